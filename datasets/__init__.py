@@ -1,0 +1,1 @@
+"""Data for benchmarks: generated look-alikes, and a downloader for the real files."""

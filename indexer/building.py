@@ -1,0 +1,54 @@
+"""`build`: a new index from files."""
+
+import os
+import time
+from collections.abc import Iterable
+
+from prelca_engine import PrelcaError
+
+from .indexing import write_index
+from .intake import Settings
+from .report import Report
+from .sources.files import Sources, as_paths, list_files, unpacked_name
+from .sources.options import StrPath, checked_options
+from .sources.text import STDIN
+
+MEMORY = 200
+
+
+def _index_beside(sources: list[str]) -> str:
+    if len(sources) != 1 or sources[0] == STDIN or os.path.isdir(sources[0]):
+        raise PrelcaError("name the index with -o INDEX: only a single file has a default")
+    return os.path.splitext(unpacked_name(sources[0]))[0] + ".fs"
+
+
+def build(
+    source: Sources,
+    index: StrPath | None = None,
+    *,
+    dialect: str | None = None,
+    encoding: str | None = None,
+    dtd: StrPath | None = None,
+    root: str | None = None,
+    inline: str | Iterable[str] = (),
+    memory: float = MEMORY,
+    jobs: int = 1,
+    skip_bad: bool = False,
+    progress: bool = False,
+) -> Report:
+    """Indexes a file, or several files and folders, each file as one document.
+
+    The index goes beside a single file unless it is named. An older index there is replaced only
+    once the new one is complete. docs/api.md lists the options.
+    """
+    began = time.perf_counter()
+    options = checked_options(dialect, encoding, dtd, root, inline)
+    settings = Settings(options, memory, jobs, skip_bad)
+    sources = as_paths(source)
+    target = _index_beside(sources) if index is None else os.fspath(index)
+    listing = list_files(sources)
+    files = list(enumerate(listing.paths, 1))
+    report = write_index(target, files, settings, progress=progress)
+    report.warnings += listing.warnings
+    report.seconds = time.perf_counter() - began
+    return report

@@ -1,0 +1,24 @@
+"""prelca-index."""
+
+import click
+
+from prelca_engine.cli.conventions import SETTINGS, run, version_option
+
+from . import reading, writing
+
+EXAMPLES = """\b
+Examples:
+  prelca-index build dblp.prxml
+  prelca-index info dblp.fs"""
+
+
+@click.group(
+    commands=[*writing.COMMANDS, *reading.COMMANDS], context_settings=SETTINGS, epilog=EXAMPLES
+)
+@version_option
+def index() -> None:
+    """Build, change and inspect the indexes that prelca-search reads."""
+
+
+def main() -> None:
+    run(index, "prelca-index")

@@ -1,0 +1,98 @@
+"""The commands that write."""
+
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+import prelca_indexer as api
+from prelca_engine.cli.conventions import say, write
+from prelca_engine.views.marks import printable
+
+from ..building import MEMORY
+from ..sources.options import DIALECTS
+from .words import counted, dialects, example, size
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+
+def _together(*options: Decorator) -> Decorator:
+    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+text_options = _together(
+    click.option("--encoding", metavar="NAME", help="The files' encoding, such as latin-1."),
+    click.option("--dtd", metavar="FILE", help="A DTD that declares their entities."),
+    click.option("--root", metavar="NAME", help="Put records that have no root under this one."),
+)
+memory_option = click.option(
+    "--memory",
+    type=float,
+    default=MEMORY,
+    metavar="MB",
+    help=f"Memory for postings; the rest spill to disk.  [default: {MEMORY}]",
+)
+source_options = _together(
+    click.option("--dialect", type=click.Choice(DIALECTS), help="[default: detected]"),
+    click.option(
+        "--inline",
+        metavar="NAMES",
+        callback=lambda context, option, names: names or (),
+        help="Tags that do not break text, such as i,sub,sup.",
+    ),
+    text_options,
+    memory_option,
+    click.option("-j", "--jobs", default=1, metavar="N", help="Parse files in N processes."),
+    click.option("--skip-bad", is_flag=True, help="Go on past bad files, and list them."),
+)
+
+
+def _indexed(report: api.Report) -> str:
+    return (
+        f"{counted(report.documents, 'document')} ({dialects(report.dialects)}), "
+        f"{size(report.source_bytes)}, {counted(report.nodes, 'node')} "
+        f"({report.distributional:,} IND or MUX)"
+    )
+
+
+def _finish(report: api.Report, totals: str) -> None:
+    for message in report.skipped.values():
+        say(f"prelca-index: skipped {message}")
+    for warning in report.warnings:
+        say(f"prelca-index: warning: {warning}")
+    skipped = f", {len(report.skipped):,} skipped" if report.skipped else ""
+    write([printable(f"{report.index}: {totals}{skipped}, {report.seconds:.1f} s"), "\n"])
+
+
+@click.command(epilog=example("build dblp.prxml", "build scans/ -o archive.fs -j 4"))
+@click.argument("sources", nargs=-1, required=True, metavar="SOURCE...")
+@click.option("-o", "--output", metavar="INDEX", help="[default: beside the file, as NAME.fs]")
+@source_options
+def build(sources: tuple[str, ...], output: str | None, **options: Any) -> None:
+    """Index files and folders; - is standard input."""
+    report = api.build(sources, output, progress=sys.stderr.isatty(), **options)
+    _finish(report, _indexed(report))
+
+
+@click.command(epilog=example("probabilize dblp.xml -o dblp.prxml --seed 1"))
+@click.argument("source")
+@click.option("-o", "--output", required=True, metavar="FILE", help="The p-document to write.")
+@click.option("--seed", default=0, show_default=True, help="The same seed gives the same bytes.")
+@click.option("--ind", default=0.15, show_default=True, help="The share of IND nodes.")
+@click.option("--mux", default=0.15, show_default=True, help="The share of MUX nodes.")
+@text_options
+def probabilize(source: str, output: str, **options: Any) -> None:
+    """Turn any XML into a random p-document, as the paper does."""
+    counts = api.probabilize(source, output, progress=sys.stderr.isatty(), **options)
+    total = sum(counts.values())
+    shares = f"{counts['ind'] / total:.1%} IND, {counts['mux'] / total:.1%} MUX"
+    write([printable(f"{output}: {counted(total, 'element')}, {shares}"), "\n"])
+
+
+COMMANDS = [build, probabilize]

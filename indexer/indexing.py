@@ -1,0 +1,60 @@
+"""Writes files into a new segment, and a whole new index."""
+
+from collections.abc import Iterable, Sequence
+
+from prelca_engine import SourceError
+from prelca_engine.store.segment import Segment
+from prelca_engine.store.update import Update, updating
+
+from .intake import Bad, Numbered, Settings, read_files
+from .pipeline import new_segment
+from .progress import byte_progress
+from .report import Report
+
+
+def index_files(
+    update: Update,
+    files: Numbered,
+    settings: Settings,
+    progress: bool,
+    older: Iterable[Segment] = (),
+) -> tuple[Segment, Report]:
+    """One segment of the `older` segments' documents, and then the files."""
+    report = Report(update.database.name)
+    with (
+        new_segment(update, settings.memory) as pipeline,
+        byte_progress((path for _, path in files), progress) as advance,
+    ):
+        for segment in older:
+            pipeline.replay(segment)
+        for outcome in read_files(files, settings, pipeline, update.folder, advance):
+            if isinstance(outcome, Bad):
+                report.skipped[outcome.path] = outcome.message
+                continue
+            pipeline.add_document(outcome.document)
+            report._count(outcome.document)
+            if outcome.warning and not report.warnings:
+                report.warnings.append(outcome.warning)
+        return pipeline.finish(), report
+
+
+def require_documents(report: Report) -> None:
+    """An index of nothing must not replace one of something."""
+    if not report.documents:
+        raise SourceError(f"every file is bad. The first: {next(iter(report.skipped.values()))}")
+
+
+def write_index(
+    index: str,
+    files: Sequence[tuple[int, str]],
+    settings: Settings,
+    *,
+    progress: bool = False,
+    may_be_empty: bool = False,
+) -> Report:
+    with updating(index, replace=True) as update:
+        segment, report = index_files(update, files, settings, progress)
+        if not may_be_empty:
+            require_documents(report)
+        update.publish([segment], files[-1][0] + 1)
+    return report

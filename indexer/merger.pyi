@@ -1,0 +1,19 @@
+from typing import Protocol
+
+class _Sink(Protocol):
+    def add_postings(self, term: bytes, last: bytes, block: bytes) -> None: ...
+    def add_page(self, key: bytes, page: bytes) -> None: ...
+
+class Merger:
+    terms: int
+    postings: int
+    bytes_read: int
+    def __init__(
+        self,
+        descriptor: int,
+        runs: list[tuple[int, int]],
+        block_size: int,
+        inline_size: int,
+        page_size: int,
+    ) -> None: ...
+    def merge(self, sink: _Sink) -> None: ...

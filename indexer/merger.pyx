@@ -1,0 +1,158 @@
+"""Merges sorted runs (see inverter.pyx) into blocks of postings and pages of the dictionary."""
+
+cimport cython
+from libc.errno cimport EIO, errno
+from libc.stdint cimport uint8_t, uint64_t
+from libc.stdlib cimport calloc, free
+from libc.string cimport memcmp, memcpy, memmove, strerror
+from posix.unistd cimport pread
+
+from prelca_engine.buffers cimport (
+    Buffer, HeapEntry, Reader, as_bytes, heapify, key_of, put, reader_over, release, reserve,
+    sift_down, take, take_varint,
+)
+from prelca_engine.pdewey cimport MAX_CODE
+from prelca_engine.store.dictionary cimport PageWriter
+from prelca_engine.store.postings cimport MAX_OCCURRENCE, BlockWriter, Occurrence, take_occurrence
+
+cdef size_t READ_BYTES = 1 << 15
+
+
+cdef struct Run:
+    uint64_t at, end  # the part of the file that is not yet in the buffer
+    Buffer buffer, term
+    Reader reader
+
+
+@cython.final
+cdef class Merger:
+    cdef int descriptor
+    cdef Run* runs
+    cdef HeapEntry* heap
+    cdef size_t count, live, block_size, inline_size, page_size
+    cdef Buffer term
+    cdef BlockWriter block
+    cdef PageWriter page
+    cdef readonly uint64_t terms, postings, bytes_read
+    cdef uint64_t term_postings
+    cdef bint in_tree
+
+    def __cinit__(self, int descriptor, list runs, size_t block_size, size_t inline_size,
+                  size_t page_size):
+        self.descriptor = descriptor
+        self.block_size = block_size
+        self.inline_size = inline_size
+        self.page_size = page_size
+        self.block = BlockWriter()
+        self.page = PageWriter()
+        self.runs = <Run*>calloc(len(runs) + 1, sizeof(Run))
+        self.heap = <HeapEntry*>calloc(len(runs) + 1, sizeof(HeapEntry))
+        if self.runs == NULL or self.heap == NULL:
+            raise MemoryError()
+        self.count = self.live = len(runs)
+        for i in range(self.count):
+            self.runs[i].at, self.runs[i].end = runs[i]
+            self.heap[i].source = i
+            self.read_term(&self.heap[i])
+        heapify(self.heap, self.live)
+
+    def __dealloc__(self):
+        for i in range(self.count):
+            release(&self.runs[i].buffer)
+            release(&self.runs[i].term)
+        free(self.runs)
+        free(self.heap)
+        release(&self.term)
+
+    cdef inline int need(self, Run* run, size_t size) except -1 nogil:
+        """Makes the run's reader hold `size` bytes, or all that is left."""
+        cdef size_t held = run.reader.end - run.reader.at
+        cdef ssize_t got
+        if held >= size or run.at == run.end:
+            return 0
+        if held:
+            memmove(run.buffer.data, run.reader.at, held)
+        size = min(size + READ_BYTES, run.end - run.at)
+        run.buffer.size = held
+        reserve(&run.buffer, size)
+        got = pread(self.descriptor, run.buffer.data + held, size, run.at)
+        if got != <ssize_t>size:
+            with gil:
+                number = errno if got < 0 else EIO
+                raise OSError(number, strerror(number).decode())
+        run.at += size
+        self.bytes_read += size
+        run.reader = reader_over(run.buffer.data, held + size)
+        return 0
+
+    cdef int read_term(self, HeapEntry* entry) except -1 nogil:
+        """Moves a run to its next term. Returns 0 at its end."""
+        cdef Run* run = self.runs + entry.source
+        cdef uint64_t size
+        self.need(run, 10)
+        if run.reader.at == run.reader.end:
+            return 0
+        take_varint(&run.reader, &size)
+        self.need(run, size + 20)
+        run.term.size = 0
+        put(&run.term, take(&run.reader, size), size)
+        entry.key = key_of(run.term.data, size)
+        return 1
+
+    cdef int copy_postings(self, Run* run, object sink) except -1 nogil:
+        cdef uint8_t[MAX_CODE] code
+        cdef size_t size = 0
+        cdef uint64_t postings, left
+        cdef const uint8_t* start
+        cdef Occurrence found
+        take_varint(&run.reader, &postings)
+        take_varint(&run.reader, &left)
+        self.term_postings += postings
+        while left:
+            self.need(run, MAX_OCCURRENCE)
+            start = run.reader.at
+            take_occurrence(&run.reader, size, &found)
+            left -= run.reader.at - start
+            if found.rest_size:
+                if self.block.data.size >= self.block_size:
+                    with gil:
+                        self.flush_block(sink)
+                memcpy(&code[found.shared], found.rest, found.rest_size)
+                size = found.shared + found.rest_size
+            self.block.add(code, size, found.position)
+        return 0
+
+    cdef int flush_block(self, sink) except -1:
+        self.in_tree = True
+        sink.add_postings(as_bytes(self.term.data, self.term.size), *self.block.finish())
+        return 0
+
+    cdef int merge_term(self, object sink) except -1 nogil:
+        self.term.size = self.term_postings = 0
+        self.in_tree = False
+        put(&self.term, self.heap.key.data, self.heap.key.size)
+        # Equal terms leave the heap in the order of their runs, which is Dewey order.
+        while (self.live and self.heap.key.size == self.term.size
+               and memcmp(self.heap.key.data, self.term.data, self.term.size) == 0):
+            self.copy_postings(self.runs + self.heap.source, sink)
+            if not self.read_term(self.heap):
+                self.live -= 1
+                self.heap[0] = self.heap[self.live]
+            sift_down(self.heap, self.live, 0)
+        if self.in_tree or self.block.data.size > self.inline_size:
+            with gil:
+                self.flush_block(sink)
+        self.page.add(&self.term, self.term_postings, &self.block.data)
+        self.block.data.size = self.block.last.size = 0
+        self.terms += 1
+        self.postings += self.term_postings
+        if self.page.data.size >= self.page_size or not self.live:
+            with gil:
+                sink.add_page(*self.page.finish())
+        return 0
+
+    def merge(self, sink):
+        """Calls the sink's add_postings and add_page, in the order of the terms."""
+        with nogil:
+            while self.live:
+                self.merge_term(sink)

@@ -1,0 +1,96 @@
+"""From node events to a segment: stored nodes, sorted runs, and then the merged lists."""
+
+import contextlib
+import tempfile
+import zlib
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+
+from prelca_engine.store.nodes import BlockCutter
+from prelca_engine.store.segment import Document, Segment
+from prelca_engine.store.segment_writer import SegmentWriter
+from prelca_engine.store.update import Update
+
+from .inverter import Inverter
+from .merger import Merger
+
+BLOCK_BYTES = 8192  # of postings
+INLINE_BYTES = (
+    1024  # a shorter list stays in the dictionary: a tree for it costs more than it saves
+)
+PAGE_BYTES = 8192
+NODE_BLOCK_BYTES = 32768
+BATCH_BYTES = 1 << 19
+BATCHES_AHEAD = 6
+COMPRESSION = 2
+
+Blocks = list[tuple[bytes, bytes]]
+
+
+def _compressed(blocks: Blocks) -> Blocks:
+    return [(last, zlib.compress(block, COMPRESSION)) for last, block in blocks]
+
+
+class Pipeline:
+    """The caller parses and stores, while one thread inverts and another compresses."""
+
+    def __init__(self, update: Update, memory: float, cleanup: contextlib.ExitStack) -> None:
+        self._writer = SegmentWriter(update.database)
+        self._cutter = BlockCutter(NODE_BLOCK_BYTES)
+        self._runs = cleanup.enter_context(tempfile.TemporaryFile(dir=update.folder))  # noqa: SIM115
+        self._inverter = Inverter(self._runs, int(memory * 1e6))
+        self._inverting = cleanup.enter_context(ThreadPoolExecutor(1))
+        self._compressing = cleanup.enter_context(ThreadPoolExecutor(1))
+        self._batch = bytearray()
+        self._ahead: deque[tuple[Future[None], Future[Blocks]]] = deque()
+
+    def feed(self, events: bytes) -> None:
+        self._batch += events
+        if len(self._batch) >= BATCH_BYTES:
+            self._dispatch()
+
+    def add_document(self, document: Document) -> None:
+        self._writer.add_document(document)
+
+    def replay(self, segment: Segment) -> None:
+        """Feeds a segment's documents again, from its stored nodes."""
+        for block in segment.node_blocks():
+            self.feed(block.events(segment.removed))
+        for document in segment.documents():
+            self.add_document(document)
+
+    def _dispatch(self) -> None:
+        events = bytes(self._batch)
+        self._batch.clear()
+        inverted = self._inverting.submit(self._inverter.feed, events)
+        packed = self._compressing.submit(_compressed, self._cutter.feed(events))
+        self._ahead.append((inverted, packed))
+        self._settle(BATCHES_AHEAD)
+
+    def _settle(self, ahead: int) -> None:
+        while len(self._ahead) > ahead:
+            inverted, packed = self._ahead.popleft()
+            self._store(packed.result())
+            inverted.result()
+
+    def _store(self, blocks: Blocks) -> None:
+        for last, block in blocks:
+            self._writer.add_nodes(last, block)
+
+    def finish(self) -> Segment:
+        self._dispatch()
+        self._settle(0)
+        self._store(_compressed(self._cutter.finish()))
+        self._inverter.spill()
+        merger = Merger(
+            self._runs.fileno(), self._inverter.runs, BLOCK_BYTES, INLINE_BYTES, PAGE_BYTES
+        )
+        merger.merge(self._writer)
+        return self._writer.finish(merger.terms, merger.postings)
+
+
+@contextlib.contextmanager
+def new_segment(update: Update, memory: float) -> Iterator[Pipeline]:
+    with contextlib.ExitStack() as cleanup:
+        yield Pipeline(update, memory, cleanup)

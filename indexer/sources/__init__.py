@@ -1,0 +1,1 @@
+"""Files in, node events out. Each input format is a module here."""

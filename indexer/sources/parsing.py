@@ -1,0 +1,80 @@
+"""lxml's iterparse, with every option pinned and its errors put in the user's terms."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from lxml import etree
+
+from prelca_engine import SourceError
+from prelca_engine.store.events import TOO_DEEP, TOO_LONG
+
+_CODES = etree.ErrorTypes
+# A repeated xml:id or an odd namespace name changes nothing that we read.
+_HARMLESS = {_CODES.DTD_ID_REDEFINED, _CODES.DTD_XMLID_VALUE, _CODES.WAR_NS_URI}
+
+
+class _Feed:
+    def __init__(self, chunks: Iterator[bytes], between: Callable[[], object]) -> None:
+        self._chunks, self._between = chunks, between
+
+    def read(self, size: int) -> bytes:
+        self._between()
+        return next(self._chunks, b"")
+
+
+def _explained(entry: Any) -> SourceError:
+    message = entry.message.strip()
+    if entry.type in (_CODES.ERR_UNDECLARED_ENTITY, _CODES.WAR_UNDECLARED_ENTITY):
+        message += ". Declare it, or name its DTD with --dtd; external entities are not read"
+    elif entry.type == _CODES.ERR_DOCUMENT_END:
+        message = "there is more after the root element. If these are records with no root, "
+        message += "give them one with --root NAME"
+    elif entry.type == _CODES.ERR_ENTITY_LOOP or ("entity" in message and "xmlCtxt" in message):
+        message = "its entities expand past the limit: over 5 times the file's size, or in a loop"
+    elif "Excessive depth" in message:
+        message = TOO_DEEP
+    elif "XML_PARSE_HUGE" in message or "too big" in message or "too long" in message:
+        message = TOO_LONG if entry.type != _CODES.ERR_NAME_TOO_LONG else "a name is too long"
+    else:
+        message = f"malformed XML: {message}"
+    return SourceError(f"line {entry.line}: {message}")
+
+
+def parse(
+    chunks: Iterator[bytes],
+    events: tuple[str, ...],
+    *,
+    tag: str | None = None,
+    keep_comments: bool = False,
+    between: Callable[[], object] = lambda: None,
+) -> Iterator[tuple[str, Any]]:
+    """Yields iterparse's events. `between` is called whenever the parser needs another chunk."""
+    context = etree.iterparse(
+        _Feed(chunks, between),
+        events,
+        tag=tag,
+        encoding="utf-8",
+        resolve_entities="internal",
+        load_dtd=False,
+        dtd_validation=False,
+        attribute_defaults=False,
+        no_network=True,
+        huge_tree=False,
+        recover=False,
+        remove_blank_text=False,
+        remove_comments=not keep_comments,
+        remove_pis=not keep_comments,
+        strip_cdata=True,
+    )
+    failure = None
+    try:
+        yield from context
+    except etree.XMLSyntaxError as error:
+        failure = error
+    # lxml raises for the last entry of its log alone, and so can miss an error or invent one.
+    errors = context.error_log.filter_from_errors()
+    for entry in errors:
+        if entry.type not in _HARMLESS:
+            raise _explained(entry)
+    if failure and not errors:
+        raise SourceError(f"malformed XML: {failure}")

@@ -1,0 +1,52 @@
+"""Reads one file as one document, in whichever format it has."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from prelca_engine.store.events import EventWriter
+from prelca_engine.store.segment import Document
+
+from .files import document_name
+from .options import Options
+from .prolog import Preparer, find_prolog
+from .text import open_text
+from .xml import detect_dialect, read_xml
+
+
+class Read(NamedTuple):
+    document: Document
+    warning: str | None
+
+
+class Reader:
+    def __init__(self, options: Options, progress: Callable[[int], object]) -> None:
+        self._options, self._progress = options, progress
+        self._preparer = Preparer(options)
+
+    def read(self, path: str, number: int, emit: Callable[[bytes], object]) -> Read:
+        """Passes the document's node events to `emit`, a part at a time."""
+        options, writer = self._options, EventWriter(number)
+
+        def flush() -> None:
+            emit(writer.take())
+
+        with open_text(path, options, self._progress) as text:
+            prolog = find_prolog(text)
+            dialect, warning = read_xml(
+                self._preparer.chunks(text, prolog, path),
+                options.root or prolog.root,
+                options.dialect or detect_dialect(text.head),
+                options,
+                writer,
+                flush,
+            )
+        document = Document(
+            number,
+            document_name(path),
+            dialect,
+            text.size,
+            writer.count,
+            writer.distributional,
+            text.fingerprint,
+        )
+        return Read(document, warning and f"{path}: {warning}")

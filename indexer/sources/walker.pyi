@@ -1,0 +1,11 @@
+from collections.abc import Iterable
+
+from prelca_engine.store.events import EventWriter
+
+class Walker:
+    uncertain: bool
+    oddity: str | None
+    line: int
+    def __init__(self, writer: EventWriter, dialect: str, inline_names: Iterable[str]) -> None: ...
+    def start(self, root: object) -> None: ...
+    def read(self, at_end: bool) -> None: ...

@@ -1,0 +1,285 @@
+"""Turns the tree that iterparse is growing into node events, and frees what it has read.
+
+It reads libxml2's nodes through lxml's public C API, which costs a fraction of making a Python
+object for each. It goes only as far as is certain to be complete, so that nothing depends on
+where a chunk of input ended.
+"""
+
+cimport lxml.includes.etreepublic as etree
+from libc.stdint cimport uint8_t
+from libc.string cimport strchr, strcmp, strlen
+from lxml.includes.tree cimport (
+    XML_CDATA_SECTION_NODE, XML_ELEMENT_NODE, XML_ENTITY_REF_NODE, XML_TEXT_NODE, xmlAttr, xmlNode,
+    xmlNs,
+)
+from posix.strings cimport strcasecmp
+
+from prelca_engine.buffers cimport Buffer, as_bytes, put, put_byte, release
+from prelca_engine.pdewey cimport MAX_DEPTH, MAX_STEPS
+from prelca_engine.store.events cimport EventWriter
+from prelca_engine.store.nodes cimport (
+    ATTRIBUTE, ELEMENT, IND_NODE, MUX_NODE, TEXT, Event, Text, blank_event,
+)
+
+from prelca_engine.errors import SourceError
+from prelca_engine.store.events import TOO_DEEP, TOO_LONG
+
+from .probability import parse_probability
+
+etree.import_lxml__etree()
+
+cdef const char* NAMESPACE = b"urn:prelca:prxml"
+
+cdef enum:
+    INLINE = 8  # roles, beside the kinds of node
+    GROUP = 9  # Twente's <poss>: an IND that may hold text
+
+
+cdef struct Open:
+    xmlNode* node
+    xmlNode* last  # the last child that has been read
+    bint complete  # the parser has passed its end tag
+    int role
+    double probability
+
+
+cdef inline Text text_at(const void* data) noexcept:
+    return Text(<const uint8_t*>data, strlen(<const char*>data) if data != NULL else 0)
+
+
+cdef inline bint is_ours(const xmlNs* ns) noexcept:
+    return ns != NULL and ns.href != NULL and strcmp(<const char*>ns.href, NAMESPACE) == 0
+
+
+cdef inline bint is_named(const void* name, const char* lower) noexcept:
+    return (<const char*>name)[0] | 32 == lower[0] and strcasecmp(<const char*>name, lower) == 0
+
+
+cdef inline Text value_of(const xmlAttr* attribute) noexcept:
+    # With entities resolved, a value is one text node.
+    return text_at(attribute.children.content if attribute.children != NULL else NULL)
+
+
+cdef str shown(const void* name):
+    return (<const char*>name).decode("utf-8", "replace")
+
+
+cdef double probability_in(Text text) except -1:
+    """Reads the usual 0.37 itself: an exact integer over an exact power of ten rounds correctly."""
+    cdef double digits = 0, scale = 1
+    cdef size_t i
+    if 2 < text.size < 17 and text.data[0] == b"0" and text.data[1] == b".":
+        for i in range(2, text.size):
+            if not b"0" <= text.data[i] <= b"9":
+                break
+            digits = digits * 10 + (text.data[i] - 48)
+            scale *= 10
+        else:
+            return digits / scale
+    return parse_probability(as_bytes(text.data, text.size).decode())
+
+
+cdef class Walker:
+    cdef EventWriter writer
+    cdef etree._Element root
+    cdef Open[MAX_STEPS + 1] stack  # by depth; 0 stands above the root
+    cdef int depth
+    cdef Buffer text, name
+    cdef bint plain, bare, twente
+    cdef frozenset inline_names
+    cdef readonly bint uncertain  # it has met our namespace
+    cdef readonly str oddity  # the first markup that looks probabilistic and was read as text
+    cdef readonly int line  # of the element last opened; not to be trusted from 65535 on
+
+    def __cinit__(self, EventWriter writer not None, str dialect, inline_names):
+        self.writer = writer
+        self.plain = dialect == "plain"
+        self.bare = dialect == "bare"
+        self.twente = dialect == "twente"
+        self.inline_names = frozenset([name.encode() for name in inline_names]) or None
+
+    def __dealloc__(self):
+        release(&self.text)
+        release(&self.name)
+
+    def start(self, etree._Element root not None):
+        if self.root is None:
+            self.root = root
+            self.open(root._c_node)
+
+    def read(self, bint at_end):
+        """Reads all that is complete. Call it only while the parser is between chunks."""
+        cdef Open* top
+        cdef xmlNode* child
+        cdef int depth
+        self.stack[0].complete = at_end
+        for depth in range(1, self.depth + 1):
+            self.stack[depth].complete = self.is_complete(self.stack[depth].node, depth - 1)
+        while self.depth:
+            top = &self.stack[self.depth]
+            child = top.node.children if top.last == NULL else top.last.next
+            if child == NULL:
+                if not top.complete:
+                    break
+                self.close(top)
+            elif child.type == XML_ELEMENT_NODE:
+                top.last = child
+                self.open(child)
+            elif not self.is_complete(child, self.depth):
+                break
+            else:
+                top.last = child
+                self.read_leaf(child)
+        # Each open element keeps its last child: the parser may be adding to it, or to its tail.
+        for depth in range(1, self.depth + 1):
+            del etree.elementFactory(self.root._doc, self.stack[depth].node)[:-1]
+
+    cdef inline bint is_complete(self, const xmlNode* node, int parent) noexcept:
+        return node.next != NULL or self.stack[parent].complete
+
+    cdef int read_leaf(self, const xmlNode* node) except -1:
+        cdef Text text
+        if node.type == XML_TEXT_NODE or node.type == XML_CDATA_SECTION_NODE:
+            text = text_at(node.content)
+            put(&self.text, text.data, text.size)
+            if self.text.size > 10_000_000:
+                raise SourceError(TOO_LONG)
+        elif node.type == XML_ENTITY_REF_NODE:
+            raise SourceError(f"the entity &{shown(node.name)}; is not defined")
+        return 0
+
+    cdef int end_text(self) except -1:
+        """Writes the run of text that has just ended, unless it is only white space."""
+        cdef size_t i
+        cdef int role = self.stack[self.depth].role
+        cdef Event event
+        for i in range(self.text.size):
+            if self.text.data[i] > 32:
+                if role == IND_NODE or role == MUX_NODE:
+                    raise SourceError(
+                        "text stands directly in an IND or MUX node. Put it in <p:text>, with "
+                        'xmlns:p="urn:prelca:prxml", or in an element'
+                    )
+                event = blank_event(TEXT, 1)
+                event.text = Text(self.text.data, self.text.size)
+                self.writer.add(&event, None)
+                break
+        self.text.size = 0
+        return 0
+
+    cdef int role_of(self, const xmlNode* node) except -1:
+        cdef const char* name = <const char*>node.name
+        if is_ours(node.ns) and not self.plain:
+            self.uncertain = True
+            if strcmp(name, b"ind") == 0:
+                return IND_NODE
+            if strcmp(name, b"mux") == 0:
+                return MUX_NODE
+            if strcmp(name, b"text") == 0:
+                return TEXT
+            raise SourceError(
+                f"'{shown(name)}' is no element of urn:prelca:prxml, which has ind, mux and text"
+            )
+        if is_named(name, b"ind") or is_named(name, b"mux"):
+            if self.bare:
+                return IND_NODE if is_named(name, b"ind") else MUX_NODE
+            self.oddity = self.oddity or f"<{shown(name)}> elements"
+        elif self.twente and is_named(name, b"prob"):
+            return MUX_NODE
+        elif self.twente and is_named(name, b"poss"):
+            return GROUP
+        return ELEMENT
+
+    cdef bint is_probability(self, const xmlAttr* attribute, int role) except -1:
+        if is_ours(attribute.ns) and not self.plain:
+            self.uncertain = True
+            if strcmp(<const char*>attribute.name, b"prob"):
+                raise SourceError(
+                    f"'{shown(attribute.name)}' is no attribute of urn:prelca:prxml, which has prob"
+                )
+            return True
+        if not is_named(attribute.name, b"prob"):
+            return False
+        if self.bare or role == GROUP:
+            return True
+        self.oddity = self.oddity or f"{shown(attribute.name)} attributes"
+        return False
+
+    cdef int put_name(self, Event* event, const xmlNs* ns, const void* local) except -1:
+        event.name = text_at(local)
+        if ns == NULL:
+            if strchr(<const char*>local, b":") != NULL:
+                prefix = shown(local).partition(":")[0]
+                raise SourceError(
+                    f"the prefix of {shown(local)} is not declared. For a p-document, put "
+                    f'xmlns:{prefix}="urn:prelca:prxml" on the root'
+                )
+            return 0
+        event.namespace = text_at(ns.href)
+        if ns.prefix != NULL:
+            self.name.size = 0
+            put(&self.name, ns.prefix, text_at(ns.prefix).size)
+            put_byte(&self.name, b":")
+            put(&self.name, event.name.data, event.name.size)
+            event.name = Text(self.name.data, self.name.size)
+        return 0
+
+    cdef int open(self, xmlNode* node) except -1:
+        cdef int parent = self.stack[self.depth].role
+        cdef xmlAttr* attribute = node.properties
+        cdef xmlAttr* chance = NULL
+        cdef Event event
+        self.line = node.line
+        if self.depth == MAX_DEPTH:
+            raise SourceError(TOO_DEEP)
+        if parent == TEXT:
+            raise SourceError("p:text holds an element. It may hold only text")
+        cdef int role = self.role_of(node)
+        while attribute != NULL:
+            if self.is_probability(attribute, role):
+                if chance != NULL:
+                    raise SourceError(f"<{shown(node.name)}> has two probabilities")
+                chance = attribute
+            attribute = attribute.next
+        cdef double probability = 1 if chance == NULL else probability_in(value_of(chance))
+        if (self.inline_names is not None and role == ELEMENT and probability == 1
+                and (parent == ELEMENT or parent == INLINE or parent == GROUP)
+                and <bytes><const char*>node.name in self.inline_names):
+            role = INLINE
+        else:
+            self.end_text()
+        if role == IND_NODE or role == MUX_NODE or role == GROUP:
+            event = blank_event(IND_NODE if role == GROUP else role, probability)
+            self.writer.add(&event, None)
+        elif role == ELEMENT:
+            event = blank_event(ELEMENT, probability)
+            self.put_name(&event, node.ns, node.name)
+            self.writer.add(&event, as_bytes(event.name.data, event.name.size))
+        attribute = node.properties
+        while attribute != NULL:
+            if attribute != chance:
+                # Even an ignored attribute is named, so that an undeclared p:prob is an error.
+                event = blank_event(ATTRIBUTE, 1)
+                self.put_name(&event, attribute.ns, attribute.name)
+                if role == ELEMENT:
+                    event.text = value_of(attribute)
+                    self.writer.add(&event, None)
+            attribute = attribute.next
+        self.stack[self.depth + 1] = Open(
+            node, NULL, self.is_complete(node, self.depth), role, probability)
+        self.depth += 1
+        return 0
+
+    cdef int close(self, const Open* top) except -1:
+        cdef Event event
+        self.line = top.node.line
+        if top.role == TEXT:
+            event = blank_event(TEXT, top.probability)
+            event.text = Text(self.text.data, self.text.size)
+            self.writer.add(&event, None)
+            self.text.size = 0
+        elif top.role != INLINE:
+            self.end_text()
+            self.writer.close()
+        self.depth -= 1
+        return 0

@@ -1,0 +1,79 @@
+"""Plain XML and the three ways of writing a p-document."""
+
+import re
+from collections.abc import Callable, Iterator
+
+from prelca_engine import SourceError
+from prelca_engine.store.events import EventWriter
+
+from .options import Options
+from .parsing import parse
+from .walker import Walker
+
+_CANDIDATE = re.compile(r"<(?:[\w.-]+:)?(?:ind|mux|prob)[\s>]", re.IGNORECASE)
+_SUSPECT = re.compile(r"\s(?i:prob)\s*=")
+_MARKUP = re.compile(
+    r"""<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:]]>|\Z)|<\?.*?(?:\?>|\Z)
+    |<(?P<end>/?)(?P<name>[^\s<>/!?]++)(?P<rest>(?:[^<>"']++|"[^"<]*+"|'[^'<]*+')*+)>""",
+    re.DOTALL | re.VERBOSE,
+)
+_VALUE = re.compile(r""""[^"]*"|'[^']*'""")
+
+
+def detect_dialect(head: str) -> str | None:
+    """`bare` or `twente`, if such an element has a child with a probability."""
+    if not ("rob" in head or "ROB" in head) or not _CANDIDATE.search(head):
+        return None
+    if not _SUSPECT.search(head):
+        return None
+    parents = [""]
+    for tag in _MARKUP.finditer(head):
+        if tag["end"]:
+            parents = parents[:-1] or [""]
+        elif tag["name"]:
+            name = tag["name"].lower()
+            if _SUSPECT.search(_VALUE.sub("", tag["rest"])):
+                if parents[-1] in ("ind", "mux"):
+                    return "bare"
+                if (parents[-1], name) == ("prob", "poss"):
+                    return "twente"
+            if not tag["rest"].endswith("/") and len(parents) < 300:
+                parents.append(name)
+    return None
+
+
+def read_xml(
+    chunks: Iterator[bytes],
+    root: str,
+    dialect: str | None,
+    options: Options,
+    writer: EventWriter,
+    flush: Callable[[], object],
+) -> tuple[str, str | None]:
+    """Returns the dialect that the document turned out to have, and a warning if it has one."""
+    walker = Walker(writer, dialect or "prxml", options.inline)
+
+    def placed(step: Callable[[], object]) -> None:
+        try:
+            step()
+        except SourceError as error:
+            line = f"line {walker.line}, " if 0 < walker.line < 65535 else ""
+            raise SourceError(f"{line}in {writer.path() or 'the root'}: {error}") from None
+        flush()
+
+    # Only the root's event is needed: the walker follows the tree between chunks.
+    tag = "{*}" + root.rpartition(":")[2]
+    for _, element in parse(
+        chunks, ("start",), tag=tag, between=lambda: placed(lambda: walker.read(False))
+    ):
+        if not writer.count:
+            placed(lambda: walker.start(element))  # noqa: B023
+    placed(lambda: walker.read(True))
+
+    warning = None
+    if walker.oddity and dialect in (None, "prxml"):
+        warning = (
+            f"its {walker.oddity} are read as ordinary XML. If they carry probabilities, use "
+            "--dialect bare or twente, or the namespace urn:prelca:prxml; if not, --dialect plain."
+        )
+    return dialect or ("prxml" if walker.uncertain else "plain"), warning

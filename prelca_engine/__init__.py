@@ -1,0 +1,17 @@
+"""Keyword search on probabilistic XML. Only the names here are public."""
+
+from .errors import DamagedIndexError, PrelcaError, QueryError, SourceError
+from .hits import Hit, Results
+from .index import Index
+
+__version__ = "1.0.0"
+__all__ = [
+    "DamagedIndexError",
+    "Hit",
+    "Index",
+    "PrelcaError",
+    "QueryError",
+    "Results",
+    "SourceError",
+    "__version__",
+]

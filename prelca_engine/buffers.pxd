@@ -1,0 +1,176 @@
+# Byte-level tools for all the Cython modules: a growing buffer, a checked reader, sorted keys.
+#
+# Stored bytes are input. Every read goes through a Reader, which raises at the end of its bytes.
+
+from libc.stdint cimport uint8_t, uint64_t
+from libc.stdlib cimport free, realloc
+from libc.string cimport memcmp, memcpy
+
+
+cdef struct Buffer:  # all zeros is a valid, empty buffer
+    uint8_t* data
+    size_t size
+    size_t capacity
+
+
+cdef struct Reader:
+    const uint8_t* at
+    const uint8_t* end
+
+
+cdef struct Key:  # borrowed bytes; `head` is the first eight, which decide most comparisons
+    uint64_t head
+    const uint8_t* data
+    size_t size
+
+
+cdef struct HeapEntry:  # ordered by key, then by source
+    Key key
+    size_t source
+
+
+cdef inline int malformed() except -1 with gil:
+    from prelca_engine.errors import damaged
+    raise damaged("the index", "a block is malformed")
+
+
+cdef inline int reserve(Buffer* buffer, size_t extra) except -1 nogil:
+    cdef size_t capacity
+    cdef uint8_t* data
+    if buffer.size + extra > buffer.capacity:
+        capacity = buffer.size + extra + buffer.capacity // 2
+        data = <uint8_t*>realloc(buffer.data, capacity)
+        if data == NULL:
+            with gil:
+                raise MemoryError()
+        buffer.data = data
+        buffer.capacity = capacity
+    return 0
+
+
+cdef inline void release(Buffer* buffer) noexcept nogil:
+    free(buffer.data)
+    buffer.data = NULL
+    buffer.size = buffer.capacity = 0
+
+
+cdef inline int put(Buffer* buffer, const void* data, size_t size) except -1 nogil:
+    if size:
+        reserve(buffer, size)
+        memcpy(buffer.data + buffer.size, data, size)
+        buffer.size += size
+    return 0
+
+
+cdef inline int put_byte(Buffer* buffer, uint8_t byte) except -1 nogil:
+    reserve(buffer, 1)
+    buffer.data[buffer.size] = byte
+    buffer.size += 1
+    return 0
+
+
+cdef inline int put_varint(Buffer* buffer, uint64_t value) except -1 nogil:
+    # Seven bits a byte, low bits first; the high bit says that more follow.
+    while value >= 0x80:
+        put_byte(buffer, <uint8_t>(value | 0x80))
+        value >>= 7
+    return put_byte(buffer, <uint8_t>value)
+
+
+cdef inline bytes as_bytes(const uint8_t* data, size_t size):
+    return (<const char*>data)[:size] if size else b""
+
+
+cdef inline Reader reader_over(const uint8_t* data, size_t size) noexcept nogil:
+    cdef Reader reader
+    reader.at = data
+    reader.end = data + size
+    return reader
+
+
+cdef inline const uint8_t* take(Reader* reader, uint64_t size) except NULL nogil:
+    if size > <uint64_t>(reader.end - reader.at):
+        malformed()
+    reader.at += size
+    return reader.at - size
+
+
+cdef inline int take_varint(Reader* reader, uint64_t* value) except -1 nogil:
+    cdef int shift = 0
+    cdef uint8_t byte
+    value[0] = 0
+    while shift < 56:
+        byte = take(reader, 1)[0]
+        value[0] |= <uint64_t>(byte & 0x7F) << shift
+        if byte < 0x80:
+            return 0
+        shift += 7
+    return malformed()
+
+
+cdef inline Key key_of(const uint8_t* data, size_t size) noexcept nogil:
+    cdef Key key
+    cdef size_t i
+    key.head = 0
+    key.data = data
+    key.size = size
+    if size >= 8:
+        for i in range(8):
+            key.head |= <uint64_t>data[i] << (56 - 8 * i)
+    else:
+        for i in range(size):
+            key.head |= <uint64_t>data[i] << (56 - 8 * i)
+    return key
+
+
+cdef inline int compare(const Key* a, const Key* b) noexcept nogil:
+    cdef int order
+    if a.head != b.head:
+        return -1 if a.head < b.head else 1
+    if a.size > 8 and b.size > 8:
+        order = memcmp(a.data + 8, b.data + 8, min(a.size, b.size) - 8)
+        if order:
+            return order
+    return (a.size > b.size) - (a.size < b.size)
+
+
+cdef inline bint starts_with(const Key* key, const Key* prefix) noexcept nogil:
+    if key.size < prefix.size:
+        return False
+    if prefix.size <= 8:
+        return prefix.size == 0 or (key.head ^ prefix.head) >> (64 - 8 * prefix.size) == 0
+    return key.head == prefix.head and memcmp(key.data + 8, prefix.data + 8, prefix.size - 8) == 0
+
+
+cdef inline size_t shared_prefix(const Buffer* last, const uint8_t* data,
+                                 size_t size) noexcept nogil:
+    cdef size_t shared = 0, limit = min(last.size, size)
+    while shared < limit and last.data[shared] == data[shared]:
+        shared += 1
+    return shared
+
+
+cdef inline bint precedes(const HeapEntry* a, const HeapEntry* b) noexcept nogil:
+    cdef int order = compare(&a.key, &b.key)
+    return order < 0 or (order == 0 and a.source < b.source)
+
+
+cdef inline void sift_down(HeapEntry* heap, size_t count, size_t at) noexcept nogil:
+    cdef HeapEntry entry = heap[at]
+    cdef size_t child = 2 * at + 1
+    while child < count:
+        if child + 1 < count and precedes(&heap[child + 1], &heap[child]):
+            child += 1
+        if not precedes(&heap[child], &entry):
+            break
+        heap[at] = heap[child]
+        at = child
+        child = 2 * at + 1
+    heap[at] = entry
+
+
+cdef inline void heapify(HeapEntry* heap, size_t count) noexcept nogil:
+    cdef size_t at = count // 2
+    while at:
+        at -= 1
+        sift_down(heap, count, at)

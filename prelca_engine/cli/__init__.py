@@ -1,0 +1,1 @@
+"""prelca-search, and the conventions that both commands follow."""

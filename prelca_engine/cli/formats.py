@@ -1,0 +1,56 @@
+"""Hits as data for programs."""
+
+import csv
+import io
+import json
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from ..views.marks import printable
+
+FIELDS = ["probability", "dewey", "document", "path", "kind", "snippet"]
+
+_NOT_PRINTABLE = re.compile(r"[^\n -~]")
+_FORMULA_STARTS = tuple("=+-@＝＋－＠")
+
+
+def to_json(value: object) -> str:
+    """Text stays readable, but for what would steer a terminal: that is escaped."""
+
+    def escaped(found: re.Match[str]) -> str:
+        return found[0] if printable(found[0]) == found[0] else f"\\u{ord(found[0]):04x}"
+
+    return _NOT_PRINTABLE.sub(escaped, json.dumps(value, ensure_ascii=False))
+
+
+def json_lines(records: Iterable[dict[str, Any]]) -> Iterator[str]:
+    return (to_json(record) + "\n" for record in records)
+
+
+def json_array(records: Iterable[dict[str, Any]]) -> Iterator[str]:
+    before = "["
+    for record in records:
+        yield f"{before}\n  {to_json(record)}"
+        before = ","
+    yield "[]\n" if before == "[" else "\n]\n"
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, list):
+        return to_json(value)
+    if not isinstance(value, str):
+        return value
+    # A spreadsheet takes what follows an apostrophe as text.
+    return "'" * value.lstrip().startswith(_FORMULA_STARTS) + printable(value)
+
+
+def csv_rows(records: Iterable[dict[str, Any]], fields: list[str]) -> Iterator[str]:
+    line = io.StringIO()
+    # Quoted, a cell stays one cell in a spreadsheet that splits at semicolons.
+    writer = csv.writer(line, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
+    yield ",".join(fields) + "\n"
+    for record in records:
+        writer.writerow([_cell(record.get(field, "")) for field in fields])
+        yield line.getvalue()
+        line.truncate(line.seek(0))

@@ -1,0 +1,120 @@
+"""prelca-search."""
+
+import io
+import os
+import shutil
+import sys
+from collections.abc import Iterator
+from typing import Any
+
+import click
+
+from .. import Hit, Index, Results
+from .conventions import INDEX_VARIABLE, NO_HITS, SETTINGS, run, say, version_option, write
+from .table import Layout, table
+
+EXAMPLES = """\b
+Examples:
+  prelca-search --index dblp.fs probabilistic query
+  prelca-search -i dblp.fs --within article --show 'probab*' 'colour|color'
+  prelca-search -i xmark.fs "United States" graduate --semantics slca --top 20
+
+The exit status is 0 with hits, 1 with none, and 2 after an error."""
+
+
+def _layout(context: int | None, explain: bool) -> Layout:
+    terminal = sys.stdout.isatty()
+    color = terminal and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+    width = shutil.get_terminal_size().columns if terminal else 160
+    return Layout(width, color, context, explain)
+
+
+def _as_data(results: Results, output: str, layout: Layout) -> Iterator[str]:
+    from . import formats
+
+    def record(rank: int, hit: Hit) -> dict[str, Any]:
+        fields = hit.as_dict()
+        if layout.context is not None:
+            fields["xml"] = hit.xml(layout.context)
+        if layout.explain:
+            fields["explanation"] = hit.explain()
+        return fields
+
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+    records = results._each(record)
+    if output == "csv":
+        return formats.csv_rows(records, formats.FIELDS)
+    return formats.json_array(records) if output == "json" else formats.json_lines(records)
+
+
+@click.command(context_settings=SETTINGS, epilog=EXAMPLES)
+@click.argument("keywords", nargs=-1, metavar="KEYWORD...")
+@click.option(
+    "-i", "--index", envvar=INDEX_VARIABLE, metavar="INDEX", help=f"[default: ${INDEX_VARIABLE}]"
+)
+@click.option(
+    "--semantics",
+    type=click.Choice(["elca", "slca"], case_sensitive=False),
+    default="elca",
+    help="Which fragments are hits.  [default: elca]",
+)
+@click.option("--within", multiple=True, metavar="NAME", help="Hits are elements of this name.")
+@click.option("--top", type=click.IntRange(1), metavar="K", help="How many hits.  [default: 10]")
+@click.option("--all", "every", is_flag=True, help="Every hit.")
+@click.option("--min-probability", default=0.0, metavar="P", help="Only hits this likely or more.")
+@click.option("--no-root", is_flag=True, help="Leave out hits with no ordinary ancestor.")
+@click.option(
+    "--format",
+    "output",
+    type=click.Choice(["table", "json", "jsonl", "csv"]),
+    default="table",
+    help="[default: table]",
+)
+@click.option("--show", is_flag=True, help="Draw each hit's fragment as a tree.")
+@click.option("--context", type=click.IntRange(0), metavar="N", help="Show from N ancestors up.")
+@click.option("--explain", is_flag=True, help="Say where each probability comes from.")
+@click.option("--full-scan", is_flag=True, help="Read every posting, as the paper does.")
+@click.option("--stats", is_flag=True, help="Report postings, blocks and time.")
+@version_option
+def search(keywords: tuple[str, ...], index: str | None, output: str, **given: Any) -> int:
+    """Find the fragments that hold all the keywords, each with its exact probability.
+
+    Each argument is one keyword: a word, a "quoted phrase", a prefix*, or several of these with |
+    between them.
+    """
+    if not index:
+        raise click.UsageError(f"Name the index with --index, or set {INDEX_VARIABLE}.")
+    if given["every"] and given["top"]:
+        raise click.UsageError("Give --top or --all, not both.")
+    context = 0 if given["show"] and given["context"] is None else given["context"]
+    layout = _layout(context, given["explain"])
+    if output == "csv" and (context is not None or layout.explain):
+        raise click.UsageError("CSV has no room for --show or --explain; use --format json.")
+
+    with Index(index) as opened:
+        results = opened.search(
+            keywords,
+            top=None if given["every"] else given["top"] or 10,
+            **{name: given[name] for name in _PASSED_ON},
+        )
+    if output == "table":
+        write(table(results, layout, results._search.snapshot.has_many_documents))
+    else:
+        write(_as_data(results, output, layout))
+    for at, note in enumerate(results.notes):
+        say(note if results or at else f"No hits. {note}")
+    if given["stats"]:
+        stats = results.stats
+        say(
+            f"{len(results):,} hits; {stats.postings:,} postings read of {stats.listed:,} listed; "
+            f"{stats.blocks:,} blocks read; {stats.seconds * 1000:.2f} ms"
+        )
+    return 0 if results else NO_HITS
+
+
+_PASSED_ON = ("semantics", "min_probability", "within", "no_root", "full_scan")
+
+
+def main() -> None:
+    run(search, "prelca-search")

@@ -1,0 +1,87 @@
+"""Hits as text for people."""
+
+import os
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from ..hits import Hit, Results
+from ..views.marks import GAP, for_terminal, printable
+
+TABLE_ROWS = 16
+LOCAL_EVENTS = {"elca": "is an ELCA", "slca": "is an SLCA", "within": "holds every keyword"}
+
+
+class Layout(NamedTuple):
+    width: int
+    color: bool
+    context: int | None  # None: no tree
+    explain: bool
+
+
+def _number(probability: float) -> str:
+    """Six digits, but more rather than call an uncertain hit certain."""
+    short = f"{probability:.6g}"
+    return f"{probability:.12g}" if short == "1" else short
+
+
+def _clipped(text: str, room: int) -> str:
+    return text if len(text) <= room else text[: max(room, 12) - 1] + GAP
+
+
+def _table_lines(explanation: dict[str, Any], width: int) -> Iterator[str]:
+    elca = explanation["semantics"] == "elca"
+    columns = ["distribution", "contributing"] if elca else ["distribution"]
+    rows: dict[tuple[str, ...], list[float]] = {}
+    for at, column in enumerate(columns):
+        for row in explanation[column]:
+            rows.setdefault(tuple(row["keywords"]), [0.0] * len(columns))[at] = row["probability"]
+    shown = sorted(rows, key=lambda keywords: -max(rows[keywords]))[:TABLE_ROWS]
+    yield "Given that it exists:"
+    yield (
+        "  " + "".join(f"{head:<15}" for head in ["holds", "contributes"][: len(columns)]) + "just"
+    )
+    for keywords in sorted(shown, key=len, reverse=True):
+        numbers = "".join(f"{_number(mass):<15}" for mass in rows[keywords])
+        yield _clipped(f"  {numbers}{', '.join(keywords) or '(no keyword)'}", width)
+    if len(rows) > len(shown):
+        yield f"  {GAP} {len(rows) - len(shown):,} less likely rows; --format json has all"
+
+
+def _explanation_lines(hit: Hit, width: int) -> Iterator[str]:
+    explanation = hit.explain()
+    exists, local = _number(explanation["existence"]), _number(explanation["local"])
+    what = LOCAL_EVENTS[explanation["semantics"]]
+    yield f"{_number(hit.probability)} = {exists} (exists) × {local} ({what})"
+    yield from _table_lines(explanation, width)
+    for entry in explanation["contributors"]:
+        among = "" if entry["complete"] else ", among its first occurrences"
+        yield f'Likeliest to contribute "{entry["keyword"]}"{among}:'
+        for node in entry["nodes"]:
+            path = "." + node["path"].removeprefix(hit.path)
+            yield _clipped(f"  {_number(node['probability']):<11} {path}  {node['text']}", width)
+
+
+def table(results: Results, layout: Layout, name_documents: bool) -> Iterator[str]:
+    digits = max(len(str(len(results))), 2)
+    indent = " " * (digits + 2)
+    room = layout.width - len(indent)
+
+    def rendered(rank: int, hit: Hit) -> str:
+        head = f"{rank:>{digits}}  {_number(hit.probability):<11}  "
+        place = printable((_short_name(hit.document) + " ") * name_documents + hit.path)
+        whole = len(hit._lineage) == 1 and hit.kind == "element"
+        lines = [head + place + "  (the whole document)" * whole]
+        if layout.context is not None:
+            tree = hit.show(layout.context, width=room, color=layout.color)
+            lines += [indent + line for line in tree.split("\n")]
+        elif not whole:
+            lines.append(indent + for_terminal(hit._marked(room), layout.color))
+        if layout.explain:
+            lines += [indent + printable(line) for line in _explanation_lines(hit, room)]
+        return "\n".join(lines) + ("\n\n" if layout.explain or layout.context is not None else "\n")
+
+    return results._each(rendered)
+
+
+def _short_name(document: str) -> str:
+    return document.removeprefix(os.getcwd() + os.sep)

@@ -1,0 +1,161 @@
+"""Hits, and the sequence of them that a search returns."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from typing import Any, overload
+
+from .pdewey import dewey, document_number
+from .search.ranking import Ranking
+from .search.run import Search, Stats
+from .store.nodes import Node
+from .views.marks import Marked, plain
+from .views.places import path_of
+from .views.snippet import ROOM, snippet
+
+NOTEBOOK_ROWS = 100
+_BATCH = 20_000
+
+
+class Hit:
+    """A fragment that holds the keywords. What needs stored text is read on first use."""
+
+    __slots__ = ("_code", "_nodes", "_search", "_snippet", "probability")
+
+    def __init__(self, search: Search, probability: float, code: bytes) -> None:
+        self.probability = probability
+        self._search = search
+        self._code = code
+        self._nodes: list[Node] | None = None
+        self._snippet: str | None = None
+
+    @property
+    def _lineage(self) -> list[Node]:
+        if self._nodes is None:
+            self._nodes = self._search.found(self._code).segment.lineage(self._code)
+        return self._nodes
+
+    def _marked(self, room: int = ROOM) -> Marked:
+        return snippet(self._search.found(self._code), self._lineage[-1], room)
+
+    @property
+    def dewey(self) -> str:
+        return dewey(self._code)
+
+    @property
+    def document(self) -> str:
+        """The absolute path that the file had when it was indexed."""
+        return self._search.found(self._code).segment.document(document_number(self._code)).name
+
+    @property
+    def path(self) -> str:
+        return path_of(self._lineage)
+
+    @property
+    def kind(self) -> str:
+        """`element`, `attribute` or `text`."""
+        return self._lineage[-1].kind
+
+    @property
+    def snippet(self) -> str:
+        if self._snippet is None:
+            self._snippet = plain(self._marked())
+        return self._snippet
+
+    def as_dict(self) -> dict[str, Any]:
+        """The fields of a hit in JSON."""
+        names = ["probability", "dewey", "document", "path", "kind", "snippet"]
+        return {name: getattr(self, name) for name in names}
+
+    def xml(self, context: int = 0, *, limit: int | None = 100_000) -> str:
+        """The fragment as a p-document, from `context` ordinary ancestors higher.
+
+        One of more than `limit` nodes ends there, with a comment that says so.
+        """
+        from .views.fragment import fragment_xml
+
+        return fragment_xml(self._search.found(self._code).segment, self._lineage, context, limit)
+
+    def show(self, context: int = 0, *, width: int = 80, color: bool = False) -> str:
+        """The fragment drawn as a tree, with its long parts folded."""
+        from .views.tree import draw
+
+        return draw(self._search.found(self._code), self._lineage, context, width, color)
+
+    def explain(self) -> dict[str, Any]:
+        """The factors and tables behind the probability, as plain data."""
+        from .views.explanation import explain
+
+        return explain(self._search.found(self._code), self._lineage, self.probability)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Hit):
+            return NotImplemented
+        return (self._code, self.probability) == (other._code, other.probability)
+
+    def __hash__(self) -> int:
+        return hash(self._code)
+
+    def __repr__(self) -> str:
+        return f"Hit(probability={self.probability!r}, dewey={self.dewey!r})"
+
+
+class Results(Sequence[Hit]):
+    """Hits, best first. They keep their snapshot of the index alive."""
+
+    def __init__(self, search: Search, ranking: Ranking, stats: Stats, narrowed: list[str]) -> None:
+        self.stats = stats
+        self._search = search
+        self._ranking = ranking
+        self._narrowed = narrowed
+
+    def __len__(self) -> int:
+        return len(self._ranking)
+
+    @overload
+    def __getitem__(self, at: int) -> Hit: ...
+    @overload
+    def __getitem__(self, at: slice) -> list[Hit]: ...
+    def __getitem__(self, at: int | slice) -> Hit | list[Hit]:
+        if isinstance(at, slice):
+            return [self[i] for i in range(len(self))[at]]
+        return Hit(self._search, *self._ranking.hit(range(len(self))[at]))
+
+    def __iter__(self) -> Iterator[Hit]:
+        return (Hit(self._search, *self._ranking.hit(at)) for at in range(len(self)))
+
+    def _each(self, read: Any) -> Iterator[Any]:
+        """Yields read(rank, hit) by rank. It reads in document order, which spares most blocks."""
+        ranked = enumerate(self, 1)
+        while batch := list(itertools.islice(ranked, _BATCH)):
+            batch.sort(key=lambda pair: pair[1]._code, reverse=True)
+            done = {}
+            while batch:
+                rank, hit = batch.pop()
+                done[rank] = read(rank, hit)
+            yield from (done[rank] for rank in sorted(done))
+
+    def as_dicts(self) -> Iterator[dict[str, Any]]:
+        """Each hit's `as_dict()`; for very many hits, much faster than a loop."""
+        return self._each(lambda rank, hit: hit.as_dict())
+
+    @property
+    def notes(self) -> list[str]:
+        """Advice for a person: an absent keyword, close spellings, an unknown element name."""
+        from .views.advice import notes
+
+        return notes(self._search, not self, self._narrowed)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Results | list | tuple):
+            return NotImplemented
+        return len(self) == len(other) and all(a == b for a, b in zip(self, other, strict=True))
+
+    def __repr__(self) -> str:
+        more = [f"and {len(self) - 10:,} more"] if len(self) > 10 else []
+        return f"[{', '.join([*map(repr, self[:10]), *more])}]"
+
+    def _repr_html_(self) -> str:
+        from .views.notebook import html_table
+
+        rows = [(h.probability, h.document, h.path, h._marked()) for h in self[:NOTEBOOK_ROWS]]
+        return html_table(rows, len(self), self.notes)

@@ -1,0 +1,141 @@
+"""An open index."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple, Self
+
+from .errors import PrelcaError, QueryError
+from .hits import Results
+from .pdewey import dewey, steps
+from .search.lists import Lists, live_codes
+from .search.query import parse_keyword
+from .search.run import Search
+from .store.records import FORMAT
+from .store.segment import Document
+from .store.snapshot import Location, Snapshot
+from .tokens import tokenize
+
+
+class Posting(NamedTuple):
+    """A node that holds a keyword, with an entry for each node on its path from the root."""
+
+    dewey: str
+    probabilities: tuple[float, ...]
+    types: tuple[str, ...]  # ORD, IND or MUX
+
+    @property
+    def pdewey(self) -> str:
+        """The paper's notation: each ordinal plus its edge's probability, as in 2, 3.9, 7."""
+        from decimal import Decimal
+
+        return ", ".join(
+            str(int(ordinal) + 1) if chance == 1 else ordinal + f"{Decimal(repr(chance)):f}"[1:]
+            for ordinal, chance in zip(self.dewey.split("."), self.probabilities, strict=True)
+        )
+
+
+class Index:
+    """An index, as it was when it was opened or last refreshed. One serves many threads.
+
+    `location` is an index file, a folder of shards, or a zeo:// or postgresql:// address.
+    """
+
+    def __init__(self, location: Location) -> None:
+        self._snapshot: Snapshot | None = Snapshot(location)
+        self._reopen_at = self._snapshot.absolute_location
+
+    def _current(self) -> Snapshot:
+        snapshot = self._snapshot
+        if snapshot is None:
+            raise PrelcaError("this Index is closed. Open it again to search it.")
+        return snapshot
+
+    def search(
+        self,
+        keywords: str | Iterable[str],
+        semantics: str = "elca",
+        *,
+        top: int | None = 10,
+        min_probability: float = 0.0,
+        within: str | Iterable[str] | None = None,
+        no_root: bool = False,
+        full_scan: bool = False,
+    ) -> Results:
+        """The likeliest fragments that hold all the keywords; see docs/searching.md.
+
+        Each item of `keywords` is one keyword. A single string is split as a shell would split it.
+        """
+        search = Search(self._current(), keywords, semantics, within)
+        ranking, stats = search.run(top, min_probability, no_root, full_scan)
+        narrowing = {"--within": within, "--min-probability": min_probability, "--no-root": no_root}
+        return Results(search, ranking, stats, [name for name in narrowing if narrowing[name]])
+
+    def postings(self, keyword: str) -> Iterator[Posting]:
+        """The nodes that directly hold a keyword, in Dewey order."""
+        parsed, segments = parse_keyword(keyword), self._current().segments
+        return (
+            _posting(code)
+            for segment in segments
+            for code in live_codes(segment, Lists().of_keyword(segment, parsed))
+        )
+
+    def terms(self, prefix: str = "") -> Iterator[tuple[str, int]]:
+        """Each token that starts with the prefix, in order, and how often a node holds it."""
+        from .views.vocabulary import terms
+
+        tokens = tokenize(prefix)
+        if len(tokens) > 1 or (prefix.strip("*") and not tokens):
+            raise QueryError(f"a prefix is the start of one token, and {prefix!r} is not")
+        return terms(self._current(), "".join(tokens))
+
+    def suggest(self, word: str) -> list[str]:
+        """Tokens of the index that are spelled like the word, the closest first."""
+        from .views.vocabulary import close_spellings
+
+        folded = "".join(tokenize(word))
+        return close_spellings(self._current(), folded) if folded else []
+
+    def documents(self) -> Iterator[Document]:
+        segments = self._current().segments
+        return (document for segment in segments for document in segment.documents())
+
+    def info(self) -> dict[str, Any]:
+        """Totals, and how many elements have each name, the commonest first."""
+        from .views.vocabulary import element_names
+
+        snapshot = self._current()
+        return {
+            "index": snapshot.name,
+            "format": FORMAT,
+            **snapshot.totals(),
+            "elements": dict(element_names(snapshot).most_common()),
+        }
+
+    def check(self) -> None:
+        """Reads the whole index, and raises DamagedIndexError at the first fault."""
+        from .store.check import check
+
+        self._current()
+        check(Snapshot(self._reopen_at))  # afresh, so that no cache hides a fault
+
+    def refresh(self) -> None:
+        """Moves on to the index as it is now. Earlier results keep the old one."""
+        self._current()
+        self._snapshot = Snapshot(self._reopen_at)
+
+    def close(self) -> None:
+        """Lets go of the index. Its file or connection closes with the last result from it."""
+        self._snapshot = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<Index {self._snapshot.name if self._snapshot else '(closed)'}>"
+
+
+def _posting(code: bytes) -> Posting:
+    path = steps(code)
+    return Posting(dewey(code), tuple(step[2] for step in path), tuple(step[1] for step in path))

@@ -1,0 +1,1 @@
+"""From a query to cursors, through the PrELCA stack, to ranked hits."""

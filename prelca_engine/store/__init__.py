@@ -1,0 +1,1 @@
+"""The index format, written and read. No other package imports ZODB."""

@@ -1,0 +1,122 @@
+"""One view of one ZODB database, shared by threads, with a bounded cache of decoded blocks."""
+
+import logging
+import threading
+import weakref
+from collections import OrderedDict
+from collections.abc import Hashable
+from types import TracebackType
+from typing import Any
+
+from transaction import TransactionManager
+from ZODB import DB
+
+from ..errors import PrelcaError, damaged
+from .records import BadRecord, CheckedStorage, require_format, stock_class
+
+CACHE_BYTES = 40 << 20
+MANIFEST = "prelca"
+
+# A connection logs each record that fails to load. We raise instead, and print nothing.
+_SILENT = logging.Logger("prelca", logging.CRITICAL + 1)
+
+
+class BlockCache:
+    """Drops the least recently used values. One cache serves all the shards of an index."""
+
+    def __init__(self) -> None:
+        self.lock = threading.RLock()
+        self._values: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+        self._bytes = 0
+
+    def get(self, key: Hashable) -> Any:
+        entry = self._values.get(key)
+        if entry is None:
+            return None
+        self._values.move_to_end(key)
+        return entry[0]
+
+    def put(self, key: Hashable, value: object, weight: int) -> None:
+        weight += 400
+        self._values[key] = value, weight
+        self._bytes += weight
+        while self._bytes > CACHE_BYTES:
+            self._bytes -= self._values.popitem(last=False)[1][1]
+
+
+def _close(db: Any, transactions: Any) -> None:
+    transactions.abort()
+    db.close()
+
+
+class Database:
+    """Persistent objects are touched only inside `with database:`.
+
+    That block holds the lock, since a connection serves one thread at a time, and turns whatever
+    ZODB raises into a PrelcaError. The storage closes when the last reference to this goes.
+    """
+
+    def __init__(
+        self,
+        storage: Any,
+        name: str,
+        cache: BlockCache | None = None,
+        outages: tuple[type[Exception], ...] = (),
+    ) -> None:
+        self.name = name
+        self.storage = storage
+        self.cache = cache or BlockCache()
+        self.outages = outages  # what a server's client raises when it cannot reach the server
+        self.transactions = TransactionManager()
+        self._lock = self.cache.lock
+        self._loads = 0
+        with self:
+            try:
+                self.db = DB(
+                    CheckedStorage(storage),
+                    class_factory=stock_class,
+                    cache_size=2000,
+                    cache_size_bytes=4 << 20,
+                    large_record_size=1 << 40,
+                )
+            except BaseException:
+                storage.close()
+                raise
+            self.close = weakref.finalize(self, _close, self.db, self.transactions)
+            self.connection = self.db.open(self.transactions)
+            self.connection._log = _SILENT
+
+    def __enter__(self) -> None:
+        self._lock.acquire()
+
+    def __exit__(
+        self, kind: object, error: BaseException | None, traceback: TracebackType | None
+    ) -> None:
+        self._lock.release()
+        if isinstance(error, Exception) and not isinstance(error, PrelcaError | MemoryError):
+            raise self._translated(error) from error
+
+    def _translated(self, error: Exception) -> PrelcaError:
+        if isinstance(error, self.outages):
+            return PrelcaError(f"{self.name} does not answer. Check the server, and try again.")
+        if isinstance(error, OSError):
+            return PrelcaError(f"{self.name}: {error.strerror or error}")
+        if isinstance(error, BadRecord):
+            return damaged(self.name, str(error))
+        return damaged(self.name, f"a record is missing or malformed ({type(error).__name__})")
+
+    def manifest(self) -> dict[str, Any] | None:
+        with self:
+            manifest: dict[str, Any] | None = self.connection.root().get(MANIFEST)
+            if manifest is not None:
+                require_format(self.name, manifest["format"])
+            return manifest
+
+    def payload(self, holder: Any) -> bytes:
+        """The bytes of a block. ZODB lets go of them, since what we cache is their decoded form."""
+        data: bytes = holder[0]
+        holder._p_deactivate()
+        self._loads += 1
+        if self._loads % 64 == 0:
+            self.connection.cacheGC()
+        return data

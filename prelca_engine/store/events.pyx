@@ -1,0 +1,119 @@
+"""Writes one document as node events, and refuses what is no p-document."""
+
+from prelca_engine.buffers cimport as_bytes, put_byte, release
+from prelca_engine.pdewey cimport MAX_DEPTH
+from prelca_engine.store.nodes cimport (
+    CLOSE, ELEMENT, IND_NODE, MUX_NODE, TEXT, Text, blank_event, put_event, put_number,
+)
+
+from prelca_engine.errors import SourceError
+
+DEPTH_LIMIT = MAX_DEPTH
+TOO_DEEP = f"elements nest deeper than the limit of {MAX_DEPTH}"
+TOO_LONG = "one text node or attribute is over the limit of 10 MB"
+
+cdef size_t MAX_TEXT = 10_000_000
+cdef double MUX_SLACK = 1e-6, ROUNDING = 1e-15
+
+
+cdef Text text_of(bytes data):
+    return Text(data, len(data))
+
+
+cdef bytes encoded(str text):
+    return text.replace("\0", " ").encode("utf-8", "replace")
+
+
+cdef class EventWriter:
+    def __cinit__(self, uint64_t document):
+        self.names = [None]
+        self.ranks = [None]
+        put_number(&self.out, document)
+
+    def __dealloc__(self):
+        release(&self.out)
+
+    cdef int add(self, Event* event, bytes name) except -1:
+        """Writes a node. `name` is an element's name again, as a key."""
+        cdef OpenNode* parent = &self.nodes[self.depth]
+        cdef dict ranks
+        if event.text.size > MAX_TEXT:
+            raise SourceError(TOO_LONG)
+        if parent.kind == MUX_NODE:
+            event.probability = self.fit(parent, event.probability)
+        if event.kind == ELEMENT:
+            ranks = self.ranks[parent.owner]
+            if ranks is None:
+                ranks = self.ranks[parent.owner] = {}
+            event.number = ranks[name] = ranks.get(name, 0) + 1
+        if event.kind >= ELEMENT:
+            if self.depth == MAX_DEPTH:
+                raise SourceError(TOO_DEEP)
+            self.depth += 1
+            self.nodes[self.depth] = OpenNode(
+                event.kind, self.depth if event.kind == ELEMENT else parent.owner, event.number, 0, 0)
+            self.names.append(name)
+            self.ranks.append(None)
+        self.count += 1
+        self.distributional += event.kind > ELEMENT
+        return put_event(&self.out, event)
+
+    cdef double fit(self, OpenNode* mux, double probability) except -1:
+        cdef double room = (1 - mux.total) - mux.lost, total = mux.total + probability
+        mux.lost += (max(mux.total, probability) - total) + min(mux.total, probability)
+        mux.total = total
+        if probability > room + MUX_SLACK + ROUNDING:
+            raise SourceError(
+                f"the children of a MUX have probabilities that add up to {total:.9g} or more. "
+                "They must not pass 1, and a child with none counts as 1"
+            )
+        if probability > room + ROUNDING:
+            return room if room > ROUNDING else 0
+        return probability
+
+    cpdef int close(self) except -1:
+        if self.depth == 0:
+            raise ValueError("no node is open")
+        self.depth -= 1
+        self.names.pop()
+        self.ranks.pop()
+        return put_byte(&self.out, CLOSE)
+
+    def open_silent(self, str name not None, str note=""):
+        """Opens an element whose name holds no keywords."""
+        cdef Event event = blank_event(ELEMENT, 1)
+        cdef bytes name_bytes = encoded(name), note_bytes = encoded(note)
+        event.silent = True
+        event.name = text_of(name_bytes)
+        event.note = text_of(note_bytes)
+        self.add(&event, name_bytes)
+
+    def open_ind(self):
+        cdef Event event = blank_event(IND_NODE, 1)
+        self.add(&event, None)
+
+    def open_mux(self):
+        cdef Event event = blank_event(MUX_NODE, 1)
+        self.add(&event, None)
+
+    def text(self, str text not None, double probability=1, str note=""):
+        cdef Event event = blank_event(TEXT, probability)
+        cdef bytes text_bytes = encoded(text), note_bytes = encoded(note)
+        if not 0 <= probability <= 1:
+            raise ValueError(f"{probability} is no probability")
+        event.text = text_of(text_bytes)
+        event.note = text_of(note_bytes)
+        self.add(&event, None)
+
+    def take(self):
+        """The events written since the last call."""
+        events = as_bytes(self.out.data, self.out.size)
+        self.out.size = 0
+        return events
+
+    def path(self):
+        """The path of the innermost open element, for messages."""
+        return "".join([
+            "/" + self.names[depth].decode() + (f"[{self.nodes[depth].rank}]" if depth > 1 else "")
+            for depth in range(1, self.depth + 1) if self.nodes[depth].kind == ELEMENT
+        ])

@@ -1,0 +1,135 @@
+"""An index file, as readers see it: a ZODB FileStorage file with an anchor at a fixed place.
+
+The anchor is the first transaction's description. It names the end of the published state, and a
+record that gives the position of every other. So opening scans nothing and needs no sidecar, a
+cut file is told from a whole one, and an update is published by one small write.
+"""
+
+import os
+import stat
+import struct
+import time
+import zlib
+from typing import NamedTuple
+
+from ..errors import PrelcaError, damaged
+from .records import FORMAT, BadRecord, require_format, verified
+
+MAGIC = b"PrELCA index "
+ANCHOR_AT = 27  # after FileStorage's own magic and a transaction header
+_FIELDS = struct.Struct(">IQQ8sI")
+ANCHOR_SIZE = len(MAGIC) + 2 * (_FIELDS.size + 4)
+BODY_AT = ANCHOR_AT + ANCHOR_SIZE
+
+_RECORD = struct.Struct(">8s8s18xQ")  # FileStorage's data header: oid, tid, ..., size
+POSITION = struct.Struct(">Q")
+
+
+class Anchor(NamedTuple):
+    format: int = FORMAT
+    end: int = 0
+    positions_at: int = 0
+    last_transaction: bytes = bytes(8)
+    checksum: int = 0  # of the whole published file but the anchor
+
+    def encode(self) -> bytes:
+        fields = _FIELDS.pack(*self)
+        return MAGIC + (fields + zlib.crc32(fields).to_bytes(4)).hex().encode()
+
+
+def has_magic(descriptor: int) -> bool:
+    return os.pread(descriptor, len(MAGIC), ANCHOR_AT) == MAGIC
+
+
+def read_anchor(descriptor: int, name: str) -> Anchor:
+    if not stat.S_ISREG(os.fstat(descriptor).st_mode) or not has_magic(descriptor):
+        raise PrelcaError(
+            f"{name} is not a PrELCA index, or its start is damaged. "
+            "Make an index with: prelca-index build FILE"
+        )
+    for pause in (0.001, 0.01, 0):  # a read can meet a writer's publishing halfway
+        text = os.pread(descriptor, ANCHOR_SIZE, ANCHOR_AT)
+        try:
+            anchor = Anchor(*_FIELDS.unpack_from(bytes.fromhex(text[len(MAGIC) :].decode())))
+            if anchor.encode() == text:
+                break
+        except (ValueError, struct.error):
+            pass
+        time.sleep(pause)
+    else:
+        raise damaged(name, "its header fails its checksum")
+    require_format(name, anchor.format)
+    size = os.fstat(descriptor).st_size
+    if size < anchor.end:
+        raise damaged(name, f"it is cut short, at {size:,} of {anchor.end:,} bytes")
+    return anchor
+
+
+def read_record(descriptor: int, at: int, end: int) -> tuple[bytes, bytes, bytes]:
+    """(oid, serial, data), with the checksum still on."""
+    header = os.pread(descriptor, _RECORD.size, at) if 0 < at < end else b""
+    if len(header) == _RECORD.size:
+        oid, serial, size = _RECORD.unpack(header)
+        if size <= min(end - at, 1 << 28):
+            return oid, serial, os.pread(descriptor, size, at + _RECORD.size)
+    raise BadRecord(f"no record stands at byte {at:,}")
+
+
+def read_positions(descriptor: int, anchor: Anchor, name: str) -> memoryview:
+    """Each object's position in the file, by its id."""
+    try:
+        oid, _, record = read_record(descriptor, anchor.positions_at, anchor.end)
+        return memoryview(verified(oid, record))[-POSITION.size * int.from_bytes(oid) :]
+    except BadRecord as error:
+        raise damaged(name, str(error)) from None
+
+
+def file_checksum(descriptor: int, start: int, end: int, checksum: int = 0) -> int:
+    """Continues the checksum of the bytes before `start`."""
+    if start == 0:
+        start, checksum = BODY_AT, zlib.crc32(os.pread(descriptor, ANCHOR_AT, 0))
+    for at in range(start, end, 1 << 20):
+        checksum = zlib.crc32(os.pread(descriptor, min(1 << 20, end - at), at), checksum)
+    return checksum
+
+
+class PublishedFile:
+    """A read-only ZODB storage for the state that was published when it was opened.
+
+    FileStorage reopens its path when threads overlap, and so would read a rebuilt index with the
+    old one's positions. This keeps one descriptor, takes no lock and writes nothing.
+    """
+
+    def __init__(self, path: str) -> None:
+        self._name = path
+        self._descriptor = os.open(path, os.O_RDONLY | os.O_NONBLOCK)
+        try:
+            self.anchor = read_anchor(self._descriptor, path)
+            self._positions = read_positions(self._descriptor, self.anchor, path)
+        except BaseException:
+            self.close()
+            raise
+
+    def verify(self) -> None:
+        if file_checksum(self._descriptor, 0, self.anchor.end) != self.anchor.checksum:
+            raise BadRecord("the file fails its checksum")
+
+    def loadBefore(self, oid: bytes, tid: bytes) -> tuple[bytes, bytes, None]:
+        (at,) = POSITION.unpack_from(self._positions, POSITION.size * int.from_bytes(oid))
+        _, serial, data = read_record(self._descriptor, at, self.anchor.end)
+        return data, serial, None
+
+    def lastTransaction(self) -> bytes:
+        return self.anchor.last_transaction
+
+    def getName(self) -> str:
+        return self._name
+
+    def getSize(self) -> int:
+        return self.anchor.end
+
+    def isReadOnly(self) -> bool:
+        return True
+
+    def close(self) -> None:
+        os.close(self._descriptor)

@@ -1,0 +1,206 @@
+"""Stored nodes: the events of nodes.pxd, cut into blocks that can each be read alone.
+
+A block is a varint, that many bytes of events which reopen the ancestors of its first node, and
+then its own events.
+"""
+
+from libc.stdint cimport uint32_t
+
+from prelca_engine.buffers cimport Key, as_bytes, compare, key_of, reader_over, release
+
+cdef tuple KINDS = (None, None, "attribute", "text", "element", "ind", "mux")
+
+
+cdef class BlockCutter:
+    cdef Trail trail
+    cdef Buffer block
+    cdef Buffer ancestors  # the events that reopen the open nodes
+    cdef size_t[MAX_STEPS + 1] ancestor_starts
+    cdef size_t limit, filled
+
+    def __cinit__(self, size_t limit):
+        self.limit = limit
+        put_varint(&self.block, 0)
+
+    def __dealloc__(self):
+        release(&self.block)
+        release(&self.ancestors)
+
+    def feed(self, bytes events not None):
+        """The blocks that these events complete, each with the code of its last node."""
+        cdef Reader reader = reader_over(events, len(events))
+        cdef const uint8_t* start
+        cdef Event event
+        cdef int depth
+        blocks = []
+        while reader.at < reader.end:
+            start = reader.at
+            take_event(&reader, &event)
+            depth = self.trail.depth
+            if self.filled >= self.limit and event.kind != CLOSE:
+                blocks += self.finish()
+            put(&self.block, start, reader.at - start)
+            if follow(&self.trail, &event):
+                self.filled += reader.at - start
+            if event.kind == CLOSE:
+                self.ancestors.size = self.ancestor_starts[depth - 1]
+            elif event.kind >= ELEMENT:
+                self.ancestor_starts[depth] = self.ancestors.size
+                put_number(&self.ancestors, self.trail.children[depth])
+                put(&self.ancestors, start, reader.at - start)
+        return blocks
+
+    def finish(self):
+        """The block in hand, if it has a node."""
+        cdef size_t size = self.ancestors.size
+        if not self.filled:
+            return []
+        done = as_bytes(self.trail.code, self.trail.size), as_bytes(self.block.data, self.block.size)
+        self.block.size = self.filled = 0
+        if self.trail.depth:
+            put_number(&self.ancestors, self.trail.children[self.trail.depth] + 1)
+        put_varint(&self.block, self.ancestors.size)
+        put(&self.block, self.ancestors.data, self.ancestors.size)
+        self.ancestors.size = size
+        return [done]
+
+
+cdef class Node:
+    cdef readonly bytes code
+    cdef readonly str kind, name, namespace, note, text
+    cdef readonly double probability
+    cdef readonly uint64_t ordinal, rank
+    cdef readonly int depth
+    cdef readonly bint silent
+
+
+cdef struct Entry:
+    uint32_t event, code, code_size  # offsets in the block and among the codes
+    int parent, depth
+    uint64_t ordinal
+
+
+cdef str decoded(Text text):
+    return (<const char*>text.data)[:text.size].decode("utf-8", "replace") if text.size else ""
+
+
+cdef class NodeBlock:
+    """A block's nodes, by number. Those before `first` are ancestors from earlier blocks."""
+
+    cdef bytes data
+    cdef Buffer entries, codes
+    cdef size_t body
+    cdef readonly size_t first, count
+
+    def __cinit__(self, bytes data not None):
+        cdef const uint8_t* start = data
+        cdef Reader reader = reader_over(start, len(data))
+        cdef Trail trail
+        cdef int[MAX_STEPS + 1] parents
+        cdef Event event
+        cdef Entry entry
+        cdef uint64_t reopening
+        self.data = data
+        trail.depth = trail.ends[0] = trail.children[0] = 0
+        parents[0] = -1
+        take_varint(&reader, &reopening)
+        self.body = reader.at - start + reopening
+        while reader.at < reader.end:
+            entry.event = reader.at - start
+            entry.depth = trail.depth
+            take_event(&reader, &event)
+            if follow(&trail, &event):
+                entry.code = self.codes.size
+                entry.code_size = trail.size
+                entry.parent = parents[entry.depth]
+                entry.ordinal = trail.children[entry.depth]
+                parents[entry.depth + 1] = self.count
+                put(&self.codes, trail.code, trail.size)
+                put(&self.entries, &entry, sizeof(Entry))
+                self.count += 1
+                self.first += entry.event < self.body
+        if self.first == self.count:
+            malformed()
+
+    def __dealloc__(self):
+        release(&self.entries)
+        release(&self.codes)
+
+    @property
+    def weight(self):
+        """Bytes of memory held."""
+        return len(self.data) + self.entries.capacity + self.codes.capacity
+
+    cdef Entry* entry(self, size_t at) except NULL:
+        if at >= self.count:
+            raise IndexError(at)
+        return <Entry*>self.entries.data + at
+
+    def find(self, bytes code not None):
+        """The number of the first node that is not before `code`."""
+        cdef Key target = key_of(code, len(code)), key
+        cdef size_t low = self.first, high = self.count, middle
+        cdef Entry* entry
+        while low < high:
+            middle = (low + high) // 2
+            entry = self.entry(middle)
+            key = key_of(self.codes.data + entry.code, entry.code_size)
+            if compare(&key, &target) < 0:
+                low = middle + 1
+            else:
+                high = middle
+        return low
+
+    cpdef Node node(self, size_t at):
+        cdef Entry* entry = self.entry(at)
+        cdef Reader reader = reader_over(self.data, len(self.data))
+        cdef Event event
+        cdef Node node = Node.__new__(Node)
+        take(&reader, entry.event)
+        take_event(&reader, &event)
+        node.code = as_bytes(self.codes.data + entry.code, entry.code_size)
+        node.kind = KINDS[event.kind]
+        node.name = decoded(event.name)
+        node.namespace = decoded(event.namespace)
+        node.note = decoded(event.note)
+        node.text = decoded(event.text)
+        node.probability = event.probability
+        node.ordinal = entry.ordinal
+        node.rank = event.number
+        node.depth = entry.depth
+        node.silent = event.silent
+        return node
+
+    def lineage(self, int at):
+        """The nodes from the root down to this one."""
+        nodes = []
+        while at >= 0:
+            nodes.append(self.node(at))
+            at = self.entry(at).parent
+        nodes.reverse()
+        return nodes
+
+    def events(self, removed):
+        """The block's own events, without those of the documents whose numbers are in `removed`."""
+        cdef const uint8_t* start = self.data
+        cdef Reader reader = reader_over(start, len(self.data))
+        cdef Buffer kept = Buffer(NULL, 0, 0)
+        cdef Trail trail
+        cdef Event event
+        cdef uint64_t reopening
+        cdef const uint8_t* at
+        cdef bint keep = True
+        trail.depth = trail.ends[0] = trail.children[0] = 0
+        take_varint(&reader, &reopening)
+        try:
+            while reader.at < reader.end:
+                at = reader.at
+                take_event(&reader, &event)
+                if trail.depth == 0 and event.kind == NUMBER:
+                    keep = event.number not in removed
+                follow(&trail, &event)
+                if keep and <size_t>(at - start) >= self.body:
+                    put(&kept, at, reader.at - at)
+            return as_bytes(kept.data, kept.size)
+        finally:
+            release(&kept)

@@ -1,0 +1,74 @@
+# A block of postings: a series of occurrences in Dewey order, each front-coded against the last.
+#
+# An occurrence is `shared << 4 | rest` in a byte (15 in either half: the remainder follows as a
+# varint), the rest of the code, and the token's position in its node as a varint. When `rest` is 0
+# it is one more position in the same node. A node's occurrences stay in one block.
+
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
+
+from prelca_engine.buffers cimport (
+    Buffer, Key, Reader, malformed, put, put_byte, put_varint, shared_prefix, take, take_varint,
+)
+from prelca_engine.pdewey cimport MAX_CODE
+
+
+cdef enum:
+    MAX_OCCURRENCE = MAX_CODE + 32
+
+
+cdef struct Occurrence:
+    uint64_t shared
+    uint64_t rest_size
+    const uint8_t* rest
+    uint64_t position
+
+
+cdef struct Posting:
+    Key code
+    uint32_t first  # where its positions start in the block's array of them
+    uint32_t count
+
+
+cdef class Block:
+    # Decoded once and checked; immutable afterwards, so that threads can share it.
+    cdef Buffer _postings, _codes, _positions
+    cdef const Posting* postings
+    cdef const uint32_t* positions
+    cdef readonly size_t count
+
+
+cdef class BlockWriter:
+    cdef Buffer data, last
+
+    cdef int add(self, const uint8_t* code, size_t size, uint64_t position) except -1 nogil
+    cdef tuple finish(self)
+
+
+cdef inline int put_occurrence(Buffer* out, const uint8_t* code, size_t size, size_t shared,
+                               uint64_t position) except -1 nogil:
+    cdef size_t rest = size - shared
+    put_byte(out, min(shared, 15) << 4 | min(rest, 15))
+    if shared >= 15:
+        put_varint(out, shared - 15)
+    if rest >= 15:
+        put_varint(out, rest - 15)
+    put(out, code + shared, rest)
+    return put_varint(out, position)
+
+
+cdef inline int take_occurrence(Reader* reader, size_t last_size,
+                                Occurrence* found) except -1 nogil:
+    cdef uint8_t sizes = take(reader, 1)[0]
+    cdef uint64_t more
+    found.shared = sizes >> 4
+    found.rest_size = sizes & 15
+    if found.shared == 15:
+        take_varint(reader, &more)
+        found.shared += more
+    if found.rest_size == 15:
+        take_varint(reader, &more)
+        found.rest_size += more
+    if found.shared > last_size or not 0 < found.shared + found.rest_size <= MAX_CODE:
+        malformed()
+    found.rest = take(reader, found.rest_size)
+    return take_varint(reader, &found.position)

@@ -1,0 +1,77 @@
+"""Writes a segment into ZODB. Only stock classes and plain values are stored."""
+
+import os
+from typing import Any
+
+from BTrees.LOBTree import LOBTree
+from BTrees.OOBTree import OOBTree
+from persistent.list import PersistentList
+from persistent.mapping import PersistentMapping
+
+from .database import Database
+from .segment import Document, Segment
+
+COMMIT_BYTES = 16 << 20
+
+
+class SegmentWriter:
+    """Commits as it goes, to bound memory. Nothing is visible until a manifest names it."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self._state = PersistentMapping(
+            dictionary=OOBTree(),  # a lower bound of a page's terms -> page
+            lists=OOBTree(),  # term -> its B+-tree: a block's last code -> block
+            nodes=OOBTree(),  # a block's last code -> compressed nodes
+            documents=LOBTree(),
+            numbers=OOBTree(),
+        )
+        self._totals: dict[str, Any] = dict.fromkeys(
+            ("first", "documents", "size", "nodes", "distributional"), 0
+        )
+        self._totals["dialects"] = {}
+        self._pending = 0
+        with database:
+            database.connection.add(self._state)
+
+    def _put(self, tree: str, key: object, value: object, size: int) -> None:
+        with self._database:
+            self._state[tree][key] = value
+            self._grew(size)
+
+    def _grew(self, size: int) -> None:
+        self._pending += size + 500
+        if self._pending >= COMMIT_BYTES:
+            self._pending = 0
+            self._database.transactions.commit()
+            self._database.connection.cacheMinimize()
+
+    def add_nodes(self, last: bytes, packed: bytes) -> None:
+        self._put("nodes", last, PersistentList([packed]), len(packed))
+
+    def add_page(self, key: bytes, page: bytes) -> None:
+        self._put("dictionary", key, PersistentList([page]), len(page))
+
+    def add_postings(self, term: bytes, last: bytes, block: bytes) -> None:
+        with self._database:
+            lists = self._state["lists"]
+            if term not in lists:
+                lists[term] = OOBTree()
+            lists[term][last] = PersistentList([block])
+            self._grew(len(block))
+
+    def add_document(self, document: Document) -> None:
+        name = os.fsencode(document.name)
+        self._put("documents", document.number, (name, *document[2:]), 0)
+        self._put("numbers", name, document.number, 0)
+        totals = self._totals
+        totals["first"] = totals["first"] or document.number
+        totals["documents"] += 1
+        for field in ("size", "nodes", "distributional"):
+            totals[field] += getattr(document, field)
+        totals["dialects"][document.dialect] = totals["dialects"].get(document.dialect, 0) + 1
+
+    def finish(self, terms: int, postings: int) -> Segment:
+        with self._database:
+            self._state["totals"] = {**self._totals, "terms": terms, "postings": postings}
+        return Segment(self._database, self._state, ())

@@ -1,0 +1,103 @@
+"""Opens an index by its name: a file, a folder of shards, or a server's address."""
+
+import bisect
+import os
+import re
+from collections import Counter
+from typing import Any
+
+from ..errors import PrelcaError
+from ..pdewey import document_number
+from .database import BlockCache, Database
+from .file import PublishedFile
+from .segment import Segment
+
+Location = str | os.PathLike[str]
+
+
+def is_address(location: str) -> bool:
+    return re.match(r"[A-Za-z][A-Za-z0-9+]*://", location) is not None
+
+
+def no_index(name: str) -> PrelcaError:
+    return PrelcaError(f"there is no index at {name}. Make one with: prelca-index build FILE")
+
+
+def segments_of(database: Database, manifest: dict[str, Any]) -> list[Segment]:
+    with database:
+        return [Segment(database, state, removed) for state, removed in manifest["segments"]]
+
+
+def open_file(path: str, cache: BlockCache | None = None) -> Database:
+    try:
+        return Database(PublishedFile(path), path, cache)
+    except FileNotFoundError:
+        raise no_index(path) from None
+    except OSError as error:
+        raise PrelcaError(f"cannot read {path}: {error.strerror}") from None
+
+
+class Snapshot:
+    """The segments of an index at one moment, in document order."""
+
+    def __init__(self, location: Location) -> None:
+        self.name = os.fspath(location)
+        self.absolute_location = os.path.join(os.getcwd(), self.name)
+        if is_address(self.name):
+            from .servers import open_server
+
+            self.absolute_location = self.name
+            self.databases = [open_server(self.name, writable=False)]
+            self.name = self.databases[0].name
+        elif os.path.isdir(self.name):
+            from .shards import open_shards
+
+            self.databases = open_shards(self.name)
+        else:
+            self.databases = [open_file(self.name)]
+        self.segments: list[Segment] = []
+        for database in self.databases:
+            manifest = database.manifest()
+            if manifest is None:
+                raise no_index(database.name)
+            self.segments += segments_of(database, manifest)
+        self._firsts = [segment.first for segment in self.segments]
+
+    def place_of(self, code: bytes) -> int:
+        """Which segment holds a node."""
+        return bisect.bisect_right(self._firsts, document_number(code)) - 1
+
+    def totals(self) -> dict[str, Any]:
+        """Those of removed documents are left out, but for terms and postings."""
+        sums: Counter[str] = Counter()
+        dialects: Counter[str] = Counter()
+        for segment in self.segments:
+            stored = dict(segment.totals)
+            dialects.update(stored.pop("dialects"))
+            sums.update(stored)
+            for gone in map(segment.document, segment.removed):
+                dialects[gone.dialect] -= 1
+                sums["documents"] -= 1
+                for field in ("size", "nodes", "distributional"):
+                    sums[field] -= getattr(gone, field)
+        index_bytes = 0
+        for database in self.databases:
+            with database:
+                index_bytes += database.storage.getSize()
+        return {
+            "documents": sums["documents"],
+            "dialects": dict(+dialects),
+            "nodes": sums["nodes"],
+            "distributional": sums["distributional"],
+            "terms": sums["terms"],
+            "postings": sums["postings"],
+            "source_bytes": sums["size"],
+            "index_bytes": index_bytes,
+            "shards": len(self.databases),
+            "segments": len(self.segments),
+            "removed": sum(len(segment.removed) for segment in self.segments),
+        }
+
+    @property
+    def has_many_documents(self) -> bool:
+        return sum(part.totals["documents"] - len(part.removed) for part in self.segments) > 1

@@ -1,0 +1,67 @@
+"""Says why a search found nothing, and what to try."""
+
+from collections.abc import Iterator
+
+from ..search.lists import Lists, NodeList, live_codes
+from ..search.query import Keyword, Member
+from ..search.run import Search
+from ..store.segment import Segment
+from .vocabulary import close_spellings, element_names
+
+NAMES_SHOWN = 20
+
+
+def _occurs(search: Search, member: Member) -> bool:
+    keyword = Keyword("", (member,))
+    return any(
+        _is_live(segment, Lists().of_keyword(segment, keyword))
+        for segment in search.snapshot.segments
+    )
+
+
+def _is_live(segment: Segment, nodes: NodeList) -> bool:
+    return next(live_codes(segment, nodes), None) is not None
+
+
+def _about_absent(search: Search, keyword: Keyword) -> Iterator[str]:
+    for member in keyword.members:
+        last = len(member.tokens) - 1
+        words = [Member((t,), member.prefix and i == last) for i, t in enumerate(member.tokens)]
+        absent = [word for word in words if not _occurs(search, word)]
+        if not absent:
+            yield (
+                f'"{keyword.text}" is a phrase: quotes or a hyphen ask for adjacent words in one '
+                "node, and none has them. Try them as separate keywords."
+            )
+        for word in absent:
+            token = word.tokens[0]
+            close = close_spellings(search.snapshot, token)
+            typed = keyword.text if not last and len(keyword.members) == 1 else token
+            hint = f" Did you mean: {', '.join(close)}?" if close else ""
+            yield f'"{typed}" is not in the index.{hint}'
+
+
+def notes(search: Search, empty: bool, narrowed: list[str]) -> list[str]:
+    """`narrowed` names the options that may have hidden hits."""
+    found: list[str] = []
+    segments = search.snapshot.segments
+    unknown = [
+        name
+        for name in search.within
+        if not any(_is_live(part, Lists().of_elements(part, [name])) for part in segments)
+    ]
+    if unknown:
+        names = element_names(search.snapshot)
+        shown = [name for name, _ in names.most_common(NAMES_SHOWN)]
+        more = f", and {len(names) - len(shown):,} more" if len(names) > len(shown) else ""
+        found.append(
+            f'No element is named "{unknown[0]}". The index has: {", ".join(shown)}{more}.'
+        )
+    if empty:
+        for at, keyword in enumerate(search.keywords):
+            if not any(map(_is_live, segments, (lists[at] for lists in search.lists))):
+                found += _about_absent(search, keyword)
+    if empty and not found:
+        cure = f"without {' or '.join(narrowed)}" if narrowed else "fewer keywords"
+        found.append(f"Each keyword is in the index, but no fragment qualifies. Try {cure}.")
+    return found

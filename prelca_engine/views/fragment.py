@@ -1,0 +1,96 @@
+"""A subtree as a p-document of its own."""
+
+import itertools
+import re
+from collections.abc import Iterable, Iterator, Sequence
+
+from ..errors import QueryError
+from ..store.nodes import Node
+from ..store.segment import Segment
+
+NAMESPACE = "urn:prelca:prxml"
+XML_NAMESPACE = "http://www.w3.org/XML/1998/namespace"
+_NAMED = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"}
+_IN_TEXT = re.compile(r"[&<>\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]")
+_IN_VALUE = re.compile(r'[&<>"\x00-\x1f\x7f-\x9f\ufffe\uffff]')
+
+
+def context_root(lineage: Sequence[Node], context: int) -> Node:
+    """The ordinary ancestor `context` levels up, or the highest that there is."""
+    if context < 0:
+        raise QueryError(f"context is a number of ancestors, from 0, not {context}")
+    ordinary = [node for node in lineage if node.kind not in ("ind", "mux")]
+    return ordinary[max(len(ordinary) - 1 - context, 0)]
+
+
+def _reference(found: re.Match[str]) -> str:
+    character = found[0]
+    if character in "\t\n\r" or "\x7f" <= character <= "\x9f":
+        return f"&#{ord(character)};"
+    return _NAMED.get(character, "\ufffd")  # XML has no way to write the other controls
+
+
+def escape_text(text: str) -> str:
+    return _IN_TEXT.sub(_reference, text)
+
+
+def escape_value(text: str) -> str:
+    return _IN_VALUE.sub(_reference, text)
+
+
+def _declaration(node: Node, scope: dict[str, str]) -> str:
+    prefix = node.name.rpartition(":")[0]
+    if scope.get(prefix, "") == node.namespace or (node.kind == "attribute" and not prefix):
+        return ""
+    scope[prefix] = node.namespace
+    return f' xmlns{prefix and ":"}{prefix}="{escape_value(node.namespace)}"'
+
+
+def _pieces(nodes: Iterable[Node], p: str, cut: str) -> Iterator[str]:
+    opened: list[tuple[Node, str, dict[str, str]]] = []
+    in_tag = after_text = False
+    for node in nodes:
+        if node.kind == "attribute":
+            yield f'{_declaration(node, opened[-1][2])} {node.name}="{escape_value(node.text)}"'
+            continue
+        yield ">" * in_tag
+        in_tag = False
+        while opened and opened[-1][0].depth >= node.depth:
+            yield f"</{opened.pop()[1]}>"
+            after_text = False
+        if node.kind == "text" and opened and opened[-1][0].kind == "element":
+            # Bare text must read back as this one node.
+            bare = node.probability == 1 and not after_text and node.text.strip(" \t\r\n")
+            after_text = bool(bare)
+            if bare:
+                yield escape_text(node.text)
+                continue
+        after_text = False
+        scope = dict(opened[-1][2]) if opened else {"xml": XML_NAMESPACE}
+        tag = node.name if node.kind == "element" else f"{p}:{node.kind}"
+        yield f"<{tag}" if opened else f'<{tag} xmlns:{p}="{NAMESPACE}"'
+        if node.kind == "element":
+            yield _declaration(node, scope)
+        if node.probability < 1:
+            yield f' {p}:prob="{node.probability!r}"'
+        if node.kind == "text":
+            yield f">{escape_text(node.text)}</{tag}>"
+        else:
+            opened.append((node, tag, scope))
+            in_tag = True
+    yield ">" * in_tag + cut
+    yield from (f"</{tag}>" for _, tag, _ in reversed(opened))
+
+
+def fragment_xml(segment: Segment, lineage: Sequence[Node], context: int, limit: int | None) -> str:
+    if limit is not None and limit < 1:
+        raise QueryError(f"limit is a number of nodes from 1, or None, not {limit}")
+    root = context_root(lineage, context)
+    subtree = segment.subtree(root.code)
+    nodes = list(itertools.islice(subtree, limit))
+    cut = f"<!-- cut after {limit} nodes; limit=None gives all -->" if next(subtree, None) else ""
+    if root.kind == "attribute":
+        nodes.insert(0, lineage[-2])  # an attribute cannot stand without its element's tag
+    prefixes = {node.name.rpartition(":")[0] for node in nodes}
+    p = next(name for name in (f"p{n or ''}" for n in itertools.count()) if name not in prefixes)
+    return "".join(_pieces(nodes, p, cut))

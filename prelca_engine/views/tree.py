@@ -1,0 +1,87 @@
+"""A hit's fragment, drawn as a tree. Its cost does not grow with the fragment."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+
+from ..pdewey import child_bound, subtree_end
+from ..search.run import Found
+from ..store.nodes import Node
+from .fragment import context_root
+from .marks import GAP, Marked, excerpt, for_terminal, mark, plain
+from .places import DISTRIBUTIONAL, witnesses
+
+WHOLE = 70  # a fragment of up to this many nodes is drawn whole
+ASIDE = 4  # in a larger one, so is a subtree of up to this many
+LEADING = 4  # and these first children of each node are shown, besides those with keywords
+
+
+class _Drawing:
+    def __init__(self, found: Found, width: int) -> None:
+        self._found, self._width = found, width
+        self._segment = found.segment
+        self._wanted = [found.code, *witnesses(found)]
+
+    def _first(self, start: bytes, parent: Node) -> Node | None:
+        return next(self._segment.nodes(start, subtree_end(parent.code)), None)
+
+    def _small(self, node: Node, most: int) -> bool:
+        return next(itertools.islice(self._segment.subtree(node.code), most, None), None) is None
+
+    def _children(self, node: Node, whole: bool) -> Iterator[Node | str]:
+        """The children to draw, and words for those left out."""
+        wanted = [code for code in self._wanted if code.startswith(node.code)]
+        child = self._first(child_bound(node.code, 1), node)
+        while child:
+            yield child
+            last = child.ordinal
+            child = self._first(subtree_end(child.code), node)
+            if child and not whole and last >= LEADING:
+                later = [code for code in wanted if code >= child.code]
+                if not later:
+                    yield f"{GAP} more"
+                    return
+                child = self._segment.lineage(min(later))[node.depth + 1]
+                if child.ordinal > last + 1:
+                    yield f"{GAP} {child.ordinal - last - 1:,} more"
+
+    def _label(self, node: Node, indent: int, text: str | None, folded: bool) -> Marked:
+        keywords = self._found.keywords
+        label: Marked = [(f"({node.probability:.6g}) " if node.probability < 1 else "", False)]
+        if node.kind in DISTRIBUTIONAL:
+            label.append((node.kind.upper(), False))
+        elif node.kind != "text":
+            name = [(node.name, False)] if node.silent else mark(node.name, keywords)
+            label += [("@" * (node.kind == "attribute"), False), *name]
+            label.append((" " * (text is not None), False))
+        end = f" {GAP}" * folded + "  ◀ hit" * self._is_hit(node, text)
+        if text is not None:
+            room = max(self._width - indent - len(plain(label)) - len(end) - 2, 16)
+            label += [('"', False), *excerpt(text, keywords, room), ('"', False)]
+        return [*label, (end, False)]
+
+    def _is_hit(self, node: Node, text: str | None) -> bool:
+        code = self._found.code
+        return code == node.code or (text is not None and code.startswith(node.code))
+
+    def lines(self, node: Node, first: str, rest: str, whole: bool) -> Iterator[Marked]:
+        leads_on = any(code.startswith(node.code) for code in self._wanted)
+        whole = whole or self._small(node, WHOLE if not first else ASIDE)
+        folded = not whole and not leads_on
+        children = [] if folded else list(self._children(node, whole))
+        text = node.text if node.kind in ("text", "attribute") else None
+        if node.kind == "element" and len(children) == 1:
+            only = children[0]
+            if isinstance(only, Node) and only.kind == "text" and only.probability == 1:
+                text, children = only.text, []
+        yield [(first, False), *self._label(node, len(first), text, folded)]
+        for at, child in enumerate(children, 1):
+            branch, trunk = ("└ ", "  ") if at == len(children) else ("├ ", "│ ")
+            if isinstance(child, str):
+                yield [(rest + branch + child, False)]
+            else:
+                yield from self.lines(child, rest + branch, rest + trunk, whole)
+
+
+def draw(found: Found, lineage: Sequence[Node], context: int, width: int, color: bool) -> str:
+    lines = _Drawing(found, width).lines(context_root(lineage, context), "", "", False)
+    return "\n".join(for_terminal(line, color) for line in lines)

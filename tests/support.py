@@ -1,0 +1,63 @@
+"""What many tests need."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from prelca_engine import Index
+from prelca_indexer import build
+
+ROOT = Path(__file__).parent.parent
+CASES = ROOT / "tests" / "cases"
+LIBRARY = ROOT / "datasets" / "harbour-library.prxml"
+BIN = Path(sys.executable).parent
+P = 'xmlns:p="urn:prelca:prxml"'
+MODES = [{"semantics": "elca"}, {"semantics": "slca"}, {"within": "e"}]
+
+
+def opened(location):
+    index = Index(location)
+    index.check()
+    return index
+
+
+def indexed(folder, xml, **options):
+    source = folder / "doc.xml"
+    source.write_bytes(xml if isinstance(xml, bytes) else xml.encode())
+    return opened(build(source, **options).index)
+
+
+def hits(index, query, **options):
+    """{Dewey code: probability} of every hit."""
+    return {hit.dewey: hit.probability for hit in index.search(query, top=None, **options)}
+
+
+def close_to(expected):
+    return pytest.approx({code: float(p) for code, p in expected.items()}, rel=1e-9, abs=0)
+
+
+def environment(**variables):
+    inherited = {k: v for k, v in os.environ.items() if k not in ("PRELCA_INDEX", "NO_COLOR")}
+    return {**inherited, "PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}", **variables}
+
+
+def run(*command, env=None, **options):
+    """Runs one of the commands as a user would."""
+    options.setdefault("text", True)
+    done = subprocess.run(
+        list(map(str, command)), capture_output=True, env=environment(**env or {}), **options
+    )
+    assert "Traceback" not in str(done.stderr), done.stderr
+    return done
+
+
+def records(count, word="common"):
+    """A flat p-document in which record n alone holds the token idn."""
+    body = "".join(
+        f'<e p:prob="0.{n % 9 + 1}"><t>{word} id{n} w{n % 7}</t><u>v{n % 101}</u></e>\n'
+        for n in range(count)
+    )
+    return f"<r {P}>{body}</r>"

@@ -11,8 +11,8 @@ from libc.stdlib cimport calloc, free, qsort
 from libc.string cimport memcmp, memcpy, memset
 
 from prelca_engine.buffers cimport (
-    Buffer, HeapEntry, Reader, as_bytes, compare, key_of, put, put_byte, put_varint, reader_over,
-    release, reserve,
+    Buffer, HeapEntry, Key, Reader, as_bytes, compare, key_of, put, put_byte, put_varint,
+    reader_over, release, reserve,
 )
 from prelca_engine.pdewey cimport MAX_STEPS
 from prelca_engine.store.dictionary cimport ATTRIBUTE_NAME, ELEMENT_NAME, LINK, SILENT_NAME
@@ -28,6 +28,7 @@ cdef struct Term:
     uint32_t size  # of the term
     uint32_t postings
     uint64_t last  # the serial number of the last node that held it
+    uint64_t head  # its first eight bytes, which spare most look-ups a visit to `data`
 
 
 cdef struct Slot:
@@ -38,14 +39,25 @@ cdef struct Slot:
 cdef enum:
     TERM_OVERHEAD = 16 + sizeof(HeapEntry) * 2  # the allocator's header, and room to sort
     WRITE_BYTES = 1 << 20
+    AHEAD = 16  # tokens whose terms are fetched from memory together
 
 
-cdef inline uint32_t hash_of(const uint8_t* data, size_t size) noexcept nogil:
-    cdef uint64_t hash = size
+cdef extern from *:
+    void prefetch "__builtin_prefetch"(const void* address) noexcept nogil
+
+
+cdef inline uint32_t hash_of(const Key* key) noexcept nogil:
+    cdef uint64_t hash = (key.head ^ key.head >> 29) + key.size
     cdef size_t i
-    for i in range(size):
-        hash = (hash ^ data[i]) * 0x100000001B3ULL
-    return (hash * 0x9E3779B97F4A7C15ULL) >> 32
+    for i in range(8, key.size):
+        hash = (hash ^ key.data[i]) * 0x100000001B3ULL
+    hash *= 0x9E3779B97F4A7C15ULL
+    return ((hash ^ hash >> 32) * 0x9E3779B97F4A7C15ULL) >> 32
+
+
+cdef inline bint is_term(const Term* term, const Key* key) noexcept nogil:
+    return term.head == key.head and term.size == key.size and (
+        key.size <= 8 or memcmp(term.data.data + 8, key.data + 8, key.size - 8) == 0)
 
 
 cdef int by_term(const void* a, const void* b) noexcept nogil:
@@ -58,7 +70,8 @@ cdef class Inverter:
     cdef object file
     cdef readonly list runs  # where each one starts and ends in the file
     cdef size_t budget, used
-    cdef Buffer terms, token, name, link
+    cdef Buffer terms, name, link
+    cdef Buffer[AHEAD] tokens
     cdef Slot* slots
     cdef size_t count, mask
     cdef Trail trail
@@ -75,7 +88,8 @@ cdef class Inverter:
     def __dealloc__(self):
         self.clear()
         free(self.slots)
-        release(&self.token)
+        for i in range(AHEAD):
+            release(&self.tokens[i])
         release(&self.name)
         release(&self.link)
 
@@ -103,15 +117,18 @@ cdef class Inverter:
         self.mask = size - 1
         return 0
 
-    cdef Term* term(self, const Buffer* key) except NULL nogil:
+    cdef inline Term* term(self, const Buffer* text) except NULL nogil:
+        cdef Key key = key_of(text.data, text.size)
+        return self.hashed_term(&key, hash_of(&key))
+
+    cdef Term* hashed_term(self, const Key* key, uint32_t hash) except NULL nogil:
         """Finds or adds a term. The pointer holds until the next call."""
-        cdef uint32_t hash = hash_of(key.data, key.size)
         cdef size_t at = hash & self.mask
         cdef Term* term
         while self.slots[at].term:
             if self.slots[at].hash == hash:
                 term = <Term*>self.terms.data + self.slots[at].term - 1
-                if term.size == key.size and memcmp(term.data.data, key.data, key.size) == 0:
+                if is_term(term, key):
                     return term
             at = (at + 1) & self.mask
         reserve(&self.terms, sizeof(Term))
@@ -121,6 +138,7 @@ cdef class Inverter:
         self.count += 1
         self.slots[at] = Slot(hash, self.count)
         term.size = key.size
+        term.head = key.head
         reserve(&term.data, key.size + 24)
         put(&term.data, key.data, key.size)
         self.used += term.data.capacity + sizeof(Term) + TERM_OVERHEAD
@@ -139,6 +157,31 @@ cdef class Inverter:
             term.postings += 1
         put_occurrence(&term.data, self.trail.code, self.trail.size, shared, position)
         self.used += term.data.capacity - capacity
+        return 0
+
+    cdef int post_text(self, Reader text, int depth) except -1 nogil:
+        """Works in stages, so that the cache misses of several tokens overlap."""
+        cdef Key[AHEAD] keys
+        cdef uint32_t[AHEAD] hashes, places
+        cdef uint64_t position = 0
+        cdef size_t count = AHEAD, i
+        cdef Term* term
+        while count == AHEAD:
+            count = 0
+            while count < AHEAD and next_token(&text, &self.tokens[count]):
+                keys[count] = key_of(self.tokens[count].data, self.tokens[count].size)
+                hashes[count] = hash_of(&keys[count])
+                prefetch(self.slots + (hashes[count] & self.mask))
+                count += 1
+            for i in range(count):
+                prefetch(<Term*>self.terms.data + self.slots[hashes[i] & self.mask].term - 1)
+            for i in range(count):
+                term = self.hashed_term(&keys[i], hashes[i])
+                places[i] = term - <Term*>self.terms.data
+                prefetch(term.data.data + term.data.size)
+            for i in range(count):
+                self.post(<Term*>self.terms.data + places[i], depth, position + i)
+            position += count
         return 0
 
     cdef int post_name(self, const Event* event, int depth) except -1 nogil:
@@ -200,7 +243,6 @@ cdef class Inverter:
         cdef Event event
         cdef Reader text
         cdef size_t size
-        cdef uint64_t position
         cdef int depth
         while reader.at < reader.end:
             take_event(&reader, &event)
@@ -222,10 +264,7 @@ cdef class Inverter:
                 continue
             if event.kind == ELEMENT or event.kind == ATTRIBUTE:
                 self.post_name(&event, depth)
-            position = 0
-            while next_token(&text, &self.token):
-                self.post(self.term(&self.token), depth, position)
-                position += 1
+            self.post_text(text, depth)
             if self.used + (self.mask + 1) * sizeof(Slot) > self.budget:
                 with gil:
                     self.spill()

@@ -7,7 +7,6 @@ class _Sink(Protocol):
 class Merger:
     terms: int
     postings: int
-    bytes_read: int
     def __init__(
         self,
         descriptor: int,

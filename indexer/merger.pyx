@@ -4,14 +4,13 @@ cimport cython
 from libc.errno cimport EIO, errno
 from libc.stdint cimport uint8_t, uint64_t
 from libc.stdlib cimport calloc, free
-from libc.string cimport memcmp, memcpy, memmove, strerror
+from libc.string cimport memcmp, memmove, strerror
 from posix.unistd cimport pread
 
 from prelca_engine.buffers cimport (
     Buffer, HeapEntry, Reader, as_bytes, heapify, key_of, put, reader_over, release, reserve,
     sift_down, take, take_varint,
 )
-from prelca_engine.pdewey cimport MAX_CODE
 from prelca_engine.store.dictionary cimport PageWriter
 from prelca_engine.store.postings cimport MAX_OCCURRENCE, BlockWriter, Occurrence, take_occurrence
 
@@ -33,7 +32,7 @@ cdef class Merger:
     cdef Buffer term
     cdef BlockWriter block
     cdef PageWriter page
-    cdef readonly uint64_t terms, postings, bytes_read
+    cdef readonly uint64_t terms, postings
     cdef uint64_t term_postings
     cdef bint in_tree
 
@@ -81,7 +80,6 @@ cdef class Merger:
                 number = errno if got < 0 else EIO
                 raise OSError(number, strerror(number).decode())
         run.at += size
-        self.bytes_read += size
         run.reader = reader_over(run.buffer.data, held + size)
         return 0
 
@@ -100,7 +98,6 @@ cdef class Merger:
         return 1
 
     cdef int copy_postings(self, Run* run, object sink) except -1 nogil:
-        cdef uint8_t[MAX_CODE] code
         cdef size_t size = 0
         cdef uint64_t postings, left
         cdef const uint8_t* start
@@ -117,9 +114,10 @@ cdef class Merger:
                 if self.block.data.size >= self.block_size:
                     with gil:
                         self.flush_block(sink)
-                memcpy(&code[found.shared], found.rest, found.rest_size)
                 size = found.shared + found.rest_size
-            self.block.add(code, size, found.position)
+                self.block.add_after(found.shared, found.rest, found.rest_size, found.position)
+            else:
+                self.block.add_after(size, found.rest, 0, found.position)
         return 0
 
     cdef int flush_block(self, sink) except -1:
@@ -143,7 +141,7 @@ cdef class Merger:
             with gil:
                 self.flush_block(sink)
         self.page.add(&self.term, self.term_postings, &self.block.data)
-        self.block.data.size = self.block.last.size = 0
+        self.block.data.size = 0
         self.terms += 1
         self.postings += self.term_postings
         if self.page.data.size >= self.page_size or not self.live:

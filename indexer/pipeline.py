@@ -15,11 +15,9 @@ from prelca_engine.store.update import Update
 from .inverter import Inverter
 from .merger import Merger
 
-BLOCK_BYTES = 8192  # of postings
-INLINE_BYTES = (
-    1024  # a shorter list stays in the dictionary: a tree for it costs more than it saves
-)
-PAGE_BYTES = 8192
+BLOCK_BYTES = 16384  # of postings
+INLINE_BYTES = 4096  # a shorter list stays in the dictionary: a tree would cost more than it saves
+PAGE_BYTES = 16384
 NODE_BLOCK_BYTES = 32768
 BATCH_BYTES = 1 << 19
 BATCHES_AHEAD = 6
@@ -64,7 +62,7 @@ class Pipeline:
         events = bytes(self._batch)
         self._batch.clear()
         inverted = self._inverting.submit(self._inverter.feed, events)
-        packed = self._compressing.submit(_compressed, self._cutter.feed(events))
+        packed = self._compressing.submit(lambda: _compressed(self._cutter.feed(events)))
         self._ahead.append((inverted, packed))
         self._settle(BATCHES_AHEAD)
 
@@ -80,9 +78,11 @@ class Pipeline:
 
     def finish(self) -> Segment:
         self._dispatch()
+        spilled = self._inverting.submit(self._inverter.spill)
         self._settle(0)
         self._store(_compressed(self._cutter.finish()))
-        self._inverter.spill()
+        self._writer.commit()
+        spilled.result()
         merger = Merger(
             self._runs.fileno(), self._inverter.runs, BLOCK_BYTES, INLINE_BYTES, PAGE_BYTES
         )

@@ -26,15 +26,16 @@ cdef inline int next_token(Reader* text, Buffer* token) except -1 nogil:
     cdef const uint8_t* at = text.at
     cdef const uint8_t* end = text.end
     cdef uint8_t* out
-    token.size = 0
-    reserve(token, end - at)
-    out = token.data
+    cdef size_t size = 0, i
     while at < end and not is_token_byte(at[0]):
         at += 1
-    while at < end and is_token_byte(at[0]):
-        out[0] = at[0] | 32 if at[0] < 0x80 else at[0]
-        out += 1
-        at += 1
-    text.at = at
-    token.size = out - token.data
-    return token.size != 0
+    while at + size < end and is_token_byte(at[size]):
+        size += 1
+    token.size = 0
+    reserve(token, size)
+    out = token.data
+    for i in range(size):
+        out[i] = at[i] | 32 if at[i] < 0x80 else at[i]
+    text.at = at + size
+    token.size = size
+    return size != 0

@@ -63,7 +63,7 @@ def parse(
         recover=False,
         remove_blank_text=False,
         remove_comments=not keep_comments,
-        remove_pis=not keep_comments,
+        remove_pis=False,
         strip_cdata=True,
     )
     failure = None

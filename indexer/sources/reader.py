@@ -34,7 +34,6 @@ class Reader:
             prolog = find_prolog(text)
             dialect, warning = read_xml(
                 self._preparer.chunks(text, prolog, path),
-                options.root or prolog.root,
                 options.dialect or detect_dialect(text.head),
                 options,
                 writer,

@@ -18,7 +18,7 @@ from prelca_engine import SourceError
 from .options import Options, is_encoding
 
 STDIN = "-"
-CHUNK = 1 << 17
+CHUNK = 1 << 15
 HEAD = 1 << 20  # formats and dialects are told from this much
 
 _UNPACKERS: dict[bytes, Callable[[Any], Any]] = {

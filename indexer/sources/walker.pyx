@@ -9,8 +9,7 @@ cimport lxml.includes.etreepublic as etree
 from libc.stdint cimport uint8_t
 from libc.string cimport strchr, strcmp, strlen
 from lxml.includes.tree cimport (
-    XML_CDATA_SECTION_NODE, XML_ELEMENT_NODE, XML_ENTITY_REF_NODE, XML_TEXT_NODE, xmlAttr, xmlNode,
-    xmlNs,
+    XML_ELEMENT_NODE, XML_ENTITY_REF_NODE, XML_TEXT_NODE, xmlAttr, xmlNode, xmlNs,
 )
 from posix.strings cimport strcasecmp
 
@@ -81,7 +80,7 @@ cdef double probability_in(Text text) except -1:
 
 cdef class Walker:
     cdef EventWriter writer
-    cdef etree._Element root
+    cdef etree._Document document
     cdef Open[MAX_STEPS + 1] stack  # by depth; 0 stands above the root
     cdef int depth
     cdef Buffer text, name
@@ -102,10 +101,10 @@ cdef class Walker:
         release(&self.text)
         release(&self.name)
 
-    def start(self, etree._Element root not None):
-        if self.root is None:
-            self.root = root
-            self.open(root._c_node)
+    def attach(self, etree._Element node not None):
+        """Any node will do to show it the tree."""
+        if self.document is None:
+            self.document = node._doc
 
     def read(self, bint at_end):
         """Reads all that is complete. Call it only while the parser is between chunks."""
@@ -113,6 +112,13 @@ cdef class Walker:
         cdef xmlNode* child
         cdef int depth
         self.stack[0].complete = at_end
+        if self.stack[0].last == NULL and self.document is not None:
+            child = self.document._c_doc.children
+            while child != NULL and child.type != XML_ELEMENT_NODE:
+                child = child.next
+            if child != NULL:
+                self.stack[0].last = child
+                self.open(child)
         for depth in range(1, self.depth + 1):
             self.stack[depth].complete = self.is_complete(self.stack[depth].node, depth - 1)
         while self.depth:
@@ -125,21 +131,21 @@ cdef class Walker:
             elif child.type == XML_ELEMENT_NODE:
                 top.last = child
                 self.open(child)
-            elif not self.is_complete(child, self.depth):
+            elif child.type == XML_TEXT_NODE and not self.is_complete(child, self.depth):
                 break
             else:
                 top.last = child
                 self.read_leaf(child)
         # Each open element keeps its last child: the parser may be adding to it, or to its tail.
         for depth in range(1, self.depth + 1):
-            del etree.elementFactory(self.root._doc, self.stack[depth].node)[:-1]
+            del etree.elementFactory(self.document, self.stack[depth].node)[:-1]
 
     cdef inline bint is_complete(self, const xmlNode* node, int parent) noexcept:
         return node.next != NULL or self.stack[parent].complete
 
     cdef int read_leaf(self, const xmlNode* node) except -1:
         cdef Text text
-        if node.type == XML_TEXT_NODE or node.type == XML_CDATA_SECTION_NODE:
+        if node.type == XML_TEXT_NODE:  # the parser has made CDATA text
             text = text_at(node.content)
             put(&self.text, text.data, text.size)
             if self.text.size > 10_000_000:

@@ -1,5 +1,6 @@
 """Plain XML and the three ways of writing a p-document."""
 
+import itertools
 import re
 from collections.abc import Callable, Iterator
 
@@ -44,7 +45,6 @@ def detect_dialect(head: str) -> str | None:
 
 def read_xml(
     chunks: Iterator[bytes],
-    root: str,
     dialect: str | None,
     options: Options,
     writer: EventWriter,
@@ -53,22 +53,20 @@ def read_xml(
     """Returns the dialect that the document turned out to have, and a warning if it has one."""
     walker = Walker(writer, dialect or "prxml", options.inline)
 
-    def placed(step: Callable[[], object]) -> None:
+    def read(at_end: bool) -> None:
         try:
-            step()
+            walker.read(at_end)
         except SourceError as error:
             line = f"line {walker.line}, " if 0 < walker.line < 65535 else ""
             raise SourceError(f"{line}in {writer.path() or 'the root'}: {error}") from None
         flush()
 
-    # Only the root's event is needed: the walker follows the tree between chunks.
-    tag = "{*}" + root.rpartition(":")[2]
-    for _, element in parse(
-        chunks, ("start",), tag=tag, between=lambda: placed(lambda: walker.read(False))
-    ):
-        if not writer.count:
-            placed(lambda: walker.start(element))  # noqa: B023
-    placed(lambda: walker.read(True))
+    # The walker follows the tree between chunks, and so needs just one event: that of an
+    # instruction of ours, which leads it there. Without element events, the parser needs no GIL.
+    marked = itertools.chain([b"<?prelca start?>"], chunks)
+    for _, instruction in parse(marked, ("pi",), between=lambda: read(False)):
+        walker.attach(instruction)
+    read(True)
 
     warning = None
     if walker.oddity and dialect in (None, "prxml"):

@@ -207,7 +207,7 @@ cdef class PhraseCursor(Cursor):
         self.starts.size = 0
         (<Cursor>self.members[0]).positions(&self.starts)
         starts = <uint32_t*>self.starts.data
-        for offset in range(1, len(self.members)):
+        for offset in range(1, <size_t>len(self.members)):
             self.others.size = 0
             (<Cursor>self.members[offset]).positions(&self.others)
             others = <uint32_t*>self.others.data
@@ -233,7 +233,7 @@ def copy_list(Cursor cursor not None, size_t block_size, write):
             found.size = 0
             cursor.positions(&found)
             for i in range(found.size // 4):
-                writer.add(cursor.code.data, cursor.code.size, (<uint32_t*>found.data)[i])
+                writer.add_after(0, cursor.code.data, cursor.code.size, (<uint32_t*>found.data)[i])
             cursor.advance()
             if writer.data.size >= block_size or ended(&cursor.code):
                 write(*writer.finish())

@@ -29,16 +29,23 @@ cdef class BlockCutter:
     def feed(self, bytes events not None):
         """The blocks that these events complete, each with the code of its last node."""
         cdef Reader reader = reader_over(events, len(events))
+        blocks = []
+        while reader.at < reader.end:
+            with nogil:
+                self.fill(&reader)
+            if reader.at < reader.end:
+                blocks += self.finish()
+        return blocks
+
+    cdef int fill(self, Reader* reader) except -1 nogil:
+        """Takes events until the block in hand is full."""
         cdef const uint8_t* start
         cdef Event event
         cdef int depth
-        blocks = []
-        while reader.at < reader.end:
+        while reader.at < reader.end and (self.filled < self.limit or reader.at[0] == CLOSE):
             start = reader.at
-            take_event(&reader, &event)
+            take_event(reader, &event)
             depth = self.trail.depth
-            if self.filled >= self.limit and event.kind != CLOSE:
-                blocks += self.finish()
             put(&self.block, start, reader.at - start)
             if follow(&self.trail, &event):
                 self.filled += reader.at - start
@@ -48,7 +55,7 @@ cdef class BlockCutter:
                 self.ancestor_starts[depth] = self.ancestors.size
                 put_number(&self.ancestors, self.trail.children[depth])
                 put(&self.ancestors, start, reader.at - start)
-        return blocks
+        return 0
 
     def finish(self):
         """The block in hand, if it has a node."""

@@ -7,7 +7,7 @@
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
 from prelca_engine.buffers cimport (
-    Buffer, Key, Reader, malformed, put, put_byte, put_varint, shared_prefix, take, take_varint,
+    Buffer, Key, Reader, malformed, put, put_byte, put_varint, take, take_varint,
 )
 from prelca_engine.pdewey cimport MAX_CODE
 
@@ -38,16 +38,19 @@ cdef class Block:
 
 
 cdef class BlockWriter:
-    cdef Buffer data, last
+    cdef Buffer data
+    cdef uint8_t[MAX_CODE] last  # the last code, which outlives its block
+    cdef size_t last_size
 
-    cdef int add(self, const uint8_t* code, size_t size, uint64_t position) except -1 nogil
+    cdef int add_after(self, size_t shared, const uint8_t* rest, size_t rest_size,
+                       uint64_t position) except -1 nogil
     cdef tuple finish(self)
 
 
 cdef inline int put_occurrence(Buffer* out, const uint8_t* code, size_t size, size_t shared,
                                uint64_t position) except -1 nogil:
-    cdef size_t rest = size - shared
-    put_byte(out, min(shared, 15) << 4 | min(rest, 15))
+    cdef size_t rest = size - shared, most = 15
+    put_byte(out, min(shared, most) << 4 | min(rest, most))
     if shared >= 15:
         put_varint(out, shared - 15)
     if rest >= 15:

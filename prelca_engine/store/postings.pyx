@@ -64,16 +64,19 @@ cdef class Block:
 cdef class BlockWriter:
     def __dealloc__(self):
         release(&self.data)
-        release(&self.last)
 
-    cdef int add(self, const uint8_t* code, size_t size, uint64_t position) except -1 nogil:
-        cdef size_t shared = shared_prefix(&self.last, code, size)
-        put_occurrence(&self.data, code, size, shared, position)
-        self.last.size = shared
-        return put(&self.last, code + shared, size - shared)
+    cdef int add_after(self, size_t shared, const uint8_t* rest, size_t rest_size,
+                       uint64_t position) except -1 nogil:
+        """Adds an occurrence whose code is `shared` bytes of the last one, and then `rest`."""
+        while rest_size and shared < self.last_size and self.last[shared] == rest[0]:
+            shared, rest, rest_size = shared + 1, rest + 1, rest_size - 1
+        memcpy(&self.last[shared], rest, rest_size)
+        self.last_size = shared + rest_size
+        return put_occurrence(
+            &self.data, self.last, self.last_size, shared if self.data.size else 0, position)
 
     cdef tuple finish(self):
-        """The block's last code and its bytes. The next `add` starts a new block."""
-        block = as_bytes(self.last.data, self.last.size), as_bytes(self.data.data, self.data.size)
-        self.data.size = self.last.size = 0
+        """The block's last code and its bytes. The next occurrence starts a new block."""
+        block = as_bytes(self.last, self.last_size), as_bytes(self.data.data, self.data.size)
+        self.data.size = 0
         return block

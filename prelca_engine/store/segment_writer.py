@@ -42,6 +42,10 @@ class SegmentWriter:
     def _grew(self, size: int) -> None:
         self._pending += size + 500
         if self._pending >= COMMIT_BYTES:
+            self.commit()
+
+    def commit(self) -> None:
+        with self._database:
             self._pending = 0
             self._database.transactions.commit()
             self._database.connection.cacheMinimize()

@@ -1,0 +1,115 @@
+"""Engines that know nothing of probability, and a parser that builds nothing.
+
+They answer an easier question: which records hold all the words. As a program, this builds one
+index: python -m scripts.bench.peers ENGINE SHAPE SOURCE FOLDER
+"""
+
+import re
+import shutil
+import sqlite3
+import subprocess
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+from lxml import etree
+
+RECORDS = {
+    "dblp": [
+        *("article", "inproceedings", "proceedings", "book", "incollection"),
+        *("phdthesis", "mastersthesis", "www"),
+    ],
+    "xmark": ["item", "category", "person", "open_auction", "closed_auction"],
+}
+
+Searcher = Callable[[Sequence[str]], list[object]]
+
+
+def _elements(source: str, shape: str) -> Iterator[etree._Element]:
+    for _, record in etree.iterparse(source, tag=RECORDS[shape]):
+        yield record
+        record.clear()
+        while record.getprevious() is not None:
+            del record.getparent()[0]
+
+
+def _texts(source: str, shape: str) -> Iterator[str]:
+    for record in _elements(source, shape):
+        values = [value for name, value in record.items() if name[0] != "{"]
+        yield " ".join([*values, *record.itertext()])
+
+
+def build_nothing(source: str, shape: str, folder: str) -> None:
+    """A bare iterparse pass. It frees the tree record by record, which is quickest."""
+    for _ in _elements(source, shape):
+        pass
+
+
+def build_tantivy(source: str, shape: str, folder: str) -> None:
+    import tantivy
+
+    schema = tantivy.SchemaBuilder().add_text_field("text", stored=True).build()
+    writer = tantivy.Index(schema, folder).writer()
+    for text in _texts(source, shape):
+        writer.add_document(tantivy.Document(text=text))
+    writer.commit()
+    writer.wait_merging_threads()
+
+
+def build_fts5(source: str, shape: str, folder: str) -> None:
+    with sqlite3.connect(f"{folder}/index.db") as db:
+        db.execute("CREATE VIRTUAL TABLE records USING fts5(text)")
+        db.executemany("INSERT INTO records VALUES (?)", zip(_texts(source, shape)))
+    db.close()
+
+
+def _all_of(keywords: Sequence[str]) -> str:
+    return " AND ".join(f'"{keyword}"' for keyword in keywords)
+
+
+def open_tantivy(folder: Path) -> Searcher:
+    import tantivy
+
+    index = tantivy.Index.open(str(folder))
+    searcher = index.searcher()
+    return lambda keywords: list(
+        searcher.search(index.parse_query(_all_of(keywords), ["text"]), 10, count=False).hits
+    )
+
+
+def open_fts5(folder: Path) -> Searcher:
+    db = sqlite3.connect(folder / "index.db")
+    ranked = "SELECT rowid, rank FROM records WHERE records MATCH ? ORDER BY rank LIMIT 10"
+    return lambda keywords: db.execute(ranked, [_all_of(keywords)]).fetchall()
+
+
+def has_basex() -> bool:
+    return shutil.which("basex") is not None
+
+
+def _basex(folder: Path) -> list[str]:
+    return ["env", f"JAVA_ARGS=-Dorg.basex.path={folder.resolve()}/", "basex"]
+
+
+def build_command(engine: str, shape: str, source: Path, folder: Path) -> list[str]:
+    if engine == "BaseX":
+        return [*_basex(folder), "-c", "SET FTINDEX true", "-c", f"CREATE DB records {source}"]
+    return [sys.executable, "-m", "scripts.bench.peers", engine, shape, str(source), str(folder)]
+
+
+def basex_seconds(folder: Path, shape: str, keywords: Sequence[str]) -> float:
+    """The mean of 200 runs in one JVM, by its own clock, of the first 10 records, unranked."""
+    record = " or ".join(f"self::{name}" for name in RECORDS[shape])
+    lists = [f"ft:search('records', '{k}', map {{'mode': 'phrase'}})" for k in keywords]
+    found = " intersect ".join(f"{nodes}/ancestor::*[{record}]" for nodes in lists)
+    query = f"({found})[position() <= 10] ! db:node-pre(.)"
+    command = [*_basex(folder), "-V", "-r200", "-q", query]
+    report = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    return float(re.findall(r"Total Time: ([\d.]+) ms", report)[-1]) / 1000
+
+
+BUILDERS = {"iterparse": build_nothing, "tantivy": build_tantivy, "FTS5": build_fts5}
+
+if __name__ == "__main__":
+    _, engine, shape, source, folder = sys.argv
+    BUILDERS[engine](source, shape, folder)

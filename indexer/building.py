@@ -7,13 +7,11 @@ from collections.abc import Iterable
 from prelca_engine import PrelcaError
 
 from .indexing import write_index
-from .intake import Settings
+from .intake import MEMORY, Settings
 from .report import Report
 from .sources.files import Sources, as_paths, list_files, unpacked_name
 from .sources.options import StrPath, checked_options
 from .sources.text import STDIN
-
-MEMORY = 200
 
 
 def _index_beside(sources: list[str]) -> str:
@@ -32,8 +30,10 @@ def build(
     root: str | None = None,
     inline: str | Iterable[str] = (),
     memory: float = MEMORY,
-    jobs: int = 1,
+    jobs: int | None = None,
     skip_bad: bool = False,
+    shards: int | None = None,
+    scheduler: str | None = None,
     progress: bool = False,
 ) -> Report:
     """Indexes a file, or several files and folders, each file as one document.
@@ -45,10 +45,17 @@ def build(
     options = checked_options(dialect, encoding, dtd, root, inline)
     settings = Settings(options, memory, jobs, skip_bad)
     sources = as_paths(source)
+    if scheduler is not None and shards is None:
+        raise PrelcaError("a scheduler builds shards. Say how many, with --shards N.")
     target = _index_beside(sources) if index is None else os.fspath(index)
     listing = list_files(sources)
     files = list(enumerate(listing.paths, 1))
-    report = write_index(target, files, settings, progress=progress)
+    if shards is None:
+        report = write_index(target, files, settings, progress=progress)
+    else:
+        from .sharding import write_shards
+
+        report = write_shards(target, files, settings, shards, scheduler, progress)
     report.warnings += listing.warnings
     report.seconds = time.perf_counter() - began
     return report

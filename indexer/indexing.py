@@ -1,6 +1,6 @@
 """Writes files into a new segment, and a whole new index."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from prelca_engine import SourceError
 from prelca_engine.store.segment import Segment
@@ -8,7 +8,7 @@ from prelca_engine.store.update import Update, updating
 
 from .intake import Bad, Numbered, Settings, read_files
 from .pipeline import new_segment
-from .progress import byte_progress
+from .progress import byte_progress, progress_bar
 from .report import Report
 
 
@@ -17,16 +17,17 @@ def index_files(
     files: Numbered,
     settings: Settings,
     progress: bool,
-    older: Iterable[Segment] = (),
+    older: Sequence[Segment] = (),
 ) -> tuple[Segment, Report]:
     """One segment of the `older` segments' documents, and then the files."""
     report = Report(update.database.name)
-    with (
-        new_segment(update, settings.memory) as pipeline,
-        byte_progress((path for _, path in files), progress) as advance,
-    ):
+    if files:
+        bar = byte_progress((path for _, path in files), progress)
+    else:
+        bar = progress_bar((segment.totals["nodes"] for segment in older), " nodes", progress)
+    with new_segment(update, settings.memory) as pipeline, bar as advance:
         for segment in older:
-            pipeline.replay(segment)
+            pipeline.replay(segment, int if files else advance)
         for outcome in read_files(files, settings, pipeline, update.folder, advance):
             if isinstance(outcome, Bad):
                 report.skipped[outcome.path] = outcome.message

@@ -16,6 +16,7 @@ from .sources.files import size_of
 from .sources.options import Options
 from .sources.reader import Read, Reader
 
+MEMORY = 200
 BATCH_BYTES = 2 << 20
 BATCH_FILES = 200
 
@@ -26,13 +27,13 @@ Numbered = Sequence[tuple[int, str]]
 class Settings:
     options: Options
     memory: float
-    jobs: int
+    jobs: int | None
     skip_bad: bool
 
     def __post_init__(self) -> None:
         if not 0 < self.memory < 1e9:
             raise PrelcaError(f"memory is a number of megabytes above 0, not {self.memory!r}")
-        if self.jobs < 1:
+        if self.jobs is not None and self.jobs < 1:
             raise PrelcaError(f"jobs is a number from 1, not {self.jobs!r}")
 
 
@@ -79,8 +80,9 @@ def _batches(files: Numbered) -> Iterator[tuple[Numbered, int]]:
 def _spool_in_parallel(
     files: Numbered, settings: Settings, folder: str, progress: Callable[[int], object]
 ) -> Iterator[tuple[str, list[Read | Bad]]]:
-    from .processes import process_pool
+    from .processes import ENDED, process_pool
 
+    jobs = settings.jobs or 1
     ahead: deque[tuple[Future[tuple[str, list[Read | Bad]]], int]] = deque()
 
     def oldest() -> tuple[str, list[Read | Bad]]:
@@ -89,18 +91,15 @@ def _spool_in_parallel(
         return future.result()
 
     try:
-        with process_pool(settings.jobs) as pool:
+        with process_pool(jobs) as pool:
             for batch, size in _batches(files):
                 ahead.append((pool.submit(_spool, batch, settings, folder), size))
-                if len(ahead) > 2 * settings.jobs:
+                if len(ahead) > 2 * jobs:
                     yield oldest()
             while ahead:
                 yield oldest()
     except BrokenExecutor:
-        raise PrelcaError(
-            "a parsing process ended suddenly. Use fewer jobs if memory is short; in a script, "
-            "call PrELCA under if __name__ == '__main__'."
-        ) from None
+        raise PrelcaError(ENDED) from None
 
 
 def read_files(
@@ -112,7 +111,7 @@ def read_files(
 ) -> Iterator[Read | Bad]:
     """Feeds the pipeline, and yields what became of each file."""
     # Another process cannot read our standard input or pipes.
-    if settings.jobs > 1 and len(files) > 1 and all(os.path.isfile(path) for _, path in files):
+    if min(settings.jobs or 1, len(files)) > 1 and all(os.path.isfile(path) for _, path in files):
         spools = _spool_in_parallel(files, settings, folder, progress)
     elif settings.skip_bad:
         spools = (_spool(batch, settings, folder, progress) for batch, _ in _batches(files))

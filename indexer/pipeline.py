@@ -4,7 +4,7 @@ import contextlib
 import tempfile
 import zlib
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 
 from prelca_engine.store.nodes import BlockCutter
@@ -51,10 +51,11 @@ class Pipeline:
     def add_document(self, document: Document) -> None:
         self._writer.add_document(document)
 
-    def replay(self, segment: Segment) -> None:
+    def replay(self, segment: Segment, progress: Callable[[int], object]) -> None:
         """Feeds a segment's documents again, from its stored nodes."""
         for block in segment.node_blocks():
             self.feed(block.events(segment.removed))
+            progress(block.count)
         for document in segment.documents():
             self.add_document(document)
 

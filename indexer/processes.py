@@ -9,6 +9,11 @@ from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing.connection import Connection
 
+ENDED = (
+    "a worker process ended suddenly. Use fewer jobs if memory is short; in a script, "
+    "call PrELCA under if __name__ == '__main__'."
+)
+
 
 def _watch(lifeline: Connection) -> None:
     def wait() -> None:

@@ -2,20 +2,27 @@
 
 import contextlib
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager
 
 from .sources.files import size_of
 
+Advance = Callable[[int], object]
+
+
+def byte_progress(paths: Iterable[str], wanted: bool) -> AbstractContextManager[Advance]:
+    """Gives a function to call with each number of bytes read from these files."""
+    return progress_bar(map(size_of, paths), "B", wanted)
+
 
 @contextlib.contextmanager
-def byte_progress(paths: Iterable[str], wanted: bool) -> Iterator[Callable[[int], object]]:
-    """Yields a function to call with each number of bytes read from these files."""
+def progress_bar(sizes: Iterable[int], unit: str, wanted: bool) -> Iterator[Advance]:
     if not wanted:
         yield int
         return
     from tqdm import tqdm
 
-    total = sum(map(size_of, paths)) or None
-    with tqdm(total=total, desc="Reading", unit="B", unit_scale=True, leave=False) as bar:
+    total = sum(sizes) or None
+    with tqdm(total=total, desc="Reading", unit=unit, unit_scale=True, leave=False) as bar:
 
         def advance(size: int) -> None:
             bar.update(size)

@@ -8,10 +8,12 @@ from .pdewey import dewey, document_number
 from .search.ranking import Ranking
 from .search.run import Search, Stats
 from .store.nodes import Node
+from .views import scan
 from .views.marks import Marked, plain
 from .views.places import path_of
 from .views.snippet import ROOM, snippet
 
+FIELDS = ["probability", "dewey", "document", "path", "kind", "snippet"]
 NOTEBOOK_ROWS = 100
 _BATCH = 20_000
 
@@ -35,7 +37,7 @@ class Hit:
         return self._nodes
 
     def _marked(self, room: int = ROOM) -> Marked:
-        return snippet(self._search.found(self._code), self._lineage[-1], room)
+        return snippet(self._search.found(self._code), self._lineage, room)
 
     @property
     def dewey(self) -> str:
@@ -61,9 +63,24 @@ class Hit:
             self._snippet = plain(self._marked())
         return self._snippet
 
+    @property
+    def image(self) -> str | None:
+        """For recognised text: the page image's name, as the file gives it."""
+        return scan.page_of(self._search.found(self._code), self._lineage)[0]
+
+    @property
+    def page_size(self) -> list[float] | None:
+        """For recognised text: the page's width and height, in the units of `boxes`."""
+        return scan.page_of(self._search.found(self._code), self._lineage)[1]
+
+    @property
+    def boxes(self) -> list[dict[str, Any]]:
+        """For recognised text: each matched word's text, x, y, width and height."""
+        return scan.boxes_of(self._search.found(self._code), self._lineage)
+
     def as_dict(self) -> dict[str, Any]:
         """The fields of a hit in JSON."""
-        names = ["probability", "dewey", "document", "path", "kind", "snippet"]
+        names = FIELDS + scan.FIELDS if scan.is_scanned(self._lineage) else FIELDS
         return {name: getattr(self, name) for name in names}
 
     def xml(self, context: int = 0, *, limit: int | None = 100_000) -> str:

@@ -12,7 +12,8 @@ from prelca_indexer.sources import text
 IND, MUX, PROB = (f"{{urn:prelca:prxml}}{name}" for name in ("ind", "mux", "prob"))
 RECORD = (
     '<a k="1 &lt; 2&#10;&quot;" xml:lang="en">x &amp; <b>y</b> <b/>z<!-- c --> <?pi d?><b/>&#13;'
-    '&twice;<p:c xmlns:p="urn:other" p:prob="mine"><d xmlns="urn:d"><e xmlns=""/><e/></d></p:c></a>\n'
+    '&twice;<p:c xmlns:p="urn:other" p:prob="mine">'
+    '<d xmlns="urn:d"><e xmlns=""/><e/></d></p:c></a>\n'
 )
 MIXED = (
     f'<!DOCTYPE r [<!ENTITY twice "é<i>t</i>">]><!-- first --><r>{RECORD * 300}</r><!-- last -->'

@@ -36,10 +36,10 @@ def test_skipping_equals_the_full_scan(tmp_path, request, seed):
 
 @pytest.mark.parametrize("mode", MODES)
 def test_a_rare_word_skips_most_of_a_common_one(index_of, mode):
-    index = index_of(records(30_000))
-    quick, slow = (index.search("id29000 common", full_scan=full, **mode) for full in (False, True))
+    index = index_of(records(60_000))
+    quick, slow = (index.search("id59000 common", full_scan=full, **mode) for full in (False, True))
     assert [h.dewey for h in quick] == [h.dewey for h in slow] != []
-    assert slow.stats.postings == slow.stats.listed == 30_001 + 30_000 * ("within" in mode)
+    assert slow.stats.postings == slow.stats.listed == 60_001 + 60_000 * ("within" in mode)
     assert quick.stats.postings < 300
     lists = 3 if "within" in mode else 2
     assert quick.stats.blocks <= 2 * lists < 15 < slow.stats.blocks

@@ -10,8 +10,9 @@ import prelca_indexer as api
 from prelca_engine.cli.conventions import say, write
 from prelca_engine.views.marks import printable
 
-from ..building import MEMORY
+from ..intake import MEMORY
 from ..sources.options import DIALECTS
+from .reading import index_argument
 from .words import counted, dialects, example, size
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
@@ -48,7 +49,7 @@ source_options = _together(
     ),
     text_options,
     memory_option,
-    click.option("-j", "--jobs", default=1, metavar="N", help="Parse files in N processes."),
+    click.option("-j", "--jobs", type=int, metavar="N", help="Parse files in N processes."),
     click.option("--skip-bad", is_flag=True, help="Go on past bad files, and list them."),
 )
 
@@ -74,9 +75,41 @@ def _finish(report: api.Report, totals: str) -> None:
 @click.argument("sources", nargs=-1, required=True, metavar="SOURCE...")
 @click.option("-o", "--output", metavar="INDEX", help="[default: beside the file, as NAME.fs]")
 @source_options
+@click.option("--shards", type=int, metavar="N", help="Build a folder of N indexes at once.")
+@click.option("--scheduler", metavar="ADDRESS", help="Build the shards on this Dask cluster.")
 def build(sources: tuple[str, ...], output: str | None, **options: Any) -> None:
     """Index files and folders; - is standard input."""
     report = api.build(sources, output, progress=sys.stderr.isatty(), **options)
+    _finish(report, _indexed(report))
+
+
+@click.command(epilog=example("add archive.fs scans/1921/"))
+@click.argument("index")
+@click.argument("sources", nargs=-1, required=True, metavar="SOURCE...")
+@source_options
+def add(index: str, sources: tuple[str, ...], **options: Any) -> None:
+    """Add new files to an index, and replace changed ones."""
+    report = api.add(index, sources, progress=sys.stderr.isatty(), **options)
+    new = report.documents - report.replaced
+    counts = f"{new:,} added, {report.replaced:,} replaced, {report.unchanged:,} unchanged"
+    _finish(report, f"{counts} ({dialects(report.dialects)})" if report.documents else counts)
+
+
+@click.command(epilog=example("remove archive.fs scans/1921/page-7.xml"))
+@click.argument("index")
+@click.argument("sources", nargs=-1, required=True, metavar="SOURCE...")
+def remove(index: str, sources: tuple[str, ...]) -> None:
+    """Take files or whole folders out of an index."""
+    report = api.remove(index, sources)
+    _finish(report, f"{counted(report.removed, 'document')} removed")
+
+
+@click.command(epilog=example("compact archive.fs"))
+@index_argument
+@memory_option
+def compact(index: str, memory: float) -> None:
+    """Rewrite an index without what was removed or replaced."""
+    report = api.compact(index, memory=memory, progress=sys.stderr.isatty())
     _finish(report, _indexed(report))
 
 
@@ -95,4 +128,4 @@ def probabilize(source: str, output: str, **options: Any) -> None:
     write([printable(f"{output}: {counted(total, 'element')}, {shares}"), "\n"])
 
 
-COMMANDS = [build, probabilize]
+COMMANDS = [build, add, remove, compact, probabilize]

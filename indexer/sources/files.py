@@ -56,13 +56,18 @@ def _walk(folder: str, seen: set[str]) -> Iterator[str]:
             yield entry.path
 
 
+def files_in(source: str) -> Iterator[str]:
+    """Every file below a folder, in sorted order, but for hidden ones."""
+    return _walk(source, set()) if os.path.isdir(source) else iter(())
+
+
 def list_files(sources: Sources) -> Listing:
     paths: dict[str, str] = {}
     others = []
     given = as_paths(sources)
     for source in given:
         if source != STDIN and os.path.isdir(source):
-            for path in _walk(source, set()):
+            for path in files_in(source):
                 if unpacked_name(path).lower().endswith(SUFFIXES):
                     paths.setdefault(document_name(path), path)
                 elif not path.endswith((".fs", ".dtd")):

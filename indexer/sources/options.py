@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from prelca_engine import SourceError
+from prelca_engine.store.scans import OCR_DIALECTS
 
-XML_DIALECTS = ("plain", "prxml", "bare", "twente")
-DIALECTS = XML_DIALECTS
+DIALECTS = ("plain", "prxml", "bare", "twente", *OCR_DIALECTS)
 
 StrPath = str | os.PathLike[str]
 

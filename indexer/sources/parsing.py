@@ -22,7 +22,7 @@ class _Feed:
         return next(self._chunks, b"")
 
 
-def _explained(entry: Any) -> SourceError:
+def explained(entry: Any) -> SourceError:
     message = entry.message.strip()
     if entry.type in (_CODES.ERR_UNDECLARED_ENTITY, _CODES.WAR_UNDECLARED_ENTITY):
         message += ". Declare it, or name its DTD with --dtd; external entities are not read"
@@ -44,7 +44,7 @@ def parse(
     chunks: Iterator[bytes],
     events: tuple[str, ...],
     *,
-    tag: str | None = None,
+    tag: str | tuple[str, ...] | None = None,
     keep_comments: bool = False,
     between: Callable[[], object] = lambda: None,
 ) -> Iterator[tuple[str, Any]]:
@@ -75,6 +75,6 @@ def parse(
     errors = context.error_log.filter_from_errors()
     for entry in errors:
         if entry.type not in _HARMLESS:
-            raise _explained(entry)
+            raise explained(entry)
     if failure and not errors:
         raise SourceError(f"malformed XML: {failure}")

@@ -1,12 +1,15 @@
 """Reads one file as one document, in whichever format it has."""
 
+import functools
 from collections.abc import Callable
 from typing import NamedTuple
 
 from prelca_engine.store.events import EventWriter
+from prelca_engine.store.scans import OCR_DIALECTS
 from prelca_engine.store.segment import Document
 
 from .files import document_name
+from .ocr.formats import detect_format, read_ocr
 from .options import Options
 from .prolog import Preparer, find_prolog
 from .text import open_text
@@ -32,13 +35,13 @@ class Reader:
 
         with open_text(path, options, self._progress) as text:
             prolog = find_prolog(text)
-            dialect, warning = read_xml(
-                self._preparer.chunks(text, prolog, path),
-                options.dialect or detect_dialect(text.head),
-                options,
-                writer,
-                flush,
-            )
+            chunks = functools.partial(self._preparer.chunks, text, prolog, path)
+            scanned = detect_format(prolog.root, text.head)
+            dialect, warning = options.dialect or scanned or detect_dialect(text.head), None
+            if dialect is not None and dialect in OCR_DIALECTS:
+                read_ocr(dialect, dialect == scanned, text, chunks, writer, flush)
+            else:
+                dialect, warning = read_xml(chunks(), dialect, options, writer, flush)
         document = Document(
             number,
             document_name(path),

@@ -7,6 +7,7 @@ import gzip
 import hashlib
 import io
 import lzma
+import os
 import re
 import sys
 import zlib
@@ -40,6 +41,7 @@ _WIDE = (
     (re.compile(rb"\0[<\s]"), "utf-16-be"),
 )
 _DECLARED = re.compile(rb"""\s*<\?xml\s[^>]*?encoding\s*=\s*["']([^"'>]*)""")
+_META = re.compile(rb"""(?i)<meta\s[^<>]*?charset\s*=\s*["']?([\w-]+)""")
 
 
 def _hasher(options: Options) -> "hashlib._Hash":
@@ -49,8 +51,9 @@ def _hasher(options: Options) -> "hashlib._Hash":
 
 def fingerprint(path: str, options: Options) -> str | None:
     """What `Text.fingerprint` would be after reading this file; None if it cannot be read."""
-    with contextlib.suppress(OSError), open(path, "rb") as file:
-        return hashlib.file_digest(file, lambda: _hasher(options)).hexdigest()
+    if os.path.isfile(path):  # a pipe can be read only once
+        with contextlib.suppress(OSError), open(path, "rb") as file:
+            return hashlib.file_digest(file, lambda: _hasher(options)).hexdigest()
     return None
 
 
@@ -73,6 +76,16 @@ class _Metered(io.RawIOBase):
         return data
 
 
+def _declared_in_html(start: bytes) -> re.Match[bytes] | None:
+    """A <meta> counts only for what is not UTF-8, since XHTML ignores it."""
+    declared = _META.search(start, 0, 4096)
+    if declared:
+        with contextlib.suppress(UnicodeError):
+            codecs.utf_8_decode(start, "strict", False)
+            return None
+    return declared
+
+
 def _encoding_of(start: bytes, chosen: str | None) -> str:
     for signature, name in _SIGNATURES.items():
         if start.startswith(signature):
@@ -82,7 +95,7 @@ def _encoding_of(start: bytes, chosen: str | None) -> str:
     for pattern, name in _WIDE:
         if pattern.match(start):
             return name
-    declared = _DECLARED.match(start)
+    declared = _DECLARED.match(start) or _declared_in_html(start)
     if not declared:
         return "utf-8"
     name = declared[1].decode("ascii", "replace")

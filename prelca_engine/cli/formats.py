@@ -9,8 +9,6 @@ from typing import Any
 
 from ..views.marks import printable
 
-FIELDS = ["probability", "dewey", "document", "path", "kind", "snippet"]
-
 _NOT_PRINTABLE = re.compile(r"[^\n -~]")
 _FORMULA_STARTS = tuple("=+-@＝＋－＠")
 
@@ -40,7 +38,7 @@ def _cell(value: object) -> object:
     if isinstance(value, list):
         return to_json(value)
     if not isinstance(value, str):
-        return value
+        return "" if value is None else value
     # A spreadsheet takes what follows an apostrophe as text.
     return "'" * value.lstrip().startswith(_FORMULA_STARTS) + printable(value)
 

@@ -10,6 +10,8 @@ from typing import Any
 import click
 
 from .. import Hit, Index, Results
+from ..hits import FIELDS
+from ..views import scan
 from .conventions import INDEX_VARIABLE, NO_HITS, SETTINGS, run, say, version_option, write
 from .table import Layout, table
 
@@ -44,7 +46,8 @@ def _as_data(results: Results, output: str, layout: Layout) -> Iterator[str]:
         sys.stdout.reconfigure(encoding="utf-8")
     records = results._each(record)
     if output == "csv":
-        return formats.csv_rows(records, formats.FIELDS)
+        scanned = results._search.snapshot.has_scans
+        return formats.csv_rows(records, FIELDS + scan.FIELDS if scanned else FIELDS)
     return formats.json_array(records) if output == "json" else formats.json_lines(records)
 
 

@@ -148,6 +148,13 @@ class Segment:
             number = self._numbers.get(os.fsencode(name))
         return None if number is None or number in self.removed else self.document(number)
 
+    def numbers_under(self, folder: str) -> list[int]:
+        """Of the documents whose names start with `folder`, which ends in a slash."""
+        start = os.fsencode(folder)
+        with self.database:
+            numbers = self._numbers.values(start, start[:-1] + b"0", excludemax=True)
+            return [number for number in numbers if number not in self.removed]
+
     def documents(self) -> Iterator[Document]:
         """Those that are not removed."""
         start = 0

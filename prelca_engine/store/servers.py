@@ -94,7 +94,8 @@ def _postgresql(address: str, name: str, writable: bool) -> tuple[Any, Outages]:
         settings = parse_dsn(address)
     except (psycopg2.Error, ValueError):
         raise PrelcaError(
-            f"{name} is no PostgreSQL address. Write postgresql://user:password@host:port/database, "
+            f"{name} is no PostgreSQL address. Write "
+            "postgresql://user:password@host:port/database, "
             "with any @, / or % in the password percent-encoded."
         ) from None
     patience = {"connect_timeout": SECONDS, "tcp_user_timeout": 1000 * SECONDS}

@@ -10,6 +10,7 @@ from ..errors import PrelcaError
 from ..pdewey import document_number
 from .database import BlockCache, Database
 from .file import PublishedFile
+from .scans import OCR_DIALECTS
 from .segment import Segment
 
 Location = str | os.PathLike[str]
@@ -61,6 +62,7 @@ class Snapshot:
             if manifest is None:
                 raise no_index(database.name)
             self.segments += segments_of(database, manifest)
+            self.next_document: int = manifest["next_document"]
         self._firsts = [segment.first for segment in self.segments]
 
     def place_of(self, code: bytes) -> int:
@@ -97,6 +99,14 @@ class Snapshot:
             "segments": len(self.segments),
             "removed": sum(len(segment.removed) for segment in self.segments),
         }
+
+    @property
+    def has_scans(self) -> bool:
+        """Whether any document is recognised text."""
+        stored = any(
+            name in part.totals["dialects"] for part in self.segments for name in OCR_DIALECTS
+        )
+        return stored and not self.totals()["dialects"].keys().isdisjoint(OCR_DIALECTS)
 
     @property
     def has_many_documents(self) -> bool:

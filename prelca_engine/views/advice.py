@@ -28,7 +28,7 @@ def _about_absent(search: Search, keyword: Keyword) -> Iterator[str]:
         last = len(member.tokens) - 1
         words = [Member((t,), member.prefix and i == last) for i, t in enumerate(member.tokens)]
         absent = [word for word in words if not _occurs(search, word)]
-        if not absent:
+        if not absent and not search.snapshot.has_scans:
             yield (
                 f'"{keyword.text}" is a phrase: quotes or a hyphen ask for adjacent words in one '
                 "node, and none has them. Try them as separate keywords."
@@ -56,6 +56,12 @@ def notes(search: Search, empty: bool, narrowed: list[str]) -> list[str]:
         more = f", and {len(names) - len(shown):,} more" if len(names) > len(shown) else ""
         found.append(
             f'No element is named "{unknown[0]}". The index has: {", ".join(shown)}{more}.'
+        )
+    phrases = [k.text for k in search.keywords if any(len(m.tokens) > 1 for m in k.members)]
+    if phrases and search.snapshot.has_scans:
+        found.append(
+            f'"{phrases[0]}" is a phrase, and a phrase cannot span OCR words, since each is a '
+            "node. Give the words as separate keywords, with --within line."
         )
     if empty:
         for at, keyword in enumerate(search.keywords):

@@ -1,11 +1,13 @@
 """A line of text that shows why a node is a hit."""
 
 import itertools
+from collections.abc import Sequence
 
 from ..search.run import Found
 from ..store.nodes import Node
 from .marks import GAP, Marked, excerpt, mark
 from .places import witnesses
+from .scan import is_scanned, matched_lines
 
 ROOM = 200
 LEAST_ROOM = 16
@@ -37,9 +39,11 @@ def joined(found: Found, parts: list[tuple[Marked, str, str]], room: int) -> Mar
     return marked
 
 
-def snippet(found: Found, node: Node, room: int = ROOM) -> Marked:
-    nodes = [node]
-    if node.kind == "element":
+def snippet(found: Found, lineage: Sequence[Node], room: int = ROOM) -> Marked:
+    if is_scanned(lineage):
+        return joined(found, [([], line, "") for line in matched_lines(found, lineage)], room)
+    nodes = [lineage[-1]]
+    if nodes[0].kind == "element":
         nodes = [found.segment.lineage(code)[-1] for code in witnesses(found)]
     parts: list[tuple[Marked, str, str]] = []
     for part in (_labelled(found, node) for node in nodes):

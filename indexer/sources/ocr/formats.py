@@ -1,0 +1,50 @@
+"""Tells the OCR formats from other XML, and reads a file of one."""
+
+import re
+from collections.abc import Callable, Iterator
+
+from prelca_engine import SourceError
+from prelca_engine.store.events import EventWriter
+
+from ..text import Text
+from . import alto, hocr, page
+from .tree import write_page
+
+_HTML_ROOTS = ("html", "head", "meta", "title", "body", "div", "p", "span")
+_HOCR = re.compile(
+    r"""<\w+\s[^<>]*?\bclass\s*=\s*["']?[\w\s]*\bocrx?_(?:page|line|word)\b"""
+    r"""|<meta\s[^<>]*?\bname\s*=\s*["']?ocr-system""",
+    re.IGNORECASE,
+)
+_ALTO = re.compile(r"<(?:[\w.-]+:)?(?:Layout|MeasurementUnit)[\s/>]")
+
+
+def detect_format(root: str, head: str) -> str | None:
+    name = root.rpartition(":")[2].lower()
+    if name == "pcgts":
+        return "page"
+    if name == "alto" and _ALTO.search(head):
+        return "alto"
+    return "hocr" if name in _HTML_ROOTS and "ocr" in head and _HOCR.search(head) else None
+
+
+def read_ocr(
+    dialect: str,
+    detected: bool,
+    text: Text,
+    chunks: Callable[[], Iterator[bytes]],
+    writer: EventWriter,
+    flush: Callable[[], object],
+) -> None:
+    if dialect == "hocr":
+        pages = hocr.pages(text)
+    else:
+        pages = (alto if dialect == "alto" else page).pages(chunks())
+    writer.open_ind()
+    for one in pages:
+        write_page(writer, one)
+        flush()
+    if writer.count == 1 and not detected:
+        raise SourceError(f"it has no page in the format {dialect}. Leave out --dialect")
+    writer.close()
+    flush()

@@ -1,0 +1,110 @@
+"""hOCR."""
+
+import math
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from ..text import Text
+from .html import ended_elements
+from .model import Line, Page, Reading, Word, box_around, numbers, release, score_of
+
+WORDS = {"ocrx_word", "ocr_word"}
+LINES = {"ocr_line", "ocrx_line", "ocr_header", "ocr_footer", "ocr_caption", "ocr_textfloat"}
+BLOCKS = {"ocr_carea", "ocrx_block", "ocr_column", "ocr_table", "ocr_float"}
+_CHOICES = ("lstm_choices", "timestep", "choice_", "symbol_")
+
+# Properties end at a semicolon, or in kraken's files at a comma.
+_PROPERTY = re.compile(r"""([a-z_]\w*)\s+((?:"[^"]*"|[^;,"]|,(?!\s*[a-z_]\w*\s))*)""")
+
+
+def _classes(element: Any) -> set[str]:
+    return set(element.get("class", "").split())
+
+
+def _properties(element: Any) -> dict[str, str]:
+    return {name: value.strip() for name, value in _PROPERTY.findall(element.get("title", ""))}
+
+
+def _text(element: Any) -> str:
+    """The first reading, without any choices of characters."""
+    children = list(element.iterchildren("*"))
+    if "alternatives" in _classes(element) and children:
+        return _text(children[0])
+    parts = [element.text or ""]
+    for child in children:
+        wanted = child.tag != "del" and not child.get("id", "").startswith(_CHOICES)
+        parts += [_text(child) if wanted else "", child.tail or ""]
+    if _classes(element) & WORDS and any("ocrx_cinfo" in _classes(child) for child in children):
+        return "".join(part.strip() for part in parts)  # the space between characters is layout
+    return "".join(parts)
+
+
+def _score(element: Any, most: int) -> float | None:
+    """`most` is the scale of x_confs, which engines differ on."""
+    properties = _properties(element)
+    for name in ("x_wconf", "x_conf"):
+        if name in properties:
+            return score_of(element, properties[name], 100)
+    if each := properties.get("x_confs", "").split():
+        return math.prod(score_of(element, score, most) or 0 for score in each)
+    nlp = numbers(properties.get("nlp", "").split())
+    return math.exp(-sum(nlp)) if nlp and min(nlp) >= 0 else None
+
+
+def _word(element: Any, most: int) -> Word:
+    readings = [Reading(_text(element), _score(element, most))]
+    for group in element.iter("span"):
+        choices = list(group.iterchildren("*")) if "alternatives" in _classes(group) else []
+        # Alternatives for only a part of the word are choices of characters.
+        if choices and _text(choices[0]).strip() == readings[0].text.strip():
+            first, *others = (Reading(_text(c), _score(c, most)) for c in choices)
+            readings = [readings[0] if first.score is None else first, *others]
+            break
+    return Word(readings, box_around(_properties(element).get("bbox", "").split()))
+
+
+def _nearest(element: Any, classes: set[str]) -> Any:
+    return next((above for above in element.iterancestors() if _classes(above) & classes), None)
+
+
+def _lines(element: Any, most: int, lines: dict[Any, Line], line: Any = None) -> bool:
+    """Collects the words below an element by line, and says whether there was any."""
+    classes = _classes(element)
+    if classes & WORDS:
+        key = element.getparent() if line is None else line
+        lines.setdefault(key, []).append(_word(element, most))
+        return True
+    own = element if classes & LINES else line
+    found = [_lines(child, most, lines, own) for child in element.iterchildren("*")]
+    if classes & LINES and not any(found):
+        lines[element] = [_word(element, most)]
+        return True
+    return any(found)
+
+
+def _page(element: Any) -> Page:
+    each = [
+        score
+        for part in element.iter("*")
+        if "x_confs" in part.get("title", "") and _classes(part) & (WORDS | LINES)
+        for score in numbers(_properties(part).get("x_confs", "").split())
+    ]
+    lines: dict[Any, Line] = {}
+    _lines(element, 100 if max(each, default=0) > 1 else 1, lines)
+    blocks: dict[Any, list[Line]] = {}
+    for line, words in lines.items():
+        block = _nearest(line, BLOCKS)
+        blocks.setdefault(line.getparent() if block is None else block, []).append(words)
+    properties = _properties(element)
+    image = properties.get("image", "").strip('"') or None
+    return Page(image, box_around(properties.get("bbox", "").split()), list(blocks.values()))
+
+
+def pages(text: Text) -> Iterator[Page]:
+    for element in ended_elements(text, ("div", "section", "body")):
+        if "ocr_page" in _classes(element):
+            yield _page(element)
+            release(element)
+        elif element.getparent() is None and (rest := _page(element)).blocks:
+            yield rest  # lines that no page holds

@@ -1,0 +1,85 @@
+"""A page of recognised text, whichever format it came in."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from prelca_engine import SourceError
+from prelca_engine.store.scans import Box
+
+from ..probability import parse_probability
+
+
+class Reading(NamedTuple):
+    text: str
+    score: float | None
+
+
+@dataclass
+class Word:
+    """Where a file has no words, this is a whole line."""
+
+    readings: list[Reading]
+    box: Box | None
+    hyphenated: bool = False  # the file says that it goes on in the next line
+    whole: str | None = None  # and what it then reads
+
+    def __post_init__(self) -> None:
+        spaced = (Reading(" ".join(text.split()), score) for text, score in self.readings)
+        self.readings = [reading for reading in spaced if reading.text]
+
+
+Line = list[Word]
+Block = list[Line]
+
+
+@dataclass
+class Page:
+    image: str | None
+    box: Box | None
+    blocks: list[Block] = field(default_factory=list)
+
+
+def numbers(values: Iterable[str | None]) -> list[float]:
+    """Empty unless all are numbers. A word is worth finding without its box."""
+    try:
+        found = [float(value or "") for value in values]
+    except ValueError:
+        return []
+    return found if all(math.isfinite(number * 4) for number in found) else []
+
+
+def box_of(values: Iterable[str | None]) -> Box | None:
+    """From x, y, width and height."""
+    found = numbers(values)
+    return (found[0], found[1], found[2], found[3]) if len(found) == 4 else None
+
+
+def box_around(values: Iterable[str | None]) -> Box | None:
+    """From the x and y of two or more points."""
+    found = numbers(values)
+    if len(found) < 4 or len(found) % 2:
+        return None
+    xs, ys = found[::2], found[1::2]
+    return min(xs), min(ys), max(xs) - min(xs), max(ys) - min(ys)
+
+
+def score_of(element: Any, text: str | None, most: int = 1) -> float | None:
+    """A confidence that the format gives from 0 to `most`."""
+    if text is None or not text.strip():
+        return None
+    try:
+        return parse_probability(text if most == 1 else f"{text}/{most}")
+    except SourceError:
+        raise SourceError(
+            f"line {element.sourceline}: the confidence {text[:40]!r} is not a number from 0 to "
+            f"{most}"
+        ) from None
+
+
+def release(element: Any) -> None:
+    """Frees a page that has been read, and those before it."""
+    element.clear()
+    while element.getprevious() is not None and element.getparent() is not None:
+        del element.getparent()[0]

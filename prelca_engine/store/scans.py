@@ -1,0 +1,31 @@
+"""What the notes of recognised text hold: a page's image and size, and a word's boxes."""
+
+import json
+from collections.abc import Iterable
+
+OCR_DIALECTS = ("alto", "hocr", "page")
+
+Box = tuple[float, float, float, float]  # x, y, width, height
+
+
+def _number(text: str) -> float:
+    value = float(text)
+    return int(value) if value == int(value) else value
+
+
+def word_note(boxes: Iterable[Box]) -> str:
+    return ";".join(" ".join(f"{value:.10g}" for value in box) for box in boxes)
+
+
+def boxes_in(note: str) -> list[list[float]]:
+    return [[_number(value) for value in box.split()] for box in note.split(";") if box]
+
+
+def page_note(image: str | None, box: Box | None) -> str:
+    return json.dumps([image, word_note([box] if box else [])])
+
+
+def page_in(note: str) -> tuple[str | None, list[float] | None]:
+    """The image's name, and the page's width and height."""
+    image, box = json.loads(note)
+    return image, boxes_in(box)[0][2:] if box else None

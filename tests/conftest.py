@@ -1,3 +1,5 @@
+import contextlib
+import itertools
 import os
 from pathlib import Path
 
@@ -6,6 +8,7 @@ from hypothesis import HealthCheck, settings
 from support import indexed
 
 from prelca_indexer import pipeline
+from scripts import servers
 
 settings.register_profile(
     "seeded",
@@ -17,6 +20,18 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--no-skips", action="store_true", help="A skipped test fails.")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if report.skipped and item.config.getoption("--no-skips"):
+        report.outcome, report.longrepr = "failed", report.longrepr[2]
+    return report
+
+
 @pytest.fixture(scope="session")
 def shared():
     """The folder with data/ and cases/real.jsonl."""
@@ -24,6 +39,33 @@ def shared():
     if not folder:
         pytest.skip("PRELCA_TEST_DATA does not name the folder of real data")
     return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def postgresql():
+    if servers.postgresql_programs() is None:
+        pytest.skip("PostgreSQL is not installed, so indexes in it are not tested")
+    with servers.postgresql() as server:
+        yield server
+
+
+@pytest.fixture(params=["file", "zeo", "postgresql"])
+def new_location(request, tmp_path):
+    """new_location() names an empty place for an index, on each storage in turn."""
+    files = (tmp_path / f"index-{n}.fs" for n in itertools.count())
+    if request.param == "file":
+        yield lambda: str(next(files))
+    elif request.param == "zeo":
+        with contextlib.ExitStack() as cleanup:
+            yield lambda: cleanup.enter_context(servers.zeo(next(files))).address
+    else:
+        server = request.getfixturevalue("postgresql")
+        yield lambda: servers.new_database(server)
+
+
+@pytest.fixture
+def location(new_location):
+    return new_location()
 
 
 @pytest.fixture

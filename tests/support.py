@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -52,6 +53,32 @@ def run(*command, env=None, **options):
     )
     assert "Traceback" not in str(done.stderr), done.stderr
     return done
+
+
+def start(*command, **options):
+    """Starts one of the commands, and leaves it running."""
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    return subprocess.Popen(list(map(str, command)), env=environment(), **pipes | options)
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.002)
+
+
+def write_files(folder, texts):
+    for name, text in texts.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text)
+    return folder
+
+
+def answers(location, query, **options):
+    """(file name, path, probability) of every hit, in order, from a checked index."""
+    found = opened(location).search(query, top=None, **options)
+    return [(Path(hit.document).name, hit.path, hit.probability) for hit in found]
 
 
 def records(count, word="common"):

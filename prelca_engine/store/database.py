@@ -44,6 +44,10 @@ class BlockCache:
             self._bytes -= self._values.popitem(last=False)[1][1]
 
 
+def no_answer(name: str) -> PrelcaError:
+    return PrelcaError(f"{name} does not answer. Check the server, and try again.")
+
+
 def _close(db: Any, transactions: Any) -> None:
     transactions.abort()
     db.close()
@@ -98,7 +102,7 @@ class Database:
 
     def _translated(self, error: Exception) -> PrelcaError:
         if isinstance(error, self.outages):
-            return PrelcaError(f"{self.name} does not answer. Check the server, and try again.")
+            return no_answer(self.name)
         if isinstance(error, OSError):
             return PrelcaError(f"{self.name}: {error.strerror or error}")
         if isinstance(error, BadRecord):

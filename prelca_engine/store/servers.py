@@ -14,11 +14,12 @@ from ZODB.POSException import POSKeyError
 from ZODB.utils import maxtid, z64
 
 from ..errors import PrelcaError
-from .database import Database
+from .database import Database, no_answer
 from .records import BadRecord, verified
 from .snapshot import no_index
 
-SECONDS = 4  # to wait for a server
+SECONDS = 4  # to wait for a connection
+ANSWER_SECONDS = 8  # for a reader to wait for a record
 KEPT_DAYS = 1  # for which a replaced index stays on a server, for readers that have it open
 
 Outages = tuple[type[Exception], ...]
@@ -46,6 +47,17 @@ def _tls(options: dict[str, str]) -> Any:
     return context
 
 
+def _limit_waiting(client: Any) -> None:
+    """ZEO has no option for this, and would wait for ever on a server that froze or lost power."""
+    start = client.io_call
+
+    def call(coroutine: Any, wait: bool = True) -> Any:
+        future = start(coroutine, wait=False)
+        return future.result(ANSWER_SECONDS) if wait else future
+
+    client.io_call = call
+
+
 def _zeo(address: str, name: str, writable: bool) -> tuple[Any, Outages]:
     try:
         from ZEO.ClientStorage import ClientStorage
@@ -68,16 +80,20 @@ def _zeo(address: str, name: str, writable: bool) -> tuple[Any, Outages]:
         tls = _tls(options) if options.keys() - {"storage"} else None
     except OSError as error:
         raise PrelcaError(f"{name}: cannot load the TLS files: {error.strerror}") from None
-    storage = ClientStorage(
-        (parts.hostname, parts.port),
-        storage=options.get("storage", "1"),
-        read_only=not writable,
-        server_sync=True,
-        wait=False,
-        wait_timeout=SECONDS,
-        ssl=tls,
-        ssl_server_hostname=parts.hostname if tls else None,
-    )
+    try:
+        storage = ClientStorage(
+            (parts.hostname, parts.port),
+            storage=options.get("storage", "1"),
+            read_only=not writable,
+            server_sync=True,
+            wait_timeout=SECONDS,
+            ssl=tls,
+            ssl_server_hostname=parts.hostname if tls else None,
+        )
+    except (ClientStorageError, OSError):
+        raise no_answer(name) from None
+    if not writable:
+        _limit_waiting(storage._server)
     return storage, (ClientStorageError, TimeoutError, ConnectionError)
 
 
@@ -98,7 +114,12 @@ def _postgresql(address: str, name: str, writable: bool) -> tuple[Any, Outages]:
             "postgresql://user:password@host:port/database, "
             "with any @, / or % in the password percent-encoded."
         ) from None
-    patience = {"connect_timeout": SECONDS, "tcp_user_timeout": 1000 * SECONDS}
+    patience = {
+        "connect_timeout": SECONDS,
+        "keepalives_idle": SECONDS,
+        "keepalives_interval": 1,
+        "tcp_user_timeout": 1000 * ANSWER_SECONDS,
+    }
     dsn = make_dsn(**{**patience, **settings})
     options = Options(keep_history=True, read_only=not writable, driver="psycopg2")
     try:
@@ -145,7 +166,7 @@ def _require_ours(storage: Any, name: str, writable: bool, outages: Outages) -> 
             f"{name} holds another application's data, or a damaged index. Use an empty storage."
         ) from None
     except outages:
-        raise PrelcaError(f"{name} does not answer. Check the server, and try again.") from None
+        raise no_answer(name) from None
 
 
 class ServerHome:

@@ -1,0 +1,127 @@
+"""What is particular to indexes on a server."""
+
+import contextlib
+import signal
+
+import psycopg2
+import pytest
+import ZEO
+from support import LIBRARY, answers, records, run
+from ZODB.Connection import TransactionMetaData
+from ZODB.utils import load_current, p64
+
+from prelca_engine import DamagedIndexError, Index, PrelcaError
+from prelca_engine.store.servers import open_server
+from prelca_engine.store.update import updating
+from prelca_indexer import add, build, remove
+from scripts import servers
+
+SECRET = "s3cr3t"
+on_servers = pytest.mark.parametrize("new_location", ["zeo", "postgresql"], indirect=True)
+
+
+@on_servers
+def test_a_changed_record_is_noticed(location):
+    build(LIBRARY, location)
+    database = open_server(location, writable=True)
+    block = next(iter(database.manifest()["segments"][0][0]["nodes"].values()))
+    data, serial = load_current(database.storage, block._p_oid)
+    writing = TransactionMetaData()
+    database.storage.tpc_begin(writing)
+    database.storage.store(block._p_oid, serial, data[:99] + b"?" + data[100:], "", writing)
+    database.storage.tpc_vote(writing)
+    database.storage.tpc_finish(writing)
+    with pytest.raises(DamagedIndexError, match="checksum"):
+        Index(location).search("query")[0].as_dict()
+    with pytest.raises(DamagedIndexError, match="checksum"):
+        Index(location).check()
+
+
+@on_servers
+def test_of_two_writers_the_slower_is_told(location):
+    build(LIBRARY, location)
+    with updating(location, replace=False) as slower:
+        remove(location, LIBRARY)
+        with pytest.raises(PrelcaError, match="another writer"):
+            slower.publish(slower.segments, slower.next_document)
+    assert answers(location, "query") == []
+
+
+@on_servers
+def test_blocks_are_prefetched(location, tmp_path, monkeypatch):
+    (tmp_path / "a.xml").write_text(records(20_000))
+    build(tmp_path / "a.xml", location)
+    index, asked = Index(location), []
+    connection = index._snapshot.databases[0].connection
+    prefetch = connection._storage.prefetch
+    monkeypatch.setattr(
+        connection._storage,
+        "prefetch",
+        lambda oids: asked.append(list(oids)) or prefetch(asked[-1]),
+    )
+    assert len(index.search("common", top=None)) == 20_000
+    assert len(asked[0]) > 3
+
+
+def test_another_applications_database_is_left_alone(tmp_path):
+    with servers.zeo(tmp_path / "theirs.fs") as server:
+        theirs = ZEO.DB((servers.HOST, int(server.address.rpartition(":")[2])))
+        with contextlib.closing(theirs):
+            with pytest.raises(PrelcaError, match="another application"):
+                build(LIBRARY, server.address)
+            assert len(theirs.storage.history(p64(0), 9)) == 1
+
+
+def test_an_index_file_can_be_served_but_not_changed_there(tmp_path):
+    file = build(LIBRARY, tmp_path / "library.fs").index
+    with servers.zeo(file) as server:
+        assert answers(server.address, "query") == answers(file, "query") != []
+        with pytest.raises(PrelcaError, match="can only be searched"):
+            add(server.address, LIBRARY)
+
+
+@pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGSTOP])
+def test_a_zeo_server_that_stops_gives_an_error(tmp_path, ending):
+    with servers.zeo(tmp_path / "served.fs") as server:
+        build(LIBRARY, server.address)
+        index = Index(server.address)
+        server.process.send_signal(ending)
+        with pytest.raises(PrelcaError, match="does not answer"):
+            index.search("query")
+        done = run("prelca-search", "--index", server.address, "query", timeout=60)
+        assert (done.returncode, done.stderr.count("\n")) == (2, 1)
+
+
+def test_a_lost_postgresql_connection_gives_an_error_and_refresh_mends_it(postgresql):
+    address = servers.new_database(postgresql)
+    build(LIBRARY, address)
+    index, name = Index(address), address.rpartition("/")[2]
+    with contextlib.closing(psycopg2.connect(postgresql.address)) as admin:
+        ending = "SELECT pg_terminate_backend(pid, 9000) FROM pg_stat_activity WHERE datname = %s"
+        admin.cursor().execute(ending, [name])
+    with pytest.raises(PrelcaError, match="does not answer"):
+        index.search("query")
+    index.refresh()
+    assert index.search("query")
+
+
+def test_no_message_shows_a_password(postgresql):
+    place = postgresql.address.rpartition("@")[2]
+    nowhere = f"{servers.HOST}:{servers.free_port()}"
+    for address in [
+        f"postgresql://prelca:{SECRET}@{place}",
+        f"postgresql://prelca:{SECRET}@{nowhere}/x",
+        f"postgresql://prelca:{SECRET}%zz@{place}",
+        f"postgresql://prelca@{place}?password={SECRET}",
+        f"postgresql://prelca@{place}?pasword={SECRET}",
+        f"postgresq://prelca:{SECRET}@{place}",
+        f"zeo://prelca:{SECRET}@{nowhere}",
+    ]:
+        for attempt in (Index, lambda index: build(LIBRARY, index), lambda i: add(i, LIBRARY)):
+            with pytest.raises(PrelcaError) as raised:
+                attempt(address)
+            assert SECRET not in str(raised.value) and raised.value.__cause__ is None
+    address = servers.new_database(postgresql)
+    for command in (["build", LIBRARY, "-o"], ["info"], ["check"], ["compact"]):
+        done = run("prelca-index", *command, address)
+        assert done.returncode == 0 and servers.PASSWORD not in done.stdout + done.stderr

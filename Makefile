@@ -3,23 +3,37 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
 COMPILED := $(shell find prelca_engine indexer -name '*.pyx' -o -name '*.pxd')
+ROUNDS ?= 2000
+SEED ?= 1
 
-.PHONY: demo test lint clean
+.PHONY: demo test lint fuzz bench experiments clean
 
 demo: .venv/installed
 	@mkdir -p build
 	$(BIN)/prelca-index build datasets/harbour-library.prxml -o build/library.fs
 	$(BIN)/prelca-search --index build/library.fs probabilistic query
 
-test: .venv/group-test
-	$(BIN)/python -m pytest -n 2 $(TESTS)
+test: .venv/group-test .venv/extra-zeo .venv/extra-postgresql .venv/extra-dask .venv/extra-plots
+	$(BIN)/python -m pytest -n 2 $(ARGS)
 
 # mypy does not follow the mapping of indexer/ to prelca_indexer, so it is given a link.
-lint: .venv/group-test .venv/group-lint
+lint: .venv/group-lint .venv/extra-plots
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	@mkdir -p build/mypy && ln -sfn ../../indexer build/mypy/prelca_indexer
 	MYPYPATH=build/mypy $(BIN)/mypy -p prelca_engine -p prelca_indexer -p datasets -p scripts
+
+# With GCC on Linux. Python's own allocator would hide overruns from AddressSanitizer.
+fuzz: .venv/group-test
+	PRELCA_SANITIZE=1 $(BIN)/python setup.py -q build -b build/asan --build-lib build/asan/lib
+	LD_PRELOAD=$$($(CC) -print-file-name=libasan.so) ASAN_OPTIONS=detect_leaks=0 \
+	PYTHONMALLOC=malloc PYTHONPATH=build/asan/lib $(BIN)/python tests/fuzz.py $(ROUNDS) $(SEED)
+
+bench: .venv/group-bench .venv/extra-zeo .venv/extra-postgresql
+	$(BIN)/python -m scripts.bench $(ARGS)
+
+experiments: .venv/extra-plots
+	$(BIN)/python -m scripts.experiments $(ARGS)
 
 clean:
 	rm -rf .venv build *.egg-info
@@ -37,4 +51,11 @@ clean:
 
 .venv/group-%: .venv/installed
 	$(PIP) install --group $*
+	@touch $@
+
+# An extra's packages alone: pip install '.[extra]' would compile PrELCA again.
+.venv/extra-%: .venv/installed
+	@$(BIN)/python -c "import tomllib; project = tomllib.load(open('pyproject.toml', 'rb'))['project']; \
+	print(*project['optional-dependencies']['$*'], sep='\n')" > $@.txt
+	$(PIP) install --requirement $@.txt
 	@touch $@

@@ -8,6 +8,8 @@ from lxml import etree
 from prelca_engine import SourceError
 from prelca_engine.store.events import TOO_DEEP, TOO_LONG
 
+MOST_FRUITLESS = 100_000_000  # bytes that give no node: 10 MB of text, all written as references
+
 _CODES = etree.ErrorTypes
 # A repeated xml:id or an odd namespace name changes nothing that we read.
 _HARMLESS = {_CODES.DTD_ID_REDEFINED, _CODES.DTD_XMLID_VALUE, _CODES.WAR_NS_URI}
@@ -16,10 +18,17 @@ _HARMLESS = {_CODES.DTD_ID_REDEFINED, _CODES.DTD_XMLID_VALUE, _CODES.WAR_NS_URI}
 class _Feed:
     def __init__(self, chunks: Iterator[bytes], between: Callable[[], object]) -> None:
         self._chunks, self._between = chunks, between
+        self.fruitless = 0
 
     def read(self, size: int) -> bytes:
-        self._between()
-        return next(self._chunks, b"")
+        if self._between():
+            self.fruitless = 0
+        # libxml2 buffers a value, comment or CDATA to its end before it checks its limits.
+        if self.fruitless > MOST_FRUITLESS:
+            raise SourceError(f"{TOO_LONG}, or a quote, comment or CDATA section is never closed")
+        chunk = next(self._chunks, b"")
+        self.fruitless += len(chunk)
+        return chunk
 
 
 def explained(entry: Any) -> SourceError:
@@ -48,9 +57,13 @@ def parse(
     keep_comments: bool = False,
     between: Callable[[], object] = lambda: None,
 ) -> Iterator[tuple[str, Any]]:
-    """Yields iterparse's events. `between` is called whenever the parser needs another chunk."""
+    """Yields iterparse's events.
+
+    `between` is called whenever the parser needs another chunk, and says whether it met new nodes.
+    """
+    feed = _Feed(chunks, between)
     context = etree.iterparse(
-        _Feed(chunks, between),
+        feed,
         events,
         tag=tag,
         encoding="utf-8",
@@ -68,7 +81,9 @@ def parse(
     )
     failure = None
     try:
-        yield from context
+        for event in context:
+            feed.fruitless = 0
+            yield event
     except etree.XMLSyntaxError as error:
         failure = error
     # lxml raises for the last entry of its log alone, and so can miss an error or invent one.

@@ -53,13 +53,15 @@ def read_xml(
     """Returns the dialect that the document turned out to have, and a warning if it has one."""
     walker = Walker(writer, dialect or "prxml", options.inline)
 
-    def read(at_end: bool) -> None:
+    def read(at_end: bool) -> bool:
+        before = writer.count
         try:
             walker.read(at_end)
         except SourceError as error:
             line = f"line {walker.line}, " if 0 < walker.line < 65535 else ""
             raise SourceError(f"{line}in {writer.path() or 'the root'}: {error}") from None
         flush()
+        return writer.count > before
 
     # The walker follows the tree between chunks, and so needs just one event: that of an
     # instruction of ours, which leads it there. Without element events, the parser needs no GIL.

@@ -1,6 +1,7 @@
 """Holds the merged lists of a wide prefix, in memory while they are small and then on disk."""
 
 import bisect
+import functools
 import os
 import tempfile
 import threading
@@ -34,8 +35,10 @@ class Spill:
 
         def fetch(code: bytes) -> Block | None:
             at = bisect.bisect_left(lasts, code)
-            if at == len(lasts):
-                return None
+            return block_at(at) if at < len(lasts) else None
+
+        @functools.lru_cache(1)  # snippets open the list once for each hit, in document order
+        def block_at(at: int) -> Block:
             with self._lock:
                 self._file.seek(places[at][0])
                 return Block(self._file.read(places[at][1]))

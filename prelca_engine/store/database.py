@@ -105,8 +105,9 @@ class Database:
             return no_answer(self.name)
         if isinstance(error, OSError):
             return PrelcaError(f"{self.name}: {error.strerror or error}")
-        if isinstance(error, BadRecord):
-            return damaged(self.name, str(error))
+        for cause in (error, error.__context__):  # ZODB wraps what unpickling raises
+            if isinstance(cause, BadRecord):
+                return damaged(self.name, str(cause))
         return damaged(self.name, f"a record is missing or malformed ({type(error).__name__})")
 
     def manifest(self) -> dict[str, Any] | None:

@@ -1,0 +1,125 @@
+"""Feeds broken bytes to the compiled decoders and the source readers: make fuzz.
+
+Blocks are changed behind their checksums, as a forged index could be. Any answer will do, or a
+PrelcaError; another exception, a hang or a report from AddressSanitizer is a fault.
+"""
+
+import collections
+import contextlib
+import faulthandler
+import itertools
+import random
+import sys
+import tempfile
+import zlib
+from pathlib import Path
+
+from support import CASES, LIBRARY, MODES, ROOT, P, records
+
+from prelca_engine import Index, PrelcaError, pdewey
+from prelca_engine.store.database import Database
+from prelca_indexer import build, pipeline
+from prelca_indexer.sources.options import Options
+from prelca_indexer.sources.reader import Reader
+
+SCANS = sorted((ROOT / "datasets" / "harbour-gazette").iterdir())
+PROLOGS = [
+    b'\xef\xbb\xbf\n<?xml version="1.0" encoding="latin-1"?><!-- c --><?pi x?><r>&eacute;</r>',
+    b'<!DOCTYPE r SYSTEM "r.dtd" [<!ENTITY a "x&#38;#60;]>"><!ENTITY % p "<!ENTITY b \'&a;\'>">%p;'
+    b'<!ATTLIST r xmlns CDATA #FIXED "u"><!-- ] -->]><r a="&amp;">&b;<![CDATA[x]]><i>y</i>z</r>',
+    f'<?xml version="1.0" encoding="UTF-16"?><p:mux {P}><e p:prob="1/2"/></p:mux>'.encode("utf-16"),
+    b'<r><prob><poss prob="50%">a<b/></poss></prob><MUX><e PROB=".5"/></MUX></r>',
+]
+QUERIES = ["a b", "common w1", '"common id7"', "w* v1|v2", "query", "harbour ferry"]
+
+
+def mutated(data, rng):
+    data = bytearray(data)
+    for _ in range(rng.choice([1, 1, 1, 2, 8])):
+        at, size = rng.randrange(len(data) + 1), rng.choice([1, 1, 1, 2, 9, 300])
+        other = rng.randrange(len(data) + 1)
+        data[at : at + rng.choice([size, size, 0, len(data)])] = rng.choice(
+            [rng.randbytes(size), b"\xff" * size, bytes(size), data[other : other + size], b""]
+        )
+    return bytes(data)
+
+
+def mutated_block(data, rng):
+    try:
+        return zlib.compress(mutated(zlib.decompress(data), rng))
+    except zlib.error:
+        return mutated(data, rng)
+
+
+def use(index, rng):
+    found = index.search(
+        rng.choice(QUERIES), top=rng.choice([3, None]), full_scan=rng.random() < 0.3,
+        **rng.choice(MODES),
+    )  # fmt: skip
+    for hit in found[:3]:
+        hit.as_dict(), hit.xml(1), hit.show(1), hit.explain()
+    rng.choice(
+        [
+            index.info,
+            lambda: found.notes,
+            lambda: list(index.postings("a")),
+            lambda: list(itertools.islice(index.terms("w"), 50)),
+            index.check if rng.random() < 0.1 else int,
+        ]
+    )()
+
+
+@contextlib.contextmanager
+def counted(outcomes):
+    faulthandler.dump_traceback_later(120, exit=True)
+    try:
+        yield
+        outcomes["read"] += 1
+    except PrelcaError:
+        outcomes["refused"] += 1
+
+
+def fuzz_blocks(folder, rounds, rng):
+    (folder / "records.xml").write_text(records(60))
+    pipeline.BLOCK_BYTES = pipeline.PAGE_BYTES = pipeline.NODE_BLOCK_BYTES = 400
+    pipeline.INLINE_BYTES = 60
+    sources = [*sorted(CASES.glob("*.prxml")), LIBRARY, folder / "records.xml", *SCANS]
+    location, payload = build(sources, folder / "fuzzed.fs").index, Database.payload
+
+    def sometimes_broken(database, holder):
+        data = payload(database, holder)
+        return mutated_block(data, rng) if rng.random() < 0.15 else data
+
+    Database.payload, outcomes = sometimes_broken, collections.Counter()
+    for _ in range(rounds):
+        with counted(outcomes):
+            use(Index(location), rng)
+    Database.payload = payload
+    return outcomes
+
+
+def fuzz_sources(folder, rounds, rng):
+    (folder / "r.dtd").write_text('<!ENTITY c "d">')
+    seeds = PROLOGS * 4 + [path.read_bytes() for path in [*CASES.glob("*.prxml"), *SCANS]]
+    seeds.sort()
+    outcomes = collections.Counter()
+    for _ in range(rounds):
+        (folder / "source.xml").write_bytes(mutated(rng.choice(seeds), rng))
+        options = Options(inline=rng.choice([(), ("i", "e")]), root=rng.choice([None, None, "r"]))
+        with counted(outcomes):
+            Reader(options, int).read(str(folder / "source.xml"), 1, len)
+    return outcomes
+
+
+def main(rounds, seed):
+    if b"__asan_report" not in Path(pdewey.__file__).read_bytes():
+        sys.exit(f"{pdewey.__file__} was not compiled with AddressSanitizer")
+    with tempfile.TemporaryDirectory() as folder:
+        for fuzz in (fuzz_blocks, fuzz_sources):
+            outcomes = fuzz(Path(folder), rounds, random.Random(seed))
+            print(f"{fuzz.__name__}: {outcomes['read']} read, {outcomes['refused']} refused")
+            assert outcomes["read"] and outcomes["refused"]
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))

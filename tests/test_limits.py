@@ -1,0 +1,99 @@
+"""Limits are refused clearly, and large shapes stream, all under a cap on memory."""
+
+import gzip
+import resource
+
+import pytest
+from support import P, hits, opened, run
+
+from prelca_engine import Index
+
+LAUGHS = "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(10))
+
+
+def capped(megabytes):
+    return lambda: resource.setrlimit(resource.RLIMIT_AS, (megabytes << 20, megabytes << 20))
+
+
+def build_capped(folder, parts, *options, megabytes=1000):
+    with gzip.open(folder / "doc.xml.gz", "wt", compresslevel=1) as file:
+        file.writelines(parts)
+    command = ["prelca-index", "build", folder / "doc.xml.gz", *options]
+    return run(*command, preexec_fn=capped(megabytes))
+
+
+def nested(depth):
+    return ["<e>" * depth, "deep", "</e>" * depth]
+
+
+def long_run(before, piece, after):
+    """1,200 MB in one place: more than the cap could hold."""
+    return [before, *[piece * (10**6 // len(piece))] * 1200, after]
+
+
+REFUSED = {
+    "depth": (nested(257), "limit of 256"),
+    "great depth": (nested(10**6), "limit of 256"),
+    "text": (["<r>", "a" * (10**7 + 1), "</r>"], "10 MB"),
+    "endless text": (long_run("<r>", "word ", "</r>"), "10 MB"),
+    "endless attribute": (long_run('<r a="', "word ", '"/>'), "10 MB"),
+    "endless cdata": (long_run("<r><![CDATA[", "word ", "]]></r>"), "10 MB"),
+    "endless comment": (long_run("<r><!--", "word ", "--></r>"), "10 MB"),
+    "text between comments": (long_run("<r>", "a" * 993 + "<!---->", "</r>"), "10 MB"),
+    "text between inline tags": (long_run("<r>", "a" * 996 + "<i/>", "</r>"), "10 MB"),
+    "endless prolog": (long_run("<!--", "word ", "--><r/>"), "no root element"),
+    "laughs": ([f'<!DOCTYPE r [<!ENTITY e0 "ha">{LAUGHS}]><r>&e10;</r>'], "entities expand"),
+    "laughs in a value": ([f'<!DOCTYPE r [<!ENTITY e0 "ha">{LAUGHS}]><r a="&e10;"/>'], "expand"),
+    "a long entity, often": (
+        [f'<!DOCTYPE r [<!ENTITY e "{"a " * 10**5}">]><r>', "<e>&e;</e>" * 10**5, "</r>"],
+        "entities expand",
+    ),
+    "a loop": (['<!DOCTYPE r [<!ENTITY a "&b;"><!ENTITY b "&a;">]><r>&a;</r>'], "in a loop"),
+}
+
+
+@pytest.mark.parametrize("name", REFUSED)
+def test_what_passes_a_limit_is_refused(tmp_path, name):
+    parts, message = REFUSED[name]
+    source = tmp_path / "doc.xml.gz"
+    packed = {part: gzip.compress(part.encode(), 1) for part in set(parts)}
+    source.write_bytes(b"".join(packed[part] for part in parts))
+    done = run("prelca-index", "build", source, "--inline", "i", preexec_fn=capped(1000))
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1) and message in done.stderr
+    assert list(tmp_path.iterdir()) == [source]
+
+
+def test_what_meets_the_limits_is_read(tmp_path):
+    assert build_capped(tmp_path, nested(256)).returncode == 0
+    assert hits(opened(tmp_path / "doc.fs"), "deep") == {".".join("1" * 257): 1.0}
+    token = "QUJD" * 2_499_998
+    assert build_capped(tmp_path, ["<r>", token, " tail", "</r>"]).returncode == 0
+    index = opened(tmp_path / "doc.fs")
+    assert hits(index, [f"{token} tail"]) == {"1.1": 1.0} and hits(index, [token[:-1]]) == {}
+    assert len(index.search("tail")[0].snippet) < 300
+
+
+def test_thirteen_keywords_are_refused(index_of, tmp_path):
+    words = list("abcdefghijklm")
+    index_of(f"<r>{' '.join(words)}</r>")
+    search = ["prelca-search", "--index", tmp_path / "doc.fs"]
+    assert run(*search, *words[:12], preexec_fn=capped(1000)).returncode == 0
+    done = run(*search, *words, preexec_fn=capped(1000))
+    assert done.returncode == 2 and "12" in done.stderr
+
+
+def test_a_million_children_of_one_ind_in_one_child_stream(tmp_path):
+    # lxml's tree of this document alone takes more than the cap.
+    child = '<e a="1" b="2" p:prob="0.5"><f>x</f>y</e>' * 1000
+    parts = [f"<r {P}><only><p:ind>", *[child] * 1000, "</p:ind></only></r>"]
+    done = build_capped(tmp_path, parts, "--memory", 20, megabytes=600)
+    assert done.returncode == 0 and "6,000,003 nodes" in done.stdout
+    assert list(Index(tmp_path / "doc.fs").terms("x")) == [("x", 1_000_000)]
+
+
+def test_a_prefix_of_100_000_tokens_is_whole(tmp_path):
+    parts = ["<r>", *(f"<e><f>key{n}</f>all</e>" for n in range(100_000)), "</r>"]
+    assert build_capped(tmp_path, parts).returncode == 0
+    search = ["prelca-search", "--index", tmp_path / "doc.fs", "key*", "all", "--all"]
+    done = run(*search, "--format", "csv", preexec_fn=capped(300))
+    assert len(done.stdout.splitlines()) == 100_001

@@ -1,0 +1,111 @@
+"""Fragments, trees, explanations and tables of hits."""
+
+import json
+
+import pandas
+import pytest
+from documents import queries, small_documents
+from hypothesis import given, settings
+from lxml import etree
+from oracle import to_xml
+from support import CASES, LIBRARY, P, close_to, hits, indexed, opened, records, run
+
+from prelca_indexer import build
+
+PAPER = (CASES / "paper-figure-1.prxml").read_text()
+
+
+def table(rows):
+    return {"".join(row["keywords"]): row["probability"] for row in rows}
+
+
+def explained(index, dewey, **options):
+    return next(hit for hit in index.search("a b", **options) if hit.dewey == dewey).explain()
+
+
+def test_the_papers_tables_for_x1(index_of):
+    x1 = explained(index_of(PAPER), "1.1.1.2")
+    assert (x1["existence"], x1["local"], x1["probability"]) == pytest.approx((0.8, 0.42, 0.336))
+    expected = close_to({"": 0.12, "a": 0.18, "b": 0.28, "ab": 0.42})
+    assert table(x1["distribution"]) == expected and table(x1["contributing"]) == expected
+
+
+def test_the_papers_tables_for_x2(index_of):
+    x2 = explained(index_of(PAPER), "1.1.1")
+    assert table(x2["distribution"]) == table(x2["contributing"]) == close_to({"ab": 1})
+    # The paper prints x2's tables before it has met the last b.
+    x2 = explained(index_of(PAPER.replace("<e>b</e>\n    </x2>", "</x2>")), "1.1.1")
+    assert table(x2["distribution"]) == close_to({"a": 0.3, "ab": 0.7})
+    assert table(x2["contributing"]) == close_to({"a": 0.72, "ab": 0.28})
+
+
+def test_a_contributor_counts_only_when_no_full_node_screens_it(index_of):
+    a, b = explained(index_of(PAPER), "1.1.1")["contributors"]
+    assert [node["probability"] for node in a["nodes"]] == pytest.approx([1, 0.6 * 0.3])
+    assert [node["probability"] for node in b["nodes"]] == pytest.approx([1, 0.7 * 0.4])
+    assert b["nodes"][0]["path"] == "/r/x2[1]/e[2]/text()"
+
+
+def test_explain_on_the_command_line(index_of, tmp_path):
+    index = index_of(PAPER)
+    search = ["prelca-search", "--index", tmp_path / "doc.fs", "a", "b", "--explain"]
+    assert "0.336 = 0.8 (exists) × 0.42 (is an ELCA)" in run(*search).stdout
+    found = json.loads(run(*search, "--format", "json").stdout)
+    assert [hit["explanation"] for hit in found] == [hit.explain() for hit in index.search("a b")]
+
+
+@settings(max_examples=150)
+@given(small_documents(), queries)
+def test_a_fragment_is_a_p_document_that_gives_the_same_hit(tmp_path_factory, root, keywords):
+    folder = tmp_path_factory.mktemp("fragment")
+    for hit in indexed(folder, to_xml(root)).search(keywords, top=2):
+        why = hit.explain()
+        assert sum(table(why["distribution"]).values()) <= 1 + 1e-9
+        assert why["contributing"][-1]["probability"] == pytest.approx(why["local"])
+        if hit.kind != "attribute":
+            own = hit._lineage[-1].probability
+            again = hits(indexed(folder, hit.xml()), keywords)
+            assert again["1"] == pytest.approx(own * why["local"])
+
+
+def test_a_fragment_keeps_names_namespaces_and_text(index_of):
+    xml = (
+        f'<r {P} xmlns="urn:d"><e xml:lang="en" xmlns:q="urn:q" q:k="&lt;&#10;&quot;">x &amp; y'
+        '<p:f xmlns:p="urn:mine"><g xmlns=""/></p:f>z</e></r>'
+    )
+    (hit,) = index_of(xml).search("x z")
+
+    def shape(element):
+        return [(e.tag, dict(e.attrib), e.text, e.tail) for e in element.iter()]
+
+    assert shape(etree.fromstring(hit.xml())) == shape(etree.fromstring(xml)[0])
+    assert shape(etree.fromstring(hit.xml(5))) == shape(etree.fromstring(xml))
+
+
+def test_context_brings_a_titles_authors(tmp_path):
+    hit = opened(build(LIBRARY, tmp_path / "i.fs").index).search("probabilistic query")[0]
+    assert "author" not in hit.show(1) and "author" in hit.show(2) and "MUX" in hit.show(2)
+    assert "\x1b" not in hit.show(2) and "\x1b[1;31mquery" in hit.show(2, color=True)
+    assert max(map(len, hit.show(3, width=50).splitlines())) <= 50
+
+
+def test_a_hit_on_a_large_root_is_folded_and_reads_little(index_of):
+    index = index_of(records(50_000))
+    (hit,) = index.search("id7 id49000")
+    tree = hit.show()
+    assert "id7" in tree and "id49000" in tree and len(tree.splitlines()) < 60
+    assert hit.explain()["local"] == pytest.approx(0.8 * 0.5)
+    assert etree.fromstring(hit.xml(limit=100)).xpath("//comment()")
+    database = index._snapshot.databases[0]
+    assert database._loads < len(index._snapshot.segments[0].state["nodes"]) / 2
+    assert len(etree.fromstring(hit.xml(limit=None))) == 50_000
+
+
+def test_results_in_a_notebook_and_in_pandas(index_of):
+    found = index_of("<r><e>a &lt;script&gt;</e><e>a</e></r>").search("a")
+    shown = etree.HTML(found._repr_html_())
+    assert len(shown.xpath("//tr[td]")) == 2 and not shown.xpath("//script")
+    assert "<script>" in "".join(shown.itertext())
+    frame = pandas.DataFrame(hit.as_dict() for hit in found)
+    assert list(frame["path"]) == ["/r/e[1]/text()", "/r/e[2]/text()"]
+    assert frame["probability"].dtype == float

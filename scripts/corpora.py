@@ -1,6 +1,8 @@
-"""Generated p-documents and their indexes, kept in a folder between runs."""
+"""Generated p-documents kept in a folder between runs, and real files to use in their place."""
 
 from pathlib import Path
+
+from lxml import etree
 
 from datasets.generate import generate
 from prelca_indexer import probabilize
@@ -15,6 +17,32 @@ def plain(folder: Path, shape: str, megabytes: float) -> Path:
         folder.mkdir(parents=True, exist_ok=True)
         generate(shape, path, megabytes)
     return path
+
+
+def real_file(folder: Path, shape: str) -> Path | None:
+    """The largest XML file, packed or not, whose name starts with the shape's."""
+    found = [
+        path
+        for path in folder.rglob("*")
+        if path.name.lower().startswith(shape) and ".xml" in path.suffixes
+        if "-like" not in path.name
+    ]
+    return max(found, key=lambda path: path.stat().st_size, default=None)
+
+
+def split_dblp(source: Path, folder: Path, count: int) -> int:
+    """Deals the children of a document's root into about `count` files. Returns how many."""
+    folder.mkdir()
+    root = etree.parse(source).getroot()
+    size, made = source.stat().st_size / count, 0
+    start = f'<dblp xmlns:p="{root.nsmap["p"]}">'.encode()
+    part, written = bytearray(), 0
+    for child in root:
+        part += etree.tostring(child, encoding="utf-8").replace(start[5:-1], b"", 1)
+        if written + len(part) >= (made + 1) * size or child.getnext() is None:
+            (folder / f"{made:05}.prxml").write_bytes(start + part + b"</dblp>")
+            part, written, made = bytearray(), written + len(part), made + 1
+    return made
 
 
 def p_document(folder: Path, shape: str, megabytes: float) -> Path:

@@ -2,6 +2,7 @@
 
 import gzip
 import resource
+import sys
 
 import pytest
 from support import P, hits, opened, run
@@ -94,6 +95,7 @@ def test_a_million_children_of_one_ind_in_one_child_stream(tmp_path):
 def test_a_prefix_of_100_000_tokens_is_whole(tmp_path):
     parts = ["<r>", *(f"<e><f>key{n}</f>all</e>" for n in range(100_000)), "</r>"]
     assert build_capped(tmp_path, parts).returncode == 0
-    search = ["prelca-search", "--index", tmp_path / "doc.fs", "key*", "all", "--all"]
-    done = run(*search, "--format", "csv", preexec_fn=capped(300))
-    assert len(done.stdout.splitlines()) == 100_001
+    count = "import prelca_engine as p; print(len(p.Index('doc.fs').search('key* all', top=None)))"
+    assert (
+        run(sys.executable, "-c", count, cwd=tmp_path, preexec_fn=capped(150)).stdout == "100000\n"
+    )

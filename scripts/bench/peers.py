@@ -83,6 +83,15 @@ def open_fts5(folder: Path) -> Searcher:
     return lambda keywords: db.execute(ranked, [_all_of(keywords)]).fetchall()
 
 
+def common_and_rare_words(folder: Path) -> tuple[list[str], str]:
+    """The words that most records hold, by FTS5's count, and the first that just ten hold."""
+    db = sqlite3.connect(folder / "index.db")
+    db.execute("CREATE VIRTUAL TABLE temp.words USING fts5vocab(main, records, row)")
+    words = db.execute("SELECT term, doc FROM words WHERE term NOT GLOB '*[^a-z]*'").fetchall()
+    common = [word for word, _ in sorted(words, key=lambda pair: -pair[1])[:12]]
+    return common, min(words, key=lambda pair: abs(pair[1] - 10))[0]
+
+
 def has_basex() -> bool:
     return shutil.which("basex") is not None
 

@@ -48,6 +48,7 @@ def _completed(word: Word, text: str, rest: str) -> str:
         whole = text.split()[-1].rstrip(HYPHENS) + rest
     else:
         return text
+    text = text.replace("\u00ad", "") or text  # a soft hyphen would not show
     return f"{text}{'' if text[-1] in HYPHENS else '-'} ({whole})"
 
 

@@ -1,0 +1,37 @@
+"""make bench: PrELCA beside other engines, at scale, and on each storage. It prints Markdown."""
+
+import tempfile
+from pathlib import Path
+
+import click
+
+from ..measuring import machine
+from . import beside_peers, collections, scale
+from .setting import Setting
+
+PARTS = {
+    "dblp": lambda setting: beside_peers.report(setting, "dblp"),
+    "xmark": lambda setting: beside_peers.report(setting, "xmark"),
+    "scale": scale.report,
+    "files": collections.many_files,
+    "storages": collections.storages,
+}
+
+
+@click.command()
+@click.argument("parts", nargs=-1, type=click.Choice([*PARTS, "huge"]))
+@click.option("--data", default="build/data", show_default=True, help="Keeps generated sources.")
+@click.option("--megabytes", default=100.0, show_default=True, help="The base size.")
+@click.option("--rounds", default=5, show_default=True, help="Of each build at the base size.")
+def main(parts: tuple[str, ...], data: str, megabytes: float, rounds: int) -> None:
+    """Runs these parts, or all but `huge`, which is 40 times the base size."""
+    Path(data).mkdir(parents=True, exist_ok=True)
+    print(f"Measured on {machine()}.\n", flush=True)
+    for part in parts or PARTS:
+        with tempfile.TemporaryDirectory(dir=data) as work:
+            setting = Setting(Path(data).resolve(), Path(work).resolve(), megabytes, rounds)
+            for piece in {**PARTS, "huge": scale.huge}[part](setting):
+                print(piece.rstrip(), end="\n\n", flush=True)
+
+
+main()

@@ -1,0 +1,33 @@
+"""What the parts of the benchmark share."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from prelca_engine import Index
+
+from ..corpora import p_document
+from ..measuring import Cost, installed, process_cost
+
+
+class Setting(NamedTuple):
+    data: Path
+    work: Path
+    megabytes: float
+    rounds: int
+
+    def source(self, times: float = 1, shape: str = "dblp") -> Path:
+        return p_document(self.data, shape, self.megabytes * times)
+
+
+def index_cost(*arguments: str | Path) -> Cost:
+    """The build is one process, so this is the memory of all of it."""
+    return process_cost([installed("prelca-index"), *arguments])
+
+
+def search_cost(index: str | Path, *arguments: str) -> Cost:
+    return process_cost([installed("prelca-search"), "--index", index, *arguments], (0, 1))
+
+
+def top_ten(index: Index, keywords: Sequence[str], full_scan: bool = False) -> list[object]:
+    return [(hit.dewey, hit.probability) for hit in index.search(keywords, full_scan=full_scan)]

@@ -61,9 +61,14 @@ def _wait(process: subprocess.Popen[bytes], connect: Callable[[], Any]) -> None:
 
 
 @contextlib.contextmanager
-def zeo(file: Path) -> Iterator[Server]:
-    port = free_port()
-    with _running([installed("runzeo"), "-a", f"{HOST}:{port}", "-f", file]) as process:
+def zeo(file: Path, settings: str = "") -> Iterator[Server]:
+    """`settings` are more lines for the <zeo> section of its configuration."""
+    port, configuration = free_port(), file.with_suffix(".conf")
+    configuration.write_text(
+        f"<zeo>\naddress {HOST}:{port}\n{settings}\n</zeo>\n"
+        f"<filestorage>\npath {file}\n</filestorage>\n"
+    )
+    with _running([installed("runzeo"), "-C", configuration]) as process:
         _wait(process, lambda: socket.create_connection((HOST, port)))
         yield Server(f"zeo://{HOST}:{port}", process)
 

@@ -1,12 +1,14 @@
 """What is particular to indexes on a server."""
 
 import contextlib
+import re
+import shutil
 import signal
 
 import psycopg2
 import pytest
 import ZEO
-from support import LIBRARY, answers, records, run
+from support import LIBRARY, ROOT, answers, records, run
 from ZODB.Connection import TransactionMetaData
 from ZODB.utils import load_current, p64
 
@@ -73,11 +75,30 @@ def test_another_applications_database_is_left_alone(tmp_path):
 
 
 def test_an_index_file_can_be_served_but_not_changed_there(tmp_path):
-    file = build(LIBRARY, tmp_path / "library.fs").index
+    file = tmp_path / "library.fs"
+    build(LIBRARY, file)
     with servers.zeo(file) as server:
         assert answers(server.address, "query") == answers(file, "query") != []
         with pytest.raises(PrelcaError, match="can only be searched"):
             add(server.address, LIBRARY)
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="openssl is not installed")
+def test_zeo_with_tls_as_the_docs_set_it_up(tmp_path):
+    for name in ("server", "client", "stranger"):
+        files = ["-keyout", f"{name}.key", "-out", f"{name}.pem", "-subj", f"/CN={name}"]
+        host = ["-addext", f"subjectAltName=IP:{servers.HOST}"]
+        run("openssl", "req", "-x509", "-newkey", "ed25519", "-nodes", *files, *host, cwd=tmp_path)
+    settings = re.search(r"(?s)<ssl>.*</ssl>", (ROOT / "docs" / "scaling.md").read_text())[0]
+    with servers.zeo(tmp_path / "i.fs", settings.replace("/etc/prelca", str(tmp_path))) as server:
+        known, unknown = (
+            f"{server.address}?ca={tmp_path}/server.pem&cert={own}.pem&key={own}.key"
+            for own in (tmp_path / "client", tmp_path / "stranger")
+        )
+        build(LIBRARY, known)
+        assert answers(known, "tide probabilistic")[0][2] == 0.7
+        with pytest.raises(PrelcaError, match="does not answer"):
+            Index(unknown)
 
 
 @pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGSTOP])

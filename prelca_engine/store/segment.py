@@ -55,6 +55,7 @@ class Segment:
         self.database = database
         self.state = state
         self.removed = frozenset(removed)
+        self._last_document: Document | None = None
         with database:
             self.totals: dict[str, Any] = dict(state["totals"])
             self.first: int = self.totals["first"]
@@ -139,9 +140,12 @@ class Segment:
             return nodes
 
     def document(self, number: int) -> Document:
-        with self.database:
-            name, *rest = self._documents[number]
-            return Document(number, os.fsdecode(name), *rest)
+        document = self._last_document
+        if document is None or document.number != number:
+            with self.database:
+                name, *rest = self._documents[number]
+                document = self._last_document = Document(number, os.fsdecode(name), *rest)
+        return document
 
     def document_named(self, name: str) -> Document | None:
         with self.database:

@@ -54,6 +54,8 @@ def _matches(text: str, keywords: Sequence[Keyword]) -> Iterator[tuple[int, int,
     """(start, end, which keyword), by rising end."""
     members = [(i, member) for i, keyword in enumerate(keywords) for member in keyword.members]
     endings = tuple(member.tokens[-1] for _, member in members)
+    if text.isascii() and not any(map(text.lower().__contains__, endings)):
+        return
     recent: deque[tuple[str, int, int]] = deque(maxlen=max(len(m.tokens) for _, m in members))
     for token in _tokens(text):
         recent.append(token)

@@ -1,9 +1,13 @@
 """make bench: PrELCA beside other engines, at scale, and on each storage. It prints Markdown."""
 
+import compileall
 import tempfile
 from pathlib import Path
 
 import click
+
+import prelca_engine
+import prelca_indexer
 
 from ..measuring import machine
 from . import beside_peers, collections, scale
@@ -26,6 +30,9 @@ PARTS = {
 def main(parts: tuple[str, ...], data: str, megabytes: float, rounds: int) -> None:
     """Runs these parts, or all but `huge`, which is 40 times the base size."""
     Path(data).mkdir(parents=True, exist_ok=True)
+    # As pip does on install. A checkout may have no bytecode, and would compile at each start.
+    for package in (prelca_engine, prelca_indexer):
+        compileall.compile_dir(package.__path__[0], quiet=1)
     print(f"Measured on {machine()}.\n", flush=True)
     for part in parts or PARTS:
         with tempfile.TemporaryDirectory(dir=data) as work:

@@ -55,7 +55,7 @@ def _queries(setting: Setting, shape: str) -> Iterator[str]:
     common, rare = peers.common_and_rare_words(setting.work / "FTS5")
     others = {
         "Two commonest words": common[:2],
-        "`of the`": ["of", "the"],
+        **({"`of the`": ["of", "the"]} if shape == "dblp" else {}),
         "Rare and commonest": [rare, common[0]],
         "12 commonest": common[:12],
     }

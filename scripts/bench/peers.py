@@ -107,14 +107,17 @@ def build_command(engine: str, shape: str, source: Path, folder: Path) -> list[s
 
 
 def basex_seconds(folder: Path, shape: str, keywords: Sequence[str]) -> float:
-    """The mean of 200 runs in one JVM, by its own clock, of the first 10 records, unranked."""
+    """The first 10 records, unranked: the mean of 200 evaluations in one JVM, by its own clock.
+
+    That leaves out opening the database and compiling the query, which it repeats for each.
+    """
     record = " or ".join(f"self::{name}" for name in RECORDS[shape])
     lists = [f"ft:search('records', '{k}', map {{'mode': 'phrase'}})" for k in keywords]
     found = " intersect ".join(f"{nodes}/ancestor::*[{record}]" for nodes in lists)
     query = f"({found})[position() <= 10] ! db:node-pre(.)"
     command = [*_basex(folder), "-V", "-r200", "-q", query]
     report = subprocess.run(command, capture_output=True, text=True, check=True).stdout
-    return float(re.findall(r"Total Time: ([\d.]+) ms", report)[-1]) / 1000
+    return float(re.findall(r"Evaluating: ([\d.]+) ms", report)[-1]) / 1000
 
 
 BUILDERS = {"iterparse": build_nothing, "tantivy": build_tantivy, "FTS5": build_fts5}

@@ -126,6 +126,18 @@ def test_a_lost_postgresql_connection_gives_an_error_and_refresh_mends_it(postgr
     assert index.search("query")
 
 
+def test_a_role_that_may_only_read_can_search_and_is_told_so(postgresql):
+    address = servers.new_database(postgresql)
+    build(LIBRARY, address)
+    with contextlib.closing(psycopg2.connect(address)) as admin, admin:
+        admin.cursor().execute(f"CREATE ROLE searcher LOGIN PASSWORD '{servers.PASSWORD}'")
+        admin.cursor().execute("GRANT SELECT ON ALL TABLES IN SCHEMA public TO searcher")
+    address = address.replace("//prelca:", "//searcher:")
+    assert answers(address, "tide probabilistic")[0][2] == 0.7
+    with pytest.raises(PrelcaError, match="refused: permission denied"):
+        remove(address, LIBRARY)
+
+
 def test_no_message_shows_a_password(postgresql):
     place = postgresql.address.rpartition("@")[2]
     nowhere = f"{servers.HOST}:{servers.free_port()}"

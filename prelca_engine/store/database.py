@@ -44,7 +44,10 @@ class BlockCache:
             self._bytes -= self._values.popitem(last=False)[1][1]
 
 
-def no_answer(name: str) -> PrelcaError:
+def server_failure(name: str, error: Exception) -> PrelcaError:
+    # PostgreSQL's codes, but for lost connections (08) and shutdowns (57), mean that it answered.
+    if (getattr(error, "pgcode", None) or "08")[:2] not in ("08", "57"):
+        return PrelcaError(f"{name} refused: {str(error).splitlines()[0]}")
     return PrelcaError(f"{name} does not answer. Check the server, and try again.")
 
 
@@ -102,7 +105,7 @@ class Database:
 
     def _translated(self, error: Exception) -> PrelcaError:
         if isinstance(error, self.outages):
-            return no_answer(self.name)
+            return server_failure(self.name, error)
         if isinstance(error, OSError):
             return PrelcaError(f"{self.name}: {error.strerror or error}")
         for cause in (error, error.__context__):  # ZODB wraps what unpickling raises

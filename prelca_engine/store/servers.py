@@ -14,7 +14,7 @@ from ZODB.POSException import POSKeyError
 from ZODB.utils import maxtid, z64
 
 from ..errors import PrelcaError
-from .database import Database, no_answer
+from .database import Database, server_failure
 from .records import BadRecord, verified
 from .snapshot import no_index
 
@@ -90,8 +90,8 @@ def _zeo(address: str, name: str, writable: bool) -> tuple[Any, Outages]:
             ssl=tls,
             ssl_server_hostname=parts.hostname if tls else None,
         )
-    except (ClientStorageError, OSError):
-        raise no_answer(name) from None
+    except (ClientStorageError, OSError) as error:
+        raise server_failure(name, error) from None
     if not writable:
         _limit_waiting(storage._server)
     return storage, (ClientStorageError, TimeoutError, ConnectionError)
@@ -165,8 +165,8 @@ def _require_ours(storage: Any, name: str, writable: bool, outages: Outages) -> 
         raise PrelcaError(
             f"{name} holds another application's data, or a damaged index. Use an empty storage."
         ) from None
-    except outages:
-        raise no_answer(name) from None
+    except outages as error:
+        raise server_failure(name, error) from None
 
 
 class ServerHome:

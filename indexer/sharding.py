@@ -87,9 +87,7 @@ def _on_dask(tasks: list[Task], address: str) -> Iterator[Shard]:
         from distributed.client import FutureCancelledError
         from distributed.scheduler import KilledWorker
     except ImportError:
-        raise PrelcaError(
-            "--scheduler needs an extra package: pip install 'prelca[dask]'"
-        ) from None
+        raise PrelcaError("--scheduler needs Dask: pip install 'dask[distributed]'") from None
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError):

@@ -19,6 +19,7 @@ BAD = {
     '<r a="&nonsense;"/>': "'nonsense' not defined",
     '<!DOCTYPE r SYSTEM "gone.dtd"><r>a&nonsense;b<e xmlns="x y"/></r>': "'nonsense' not defined",
     '<r><e p:prob="0.5"/></r>': 'xmlns:p="urn:prelca:prxml"',
+    "<r><dc:title/></r>": 'Put xmlns:dc="…"',
     "<r><p:mux/></r>": "prefix of p:mux is not declared",
     f'<r {P}>\n<e/><e><f p:prob="1.5"/></e></r>': "line 2, in /r/e[2]: the probability '1.5'",
     f'<r {P} p:prob="-0.1"/>': "not a number from 0 to 1",

@@ -172,6 +172,20 @@ def test_probabilities_read_as_plain_xml_get_one_warning(tmp_path, odd):
     assert build(tmp_path, tmp_path / "i.fs", dialect="plain").warnings == []
 
 
+def test_no_warning_advises_dropping_real_probabilities(tmp_path):
+    (tmp_path / "a.xml").write_text(f'<r {P}><e p:prob="0.5"/><mux/></r>')
+    assert build(tmp_path / "a.xml").warnings[0].endswith("if not, --dialect prxml.")
+    assert build(tmp_path / "a.xml", dialect="prxml").warnings == []
+
+
+def test_a_false_claim_to_be_latin_1(index_of, tmp_path):
+    xml = '<?xml version="1.0" encoding="ISO-8859-1"?><r>Škoda</r>'
+    assert hits(index_of(xml.encode("cp1252")), "skoda") == {"1.1": 1.0}
+    assert build(tmp_path / "doc.xml").warnings == []
+    assert hits(index_of(xml, encoding="utf-8"), "skoda") == {"1.1": 1.0}
+    assert "looks like UTF-8" in build(tmp_path / "doc.xml").warnings[0]
+
+
 def test_inline_tags_are_transparent(index_of):
     xml = "<r><t>Heavy H<sub>2</sub>O in <i>deep</i> lakes</t></r>"
     assert hits(index_of(xml), "h2o") == {}

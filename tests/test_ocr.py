@@ -124,6 +124,13 @@ def word(content, title=""):
         alto('<String CONTENT="har" WC=".8"/><HYP CONTENT="-"/>', '<String CONTENT="bour"/>'),
         alto('<String CONTENT="har-" WC=".8"/>', "", '<String CONTENT="bour,"/>'),
         alto('<String CONTENT="har" WC=".8" SUBS_TYPE="HypPart1" SUBS_CONTENT="harbour"/>'),
+        alto('<String CONTENT="har-" WC=".8"/>', '<String CONTENT="‘bour"/>'),
+        alto(
+            '<String CONTENT="har-" WC=".8"/>', '<String CONTENT="bo-"/>', '<String CONTENT="ur"/>'
+        ),
+        hocr(word("har", "x_wconf 80") + word("="), word("bour")),
+        page(f"<TextLine>{equiv('har ¬', 0.8)}</TextLine><TextLine>{equiv('bour')}</TextLine>"),
+        page(equiv("the har-&#10;bour", 0.8)),
         hocr(word("har&shy;", "x_wconf 80"), word("bour")),
         hocr(word("har", "x_wconf 80") + word("¬"), word("bour")),
         page(
@@ -135,6 +142,45 @@ def test_a_hyphenated_word_is_found_whole_on_its_first_line(index_of, xml):
     index = index_of(xml)
     for keyword in ("harbour", "har"):
         assert hits(index, keyword, within="line") == {"1.1.1.1": 0.8}
+
+
+def test_hyphens_follow_the_reading_order_and_any_script(index_of):
+    regions = "".join(
+        f'<TextRegion id="{name}"><TextLine>{equiv(line)}</TextLine></TextRegion>'
+        for name, line in [("b", "रत"), ("note", "aside"), ("a", "भा-")]
+    )
+    refs = '<RegionRefIndexed index="10" regionRef="b"/><RegionRefIndexed index="9" regionRef="a"/>'
+    order = f"<ReadingOrder><OrderedGroup>{refs}</OrderedGroup></ReadingOrder>"
+    index = index_of(f"<PcGts><Page>{order}{regions}</Page></PcGts>")
+    assert hits(index, "भारत", within="line") == {"1.1.1.1": 1.0}
+
+
+@pytest.mark.parametrize(
+    ("xml", "ferry"),
+    [
+        ("<div class=ocr_page><p class=ocr_par>harbour</p><h1>ferry</h1></div>", 1),
+        ("<div class=ocr_page><p>harbour</p><p>ferry<script>x</script></p></div>", 1),
+        ("<div class=ocr_page><div class=ocr_caption>harbour<br>ferry</div></div>", 1),
+        (hocr("harbour " + word("ferry", "x_wconf 40")), 0.4),
+        (hocr(word("harbour") + f"<span class=ocr_word>{word('ferry', 'x_wconf 40')}</span>"), 0.4),
+        (
+            page(
+                f"<TextLine><Word>{equiv('harbour')}</Word><Word/>"
+                f"{equiv('harbour ferry', 0.4)}</TextLine>"
+            ),
+            0.4,
+        ),
+    ],
+)
+def test_text_outside_words_is_not_lost(index_of, xml, ferry):
+    index = index_of(xml)
+    assert list(index.terms()) == [("ferry", 1), ("harbour", 1)]
+    assert hits(index, "harbour ferry", within="page") == {"1.1": ferry}
+
+
+def test_wrapped_ocr_gets_a_warning(tmp_path):
+    (tmp_path / "a.xml").write_text("<mets>" + alto('<String HPOS="1" CONTENT="a"/>') + "</mets>")
+    assert "--dialect alto" in build(tmp_path / "a.xml").warnings[0]
 
 
 def test_a_dash_or_a_hyphen_inside_a_line_joins_nothing(index_of):

@@ -53,7 +53,7 @@ def info(index: str, output: str) -> None:
         f"Size       {size(facts['index_bytes'])}, from {size(facts['source_bytes'])} of XML",
         f"Documents  {facts['documents']:,} ({dialects(facts['dialects'])}){waiting}",
         f"Nodes      {facts['nodes']:,}, of which {facts['distributional']:,} are IND or MUX",
-        f"Terms      {facts['terms']:,}, with {counted(facts['postings'], 'posting')}",
+        f"Postings   {facts['postings']:,}",
         f"Segments   {facts['segments']:,}{shards}",
         f"Elements   {counted(len(names), 'name')} for --within; the commonest:",
         *names[:NAMES_SHOWN],
@@ -81,7 +81,8 @@ def terms(index: str, prefix: str | None) -> int:
     """List the tokens, each with the number of nodes that hold it."""
     index, prefix = _index_and_word(index, prefix)
     with Index(index) as opened:
-        return _write_rows(opened.terms(prefix or ""), f'No token starts with "{prefix or ""}".')
+        absent = f'No token starts with "{prefix}".' if prefix else "The index has no tokens."
+        return _write_rows(opened.terms(prefix or ""), absent)
 
 
 @click.command("list", epilog=example("list archive.fs"))

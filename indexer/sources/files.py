@@ -21,6 +21,8 @@ class Listing(NamedTuple):
 
 
 def as_paths(sources: Sources) -> list[str]:
+    if hasattr(sources, "read"):
+        raise SourceError("a source is a path, not an open file")
     given = [sources] if isinstance(sources, str | os.PathLike) else sources
     return [os.fspath(source) for source in given]
 

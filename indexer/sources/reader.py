@@ -9,7 +9,7 @@ from prelca_engine.store.scans import OCR_DIALECTS
 from prelca_engine.store.segment import Document
 
 from .files import document_name
-from .ocr.formats import detect_format, read_ocr
+from .ocr.formats import detect_format, embedded_format, read_ocr
 from .options import Options
 from .prolog import Preparer, find_prolog
 from .text import open_text
@@ -42,6 +42,9 @@ class Reader:
                 read_ocr(dialect, dialect == scanned, text, chunks, writer, flush)
             else:
                 dialect, warning = read_xml(chunks(), dialect, options, writer, flush)
+                if dialect == "plain" and not options.dialect:
+                    warning = warning or embedded_format(text.head)
+        warning = text.warning or warning
         document = Document(
             number,
             document_name(path),

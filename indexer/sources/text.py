@@ -76,14 +76,22 @@ class _Metered(io.RawIOBase):
         return data
 
 
+def _is_utf8(start: bytes) -> bool:
+    try:
+        codecs.utf_8_decode(start, "strict", False)
+    except UnicodeError:
+        return False
+    return True
+
+
 def _declared_in_html(start: bytes) -> re.Match[bytes] | None:
     """A <meta> counts only for what is not UTF-8, since XHTML ignores it."""
     declared = _META.search(start, 0, 4096)
-    if declared:
-        with contextlib.suppress(UnicodeError):
-            codecs.utf_8_decode(start, "strict", False)
-            return None
-    return declared
+    return None if declared and _is_utf8(start) else declared
+
+
+def _as_windows_has_it(control: re.Match[str]) -> str:
+    return control[0].encode("latin-1").decode("cp1252", "ignore") or control[0]
 
 
 def _encoding_of(start: bytes, chosen: str | None) -> str:
@@ -120,6 +128,14 @@ class Text:
         start = self._read(HEAD)
         self._encoding = _encoding_of(start, options.encoding)
         self._decoder = codecs.getincrementaldecoder(self._encoding)()
+        name = codecs.lookup(self._encoding).name
+        self._is_latin_1 = name == "iso8859-1"
+        self.warning = None
+        if not (options.encoding or name.startswith("utf") or start.isascii()) and _is_utf8(start):
+            self.warning = (
+                f"it is read as the {self._encoding} that it declares, but looks like UTF-8. "
+                "Say which with --encoding."
+            )
         self.head = self._decode(start).removeprefix("\ufeff")
 
     def _read(self, size: int) -> bytes:
@@ -131,13 +147,17 @@ class Text:
 
     def _decode(self, data: bytes) -> str:
         try:
-            return self._decoder.decode(data, self.ended)
+            text = self._decoder.decode(data, self.ended)
         except UnicodeError as error:
             back = len(error.object) - error.start if isinstance(error, UnicodeDecodeError) else 0
             raise SourceError(
                 f"byte {self.size - back + 1:,} is not {self._encoding.upper()}. Name the file's "
                 "encoding with --encoding, such as --encoding latin-1"
             ) from None
+        # Text that claims to be Latin-1 and has its controls is cp1252, where they are letters.
+        if self._is_latin_1 and not text.isascii():
+            return re.sub("[\x80-\x9f]", _as_windows_has_it, text)
+        return text
 
     def extend_head(self) -> None:
         self.head += self._decode(self._read(HEAD))

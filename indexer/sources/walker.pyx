@@ -215,10 +215,11 @@ cdef class Walker:
         event.name = text_at(local)
         if ns == NULL:
             if strchr(<const char*>local, b":") != NULL:
-                prefix = shown(local).partition(":")[0]
+                prefix, _, rest = shown(local).partition(":")
+                uri = "urn:prelca:prxml" if rest in ("ind", "mux", "text", "prob") else "…"
                 raise SourceError(
-                    f"the prefix of {shown(local)} is not declared. For a p-document, put "
-                    f'xmlns:{prefix}="urn:prelca:prxml" on the root'
+                    f"the prefix of {shown(local)} is not declared. "
+                    f'Put xmlns:{prefix}="{uri}" on the root'
                 )
             return 0
         event.namespace = text_at(ns.href)

@@ -71,9 +71,11 @@ def read_xml(
     read(True)
 
     warning = None
-    if walker.oddity and dialect in (None, "prxml"):
+    if walker.oddity and (dialect is None or (dialect == "prxml" and not walker.uncertain)):
+        otherwise = "prxml" if walker.uncertain else "plain"
         warning = (
             f"its {walker.oddity} are read as ordinary XML. If they carry probabilities, use "
-            "--dialect bare or twente, or the namespace urn:prelca:prxml; if not, --dialect plain."
+            "--dialect bare or twente, or the namespace urn:prelca:prxml; if not, "
+            f"--dialect {otherwise}."
         )
     return dialect or ("prxml" if walker.uncertain else "plain"), warning

@@ -110,7 +110,8 @@ def search(keywords: tuple[str, ...], index: str | None, output: str, **given: A
     if given["stats"]:
         stats = results.stats
         say(
-            f"{len(results):,} hits; {stats.postings:,} postings read of {stats.listed:,} listed; "
+            f"{len(results):,} hit{'s' * (len(results) != 1)}; "
+            f"{stats.postings:,} postings read of {stats.listed:,} listed; "
             f"{stats.blocks:,} blocks read; {stats.seconds * 1000:.2f} ms"
         )
     return 0 if results else NO_HITS

@@ -34,8 +34,8 @@ def public_name(address: str) -> str:
     return f"{scheme}://{before.rpartition('@')[2]}"
 
 
-def _missing(extra: str) -> PrelcaError:
-    return PrelcaError(f"this address needs an extra package: pip install 'prelca[{extra}]'")
+def _missing(packages: str) -> PrelcaError:
+    return PrelcaError(f"this address needs more than the core: pip install {packages}")
 
 
 def _tls(options: dict[str, str]) -> Any:
@@ -63,7 +63,7 @@ def _zeo(address: str, name: str, writable: bool) -> tuple[Any, Outages]:
         from ZEO.ClientStorage import ClientStorage
         from ZEO.Exceptions import ClientStorageError
     except ImportError:
-        raise _missing("zeo") from None
+        raise _missing("ZEO") from None
     try:
         parts = urlsplit(address)
         options = dict(parse_qsl(parts.query, keep_blank_values=True))
@@ -105,7 +105,7 @@ def _postgresql(address: str, name: str, writable: bool) -> tuple[Any, Outages]:
         from relstorage.options import Options
         from relstorage.storage import RelStorage
     except ImportError:
-        raise _missing("postgresql") from None
+        raise _missing("RelStorage psycopg2-binary") from None
     try:
         settings = parse_dsn(address)
     except (psycopg2.Error, ValueError):

@@ -54,14 +54,15 @@ def notes(search: Search, empty: bool, narrowed: list[str]) -> list[str]:
         names = element_names(search.snapshot)
         shown = [name for name, _ in names.most_common(NAMES_SHOWN)]
         more = f", and {len(names) - len(shown):,} more" if len(names) > len(shown) else ""
+        local = " Leave out the prefix." if ":" in unknown[0] else ""
         found.append(
-            f'No element is named "{unknown[0]}". The index has: {", ".join(shown)}{more}.'
+            f'No element is named "{unknown[0]}".{local} The index has: {", ".join(shown)}{more}.'
         )
     phrases = [k.text for k in search.keywords if any(len(m.tokens) > 1 for m in k.members)]
     if phrases and search.snapshot.has_scans:
         found.append(
-            f'"{phrases[0]}" is a phrase, and a phrase cannot span OCR words, since each is a '
-            "node. Give the words as separate keywords, with --within line."
+            f'"{phrases[0]}" is a phrase, which cannot span OCR words, since each is a node. '
+            "For words that stand apart, give separate keywords and --within line."
         )
     if empty:
         for at, keyword in enumerate(search.keywords):

@@ -28,6 +28,17 @@ def detect_format(root: str, head: str) -> str | None:
     return "hocr" if name in _HTML_ROOTS and "ocr" in head and _HOCR.search(head) else None
 
 
+def embedded_format(head: str) -> str | None:
+    """A warning for plain XML that wraps OCR output."""
+    for dialect, marks in (("alto", ("TextLine", " HPOS=")), ("page", ("PcGts", "TextEquiv"))):
+        if all(mark in head for mark in marks):
+            return (
+                "it seems to hold OCR output, and is read as ordinary XML. Use --dialect "
+                f"{dialect} for the text and its confidences, or else --dialect plain."
+            )
+    return None
+
+
 def read_ocr(
     dialect: str,
     detected: bool,

@@ -12,6 +12,8 @@ from .model import Line, Page, Reading, Word, box_around, numbers, release, scor
 WORDS = {"ocrx_word", "ocr_word"}
 LINES = {"ocr_line", "ocrx_line", "ocr_header", "ocr_footer", "ocr_caption", "ocr_textfloat"}
 BLOCKS = {"ocr_carea", "ocrx_block", "ocr_column", "ocr_table", "ocr_float"}
+_NO_TEXT = ("del", "script", "style")
+_BREAKS = ("br", "p", "div", "li", "td", "th", "h1", "h2", "h3", "h4", "h5", "h6")
 _CHOICES = ("lstm_choices", "timestep", "choice_", "symbol_")
 
 # Properties end at a semicolon, or in kraken's files at a comma.
@@ -33,8 +35,9 @@ def _text(element: Any) -> str:
         return _text(children[0])
     parts = [element.text or ""]
     for child in children:
-        wanted = child.tag != "del" and not child.get("id", "").startswith(_CHOICES)
-        parts += [_text(child) if wanted else "", child.tail or ""]
+        wanted = child.tag not in _NO_TEXT and not child.get("id", "").startswith(_CHOICES)
+        gap = "\n" if child.tag in _BREAKS else ""
+        parts += [gap, _text(child) if wanted else "", gap, child.tail or ""]
     if _classes(element) & WORDS and any("ocrx_cinfo" in _classes(child) for child in children):
         return "".join(part.strip() for part in parts)  # the space between characters is layout
     return "".join(parts)
@@ -65,22 +68,42 @@ def _word(element: Any, most: int) -> Word:
 
 
 def _nearest(element: Any, classes: set[str]) -> Any:
-    return next((above for above in element.iterancestors() if _classes(above) & classes), None)
+    return next(
+        (above for above in [element, *element.iterancestors()] if _classes(above) & classes), None
+    )
 
 
-def _lines(element: Any, most: int, lines: dict[Any, Line], line: Any = None) -> bool:
-    """Collects the words below an element by line, and says whether there was any."""
-    classes = _classes(element)
-    if classes & WORDS:
-        key = element.getparent() if line is None else line
-        lines.setdefault(key, []).append(_word(element, most))
-        return True
-    own = element if classes & LINES else line
-    found = [_lines(child, most, lines, own) for child in element.iterchildren("*")]
-    if classes & LINES and not any(found):
-        lines[element] = [_word(element, most)]
-        return True
-    return any(found)
+def _has(element: Any, classes: set[str]) -> bool:
+    return any(_classes(below) & classes for below in element.iterdescendants("*"))
+
+
+class _Lines:
+    """Collects a page's words by line. Text that no word element holds is a word of its own."""
+
+    def __init__(self, most: int, loose_text: bool) -> None:
+        self.lines: dict[Any, Line] = {}
+        self._most, self._loose_text = most, loose_text
+
+    def _add(self, line: Any, word: Word) -> None:
+        if word.readings:
+            self.lines.setdefault(line, []).append(word)
+
+    def _add_loose(self, line: Any, text: str | None) -> None:
+        if self._loose_text and text and not text.isspace():
+            self._add(line, Word([Reading(text, None)], None))
+
+    def read(self, element: Any, line: Any = None) -> None:
+        classes = _classes(element)
+        line = element if classes & LINES else line
+        if classes & WORDS and not _has(element, WORDS):
+            self._add(element.getparent() if line is None else line, _word(element, self._most))
+        elif _has(element, WORDS | LINES | BLOCKS | {"ocr_par"}):
+            self._add_loose(element if line is None else line, element.text)
+            for child in element.iterchildren("*"):
+                self.read(child, line)
+                self._add_loose(element if line is None else line, child.tail)
+        elif (classes & LINES or self._loose_text) and element.tag not in _NO_TEXT:
+            self._add(element if line is None else line, _word(element, self._most))
 
 
 def _page(element: Any) -> Page:
@@ -90,14 +113,14 @@ def _page(element: Any) -> Page:
         if "x_confs" in part.get("title", "") and _classes(part) & (WORDS | LINES)
         for score in numbers(_properties(part).get("x_confs", "").split())
     ]
-    lines: dict[Any, Line] = {}
-    _lines(element, 100 if max(each, default=0) > 1 else 1, lines)
+    found = _Lines(100 if max(each, default=0) > 1 else 1, "ocr_page" in _classes(element))
+    found.read(element)
     blocks: dict[Any, list[Line]] = {}
-    for line, words in lines.items():
+    for line, words in found.lines.items():
         block = _nearest(line, BLOCKS)
         blocks.setdefault(line.getparent() if block is None else block, []).append(words)
     properties = _properties(element)
-    image = properties.get("image", "").strip('"') or None
+    image = properties.get("image", "").strip("\"'") or None
     return Page(image, box_around(properties.get("bbox", "").split()), list(blocks.values()))
 
 

@@ -9,6 +9,7 @@ from prelca_engine import SourceError
 from prelca_engine.store.scans import Box
 
 from ..probability import parse_probability
+from .hyphens import as_one_line
 
 
 class Reading(NamedTuple):
@@ -26,7 +27,7 @@ class Word:
     whole: str | None = None  # and what it then reads
 
     def __post_init__(self) -> None:
-        spaced = (Reading(" ".join(text.split()), score) for text, score in self.readings)
+        spaced = (Reading(as_one_line(text), score) for text, score in self.readings)
         self.readings = [reading for reading in spaced if reading.text]
 
 
@@ -74,7 +75,7 @@ def score_of(element: Any, text: str | None, most: int = 1) -> float | None:
     except SourceError:
         raise SourceError(
             f"line {element.sourceline}: the confidence {text[:40]!r} is not a number from 0 to "
-            f"{most}"
+            f"{most}. Correct it, or pass over such files with --skip-bad"
         ) from None
 
 

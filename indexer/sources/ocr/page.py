@@ -1,9 +1,11 @@
 """PAGE XML, in any version. It repeats its text at each level; the lowest above glyphs counts."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
 from prelca_engine.store.scans import Box
+from prelca_engine.tokens import tokenize
 
 from ..parsing import parse
 from .model import Block, Line, Page, Reading, Word, box_around, box_of, numbers, release, score_of
@@ -35,19 +37,37 @@ def _word(element: Any) -> Word:
 
 def _line(element: Any) -> Line:
     words = [_word(word) for word in element.iterchildren("{*}Word")]
-    return words if any(word.readings for word in words) else [_word(element)]
+    if not any(word.readings for word in words):
+        return [_word(element)]
+    if not all(word.readings for word in words):  # the line's text may have what they lack
+        known = {token for word in words for text, _ in word.readings for token in tokenize(text)}
+        for text, score in _readings(element)[:1]:
+            others = [part for part in text.split() if not known.issuperset(tokenize(part))]
+            gap = next(word for word in words if not word.readings)
+            words[words.index(gap)] = Word([Reading(" ".join(others), score)], gap.box)
+    return words
 
 
 def _has_text(block: Block) -> bool:
     return any(word.readings for line in block for word in line)
 
 
-def _blocks(parent: Any) -> list[Block]:
+def _reading_order(page: Any) -> dict[str, int]:
+    def listed(group: Any) -> Iterator[str]:
+        for member in sorted(group.iterchildren("*"), key=lambda e: numbers([e.get("index")])):
+            yield member.get("regionRef", "")
+            yield from listed(member)
+
+    regions = (region for order in page.iterchildren("{*}ReadingOrder") for region in listed(order))
+    return {region: place for place, region in enumerate(regions)}
+
+
+def _blocks(parent: Any, order: dict[str, int]) -> list[Block]:
     """Of a page or region, and of the regions within it."""
     blocks = [[_line(line) for line in parent.iterchildren("{*}TextLine")]]
-    for child in parent.iterchildren("*"):
+    for child in sorted(parent.iterchildren("*"), key=lambda e: order.get(e.get("id"), math.inf)):
         if child.tag.endswith(("Region", "TableCell")):
-            blocks += _blocks(child)
+            blocks += _blocks(child, order)
     return list(filter(_has_text, blocks)) or list(filter(_has_text, [_own_lines(parent)]))
 
 
@@ -63,5 +83,6 @@ def _own_lines(region: Any) -> Block:
 def pages(chunks: Iterator[bytes]) -> Iterator[Page]:
     for _, element in parse(chunks, ("end",), tag="{*}Page"):
         size = box_of(["0", "0", element.get("imageWidth"), element.get("imageHeight")])
-        yield Page(element.get("imageFilename") or None, size, _blocks(element))
+        blocks = _blocks(element, _reading_order(element))
+        yield Page(element.get("imageFilename") or None, size, blocks)
         release(element)

@@ -1,21 +1,30 @@
 """Writes pages as a p-document: an IND of pages, then blocks, lines and words."""
 
 import math
-import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from prelca_engine.store.events import EventWriter
-from prelca_engine.store.scans import page_note, word_note
+from prelca_engine.store.scans import Box, page_note, word_note
 from prelca_engine.tokens import tokenize
 
+from .hyphens import HYPHENS, first_word, is_broken, stem, with_whole
 from .model import Line, Page, Reading, Word
 
 FLOOR = 0.01  # so that every reading can be found
-HYPHENS = "-\u2010\u2011\u00ad¬⸗=\u2013\u2014"
+MOST_PARTS = 4  # after the first, of one broken word
 
 Chance = tuple[str, float]
 
-_BROKEN = re.compile(rf"(?<=[^\W\d_])[\u0300-\u036f]*[{HYPHENS}]+$")
+
+class Rest(NamedTuple):
+    """What would complete a word at the end of a line."""
+
+    text: str
+    boxes: list[Box | None]
+
+
+NO_REST = Rest("", [])
 
 
 def chances(readings: Sequence[Reading]) -> list[Chance]:
@@ -36,42 +45,47 @@ def chances(readings: Sequence[Reading]) -> list[Chance]:
     return [(text, chance / total) for text, chance in raised]
 
 
-def _is_broken(word: Word) -> bool:
-    return word.hyphenated or any(_BROKEN.search(text) for text, _ in word.readings)
+def _last_word(line: Line) -> Word:
+    """Some tools make a word of the hyphen. Then the word before it is the last, and broken."""
+    if len(line) > 1 and line[-1].readings[0].text in set(HYPHENS):
+        line[-2].hyphenated |= is_broken(line[-2].readings[0].text + "-")
+        return line[-2]
+    return line[-1]
 
 
 def _completed(word: Word, text: str, rest: str) -> str:
-    """`hyphen- (hyphenated)`. The part stays, since the hyphen may be that of a compound."""
     if word.whole and text == word.readings[0].text:
-        whole = word.whole
-    elif rest[:1].isalnum() and (word.hyphenated or _BROKEN.search(text)):
-        whole = text.split()[-1].rstrip(HYPHENS) + rest
-    else:
-        return text
-    text = text.replace("\u00ad", "") or text  # a soft hyphen would not show
-    return f"{text}{'' if text[-1] in HYPHENS else '-'} ({whole})"
+        return with_whole(text, word.whole)
+    if rest and (word.hyphenated or is_broken(text)):
+        return with_whole(text, stem(text) + rest)
+    return text
 
 
-def _write_word(writer: EventWriter, word: Word, following: Word | None) -> None:
+def _write_word(writer: EventWriter, word: Word, rest: Rest) -> None:
     readings, boxes = chances(word.readings), [word.box]
-    if word.whole or (following and _is_broken(word)):
-        rest = max(chances(following.readings), key=lambda c: c[1])[0] if following else ""
-        completed = [(_completed(word, text, rest.split(" ")[0]), p) for text, p in readings]
-        if following and completed != readings:
-            boxes.append(following.box)
-        readings = completed
-    note = word_note(filter(None, boxes))
+    completed = [(_completed(word, text, rest.text), chance) for text, chance in readings]
+    note = word_note(filter(None, boxes + rest.boxes if completed != readings else boxes))
     if len(readings) > 1:
         writer.open_mux()
-    for text, chance in readings:
+    for text, chance in completed:
         writer.text(text, chance, note)
     if len(readings) > 1:
         writer.close()
 
 
-def _ends_in_lone_hyphen(line: Line) -> bool:
-    """Some tools make a word of the hyphen."""
-    return len(line) > 1 and line[-1].readings[0].text in ("-", "¬", "⸗", "\u00ad")
+def _rests(lines: list[Line]) -> Iterator[Rest]:
+    """For each line, how the next one starts. A long word may go on over several."""
+    rests = [NO_REST]
+    for line in reversed(lines[1:]):
+        word, after = line[0], rests[-1]
+        text = max(chances(word.readings), key=lambda chance: chance[1])[0]
+        if word is _last_word(line) and " " not in text and (word.hyphenated or is_broken(text)):
+            rests.append(Rest(first_word(stem(text)) + after.text, [word.box, *after.boxes]))
+        else:
+            rests.append(Rest(first_word(text), [word.box]))
+        if len(rests[-1].boxes) > MOST_PARTS:
+            rests[-1] = Rest(first_word(text), [word.box])
+    return reversed(rests)
 
 
 def write_page(writer: EventWriter, page: Page) -> None:
@@ -79,17 +93,15 @@ def write_page(writer: EventWriter, page: Page) -> None:
         [words for line in block if (words := [word for word in line if word.readings])]
         for block in page.blocks
     ]
-    starts = iter([line[0] for block in blocks for line in block][1:])
+    rests = _rests([line for block in blocks for line in block])
     writer.open_silent("page", page_note(page.image, page.box))
     for block in filter(None, blocks):
         writer.open_silent("block")
         for line in block:
             writer.open_silent("line")
-            following = next(starts, None)
-            last = line[-2] if _ends_in_lone_hyphen(line) else line[-1]
-            last.hyphenated |= last is not line[-1]
+            last, rest = _last_word(line), next(rests)
             for word in line:
-                _write_word(writer, word, following if word is last else None)
+                _write_word(writer, word, rest if word is last else NO_REST)
             writer.close()
         writer.close()
     writer.close()

@@ -1,0 +1,45 @@
+"""Words that a line end has broken.
+
+The whole is added after its first part, as in `light- (lighthouse)`. The parts stay, since the
+hyphen may be that of a compound.
+"""
+
+import itertools
+import re
+import unicodedata
+
+HYPHENS = "-\u2010\u2011\u2212\u00ad¬⸗=\u05be\u058a"
+DASHES = "\u2013\u2014"  # a misread hyphen when they touch a word, but not when they stand alone
+
+_LEADING = re.compile(r"^[\W_]+")
+
+
+def stem(text: str) -> str:
+    """The last word of a text, without any hyphen after it."""
+    return text.rstrip(HYPHENS + DASHES + " ").rpartition(" ")[2]
+
+
+def is_broken(text: str) -> bool:
+    before = text.rstrip(HYPHENS + DASHES)
+    if before == text:
+        return False
+    if text[-1] in HYPHENS:
+        before = before.rstrip()
+    return bool(before) and unicodedata.category(before[-1])[0] in "LM"
+
+
+def first_word(text: str) -> str:
+    return _LEADING.sub("", text.partition(" ")[0])
+
+
+def with_whole(text: str, whole: str) -> str:
+    text = text.replace("\u00ad", "")  # a soft hyphen would not show
+    return f"{text}{'' if text.endswith(tuple(HYPHENS + DASHES)) else '-'} ({whole})"
+
+
+def as_one_line(text: str) -> str:
+    lines = [" ".join(line.split()) for line in text.splitlines() if line.strip()]
+    return " ".join(
+        with_whole(line, stem(line) + first_word(after)) if after and is_broken(line) else line
+        for line, after in itertools.pairwise([*lines, ""])
+    )

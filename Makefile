@@ -46,7 +46,7 @@ clean:
 
 .venv/installed: .venv/created pyproject.toml setup.py $(COMPILED)
 	@echo "Installing PrELCA into .venv. Compiling takes about a minute."
-	$(PIP) install --editable .
+	PYTHONWARNINGS='ignore:Editable installation' $(PIP) install --editable .
 	@touch $@
 
 .venv/group-%: .venv/installed

@@ -71,7 +71,7 @@ def measure(location: str, keywords: Sequence[str]) -> Pair:
 
 
 def _spread(values: Sequence[float]) -> str:
-    return " / ".join(f"{value:.2f}" for value in values) or "no hits"
+    return " / ".join(f"{value:.3g}" for value in values) or "no hits"
 
 
 def _table_2_row(name: str, pair: Pair) -> list[object]:

@@ -1,7 +1,6 @@
 """Hits, and the sequence of them that a search returns."""
 
-import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, overload
 
 from .pdewey import dewey, document_number
@@ -11,11 +10,11 @@ from .store.nodes import Node
 from .views import scan
 from .views.marks import Marked, plain
 from .views.places import path_of
+from .views.reading_order import by_rank
 from .views.snippet import ROOM, snippet
 
 FIELDS = ["probability", "dewey", "document", "path", "kind", "snippet"]
 NOTEBOOK_ROWS = 100
-_BATCH = 20_000
 
 
 class Hit:
@@ -140,16 +139,9 @@ class Results(Sequence[Hit]):
     def __iter__(self) -> Iterator[Hit]:
         return (Hit(self._search, *self._ranking.hit(at)) for at in range(len(self)))
 
-    def _each(self, read: Any) -> Iterator[Any]:
-        """Yields read(rank, hit) by rank. It reads in document order, which spares most blocks."""
-        ranked = enumerate(self, 1)
-        while batch := list(itertools.islice(ranked, _BATCH)):
-            batch.sort(key=lambda pair: pair[1]._code, reverse=True)
-            done = {}
-            while batch:
-                rank, hit = batch.pop()
-                done[rank] = read(rank, hit)
-            yield from (done[rank] for rank in sorted(done))
+    def _each(self, read: Callable[[int, Hit], Any]) -> Iterator[Any]:
+        """Yields read(rank, hit) by rank."""
+        return by_rank(self._ranking, lambda at: read(at + 1, self[at]))
 
     def as_dicts(self) -> Iterator[dict[str, Any]]:
         """Each hit's `as_dict()`; for very many hits, much faster than a loop."""

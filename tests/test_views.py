@@ -10,6 +10,7 @@ from lxml import etree
 from oracle import to_xml
 from support import CASES, LIBRARY, P, close_to, hits, indexed, opened, records, run
 
+from prelca_engine.views import reading_order
 from prelca_indexer import build
 
 PAPER = (CASES / "paper-figure-1.prxml").read_text()
@@ -99,6 +100,16 @@ def test_a_hit_on_a_large_root_is_folded_and_reads_little(index_of):
     database = index._snapshot.databases[0]
     assert database._loads < len(index._snapshot.segments[0].state["nodes"]) / 2
     assert len(etree.fromstring(hit.xml(limit=None))) == 50_000
+
+
+@pytest.mark.parametrize("held", [1, 7, 299, 300, 301])
+def test_many_hits_are_read_in_document_order_and_given_by_rank(index_of, monkeypatch, held):
+    monkeypatch.setattr(reading_order, "HELD", held)
+    found, seen = index_of(records(300)).search("common", top=None), []
+    assert list(found.as_dicts()) == [hit.as_dict() for hit in found]
+    ranks = found._each(lambda rank, hit: seen.append(hit._code) or rank)
+    assert list(ranks) == list(range(1, 301))
+    assert seen == sorted(seen[:held]) + sorted(seen[held:])
 
 
 def test_results_in_a_notebook_and_in_pandas(index_of):

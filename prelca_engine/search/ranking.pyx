@@ -20,6 +20,10 @@ cdef int by_rank(const void* first, const void* second) noexcept nogil:
     return compare(&a.code, &b.code)
 
 
+cdef int by_code(const void* first, const void* second) noexcept nogil:
+    return compare(&(<const Ranked**>first)[0].code, &(<const Ranked**>second)[0].code)
+
+
 cdef class Ranking:
     def __cinit__(self, top, double threshold):
         self.top = SIZE_MAX // 4 if top is None else min(top, SIZE_MAX // 4)
@@ -78,6 +82,24 @@ cdef class Ranking:
 
     def __len__(self):
         return self.count
+
+    def in_document_order(self, size_t start, size_t stop):
+        """Yields the places from `start` up to `stop`, in the order of their hits' codes."""
+        cdef Ranked* hits = <Ranked*>self.hits.data
+        cdef size_t i
+        if not start <= stop <= self.count:
+            raise IndexError(stop)
+        cdef Ranked** order = <Ranked**>PyMem_Malloc((stop - start) * sizeof(Ranked*))
+        if order == NULL:
+            raise MemoryError()
+        try:
+            for i in range(stop - start):
+                order[i] = hits + start + i
+            qsort(order, stop - start, sizeof(Ranked*), by_code)
+            for i in range(stop - start):
+                yield order[i] - hits
+        finally:
+            PyMem_Free(order)
 
     def hit(self, size_t at):
         """(probability, code)"""

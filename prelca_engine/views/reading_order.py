@@ -1,0 +1,38 @@
+"""Reads hits in document order, so that a block is decoded once, and yields them by rank."""
+
+import marshal
+import tempfile
+from array import array
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from ..errors import PrelcaError
+from ..search.ranking import Ranking
+
+HELD = 20_000  # the first hits wait in memory, so that they come soon; the rest wait on disk
+
+
+def _spooled(ranking: Ranking, read: Callable[[int], Any], start: int) -> Iterator[Any]:
+    count = len(ranking) - start
+    places, sizes, end = array("Q", [0]) * count, array("I", [0]) * count, 0
+    try:
+        with tempfile.TemporaryFile(buffering=0) as file:
+            with open(file.fileno(), "wb", closefd=False) as spool:
+                for at in ranking.in_document_order(start, len(ranking)):
+                    size = spool.write(marshal.dumps(read(at)))
+                    places[at - start], sizes[at - start], end = end, size, end + size
+            for place, size in zip(places, sizes, strict=True):
+                file.seek(place)
+                yield marshal.loads(file.read(size))
+    except OSError as error:
+        raise PrelcaError(
+            f"so many hits need temporary space: {error.strerror}. Set TMPDIR, or ask for fewer."
+        ) from None
+
+
+def by_rank(ranking: Ranking, read: Callable[[int], Any]) -> Iterator[Any]:
+    """`read` takes a hit's place in the ranking, and returns plain data."""
+    held = {at: read(at) for at in ranking.in_document_order(0, min(HELD, len(ranking)))}
+    yield from (held.pop(at) for at in range(len(held)))
+    if len(ranking) > HELD:
+        yield from _spooled(ranking, read, HELD)

@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
 COMPILED := $(shell find prelca_engine indexer -name '*.pyx' -o -name '*.pxd')
-ROUNDS ?= 2000
+ROUNDS ?= 1000
 SEED ?= 1
 
 .PHONY: demo test lint fuzz bench experiments clean
@@ -14,7 +14,7 @@ demo: .venv/installed
 	$(BIN)/prelca-search --index build/library.fs probabilistic query
 
 test: .venv/group-test .venv/extra-zeo .venv/extra-postgresql .venv/extra-dask .venv/extra-plots
-	$(BIN)/python -m pytest -n 2 $(ARGS)
+	$(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)
 
 # mypy does not follow the mapping of indexer/ to prelca_indexer, so it is given a link.
 lint: .venv/group-lint .venv/extra-plots

@@ -10,12 +10,14 @@ import pytest
 import ZEO
 from support import LIBRARY, ROOT, answers, records, run
 from ZODB.Connection import TransactionMetaData
+from ZODB.POSException import POSKeyError
 from ZODB.utils import load_current, p64
 
 from prelca_engine import DamagedIndexError, Index, PrelcaError
+from prelca_engine.store import servers as addresses
 from prelca_engine.store.servers import open_server
 from prelca_engine.store.update import updating
-from prelca_indexer import add, build, remove
+from prelca_indexer import add, build, compact, remove
 from scripts import servers
 
 SECRET = "s3cr3t"
@@ -63,6 +65,22 @@ def test_blocks_are_prefetched(location, tmp_path, monkeypatch):
     )
     assert len(index.search("common", top=None)) == 20_000
     assert len(asked[0]) > 3
+
+
+@on_servers
+def test_a_later_build_frees_a_replaced_index(location, tmp_path, monkeypatch):
+    (tmp_path / "a.xml").write_text(records(50))
+    build(tmp_path / "a.xml", location)
+    old = Index(location)._snapshot.segments[0].state._p_oid
+    build(LIBRARY, location)
+    before = open_server(location, False)
+    assert load_current(before.storage, old)
+    monkeypatch.setattr(addresses, "KEPT_DAYS", 0)
+    compact(location)
+    assert answers(location, "tide probabilistic")[0][2] == 0.7
+    after = open_server(location, False)
+    with pytest.raises(POSKeyError):
+        load_current(after.storage, old)
 
 
 def test_another_applications_database_is_left_alone(tmp_path):

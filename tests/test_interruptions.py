@@ -62,7 +62,11 @@ def stop_at_each_stage(folder, index, command, ending, **options):
 
 @pytest.mark.parametrize(
     ("name", "ending"),
-    [*((name, signal.SIGKILL) for name in COMMANDS), ("build", signal.SIGINT), ("add", signal.SIGINT)],
+    [
+        *((name, signal.SIGKILL) for name in COMMANDS),
+        ("build", signal.SIGINT),
+        ("add", signal.SIGINT),
+    ],
 )
 def test_at_each_stage_the_index_is_the_old_or_the_new(folder, name, ending):
     stop_at_each_stage(folder, str(folder / "i.fs"), COMMANDS[name], ending)

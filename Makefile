@@ -1,10 +1,13 @@
 # Each target sets up what it needs in .venv. Only Python 3.11+, make and a C compiler are assumed.
 PYTHON ?= python3
 BIN := .venv/bin
-PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
+INSTALL := $(BIN)/python -m pip --quiet --disable-pip-version-check install --no-compile
 COMPILED := $(shell find prelca_engine indexer -name '*.pyx' -o -name '*.pxd')
 ROUNDS ?= 1000
 SEED ?= 1
+
+# The tests start hundreds of processes, each of which would compile what it imports.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint fuzz bench experiments clean
 
@@ -41,21 +44,21 @@ clean:
 
 .venv/created:
 	$(PYTHON) -m venv .venv
-	$(PIP) install 'pip>=25.1'
+	$(INSTALL) 'pip>=25.1'
 	@touch $@
 
 .venv/installed: .venv/created pyproject.toml setup.py $(COMPILED)
 	@echo "Installing PrELCA into .venv. Compiling takes about a minute."
-	PYTHONWARNINGS='ignore:Editable installation' $(PIP) install --editable .
+	PYTHONWARNINGS='ignore:Editable installation' $(INSTALL) --editable .
 	@touch $@
 
 .venv/group-%: .venv/installed
-	$(PIP) install --group $*
+	$(INSTALL) --group $*
 	@touch $@
 
 # An extra's packages alone: pip install '.[extra]' would compile PrELCA again.
 .venv/extra-%: .venv/installed
 	@$(BIN)/python -c "import tomllib; project = tomllib.load(open('pyproject.toml', 'rb'))['project']; \
 	print(*project['optional-dependencies']['$*'], sep='\n')" > $@.txt
-	$(PIP) install --requirement $@.txt
+	$(INSTALL) --requirement $@.txt
 	@touch $@

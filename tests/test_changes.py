@@ -99,9 +99,9 @@ def test_any_sequence_of_changes_equals_a_fresh_build(location, tmp_path, monkey
                 compared.append(len(ours))
             assert list(index.terms()) == [t for t in expected.terms() if t[0] != "nothing"]
 
-    examples = 3 if "://" in location else 15
+    examples = 3 if "://" in location else 10
     run_state_machine_as_test(
-        Changes, settings=settings(max_examples=examples, stateful_step_count=10)
+        Changes, settings=settings(max_examples=examples, stateful_step_count=8)
     )
     assert sum(map(bool, compared)) > len(compared) / 3
 

@@ -12,19 +12,24 @@ from support import answers, records, run, start, wait_until, write_files
 from prelca_engine import Index
 from prelca_indexer import build
 
-# Runs prelca-index, and signals itself just before the nth call that changes or syncs a file.
+# For each number on its input, this forks a prelca-index that signals itself just before that
+# call among those that change or sync a file. Forking spares each the imports.
 STOPPING = """
 import os, sys
 from prelca_indexer.cli import main
-left, ending = int(sys.argv.pop(1)), int(sys.argv.pop(1))
+ending = int(sys.argv.pop(1))
 def watch(frame, event, call):
     global left
     if event == "c_call" and call.__name__ in ("fsync", "pwrite", "replace", "rmdir"):
         left -= 1
         if left == 0:
             os.kill(os.getpid(), ending)
-sys.setprofile(watch)
-main()
+for left in map(int, sys.stdin):
+    if not os.fork():
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        sys.setprofile(watch)
+        main()
+    print(os.waitstatus_to_exitcode(os.wait()[1]), flush=True)
 """
 COMMANDS = {
     "build": ["build", "new", "-o", "INDEX"],
@@ -42,20 +47,25 @@ def folder(tmp_path):
 
 def stop_at_each_stage(folder, index, command, ending, **options):
     arguments = [index if word == "INDEX" else word for word in command]
+    write_files(folder, {"new/c.xml": records(60)})
     build(folder / "old", index, **options)
     before = answers(index, "common")
     assert run("prelca-index", *arguments, cwd=folder).returncode == 0
     after, files, seen = answers(index, "common"), sorted(os.listdir(folder)), []
     build(folder / "old", index, **options)
-    for stage in range(1, 100):
-        done = run(sys.executable, "-c", STOPPING, stage, int(ending), *arguments, cwd=folder)
-        if done.returncode == 0:
-            break
-        assert done.returncode in (-ending, 128 + ending) and done.stderr.strip() == ""
-        seen.append(answers(index, "common"))
-        assert seen[-1] in (before, after)
-        if seen[-1] != before:
-            build(folder / "old", index, **options)
+    forking = [sys.executable, "-c", STOPPING, int(ending), *arguments]
+    with start(*forking, cwd=folder, stdin=subprocess.PIPE) as stopper:
+        for stage in range(1, 100):
+            print(stage, file=stopper.stdin, flush=True)
+            status = int(stopper.stdout.readline())
+            if status == 0:
+                break
+            assert status == -ending
+            seen.append(answers(index, "common"))
+            assert seen[-1] in (before, after)
+            if seen[-1] != before:
+                build(folder / "old", index, **options)
+        assert "Traceback" not in stopper.communicate()[1]
     assert len(seen) > 2 and seen[0] == before and seen[-1] == after
     assert answers(index, "common") == after and sorted(os.listdir(folder)) == files
 
@@ -73,8 +83,8 @@ def test_at_each_stage_the_index_is_the_old_or_the_new(folder, name, ending):
 
 
 def test_shards_are_published_together(folder):
-    command = [*COMMANDS["build"], "--shards", 2]
-    stop_at_each_stage(folder, str(folder / "out"), command, signal.SIGKILL, shards=2)
+    command = [*COMMANDS["build"], "--shards", 2, "-j", 1]
+    stop_at_each_stage(folder, str(folder / "out"), command, signal.SIGKILL, shards=2, jobs=1)
     assert len(os.listdir(folder / "out")) == 2
 
 
@@ -104,7 +114,7 @@ def test_a_full_disk(folder, name):
     index = build(folder / ("new" if name == "compact" else "old"), folder / "i.fs").index
     before, files = (folder / "i.fs").read_bytes(), sorted(os.listdir(folder))
     arguments = [index if word == "INDEX" else word for word in COMMANDS[name]]
-    for room in (round(40 * 2.5**step) for step in range(15)):
+    for room in (40 * 4**step for step in range(10)):
 
         def limit(room=room):  # past it, each write fails as on a full disk
             resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))

@@ -57,9 +57,7 @@ def _once(setting: Setting, size: str, index: Path) -> str:
         "`--show --explain` of the root": search_cost(
             index, "--within", "dblp", "--show", "--explain", *QUERIES["dblp"]["D4"]
         ),
-        "`check`": index_cost("check", index),
         "`add` of 1 MB": index_cost("add", index, p_document(setting.data, "dblp", 1)),
-        "`compact`": index_cost("compact", index),
     }
     return table([f"Once, at {size}", "Seconds", "Peak MB"], ([n, *c] for n, c in runs.items()))
 

@@ -94,5 +94,5 @@ def test_links_lead_somewhere():
         for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", path.read_text()):
             assert (path.parent / target).exists(), target
             if anchor:
-                heading = rf"(?im)^#+ {anchor.replace('-', ' ')}$"
+                heading = rf"(?im)^#+ {anchor.replace('-', '[ -]')}$"
                 assert re.search(heading, (path.parent / target).read_text()), anchor

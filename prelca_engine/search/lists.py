@@ -72,7 +72,7 @@ class Lists:
         else:
             yield from in_text(last, member.prefix)
         for name in names:
-            if not others or member.occurs_in(tokenize(name[1:].decode())):
+            if not others or member.occurs_in(tokenize(name[1:].decode(errors="replace"))):
                 yield from (self.of_entry(segment, entry) for entry in segment.look_up(name))
 
     def _any(self, members: Iterable[NodeList]) -> NodeList:

@@ -32,7 +32,7 @@ def _merged(snapshot: Snapshot, start: bytes, stop: bytes) -> Iterator[tuple[str
     counts = heapq.merge(*(_counted(segment, start, stop) for segment in snapshot.segments))
     for token, group in itertools.groupby(counts, key=lambda pair: pair[0]):
         if total := sum(count for _, count in group):
-            yield token.decode(), total
+            yield token.decode(errors="replace"), total
 
 
 def terms(snapshot: Snapshot, prefix: str) -> Iterator[tuple[str, int]]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from prelca_engine import SourceError
@@ -39,7 +39,7 @@ Block = list[Line]
 class Page:
     image: str | None
     box: Box | None
-    blocks: list[Block] = field(default_factory=list)
+    blocks: list[Block]
 
 
 def numbers(values: Iterable[str | None]) -> list[float]:

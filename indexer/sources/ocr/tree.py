@@ -79,12 +79,11 @@ def _rests(lines: list[Line]) -> Iterator[Rest]:
     for line in reversed(lines[1:]):
         word, after = line[0], rests[-1]
         text = max(chances(word.readings), key=lambda chance: chance[1])[0]
-        if word is _last_word(line) and " " not in text and (word.hyphenated or is_broken(text)):
+        alone = word is _last_word(line) and " " not in text
+        if alone and (word.hyphenated or is_broken(text)) and len(after.boxes) < MOST_PARTS:
             rests.append(Rest(first_word(stem(text)) + after.text, [word.box, *after.boxes]))
         else:
             rests.append(Rest(first_word(text), [word.box]))
-        if len(rests[-1].boxes) > MOST_PARTS:
-            rests[-1] = Rest(first_word(text), [word.box])
     return reversed(rests)
 
 

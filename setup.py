@@ -5,7 +5,7 @@ from pathlib import Path
 
 import lxml
 from Cython.Build import cythonize
-from setuptools import Extension, setup
+from setuptools import Extension, find_packages, setup
 
 FOLDERS = {"prelca_engine": "prelca_engine", "indexer": "prelca_indexer"}
 SANITIZE = ["-fsanitize=address"] if os.environ.get("PRELCA_SANITIZE") else []
@@ -24,6 +24,11 @@ extensions = [
 ]
 
 setup(
+    packages=[
+        name
+        for folder, package in FOLDERS.items()
+        for name in [package, *(f"{package}.{below}" for below in find_packages(folder))]
+    ],
     ext_modules=cythonize(
         extensions,
         build_dir="build/cython",

@@ -11,8 +11,8 @@ from concurrent.futures import BrokenExecutor, as_completed
 from typing import NamedTuple
 
 from prelca_engine import PrelcaError
+from prelca_engine.store.locations import is_address
 from prelca_engine.store.shards import publish_shards, require_replaceable, shard_name
-from prelca_engine.store.snapshot import is_address
 from prelca_engine.store.update import writing
 from prelca_engine.store.workspace import Workspace
 

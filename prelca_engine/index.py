@@ -9,9 +9,10 @@ from .pdewey import dewey, steps
 from .search.lists import Lists, live_codes
 from .search.query import parse_keyword
 from .search.run import Search
+from .store.locations import Location
 from .store.records import FORMAT
 from .store.segment import Document
-from .store.snapshot import Location, Snapshot
+from .store.snapshot import Snapshot
 from .tokens import tokenize
 
 

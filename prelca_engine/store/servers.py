@@ -15,8 +15,8 @@ from ZODB.utils import maxtid, z64
 
 from ..errors import PrelcaError
 from .database import Database, server_failure
+from .locations import no_index
 from .records import BadRecord, verified
-from .snapshot import no_index
 
 SECONDS = 4  # to wait for a connection
 ANSWER_SECONDS = 8  # for a reader to wait for a record

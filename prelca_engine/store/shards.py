@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 from ..errors import PrelcaError, damaged
 from .database import BlockCache, Database
+from .locations import open_file
 from .records import FORMAT, require_format
-from .snapshot import open_file
 from .workspace import move_into_place
 
 LIST = "shards.json"

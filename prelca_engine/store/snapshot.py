@@ -2,40 +2,19 @@
 
 import bisect
 import os
-import re
 from collections import Counter
 from typing import Any
 
-from ..errors import PrelcaError
 from ..pdewey import document_number
-from .database import BlockCache, Database
-from .file import PublishedFile
+from .database import Database
+from .locations import Location, is_address, no_index, open_file
 from .scans import OCR_DIALECTS
 from .segment import Segment
-
-Location = str | os.PathLike[str]
-
-
-def is_address(location: str) -> bool:
-    return re.match(r"[A-Za-z][A-Za-z0-9+]*://", location) is not None
-
-
-def no_index(name: str) -> PrelcaError:
-    return PrelcaError(f"there is no index at {name}. Make one with: prelca-index build FILE")
 
 
 def segments_of(database: Database, manifest: dict[str, Any]) -> list[Segment]:
     with database:
         return [Segment(database, state, removed) for state, removed in manifest["segments"]]
-
-
-def open_file(path: str, cache: BlockCache | None = None) -> Database:
-    try:
-        return Database(PublishedFile(path), path, cache)
-    except FileNotFoundError:
-        raise no_index(path) from None
-    except OSError as error:
-        raise PrelcaError(f"cannot read {path}: {error.strerror}") from None
 
 
 class Snapshot:

@@ -10,9 +10,10 @@ from ZODB.POSException import ConflictError
 from ..errors import PrelcaError
 from .database import MANIFEST, Database
 from .file_writer import FileHome
+from .locations import Location, is_address, no_index
 from .records import FORMAT
 from .segment import Segment
-from .snapshot import Location, is_address, no_index, segments_of
+from .snapshot import segments_of
 
 
 class Home(Protocol):

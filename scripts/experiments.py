@@ -6,7 +6,6 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 import click
 
@@ -17,6 +16,7 @@ from prelca_indexer import build, probabilize
 from . import plots
 from .corpora import plain, real_file
 from .measuring import machine, megabytes_in, process_cost, table, warm_seconds
+from .outcomes import Outcome, Pair
 
 SEMANTICS = ("elca", "slca")
 SIZES = {"mondial": 1.8, "xmark": 20, "dblp": 20}  # MB, of generated XML
@@ -41,17 +41,6 @@ _ALONE = """
 import sys, prelca_engine
 prelca_engine.Index(sys.argv[1]).search(sys.argv[3:], sys.argv[2], top=None, full_scan=True)
 """
-
-
-class Outcome(NamedTuple):
-    top: dict[str, float]  # Dewey code -> probability
-    hits: int
-    likely: int  # hits at or above the threshold
-    milliseconds: float
-    megabytes: float
-
-
-Pair = list[Outcome]  # for ELCA and SLCA
 
 
 def measure(location: str, keywords: Sequence[str]) -> Pair:

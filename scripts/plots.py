@@ -2,18 +2,16 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from matplotlib.figure import Figure
 
-if TYPE_CHECKING:
-    from .experiments import Pair
+from .outcomes import Pair
 
 COLOURS = {"ELCA": "#1f6fb2", "SLCA": "#e08a1e"}
 MEASURES = {"hits": "Hits", "milliseconds": "Full scan, ms", "megabytes": "Peak memory, MB"}
 
 
-def by_query(path: Path, pairs: Mapping[str, "Pair"]) -> None:
+def by_query(path: Path, pairs: Mapping[str, Pair]) -> None:
     figure = Figure((8, 7), layout="constrained")
     for row, (field, label) in enumerate(MEASURES.items(), 1):
         axes = figure.add_subplot(len(MEASURES), 1, row, ylabel=label)
@@ -30,7 +28,7 @@ def by_query(path: Path, pairs: Mapping[str, "Pair"]) -> None:
     figure.savefig(path, dpi=90)
 
 
-def by_size(path: Path, series: Mapping[str, Mapping[float, "Pair"]]) -> None:
+def by_size(path: Path, series: Mapping[str, Mapping[float, Pair]]) -> None:
     figure = Figure((8, 3.4), layout="constrained")
     for column, field in enumerate(["milliseconds", "megabytes"], 1):
         axes = figure.add_subplot(1, 2, column, xlabel="XMark-shaped XML, MB")

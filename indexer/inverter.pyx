@@ -10,17 +10,17 @@ from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport calloc, free, qsort
 from libc.string cimport memcmp, memcpy, memset
 
-from prelca_engine.buffers cimport (
+from prelca_engine.format.buffers cimport (
     Buffer, HeapEntry, Key, Reader, as_bytes, compare, key_of, put, put_byte, put_varint,
     reader_over, release, reserve,
 )
-from prelca_engine.pdewey cimport MAX_STEPS
-from prelca_engine.store.dictionary cimport ATTRIBUTE_NAME, ELEMENT_NAME, LINK, SILENT_NAME
-from prelca_engine.store.nodes cimport (
+from prelca_engine.format.pdewey cimport MAX_STEPS
+from prelca_engine.format.dictionary cimport ATTRIBUTE_NAME, ELEMENT_NAME, LINK, SILENT_NAME
+from prelca_engine.format.nodes cimport (
     ATTRIBUTE, ELEMENT, Event, Text, Trail, follow, take_event,
 )
-from prelca_engine.store.postings cimport put_occurrence
-from prelca_engine.tokens cimport fold, is_ascii, next_token
+from prelca_engine.format.postings cimport put_occurrence
+from prelca_engine.format.tokens cimport fold, is_ascii, next_token
 
 
 cdef struct Term:

@@ -7,12 +7,12 @@ from libc.stdlib cimport calloc, free
 from libc.string cimport memcmp, memmove, strerror
 from posix.unistd cimport pread
 
-from prelca_engine.buffers cimport (
+from prelca_engine.format.buffers cimport (
     Buffer, HeapEntry, Reader, as_bytes, heapify, key_of, put, reader_over, release, reserve,
     sift_down, take, take_varint,
 )
-from prelca_engine.store.dictionary cimport PageWriter
-from prelca_engine.store.postings cimport MAX_OCCURRENCE, BlockWriter, Occurrence, take_occurrence
+from prelca_engine.format.dictionary cimport PageWriter
+from prelca_engine.format.postings cimport MAX_OCCURRENCE, BlockWriter, Occurrence, take_occurrence
 
 cdef size_t READ_BYTES = 1 << 15
 

@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 
-from prelca_engine.store.nodes import BlockCutter
+from prelca_engine.format.nodes import BlockCutter
 from prelca_engine.store.segment import Document, Segment
 from prelca_engine.store.segment_writer import SegmentWriter
 from prelca_engine.store.update import Update

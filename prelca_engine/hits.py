@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, overload
 
-from .pdewey import dewey, document_number
+from .format.nodes import Node
+from .format.pdewey import dewey, document_number
 from .search.ranking import Ranking
 from .search.run import Search, Stats
-from .store.nodes import Node
 from .views import scan
 from .views.marks import Marked, plain
 from .views.places import path_of

@@ -4,8 +4,9 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple, Self
 
 from .errors import PrelcaError, QueryError
+from .format.pdewey import dewey, steps
+from .format.tokens import tokenize
 from .hits import Results
-from .pdewey import dewey, steps
 from .search.lists import Lists, live_codes
 from .search.query import parse_keyword
 from .search.run import Search
@@ -13,7 +14,6 @@ from .store.locations import Location
 from .store.records import FORMAT
 from .store.segment import Document
 from .store.snapshot import Snapshot
-from .tokens import tokenize
 
 
 class Posting(NamedTuple):

@@ -16,7 +16,8 @@ from pathlib import Path
 
 from support import CASES, LIBRARY, MODES, ROOT, P, records
 
-from prelca_engine import Index, PrelcaError, pdewey
+from prelca_engine import Index, PrelcaError
+from prelca_engine.format import pdewey
 from prelca_engine.store.database import Database
 from prelca_indexer import build, pipeline
 from prelca_indexer.sources.options import Options

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 import pytest
 from support import opened
 
-from prelca_engine.tokens import tokenize
+from prelca_engine.format.tokens import tokenize
 from prelca_indexer import build
 
 

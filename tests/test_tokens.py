@@ -5,8 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import hits
 
+from prelca_engine.format.tokens import tokenize
 from prelca_engine.search.query import parse_keyword
-from prelca_engine.tokens import tokenize
 from prelca_engine.views.marks import excerpt, mark, plain
 
 ALPHABET = (

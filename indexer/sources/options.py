@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from prelca_engine import SourceError
-from prelca_engine.store.scans import OCR_DIALECTS
+from prelca_engine.format.scans import OCR_DIALECTS
 
 DIALECTS = ("plain", "prxml", "bare", "twente", *OCR_DIALECTS)
 

@@ -4,8 +4,8 @@ import functools
 from collections.abc import Callable
 from typing import NamedTuple
 
-from prelca_engine.store.events import EventWriter
-from prelca_engine.store.scans import OCR_DIALECTS
+from prelca_engine.format.events import EventWriter
+from prelca_engine.format.scans import OCR_DIALECTS
 from prelca_engine.store.segment import Document
 
 from .files import document_name

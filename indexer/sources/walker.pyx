@@ -13,15 +13,15 @@ from lxml.includes.tree cimport (
 )
 from posix.strings cimport strcasecmp
 
-from prelca_engine.buffers cimport Buffer, as_bytes, put, put_byte, release
-from prelca_engine.pdewey cimport MAX_DEPTH, MAX_STEPS
-from prelca_engine.store.events cimport EventWriter
-from prelca_engine.store.nodes cimport (
+from prelca_engine.format.buffers cimport Buffer, as_bytes, put, put_byte, release
+from prelca_engine.format.pdewey cimport MAX_DEPTH, MAX_STEPS
+from prelca_engine.format.events cimport EventWriter
+from prelca_engine.format.nodes cimport (
     ATTRIBUTE, ELEMENT, IND_NODE, MUX_NODE, TEXT, Event, Text, blank_event,
 )
 
 from prelca_engine.errors import SourceError
-from prelca_engine.store.events import TOO_DEEP, TOO_LONG
+from prelca_engine.format.events import TOO_DEEP, TOO_LONG
 
 from .probability import parse_probability
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterator
 
 from prelca_engine import SourceError
-from prelca_engine.store.events import EventWriter
+from prelca_engine.format.events import EventWriter
 
 from .options import Options
 from .parsing import parse

@@ -3,7 +3,7 @@
 # `code` is that node's. Before the first seek it is empty, and past the end it is a sentinel that
 # sorts after every code, so callers compare and never ask "is it over?".
 
-from prelca_engine.buffers cimport Buffer, Key, compare
+from prelca_engine.format.buffers cimport Buffer, Key, compare
 
 
 cdef class Cursor:

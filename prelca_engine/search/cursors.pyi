@@ -1,6 +1,6 @@
 from collections.abc import Callable, Iterable
 
-from prelca_engine.store.postings import Block
+from prelca_engine.format.postings import Block
 
 class Counters:
     postings: int

@@ -4,10 +4,10 @@ cimport cython
 from libc.stdint cimport uint32_t, uint64_t
 from libc.stdlib cimport qsort
 
-from prelca_engine.buffers cimport (
+from prelca_engine.format.buffers cimport (
     HeapEntry, as_bytes, heapify, key_of, malformed, put, release, reserve, sift_down,
 )
-from prelca_engine.store.postings cimport Block, BlockWriter, Posting
+from prelca_engine.format.postings cimport Block, BlockWriter, Posting
 
 cdef Key END = key_of(b"\xff\xff\xff\xff\xff\xff\xff\xff\xff", 9)
 

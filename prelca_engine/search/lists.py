@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from ..pdewey import child_bound, document_number
-from ..store.dictionary import ELEMENT_MARK, LINK_MARK, SILENT_MARK
-from ..store.postings import Block
+from ..format.dictionary import ELEMENT_MARK, LINK_MARK, SILENT_MARK
+from ..format.pdewey import child_bound, document_number
+from ..format.postings import Block
+from ..format.tokens import tokenize
 from ..store.segment import Entry, Segment
-from ..tokens import tokenize
 from .cursors import AnyCursor, Counters, Cursor, ListCursor, PhraseCursor
 from .query import Keyword, Member
 from .spill import Spill

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from ..errors import QueryError
-from ..tokens import tokenize
+from ..format.tokens import tokenize
 from .stack import KEYWORD_LIMIT
 
 

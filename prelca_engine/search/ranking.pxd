@@ -2,7 +2,7 @@
 
 from libc.stdint cimport uint8_t
 
-from prelca_engine.buffers cimport Buffer, Key
+from prelca_engine.format.buffers cimport Buffer, Key
 
 
 cdef struct Ranked:

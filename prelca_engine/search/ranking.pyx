@@ -5,7 +5,7 @@ from libc.stdint cimport SIZE_MAX, uint64_t
 from libc.stdlib cimport qsort
 from libc.string cimport memcpy
 
-from prelca_engine.buffers cimport as_bytes, compare, put, release
+from prelca_engine.format.buffers cimport as_bytes, compare, put, release
 
 cdef double MARGIN = 1 - 2e-11  # more than rounding to 12 digits can add
 

@@ -9,7 +9,7 @@ import weakref
 from collections.abc import Callable
 
 from ..errors import PrelcaError
-from ..store.postings import Block
+from ..format.postings import Block
 from .cursors import Cursor, copy_list
 
 BLOCK_BYTES = 4096

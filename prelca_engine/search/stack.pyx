@@ -8,10 +8,10 @@ from libc.stdint cimport uint8_t, uint64_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy
 
-from prelca_engine.buffers cimport (
+from prelca_engine.format.buffers cimport (
     Buffer, Key, Reader, compare, key_of, malformed, reader_over, release, starts_with,
 )
-from prelca_engine.pdewey cimport (
+from prelca_engine.format.pdewey cimport (
     IND, MAX_CODE, MAX_STEP, MAX_STEPS, MUX, ORDINARY, Step, read_step, write_bound, write_step,
 )
 from prelca_engine.search.cursors cimport Cursor, seek

@@ -7,7 +7,7 @@
 
 from libc.stdint cimport uint16_t
 
-from prelca_engine.buffers cimport Buffer, put, reserve
+from prelca_engine.format.buffers cimport Buffer, put, reserve
 
 
 cdef enum:

@@ -8,10 +8,10 @@ from typing import Any
 from BTrees.check import check as check_keys
 
 from ..errors import damaged
-from ..pdewey import document_number
-from .dictionary import LINK_MARK
+from ..format.dictionary import LINK_MARK
+from ..format.pdewey import document_number
+from ..format.postings import Block
 from .file import PublishedFile
-from .postings import Block
 from .segment import Entry, Segment
 from .snapshot import Snapshot
 

@@ -10,11 +10,11 @@ import zlib
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-from ..pdewey import subtree_end
+from ..format.dictionary import read_page
+from ..format.nodes import Node, NodeBlock
+from ..format.pdewey import subtree_end
+from ..format.postings import Block
 from .database import Database
-from .dictionary import read_page
-from .nodes import Node, NodeBlock
-from .postings import Block
 from .records import BadRecord
 
 PREFETCH = 8

@@ -5,10 +5,10 @@ import os
 from collections import Counter
 from typing import Any
 
-from ..pdewey import document_number
+from ..format.pdewey import document_number
+from ..format.scans import OCR_DIALECTS
 from .database import Database
 from .locations import Location, is_address, no_index, open_file
-from .scans import OCR_DIALECTS
 from .segment import Segment
 
 

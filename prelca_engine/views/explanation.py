@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from ..pdewey import dewey, existence, subtree_end
+from ..format.nodes import Node
+from ..format.pdewey import dewey, existence, subtree_end
 from ..search.run import Found
 from ..search.stack import Stack
-from ..store.nodes import Node
 from .marks import excerpt, plain
 from .places import DISTRIBUTIONAL, path_of
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from ..errors import QueryError
-from ..store.nodes import Node
+from ..format.nodes import Node
 from ..store.segment import Segment
 
 NAMESPACE = "urn:prelca:prxml"

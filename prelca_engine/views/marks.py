@@ -4,8 +4,8 @@ import re
 from collections import deque
 from collections.abc import Iterator, Sequence
 
+from ..format.tokens import fold, tokenize
 from ..search.query import Keyword
-from ..tokens import fold, tokenize
 
 Marked = list[tuple[str, bool]]  # pieces of text; True where it is a keyword
 

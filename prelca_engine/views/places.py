@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from ..pdewey import existence, subtree_end
+from ..format.nodes import Node
+from ..format.pdewey import existence, subtree_end
 from ..search.run import Found
-from ..store.nodes import Node
 
 DISTRIBUTIONAL = ("ind", "mux")
 SAMPLE = 32  # occurrences of each keyword from which a snippet chooses

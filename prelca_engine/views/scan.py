@@ -5,9 +5,9 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
+from ..format.nodes import Node
+from ..format.scans import boxes_in, page_in
 from ..search.run import Found
-from ..store.nodes import Node
-from ..store.scans import boxes_in, page_in
 from .places import occurrences, witnesses
 
 FIELDS = ["image", "page_size", "boxes"]

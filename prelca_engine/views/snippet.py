@@ -3,8 +3,8 @@
 import itertools
 from collections.abc import Sequence
 
+from ..format.nodes import Node
 from ..search.run import Found
-from ..store.nodes import Node
 from .marks import GAP, Marked, excerpt, mark
 from .places import witnesses
 from .scan import is_scanned, matched_lines

@@ -3,9 +3,9 @@
 import itertools
 from collections.abc import Iterator, Sequence
 
-from ..pdewey import child_bound, subtree_end
+from ..format.nodes import Node
+from ..format.pdewey import child_bound, subtree_end
 from ..search.run import Found
-from ..store.nodes import Node
 from .fragment import context_root
 from .marks import GAP, Marked, excerpt, for_terminal, mark, plain
 from .places import DISTRIBUTIONAL, witnesses

@@ -6,8 +6,8 @@ import string
 from collections import Counter
 from collections.abc import Iterator
 
+from ..format.dictionary import ELEMENT_MARK, FIRST_TOKEN, LINK_MARK, SILENT_MARK
 from ..search.lists import END, Lists, live_codes
-from ..store.dictionary import ELEMENT_MARK, FIRST_TOKEN, LINK_MARK, SILENT_MARK
 from ..store.segment import Entry, Segment
 from ..store.snapshot import Snapshot
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 
 from prelca_engine import SourceError
-from prelca_engine.store.events import EventWriter
+from prelca_engine.format.events import EventWriter
 
 from ..text import Text
 from . import alto, hocr, page

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from prelca_engine import SourceError
-from prelca_engine.store.scans import Box
+from prelca_engine.format.scans import Box
 
 from ..probability import parse_probability
 from .hyphens import as_one_line

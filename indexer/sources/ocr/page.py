@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from prelca_engine.store.scans import Box
-from prelca_engine.tokens import tokenize
+from prelca_engine.format.scans import Box
+from prelca_engine.format.tokens import tokenize
 
 from ..parsing import parse
 from .model import Block, Line, Page, Reading, Word, box_around, box_of, numbers, release, score_of

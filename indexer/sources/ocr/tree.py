@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from prelca_engine.store.events import EventWriter
-from prelca_engine.store.scans import Box, page_note, word_note
-from prelca_engine.tokens import tokenize
+from prelca_engine.format.events import EventWriter
+from prelca_engine.format.scans import Box, page_note, word_note
+from prelca_engine.format.tokens import tokenize
 
 from .hyphens import HYPHENS, first_word, is_broken, stem, with_whole
 from .model import Line, Page, Reading, Word

@@ -1,6 +1,6 @@
 """pDewey codes for Python code. The encoding is in pdewey.pxd."""
 
-from prelca_engine.buffers cimport as_bytes, reader_over
+from prelca_engine.format.buffers cimport as_bytes, reader_over
 
 TYPE_NAMES = ("ORD", "IND", "MUX")
 

@@ -2,9 +2,9 @@
 
 from libc.stdint cimport uint64_t
 
-from prelca_engine.buffers cimport Buffer
-from prelca_engine.pdewey cimport MAX_STEPS
-from prelca_engine.store.nodes cimport Event
+from prelca_engine.format.buffers cimport Buffer
+from prelca_engine.format.pdewey cimport MAX_STEPS
+from prelca_engine.format.nodes cimport Event
 
 
 cdef struct OpenNode:

@@ -2,7 +2,7 @@
 
 from unicodedata import category, normalize
 
-from prelca_engine.buffers cimport as_bytes, reader_over, release
+from prelca_engine.format.buffers cimport as_bytes, reader_over, release
 
 _PLAIN_LETTERS = dict(zip("øłđðıæœþ", ["o", "l", "d", "d", "i", "ae", "oe", "th"]))
 _HAN_AND_KANA = (

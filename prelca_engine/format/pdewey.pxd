@@ -7,7 +7,7 @@
 from libc.stdint cimport uint8_t, uint64_t
 from libc.string cimport memcpy
 
-from prelca_engine.buffers cimport Reader, malformed, take
+from prelca_engine.format.buffers cimport Reader, malformed, take
 
 
 cdef enum:

@@ -2,7 +2,7 @@
 
 from libc.string cimport memcpy
 
-from prelca_engine.buffers cimport as_bytes, compare, key_of, reader_over, release, reserve
+from prelca_engine.format.buffers cimport as_bytes, compare, key_of, reader_over, release, reserve
 
 
 cdef class Block:

@@ -1,6 +1,6 @@
 """Pages of the dictionary, encoded and decoded. The layout is in dictionary.pxd."""
 
-from prelca_engine.buffers cimport (
+from prelca_engine.format.buffers cimport (
     Key, Reader, as_bytes, compare, key_of, malformed, put, put_varint, reader_over, release,
     shared_prefix, take, take_varint,
 )

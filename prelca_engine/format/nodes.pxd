@@ -8,10 +8,10 @@
 from libc.stdint cimport uint8_t, uint64_t
 from libc.string cimport memchr
 
-from prelca_engine.buffers cimport (
+from prelca_engine.format.buffers cimport (
     Buffer, Reader, malformed, put, put_byte, put_varint, reserve, take, take_varint,
 )
-from prelca_engine.pdewey cimport (
+from prelca_engine.format.pdewey cimport (
     IND, MAX_CODE, MAX_DEPTH, MAX_STEPS, MUX, ORDINARY, read_probability, write_probability,
     write_step,
 )

@@ -9,7 +9,7 @@
 
 from libc.stdint cimport uint8_t, uint64_t
 
-from prelca_engine.buffers cimport Buffer
+from prelca_engine.format.buffers cimport Buffer
 
 
 cdef enum:

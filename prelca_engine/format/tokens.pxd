@@ -3,7 +3,7 @@
 
 from libc.stdint cimport uint8_t
 
-from prelca_engine.buffers cimport Buffer, Reader, reserve
+from prelca_engine.format.buffers cimport Buffer, Reader, reserve
 
 
 cpdef bytes fold(str text)

@@ -6,7 +6,7 @@ then its own events.
 
 from libc.stdint cimport uint32_t
 
-from prelca_engine.buffers cimport Key, as_bytes, compare, key_of, reader_over, release
+from prelca_engine.format.buffers cimport Key, as_bytes, compare, key_of, reader_over, release
 
 cdef tuple KINDS = (None, None, "attribute", "text", "element", "ind", "mux")
 

@@ -1,8 +1,8 @@
 """Writes one document as node events, and refuses what is no p-document."""
 
-from prelca_engine.buffers cimport as_bytes, put_byte, release
-from prelca_engine.pdewey cimport MAX_DEPTH
-from prelca_engine.store.nodes cimport (
+from prelca_engine.format.buffers cimport as_bytes, put_byte, release
+from prelca_engine.format.pdewey cimport MAX_DEPTH
+from prelca_engine.format.nodes cimport (
     CLOSE, ELEMENT, IND_NODE, MUX_NODE, TEXT, Text, blank_event, put_event, put_number,
 )
 

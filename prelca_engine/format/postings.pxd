@@ -6,10 +6,10 @@
 
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
-from prelca_engine.buffers cimport (
+from prelca_engine.format.buffers cimport (
     Buffer, Key, Reader, malformed, put, put_byte, put_varint, take, take_varint,
 )
-from prelca_engine.pdewey cimport MAX_CODE
+from prelca_engine.format.pdewey cimport MAX_CODE
 
 
 cdef enum:

@@ -1,0 +1,1 @@
+"""The bytes of an index: codes, tokens, postings, dictionary, nodes. It knows no ZODB."""

@@ -7,7 +7,7 @@ from lxml import etree
 
 from prelca_engine import SourceError
 from prelca_engine.format.events import DEPTH_LIMIT
-from prelca_engine.views.fragment import NAMESPACE, XML_NAMESPACE, escape_text, escape_value
+from prelca_engine.format.markup import NAMESPACE, XML_NAMESPACE, escape_text, escape_value
 
 from .randomizer import Randomizer, Wrapper
 from .sources.parsing import parse

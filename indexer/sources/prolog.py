@@ -12,7 +12,7 @@ from typing import NamedTuple
 from xml.parsers import expat
 
 from prelca_engine import SourceError
-from prelca_engine.views.fragment import NAMESPACE
+from prelca_engine.format.markup import NAMESPACE
 
 from . import text as reading
 from .options import Options

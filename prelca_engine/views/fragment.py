@@ -1,18 +1,12 @@
 """A subtree as a p-document of its own."""
 
 import itertools
-import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from ..errors import QueryError
+from ..format.markup import NAMESPACE, XML_NAMESPACE, escape_text, escape_value
 from ..format.nodes import Node
 from ..store.segment import Segment
-
-NAMESPACE = "urn:prelca:prxml"
-XML_NAMESPACE = "http://www.w3.org/XML/1998/namespace"
-_NAMED = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"}
-_IN_TEXT = re.compile(r"[&<>\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]")
-_IN_VALUE = re.compile(r'[&<>"\x00-\x1f\x7f-\x9f\ufffe\uffff]')
 
 
 def context_root(lineage: Sequence[Node], context: int) -> Node:
@@ -21,21 +15,6 @@ def context_root(lineage: Sequence[Node], context: int) -> Node:
         raise QueryError(f"context is a number of ancestors, from 0, not {context}")
     ordinary = [node for node in lineage if node.kind not in ("ind", "mux")]
     return ordinary[max(len(ordinary) - 1 - context, 0)]
-
-
-def _reference(found: re.Match[str]) -> str:
-    character = found[0]
-    if character in "\t\n\r" or "\x7f" <= character <= "\x9f":
-        return f"&#{ord(character)};"
-    return _NAMED.get(character, "\ufffd")  # XML has no way to write the other controls
-
-
-def escape_text(text: str) -> str:
-    return _IN_TEXT.sub(_reference, text)
-
-
-def escape_value(text: str) -> str:
-    return _IN_VALUE.sub(_reference, text)
 
 
 def _declaration(node: Node, scope: dict[str, str]) -> str:

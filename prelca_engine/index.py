@@ -10,8 +10,8 @@ from .hits import Results
 from .search.lists import Lists, live_codes
 from .search.query import parse_keyword
 from .search.run import Search
-from .store.locations import Location
-from .store.records import FORMAT
+from .storage.locations import Location
+from .storage.records import FORMAT
 from .store.segment import Document
 from .store.snapshot import Snapshot
 

@@ -18,7 +18,7 @@ from support import CASES, LIBRARY, MODES, ROOT, P, records
 
 from prelca_engine import Index, PrelcaError
 from prelca_engine.format import pdewey
-from prelca_engine.store.database import Database
+from prelca_engine.storage.database import Database
 from prelca_indexer import build, pipeline
 from prelca_indexer.sources.options import Options
 from prelca_indexer.sources.reader import Reader

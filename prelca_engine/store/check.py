@@ -11,7 +11,7 @@ from ..errors import damaged
 from ..format.dictionary import LINK_MARK
 from ..format.pdewey import document_number
 from ..format.postings import Block
-from .file import PublishedFile
+from ..storage.file import PublishedFile
 from .segment import Entry, Segment
 from .snapshot import Snapshot
 

@@ -14,8 +14,8 @@ from ..format.dictionary import read_page
 from ..format.nodes import Node, NodeBlock
 from ..format.pdewey import subtree_end
 from ..format.postings import Block
-from .database import Database
-from .records import BadRecord
+from ..storage.database import Database
+from ..storage.records import BadRecord
 
 PREFETCH = 8
 _MOST_NODE_BYTES = 1 << 28

@@ -8,7 +8,7 @@ from BTrees.OOBTree import OOBTree
 from persistent.list import PersistentList
 from persistent.mapping import PersistentMapping
 
-from .database import Database
+from ..storage.database import Database
 from .segment import Document, Segment
 
 COMMIT_BYTES = 16 << 20

@@ -7,10 +7,10 @@ import zlib
 from collections.abc import Sequence
 
 from ..errors import PrelcaError, damaged
-from .database import BlockCache, Database
-from .locations import open_file
-from .records import FORMAT, require_format
-from .workspace import move_into_place
+from ..storage.database import BlockCache, Database
+from ..storage.locations import open_file
+from ..storage.records import FORMAT, require_format
+from ..storage.workspace import move_into_place
 
 LIST = "shards.json"
 _SHARD = re.compile(r"shard-\d+-[0-9a-f]{16}\.fs")

@@ -7,8 +7,8 @@ from typing import Any
 
 from ..format.pdewey import document_number
 from ..format.scans import OCR_DIALECTS
-from .database import Database
-from .locations import Location, is_address, no_index, open_file
+from ..storage.database import Database
+from ..storage.locations import Location, is_address, no_index, open_file
 from .segment import Segment
 
 
@@ -24,7 +24,7 @@ class Snapshot:
         self.name = os.fspath(location)
         self.absolute_location = os.path.join(os.getcwd(), self.name)
         if is_address(self.name):
-            from .servers import open_server
+            from ..storage.servers import open_server
 
             self.absolute_location = self.name
             self.databases = [open_server(self.name, writable=False)]

@@ -8,10 +8,10 @@ from typing import Protocol
 from ZODB.POSException import ConflictError
 
 from ..errors import PrelcaError
-from .database import MANIFEST, Database
-from .file_writer import FileHome
-from .locations import Location, is_address, no_index
-from .records import FORMAT
+from ..storage.database import MANIFEST, Database
+from ..storage.file_writer import FileHome
+from ..storage.locations import Location, is_address, no_index
+from ..storage.records import FORMAT
 from .segment import Segment
 from .snapshot import segments_of
 
@@ -95,7 +95,7 @@ def updating(location: Location, *, replace: bool) -> Iterator[Update]:
     with writing("temporary files" if served else name), contextlib.ExitStack() as cleanup:
         home: Home
         if served:
-            from .servers import ServerHome
+            from ..storage.servers import ServerHome
 
             home = ServerHome(name, replace, cleanup)
         else:

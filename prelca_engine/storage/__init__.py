@@ -1,0 +1,1 @@
+"""Records in ZODB: files, servers and checksums. It knows no postings."""

@@ -5,9 +5,9 @@ import time
 from collections.abc import Iterable, Sequence
 
 from prelca_engine import PrelcaError, SourceError
-from prelca_engine.store.segment import Document, Segment
-from prelca_engine.store.snapshot import Snapshot
-from prelca_engine.store.update import updating
+from prelca_engine.segments.segment import Document, Segment
+from prelca_engine.segments.snapshot import Snapshot
+from prelca_engine.segments.update import updating
 
 from .indexing import index_files
 from .intake import MEMORY, Settings

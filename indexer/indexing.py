@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from prelca_engine import SourceError
-from prelca_engine.store.segment import Segment
-from prelca_engine.store.update import Update, updating
+from prelca_engine.segments.segment import Segment
+from prelca_engine.segments.update import Update, updating
 
 from .intake import Bad, Numbered, Settings, read_files
 from .pipeline import new_segment

@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 
 from prelca_engine.format.nodes import BlockCutter
-from prelca_engine.store.segment import Document, Segment
-from prelca_engine.store.segment_writer import SegmentWriter
-from prelca_engine.store.update import Update
+from prelca_engine.segments.segment import Document, Segment
+from prelca_engine.segments.segment_writer import SegmentWriter
+from prelca_engine.segments.update import Update
 
 from .inverter import Inverter
 from .merger import Merger

@@ -9,8 +9,8 @@ from collections.abc import Callable
 from typing import Any, BinaryIO
 
 from prelca_engine import PrelcaError
+from prelca_engine.segments.update import writing
 from prelca_engine.storage.workspace import Workspace, move_into_place
-from prelca_engine.store.update import writing
 
 from .progress import byte_progress
 from .randomizer import Randomizer

@@ -11,10 +11,10 @@ from concurrent.futures import BrokenExecutor, as_completed
 from typing import NamedTuple
 
 from prelca_engine import PrelcaError
+from prelca_engine.segments.shards import publish_shards, require_replaceable, shard_name
+from prelca_engine.segments.update import writing
 from prelca_engine.storage.locations import is_address
 from prelca_engine.storage.workspace import Workspace
-from prelca_engine.store.shards import publish_shards, require_replaceable, shard_name
-from prelca_engine.store.update import writing
 
 from .indexing import require_documents, write_index
 from .intake import Numbered, Settings

@@ -10,10 +10,10 @@ from .hits import Results
 from .search.lists import Lists, live_codes
 from .search.query import parse_keyword
 from .search.run import Search
+from .segments.segment import Document
+from .segments.snapshot import Snapshot
 from .storage.locations import Location
 from .storage.records import FORMAT
-from .store.segment import Document
-from .store.snapshot import Snapshot
 
 
 class Posting(NamedTuple):
@@ -113,7 +113,7 @@ class Index:
 
     def check(self) -> None:
         """Reads the whole index, and raises DamagedIndexError at the first fault."""
-        from .store.check import check
+        from .segments.check import check
 
         self._current()
         check(Snapshot(self._reopen_at))  # afresh, so that no cache hides a fault

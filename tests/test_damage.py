@@ -11,9 +11,9 @@ from ZODB.Connection import TransactionMetaData
 from ZODB.utils import load_current, z64
 
 from prelca_engine import DamagedIndexError, Index, PrelcaError
+from prelca_engine.segments import update
 from prelca_engine.storage.file import ANCHOR_AT, BODY_AT, Anchor, read_anchor
 from prelca_engine.storage.records import FORMAT, CheckedStorage
-from prelca_engine.store import update
 from prelca_indexer import add, build, compact, pipeline, remove
 
 

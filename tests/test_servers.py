@@ -14,9 +14,9 @@ from ZODB.POSException import POSKeyError
 from ZODB.utils import load_current, p64
 
 from prelca_engine import DamagedIndexError, Index, PrelcaError
+from prelca_engine.segments.update import updating
 from prelca_engine.storage import servers as addresses
 from prelca_engine.storage.servers import open_server
-from prelca_engine.store.update import updating
 from prelca_indexer import add, build, compact, remove
 from scripts import servers
 

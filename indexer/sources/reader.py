@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from prelca_engine.format.events import EventWriter
 from prelca_engine.format.scans import OCR_DIALECTS
-from prelca_engine.store.segment import Document
+from prelca_engine.segments.segment import Document
 
 from .files import document_name
 from .ocr.formats import detect_format, embedded_format, read_ocr

@@ -7,7 +7,7 @@ from ..format.dictionary import ELEMENT_MARK, LINK_MARK, SILENT_MARK
 from ..format.pdewey import child_bound, document_number
 from ..format.postings import Block
 from ..format.tokens import tokenize
-from ..store.segment import Entry, Segment
+from ..segments.segment import Entry, Segment
 from .cursors import AnyCursor, Counters, Cursor, ListCursor, PhraseCursor
 from .query import Keyword, Member
 from .spill import Spill

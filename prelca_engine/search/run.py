@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ..errors import QueryError
-from ..store.segment import Segment
-from ..store.snapshot import Snapshot
+from ..segments.segment import Segment
+from ..segments.snapshot import Snapshot
 from .lists import Lists, NodeList
 from .query import Keyword, parse_query
 from .ranking import Ranking

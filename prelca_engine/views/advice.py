@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ..search.lists import Lists, NodeList, live_codes
 from ..search.query import Keyword, Member
 from ..search.run import Search
-from ..store.segment import Segment
+from ..segments.segment import Segment
 from .vocabulary import close_spellings, element_names
 
 NAMES_SHOWN = 20

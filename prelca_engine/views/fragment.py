@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from ..errors import QueryError
 from ..format.markup import NAMESPACE, XML_NAMESPACE, escape_text, escape_value
 from ..format.nodes import Node
-from ..store.segment import Segment
+from ..segments.segment import Segment
 
 
 def context_root(lineage: Sequence[Node], context: int) -> Node:

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 
 from ..format.dictionary import ELEMENT_MARK, FIRST_TOKEN, LINK_MARK, SILENT_MARK
 from ..search.lists import END, Lists, live_codes
-from ..store.segment import Entry, Segment
-from ..store.snapshot import Snapshot
+from ..segments.segment import Entry, Segment
+from ..segments.snapshot import Snapshot
 
 SUGGESTIONS = 3
 NEIGHBOURS = 50_000  # tokens with the same two first letters that are compared, at most

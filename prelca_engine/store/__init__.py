@@ -1,1 +1,0 @@
-"""The index format, written and read. No other package imports ZODB."""

@@ -8,8 +8,8 @@ from prelca_engine.segments.update import Update, updating
 
 from .intake import Bad, Numbered, Settings, read_files
 from .pipeline import new_segment
-from .progress import byte_progress, progress_bar
 from .report import Report
+from .sources.progress import byte_progress, progress_bar
 
 
 def index_files(

@@ -10,7 +10,7 @@ from prelca_engine.format.events import DEPTH_LIMIT
 from prelca_engine.format.markup import NAMESPACE, XML_NAMESPACE, escape_text, escape_value
 
 from .randomizer import Randomizer, Wrapper
-from .sources.parsing import parse
+from .sources.xml.parsing import parse
 
 Scope = dict[str | None, str]
 Waits = Iterator[None]  # a step that yields whenever it needs the parser to read on

@@ -19,9 +19,9 @@ from prelca_engine.storage.workspace import Workspace
 from .indexing import require_documents, write_index
 from .intake import Numbered, Settings
 from .processes import ENDED, process_pool
-from .progress import byte_progress
 from .report import Report
 from .sources.files import size_of
+from .sources.progress import byte_progress
 from .sources.text import STDIN
 
 ATTEMPTS = 3

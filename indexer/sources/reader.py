@@ -11,9 +11,9 @@ from prelca_engine.segments.segment import Document
 from .files import document_name
 from .ocr.formats import detect_format, embedded_format, read_ocr
 from .options import Options
-from .prolog import Preparer, find_prolog
 from .text import open_text
-from .xml import detect_dialect, read_xml
+from .xml.dialects import detect_dialect, read_xml
+from .xml.prolog import Preparer, find_prolog
 
 
 class Read(NamedTuple):

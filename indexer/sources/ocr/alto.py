@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ..parsing import parse
+from ..xml.parsing import parse
 from .model import Line, Page, Reading, Word, box_of, release, score_of
 
 

@@ -9,8 +9,8 @@ from lxml import etree
 
 from prelca_engine import SourceError
 
-from ..parsing import explained
 from ..text import CHUNK, Text
+from ..xml.parsing import explained
 
 # HTML ignores the slash of XHTML's <title/>, and would take the rest of the file for the title.
 _EMPTY = re.compile(r"""<([A-Za-z][\w:-]*+)((?:[^<>"'/]++|"[^"<]*+"|'[^'<]*+'|/(?!>))*+)/>""")

@@ -7,7 +7,7 @@ from typing import Any
 from prelca_engine.format.scans import Box
 from prelca_engine.format.tokens import tokenize
 
-from ..parsing import parse
+from ..xml.parsing import parse
 from .model import Block, Line, Page, Reading, Word, box_around, box_of, numbers, release, score_of
 
 

@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager
 
-from .sources.files import size_of
+from .files import size_of
 
 Advance = Callable[[int], object]
 

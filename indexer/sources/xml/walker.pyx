@@ -23,7 +23,7 @@ from prelca_engine.format.nodes cimport (
 from prelca_engine.errors import SourceError
 from prelca_engine.format.events import TOO_DEEP, TOO_LONG
 
-from .probability import parse_probability
+from ..probability import parse_probability
 
 etree.import_lxml__etree()
 

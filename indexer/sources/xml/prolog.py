@@ -14,9 +14,9 @@ from xml.parsers import expat
 from prelca_engine import SourceError
 from prelca_engine.format.markup import NAMESPACE
 
-from . import text as reading
-from .options import Options
-from .text import Text
+from .. import text as reading
+from ..options import Options
+from ..text import Text
 
 MOST_BYTES = 16 << 20  # of a prolog, and of a DTD
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from prelca_engine import SourceError
 from prelca_engine.format.events import EventWriter
 
-from .options import Options
+from ..options import Options
 from .parsing import parse
 from .walker import Walker
 

@@ -1,0 +1,1 @@
+"""XML and p-documents, through lxml."""

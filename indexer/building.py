@@ -6,8 +6,8 @@ from collections.abc import Iterable
 
 from prelca_engine import PrelcaError
 
-from .indexing import write_index
-from .intake import MEMORY, Settings
+from .inversion.index_files import write_index
+from .inversion.read_files import MEMORY, Settings
 from .report import Report
 from .sources.files import Sources, as_paths, list_files, unpacked_name
 from .sources.options import StrPath, checked_options
@@ -53,7 +53,7 @@ def build(
     if shards is None:
         report = write_index(target, files, settings, progress=progress)
     else:
-        from .sharding import write_shards
+        from .inversion.sharding import write_shards
 
         report = write_shards(target, files, settings, shards, scheduler, progress)
     report.warnings += listing.warnings

@@ -9,8 +9,8 @@ from prelca_engine.segments.segment import Document, Segment
 from prelca_engine.segments.snapshot import Snapshot
 from prelca_engine.segments.update import updating
 
-from .indexing import index_files
-from .intake import MEMORY, Settings
+from .inversion.index_files import index_files
+from .inversion.read_files import MEMORY, Settings
 from .report import Report
 from .sources.files import Sources, as_paths, document_name, files_in, list_files, size_of
 from .sources.options import Options, StrPath, checked_options

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 from support import indexed
 
-from prelca_indexer import pipeline
+from prelca_indexer.inversion import segment_builder
 from scripts import servers
 
 # A background job ignores Ctrl-C, and the commands that the tests interrupt would inherit that.
@@ -82,4 +82,4 @@ def index_of(tmp_path):
 def tiny_blocks(monkeypatch):
     """Every list spans many blocks, and every few nodes start a new one."""
     for name in ("BLOCK_BYTES", "INLINE_BYTES", "PAGE_BYTES", "NODE_BLOCK_BYTES", "BATCH_BYTES"):
-        monkeypatch.setattr(pipeline, name, 6)
+        monkeypatch.setattr(segment_builder, name, 6)

@@ -19,7 +19,8 @@ from support import CASES, LIBRARY, MODES, ROOT, P, records
 from prelca_engine import Index, PrelcaError
 from prelca_engine.format import pdewey
 from prelca_engine.storage.database import Database
-from prelca_indexer import build, pipeline
+from prelca_indexer import build
+from prelca_indexer.inversion import segment_builder
 from prelca_indexer.sources.options import Options
 from prelca_indexer.sources.reader import Reader
 
@@ -82,8 +83,10 @@ def counted(outcomes):
 
 def fuzz_blocks(folder, rounds, rng):
     (folder / "records.xml").write_text(records(60))
-    pipeline.BLOCK_BYTES = pipeline.PAGE_BYTES = pipeline.NODE_BLOCK_BYTES = 400
-    pipeline.INLINE_BYTES = 60
+    segment_builder.BLOCK_BYTES = segment_builder.PAGE_BYTES = segment_builder.NODE_BLOCK_BYTES = (
+        400
+    )
+    segment_builder.INLINE_BYTES = 60
     sources = [*sorted(CASES.glob("*.prxml")), LIBRARY, folder / "records.xml", *SCANS]
     location, payload = build(sources, folder / "fuzzed.fs").index, Database.payload
 

@@ -7,7 +7,8 @@ import pytest
 from support import answers, opened, records, run, write_files
 
 from prelca_engine import SourceError
-from prelca_indexer import add, build, intake, remove
+from prelca_indexer import add, build, remove
+from prelca_indexer.inversion import read_files
 
 
 def names(index):
@@ -41,7 +42,7 @@ def test_a_document_is_the_same_however_its_path_is_typed(tmp_path, monkeypatch)
 
 @pytest.fixture
 def mixed(tmp_path, monkeypatch):
-    monkeypatch.setattr(intake, "BATCH_FILES", 3)
+    monkeypatch.setattr(read_files, "BATCH_FILES", 3)
     texts = {f"{n:02}.xml": records(n + 1) for n in range(20)}
     return write_files(tmp_path / "in", {**texts, "07.xml": records(9000)[:-1], "19.xml": ""})
 

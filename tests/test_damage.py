@@ -14,7 +14,8 @@ from prelca_engine import DamagedIndexError, Index, PrelcaError
 from prelca_engine.segments import update
 from prelca_engine.storage.file import ANCHOR_AT, BODY_AT, Anchor, read_anchor
 from prelca_engine.storage.records import FORMAT, CheckedStorage
-from prelca_indexer import add, build, compact, pipeline, remove
+from prelca_indexer import add, build, compact, remove
+from prelca_indexer.inversion import segment_builder
 
 
 def everything(location):
@@ -27,8 +28,8 @@ def everything(location):
 @pytest.fixture
 def changed_index(tmp_path, monkeypatch):
     """With trees, several segments and a removed document."""
-    monkeypatch.setattr(pipeline, "BLOCK_BYTES", 500)
-    monkeypatch.setattr(pipeline, "INLINE_BYTES", 200)
+    monkeypatch.setattr(segment_builder, "BLOCK_BYTES", 500)
+    monkeypatch.setattr(segment_builder, "INLINE_BYTES", 200)
     folder = write_files(tmp_path / "in", {"a.xml": records(300), "b.xml": records(9)})
     build(folder, tmp_path / "i.fs")
     add(tmp_path / "i.fs", LIBRARY)

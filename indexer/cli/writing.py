@@ -10,7 +10,7 @@ import prelca_indexer as api
 from prelca_engine.cli.conventions import say, write
 from prelca_engine.views.marks import printable
 
-from ..intake import MEMORY
+from ..inversion.read_files import MEMORY
 from ..sources.options import DIALECTS
 from .reading import index_argument
 from .words import counted, dialects, example, size

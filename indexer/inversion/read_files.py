@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 from prelca_engine import PrelcaError, SourceError
 
-from .pipeline import Pipeline
-from .sources.files import size_of
-from .sources.options import Options
-from .sources.reader import Read, Reader
+from ..sources.files import size_of
+from ..sources.options import Options
+from ..sources.reader import Read, Reader
+from .segment_builder import Pipeline
 
 MEMORY = 200
 BATCH_BYTES = 2 << 20

@@ -6,10 +6,10 @@ from prelca_engine import SourceError
 from prelca_engine.segments.segment import Segment
 from prelca_engine.segments.update import Update, updating
 
-from .intake import Bad, Numbered, Settings, read_files
-from .pipeline import new_segment
-from .report import Report
-from .sources.progress import byte_progress, progress_bar
+from ..report import Report
+from ..sources.progress import byte_progress, progress_bar
+from .read_files import Bad, Numbered, Settings, read_files
+from .segment_builder import new_segment
 
 
 def index_files(

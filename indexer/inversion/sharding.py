@@ -16,13 +16,13 @@ from prelca_engine.segments.update import writing
 from prelca_engine.storage.locations import is_address
 from prelca_engine.storage.workspace import Workspace
 
-from .indexing import require_documents, write_index
-from .intake import Numbered, Settings
+from ..report import Report
+from ..sources.files import size_of
+from ..sources.progress import byte_progress
+from ..sources.text import STDIN
+from .index_files import require_documents, write_index
 from .processes import ENDED, process_pool
-from .report import Report
-from .sources.files import size_of
-from .sources.progress import byte_progress
-from .sources.text import STDIN
+from .read_files import Numbered, Settings
 
 ATTEMPTS = 3
 CONNECT_SECONDS = 4

@@ -1,0 +1,1 @@
+"""From node events, through sorted runs, to a segment."""

@@ -2,7 +2,7 @@
 
 from .building import build
 from .changing import add, compact, remove
-from .probabilizing import probabilize
+from .probabilizing.probabilize import probabilize
 from .report import Report
 
 __all__ = ["Report", "add", "build", "compact", "probabilize", "remove"]

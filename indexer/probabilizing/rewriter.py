@@ -9,8 +9,8 @@ from prelca_engine import SourceError
 from prelca_engine.format.events import DEPTH_LIMIT
 from prelca_engine.format.markup import NAMESPACE, XML_NAMESPACE, escape_text, escape_value
 
+from ..sources.xml.parsing import parse
 from .randomizer import Randomizer, Wrapper
-from .sources.xml.parsing import parse
 
 Scope = dict[str | None, str]
 Waits = Iterator[None]  # a step that yields whenever it needs the parser to read on

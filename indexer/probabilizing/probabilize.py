@@ -12,12 +12,12 @@ from prelca_engine import PrelcaError
 from prelca_engine.segments.update import writing
 from prelca_engine.storage.workspace import Workspace, move_into_place
 
+from ..sources.options import StrPath, checked_options
+from ..sources.progress import byte_progress
+from ..sources.text import STDIN, open_text
+from ..sources.xml.prolog import Preparer, find_prolog
 from .randomizer import Randomizer
 from .rewriter import Rewriter
-from .sources.options import StrPath, checked_options
-from .sources.progress import byte_progress
-from .sources.text import STDIN, open_text
-from .sources.xml.prolog import Preparer, find_prolog
 
 _PACKERS: dict[str, Callable[[BinaryIO], Any]] = {
     ".gz": lambda file: gzip.GzipFile("", "wb", 6, file, mtime=0),

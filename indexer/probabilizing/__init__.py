@@ -1,0 +1,1 @@
+"""From any XML to a random p-document."""

@@ -1,7 +1,7 @@
 """Builds and maintains PrELCA indexes. Only the names here are public."""
 
-from .building import build
-from .changing import add, compact, remove
+from .changes import add, compact, remove
+from .new_index import build
 from .probabilizing.probabilize import probabilize
 from .report import Report
 

@@ -14,7 +14,7 @@ from oracle import to_xml
 from support import CASES, MODES, answers, close_to, hits, opened, records, run, write_files
 
 from prelca_engine import Index, PrelcaError, SourceError
-from prelca_indexer import add, build, changing, compact, remove
+from prelca_indexer import add, build, changes, compact, remove
 
 NAMES = ["a.xml", "b.xml", "d/c.xml", "d/e.xml", "dd/f.xml"]
 
@@ -52,7 +52,7 @@ def test_any_sequence_of_changes_equals_a_fresh_build(location, tmp_path, monkey
             merging=st.sampled_from([0, 3000, 1 << 24]),
         )
         def write_and_add(self, seeds, whole_folder, merging):
-            monkeypatch.setattr(changing, "MERGE_BYTES", merging)
+            monkeypatch.setattr(changes, "MERGE_BYTES", merging)
             texts = {name: to_xml(wide_document(random.Random(s))) for name, s in seeds.items()}
             write_files(folder, texts)
             self.on_disk |= texts

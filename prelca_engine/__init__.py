@@ -3,6 +3,7 @@
 from .errors import DamagedIndexError, PrelcaError, QueryError, SourceError
 from .hits import Hit, Results
 from .index import Index
+from .views.marks import printable
 
 __version__ = "1.0.0"
 __all__ = [
@@ -14,4 +15,5 @@ __all__ = [
     "Results",
     "SourceError",
     "__version__",
+    "printable",
 ]

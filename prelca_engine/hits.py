@@ -1,20 +1,22 @@
 """Hits, and the sequence of them that a search returns."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, overload
+from typing import Any, TypeVar, overload
 
 from .format.nodes import Node
 from .format.pdewey import dewey, document_number
 from .search.ranking import Ranking
 from .search.run import Search, Stats
 from .views import scan
-from .views.marks import Marked, plain
+from .views.marks import plain
 from .views.places import path_of
 from .views.reading_order import by_rank
 from .views.snippet import ROOM, snippet
 
 FIELDS = ["probability", "dewey", "document", "path", "kind", "snippet"]
 NOTEBOOK_ROWS = 100
+
+Value = TypeVar("Value")
 
 
 class Hit:
@@ -34,9 +36,6 @@ class Hit:
         if self._nodes is None:
             self._nodes = self._search.found(self._code).segment.lineage(self._code)
         return self._nodes
-
-    def _marked(self, room: int = ROOM) -> Marked:
-        return snippet(self._search.found(self._code), self._lineage, room)
 
     @property
     def dewey(self) -> str:
@@ -59,8 +58,13 @@ class Hit:
     @property
     def snippet(self) -> str:
         if self._snippet is None:
-            self._snippet = plain(self._marked())
+            self._snippet = plain(self.excerpt())
         return self._snippet
+
+    def excerpt(self, width: int = ROOM) -> list[tuple[str, bool]]:
+        """The snippet in about `width` characters, as pieces of text; True marks a keyword."""
+        pieces = snippet(self._search.found(self._code), self._lineage, width)
+        return [piece for piece in pieces if piece[0]]
 
     @property
     def image(self) -> str | None:
@@ -139,13 +143,21 @@ class Results(Sequence[Hit]):
     def __iter__(self) -> Iterator[Hit]:
         return (Hit(self._search, *self._ranking.hit(at)) for at in range(len(self)))
 
-    def _each(self, read: Callable[[int, Hit], Any]) -> Iterator[Any]:
-        """Yields read(rank, hit) by rank."""
-        return by_rank(self._ranking, lambda at: read(at + 1, self[at]))
+    def map(self, read: Callable[[Hit], Value]) -> Iterator[Value]:
+        """Yields read(hit) for each hit, best first; for very many hits, much faster than a loop.
+
+        `read` is called in document order, and returns something that can be pickled.
+        """
+        return by_rank(self._ranking, lambda at: read(self[at]))
 
     def as_dicts(self) -> Iterator[dict[str, Any]]:
         """Each hit's `as_dict()`; for very many hits, much faster than a loop."""
-        return self._each(lambda rank, hit: hit.as_dict())
+        return self.map(Hit.as_dict)
+
+    @property
+    def fields(self) -> list[str]:
+        """The keys that `as_dict()` can have in this index, as the head of a table."""
+        return FIELDS + scan.FIELDS * self._search.snapshot.has_scans
 
     @property
     def notes(self) -> list[str]:
@@ -166,5 +178,5 @@ class Results(Sequence[Hit]):
     def _repr_html_(self) -> str:
         from .views.notebook import html_table
 
-        rows = [(h.probability, h.document, h.path, h._marked()) for h in self[:NOTEBOOK_ROWS]]
+        rows = [(h.probability, h.document, h.path, h.excerpt()) for h in self[:NOTEBOOK_ROWS]]
         return html_table(rows, len(self), self.notes)

@@ -99,6 +99,10 @@ class Index:
         segments = self._current().segments
         return (document for segment in segments for document in segment.documents())
 
+    @property
+    def document_count(self) -> int:
+        return self._current().document_count
+
     def info(self) -> dict[str, Any]:
         """Totals, and how many elements have each name, the commonest first."""
         from .views.vocabulary import element_names

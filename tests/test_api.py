@@ -8,7 +8,7 @@ import pytest
 import transaction
 from support import LIBRARY, P, hits, records
 
-from prelca_engine import Index, PrelcaError, QueryError
+from prelca_engine import Index, PrelcaError, QueryError, printable
 from prelca_indexer import build
 
 CONTRACT = f"""<dblp {P}>
@@ -55,6 +55,14 @@ def test_results_are_a_sequence(index_of):
     assert list(found.as_dicts()) == [hit.as_dict() for hit in found]
     with pytest.raises(IndexError):
         found[30]
+
+
+def test_a_program_has_what_the_commands_have(index_of):
+    index = index_of("<r><e>a \x9b2J b</e></r>")
+    found = index.search("b")
+    assert found[0].excerpt() == [("a \x9b2J ", False), ("b", True)]
+    assert printable(found[0].snippet) == "a \ufffd2J b"
+    assert found.fields == list(found[0].as_dict()) and index.document_count == 1
 
 
 def test_within_takes_several_names_and_no_root_drops_roots(index_of):

@@ -84,7 +84,9 @@ def test_every_public_name_is_documented():
     for package in (prelca_engine, prelca_indexer):
         for name in set(package.__all__) - {"__version__"}:
             value = getattr(package, name)
-            parts = vars(value) if inspect.isclass(value) else inspect.signature(value).parameters
+            parts = vars(value) if inspect.isclass(value) else ()
+            if inspect.isfunction(value):
+                parts = inspect.signature(value).parameters
             for part in (name, *parts):
                 assert part[0] == "_" or re.search(rf"\b{part}\b", text), part
 

@@ -107,8 +107,8 @@ def test_many_hits_are_read_in_document_order_and_given_by_rank(index_of, monkey
     monkeypatch.setattr(reading_order, "HELD", held)
     found, seen = index_of(records(300)).search("common", top=None), []
     assert list(found.as_dicts()) == [hit.as_dict() for hit in found]
-    ranks = found._each(lambda rank, hit: seen.append(hit._code) or rank)
-    assert list(ranks) == list(range(1, 301))
+    codes = found.map(lambda hit: seen.append(hit._code) or hit.dewey)
+    assert list(codes) == [hit.dewey for hit in found]
     assert seen == sorted(seen[:held]) + sorted(seen[held:])
 
 

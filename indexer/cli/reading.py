@@ -6,10 +6,9 @@ from collections.abc import Iterable
 
 import click
 
-from prelca_engine import Index
+from prelca_engine import Index, printable
 from prelca_engine.cli.conventions import INDEX_VARIABLE, NO_HITS, say, write
 from prelca_engine.cli.formats import to_json
-from prelca_engine.views.marks import printable
 
 from .words import counted, dialects, example, size
 

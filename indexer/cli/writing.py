@@ -1,5 +1,6 @@
 """The commands that write."""
 
+import inspect
 import sys
 from collections.abc import Callable
 from typing import Any
@@ -7,13 +8,13 @@ from typing import Any
 import click
 
 import prelca_indexer as api
+from prelca_engine import printable
 from prelca_engine.cli.conventions import say, write
-from prelca_engine.views.marks import printable
 
-from ..inversion.read_files import MEMORY
-from ..sources.options import DIALECTS
 from .reading import index_argument
 from .words import counted, dialects, example, size
+
+MEMORY = inspect.signature(api.build).parameters["memory"].default
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -40,7 +41,7 @@ memory_option = click.option(
     help=f"Memory for postings; the rest spill to disk.  [default: {MEMORY}]",
 )
 source_options = _together(
-    click.option("--dialect", type=click.Choice(DIALECTS), help="[default: detected]"),
+    click.option("--dialect", type=click.Choice(api.DIALECTS), help="[default: detected]"),
     click.option(
         "--inline",
         metavar="NAMES",

@@ -10,8 +10,7 @@ from typing import NoReturn
 
 import click
 
-from .. import PrelcaError, __version__
-from ..views.marks import printable
+from .. import PrelcaError, __version__, printable
 
 SETTINGS = {"help_option_names": ["-h", "--help"], "max_content_width": 100}
 INDEX_VARIABLE = "PRELCA_INDEX"

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from ..views.marks import printable
+from .. import printable
 
 _NOT_PRINTABLE = re.compile(r"[^\n -~]")
 _FORMULA_STARTS = tuple("=+-@＝＋－＠")

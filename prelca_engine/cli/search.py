@@ -10,8 +10,6 @@ from typing import Any
 import click
 
 from .. import Hit, Index, Results
-from ..hits import FIELDS
-from ..views import scan
 from .conventions import INDEX_VARIABLE, NO_HITS, SETTINGS, run, say, version_option, write
 from .table import Layout, table
 
@@ -34,7 +32,7 @@ def _layout(context: int | None, explain: bool) -> Layout:
 def _as_data(results: Results, output: str, layout: Layout) -> Iterator[str]:
     from . import formats
 
-    def record(rank: int, hit: Hit) -> dict[str, Any]:
+    def record(hit: Hit) -> dict[str, Any]:
         fields = hit.as_dict()
         if layout.context is not None:
             fields["xml"] = hit.xml(layout.context)
@@ -44,10 +42,9 @@ def _as_data(results: Results, output: str, layout: Layout) -> Iterator[str]:
 
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
-    records = results._each(record)
+    records = results.map(record)
     if output == "csv":
-        scanned = results._search.snapshot.has_scans
-        return formats.csv_rows(records, FIELDS + scan.FIELDS if scanned else FIELDS)
+        return formats.csv_rows(records, results.fields)
     return formats.json_array(records) if output == "json" else formats.json_lines(records)
 
 
@@ -101,8 +98,9 @@ def search(keywords: tuple[str, ...], index: str | None, output: str, **given: A
             top=None if given["every"] else given["top"] or 10,
             **{name: given[name] for name in _PASSED_ON},
         )
+        name_documents = opened.document_count > 1
     if output == "table":
-        write(table(results, layout, results._search.snapshot.has_many_documents))
+        write(table(results, layout, name_documents))
     else:
         write(_as_data(results, output, layout))
     for at, note in enumerate(results.notes):

@@ -4,9 +4,10 @@ import os
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from ..hits import Hit, Results
-from ..views.marks import GAP, for_terminal, printable
+from .. import Hit, Results, printable
 
+GAP = "…"
+HIGHLIGHT = "\x1b[1;31m{}\x1b[0m"
 TABLE_ROWS = 16
 LOCAL_EVENTS = {"elca": "is an ELCA", "slca": "is an SLCA", "within": "holds every keyword"}
 
@@ -26,6 +27,13 @@ def _number(probability: float) -> str:
 
 def _clipped(text: str, room: int) -> str:
     return text if len(text) <= room else text[: max(room, 12) - 1] + GAP
+
+
+def _snippet(hit: Hit, room: int, color: bool) -> str:
+    return "".join(
+        (HIGHLIGHT if is_keyword and color else "{}").format(printable(text))
+        for text, is_keyword in hit.excerpt(room)
+    )
 
 
 def _table_lines(explanation: dict[str, Any], width: int) -> Iterator[str]:
@@ -66,21 +74,21 @@ def table(results: Results, layout: Layout, name_documents: bool) -> Iterator[st
     indent = " " * (digits + 2)
     room = layout.width - len(indent)
 
-    def rendered(rank: int, hit: Hit) -> str:
-        head = f"{rank:>{digits}}  {_number(hit.probability):<11}  "
+    def rendered(hit: Hit) -> str:
+        head = f"{_number(hit.probability):<11}  "
         place = printable((_short_name(hit.document) + " ") * name_documents + hit.path)
-        whole = len(hit._lineage) == 1 and hit.kind == "element"
+        whole = "." not in hit.dewey and hit.kind == "element"
         lines = [head + place + "  (the whole document)" * whole]
         if layout.context is not None:
             tree = hit.show(layout.context, width=room, color=layout.color)
             lines += [indent + line for line in tree.split("\n")]
         elif not whole:
-            lines.append(indent + for_terminal(hit._marked(room), layout.color))
+            lines.append(indent + _snippet(hit, room, layout.color))
         if layout.explain:
             lines += [indent + printable(line) for line in _explanation_lines(hit, room)]
         return "\n".join(lines) + ("\n\n" if layout.explain or layout.context is not None else "\n")
 
-    return results._each(rendered)
+    return (f"{rank:>{digits}}  {text}" for rank, text in enumerate(results.map(rendered), 1))
 
 
 def _short_name(document: str) -> str:

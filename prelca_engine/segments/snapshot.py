@@ -88,5 +88,5 @@ class Snapshot:
         return stored and not self.totals()["dialects"].keys().isdisjoint(OCR_DIALECTS)
 
     @property
-    def has_many_documents(self) -> bool:
-        return sum(part.totals["documents"] - len(part.removed) for part in self.segments) > 1
+    def document_count(self) -> int:
+        return sum(part.totals["documents"] - len(part.removed) for part in self.segments)

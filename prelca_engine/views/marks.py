@@ -15,7 +15,7 @@ _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\ud
 
 
 def printable(text: str) -> str:
-    """Without the characters that would steer a terminal."""
+    """The text, with U+FFFD for each character that would steer a terminal."""
     return _CONTROLS.sub("\ufffd", text)
 
 

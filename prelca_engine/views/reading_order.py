@@ -1,6 +1,6 @@
 """Reads hits in document order, so that a block is decoded once, and yields them by rank."""
 
-import marshal
+import pickle
 import tempfile
 from array import array
 from collections.abc import Callable, Iterator
@@ -19,11 +19,11 @@ def _spooled(ranking: Ranking, read: Callable[[int], Any], start: int) -> Iterat
         with tempfile.TemporaryFile(buffering=0) as file:
             with open(file.fileno(), "wb", closefd=False) as spool:
                 for at in ranking.in_document_order(start, len(ranking)):
-                    size = spool.write(marshal.dumps(read(at)))
+                    size = spool.write(pickle.dumps(read(at)))
                     places[at - start], sizes[at - start], end = end, size, end + size
             for place, size in zip(places, sizes, strict=True):
                 file.seek(place)
-                yield marshal.loads(file.read(size))
+                yield pickle.loads(file.read(size))
     except OSError as error:
         raise PrelcaError(
             f"so many hits need temporary space: {error.strerror}. Set TMPDIR, or ask for fewer."
@@ -31,7 +31,7 @@ def _spooled(ranking: Ranking, read: Callable[[int], Any], start: int) -> Iterat
 
 
 def by_rank(ranking: Ranking, read: Callable[[int], Any]) -> Iterator[Any]:
-    """`read` takes a hit's place in the ranking, and returns plain data."""
+    """`read` takes a hit's place in the ranking, and returns what can be pickled."""
     held = {at: read(at) for at in ranking.in_document_order(0, min(HELD, len(ranking)))}
     yield from (held.pop(at) for at in range(len(held)))
     if len(ranking) > HELD:

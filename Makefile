@@ -25,6 +25,8 @@ lint: .venv/group-lint .venv/extra-plots
 	$(BIN)/ruff format --check .
 	@mkdir -p build/mypy && ln -sfn ../../indexer build/mypy/prelca_indexer
 	MYPYPATH=build/mypy $(BIN)/mypy -p prelca_engine -p prelca_indexer -p datasets -p scripts
+	$(BIN)/python -m scripts.import_tree build/imports
+	cp pyproject.toml build/imports && cd build/imports && ../../$(BIN)/lint-imports --no-cache --no-logo
 
 # With GCC on Linux. Python's own allocator would hide overruns from AddressSanitizer.
 fuzz: .venv/group-test

@@ -16,7 +16,11 @@ extensions = [
         [str(source)],
         include_dirs=lxml.get_include(),
         # No fused multiply-add: the same index gives the same digits on every processor.
-        extra_compile_args=["-ffp-contract=off", *(["-O1", *SANITIZE] if SANITIZE else ["-g0"])],
+        extra_compile_args=[
+            "-ffp-contract=off",
+            "-Wno-unused-function",
+            *(["-O1", *SANITIZE] if SANITIZE else ["-g0"]),
+        ],
         extra_link_args=SANITIZE,
     )
     for folder, package in FOLDERS.items()

@@ -11,8 +11,8 @@ from libc.stdlib cimport calloc, free, qsort
 from libc.string cimport memcmp, memcpy, memset
 
 from prelca_engine.format.buffers cimport (
-    Buffer, HeapEntry, Key, Reader, as_bytes, compare, key_of, put, put_byte, put_varint,
-    reader_over, release, reserve,
+    HEAD_BYTES, Buffer, HeapEntry, Key, Reader, as_bytes, compare, key_of, put, put_byte,
+    put_varint, reader_over, release, reserve, scattered,
 )
 from prelca_engine.format.pdewey cimport MAX_STEPS
 from prelca_engine.format.dictionary cimport ATTRIBUTE_NAME, ELEMENT_NAME, LINK, SILENT_NAME
@@ -37,9 +37,16 @@ cdef struct Slot:
 
 
 cdef enum:
-    TERM_OVERHEAD = 16 + sizeof(HeapEntry) * 2  # the allocator's header, and room to sort
+    MALLOC_HEADER = 16
+    TERM_OVERHEAD = MALLOC_HEADER + sizeof(HeapEntry) * 2  # with room to sort
+    FIRST_SLOTS = 1024
+    FIRST_ROOM = 24  # for a new term's occurrences: most terms have just one
+    HASH_BITS = 32
+    HEAD_FOLD = 29  # a short term's bytes are all high in its head, and this brings them down
     WRITE_BYTES = 1 << 20
     AHEAD = 16  # tokens whose terms are fetched from memory together
+
+cdef uint64_t FNV_PRIME = 0x100000001B3ULL
 
 
 cdef extern from *:
@@ -47,17 +54,18 @@ cdef extern from *:
 
 
 cdef inline uint32_t hash_of(const Key* key) noexcept nogil:
-    cdef uint64_t hash = (key.head ^ key.head >> 29) + key.size
+    cdef uint64_t hash = (key.head ^ key.head >> HEAD_FOLD) + key.size
     cdef size_t i
-    for i in range(8, key.size):
-        hash = (hash ^ key.data[i]) * 0x100000001B3ULL
-    hash *= 0x9E3779B97F4A7C15ULL
-    return ((hash ^ hash >> 32) * 0x9E3779B97F4A7C15ULL) >> 32
+    for i in range(HEAD_BYTES, key.size):
+        hash = (hash ^ key.data[i]) * FNV_PRIME
+    hash = scattered(hash)
+    return scattered(hash ^ hash >> HASH_BITS) >> HASH_BITS
 
 
 cdef inline bint is_term(const Term* term, const Key* key) noexcept nogil:
     return term.head == key.head and term.size == key.size and (
-        key.size <= 8 or memcmp(term.data.data + 8, key.data + 8, key.size - 8) == 0)
+        key.size <= HEAD_BYTES
+        or memcmp(term.data.data + HEAD_BYTES, key.data + HEAD_BYTES, key.size - HEAD_BYTES) == 0)
 
 
 cdef int by_term(const void* a, const void* b) noexcept nogil:
@@ -83,7 +91,7 @@ cdef class Inverter:
         self.file = file
         self.budget = budget
         self.runs = []
-        self.resize(1024)
+        self.resize(FIRST_SLOTS)
 
     def __dealloc__(self):
         self.clear()
@@ -139,7 +147,7 @@ cdef class Inverter:
         self.slots[at] = Slot(hash, self.count)
         term.size = key.size
         term.head = key.head
-        reserve(&term.data, key.size + 24)
+        reserve(&term.data, key.size + FIRST_ROOM)
         put(&term.data, key.data, key.size)
         self.used += term.data.capacity + sizeof(Term) + TERM_OVERHEAD
         if 2 * self.count > self.mask:
@@ -299,7 +307,7 @@ cdef class Inverter:
                             self.file.write(PyMemoryView_FromMemory(<char*>out.data, out.size, PyBUF_READ))
                         out.size = 0
                 self.clear()
-                self.resize(1024)
+                self.resize(FIRST_SLOTS)
         finally:
             release(&order)
             release(&out)

@@ -8,8 +8,8 @@ from libc.string cimport memcmp, memmove, strerror
 from posix.unistd cimport pread
 
 from prelca_engine.format.buffers cimport (
-    Buffer, HeapEntry, Reader, as_bytes, heapify, key_of, put, reader_over, release, reserve,
-    sift_down, take, take_varint,
+    MAX_VARINT_BYTES, Buffer, HeapEntry, Reader, as_bytes, heapify, key_of, put, reader_over,
+    release, reserve, sift_down, take, take_varint,
 )
 from prelca_engine.format.dictionary cimport PageWriter
 from prelca_engine.format.postings cimport MAX_OCCURRENCE, BlockWriter, Occurrence, take_occurrence
@@ -87,11 +87,11 @@ cdef class Merger:
         """Moves a run to its next term. Returns 0 at its end."""
         cdef Run* run = self.runs + entry.source
         cdef uint64_t size
-        self.need(run, 10)
+        self.need(run, MAX_VARINT_BYTES)
         if run.reader.at == run.reader.end:
             return 0
         take_varint(&run.reader, &size)
-        self.need(run, size + 20)
+        self.need(run, size + 2 * MAX_VARINT_BYTES)
         run.term.size = 0
         put(&run.term, take(&run.reader, size), size)
         entry.key = key_of(run.term.data, size)

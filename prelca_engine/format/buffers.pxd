@@ -7,6 +7,15 @@ from libc.stdlib cimport free, realloc
 from libc.string cimport memcmp, memcpy
 
 
+cdef enum:
+    HEAD_BYTES = 8  # of a key, held as one number
+
+cdef enum:  # a varint has seven bits a byte, low bits first
+    VARINT_BITS = 7
+    VARINT_MORE = 1 << VARINT_BITS  # set in each byte but the last
+    MAX_VARINT_BYTES = 8
+
+
 cdef struct Buffer:  # all zeros is a valid, empty buffer
     uint8_t* data
     size_t size
@@ -18,7 +27,7 @@ cdef struct Reader:
     const uint8_t* end
 
 
-cdef struct Key:  # borrowed bytes; `head` is the first eight, which decide most comparisons
+cdef struct Key:  # borrowed bytes; `head` is the first few, which decide most comparisons
     uint64_t head
     const uint8_t* data
     size_t size
@@ -70,10 +79,9 @@ cdef inline int put_byte(Buffer* buffer, uint8_t byte) except -1 nogil:
 
 
 cdef inline int put_varint(Buffer* buffer, uint64_t value) except -1 nogil:
-    # Seven bits a byte, low bits first; the high bit says that more follow.
-    while value >= 0x80:
-        put_byte(buffer, <uint8_t>(value | 0x80))
-        value >>= 7
+    while value >= VARINT_MORE:
+        put_byte(buffer, <uint8_t>(value | VARINT_MORE))
+        value >>= VARINT_BITS
     return put_byte(buffer, <uint8_t>value)
 
 
@@ -99,12 +107,12 @@ cdef inline int take_varint(Reader* reader, uint64_t* value) except -1 nogil:
     cdef int shift = 0
     cdef uint8_t byte
     value[0] = 0
-    while shift < 56:
+    while shift < MAX_VARINT_BYTES * VARINT_BITS:
         byte = take(reader, 1)[0]
-        value[0] |= <uint64_t>(byte & 0x7F) << shift
-        if byte < 0x80:
+        value[0] |= <uint64_t>(byte & ~VARINT_MORE) << shift
+        if byte < VARINT_MORE:
             return 0
-        shift += 7
+        shift += VARINT_BITS
     return malformed()
 
 
@@ -114,12 +122,12 @@ cdef inline Key key_of(const uint8_t* data, size_t size) noexcept nogil:
     key.head = 0
     key.data = data
     key.size = size
-    if size >= 8:
-        for i in range(8):
-            key.head |= <uint64_t>data[i] << (56 - 8 * i)
+    if size >= HEAD_BYTES:  # a fixed count, which the compiler makes one load
+        for i in range(<size_t>HEAD_BYTES):
+            key.head |= <uint64_t>data[i] << 8 * (HEAD_BYTES - 1 - i)
     else:
         for i in range(size):
-            key.head |= <uint64_t>data[i] << (56 - 8 * i)
+            key.head |= <uint64_t>data[i] << 8 * (HEAD_BYTES - 1 - i)
     return key
 
 
@@ -127,8 +135,8 @@ cdef inline int compare(const Key* a, const Key* b) noexcept nogil:
     cdef int order
     if a.head != b.head:
         return -1 if a.head < b.head else 1
-    if a.size > 8 and b.size > 8:
-        order = memcmp(a.data + 8, b.data + 8, min(a.size, b.size) - 8)
+    if a.size > HEAD_BYTES and b.size > HEAD_BYTES:
+        order = memcmp(a.data + HEAD_BYTES, b.data + HEAD_BYTES, min(a.size, b.size) - HEAD_BYTES)
         if order:
             return order
     return (a.size > b.size) - (a.size < b.size)
@@ -137,9 +145,10 @@ cdef inline int compare(const Key* a, const Key* b) noexcept nogil:
 cdef inline bint starts_with(const Key* key, const Key* prefix) noexcept nogil:
     if key.size < prefix.size:
         return False
-    if prefix.size <= 8:
-        return prefix.size == 0 or (key.head ^ prefix.head) >> (64 - 8 * prefix.size) == 0
-    return key.head == prefix.head and memcmp(key.data + 8, prefix.data + 8, prefix.size - 8) == 0
+    if prefix.size <= HEAD_BYTES:
+        return prefix.size == 0 or (key.head ^ prefix.head) >> 8 * (HEAD_BYTES - prefix.size) == 0
+    return key.head == prefix.head and memcmp(
+        key.data + HEAD_BYTES, prefix.data + HEAD_BYTES, prefix.size - HEAD_BYTES) == 0
 
 
 cdef inline size_t shared_prefix(const Buffer* last, const uint8_t* data,
@@ -174,3 +183,9 @@ cdef inline void heapify(HeapEntry* heap, size_t count) noexcept nogil:
     while at:
         at -= 1
         sift_down(heap, count, at)
+
+
+cdef inline uint64_t scattered(uint64_t value) noexcept nogil:
+    # Fibonacci hashing: the high bits of the result depend on all of the value's.
+    cdef uint64_t golden_ratio = 0x9E3779B97F4A7C15ULL
+    return value * golden_ratio

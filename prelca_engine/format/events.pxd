@@ -7,6 +7,10 @@ from prelca_engine.format.pdewey cimport MAX_STEPS
 from prelca_engine.format.nodes cimport Event
 
 
+cdef enum:
+    MAX_TEXT = 10_000_000  # bytes
+
+
 cdef struct OpenNode:
     int kind
     int owner  # the depth of the nearest element at or above it, or 0

@@ -12,7 +12,6 @@ DEPTH_LIMIT = MAX_DEPTH
 TOO_DEEP = f"elements nest deeper than the limit of {MAX_DEPTH}"
 TOO_LONG = "one text node or attribute is over the limit of 10 MB"
 
-cdef size_t MAX_TEXT = 10_000_000
 cdef double MUX_SLACK = 1e-6, ROUNDING = 1e-15
 
 

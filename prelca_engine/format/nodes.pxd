@@ -12,8 +12,8 @@ from prelca_engine.format.buffers cimport (
     Buffer, Reader, malformed, put, put_byte, put_varint, reserve, take, take_varint,
 )
 from prelca_engine.format.pdewey cimport (
-    IND, MAX_CODE, MAX_DEPTH, MAX_STEPS, MUX, ORDINARY, read_probability, write_probability,
-    write_step,
+    IND, MAX_CODE, MAX_DEPTH, MAX_ORDINAL_BITS, MAX_PROBABILITY_BYTES, MAX_STEPS, MUX, ORDINARY,
+    read_probability, write_probability, write_step,
 )
 
 
@@ -27,6 +27,7 @@ cdef enum:
     MUX_NODE = 6
 
 cdef enum:
+    KIND_MASK = 7
     UNCERTAIN = 8
     NAMESPACED = 16
     NOTED = 32  # a note is stored and never searched: an image's name, a word's boxes
@@ -85,7 +86,7 @@ cdef inline int put_event(Buffer* out, const Event* event) except -1 nogil:
     put_byte(out, event.kind | UNCERTAIN * (event.probability < 1) | SILENT * event.silent
              | NAMESPACED * (event.namespace.size > 0) | NOTED * (event.note.size > 0))
     if event.probability < 1:
-        reserve(out, 9)
+        reserve(out, MAX_PROBABILITY_BYTES)
         out.size += write_probability(out.data + out.size, event.probability)
     if event.kind == ELEMENT or event.kind == ATTRIBUTE:
         put_text(out, event.name)
@@ -108,7 +109,7 @@ cdef inline int put_number(Buffer* out, uint64_t ordinal) except -1 nogil:
 
 cdef inline int take_event(Reader* reader, Event* event) except -1 nogil:
     cdef uint8_t flags = take(reader, 1)[0]
-    event[0] = blank_event(flags & 7, 1)
+    event[0] = blank_event(flags & KIND_MASK, 1)
     if event.kind > MUX_NODE:
         malformed()
     event.silent = flags & SILENT != 0
@@ -137,7 +138,7 @@ cdef inline int follow(Trail* trail, const Event* event) except -1 nogil:
         trail.depth -= 1
         return 0
     if event.kind == NUMBER:
-        if event.number <= trail.children[depth] or event.number >> 44:
+        if event.number <= trail.children[depth] or event.number >> MAX_ORDINAL_BITS:
             malformed()
         trail.children[depth] = event.number - 1
         return 0

@@ -7,13 +7,15 @@
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
 from prelca_engine.format.buffers cimport (
-    Buffer, Key, Reader, malformed, put, put_byte, put_varint, take, take_varint,
+    MAX_VARINT_BYTES, Buffer, Key, Reader, malformed, put, put_byte, put_varint, take, take_varint,
 )
 from prelca_engine.format.pdewey cimport MAX_CODE
 
 
 cdef enum:
-    MAX_OCCURRENCE = MAX_CODE + 32
+    SHARED_SHIFT = 4
+    HALF_FULL = 15  # half a byte cannot hold this size, and the remainder follows
+    MAX_OCCURRENCE = 1 + MAX_CODE + 3 * MAX_VARINT_BYTES
 
 
 cdef struct Occurrence:
@@ -49,12 +51,12 @@ cdef class BlockWriter:
 
 cdef inline int put_occurrence(Buffer* out, const uint8_t* code, size_t size, size_t shared,
                                uint64_t position) except -1 nogil:
-    cdef size_t rest = size - shared, most = 15
-    put_byte(out, min(shared, most) << 4 | min(rest, most))
-    if shared >= 15:
-        put_varint(out, shared - 15)
-    if rest >= 15:
-        put_varint(out, rest - 15)
+    cdef size_t rest = size - shared, most = HALF_FULL
+    put_byte(out, min(shared, most) << SHARED_SHIFT | min(rest, most))
+    if shared >= HALF_FULL:
+        put_varint(out, shared - HALF_FULL)
+    if rest >= HALF_FULL:
+        put_varint(out, rest - HALF_FULL)
     put(out, code + shared, rest)
     return put_varint(out, position)
 
@@ -63,12 +65,12 @@ cdef inline int take_occurrence(Reader* reader, size_t last_size,
                                 Occurrence* found) except -1 nogil:
     cdef uint8_t sizes = take(reader, 1)[0]
     cdef uint64_t more
-    found.shared = sizes >> 4
-    found.rest_size = sizes & 15
-    if found.shared == 15:
+    found.shared = sizes >> SHARED_SHIFT
+    found.rest_size = sizes & HALF_FULL
+    if found.shared == HALF_FULL:
         take_varint(reader, &more)
         found.shared += more
-    if found.rest_size == 15:
+    if found.rest_size == HALF_FULL:
         take_varint(reader, &more)
         found.rest_size += more
     if found.shared > last_size or not 0 < found.shared + found.rest_size <= MAX_CODE:

@@ -3,6 +3,7 @@
 from libc.string cimport memcpy
 
 from prelca_engine.format.buffers cimport as_bytes, compare, key_of, reader_over, release, reserve
+from prelca_engine.format.pdewey cimport PAST_CODES
 
 
 cdef class Block:
@@ -40,7 +41,7 @@ cdef class Block:
                 size = found.shared + found.rest_size
                 posting += 1
                 posting[0] = Posting(key_of(code, size), i, 0)
-                if code[0] == 0xFF or (i and compare(&posting[-1].code, &posting.code) >= 0):
+                if code[0] == PAST_CODES or (i and compare(&posting[-1].code, &posting.code) >= 0):
                     malformed()
             posting.count += 1
             (<uint32_t*>self._positions.data)[i] = <uint32_t>found.position

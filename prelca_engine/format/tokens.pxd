@@ -6,11 +6,16 @@ from libc.stdint cimport uint8_t
 from prelca_engine.format.buffers cimport Buffer, Reader, reserve
 
 
+cdef enum:
+    NOT_ASCII = 0x80  # the least such byte
+    LOWER_CASE = 0x20  # the bit that makes an ASCII letter small; digits have it
+
+
 cpdef bytes fold(str text)
 
 
 cdef inline bint is_token_byte(uint8_t byte) noexcept nogil:
-    return <uint8_t>((byte | 32) - 97) < 26 or <uint8_t>(byte - 48) < 10 or byte >= 0x80
+    return c'a' <= byte | LOWER_CASE <= c'z' or c'0' <= byte <= c'9' or byte >= NOT_ASCII
 
 
 cdef inline bint is_ascii(const uint8_t* data, size_t size) noexcept nogil:
@@ -18,7 +23,7 @@ cdef inline bint is_ascii(const uint8_t* data, size_t size) noexcept nogil:
     cdef size_t i
     for i in range(size):
         seen |= data[i]
-    return seen < 0x80
+    return seen < NOT_ASCII
 
 
 cdef inline int next_token(Reader* text, Buffer* token) except -1 nogil:
@@ -35,7 +40,7 @@ cdef inline int next_token(Reader* text, Buffer* token) except -1 nogil:
     reserve(token, size)
     out = token.data
     for i in range(size):
-        out[i] = at[i] | 32 if at[i] < 0x80 else at[i]
+        out[i] = at[i] | LOWER_CASE if at[i] < NOT_ASCII else at[i]
     text.at = at + size
     token.size = size
     return size != 0

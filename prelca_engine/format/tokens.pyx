@@ -5,6 +5,7 @@ from unicodedata import category, normalize
 from prelca_engine.format.buffers cimport as_bytes, reader_over, release
 
 _PLAIN_LETTERS = dict(zip("øłđðıæœþ", ["o", "l", "d", "d", "i", "ae", "oe", "th"]))
+_ACCENTS, _SOFT_HYPHEN = range(0x300, 0x370), 0xAD
 _HAN_AND_KANA = (
     (0x3005, 0x3007), (0x3021, 0x3029), (0x3038, 0x303B), (0x3041, 0x3096), (0x309D, 0x30FF),
     (0x31F0, 0x31FF), (0x3400, 0x4DBF), (0x4E00, 0x9FFF), (0xF900, 0xFAFF), (0x1AFF0, 0x1B16F),
@@ -26,7 +27,7 @@ class _Spacing(dict):
 
 
 cdef object _spacing = _Spacing()
-cdef dict _dropped = dict.fromkeys([*range(0x300, 0x370), 0xAD])
+cdef dict _dropped = dict.fromkeys([*_ACCENTS, _SOFT_HYPHEN])
 
 
 cpdef bytes fold(str text):

@@ -9,6 +9,9 @@ from prelca_engine.format.buffers cimport (
 )
 from prelca_engine.format.postings cimport Block, BlockWriter, Posting
 
+cdef enum:
+    POSITION_BYTES = sizeof(uint32_t)
+
 cdef Key END = key_of(b"\xff\xff\xff\xff\xff\xff\xff\xff\xff", 9)
 
 
@@ -108,7 +111,7 @@ cdef class ListCursor(Cursor):
         return 0
 
     cdef int positions(self, Buffer* out) except -1:
-        return put(out, self.block.positions + self.at.first, self.at.count * sizeof(uint32_t))
+        return put(out, self.block.positions + self.at.first, self.at.count * POSITION_BYTES)
 
 
 cdef int by_position(const void* a, const void* b) noexcept nogil:
@@ -154,7 +157,7 @@ cdef class AnyCursor(Cursor):
     cdef int positions(self, Buffer* out) except -1:
         cdef size_t start = out.size
         self.gather(0, out)
-        qsort(out.data + start, (out.size - start) // 4, sizeof(uint32_t), by_position)
+        qsort(out.data + start, (out.size - start) // POSITION_BYTES, POSITION_BYTES, by_position)
         return 0
 
     cdef int gather(self, size_t at, Buffer* out) except -1:
@@ -212,13 +215,13 @@ cdef class PhraseCursor(Cursor):
             (<Cursor>self.members[offset]).positions(&self.others)
             others = <uint32_t*>self.others.data
             j = kept = 0
-            for i in range(self.starts.size // 4):
-                while j < self.others.size // 4 and others[j] < starts[i] + offset:
+            for i in range(self.starts.size // POSITION_BYTES):
+                while j < self.others.size // POSITION_BYTES and others[j] < starts[i] + offset:
                     j += 1
-                if j < self.others.size // 4 and others[j] == starts[i] + offset:
+                if j < self.others.size // POSITION_BYTES and others[j] == starts[i] + offset:
                     starts[kept] = starts[i]
                     kept += 1
-            self.starts.size = kept * 4
+            self.starts.size = kept * POSITION_BYTES
         return self.starts.size != 0
 
 
@@ -232,7 +235,7 @@ def copy_list(Cursor cursor not None, size_t block_size, write):
         while not ended(&cursor.code):
             found.size = 0
             cursor.positions(&found)
-            for i in range(found.size // 4):
+            for i in range(found.size // POSITION_BYTES):
                 writer.add_after(0, cursor.code.data, cursor.code.size, (<uint32_t*>found.data)[i])
             cursor.advance()
             if writer.data.size >= block_size or ended(&cursor.code):

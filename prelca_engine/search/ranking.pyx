@@ -5,8 +5,9 @@ from libc.stdint cimport SIZE_MAX, uint64_t
 from libc.stdlib cimport qsort
 from libc.string cimport memcpy
 
-from prelca_engine.format.buffers cimport as_bytes, compare, put, release
+from prelca_engine.format.buffers cimport as_bytes, compare, put, release, scattered
 
+cdef size_t EVERY_HIT = SIZE_MAX // 4  # a `top` that can still be doubled
 cdef double MARGIN = 1 - 2e-11  # more than rounding to 12 digits can add
 
 
@@ -26,7 +27,7 @@ cdef int by_code(const void* first, const void* second) noexcept nogil:
 
 cdef class Ranking:
     def __cinit__(self, top, double threshold):
-        self.top = SIZE_MAX // 4 if top is None else min(top, SIZE_MAX // 4)
+        self.top = EVERY_HIT if top is None else min(top, EVERY_HIT)
         if self.top == 0:
             raise ValueError("top must be at least 1")
         self.threshold = self.round(threshold)
@@ -41,8 +42,8 @@ cdef class Ranking:
     cdef double round(self, double probability) except -1:
         # Decimal rounding is slow and probabilities repeat, so the recent ones are remembered.
         cdef uint64_t bits
-        memcpy(&bits, &probability, 8)
-        cdef size_t slot = (bits * 0x9E3779B97F4A7C15ULL) >> 56
+        memcpy(&bits, &probability, sizeof(double))
+        cdef size_t slot = scattered(bits) >> (64 - RECENT_BITS)
         if self.recent[slot] != probability:
             self.recent_rounded[slot] = float(f"{probability:.11e}")
             self.recent[slot] = probability

@@ -12,7 +12,8 @@ from prelca_engine.format.buffers cimport (
     Buffer, Key, Reader, compare, key_of, malformed, reader_over, release, starts_with,
 )
 from prelca_engine.format.pdewey cimport (
-    IND, MAX_CODE, MAX_STEP, MAX_STEPS, MUX, ORDINARY, Step, read_step, write_bound, write_step,
+    IND, MAX_CODE, MAX_STEP, MAX_STEPS, MUX, ORDINARY, PAST_CODES, Step, read_step, write_bound,
+    write_step,
 )
 from prelca_engine.search.cursors cimport Cursor, seek
 from prelca_engine.search.ranking cimport Ranking
@@ -170,7 +171,7 @@ cdef class Stack:
         """Finds the frame's first child from `target` on that holds the keyword; 0 if none does."""
         seek(<Cursor>self.cursor_at[keyword], target)
         cdef const Key* code = &(<Cursor>self.cursor_at[keyword]).code
-        if code.data[0] == 0xFF or not starts_with(code, &frame.code):
+        if code.data[0] == PAST_CODES or not starts_with(code, &frame.code):
             return 0
         cdef Reader reader = reader_over(code.data + frame.code.size, code.size - frame.code.size)
         read_step(&reader, step)

@@ -52,14 +52,14 @@ cdef inline void add(Sums* sums, unsigned int state, double mass) noexcept:
 
 cdef inline int collect(Sums* sums, Buffer* table) except -1:
     # Moves the sums into a table, and returns the bits that are settled: set in every row.
-    # Rows under 1e-30 go. They are far below the promised accuracy, and would become denormals.
+    cdef double least_mass = 1e-30  # far below the promised accuracy; less would become denormal
     cdef unsigned int settled = STATES - 1
     cdef size_t i, count = 0
     table.size = 0
     reserve(table, sums.count * sizeof(Row))
     for i in range(sums.count):
         sums.places[sums.rows[i].state] = 0
-        if sums.rows[i].mass >= 1e-30:
+        if sums.rows[i].mass >= least_mass:
             rows_of(table)[count] = sums.rows[i]
             settled &= sums.rows[i].state
             count += 1

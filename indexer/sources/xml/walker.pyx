@@ -15,10 +15,11 @@ from posix.strings cimport strcasecmp
 
 from prelca_engine.format.buffers cimport Buffer, as_bytes, put, put_byte, release
 from prelca_engine.format.pdewey cimport MAX_DEPTH, MAX_STEPS
-from prelca_engine.format.events cimport EventWriter
+from prelca_engine.format.events cimport MAX_TEXT, EventWriter
 from prelca_engine.format.nodes cimport (
     ATTRIBUTE, ELEMENT, IND_NODE, MUX_NODE, TEXT, Event, Text, blank_event,
 )
+from prelca_engine.format.tokens cimport LOWER_CASE
 
 from prelca_engine.errors import SourceError
 from prelca_engine.format.events import TOO_DEEP, TOO_LONG
@@ -30,8 +31,11 @@ etree.import_lxml__etree()
 cdef const char* NAMESPACE = b"urn:prelca:prxml"
 
 cdef enum:
-    INLINE = 8  # roles, beside the kinds of node
-    GROUP = 9  # Twente's <poss>: an IND that may hold text
+    EXACT_DIGITS = 14  # a double holds a number of this many digits exactly
+
+cdef enum:  # roles, beside the kinds of node
+    INLINE = MUX_NODE + 1
+    GROUP = MUX_NODE + 2  # Twente's <poss>: an IND that may hold text
 
 
 cdef struct Open:
@@ -51,7 +55,8 @@ cdef inline bint is_ours(const xmlNs* ns) noexcept:
 
 
 cdef inline bint is_named(const void* name, const char* lower) noexcept:
-    return (<const char*>name)[0] | 32 == lower[0] and strcasecmp(<const char*>name, lower) == 0
+    cdef const char* given = <const char*>name
+    return given[0] | LOWER_CASE == lower[0] and strcasecmp(given, lower) == 0
 
 
 cdef inline Text value_of(const xmlAttr* attribute) noexcept:
@@ -67,11 +72,11 @@ cdef double probability_in(Text text) except -1:
     """Reads the usual 0.37 itself: an exact integer over an exact power of ten rounds correctly."""
     cdef double digits = 0, scale = 1
     cdef size_t i
-    if 2 < text.size < 17 and text.data[0] == b"0" and text.data[1] == b".":
+    if 2 < text.size <= 2 + EXACT_DIGITS and text.data[0] == b"0" and text.data[1] == b".":
         for i in range(2, text.size):
             if not b"0" <= text.data[i] <= b"9":
                 break
-            digits = digits * 10 + (text.data[i] - 48)
+            digits = digits * 10 + (text.data[i] - c'0')
             scale *= 10
         else:
             return digits / scale
@@ -148,7 +153,7 @@ cdef class Walker:
         if node.type == XML_TEXT_NODE:  # the parser has made CDATA text
             text = text_at(node.content)
             put(&self.text, text.data, text.size)
-            if self.text.size > 10_000_000:
+            if self.text.size > MAX_TEXT:
                 raise SourceError(TOO_LONG)
         elif node.type == XML_ENTITY_REF_NODE:
             raise SourceError(f"the entity &{shown(node.name)}; is not defined")
@@ -160,7 +165,7 @@ cdef class Walker:
         cdef int role = self.stack[self.depth].role
         cdef Event event
         for i in range(self.text.size):
-            if self.text.data[i] > 32:
+            if self.text.data[i] > c' ':
                 if role == IND_NODE or role == MUX_NODE:
                     raise SourceError(
                         "text stands directly in an IND or MUX node. Put it in <p:text>, with "

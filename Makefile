@@ -32,8 +32,8 @@ lint: .venv/group-lint .venv/extra-plots
 fuzz: .venv/group-test
 	PRELCA_SANITIZE=1 $(BIN)/python setup.py -q build -b build/asan --build-lib build/asan/lib
 	LD_PRELOAD=$$($(CC) -print-file-name=libasan.so) ASAN_OPTIONS=detect_leaks=0 \
-	PYTHONHASHSEED=$(SEED) PYTHONMALLOC=malloc PYTHONPATH=build/asan/lib \
-	$(BIN)/python tests/fuzz.py $(ROUNDS) $(SEED)
+	PYTHONHASHSEED=$(SEED) PYTHONMALLOC=malloc PYTHONPATH=build/asan/lib:tests \
+	$(BIN)/python -P -m support.fuzz $(ROUNDS) $(SEED)
 
 bench: .venv/group-bench .venv/extra-zeo .venv/extra-postgresql
 	$(BIN)/python -m scripts.bench $(ARGS)

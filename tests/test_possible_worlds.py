@@ -2,11 +2,10 @@
 
 import random
 
-import oracle
 import pytest
-from documents import KEYWORDS, grow, queries, small_documents
 from hypothesis import given, settings
-from support import MODES, close_to, hits, indexed
+from support import MODES, close_to, hits, indexed, oracle
+from support.documents import KEYWORDS, grow, queries, small_documents
 
 from prelca_engine.search import lists
 

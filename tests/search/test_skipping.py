@@ -2,10 +2,9 @@
 
 import random
 
-import oracle
 import pytest
-from documents import KEYWORDS, wide_document
-from support import MODES, P, close_to, hits, indexed, records
+from support import MODES, P, close_to, hits, indexed, oracle, records
+from support.documents import KEYWORDS, wide_document
 
 
 def rounded(probability):

@@ -14,8 +14,6 @@ import tempfile
 import zlib
 from pathlib import Path
 
-from support import CASES, LIBRARY, MODES, ROOT, P, records
-
 from prelca_engine import Index, PrelcaError
 from prelca_engine.format import pdewey
 from prelca_engine.storage.database import Database
@@ -23,6 +21,7 @@ from prelca_indexer import build
 from prelca_indexer.inversion import segment_builder
 from prelca_indexer.sources.options import Options
 from prelca_indexer.sources.reader import Reader
+from support import CASES, LIBRARY, MODES, ROOT, P, records
 
 SCANS = sorted((ROOT / "datasets" / "harbour-gazette").iterdir())
 PROLOGS = [

@@ -6,12 +6,12 @@ import shutil
 import threading
 
 import pytest
-from documents import KEYWORDS, wide_document
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
-from oracle import to_xml
 from support import CASES, MODES, answers, close_to, hits, opened, records, run, write_files
+from support.documents import KEYWORDS, wide_document
+from support.oracle import to_xml
 
 from prelca_engine import Index, PrelcaError, SourceError
 from prelca_indexer import add, build, changes, compact, remove

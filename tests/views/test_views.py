@@ -4,11 +4,11 @@ import json
 
 import pandas
 import pytest
-from documents import queries, small_documents
 from hypothesis import given, settings
 from lxml import etree
-from oracle import to_xml
 from support import CASES, LIBRARY, P, close_to, hits, indexed, opened, records, run
+from support.documents import queries, small_documents
+from support.oracle import to_xml
 
 from prelca_engine.views import reading_order
 from prelca_indexer import build

@@ -3,7 +3,8 @@
 from fractions import Fraction
 
 from hypothesis import strategies as st
-from oracle import Node
+
+from support.oracle import Node
 
 WORDS = ["a", "b", "c", "ab"]
 NAMES = ["e", "e", "e", "f", "a", "b_c"]

@@ -11,7 +11,7 @@ import pytest
 from prelca_engine import Index
 from prelca_indexer import build
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 CASES = ROOT / "tests" / "cases"
 LIBRARY = ROOT / "datasets" / "harbour-library.prxml"
 BIN = Path(sys.executable).parent

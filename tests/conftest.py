@@ -1,4 +1,5 @@
 import contextlib
+import gc
 import itertools
 import os
 import signal
@@ -6,7 +7,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
-from support import indexed
+from support import forking, indexed
 
 from prelca_indexer.inversion import segment_builder
 from scripts import servers
@@ -22,6 +23,14 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection would walk pandas, matplotlib and Dask
+
+
+def pytest_sessionfinish():
+    forking.stop()
 
 
 def pytest_addoption(parser):

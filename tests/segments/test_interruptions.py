@@ -115,11 +115,8 @@ def test_a_full_disk(folder, name):
     before, files = (folder / "i.fs").read_bytes(), sorted(os.listdir(folder))
     arguments = [index if word == "INDEX" else word for word in COMMANDS[name]]
     for room in (40 * 4**step for step in range(10)):
-
-        def limit(room=room):  # past it, each write fails as on a full disk
-            resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
-
-        done = run("prelca-index", *arguments, cwd=folder, preexec_fn=limit)
+        # Past the limit, each write fails as on a full disk.
+        done = run("prelca-index", *arguments, cwd=folder, limits={resource.RLIMIT_FSIZE: room})
         if done.returncode == 0:
             break
         assert (done.returncode, done.stderr.count("\n")) == (2, 1)

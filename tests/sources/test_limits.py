@@ -13,14 +13,14 @@ LAUGHS = "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(10))
 
 
 def capped(megabytes):
-    return lambda: resource.setrlimit(resource.RLIMIT_AS, (megabytes << 20, megabytes << 20))
+    return {resource.RLIMIT_AS: megabytes << 20}
 
 
 def build_capped(folder, parts, *options, megabytes=1000):
     with gzip.open(folder / "doc.xml.gz", "wt", compresslevel=1) as file:
         file.writelines(parts)
     command = ["prelca-index", "build", folder / "doc.xml.gz", *options]
-    return run(*command, preexec_fn=capped(megabytes))
+    return run(*command, limits=capped(megabytes))
 
 
 def nested(depth):
@@ -59,7 +59,7 @@ def test_what_passes_a_limit_is_refused(tmp_path, name):
     source = tmp_path / "doc.xml.gz"
     packed = {part: gzip.compress(part.encode(), 1) for part in set(parts)}
     source.write_bytes(b"".join(packed[part] for part in parts))
-    done = run("prelca-index", "build", source, "--inline", "i", preexec_fn=capped(1000))
+    done = run("prelca-index", "build", source, "--inline", "i", limits=capped(1000))
     assert (done.returncode, done.stderr.count("\n")) == (2, 1) and message in done.stderr
     assert list(tmp_path.iterdir()) == [source]
 
@@ -78,8 +78,8 @@ def test_thirteen_keywords_are_refused(index_of, tmp_path):
     words = list("abcdefghijklm")
     index_of(f"<r>{' '.join(words)}</r>")
     search = ["prelca-search", "--index", tmp_path / "doc.fs"]
-    assert run(*search, *words[:12], preexec_fn=capped(1000)).returncode == 0
-    done = run(*search, *words, preexec_fn=capped(1000))
+    assert run(*search, *words[:12], limits=capped(1000)).returncode == 0
+    done = run(*search, *words, limits=capped(1000))
     assert done.returncode == 2 and "12" in done.stderr
 
 
@@ -96,6 +96,4 @@ def test_a_prefix_of_100_000_tokens_is_whole(tmp_path):
     parts = ["<r>", *(f"<e><f>key{n}</f>all</e>" for n in range(100_000)), "</r>"]
     assert build_capped(tmp_path, parts).returncode == 0
     count = "import prelca_engine as p; print(len(p.Index('doc.fs').search('key* all', top=None)))"
-    assert (
-        run(sys.executable, "-c", count, cwd=tmp_path, preexec_fn=capped(150)).stdout == "100000\n"
-    )
+    assert run(sys.executable, "-c", count, cwd=tmp_path, limits=capped(150)).stdout == "100000\n"

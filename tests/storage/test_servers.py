@@ -127,7 +127,7 @@ def test_a_zeo_server_that_stops_gives_an_error(tmp_path, ending):
         server.process.send_signal(ending)
         with pytest.raises(PrelcaError, match="does not answer"):
             index.search("query")
-        done = run("prelca-search", "--index", server.address, "query", timeout=60)
+        done = run("prelca-search", "--index", server.address, "query")
         assert (done.returncode, done.stderr.count("\n")) == (2, 1)
 
 

@@ -1,6 +1,7 @@
 """What many tests need."""
 
 import os
+import resource
 import subprocess
 import sys
 import time
@@ -10,6 +11,8 @@ import pytest
 
 from prelca_engine import Index
 from prelca_indexer import build
+
+from .forking import COMMANDS, run_forked
 
 ROOT = Path(__file__).parents[2]
 CASES = ROOT / "tests" / "cases"
@@ -45,13 +48,20 @@ def environment(**variables):
     return {**inherited, "PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}", **variables}
 
 
-def run(*command, env=None, **options):
-    """Runs one of the commands as a user would."""
-    options.setdefault("text", True)
-    done = subprocess.run(
-        list(map(str, command)), capture_output=True, env=environment(**env or {}), **options
-    )
-    assert "Traceback" not in str(done.stderr), done.stderr
+def run(*command, env=None, limits=None, **options):
+    """Runs a command as a user would. `limits` maps a resource to the most that it may take."""
+    arguments, variables, limits = list(map(str, command)), environment(**env or {}), limits or {}
+
+    def limit():
+        for name, most in limits.items():
+            resource.setrlimit(name, (most, most))
+
+    if command[0] in COMMANDS:
+        done = run_forked(arguments, variables, limits, **options)
+    else:
+        options |= {"capture_output": True, "text": True, "preexec_fn": limit if limits else None}
+        done = subprocess.run(arguments, env=variables, **options)
+    assert "Traceback" not in done.stderr, done.stderr
     return done
 
 

@@ -89,7 +89,7 @@ def test_no_chunk_end_changes_a_dialect_or_inline_text(index_of, monkeypatch):
 
 
 def test_standard_input(tmp_path):
-    done = run("prelca-index", "build", "-", "-o", tmp_path / "i.fs", input=SAME["gz"], text=False)
+    done = run("prelca-index", "build", "-", "-o", tmp_path / "i.fs", input=SAME["gz"])
     assert done.returncode == 0
     assert answers(tmp_path / "i.fs", "muller") == [("<stdin>", "/r/e[1]/@k", 0.5)]
 
@@ -223,7 +223,7 @@ def test_a_document_opens_no_address_and_no_other_file(tmp_path):
             '<include xmlns="http://www.w3.org/2001/XInclude" parse="text" href="pipe.txt"/>'
         )
         command = ["prelca-index", "build", "in", "-o", "i.fs", "--skip-bad"]
-        done = run(*command, cwd=tmp_path, timeout=120)
+        done = run(*command, cwd=tmp_path)
         assert "1 document" in done.stdout and "21 skipped" in done.stdout
         listener.setblocking(False)
         with pytest.raises(BlockingIOError):

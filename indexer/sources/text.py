@@ -160,7 +160,8 @@ class Text:
         return text
 
     def extend_head(self) -> None:
-        self.head += self._decode(self._read(HEAD))
+        """Doubles it, so that searching it again and again takes linear time."""
+        self.head += self._decode(self._read(self.size))
 
     def rest(self) -> Iterator[str]:
         while not self.ended:

@@ -22,6 +22,7 @@ SEMANTICS = ("elca", "slca")
 SIZES = {"mondial": 1.8, "xmark": 20, "dblp": 20}  # MB, of generated XML
 SERIES = (10, 20, 40, 80)
 THRESHOLD = 0.4
+ROUNDS = 15
 
 # Table 2 of the paper: ELCA's maximum, minimum and mean; SLCA's; and the overlap.
 PAPER = {
@@ -47,7 +48,7 @@ def measure(location: str, keywords: Sequence[str]) -> Pair:
     """Costs are those of the paper's algorithm: a full scan that keeps every hit."""
     with Index(location) as index:
         calls = {s: partial(index.search, keywords, s, top=None, full_scan=True) for s in SEMANTICS}
-        seconds, outcomes = warm_seconds(calls, 15), []
+        seconds, outcomes = warm_seconds(calls, ROUNDS), []
         for semantics, search in calls.items():
             found = search()
             peak = process_cost([sys.executable, "-c", _ALONE, location, semantics, *keywords])

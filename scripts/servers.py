@@ -61,12 +61,13 @@ def _wait(process: subprocess.Popen[bytes], connect: Callable[[], Any]) -> None:
 
 
 @contextlib.contextmanager
-def zeo(file: Path, settings: str = "") -> Iterator[Server]:
-    """`settings` are more lines for the <zeo> section of its configuration."""
+def zeo(file: Path, settings: str = "", more: int = 0) -> Iterator[Server]:
+    """`settings` are lines for the <zeo> section. `more` empty storages are named from 2 up."""
     port, configuration = free_port(), file.with_suffix(".conf")
+    files = [file, *(f"{file}-{n}" for n in range(more))]
     configuration.write_text(
         f"<zeo>\naddress {HOST}:{port}\n{settings}\n</zeo>\n"
-        f"<filestorage>\npath {file}\n</filestorage>\n"
+        + "".join(f"<filestorage {n}>\npath {f}\n</filestorage>\n" for n, f in enumerate(files, 1))
     )
     with _running([installed("runzeo"), "-C", configuration]) as process:
         _wait(process, lambda: socket.create_connection((HOST, port)))
@@ -79,8 +80,11 @@ def postgresql_programs() -> Path | None:
 
 
 @contextlib.contextmanager
-def postgresql() -> Iterator[Server]:
-    """A cluster of its own. The address is that of its first database."""
+def postgresql(quick: bool = False) -> Iterator[Server]:
+    """A cluster of its own. The address is that of its first database.
+
+    A `quick` one checks passwords cheaply and never syncs: it is for tests, not for measuring.
+    """
     import psycopg2
 
     programs, port = postgresql_programs(), free_port()
@@ -92,11 +96,11 @@ def postgresql() -> Iterator[Server]:
         if os.getuid() == 0:  # PostgreSQL refuses to run as root
             options["user"] = "nobody"
             shutil.chown(folder, "nobody")
-        access = ["-U", "prelca", "-A", "scram-sha-256", "--pwfile", "password"]
+        access = ["-U", "prelca", "-A", "md5" if quick else "scram-sha-256", "--pwfile", "password"]
         command = [str(programs / "initdb"), "-D", "data", "-E", "UTF8", "--no-sync", *access]
         subprocess.run(command, check=True, capture_output=True, **options)
         serve = [programs / "postgres", "-D", "data", "-h", HOST, "-p", port, "-k", folder]
-        with _running(serve, signal.SIGINT, **options) as process:
+        with _running(serve + ["-F"] * quick, signal.SIGINT, **options) as process:
             address = f"postgresql://prelca:{PASSWORD}@{HOST}:{port}/postgres"
             _wait(process, lambda: psycopg2.connect(address))
             yield Server(address, process)

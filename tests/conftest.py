@@ -58,8 +58,22 @@ def shared():
 def postgresql():
     if servers.postgresql_programs() is None:
         pytest.skip("PostgreSQL is not installed, so indexes in it are not tested")
-    with servers.postgresql() as server:
+    with servers.postgresql(quick=True) as server:
         yield server
+
+
+@pytest.fixture(scope="session")
+def zeo_storages(tmp_path_factory):
+    """The addresses of empty storages. One server has many, since it is slow to start."""
+
+    def addresses():
+        while True:
+            file = tmp_path_factory.mktemp("zeo") / "served.fs"
+            server = cleanup.enter_context(servers.zeo(file, more=39))
+            yield from (f"{server.address}?storage={n}" for n in range(1, 41))
+
+    with contextlib.ExitStack() as cleanup:
+        yield addresses()
 
 
 @pytest.fixture(params=["file", "zeo", "postgresql"])
@@ -67,13 +81,11 @@ def new_location(request, tmp_path):
     """new_location() names an empty place for an index, on each storage in turn."""
     files = (tmp_path / f"index-{n}.fs" for n in itertools.count())
     if request.param == "file":
-        yield lambda: str(next(files))
-    elif request.param == "zeo":
-        with contextlib.ExitStack() as cleanup:
-            yield lambda: cleanup.enter_context(servers.zeo(next(files))).address
-    else:
-        server = request.getfixturevalue("postgresql")
-        yield lambda: servers.new_database(server)
+        return lambda: str(next(files))
+    if request.param == "zeo":
+        return request.getfixturevalue("zeo_storages").__next__
+    server = request.getfixturevalue("postgresql")
+    return lambda: servers.new_database(server)
 
 
 @pytest.fixture

@@ -21,7 +21,7 @@ MIXED = (
 
 
 def canonical(tree):
-    return etree.canonicalize(etree.tostring(tree, encoding="unicode"), with_comments=True)
+    return etree.tostring(tree, method="c14n", exclusive=True, with_comments=True)
 
 
 def stripped(path):

@@ -3,18 +3,29 @@
 import re
 import sys
 
-from support import ROOT, opened, run
+from click.testing import CliRunner
+from support import opened
 
 from datasets.generate import generate
 from prelca_indexer import build
+from scripts import experiments
 from scripts.corpora import p_document, split_dblp
 from scripts.measuring import process_cost
 
 
-def test_the_experiments_use_real_files_where_there_are_any(tmp_path):
+def test_the_experiments_use_real_files_where_there_are_any(tmp_path, monkeypatch):
+    # No figure is asserted, so each cost is measured once and not 46 times.
+    costs = [None]
+
+    def once(command):
+        costs[0] = costs[0] or process_cost(command)
+        return costs[0]
+
+    monkeypatch.setattr(experiments, "process_cost", once)
+    monkeypatch.setattr(experiments, "ROUNDS", 1)
     generate("mondial", tmp_path / "Mondial-3.xml", 0.3)
     options = ["--real", tmp_path, "--out", tmp_path / "out", "--scale", 0.01]
-    assert run(sys.executable, "-m", "scripts.experiments", *options, cwd=ROOT).returncode == 0
+    assert CliRunner().invoke(experiments.main, list(map(str, options))).exit_code == 0
     results = (tmp_path / "out" / "results.md").read_text()
     assert "| Mondial-3.xml | real |" in results and results.count("| generated |") == 2
     assert len(re.findall(r"^\| [MXD][1-5] \|", results, re.MULTILINE)) == 2 * 15

@@ -102,7 +102,7 @@ def test_an_index_file_can_be_served_but_not_changed_there(tmp_path):
 
 
 @pytest.mark.skipif(not shutil.which("openssl"), reason="openssl is not installed")
-def test_zeo_with_tls_as_the_docs_set_it_up(tmp_path):
+def test_zeo_with_tls_as_the_docs_set_it_up(tmp_path, monkeypatch):
     for name in ("server", "client", "stranger"):
         files = ["-keyout", f"{name}.key", "-out", f"{name}.pem", "-subj", f"/CN={name}"]
         host = ["-addext", f"subjectAltName=IP:{servers.HOST}"]
@@ -115,6 +115,7 @@ def test_zeo_with_tls_as_the_docs_set_it_up(tmp_path):
         )
         build(LIBRARY, known)
         assert answers(known, "tide probabilistic")[0][2] == 0.7
+        monkeypatch.setattr(addresses, "SECONDS", 0.5)
         with pytest.raises(PrelcaError, match="does not answer"):
             Index(unknown)
 

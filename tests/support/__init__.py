@@ -1,5 +1,6 @@
 """What many tests need."""
 
+import functools
 import os
 import resource
 import subprocess
@@ -91,6 +92,7 @@ def answers(location, query, **options):
     return [(Path(hit.document).name, hit.path, hit.probability) for hit in found]
 
 
+@functools.cache
 def records(count, word="common"):
     """A flat p-document in which record n alone holds the token idn."""
     body = "".join(

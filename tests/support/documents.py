@@ -1,5 +1,6 @@
 """Random p-documents and queries."""
 
+import functools
 from fractions import Fraction
 
 from hypothesis import strategies as st
@@ -43,10 +44,15 @@ def grow(pick, budget, widths, depth=0, parent=None):
     return node
 
 
+_place_below = functools.cache(lambda count: st.sampled_from(range(count)))
+
+
 @st.composite
 def small_documents(draw):
     """Small enough to list every world."""
-    return grow(lambda choices: draw(st.sampled_from(choices)), [12], [[3, 4, 2], [2, 3, 1, 0]])
+    return grow(
+        lambda choices: choices[draw(_place_below(len(choices)))], [12], [[3, 4, 2], [2, 3, 1, 0]]
+    )
 
 
 def wide_document(random):

@@ -3,13 +3,14 @@
 It imports nothing from the product. Words are lower-case ASCII, separated by spaces.
 """
 
+import functools
 import itertools
 from collections import defaultdict
 from dataclasses import dataclass, field
 from fractions import Fraction
 
 
-@dataclass
+@dataclass(eq=False)
 class Node:
     kind: str  # element, attribute, text, ind or mux
     probability: Fraction = Fraction(1)
@@ -18,7 +19,7 @@ class Node:
     children: list = field(default_factory=list)  # attributes first
 
 
-@dataclass
+@dataclass(eq=False)
 class Real:
     """A node of one world."""
 
@@ -69,6 +70,11 @@ def with_absence(node, dewey):
     return [(p, real) for p, real in [*choices, (1 - node.probability, ())] if p]
 
 
+@functools.lru_cache(1)
+def all_worlds(root):
+    return with_absence(root, "1")
+
+
 def holds_directly(node, keyword):
     for member in keyword.split("|"):
         wanted = f" {member[:-1]}" if member.endswith("*") else f" {member} "
@@ -77,13 +83,13 @@ def holds_directly(node, keyword):
     return False
 
 
-def held(real, keywords):
-    own = {keyword for keyword in keywords if holds_directly(real.node, keyword)}
-    return own.union(*(held(child, keywords) for child in real.children))
+@functools.lru_cache(1 << 14)  # worlds share their subtrees
+def holds(real, keyword):
+    return holds_directly(real.node, keyword) or any(holds(c, keyword) for c in real.children)
 
 
 def is_full(real, keywords):
-    return held(real, keywords) == set(keywords)
+    return all(holds(real, keyword) for keyword in keywords)
 
 
 def without_full_children(real, keywords):
@@ -108,7 +114,7 @@ def descendants(forest):
 def answer(root, keywords, semantics="elca", within=None):
     """{Dewey code: the total probability of the worlds in which that node is a hit}"""
     found = defaultdict(Fraction)
-    for probability, forest in with_absence(root, "1"):
+    for probability, forest in all_worlds(root):
         for real in descendants(forest):
             if is_hit(real, keywords, semantics, within):
                 found[real.dewey] += probability

@@ -25,18 +25,18 @@ def index_files(
         bar = byte_progress((path for _, path in files), progress)
     else:
         bar = progress_bar((segment.totals["nodes"] for segment in older), " nodes", progress)
-    with new_segment(update, settings.memory) as pipeline, bar as advance:
+    with new_segment(update, settings.memory) as builder, bar as advance:
         for segment in older:
-            pipeline.replay(segment, int if files else advance)
-        for outcome in read_files(files, settings, pipeline, update.folder, advance):
+            builder.replay(segment, int if files else advance)
+        for outcome in read_files(files, settings, builder, update.folder, advance):
             if isinstance(outcome, Bad):
                 report.skipped[outcome.path] = outcome.message
                 continue
-            pipeline.add_document(outcome.document)
+            builder.add_document(outcome.document)
             report._count(outcome.document)
             if outcome.warning and not report.warnings:
                 report.warnings.append(outcome.warning)
-        return pipeline.finish(), report
+        return builder.finish(), report
 
 
 def require_documents(report: Report) -> None:

@@ -1,4 +1,4 @@
-"""Reads many files into a pipeline, in order: here, or in several processes."""
+"""Reads many files into a segment builder, in order: here, or in several processes."""
 
 import os
 import pickle
@@ -14,7 +14,7 @@ from prelca_engine import PrelcaError, SourceError
 from ..sources.files import size_of
 from ..sources.options import Options
 from ..sources.reader import Read, Reader
-from .segment_builder import Pipeline
+from .segment_builder import SegmentBuilder
 
 MEMORY = 200
 BATCH_BYTES = 2 << 20
@@ -61,10 +61,10 @@ def _spool(
     return spool.name, outcomes
 
 
-def _unspool(name: str, pipeline: Pipeline) -> None:
+def _unspool(name: str, builder: SegmentBuilder) -> None:
     with open(name, "rb") as spool:
         while spool.peek(1):
-            pipeline.feed(pickle.load(spool))
+            builder.feed(pickle.load(spool))
     os.unlink(name)
 
 
@@ -105,11 +105,11 @@ def _spool_in_parallel(
 def read_files(
     files: Numbered,
     settings: Settings,
-    pipeline: Pipeline,
+    builder: SegmentBuilder,
     folder: str,
     progress: Callable[[int], object],
 ) -> Iterator[Read | Bad]:
-    """Feeds the pipeline, and yields what became of each file."""
+    """Feeds the builder, and yields what became of each file."""
     # Another process cannot read our standard input or pipes.
     if min(settings.jobs or 1, len(files)) > 1 and all(os.path.isfile(path) for _, path in files):
         spools = _spool_in_parallel(files, settings, folder, progress)
@@ -117,8 +117,8 @@ def read_files(
         spools = (_spool(batch, settings, folder, progress) for batch, _ in _batches(files))
     else:
         reader = Reader(settings.options, progress)
-        yield from (reader.read(path, number, pipeline.feed) for number, path in files)
+        yield from (reader.read(path, number, builder.feed) for number, path in files)
         return
     for name, outcomes in spools:
-        _unspool(name, pipeline)
+        _unspool(name, builder)
         yield from outcomes

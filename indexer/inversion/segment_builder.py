@@ -30,7 +30,7 @@ def _compressed(blocks: Blocks) -> Blocks:
     return [(last, zlib.compress(block, COMPRESSION)) for last, block in blocks]
 
 
-class Pipeline:
+class SegmentBuilder:
     """The caller parses and stores, while one thread inverts and another compresses."""
 
     def __init__(self, update: Update, memory: float, cleanup: contextlib.ExitStack) -> None:
@@ -92,6 +92,6 @@ class Pipeline:
 
 
 @contextlib.contextmanager
-def new_segment(update: Update, memory: float) -> Iterator[Pipeline]:
+def new_segment(update: Update, memory: float) -> Iterator[SegmentBuilder]:
     with contextlib.ExitStack() as cleanup:
-        yield Pipeline(update, memory, cleanup)
+        yield SegmentBuilder(update, memory, cleanup)

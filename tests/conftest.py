@@ -3,6 +3,7 @@ import gc
 import itertools
 import os
 import signal
+import sys
 from pathlib import Path
 
 import pytest
@@ -27,6 +28,15 @@ settings.load_profile("seeded")
 
 def pytest_collection_finish():
     gc.freeze()  # or each full collection would walk pandas, matplotlib and Dask
+
+
+@pytest.fixture(autouse=True, scope="session")
+def no_waiting_for_the_disk():
+    """No test cuts the power. The commands, which run in other processes, still sync."""
+    with pytest.MonkeyPatch.context() as patch:
+        for module in (os, sys.modules["ZODB.FileStorage.FileStorage"]):
+            patch.setattr(module, "fsync", lambda descriptor: None)
+        yield
 
 
 def pytest_sessionfinish():

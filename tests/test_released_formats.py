@@ -1,20 +1,34 @@
-"""An index of each released format opens whole. The fixtures are never built again."""
+"""What was released keeps working. Each release wrote its own fixtures: never build them again."""
 
+import contextlib
+import functools
+import importlib
+import inspect
 import json
 import shutil
 
 import pytest
+from psycopg2.extensions import make_dsn, parse_dsn
+from relstorage.adapters.postgresql import PostgreSQLAdapter
+from relstorage.options import Options
+from relstorage.storage import RelStorage
 from support import LIBRARY, ROOT, answers, opened
+from ZODB.FileStorage import FileStorage
 
-from prelca_indexer import add, compact, remove
+from prelca_engine.cli.search import search
+from prelca_indexer import add, cli, compact, remove
+from scripts import servers
 
 FIXTURES = ROOT / "tests" / "fixtures"
 
 
-def gives_the_expected_hits(location):
+def lines_of(name):
+    return [json.loads(line) for line in (FIXTURES / name).read_text().splitlines()]
+
+
+def gives_the_expected_hits(location, cases="format-1.jsonl"):
     index = opened(location)
-    for line in (FIXTURES / "format-1.jsonl").read_text().splitlines():
-        case = json.loads(line)
+    for case in lines_of(cases):
         found = index.search(case["query"], **case["options"]).as_dicts()
         for hit, expected in zip(found, case["hits"], strict=True):
             expected["probability"] = pytest.approx(expected["probability"], rel=1e-9)
@@ -35,3 +49,54 @@ def test_shards_of_format_1():
     shards = FIXTURES / "format-1-shards"
     assert [hit[2] for hit in answers(shards, "a b")] == pytest.approx([0.8, 0.45, 0.336])
     assert answers(shards, "tide probabilistic")[0][2] == 0.7
+
+
+@pytest.fixture(params=["zeo", "postgresql"])
+def served(request, tmp_path):
+    """A server with the transactions that a build, an add and a remove of format 1 sent to ZEO."""
+    file = tmp_path / "served.fs"
+    shutil.copy(FIXTURES / "format-1-served.fs", file)
+    if request.param == "zeo":
+        with servers.zeo(file) as server:
+            yield server.address
+        return
+    address = servers.new_database(request.getfixturevalue("postgresql"))
+    dsn, options = make_dsn(**parse_dsn(address)), Options(keep_history=True, driver="psycopg2")
+    with (
+        contextlib.closing(FileStorage(str(file), read_only=True)) as source,
+        contextlib.closing(RelStorage(PostgreSQLAdapter(dsn, options), options=options)) as to,
+    ):
+        to.copyTransactionsFrom(source)
+    yield address
+
+
+def test_format_1_on_a_server(served):
+    gives_the_expected_hits(served, "format-1-served.jsonl")
+    assert add(served, LIBRARY).documents == remove(served, LIBRARY).removed == 1
+    gives_the_expected_hits(served, "format-1-served.jsonl")
+    assert compact(served).documents == 5
+    assert answers(served, "tide probabilistic")[0][2] == 0.7
+
+
+def test_released_names_keep_their_parameters_and_bases():
+    for entry in filter(lambda entry: "name" in entry, lines_of("release-1.jsonl")):
+        package, *names = entry["name"].split(".")
+        value = functools.reduce(getattr, names, importlib.import_module(package))
+        if "bases" in entry:
+            assert set(entry["bases"]) <= {base.__name__ for base in value.__mro__}
+        if "parameters" in entry:
+            now = [
+                [p.name, p.kind.name, None if p.default is p.empty else repr(p.default)]
+                for p in inspect.signature(value).parameters.values()
+            ]
+            assert [p for p in now if p in entry["parameters"]] == entry["parameters"], entry
+            new = [p for p in now if p not in entry["parameters"]]
+            assert all(kind == "KEYWORD_ONLY" and default for _, kind, default in new), entry
+
+
+def test_released_commands_keep_their_flags():
+    commands = {"search": search, **cli.index.commands}
+    for entry in filter(lambda entry: "command" in entry, lines_of("release-1.jsonl")):
+        options = {flag: p for p in commands[entry["command"]].params for flag in p.opts}
+        for flag, choices in entry["flags"].items():
+            assert set(choices) <= set(getattr(options[flag].type, "choices", []))

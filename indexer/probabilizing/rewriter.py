@@ -43,7 +43,7 @@ class Rewriter:
     def copy(self, chunks: Iterator[bytes], root: str) -> None:
         tag = "{*}" + root.rpartition(":")[2]
         for _, element in parse(
-            chunks, ("start",), tag=tag, keep_comments=True, between=self._step
+            chunks, ("start",), tags=(tag,), keep_comments=True, between=self._step
         ):
             self._steps = self._steps or self._document(element)
         self._ended = True

@@ -30,7 +30,7 @@ def _line(element: Any) -> Line:
 
 def pages(chunks: Iterator[bytes]) -> Iterator[Page]:
     image = None
-    for _, element in parse(chunks, ("end",), tag=("{*}Page", "{*}sourceImageInformation")):
+    for _, element in parse(chunks, ("end",), tags=("{*}Page", "{*}sourceImageInformation")):
         if not element.tag.endswith("Page"):
             image = element.findtext("{*}fileName", "").strip() or None
             continue

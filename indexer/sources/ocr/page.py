@@ -81,7 +81,7 @@ def _own_lines(region: Any) -> Block:
 
 
 def pages(chunks: Iterator[bytes]) -> Iterator[Page]:
-    for _, element in parse(chunks, ("end",), tag="{*}Page"):
+    for _, element in parse(chunks, ("end",), tags=("{*}Page",)):
         size = box_of(["0", "0", element.get("imageWidth"), element.get("imageHeight")])
         blocks = _blocks(element, _reading_order(element))
         yield Page(element.get("imageFilename") or None, size, blocks)

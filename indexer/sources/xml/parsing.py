@@ -1,5 +1,6 @@
 """lxml's iterparse, with every option pinned and its errors put in the user's terms."""
 
+import os
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -13,12 +14,24 @@ MOST_FRUITLESS = 100_000_000  # bytes that give no node: 10 MB of text, all writ
 _CODES = etree.ErrorTypes
 # A repeated xml:id or an odd namespace name changes nothing that we read.
 _HARMLESS = {_CODES.DTD_ID_REDEFINED, _CODES.DTD_XMLID_VALUE, _CODES.WAR_NS_URI}
+_MORE = (
+    "there is more after the root element. If these are records with no root, or whole documents, "
+    "give them one with --root NAME"
+)
 
 
 class _Feed:
+    """Ends the document with an instruction of ours, which a whole parse puts beside the root.
+
+    After any error, even a harmless one, libxml2 no longer reports that a document is cut short
+    or goes on past its root.
+    """
+
     def __init__(self, chunks: Iterator[bytes], between: Callable[[], object]) -> None:
         self._chunks, self._between = chunks, between
         self.fruitless = 0
+        self.mark = f"prelca-{os.urandom(8).hex()}"
+        self.marked = False
 
     def read(self, size: int) -> bytes:
         if self._between():
@@ -28,6 +41,9 @@ class _Feed:
             raise SourceError(f"{TOO_LONG}, or a quote, comment or CDATA section is never closed")
         chunk = next(self._chunks, b"")
         self.fruitless += len(chunk)
+        if not chunk and not self.marked:
+            self.marked = True
+            return f"<?{self.mark}?>".encode()
         return chunk
 
 
@@ -36,8 +52,7 @@ def explained(entry: Any) -> SourceError:
     if entry.type in (_CODES.ERR_UNDECLARED_ENTITY, _CODES.WAR_UNDECLARED_ENTITY):
         message += ". Declare it, or name its DTD with --dtd; external entities are not read"
     elif entry.type == _CODES.ERR_DOCUMENT_END:
-        message = "there is more after the root element. If these are records with no root, "
-        message += "give them one with --root NAME"
+        message = _MORE
     elif entry.type == _CODES.ERR_ENTITY_LOOP or ("entity" in message and "xmlCtxt" in message):
         message = "its entities expand past the limit: over 5 times the file's size, or in a loop"
     elif "Excessive depth" in message:
@@ -53,7 +68,7 @@ def parse(
     chunks: Iterator[bytes],
     events: tuple[str, ...],
     *,
-    tag: str | tuple[str, ...] | None = None,
+    tags: tuple[str, ...] | None = None,
     keep_comments: bool = False,
     between: Callable[[], object] = lambda: None,
 ) -> Iterator[tuple[str, Any]]:
@@ -64,8 +79,8 @@ def parse(
     feed = _Feed(chunks, between)
     context = etree.iterparse(
         feed,
-        events,
-        tag=tag,
+        {*events, "pi"},
+        tag=tags and (*tags, etree.PI),
         encoding="utf-8",
         resolve_entities="internal",
         load_dtd=False,
@@ -79,11 +94,15 @@ def parse(
         remove_pis=False,
         strip_cdata=True,
     )
-    failure = None
+    failure, whole = None, False
     try:
-        for event in context:
-            feed.fruitless = 0
-            yield event
+        for event, node in context:
+            if event == "pi" and node.target == feed.mark:
+                whole = node.getparent() is None
+                etree.Element("aside").append(node)
+            elif event in events:
+                feed.fruitless = 0
+                yield event, node
     except etree.XMLSyntaxError as error:
         failure = error
     # lxml raises for the last entry of its log alone, and so can miss an error or invent one.
@@ -93,3 +112,5 @@ def parse(
             raise explained(entry)
     if failure and not errors:
         raise SourceError(f"malformed XML: {failure}")
+    if not whole:
+        raise SourceError(f"malformed XML: it is cut short, or {_MORE}")

@@ -7,7 +7,7 @@ import pytest
 from support import P, hits, opened, records, run
 
 from prelca_engine import PrelcaError, SourceError
-from prelca_indexer import build
+from prelca_indexer import build, probabilize
 
 BAD = {
     "": "it is empty",
@@ -77,3 +77,19 @@ def test_no_other_file_is_overwritten(tmp_path):
             build(source, target)
     assert hits(opened(build(source).index), "a") == {"1.1": 1.0}
     assert [other.read_text() for other in others] == ["mine"] * 4
+
+
+@pytest.mark.parametrize("odd", ['xml:id="a"', 'xml:id="1 2"', 'xmlns:x="a b"'])
+@pytest.mark.parametrize("count", [2, 300])
+@pytest.mark.parametrize("end", ["</r><r>more</r>", "</r>more", "<e>cut", "<e", "<!-- ", "&x;</r>"])
+def test_a_harmless_error_hides_no_real_one(tmp_path, odd, count, end):
+    source = tmp_path / "a.xml"
+    source.write_text("<r>" + f"<e {odd}/>" * count + end)
+    for read in (build, lambda source: probabilize(source, tmp_path / "out.xml")):
+        with pytest.raises(SourceError, match="--root" if "more" in end else "malformed|'x' not"):
+            read(source)
+    page = "<Layout><Page>" + f"<TextLine {odd}/>" * count + "</Page></Layout>"
+    source.write_text("<alto>" + page + end.replace("r>", "alto>"))
+    with pytest.raises(SourceError):
+        build(source)
+    assert os.listdir(tmp_path) == ["a.xml"]

@@ -20,6 +20,8 @@ class Report:
     skipped: dict[str, str] = field(default_factory=dict)  # a bad file -> what is wrong with it
     warnings: list[str] = field(default_factory=list)
     seconds: float = 0.0
+    # For each kind of warning: the first one, and how many files have it.
+    _warned: dict[str, tuple[str, int]] = field(default_factory=dict, repr=False, compare=False)
 
     def _count(self, document: Document) -> None:
         self.documents += 1
@@ -28,8 +30,17 @@ class Report:
         self.source_bytes += document.size
         self.dialects[document.dialect] += 1
 
+    def _warn(self, kind: str, message: str, count: int = 1) -> None:
+        first, before = self._warned.get(kind, (message, 0))
+        self._warned[kind] = first, before + count
+        self.warnings = [
+            text + f" The like holds for {files - 1:,} more file(s)." * (files > 1)
+            for text, files in self._warned.values()
+        ]
+
     def _absorb(self, other: "Report") -> None:
         for name in ("documents", "nodes", "distributional", "source_bytes", "dialects"):
             setattr(self, name, getattr(self, name) + getattr(other, name))
         self.skipped |= other.skipped
-        self.warnings = self.warnings or other.warnings
+        for kind, (message, count) in other._warned.items():
+            self._warn(kind, message, count)

@@ -34,8 +34,8 @@ def index_files(
                 continue
             builder.add_document(outcome.document)
             report._count(outcome.document)
-            if outcome.warning and not report.warnings:
-                report.warnings.append(outcome.warning)
+            for kind, warning in outcome.warnings.items():
+                report._warn(kind, warning)
         return builder.finish(), report
 
 

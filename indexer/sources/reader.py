@@ -18,7 +18,7 @@ from .xml.prolog import Preparer, find_prolog
 
 class Read(NamedTuple):
     document: Document
-    warning: str | None
+    warnings: dict[str, str]  # one of each kind
 
 
 class Reader:
@@ -37,14 +37,17 @@ class Reader:
             prolog = find_prolog(text)
             chunks = functools.partial(self._preparer.chunks, text, prolog, path)
             scanned = detect_format(prolog.root, text.head)
-            dialect, warning = options.dialect or scanned or detect_dialect(text.head), None
+            dialect = options.dialect or scanned or detect_dialect(text.head)
             if dialect is not None and dialect in OCR_DIALECTS:
                 read_ocr(dialect, dialect == scanned, text, chunks, writer, flush)
             else:
-                dialect, warning = read_xml(chunks(), dialect, options, writer, flush)
-                if dialect == "plain" and not options.dialect:
-                    warning = warning or embedded_format(text.head)
-        warning = text.warning or warning
+                dialect = read_xml(chunks(), dialect, options, writer, flush, text.warnings)
+                if (
+                    dialect == "plain"
+                    and not options.dialect
+                    and (ocr := embedded_format(text.head))
+                ):
+                    text.warnings["embedded"] = ocr
         document = Document(
             number,
             document_name(path),
@@ -54,4 +57,4 @@ class Reader:
             writer.distributional,
             text.fingerprint,
         )
-        return Read(document, warning and f"{path}: {warning}")
+        return Read(document, {kind: f"{path}: {said}" for kind, said in text.warnings.items()})

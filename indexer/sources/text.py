@@ -130,9 +130,9 @@ class Text:
         self._decoder = codecs.getincrementaldecoder(self._encoding)()
         name = codecs.lookup(self._encoding).name
         self._is_latin_1 = name == "iso8859-1"
-        self.warning = None
+        self.warnings: dict[str, str] = {}  # by kind, from all that reads this file
         if not (options.encoding or name.startswith("utf") or start.isascii()) and _is_utf8(start):
-            self.warning = (
+            self.warnings["encoding"] = (
                 f"it is read as the {self._encoding} that it declares, but looks like UTF-8. "
                 "Say which with --encoding."
             )

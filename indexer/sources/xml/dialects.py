@@ -49,8 +49,9 @@ def read_xml(
     options: Options,
     writer: EventWriter,
     flush: Callable[[], object],
-) -> tuple[str, str | None]:
-    """Returns the dialect that the document turned out to have, and a warning if it has one."""
+    warnings: dict[str, str],
+) -> str:
+    """Returns the dialect that the document turned out to have."""
     walker = Walker(writer, dialect or "prxml", options.inline)
 
     def read(at_end: bool) -> bool:
@@ -70,12 +71,11 @@ def read_xml(
         walker.attach(instruction)
     read(True)
 
-    warning = None
     if walker.oddity and (dialect is None or (dialect == "prxml" and not walker.uncertain)):
         otherwise = "prxml" if walker.uncertain else "plain"
-        warning = (
+        warnings["dialect"] = (
             f"its {walker.oddity} are read as ordinary XML. If they carry probabilities, use "
             "--dialect bare or twente, or the namespace urn:prelca:prxml; if not, "
             f"--dialect {otherwise}."
         )
-    return dialect or ("prxml" if walker.uncertain else "plain"), warning
+    return dialect or ("prxml" if walker.uncertain else "plain")

@@ -8,7 +8,7 @@ import shutil
 import socket
 
 import pytest
-from support import P, answers, close_to, hits, opened, run
+from support import P, answers, close_to, hits, opened, run, write_files
 
 from prelca_engine import SourceError
 from prelca_indexer import build
@@ -228,3 +228,12 @@ def test_a_document_opens_no_address_and_no_other_file(tmp_path):
         listener.setblocking(False)
         with pytest.raises(BlockingIOError):
             listener.accept()
+
+
+@pytest.mark.parametrize("options", [{}, {"jobs": 2}, {"shards": 2}], ids=str)
+def test_one_warning_hides_no_other(tmp_path, options):
+    claim = '<?xml version="1.0" encoding="latin-1"?>'
+    files = {"a.xml": "<ind/>", "b.xml": f"{claim}<mux>é</mux>", "c.xml": "<mux/>"}
+    first, second = build(write_files(tmp_path / "in", files), tmp_path / "i", **options).warnings
+    assert "a.xml" in first and "2 more file" in first
+    assert "b.xml" in second and "UTF-8" in second

@@ -1,9 +1,7 @@
 """From a file, packed or not and in any encoding, to text."""
 
-import bz2
 import codecs
 import contextlib
-import gzip
 import hashlib
 import io
 import lzma
@@ -12,21 +10,17 @@ import re
 import sys
 import zlib
 from collections.abc import Callable, Iterator
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 from prelca_engine import SourceError
 
 from .options import Options, is_encoding
+from .packing import unpacked
 
 STDIN = "-"
 CHUNK = 1 << 15
 HEAD = 1 << 20  # formats and dialects are told from this much
 
-_UNPACKERS: dict[bytes, Callable[[Any], Any]] = {
-    b"\x1f\x8b": gzip.open,
-    b"BZh": bz2.open,
-    b"\xfd7zXZ\0": lzma.open,
-}
 _SIGNATURES = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -121,10 +115,7 @@ class Text:
         self.ended = False
         with _reading():
             self._raw = _Metered(file, options, progress)
-        self._stream: Any = self._raw
-        for magic, unpacker in _UNPACKERS.items():
-            if self._raw.start.startswith(magic):
-                self._stream = unpacker(self._raw)
+        self._stream = unpacked(self._raw, self._raw.start)
         start = self._read(HEAD)
         self._encoding = _encoding_of(start, options.encoding)
         self._decoder = codecs.getincrementaldecoder(self._encoding)()

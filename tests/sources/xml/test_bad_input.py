@@ -1,6 +1,8 @@
 """Bad input gets a clear error, and nothing is lost."""
 
+import bz2
 import gzip
+import lzma
 import os
 
 import pytest
@@ -93,3 +95,12 @@ def test_a_harmless_error_hides_no_real_one(tmp_path, odd, count, end):
     with pytest.raises(SourceError):
         build(source)
     assert os.listdir(tmp_path) == ["a.xml"]
+
+
+@pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lzma.compress])
+def test_a_damaged_later_stream_loses_no_records_in_silence(index_of, pack):
+    first, second = pack(b"<e>one</e>"), pack(b"<e>two</e>")
+    assert len(hits(index_of(first + bytes(4) + second + bytes(8), root="r"), "e")) == 2
+    for damaged in (b"?" + second[1:], second[:-9]):
+        with pytest.raises(SourceError, match="compression is broken"):
+            index_of(first + damaged, root="r")

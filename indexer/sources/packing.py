@@ -1,0 +1,45 @@
+"""gzip, bzip2 and xz, told by their first bytes."""
+
+import bz2
+import gzip
+import lzma
+from collections.abc import Callable
+from typing import Any
+
+_PACKED_CHUNK = 1 << 15
+
+
+class _Streams:
+    """One stream after another. bz2.open and lzma.open end in silence at a damaged later one."""
+
+    def __init__(self, file: Any, new: Callable[[], Any]) -> None:
+        self._file, self._new = file, new
+        self._stream = new()
+
+    def _next_stream(self) -> bytes:
+        packed: bytes = self._stream.unused_data.lstrip(b"\0")  # zeros are padding
+        while not packed and (more := self._file.read(_PACKED_CHUNK)):
+            packed = more.lstrip(b"\0")
+        return packed
+
+    def read(self, size: int) -> bytes:
+        data = bytearray()
+        while len(data) < size:
+            packed = b""
+            if self._stream.eof:
+                if not (packed := self._next_stream()):
+                    break
+                self._stream = self._new()
+            elif self._stream.needs_input and not (packed := self._file.read(_PACKED_CHUNK)):
+                raise EOFError("it is cut short")
+            data += self._stream.decompress(packed, size - len(data))
+        return bytes(data)
+
+
+def unpacked(file: Any, start: bytes) -> Any:
+    """Something to read() the file's content from. `start` is its first six bytes."""
+    if start.startswith(b"\x1f\x8b"):
+        return gzip.open(file)
+    if start.startswith(b"BZh"):
+        return _Streams(file, bz2.BZ2Decompressor)
+    return _Streams(file, lzma.LZMADecompressor) if start == b"\xfd7zXZ\0" else file

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from prelca_engine import SourceError
 from prelca_engine.format.scans import OCR_DIALECTS
 
+from .labels import codec_for
+
 DIALECTS = ("plain", "prxml", "bare", "twente", *OCR_DIALECTS)
 
 StrPath = str | os.PathLike[str]
@@ -33,7 +35,7 @@ def checked_options(
 ) -> Options:
     if dialect is not None and dialect not in DIALECTS:
         raise SourceError(f"there is no dialect {dialect!r}. Choose from {', '.join(DIALECTS)}.")
-    if encoding is not None and not is_encoding(encoding):
+    if encoding is not None and not codec_for(encoding):
         raise SourceError(f"there is no encoding {encoding!r}. Try latin-1, cp1252 or utf-16.")
     if dtd is not None and not os.path.isfile(dtd):
         raise SourceError(f"there is no DTD at {os.fspath(dtd)}")
@@ -43,11 +45,3 @@ def checked_options(
             raise SourceError(f"{name!r} is not an element's local name")
     dtd = None if dtd is None else os.path.realpath(dtd)
     return Options(dialect, encoding, dtd, root, tuple(sorted(set(names))))
-
-
-def is_encoding(name: str) -> bool:
-    try:
-        "<".encode(name)
-    except (LookupError, ValueError):
-        return False
-    return True

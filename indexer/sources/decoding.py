@@ -1,0 +1,103 @@
+"""From a file's bytes to text, in the encoding that it shows or declares."""
+
+import codecs
+import re
+
+from prelca_engine import SourceError
+
+from .labels import GAPS, codec_for
+
+_SIGNATURES = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_WIDE = (
+    (re.compile(rb"[<\s]\0\0\0"), "utf-32-le"),
+    (re.compile(rb"\0\0\0[<\s]"), "utf-32-be"),
+    (re.compile(rb"[<\s]\0"), "utf-16-le"),
+    (re.compile(rb"\0[<\s]"), "utf-16-be"),
+)
+_DECLARED = re.compile(rb"""\s*<\?xml\s[^>]*?encoding\s*=\s*["']([^"'>]*)""")
+_META = re.compile(rb"""(?i)<meta\s[^<>]*?charset\s*=\s*["']?([\w-]+)""")
+
+
+def _declared(found: re.Match[bytes]) -> str:
+    label = found[1].decode("ascii", "replace")
+    name = codec_for(label)
+    if name is None:
+        raise SourceError(f"it declares the unknown encoding {label!r}. Name one with --encoding")
+    # We could read the declaration as ASCII, so a claim to be UTF-16 is an editor's slip.
+    return "utf-8" if b"\0" in "<".encode(name) else name
+
+
+def _shown(start: bytes, chosen: str | None) -> str | None:
+    """The encoding, where no declaration has a say."""
+    for signature, name in _SIGNATURES.items():
+        if start.startswith(signature):
+            return name
+    if chosen:
+        return codec_for(chosen)
+    return next((name for pattern, name in _WIDE if pattern.match(start)), None)
+
+
+class Decoder:
+    """Decodes a file's parts in turn. `start` is the first of them."""
+
+    def __init__(self, start: bytes, chosen: str | None) -> None:
+        self._shown, self._size = _shown(start, chosen), 0
+        declared = None if self._shown else _DECLARED.match(start)
+        self._use(self._shown or (_declared(declared) if declared else "utf-8"))
+        # A <meta> counts only for what is not UTF-8, since XHTML ignores it.
+        self._meta = None if self._shown or declared else _META.search(start, 0, 4096)
+        self._ascii = True
+        self._as_utf8 = None  # a second reading, for as long as it holds
+        if declared and self._name != "utf-8":
+            self._as_utf8 = codecs.getincrementaldecoder("utf-8")()
+
+    def _use(self, name: str) -> None:
+        self._name = name
+        self._decoder = codecs.getincrementaldecoder(name)(GAPS)
+
+    def decode(self, data: bytes, last: bool) -> str:
+        self._size += len(data)
+        held = self._decoder.getstate()[0]
+        if self._as_utf8:
+            try:
+                self._as_utf8.decode(data, last)
+            except UnicodeError:
+                self._as_utf8 = None
+        try:
+            text = self._decoder.decode(data, last)
+        except UnicodeError as error:
+            if self._meta and self._ascii:
+                self._use(_declared(self._meta))
+                self._meta, self._size = None, self._size - len(held + data)
+                return self.decode(held + data, last)
+            back = len(error.object) - error.start if isinstance(error, UnicodeDecodeError) else 0
+            raise SourceError(
+                f"byte {self._size - back + 1:,} is not {self._name.upper()}. Name the file's "
+                f"encoding with --encoding, such as --encoding {'utf-8' if self._as_utf8 else 'latin-1'}"
+            ) from None
+        self._ascii = self._ascii and text.isascii()
+        return text
+
+    def require_same(self, declaration: str) -> None:
+        """Of a later document in the same file."""
+        found = _DECLARED.match(declaration.encode(errors="replace"))
+        if found and not self._shown and _declared(found) != self._name:
+            raise SourceError(
+                f"its documents declare different encodings: {self._name} and {_declared(found)}. "
+                "Split the file, or name the true one with --encoding"
+            )
+
+    @property
+    def warning(self) -> str | None:
+        if self._as_utf8 and not self._ascii and not self._name.startswith("iso2022"):
+            return (
+                f"it is read as it declares, in {self._name}, but looks like UTF-8. "
+                "Say which with --encoding."
+            )
+        return None

@@ -9,7 +9,6 @@ import re
 from collections.abc import Iterator
 from html.entities import html5
 from typing import NamedTuple
-from xml.parsers import expat
 
 from prelca_engine import SourceError
 from prelca_engine.format.markup import NAMESPACE
@@ -17,8 +16,7 @@ from prelca_engine.format.markup import NAMESPACE
 from .. import text as reading
 from ..options import Options
 from ..text import Text
-
-MOST_BYTES = 16 << 20  # of a prolog, and of a DTD
+from .declarations import MOST_BYTES, PREDEFINED, Declarations, entity
 
 _QUOTED = r""""[^"]*+"|'[^']*+'"""
 _MISC = r"(?>\s++|<!--.*?-->|<\?.*?\?>)*+"
@@ -30,9 +28,6 @@ _PROLOG = re.compile(
     re.DOTALL | re.VERBOSE,
 )
 _REFERENCE = re.compile(r"&(\w+;)")
-_PREDEFINED = {"lt", "gt", "amp", "apos", "quot"}
-_LITERAL = {ord(character): f"&#{ord(character)};" for character in '&%"<\n\r\t'}
-_DTD_SUFFIXES = (".dtd", ".ent", ".mod")
 
 
 class Prolog(NamedTuple):
@@ -56,79 +51,6 @@ def find_prolog(text: Text) -> Prolog:
     return Prolog(doctype, found["root"], "\n" * lines + found["before"], found.end())
 
 
-def _dtd_beside(folder: str | None, system_id: str) -> str | None:
-    """Only the last part of the name counts, so it can reach no other folder and no network."""
-    name = re.split(r"[/\\]", system_id)[-1]
-    if folder is None or not name.lower().endswith(_DTD_SUFFIXES):
-        return None
-    path = os.path.realpath(os.path.join(folder, name))
-    return path if os.path.dirname(path) == folder and os.path.isfile(path) else None
-
-
-class Declarations:
-    """The entities and namespace defaults of a DOCTYPE, written again as plain declarations."""
-
-    def __init__(self, doctype: str, folder: str | None, dtd: str | None) -> None:
-        self.entities: dict[str, str] = {}
-        self.namespaces = ""
-        self._dtd = dtd
-        self._system_id: str | None = None
-        self._loads = 0
-        parser = expat.ParserCreate("utf-8")
-        parser.SetParamEntityParsing(expat.XML_PARAM_ENTITY_PARSING_ALWAYS)
-        parser.UseForeignDTD(dtd is not None)
-        parser.StartDoctypeDeclHandler = self._start
-        parser.EntityDeclHandler = self._entity
-        parser.AttlistDeclHandler = self._attribute
-        doctype = doctype and "<!DOCTYPE" + doctype[len("<!DOCTYPE") :]
-        self._parse(parser, f"{doctype}<x/>".encode(errors="replace"), folder, "its DOCTYPE")
-
-    def _parse(
-        self, parser: expat.XMLParserType, data: bytes, folder: str | None, name: str
-    ) -> None:
-        def load(context: str | None, base: object, system_id: str | None, public: object) -> int:
-            self._loads += 1
-            if self._loads > 100:
-                raise SourceError("its DTD includes more than 100 files")
-            whole = system_id == self._system_id
-            path = self._dtd if whole and self._dtd else _dtd_beside(folder, system_id or "")
-            inner = parser.ExternalEntityParserCreate(context)
-            self._parse(inner, _read_dtd(path), path and os.path.dirname(path), path or name)
-            return 1
-
-        parser.ExternalEntityRefHandler = load
-        try:
-            parser.Parse(data, True)
-        except (expat.ExpatError, ValueError, LookupError) as error:
-            raise SourceError(f"{name} cannot be read: {error}") from None
-
-    def _start(self, name: str, system_id: str | None, *rest: object) -> None:
-        self._system_id = system_id
-
-    def _entity(self, name: str, parameter: bool, value: str | None, *rest: object) -> None:
-        if not parameter and name not in _PREDEFINED:
-            # An external entity stays undeclared, and HTML's of that name must not stand in.
-            self.entities.setdefault(name, "" if value is None else _entity(name, value))
-
-    def _attribute(self, element: str, name: str, _: object, default: str | None, __: int) -> None:
-        if default is not None and name.partition(":")[0] == "xmlns":
-            self.namespaces += f'<!ATTLIST {element} {name} CDATA "{default.translate(_LITERAL)}">'
-
-
-def _read_dtd(path: str | None) -> bytes:
-    if path is None:
-        return b""
-    try:
-        with open(path, "rb") as file:
-            return file.read(MOST_BYTES)
-    except OSError as error:
-        raise SourceError(f"{path} cannot be read: {error.strerror}") from None
-
-
-def _entity(name: str, replacement: str) -> str:
-    return f'<!ENTITY {name} "{replacement.translate(_LITERAL)}">'
-
-
 class Preparer:
     """Makes documents ready for lxml. It reads each DTD once, however many files name it."""
 
@@ -149,9 +71,9 @@ class Preparer:
         names = html5.keys()
         used = names & _REFERENCE.findall(text.head + own.replace("#38;", ""))
         fallback = [
-            _entity(name[:-1], html5[name].replace("&", "&#38;").replace("<", "&#60;"))
+            entity(name[:-1], html5[name].replace("&", "&#38;").replace("<", "&#60;"))
             for name in (used if text.ended else names)
-            if name[-1] == ";" and name[:-1] not in _PREDEFINED
+            if name[-1] == ";" and name[:-1] not in PREDEFINED
             if name[:-1] not in declared.entities
         ]
         return own + "".join(fallback) + declared.namespaces

@@ -10,7 +10,7 @@ from .options import StrPath
 from .text import STDIN
 
 PACKED = (".gz", ".bz2", ".xz")
-SUFFIXES = (".xml", ".prxml", ".pxml", ".alto", ".hocr", ".html", ".htm", ".xhtml")
+SUFFIXES = (".xml", ".nxml", ".prxml", ".pxml", ".alto", ".hocr", ".html", ".htm", ".xhtml")
 
 Sources = StrPath | Iterable[StrPath]
 
@@ -30,6 +30,12 @@ def as_paths(sources: Sources) -> list[str]:
 def document_name(path: str) -> str:
     """A document's identity: the same from any folder, through any link."""
     return "<stdin>" if path == STDIN else os.path.realpath(path)
+
+
+def within(tree: str, path: str) -> str | None:
+    """The real path, unless it is outside this real folder and those below."""
+    path = os.path.realpath(path)
+    return path if path.startswith(os.path.join(tree, "")) else None
 
 
 def unpacked_name(path: str) -> str:
@@ -72,7 +78,7 @@ def list_files(sources: Sources) -> Listing:
             for path in files_in(source):
                 if unpacked_name(path).lower().endswith(SUFFIXES):
                     paths.setdefault(document_name(path), path)
-                elif not path.endswith((".fs", ".dtd")):
+                elif not path.endswith((".fs", ".dtd", ".ent", ".mod")):
                     others.append(path)
         else:
             paths.setdefault(document_name(source), source)

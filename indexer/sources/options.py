@@ -14,7 +14,11 @@ DIALECTS = ("plain", "prxml", "bare", "twente", *OCR_DIALECTS)
 
 StrPath = str | os.PathLike[str]
 
-_NAME = re.compile(r"[^\W\d][\w.-]*")
+_START = (  # of a name, in XML's fifth edition
+    "A-Z_a-z\xc0-\xd6\xd8-\xf6\xf8-\u02ff\u0370-\u037d\u037f-\u1fff\u200c\u200d\u2070-\u218f"
+    "\u2c00-\u2fef\u3001-\ud7ff\uf900-\ufdcf\ufdf0-\ufffd\U00010000-\U000effff"
+)
+_NAME = f"[{_START}][-.0-9\xb7\u0300-\u036f\u203f\u2040{_START}]*"
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,7 @@ def checked_options(
         raise SourceError(f"there is no DTD at {os.fspath(dtd)}")
     names = [name.strip() for name in (inline.split(",") if isinstance(inline, str) else inline)]
     for name in names if root is None else [*names, root]:
-        if not _NAME.fullmatch(name):
+        if not re.fullmatch(_NAME, name):
             raise SourceError(f"{name!r} is not an element's local name")
     dtd = None if dtd is None else os.path.realpath(dtd)
     return Options(dialect, encoding, dtd, root, tuple(sorted(set(names))))

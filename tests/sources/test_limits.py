@@ -10,6 +10,7 @@ from support import P, hits, opened, run
 from prelca_engine import Index
 
 LAUGHS = "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(10))
+ATTRIBUTES = "".join(f'a{n}="1" ' for n in range(20_000))
 
 
 def capped(megabytes):
@@ -49,6 +50,13 @@ REFUSED = {
         [f'<!DOCTYPE r [<!ENTITY e "{"a " * 10**5}">]><r>', "<e>&e;</e>" * 10**5, "</r>"],
         "entities expand",
     ),
+    "attributes": (["<r ", *[ATTRIBUTES] * 150, "/>"], "limit of 10,000 attributes"),
+    "attributes in an entity": (
+        [f"<!DOCTYPE r [<!ENTITY e '<e {ATTRIBUTES}/>'>]><r>&e;</r>"],
+        "limit of 10,000 attributes",
+    ),
+    "names": (["<r>", "".join(f"<e{n}/>" for n in range(600_000)), "</r>"], "500,000 distinct"),
+    "instructions": (long_run("<r/>", "<?a?>", ""), "100,000 comments and instructions"),
     "a loop": (['<!DOCTYPE r [<!ENTITY a "&b;"><!ENTITY b "&a;">]><r>&a;</r>'], "in a loop"),
 }
 
@@ -59,7 +67,7 @@ def test_what_passes_a_limit_is_refused(tmp_path, name):
     source = tmp_path / "doc.xml.gz"
     packed = {part: gzip.compress(part.encode(), 1) for part in set(parts)}
     source.write_bytes(b"".join(packed[part] for part in parts))
-    done = run("prelca-index", "build", source, "--inline", "i", limits=capped(1000))
+    done = run("prelca-index", "build", source, "--inline", "i", limits=capped(700))
     assert (done.returncode, done.stderr.count("\n")) == (2, 1) and message in done.stderr
     assert list(tmp_path.iterdir()) == [source]
 

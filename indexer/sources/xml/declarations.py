@@ -2,31 +2,70 @@
 
 import os
 import re
+from urllib.parse import unquote
 from xml.parsers import expat
 
 from prelca_engine import SourceError
 
+from ..decoding import Decoder
+from ..files import within
+from .sieve import MOST_ATTRIBUTES, TOO_MANY_ATTRIBUTES
+
 MOST_BYTES = 16 << 20  # of a prolog, and of a DTD
+MOST_FILES = 500
+MOST_ENTITIES = 200_000
 PREDEFINED = {"lt", "gt", "amp", "apos", "quot"}
+DTD_SUFFIXES = (".dtd", ".ent", ".mod")
+
 _LITERAL = {ord(character): f"&#{ord(character)};" for character in '&%"<\n\r\t'}
-_DTD_SUFFIXES = (".dtd", ".ent", ".mod")
+_HTMLS_OWN = re.compile(r"-//W3C//(?:DTD X?HTML|ENTITIES \w+(?: 1)? for XHTML)")
+
+# expat has the names of XML's fourth edition. So all but ASCII passes through it in disguise, as
+# two name characters of that edition and a number.
+_MASK = "\u2126\u212e"
+_MASKED = re.compile(_MASK + "([0-9a-f]{6})")
 
 
-def _dtd_beside(folder: str | None, system_id: str) -> str | None:
-    """Only the last part of the name counts, so it can reach no other folder and no network."""
-    name = re.split(r"[/\\]", system_id)[-1]
-    if folder is None or not name.lower().endswith(_DTD_SUFFIXES):
-        return None
-    path = os.path.realpath(os.path.join(folder, name))
-    return path if os.path.dirname(path) == folder and os.path.isfile(path) else None
+def _masked(text: str) -> bytes:
+    return re.sub(r"[^\0-\x7f]", lambda found: f"{_MASK}{ord(found[0]):06x}", text).encode()
+
+
+def _unmasked(text: str) -> str:
+    return _MASKED.sub(lambda found: chr(min(int(found[1], 16), 0x10FFFF)), text)
+
+
+def entity(name: str, replacement: str) -> str:
+    return f'<!ENTITY {name} "{replacement.translate(_LITERAL)}">'
+
+
+def _find(system_id: str, folder: str, tree: str) -> str | None:
+    """The file at that path from the folder, or else of that name in it; never outside the tree."""
+    relative = unquote(system_id).replace("\\", "/")
+    if relative.lower().endswith(DTD_SUFFIXES) and "\0" not in relative:
+        for name in (relative.lstrip("/"), relative.rpartition("/")[2]):
+            if (path := within(tree, os.path.join(folder, name))) and os.path.isfile(path):
+                return path
+    return None
+
+
+def _read_dtd(path: str) -> str:
+    try:
+        with open(path, "rb") as file:
+            data = file.read(MOST_BYTES + 1)
+        if len(data) > MOST_BYTES:
+            raise SourceError("it is over the limit of 16 MiB")
+        return Decoder(data, None).decode(data, True).removeprefix("\ufeff")
+    except (OSError, SourceError) as error:
+        raise SourceError(f"{path} cannot be read: {getattr(error, 'strerror', error)}") from None
 
 
 class Declarations:
-    """The entities and namespace defaults of a DOCTYPE, written again as plain declarations."""
+    """The entities and namespace defaults of a DOCTYPE, and of the files that it names."""
 
     def __init__(self, doctype: str, folder: str | None, dtd: str | None) -> None:
-        self.entities: dict[str, str] = {}
-        self.namespaces = ""
+        self.entities: dict[str, str | None] = {}  # an external one has no text
+        self.namespaces: list[str] = []
+        self.unread: str | None = None  # the first file that might have declared more
         self._dtd = dtd
         self._system_id: str | None = None
         self._loads = 0
@@ -36,50 +75,53 @@ class Declarations:
         parser.StartDoctypeDeclHandler = self._start
         parser.EntityDeclHandler = self._entity
         parser.AttlistDeclHandler = self._attribute
+        self._trees = {"": folder}  # by the file that declares: the tree that it may not leave
         doctype = doctype and "<!DOCTYPE" + doctype[len("<!DOCTYPE") :]
-        self._parse(parser, f"{doctype}<x/>".encode(errors="replace"), folder, "its DOCTYPE")
+        self._parse(parser, f"{doctype}<x/>", "")
 
-    def _parse(
-        self, parser: expat.XMLParserType, data: bytes, folder: str | None, name: str
-    ) -> None:
-        def load(context: str | None, base: object, system_id: str | None, public: object) -> int:
+    def _locate(self, base: str, system_id: str | None) -> str | None:
+        path, tree = None, self._trees[base]
+        if self._dtd and system_id == self._system_id:
+            path, tree = self._dtd, os.path.dirname(self._dtd)
+        elif tree:
+            path = _find(_unmasked(system_id or ""), os.path.dirname(base) or tree, tree)
+        if path:
+            self._trees[path] = tree
+        return path
+
+    def _parse(self, parser: expat.XMLParserType, text: str, path: str) -> None:
+        def load(
+            context: str | None, base: str | None, name: str | None, public: str | None
+        ) -> int:
             self._loads += 1
-            if self._loads > 100:
-                raise SourceError("its DTD includes more than 100 files")
-            whole = system_id == self._system_id
-            path = self._dtd if whole and self._dtd else _dtd_beside(folder, system_id or "")
-            inner = parser.ExternalEntityParserCreate(context)
-            self._parse(inner, _read_dtd(path), path and os.path.dirname(path), path or name)
+            if self._loads > MOST_FILES:
+                raise SourceError(f"its DTD includes more than the limit of {MOST_FILES} files")
+            found = self._locate(os.fsdecode(bytes.fromhex(base or "")), name)
+            if not found and not _HTMLS_OWN.match(public or ""):
+                self.unread = self.unread or _unmasked(name or "")
+            inner = parser.ExternalEntityParserCreate(context, "utf-8")  # type: ignore[call-arg]
+            self._parse(inner, _read_dtd(found) if found else "", found or path)
             return 1
 
         parser.ExternalEntityRefHandler = load
+        parser.SetBase(os.fsencode(path).hex())
         try:
-            parser.Parse(data, True)
+            parser.Parse(_masked(text), True)
         except (expat.ExpatError, ValueError, LookupError) as error:
-            raise SourceError(f"{name} cannot be read: {error}") from None
+            raise SourceError(f"{path or 'its DOCTYPE'} cannot be read: {error}") from None
 
     def _start(self, name: str, system_id: str | None, *rest: object) -> None:
         self._system_id = system_id
 
     def _entity(self, name: str, parameter: bool, value: str | None, *rest: object) -> None:
+        if len(self.entities) == MOST_ENTITIES:
+            raise SourceError(f"it declares more than the limit of {MOST_ENTITIES:,} entities")
         if not parameter and name not in PREDEFINED:
-            # An external entity stays undeclared, and HTML's of that name must not stand in.
-            self.entities.setdefault(name, "" if value is None else entity(name, value))
+            self.entities.setdefault(_unmasked(name), value and _unmasked(value))
 
     def _attribute(self, element: str, name: str, _: object, default: str | None, __: int) -> None:
         if default is not None and name.partition(":")[0] == "xmlns":
-            self.namespaces += f'<!ATTLIST {element} {name} CDATA "{default.translate(_LITERAL)}">'
-
-
-def _read_dtd(path: str | None) -> bytes:
-    if path is None:
-        return b""
-    try:
-        with open(path, "rb") as file:
-            return file.read(MOST_BYTES)
-    except OSError as error:
-        raise SourceError(f"{path} cannot be read: {error.strerror}") from None
-
-
-def entity(name: str, replacement: str) -> str:
-    return f'<!ENTITY {name} "{replacement.translate(_LITERAL)}">'
+            if len(self.namespaces) == MOST_ATTRIBUTES:
+                raise SourceError(TOO_MANY_ATTRIBUTES)
+            declaration = f'<!ATTLIST {element} {name} CDATA "{default.translate(_LITERAL)}">'
+            self.namespaces.append(_unmasked(declaration))

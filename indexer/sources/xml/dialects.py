@@ -71,6 +71,11 @@ def read_xml(
         walker.attach(instruction)
     read(True)
 
+    if walker.includes:
+        warnings["include"] = (
+            "its XInclude elements are not followed, so their text is missing. Index those files "
+            "too, or join them first: xmllint --xinclude FILE"
+        )
     if walker.oddity and (dialect is None or (dialect == "prxml" and not walker.uncertain)):
         otherwise = "prxml" if walker.uncertain else "plain"
         warnings["dialect"] = (

@@ -1,9 +1,10 @@
 """Replaces a document's DOCTYPE by one that declares its entities and refers to nothing.
 
 lxml cannot load the real dblp.dtd without also being allowed to open whatever a document names.
-So expat reads the declarations, and we alone decide which files it sees.
+The prologs of further documents in the same file are dropped.
 """
 
+import itertools
 import os
 import re
 from collections.abc import Iterator
@@ -17,17 +18,20 @@ from .. import text as reading
 from ..options import Options
 from ..text import Text
 from .declarations import MOST_BYTES, PREDEFINED, Declarations, entity
+from .sieve import Sieve
 
 _QUOTED = r""""[^"]*+"|'[^']*+'"""
 _MISC = r"(?>\s++|<!--.*?-->|<\?.*?\?>)*+"
 _SUBSET = rf"""\[(?>[^\]"'<]++|<!--.*?-->|<\?.*?\?>|<(?!!--|\?)|{_QUOTED})*+\]\s*+"""
+_DOCTYPE = rf"""<!(?i:DOCTYPE)(?:[^\[>"']++|{_QUOTED})*+(?:{_SUBSET})?>"""
 _PROLOG = re.compile(
-    rf"""(?P<declaration>\s*+(?:<\?xml\s[^>]*+>)?+)(?P<before>{_MISC})
-    (?P<doctype><!(?i:DOCTYPE)(?:[^\[>"']++|{_QUOTED})*+(?:{_SUBSET})?>)?+
+    rf"""(?P<declaration>\s*+(?:<\?xml\s[^>]*+>)?+)(?P<before>{_MISC})(?P<doctype>{_DOCTYPE})?+
     (?={_MISC}<(?P<root>[^\s<>/!?{{}}]++)[\s/>])""",
-    re.DOTALL | re.VERBOSE,
+    re.DOTALL | re.VERBOSE | re.ASCII,
 )
-_REFERENCE = re.compile(r"&(\w+;)")
+_FURTHER = re.compile(rf"\xef\xbb\xbf|<\?(?i:xml)\s[^>]*+>|({_DOCTYPE})".encode(), re.DOTALL)
+_REFERENCE = re.compile(r"&(\w+);")
+_HTML = {name[:-1]: text for name, text in html5.items() if name[-1] == ";"}
 
 
 class Prolog(NamedTuple):
@@ -58,36 +62,94 @@ class Preparer:
         self._options = options
         self._known: dict[tuple[str, str | None], Declarations] = {}
 
-    def _subset(self, text: Text, prolog: Prolog, path: str) -> str:
+    def _declarations(self, doctype: str, path: str) -> Declarations:
         folder = None
-        if prolog.doctype and path != reading.STDIN:
+        if doctype and path != reading.STDIN:
             folder = os.path.realpath(os.path.dirname(path))
-        key = prolog.doctype, folder
+        key = doctype, folder
         if key not in self._known:
             self._known = {key: Declarations(*key, self._options.dtd)}
-        declared = self._known[key]
-        own = "".join(declared.entities.values())
-        # Declaring all of HTML's names takes longer than reading a small file.
-        names = html5.keys()
-        used = names & _REFERENCE.findall(text.head + own.replace("#38;", ""))
-        fallback = [
-            entity(name[:-1], html5[name].replace("&", "&#38;").replace("<", "&#60;"))
-            for name in (used if text.ended else names)
-            if name[-1] == ";" and name[:-1] not in PREDEFINED
-            if name[:-1] not in declared.entities
-        ]
-        return own + "".join(fallback) + declared.namespaces
+        return self._known[key]
 
     def chunks(self, text: Text, prolog: Prolog, path: str) -> Iterator[bytes]:
         """The document in UTF-8, with its lines where they were."""
-        root = self._options.root
-        start = f"{prolog.before}<!DOCTYPE x [{self._subset(text, prolog, path)}]>"
-        yield _utf8(start + (f'<{root} xmlns:p="{NAMESPACE}">' if root else ""))
-        for at in range(prolog.end, len(text.head), reading.CHUNK):
-            yield _utf8(text.head[at : at + reading.CHUNK])
-        yield from filter(None, map(_utf8, text.rest()))
+        declared, root = self._declarations(prolog.doctype, path), self._options.root
+        sieve, borrowed = Sieve(), _borrowed(declared, text)
+        if declared.unread is not None:
+            sieve.watched = {name.encode() for name in borrowed}
+        own = {name: value for name, value in declared.entities.items() if value is not None}
+        for value in own.values():
+            if "<" in value or "&" in value:
+                sieve.look_over(_utf8(value))
+        subset = "".join(itertools.starmap(entity, (own | borrowed).items()))
+        before = sieve.sift(_utf8(prolog.before), True)[0]
+        yield before + _utf8(f"<!DOCTYPE x [{subset}{''.join(declared.namespaces)}]>")
+        if root:
+            yield f'<{root} xmlns:p="{NAMESPACE}">'.encode()
+        for part, further in _sifted(sieve, _utf8_parts(text, prolog.end)):
+            if further and further[1]:
+                _require_same(declared, self._declarations(further[1].decode(), path))
+            elif further:
+                text.decoder.require_same(further[0].decode())
+            if part:
+                yield part
         if root:
             yield f"</{root}>".encode()
+        if sieve.seen:
+            text.warnings["entities"] = (
+                f"&{sieve.seen.decode()}; is read as HTML has it, since {declared.unread} was not "
+                "found in the file's folder or below. Put it there, or name a DTD with --dtd."
+            )
+        if sieve.controls:
+            text.warnings["controls"] = (
+                f"{sieve.controls:,} control character(s), which XML forbids, are read as spaces."
+            )
+
+
+def _borrowed(declared: Declarations, text: Text) -> dict[str, str]:
+    """HTML's entities. Declaring them all takes longer than reading a small file."""
+    own = "".join(filter(None, declared.entities.values()))
+    names = _HTML.keys() & _REFERENCE.findall(text.head + own) if text.ended else set(_HTML)
+    # An external entity stays undeclared, and HTML's of that name must not stand in.
+    return {
+        name: _HTML[name].replace("&", "&#38;").replace("<", "&#60;")
+        for name in names - PREDEFINED - declared.entities.keys()
+    }
+
+
+def _require_same(first: Declarations, further: Declarations) -> None:
+    for name, value in further.entities.items():
+        if value != first.entities.get(name) or (name in _HTML and name not in first.entities):
+            raise SourceError(
+                f"its documents declare the entity {name} differently. Split the file at each <?xml"
+            )
+
+
+def _utf8_parts(text: Text, start: int) -> Iterator[bytes]:
+    head = (
+        text.head[at : at + reading.CHUNK] for at in range(start, len(text.head), reading.CHUNK)
+    )
+    return filter(None, map(_utf8, itertools.chain(head, text.rest())))
+
+
+def _sifted(sieve: Sieve, parts: Iterator[bytes]) -> Iterator[tuple[bytes, re.Match[bytes] | None]]:
+    """What passes the sieve. A piece of a further prolog leaves only its line ends."""
+    held, last = b"", False
+    while held or not last:
+        if not sieve.at_prolog:
+            part = next(parts, b"")
+            held, last = held + part, not part
+        passed, used = sieve.sift(held, last)
+        held = held[used:]
+        yield passed, None
+        if sieve.at_prolog:
+            while not (found := _FURTHER.match(held)):
+                more = b"".join(itertools.islice(parts, len(held) // reading.CHUNK + 1))
+                if not more or len(held) > MOST_BYTES:
+                    raise SourceError("malformed XML: a further document's prolog never ends")
+                held += more
+            held = held[found.end() :]
+            yield b"\n" * found[0].count(b"\n"), found
 
 
 def _utf8(text: str) -> bytes:

@@ -92,6 +92,7 @@ cdef class Walker:
     cdef bint plain, bare, twente
     cdef frozenset inline_names
     cdef readonly bint uncertain  # it has met our namespace
+    cdef readonly bint includes  # it has met an XInclude
     cdef readonly str oddity  # the first markup that looks probabilistic and was read as text
     cdef readonly int line  # of the element last opened; not to be trusted from 65535 on
 
@@ -199,6 +200,8 @@ cdef class Walker:
             return MUX_NODE
         elif self.twente and is_named(name, b"poss"):
             return GROUP
+        elif is_named(name, b"include") and node.ns != NULL and node.ns.href != NULL:
+            self.includes |= shown(node.ns.href).endswith("/XInclude")
         return ELEMENT
 
     cdef bint is_probability(self, const xmlAttr* attribute, int role) except -1:

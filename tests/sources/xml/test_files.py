@@ -237,3 +237,60 @@ def test_one_warning_hides_no_other(tmp_path, options):
     first, second = build(write_files(tmp_path / "in", files), tmp_path / "i", **options).warnings
     assert "a.xml" in first and "2 more file" in first
     assert "b.xml" in second and "UTF-8" in second
+
+
+def test_declarations_are_read_from_the_folder_tree(index_of, tmp_path):
+    write_files(
+        tmp_path,
+        {
+            "dtd/main.dtd": '<!ENTITY % a SYSTEM "sets/a%20b.ent">%a;',
+            "dtd/sets/a b.ent": '<!ENTITY prod "curlew"><!ENTITY % b SYSTEM "../../b.mod">%b;',
+        },
+    )
+    (tmp_path / "b.mod").write_bytes('<?xml encoding="UTF-16"?><!ENTITY ក "é">'.encode("utf-16"))
+    index = index_of('<!DOCTYPE r SYSTEM "dtd/main.dtd"><r>&prod; &ក;</r>')
+    assert index.search("curlew")[0].snippet == "curlew é"
+
+
+@pytest.mark.parametrize(
+    ("doctype", "body", "warned"),
+    [
+        ('SYSTEM "gone.dtd"', "&prod;", True),
+        ('SYSTEM "gone.dtd"', "<e/>" * 300_000 + '<e a="&prod;"/>', True),
+        ('SYSTEM "gone.dtd" [<!ENTITY a "&prod;">]', "&a;", True),
+        ('SYSTEM "gone.dtd" [<!ENTITY prod "a">]', "&prod;", False),
+        ('SYSTEM "gone.dtd"', "&amp;<![CDATA[&prod;]]><!-- &prod; -->", False),
+        ('PUBLIC "-//W3C//DTD XHTML 1.0 Strict//EN" "gone.dtd"', "&prod;", False),
+        ("", "&prod;", False),
+    ],
+    ids=range(7),
+)
+def test_htmls_meaning_in_place_of_an_unread_one_gets_a_warning(tmp_path, doctype, body, warned):
+    (tmp_path / "a.xml").write_text(f"<!DOCTYPE r {doctype}><r>{body}</r>")
+    warnings = build(tmp_path / "a.xml").warnings
+    assert ["&prod;" in said and "gone.dtd" in said for said in warnings] == [True] * warned
+
+
+@pytest.mark.parametrize("size", [1, 5, 1 << 15])
+def test_joined_documents_and_control_characters(index_of, monkeypatch, size):
+    monkeypatch.setattr(text, "HEAD", 100)
+    monkeypatch.setattr(text, "CHUNK", size)
+    prolog = '\ufeff<?xml version="1.0"?>\n<!-- <e> --><!DOCTYPE e [<!ENTITY a "]>b">]>\n'
+    body = "<e k='c&#1;>d/'>&a;\x0bc&#x00001f;d\uffff<f/><![CDATA[&#1;<?xml ?>\x00]]></e>"
+    index = index_of((prolog + body) * 3, root="all")
+    assert [hit.snippet for hit in index.search('"b c d"')] == ["]>b c d"] * 3
+    assert [hit.snippet for hit in index.search("xml")] == ["&#1;<?xml ?>"] * 3
+    assert len(hits(index, '"c d"')) == 6 and index.info()["nodes"] == 1 + 3 * 5
+    for other, message in [
+        (prolog.replace("]>b", "x"), "declare the entity a differently"),
+        (prolog.replace('"?>', '" encoding="latin-1"?>'), "different encodings"),
+        (prolog[:-6], "never ends"),
+    ]:
+        with pytest.raises(SourceError, match=message):
+            index_of(prolog[1:] + body + other + "<e/>", root="all")
+    with pytest.raises(SourceError, match="--root NAME"):
+        index_of((prolog + body) * 2)
+
+
+def test_fifth_edition_names_in_options(index_of):
+    assert hits(index_of("<ឯក>a<សារ>b</សារ></ឯក>", root="ឯកសារ", inline="សារ"), "ab")

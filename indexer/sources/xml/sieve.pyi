@@ -1,0 +1,12 @@
+from collections.abc import Collection
+
+MOST_ATTRIBUTES: int
+TOO_MANY_ATTRIBUTES: str
+
+class Sieve:
+    at_prolog: bool
+    controls: int
+    watched: Collection[bytes]
+    seen: bytes | None
+    def sift(self, data: bytes, last: bool) -> tuple[bytes, int]: ...
+    def look_over(self, entity: bytes) -> None: ...

@@ -45,7 +45,7 @@ source_options = _together(
     click.option(
         "--inline",
         metavar="NAMES",
-        callback=lambda context, option, names: names or (),
+        multiple=True,
         help="Tags that do not break text, such as i,sub,sup.",
     ),
     text_options,

@@ -43,7 +43,8 @@ def checked_options(
         raise SourceError(f"there is no encoding {encoding!r}. Try latin-1, cp1252 or utf-16.")
     if dtd is not None and not os.path.isfile(dtd):
         raise SourceError(f"there is no DTD at {os.fspath(dtd)}")
-    names = [name.strip() for name in (inline.split(",") if isinstance(inline, str) else inline)]
+    lists = [inline] if isinstance(inline, str) else inline
+    names = [name.strip() for listed in lists if listed for name in listed.split(",")]
     for name in names if root is None else [*names, root]:
         if not re.fullmatch(_NAME, name):
             raise SourceError(f"{name!r} is not an element's local name")

@@ -64,20 +64,24 @@ def add(
     memory: float = MEMORY,
     jobs: int | None = None,
     skip_bad: bool = False,
+    inherit: bool = True,
     progress: bool = False,
 ) -> Report:
     """Adds files and folders. A changed file replaces its older self; an unchanged one is skipped.
 
-    The options are those of `build`. A file counts as changed when they read it differently.
+    The options are those of `build`. Those for reading that are not given are the ones that the
+    index was built with, if `inherit`. A file counts as changed when they read it differently.
     """
     began = time.perf_counter()
     options = checked_options(dialect, encoding, dtd, root, inline)
-    settings = Settings(options, memory, jobs, skip_bad)
     sources = as_paths(source)
     if STDIN in sources:
         raise SourceError("standard input has no name to be replaced or removed by. Add a file.")
     listing = list_files(sources)
     with updating(_single(index), replace=False) as update:
+        if inherit:
+            options = checked_options(**update.options | options.chosen())
+        settings = Settings(options, memory, jobs, skip_bad)
         paths, older = [], {}
         for path in listing.paths:
             document = _indexed_as(update.segments, document_name(path))
@@ -144,6 +148,7 @@ def compact(index: StrPath, *, memory: float = MEMORY, progress: bool = False) -
         segment, report = index_files(update, [], settings, progress, old.segments)
         for document in segment.documents():
             report._count(document)
+        update.options = old.options
         update.publish([segment], old.next_document)
     report.seconds = time.perf_counter() - began
     return report

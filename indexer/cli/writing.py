@@ -88,6 +88,13 @@ def build(sources: tuple[str, ...], output: str | None, **options: Any) -> None:
 @click.argument("index")
 @click.argument("sources", nargs=-1, required=True, metavar="SOURCE...")
 @source_options
+@click.option(
+    "--no-inherit",
+    "inherit",
+    flag_value=False,
+    default=True,
+    help="Do not read files with the options that the index was built with.",
+)
 def add(index: str, sources: tuple[str, ...], **options: Any) -> None:
     """Add new files to an index, and replace changed ones."""
     report = api.add(index, sources, progress=sys.stderr.isatty(), **options)

@@ -57,5 +57,6 @@ def write_index(
         segment, report = index_files(update, files, settings, progress)
         if not may_be_empty:
             require_documents(report)
+        update.options = settings.options.chosen()
         update.publish([segment], files[-1][0] + 1)
     return report

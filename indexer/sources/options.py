@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 from prelca_engine import SourceError
 from prelca_engine.format.scans import OCR_DIALECTS
@@ -28,6 +29,9 @@ class Options:
     dtd: str | None = None
     root: str | None = None
     inline: tuple[str, ...] = ()
+
+    def chosen(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if value}
 
 
 def checked_options(

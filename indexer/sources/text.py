@@ -22,7 +22,7 @@ HEAD = 1 << 20  # formats and dialects are told from this much
 
 
 def _hasher(options: Options) -> "hashlib._Hash":
-    chosen = [f"{name}={value!r}" for name, value in vars(options).items() if value]
+    chosen = [f"{name}={value!r}" for name, value in options.chosen().items()]
     return hashlib.sha256(" ".join(chosen).encode() + b"\n")
 
 

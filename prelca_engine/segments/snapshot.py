@@ -42,6 +42,7 @@ class Snapshot:
                 raise no_index(database.name)
             self.segments += segments_of(database, manifest)
             self.next_document: int = manifest["next_document"]
+            self.options: dict[str, Any] = manifest.get("options", {})
         self._firsts = [segment.first for segment in self.segments]
 
     def place_of(self, code: bytes) -> int:

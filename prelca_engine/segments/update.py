@@ -3,7 +3,7 @@
 import contextlib
 import os
 from collections.abc import Iterator, Sequence
-from typing import Protocol
+from typing import Any, Protocol
 
 from ZODB.POSException import ConflictError
 
@@ -32,12 +32,14 @@ class Update:
         self._generation = self._current_generation()
         self.segments: list[Segment] = []
         self.next_document = 1
+        self.options: dict[str, Any] = {}  # with which the index was built
         if not replace:
             manifest = self.database.manifest()
             if manifest is None:
                 raise no_index(self.database.name)
             self.segments = segments_of(self.database, manifest)
             self.next_document = manifest["next_document"]
+            self.options = manifest.get("options", {})
 
     def _current_generation(self) -> int:
         with self.database:
@@ -61,6 +63,7 @@ class Update:
                     "generation": self._generation + 1,
                     "served": self._home.served,
                     "next_document": next_document,
+                    "options": self.options,
                     "segments": [
                         (segment.state, tuple(sorted(segment.removed)))
                         for segment in segments

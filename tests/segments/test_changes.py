@@ -193,3 +193,18 @@ def test_many_small_additions_make_few_segments(tmp_path):
         add(index, folder / f"{n}.xml")
     info = opened(index).info()
     assert info["documents"] == 65 and info["segments"] <= 7
+
+
+def test_add_reads_files_as_the_build_did(location, tmp_path):
+    a, b, c = (tmp_path / name for name in ("a.xml", "b.xml", "c.xml"))
+    for path in (a, b):
+        path.write_bytes("<e>H<sub>2</sub>O é</e><e/>".encode("latin-1"))
+    build(a, location, inline="sub", encoding="latin-1", root="all")
+    compact(location)
+    assert (add(location, [a, b]).unchanged, len(answers(location, "h2o e"))) == (1, 2)
+    assert (add(location, b, inline="i").replaced, len(answers(location, "h2o e"))) == (1, 1)
+    assert add(location, [a, b]).replaced == 1
+    c.write_text("<r>H<sub>2</sub>O ö</r>")
+    assert run("prelca-index", "add", location, c, "--no-inherit").returncode == 0
+    assert [name for name, *_ in answers(location, '"o o"')] == ["c.xml"]
+    assert run("prelca-index", "add", location, c).stdout.count("1 replaced") == 1

@@ -6,6 +6,7 @@ import sys
 
 import pytest
 from support import P, hits, opened, run
+from support.scans import alto, word
 
 from prelca_engine import Index
 
@@ -57,6 +58,14 @@ REFUSED = {
     ),
     "names": (["<r>", "".join(f"<e{n}/>" for n in range(600_000)), "</r>"], "500,000 distinct"),
     "instructions": (long_run("<r/>", "<?a?>", ""), "100,000 comments and instructions"),
+    "a page of many nodes": (long_run("<PcGts><Page>", '<Word id="1"/> ', ""), "1,000,000 elem"),
+    "a page of many bytes": (
+        long_run("<PcGts><Page>", f"<a>{'a' * 993}</a>", ""),
+        "limit of 50 MB",
+    ),
+    "a page of many words": ([alto('<String CONTENT="a"/>' * 100_001)], "100,000 words"),
+    "a page of hOCR": (long_run("<div class=ocr_page>", word("a"), ""), "1,000,000 elements"),
+    "attributes in hOCR": (["<div class=ocr_page ", *[ATTRIBUTES] * 150, ">"], "10,000 attrib"),
     "a loop": (['<!DOCTYPE r [<!ENTITY a "&b;"><!ENTITY b "&a;">]><r>&a;</r>'], "in a loop"),
 }
 

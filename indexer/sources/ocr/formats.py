@@ -50,7 +50,7 @@ def read_ocr(
     if dialect == "hocr":
         pages = hocr.pages(text)
     else:
-        pages = (alto if dialect == "alto" else page).pages(chunks())
+        pages = (alto if dialect == "alto" else page).pages(chunks(), text.warnings)
     writer.open_ind()
     for one in pages:
         write_page(writer, one)

@@ -7,7 +7,9 @@ from typing import Any
 
 from ..text import Text
 from .html import ended_elements
-from .model import Line, Page, Reading, Word, box_around, numbers, release, score_of
+from .limits import PageMeter
+from .model import Line, Page, Reading, Word, box_around, numbers, release
+from .scales import FRACTION, PERCENT, Scale
 
 WORDS = {"ocrx_word", "ocr_word"}
 LINES = {"ocr_line", "ocrx_line", "ocr_header", "ocr_footer", "ocr_caption", "ocr_textfloat"}
@@ -43,25 +45,41 @@ def _text(element: Any) -> str:
     return "".join(parts)
 
 
-def _score(element: Any, most: int) -> float | None:
-    """`most` is the scale of x_confs, which engines differ on."""
-    properties = _properties(element)
-    for name in ("x_wconf", "x_conf"):
-        if name in properties:
-            return score_of(element, properties[name], 100)
-    if each := properties.get("x_confs", "").split():
-        return math.prod(score_of(element, score, most) or 0 for score in each)
-    nlp = numbers(properties.get("nlp", "").split())
-    return math.exp(-sum(nlp)) if nlp and min(nlp) >= 0 else None
+class _Scales:
+    def __init__(self, warnings: dict[str, str]) -> None:
+        self._words = Scale("x_wconf", PERCENT, warnings)
+        self._characters = Scale("x_confs", FRACTION, {})  # engines differ, and no scale is stated
+
+    def look_at(self, page: Any) -> None:
+        words, characters = [], []
+        for part in page.iter("*"):
+            if "conf" in part.get("title", ""):
+                properties = _properties(part)
+                if part.tag in ("ins", "del") or _classes(part) & (WORDS | LINES):
+                    words.append(properties.get("x_wconf") or properties.get("x_conf", ""))
+                    characters += properties.get("x_confs", "").split()
+        self._words.look_at(words)
+        self._characters.look_at(characters)
+
+    def score(self, element: Any) -> float | None:
+        properties = _properties(element)
+        for name in ("x_wconf", "x_conf"):
+            if name in properties:
+                return self._words.score(element, properties[name])
+        each = (self._characters.score(element, s) for s in properties.get("x_confs", "").split())
+        if scores := [score for score in each if score is not None]:
+            return math.prod(scores)
+        nlp = numbers(properties.get("nlp", "").split())
+        return math.exp(-sum(nlp)) if nlp and min(nlp) >= 0 else None
 
 
-def _word(element: Any, most: int) -> Word:
-    readings = [Reading(_text(element), _score(element, most))]
+def _word(element: Any, scales: _Scales) -> Word:
+    readings = [Reading(_text(element), scales.score(element))]
     for group in element.iter("span"):
         choices = list(group.iterchildren("*")) if "alternatives" in _classes(group) else []
         # Alternatives for only a part of the word are choices of characters.
         if choices and _text(choices[0]).strip() == readings[0].text.strip():
-            first, *others = (Reading(_text(c), _score(c, most)) for c in choices)
+            first, *others = (Reading(_text(c), scales.score(c)) for c in choices)
             readings = [readings[0] if first.score is None else first, *others]
             break
     return Word(readings, box_around(_properties(element).get("bbox", "").split()))
@@ -80,9 +98,9 @@ def _has(element: Any, classes: set[str]) -> bool:
 class _Lines:
     """Collects a page's words by line. Text that no word element holds is a word of its own."""
 
-    def __init__(self, most: int, loose_text: bool) -> None:
+    def __init__(self, scales: _Scales, loose_text: bool) -> None:
         self.lines: dict[Any, Line] = {}
-        self._most, self._loose_text = most, loose_text
+        self._scales, self._loose_text = scales, loose_text
 
     def _add(self, line: Any, word: Word) -> None:
         if word.readings:
@@ -96,24 +114,19 @@ class _Lines:
         classes = _classes(element)
         line = element if classes & LINES else line
         if classes & WORDS and not _has(element, WORDS):
-            self._add(element.getparent() if line is None else line, _word(element, self._most))
+            self._add(element.getparent() if line is None else line, _word(element, self._scales))
         elif _has(element, WORDS | LINES | BLOCKS | {"ocr_par"}):
             self._add_loose(element if line is None else line, element.text)
             for child in element.iterchildren("*"):
                 self.read(child, line)
                 self._add_loose(element if line is None else line, child.tail)
         elif (classes & LINES or self._loose_text) and element.tag not in _NO_TEXT:
-            self._add(element if line is None else line, _word(element, self._most))
+            self._add(element if line is None else line, _word(element, self._scales))
 
 
-def _page(element: Any) -> Page:
-    each = [
-        score
-        for part in element.iter("*")
-        if "x_confs" in part.get("title", "") and _classes(part) & (WORDS | LINES)
-        for score in numbers(_properties(part).get("x_confs", "").split())
-    ]
-    found = _Lines(100 if max(each, default=0) > 1 else 1, "ocr_page" in _classes(element))
+def _page(element: Any, scales: _Scales) -> Page:
+    scales.look_at(element)
+    found = _Lines(scales, "ocr_page" in _classes(element))
     found.read(element)
     blocks: dict[Any, list[Line]] = {}
     for line, words in found.lines.items():
@@ -125,9 +138,11 @@ def _page(element: Any) -> Page:
 
 
 def pages(text: Text) -> Iterator[Page]:
-    for element in ended_elements(text, ("div", "section", "body")):
+    scales, meter = _Scales(text.warnings), PageMeter()
+    for element in ended_elements(text, ("div", "section", "body"), meter):
         if "ocr_page" in _classes(element):
-            yield _page(element)
+            yield _page(element, scales)
             release(element)
-        elif element.getparent() is None and (rest := _page(element)).blocks:
+            meter.reset()
+        elif element.getparent() is None and (rest := _page(element, scales)).blocks:
             yield rest  # lines that no page holds

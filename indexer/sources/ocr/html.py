@@ -8,44 +8,63 @@ from typing import Any
 from lxml import etree
 
 from prelca_engine import SourceError
+from prelca_engine.format.events import TOO_LONG
 
 from ..text import CHUNK, Text
 from ..xml.parsing import explained
+from ..xml.sieve import MOST_ATTRIBUTES, TOO_MANY_ATTRIBUTES
+from .limits import MOST_PAGE_BYTES, PageMeter
 
 # HTML ignores the slash of XHTML's <title/>, and would take the rest of the file for the title.
 _EMPTY = re.compile(r"""<([A-Za-z][\w:-]*+)((?:[^<>"'/]++|"[^"<]*+"|'[^'<]*+'|/(?!>))*+)/>""")
 _END = re.compile(r"</(?:html|body)\s*>|</div\s*>\s*\Z", re.IGNORECASE)
+# What follows these would be no part of the tree, as in files that were joined end to end.
+_OUTER_ENDS = re.compile(r"</(?:html|body)\s*>", re.IGNORECASE)
+_CROWDED = re.compile(
+    rf"""<[A-Za-z][^\s>]*+(?:[\s/]*+[^\s>=]++(?:\s*+=\s*+(?:"[^"]*+"|'[^']*+'|[^\s>]*+))?+)"""
+    rf"{{{MOST_ATTRIBUTES + 1}}}"
+)
 _TAIL = 1 << 12
-_MOST_HELD = 1 << 20
 
 
 def _whole_tags(text: Text) -> Iterator[str]:
-    held = ""
+    """Parts that end before a tag. The parser's time grows with the square of a tag's attributes."""
+    held: list[str] = []
+    size = 0
     head = (text.head[at : at + CHUNK] for at in range(0, len(text.head), CHUNK))
-    for chunk in itertools.chain(head, text.rest()):
-        held += chunk
-        cut = held.rfind("<")
-        if cut < 0 or len(held) - cut > _MOST_HELD:
-            cut = len(held)
-        yield held[:cut]
-        held = held[cut:]
-    yield held
+    for chunk in itertools.chain(head, text.rest(), ["<"]):
+        before, tag, after = chunk.rpartition("<")
+        if tag:
+            if _CROWDED.match(part := "".join([*held, before])):
+                raise SourceError(TOO_MANY_ATTRIBUTES)
+            yield part
+            held, size = [], 0
+        held.append(tag + after)
+        size += len(after)
+        if size > MOST_PAGE_BYTES:
+            raise SourceError(TOO_MANY_ATTRIBUTES if _CROWDED.match("".join(held)) else TOO_LONG)
 
 
-def ended_elements(text: Text, tags: tuple[str, ...]) -> Iterator[Any]:
+def ended_elements(text: Text, tags: tuple[str, ...], meter: PageMeter) -> Iterator[Any]:
     """Yields elements of these names as they end, and last the root."""
     parser = etree.HTMLPullParser(
         ("end",), tag=tags, encoding="utf-8", no_network=True, remove_comments=True
     )
-    tail = ""
+    tail, batch = "", bytearray()
     for chunk in _whole_tags(text):
         tail = (tail + chunk).rstrip()[-_TAIL:]
-        parser.feed(_EMPTY.sub(r"<\1\2></\1>", chunk).encode("utf-8", "replace"))
-        yield from (element for _, element in parser.read_events())
+        chunk = _EMPTY.sub(r"<\1\2></\1>", _OUTER_ENDS.sub("", chunk))
+        batch += meter.count(chunk.encode("utf-8", "replace"))
+        # lxml walks the open part of the tree after each feed, so the feeds grow with it.
+        if 4 * len(batch) >= meter.size:
+            parser.feed(bytes(batch))
+            batch.clear()
+            yield from (element for _, element in parser.read_events())
     # The parser would close whatever is open, and so hide that a file was cut short.
     if not _END.search(tail):
         raise SourceError("it seems cut short: it ends with no </html>, </body> or </div>")
     try:
+        parser.feed(bytes(batch))
         root = parser.close()
     except etree.XMLSyntaxError as error:
         raise SourceError(f"it is not HTML: {error}") from None

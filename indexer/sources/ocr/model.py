@@ -5,10 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from prelca_engine import SourceError
 from prelca_engine.format.scans import Box
 
-from ..probability import parse_probability
 from .hyphens import as_one_line
 
 
@@ -25,6 +23,7 @@ class Word:
     box: Box | None
     hyphenated: bool = False  # the file says that it goes on in the next line
     whole: str | None = None  # and what it then reads
+    expansion: str | None = None  # of an abbreviation
 
     def __post_init__(self) -> None:
         spaced = (Reading(as_one_line(text), score) for text, score in self.readings)
@@ -64,19 +63,6 @@ def box_around(values: Iterable[str | None]) -> Box | None:
         return None
     xs, ys = found[::2], found[1::2]
     return min(xs), min(ys), max(xs) - min(xs), max(ys) - min(ys)
-
-
-def score_of(element: Any, text: str | None, most: int = 1) -> float | None:
-    """A confidence that the format gives from 0 to `most`."""
-    if text is None or not text.strip():
-        return None
-    try:
-        return parse_probability(text if most == 1 else f"{text}/{most}")
-    except SourceError:
-        raise SourceError(
-            f"line {element.sourceline}: the confidence {text[:40]!r} is not a number from 0 to "
-            f"{most}. Correct it, or pass over such files with --skip-bad"
-        ) from None
 
 
 def release(element: Any) -> None:

@@ -1,4 +1,4 @@
-"""PAGE XML, in any version. It repeats its text at each level; the lowest above glyphs counts."""
+"""PAGE XML, in any version. It repeats its text at each level; glyphs count only as a last resort."""
 
 import math
 from collections.abc import Iterator
@@ -8,7 +8,9 @@ from prelca_engine.format.scans import Box
 from prelca_engine.format.tokens import tokenize
 
 from ..xml.parsing import parse
-from .model import Block, Line, Page, Reading, Word, box_around, box_of, numbers, release, score_of
+from .limits import PageMeter
+from .model import Block, Line, Page, Reading, Word, box_around, box_of, numbers, release
+from .scales import FRACTION, Scale
 
 
 def _box(element: Any) -> Box | None:
@@ -19,29 +21,42 @@ def _box(element: Any) -> Box | None:
     return box_around(older or coords.get("points", "").replace(",", " ").split())
 
 
-def _readings(element: Any) -> list[Reading]:
+def _readings(element: Any, scale: Scale) -> list[Reading]:
     # The lowest index marks the main reading.
     others = sorted(element.iterchildren("{*}TextEquiv"), key=lambda e: numbers([e.get("index")]))
     return [
         Reading(
             other.findtext("{*}Unicode") or other.findtext("{*}PlainText") or "",
-            score_of(other, other.get("conf")),
+            scale.score(other, other.get("conf")),
         )
         for other in others
     ]
 
 
-def _word(element: Any) -> Word:
-    return Word(_readings(element), _box(element))
+def _word(element: Any, scale: Scale) -> Word:
+    return Word(_readings(element, scale), _box(element))
 
 
-def _line(element: Any) -> Line:
-    words = [_word(word) for word in element.iterchildren("{*}Word")]
+def _spelled(word: Any, scale: Scale) -> Word:
+    """From the first reading of each of its glyphs."""
+    glyphs = [first for g in word.iterchildren("{*}Glyph") for first in _readings(g, scale)[:1]]
+    scores = [score for _, score in glyphs if score is not None]
+    text = "".join(text for text, _ in glyphs)
+    return Word([Reading(text, math.prod(scores) if scores else None)], _box(word))
+
+
+def _line(element: Any, scale: Scale) -> Line:
+    elements = list(element.iterchildren("{*}Word"))
+    words = [_word(word, scale) for word in elements]
+    if not all(word.readings for word in words) and not _word(element, scale).readings:
+        return [
+            w if w.readings else _spelled(e, scale) for w, e in zip(words, elements, strict=True)
+        ]
     if not any(word.readings for word in words):
-        return [_word(element)]
+        return [_word(element, scale)]
     if not all(word.readings for word in words):  # the line's text may have what they lack
         known = {token for word in words for text, _ in word.readings for token in tokenize(text)}
-        for text, score in _readings(element)[:1]:
+        for text, score in _readings(element, scale)[:1]:
             others = [part for part in text.split() if not known.issuperset(tokenize(part))]
             gap = next(word for word in words if not word.readings)
             words[words.index(gap)] = Word([Reading(" ".join(others), score)], gap.box)
@@ -62,27 +77,30 @@ def _reading_order(page: Any) -> dict[str, int]:
     return {region: place for place, region in enumerate(regions)}
 
 
-def _blocks(parent: Any, order: dict[str, int]) -> list[Block]:
+def _blocks(parent: Any, order: dict[str, int], scale: Scale) -> list[Block]:
     """Of a page or region, and of the regions within it."""
-    blocks = [[_line(line) for line in parent.iterchildren("{*}TextLine")]]
+    blocks = [[_line(line, scale) for line in parent.iterchildren("{*}TextLine")]]
     for child in sorted(parent.iterchildren("*"), key=lambda e: order.get(e.get("id"), math.inf)):
         if child.tag.endswith(("Region", "TableCell")):
-            blocks += _blocks(child, order)
-    return list(filter(_has_text, blocks)) or list(filter(_has_text, [_own_lines(parent)]))
+            blocks += _blocks(child, order, scale)
+    return list(filter(_has_text, blocks)) or list(filter(_has_text, [_own_lines(parent, scale)]))
 
 
-def _own_lines(region: Any) -> Block:
+def _own_lines(region: Any, scale: Scale) -> Block:
     """A region's own text. Several readings, or one score, hold for all its lines together."""
-    readings = _readings(region)
+    readings = _readings(region, scale)
     if len(readings) == 1 and readings[0].score is None:
         lines = readings[0].text.splitlines()
         return [[Word([Reading(line, None)], _box(region))] for line in lines]
     return [[Word(readings, _box(region))]]
 
 
-def pages(chunks: Iterator[bytes]) -> Iterator[Page]:
-    for _, element in parse(chunks, ("end",), tags=("{*}Page",)):
+def pages(chunks: Iterator[bytes], warnings: dict[str, str]) -> Iterator[Page]:
+    scale, meter = Scale("conf", FRACTION, warnings), PageMeter()
+    for _, element in parse(map(meter.count, chunks), ("end",), tags=("{*}Page",)):
+        scale.look_at(text.get("conf", "") for text in element.iter("{*}TextEquiv"))
         size = box_of(["0", "0", element.get("imageWidth"), element.get("imageHeight")])
-        blocks = _blocks(element, _reading_order(element))
+        blocks = _blocks(element, _reading_order(element), scale)
         yield Page(element.get("imageFilename") or None, size, blocks)
         release(element)
+        meter.reset()

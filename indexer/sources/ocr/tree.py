@@ -9,6 +9,7 @@ from prelca_engine.format.scans import Box, page_note, word_note
 from prelca_engine.format.tokens import tokenize
 
 from .hyphens import HYPHENS, first_word, is_broken, stem, with_whole
+from .limits import MOST_PAGE_WORDS, too_large
 from .model import Line, Page, Reading, Word
 
 FLOOR = 0.01  # so that every reading can be found
@@ -56,6 +57,8 @@ def _last_word(line: Line) -> Word:
 def _completed(word: Word, text: str, rest: str) -> str:
     if word.whole and text == word.readings[0].text:
         return with_whole(text, word.whole)
+    if word.expansion and text == word.readings[0].text:
+        return f"{text} ({word.expansion})"
     if rest and (word.hyphenated or is_broken(text)):
         return with_whole(text, stem(text) + rest)
     return text
@@ -64,7 +67,8 @@ def _completed(word: Word, text: str, rest: str) -> str:
 def _write_word(writer: EventWriter, word: Word, rest: Rest) -> None:
     readings, boxes = chances(word.readings), [word.box]
     completed = [(_completed(word, text, rest.text), chance) for text, chance in readings]
-    note = word_note(filter(None, boxes + rest.boxes if completed != readings else boxes))
+    goes_on = completed != readings and not word.expansion
+    note = word_note(filter(None, boxes + rest.boxes if goes_on else boxes))
     if len(readings) > 1:
         writer.open_mux()
     for text, chance in completed:
@@ -92,6 +96,8 @@ def write_page(writer: EventWriter, page: Page) -> None:
         [words for line in block if (words := [word for word in line if word.readings])]
         for block in page.blocks
     ]
+    if sum(len(line) for block in blocks for line in block) > MOST_PAGE_WORDS:
+        raise too_large(f"{MOST_PAGE_WORDS:,} words")
     rests = _rests([line for block in blocks for line in block])
     writer.open_silent("page", page_note(page.image, page.box))
     for block in filter(None, blocks):

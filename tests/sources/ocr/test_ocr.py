@@ -6,6 +6,7 @@ import json
 
 import pytest
 from support import ROOT, answers, close_to, hits, opened, run
+from support.scans import alto, chances, equiv, hocr, page, word
 
 from prelca_engine import SourceError
 from prelca_indexer import add, build
@@ -13,29 +14,6 @@ from prelca_indexer.sources import text
 from prelca_indexer.sources.ocr import html
 
 GAZETTE = ROOT / "datasets" / "harbour-gazette"
-
-
-def alto(*lines):
-    body = "".join(f"<TextLine>{line}</TextLine>" for line in lines)
-    return f"<alto><Layout><Page><TextBlock>{body}</TextBlock></Page></Layout></alto>"
-
-
-def hocr(*lines, head=""):
-    body = "".join(f"<span class=ocr_line>{line}</span>" for line in lines)
-    return f"<html><head>{head}</head><body><div class=ocr_page>{body}</div></body></html>"
-
-
-def page(region):
-    return f"<PcGts><Page><TextRegion>{region}</TextRegion></Page></PcGts>"
-
-
-def equiv(word, conf=None):
-    score = "" if conf is None else f' conf="{conf}"'
-    return f"<TextEquiv{score}><Unicode>{word}</Unicode></TextEquiv>"
-
-
-def chances(index, words):
-    return {word: max(hits(index, [word]).values(), default=0) for word in words}
 
 
 @pytest.mark.parametrize(
@@ -112,10 +90,6 @@ def test_scans_are_added_beside_other_xml(index_of, tmp_path):
     plain, scanned = index.search("storm", within="line")
     assert (plain.image, plain.boxes, scanned.image) == (None, [], "gazette-3.png")
     assert list(hits(index, "line")) == ["1"]
-
-
-def word(content, title=""):
-    return f'<span class=ocrx_word title="{title}">{content}</span> '
 
 
 @pytest.mark.parametrize(
@@ -248,7 +222,10 @@ def test_hocr_as_engines_write_it(index_of, monkeypatch):
 @pytest.mark.parametrize(
     ("xml", "message"),
     [
-        (alto('<String CONTENT="a" WC="95"/>'), "line 1: the confidence '95' is not a number"),
+        (
+            alto('<String CONTENT="a" WC="95"/>' + '<String CONTENT="b" WC="0.5"/>' * 2),
+            "line 1: the confidence '95' is not a number",
+        ),
         (hocr(word("a", "x_wconf 101")), "from 0 to 100"),
         (hocr(word("a"), word("b"))[:-40], "cut short"),
         (hocr("<b>" * 300 + word("a")), "limit of 256"),

@@ -1,0 +1,32 @@
+"""A page is held in memory whole, so its size has limits."""
+
+from prelca_engine import SourceError
+
+MOST_PAGE_BYTES = 50_000_000
+MOST_PAGE_NODES = 1_000_000  # elements and attributes
+MOST_PAGE_WORDS = 100_000
+
+
+def too_large(limit: str) -> SourceError:
+    return SourceError(
+        f"an OCR page is over the limit of {limit}. Split it, or read it with --dialect plain"
+    )
+
+
+class PageMeter:
+    """Counts what goes to the parser, since the last page ended."""
+
+    def __init__(self) -> None:
+        self.reset()
+
+    def reset(self) -> None:
+        self.size = self._nodes = 0
+
+    def count(self, chunk: bytes) -> bytes:
+        self.size += len(chunk)
+        self._nodes += chunk.count(b"<") - chunk.count(b"</") + chunk.count(b"=")
+        if self.size > MOST_PAGE_BYTES:
+            raise too_large(f"{MOST_PAGE_BYTES // 10**6} MB")
+        if self._nodes > MOST_PAGE_NODES:
+            raise too_large(f"{MOST_PAGE_NODES:,} elements and attributes")
+        return chunk

@@ -1,0 +1,77 @@
+"""The scale of a file's confidences. Engines depart from their formats, each in its own way."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from prelca_engine import SourceError
+
+from ..probability import parse_probability
+from .model import numbers
+
+FRACTION, PERCENT, TESSERACT = "fractions", "percentages", "Tesseract's percentages"
+ROUNDING = 1e-6  # by which single precision passes the top of a scale
+
+# Tesseract's ALTO has "0." and then a whole percentage: 0.9 is 9%, and 0.100 is 100%.
+_TESSERACTS = re.compile(r"0\.(?:[1-9]?\d|100)")
+
+
+class Scale:
+    """Of one attribute. The first page that shows the scale decides it for the file."""
+
+    def __init__(self, name: str, stated: str, warnings: dict[str, str]) -> None:
+        self._name, self._stated, self._warnings = name, stated, warnings
+        self.scale, self._decided = stated, False
+        self._scores: dict[str | None, float | None] = {}
+
+    def look_at(self, page: Iterable[str]) -> None:
+        """Takes all of a page's values, before any is read."""
+        self._scores.clear()
+        if self._decided:
+            return
+        values = [value for text in page for value in numbers([text.replace(",", ".")])]
+        above, below = sum(v > 1 + ROUNDING for v in values), sum(0 < v < 1 for v in values)
+        if above or below:
+            self._decided = True
+            self.scale = PERCENT if above >= (1 if self._stated == PERCENT else below) else FRACTION
+            if self.scale != self._stated:
+                self._guessed()
+
+    def look_for_tesseract(self, page: set[str], named: bool) -> None:
+        """After `look_at`. A value that Tesseract cannot write shows that a tool has mended them."""
+        if self.scale == TESSERACT or (self.scale == FRACTION and (named or "0.100" in page)):
+            fits = all(map(_TESSERACTS.fullmatch, page))
+            if fits and not named and self.scale == FRACTION:
+                self.scale = TESSERACT if any(len(text) == 4 for text in page) else FRACTION
+                if self.scale == TESSERACT:
+                    self._guessed()
+            else:
+                self.scale = TESSERACT if fits else FRACTION
+
+    def _guessed(self) -> None:
+        self._warnings["scale"] = (
+            f"its {self._name} values look like {self.scale}, and are read so, though the format "
+            f"has {self._stated}."
+        )
+
+    def score(self, element: Any, text: str | None) -> float | None:
+        """None for no confidence, which some engines write as a negative one."""
+        if text not in self._scores:
+            self._scores[text] = self._parsed(element, (text or "").strip())
+        return self._scores[text]
+
+    def _parsed(self, element: Any, text: str) -> float | None:
+        most, value = 100 if self.scale == PERCENT else 1, numbers([text])
+        if not text or text.lower() == "nan" or (value and value[0] < 0):
+            return None
+        if self.scale == TESSERACT and _TESSERACTS.fullmatch(text):
+            return int(text[2:]) / 100
+        if value and 1 < value[0] / most <= 1 + ROUNDING:
+            return 1.0
+        try:
+            return parse_probability(text if most == 1 or "%" in text else f"{text}%")
+        except SourceError:
+            raise SourceError(
+                f"line {element.sourceline}: the confidence {text[:40]!r} is not a number from 0 to "
+                f"{most}. Correct it, or pass over such files with --skip-bad"
+            ) from None

@@ -1,0 +1,23 @@
+"""Inputs that are made after faults which users of other tools have reported."""
+
+import json
+
+import pytest
+from support import CASES, run
+
+TOPICS = ("reading",)
+FIELD = [json.loads(line) for line in (CASES / "field.jsonl").read_text().splitlines()]
+
+
+@pytest.mark.parametrize(
+    "case", [case for case in FIELD if case["topic"] in TOPICS], ids=lambda case: case["build"][0]
+)
+def test_a_case_from_the_field(tmp_path, case):
+    index = tmp_path / "index.fs"
+    built = run("prelca-index", "build", *case["build"], "-o", index, cwd=CASES / "field")
+    assert built.returncode == (2 if "refused" in case else 0), built.stderr
+    assert case.get("refused", case.get("warns", "")) in built.stderr
+    if "search" in case:
+        found = run("prelca-search", "-i", index, "--all", "--format", "json", *case["search"])
+        chances = [hit["probability"] for hit in json.loads(found.stdout)]
+        assert chances == pytest.approx(case["probabilities"], rel=1e-9)

@@ -1,0 +1,30 @@
+"""Small pages in each OCR format."""
+
+from support import hits
+
+
+def alto(*lines):
+    body = "".join(f"<TextLine>{line}</TextLine>" for line in lines)
+    return f"<alto><Layout><Page><TextBlock>{body}</TextBlock></Page></Layout></alto>"
+
+
+def hocr(*lines, head=""):
+    body = "".join(f"<span class=ocr_line>{line}</span>" for line in lines)
+    return f"<html><head>{head}</head><body><div class=ocr_page>{body}</div></body></html>"
+
+
+def page(region):
+    return f"<PcGts><Page><TextRegion>{region}</TextRegion></Page></PcGts>"
+
+
+def equiv(word, conf=None):
+    score = "" if conf is None else f' conf="{conf}"'
+    return f"<TextEquiv{score}><Unicode>{word}</Unicode></TextEquiv>"
+
+
+def chances(index, words):
+    return {word: max(hits(index, [word]).values(), default=0) for word in words}
+
+
+def word(content, title=""):
+    return f'<span class=ocrx_word title="{title}">{content}</span> '

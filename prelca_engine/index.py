@@ -63,7 +63,7 @@ class Index:
     ) -> Results:
         """The likeliest fragments that hold all the keywords; see docs/searching.md.
 
-        Each item of `keywords` is one keyword. A single string is split as a shell would split it.
+        Each item of `keywords` is one keyword. A single string is split at spaces outside quotes.
         """
         search = Search(self._current(), keywords, semantics, within)
         ranking, stats = search.run(top, min_probability, no_root, full_scan)

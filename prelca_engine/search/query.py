@@ -1,12 +1,25 @@
 """From what a user typed to keywords."""
 
-import shlex
+import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from ..errors import QueryError
 from ..format.tokens import tokenize
 from .stack import KEYWORD_LIMIT
+
+MOST_CHARACTERS = 20_000_000  # of a query: more than the longest token
+MOST_PHRASE_TOKENS = 1_000
+MOST_TOKENS = 10_000
+
+_TOO_LONG = (
+    f"the query is over the limit of {MOST_TOKENS:,} tokens or {MOST_CHARACTERS:,} characters"
+)
+_QUOTES = dict.fromkeys(map(ord, "“”„‟«»＂「」『』〝〞〟"), '"')
+
+
+def _shown(text: str) -> str:
+    return repr(text if len(text) <= 80 else text[:79] + "…")
 
 
 class Member(NamedTuple):
@@ -34,31 +47,40 @@ class Keyword(NamedTuple):
 def parse_keyword(text: str) -> Keyword:
     if not isinstance(text, str):
         raise QueryError(f"a keyword is a string, not {text!r}")
+    if len(text) > MOST_CHARACTERS or text.count("|") >= MOST_TOKENS:
+        raise QueryError(_TOO_LONG)
     members: dict[Member, None] = {}
     for part in text.split("|"):
         tokens = tuple(tokenize(part))
+        if len(tokens) > MOST_PHRASE_TOKENS:
+            raise QueryError(f"a phrase is over the limit of {MOST_PHRASE_TOKENS:,} tokens")
         if not tokens:
             where = " on each side of |" if "|" in text else ""
-            raise QueryError(f"the keyword {text!r} needs a letter or a digit{where}")
+            raise QueryError(f"the keyword {_shown(text)} needs a letter or a digit{where}")
         if "*" in part.rstrip().rstrip("*"):
-            raise QueryError(f"in {text!r}, * can only stand at the end, as in probab*")
+            raise QueryError(f"in {_shown(text)}, * can only stand at the end, as in probab*")
         members[Member(tokens, "*" in part)] = None
     return Keyword(text, tuple(members))
 
 
 def _split(query: str) -> list[str]:
-    lexer = shlex.shlex(query, posix=True)
-    lexer.quotes, lexer.commenters, lexer.whitespace_split = '"', "", True
-    try:
-        return list(lexer)
-    except ValueError as error:
-        raise QueryError(f"cannot split the query {query!r}: {str(error).lower()}") from None
+    """At white space outside quotes. As text is pasted, any quote may open and any close."""
+    query = query.translate(_QUOTES)
+    if query.count('"') % 2:
+        raise QueryError(f"cannot split the query {_shown(query)}: no closing quotation")
+    return [word.replace('"', "") for word in re.findall(r'(?:"[^"]*"|[^"\s]+)+', query)]
 
 
 def parse_query(query: str | Iterable[str]) -> list[Keyword]:
     keywords: dict[frozenset[Member], Keyword] = {}
+    tokens = 0
+    if isinstance(query, str) and len(query) > MOST_CHARACTERS:
+        raise QueryError(_TOO_LONG)
     for text in _split(query) if isinstance(query, str) else query:
         keyword = parse_keyword(text)
+        tokens += sum([len(member.tokens) for member in keyword.members])
+        if tokens > MOST_TOKENS:
+            raise QueryError(_TOO_LONG)
         keywords.setdefault(frozenset(keyword.members), keyword)
     if not keywords:
         raise QueryError("the query is empty: give at least one keyword")

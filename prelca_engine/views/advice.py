@@ -1,5 +1,6 @@
 """Says why a search found nothing, and what to try."""
 
+import re
 from collections.abc import Iterator
 
 from ..search.lists import Lists, NodeList, live_codes
@@ -9,6 +10,9 @@ from ..segments.segment import Segment
 from .vocabulary import close_spellings, element_names
 
 NAMES_SHOWN = 20
+
+# Those of C++, C#, .NET, $5 and 5%, but not a sentence's punctuation.
+_SIGNS = re.compile(r"[+#$%&@<=>^¢-¥°±×÷\u20a0-\u20cf\u2190-\u22ff♭-♯]|(?<![\w.])\.\w")
 
 
 def _occurs(search: Search, member: Member) -> bool:
@@ -41,6 +45,13 @@ def _about_absent(search: Search, keyword: Keyword) -> Iterator[str]:
             yield f'"{typed}" is not in the index.{hint}'
 
 
+def _about_signs(keyword: Keyword) -> str | None:
+    if not _SIGNS.search(keyword.text):
+        return None
+    searched = "|".join(" ".join(m.tokens) + "*" * m.prefix for m in keyword.members)
+    return f'"{keyword.text}" is searched as "{searched}": only letters and digits are indexed.'
+
+
 def notes(search: Search, empty: bool, narrowed: list[str]) -> list[str]:
     """`narrowed` names the options that may have hidden hits."""
     found: list[str] = []
@@ -64,6 +75,7 @@ def notes(search: Search, empty: bool, narrowed: list[str]) -> list[str]:
             f'"{phrases[0]}" is a phrase, which cannot span OCR words, since each is a node. '
             "For words that stand apart, give separate keywords and --within line."
         )
+    found += filter(None, map(_about_signs, search.keywords))
     if empty:
         for at, keyword in enumerate(search.keywords):
             if not any(map(_is_live, segments, (lists[at] for lists in search.lists))):

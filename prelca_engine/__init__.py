@@ -1,6 +1,6 @@
 """Keyword search on probabilistic XML. Only the names here are public."""
 
-from .errors import DamagedIndexError, PrelcaError, QueryError, SourceError
+from .errors import DamagedIndexError, PrelcaError, QueryError, SearchTimeoutError, SourceError
 from .hits import Hit, Results
 from .index import Index
 from .views.marks import printable
@@ -13,6 +13,7 @@ __all__ = [
     "PrelcaError",
     "QueryError",
     "Results",
+    "SearchTimeoutError",
     "SourceError",
     "__version__",
     "printable",

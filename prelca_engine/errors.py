@@ -9,6 +9,10 @@ class QueryError(PrelcaError):
     """The keywords or options of a search make no sense."""
 
 
+class SearchTimeoutError(PrelcaError):
+    """A search did not finish within its `timeout`."""
+
+
 class SourceError(PrelcaError):
     """An input file cannot be read as a p-document."""
 

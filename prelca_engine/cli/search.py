@@ -75,6 +75,7 @@ def _as_data(results: Results, output: str, layout: Layout) -> Iterator[str]:
 @click.option("--context", type=click.IntRange(0), metavar="N", help="Show from N ancestors up.")
 @click.option("--explain", is_flag=True, help="Say where each probability comes from.")
 @click.option("--full-scan", is_flag=True, help="Read every posting, as the paper does.")
+@click.option("--timeout", type=float, metavar="SECONDS", help="End a longer search with an error.")
 @click.option("--stats", is_flag=True, help="Report postings, blocks and time.")
 @version_option
 def search(keywords: tuple[str, ...], index: str | None, output: str, **given: Any) -> int:
@@ -115,7 +116,7 @@ def search(keywords: tuple[str, ...], index: str | None, output: str, **given: A
     return 0 if results else NO_HITS
 
 
-_PASSED_ON = ("semantics", "min_probability", "within", "no_root", "full_scan")
+_PASSED_ON = ("semantics", "min_probability", "within", "no_root", "full_scan", "timeout")
 
 
 def main() -> None:

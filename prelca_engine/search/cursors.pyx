@@ -9,6 +9,10 @@ from prelca_engine.format.buffers cimport (
 )
 from prelca_engine.format.postings cimport Block, BlockWriter, Posting
 
+from time import monotonic
+
+from prelca_engine.errors import SearchTimeoutError
+
 cdef enum:
     POSITION_BYTES = sizeof(uint32_t)
 
@@ -20,9 +24,22 @@ cdef inline bint ended(const Key* code) noexcept:
 
 
 cdef class Counters:
-    """What a search has read."""
+    """What a search has read, and the time that it may take."""
 
     cdef public uint64_t postings, blocks
+    cdef object timeout, deadline
+
+    def limit(self, timeout):
+        self.timeout = timeout
+        self.deadline = None if timeout is None else monotonic() + timeout
+
+    cpdef int check(self) except -1:
+        if self.deadline is not None and monotonic() > self.deadline:
+            raise SearchTimeoutError(
+                f"the search passed its time limit of {self.timeout:g} s. "
+                "Use longer prefixes or rarer words, or raise the limit."
+            )
+        return 0
 
 
 cdef class Cursor:
@@ -100,7 +117,7 @@ cdef class ListCursor(Cursor):
         self.at = low
         self.code = low.code
         self.counters.postings += 1
-        return 0
+        return 0 if self.counters.postings % 64 else self.counters.check()
 
     cdef int advance(self) except -1:
         if self.at == self.last:
@@ -108,7 +125,7 @@ cdef class ListCursor(Cursor):
         self.at += 1
         self.code = self.at.code
         self.counters.postings += 1
-        return 0
+        return 0 if self.counters.postings % 64 else self.counters.check()
 
     cdef int positions(self, Buffer* out) except -1:
         return put(out, self.block.positions + self.at.first, self.at.count * POSITION_BYTES)

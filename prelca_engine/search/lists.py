@@ -79,6 +79,7 @@ class Lists:
         """Their union. Too many are merged in batches, so that memory stays bounded."""
         levels: dict[int, list[NodeList]] = {}
         for member in members:
+            self.counters.check()
             while len(batch := levels.setdefault(member.level, [])) == FAN_IN:
                 levels[member.level] = [member]
                 whole = _union(batch)

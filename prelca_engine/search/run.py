@@ -58,14 +58,22 @@ class Search:
         self.lists: list[list[NodeList]] = []  # by segment, then by keyword
 
     def run(
-        self, top: int | None, min_probability: float, no_root: bool, full_scan: bool
+        self,
+        top: int | None,
+        min_probability: float,
+        no_root: bool,
+        full_scan: bool,
+        timeout: float | None,
     ) -> tuple[Ranking, Stats]:
         if top is not None and not (hasattr(top, "__index__") and top >= 1):
             raise QueryError(f"top is a whole number from 1, or None for every hit, not {top!r}")
         if not (hasattr(min_probability, "__float__") and 0 <= min_probability <= 1):
             raise QueryError(f"the least probability is from 0 to 1, not {min_probability!r}")
+        if timeout is not None and not (hasattr(timeout, "__float__") and timeout > 0):
+            raise QueryError(f"timeout is a number of seconds above 0, not {timeout!r}")
         began = time.perf_counter()
         ranking, finder, listed = Ranking(top, min_probability), Lists(), 0
+        finder.counters.limit(timeout)
         # No hit spans two documents, so segments share nothing but the ranking.
         for segment in self.snapshot.segments:
             lists = [finder.of_keyword(segment, keyword) for keyword in self.keywords]
@@ -82,6 +90,7 @@ class Search:
                 )
         ranking.finish()
         counters = finder.counters
+        counters.limit(None)  # snippets read the same lists
         return ranking, Stats(
             counters.postings, listed, counters.blocks, time.perf_counter() - began
         )

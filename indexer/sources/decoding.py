@@ -77,9 +77,10 @@ class Decoder:
                 self._meta, self._size = None, self._size - len(held + data)
                 return self.decode(held + data, last)
             back = len(error.object) - error.start if isinstance(error, UnicodeDecodeError) else 0
+            likely = "utf-8" if self._as_utf8 else "latin-1"
             raise SourceError(
                 f"byte {self._size - back + 1:,} is not {self._name.upper()}. Name the file's "
-                f"encoding with --encoding, such as --encoding {'utf-8' if self._as_utf8 else 'latin-1'}"
+                f"encoding with --encoding, such as --encoding {likely}"
             ) from None
         self._ascii = self._ascii and text.isascii()
         return text

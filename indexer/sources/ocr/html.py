@@ -28,7 +28,7 @@ _TAIL = 1 << 12
 
 
 def _whole_tags(text: Text) -> Iterator[str]:
-    """Parts that end before a tag. The parser's time grows with the square of a tag's attributes."""
+    """Parts that end before a tag. The parser takes quadratic time over a tag's attributes."""
     held: list[str] = []
     size = 0
     head = (text.head[at : at + CHUNK] for at in range(0, len(text.head), CHUNK))

@@ -1,4 +1,4 @@
-"""PAGE XML, in any version. It repeats its text at each level; glyphs count only as a last resort."""
+"""PAGE XML, in any version. It repeats its text at each level, and glyphs count last."""
 
 import math
 from collections.abc import Iterator

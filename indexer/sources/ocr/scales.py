@@ -38,7 +38,7 @@ class Scale:
                 self._guessed()
 
     def look_for_tesseract(self, page: set[str], named: bool) -> None:
-        """After `look_at`. A value that Tesseract cannot write shows that a tool has mended them."""
+        """After `look_at`. A value that Tesseract cannot write shows that a tool mended them."""
         if self.scale == TESSERACT or (self.scale == FRACTION and (named or "0.100" in page)):
             fits = all(map(_TESSERACTS.fullmatch, page))
             if fits and not named and self.scale == FRACTION:
@@ -72,6 +72,6 @@ class Scale:
             return parse_probability(text if most == 1 or "%" in text else f"{text}%")
         except SourceError:
             raise SourceError(
-                f"line {element.sourceline}: the confidence {text[:40]!r} is not a number from 0 to "
-                f"{most}. Correct it, or pass over such files with --skip-bad"
+                f"line {element.sourceline}: the confidence {text[:40]!r} is not a number from 0 "
+                f"to {most}. Correct it, or pass over such files with --skip-bad"
             ) from None

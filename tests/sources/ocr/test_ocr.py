@@ -54,8 +54,8 @@ def test_the_three_formats_make_one_tree(gazette):
     ]
     both = hits(index, "harbour ferry", within="page")
     assert both == close_to({"1.1": 0.9 * 0.4, "2.1": 0.75 * 0.96})
-    for word in ["page", "block", "line", "string", "gazette", "png", "100", "span", "pixel", "l*"]:
-        assert [hit.snippet for hit in index.search(word) if "light" not in hit.snippet] == []
+    for name in ["page", "block", "line", "string", "gazette", "png", "100", "span", "pixel", "l*"]:
+        assert [hit.snippet for hit in index.search(name) if "light" not in hit.snippet] == []
 
 
 def test_a_hit_has_its_image_boxes_and_the_reading_that_matched(gazette):
@@ -69,11 +69,11 @@ def test_a_hit_has_its_image_boxes_and_the_reading_that_matched(gazette):
     ]
     assert "harbour fairy" in opened(gazette).search("passed")[0].snippet
     search = ["prelca-search", "--index", gazette, "--format"]
-    for word, image, box in [("master", 2, [365, 155, 130, 40]), ("doses", 3, [230, 100, 115, 40])]:
-        (found,) = json.loads(run(*search, "json", word).stdout)
-        assert found["image"] == f"gazette-{image}.png" and word in found["snippet"]
-        assert found["boxes"] == [dict(zip(hit.boxes[0], [word, *box], strict=True))]
-        (row,) = csv.DictReader(io.StringIO(run(*search, "csv", word).stdout))
+    for said, image, box in [("master", 2, [365, 155, 130, 40]), ("doses", 3, [230, 100, 115, 40])]:
+        (found,) = json.loads(run(*search, "json", said).stdout)
+        assert found["image"] == f"gazette-{image}.png" and said in found["snippet"]
+        assert found["boxes"] == [dict(zip(hit.boxes[0], [said, *box], strict=True))]
+        (row,) = csv.DictReader(io.StringIO(run(*search, "csv", said).stdout))
         assert json.loads(row["boxes"]) == found["boxes"]
 
 

@@ -22,6 +22,9 @@ ANCHOR_SIZE = len(MAGIC) + 2 * (_FIELDS.size + 4)
 BODY_AT = ANCHOR_AT + ANCHOR_SIZE
 
 _RECORD = struct.Struct(">8s8s18xQ")  # FileStorage's data header: oid, tid, ..., size
+_TRANSACTION = struct.Struct(">8xQxHHH")  # its header: tid, size, status, the sizes of three texts
+_MAGIC_SIZE, _STATUS_AT = 4, 20
+_MOST_OBJECTS = 1 << 25
 POSITION = struct.Struct(">Q")
 
 
@@ -84,6 +87,33 @@ def read_positions(descriptor: int, anchor: Anchor, name: str) -> memoryview:
         raise damaged(name, str(error)) from None
 
 
+def packed_positions(descriptor: int) -> memoryview | None:
+    """Scans an index that ZODB's own tools have packed, and so robbed of its anchor.
+
+    None if the file is anything else.
+    """
+    status = os.fstat(descriptor)
+    if not stat.S_ISREG(status.st_mode) or os.pread(descriptor, 1, _STATUS_AT) != b"p":
+        return None
+    positions, at = bytearray(), _MAGIC_SIZE
+    try:
+        while at < status.st_size:
+            size, *parts = _TRANSACTION.unpack(os.pread(descriptor, _TRANSACTION.size, at))
+            end, at = at + size, at + _TRANSACTION.size + sum(parts)
+            while at < end:
+                oid, _, size = _RECORD.unpack(os.pread(descriptor, _RECORD.size, at))
+                place = POSITION.size * min(int.from_bytes(oid), _MOST_OBJECTS)
+                positions += bytes(max(place + POSITION.size - len(positions), 0))
+                POSITION.pack_into(positions, place, at)
+                at += _RECORD.size + size
+            at += POSITION.size  # a transaction ends in its size
+        (root,) = POSITION.unpack_from(positions)
+        verified(bytes(8), read_record(descriptor, root, status.st_size)[2])
+    except (struct.error, OverflowError, BadRecord):
+        return None
+    return memoryview(positions) if at == status.st_size else None
+
+
 def file_checksum(descriptor: int, start: int, end: int, checksum: int = 0) -> int:
     """Continues the checksum of the bytes before `start`."""
     if start == 0:
@@ -104,13 +134,21 @@ class PublishedFile:
         self._name = path
         self._descriptor = os.open(path, os.O_RDONLY | os.O_NONBLOCK)
         try:
-            self.anchor = read_anchor(self._descriptor, path)
-            self._positions = read_positions(self._descriptor, self.anchor, path)
+            packed = packed_positions(self._descriptor)
+            self._packed = packed is not None
+            if packed is None:
+                self.anchor = read_anchor(self._descriptor, path)
+                self._positions = read_positions(self._descriptor, self.anchor, path)
+            else:
+                self.anchor = Anchor(end=os.fstat(self._descriptor).st_size)
+                self._positions = packed
         except BaseException:
             self.close()
             raise
 
     def verify(self) -> None:
+        if self._packed:
+            return  # only its records have checksums
         if file_checksum(self._descriptor, 0, self.anchor.end) != self.anchor.checksum:
             raise BadRecord("the file fails its checksum")
 

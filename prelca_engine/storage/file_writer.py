@@ -20,6 +20,7 @@ from .file import (
     Anchor,
     file_checksum,
     has_magic,
+    packed_positions,
     read_anchor,
     read_positions,
     read_record,
@@ -71,7 +72,7 @@ def _new_record(value: object) -> bytes:
 def _require_replaceable(path: str) -> None:
     if os.path.isfile(path):
         with open(path, "rb") as file:
-            if has_magic(file.fileno()) or not file.read(1):
+            if has_magic(file.fileno()) or not file.read(1) or packed_positions(file.fileno()):
                 return
     elif not os.path.exists(path):
         return
@@ -118,6 +119,11 @@ class FileHome:
     @contextlib.contextmanager
     def _appending(self) -> Iterator[tuple[Any, int, bytes]]:
         with open(self._path, "r+b") as file:
+            if packed_positions(file.fileno()):
+                raise PrelcaError(
+                    f"{self._path} was packed by ZODB's own tools, and can only be searched. "
+                    "To change it, first run: prelca-index compact"
+                )
             self._anchor = read_anchor(file.fileno(), self._path)
             positions = read_positions(file.fileno(), self._anchor, self._path)
             index = fsIndex()

@@ -34,7 +34,7 @@ class SegmentBuilder:
     """The caller parses and stores, while one thread inverts and another compresses."""
 
     def __init__(self, update: Update, memory: float, cleanup: contextlib.ExitStack) -> None:
-        self._writer = SegmentWriter(update.database)
+        self._writer = SegmentWriter(update)
         self._cutter = BlockCutter(NODE_BLOCK_BYTES)
         self._runs = cleanup.enter_context(tempfile.TemporaryFile(dir=update.folder))  # noqa: SIM115
         self._inverter = Inverter(self._runs, int(memory * 1e6))

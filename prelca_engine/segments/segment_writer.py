@@ -8,31 +8,33 @@ from BTrees.OOBTree import OOBTree
 from persistent.list import PersistentList
 from persistent.mapping import PersistentMapping
 
-from ..storage.database import Database
 from .segment import Document, Segment
+from .update import Update
 
 COMMIT_BYTES = 16 << 20
+
+
+def _empty_segment() -> Any:
+    return PersistentMapping(
+        dictionary=OOBTree(),  # a lower bound of a page's terms -> page
+        lists=OOBTree(),  # term -> its B+-tree: a block's last code -> block
+        nodes=OOBTree(),  # a block's last code -> compressed nodes
+        documents=LOBTree(),
+        numbers=OOBTree(),
+    )
 
 
 class SegmentWriter:
     """Commits as it goes, to bound memory. Nothing is visible until a manifest names it."""
 
-    def __init__(self, database: Database) -> None:
-        self._database = database
-        self._state = PersistentMapping(
-            dictionary=OOBTree(),  # a lower bound of a page's terms -> page
-            lists=OOBTree(),  # term -> its B+-tree: a block's last code -> block
-            nodes=OOBTree(),  # a block's last code -> compressed nodes
-            documents=LOBTree(),
-            numbers=OOBTree(),
-        )
+    def __init__(self, update: Update) -> None:
+        self._update, self._database = update, update.database
+        self._state = update.hold(_empty_segment)
         self._totals: dict[str, Any] = dict.fromkeys(
             ("first", "documents", "size", "nodes", "distributional"), 0
         )
         self._totals["dialects"] = {}
         self._pending = 0
-        with database:
-            database.connection.add(self._state)
 
     def _put(self, tree: str, key: object, value: object, size: int) -> None:
         with self._database:
@@ -47,7 +49,7 @@ class SegmentWriter:
     def commit(self) -> None:
         with self._database:
             self._pending = 0
-            self._database.transactions.commit()
+            self._update.commit()
             self._database.connection.cacheMinimize()
 
     def add_nodes(self, last: bytes, packed: bytes) -> None:

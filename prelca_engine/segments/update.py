@@ -2,18 +2,20 @@
 
 import contextlib
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Protocol
 
 from ZODB.POSException import ConflictError
 
-from ..errors import PrelcaError
+from ..errors import DamagedIndexError, PrelcaError
 from ..storage.database import MANIFEST, Database
 from ..storage.file_writer import FileHome
 from ..storage.locations import Location, is_address, no_index
 from ..storage.records import FORMAT
 from .segment import Segment
 from .snapshot import segments_of
+
+HELD = "prelca-unpublished"
 
 
 class Home(Protocol):
@@ -52,30 +54,65 @@ class Update:
                 )
             return int(manifest["generation"]) if manifest else 0
 
+    def _require_unchanged(self) -> None:
+        if self._current_generation() != self._generation:
+            raise PrelcaError(
+                f"another writer changed {self.database.name} meanwhile, so this change was "
+                "not made. Run it again."
+            )
+
+    def _change_root(self, change: Callable[[Any], None]) -> None:
+        """In a transaction of its own, so that it can be tried again when another writer begins."""
+        with self.database:
+            while True:
+                self.commit()
+                try:
+                    change(self.database.connection.root())
+                    return self.database.transactions.commit()  # type: ignore[no-any-return]
+                except ConflictError:
+                    self.database.transactions.abort()
+
+    def commit(self) -> None:
+        with self.database:
+            self.database.transactions.commit()
+            self._require_unchanged()
+
+    def require_current(self) -> None:
+        with self.database:
+            self.database.transactions.abort()
+            self.database.transactions.begin()
+            self._require_unchanged()
+
+    def hold(self, new: Callable[[], Any]) -> Any:
+        """Hangs an empty segment on the root, since a pack frees whatever the root did not reach.
+
+        Publishing dooms every other writer, and so lets go of all that is held, a killed one's too.
+        """
+        made = []
+
+        def hang(root: Any) -> None:
+            made.append(new())
+            root[HELD] = (*root.get(HELD, ()), made[-1])
+
+        self._change_root(hang)
+        return made[-1]
+
     def publish(self, segments: Sequence[Segment], next_document: int) -> None:
         """Makes the index consist of these segments."""
+        manifest = {
+            "format": FORMAT,
+            "generation": self._generation + 1,
+            "served": self._home.served,
+            "next_document": next_document,
+            "options": self.options,
+            "segments": [
+                (segment.state, tuple(sorted(segment.removed)))
+                for segment in segments
+                if len(segment.removed) < segment.totals["documents"]
+            ],
+        }
+        self._change_root(lambda root: root.update({MANIFEST: manifest, HELD: ()}))
         with self.database:
-            try:
-                if self._current_generation() != self._generation:
-                    raise ConflictError
-                self.database.connection.root()[MANIFEST] = {
-                    "format": FORMAT,
-                    "generation": self._generation + 1,
-                    "served": self._home.served,
-                    "next_document": next_document,
-                    "options": self.options,
-                    "segments": [
-                        (segment.state, tuple(sorted(segment.removed)))
-                        for segment in segments
-                        if len(segment.removed) < segment.totals["documents"]
-                    ],
-                }
-                self.database.transactions.commit()
-            except ConflictError:
-                raise PrelcaError(
-                    f"another writer changed {self.database.name} meanwhile, so this change was "
-                    "not made. Run it again."
-                ) from None
             self._home.publish()
 
 
@@ -104,9 +141,15 @@ def updating(location: Location, *, replace: bool) -> Iterator[Update]:
         else:
             home = FileHome(name, replace, cleanup)
         cleanup.callback(_close, home.database)
-        yield Update(home, replace)
+        update = Update(home, replace)
+        try:
+            yield update
+        except DamagedIndexError:
+            if served:  # a pack frees the records of a writer that another has overtaken
+                update.require_current()
+            raise
 
 
 def _close(database: Database) -> None:
-    with contextlib.suppress(OSError):
+    with contextlib.suppress(OSError, *database.outages):
         database.close()

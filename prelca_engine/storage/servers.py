@@ -181,4 +181,6 @@ class ServerHome:
 
     def publish(self) -> None:
         if self._replace:
-            self.database.db.pack(days=KEPT_DAYS)
+            # The index is published. Another pack may be running, and the next frees the space.
+            with contextlib.suppress(Exception):
+                self.database.db.pack(days=KEPT_DAYS)

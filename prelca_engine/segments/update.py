@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 from ZODB.POSException import ConflictError
 
-from ..errors import DamagedIndexError, PrelcaError
+from ..errors import PrelcaError, SourceError
 from ..storage.database import MANIFEST, Database
 from ..storage.file_writer import FileHome
 from ..storage.locations import Location, is_address, no_index
@@ -32,6 +32,7 @@ class Update:
         self.database = home.database
         self.folder = home.folder
         self._generation = self._current_generation()
+        self._publishing = False
         self.segments: list[Segment] = []
         self.next_document = 1
         self.options: dict[str, Any] = {}  # with which the index was built
@@ -54,12 +55,19 @@ class Update:
                 )
             return int(manifest["generation"]) if manifest else 0
 
-    def _require_unchanged(self) -> None:
-        if self._current_generation() != self._generation:
-            raise PrelcaError(
-                f"another writer changed {self.database.name} meanwhile, so this change was "
-                "not made. Run it again."
-            )
+    def overtaken(self) -> PrelcaError:
+        return PrelcaError(
+            f"another writer changed {self.database.name} meanwhile, so this change was "
+            "not made. Run it again."
+        )
+
+    def is_overtaken(self) -> bool:
+        """After a failure. Once it has begun to publish, the change may be its own."""
+        with contextlib.suppress(PrelcaError), self.database:
+            self.database.transactions.abort()
+            self.database.transactions.begin()
+            return not self._publishing and self._current_generation() != self._generation
+        return False
 
     def _change_root(self, change: Callable[[Any], None]) -> None:
         """In a transaction of its own, so that it can be tried again when another writer begins."""
@@ -75,13 +83,8 @@ class Update:
     def commit(self) -> None:
         with self.database:
             self.database.transactions.commit()
-            self._require_unchanged()
-
-    def require_current(self) -> None:
-        with self.database:
-            self.database.transactions.abort()
-            self.database.transactions.begin()
-            self._require_unchanged()
+            if self._current_generation() != self._generation:
+                raise self.overtaken()
 
     def hold(self, new: Callable[[], Any]) -> Any:
         """Hangs an empty segment on the root, since a pack frees whatever the root did not reach.
@@ -111,6 +114,8 @@ class Update:
                 if len(segment.removed) < segment.totals["documents"]
             ],
         }
+        self.commit()
+        self._publishing = True
         self._change_root(lambda root: root.update({MANIFEST: manifest, HELD: ()}))
         with self.database:
             self._home.publish()
@@ -144,9 +149,10 @@ def updating(location: Location, *, replace: bool) -> Iterator[Update]:
         update = Update(home, replace)
         try:
             yield update
-        except DamagedIndexError:
-            if served:  # a pack frees the records of a writer that another has overtaken
-                update.require_current()
+        except PrelcaError as error:
+            # A pack frees the records of a writer that another has overtaken.
+            if served and not isinstance(error, SourceError) and update.is_overtaken():
+                raise update.overtaken() from error
             raise
 
 

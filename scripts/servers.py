@@ -61,9 +61,9 @@ def _wait(process: subprocess.Popen[bytes], connect: Callable[[], Any]) -> None:
 
 
 @contextlib.contextmanager
-def zeo(file: Path, settings: str = "", more: int = 0) -> Iterator[Server]:
+def zeo(file: Path, settings: str = "", more: int = 0, port: int = 0) -> Iterator[Server]:
     """`settings` are lines for the <zeo> section. `more` empty storages are named from 2 up."""
-    port, configuration = free_port(), file.with_suffix(".conf")
+    port, configuration = port or free_port(), file.with_suffix(".conf")
     files = [file, *(f"{file}-{n}" for n in range(more))]
     configuration.write_text(
         f"<zeo>\naddress {HOST}:{port}\n{settings}\n</zeo>\n"

@@ -1,15 +1,18 @@
 """One view of one ZODB database, shared by threads, with a bounded cache of decoded blocks."""
 
 import logging
+import os
 import threading
 import weakref
 from collections import OrderedDict
 from collections.abc import Hashable
+from contextlib import AbstractContextManager, nullcontext, suppress
 from types import TracebackType
 from typing import Any
 
 from transaction import TransactionManager
 from ZODB import DB
+from ZODB.POSException import ReadOnlyError
 
 from ..errors import PrelcaError, damaged
 from .records import BadRecord, CheckedStorage, require_format, stock_class
@@ -21,6 +24,41 @@ MANIFEST = "prelca"
 _SILENT = logging.Logger("prelca", logging.CRITICAL + 1)
 
 
+_CACHES: "weakref.WeakSet[BlockCache]" = weakref.WeakSet()
+_FORKING = threading.RLock()
+_held: list["BlockCache"] = []
+
+
+def _before_fork() -> None:
+    """Waits for other threads' reads, so that the child finds no lock held and none half done."""
+    _FORKING.acquire()
+    _held.extend(_CACHES)
+    for cache in _held:
+        cache.lock.acquire()
+
+
+def _after_fork() -> None:
+    while _held:
+        _held.pop().lock.release()
+    _FORKING.release()
+
+
+os.register_at_fork(before=_before_fork, after_in_parent=_after_fork, after_in_child=_after_fork)
+
+
+class Guard:
+    """Is entered around each use of a storage, and may end one that takes too long."""
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, *error: object) -> None:
+        pass
+
+    def patient(self) -> AbstractContextManager[None]:
+        return nullcontext()
+
+
 class BlockCache:
     """Drops the least recently used values. One cache serves all the shards of an index."""
 
@@ -28,6 +66,8 @@ class BlockCache:
         self.lock = threading.RLock()
         self._values: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
         self._bytes = 0
+        with _FORKING:
+            _CACHES.add(self)
 
     def get(self, key: Hashable) -> Any:
         entry = self._values.get(key)
@@ -44,16 +84,19 @@ class BlockCache:
             self._bytes -= self._values.popitem(last=False)[1][1]
 
 
-def server_failure(name: str, error: Exception) -> PrelcaError:
+def server_failure(name: str, error: BaseException) -> PrelcaError:
     # PostgreSQL's codes, but for lost connections (08) and shutdowns (57), mean that it answered.
     if (getattr(error, "pgcode", None) or "08")[:2] not in ("08", "57"):
         return PrelcaError(f"{name} refused: {str(error).splitlines()[0]}")
     return PrelcaError(f"{name} does not answer. Check the server, and try again.")
 
 
-def _close(db: Any, transactions: Any) -> None:
-    transactions.abort()
-    db.close()
+def _close(db: Any, transactions: Any, guard: Guard, process: int) -> None:
+    if process == os.getpid() or db.storage.isReadOnly():  # a writer's work is not its child's
+        with guard:
+            with suppress(Exception):  # the server may be gone
+                transactions.abort()
+            db.close()
 
 
 class Database:
@@ -69,11 +112,13 @@ class Database:
         name: str,
         cache: BlockCache | None = None,
         outages: tuple[type[Exception], ...] = (),
+        guard: Guard | None = None,
     ) -> None:
         self.name = name
         self.storage = storage
         self.cache = cache or BlockCache()
         self.outages = outages  # what a server's client raises when it cannot reach the server
+        self.guard = guard or Guard()
         self.transactions = TransactionManager()
         self._lock = self.cache.lock
         self._loads = 0
@@ -89,23 +134,34 @@ class Database:
             except BaseException:
                 storage.close()
                 raise
-            self.close = weakref.finalize(self, _close, self.db, self.transactions)
+            self.close = weakref.finalize(
+                self, _close, self.db, self.transactions, self.guard, os.getpid()
+            )
             self.connection = self.db.open(self.transactions)
             self.connection._log = _SILENT
 
     def __enter__(self) -> None:
         self._lock.acquire()
+        if self.outages:
+            self.guard.__enter__()
 
     def __exit__(
         self, kind: object, error: BaseException | None, traceback: TracebackType | None
     ) -> None:
+        if self.outages:
+            self.guard.__exit__()
         self._lock.release()
         if isinstance(error, Exception) and not isinstance(error, PrelcaError | MemoryError):
             raise self._translated(error) from error
 
     def _translated(self, error: Exception) -> PrelcaError:
-        if isinstance(error, self.outages):
-            return server_failure(self.name, error)
+        failure: BaseException | None = error
+        while failure:  # RelStorage and transaction wrap what a lost connection raises
+            if isinstance(failure, self.outages):
+                return server_failure(self.name, failure)
+            failure = failure.__context__
+        if isinstance(error, ReadOnlyError):
+            return PrelcaError(f"{self.name} is read-only: it can be searched, and not changed.")
         if isinstance(error, OSError):
             return PrelcaError(f"{self.name}: {error.strerror or error}")
         for cause in (error, error.__context__):  # ZODB wraps what unpickling raises

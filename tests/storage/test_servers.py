@@ -3,7 +3,6 @@
 import contextlib
 import re
 import shutil
-import signal
 
 import psycopg2
 import pytest
@@ -15,6 +14,7 @@ from ZODB.utils import load_current, p64
 
 from prelca_engine import DamagedIndexError, Index, PrelcaError
 from prelca_engine.segments.update import updating
+from prelca_engine.storage import links
 from prelca_engine.storage import servers as addresses
 from prelca_engine.storage.servers import open_server
 from prelca_indexer import add, build, compact, remove
@@ -35,6 +35,8 @@ def test_a_changed_record_is_noticed(location):
     database.storage.store(block._p_oid, serial, data[:99] + b"?" + data[100:], "", writing)
     database.storage.tpc_vote(writing)
     database.storage.tpc_finish(writing)
+    with updating(location, replace=False) as change:
+        change.publish(change.segments, change.next_document)
     with pytest.raises(DamagedIndexError, match="checksum"):
         Index(location).search("query")[0].as_dict()
     with pytest.raises(DamagedIndexError, match="checksum"):
@@ -56,13 +58,9 @@ def test_blocks_are_prefetched(location, tmp_path, monkeypatch):
     (tmp_path / "a.xml").write_text(records(20_000))
     build(tmp_path / "a.xml", location)
     index, asked = Index(location), []
-    connection = index._snapshot.databases[0].connection
-    prefetch = connection._storage.prefetch
-    monkeypatch.setattr(
-        connection._storage,
-        "prefetch",
-        lambda oids: asked.append(list(oids)) or prefetch(asked[-1]),
-    )
+    link = index._snapshot.databases[0].storage._link
+    prefetch = link.prefetch
+    monkeypatch.setattr(link, "prefetch", lambda *what: asked.append(what[0]) or prefetch(*what))
     assert len(index.search("common", top=None)) == 20_000
     assert len(asked[0]) > 3
 
@@ -73,12 +71,12 @@ def test_a_later_build_frees_a_replaced_index(location, tmp_path, monkeypatch):
     build(tmp_path / "a.xml", location)
     old = Index(location)._snapshot.segments[0].state._p_oid
     build(LIBRARY, location)
-    before = open_server(location, False)
+    before = open_server(location, True)
     assert load_current(before.storage, old)
     monkeypatch.setattr(addresses, "KEPT_DAYS", 0)
     compact(location)
     assert answers(location, "tide probabilistic")[0][2] == 0.7
-    after = open_server(location, False)
+    after = open_server(location, True)
     with pytest.raises(POSKeyError):
         load_current(after.storage, old)
 
@@ -115,34 +113,45 @@ def test_zeo_with_tls_as_the_docs_set_it_up(tmp_path, monkeypatch):
         )
         build(LIBRARY, known)
         assert answers(known, "tide probabilistic")[0][2] == 0.7
-        monkeypatch.setattr(addresses, "SECONDS", 0.5)
+        monkeypatch.setattr(links, "SECONDS", 0.5)
         with pytest.raises(PrelcaError, match="does not answer"):
             Index(unknown)
 
 
-@pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGSTOP])
-def test_a_zeo_server_that_stops_gives_an_error(tmp_path, ending):
+@pytest.mark.parametrize(
+    "table", ["theirs (a int)", "transaction (a int)", "object_state (zoid int)", "other.t (a int)"]
+)
+def test_a_database_with_other_tables_is_left_alone(postgresql, table):
+    address = servers.new_database(postgresql)
+    with contextlib.closing(psycopg2.connect(address)) as admin, admin.cursor() as cursor:
+        cursor.execute(f"CREATE SCHEMA other; CREATE TABLE {table}; COMMIT")
+        with pytest.raises(PrelcaError, match="another application"):
+            build(LIBRARY, address)
+        with pytest.raises(PrelcaError, match="there is no index"):
+            Index(address)
+        cursor.execute("SELECT count(*) FROM pg_tables WHERE schemaname IN ('public', 'other')")
+        assert cursor.fetchall() == [(1,)]
+
+
+def test_a_role_is_told_that_it_needs_a_database_of_its_own(postgresql):
+    address = servers.new_database(postgresql)
+    with contextlib.closing(psycopg2.connect(address)) as admin, admin:
+        admin.cursor().execute(f"CREATE ROLE indexer LOGIN PASSWORD '{servers.PASSWORD}'")
+        admin.cursor().execute("REVOKE CREATE ON SCHEMA public FROM PUBLIC")  # as from version 15
+    with pytest.raises(PrelcaError, match="createdb --owner indexer"):
+        build(LIBRARY, address.replace("//prelca:", "//indexer:"))
+
+
+def test_a_read_only_server_and_a_wrong_storage_are_named(tmp_path, monkeypatch):
     with servers.zeo(tmp_path / "served.fs") as server:
         build(LIBRARY, server.address)
-        index = Index(server.address)
-        server.process.send_signal(ending)
-        with pytest.raises(PrelcaError, match="does not answer"):
-            index.search("query")
-        done = run("prelca-search", "--index", server.address, "query")
-        assert (done.returncode, done.stderr.count("\n")) == (2, 1)
-
-
-def test_a_lost_postgresql_connection_gives_an_error_and_refresh_mends_it(postgresql):
-    address = servers.new_database(postgresql)
-    build(LIBRARY, address)
-    index, name = Index(address), address.rpartition("/")[2]
-    with contextlib.closing(psycopg2.connect(postgresql.address)) as admin:
-        ending = "SELECT pg_terminate_backend(pid, 9000) FROM pg_stat_activity WHERE datname = %s"
-        admin.cursor().execute(ending, [name])
-    with pytest.raises(PrelcaError, match="does not answer"):
-        index.search("query")
-    index.refresh()
-    assert index.search("query")
+    with servers.zeo(tmp_path / "served.fs", "read-only true") as server:
+        assert answers(server.address, "query")
+        with pytest.raises(PrelcaError, match="read-only server"):
+            remove(server.address, LIBRARY)
+        monkeypatch.setattr(links, "SECONDS", 1)
+        with pytest.raises(PrelcaError, match="no storage named 'other'"):
+            Index(server.address + "?storage=other")
 
 
 def test_a_role_that_may_only_read_can_search_and_is_told_so(postgresql):

@@ -1,0 +1,40 @@
+"""What the two kinds of server have in common."""
+
+import logging
+from collections.abc import Iterable
+from typing import Protocol
+
+from ..errors import PrelcaError
+
+SECONDS = 4.0  # to wait for a connection
+ANSWER_SECONDS = 8.0  # for a reader to wait for a record
+WRITER_SECONDS = 30.0  # for a writer to wait for a sign of life
+
+Outages = tuple[type[Exception], ...]
+Record = tuple[bytes, bytes]  # its data, and the transaction that wrote it
+
+
+class Link(Protocol):
+    """A reader's connection. It holds no state on the server, so a new one can stand in for it."""
+
+    def load(self, oid: bytes, before: bytes) -> Record | None: ...
+    def prefetch(self, oids: Iterable[bytes], before: bytes) -> None: ...
+    def size(self) -> int: ...
+    def close(self) -> None: ...
+
+
+def missing(packages: str) -> PrelcaError:
+    return PrelcaError(f"this address needs more than the core: pip install {packages}")
+
+
+def foreign(name: str) -> PrelcaError:
+    return PrelcaError(
+        f"{name} holds another application's data, or a damaged index. Use an empty storage."
+    )
+
+
+def quiet(*loggers: str) -> None:
+    """Python prints what a library logs unless there is a handler. We raise those errors."""
+    for logger in map(logging.getLogger, loggers):
+        if not logger.handlers:
+            logger.addHandler(logging.NullHandler())

@@ -1,3 +1,4 @@
+import decimal
 import gc
 import logging
 import os
@@ -150,3 +151,12 @@ def test_searching_imports_nothing_heavy(tmp_path):
     )
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "") and "query" in done.stdout
+
+
+def test_the_hosts_decimal_context_changes_nothing(index_of, monkeypatch):
+    monkeypatch.setattr(decimal.DefaultContext, "prec", 1)
+    xml = f'<r {P}><a p:prob="99.6%"/><b p:prob="2/3"/><c p:prob="1.25e-3"/></r>'
+    with decimal.localcontext(prec=1, Emin=0, rounding=decimal.ROUND_UP, traps=[decimal.Inexact]):
+        index = index_of(xml)
+        assert hits(index, "a|b|c") == {"1.1": 0.996, "1.2": 2 / 3, "1.3": 0.00125}
+        assert next(index.postings("c")).pdewey == "2, 3.00125"

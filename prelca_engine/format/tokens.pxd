@@ -18,6 +18,16 @@ cdef inline bint is_token_byte(uint8_t byte) noexcept nogil:
     return c'a' <= byte | LOWER_CASE <= c'z' or c'0' <= byte <= c'9' or byte >= NOT_ASCII
 
 
+cdef inline bint starts_in_any_case(const uint8_t* text, const char* lower) noexcept nogil:
+    # Not strncasecmp, which follows the host's locale: in a Turkish one, I is no capital i.
+    cdef size_t i = 0
+    while lower[i]:
+        if text[i] | (LOWER_CASE if c'A' <= text[i] <= c'Z' else 0) != <uint8_t>lower[i]:
+            return False
+        i += 1
+    return True
+
+
 cdef inline bint is_ascii(const uint8_t* data, size_t size) noexcept nogil:
     cdef uint8_t seen = 0
     cdef size_t i

@@ -7,10 +7,9 @@ and refuses what the parser would build in memory before we could count it.
 cimport cython
 from libc.stdint cimport uint8_t, uint64_t
 from libc.stdlib cimport calloc, free
-from libc.string cimport strlen
-from posix.strings cimport strncasecmp
 
 from prelca_engine.format.buffers cimport Buffer, as_bytes, release, reserve, scattered
+from prelca_engine.format.tokens cimport starts_in_any_case as starts
 
 from prelca_engine.errors import SourceError
 
@@ -34,10 +33,6 @@ for special in [*range(9), 11, 12, *range(14, 32), *b"<&\"'-]?\xef"]:
 
 cdef inline bint is_forbidden(uint64_t point) noexcept:
     return (point < c' ' and point not in b"\t\n\r") or point == 0xFFFE or point == 0xFFFF
-
-
-cdef inline bint starts(const uint8_t* at, const char* text) noexcept:
-    return strncasecmp(<const char*>at, text, strlen(text)) == 0
 
 
 cdef size_t forbidden_reference(const uint8_t* start) noexcept:
@@ -173,11 +168,11 @@ cdef class Sieve:
             self.closing = at[1] == c'/'
             self.attributes = self.outside = 0
             return 1
-        if starts(at, b"<![CDATA["):
+        if starts(at, b"<![cdata["):
             self.state = CDATA
             return 3
         if self.depth == 0:
-            if starts(at, b"<!DOCTYPE") or (starts(at, b"<?xml") and at[5] <= c' '):
+            if starts(at, b"<!doctype") or (starts(at, b"<?xml") and at[5] <= c' '):
                 return 0
             self.outside += 1
             if self.outside > MAX_OUTSIDE:

@@ -11,7 +11,6 @@ from libc.string cimport strchr, strcmp, strlen
 from lxml.includes.tree cimport (
     XML_ELEMENT_NODE, XML_ENTITY_REF_NODE, XML_TEXT_NODE, xmlAttr, xmlNode, xmlNs,
 )
-from posix.strings cimport strcasecmp
 
 from prelca_engine.format.buffers cimport Buffer, as_bytes, put, put_byte, release
 from prelca_engine.format.pdewey cimport MAX_DEPTH, MAX_STEPS
@@ -19,7 +18,7 @@ from prelca_engine.format.events cimport MAX_TEXT, EventWriter
 from prelca_engine.format.nodes cimport (
     ATTRIBUTE, ELEMENT, IND_NODE, MUX_NODE, TEXT, Event, Text, blank_event,
 )
-from prelca_engine.format.tokens cimport LOWER_CASE
+from prelca_engine.format.tokens cimport starts_in_any_case
 
 from prelca_engine.errors import SourceError
 from prelca_engine.format.events import TOO_DEEP, TOO_LONG
@@ -55,8 +54,8 @@ cdef inline bint is_ours(const xmlNs* ns) noexcept:
 
 
 cdef inline bint is_named(const void* name, const char* lower) noexcept:
-    cdef const char* given = <const char*>name
-    return given[0] | LOWER_CASE == lower[0] and strcasecmp(given, lower) == 0
+    cdef const uint8_t* given = <const uint8_t*>name
+    return starts_in_any_case(given, lower) and given[strlen(lower)] == 0
 
 
 cdef inline Text value_of(const xmlAttr* attribute) noexcept:

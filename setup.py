@@ -9,19 +9,23 @@ from setuptools import Extension, find_packages, setup
 
 FOLDERS = {"prelca_engine": "prelca_engine", "indexer": "prelca_indexer"}
 SANITIZE = ["-fsanitize=address"] if os.environ.get("PRELCA_SANITIZE") else []
+# CFLAGS takes the place of Python's own flags, and so of their -O.
+ASKED = any(flag.startswith("-O") for flag in os.environ.get("CFLAGS", "").split())
+# No reordering or fused multiply-add: the same index gives the same digits on every processor.
+EXACT = ["-fno-fast-math", "-ffp-contract=off"]
 
 extensions = [
     Extension(
         ".".join([package, *source.with_suffix("").parts[1:]]),
         [str(source)],
         include_dirs=lxml.get_include(),
-        # No fused multiply-add: the same index gives the same digits on every processor.
         extra_compile_args=[
-            "-ffp-contract=off",
+            *([] if ASKED else ["-O2"]),
+            *EXACT,
             "-Wno-unused-function",
             *(["-O1", *SANITIZE] if SANITIZE else ["-g0"]),
         ],
-        extra_link_args=SANITIZE,
+        extra_link_args=[*EXACT, *SANITIZE],
     )
     for folder, package in FOLDERS.items()
     for source in sorted(Path(folder).rglob("*.pyx"))

@@ -25,6 +25,12 @@ from prelca_engine.format.events import TOO_DEEP, TOO_LONG
 
 from ..probability import parse_probability
 
+cdef extern from *:
+    """
+    /* An unused helper in lxml's header calls this, and only an optimizer would drop it. */
+    #pragma weak xmlFreeDoc
+    """
+
 etree.import_lxml__etree()
 
 cdef const char* NAMESPACE = b"urn:prelca:prxml"

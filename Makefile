@@ -9,7 +9,7 @@ SEED ?= 1
 # The tests start hundreds of processes, each of which would compile what it imports.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint fuzz bench experiments clean
+.PHONY: demo test lowest lint fuzz bench experiments clean
 
 demo: .venv/installed
 	@mkdir -p build
@@ -18,6 +18,18 @@ demo: .venv/installed
 
 test: .venv/group-test .venv/extra-zeo .venv/extra-postgresql .venv/extra-dask .venv/extra-plots
 	$(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)
+
+# The lowest version of every dependency, and no optimization, in an environment of its own.
+LOWEST := $(CURDIR)/build/lowest
+lowest:
+	rm -rf $(LOWEST) && mkdir -p $(LOWEST)/source && $(PYTHON) -m venv $(LOWEST)/venv
+	git ls-files | tar -cf - -T - | tar -xf - -C $(LOWEST)/source
+	$(PYTHON) -m scripts.lowest > $(LOWEST)/pins.txt
+	$(LOWEST)/venv/bin/pip -q install --no-compile -r $(LOWEST)/pins.txt pytest hypothesis
+	CFLAGS=-O0 $(LOWEST)/venv/bin/pip -q install --no-build-isolation --no-deps $(LOWEST)/source
+	cd $(LOWEST)/source && rm -r prelca_engine indexer && ../venv/bin/pytest -q $(ARGS) \
+		tests/test_cases.py tests/test_released_formats.py tests/cli tests/scripts \
+		tests/storage/test_outages.py tests/storage/test_packs.py tests/segments/test_shards.py
 
 # mypy does not follow the mapping of indexer/ to prelca_indexer, so it is given a link.
 lint: .venv/group-lint .venv/extra-plots

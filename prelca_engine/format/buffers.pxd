@@ -63,6 +63,13 @@ cdef inline void release(Buffer* buffer) noexcept nogil:
     buffer.size = buffer.capacity = 0
 
 
+cdef inline void shrink(Buffer* buffer) noexcept nogil:
+    cdef uint8_t* data = <uint8_t*>realloc(buffer.data, buffer.size + 1)
+    if data != NULL:
+        buffer.data = data
+        buffer.capacity = buffer.size + 1
+
+
 cdef inline int put(Buffer* buffer, const void* data, size_t size) except -1 nogil:
     if size:
         reserve(buffer, size)
@@ -106,6 +113,10 @@ cdef inline const uint8_t* take(Reader* reader, uint64_t size) except NULL nogil
 cdef inline int take_varint(Reader* reader, uint64_t* value) except -1 nogil:
     cdef int shift = 0
     cdef uint8_t byte
+    if reader.at < reader.end and reader.at[0] < VARINT_MORE:
+        value[0] = reader.at[0]
+        reader.at += 1
+        return 0
     value[0] = 0
     while shift < MAX_VARINT_BYTES * VARINT_BITS:
         byte = take(reader, 1)[0]

@@ -1,0 +1,33 @@
+# Decoded blocks that a search can take without the GIL, and that a cache can still take away.
+
+from cpython.ref cimport PyObject
+
+
+cdef extern from *:
+    """
+    #define atomic_add(place, amount) __atomic_fetch_add(place, amount, __ATOMIC_SEQ_CST)
+    #define atomic_read(place) __atomic_load_n(place, __ATOMIC_SEQ_CST)
+    #define atomic_write(place, value) __atomic_store_n(place, value, __ATOMIC_SEQ_CST)
+    """
+    int atomic_add(int* place, int amount) noexcept nogil
+    PyObject* atomic_read(PyObject** place) noexcept nogil
+    void atomic_write(PyObject** place, PyObject* value) noexcept nogil
+
+
+cdef struct Slot:
+    PyObject* block
+    int pins  # its users; negative while it is being taken away
+    bint used  # since the cache last asked
+
+
+cdef class Shelf:
+    cdef Slot* slots
+    cdef readonly size_t count
+
+    cdef PyObject* pin(self, size_t at, PyObject* source) except NULL nogil
+    cdef PyObject* fill(self, size_t at, tuple source) except NULL
+
+
+cdef inline void unpin(Slot* slot) noexcept nogil:
+    if slot != NULL:
+        atomic_add(&slot.pins, -1)

@@ -1,0 +1,88 @@
+# The skeleton: every node's place, type and probability, stored once for all the lists.
+#
+# Nodes are numbered in document order, so that a subtree is a range of numbers. A posting is such a
+# number, and the skeleton gives its pDewey code and node-type vector.
+#
+# A block holds a fixed count of nodes, in three columns:
+#   ends     32-bit, big-endian: where each ancestor of its first node ends, and then each of its own
+#            nodes that is still open at its end
+#   shapes   a byte for each node: its kind, flags, and how many nodes close before it (MANY_CLOSES:
+#            the remainder is among the values)
+#   values   varints and probabilities. First the count of ancestors, and for each its number, kind,
+#            ordinal and probability (a byte says if it has one); then the last ordinal under the
+#            innermost. Then for each node, as its shape says: closes, ordinal, probability
+
+from cpython.ref cimport PyObject
+from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
+
+from prelca_engine.format.buffers cimport Buffer
+from prelca_engine.format.nodes cimport MUX_NODE
+from prelca_engine.format.pdewey cimport MAX_STEPS
+from prelca_engine.format.shelf cimport Shelf, Slot
+
+ctypedef uint32_t Number
+
+cdef extern from "<stdint.h>":
+    const Number END "UINT32_MAX"  # after every node
+
+cdef enum:
+    SILENT_ELEMENT = MUX_NODE + 1  # a kind, beside those of the events
+    MAX_BLOCK_BITS = 12
+    MOST_SURE = 255  # see Tree.next_sure
+
+cdef enum:  # a shape's fields, above the kind
+    SHAPE_UNCERTAIN = 8
+    SHAPE_NUMBERED = 16
+    CLOSES_SHIFT = 5
+    MANY_CLOSES = 7
+
+
+cdef struct Bone:
+    Number node, end
+    int kind
+    double probability
+
+
+cdef struct Ancestor:
+    Bone bone
+    uint64_t ordinal
+    uint64_t before  # the ordinal of its last child in earlier blocks
+    uint32_t first  # the place of its first child in this one
+
+
+cdef class SkeletonBlock:
+    cdef Buffer _spine, _links, _values, _chances, _far, _numbered, _surest
+    cdef readonly Number count
+    cdef size_t depth  # of the spine, whose entry 0 stands above the roots
+
+
+cdef class Skeleton:
+    cdef Shelf shelf
+    cdef bytes held
+    cdef const uint8_t* surest  # by block
+    cdef int bits
+    cdef readonly Number count
+    cdef bint exact
+    cdef Number[MAX_STEPS + 1] widest
+
+
+cdef class Tree:  # a reader of a skeleton, for one thread
+    cdef Skeleton skeleton
+    cdef tuple source
+    cdef Slot* slot
+    cdef PyObject* block
+    cdef Number base, count, focus
+    cdef const uint32_t* links
+    cdef const uint16_t* values
+    cdef const double* chances
+    cdef const Number* far
+    cdef const Ancestor* spine
+    cdef uint16_t[MAX_STEPS + 1] chain  # the focus and its ancestors in the block, upwards
+    cdef int outer, steps  # how many of its path are in the spine, and in all
+
+    cdef int turn_to(self, Number node) except -1 nogil
+    cdef int path_to(self, Number node) except -1 nogil
+    cdef int step(self, Number node, int depth, Bone* bone) except -1 nogil
+    cdef int bone(self, Number node, Bone* bone) except -1 nogil
+    cdef uint64_t ordinal(self, int depth) noexcept nogil
+    cdef long long next_sure(self, Number node, Number end, int least) except -1 nogil

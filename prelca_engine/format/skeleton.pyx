@@ -1,0 +1,343 @@
+"""Reads the skeleton. The layout is in skeleton.pxd."""
+
+cimport cython
+from libc.string cimport memset
+
+from prelca_engine.format.buffers cimport (
+    Reader, as_bytes, malformed, put, reader_over, release, reserve, scattered, take, take_varint,
+)
+from prelca_engine.format.nodes cimport ATTRIBUTE, ELEMENT, IND_NODE, KIND_MASK
+from prelca_engine.format.pdewey cimport (
+    IND, MAX_CODE, MAX_DEPTH, MAX_ORDINAL_BITS, MUX, ORDINARY, read_big_endian, read_probability,
+    write_step,
+)
+from prelca_engine.format.shelf cimport unpin
+
+cdef enum:  # a decoded node's link
+    PLACE_MASK = (1 << MAX_BLOCK_BITS) - 1  # its parent's place; if OUTER, in the spine
+    LAST_SHIFT = MAX_BLOCK_BITS  # its last descendant's place; if FAR, its end's among those
+    KIND_SHIFT = 2 * MAX_BLOCK_BITS
+    OUTER = 1 << KIND_SHIFT + 3
+    FAR = OUTER << 1
+    SURE = OUTER << 2  # it is in every world. Its value is its sureness, and else its chance's place
+    NUMBERED = OUTER << 3
+
+cdef enum:
+    ZONE = 64  # nodes whose highest sureness is kept
+    RECENT_BITS = 9
+
+
+cdef struct Numbered:
+    uint64_t place, ordinal
+
+
+cdef struct Open:
+    int place  # in the block, or -1
+    int sure  # its ordinary ancestors and itself, counted; -1 if it may be absent
+
+
+cdef inline int sureness(int above, int kind, double probability) noexcept nogil:
+    return -1 if above < 0 or probability < 1 else above + (kind != IND_NODE and kind != MUX_NODE)
+
+
+cdef inline uint64_t take_number(Reader* reader, uint64_t most) except? 0 nogil:
+    cdef uint64_t value
+    take_varint(reader, &value)
+    if value > most:
+        malformed()
+    return value
+
+
+cdef int read_spine(SkeletonBlock block, Reader* ends, Reader* values, Open* opened) except -1 nogil:
+    cdef size_t depth = take_number(values, MAX_DEPTH), i
+    reserve(&block._spine, (depth + 1) * sizeof(Ancestor))
+    cdef Ancestor* spine = <Ancestor*>block._spine.data
+    spine[0] = Ancestor(Bone(0, END, IND_NODE, 1), 0, 0, 0)
+    opened[0] = Open(-1, 0)
+    for i in range(1, depth + 1):
+        spine[i] = spine[0]
+        spine[i].bone.end = read_big_endian(take(ends, sizeof(Number)), sizeof(Number))
+        spine[i].bone.node = take_number(values, END)
+        spine[i].bone.kind = take_number(values, SILENT_ELEMENT)
+        spine[i - 1].before = spine[i].ordinal = take_number(values, 1ULL << MAX_ORDINAL_BITS)
+        if take(values, 1)[0]:
+            read_probability(values, &spine[i].bone.probability)
+        opened[i] = Open(-1, sureness(opened[i - 1].sure, spine[i].bone.kind, spine[i].bone.probability))
+    spine[depth].before = take_number(values, 1ULL << MAX_ORDINAL_BITS)
+    for i in range(depth + 1):
+        spine[i].first = END
+    block.depth = depth
+    return depth
+
+
+cdef int read_nodes(SkeletonBlock block, const uint8_t* shapes, Reader* ends,
+                    Reader* values) except -1 nogil:
+    cdef Open[MAX_STEPS + 1] opened
+    cdef uint16_t[1 << RECENT_BITS] recent  # places among the chances, by their hashes
+    cdef int depth = read_spine(block, ends, values, opened), kind, sure, level
+    cdef uint32_t* links = <uint32_t*>block._links.data
+    cdef uint16_t* value = <uint16_t*>block._values.data
+    cdef Ancestor* spine = <Ancestor*>block._spine.data
+    cdef uint32_t place, link
+    cdef uint64_t closes, slot
+    cdef double probability = 1
+    cdef Numbered numbered
+    cdef Number end
+    memset(recent, 0, sizeof(recent))
+    put(&block._chances, &probability, sizeof(double))
+    for place in range(block.count):
+        kind, closes = shapes[place] & KIND_MASK, shapes[place] >> CLOSES_SHIFT
+        if closes == MANY_CLOSES:
+            closes += take_number(values, MAX_DEPTH)
+        if closes > <uint64_t>depth or kind < ATTRIBUTE:
+            malformed()
+        while closes:
+            if opened[depth].place >= 0:
+                links[opened[depth].place] |= place - 1 << LAST_SHIFT
+            depth, closes = depth - 1, closes - 1
+        link = kind << KIND_SHIFT
+        if opened[depth].place < 0:
+            link |= OUTER | depth
+            spine[depth].first = min(spine[depth].first, place)
+        else:
+            link |= opened[depth].place
+        if shapes[place] & SHAPE_NUMBERED:
+            link |= NUMBERED
+            numbered = Numbered(place, take_number(values, 1ULL << MAX_ORDINAL_BITS))
+            put(&block._numbered, &numbered, sizeof(Numbered))
+        probability, value[place] = 1, 0
+        if shapes[place] & SHAPE_UNCERTAIN:
+            read_probability(values, &probability)
+            slot = scattered(<uint64_t>(probability * 1e15)) >> 64 - RECENT_BITS
+            if (<double*>block._chances.data)[recent[slot]] != probability:
+                recent[slot] = block._chances.size // sizeof(double)
+                put(&block._chances, &probability, sizeof(double))
+            value[place] = recent[slot]
+        sure = sureness(opened[depth].sure, kind, probability)
+        if sure >= 0:
+            link |= SURE
+            value[place] = min(sure, MOST_SURE) if sure > opened[depth].sure else 0
+            block._surest.data[place // ZONE] = max(block._surest.data[place // ZONE], value[place])
+        if kind >= ELEMENT:
+            if depth == MAX_DEPTH:
+                malformed()
+            depth += 1
+            opened[depth] = Open(place, sure)
+        else:
+            link |= place << LAST_SHIFT
+        links[place] = link
+    for level in range(1, depth + 1):
+        if opened[level].place >= 0:
+            links[opened[level].place] |= FAR | block._far.size // sizeof(Number) << LAST_SHIFT
+            end = read_big_endian(take(ends, sizeof(Number)), sizeof(Number))
+            put(&block._far, &end, sizeof(Number))
+    return 0
+
+
+@cython.final
+cdef class SkeletonBlock:
+    """Decoded once and checked; immutable afterwards, so that threads can share it."""
+
+    def __cinit__(self, bytes ends not None, bytes shapes not None, bytes values not None):
+        cdef Reader end_reader = reader_over(ends, len(ends))
+        cdef Reader value_reader = reader_over(values, len(values))
+        cdef const uint8_t* shape = shapes
+        if not 0 < len(shapes) <= 1 << MAX_BLOCK_BITS:
+            malformed()
+        self.count = len(shapes)
+        reserve(&self._links, self.count * sizeof(uint32_t))
+        reserve(&self._values, self.count * sizeof(uint16_t))
+        reserve(&self._surest, self.count // ZONE + 1)
+        memset(self._surest.data, 0, self.count // ZONE + 1)
+        read_nodes(self, shape, &end_reader, &value_reader)
+
+    def __dealloc__(self):
+        release(&self._spine)
+        release(&self._links)
+        release(&self._values)
+        release(&self._chances)
+        release(&self._far)
+        release(&self._numbered)
+        release(&self._surest)
+
+    @property
+    def weight(self):
+        """Bytes of memory held."""
+        return (self._spine.capacity + self._links.capacity + self._values.capacity
+                + self._chances.capacity + self._numbered.capacity)
+
+
+@cython.final
+cdef class Skeleton:
+    """A segment's blocks, and the `summary` that SkeletonWriter gave of them."""
+
+    def __cinit__(self, dict summary not None):
+        self.count, self.bits, self.exact = summary["nodes"], summary["bits"], summary["exact"]
+        self.held = summary["surest"]
+        self.surest = self.held
+        if not 0 <= self.bits <= MAX_BLOCK_BITS or self.count == END:
+            malformed()
+        self.shelf = Shelf((<size_t>self.count + (1 << self.bits) - 1) >> self.bits)
+        if len(self.held) != self.shelf.count:
+            malformed()
+        for level, size in enumerate(summary["widest"][: MAX_STEPS + 1]):
+            self.widest[level] = size
+
+
+@cython.final
+@cython.no_gc_clear
+cdef class Tree:
+    def __cinit__(self, Skeleton skeleton not None, tuple source not None):
+        self.skeleton = skeleton
+        self.source = source
+        self.focus = END
+
+    def __dealloc__(self):
+        unpin(self.slot)
+
+    cdef int turn_to(self, Number node) except -1 nogil:
+        """Makes the node's block the one in hand."""
+        cdef size_t at = node >> self.skeleton.bits
+        if node - self.base < self.count:
+            return 0
+        unpin(self.slot)
+        self.slot, self.count, self.focus = NULL, 0, END
+        self.block = self.skeleton.shelf.pin(at, <PyObject*>self.source)
+        self.slot = self.skeleton.shelf.slots + at
+        self.base = at << self.skeleton.bits
+        if (<SkeletonBlock>self.block).count != min(self.skeleton.count - self.base,
+                                                    1U << self.skeleton.bits):
+            malformed()
+        self.count = (<SkeletonBlock>self.block).count
+        self.links = <uint32_t*>(<SkeletonBlock>self.block)._links.data
+        self.values = <uint16_t*>(<SkeletonBlock>self.block)._values.data
+        self.chances = <double*>(<SkeletonBlock>self.block)._chances.data
+        self.far = <Number*>(<SkeletonBlock>self.block)._far.data
+        self.spine = <Ancestor*>(<SkeletonBlock>self.block)._spine.data
+        return 0 if node - self.base < self.count else malformed()
+
+    cdef int path_to(self, Number node) except -1 nogil:
+        """Makes it the focus. Returns how many nodes lead from its root to it."""
+        cdef uint32_t place
+        cdef int count = 1
+        if node != self.focus or node == END:
+            self.turn_to(node)
+            place = self.chain[0] = node - self.base
+            while not self.links[place] & OUTER:
+                place = self.chain[count] = self.links[place] & PLACE_MASK
+                count += 1
+            self.focus, self.outer = node, self.links[place] & PLACE_MASK
+            self.steps = self.outer + count
+        return self.steps
+
+    cdef int step(self, Number node, int depth, Bone* bone) except -1 nogil:
+        """The node's ancestor at that depth, or itself. A root has depth 0."""
+        if depth >= self.path_to(node):
+            malformed()
+        if depth < self.outer:
+            bone[0] = self.spine[depth + 1].bone
+        else:
+            self.bone(self.base + self.chain[self.steps - 1 - depth], bone)
+        return 0 if bone.node <= node < bone.end else malformed()
+
+    cdef int bone(self, Number node, Bone* bone) except -1 nogil:
+        self.turn_to(node)
+        cdef uint32_t link = self.links[node - self.base], last = link >> LAST_SHIFT & PLACE_MASK
+        bone.node = node
+        bone.end = self.far[last] if link & FAR else self.base + last + 1
+        bone.kind = link >> KIND_SHIFT & KIND_MASK
+        bone.probability = 1 if link & SURE else self.chances[self.values[node - self.base]]
+        return 0 if node < bone.end <= self.skeleton.count else malformed()
+
+    cdef uint64_t ordinal(self, int depth) noexcept nogil:
+        """Of the focus's ancestor at that depth: its earlier siblings in the block are counted."""
+        if depth < self.outer:
+            return self.spine[depth + 1].ordinal
+        cdef uint32_t place = self.chain[self.steps - 1 - depth]
+        cdef uint32_t at = (self.links[place] & PLACE_MASK) + 1
+        cdef uint64_t ordinal = 0, since = 0
+        cdef long numbered = -1
+        if depth == self.outer:
+            at, ordinal = self.spine[depth].first, self.spine[depth].before
+        if self.links[place] & NUMBERED:
+            at = place
+        while True:
+            since += 1
+            if self.links[at] & NUMBERED:
+                numbered, since = at, 0
+            if at >= place:
+                break
+            at = (self.links[at] >> LAST_SHIFT & PLACE_MASK) + 1
+        cdef const Numbered* known = <Numbered*>(<SkeletonBlock>self.block)._numbered.data
+        cdef size_t count = (<SkeletonBlock>self.block)._numbered.size // sizeof(Numbered)
+        while numbered >= 0 and count > 1:
+            if known[count // 2].place <= <uint64_t>numbered:
+                known, count = known + count // 2, count - count // 2
+            else:
+                count //= 2
+        return (known.ordinal if numbered >= 0 else ordinal) + since
+
+    cdef long long next_sure(self, Number node, Number end, int least) except -1 nogil:
+        """The first node from here on whose sureness is `least` or more; else `end` or more.
+
+        The sureness of an ordinary node in every world is 1 + its ordinary ancestors, up to
+        MOST_SURE. That of others is 0.
+        """
+        cdef const uint8_t* blocks = self.skeleton.surest
+        cdef uint64_t at = node, place
+        end = min(end, self.skeleton.count)
+        while at < end:
+            if blocks[at >> self.skeleton.bits] < least:
+                at = (at >> self.skeleton.bits) + 1 << self.skeleton.bits
+                continue
+            self.turn_to(at)
+            place = at - self.base
+            while place < self.count:
+                if (<SkeletonBlock>self.block)._surest.data[place // ZONE] < least:
+                    place += ZONE - place % ZONE
+                elif self.links[place] & SURE and self.values[place] >= least:
+                    return self.base + place
+                else:
+                    place += 1
+            at = self.base + self.count
+        return END
+
+    def end(self, Number node):
+        """The number after its last descendant's."""
+        cdef Bone bone
+        self.bone(node, &bone)
+        return bone.end
+
+    def ancestors(self, Number node):
+        """(number, is it ordinary, probability) for each node from the root to this one."""
+        cdef Bone bone
+        found = []
+        for depth in range(self.path_to(node)):
+            self.step(node, depth, &bone)
+            found.append((bone.node, type_of(bone.kind) == ORDINARY, bone.probability))
+        return found
+
+    def existence(self, Number node):
+        cdef double product = 1
+        cdef Bone bone
+        for depth in range(self.path_to(node)):
+            self.step(node, depth, &bone)
+            product *= bone.probability
+        return product
+
+    def code(self, Number node):
+        """Its pDewey code and node-type vector."""
+        cdef uint8_t[MAX_CODE] code
+        cdef size_t size = 0
+        cdef Bone bone
+        for depth in range(self.path_to(node)):
+            self.step(node, depth, &bone)
+            size += write_step(code + size, self.ordinal(depth), type_of(bone.kind), bone.probability)
+        return as_bytes(code, size)
+
+    def dewey(self, Number node):
+        return ".".join([str(self.ordinal(depth)) for depth in range(self.path_to(node))])
+
+
+cdef inline int type_of(int kind) noexcept:
+    return IND if kind == IND_NODE else MUX if kind == MUX_NODE else ORDINARY

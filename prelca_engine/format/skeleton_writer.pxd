@@ -1,0 +1,30 @@
+from libc.stdint cimport uint64_t
+
+from prelca_engine.format.buffers cimport Buffer
+from prelca_engine.format.pdewey cimport MAX_STEPS
+from prelca_engine.format.skeleton cimport Bone, Number
+
+
+cdef struct Unfinished:
+    Bone bone
+    uint64_t ordinal, children
+    long slot  # for its end, once a block needs that; else -1
+    int ordinary  # its ordinary ancestors and itself, counted
+    bint certain
+
+
+cdef class SkeletonWriter:
+    cdef Unfinished[MAX_STEPS + 1] opened
+    cdef Number[MAX_STEPS + 1] widest
+    cdef int bits, depth, closes
+    cdef Number count
+    cdef bint exact
+    cdef uint64_t next_ordinal
+    cdef Buffer shapes, values, slots, ends, surest
+    cdef list drafts
+
+    cdef int add(self, int kind, double probability, uint64_t ordinal) except -1 nogil
+    cdef int close(self) except -1 nogil
+    cdef int begin_block(self) except -1 nogil
+    cdef int want_end(self, Unfinished* node) except -1 nogil
+    cdef int end_block(self) except -1 nogil

@@ -1,0 +1,169 @@
+"""Writes the skeleton. A block is first a draft, since it needs the ends of nodes that are open."""
+
+cimport cython
+from libc.stdint cimport uint8_t
+
+from prelca_engine.format.buffers cimport (
+    Reader, as_bytes, malformed, put, put_byte, put_varint, reader_over, release, reserve,
+)
+from prelca_engine.format.nodes cimport (
+    CLOSE, ELEMENT, IND_NODE, MUX_NODE, NUMBER, Event, take_event,
+)
+from prelca_engine.format.pdewey cimport MAX_DEPTH, MAX_PROBABILITY_BYTES, write_probability
+from prelca_engine.format.skeleton cimport (
+    CLOSES_SHIFT, END, MANY_CLOSES, MOST_SURE, SHAPE_NUMBERED, SHAPE_UNCERTAIN, SILENT_ELEMENT,
+)
+
+from prelca_engine.errors import PrelcaError
+
+cdef double NEARLY_CERTAIN = 1 - 1e-10  # a probability above this may be ranked as 1
+
+
+cdef inline int put_probability(Buffer* out, double probability) except -1 nogil:
+    reserve(out, MAX_PROBABILITY_BYTES)
+    out.size += write_probability(out.data + out.size, probability)
+    return 0
+
+
+@cython.final
+cdef class SkeletonWriter:
+    def __cinit__(self, int bits):
+        self.bits, self.exact, self.drafts = bits, True, []
+        self.opened[0].certain = True
+
+    def __dealloc__(self):
+        release(&self.shapes)
+        release(&self.values)
+        release(&self.slots)
+        release(&self.ends)
+        release(&self.surest)
+
+    cdef int add(self, int kind, double probability, uint64_t ordinal) except -1 nogil:
+        """An ordinal of 0 is the next."""
+        if self.shapes.size == 0:
+            self.begin_block()
+        cdef Unfinished* parent = &self.opened[self.depth]
+        cdef bint numbered = ordinal != 0 and ordinal != parent.children + 1
+        cdef bint ordinary = kind != IND_NODE and kind != MUX_NODE
+        cdef bint certain = parent.certain and probability == 1
+        cdef uint8_t* surest = self.surest.data + self.surest.size - 1
+        parent.children = ordinal if numbered else parent.children + 1
+        put_byte(&self.shapes, kind | SHAPE_UNCERTAIN * (probability < 1) | SHAPE_NUMBERED * numbered
+                 | min(self.closes, <int>MANY_CLOSES) << CLOSES_SHIFT)
+        if self.closes >= MANY_CLOSES:
+            put_varint(&self.values, self.closes - MANY_CLOSES)
+        if numbered:
+            put_varint(&self.values, ordinal)
+        if probability < 1:
+            put_probability(&self.values, probability)
+            self.exact &= probability < NEARLY_CERTAIN
+        if ordinary:
+            self.widest[parent.ordinary] = max(self.widest[parent.ordinary], 1U)
+            if certain:
+                surest[0] = max(surest[0], min(parent.ordinary + 1, <int>MOST_SURE))
+        if kind >= ELEMENT:
+            if self.depth == MAX_DEPTH:
+                malformed()
+            self.depth += 1
+            parent[1] = Unfinished(Bone(self.count, 0, kind, probability), parent.children, 0, -1,
+                                   parent.ordinary + ordinary, certain)
+        self.closes = 0
+        self.count += 1
+        if self.count == END:
+            with gil:
+                raise PrelcaError("an index holds 4 billion nodes at most. Build --shards.")
+        return self.end_block() if self.shapes.size >> self.bits else 0
+
+    cdef int close(self) except -1 nogil:
+        cdef Unfinished* node = &self.opened[self.depth]
+        if self.depth == 0:
+            malformed()
+        cdef int level = node[-1].ordinary
+        if node.ordinary > level:
+            self.widest[level] = max(self.widest[level], self.count - node.bone.node)
+        if node.slot >= 0:
+            (<Number*>self.ends.data)[node.slot] = self.count
+        self.depth -= 1
+        self.closes += 1
+        return 0
+
+    cdef int want_end(self, Unfinished* node) except -1 nogil:
+        if node.slot < 0:
+            node.slot = self.ends.size // sizeof(Number)
+            put(&self.ends, &node.bone.end, sizeof(Number))
+        return put(&self.slots, &node.slot, sizeof(long))
+
+    cdef int begin_block(self) except -1 nogil:
+        cdef Unfinished* node
+        cdef int depth
+        self.closes = 0
+        put_byte(&self.surest, 0)
+        put_varint(&self.values, self.depth)
+        for depth in range(1, self.depth + 1):
+            node = &self.opened[depth]
+            self.want_end(node)
+            put_varint(&self.values, node.bone.node)
+            put_varint(&self.values, node.bone.kind)
+            put_varint(&self.values, node.ordinal)
+            put_byte(&self.values, node.bone.probability < 1)
+            if node.bone.probability < 1:
+                put_probability(&self.values, node.bone.probability)
+        return put_varint(&self.values, self.opened[self.depth].children)
+
+    cdef int end_block(self) except -1 nogil:
+        cdef int depth
+        # To a reader, the nodes that have closed since the last one began are still open.
+        for depth in range(1, self.depth + self.closes + 1):
+            if self.opened[depth].bone.node >= self.count - self.shapes.size:
+                self.opened[depth].bone.end = self.count
+                self.want_end(&self.opened[depth])
+        with gil:
+            self.drafts.append((
+                [(<long*>self.slots.data)[i] for i in range(self.slots.size // sizeof(long))],
+                as_bytes(self.shapes.data, self.shapes.size),
+                as_bytes(self.values.data, self.values.size),
+            ))
+        self.slots.size = self.shapes.size = self.values.size = 0
+        return 0
+
+    def feed(self, bytes events not None):
+        """The drafts that these events complete."""
+        cdef Reader reader = reader_over(events, len(events))
+        cdef Event event
+        with nogil:
+            while reader.at < reader.end:
+                take_event(&reader, &event)
+                if event.kind == CLOSE:
+                    self.close()
+                elif event.kind == NUMBER:
+                    self.next_ordinal = event.number
+                else:
+                    self.add(SILENT_ELEMENT if event.silent else event.kind, event.probability,
+                             self.next_ordinal)
+                    self.next_ordinal = 0
+        drafts, self.drafts = self.drafts, []
+        return drafts
+
+    def finish(self):
+        """The remaining drafts."""
+        while self.depth:
+            self.close()
+        if self.shapes.size:
+            self.end_block()
+        return self.feed(b"")
+
+    def columns(self, tuple draft):
+        """A draft's block, after `finish`."""
+        cdef size_t slot
+        ends = [(<Number*>self.ends.data)[slot].to_bytes(sizeof(Number), "big") for slot in draft[0]]
+        return b"".join(ends), draft[1], draft[2]
+
+    def summary(self):
+        """`widest` has the largest subtree of an ordinary node, by its ordinary ancestors."""
+        return {
+            "nodes": self.count,
+            "bits": self.bits,
+            "exact": self.exact,
+            "surest": as_bytes(self.surest.data, self.surest.size),
+            "widest": [size for size in self.widest if size],
+        }

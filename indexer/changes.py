@@ -39,6 +39,8 @@ def _mergeable(segments: Sequence[Segment], incoming: int) -> int:
     start, taken = len(segments), 0
     while start:
         size = segments[start - 1].totals["size"]
+        if segments[start - 1].format == 1:
+            break  # upgrading is for `compact`
         if size > 2 * (incoming + taken) or taken + size > MERGE_BYTES:
             break
         start, taken = start - 1, taken + size

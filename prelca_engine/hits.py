@@ -3,11 +3,10 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar, overload
 
-from .format.nodes import Node
-from .format.pdewey import dewey, document_number
 from .search.ranking import Ranking
 from .search.run import Search, Stats
 from .views import scan
+from .views.found import Found
 from .views.marks import plain
 from .views.places import path_of
 from .views.reading_order import by_rank
@@ -22,38 +21,35 @@ Value = TypeVar("Value")
 class Hit:
     """A fragment that holds the keywords. What needs stored text is read on first use."""
 
-    __slots__ = ("_code", "_nodes", "_search", "_snippet", "probability")
+    __slots__ = ("_node", "_search", "_segment", "_snippet", "probability")
 
-    def __init__(self, search: Search, probability: float, code: bytes) -> None:
+    def __init__(self, search: Search, probability: float, segment: int, node: int) -> None:
         self.probability = probability
-        self._search = search
-        self._code = code
-        self._nodes: list[Node] | None = None
+        self._search, self._segment, self._node = search, segment, node
         self._snippet: str | None = None
 
     @property
-    def _lineage(self) -> list[Node]:
-        if self._nodes is None:
-            self._nodes = self._search.found(self._code).segment.lineage(self._code)
-        return self._nodes
+    def _found(self) -> Found:
+        return Found(self._search, self._segment, self._node)
 
     @property
     def dewey(self) -> str:
-        return dewey(self._code)
+        return self._search.plans[self._segment].view.tree().dewey(self._node)
 
     @property
     def document(self) -> str:
         """The absolute path that the file had when it was indexed."""
-        return self._search.found(self._code).segment.document(document_number(self._code)).name
+        number = int(self.dewey.partition(".")[0])
+        return self._search.plans[self._segment].segment.document(number).name
 
     @property
     def path(self) -> str:
-        return path_of(self._lineage)
+        return path_of(self._found.lineage)
 
     @property
     def kind(self) -> str:
         """`element`, `attribute` or `text`."""
-        return self._lineage[-1].kind
+        return self._found.lineage[-1].kind
 
     @property
     def snippet(self) -> str:
@@ -63,28 +59,41 @@ class Hit:
 
     def excerpt(self, width: int = ROOM) -> list[tuple[str, bool]]:
         """The snippet in about `width` characters, as pieces of text; True marks a keyword."""
-        pieces = snippet(self._search.found(self._code), self._lineage, width)
+        pieces = snippet(self._found, width)
         return [piece for piece in pieces if piece[0]]
 
     @property
     def image(self) -> str | None:
         """For recognised text: the page image's name, as the file gives it."""
-        return scan.page_of(self._search.found(self._code), self._lineage)[0]
+        return scan.page_of(self._found)[0]
 
     @property
     def page_size(self) -> list[float] | None:
         """For recognised text: the page's width and height, in the units of `boxes`."""
-        return scan.page_of(self._search.found(self._code), self._lineage)[1]
+        return scan.page_of(self._found)[1]
 
     @property
     def boxes(self) -> list[dict[str, Any]]:
         """For recognised text: each matched word's text, x, y, width and height."""
-        return scan.boxes_of(self._search.found(self._code), self._lineage)
+        return scan.boxes_of(self._found)
 
     def as_dict(self) -> dict[str, Any]:
         """The fields of a hit in JSON."""
-        names = FIELDS + scan.FIELDS if scan.is_scanned(self._lineage) else FIELDS
-        return {name: getattr(self, name) for name in names}
+        found = self._found
+        lineage = found.lineage
+        fields = {
+            "probability": self.probability,
+            "dewey": found.tree.dewey(self._node),
+            "document": found.segment.document(lineage[0].ordinal).name,
+            "path": path_of(lineage),
+            "kind": lineage[-1].kind,
+            "snippet": plain(snippet(found)),
+        }
+        if found.is_scanned:
+            fields.update(
+                zip(scan.FIELDS, [*scan.page_of(found), scan.boxes_of(found)], strict=True)
+            )
+        return fields
 
     def xml(self, context: int = 0, *, limit: int | None = 100_000) -> str:
         """The fragment as a p-document, from `context` ordinary ancestors higher.
@@ -93,27 +102,27 @@ class Hit:
         """
         from .views.fragment import fragment_xml
 
-        return fragment_xml(self._search.found(self._code).segment, self._lineage, context, limit)
+        return fragment_xml((found := self._found).segment, found.lineage, context, limit)
 
     def show(self, context: int = 0, *, width: int = 80, color: bool = False) -> str:
         """The fragment drawn as a tree, with its long parts folded."""
         from .views.tree import draw
 
-        return draw(self._search.found(self._code), self._lineage, context, width, color)
+        return draw(self._found, context, width, color)
 
     def explain(self) -> dict[str, Any]:
         """The factors and tables behind the probability, as plain data."""
         from .views.explanation import explain
 
-        return explain(self._search.found(self._code), self._lineage, self.probability)
+        return explain(self._found, self.probability)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Hit):
             return NotImplemented
-        return (self._code, self.probability) == (other._code, other.probability)
+        return (self.dewey, self.probability) == (other.dewey, other.probability)
 
     def __hash__(self) -> int:
-        return hash(self._code)
+        return hash(self.dewey)
 
     def __repr__(self) -> str:
         return f"Hit(probability={self.probability!r}, dewey={self.dewey!r})"

@@ -5,15 +5,13 @@ from typing import Any, NamedTuple, Self
 
 from .errors import PrelcaError, QueryError
 from .format.pdewey import dewey, steps
-from .format.tokens import tokenize
 from .hits import Results
-from .search.lists import Lists, live_codes
+from .search.lists import Lists
 from .search.query import parse_keyword
-from .search.run import Search
+from .search.run import Search, lists_of
 from .segments.segment import Document
 from .segments.snapshot import Snapshot
 from .storage.locations import Location
-from .storage.records import FORMAT
 
 
 class Posting(NamedTuple):
@@ -73,18 +71,20 @@ class Index:
 
     def postings(self, keyword: str) -> Iterator[Posting]:
         """The nodes that directly hold a keyword, in Dewey order."""
-        parsed, segments = parse_keyword(keyword), self._current().segments
-        return (
-            _posting(code)
-            for segment in segments
-            for code in live_codes(segment, Lists().of_keyword(segment, parsed))
-        )
+        snapshot = self._current()
+        parsed = parse_keyword(keyword, snapshot.tokenizer)
+
+        def of_segment(lists: Lists) -> Iterator[Posting]:
+            nodes = lists.of_keyword(parsed)
+            return map(_posting, map(lists.view.tree().code, lists.live(nodes)))
+
+        return (one for part in snapshot.segments for one in of_segment(lists_of(snapshot, part)))
 
     def terms(self, prefix: str = "") -> Iterator[tuple[str, int]]:
         """Each token that starts with the prefix, in order, and how often a node holds it."""
         from .views.vocabulary import terms
 
-        tokens = tokenize(prefix)
+        tokens = self._current().tokenizer.tokenize(prefix, True)
         if len(tokens) > 1 or (prefix.strip("*") and not tokens):
             raise QueryError(f"a prefix is the start of one token, and {prefix!r} is not")
         return terms(self._current(), "".join(tokens))
@@ -93,7 +93,7 @@ class Index:
         """Tokens of the index that are spelled like the word, the closest first."""
         from .views.vocabulary import close_spellings
 
-        folded = "".join(tokenize(word))
+        folded = "".join(self._current().tokenizer.tokenize(word))
         return close_spellings(self._current(), folded) if folded else []
 
     def documents(self) -> Iterator[Document]:
@@ -111,7 +111,9 @@ class Index:
         snapshot = self._current()
         return {
             "index": snapshot.name,
-            "format": FORMAT,
+            "format": snapshot.format,
+            "tokenizer": snapshot.tokenizer.number,
+            "unicode": snapshot.tokenizer.unicode,
             **snapshot.totals(),
             "elements": dict(element_names(snapshot).most_common()),
         }

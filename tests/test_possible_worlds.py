@@ -31,7 +31,8 @@ def test_hits_are_those_of_the_possible_worlds(tmp_path, root, query):
 @settings(max_examples=150)
 @given(small_documents(), queries)
 def test_with_tiny_blocks_and_runs(tmp_path, tiny_blocks, monkeypatch, root, query):
-    monkeypatch.setattr(lists, "FAN_IN", 2)
+    monkeypatch.setattr(lists, "FAN_IN", 1)
+    monkeypatch.setattr(lists, "FEW", 1)
     agree(tmp_path, root, [query, ["a", "b"]], memory=1e-6)
 
 

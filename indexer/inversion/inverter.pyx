@@ -1,39 +1,50 @@
 """Turns node events into sorted runs of postings.
 
-A run is, for each term in byte order: its size, the term, its number of postings, the size of its
-occurrences (varints), and the occurrences as in a block.
+A run is, for each term in byte order: its size, the term, its number of postings, its sureness, the
+size of its occurrences (varints), and the occurrences: each a row of both columns of a block.
 """
 
 from cpython.buffer cimport PyBUF_READ
 from cpython.memoryview cimport PyMemoryView_FromMemory
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport calloc, free, qsort
-from libc.string cimport memcmp, memcpy, memset
+from libc.string cimport memcmp, memset
 
 from prelca_engine.format.buffers cimport (
-    HEAD_BYTES, Buffer, HeapEntry, Key, Reader, as_bytes, compare, key_of, put, put_byte,
+    HEAD_BYTES, Buffer, HeapEntry, Key, Reader, compare, key_of, malformed, put, put_byte,
     put_varint, reader_over, release, reserve, scattered,
 )
-from prelca_engine.format.pdewey cimport MAX_STEPS
 from prelca_engine.format.dictionary cimport ATTRIBUTE_NAME, ELEMENT_NAME, LINK, SILENT_NAME
+from prelca_engine.format.lattice cimport Edge, Lattice
 from prelca_engine.format.nodes cimport (
-    ATTRIBUTE, ELEMENT, Event, Text, Trail, follow, take_event,
+    ATTRIBUTE, CLOSE, ELEMENT, IND_NODE, MUX_NODE, NUMBER, Event, take_event,
 )
-from prelca_engine.format.postings cimport put_occurrence
-from prelca_engine.format.tokens cimport fold, is_ascii, next_token
+from prelca_engine.format.pdewey cimport MAX_DEPTH, MAX_STEPS
+from prelca_engine.format.postings cimport Place, put_place
+from prelca_engine.format.skeleton cimport MOST_SURE, Number
+from prelca_engine.format.tokens cimport (
+    ALL, OPEN, Scan, Token, Tokenizer, begin, end_scan, tokens_of,
+)
 
 
 cdef struct Term:
     Buffer data  # the term, then its occurrences
     uint32_t size  # of the term
     uint32_t postings
-    uint64_t last  # the serial number of the last node that held it
+    Number after  # 1 + the last node that held it
+    uint32_t sure
     uint64_t head  # its first eight bytes, which spare most look-ups a visit to `data`
 
 
 cdef struct Slot:
     uint32_t hash
     uint32_t term  # 1 + its place, or 0
+
+
+cdef struct Open:
+    int ordinary  # its ordinary ancestors and itself, counted
+    int sure  # the same, of those that are in every world
+    bint certain, impossible
 
 
 cdef enum:
@@ -79,25 +90,27 @@ cdef class Inverter:
     cdef readonly list runs  # where each one starts and ends in the file
     cdef size_t budget, used
     cdef Buffer terms, name, link
-    cdef Buffer[AHEAD] tokens
     cdef Slot* slots
     cdef size_t count, mask
-    cdef Trail trail
-    cdef uint64_t serial
-    cdef uint64_t[MAX_STEPS + 1] serials  # by depth, of the open nodes
-    cdef int impossible  # the depth of an open node whose probability is 0, or 0
+    cdef Tokenizer tokenizer
+    cdef Scan scan
+    cdef Lattice page
+    cdef int page_depth  # of the open page of recognised text, or 0
+    cdef Number next_node
+    cdef Open[MAX_STEPS + 1] opened
+    cdef int depth
+    cdef bint in_mux
 
-    def __cinit__(self, file, size_t budget):
-        self.file = file
-        self.budget = budget
-        self.runs = []
+    def __cinit__(self, file, size_t budget, Tokenizer tokenizer not None):
+        self.file, self.budget, self.tokenizer = file, budget, tokenizer
+        self.runs, self.page = [], Lattice()
+        self.opened[0].certain = True
         self.resize(FIRST_SLOTS)
 
     def __dealloc__(self):
         self.clear()
         free(self.slots)
-        for i in range(AHEAD):
-            release(&self.tokens[i])
+        end_scan(&self.scan)
         release(&self.name)
         release(&self.link)
 
@@ -154,46 +167,62 @@ cdef class Inverter:
             self.resize(2 * (self.mask + 1))
         return term
 
-    cdef int post(self, Term* term, int depth, uint64_t position) except -1 nogil:
-        cdef size_t shared = self.trail.size, capacity = term.data.capacity
-        if term.last != self.serial:
-            # The open nodes that began before the term's last node are that node's ancestors too.
-            while depth and self.serials[depth] > term.last:
-                depth -= 1
-            shared = self.trail.ends[depth]
-            term.last = self.serial
-            term.postings += 1
-        put_occurrence(&term.data, self.trail.code, self.trail.size, shared, position)
+    cdef inline int post(self, Term* term, Number node, int sure, const Place* place) except -1 nogil:
+        cdef size_t capacity = term.data.capacity
+        put_varint(&term.data, node + 1 - term.after)
+        if place != NULL:
+            put_place(&term.data, place[0])
+        term.postings += term.after != node + 1
+        term.after, term.sure = node + 1, max(term.sure, <uint32_t>sure)
         self.used += term.data.capacity - capacity
         return 0
 
-    cdef int post_text(self, Reader text, int depth) except -1 nogil:
-        """Works in stages, so that the cache misses of several tokens overlap."""
+    cdef int post_tokens(self, const Edge* edges, size_t count,
+                         const uint8_t* letters) except -1 nogil:
+        """Up to AHEAD of them, in stages, so that their cache misses overlap."""
         cdef Key[AHEAD] keys
         cdef uint32_t[AHEAD] hashes, places
-        cdef uint64_t position = 0
-        cdef size_t count = AHEAD, i
         cdef Term* term
-        while count == AHEAD:
-            count = 0
-            while count < AHEAD and next_token(&text, &self.tokens[count]):
-                keys[count] = key_of(self.tokens[count].data, self.tokens[count].size)
-                hashes[count] = hash_of(&keys[count])
-                prefetch(self.slots + (hashes[count] & self.mask))
-                count += 1
-            for i in range(count):
-                prefetch(<Term*>self.terms.data + self.slots[hashes[i] & self.mask].term - 1)
-            for i in range(count):
-                term = self.hashed_term(&keys[i], hashes[i])
-                places[i] = term - <Term*>self.terms.data
-                prefetch(term.data.data + term.data.size)
-            for i in range(count):
-                self.post(<Term*>self.terms.data + places[i], depth, position + i)
-            position += count
+        cdef size_t i
+        for i in range(count):
+            keys[i] = key_of(letters + edges[i].at, edges[i].size)
+            hashes[i] = hash_of(&keys[i])
+            prefetch(self.slots + (hashes[i] & self.mask))
+        for i in range(count):
+            prefetch(<Term*>self.terms.data + self.slots[hashes[i] & self.mask].term - 1)
+        for i in range(count):
+            term = self.hashed_term(&keys[i], hashes[i])
+            places[i] = term - <Term*>self.terms.data
+            prefetch(term.data.data + term.data.size)
+        for i in range(count):
+            self.post(<Term*>self.terms.data + places[i], edges[i].node, edges[i].sure, &edges[i].place)
         return 0
 
-    cdef int post_name(self, const Event* event, int depth) except -1 nogil:
-        cdef size_t start = event.name.size
+    cdef int post_text(self, Number node, int sure) except -1 nogil:
+        cdef Edge[AHEAD] edges
+        cdef const Token* token
+        cdef size_t count, i
+        while count := self.tokenizer.more(&self.scan, AHEAD):
+            for i in range(count):
+                token = tokens_of(&self.scan) + i
+                edges[i % AHEAD] = Edge(token.at, token.size, node, sure, 0, 0, Place(
+                    token.start, self.scan.vertex if token.stop == OPEN else token.stop))
+                if i % AHEAD == AHEAD - 1 or i == count - 1:
+                    self.post_tokens(edges, i % AHEAD + 1, self.scan.letters.data)
+        return 0
+
+    cdef int post_page(self) except -1 nogil:
+        cdef size_t count = self.page.finish(), at = 0
+        while at < count:
+            self.post_tokens(<Edge*>self.page.edges.data + at, min(count - at, <size_t>AHEAD),
+                             self.page.letters.data)
+            at += AHEAD
+        self.page.clear()
+        self.page_depth = 0
+        return 0
+
+    cdef int post_name(self, const Event* event, Number node, int sure) except -1 nogil:
+        cdef size_t start = event.name.size, i
         while start and event.name.data[start - 1] != b":":
             start -= 1
         self.name.size = 0
@@ -202,81 +231,69 @@ cdef class Inverter:
         put(&self.name, event.name.data + start, event.name.size - start)
         cdef Term* term = self.term(&self.name)
         cdef bint new = term.postings == 0
-        self.post(term, depth, 0)
+        self.post(term, node, sure, NULL)
         if new and not event.silent:
-            with gil:
-                self.link_name()
-        return 0
-
-    cdef int link_name(self) except -1:
-        cdef bytes folded = fold(as_bytes(self.name.data + 1, self.name.size - 1).decode())
-        cdef Reader tokens = reader_over(folded, len(folded))
-        while next_token(&tokens, &self.link):
-            put_byte(&self.link, LINK)
-            put(&self.link, self.name.data, self.name.size)
-            self.term(&self.link)
+            begin(&self.scan, self.name.data + 1, self.name.size - 1)
+            for i in range(<size_t>self.tokenizer.more(&self.scan, ALL)):
+                self.link.size = 0
+                put(&self.link, self.scan.letters.data + tokens_of(&self.scan)[i].at,
+                    tokens_of(&self.scan)[i].size)
+                put_byte(&self.link, LINK)
+                put(&self.link, self.name.data, self.name.size)
+                self.term(&self.link)
         return 0
 
     def feed(self, bytes events not None):
         cdef Reader reader = reader_over(events, len(events))
-        # Folding needs the GIL, so all that needs it is folded in one go.
-        cdef bytes folded = self.fold_all(reader)
-        cdef Reader folds = reader_over(folded, len(folded))
+        cdef Event event
         with nogil:
-            self.invert(reader, folds)
+            while reader.at < reader.end:
+                take_event(&reader, &event)
+                if event.kind == CLOSE:
+                    self.close()
+                elif event.kind != NUMBER:
+                    self.invert(&event)
+                if not self.page_depth and self.used + (self.mask + 1) * sizeof(Slot) > self.budget:
+                    with gil:
+                        self.spill()
 
-    cdef bytes fold_all(self, Reader reader):
-        """For each text that is not ASCII: the size of its folded form, and that form."""
-        cdef Buffer texts = Buffer(NULL, 0, 0)
-        cdef Event event
-        cdef size_t i, size
-        cdef bytes folded
-        cdef list parts = []
-        try:
-            with nogil:
-                while reader.at < reader.end:
-                    take_event(&reader, &event)
-                    if not is_ascii(event.text.data, event.text.size):
-                        put(&texts, &event.text, sizeof(Text))
-            for i in range(texts.size // sizeof(Text)):
-                event.text = (<Text*>texts.data)[i]
-                folded = fold((<const char*>event.text.data)[:event.text.size].decode())
-                size = len(folded)
-                parts += [as_bytes(<uint8_t*>&size, sizeof(size)), folded]
-        finally:
-            release(&texts)
-        return b"".join(parts)
-
-    cdef int invert(self, Reader reader, Reader folds) except -1 nogil:
-        cdef Event event
-        cdef Reader text
-        cdef size_t size
-        cdef int depth
-        while reader.at < reader.end:
-            take_event(&reader, &event)
-            depth = self.trail.depth
-            if not follow(&self.trail, &event):
-                if self.trail.depth < self.impossible:
-                    self.impossible = 0
-                continue
-            self.serial += 1
-            self.serials[depth + 1] = self.serial
-            text = reader_over(event.text.data, event.text.size)
-            if not is_ascii(event.text.data, event.text.size):
-                memcpy(&size, folds.at, sizeof(size))
-                text = reader_over(folds.at + sizeof(size), size)
-                folds.at = text.end
-            if self.impossible or event.probability == 0:
-                if event.kind >= ELEMENT and not self.impossible:
-                    self.impossible = depth + 1
-                continue
-            if event.kind == ELEMENT or event.kind == ATTRIBUTE:
-                self.post_name(&event, depth)
-            self.post_text(text, depth)
-            if self.used + (self.mask + 1) * sizeof(Slot) > self.budget:
-                with gil:
-                    self.spill()
+    cdef inline int close(self) except -1 nogil:
+        if self.depth == 0:
+            malformed()
+        if self.depth == self.page_depth:
+            self.post_page()
+        self.depth -= 1
+        self.in_mux = False
         return 0
+
+    cdef inline int invert(self, const Event* event) except -1 nogil:
+        cdef Open own = self.opened[self.depth]
+        cdef Number node = self.next_node
+        self.next_node += 1
+        own.ordinary += event.kind < IND_NODE
+        own.certain &= event.probability == 1
+        own.impossible |= event.probability == 0
+        if own.certain:
+            own.sure = min(own.ordinary, <int>MOST_SURE)
+        if self.page_depth and not self.in_mux:
+            self.page.end_word()
+        if event.kind >= ELEMENT:
+            if self.depth == MAX_DEPTH:
+                malformed()
+            self.depth += 1
+            self.opened[self.depth] = own
+            self.in_mux = event.kind == MUX_NODE
+            if event.silent and not self.page_depth:
+                self.page_depth = self.depth
+        if own.impossible:
+            return 0
+        if event.kind == ELEMENT or event.kind == ATTRIBUTE:
+            self.post_name(event, node, own.sure)
+        begin(&self.scan, event.text.data, event.text.size)
+        if not self.page_depth:
+            return self.post_text(node, own.sure)
+        self.tokenizer.more(&self.scan, ALL)
+        return self.page.add_reading(&self.scan, node, own.sure, event.probability)
 
     def spill(self):
         """Writes what is in memory as a run."""
@@ -300,6 +317,7 @@ cdef class Inverter:
                     put_varint(&out, term.size)
                     put(&out, term.data.data, term.size)
                     put_varint(&out, term.postings)
+                    put_varint(&out, term.sure)
                     put_varint(&out, term.data.size - term.size)
                     put(&out, term.data.data + term.size, term.data.size - term.size)
                     if out.size >= WRITE_BYTES or i == self.count - 1:

@@ -11,8 +11,8 @@ from prelca_engine.format.buffers cimport (
     MAX_VARINT_BYTES, Buffer, HeapEntry, Reader, as_bytes, heapify, key_of, put, reader_over,
     release, reserve, sift_down, take, take_varint,
 )
-from prelca_engine.format.dictionary cimport PageWriter
-from prelca_engine.format.postings cimport MAX_OCCURRENCE, BlockWriter, Occurrence, take_occurrence
+from prelca_engine.format.dictionary cimport ATTRIBUTE_NAME, PageWriter
+from prelca_engine.format.postings cimport MAX_OCCURRENCE, BlockWriter, Place, take_place
 
 cdef size_t READ_BYTES = 1 << 15
 
@@ -30,11 +30,10 @@ cdef class Merger:
     cdef HeapEntry* heap
     cdef size_t count, live, block_size, inline_size, page_size
     cdef Buffer term
-    cdef BlockWriter block
+    cdef BlockWriter block, lasts
     cdef PageWriter page
     cdef readonly uint64_t terms, postings
-    cdef uint64_t term_postings
-    cdef bint in_tree
+    cdef uint64_t term_postings, term_sure
 
     def __cinit__(self, int descriptor, list runs, size_t block_size, size_t inline_size,
                   size_t page_size):
@@ -42,7 +41,7 @@ cdef class Merger:
         self.block_size = block_size
         self.inline_size = inline_size
         self.page_size = page_size
-        self.block = BlockWriter()
+        self.block, self.lasts = BlockWriter(), BlockWriter()
         self.page = PageWriter()
         self.runs = <Run*>calloc(len(runs) + 1, sizeof(Run))
         self.heap = <HeapEntry*>calloc(len(runs) + 1, sizeof(HeapEntry))
@@ -91,43 +90,46 @@ cdef class Merger:
         if run.reader.at == run.reader.end:
             return 0
         take_varint(&run.reader, &size)
-        self.need(run, size + 2 * MAX_VARINT_BYTES)
+        self.need(run, size + 3 * MAX_VARINT_BYTES)
         run.term.size = 0
         put(&run.term, take(&run.reader, size), size)
         entry.key = key_of(run.term.data, size)
         return 1
 
+    cdef inline size_t block_bytes(self) noexcept nogil:
+        return self.block.nodes.size + self.block.places.size
+
     cdef int copy_postings(self, Run* run, object sink) except -1 nogil:
-        cdef size_t size = 0
-        cdef uint64_t postings, left
+        cdef bint placed = self.term.data[0] > ATTRIBUTE_NAME
+        cdef uint64_t postings, sure, left, distance, after = 0
         cdef const uint8_t* start
-        cdef Occurrence found
+        cdef Place place
         take_varint(&run.reader, &postings)
+        take_varint(&run.reader, &sure)
         take_varint(&run.reader, &left)
         self.term_postings += postings
+        self.term_sure = max(self.term_sure, sure)
         while left:
             self.need(run, MAX_OCCURRENCE)
             start = run.reader.at
-            take_occurrence(&run.reader, size, &found)
+            take_varint(&run.reader, &distance)
+            if placed:
+                take_place(&run.reader, &place)
             left -= run.reader.at - start
-            if found.rest_size:
-                if self.block.data.size >= self.block_size:
-                    with gil:
-                        self.flush_block(sink)
-                size = found.shared + found.rest_size
-                self.block.add_after(found.shared, found.rest, found.rest_size, found.position)
-            else:
-                self.block.add_after(size, found.rest, 0, found.position)
+            after += distance
+            if distance and self.block_bytes() >= self.block_size:
+                with gil:
+                    self.flush_block(sink)
+            self.block.add(after - 1, &place if placed else NULL)
         return 0
 
     cdef int flush_block(self, sink) except -1:
-        self.in_tree = True
+        self.lasts.add(self.block.last, NULL)
         sink.add_postings(as_bytes(self.term.data, self.term.size), *self.block.finish())
         return 0
 
     cdef int merge_term(self, object sink) except -1 nogil:
-        self.term.size = self.term_postings = 0
-        self.in_tree = False
+        self.term.size = self.term_postings = self.term_sure = self.lasts.nodes.size = 0
         put(&self.term, self.heap.key.data, self.heap.key.size)
         # Equal terms leave the heap in the order of their runs, which is Dewey order.
         while (self.live and self.heap.key.size == self.term.size
@@ -137,14 +139,16 @@ cdef class Merger:
                 self.live -= 1
                 self.heap[0] = self.heap[self.live]
             sift_down(self.heap, self.live, 0)
-        if self.in_tree or self.block.data.size > self.inline_size:
+        if self.lasts.nodes.size or self.block_bytes() > self.inline_size:
             with gil:
                 self.flush_block(sink)
-        self.page.add(&self.term, self.term_postings, &self.block.data)
-        self.block.data.size = 0
+            self.page.add(&self.term, self.term_postings, &self.lasts.nodes, NULL, self.term_sure)
+        else:
+            self.page.add(&self.term, self.term_postings, &self.block.nodes, &self.block.places, 0)
+        self.block.nodes.size = self.block.places.size = 0
         self.terms += 1
         self.postings += self.term_postings
-        if self.page.data.size >= self.page_size or not self.live:
+        if self.page.size() >= self.page_size or not self.live:
             with gil:
                 sink.add_page(*self.page.finish())
         return 0

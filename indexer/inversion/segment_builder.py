@@ -1,13 +1,15 @@
 """From node events to a segment: stored nodes, sorted runs, and then the merged lists."""
 
 import contextlib
+import pickle
 import tempfile
-import zlib
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 
 from prelca_engine.format.nodes import BlockCutter
+from prelca_engine.format.packing import pack
+from prelca_engine.format.skeleton_writer import SkeletonWriter
 from prelca_engine.segments.segment import Document, Segment
 from prelca_engine.segments.segment_writer import SegmentWriter
 from prelca_engine.segments.update import Update
@@ -21,13 +23,13 @@ PAGE_BYTES = 16384
 NODE_BLOCK_BYTES = 32768
 BATCH_BYTES = 1 << 19
 BATCHES_AHEAD = 6
-COMPRESSION = 2
+SKELETON_BITS = 12  # a block has 2 to this many nodes
 
 Blocks = list[tuple[bytes, bytes]]
 
 
 def _compressed(blocks: Blocks) -> Blocks:
-    return [(last, zlib.compress(block, COMPRESSION)) for last, block in blocks]
+    return [(last, pack(block)) for last, block in blocks]
 
 
 class SegmentBuilder:
@@ -37,7 +39,9 @@ class SegmentBuilder:
         self._writer = SegmentWriter(update)
         self._cutter = BlockCutter(NODE_BLOCK_BYTES)
         self._runs = cleanup.enter_context(tempfile.TemporaryFile(dir=update.folder))  # noqa: SIM115
-        self._inverter = Inverter(self._runs, int(memory * 1e6))
+        self._inverter = Inverter(self._runs, int(memory * 1e6), update.tokenizer)
+        self._skeleton = SkeletonWriter(SKELETON_BITS)
+        self._drafts = cleanup.enter_context(tempfile.TemporaryFile(dir=update.folder))  # noqa: SIM115
         self._inverting = cleanup.enter_context(ThreadPoolExecutor(1))
         self._compressing = cleanup.enter_context(ThreadPoolExecutor(1))
         self._batch = bytearray()
@@ -53,17 +57,30 @@ class SegmentBuilder:
 
     def replay(self, segment: Segment, progress: Callable[[int], object]) -> None:
         """Feeds a segment's documents again, from its stored nodes."""
-        for block in segment.node_blocks():
-            self.feed(block.events(segment.removed))
-            progress(block.count)
+        for events, count in segment.events():
+            self.feed(events)
+            progress(count)
         for document in segment.documents():
             self.add_document(document)
+
+    def _compress(self, events: bytes) -> Blocks:
+        for draft in self._skeleton.feed(events):
+            pickle.dump(draft, self._drafts)
+        return _compressed(self._cutter.feed(events))
+
+    def _store_skeleton(self) -> None:
+        for draft in self._skeleton.finish():
+            pickle.dump(draft, self._drafts)
+        end, at = self._drafts.tell(), self._drafts.seek(0)
+        while self._drafts.tell() < end:
+            self._writer.add_skeleton(at, self._skeleton.columns(pickle.load(self._drafts)))
+            at += 1
 
     def _dispatch(self) -> None:
         events = bytes(self._batch)
         self._batch.clear()
         inverted = self._inverting.submit(self._inverter.feed, events)
-        packed = self._compressing.submit(lambda: _compressed(self._cutter.feed(events)))
+        packed = self._compressing.submit(self._compress, events)
         self._ahead.append((inverted, packed))
         self._settle(BATCHES_AHEAD)
 
@@ -82,13 +99,14 @@ class SegmentBuilder:
         spilled = self._inverting.submit(self._inverter.spill)
         self._settle(0)
         self._store(_compressed(self._cutter.finish()))
+        self._store_skeleton()
         self._writer.commit()
         spilled.result()
         merger = Merger(
             self._runs.fileno(), self._inverter.runs, BLOCK_BYTES, INLINE_BYTES, PAGE_BYTES
         )
         merger.merge(self._writer)
-        return self._writer.finish(merger.terms, merger.postings)
+        return self._writer.finish(merger.terms, merger.postings, self._skeleton.summary())
 
 
 @contextlib.contextmanager

@@ -1,13 +1,18 @@
-# A page of the dictionary: terms in byte order, each front-coded against the last.
+# A page of the dictionary is two records, so that a walk over the terms reads no postings.
 #
-# An entry is varints for the shared and the remaining size, the rest of the term, varints for the
-# number of postings and the size of the inline block, and that block. A term with postings and no
-# inline block has a B+-tree of its own.
+# Its terms, in byte order:
+#   shared   a byte for each: how much of the last term it starts with
+#   rests    the remainder of each, and END_OF_TERM
+# Their lists:
+#   sizes    for each, varints: its postings, the size of its nodes << 1 | whether it is long, and the
+#            size of its places, or if it is long, its sureness
+#   nodes, places   the columns of the short lists (see postings.pxd). A long list has a B+-tree of its
+#            own, and in `nodes` the last number of each of its blocks
 #
 # A term is a token, or a marker byte and a local name. A name's postings are stored once, and each
 # of its tokens has a link to them: the term `token, LINK, marker, name`, with no postings.
 
-from libc.stdint cimport uint8_t, uint64_t
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
 from prelca_engine.format.buffers cimport Buffer
 
@@ -18,9 +23,37 @@ cdef enum:
     SILENT_NAME = 2  # of an element that `within` finds and keywords do not
     ATTRIBUTE_NAME = 3
 
+cdef enum:
+    MOST_SHARED = 255
+    END_OF_TERM = 0xFF  # no UTF-8 has this byte
+
+
+cdef class Terms:
+    cdef tuple columns
+    cdef const uint8_t* shared
+    cdef const uint8_t* rests
+    cdef Buffer starts  # of each rest, and then the end
+    cdef readonly size_t count
+
+    cdef int spell(self, size_t at, Buffer* term) except -1 nogil
+
+
+cdef struct Extent:
+    uint64_t postings
+    uint32_t nodes, places  # where its columns start
+    int sure  # of a long list; else -1
+
+
+cdef class ShortLists:
+    cdef bytes nodes, places
+    cdef Buffer extents  # and one for the end
+    cdef readonly size_t count
+
 
 cdef class PageWriter:
-    cdef Buffer data, last, key
+    cdef Buffer shared, rests, sizes, nodes, places, last, key
 
-    cdef int add(self, const Buffer* term, uint64_t count, const Buffer* inline) except -1 nogil
+    cdef int add(self, const Buffer* term, uint64_t postings, const Buffer* nodes,
+                 const Buffer* places, int sure) except -1 nogil
+    cdef size_t size(self) noexcept nogil
     cdef tuple finish(self)

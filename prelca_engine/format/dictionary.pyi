@@ -1,6 +1,26 @@
+from typing import Literal, overload
+
+from .postings import PostingList
+
 LINK_MARK: bytes
 ELEMENT_MARK: bytes
 SILENT_MARK: bytes
+ATTRIBUTE_MARK: bytes
 FIRST_TOKEN: bytes
+AFTER_TERMS: bytes
 
-def read_page(page: bytes, start: bytes, stop: bytes) -> list[tuple[bytes, int, bytes]]: ...
+class Terms:
+    count: int
+    weight: int
+    def __init__(self, shared: bytes, rests: bytes) -> None: ...
+    @overload
+    def between(self, start: bytes, stop: bytes) -> list[tuple[int, bytes]]: ...
+    @overload
+    def between(self, start: bytes, stop: bytes, spelled: Literal[False]) -> range: ...
+    def term(self, at: int) -> bytes: ...
+
+class ShortLists:
+    count: int
+    weight: int
+    def __init__(self, sizes: bytes, nodes: bytes, places: bytes) -> None: ...
+    def entry(self, at: int, term: bytes) -> PostingList: ...

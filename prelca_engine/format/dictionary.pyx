@@ -1,69 +1,176 @@
 """Pages of the dictionary, encoded and decoded. The layout is in dictionary.pxd."""
 
+cimport cython
+from libc.string cimport memchr
+
 from prelca_engine.format.buffers cimport (
-    Key, Reader, as_bytes, compare, key_of, malformed, put, put_varint, reader_over, release,
-    shared_prefix, take, take_varint,
+    Key, Reader, as_bytes, compare, key_of, malformed, put, put_byte, put_varint, reader_over,
+    release, reserve, shared_prefix, take_varint,
 )
+from prelca_engine.format.postings cimport PostingList
+from prelca_engine.format.skeleton cimport MOST_SURE
 
 LINK_MARK = bytes([LINK])
 ELEMENT_MARK = bytes([ELEMENT_NAME])
 SILENT_MARK = bytes([SILENT_NAME])
+ATTRIBUTE_MARK = bytes([ATTRIBUTE_NAME])
 FIRST_TOKEN = bytes([ATTRIBUTE_NAME + 1])
+AFTER_TERMS = bytes([END_OF_TERM])
 
 
+@cython.final
 cdef class PageWriter:
     def __dealloc__(self):
-        release(&self.data)
+        release(&self.shared)
+        release(&self.rests)
+        release(&self.sizes)
+        release(&self.nodes)
+        release(&self.places)
         release(&self.last)
         release(&self.key)
 
-    cdef int add(self, const Buffer* term, uint64_t count, const Buffer* inline) except -1 nogil:
+    cdef int add(self, const Buffer* term, uint64_t postings, const Buffer* nodes,
+                 const Buffer* places, int sure) except -1 nogil:
+        """A long list has no `places`."""
         cdef size_t shared = shared_prefix(&self.last, term.data, term.size)
-        if self.data.size == 0:
-            # The shortest key above the page before: a huge token must not swell the tree.
+        if self.shared.size == 0:
+            # The shortest key above the page before: a huge token must not swell the keys.
             self.key.size = 0
             put(&self.key, term.data, shared + 1 if self.last.size else 0)
             shared = 0
-        put_varint(&self.data, shared)
-        put_varint(&self.data, term.size - shared)
-        put(&self.data, term.data + shared, term.size - shared)
-        put_varint(&self.data, count)
-        put_varint(&self.data, inline.size)
-        put(&self.data, inline.data, inline.size)
+        shared = min(shared, <size_t>MOST_SHARED)
+        put_byte(&self.shared, shared)
+        put(&self.rests, term.data + shared, term.size - shared)
+        put_byte(&self.rests, END_OF_TERM)
+        put_varint(&self.sizes, postings)
+        put_varint(&self.sizes, nodes.size << 1 | (places == NULL))
+        put_varint(&self.sizes, sure if places == NULL else places.size)
+        put(&self.nodes, nodes.data, nodes.size)
+        if places != NULL:
+            put(&self.places, places.data, places.size)
         self.last.size = shared
         return put(&self.last, term.data + shared, term.size - shared)
 
+    cdef size_t size(self) noexcept nogil:
+        return self.rests.size + self.sizes.size + self.nodes.size + self.places.size
+
     cdef tuple finish(self):
-        """The page's key, which is not above its first term, and its bytes."""
-        page = as_bytes(self.key.data, self.key.size), as_bytes(self.data.data, self.data.size)
-        self.data.size = 0
-        return page
+        """The page's key, which is not above its first term, and the columns of its two records."""
+        return (
+            drained(&self.key),
+            (drained(&self.shared), drained(&self.rests)),
+            (drained(&self.sizes), drained(&self.nodes), drained(&self.places)),
+        )
 
 
-def read_page(bytes page not None, bytes start not None, bytes stop not None):
-    """(term, postings, inline block) for the page's terms from `start` up to `stop`."""
-    cdef Reader reader = reader_over(page, len(page))
-    cdef Key low = key_of(start, len(start)), high = key_of(stop, len(stop)), key
-    cdef Buffer term = Buffer(NULL, 0, 0)
-    cdef uint64_t shared, size, count
-    cdef const uint8_t* inline
-    found = []
-    try:
-        while reader.at < reader.end:
-            take_varint(&reader, &shared)
-            take_varint(&reader, &size)
-            if shared > term.size or size == 0:
+cdef bytes drained(Buffer* buffer):
+    data, buffer.size = as_bytes(buffer.data, buffer.size), 0
+    return data
+
+
+@cython.final
+cdef class Terms:
+    def __cinit__(self, bytes shared not None, bytes rests not None):
+        cdef const uint8_t* start = rests
+        cdef const uint8_t* end
+        cdef uint32_t at = 0
+        cdef size_t i, size = 0
+        self.columns, self.count = (shared, rests), len(shared)
+        self.shared = shared
+        self.rests = rests
+        reserve(&self.starts, (self.count + 1) * sizeof(uint32_t))
+        for i in range(self.count):
+            put(&self.starts, &at, sizeof(at))
+            end = <const uint8_t*>memchr(start + at, END_OF_TERM, len(rests) - at)
+            if end == NULL or end == start + at or <uint8_t>shared[i] > size:
                 malformed()
-            term.size = shared
-            put(&term, take(&reader, size), size)
-            take_varint(&reader, &count)
-            take_varint(&reader, &size)
-            inline = take(&reader, size)
-            key = key_of(term.data, term.size)
-            if compare(&key, &high) >= 0:
-                break
-            if compare(&key, &low) >= 0:
-                found.append((as_bytes(term.data, term.size), count, as_bytes(inline, size)))
-    finally:
-        release(&term)
-    return found
+            size, at = <uint8_t>shared[i] + end - start - at, end + 1 - start
+        put(&self.starts, &at, sizeof(at))
+
+    def __dealloc__(self):
+        release(&self.starts)
+
+    @property
+    def weight(self):
+        """Bytes of memory held."""
+        return 5 * self.count + len(self.columns[1])
+
+    cdef int spell(self, size_t at, Buffer* term) except -1 nogil:
+        """Turns the term before into this one."""
+        cdef const uint32_t* starts = <uint32_t*>self.starts.data + at
+        term.size = self.shared[at]
+        return put(term, self.rests + starts[0], starts[1] - starts[0] - 1)
+
+    def between(self, bytes start not None, bytes stop not None, bint spelled=True):
+        """(place, term) for the terms from `start` up to `stop`; or else just their range."""
+        cdef Key low = key_of(start, len(start)), high = key_of(stop, len(stop)), key
+        cdef Buffer term = Buffer(NULL, 0, 0)
+        cdef size_t at = 0, first = 0
+        found = []
+        try:
+            while at < self.count:
+                self.spell(at, &term)
+                key = key_of(term.data, term.size)
+                if compare(&key, &high) >= 0:
+                    break
+                if compare(&key, &low) < 0:
+                    first = at + 1
+                elif spelled:
+                    found.append((at, as_bytes(term.data, term.size)))
+                at += 1
+        finally:
+            release(&term)
+        return found if spelled else range(first, at)
+
+    def term(self, size_t at):
+        cdef const uint8_t* shared = self.shared
+        cdef const uint32_t* starts = <uint32_t*>self.starts.data
+        if at >= self.count:
+            malformed()
+        term, lacking = self.rests[starts[at] : starts[at + 1] - 1], shared[at]
+        while lacking:
+            at -= 1
+            if shared[at] < lacking:
+                term = self.rests[starts[at] : starts[at] + lacking - shared[at]] + term
+                lacking = shared[at]
+        return term
+
+
+@cython.final
+cdef class ShortLists:
+    def __cinit__(self, bytes sizes not None, bytes nodes not None, bytes places not None):
+        cdef Reader reader = reader_over(sizes, len(sizes))
+        cdef Extent extent = Extent(0, 0, 0, 0)
+        cdef uint64_t node_bytes, last
+        self.nodes, self.places = nodes, places
+        while reader.at < reader.end:
+            take_varint(&reader, &extent.postings)
+            take_varint(&reader, &node_bytes)
+            take_varint(&reader, &last)
+            extent.sure = min(last, <uint64_t>MOST_SURE) if node_bytes & 1 else -1
+            put(&self.extents, &extent, sizeof(Extent))
+            last = 0 if node_bytes & 1 else last
+            if extent.nodes + (node_bytes >> 1) > len(nodes) or extent.places + last > len(places):
+                malformed()
+            extent.nodes += node_bytes >> 1
+            extent.places += last
+            self.count += 1
+        put(&self.extents, &extent, sizeof(Extent))
+
+    def __dealloc__(self):
+        release(&self.extents)
+
+    @property
+    def weight(self):
+        """Bytes of memory held."""
+        return self.extents.capacity + len(self.nodes) + len(self.places)
+
+    def entry(self, size_t at, bytes term not None):
+        if at >= self.count:
+            malformed()
+        cdef const Extent* own = <Extent*>self.extents.data + at
+        nodes = self.nodes[own.nodes : own[1].nodes]
+        if own.sure >= 0:
+            return PostingList(term, own.postings, own.sure, nodes)
+        places = self.places[own.places : own[1].places]
+        return PostingList(term, own.postings, MOST_SURE, b"", (nodes, places))

@@ -8,6 +8,8 @@ from libc.stdint cimport uint32_t
 
 from prelca_engine.format.buffers cimport Key, as_bytes, compare, key_of, reader_over, release
 
+from prelca_engine.format.tokens import shown
+
 cdef tuple KINDS = (None, None, "attribute", "text", "element", "ind", "mux")
 
 
@@ -74,11 +76,16 @@ cdef class BlockCutter:
 
 cdef class Node:
     cdef readonly bytes code
-    cdef readonly str kind, name, namespace, note, text
+    cdef readonly bytes stored  # its text in UTF-8, with the markers of tokens.pxd
+    cdef readonly str kind, name, namespace, note
     cdef readonly double probability
     cdef readonly uint64_t ordinal, rank
     cdef readonly int depth
     cdef readonly bint silent
+
+    @property
+    def text(self):
+        return shown(self.stored.decode("utf-8", "replace"))
 
 
 cdef struct Entry:
@@ -170,7 +177,7 @@ cdef class NodeBlock:
         node.name = decoded(event.name)
         node.namespace = decoded(event.namespace)
         node.note = decoded(event.note)
-        node.text = decoded(event.text)
+        node.stored = as_bytes(event.text.data, event.text.size)
         node.probability = event.probability
         node.ordinal = entry.ordinal
         node.rank = event.number
@@ -186,6 +193,25 @@ cdef class NodeBlock:
             at = self.entry(at).parent
         nodes.reverse()
         return nodes
+
+    def lineage_of(self, bytes code not None):
+        """As `lineage`; None if the block has no such node."""
+        cdef size_t at = self.find(code)
+        if at < self.count and self.entry(at).code_size == len(code):
+            nodes = self.lineage(at)
+            return nodes if (<Node>nodes[-1]).code == code else None
+
+    def first_text(self, bytes code not None, size_t among):
+        """Of a subtree's first nodes: b"" if they have none, and None if the block cannot tell."""
+        cdef size_t first = self.find(code), at
+        if first == self.count or self.node(first).code != code:
+            return None
+        for at in range(first + 1, min(first + among, self.count)):
+            if self.entry(at).depth <= self.entry(first).depth:
+                return b""
+            if <uint8_t>self.data[self.entry(at).event] & KIND_MASK == TEXT:
+                return self.node(at).stored
+        return b"" if first + among <= self.count else None
 
     def events(self, removed):
         """The block's own events, without those of the documents whose numbers are in `removed`."""

@@ -1,79 +1,63 @@
-# A block of postings: a series of occurrences in Dewey order, each front-coded against the last.
+# A block of postings has two columns of varints, with a row for each occurrence in document order.
 #
-# An occurrence is `shared << 4 | rest` in a byte (15 in either half: the remainder follows as a
-# varint), the rest of the code, and the token's position in its node as a varint. When `rest` is 0
-# it is one more position in the same node. A node's occurrences stay in one block.
+#   nodes    how far the node's number is from the last one; in the first row, from -1
+#   places   for a token, its edge in the lattice (see tokens.pxd): start << 1, or else
+#            start << 1 | 1 and then stop - start. A name has none
+#
+# A node's occurrences stay in one block. The vertices of recognised text count through its page.
 
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
 from prelca_engine.format.buffers cimport (
-    MAX_VARINT_BYTES, Buffer, Key, Reader, malformed, put, put_byte, put_varint, take, take_varint,
+    MAX_VARINT_BYTES, Buffer, Reader, put_varint, take_varint,
 )
-from prelca_engine.format.pdewey cimport MAX_CODE
+from prelca_engine.format.shelf cimport Shelf
+from prelca_engine.format.skeleton cimport Number
 
 
 cdef enum:
-    SHARED_SHIFT = 4
-    HALF_FULL = 15  # half a byte cannot hold this size, and the remainder follows
-    MAX_OCCURRENCE = 1 + MAX_CODE + 3 * MAX_VARINT_BYTES
+    MAX_OCCURRENCE = 3 * MAX_VARINT_BYTES
 
 
-cdef struct Occurrence:
-    uint64_t shared
-    uint64_t rest_size
-    const uint8_t* rest
-    uint64_t position
-
-
-cdef struct Posting:
-    Key code
-    uint32_t first  # where its positions start in the block's array of them
-    uint32_t count
+cdef struct Place:
+    uint32_t start, stop
 
 
 cdef class Block:
     # Decoded once and checked; immutable afterwards, so that threads can share it.
-    cdef Buffer _postings, _codes, _positions
-    cdef const Posting* postings
-    cdef const uint32_t* positions
+    cdef Buffer nodes
+    cdef Buffer firsts, places  # if it has places: where each node's start, and then the end
     cdef readonly size_t count
 
 
-cdef class BlockWriter:
-    cdef Buffer data
-    cdef uint8_t[MAX_CODE] last  # the last code, which outlives its block
-    cdef size_t last_size
+cdef class PostingList:
+    cdef readonly bytes term
+    cdef readonly uint64_t postings
+    cdef readonly int sure
+    cdef readonly object columns
+    cdef Buffer _lasts
+    cdef readonly size_t blocks
+    cdef Shelf shelf  # block n is at 2n, and with its places at 2n + 1
 
-    cdef int add_after(self, size_t shared, const uint8_t* rest, size_t rest_size,
-                       uint64_t position) except -1 nogil
+
+cdef class BlockWriter:
+    cdef Buffer nodes, places
+    cdef Number last
+
+    cdef int add(self, Number node, const Place* place) except -1 nogil
     cdef tuple finish(self)
 
 
-cdef inline int put_occurrence(Buffer* out, const uint8_t* code, size_t size, size_t shared,
-                               uint64_t position) except -1 nogil:
-    cdef size_t rest = size - shared, most = HALF_FULL
-    put_byte(out, min(shared, most) << SHARED_SHIFT | min(rest, most))
-    if shared >= HALF_FULL:
-        put_varint(out, shared - HALF_FULL)
-    if rest >= HALF_FULL:
-        put_varint(out, rest - HALF_FULL)
-    put(out, code + shared, rest)
-    return put_varint(out, position)
+cdef inline int put_place(Buffer* out, Place place) except -1 nogil:
+    cdef bint long_edge = place.stop != place.start + 1
+    put_varint(out, <uint64_t>place.start << 1 | long_edge)
+    return put_varint(out, <uint32_t>(place.stop - place.start)) if long_edge else 0
 
 
-cdef inline int take_occurrence(Reader* reader, size_t last_size,
-                                Occurrence* found) except -1 nogil:
-    cdef uint8_t sizes = take(reader, 1)[0]
-    cdef uint64_t more
-    found.shared = sizes >> SHARED_SHIFT
-    found.rest_size = sizes & HALF_FULL
-    if found.shared == HALF_FULL:
-        take_varint(reader, &more)
-        found.shared += more
-    if found.rest_size == HALF_FULL:
-        take_varint(reader, &more)
-        found.rest_size += more
-    if found.shared > last_size or not 0 < found.shared + found.rest_size <= MAX_CODE:
-        malformed()
-    found.rest = take(reader, found.rest_size)
-    return take_varint(reader, &found.position)
+cdef inline int take_place(Reader* reader, Place* place) except -1 nogil:
+    cdef uint64_t start, length = 1
+    take_varint(reader, &start)
+    if start & 1:
+        take_varint(reader, &length)
+    place[0] = Place(start >> 1, (start >> 1) + length)
+    return 0

@@ -1,83 +1,122 @@
-"""Blocks of postings, encoded and decoded. The layout is in postings.pxd."""
+"""Lists of postings, and their blocks. The layout is in postings.pxd."""
 
-from libc.string cimport memcpy
+cimport cython
 
-from prelca_engine.format.buffers cimport as_bytes, compare, key_of, reader_over, release, reserve
-from prelca_engine.format.pdewey cimport PAST_CODES
+from prelca_engine.format.buffers cimport (
+    as_bytes, malformed, put, reader_over, release, reserve, shrink,
+)
+from prelca_engine.format.skeleton cimport END
 
 
+cdef size_t read_numbers(bytes column, Buffer* out, Buffer* firsts) except? 0:
+    """The distinct numbers of a column of distances. `firsts` gets the row of each."""
+    cdef Reader reader = reader_over(column, len(column))
+    cdef uint64_t distance, after = 0
+    cdef uint32_t row = 0
+    cdef size_t count = 0
+    reserve(out, len(column) * sizeof(Number))
+    cdef Number* numbers = <Number*>out.data
+    while reader.at < reader.end:
+        take_varint(&reader, &distance)
+        after += distance
+        if not 0 < after <= END:
+            malformed()
+        if distance:
+            numbers[count] = after - 1
+            count += 1
+            if firsts != NULL:
+                put(firsts, &row, sizeof(row))
+        row += 1
+    if firsts != NULL:
+        put(firsts, &row, sizeof(row))
+    out.size = count * sizeof(Number)
+    return count
+
+
+@cython.final
 cdef class Block:
-    def __cinit__(self, bytes data not None):
-        cdef Reader reader = reader_over(data, len(data))
-        cdef Occurrence found
-        cdef size_t size = 0, code_bytes = 0, occurrences = 0
-        # The first pass sizes the arrays, so that the second can point into them.
-        while reader.at < reader.end:
-            take_occurrence(&reader, size, &found)
-            occurrences += 1
-            if found.rest_size:
-                size = found.shared + found.rest_size
-                code_bytes += size
-                self.count += 1
+    def __cinit__(self, bytes nodes not None, bytes places=None):
+        self.count = read_numbers(nodes, &self.nodes, NULL if places is None else &self.firsts)
         if self.count == 0:
             malformed()
-        reserve(&self._postings, self.count * sizeof(Posting))
-        reserve(&self._codes, code_bytes)
-        reserve(&self._positions, occurrences * sizeof(uint32_t))
-        self.postings = <Posting*>self._postings.data
-        self.positions = <uint32_t*>self._positions.data
-
-        cdef Posting* posting = <Posting*>self._postings.data - 1
-        cdef uint8_t* code = self._codes.data
-        cdef size_t i
-        reader = reader_over(data, len(data))
-        size = 0
-        for i in range(occurrences):
-            take_occurrence(&reader, size, &found)
-            if found.rest_size:
-                memcpy(code + size, code, found.shared)
-                code += size
-                memcpy(code + found.shared, found.rest, found.rest_size)
-                size = found.shared + found.rest_size
-                posting += 1
-                posting[0] = Posting(key_of(code, size), i, 0)
-                if code[0] == PAST_CODES or (i and compare(&posting[-1].code, &posting.code) >= 0):
-                    malformed()
-            posting.count += 1
-            (<uint32_t*>self._positions.data)[i] = <uint32_t>found.position
+        shrink(&self.nodes)
+        if places is None:
+            return
+        cdef Reader reader = reader_over(places, len(places))
+        cdef size_t rows = (<uint32_t*>self.firsts.data)[self.count], row
+        reserve(&self.places, rows * sizeof(Place))
+        for row in range(rows):
+            take_place(&reader, <Place*>self.places.data + row)
 
     def __dealloc__(self):
-        release(&self._postings)
-        release(&self._codes)
-        release(&self._positions)
+        release(&self.nodes)
+        release(&self.firsts)
+        release(&self.places)
 
     @property
     def weight(self):
         """Bytes of memory held."""
-        return self._postings.capacity + self._codes.capacity + self._positions.capacity
+        return self.nodes.capacity + self.firsts.capacity + self.places.capacity
 
-    def code(self, size_t at):
+    def node(self, size_t at):
         if at >= self.count:
             raise IndexError(at)
-        return as_bytes(self.postings[at].code.data, self.postings[at].code.size)
+        return (<Number*>self.nodes.data)[at]
 
 
+@cython.final
+cdef class PostingList:
+    """A term of the dictionary.
+
+    `sure` is the highest sureness among the ancestors of its nodes (see Tree.next_sure). A short
+    list carries its one block's `columns`. A long one has the last number of each block, as a column.
+    """
+
+    def __cinit__(self, bytes term, uint64_t postings, int sure, bytes lasts, columns=None):
+        cdef Number end = END - 1
+        self.term, self.postings, self.sure, self.columns = term, postings, sure, columns
+        if lasts:
+            self.blocks = read_numbers(lasts, &self._lasts, NULL)
+        elif postings:
+            self.blocks = 1
+            put(&self._lasts, &end, sizeof(Number))
+        self.shelf = Shelf(2 * self.blocks)
+
+    def __dealloc__(self):
+        release(&self._lasts)
+
+    @property
+    def weight(self):
+        return 300 + len(self.term) + 40 * self.blocks + sum(map(len, self.columns or ()))
+
+    def last(self, size_t block):
+        if block >= self.blocks:
+            raise IndexError(block)
+        return (<Number*>self._lasts.data)[block]
+
+
+def column_of(numbers):
+    """Of rising numbers."""
+    cdef BlockWriter writer = BlockWriter()
+    for number in numbers:
+        writer.add(number, NULL)
+    return writer.finish()[1]
+
+
+@cython.final
 cdef class BlockWriter:
     def __dealloc__(self):
-        release(&self.data)
+        release(&self.nodes)
+        release(&self.places)
 
-    cdef int add_after(self, size_t shared, const uint8_t* rest, size_t rest_size,
-                       uint64_t position) except -1 nogil:
-        """Adds an occurrence whose code is `shared` bytes of the last one, and then `rest`."""
-        while rest_size and shared < self.last_size and self.last[shared] == rest[0]:
-            shared, rest, rest_size = shared + 1, rest + 1, rest_size - 1
-        memcpy(&self.last[shared], rest, rest_size)
-        self.last_size = shared + rest_size
-        return put_occurrence(
-            &self.data, self.last, self.last_size, shared if self.data.size else 0, position)
+    cdef int add(self, Number node, const Place* place) except -1 nogil:
+        put_varint(&self.nodes, node - self.last if self.nodes.size else <uint64_t>node + 1)
+        self.last = node
+        return 0 if place == NULL else put_place(&self.places, place[0])
 
     cdef tuple finish(self):
-        """The block's last code and its bytes. The next occurrence starts a new block."""
-        block = as_bytes(self.last, self.last_size), as_bytes(self.data.data, self.data.size)
-        self.data.size = 0
+        """The block's last number and its columns. The next occurrence starts a new block."""
+        block = (self.last, as_bytes(self.nodes.data, self.nodes.size),
+                 as_bytes(self.places.data, self.places.size))
+        self.nodes.size = self.places.size = 0
         return block

@@ -1,21 +1,83 @@
-# Tokenizing has two halves, so that the second can run without the GIL. `fold` needs Python's
-# Unicode tables, but ASCII text can skip it. `next_token` splits ASCII or folded text.
+# A text's tokens are the edges of a small lattice. Two tokens are adjacent when the second starts
+# at the vertex where the first stops. Mostly token n goes from n to n + 1, but a word with several
+# forms has a path for each.
+#
+# A source gives such forms between control characters, which XML cannot hold:
+# FORMS first FORM second END_FORMS. With GOES_ON for the end, the second form is that of a broken
+# word, and also stands for the next one.
 
-from libc.stdint cimport uint8_t
+from libc.stdint cimport uint8_t, uint32_t
 
-from prelca_engine.format.buffers cimport Buffer, Reader, reserve
+from prelca_engine.format.buffers cimport Buffer
 
 
 cdef enum:
     NOT_ASCII = 0x80  # the least such byte
     LOWER_CASE = 0x20  # the bit that makes an ASCII letter small; digits have it
 
+cdef enum:
+    FORMS = 1
+    FORM = 2
+    END_FORMS = 3
+    GOES_ON = 4
 
-cpdef bytes fold(str text)
+cdef enum:
+    OPEN = 0  # the stop of a token that also stands for the next word
+
+cdef enum:
+    ALL = 1 << 30  # more tokens than a text has
+
+cdef enum Role:
+    PLAIN  # on the path that a query takes
+    JOINED  # a word's pieces as one
+    LONG  # a piece, with the footnote mark beside it passed over
 
 
-cdef inline bint is_token_byte(uint8_t byte) noexcept nogil:
-    return c'a' <= byte | LOWER_CASE <= c'z' or c'0' <= byte <= c'9' or byte >= NOT_ASCII
+cdef struct Token:
+    uint32_t at, size  # in the scan's letters
+    uint32_t low, high  # in the text
+    uint32_t start, stop  # vertices
+    uint32_t chunk  # how many spaces stand before it
+    Role role
+
+
+cdef struct Scan:  # all zeros is an empty one
+    const uint8_t* text
+    uint32_t at, size, vertex, chunk
+    Buffer letters, tokens
+    Buffer piece, joined  # room for the word in hand
+
+
+cdef class Tokenizer:
+    cdef readonly int number
+    cdef readonly str unicode
+
+    cdef int more(self, Scan* scan, size_t enough) except -1 nogil
+    cdef int other_word(self, Scan* scan) except -1 nogil
+    cdef int word(self, Scan* scan) except -1 nogil
+    cdef int forms(self, Scan* scan) except -1 nogil
+
+
+cdef inline void begin(Scan* scan, const uint8_t* text, size_t size) noexcept nogil:
+    scan.text = text
+    scan.size = size
+    scan.at = scan.vertex = scan.chunk = 0
+
+
+cdef inline Token* tokens_of(const Scan* scan) noexcept nogil:
+    return <Token*>scan.tokens.data
+
+
+cdef inline size_t token_count(const Scan* scan) noexcept nogil:
+    return scan.tokens.size // sizeof(Token)
+
+
+cdef void end_scan(Scan* scan) noexcept nogil
+cdef Token* new_token(Scan* scan, size_t at, size_t low, size_t high) except NULL nogil
+
+
+cdef inline bint is_ascii_letter(uint32_t byte) noexcept nogil:  # or digit
+    return c'a' <= byte | LOWER_CASE <= c'z' or c'0' <= byte <= c'9'
 
 
 cdef inline bint starts_in_any_case(const uint8_t* text, const char* lower) noexcept nogil:
@@ -26,31 +88,3 @@ cdef inline bint starts_in_any_case(const uint8_t* text, const char* lower) noex
             return False
         i += 1
     return True
-
-
-cdef inline bint is_ascii(const uint8_t* data, size_t size) noexcept nogil:
-    cdef uint8_t seen = 0
-    cdef size_t i
-    for i in range(size):
-        seen |= data[i]
-    return seen < NOT_ASCII
-
-
-cdef inline int next_token(Reader* text, Buffer* token) except -1 nogil:
-    # Puts the next token, in lower case, in `token`. Returns 0 when there is none.
-    cdef const uint8_t* at = text.at
-    cdef const uint8_t* end = text.end
-    cdef uint8_t* out
-    cdef size_t size = 0, i
-    while at < end and not is_token_byte(at[0]):
-        at += 1
-    while at + size < end and is_token_byte(at[size]):
-        size += 1
-    token.size = 0
-    reserve(token, size)
-    out = token.data
-    for i in range(size):
-        out[i] = at[i] | LOWER_CASE if at[i] < NOT_ASCII else at[i]
-    text.at = at + size
-    token.size = size
-    return size != 0

@@ -1,53 +1,128 @@
-"""The one tokenizer, for documents and queries alike. docs/searching.md states its rules."""
+"""Splits text into tokens, for documents and queries alike. docs/searching.md states the rules.
 
-from unicodedata import category, normalize
+This has what all tokenizers share: ASCII words, and words with several forms. See tokens.pxd.
+"""
 
-from prelca_engine.format.buffers cimport as_bytes, reader_over, release
+from libc.string cimport memset
 
-_PLAIN_LETTERS = dict(zip("øłđðıæœþ", ["o", "l", "d", "d", "i", "ae", "oe", "th"]))
-_ACCENTS, _SOFT_HYPHEN = range(0x300, 0x370), 0xAD
-_HAN_AND_KANA = (
-    (0x3005, 0x3007), (0x3021, 0x3029), (0x3038, 0x303B), (0x3041, 0x3096), (0x309D, 0x30FF),
-    (0x31F0, 0x31FF), (0x3400, 0x4DBF), (0x4E00, 0x9FFF), (0xF900, 0xFAFF), (0x1AFF0, 0x1B16F),
-    (0x20000, 0x3FFFF),
-)
+from prelca_engine.format.buffers cimport as_bytes, release, reserve
+
+_SHOWN = {FORMS: None, FORM: " (", END_FORMS: ")", GOES_ON: ")"}
+NO_MARKERS = dict.fromkeys(_SHOWN, " ")  # for str.translate
 
 
-class _Spacing(dict):
-    """A str.translate table, filled as characters are met, that leaves spaces between tokens."""
-
-    def __missing__(self, point):
-        character = chr(point)
-        if category(character)[0] not in "LNM":
-            character = " "
-        elif any([low <= point <= high for low, high in _HAN_AND_KANA]):
-            character = f" {character} "
-        self[point] = character = _PLAIN_LETTERS.get(character, character)
-        return character
+def with_forms(str first, str second, bint goes_on=False):
+    return f"{chr(FORMS)}{first}{chr(FORM)}{second}{chr(GOES_ON if goes_on else END_FORMS)}"
 
 
-cdef object _spacing = _Spacing()
-cdef dict _dropped = dict.fromkeys([*_ACCENTS, _SOFT_HYPHEN])
+def shown(str text):
+    """A stored text as people see it: further forms stand in parentheses."""
+    return text.translate(_SHOWN) if "\x01" in text else text
 
 
-cpdef bytes fold(str text):
-    """The text in UTF-8, folded, with only ASCII between its tokens."""
-    if not text.isascii():
-        text = normalize("NFKD", normalize("NFKD", text).casefold())
-        text = normalize("NFC", text.translate(_dropped))
-        if not text.isascii():
-            text = text.translate(_spacing)
-    return text.encode()
+cdef void end_scan(Scan* scan) noexcept nogil:
+    release(&scan.letters)
+    release(&scan.tokens)
+    release(&scan.piece)
+    release(&scan.joined)
 
 
-def tokenize(str text not None):
-    cdef bytes folded = fold(text)
-    cdef Reader reader = reader_over(folded, len(folded))
-    cdef Buffer token = Buffer(NULL, 0, 0)
-    found = []
-    try:
-        while next_token(&reader, &token):
-            found.append(as_bytes(token.data, token.size).decode())
-    finally:
-        release(&token)
-    return found
+cdef Token* new_token(Scan* scan, size_t at, size_t low, size_t high) except NULL nogil:
+    """The letters from `at` on, as an edge to a new vertex."""
+    reserve(&scan.tokens, sizeof(Token))
+    cdef Token* token = <Token*>(scan.tokens.data + scan.tokens.size)
+    scan.tokens.size += sizeof(Token)
+    token[0] = Token(
+        at, scan.letters.size - at, low, high, scan.vertex, scan.vertex + 1, scan.chunk, PLAIN)
+    scan.vertex += 1
+    return token
+
+
+cdef void reroute(Scan* scan, size_t first, size_t end, uint32_t old, uint32_t new) noexcept nogil:
+    cdef Token* token
+    cdef size_t i
+    for i in range(first, end):
+        token = tokens_of(scan) + i
+        if token.start == old:
+            token.start = new
+        if token.stop == old:
+            token.stop = new
+
+
+cdef class Tokenizer:
+    cdef int more(self, Scan* scan, size_t enough) except -1 nogil:
+        """Replaces the scan's tokens by at least so many of the next, or all. Returns how many."""
+        scan.letters.size = scan.tokens.size = 0
+        while scan.at < scan.size and token_count(scan) < enough:
+            if scan.text[scan.at] == FORMS:
+                self.forms(scan)
+            else:
+                self.word(scan)
+        return token_count(scan)
+
+    cdef int word(self, Scan* scan) except -1 nogil:
+        """Moves past a word, or a byte that is in none."""
+        cdef const uint8_t* text = scan.text
+        cdef size_t low = scan.at, high = low, i
+        while high < scan.size and is_ascii_letter(text[high]):
+            high += 1
+        if high < scan.size and text[high] >= NOT_ASCII:
+            return self.other_word(scan)
+        if high == low:
+            scan.chunk += text[low] == c' '
+            scan.at += 1
+            return 0
+        reserve(&scan.letters, high - low)
+        cdef uint8_t* out = scan.letters.data + scan.letters.size
+        for i in range(high - low):
+            out[i] = text[low + i] | LOWER_CASE
+        scan.letters.size += high - low
+        new_token(scan, scan.letters.size - (high - low), low, high)
+        scan.at = high
+        return 0
+
+    cdef int other_word(self, Scan* scan) except -1 nogil:
+        """As `word`, where a byte that is not ASCII is at hand or follows the letters."""
+        raise NotImplementedError
+
+    cdef int forms(self, Scan* scan) except -1 nogil:
+        cdef uint32_t start = scan.vertex, own_start = start, stop = start
+        cdef size_t first = token_count(scan), own_first = first
+        cdef uint8_t marker = FORM
+        while marker == FORM:
+            scan.at += 1
+            while scan.at < scan.size and not FORMS <= scan.text[scan.at] <= GOES_ON:
+                self.word(scan)
+            marker = scan.text[scan.at] if scan.at < scan.size else END_FORMS
+            if own_first < token_count(scan):
+                reroute(scan, own_first, token_count(scan), own_start, start)
+                if marker == GOES_ON and own_first > first:
+                    reroute(scan, own_first, token_count(scan), scan.vertex, OPEN)
+                reroute(scan, first, own_first, stop, scan.vertex)
+                stop, own_first = scan.vertex, token_count(scan)
+                scan.vertex += 1
+                own_start = scan.vertex
+        scan.vertex = stop
+        scan.at += scan.at < scan.size and marker != FORMS
+        return 0
+
+    def tokenize(self, str text not None, bint joined=False):
+        """A query's tokens. A word of several pieces gives those, or else itself if `joined`."""
+        cdef bytes data = text.translate(NO_MARKERS).encode("utf-8", "replace")
+        cdef Scan scan
+        cdef Token* token
+        cdef size_t i
+        memset(&scan, 0, sizeof(Scan))
+        found = []
+        try:
+            begin(&scan, data, len(data))
+            for i in range(<size_t>self.more(&scan, ALL)):
+                token = tokens_of(&scan) + i
+                if token.role == JOINED and joined:
+                    del found[len(found) - (token.stop - token.start) :]
+                elif token.role != PLAIN:
+                    continue
+                found.append(as_bytes(scan.letters.data + token.at, token.size).decode())
+        finally:
+            end_scan(&scan)
+        return found

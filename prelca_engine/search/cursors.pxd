@@ -1,19 +1,24 @@
 # The cursor contract. A cursor stands on one node of a list, and only moves forward.
 #
-# `code` is that node's. Before the first seek it is empty, and past the end it is a sentinel that
-# sorts after every code, so callers compare and never ask "is it over?".
+# `node` is that node's number. Before the first seek it is -1, and past the end it is END, so
+# callers compare and never ask "is it over?". Nothing here needs the GIL but to load a block.
 
-from prelca_engine.format.buffers cimport Buffer, Key, compare
+from prelca_engine.format.buffers cimport Buffer
+from prelca_engine.format.skeleton cimport Number
 
 
 cdef class Cursor:
-    cdef Key code
+    cdef long long node
+    cdef int sure  # no ancestor of its nodes has a higher sureness; see Tree.next_sure
 
-    cdef int move(self, const Key* target) except -1  # as seek, for a target after `code`
-    cdef int advance(self) except -1
-    cdef int positions(self, Buffer* out) except -1  # appends the node's token positions (uint32)
+    cdef int move(self, Number target) except -1 nogil  # as seek, for a target after `node`
+    cdef int places(self, Buffer* out) except -1 nogil  # appends the node's, if it was opened for them
+    # No node from `target` up to the result has an ancestor of the `least` sureness.
+    cdef long long skip_unsure(self, Number target, int least) except -1 nogil
 
 
-cdef inline int seek(Cursor cursor, const Key* target) except -1:
-    # Moves to the first node that is not before `target`, which must not be the cursor's own bytes.
-    return cursor.move(target) if compare(&cursor.code, target) < 0 else 0
+cdef inline long long seek(Cursor cursor, Number target) except -1 nogil:
+    # Moves to the first node that is not before `target`, and returns it.
+    if cursor.node < target:
+        cursor.move(target)
+    return cursor.node

@@ -1,261 +1,276 @@
 """Cursors over one list, over any of several, and over a phrase. See cursors.pxd."""
 
 cimport cython
-from libc.stdint cimport uint32_t, uint64_t
+from cpython.ref cimport PyObject
+from libc.stdint cimport uint32_t
 from libc.stdlib cimport qsort
 
-from prelca_engine.format.buffers cimport (
-    HeapEntry, as_bytes, heapify, key_of, malformed, put, release, reserve, sift_down,
-)
-from prelca_engine.format.postings cimport Block, BlockWriter, Posting
-
-from time import monotonic
-
-from prelca_engine.errors import SearchTimeoutError
+from prelca_engine.format.buffers cimport malformed, put, release, reserve
+from prelca_engine.format.postings cimport Block, BlockWriter, Place, PostingList
+from prelca_engine.format.shelf cimport Slot, unpin
+from prelca_engine.format.skeleton cimport END, MOST_SURE
+from prelca_engine.search.meter cimport Meter, spend
 
 cdef enum:
-    POSITION_BYTES = sizeof(uint32_t)
-
-cdef Key END = key_of(b"\xff\xff\xff\xff\xff\xff\xff\xff\xff", 9)
-
-
-cdef inline bint ended(const Key* code) noexcept:
-    return code.data == END.data
-
-
-cdef class Counters:
-    """What a search has read, and the time that it may take."""
-
-    cdef public uint64_t postings, blocks
-    cdef object timeout, deadline
-
-    def limit(self, timeout):
-        self.timeout = timeout
-        self.deadline = None if timeout is None else monotonic() + timeout
-
-    cpdef int check(self) except -1:
-        if self.deadline is not None and monotonic() > self.deadline:
-            raise SearchTimeoutError(
-                f"the search passed its time limit of {self.timeout:g} s. "
-                "Use longer prefixes or rarer words, or raise the limit."
-            )
-        return 0
+    FEW = 8  # members of a union, which are worth asking one by one
+    NEAR = 4  # postings, which are worth comparing one by one
 
 
 cdef class Cursor:
     """The empty list, and the base of the others."""
 
-    cdef int move(self, const Key* target) except -1:
-        self.code = END
+    def __cinit__(self):
+        self.node, self.sure = -1, MOST_SURE
+
+    cdef int move(self, Number target) except -1 nogil:
+        self.node = END
         return 0
 
-    cdef int advance(self) except -1:
-        cdef bytes after = as_bytes(self.code.data, self.code.size) + b"\0"
-        cdef Key target = key_of(after, len(after))
-        return 0 if ended(&self.code) else self.move(&target)
-
-    cdef int positions(self, Buffer* out) except -1:
+    cdef int places(self, Buffer* out) except -1 nogil:
         return 0
 
-    def read(self, bytes start not None, bytes stop not None, size_t limit):
-        """Up to `limit` codes from `start` up to `stop`."""
-        cdef Key low = key_of(start, len(start)), high = key_of(stop, len(stop))
-        cdef list codes = []
-        seek(self, &low)
-        if self.code.size == 0:
-            self.advance()
-        while <size_t>len(codes) < limit and not ended(&self.code) and compare(&self.code, &high) < 0:
-            codes.append(as_bytes(self.code.data, self.code.size))
-            self.advance()
-        return codes
+    cdef long long skip_unsure(self, Number target, int least) except -1 nogil:
+        return END if self.sure < least else target
+
+    def read(self, Number start, Number stop, size_t limit):
+        """Up to `limit` numbers from `start` up to `stop`."""
+        cdef list nodes = []
+        while <size_t>len(nodes) < limit and seek(self, start) < stop:
+            nodes.append(self.node)
+            start = self.node + 1
+        return nodes
+
+
+cdef inline const Number* first_from(const Number* low, const Number* last,
+                                     Number target) noexcept nogil:
+    """The last number must not be below the target. It gallops, since most targets are near."""
+    cdef Py_ssize_t stride = NEAR, half
+    if last - low >= NEAR and low[NEAR - 1] >= target:
+        return low + (low[0] < target) + (low[1] < target) + (low[2] < target)
+    while stride <= last - low and low[stride - 1] < target:
+        low += stride
+        stride *= 2
+    stride = min(stride, last - low + 1)
+    while stride > 1:
+        half = stride // 2
+        low += half * (low[half - 1] < target)
+        stride -= half
+    return low
 
 
 @cython.final
+@cython.no_gc_clear
 cdef class ListCursor(Cursor):
-    """Reads a block at a time. `fetch(code)` gives the first block that ends at or after it."""
+    """Reads a block at a time. `source` fills the list's shelf."""
 
-    cdef object fetch
-    cdef Counters counters
-    cdef Block block
-    cdef const Posting* at
-    cdef const Posting* last
+    cdef PostingList entry
+    cdef tuple source
+    cdef Meter meter
+    cdef bint placed
+    cdef size_t next_block
+    cdef Slot* slot
+    cdef PyObject* block
+    cdef const Number* at
+    cdef const Number* last
 
-    def __cinit__(self, fetch, Counters counters not None):
-        self.fetch = fetch
-        self.counters = counters
-
-    cdef int move(self, const Key* target) except -1:
-        cdef const Posting* low = self.at
-        cdef const Posting* high
-        cdef const Posting* middle
-        cdef Py_ssize_t stride = 1
-        if self.last == NULL or compare(&self.last.code, target) < 0:
-            self.code = END
-            self.at = self.last = NULL
-            self.block = self.fetch(as_bytes(target.data, target.size))
-            if self.block is None:
-                return 0
-            self.counters.blocks += 1
-            low = self.block.postings
-            if compare(&low[self.block.count - 1].code, target) < 0:
-                malformed()
-            self.last = low + self.block.count - 1
-        else:
-            low += 1
-        # Gallop, since most targets are near; then bisect.
-        high = low
-        while compare(&high.code, target) < 0:
-            low = high + 1
-            high = high + stride if stride < self.last - high else self.last
-            stride *= 2
-        while low < high:
-            middle = low + (high - low) // 2
-            if compare(&middle.code, target) < 0:
-                low = middle + 1
-            else:
-                high = middle
-        self.at = low
-        self.code = low.code
-        self.counters.postings += 1
-        return 0 if self.counters.postings % 64 else self.counters.check()
-
-    cdef int advance(self) except -1:
-        if self.at == self.last:
-            return Cursor.advance(self)
-        self.at += 1
-        self.code = self.at.code
-        self.counters.postings += 1
-        return 0 if self.counters.postings % 64 else self.counters.check()
-
-    cdef int positions(self, Buffer* out) except -1:
-        return put(out, self.block.positions + self.at.first, self.at.count * POSITION_BYTES)
-
-
-cdef int by_position(const void* a, const void* b) noexcept nogil:
-    return ((<uint32_t*>a)[0] > (<uint32_t*>b)[0]) - ((<uint32_t*>a)[0] < (<uint32_t*>b)[0])
-
-
-@cython.final
-cdef class AnyCursor(Cursor):
-    """The nodes that any member has."""
-
-    cdef tuple members
-    cdef Buffer _heap
-    cdef HeapEntry* heap
-    cdef size_t count
-
-    def __cinit__(self, members):
-        cdef Cursor member
-        cdef size_t i
-        self.members = tuple(members)
-        self.count = len(self.members)
-        if self.count == 0:
-            raise ValueError("no members")
-        reserve(&self._heap, self.count * sizeof(HeapEntry))
-        self.heap = <HeapEntry*>self._heap.data
-        for i in range(self.count):
-            member = self.members[i]
-            self.heap[i] = HeapEntry(member.code, i)
-        heapify(self.heap, self.count)
+    def __cinit__(self, PostingList entry not None, tuple source not None, Meter meter not None,
+                  bint placed):
+        self.entry, self.source, self.meter, self.placed = entry, source, meter, placed
+        self.sure = entry.sure
 
     def __dealloc__(self):
-        release(&self._heap)
+        unpin(self.slot)
 
-    cdef int move(self, const Key* target) except -1:
-        cdef Cursor member
-        while compare(&self.heap.key, target) < 0:
-            member = <Cursor>self.members[self.heap.source]
-            member.move(target)
-            self.heap.key = member.code
-            sift_down(self.heap, self.count, 0)
-        self.code = self.heap.key
+    cdef int move(self, Number target) except -1 nogil:
+        if self.last != NULL and self.last[0] >= target:
+            self.at += 1
+        elif not self.turn_to(target):
+            self.node = END
+            return 0
+        if self.at[0] < target:
+            self.at = first_from(self.at, self.last, target)
+        self.node = self.at[0]
+        self.meter.postings += 1
         return 0
 
-    cdef int positions(self, Buffer* out) except -1:
-        cdef size_t start = out.size
-        self.gather(0, out)
-        qsort(out.data + start, (out.size - start) // POSITION_BYTES, POSITION_BYTES, by_position)
+    cdef bint turn_to(self, Number target) except -1 nogil:
+        cdef const Number* lasts = <Number*>self.entry._lasts.data
+        cdef size_t at = self.next_block, count = self.entry.blocks
+        unpin(self.slot)
+        self.slot, self.at, self.last = NULL, NULL, NULL
+        if at == count or lasts[count - 1] < target:
+            return False
+        at = first_from(lasts + at, lasts + count - 1, target) - lasts
+        self.block = self.entry.shelf.pin(2 * at + self.placed, <PyObject*>self.source)
+        self.slot = self.entry.shelf.slots + 2 * at + self.placed
+        self.next_block = at + 1
+        self.meter.blocks += 1
+        spend(self.meter, 256)
+        self.at = <Number*>(<Block>self.block).nodes.data
+        self.last = self.at + (<Block>self.block).count - 1
+        if self.last[0] < target and self.next_block < count:
+            malformed()
+        return self.last[0] >= target
+
+    cdef int places(self, Buffer* out) except -1 nogil:
+        if not self.placed or self.node == END:
+            return 0
+        cdef const uint32_t* first = <uint32_t*>(<Block>self.block).firsts.data
+        first += self.at - <Number*>(<Block>self.block).nodes.data
+        return put(out, <Place*>(<Block>self.block).places.data + first[0],
+                   (first[1] - first[0]) * sizeof(Place))
+
+
+@cython.no_gc_clear
+cdef class Group(Cursor):
+    cdef tuple held
+    cdef Buffer _members
+    cdef PyObject** members
+    cdef size_t count
+    cdef Meter meter
+
+    def __cinit__(self, members, Meter meter not None):
+        self.held, self.meter = tuple([<Cursor?>member for member in members]), meter
+        self.count = len(self.held)
+        if self.count == 0:
+            raise ValueError("no members")
+        reserve(&self._members, self.count * sizeof(PyObject*))
+        self.members = <PyObject**>self._members.data
+        for i in range(self.count):
+            self.members[i] = <PyObject*>self.held[i]
+
+    def __dealloc__(self):
+        release(&self._members)
+
+
+@cython.final
+cdef class AnyCursor(Group):
+    """The nodes that any member has. Its members are a heap."""
+
+    def __cinit__(self):
+        self.sure = max([(<Cursor>member).sure for member in self.held])
+
+    cdef inline void sift_down(self, size_t at) noexcept nogil:
+        cdef PyObject* moving = self.members[at]
+        cdef size_t child = 2 * at + 1
+        while child < self.count:
+            child += child + 1 < self.count and (
+                (<Cursor>self.members[child + 1]).node < (<Cursor>self.members[child]).node)
+            if (<Cursor>self.members[child]).node >= (<Cursor>moving).node:
+                break
+            self.members[at] = self.members[child]
+            at, child = child, 2 * child + 1
+        self.members[at] = moving
+
+    cdef int move(self, Number target) except -1 nogil:
+        while (<Cursor>self.members[0]).node < target:
+            (<Cursor>self.members[0]).move(target)
+            self.sift_down(0)
+            spend(self.meter, 1)
+        self.node = (<Cursor>self.members[0]).node
         return 0
 
-    cdef int gather(self, size_t at, Buffer* out) except -1:
-        if at < self.count and compare(&self.heap[at].key, &self.code) == 0:
-            (<Cursor>self.members[self.heap[at].source]).positions(out)
+    cdef long long skip_unsure(self, Number target, int least) except -1 nogil:
+        cdef long long first = END
+        cdef size_t i
+        if self.count > FEW:
+            return Cursor.skip_unsure(self, target, least)
+        seek(self, target)
+        for i in range(self.count):
+            if (<Cursor>self.members[i]).sure >= least:
+                first = min(first, (<Cursor>self.members[i]).node)
+        return first
+
+    cdef int places(self, Buffer* out) except -1 nogil:
+        return self.gather(0, out)
+
+    cdef int gather(self, size_t at, Buffer* out) except -1 nogil:
+        if at < self.count and (<Cursor>self.members[at]).node == self.node:
+            (<Cursor>self.members[at]).places(out)
             self.gather(2 * at + 1, out)
             self.gather(2 * at + 2, out)
         return 0
 
 
+cdef int by_start(const void* a, const void* b) noexcept nogil:
+    return ((<Place*>a).start > (<Place*>b).start) - ((<Place*>a).start < (<Place*>b).start)
+
+
+cdef size_t sort_places(Buffer* buffer) noexcept nogil:
+    cdef Place* places = <Place*>buffer.data
+    cdef size_t count = buffer.size // sizeof(Place), i
+    for i in range(1, count):
+        if places[i].start < places[i - 1].start:
+            qsort(places, count, sizeof(Place), by_start)
+            break
+    return count
+
+
 @cython.final
-cdef class PhraseCursor(Cursor):
+cdef class PhraseCursor(Group):
     """The nodes in which the members' tokens follow one another."""
 
-    cdef tuple members
-    cdef Buffer starts, others
+    cdef Buffer reached, onward
 
-    def __cinit__(self, members):
-        self.members = tuple([<Cursor?>member for member in members])
+    def __cinit__(self):
+        self.sure = min([(<Cursor>member).sure for member in self.held])
 
     def __dealloc__(self):
-        release(&self.starts)
-        release(&self.others)
+        release(&self.reached)
+        release(&self.onward)
 
-    cdef int move(self, const Key* target) except -1:
-        cdef Cursor first = <Cursor>self.members[0], other
-        cdef Py_ssize_t i = 1
-        seek(first, target)
-        while not ended(&first.code):
-            if i == len(self.members):
-                if self.adjacent():
-                    break
-                first.advance()
-                i = 1
-                continue
-            other = <Cursor>self.members[i]
-            seek(other, &first.code)
-            if compare(&other.code, &first.code) == 0:
-                i += 1
+    cdef int move(self, Number target) except -1 nogil:
+        cdef size_t i = 0
+        cdef Number found
+        while target != END:
+            spend(self.meter, 1)
+            if i < self.count:
+                found = seek(<Cursor>self.members[i], target)
+                i, target = i + 1 if found == target or i == 0 else 0, found
+            elif self.adjacent():
+                break
             else:
-                seek(first, &other.code)
-                i = 1
-        self.code = first.code
+                i, target = 0, target + 1
+        self.node = target
         return 0
 
-    cdef bint adjacent(self) except -1:
-        cdef size_t offset, i, j, kept
-        cdef uint32_t* starts
-        cdef uint32_t* others
-        self.starts.size = 0
-        (<Cursor>self.members[0]).positions(&self.starts)
-        starts = <uint32_t*>self.starts.data
-        for offset in range(1, <size_t>len(self.members)):
-            self.others.size = 0
-            (<Cursor>self.members[offset]).positions(&self.others)
-            others = <uint32_t*>self.others.data
-            j = kept = 0
-            for i in range(self.starts.size // POSITION_BYTES):
-                while j < self.others.size // POSITION_BYTES and others[j] < starts[i] + offset:
+    cdef bint adjacent(self) except -1 nogil:
+        """Follows the members' edges. Each `start` in `reached` is a vertex that they lead to."""
+        cdef size_t member, i, j, count, before = 0, kept
+        cdef Place* edges
+        for member in range(self.count):
+            self.onward.size = j = kept = 0
+            (<Cursor>self.members[member]).places(&self.onward)
+            count, edges = sort_places(&self.onward), <Place*>self.onward.data
+            spend(self.meter, count)
+            for i in range(count):
+                while j < before and (<Place*>self.reached.data)[j].start < edges[i].start:
                     j += 1
-                if j < self.others.size // POSITION_BYTES and others[j] == starts[i] + offset:
-                    starts[kept] = starts[i]
+                if member == 0 or (
+                        j < before and (<Place*>self.reached.data)[j].start == edges[i].start):
+                    edges[kept].start = edges[i].stop
                     kept += 1
-            self.starts.size = kept * POSITION_BYTES
-        return self.starts.size != 0
+            if kept == 0:
+                return False
+            self.onward.size = kept * sizeof(Place)
+            self.reached, self.onward = self.onward, self.reached
+            before = sort_places(&self.reached)
+        return True
 
 
 def copy_list(Cursor cursor not None, size_t block_size, write):
-    """Reads a cursor to its end, and calls write(last code, bytes) with its postings as blocks."""
+    """Reads a cursor to its end, and calls write(last, nodes, places) for each block of it."""
     cdef BlockWriter writer = BlockWriter()
     cdef Buffer found = Buffer(NULL, 0, 0)
     cdef size_t i
     try:
-        cursor.advance()
-        while not ended(&cursor.code):
+        seek(cursor, 0)
+        while cursor.node != END:
             found.size = 0
-            cursor.positions(&found)
-            for i in range(found.size // POSITION_BYTES):
-                writer.add_after(0, cursor.code.data, cursor.code.size, (<uint32_t*>found.data)[i])
-            cursor.advance()
-            if writer.data.size >= block_size or ended(&cursor.code):
+            cursor.places(&found)
+            for i in range(found.size // sizeof(Place)):
+                writer.add(cursor.node, <Place*>found.data + i)
+            if seek(cursor, cursor.node + 1) == END or writer.nodes.size >= block_size:
                 write(*writer.finish())
     finally:
         release(&found)

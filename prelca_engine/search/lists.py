@@ -1,106 +1,157 @@
 """From a keyword to the list of the nodes that hold it."""
 
-from collections.abc import Callable, Iterable, Iterator
+import functools
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from ..format.dictionary import ELEMENT_MARK, LINK_MARK, SILENT_MARK
-from ..format.pdewey import child_bound, document_number
-from ..format.postings import Block
-from ..format.tokens import tokenize
-from ..segments.segment import Entry, Segment
-from .cursors import AnyCursor, Counters, Cursor, ListCursor, PhraseCursor
+from ..format.dictionary import AFTER_TERMS, ELEMENT_MARK, LINK_MARK, SILENT_MARK
+from ..format.postings import PostingList
+from ..format.shelf import Source
+from ..format.tokens import Tokenizer
+from ..segments.segment import View
+from .cursors import AnyCursor, Cursor, ListCursor, PhraseCursor
+from .matcher import Matcher
+from .meter import Meter
+from .node_sets import Bitmap, BitmapCursor, RangeCursor
 from .query import Keyword, Member
-from .spill import Spill
+from .spill import spilled
 
-FAN_IN = 128  # no more lists of one size than this are open at once
-END = b"\xff"
+FEW = 16  # lists, which are merged as they are read; more are first gathered in a bitmap
+FAN_IN = 2048  # no more lists than this are open at once for their places
+END = (1 << 32) - 1
+
+Selection = list[tuple[int, Sequence[int]]]  # pages of the dictionary, and places in them
 
 
 class NodeList(NamedTuple):
     size: int  # at most this many nodes
-    open: Callable[[], Cursor]
-    level: int = 1  # 0 for an inline list, and one more than its parts for a merged one
+    open: Callable[[Meter], Cursor]
 
 
-NOTHING = NodeList(0, Cursor)
+NOTHING = NodeList(0, lambda meter: Cursor())
+
+
+def union(members: Sequence[NodeList]) -> NodeList:
+    if len(members) < 2:
+        return members[0] if members else NOTHING
+    size = sum([member.size for member in members])
+    return NodeList(size, lambda meter: AnyCursor([one.open(meter) for one in members], meter))
 
 
 class Lists:
-    """Finds lists in segments, for one search."""
+    """Finds lists in one segment, for one search. All are found before any is opened."""
 
-    def __init__(self) -> None:
-        self.counters = Counters()
-        self._spill: Spill | None = None
+    def __init__(self, view: View, tokenizer: Tokenizer, meter: Meter) -> None:
+        self.view, self.segment = view, view.segment
+        self._tokenizer, self._meter = tokenizer, meter
 
-    def of_keyword(self, segment: Segment, keyword: Keyword) -> NodeList:
-        return self._any(
-            found for member in keyword.members for found in self._of_member(segment, member)
+    def of_entry(self, entry: PostingList, placed: bool = False) -> NodeList:
+        view = self.view
+        view.register(entry)
+        return NodeList(
+            entry.postings, lambda meter: ListCursor(*view.resolve(entry), meter, placed)
         )
 
-    def of_elements(self, segment: Segment, names: Iterable[str]) -> NodeList:
-        return self._any(
-            self.of_entry(segment, entry)
-            for name in names
-            for mark in (ELEMENT_MARK, SILENT_MARK)
-            for entry in segment.look_up(mark + name.encode(errors="replace"))
-        )
+    def of_keyword(self, keyword: Keyword) -> NodeList:
+        return self._any([found for member in keyword.members for found in self._of_member(member)])
 
-    def of_entry(self, segment: Segment, entry: Entry) -> NodeList:
-        return self._stored(segment.blocks(entry), entry.postings, 0 if entry.inline else 1)
+    def of_names(
+        self, names: Iterable[str], marks: Iterable[bytes] = (ELEMENT_MARK, SILENT_MARK)
+    ) -> NodeList:
+        terms = (mark + name.encode(errors="replace") for name in names for mark in marks)
+        return self._any([self.of_entry(e) for term in terms for e in self.segment.look_up(term)])
 
-    def _stored(self, fetch: Callable[[bytes], Block | None], size: int, level: int) -> NodeList:
-        counters = self.counters
-        return NodeList(size, lambda: ListCursor(fetch, counters), level)
-
-    def _of_member(self, segment: Segment, member: Member) -> Iterator[NodeList]:
-        names = set()
-
-        def in_text(token: str, prefix: bool) -> Iterator[NodeList]:
-            term = token.encode()
-            for entry in segment.entries(term, term + END) if prefix else segment.look_up(term):
-                if entry.postings:
-                    yield self.of_entry(segment, entry)
-                else:
-                    names.add(entry.term.partition(LINK_MARK)[2])
-
-        *others, last = member.tokens
-        if others:
-            parts = [self._any(in_text(token, False)) for token in others]
-            parts.append(self._any(in_text(last, member.prefix)))
-            if size := min(part.size for part in parts):
-                yield NodeList(size, lambda: PhraseCursor([part.open() for part in parts]))
+    def of_token(self, member: Member, at: int, names: set[bytes]) -> NodeList:
+        """With its places. `names` gets those that hold it."""
+        if member.is_exact(at):
+            entries: Iterable[PostingList] = self.segment.look_up(member.tokens[at].encode())
         else:
-            yield from in_text(last, member.prefix)
-        for name in names:
-            if not others or member.occurs_in(tokenize(name[1:].decode(errors="replace"))):
-                yield from (self.of_entry(segment, entry) for entry in segment.look_up(name))
+            entries = self._entries(self._select(member))
+        lists = self._in_texts(entries, names, True)
+        first = list(itertools.islice(lists, FAN_IN + 1))
+        return union(first) if len(first) <= FAN_IN else self._merged([*first, *lists])
 
-    def _any(self, members: Iterable[NodeList]) -> NodeList:
-        """Their union. Too many are merged in batches, so that memory stays bounded."""
-        levels: dict[int, list[NodeList]] = {}
-        for member in members:
-            self.counters.check()
-            while len(batch := levels.setdefault(member.level, [])) == FAN_IN:
-                levels[member.level] = [member]
-                whole = _union(batch)
-                self._spill = self._spill or Spill()
-                member = self._stored(self._spill.copy(whole.open()), whole.size, member.level + 1)
-            batch.append(member)
-        return _union([member for batch in levels.values() for member in batch])
+    def _of_member(self, member: Member) -> list[NodeList]:
+        names: set[bytes] = set()
+        if len(member.tokens) > 1:
+            parts = [self.of_token(member, at, names) for at in range(len(member.tokens))]
+            size = min([part.size for part in parts])
+            found = [NodeList(size, lambda m: PhraseCursor([p.open(m) for p in parts], m))][:size]
+            if names:
+                matcher = Matcher([Keyword("", (member,))], self._tokenizer)
+                names = {name for name in names if matcher.spans(name[1:], True)}
+        elif member.is_exact(0):
+            found = list(self._in_texts(self.segment.look_up(member.tokens[0].encode()), names))
+        else:
+            found = self._selected(self._select(member), names)
+        return found + [self.of_entry(e) for name in names for e in self.segment.look_up(name)]
 
+    def _select(self, member: Member) -> Selection:
+        start = member.tokens[-1].encode()
+        return list(self.segment.select(start, start + AFTER_TERMS))
 
-def _union(members: list[NodeList]) -> NodeList:
-    if len(members) < 2:
-        return members[0] if members else NOTHING
-    size = sum(member.size for member in members)
-    return NodeList(size, lambda: AnyCursor([member.open() for member in members]))
+    def _entries(self, selection: Selection) -> Iterator[PostingList]:
+        for page, places in selection:
+            self._meter.check()
+            yield from (self.segment.entry(page, at) for at in places)
 
+    def _in_texts(
+        self, entries: Iterable[PostingList], names: set[bytes], placed: bool = False
+    ) -> Iterator[NodeList]:
+        for entry in entries:
+            if entry.postings:
+                yield self.of_entry(entry, placed)
+            else:
+                names.add(entry.term.partition(LINK_MARK)[2])
 
-def live_codes(segment: Segment, nodes: NodeList) -> Iterator[bytes]:
-    """A list's codes, without those of removed documents."""
-    cursor, start, batch = nodes.open(), b"", 1
-    while codes := cursor.read(start, END, batch):
-        yield from (code for code in codes if document_number(code) not in segment.removed)
-        number = document_number(codes[-1])
-        start = child_bound(b"", number + 1) if number in segment.removed else b""
-        batch = min(4 * batch, 1024)
+    def _selected(self, selection: Selection, names: set[bytes]) -> list[NodeList]:
+        if sum(len(places) for _, places in selection) <= FEW or not self.view.marks_short_lists:
+            return list(self._in_texts(self._entries(selection), names))
+        bitmap, size = Bitmap(self.view.size()), 0
+        for page, places in selection:
+            postings, others = bitmap.add_short(self.segment.short_lists(page), places)
+            size += postings
+            for nodes in self._in_texts(self._entries([(page, others)]), names):
+                bitmap.add(nodes.open(self._meter))
+                size += nodes.size
+        return [NodeList(size, functools.partial(BitmapCursor, bitmap))]
+
+    def _any(self, members: Sequence[NodeList]) -> NodeList:
+        if len(members) <= FEW:
+            return union(members)
+        view, gathering = self.view, self._meter
+
+        @functools.cache
+        def gathered() -> Bitmap:
+            bitmap = Bitmap(view.size())
+            for member in members:
+                bitmap.add(member.open(gathering))
+            return bitmap
+
+        return NodeList(sum(one.size for one in members), lambda m: BitmapCursor(gathered(), m))
+
+    def _merged(self, members: list[NodeList]) -> NodeList:
+        """Their union, with its places. It is merged in batches, so that memory stays bounded."""
+        cache, gathering = self.segment.database.cache, self._meter
+
+        def copy(whole: NodeList) -> NodeList:
+            made: Callable[[], tuple[PostingList, Source]]
+            made = functools.cache(lambda: spilled(whole.open(gathering), cache))
+            return NodeList(whole.size, lambda meter: ListCursor(*made(), meter, True))
+
+        step = max(FAN_IN, len(members) // 64)  # each copy keeps a file open
+        return union([copy(union(members[at : at + step])) for at in range(0, len(members), step)])
+
+    def allowed(self) -> Cursor | None:
+        ranges = self.view.allowed()
+        return None if ranges is None else RangeCursor(ranges)
+
+    def live(self, nodes: NodeList) -> Iterator[int]:
+        """A list's nodes, without those of removed documents."""
+        cursor, allowed, batch = nodes.open(self._meter), self.view.allowed(), 1
+        bounds = [0, END] if allowed is None else memoryview(allowed).cast("I")
+        for start, stop in zip(bounds[::2], bounds[1::2], strict=True):
+            while found := cursor.read(start, stop, batch):
+                yield from found
+                start, batch = found[-1] + 1, min(4 * batch, 4096)

@@ -1,11 +1,11 @@
 """From what a user typed to keywords."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from ..errors import QueryError
-from ..format.tokens import tokenize
+from ..format.tokens import Tokenizer
 from .stack import KEYWORD_LIMIT
 
 MOST_CHARACTERS = 20_000_000  # of a query: more than the longest token
@@ -28,15 +28,12 @@ class Member(NamedTuple):
     tokens: tuple[str, ...]
     prefix: bool
 
-    def stands_at(self, tokens: Sequence[str], at: int) -> bool:
-        end = at + len(self.tokens) - 1
-        if end >= len(tokens) or tuple(tokens[at:end]) != self.tokens[:-1]:
-            return False
-        last = self.tokens[-1]
-        return tokens[end].startswith(last) if self.prefix else tokens[end] == last
+    def is_exact(self, at: int) -> bool:
+        return not self.prefix or at < len(self.tokens) - 1
 
-    def occurs_in(self, tokens: Sequence[str]) -> bool:
-        return any(self.stands_at(tokens, at) for at in range(len(tokens)))
+    def part(self, at: int) -> "Member":
+        """One of its tokens."""
+        return self._replace(tokens=(self.tokens[at],), prefix=not self.is_exact(at))
 
 
 class Keyword(NamedTuple):
@@ -44,14 +41,14 @@ class Keyword(NamedTuple):
     members: tuple[Member, ...]
 
 
-def parse_keyword(text: str) -> Keyword:
+def parse_keyword(text: str, tokenizer: Tokenizer) -> Keyword:
     if not isinstance(text, str):
         raise QueryError(f"a keyword is a string, not {text!r}")
     if len(text) > MOST_CHARACTERS or text.count("|") >= MOST_TOKENS:
         raise QueryError(_TOO_LONG)
     members: dict[Member, None] = {}
     for part in text.split("|"):
-        tokens = tuple(tokenize(part))
+        tokens = tuple(tokenizer.tokenize(part))
         if len(tokens) > MOST_PHRASE_TOKENS:
             raise QueryError(f"a phrase is over the limit of {MOST_PHRASE_TOKENS:,} tokens")
         if not tokens:
@@ -60,6 +57,8 @@ def parse_keyword(text: str) -> Keyword:
         if "*" in part.rstrip().rstrip("*"):
             raise QueryError(f"in {_shown(text)}, * can only stand at the end, as in probab*")
         members[Member(tokens, "*" in part)] = None
+        if not part.isascii():  # a word of several pieces may also stand as one
+            members[Member(tuple(tokenizer.tokenize(part, True)), "*" in part)] = None
     return Keyword(text, tuple(members))
 
 
@@ -71,13 +70,13 @@ def _split(query: str) -> list[str]:
     return [word.replace('"', "") for word in re.findall(r'(?:"[^"]*"|[^"\s]+)+', query)]
 
 
-def parse_query(query: str | Iterable[str]) -> list[Keyword]:
+def parse_query(query: str | Iterable[str], tokenizer: Tokenizer) -> list[Keyword]:
     keywords: dict[frozenset[Member], Keyword] = {}
     tokens = 0
     if isinstance(query, str) and len(query) > MOST_CHARACTERS:
         raise QueryError(_TOO_LONG)
     for text in _split(query) if isinstance(query, str) else query:
-        keyword = parse_keyword(text)
+        keyword = parse_keyword(text, tokenizer)
         tokens += sum([len(member.tokens) for member in keyword.members])
         if tokens > MOST_TOKENS:
             raise QueryError(_TOO_LONG)

@@ -1,30 +1,43 @@
 # The best hits so far, in the order of docs/searching.md.
 
-from libc.stdint cimport uint8_t
+from libc.stdint cimport uint32_t, uint64_t
 
-from prelca_engine.format.buffers cimport Buffer, Key
-
-
-cdef enum:
-    RECENT_BITS = 8
-    RECENT = 1 << RECENT_BITS  # probabilities whose rounding is remembered
+from prelca_engine.format.buffers cimport Buffer
+from prelca_engine.format.skeleton cimport MOST_SURE, Number
 
 
 cdef struct Ranked:
     double rounded  # the probability at 12 significant digits
     double probability
-    Key code  # owned
+    uint64_t place  # its segment's, and then its number
     int ancestors  # ordinary ones
 
 
 cdef class Ranking:
-    cdef Buffer hits
+    cdef Buffer hits  # once there are `top`, a heap with the worst first
     cdef size_t count, top
     cdef double threshold
     cdef double bar  # no probability under this can be among the results
-    cdef bint bounded  # the first `top` hits are in order, so the last of them is one to beat
-    cdef double[RECENT] recent, recent_rounded
+    cdef Ranked worst  # the hit to beat; its probability is 0 while there is room
+    cdef public uint32_t segment  # in which the nodes now are
 
-    cdef double round(self, double probability) except -1
-    cdef int offer(self, double probability, int ancestors, const Key* code) except -1
-    cpdef int finish(self) except -1
+    cdef int offer(self, double probability, int ancestors, Number node) except -1 nogil
+
+
+cdef inline uint64_t place_of(Ranking ranking, Number node) noexcept nogil:
+    return <uint64_t>ranking.segment << 32 | node
+
+
+cdef inline bint admits(Ranking ranking, double most, int ancestors, Number node) noexcept nogil:
+    # Whether a hit of at most this probability could be among the results.
+    if most > ranking.worst.rounded or most < ranking.bar:
+        return most >= ranking.bar
+    return ancestors + (place_of(ranking, node) < ranking.worst.place) > ranking.worst.ancestors
+
+
+cdef inline int least_sure(Ranking ranking, Number node) noexcept nogil:
+    # Once the worst hit is certain, one from this node on needs this sureness. Until then 0.
+    if ranking.worst.rounded < 1:
+        return 0
+    return min(ranking.worst.ancestors + 1 + (place_of(ranking, node) > ranking.worst.place),
+               <int>MOST_SURE)

@@ -1,14 +1,28 @@
-"""Keeps the best hits in compact arrays, so that millions of them fit in memory."""
+"""Keeps the best hits in a compact array, so that millions of them fit in memory."""
 
+cimport cython
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
-from libc.stdint cimport SIZE_MAX, uint64_t
-from libc.stdlib cimport qsort
-from libc.string cimport memcpy
+from libc.math cimport fabs, rint
+from libc.stdint cimport SIZE_MAX
+from libc.stdio cimport snprintf
+from libc.stdlib cimport qsort, strtod
 
-from prelca_engine.format.buffers cimport as_bytes, compare, put, release, scattered
+from prelca_engine.format.buffers cimport put, release
 
-cdef size_t EVERY_HIT = SIZE_MAX // 4  # a `top` that can still be doubled
 cdef double MARGIN = 1 - 2e-11  # more than rounding to 12 digits can add
+
+
+cdef double rounded(double probability) noexcept nogil:
+    """To 12 significant digits. Printing is slow, so it decides only where arithmetic may err."""
+    cdef char[32] text
+    cdef double scale = 1e11, digits
+    while probability * scale < 1e11 and scale < 1e22:  # the powers that a double holds exactly
+        scale *= 10
+    digits = rint(probability * scale)
+    if digits >= 1e11 and fabs(probability * scale - digits) < 0.499:
+        return digits / scale
+    snprintf(text, sizeof(text), "%.11e", probability)
+    return strtod(text, NULL)
 
 
 cdef int by_rank(const void* first, const void* second) noexcept nogil:
@@ -18,74 +32,72 @@ cdef int by_rank(const void* first, const void* second) noexcept nogil:
         return -1 if a.rounded > b.rounded else 1
     if a.ancestors != b.ancestors:
         return b.ancestors - a.ancestors
-    return compare(&a.code, &b.code)
+    return (a.place > b.place) - (a.place < b.place)
 
 
-cdef int by_code(const void* first, const void* second) noexcept nogil:
-    return compare(&(<const Ranked**>first)[0].code, &(<const Ranked**>second)[0].code)
+cdef int by_place(const void* first, const void* second) noexcept nogil:
+    cdef uint64_t a = (<const Ranked**>first)[0].place, b = (<const Ranked**>second)[0].place
+    return (a > b) - (a < b)
 
 
+cdef void sift_down(Ranked* heap, size_t count, size_t at) noexcept nogil:
+    cdef Ranked moving = heap[at]
+    cdef size_t child = 2 * at + 1
+    while child < count:
+        child += child + 1 < count and by_rank(heap + child + 1, heap + child) > 0
+        if by_rank(heap + child, &moving) < 0:
+            break
+        heap[at] = heap[child]
+        at, child = child, 2 * child + 1
+    heap[at] = moving
+
+
+@cython.final
 cdef class Ranking:
     def __cinit__(self, top, double threshold):
-        self.top = EVERY_HIT if top is None else min(top, EVERY_HIT)
+        self.top = SIZE_MAX if top is None else min(top, SIZE_MAX)
         if self.top == 0:
             raise ValueError("top must be at least 1")
-        self.threshold = self.round(threshold)
+        self.threshold = rounded(threshold) if threshold else 0
         self.bar = self.threshold * MARGIN
 
     def __dealloc__(self):
-        cdef size_t i
-        for i in range(self.count):
-            PyMem_Free(<void*>(<Ranked*>self.hits.data)[i].code.data)
         release(&self.hits)
 
-    cdef double round(self, double probability) except -1:
-        # Decimal rounding is slow and probabilities repeat, so the recent ones are remembered.
-        cdef uint64_t bits
-        memcpy(&bits, &probability, sizeof(double))
-        cdef size_t slot = scattered(bits) >> (64 - RECENT_BITS)
-        if self.recent[slot] != probability:
-            self.recent_rounded[slot] = float(f"{probability:.11e}")
-            self.recent[slot] = probability
-        return self.recent_rounded[slot]
-
-    cdef int offer(self, double probability, int ancestors, const Key* code) except -1:
+    cdef int offer(self, double probability, int ancestors, Number node) except -1 nogil:
         if probability < self.bar:
             return 0
-        cdef Ranked hit = Ranked(self.round(probability), probability, code[0], ancestors)
+        cdef Ranked hit = Ranked(rounded(probability), probability, place_of(self, node), ancestors)
+        cdef size_t at
         if hit.rounded < self.threshold:
             return 0
-        if self.bounded and by_rank(&hit, <Ranked*>self.hits.data + self.top - 1) > 0:
-            return 0
-        hit.code.data = <uint8_t*>PyMem_Malloc(code.size)
-        if hit.code.data == NULL:
-            raise MemoryError()
-        memcpy(<void*>hit.code.data, code.data, code.size)
-        put(&self.hits, &hit, sizeof(Ranked))
-        self.count += 1
-        if self.count == (2 * self.top if self.bounded else self.top):
-            self.finish()
+        if self.count < self.top:
+            put(&self.hits, &hit, sizeof(Ranked))
+            self.count += 1
+            if self.count < self.top:
+                return 0
+            for at in reversed(range(self.count // 2)):
+                sift_down(<Ranked*>self.hits.data, self.count, at)
+        elif by_rank(&hit, &self.worst) < 0:
+            (<Ranked*>self.hits.data)[0] = hit
+            sift_down(<Ranked*>self.hits.data, self.count, 0)
+        self.worst = (<Ranked*>self.hits.data)[0]
+        self.bar = self.worst.rounded * MARGIN
         return 0
 
-    cpdef int finish(self) except -1:
-        """Sorts the hits, and drops all but the best."""
-        cdef Ranked* hits = <Ranked*>self.hits.data
-        if self.count:
-            qsort(hits, self.count, sizeof(Ranked), by_rank)
-        while self.count > self.top:
-            self.count -= 1
-            PyMem_Free(<void*>hits[self.count].code.data)
-        self.hits.size = self.count * sizeof(Ranked)
-        if self.count == self.top:
-            self.bounded = True
-            self.bar = hits[self.top - 1].rounded * MARGIN
-        return 0
+    def finish(self):
+        """Sorts the hits. None may be offered afterwards."""
+        if self.count > 1000:
+            with nogil:
+                qsort(self.hits.data, self.count, sizeof(Ranked), by_rank)
+        elif self.count:
+            qsort(self.hits.data, self.count, sizeof(Ranked), by_rank)
 
     def __len__(self):
         return self.count
 
     def in_document_order(self, size_t start, size_t stop):
-        """Yields the places from `start` up to `stop`, in the order of their hits' codes."""
+        """Yields the ranks from `start` up to `stop`, in the order of their hits' nodes."""
         cdef Ranked* hits = <Ranked*>self.hits.data
         cdef size_t i
         if not start <= stop <= self.count:
@@ -96,15 +108,15 @@ cdef class Ranking:
         try:
             for i in range(stop - start):
                 order[i] = hits + start + i
-            qsort(order, stop - start, sizeof(Ranked*), by_code)
+            qsort(order, stop - start, sizeof(Ranked*), by_place)
             for i in range(stop - start):
                 yield order[i] - hits
         finally:
             PyMem_Free(order)
 
     def hit(self, size_t at):
-        """(probability, code)"""
+        """(probability, segment, node)"""
         if at >= self.count:
             raise IndexError(at)
         cdef Ranked* hit = <Ranked*>self.hits.data + at
-        return hit.probability, as_bytes(hit.code.data, hit.code.size)
+        return hit.probability, hit.place >> 32, <Number>hit.place

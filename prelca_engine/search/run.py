@@ -1,5 +1,6 @@
 """One search: its lists in each segment, and the ranking that the stack fills from them."""
 
+import functools
 import time
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -7,10 +8,12 @@ from typing import NamedTuple
 from ..errors import QueryError
 from ..segments.segment import Segment
 from ..segments.snapshot import Snapshot
-from .lists import Lists, NodeList
+from .lists import Lists
+from .matcher import Matcher
+from .meter import Meter
+from .plan import Aim, Plan
 from .query import Keyword, parse_query
 from .ranking import Ranking
-from .stack import Stack
 
 
 class Stats(NamedTuple):
@@ -20,16 +23,6 @@ class Stats(NamedTuple):
     listed: int  # in all the lists that it used; a phrase counts as its rarest token
     blocks: int
     seconds: float
-
-
-class Found(NamedTuple):
-    """A hit's node, with all that is needed to show it."""
-
-    code: bytes
-    segment: Segment
-    keywords: list[Keyword]
-    lists: list[NodeList]  # one for each keyword
-    semantics: str  # elca, slca or within
 
 
 def _element_names(within: str | Iterable[str] | None) -> list[str]:
@@ -48,14 +41,18 @@ class Search:
         within: str | Iterable[str] | None,
     ) -> None:
         self.snapshot = snapshot
-        self.keywords = parse_query(query)
+        self.keywords = parse_query(query, snapshot.tokenizer)
         self.within = _element_names(within)
         if semantics not in ("elca", "slca"):
             raise QueryError(f"semantics is 'elca' or 'slca', not {semantics!r}")
         if self.within and semantics == "slca":
             raise QueryError("within and SLCA are two kinds of search: ask for one of them")
         self.semantics = "within" if self.within else semantics
-        self.lists: list[list[NodeList]] = []  # by segment, then by keyword
+        self.plans: list[Plan] = []  # by segment
+
+    @functools.cached_property
+    def matcher(self) -> Matcher:
+        return Matcher(self.keywords, self.snapshot.tokenizer)
 
     def run(
         self,
@@ -72,30 +69,28 @@ class Search:
         if timeout is not None and not (hasattr(timeout, "__float__") and timeout > 0):
             raise QueryError(f"timeout is a number of seconds above 0, not {timeout!r}")
         began = time.perf_counter()
-        ranking, finder, listed = Ranking(top, min_probability), Lists(), 0
-        finder.counters.limit(timeout)
+        ranking, meter, listed = Ranking(top, min_probability), Meter(timeout), 0
+        aim = Aim(self.semantics == "slca", self.within, no_root, full_scan)
         # No hit spans two documents, so segments share nothing but the ranking.
-        for segment in self.snapshot.segments:
-            lists = [finder.of_keyword(segment, keyword) for keyword in self.keywords]
-            self.lists.append(lists)
-            listed += sum([nodes.size for nodes in lists])
-            rarest_first = sorted(lists, key=lambda nodes: nodes.size)
-            if rarest_first[0].size or full_scan:
-                within = None
-                if self.within:
-                    elements = finder.of_elements(segment, self.within)
-                    within, listed = elements.open(), listed + elements.size
-                Stack([nodes.open() for nodes in rarest_first]).search(
-                    ranking, self.semantics == "slca", within, no_root, full_scan, segment.removed
-                )
+        for ranking.segment, segment in enumerate(self.snapshot.segments):
+            lists = Lists(segment.view(None, meter.check), self.snapshot.tokenizer, meter)
+            plan = Plan(lists, self.keywords, aim)
+            plan.search(ranking, meter)
+            self.plans.append(plan)
+            listed += sum([nodes.size for nodes in (*plan.keywords, plan.within) if nodes])
         ranking.finish()
-        counters = finder.counters
-        counters.limit(None)  # snippets read the same lists
-        return ranking, Stats(
-            counters.postings, listed, counters.blocks, time.perf_counter() - began
-        )
+        meter.lift()  # snippets read the same lists
+        return ranking, Stats(meter.postings, listed, meter.blocks, time.perf_counter() - began)
 
-    def found(self, code: bytes) -> Found:
-        place = self.snapshot.place_of(code)
-        segment = self.snapshot.segments[place]
-        return Found(code, segment, self.keywords, self.lists[place], self.semantics)
+    def on_pages(self, keyword: Keyword) -> bool:
+        """Whether it occurs over the words of recognised text."""
+        ranking, aim = Ranking(1, 0), Aim(False, (), False, False)
+        for segment in self.snapshot.segments:
+            if segment.has_scans and not ranking:
+                Plan(lists_of(self.snapshot, segment), [keyword], aim).search(ranking, Meter())
+        return bool(ranking)
+
+
+def lists_of(snapshot: Snapshot, segment: Segment) -> Lists:
+    """For a look at one list, outside any search."""
+    return Lists(segment.view(), snapshot.tokenizer, Meter())

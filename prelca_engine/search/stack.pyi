@@ -1,19 +1,18 @@
-from collections.abc import Collection, Iterable
+from typing import TypeAlias
 
-from prelca_engine.search.cursors import Cursor
-from prelca_engine.search.ranking import Ranking
+from .cursors import Cursor
+from .ranking import Ranking
+
+Table: TypeAlias = dict[tuple[int, bool, bool], float]
 
 KEYWORD_LIMIT: int
 
 class Stack:
-    def __init__(self, cursors: Iterable[Cursor]) -> None: ...
-    def search(
+    def aim(
         self,
         ranking: Ranking,
         slca: bool,
         within: Cursor | None,
         no_root: bool,
-        full_scan: bool,
-        removed: Collection[int],
+        allowed: Cursor | None,
     ) -> None: ...
-    def table(self, code: bytes, given: bytes = b"") -> dict[tuple[int, bool], float]: ...

@@ -2,17 +2,15 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterator
 from typing import Any
 
 from BTrees.check import check as check_keys
 
 from ..errors import damaged
-from ..format.dictionary import LINK_MARK
-from ..format.pdewey import document_number
-from ..format.postings import Block
+from ..format.dictionary import FIRST_TOKEN, LINK_MARK
+from ..format.postings import PostingList
 from ..storage.file import PublishedFile
-from .segment import Entry, Segment
+from .segment import Segment
 from .snapshot import Snapshot
 
 
@@ -21,7 +19,7 @@ class _SegmentCheck:
         self._segment = segment
         self._database = segment.database
         self.last = after  # the highest document number so far
-        self._after = after
+        self._whole = type(segment)(segment.database, segment.state, ())  # with nothing removed
 
     def _require(self, holds: object, fault: str) -> None:
         if not holds:
@@ -35,9 +33,9 @@ class _SegmentCheck:
 
     def documents(self) -> None:
         segment, state = self._segment, self._segment.state
-        for name in ("dictionary", "lists", "nodes", "documents", "numbers"):
-            with self._database:
-                self._tree(state[name])
+        with self._database:
+            for tree in [part for part in state.values() if hasattr(part, "_check")]:
+                self._tree(tree)
         nodes: Counter[int] = Counter()
         for block in segment.node_blocks():
             last = block.node(block.count - 1).code
@@ -68,28 +66,36 @@ class _SegmentCheck:
             "the totals of documents and nodes are wrong",
         )
 
-    def _blocks(self, entry: Entry) -> Iterator[Block]:
-        if entry.inline:
-            yield Block(entry.inline)
-            return
-        with self._database:
-            tree = self._segment.state["lists"][entry.term]
-            self._tree(tree)
-            items = list(tree.items())
-        for last, holder in items:
-            with self._database:
-                block = Block(self._database.payload(holder))
-            self._require(block.code(block.count - 1) == last, "a block is under the wrong key")
-            yield block
+    def skeleton(self) -> None:
+        """It gives each document, and the last node of each stored block, the stored code."""
+        segment, tree, count = self._segment, self._segment.tree(), 0
+        for block in segment.node_blocks():
+            count += block.count - block.first
+            last = block.node(block.count - 1).code
+            self._require(tree.code(count - 1) == last, "the skeleton and the nodes disagree")
+        for document in segment.documents():
+            nodes = segment.nodes_of(document.number)
+            placed = tree.dewey(nodes.start), tree.end(nodes.start)
+            self._require(placed == (str(document.number), nodes.stop), "a document is misplaced")
+        for node in range(0, count, 1 << segment.state["summary"]["bits"]):
+            tree.end(node)
 
-    def _list(self, entry: Entry) -> None:
-        count, last = 0, b""
-        for block in self._blocks(entry):
-            self._require(block.code(0) > last, "a list is out of order")
-            self._require(document_number(block.code(0)) > self._after, "a posting is misplaced")
-            count, last = count + block.count, block.code(block.count - 1)
+    def _list(self, entry: PostingList) -> None:
+        view, count, last = self._whole.view(), 0, -1
+        view.register(entry)
+        resolved, (load, _) = view.resolve(entry)
+        if not entry.columns:
+            with self._database:
+                self._tree(tree := self._segment.state["lists"][entry.term])
+                whole = self._segment.format == 1 or len(tree) == entry.blocks
+            self._require(whole, "a list's length is wrong")
+        for at in range(resolved.blocks):
+            block = load(2 * at + (entry.term >= FIRST_TOKEN))
+            self._require(block.node(0) > last, "a list is out of order")
+            count, last = count + block.count, block.node(block.count - 1)
+            self._require(entry.columns or resolved.last(at) == last, "a block is misplaced")
         self._require(count == entry.postings, "a list's length is wrong")
-        self._require(document_number(last) <= self.last, "a posting is misplaced")
+        self._require(last < view.size(), "a posting is misplaced")
 
     def lists(self) -> None:
         terms = postings = trees = 0
@@ -98,7 +104,7 @@ class _SegmentCheck:
             self._require(entry.term > last, "the dictionary is out of order")
             if entry.postings:
                 self._list(entry)
-                trees += not entry.inline
+                trees += not entry.columns
             else:
                 name = entry.term.partition(LINK_MARK)[2]
                 self._require(self._segment.look_up(name), "a token links to no name")
@@ -121,5 +127,7 @@ def check(snapshot: Snapshot) -> None:
     for segment in snapshot.segments:
         checking = _SegmentCheck(segment, last)
         checking.documents()
+        if segment.format > 1:
+            checking.skeleton()
         checking.lists()
         last = checking.last

@@ -4,21 +4,28 @@ A segment never changes once it is published. `add` makes a new one, and `remove
 document numbers in the manifest.
 """
 
+import bisect
 import itertools
 import os
-import zlib
-from collections.abc import Callable, Iterator
+from array import array
+from collections.abc import Callable, Iterator, Sequence
+from fnmatch import fnmatchcase
+from functools import partial
 from typing import Any, NamedTuple
 
-from ..format.dictionary import read_page
+from ..format.dictionary import AFTER_TERMS, ShortLists, Terms
 from ..format.nodes import Node, NodeBlock
+from ..format.packing import unpack
 from ..format.pdewey import subtree_end
-from ..format.postings import Block
+from ..format.postings import Block, PostingList
+from ..format.scans import OCR_DIALECTS
+from ..format.shelf import Shelf, Source
+from ..format.skeleton import Skeleton, SkeletonBlock, Tree
 from ..storage.database import Database
 from ..storage.records import BadRecord
 
 PREFETCH = 8
-_MOST_NODE_BYTES = 1 << 28
+FIRST_FEW = 20
 
 
 class Document(NamedTuple):
@@ -33,84 +40,162 @@ class Document(NamedTuple):
     fingerprint: str  # of its bytes and of how they were read
 
 
-class Entry(NamedTuple):
-    """A term of the dictionary."""
-
-    term: bytes
-    postings: int
-    inline: bytes
-
-
-def _first_key(tree: Any, start: bytes) -> bytes | None:
-    # Not minKey: it reports "none" as a ValueError, and so could a record that fails to load.
-    return next(iter(tree.keys(start)), None)
-
-
-def _unpacked(data: bytes) -> NodeBlock:
-    return NodeBlock(zlib.decompressobj().decompress(data, _MOST_NODE_BYTES))
+def name_fits(name: str, glob: str) -> bool:
+    """The glob is for a document's whole name, or for its end from any folder on."""
+    return fnmatchcase(name, glob) or fnmatchcase(name, f"*/{glob.removeprefix('./')}")
 
 
 class Segment:
+    format = 2
+
     def __init__(self, database: Database, state: Any, removed: tuple[int, ...]) -> None:
         self.database = database
         self.state = state
         self.removed = frozenset(removed)
         self._last_document: Document | None = None
+        self._last_nodes: NodeBlock | None = None
         with database:
             self.totals: dict[str, Any] = dict(state["totals"])
             self.first: int = self.totals["first"]
-            self._dictionary, self._lists = state["dictionary"], state["lists"]
-            self._nodes, self._documents = state["nodes"], state["documents"]
-            self._numbers = state["numbers"]
+            self.has_scans = not self.totals["dialects"].keys().isdisjoint(OCR_DIALECTS)
+            self._lists, self._nodes = state["lists"], state["nodes"]
+            self._documents, self._numbers = state["documents"], state["numbers"]
+            self.page_keys = self._open()
+            self.term_pages = Shelf(len(self.page_keys))
 
-    def _block(self, tree: Any, code: bytes, decode: Callable[[bytes], Any]) -> Any:
-        """The first block of a tree that ends at or after the code, or None."""
+    def _open(self) -> list[bytes]:
+        """Returns a lower bound of each dictionary page's terms."""
+        self._skeleton = Skeleton(self.state["summary"])
+        self._bones, self._terms = self.state["skeleton"], self.state["terms"]
+        self._short = self.state["short"]
+        return list(self.state["page_keys"].split(AFTER_TERMS)[:-1])
+
+    def _payload(self, tree: Any, key: Any, ahead: bool = True) -> bytes:
         database = self.database
         with database:
-            holder = next(iter(tree.values(code)), None)
-            if holder is None:
-                return None
-            key = self.first, holder._p_oid
-            block = database.cache.get(key)
-            if block is None:
-                if database.outages:
-                    database.connection.prefetch(itertools.islice(tree.values(code), PREFETCH))
-                block = decode(database.payload(holder))
-                database.cache.put(key, block, block.weight)
-            return block
+            if database.outages and ahead:
+                database.connection.prefetch(itertools.islice(tree.values(key), PREFETCH))
+            return database.payload(tree[key])
 
-    def entries(self, start: bytes, stop: bytes) -> Iterator[Entry]:
-        """The dictionary's terms from `start` up to `stop`."""
-        with self.database:
-            key = self._dictionary.maxKey(start) if self._dictionary else None
-        while key is not None and key < stop:
-            with self.database:
-                page = self.database.payload(self._dictionary[key])
-                key = _first_key(self._dictionary, key + b"\0")
-            yield from map(Entry._make, read_page(page, start, stop))
+    def _cached(self, key: object, make: Callable[[], Any]) -> Any:
+        cache = self.database.cache
+        with cache.lock:
+            value = cache.get((self.first, key))
+            if value is None:
+                value = make()
+                cache.put((self.first, key), value, value.weight)
+            return value
 
-    def look_up(self, term: bytes) -> list[Entry]:
+    # The dictionary
+
+    def _load_terms(self, page: int) -> Terms:
+        return Terms(*unpack(self._payload(self._terms, page, False), 2))
+
+    @property
+    def term_source(self) -> Source:
+        return self._load_terms, self.database.cache
+
+    def short_lists(self, page: int) -> ShortLists:
+        lists: ShortLists = self._cached(
+            page, lambda: ShortLists(*unpack(self._payload(self._short, page, False), 3))
+        )
+        return lists
+
+    def entry(self, page: int, at: int, term: bytes | None = None) -> PostingList:
+        term = term or self.term_pages.get(page, self.term_source).term(at)
+        return self.short_lists(page).entry(at, term)
+
+    def _pages(self, start: bytes, stop: bytes) -> range:
+        keys = self.page_keys
+        return range(max(bisect.bisect_right(keys, start) - 1, 0), bisect.bisect_left(keys, stop))
+
+    def select(self, start: bytes, stop: bytes) -> Iterator[tuple[int, Sequence[int]]]:
+        """Each page with terms from `start` up to `stop`, and their places in it."""
+        for page in self._pages(start, stop):
+            yield page, self.term_pages.get(page, self.term_source).between(start, stop, False)
+
+    def entries(self, start: bytes, stop: bytes) -> Iterator[PostingList]:
+        for page in self._pages(start, stop):
+            for at, term in self.term_pages.get(page, self.term_source).between(start, stop):
+                yield self.entry(page, at, term)
+
+    def look_up(self, term: bytes) -> list[PostingList]:
         """A term, and its links to the names that hold it."""
         cache, key = self.database.cache, (term, self.first)
-        with self.database:
-            found: list[Entry] | None = cache.get(key)
+        with cache.lock:
+            found: list[PostingList] | None = cache.get(key)
             if found is None:
                 found = list(self.entries(term, term + b"\1"))
-                cache.put(key, found, sum(len(e.term) + len(e.inline) + 200 for e in found))
+                cache.put(key, found, sum(entry.weight for entry in found))
             return found
 
-    def blocks(self, entry: Entry) -> Callable[[bytes], Block | None]:
-        """A function from a code to the list's first block that ends at or after it."""
-        if entry.inline:
-            block = Block(entry.inline)
-            last = block.code(block.count - 1)
-            return lambda code: block if code <= last else None
+    # Postings, which a search reads through a view
+
+    def view(self, documents: str | None = None, check: Callable[[], object] = int) -> "View":
+        return View(self, documents)
+
+    def load_block(self, entry: PostingList, slot: int) -> Block:
+        """For a list's shelf."""
+        at, placed = divmod(slot, 2)
+        if entry.columns:
+            return Block(*entry.columns[: 1 + placed])
         with self.database:
-            tree = self._lists[entry.term]
-        return lambda code: self._block(tree, code, Block)
+            record = self._payload(self._lists[entry.term], entry.last(at))
+        return Block(*unpack(record, 1 + placed))
+
+    def _load_skeleton(self, at: int) -> SkeletonBlock:
+        return SkeletonBlock(*unpack(self._payload(self._bones, at), 3))
+
+    def tree(self) -> Tree:
+        return Tree(self._skeleton, (self._load_skeleton, self.database.cache))
+
+    def nodes_of(self, number: int) -> range:
+        """The numbers of a document's nodes."""
+        with self.database:
+            *_, count, _, _, start = self._documents[number]
+            return range(start, start + count)
+
+    def ranges(self, documents: str | None) -> bytes:
+        """The nodes of the documents that are not removed, and whose names fit."""
+        cache, key = self.database.cache, (self.first, self.removed, documents)
+        with cache.lock:
+            ranges: bytes | None = cache.get(key)
+        if ranges is None:
+            if documents is None:
+                gone = map(self.nodes_of, sorted(self.removed))
+                bounds = [0, *(n for nodes in gone for n in (nodes.start, nodes.stop))]
+                bounds.append(self.totals["nodes"])
+            else:
+                fitting = (d.number for d in self.documents() if name_fits(d.name, documents))
+                bounds = [
+                    n for nodes in map(self.nodes_of, fitting) for n in (nodes.start, nodes.stop)
+                ]
+            pairs = zip(bounds[::2], bounds[1::2], strict=True)
+            ranges = array("I", [n for pair in pairs if pair[0] < pair[1] for n in pair]).tobytes()
+            with cache.lock:
+                cache.put(key, ranges, len(ranges))
+        return ranges
+
+    # Stored nodes and documents
+
+    def _unpack_nodes(self, record: bytes) -> NodeBlock:
+        return NodeBlock(unpack(record, 1)[0])
+
+    def _node_block(self, code: bytes) -> NodeBlock | None:
+        """The first that ends at or after the code."""
+        with self.database:
+            # Not minKey: it reports "none" as a ValueError, and so could a record that fails to load.
+            key = next(iter(self._nodes.keys(code)), None)
+            return key and self._cached(
+                key, lambda: self._unpack_nodes(self._payload(self._nodes, key))
+            )
+
+    def events(self) -> Iterator[tuple[bytes, int]]:
+        """The node events of the documents that are not removed, with counts of nodes read."""
+        return ((block.events(self.removed), block.count) for block in self.node_blocks())
 
     def node_blocks(self, start: bytes = b"") -> Iterator[NodeBlock]:
-        while block := self._block(self._nodes, start, _unpacked):
+        while block := self._node_block(start):
             yield block
             last = block.node(block.count - 1).code
             with self.database:
@@ -130,21 +215,30 @@ class Segment:
     def subtree(self, code: bytes) -> Iterator[Node]:
         return self.nodes(code, subtree_end(code))
 
+    def first_text(self, code: bytes) -> bytes:
+        """The stored text of the first text node among an element's first few."""
+        text = self._last_nodes and self._last_nodes.first_text(code, FIRST_FEW)
+        if text is None:
+            below = itertools.islice(self.subtree(code), FIRST_FEW)
+            return next((node.stored for node in below if node.kind == "text"), b"")
+        return text
+
     def lineage(self, code: bytes) -> list[Node]:
         """A node's ancestors from the root down, and then the node."""
-        with self.database:
-            block = self._block(self._nodes, code, _unpacked)
-            nodes: list[Node] = block.lineage(block.find(code))
-            if nodes[-1].code != code:
-                raise BadRecord("a posting names no stored node")
-            return nodes
+        nodes = self._last_nodes and self._last_nodes.lineage_of(code)
+        if not nodes:
+            with self.database:
+                block = self._last_nodes = self._node_block(code)
+                if not (nodes := block and block.lineage_of(code)):
+                    raise BadRecord("a posting names no stored node")
+        return nodes
 
     def document(self, number: int) -> Document:
         document = self._last_document
         if document is None or document.number != number:
             with self.database:
                 name, *rest = self._documents[number]
-                document = self._last_document = Document(number, os.fsdecode(name), *rest)
+                document = self._last_document = Document(number, os.fsdecode(name), *rest[:5])
         return document
 
     def document_named(self, name: str) -> Document | None:
@@ -170,3 +264,30 @@ class Segment:
                 return
             yield from (self.document(n) for n in numbers if n not in self.removed)
             start = numbers[-1] + 1
+
+
+class View:
+    """One search's way to a segment's lists and skeleton. It names all its lists before it reads."""
+
+    marks_short_lists = True
+
+    def __init__(self, segment: Segment, documents: str | None) -> None:
+        self.segment, self.documents = segment, documents
+
+    def register(self, entry: PostingList) -> None:
+        pass
+
+    def resolve(self, entry: PostingList) -> tuple[PostingList, Source]:
+        return entry, (partial(self.segment.load_block, entry), self.segment.database.cache)
+
+    def tree(self) -> Tree:
+        return self.segment.tree()
+
+    def size(self) -> int:
+        return int(self.segment.totals["nodes"])
+
+    def allowed(self) -> bytes | None:
+        """Ranges of nodes; None for all."""
+        if self.segment.removed or self.documents is not None:
+            return self.segment.ranges(self.documents)
+        return None

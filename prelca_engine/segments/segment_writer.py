@@ -1,6 +1,7 @@
 """Writes a segment into ZODB. Only stock classes and plain values are stored."""
 
 import os
+from collections.abc import Iterable
 from typing import Any
 
 from BTrees.LOBTree import LOBTree
@@ -8,6 +9,8 @@ from BTrees.OOBTree import OOBTree
 from persistent.list import PersistentList
 from persistent.mapping import PersistentMapping
 
+from ..format.dictionary import AFTER_TERMS
+from ..format.packing import pack
 from .segment import Document, Segment
 from .update import Update
 
@@ -16,8 +19,10 @@ COMMIT_BYTES = 16 << 20
 
 def _empty_segment() -> Any:
     return PersistentMapping(
-        dictionary=OOBTree(),  # a lower bound of a page's terms -> page
-        lists=OOBTree(),  # term -> its B+-tree: a block's last code -> block
+        terms=LOBTree(),  # a dictionary page's number -> its terms
+        short=LOBTree(),  # -> their counts and short lists
+        lists=OOBTree(),  # term -> its B+-tree: a block's last node -> block
+        skeleton=LOBTree(),
         nodes=OOBTree(),  # a block's last code -> compressed nodes
         documents=LOBTree(),
         numbers=OOBTree(),
@@ -35,6 +40,7 @@ class SegmentWriter:
         )
         self._totals["dialects"] = {}
         self._pending = 0
+        self._page_keys: list[bytes] = []
 
     def _put(self, tree: str, key: object, value: object, size: int) -> None:
         with self._database:
@@ -55,20 +61,30 @@ class SegmentWriter:
     def add_nodes(self, last: bytes, packed: bytes) -> None:
         self._put("nodes", last, PersistentList([packed]), len(packed))
 
-    def add_page(self, key: bytes, page: bytes) -> None:
-        self._put("dictionary", key, PersistentList([page]), len(page))
+    def add_skeleton(self, at: int, columns: Iterable[bytes]) -> None:
+        self._put_columns("skeleton", at, columns)
 
-    def add_postings(self, term: bytes, last: bytes, block: bytes) -> None:
+    def _put_columns(self, tree: str, key: int, columns: Iterable[bytes]) -> None:
+        record = pack(*columns)
+        self._put(tree, key, PersistentList([record]), len(record))
+
+    def add_page(self, key: bytes, terms: Iterable[bytes], lists: Iterable[bytes]) -> None:
+        self._put_columns("terms", len(self._page_keys), terms)
+        self._put_columns("short", len(self._page_keys), lists)
+        self._page_keys.append(key + AFTER_TERMS)
+
+    def add_postings(self, term: bytes, last: int, nodes: bytes, places: bytes) -> None:
+        record = pack(nodes, places)
         with self._database:
             lists = self._state["lists"]
             if term not in lists:
-                lists[term] = OOBTree()
-            lists[term][last] = PersistentList([block])
-            self._grew(len(block))
+                lists[term] = LOBTree()
+            lists[term][last] = PersistentList([record])
+            self._grew(len(record))
 
     def add_document(self, document: Document) -> None:
         name = os.fsencode(document.name)
-        self._put("documents", document.number, (name, *document[2:]), 0)
+        self._put("documents", document.number, (name, *document[2:], self._totals["nodes"]), 0)
         self._put("numbers", name, document.number, 0)
         totals = self._totals
         totals["first"] = totals["first"] or document.number
@@ -77,7 +93,8 @@ class SegmentWriter:
             totals[field] += getattr(document, field)
         totals["dialects"][document.dialect] = totals["dialects"].get(document.dialect, 0) + 1
 
-    def finish(self, terms: int, postings: int) -> Segment:
+    def finish(self, terms: int, postings: int, skeleton: dict[str, Any]) -> Segment:
         with self._database:
+            self._state.update(summary=skeleton, page_keys=b"".join(self._page_keys))
             self._state["totals"] = {**self._totals, "terms": terms, "postings": postings}
         return Segment(self._database, self._state, ())

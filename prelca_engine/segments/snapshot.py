@@ -1,20 +1,37 @@
 """Opens an index by its name: a file, a folder of shards, or a server's address."""
 
-import bisect
 import os
 from collections import Counter
 from typing import Any
 
-from ..format.pdewey import document_number
 from ..format.scans import OCR_DIALECTS
+from ..format.tokens import Tokenizer
+from ..format.unicode import TOKENIZER
 from ..storage.database import Database
 from ..storage.locations import Location, is_address, no_index, open_file
+from ..storage.records import FORMAT
 from .segment import Segment
+
+
+def _segment(database: Database, state: Any, removed: tuple[int, ...]) -> Segment:
+    if "skeleton" in state:
+        return Segment(database, state, removed)
+    from .format_1 import FirstSegment
+
+    return FirstSegment(database, state, removed)
 
 
 def segments_of(database: Database, manifest: dict[str, Any]) -> list[Segment]:
     with database:
-        return [Segment(database, state, removed) for state, removed in manifest["segments"]]
+        return [_segment(database, state, removed) for state, removed in manifest["segments"]]
+
+
+def tokenizer_of(manifest: dict[str, Any]) -> Tokenizer:
+    if manifest.get("tokenizer", 1) > 1:
+        return TOKENIZER
+    from ..format import format_1
+
+    return format_1.TOKENIZER
 
 
 class Snapshot:
@@ -43,11 +60,12 @@ class Snapshot:
             self.segments += segments_of(database, manifest)
             self.next_document: int = manifest["next_document"]
             self.options: dict[str, Any] = manifest.get("options", {})
-        self._firsts = [segment.first for segment in self.segments]
+            self.tokenizer = tokenizer_of(manifest)
 
-    def place_of(self, code: bytes) -> int:
-        """Which segment holds a node."""
-        return bisect.bisect_right(self._firsts, document_number(code)) - 1
+    @property
+    def format(self) -> int:
+        """Until `compact`, an index that was built in format 1 counts as one."""
+        return FORMAT if self.tokenizer is TOKENIZER else 1
 
     def totals(self) -> dict[str, Any]:
         """Those of removed documents are left out, but for terms and postings."""
@@ -83,9 +101,7 @@ class Snapshot:
     @property
     def has_scans(self) -> bool:
         """Whether any document is recognised text."""
-        stored = any(
-            name in part.totals["dialects"] for part in self.segments for name in OCR_DIALECTS
-        )
+        stored = any(segment.has_scans for segment in self.segments)
         return stored and not self.totals()["dialects"].keys().isdisjoint(OCR_DIALECTS)
 
     @property

@@ -8,12 +8,13 @@ from typing import Any, Protocol
 from ZODB.POSException import ConflictError
 
 from ..errors import PrelcaError, SourceError
+from ..format.unicode import TOKENIZER
 from ..storage.database import MANIFEST, Database
 from ..storage.file_writer import FileHome
 from ..storage.locations import Location, is_address, no_index
 from ..storage.records import FORMAT
 from .segment import Segment
-from .snapshot import segments_of
+from .snapshot import segments_of, tokenizer_of
 
 HELD = "prelca-unpublished"
 
@@ -23,7 +24,7 @@ class Home(Protocol):
     folder: str  # for the writer's temporary files
     served: bool
 
-    def publish(self) -> None: ...
+    def publish(self, format: int) -> None: ...
 
 
 class Update:
@@ -36,6 +37,7 @@ class Update:
         self.segments: list[Segment] = []
         self.next_document = 1
         self.options: dict[str, Any] = {}  # with which the index was built
+        self.tokenizer = TOKENIZER
         if not replace:
             manifest = self.database.manifest()
             if manifest is None:
@@ -43,6 +45,7 @@ class Update:
             self.segments = segments_of(self.database, manifest)
             self.next_document = manifest["next_document"]
             self.options = manifest.get("options", {})
+            self.tokenizer = tokenizer_of(manifest)
 
     def _current_generation(self) -> int:
         with self.database:
@@ -102,8 +105,14 @@ class Update:
 
     def publish(self, segments: Sequence[Segment], next_document: int) -> None:
         """Makes the index consist of these segments."""
+        # Removing from an index of format 1 leaves it one.
+        format = (
+            FORMAT if self.tokenizer.number > 1 else max((s.format for s in segments), default=1)
+        )
         manifest = {
-            "format": FORMAT,
+            "format": format,
+            "tokenizer": self.tokenizer.number,
+            "unicode": self.tokenizer.unicode,
             "generation": self._generation + 1,
             "served": self._home.served,
             "next_document": next_document,
@@ -118,7 +127,7 @@ class Update:
         self._publishing = True
         self._change_root(lambda root: root.update({MANIFEST: manifest, HELD: ()}))
         with self.database:
-            self._home.publish()
+            self._home.publish(format)
 
 
 @contextlib.contextmanager

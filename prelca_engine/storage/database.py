@@ -8,7 +8,7 @@ from collections import OrderedDict
 from collections.abc import Hashable
 from contextlib import AbstractContextManager, nullcontext, suppress
 from types import TracebackType
-from typing import Any
+from typing import Any, NamedTuple
 
 from transaction import TransactionManager
 from ZODB import DB
@@ -59,6 +59,11 @@ class Guard:
         return nullcontext()
 
 
+class _Loan(NamedTuple):
+    shelf: Any
+    at: int
+
+
 class BlockCache:
     """Drops the least recently used values. One cache serves all the shards of an index."""
 
@@ -78,10 +83,21 @@ class BlockCache:
 
     def put(self, key: Hashable, value: object, weight: int) -> None:
         weight += 400
+        self._bytes += weight - self._values.pop(key, (None, 0))[1]
         self._values[key] = value, weight
-        self._bytes += weight
-        while self._bytes > CACHE_BYTES:
-            self._bytes -= self._values.popitem(last=False)[1][1]
+        for _ in range(2 * len(self._values)):
+            if self._bytes <= CACHE_BYTES:
+                break
+            oldest, entry = self._values.popitem(last=False)
+            if isinstance(oldest, _Loan) and not oldest.shelf.release(oldest.at):
+                self._values[oldest] = entry
+            else:
+                self._bytes -= entry[1]
+
+    def lend(self, shelf: Any, at: int, weight: int) -> None:
+        """Counts a block that a shelf holds, and asks for it back when its turn comes."""
+        with self.lock:
+            self.put(_Loan(shelf, at), None, weight)
 
 
 def server_failure(name: str, error: BaseException) -> PrelcaError:

@@ -138,11 +138,12 @@ class FileHome:
             finally:
                 file.truncate(read_anchor(file.fileno(), self._path).end)
 
-    def publish(self) -> None:
+    def publish(self, format: int) -> None:
         positions_at = self._storage.commit_positions()
         end, old = self._storage.getSize(), self._anchor
         with open(self._file, "r+b") as file:
             anchor = Anchor(
+                format=format,
                 end=end,
                 positions_at=positions_at,
                 last_transaction=self._storage.lastTransaction(),

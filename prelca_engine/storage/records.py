@@ -11,7 +11,7 @@ from zope.interface import directlyProvides, providedBy
 
 from ..errors import PrelcaError
 
-FORMAT = 1
+FORMAT = 2
 
 _CLASSES = {
     (kind.__module__, kind.__name__): kind
@@ -24,9 +24,9 @@ class BadRecord(Exception):
 
 
 def require_format(name: str, number: int) -> None:
-    if number != FORMAT:
+    if number not in range(1, FORMAT + 1):
         raise PrelcaError(
-            f"{name} has index format {number}, and this PrELCA reads format {FORMAT}. "
+            f"{name} has index format {number}, and this PrELCA reads formats up to {FORMAT}. "
             "Upgrade PrELCA, or build the index again."
         )
 

@@ -86,7 +86,7 @@ class ServerHome:
         self.folder = cleanup.enter_context(tempfile.TemporaryDirectory(prefix="prelca-"))
         self.database = open_server(address, writable=True)
 
-    def publish(self) -> None:
+    def publish(self, format: int) -> None:
         if self._replace:
             # The index is published. Another pack may be running, and the next frees the space.
             with contextlib.suppress(Exception), self.database.guard.patient():

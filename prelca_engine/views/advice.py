@@ -1,12 +1,11 @@
 """Says why a search found nothing, and what to try."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
-from ..search.lists import Lists, NodeList, live_codes
+from ..search.lists import Lists, NodeList
 from ..search.query import Keyword, Member
-from ..search.run import Search
-from ..segments.segment import Segment
+from ..search.run import Search, lists_of
 from .vocabulary import close_spellings, element_names
 
 NAMES_SHOWN = 20
@@ -15,27 +14,25 @@ NAMES_SHOWN = 20
 _SIGNS = re.compile(r"[+#$%&@<=>^¢-¥°±×÷\u20a0-\u20cf\u2190-\u22ff♭-♯]|(?<![\w.])\.\w")
 
 
-def _occurs(search: Search, member: Member) -> bool:
-    keyword = Keyword("", (member,))
-    return any(
-        _is_live(segment, Lists().of_keyword(segment, keyword))
-        for segment in search.snapshot.segments
-    )
+def _occurs(search: Search, find: Callable[[Lists], NodeList]) -> bool:
+    every = (lists_of(search.snapshot, segment) for segment in search.snapshot.segments)
+    return any(next(lists.live(find(lists)), None) is not None for lists in every)
 
 
-def _is_live(segment: Segment, nodes: NodeList) -> bool:
-    return next(live_codes(segment, nodes), None) is not None
+def _has(search: Search, member: Member) -> bool:
+    return _occurs(search, lambda lists: lists.of_keyword(Keyword("", (member,))))
 
 
 def _about_absent(search: Search, keyword: Keyword) -> Iterator[str]:
     for member in keyword.members:
         last = len(member.tokens) - 1
-        words = [Member((t,), member.prefix and i == last) for i, t in enumerate(member.tokens)]
-        absent = [word for word in words if not _occurs(search, word)]
-        if not absent and not search.snapshot.has_scans:
+        words = map(member.part, range(len(member.tokens)))
+        absent = [word for word in words if not _has(search, word)]
+        if not absent:
+            place = "in one node, or on one page" if search.snapshot.has_scans else "in one node"
             yield (
-                f'"{keyword.text}" is a phrase: quotes or a hyphen ask for adjacent words in one '
-                "node, and none has them. Try them as separate keywords."
+                f'"{keyword.text}" is a phrase: quotes or a hyphen ask for adjacent words {place}, '
+                "and none has them. Try them as separate keywords."
             )
         for word in absent:
             token = word.tokens[0]
@@ -55,12 +52,9 @@ def _about_signs(keyword: Keyword) -> str | None:
 def notes(search: Search, empty: bool, narrowed: list[str]) -> list[str]:
     """`narrowed` names the options that may have hidden hits."""
     found: list[str] = []
-    segments = search.snapshot.segments
     unknown = [
-        name
-        for name in search.within
-        if not any(_is_live(part, Lists().of_elements(part, [name])) for part in segments)
-    ]
+        name for name in search.within if not _occurs(search, lambda lists: lists.of_names([name]))
+    ]  # noqa: B023
     if unknown:
         names = element_names(search.snapshot)
         shown = [name for name, _ in names.most_common(NAMES_SHOWN)]
@@ -70,15 +64,15 @@ def notes(search: Search, empty: bool, narrowed: list[str]) -> list[str]:
             f'No element is named "{unknown[0]}".{local} The index has: {", ".join(shown)}{more}.'
         )
     phrases = [k.text for k in search.keywords if any(len(m.tokens) > 1 for m in k.members)]
-    if phrases and search.snapshot.has_scans:
+    if phrases and any(part.format == 1 and part.has_scans for part in search.snapshot.segments):
         found.append(
-            f'"{phrases[0]}" is a phrase, which cannot span OCR words, since each is a node. '
-            "For words that stand apart, give separate keywords and --within line."
+            f'"{phrases[0]}" is a phrase, which cannot span OCR words in an index of format 1. '
+            "To find those too, run: prelca-index compact"
         )
     found += filter(None, map(_about_signs, search.keywords))
     if empty:
-        for at, keyword in enumerate(search.keywords):
-            if not any(map(_is_live, segments, (lists[at] for lists in search.lists))):
+        for keyword in search.keywords:
+            if not any(_has(search, m) for m in keyword.members) and not search.on_pages(keyword):
                 found += _about_absent(search, keyword)
     if empty and not found:
         cure = f"without {' or '.join(narrowed)}" if narrowed else "fewer keywords"

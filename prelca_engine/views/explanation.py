@@ -1,28 +1,24 @@
 """Why a hit has its probability, in the paper's terms."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator
 from typing import Any
 
-from ..format.nodes import Node
-from ..format.pdewey import dewey, existence, subtree_end
-from ..search.run import Found
-from ..search.stack import Stack
+from ..format.pdewey import dewey
+from ..search.plan import Occurrence
+from .found import Found
 from .marks import excerpt, plain
-from .places import DISTRIBUTIONAL, path_of
+from .places import path_of
 
 CONTRIBUTORS = 3
 CANDIDATES = 2000  # occurrences of a keyword that are weighed, at most
 
 
-def _table(found: Found, code: bytes, given: bytes = b"") -> dict[tuple[int, bool], float]:
-    return Stack([nodes.open() for nodes in found.lists]).table(code, given)
-
-
 def _rows(found: Found, masses: dict[int, float]) -> list[dict[str, Any]]:
+    keywords = found.search.keywords
     return [
         {
-            "keywords": [key.text for bit, key in enumerate(found.keywords) if bits >> bit & 1],
+            "keywords": [key.text for bit, key in enumerate(keywords) if bits >> bit & 1],
             "probability": min(masses[bits], 1.0),
         }
         for bits in sorted(masses)
@@ -30,65 +26,77 @@ def _rows(found: Found, masses: dict[int, float]) -> list[dict[str, Any]]:
 
 
 class _Contributions:
-    """A node contributes when it exists and, but for `within`, no full node screens it."""
+    """An occurrence contributes when it exists and, but for `within`, no full node screens it."""
 
-    def __init__(self, found: Found, depth: int) -> None:
-        self._found, self._depth = found, depth
-        self._full = (1 << len(found.keywords)) - 1
+    def __init__(self, found: Found) -> None:
+        self._found, self._exists = (
+            found,
+            found.plan.existence(found.tree, found.node, found.is_scanned),
+        )
+        self._full = (1 << len(found.search.keywords)) - 1
+        self._always_full: set[int] = set()
 
-    def _screen(self, code: bytes) -> bytes | None:
-        """The hit's ordinary child above a node. If any node between is full, that child is."""
-        if self._found.semantics == "within":
+    def _screen(self, one: Occurrence) -> int | None:
+        """The hit's ordinary child above it. If any node between is full, that child is."""
+        if self._found.search.semantics == "within":
             return None
-        below = self._found.segment.lineage(code)[self._depth + 1 :]
-        return next((node.code for node in below if node.kind not in DISTRIBUTIONAL), None)
+        below = self._found.tree.ancestors(one.holder)[len(self._found.lineage) :]
+        return next((node for node, ordinary, _ in below if ordinary), None)
 
-    def _unscreened(self, child: bytes, given: bytes = b"") -> float:
-        table = _table(self._found, child, given)
-        return sum(mass for (bits, full), mass in table.items() if bits < self._full and not full)
-
-    def likeliest(self, keyword: int) -> tuple[list[tuple[float, bytes]], bool]:
-        """The likeliest contributors, and whether no other could be likelier."""
+    def _unscreened(self, child: int, one: Occurrence) -> float:
         found = self._found
-        cursor, start, stop = found.lists[keyword].open(), found.code, subtree_end(found.code)
-        best: list[tuple[float, bytes]] = []
-        for _ in range(CANDIDATES):
-            codes = cursor.read(start, stop, 1)
+        table = found.plan.table(child, found.is_scanned, one)
+        rows = {key: mass for key, mass in table.items() if key[0] < self._full and not key[1]}
+        if not rows:
+            self._always_full.add(child)
+        chance = sum(mass for (_, _, tracked), mass in rows.items() if tracked)
+        return chance * found.plan.existence(found.tree, child, found.is_scanned) / self._exists
+
+    def likeliest(self, every: Iterator[Occurrence]) -> tuple[list[tuple[float, Occurrence]], bool]:
+        """The likeliest contributors, and whether no other could be likelier."""
+        best: list[tuple[float, Occurrence]] = []
+        weighed = 0
+        for one in every:
             bar = best[-1][0] if len(best) == CONTRIBUTORS else 0.0
-            if not codes or bar == 1:
-                return best, True
-            chance = existence(codes[0], len(found.code))
-            if chance > bar and (child := self._screen(codes[0])):
-                chance *= self._unscreened(child, codes[0])
-                if not chance and not self._unscreened(child):
-                    start = subtree_end(child)
+            if bar == 1 or weighed == CANDIDATES:
+                return best, bar == 1
+            weighed += 1
+            chance = min(one.probability / self._exists, 1.0)
+            if chance > bar and (child := self._screen(one)) is not None:
+                chance = 0 if child in self._always_full else self._unscreened(child, one)
             if chance > bar:
-                best = sorted([*best, (chance, codes[0])], key=lambda pair: -pair[0])[:CONTRIBUTORS]
-        return best, not cursor.read(start, stop, 1)
+                best = sorted([*best, (chance, one)], key=lambda pair: -pair[0])[:CONTRIBUTORS]
+        return best, True
 
 
-def _contributor(found: Found, chance: float, code: bytes) -> dict[str, Any]:
-    lineage = found.segment.lineage(code)
-    text = plain(excerpt(lineage[-1].text or lineage[-1].name, found.keywords, 80))
-    return {"probability": chance, "dewey": dewey(code), "path": path_of(lineage), "text": text}
+def _contributor(found: Found, chance: float, one: Occurrence) -> dict[str, Any]:
+    lineage, matcher = found.lineage_of(one.holder), found.search.matcher
+    words = (found.lineage_of(node)[-1] for node in one.nodes)
+    text = " ".join(plain(excerpt(w.stored or w.name.encode(), matcher, 80)) for w in words)
+    return {
+        "probability": chance,
+        "dewey": dewey(lineage[-1].code),
+        "path": path_of(lineage),
+        "text": text,
+    }
 
 
-def explain(found: Found, lineage: Sequence[Node], probability: float) -> dict[str, Any]:
-    full = (1 << len(found.keywords)) - 1
+def explain(found: Found, probability: float) -> dict[str, Any]:
+    full = (1 << len(found.search.keywords)) - 1
     held: dict[int, float] = defaultdict(float)
     contributed: dict[int, float] = defaultdict(float)
-    for (bits, child_full), mass in _table(found, found.code).items():
+    for (bits, child_full, _), mass in found.plan.table(found.node, found.is_scanned).items():
         held[full if child_full else bits] += mass
         contributed[bits] += mass
-    contributions = _Contributions(found, lineage[-1].depth)
+    contributions = _Contributions(found)
     keywords = []
-    for at, keyword in enumerate(found.keywords):
-        best, complete = contributions.likeliest(at)
-        nodes = [_contributor(found, chance, code) for chance, code in best]
+    for keyword, every in zip(found.search.keywords, found.occurrences(), strict=True):
+        best, complete = contributions.likeliest(every)
+        nodes = [_contributor(found, chance, one) for chance, one in best]
         keywords.append({"keyword": keyword.text, "nodes": nodes, "complete": complete})
-    exists = existence(found.code)
+    exists = found.plan.existence(found.tree, found.node, found.is_scanned)
     return {
-        "semantics": found.semantics,
+        "semantics": found.search.semantics,
         "probability": probability,
         "existence": exists,
         "local": min(probability / exists, 1.0),

@@ -1,16 +1,16 @@
 """Finds the keywords in a text as it was written, and cuts it down around them."""
 
 import re
-from collections import deque
 from collections.abc import Iterator, Sequence
 
-from ..format.tokens import fold, tokenize
-from ..search.query import Keyword
+from ..format.tokens import shown
+from ..search.matcher import Matcher
 
+Span = tuple[int, int, int]  # its start and end, and which keyword
 Marked = list[tuple[str, bool]]  # pieces of text; True where it is a keyword
 
 GAP = "…"
-_WORD = re.compile(r"[^\x00-/:-@\[-`{-\x7f]+")
+LONG = 1 << 14  # bytes of a text, from which only the parts near its keywords are read
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
@@ -30,59 +30,37 @@ def for_terminal(marked: Marked, color: bool) -> str:
     )
 
 
-def _pieces(word: re.Match[str]) -> Iterator[tuple[int, int]]:
-    """Splits a word that is not ASCII wherever the tokenizer would."""
-    start = word.start()
-    for at, character in enumerate(word[0], start):
-        folded = fold(character)
-        if folded[:1] == b" " or folded[-1:] == b" ":
-            yield from ((start, at), (at, at + 1))
-            start = at + 1
-    yield start, word.end()
+def spans_in(text: str, matcher: Matcher) -> list[Span]:
+    """In order."""
+    data = text.encode(errors="replace")
+    spans = sorted(matcher.spans(data))
+    if len(data) == len(text) or not spans:
+        return spans
+    places, done = {0: 0}, 0
+    for place in sorted({place for span in spans for place in span[:2]}):
+        places[place], done = places[done] + len(data[done:place].decode(errors="ignore")), place
+    return [(places[start], places[end], which) for start, end, which in spans]
 
 
-def _tokens(text: str) -> Iterator[tuple[str, int, int]]:
-    for word in _WORD.finditer(text):
-        if word[0].isascii():
-            yield word[0].lower(), word.start(), word.end()
-        else:
-            for start, end in _pieces(word):
-                yield from ((token, start, end) for token in tokenize(text[start:end]))
-
-
-def _matches(text: str, keywords: Sequence[Keyword]) -> Iterator[tuple[int, int, int]]:
-    """(start, end, which keyword), by rising end."""
-    members = [(i, member) for i, keyword in enumerate(keywords) for member in keyword.members]
-    endings = tuple(member.tokens[-1] for _, member in members)
-    if text.isascii() and not any(map(text.lower().__contains__, endings)):
-        return
-    recent: deque[tuple[str, int, int]] = deque(maxlen=max(len(m.tokens) for _, m in members))
-    for token in _tokens(text):
-        recent.append(token)
-        if token[0].startswith(endings):
-            tokens = [entry[0] for entry in recent]
-            for which, member in members:
-                at = len(tokens) - len(member.tokens)
-                if at >= 0 and member.stands_at(tokens, at):
-                    yield recent[at][1], token[2], which
-
-
-def mark(text: str, keywords: Sequence[Keyword]) -> Marked:
+def _marked(text: str, spans: Sequence[Span], done: int, stop: int) -> Marked:
     marked: Marked = []
-    done = 0
-    for start, end, _ in sorted(_matches(text, keywords)):
-        if end > done:
-            marked += [(text[done:start], False), (text[max(start, done) : end], True)]
+    for start, end, _ in spans:
+        if end > done and start < stop:
+            if start > done:
+                marked.append((text[done:start], False))
+            marked.append((text[max(start, done) : min(end, stop)], True))
             done = end
-    return [piece for piece in [*marked, (text[done:], False)] if piece[0]]
+    return [*marked, (text[done:stop], False)] if done < stop else marked
 
 
-def _windows(text: str, keywords: Sequence[Keyword], room: int) -> list[tuple[int, int]]:
+def mark(text: str, matcher: Matcher) -> Marked:
+    return _marked(text, spans_in(text, matcher), 0, len(text))
+
+
+def _windows(text: str, every: Sequence[Span], room: int) -> list[tuple[int, int]]:
     firsts: dict[int, tuple[int, int]] = {}
-    for start, end, which in _matches(text, keywords):
+    for start, end, which in every:
         firsts.setdefault(which, (start, min(end, start + room)))
-        if len(firsts) == len(keywords):
-            break
     spans = sorted(firsts.values()) or [(0, 0)]
     last = max(end for _, end in spans)
     if last - spans[0][0] <= room - 2:
@@ -103,13 +81,44 @@ def _windows(text: str, keywords: Sequence[Keyword], room: int) -> list[tuple[in
     return windows
 
 
-def excerpt(text: str, keywords: Sequence[Keyword], room: int) -> Marked:
+def cut(text: str, spans: Sequence[Span], room: int) -> Marked:
     """About `room` characters of the text, with the first occurrence of each keyword."""
-    text = " ".join(text.split())
     if len(text) <= room:
-        return mark(text, keywords)
+        return _marked(text, spans, 0, len(text))
     marked: Marked = []
     high = 0
-    for low, high in _windows(text, keywords, room):
-        marked += [(GAP if low else "", False), *mark(text[low:high], keywords)]
+    for low, high in _windows(text, spans, room):
+        marked += [(GAP if low else "", False), *_marked(text, spans, low, high)]
     return [*marked, (GAP if high < len(text) else "", False)]
+
+
+def _places(stored: bytes, matcher: Matcher) -> Iterator[int]:
+    """Where the keywords are. A search for their bytes is far quicker than the tokenizer."""
+    for which, keyword in enumerate(matcher.keywords):
+        spellings = (gap.join(m.tokens) for m in keyword.members[:8] for gap in (" ", ""))
+        for spelling in (form for typed in spellings for form in (typed, typed.title())):
+            at = stored.find(spelling.encode()[:LONG])
+            near = stored[max(at - 64, 0) : at + len(spelling.encode()) + 64] if at >= 0 else b""
+            if any(span[2] == which for span in matcher.spans(near)):
+                yield at
+                break
+        else:
+            yield from (start for start, _, _ in matcher.spans(stored, True))
+            return
+
+
+def readable(stored: bytes, matcher: Matcher, room: int) -> str:
+    """A node's text on one line. Of a long one, just more than an excerpt can show."""
+    margin = max(16 * room, LONG // 4)
+    if len(stored) > 4 * margin:
+        parts, done = [], 0
+        for at in [0, *sorted(_places(stored, matcher))]:
+            parts.append(stored[max(at - margin, done) : at + margin])
+            parts[-1], done = b" " * (at - margin > done) + parts[-1], at + margin
+        stored = b"".join(parts)
+    return " ".join(shown(stored.decode(errors="ignore")).split())
+
+
+def excerpt(stored: bytes, matcher: Matcher, room: int) -> Marked:
+    text = readable(stored, matcher, room)
+    return cut(text, spans_in(text, matcher), room)

@@ -1,36 +1,34 @@
-"""A hit in recognised text: its line as read, and its place on the page image."""
+"""A hit in recognised text: its lines as read, and its place on the page image."""
 
 import itertools
-import sys
-from collections.abc import Sequence
+from collections.abc import Iterator
 from typing import Any
 
 from ..format.nodes import Node
 from ..format.scans import boxes_in, page_in
-from ..search.run import Found
-from .places import occurrences, witnesses
+from ..search.matcher import Matcher
+from ..search.plan import PAGE, Occurrence
+from ..search.query import Keyword
+from .found import Found, witnesses
+from .marks import Span, spans_in
 
 FIELDS = ["image", "page_size", "boxes"]
-PAGE, LINE = 1, 3  # places in a lineage, which starts at an IND of pages
+LINE = 3  # its place in a lineage, which starts at an IND of pages
 
 
-def is_scanned(lineage: Sequence[Node]) -> bool:
-    return len(lineage) > PAGE and lineage[PAGE].silent
-
-
-def page_of(found: Found, lineage: Sequence[Node]) -> tuple[str | None, list[float] | None]:
-    if not is_scanned(lineage):
+def page_of(found: Found) -> tuple[str | None, list[float] | None]:
+    if not found.is_scanned:
         return None, None
     with found.segment.database:
-        return page_in(lineage[PAGE].note)
+        return page_in(found.lineage[PAGE].note)
 
 
-def boxes_of(found: Found, lineage: Sequence[Node]) -> list[dict[str, Any]]:
-    if not is_scanned(lineage):
+def boxes_of(found: Found) -> list[dict[str, Any]]:
+    if not found.is_scanned:
         return []
     boxes: dict[tuple[float, ...], dict[str, Any]] = {}
-    for code in sorted(set(itertools.chain(*occurrences(found, sys.maxsize)))):
-        word = found.segment.lineage(code)[-1]
+    for node in sorted({n for one in itertools.chain(*found.occurrences()) for n in one.nodes}):
+        word = found.lineage_of(node)[-1]
         with found.segment.database:
             for x, y, width, height in boxes_in(word.note):
                 box = {"text": word.text, "x": x, "y": y, "width": width, "height": height}
@@ -38,7 +36,23 @@ def boxes_of(found: Found, lineage: Sequence[Node]) -> list[dict[str, Any]]:
     return list(boxes.values())
 
 
-def _reading(found: Found, line: Node, matched: set[bytes]) -> str:
+def word_matchers(found: Found, samples: list[list[Occurrence]]) -> dict[bytes, Matcher]:
+    """By a word's code: what marks it, where a keyword may span words or have been misread."""
+    matchers = {}
+    members: dict[int, list[dict[Any, None]]] = {}
+    for which, some in enumerate(samples):
+        for one in some:
+            for node in one.nodes if one.readings else ():
+                own = members.setdefault(node, [{} for _ in samples])[which]
+                own |= dict.fromkeys(part for reading, _ in one.readings for part in reading.read)
+    for node, each in members.items():
+        keywords = [Keyword("", tuple(own)) for own in each]
+        matchers[found.tree.code(node)] = Matcher(keywords, found.search.snapshot.tokenizer)
+    return matchers
+
+
+def _shown_words(found: Found, line: Node, matched: set[bytes]) -> Iterator[tuple[str, Node]]:
+    """Each word at its likeliest, or as the readings that matched, with what stands before it."""
     words: list[list[Node]] = []
     mux = None
     for node in found.segment.subtree(line.code):
@@ -49,15 +63,47 @@ def _reading(found: Found, line: Node, matched: set[bytes]) -> str:
             words[-1].append(node)
         elif node.kind == "text":
             words.append([node])
-    return " ".join(
-        "|".join(node.text for node in readings if node.code in matched)
-        or max(readings, key=lambda node: node.probability).text
-        for readings in words
-    )
+    for readings in filter(None, words):
+        shown = [node for node in readings if node.code in matched]
+        shown = shown or [max(readings, key=lambda node: node.probability)]
+        yield from (("|" if at else " ", node) for at, node in enumerate(shown))
 
 
-def matched_lines(found: Found, lineage: Sequence[Node]) -> list[str]:
-    """The lines that show a hit: each word at its likeliest, or as the reading that matched."""
-    matched = witnesses(found) if lineage[-1].kind == "element" else [found.code]
-    lines = {node.code: node for node in (found.segment.lineage(code)[LINE] for code in matched)}
-    return [_reading(found, line, set(matched)) for line in lines.values()]
+def matched_lines(found: Found) -> list[tuple[str, list[Span]]]:
+    """The lines that show a hit. Those that one phrase runs through are joined."""
+    samples = found.samples()
+    chosen = witnesses(samples) if found.lineage[-1].kind == "element" else [found.node]
+    lineages = {node: found.lineage_of(node) for node in chosen}
+    matched = {lineage[-1].code for lineage in lineages.values()}
+    lines = {lineage[LINE].code: lineage[LINE] for lineage in lineages.values() if lineage[LINE:]}
+    continued = {
+        lineages[node][LINE].code
+        for one in itertools.chain(*samples)
+        if one.holder != one.nodes[0] and all(node in lineages for node in one.nodes)
+        for node in one.nodes[1:]
+        if lineages[node][LINE].code != lineages[one.nodes[0]][LINE].code
+    }
+    matchers, shown = word_matchers(found, samples), list[tuple[str, list[Span]]]()
+    for code, line in lines.items():
+        text, spans = shown.pop() if code in continued else ("", [])
+        for gap, word in _shown_words(found, line, matched):
+            text += gap if text else ""
+            if matcher := matchers.get(word.code):
+                spans += [
+                    (len(text) + a, len(text) + b, k) for a, b, k in spans_in(word.text, matcher)
+                ]
+            text += word.text
+        shown.append(
+            (text, _runs(text, spans) if matchers else spans_in(text, found.search.matcher))
+        )
+    return shown
+
+
+def _runs(text: str, spans: list[Span]) -> list[Span]:
+    """Joins a keyword's neighbouring words, so that an excerpt keeps a phrase whole."""
+    runs: list[Span] = []
+    for start, end, which in spans:
+        if runs and runs[-1][2] == which and not any(map(str.isalnum, text[runs[-1][1] : start])):
+            start = runs.pop()[0]
+        runs.append((start, end, which))
+    return runs

@@ -1,53 +1,58 @@
 """A line of text that shows why a node is a hit."""
 
-import itertools
-from collections.abc import Sequence
+from typing import NamedTuple
 
 from ..format.nodes import Node
-from ..search.run import Found
-from .marks import GAP, Marked, excerpt, mark
-from .places import witnesses
-from .scan import is_scanned, matched_lines
+from .found import Found, witnesses
+from .marks import GAP, Marked, Span, cut, mark, readable, spans_in
+from .scan import matched_lines
 
 ROOM = 200
 LEAST_ROOM = 16
 
 
-def _labelled(found: Found, node: Node) -> tuple[Marked, str, str]:
-    """What stands before a node's text, the text, and what stands after it."""
-    if node.kind == "text":
-        return [], node.text, ""
-    name = mark(node.name, found.keywords)
-    if node.kind == "attribute":
-        return [*name, ('="', False)], node.text, '"'
-    below = itertools.islice(found.segment.subtree(node.code), 20)
-    text = next((child.text for child in below if child.kind == "text"), "")
-    return [("<", False), *name, ("> " if text else ">", False)], text, ""
+class Part(NamedTuple):
+    label: Marked
+    text: str
+    spans: list[Span]
+    end: str
 
 
-def joined(found: Found, parts: list[tuple[Marked, str, str]], room: int) -> Marked:
+def _labelled(found: Found, node: Node, room: int) -> Part:
+    matcher, stored, kind = found.search.matcher, node.stored, node.kind
+    label: Marked = []
+    if kind == "attribute":
+        label = [*mark(node.name, matcher), ('="', False)]
+    elif kind == "element":
+        stored = found.segment.first_text(node.code)
+        label = [("<", False), *mark(node.name, matcher), ("> " if stored else ">", False)]
+    text = readable(stored, matcher, room)
+    return Part(label, text, spans_in(text, matcher), '"' * (kind == "attribute"))
+
+
+def _joined(parts: list[Part], room: int) -> Marked:
     """Shares the room among the parts. A short one leaves its share to the longer."""
-    room -= sum(sum(len(text) for text, _ in label) + len(end) + 3 for label, _, end in parts) - 3
+    room -= sum([sum([len(text) for text, _ in p.label]) + len(p.end) + 3 for p in parts]) - 3
     shown: dict[int, Marked] = {}
-    for at in sorted(range(len(parts)), key=lambda at: len(parts[at][1])):
+    for at in sorted(range(len(parts)), key=lambda at: len(parts[at].text)):
         share = max(room // (len(parts) - len(shown)), LEAST_ROOM)
-        shown[at] = excerpt(parts[at][1], found.keywords, share)
-        room -= sum(len(text) for text, _ in shown[at])
+        shown[at] = cut(parts[at].text, parts[at].spans, share)
+        room -= sum([len(text) for text, _ in shown[at]])
     marked: Marked = []
-    for at, (label, _, end) in enumerate(parts):
-        marked += [(f" {GAP} " if at else "", False), *label, *shown[at], (end, False)]
+    for at, part in enumerate(parts):
+        marked += [(f" {GAP} " if at else "", False), *part.label, *shown[at], (part.end, False)]
     return marked
 
 
-def snippet(found: Found, lineage: Sequence[Node], room: int = ROOM) -> Marked:
-    if is_scanned(lineage):
-        return joined(found, [([], line, "") for line in matched_lines(found, lineage)], room)
-    nodes = [lineage[-1]]
+def snippet(found: Found, room: int = ROOM) -> Marked:
+    if found.is_scanned:
+        return _joined([Part([], text, spans, "") for text, spans in matched_lines(found)], room)
+    nodes = [found.lineage[-1]]
     if nodes[0].kind == "element":
-        nodes = [found.segment.lineage(code)[-1] for code in witnesses(found)]
-    parts: list[tuple[Marked, str, str]] = []
-    for part in (_labelled(found, node) for node in nodes):
+        nodes = [found.lineage_of(node)[-1] for node in witnesses(found.samples())]
+    parts: list[Part] = []
+    for part in (_labelled(found, node, room) for node in nodes):
         # An element that matched by name already shows its first text.
-        if not (parts and parts[-1][1] == part[1] and not part[0]):
+        if not (parts and parts[-1].text == part.text and not part.label):
             parts.append(part)
-    return joined(found, parts, room)
+    return _joined(parts, room)

@@ -1,14 +1,15 @@
 """A hit's fragment, drawn as a tree. Its cost does not grow with the fragment."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from ..format.nodes import Node
 from ..format.pdewey import child_bound, subtree_end
-from ..search.run import Found
+from .found import Found, witnesses
 from .fragment import context_root
 from .marks import GAP, Marked, excerpt, for_terminal, mark, plain
-from .places import DISTRIBUTIONAL, witnesses
+from .places import DISTRIBUTIONAL
+from .scan import word_matchers
 
 WHOLE = 70  # a fragment of up to this many nodes is drawn whole
 ASIDE = 4  # in a larger one, so is a subtree of up to this many
@@ -19,7 +20,9 @@ class _Drawing:
     def __init__(self, found: Found, width: int) -> None:
         self._found, self._width = found, width
         self._segment = found.segment
-        self._wanted = [found.code, *witnesses(found)]
+        samples = found.samples()
+        self._wanted = [found.code, *map(found.tree.code, witnesses(samples))]
+        self._matchers = word_matchers(found, samples)
 
     def _first(self, start: bytes, parent: Node) -> Node | None:
         return next(self._segment.nodes(start, subtree_end(parent.code)), None)
@@ -44,22 +47,22 @@ class _Drawing:
                 if child.ordinal > last + 1:
                     yield f"{GAP} {child.ordinal - last - 1:,} more"
 
-    def _label(self, node: Node, indent: int, text: str | None, folded: bool) -> Marked:
-        keywords = self._found.keywords
+    def _label(self, node: Node, indent: int, text: bytes | None, folded: bool) -> Marked:
+        matcher = self._matchers.get(node.code, self._found.search.matcher)
         label: Marked = [(f"({node.probability:.6g}) " if node.probability < 1 else "", False)]
         if node.kind in DISTRIBUTIONAL:
             label.append((node.kind.upper(), False))
         elif node.kind != "text":
-            name = [(node.name, False)] if node.silent else mark(node.name, keywords)
+            name = [(node.name, False)] if node.silent else mark(node.name, matcher)
             label += [("@" * (node.kind == "attribute"), False), *name]
             label.append((" " * (text is not None), False))
         end = f" {GAP}" * folded + "  ◀ hit" * self._is_hit(node, text)
         if text is not None:
             room = max(self._width - indent - len(plain(label)) - len(end) - 2, 16)
-            label += [('"', False), *excerpt(text, keywords, room), ('"', False)]
+            label += [('"', False), *excerpt(text, matcher, room), ('"', False)]
         return [*label, (end, False)]
 
-    def _is_hit(self, node: Node, text: str | None) -> bool:
+    def _is_hit(self, node: Node, text: bytes | None) -> bool:
         code = self._found.code
         return code == node.code or (text is not None and code.startswith(node.code))
 
@@ -68,11 +71,13 @@ class _Drawing:
         whole = whole or self._small(node, WHOLE if not first else ASIDE)
         folded = not whole and not leads_on
         children = [] if folded else list(self._children(node, whole))
-        text = node.text if node.kind in ("text", "attribute") else None
+        text = node.stored if node.kind in ("text", "attribute") else None
         if node.kind == "element" and len(children) == 1:
             only = children[0]
             if isinstance(only, Node) and only.kind == "text" and only.probability == 1:
-                text, children = only.text, []
+                text, children = only.stored, []
+                if only.code in self._matchers:
+                    self._matchers[node.code] = self._matchers[only.code]
         yield [(first, False), *self._label(node, len(first), text, folded)]
         for at, child in enumerate(children, 1):
             branch, trunk = ("└ ", "  ") if at == len(children) else ("├ ", "│ ")
@@ -82,6 +87,6 @@ class _Drawing:
                 yield from self.lines(child, rest + branch, rest + trunk, whole)
 
 
-def draw(found: Found, lineage: Sequence[Node], context: int, width: int, color: bool) -> str:
-    lines = _Drawing(found, width).lines(context_root(lineage, context), "", "", False)
+def draw(found: Found, context: int, width: int, color: bool) -> str:
+    lines = _Drawing(found, width).lines(context_root(found.lineage, context), "", "", False)
     return "\n".join(for_terminal(line, color) for line in lines)

@@ -6,30 +6,36 @@ import string
 from collections import Counter
 from collections.abc import Iterator
 
-from ..format.dictionary import ELEMENT_MARK, FIRST_TOKEN, LINK_MARK, SILENT_MARK
-from ..search.lists import END, Lists, live_codes
-from ..segments.segment import Entry, Segment
+from ..format.dictionary import AFTER_TERMS, ELEMENT_MARK, FIRST_TOKEN, LINK_MARK, SILENT_MARK
+from ..format.postings import PostingList
+from ..search.run import lists_of
+from ..segments.segment import Segment
 from ..segments.snapshot import Snapshot
 
 SUGGESTIONS = 3
 NEIGHBOURS = 50_000  # tokens with the same two first letters that are compared, at most
 
 
-def _live_count(segment: Segment, entry: Entry) -> int:
+def _live_count(snapshot: Snapshot, segment: Segment, entry: PostingList) -> int:
     if not segment.removed:
         return entry.postings
-    return sum(1 for _ in live_codes(segment, Lists().of_entry(segment, entry)))
+    lists = lists_of(snapshot, segment)
+    return sum(1 for _ in lists.live(lists.of_entry(entry)))
 
 
-def _counted(segment: Segment, start: bytes, stop: bytes) -> Iterator[tuple[bytes, int]]:
+def _counted(
+    snapshot: Snapshot, segment: Segment, start: bytes, stop: bytes
+) -> Iterator[tuple[bytes, int]]:
     for entry in segment.entries(start, stop):
         token, _, name = entry.term.partition(LINK_MARK)
         for listed in segment.look_up(name) if name else [entry]:
-            yield token, _live_count(segment, listed)
+            yield token, _live_count(snapshot, segment, listed)
 
 
 def _merged(snapshot: Snapshot, start: bytes, stop: bytes) -> Iterator[tuple[str, int]]:
-    counts = heapq.merge(*(_counted(segment, start, stop) for segment in snapshot.segments))
+    counts = heapq.merge(
+        *(_counted(snapshot, segment, start, stop) for segment in snapshot.segments)
+    )
     for token, group in itertools.groupby(counts, key=lambda pair: pair[0]):
         if total := sum(count for _, count in group):
             yield token.decode(errors="replace"), total
@@ -37,12 +43,12 @@ def _merged(snapshot: Snapshot, start: bytes, stop: bytes) -> Iterator[tuple[str
 
 def terms(snapshot: Snapshot, prefix: str) -> Iterator[tuple[str, int]]:
     """`prefix` is already folded."""
-    return _merged(snapshot, prefix.encode() or FIRST_TOKEN, prefix.encode() + END)
+    return _merged(snapshot, prefix.encode() or FIRST_TOKEN, prefix.encode() + AFTER_TERMS)
 
 
 def element_names(snapshot: Snapshot) -> Counter[str]:
     names: Counter[str] = Counter()
-    for name, count in _merged(snapshot, ELEMENT_MARK, SILENT_MARK + END):
+    for name, count in _merged(snapshot, ELEMENT_MARK, SILENT_MARK + AFTER_TERMS):
         names[name[1:]] += count
     return names
 

@@ -6,6 +6,8 @@ import pytest
 from support import MODES, P, close_to, hits, indexed, oracle, records
 from support.documents import KEYWORDS, wide_document
 
+from prelca_indexer.inversion import segment_builder
+
 
 def rounded(probability):
     return float(f"{probability:.11e}")
@@ -34,7 +36,8 @@ def test_skipping_equals_the_full_scan(tmp_path, request, seed):
 
 
 @pytest.mark.parametrize("mode", MODES)
-def test_a_rare_word_skips_most_of_a_common_one(index_of, mode):
+def test_a_rare_word_skips_most_of_a_common_one(index_of, monkeypatch, mode):
+    monkeypatch.setattr(segment_builder, "BLOCK_BYTES", 4096)
     index = index_of(records(60_000))
     quick, slow = (index.search("id59000 common", full_scan=full, **mode) for full in (False, True))
     assert [h.dewey for h in quick] == [h.dewey for h in slow] != []

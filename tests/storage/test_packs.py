@@ -73,14 +73,14 @@ def test_an_overtaken_writer_is_told_and_its_space_comes_back(location):
         updating(location, replace=True) as slow,
     ):
         writer = segment_writer.SegmentWriter(slow)
-        writer.add_page(b"", b"page")
+        writer.add_nodes(b"", b"nodes")
         writer.commit()
         pack(location)
         server = open_server(location, writable=True)
         assert load_current(server.storage, writer._state._p_oid)
         remove(location, LIBRARY)
         pack(location)
-        writer.add_page(b"more", b"page")
+        writer.add_nodes(b"more", b"nodes")
         writer.commit()
     server = open_server(location, writable=True)
     with pytest.raises(POSKeyError):

@@ -18,6 +18,7 @@ from prelca_engine.storage import links
 from prelca_engine.storage import servers as addresses
 from prelca_engine.storage.servers import open_server
 from prelca_indexer import add, build, compact, remove
+from prelca_indexer.inversion import segment_builder
 from scripts import servers
 
 SECRET = "s3cr3t"
@@ -55,6 +56,7 @@ def test_of_two_writers_the_slower_is_told(location):
 
 @on_servers
 def test_blocks_are_prefetched(location, tmp_path, monkeypatch):
+    monkeypatch.setattr(segment_builder, "BLOCK_BYTES", 4096)
     (tmp_path / "a.xml").write_text(records(20_000))
     build(tmp_path / "a.xml", location)
     index, asked = Index(location), []

@@ -16,6 +16,7 @@ from pathlib import Path
 
 from prelca_engine import Index, PrelcaError
 from prelca_engine.format import pdewey
+from prelca_engine.format.packing import pack, unpack
 from prelca_engine.storage.database import Database
 from prelca_indexer import build
 from prelca_indexer.inversion import segment_builder
@@ -31,7 +32,17 @@ PROLOGS = [
     f'<?xml version="1.0" encoding="UTF-16"?><p:mux {P}><e p:prob="1/2"/></p:mux>'.encode("utf-16"),
     b'<r><prob><poss prob="50%">a<b/></poss></prob><MUX><e PROB=".5"/></MUX></r>',
 ]
-QUERIES = ["a b", "common w1", '"common id7"', "w* v1|v2", "query", "harbour ferry"]
+QUERIES = [
+    "a b",
+    "common w1",
+    '"common id7"',
+    "w* v1|v2",
+    "query",
+    "harbour ferry",
+    '"the light*" "passed the"',
+    "t*|c*|i*",
+]
+FORMAT_1 = ROOT / "tests" / "fixtures" / "format-1.fs"
 
 
 def mutated(data, rng):
@@ -45,11 +56,18 @@ def mutated(data, rng):
     return bytes(data)
 
 
-def mutated_block(data, rng):
-    try:
-        return zlib.compress(mutated(zlib.decompress(data), rng))
-    except zlib.error:
-        return mutated(data, rng)
+def mutated_block(record, rng):
+    """One of its columns is changed, or else its packing."""
+    columns = []
+    with contextlib.suppress(PrelcaError):
+        while True:
+            columns = unpack(record, len(columns) + 1)
+    if columns and rng.random() < 0.95:
+        at = rng.randrange(len(columns))
+        return pack(*columns[:at], mutated(columns[at], rng), *columns[at + 1 :])
+    with contextlib.suppress(zlib.error):  # format 1
+        return zlib.compress(mutated(zlib.decompress(record), rng))
+    return mutated(record, rng)
 
 
 def use(index, rng):
@@ -85,7 +103,7 @@ def fuzz_blocks(folder, rounds, rng):
     segment_builder.BLOCK_BYTES = segment_builder.PAGE_BYTES = segment_builder.NODE_BLOCK_BYTES = (
         400
     )
-    segment_builder.INLINE_BYTES = 60
+    segment_builder.INLINE_BYTES, segment_builder.SKELETON_BITS = 60, 5
     sources = [*sorted(CASES.glob("*.prxml")), LIBRARY, folder / "records.xml", *SCANS]
     location, payload = build(sources, folder / "fuzzed.fs").index, Database.payload
 
@@ -96,7 +114,7 @@ def fuzz_blocks(folder, rounds, rng):
     Database.payload, outcomes = sometimes_broken, collections.Counter()
     for _ in range(rounds):
         with counted(outcomes):
-            use(Index(location), rng)
+            use(Index(rng.choice([location] * 3 + [FORMAT_1])), rng)
     Database.payload = payload
     return outcomes
 

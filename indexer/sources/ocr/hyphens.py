@@ -1,12 +1,14 @@
 """Words that a line end has broken.
 
-The whole is added after its first part, as in `light- (lighthouse)`. The parts stay, since the
+The whole is a second form of its first part, shown as `light- (lighthouse)`. The parts stay, since the
 hyphen may be that of a compound.
 """
 
 import itertools
 import re
 import unicodedata
+
+from prelca_engine.format.tokens import NO_MARKERS, shown, with_forms
 
 HYPHENS = "-\u2010\u2011\u2212\u00ad¬⸗=\u05be\u058a"
 DASHES = "\u2013\u2014"  # a misread hyphen when they touch a word, but not when they stand alone
@@ -29,16 +31,26 @@ def is_broken(text: str) -> bool:
 
 
 def first_word(text: str) -> str:
-    return _LEADING.sub("", text.partition(" ")[0])
+    return _LEADING.sub("", shown(text).partition(" ")[0])
+
+
+def clean(text: str) -> str:
+    return " ".join(text.translate(NO_MARKERS).split())
 
 
 def with_whole(text: str, whole: str) -> str:
     text = text.replace("\u00ad", "")  # a soft hyphen would not show
-    return f"{text}{'' if text.endswith(tuple(HYPHENS + DASHES)) else '-'} ({whole})"
+    text += "" if text.endswith(tuple(HYPHENS + DASHES)) else "-"
+    start = len(text.rstrip(HYPHENS + DASHES + " ")) - len(stem(text))
+    if shown(text[start:]) != text[start:]:  # forms do not nest
+        return text
+    return text[:start] + with_forms(text[start:], clean(shown(whole)), True)
 
 
 def as_one_line(text: str) -> str:
-    lines = [" ".join(line.split()) for line in text.splitlines() if line.strip()]
+    if text.isalnum():
+        return text
+    lines = list(filter(None, map(clean, text.splitlines())))
     return " ".join(
         with_whole(line, stem(line) + first_word(after)) if after and is_broken(line) else line
         for line, after in itertools.pairwise([*lines, ""])

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from prelca_engine.format.scans import Box
-from prelca_engine.format.tokens import tokenize
+from prelca_engine.format.unicode import TOKENIZER
 
 from ..xml.parsing import parse
 from .limits import PageMeter
@@ -55,9 +55,16 @@ def _line(element: Any, scale: Scale) -> Line:
     if not any(word.readings for word in words):
         return [_word(element, scale)]
     if not all(word.readings for word in words):  # the line's text may have what they lack
-        known = {token for word in words for text, _ in word.readings for token in tokenize(text)}
+        known = {
+            token
+            for word in words
+            for text, _ in word.readings
+            for token in TOKENIZER.tokenize(text)
+        }
         for text, score in _readings(element, scale)[:1]:
-            others = [part for part in text.split() if not known.issuperset(tokenize(part))]
+            others = [
+                part for part in text.split() if not known.issuperset(TOKENIZER.tokenize(part))
+            ]
             gap = next(word for word in words if not word.readings)
             words[words.index(gap)] = Word([Reading(" ".join(others), score)], gap.box)
     return words

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 from prelca_engine.format.events import EventWriter
 from prelca_engine.format.scans import Box, page_note, word_note
-from prelca_engine.format.tokens import tokenize
+from prelca_engine.format.tokens import with_forms
+from prelca_engine.format.unicode import TOKENIZER
 
-from .hyphens import HYPHENS, first_word, is_broken, stem, with_whole
+from .hyphens import HYPHENS, clean, first_word, is_broken, stem, with_whole
 from .limits import MOST_PAGE_WORDS, too_large
 from .model import Line, Page, Reading, Word
 
@@ -35,7 +36,7 @@ def chances(readings: Sequence[Reading]) -> list[Chance]:
         return [(text, 1 if score is None else max(score, FLOOR))]
     distinct: dict[tuple[str, ...], Reading] = {}
     for reading in readings:
-        tokens = tuple(tokenize(reading.text))
+        tokens = tuple(TOKENIZER.tokenize(reading.text))
         kept = distinct.setdefault(tokens, reading)
         if reading.score is not None and (kept.score is None or reading.score > kept.score):
             distinct[tokens] = reading
@@ -58,7 +59,7 @@ def _completed(word: Word, text: str, rest: str) -> str:
     if word.whole and text == word.readings[0].text:
         return with_whole(text, word.whole)
     if word.expansion and text == word.readings[0].text:
-        return f"{text} ({word.expansion})"
+        return with_forms(text, clean(word.expansion))
     if rest and (word.hyphenated or is_broken(text)):
         return with_whole(text, stem(text) + rest)
     return text

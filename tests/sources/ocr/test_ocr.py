@@ -77,10 +77,10 @@ def test_a_hit_has_its_image_boxes_and_the_reading_that_matched(gazette):
         assert json.loads(row["boxes"]) == found["boxes"]
 
 
-def test_a_phrase_gets_advice(gazette):
-    done = run("prelca-search", "--index", gazette, "ferry fares")
-    assert done.returncode == 1 and "cannot span OCR words" in done.stderr
-    assert "--within line" in done.stderr
+def test_an_absent_phrase_gets_advice(gazette):
+    done = run("prelca-search", "--index", gazette, "fares ferry")
+    assert done.returncode == 1 and "adjacent words" in done.stderr
+    assert opened(gazette).search(["ferry fares", "storm"]).notes[0].startswith("Each keyword")
 
 
 def test_scans_are_added_beside_other_xml(index_of, tmp_path):

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 import pytest
 from support import opened
 
-from prelca_engine.format.tokens import tokenize
+from prelca_engine.format.unicode import TOKENIZER
 from prelca_indexer import build
 
 
@@ -68,7 +68,7 @@ def by_the_rules(readings):
     scores = defaultdict(list)
     for text, score in readings:
         if text.strip():
-            scores[tuple(tokenize(text))] += [] if score is None else [score]
+            scores[tuple(TOKENIZER.tokenize(text))] += [] if score is None else [score]
     left = 1 - sum(max(found) for found in scores.values() if found)
     unscored = sum(not found for found in scores.values())
     raised = {t: max(0.01, max(found) if found else left / unscored) for t, found in scores.items()}
@@ -103,7 +103,8 @@ def test_each_word_has_its_probability_and_nothing_else_is_indexed(shared, tmp_p
         found = [
             hit.probability
             for hit in index.search([token], top=None)
-            if token in tokenize(re.sub(r"(?<=[-—¬=⸗]) \(\S+\)$", "", hit._lineage[-1].text))
+            if token
+            in TOKENIZER.tokenize(re.sub(r"(?<=[-—¬=⸗]) \(\S+\)$", "", hit._found.lineage[-1].text))
         ]
         assert sorted(found) == pytest.approx(sorted(expected[token]), rel=1e-9), token
 

@@ -1,0 +1,261 @@
+"""What is particular to format 1: its tokenizer, dictionary pages and postings.
+
+There a posting is a whole code, front-coded: `shared << 4 | rest` in a byte (15 in either half: the
+remainder follows as a varint), the rest of the code, and the token's position as a varint. A page's
+entry is varints for the shared and the remaining size, the rest of the term, varints for the number
+of postings and the size of the inline block, and that block. Stored nodes are as today, under zlib.
+"""
+
+cimport cython
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
+
+from prelca_engine.format.buffers cimport (
+    Buffer, HeapEntry, Reader, as_bytes, heapify, key_of, malformed, put, reader_over, release,
+    reserve, shared_prefix, sift_down, take, take_varint,
+)
+from prelca_engine.format.nodes cimport (
+    ELEMENT, IND_NODE, MUX_NODE, NUMBER, TEXT, Event, Text, put_event, take_event,
+)
+from prelca_engine.format.pdewey cimport IND, MAX_CODE, MAX_STEPS, MUX, Step, read_step
+from prelca_engine.format.postings cimport BlockWriter, Place
+from prelca_engine.format.skeleton cimport MAX_BLOCK_BITS
+from prelca_engine.format.skeleton_writer cimport SkeletonWriter
+from prelca_engine.format.tokens cimport NOT_ASCII, Scan, Tokenizer, is_ascii_letter, new_token
+
+import functools
+import re
+from unicodedata import category, normalize, unidata_version
+
+cdef enum:
+    SHARED_SHIFT = 4
+    HALF_FULL = 15
+    BLOCK_BYTES = 16384
+
+_PLAIN_LETTERS = dict(zip("øłđðıæœþ", ["o", "l", "d", "d", "i", "ae", "oe", "th"]))
+_ACCENTS, _SOFT_HYPHEN = range(0x300, 0x370), 0xAD
+_HAN_AND_KANA = (
+    (0x3005, 0x3007), (0x3021, 0x3029), (0x3038, 0x303B), (0x3041, 0x3096), (0x309D, 0x30FF),
+    (0x31F0, 0x31FF), (0x3400, 0x4DBF), (0x4E00, 0x9FFF), (0xF900, 0xFAFF), (0x1AFF0, 0x1B16F),
+    (0x20000, 0x3FFFF),
+)
+
+
+class _Spacing(dict):
+    """A str.translate table, filled as characters are met, that leaves spaces between tokens."""
+
+    def __missing__(self, point):
+        character = chr(point)
+        if category(character)[0] not in "LNM":
+            character = " "
+        elif any([low <= point <= high for low, high in _HAN_AND_KANA]):
+            character = f" {character} "
+        self[point] = character = _PLAIN_LETTERS.get(character, character)
+        return character
+
+
+_spacing = _Spacing()
+_dropped = dict.fromkeys([*_ACCENTS, _SOFT_HYPHEN])
+
+
+def _folded(str text):
+    text = normalize("NFKD", normalize("NFKD", text).casefold())
+    return normalize("NFC", text.translate(_dropped)).translate(_spacing)
+
+
+@functools.lru_cache(1 << 12)
+def _splits(str character):
+    return _folded(character).startswith(" ") or _folded(character).endswith(" ")
+
+
+@cython.final
+cdef class First(Tokenizer):
+    """It follows the running Python's Unicode."""
+
+    def __cinit__(self):
+        self.number, self.unicode = 1, unidata_version
+
+    cdef int other_word(self, Scan* scan) except -1 nogil:
+        cdef size_t low = scan.at
+        while scan.at < scan.size and (
+                scan.text[scan.at] >= NOT_ASCII or is_ascii_letter(scan.text[scan.at])):
+            scan.at += 1
+        with gil:
+            word = as_bytes(scan.text + low, scan.at - low).decode("utf-8", "ignore")
+            tokens, pieces = _folded(word).split(), [""]
+            for character in word:
+                pieces += [character, ""] if _splits(character) else [pieces.pop() + character]
+            # Tokens come from the word as a whole, and only their places from its pieces.
+            spans = []
+            for piece in pieces:
+                spans += [(low, low + len(piece.encode()))] * len(_folded(piece).split())
+                low += len(piece.encode())
+            for token, span in zip(tokens, spans + [(low, low)] * len(tokens)):
+                letters = token.encode()
+                put(&scan.letters, <const char*><bytes>letters, len(letters))
+                new_token(scan, scan.letters.size - len(letters), span[0], span[1])
+        return 0
+
+
+TOKENIZER = First()
+
+
+def read_page(bytes page not None):
+    """(term, postings, inline block) for each term."""
+    cdef Reader reader = reader_over(page, len(page))
+    cdef uint64_t shared, size, count
+    found, term = [], b""
+    while reader.at < reader.end:
+        take_varint(&reader, &shared)
+        take_varint(&reader, &size)
+        if shared > len(term) or size == 0:
+            malformed()
+        term = term[:shared] + as_bytes(take(&reader, size), size)
+        take_varint(&reader, &count)
+        take_varint(&reader, &size)
+        found.append((term, count, as_bytes(take(&reader, size), size)))
+    return found
+
+
+@cython.final
+cdef class _List:
+    """Reads a list's blocks, and writes it again with numbers for codes."""
+
+    cdef object blocks
+    cdef bytes block
+    cdef Reader reader
+    cdef Buffer code
+    cdef Place place
+    cdef BlockWriter writer
+    cdef list written
+
+    def __cinit__(self, blocks):
+        self.blocks, self.writer, self.written = iter(blocks), BlockWriter(), []
+
+    def __dealloc__(self):
+        release(&self.code)
+
+    cdef bint advance(self) except -1:
+        cdef uint64_t shared, rest, more
+        while self.reader.at == self.reader.end:
+            self.block = next(self.blocks, None)
+            if self.block is None:
+                return False
+            self.reader = reader_over(self.block, len(self.block))
+        shared = take(&self.reader, 1)[0]
+        shared, rest = shared >> SHARED_SHIFT, shared & HALF_FULL
+        if shared == HALF_FULL:
+            take_varint(&self.reader, &more)
+            shared += more
+        if rest == HALF_FULL:
+            take_varint(&self.reader, &more)
+            rest += more
+        if shared > self.code.size or not 0 < shared + rest <= MAX_CODE:
+            malformed()
+        self.code.size = shared
+        put(&self.code, take(&self.reader, rest), rest)
+        take_varint(&self.reader, &more)
+        self.place = Place(more, more + 1)
+        return True
+
+
+def project(lists, is_wanted, check):
+    """Merges lists, each an iterable of blocks, into a skeleton of just the nodes above them.
+
+    Returns its finished writer and drafts, and for each list its blocks as (last, nodes, places).
+    `is_wanted` takes a document's number, and `check` is called now and then.
+    """
+    cdef list sources = [_List(blocks) for blocks in lists]
+    cdef SkeletonWriter skeleton = SkeletonWriter(MAX_BLOCK_BITS)
+    cdef Buffer entries = Buffer(NULL, 0, 0), last = Buffer(NULL, 0, 0)
+    cdef size_t[MAX_STEPS + 1] ends
+    cdef size_t live = 0, shared, steps = 0, seen = 0, i
+    cdef uint64_t document = 0
+    cdef bint wanted = False
+    cdef _List source
+    cdef Reader reader
+    cdef Step step
+    ends[0] = 0
+    try:
+        reserve(&entries, (len(sources) + 1) * sizeof(HeapEntry))
+        heap = <HeapEntry*>entries.data
+        for i, source in enumerate(sources):
+            if source.advance():
+                heap[live] = HeapEntry(key_of(source.code.data, source.code.size), i)
+                live += 1
+        heapify(heap, live)
+        while live:
+            source, seen = sources[heap.source], seen + 1
+            if seen % 4096 == 0:
+                check()
+            reader = reader_over(source.code.data, source.code.size)
+            read_step(&reader, &step)
+            if step.ordinal != document:
+                document, wanted = step.ordinal, is_wanted(step.ordinal)
+            if wanted:
+                shared = shared_prefix(&last, source.code.data, source.code.size)
+                while ends[steps] > shared:
+                    steps -= 1
+                while <size_t>skeleton.depth > steps:
+                    skeleton.close()
+                reader.at = source.code.data + ends[steps]
+                while reader.at < reader.end:
+                    if steps == MAX_STEPS:
+                        malformed()
+                    read_step(&reader, &step)
+                    kind = IND_NODE if step.type == IND else MUX_NODE if step.type == MUX else ELEMENT
+                    skeleton.add(TEXT if steps + 1 == MAX_STEPS else kind, step.probability, step.ordinal)
+                    steps += 1
+                    ends[steps] = reader.at - source.code.data
+                last.size = 0
+                put(&last, source.code.data, source.code.size)
+                if source.writer.nodes.size > BLOCK_BYTES and source.writer.last != skeleton.count - 1:
+                    source.written.append(source.writer.finish())
+                source.writer.add(skeleton.count - 1, &source.place)
+            if source.advance():
+                heap.key = key_of(source.code.data, source.code.size)
+            else:
+                live -= 1
+                heap[0] = heap[live]
+            sift_down(heap, live, 0)
+    finally:
+        release(&entries)
+        release(&last)
+    for source in sources:
+        if source.writer.nodes.size:
+            source.written.append(source.writer.finish())
+    return skeleton, skeleton.finish(), [source.written for source in sources]
+
+
+_WHOLE = re.compile(r"(\S+ ?[-\u2010-\u2014\u2212¬⸗=\u05be\u058a]) \((\S+)\)(?= |$)")
+_CONTROLS = dict.fromkeys(range(1, 5), " ")
+
+
+def _as_forms(found):
+    is_whole = found.end() == len(found.string) or found[2].startswith(found[1][:-1].strip())
+    return f"\x01{found[1]}\x02{found[2]}\x04" if is_whole else found[0]
+
+
+def upgraded(bytes events not None, bint scanned):
+    """Events as format 2 has them, and whether they end in recognised text.
+
+    Format 1 wrote a broken word as plain text: light- (lighthouse).
+    """
+    cdef Reader reader = reader_over(events, len(events))
+    cdef Buffer out = Buffer(NULL, 0, 0)
+    cdef Event event
+    cdef bytes text
+    try:
+        while reader.at < reader.end:
+            take_event(&reader, &event)
+            if event.kind == ELEMENT:
+                scanned = event.silent
+            elif event.kind == TEXT and scanned:
+                shown = as_bytes(event.text.data, event.text.size).decode("utf-8", "replace")
+                text = _WHOLE.sub(_as_forms, shown.translate(_CONTROLS)).encode()
+                event.text = Text(text, len(text))
+            if event.kind == NUMBER:
+                scanned = False
+            put_event(&out, &event)
+        return as_bytes(out.data, out.size), scanned
+    finally:
+        release(&out)

@@ -1,0 +1,78 @@
+"""Joins the lattices of a page's readings (see tokens.pxd) into one.
+
+A word's readings share their first and last vertex, and its last is the next word's first. A word
+with no token in any reading adds nothing, and so is passed over.
+"""
+
+cimport cython
+
+from prelca_engine.format.buffers cimport put, release
+from prelca_engine.format.skeleton cimport END
+from prelca_engine.format.tokens cimport OPEN, Token, token_count, tokens_of
+
+
+@cython.final
+cdef class Lattice:
+    """Until a word ends, END stands for its last vertex; until the next does, for its first edge."""
+
+    def __dealloc__(self):
+        release(&self.edges)
+        release(&self.letters)
+
+    cdef int add_reading(self, const Scan* scan, Number node, int sure,
+                         double probability) except -1 nogil:
+        cdef size_t first = self.edges.size // sizeof(Edge), count = token_count(scan), i
+        cdef uint32_t next_chunk = END
+        cdef const Token* token
+        cdef Edge edge
+        if count == 0:
+            return 0
+        if probability > self.likeliest:
+            self.likeliest, self.likeliest_first = probability, first
+        for i in range(count):
+            token = tokens_of(scan) + i
+            edge = Edge(self.letters.size + token.at, token.size, node, sure,
+                        self.chunks + token.chunk, END, Place(
+                            self.vertices + token.start if token.start else self.start,
+                            OPEN if token.stop == OPEN else END if token.stop == scan.vertex
+                            else self.vertices + token.stop))
+            put(&self.edges, &edge, sizeof(Edge))
+        for i in reversed(range(count)):
+            (<Edge*>self.edges.data)[first + i].next_chunk = next_chunk
+            if i and tokens_of(scan)[i - 1].chunk != tokens_of(scan)[i].chunk:
+                next_chunk = first + i
+        self.vertices += scan.vertex - 1
+        self.chunks += scan.chunk + 1
+        return put(&self.letters, scan.letters.data, scan.letters.size)
+
+    cdef void end_word(self) noexcept nogil:
+        cdef Edge* edges = <Edge*>self.edges.data
+        cdef size_t count = self.edges.size // sizeof(Edge), i
+        if count == self.word_first:
+            return
+        self.start = self.vertices = self.vertices + 1
+        for i in range(self.word_first, count):
+            if edges[i].place.stop == END:
+                edges[i].place.stop = self.start
+        for i in range(self.last_word_first, self.word_first):
+            if edges[i].next_chunk == END:
+                edges[i].next_chunk = self.likeliest_first
+        self.last_word_first, self.word_first, self.likeliest = self.word_first, count, 0
+
+    cdef size_t finish(self) noexcept nogil:
+        """Lets each broken word's whole stop where the chunk after it does. Returns the count."""
+        self.end_word()
+        cdef Edge* edges = <Edge*>self.edges.data
+        cdef size_t count = self.edges.size // sizeof(Edge), i, at
+        cdef uint32_t stop
+        for i in reversed(range(count)):
+            if edges[i].place.stop == OPEN:
+                at, stop = edges[i].next_chunk, self.start if edges[i].next_chunk == END else 0
+                while at < count and edges[at].chunk == edges[edges[i].next_chunk].chunk:
+                    at, stop = at + 1, max(stop, edges[at].place.stop)
+                edges[i].place.stop = stop
+        return count
+
+    cdef void clear(self) noexcept nogil:
+        self.edges.size = self.letters.size = self.word_first = self.last_word_first = 0
+        self.start = self.vertices = self.chunks = 0

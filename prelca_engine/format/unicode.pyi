@@ -1,0 +1,3 @@
+from .tokens import Tokenizer
+
+TOKENIZER: Tokenizer

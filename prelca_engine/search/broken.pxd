@@ -1,0 +1,132 @@
+# Sets of broken occurrences: those of a phrase that lack one of their words in some worlds.
+#
+# A set is one number, so that a table's row stays small, and 0 is the empty one. Mostly the number
+# is the set's own bits. Where more occurrences are open at once, it is its place among the wide sets.
+
+from libc.stdint cimport uint32_t, uint64_t
+from libc.string cimport memcmp, memset
+
+from prelca_engine.format.buffers cimport Buffer, put, release, reserve, scattered
+
+ctypedef uint32_t Set
+
+cdef enum:
+    NARROW = 32  # bits
+    WORD_BITS = 64
+    FIRST_SLOTS = 1024
+    MOST_WIDE_BYTES = 200_000_000
+
+
+cdef struct Sets:  # all zeros is narrow
+    size_t width  # in words; 0 for narrow sets
+    size_t count
+    Buffer words, slots
+
+
+cdef inline int too_tangled() except -1 with gil:
+    from prelca_engine.errors import QueryError
+    raise QueryError(
+        "the query's phrases overlap on one page in more ways than the limit of 200 MB holds. "
+        "Shorten them, or use fewer."
+    )
+
+
+cdef inline uint64_t* words_of(const Sets* sets, size_t number) noexcept nogil:
+    return <uint64_t*>sets.words.data + number * sets.width
+
+
+cdef inline Set* slot_of(const Sets* sets, const uint64_t* words) noexcept nogil:
+    cdef Set* slots = <Set*>sets.slots.data  # each holds 1 + a set's number, or 0
+    cdef size_t mask = sets.slots.size // sizeof(Set) - 1, at, i
+    cdef uint64_t hash = 0
+    for i in range(sets.width):
+        hash = scattered(hash ^ words[i] ^ words[i] >> 32)
+    at = hash >> 32 & mask
+    while slots[at] and memcmp(words_of(sets, slots[at] - 1), words, sets.width * 8):
+        at = at + 1 & mask
+    return slots + at
+
+
+cdef inline int make_slots(Sets* sets, size_t count) except -1 nogil:
+    cdef size_t i
+    sets.slots.size = 0
+    reserve(&sets.slots, count * sizeof(Set))
+    sets.slots.size = count * sizeof(Set)
+    memset(sets.slots.data, 0, sets.slots.size)
+    for i in range(sets.count):
+        slot_of(sets, words_of(sets, i))[0] = i + 1
+    return 0
+
+
+cdef inline uint64_t* draft(Sets* sets) except NULL nogil:
+    # Room for the next set, which `keep` then names.
+    sets.words.size = sets.count * sets.width * sizeof(uint64_t)
+    if sets.words.size + 2 * sets.slots.size > MOST_WIDE_BYTES:
+        too_tangled()
+    reserve(&sets.words, sets.width * sizeof(uint64_t))
+    return words_of(sets, sets.count)
+
+
+cdef inline long long keep(Sets* sets) except -1 nogil:
+    cdef Set* slot = slot_of(sets, words_of(sets, sets.count))
+    if slot[0]:
+        return slot[0] - 1
+    sets.count += 1
+    slot[0] = sets.count
+    if 2 * sets.count * sizeof(Set) > sets.slots.size:
+        make_slots(sets, 2 * sets.slots.size // sizeof(Set))
+    return sets.count - 1
+
+
+cdef inline int start_sets(Sets* sets, size_t bits) except -1 nogil:
+    sets.width, sets.count = 0 if bits <= NARROW else (bits + WORD_BITS - 1) // WORD_BITS, 0
+    if sets.width:
+        make_slots(sets, FIRST_SLOTS)
+        memset(draft(sets), 0, sets.width * sizeof(uint64_t))
+        keep(sets)
+    return 0
+
+
+cdef inline void end_sets(Sets* sets) noexcept nogil:
+    release(&sets.words)
+    release(&sets.slots)
+    sets.width = 0
+
+
+cdef inline long long set_of(Sets* sets, const Buffer* bits) except -1 nogil:
+    # From the numbers of its bits, as uint32.
+    cdef uint64_t narrow = 0
+    cdef uint64_t* words = draft(sets) if sets.width else &narrow
+    cdef size_t i
+    memset(words, 0, sets.width * sizeof(uint64_t))
+    for i in range(bits.size // sizeof(uint32_t)):
+        words[(<uint32_t*>bits.data)[i] // WORD_BITS] |= 1ULL << (<uint32_t*>bits.data)[i] % WORD_BITS
+    return keep(sets) if sets.width else narrow
+
+
+cdef inline long long either(Sets* sets, Set a, Set b) except -1 nogil:
+    cdef size_t i
+    if sets.width == 0 or a == 0 or b == 0:
+        return a | b
+    cdef uint64_t* words = draft(sets)
+    for i in range(sets.width):
+        words[i] = words_of(sets, a)[i] | words_of(sets, b)[i]
+    return keep(sets)
+
+
+cdef inline long long without(Sets* sets, Set a, Set b) except -1 nogil:
+    cdef size_t i
+    if sets.width == 0:
+        return a & ~b
+    cdef uint64_t* words = draft(sets)
+    for i in range(sets.width):
+        words[i] = words_of(sets, a)[i] & ~words_of(sets, b)[i]
+    return keep(sets)
+
+
+cdef inline bint covers(const Sets* sets, Set a, Set b) noexcept nogil:
+    cdef size_t i
+    for i in range(sets.width):
+        if words_of(sets, b)[i] & ~words_of(sets, a)[i]:
+            return False
+    return sets.width or not b & ~a

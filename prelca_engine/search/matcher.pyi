@@ -1,0 +1,9 @@
+from collections.abc import Sequence
+
+from ..format.tokens import Tokenizer
+from .query import Keyword
+
+class Matcher:
+    keywords: Sequence[Keyword]
+    def __init__(self, keywords: Sequence[Keyword], tokenizer: Tokenizer) -> None: ...
+    def spans(self, text: bytes, firsts: bool = False) -> list[tuple[int, int, int]]: ...

@@ -1,0 +1,18 @@
+from collections.abc import Iterable
+
+from ..format.skeleton import Tree
+from .cursors import Cursor
+from .meter import Meter
+from .stack import Stack, Table
+
+class Merge(Stack):
+    def __init__(
+        self,
+        tree: Tree,
+        meter: Meter,
+        count: int,
+        cursors: Iterable[Cursor],
+        unwanted: Cursor | None,
+    ) -> None: ...
+    def search(self, full_scan: bool, skip_scans: bool) -> None: ...
+    def table(self, node: int) -> Table: ...

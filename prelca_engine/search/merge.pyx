@@ -1,0 +1,229 @@
+"""Merges the keywords' lists in Dewey order into the stack, and skips what cannot matter.
+
+docs/algorithm.md says why skipping and pruning change no answer.
+"""
+
+cimport cython
+from cpython.ref cimport PyObject
+from libc.stdint cimport uint32_t, uint64_t
+
+from prelca_engine.format.nodes cimport IND_NODE, MUX_NODE
+from prelca_engine.format.pdewey cimport MUX, ORDINARY
+from prelca_engine.format.skeleton cimport END, SILENT_ELEMENT, Bone, Number
+from prelca_engine.search.cursors cimport Cursor, seek
+from prelca_engine.search.meter cimport spend
+from prelca_engine.search.ranking cimport admits, least_sure
+from prelca_engine.search.stack cimport Frame, Stack
+from prelca_engine.search.tables cimport MAX_KEYWORDS, STATES, add_leaf, length, start_table
+
+
+@cython.final
+cdef class Merge(Stack):
+    """One pass over one cursor for each keyword. It is quickest with the rarest keyword first."""
+
+    cdef tuple held
+    cdef PyObject* cursors[MAX_KEYWORDS + 2]  # by bit. In place of "a child is full": `within`
+    cdef int needed  # how many of those occur below every hit
+    cdef uint32_t listed  # the bits that have a cursor
+    cdef bint full_scan, skip_scans
+    cdef uint64_t worst  # the place of the hit to beat, when the frames last took it into account
+
+    def __cinit__(self, tree, meter, count, cursors, Cursor unwanted):
+        self.held = (*cursors, None, unwanted)
+        if len(self.held) != count + 2:
+            raise ValueError("each keyword needs a cursor")
+        for bit in range(self.count):
+            self.cursors[bit] = <PyObject*><Cursor?>self.held[bit]
+        self.cursors[self.count + 1] = <PyObject*>unwanted
+        self.needed, self.listed = self.count, self.full
+        if unwanted is not None:
+            self.goal |= self.unwanted
+            self.listed |= self.unwanted
+
+    def search(self, bint full_scan, bint skip_scans):
+        """Offers every hit to the ranking, but for those in recognised text if `skip_scans`."""
+        self.full_scan, self.skip_scans, self.worst = full_scan, skip_scans, -1
+        if self.within is not None:
+            self.cursors[self.count] = <PyObject*>self.within
+            self.needed += 1
+        self.frames.screened = self.screened
+        with nogil:
+            self.run()
+
+    def table(self, Number node):
+        """Of an ordinary node, given that it exists; see Stack.rows."""
+        cdef Frame* frame = self.frames
+        cdef Bone bone
+        frame.below = self.tree.path_to(node)
+        self.tree.bone(node, &bone)
+        frame.node, frame.next, frame.end, frame.type = node, node + 1, bone.end, ORDINARY
+        frame.goal, frame.screened = self.goal, self.screened
+        frame.settled = self.own_keywords(node, self.listed)
+        start_table(&frame.table, frame.settled, 0)
+        with nogil:
+            self.run()
+        return self.rows(&frame.table)
+
+    cdef inline uint32_t wanted_by(self, const Frame* frame) noexcept nogil:
+        return self.listed if self.full_scan else frame.goal & ~frame.settled
+
+    cdef int run(self) except -1 nogil:
+        cdef Frame* frame
+        cdef uint32_t wanted
+        cdef Number lead
+        cdef Bone bone
+        while True:
+            spend(self.meter, 1)
+            frame = self.frames + self.depth
+            wanted = self.wanted_by(frame)
+            if wanted & self.listed:
+                # A complete child has the first keyword, so that finds those that have no wanted one.
+                lead = self.next_with_any(frame, wanted & self.listed | (
+                    frame.complete and not wanted & self.full))
+                if lead < frame.end:
+                    self.descend(frame, lead, wanted)
+                    continue
+            elif frame.complete and (wanted or self.may_rank(frame.existence)):
+                if self.next_with_all(frame, wanted, &bone):
+                    self.push(&bone, frame.below, wanted, True)
+                    continue
+            if self.depth == 0:
+                return 0
+            self.pop(frame[-1].below and self.wanted_by(frame - 1))
+            if self.ranking is not None and self.ranking.worst.rounded and not self.full_scan:
+                self.relax()
+
+    cdef inline bint may_rank(self, double existence) noexcept nogil:
+        return self.ranking is not None and existence >= self.ranking.bar
+
+    cdef inline void relax(self) noexcept nogil:
+        """Gives up the open nodes that can no longer rank, and the tables that only they needed."""
+        cdef Frame* frame
+        cdef int depth
+        if self.worst == self.ranking.worst.place:
+            return
+        self.worst = self.ranking.worst.place
+        for depth in range(1, self.depth + 1):
+            frame = self.frames + depth
+            frame.candidate &= admits(self.ranking, frame.existence, frame.ancestors, frame.node)
+            if not frame.candidate and not self.wanted_by(frame - 1):
+                frame.settled = STATES - 1
+
+    cdef inline long long next_with_any(self, const Frame* frame, uint32_t bits) except -1 nogil:
+        cdef long long first = END
+        cdef int bit = 0
+        while bits >> bit:
+            if bits >> bit & 1:
+                first = min(first, seek(<Cursor>self.cursors[bit], frame.next))
+            bit += 1
+        return first
+
+    cdef bint is_passed_over(self, const Bone* root) except -1 nogil:
+        cdef Bone first
+        if self.allowed is not None and seek(self.allowed, root.node) != root.node:
+            return True
+        if not self.skip_scans or root.kind != IND_NODE or root.end == root.node + 1:
+            return False
+        self.tree.bone(root.node + 1, &first)
+        return first.kind == SILENT_ELEMENT
+
+    cdef int descend(self, Frame* frame, Number lead, uint32_t wanted) except -1 nogil:
+        """Towards a posting. A node that is certain and holds no hit needs no frame."""
+        cdef int depth = frame.below
+        cdef bint complete = frame.complete
+        cdef Bone bone
+        while True:
+            self.tree.step(lead, depth, &bone)
+            if depth == 0 and self.is_passed_over(&bone):
+                frame.next = bone.end
+                return 0
+            complete = self.full_scan or (
+                complete and bone.node >= frame.next and self.holds_all(&bone))
+            if complete or frame.type == MUX or bone.kind == MUX_NODE:
+                break
+            if bone.end == bone.node + 1:
+                frame.next = bone.end
+                frame.settled = add_leaf(&self.sums, &frame.table, self.own_keywords(lead, wanted),
+                                         bone.probability)
+                return spend(self.meter, length(&frame.table))
+            if bone.node == lead or bone.probability < 1:
+                break
+            depth += 1
+        return self.push(&bone, depth, wanted, complete)
+
+    cdef bint next_with_all(self, const Frame* frame, uint32_t wanted, Bone* child) except -1 nogil:
+        """Leapfrogs the cursors to the next child that holds every keyword and can matter.
+
+        No ordinary descendant is wider than `reach`. So cursors that are further apart than that
+        move on without a look at the skeleton.
+        """
+        cdef long long reach = self.tree.skeleton.widest[frame.ancestors + (frame.type == ORDINARY)]
+        cdef long long low = frame.next, lead, found
+        cdef int least = 0, at
+        while low < frame.end:
+            if not wanted and self.tree.skeleton.exact:
+                least = least_sure(self.ranking, low)
+            if self.depth == 0 and self.allowed is not None:
+                low = seek(self.allowed, low)
+            lead, at = low, 0
+            while at < self.needed + (least > 0):
+                if at == self.needed:
+                    found = self.tree.next_sure(low, frame.end, least)
+                elif least:
+                    found = (<Cursor>self.cursors[at]).skip_unsure(low, least)
+                    found = max(found, seek(<Cursor>self.cursors[at], low))
+                else:
+                    found = seek(<Cursor>self.cursors[at], low)
+                if found >= frame.end or reach == 0:
+                    return False
+                lead, at = max(lead, found), at + 1
+                if lead - low >= reach:
+                    low, at = lead - reach + 1, at == 1
+                    spend(self.meter, 1)
+            self.tree.step(lead, frame.below, child)
+            if ((wanted or self.may_rank(frame.existence * child.probability))
+                    and self.holds_all(child) and not (frame.below == 0 and self.is_passed_over(child))):
+                return True
+            low = child.end
+            spend(self.meter, 1)
+        return False
+
+    cdef inline bint holds_all(self, const Bone* bone) except -1 nogil:
+        cdef int at
+        for at in range(self.needed):
+            if seek(<Cursor>self.cursors[at], bone.node) >= bone.end:
+                return False
+        return True
+
+    cdef inline int own_keywords(self, Number node, uint32_t among) except -1 nogil:
+        cdef int bit = 0, own = 0
+        among &= self.listed
+        while among >> bit:
+            if among >> bit & 1:
+                own |= (seek(<Cursor>self.cursors[bit], node) == node) << bit
+            bit += 1
+        return own
+
+    cdef inline bint is_candidate(self, const Frame* frame) except -1 nogil:
+        if self.ranking is None or not self.is_eligible(frame):
+            return False
+        if self.full_scan:
+            return True
+        # A lone keyword screens all that is above it.
+        if self.needed == 1 and (<Cursor>self.cursors[0]).node != frame.node:
+            return False
+        return admits(self.ranking, frame.existence, frame.ancestors, frame.node)
+
+    cdef int push(self, const Bone* bone, int depth, uint32_t wanted, bint complete) except -1 nogil:
+        cdef Frame* frame = self.enter(bone, depth)
+        frame.complete = complete
+        frame.settled = 0 if self.full_scan else frame[-1].settled
+        if frame.type == ORDINARY:
+            if complete:
+                frame.candidate = self.is_candidate(frame)
+                # Of a node that is no result, only "full or not" matters, and only if wanted.
+                frame.goal = self.goal if frame.candidate else self.full | wanted & self.unwanted
+                frame.screened = self.screened if frame.candidate else self.full
+                frame.settled = 0 if frame.candidate or wanted & ~self.unwanted else self.full
+            frame.settled |= self.own_keywords(frame.node, self.wanted_by(frame))
+        return 0 if frame.type == MUX else start_table(&frame.table, frame.settled, 0)

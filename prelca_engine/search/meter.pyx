@@ -1,0 +1,46 @@
+"""What a search has read, and the time that it may take."""
+
+cimport cython
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport INFINITY
+from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
+
+from prelca_engine.errors import SearchTimeoutError
+
+cdef long CREDIT = 4096
+cdef double SIGNAL_SECONDS = 0.1  # between looks for Ctrl-C, each of which takes the GIL
+
+
+cdef double now() noexcept nogil:
+    cdef timespec time
+    clock_gettime(CLOCK_MONOTONIC, &time)
+    return time.tv_sec + time.tv_nsec / 1e9
+
+
+@cython.final
+cdef class Meter:
+    def __cinit__(self, timeout=None):
+        self.timeout = INFINITY if timeout is None else timeout
+        self.deadline, self.next_signals = now() + self.timeout, now() + SIGNAL_SECONDS
+
+    cdef int look(self) except -1 nogil:
+        cdef double time = now()
+        self.credit = CREDIT
+        if time > self.deadline:
+            with gil:
+                raise SearchTimeoutError(
+                    f"the search passed its time limit of {self.timeout:g} s. "
+                    "Use longer prefixes or rarer words, or raise the limit."
+                )
+        if time > self.next_signals:
+            self.next_signals = time + SIGNAL_SECONDS
+            with gil:
+                PyErr_CheckSignals()
+        return 0
+
+    def check(self):
+        self.look()
+
+    def lift(self):
+        """Ends the time limit."""
+        self.deadline = INFINITY

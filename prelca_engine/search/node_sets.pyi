@@ -1,0 +1,16 @@
+from collections.abc import Iterable
+
+from ..format.dictionary import ShortLists
+from .cursors import Cursor
+from .meter import Meter
+
+class Bitmap:
+    def __init__(self, size: int) -> None: ...
+    def add(self, cursor: Cursor) -> None: ...
+    def add_short(self, lists: ShortLists, places: Iterable[int]) -> tuple[int, list[int]]: ...
+
+class BitmapCursor(Cursor):
+    def __init__(self, bitmap: Bitmap, meter: Meter) -> None: ...
+
+class RangeCursor(Cursor):
+    def __init__(self, ranges: bytes) -> None: ...

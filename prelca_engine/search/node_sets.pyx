@@ -1,0 +1,108 @@
+"""Cursors over sets of nodes that are no stored list: a wide union, and ranges."""
+
+cimport cython
+from libc.stdint cimport uint8_t, uint64_t
+from libc.stdlib cimport calloc, free
+
+from prelca_engine.format.buffers cimport Reader, malformed, reader_over, take_varint
+from prelca_engine.format.dictionary cimport Extent, ShortLists
+from prelca_engine.format.skeleton cimport END, Number
+from prelca_engine.search.cursors cimport Cursor, seek
+from prelca_engine.search.meter cimport Meter
+
+cdef enum:
+    WORD = 64
+
+
+cdef extern from *:
+    int lowest_bit "__builtin_ctzll"(uint64_t word) noexcept nogil
+
+
+@cython.final
+cdef class Bitmap:
+    """A bit for each node of a segment. Any number of lists join it in linear time."""
+
+    cdef uint64_t* words
+    cdef uint64_t size
+
+    def __cinit__(self, Number size):
+        self.size = size
+        self.words = <uint64_t*>calloc(size // WORD + 1, sizeof(uint64_t))
+        if self.words == NULL:
+            raise MemoryError()
+
+    def __dealloc__(self):
+        free(self.words)
+
+    cdef inline int set(self, uint64_t node) except -1 nogil:
+        if node >= self.size:
+            malformed()
+        self.words[node // WORD] |= 1ULL << node % WORD
+        return 0
+
+    def add(self, Cursor cursor not None):
+        with nogil:
+            while seek(cursor, cursor.node + 1) != END:
+                self.set(cursor.node)
+
+    def add_short(self, ShortLists lists not None, places):
+        """Returns how many postings those had, and the places of the other terms."""
+        cdef const uint8_t* column = lists.nodes
+        cdef const Extent* extent
+        cdef uint64_t after, distance, postings = 0
+        cdef Reader reader
+        cdef size_t at
+        others = []
+        for at in places:
+            if at >= lists.count:
+                malformed()
+            extent = <Extent*>lists.extents.data + at
+            if extent.sure >= 0 or extent.postings == 0:
+                others.append(at)
+                continue
+            reader, after = reader_over(column + extent.nodes, extent[1].nodes - extent.nodes), 0
+            postings += extent.postings
+            while reader.at < reader.end:
+                take_varint(&reader, &distance)
+                after += distance
+                self.set(after - 1)
+        return postings, others
+
+
+@cython.final
+cdef class BitmapCursor(Cursor):
+    cdef Bitmap bitmap
+    cdef Meter meter
+
+    def __cinit__(self, Bitmap bitmap not None, Meter meter not None):
+        self.bitmap, self.meter = bitmap, meter
+
+    cdef int move(self, Number target) except -1 nogil:
+        cdef size_t at = target // WORD, last = self.bitmap.size // WORD
+        cdef uint64_t word = self.bitmap.words[at] >> target % WORD << target % WORD if at <= last else 0
+        while not word and at < last:
+            at += 1
+            word = self.bitmap.words[at]
+        self.node = at * WORD + lowest_bit(word) if word else END
+        self.meter.postings += word != 0
+        return 0
+
+
+@cython.final
+cdef class RangeCursor(Cursor):
+    """Every node of some ranges, given as the bytes of an array of each one's start and end."""
+
+    cdef bytes ranges
+    cdef const Number* at
+    cdef const Number* end
+
+    def __cinit__(self, bytes ranges not None):
+        self.ranges = ranges
+        self.at = <const Number*><const char*>ranges
+        self.end = self.at + len(ranges) // (2 * sizeof(Number)) * 2
+
+    cdef int move(self, Number target) except -1 nogil:
+        while self.at < self.end and self.at[1] <= target:
+            self.at += 2
+        self.node = max(self.at[0], target) if self.at < self.end else END
+        return 0

@@ -1,0 +1,22 @@
+from collections.abc import Iterable, Sequence
+from typing import TypeAlias
+
+from ..format.skeleton import Tree
+from .cursors import Cursor
+from .meter import Meter
+
+Odds: TypeAlias = tuple[float, float, float]
+Source: TypeAlias = tuple[int, Cursor, Cursor | None, int, Odds | None]
+Link: TypeAlias = tuple[int, int, int, float]
+
+class Finder:
+    def __init__(
+        self,
+        tree: Tree,
+        meter: Meter,
+        sources: Iterable[Source],
+        members: Iterable[tuple[int, Sequence[int]]],
+        needed: int,
+        misreads: bool,
+    ) -> None: ...
+    def on_page(self, page: int) -> list[tuple[int, int, float, list[Link]]]: ...

@@ -1,0 +1,9 @@
+from ..format.skeleton import Tree
+from .meter import Meter
+from .occurrences import Finder
+from .stack import Stack, Table
+
+class Pages(Stack):
+    def __init__(self, tree: Tree, meter: Meter, count: int, finder: Finder) -> None: ...
+    def search(self, full_scan: bool) -> None: ...
+    def table(self, page: int, node: int, tracked: int = -1) -> Table: ...

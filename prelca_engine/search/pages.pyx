@@ -1,0 +1,284 @@
+"""Feeds the stack with a page's occurrences, where one may need several words.
+
+While an occurrence is open it has a bit, which each of its words sets in the worlds where that word
+shows something else. Tables OR these bits as they do keywords. At the node that holds the
+occurrence, the rows without its bit get its keyword, and the bit is free again.
+"""
+
+cimport cython
+from libc.stdint cimport uint32_t
+from libc.stdlib cimport qsort
+
+from prelca_engine.format.buffers cimport Buffer, malformed, put, release
+from prelca_engine.format.nodes cimport MUX_NODE
+from prelca_engine.format.pdewey cimport ORDINARY
+from prelca_engine.format.skeleton cimport END, SILENT_ELEMENT, Bone, Number
+from prelca_engine.search.broken cimport Set, covers, set_of, start_sets, without
+from prelca_engine.search.cursors cimport seek
+from prelca_engine.search.meter cimport spend
+from prelca_engine.search.occurrences cimport LEAF, LINE, PAGE, WORD, Edge, Finder, Occurrence
+from prelca_engine.search.ranking cimport admits, least_sure
+from prelca_engine.search.stack cimport Frame, Stack
+from prelca_engine.search.tables cimport (
+    Row, add_scaled, collect, length, rows_of, start_table,
+)
+
+cdef enum:
+    NO_BIT = -1  # for an occurrence that cannot break while its node is there
+
+
+cdef struct Use:  # of an edge, by an occurrence
+    Number node
+    uint32_t start
+    int value
+    double chance
+    uint32_t bits  # the occurrence's keywords
+    int bit, level
+    bint is_last
+
+
+cdef struct Span:  # the nodes over which an occurrence is open
+    Number low, high
+    uint32_t occurrence
+
+
+cdef int by_word(const void* first, const void* second) noexcept nogil:
+    cdef const Use* a = <const Use*>first
+    cdef const Use* b = <const Use*>second
+    if a.node != b.node:
+        return -1 if a.node < b.node else 1
+    if a.start != b.start:
+        return -1 if a.start < b.start else 1
+    return a.value - b.value
+
+
+cdef int by_low(const void* a, const void* b) noexcept nogil:
+    return ((<Span*>a).low > (<Span*>b).low) - ((<Span*>a).low < (<Span*>b).low)
+
+
+@cython.final
+cdef class Pages(Stack):
+    cdef Finder finder
+    cdef Buffer uses, spans, free_at, chosen
+    cdef Buffer[LEAF + 1] ready  # by level: the last uses of the occurrences that end there
+    cdef bint full_scan
+    cdef Number watched
+    cdef dict watched_rows
+
+    def __cinit__(self, tree, meter, count, Finder finder not None):
+        self.finder, self.watched = finder, END
+
+    def __dealloc__(self):
+        release(&self.uses)
+        release(&self.spans)
+        release(&self.free_at)
+        release(&self.chosen)
+        for level in range(LEAF + 1):
+            release(&self.ready[level])
+
+    def search(self, bint full_scan):
+        """Offers every hit in recognised text to the ranking."""
+        self.full_scan = full_scan
+        with nogil:
+            self.run()
+
+    def table(self, Number page, Number node, long tracked=-1):
+        """Of a node on that page; see Stack.rows. A `tracked` occurrence is the only unwanted one."""
+        cdef Occurrence* found
+        cdef Bone bone
+        cdef long i
+        self.tree.bone(page, &bone)
+        self.finder.find(&bone)
+        found = <Occurrence*>self.finder.occurrences.data
+        for i in range(self.finder.occurrences.size // sizeof(Occurrence) if tracked >= 0 else 0):
+            found[i].bits = found[i].bits & self.full | self.unwanted * (i == tracked)
+        self.watched, self.watched_rows = node, {}
+        self.read_page()
+        return self.watched_rows
+
+    cdef int run(self) except -1 nogil:
+        cdef int surest = LINE + 1 if self.within is None else self.within.sure
+        cdef Number low = 0, lead
+        cdef Bone page
+        while self.full_scan or least_sure(self.ranking, low) <= surest:
+            if self.allowed is not None:
+                low = seek(self.allowed, low)
+            lead = self.finder.next_lead(low)
+            if lead == END:
+                break
+            self.tree.step(lead, min(self.tree.path_to(lead) - 1, <int>PAGE), &page)
+            if page.kind != SILENT_ELEMENT:
+                self.tree.step(lead, 0, &page)
+            elif page.node > low:
+                low = page.node
+                continue
+            elif self.finder.find(&page):
+                self.read_page()
+            low = page.end
+        return 0
+
+    cdef int list_uses(self) except -1 nogil:
+        """Gives out the bits, and lists what each occurrence needs, by word."""
+        cdef const Occurrence* found = <Occurrence*>self.finder.occurrences.data
+        cdef const Edge* edges = <Edge*>self.finder.edges.data
+        cdef const uint32_t* paths = <uint32_t*>self.finder.paths.data
+        cdef size_t count = self.finder.occurrences.size // sizeof(Occurrence), i, j
+        cdef const Occurrence* one
+        cdef const Edge* edge
+        cdef Bone first, last
+        cdef Span span
+        cdef Use use
+        self.spans.size = self.uses.size = self.free_at.size = 0
+        for i in range(count):
+            self.tree.step(edges[paths[found[i].first]].node, WORD, &first)
+            self.tree.step(edges[paths[found[i].first + found[i].count - 1]].node,
+                           min(found[i].level + 1, <int>WORD), &last)
+            span = Span(first.node, last.end, i)
+            put(&self.spans, &span, sizeof(Span))
+        qsort(self.spans.data, count, sizeof(Span), by_low)
+        for i in range(count):
+            span = (<Span*>self.spans.data)[i]
+            one = found + span.occurrence
+            use.bits, use.level, use.bit = one.bits, one.level, NO_BIT
+            if one.level != LEAF or (one.count > 1 and self.finder.misreads):
+                use.bit = self.take_bit(span)
+            for j in range(one.count - 1 if use.bit == NO_BIT else 0, one.count):
+                edge = edges + paths[one.first + j]
+                use.node, use.start, use.value, use.chance = edge.node, edge.start, edge.value, edge.chance
+                use.is_last = j == one.count - 1
+                put(&self.uses, &use, sizeof(Use))
+        qsort(self.uses.data, self.uses.size // sizeof(Use), sizeof(Use), by_word)
+        return start_sets(&self.sums.sets, self.free_at.size // sizeof(Number))
+
+    cdef int take_bit(self, Span span) except -1 nogil:
+        cdef size_t count = self.free_at.size // sizeof(Number), bit = 0
+        while bit < count and (<Number*>self.free_at.data)[bit] > span.low:
+            bit += 1
+        if bit == count:
+            put(&self.free_at, &span.high, sizeof(Number))
+        (<Number*>self.free_at.data)[bit] = span.high
+        spend(self.meter, bit)
+        return bit
+
+    cdef long long open_in(self, const Use* use, const Use* end, bint in_leaf) except -1 nogil:
+        """The occurrences of these uses, but for those that one leaf holds unless `in_leaf`."""
+        self.chosen.size = 0
+        while use < end:
+            if use.bit != NO_BIT and (in_leaf or use.level != LEAF):
+                put(&self.chosen, &use.bit, sizeof(uint32_t))
+            use += 1
+        return set_of(&self.sums.sets, &self.chosen)
+
+    cdef int read_page(self) except -1 nogil:
+        cdef Bone bone
+        if self.finder.occurrences.size == 0:
+            return 0
+        self.list_uses()
+        cdef const Use* use = <Use*>self.uses.data
+        cdef const Use* end = use + self.uses.size // sizeof(Use)
+        cdef const Use* after
+        while use < end:
+            while self.frames[self.depth].end <= use.node:
+                self.leave()
+            while self.depth < WORD:
+                self.tree.step(use.node, self.depth, &bone)
+                start_table(&self.open(&bone).table, 0, 0)
+            self.tree.step(use.node, WORD, &bone)
+            after = use
+            while after < end and after.node < bone.end:
+                after += 1
+            self.read_word(&bone, use, after)
+            use = after
+        while self.depth:
+            self.leave()
+        return 0
+
+    cdef Frame* open(self, const Bone* bone) except NULL nogil:
+        cdef Frame* frame = self.enter(bone, self.depth)
+        frame.screened = self.screened
+        frame.candidate = (
+            self.ranking is not None and frame.type == ORDINARY and self.is_eligible(frame)
+            and admits(self.ranking, frame.existence, frame.ancestors, frame.node))
+        return frame
+
+    cdef int leave(self) except -1 nogil:
+        if self.frames[self.depth].node == self.watched:
+            with gil:
+                self.watched_rows = self.rows(&self.frames[self.depth].table)
+        self.pop(self.depth > PAGE + 1)
+        return self.settle(self.depth - 1) if PAGE < self.depth <= WORD else 0
+
+    cdef int read_word(self, const Bone* word, const Use* use, const Use* end) except -1 nogil:
+        cdef Set needing = self.open_in(use, end, False)
+        # With misreads a word is certainly there, and the model says what it is.
+        cdef double whole = self.finder.confidence(word) if self.finder.misreads else 1
+        cdef const Use* after
+        cdef Frame* frame
+        cdef Bone reading
+        if word.kind == MUX_NODE:
+            self.open(word).absent = needing
+        elif word.end != word.node + 1:
+            malformed()
+        while use < end:
+            after = use
+            while after < end and after.node == use.node:
+                after += 1
+            self.tree.bone(use.node, &reading)
+            reading.probability = min(reading.probability / whole, 1) if whole else 0
+            frame = self.open(&reading)
+            frame.absent = needing
+            start_table(&frame.table, 0, without(&self.sums.sets, needing, self.open_in(use, after, False)))
+            while use < after:
+                use = self.read_token(frame, use, after)
+            self.leave()
+        return self.leave() if word.kind == MUX_NODE else 0
+
+    cdef const Use* read_token(self, Frame* frame, const Use* use, const Use* end) except NULL nogil:
+        """Takes the uses that start at one vertex. Returns the next."""
+        cdef const Use* after = use
+        cdef const Use* same
+        cdef double remainder = 1
+        cdef uint32_t bits
+        while after < end and after.start == use.start:
+            after += 1
+        cdef Set needing = self.open_in(use, after, True)
+        while use < after:
+            same, bits = use, 0
+            while use < after and use.value == same.value:
+                if use.bit == NO_BIT:
+                    bits |= use.bits
+                elif use.is_last:
+                    put(&self.ready[use.level], use, sizeof(Use))
+                use += 1
+            add_scaled(&self.sums, &frame.table, Row(
+                bits, without(&self.sums.sets, needing, self.open_in(same, use, True)), same.chance))
+            remainder -= same.chance
+        if remainder > 1e-14:
+            add_scaled(&self.sums, &frame.table, Row(0, needing, remainder))
+        collect(&self.sums, &frame.table)
+        spend(self.meter, length(&frame.table))
+        self.settle(LEAF)
+        return after
+
+    cdef int settle(self, int level) except -1 nogil:
+        """Closes the occurrences that are ready in the top frame, which holds them."""
+        cdef Buffer* table = &self.frames[self.depth].table
+        cdef const Use* ready = <Use*>self.ready[level].data
+        cdef size_t count = self.ready[level].size // sizeof(Use), i, at = 0, end
+        cdef Row* row
+        cdef Set same
+        if count == 0:
+            return 0
+        while at < count:
+            end = at
+            while end < count and ready[end].bits == ready[at].bits:
+                end += 1
+            same = self.open_in(ready + at, ready + end, True)
+            for i in range(length(table)):
+                row = rows_of(table) + i
+                row.state |= 0 if covers(&self.sums.sets, row.broken, same) else ready[at].bits
+                row.broken = without(&self.sums.sets, row.broken, same)
+            at = end
+        self.ready[level].size = 0
+        add_scaled(&self.sums, table, Row(0, 0, 1))
+        return collect(&self.sums, table)

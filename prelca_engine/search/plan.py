@@ -1,0 +1,111 @@
+"""A query in one segment: its lists, and the stacks that read them."""
+
+from array import array
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from ..format.scans import OCR_DIALECTS
+from ..format.skeleton import Tree
+from .cursors import Cursor
+from .lists import Lists
+from .merge import Merge
+from .meter import Meter
+from .node_sets import RangeCursor
+from .page_terms import PageTerms, Reading
+from .pages import Pages
+from .query import Keyword
+from .ranking import Ranking
+from .stack import Table
+
+PAGE = 1  # its depth in recognised text
+
+
+class Aim(NamedTuple):
+    """Which nodes are hits."""
+
+    slca: bool
+    within: Sequence[str]
+    no_root: bool
+    full_scan: bool
+
+
+class Occurrence(NamedTuple):
+    """Of a keyword. Over recognised text, it may need several nodes."""
+
+    holder: int
+    probability: float
+    nodes: Sequence[int]
+    readings: Sequence[tuple[Reading, float]] = ()  # each with its chance, given its node
+    number: int = -1  # on its page
+
+
+class Plan:
+    def __init__(self, lists: Lists, keywords: Sequence[Keyword], aim: Aim) -> None:
+        self.segment = segment = lists.segment
+        self.view = lists.view
+        self.lists, self._aim = lists, aim
+        self.keywords = [lists.of_keyword(keyword) for keyword in keywords]
+        self.within = lists.of_names(aim.within) if aim.within else None
+        self.pages = None
+        if (
+            segment.has_scans
+            and segment.format > 1
+            and any(len(member.tokens) > 1 for keyword in keywords for member in keyword.members)
+        ):
+            self.pages = PageTerms(lists, keywords)
+
+    def search(self, ranking: Ranking, meter: Meter) -> None:
+        slca, _, no_root, full_scan = self._aim
+        count = len(self.keywords)
+        rarest_first = sorted(self.keywords, key=lambda nodes: nodes.size)
+        only_pages = self.pages and self.segment.totals["dialects"].keys() <= set(OCR_DIALECTS)
+
+        def aimed(stack: Merge | Pages) -> None:
+            within = self.within and self.within.open(meter)
+            stack.aim(ranking, slca, within, no_root, self.lists.allowed())
+
+        if (rarest_first[0].size or full_scan) and not only_pages:
+            cursors = [nodes.open(meter) for nodes in rarest_first]
+            aimed(merge := Merge(self.view.tree(), meter, count, cursors, None))
+            merge.search(full_scan, self.pages is not None)
+        if self.pages:
+            aimed(pages := Pages(self.view.tree(), meter, count, self.pages.finder(meter)))
+            pages.search(full_scan)
+
+    def table(self, node: int, on_page: bool, tracked: Occurrence | None = None) -> Table:
+        """A `tracked` occurrence takes the place of the unwanted words."""
+        tree, meter, count = self.view.tree(), Meter(), len(self.keywords)
+        if on_page and self.pages:
+            pages = Pages(tree, meter, count, self.pages.finder(meter))
+            page = tree.ancestors(node)[PAGE][0]
+            return pages.table(page, node, tracked.number if tracked else -1)
+        unwanted = tracked and RangeCursor(
+            array("I", [tracked.holder, tracked.holder + 1]).tobytes()
+        )
+        cursors = [nodes.open(meter) for nodes in self.keywords]
+        return Merge(tree, meter, count, cursors, unwanted).table(node)
+
+    def existence(self, tree: Tree, node: int, on_page: bool) -> float:
+        return tree.existence(node)
+
+    def occurrences(self, tree: Tree, node: int, on_page: bool) -> list[Iterator[Occurrence]]:
+        """For each keyword, those in the node's subtree, in document order."""
+        end, meter = tree.end(node), Meter()
+        if not (on_page and self.pages):
+            return [_listed(tree, nodes.open(meter), node, end) for nodes in self.keywords]
+        found: list[list[Occurrence]] = [[] for _ in self.keywords]
+        on = self.pages.finder(meter).on_page(tree.ancestors(node)[PAGE][0])
+        for number, (bits, holder, probability, links) in enumerate(on):
+            if node <= holder < end and bits.bit_length() <= len(found):
+                nodes = sorted({part for link in links for part in link[:2]})
+                readings = [(self.pages.readings[source], chance) for *_, source, chance in links]
+                one = Occurrence(holder, probability, nodes, readings, number)
+                found[bits.bit_length() - 1].append(one)
+        return [iter(sorted(some, key=lambda one: one.nodes[0])) for some in found]
+
+
+def _listed(tree: Tree, cursor: Cursor, start: int, end: int) -> Iterator[Occurrence]:
+    while nodes := cursor.read(start, end, 32):
+        for node in nodes:
+            yield Occurrence(node, tree.existence(node), (node,))
+        start = nodes[-1] + 1

@@ -1,0 +1,45 @@
+from libc.stdint cimport uint32_t
+
+from prelca_engine.format.buffers cimport Buffer
+from prelca_engine.format.pdewey cimport MAX_STEPS
+from prelca_engine.format.skeleton cimport Bone, Number, Tree
+from prelca_engine.search.broken cimport Set
+from prelca_engine.search.cursors cimport Cursor
+from prelca_engine.search.meter cimport Meter
+from prelca_engine.search.ranking cimport Ranking
+from prelca_engine.search.tables cimport Sums
+
+
+cdef struct Frame:
+    Number node, end
+    Number next  # no node before this is still to be visited
+    int type
+    int below  # the depth of its children
+    int ancestors  # ordinary ones
+    double probability, existence
+    bint complete  # every keyword occurs below it; if not, it is never full and holds no hit
+    bint candidate  # it may be a result
+    uint32_t goal  # the bits of its table that matter
+    uint32_t settled  # the bits that no further child can change
+    uint32_t screened  # the state that a full child hands it
+    Set absent  # the occurrences that break when it is absent, or as a MUX has no child
+    double chosen, lost  # a MUX's visited children: their sum, and what rounding took from it
+    Buffer table
+
+
+cdef class Stack:
+    cdef Frame* frames
+    cdef int depth, made, count
+    cdef Sums sums
+    cdef Buffer edge
+    cdef uint32_t full, child_full, unwanted, goal, screened, tested
+    cdef bint no_root
+    cdef Tree tree
+    cdef Meter meter
+    cdef Cursor within, allowed
+    cdef Ranking ranking
+
+    cdef Frame* enter(self, const Bone* bone, int depth) noexcept nogil
+    cdef bint is_eligible(self, const Frame* frame) except -1 nogil
+    cdef int pop(self, bint hand_up) except -1 nogil
+    cdef dict rows(self, const Buffer* table)

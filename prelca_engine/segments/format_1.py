@@ -1,0 +1,121 @@
+"""Reads a segment of format 1, whose postings are whole codes.
+
+A search first merges its lists into a skeleton and postings of today's kind, in memory.
+"""
+
+import functools
+import zlib
+from collections.abc import Callable, Iterator
+
+from ..format.dictionary import AFTER_TERMS, Terms
+from ..format.format_1 import project, read_page, upgraded
+from ..format.nodes import NodeBlock
+from ..format.packing import MOST_BYTES
+from ..format.postings import Block, PostingList, column_of
+from ..format.shelf import Source
+from ..format.skeleton import Skeleton, SkeletonBlock, Tree
+from .segment import Segment, View, name_fits
+
+ANY_SURENESS = 255
+
+
+class _Page:
+    def __init__(self, data: bytes) -> None:
+        self.entries = read_page(data)
+        self.weight = 2 * len(data) + 150 * len(self.entries)
+
+
+class FirstSegment(Segment):
+    format = 1
+
+    def _open(self) -> list[bytes]:
+        self._dictionary = self.state["dictionary"]
+        return list(self._dictionary.keys())
+
+    def _page(self, page: int) -> list[tuple[bytes, int, bytes]]:
+        key = self.page_keys[page]
+        read: _Page = self._cached(page, lambda: _Page(self._payload(self._dictionary, key, False)))
+        return read.entries
+
+    def _load_terms(self, page: int) -> Terms:
+        terms = [term + AFTER_TERMS for term, _, _ in self._page(page)]
+        return Terms(bytes(len(terms)), b"".join(terms))
+
+    def entry(self, page: int, at: int, term: bytes | None = None) -> PostingList:
+        with self.database:
+            term, postings, inline = self._page(page)[at]
+        return PostingList(term, postings, ANY_SURENESS, b"", (inline,) if inline else None)
+
+    def blocks(self, entry: PostingList) -> Iterator[bytes]:
+        if entry.columns:
+            yield from entry.columns
+        elif entry.postings:
+            with self.database:
+                tree = self._lists[entry.term]
+                keys = list(tree.keys())
+            yield from (self._payload(tree, key) for key in keys)
+
+    def view(self, documents: str | None = None, check: Callable[[], object] = int) -> View:
+        return _Projection(self, documents, check)
+
+    def _unpack_nodes(self, record: bytes) -> NodeBlock:
+        return NodeBlock(zlib.decompressobj().decompress(record, MOST_BYTES))
+
+    def events(self) -> Iterator[tuple[bytes, int]]:
+        scanned = False
+        for events, count in super().events():
+            if self.has_scans:
+                events, scanned = upgraded(events, scanned)
+            yield events, count
+
+
+class _Projection(View):
+    marks_short_lists = False
+    segment: FirstSegment
+
+    def __init__(
+        self, segment: FirstSegment, documents: str | None, check: Callable[[], object]
+    ) -> None:
+        super().__init__(segment, documents)
+        self._check = check
+        self._entries: dict[bytes, PostingList] = {}
+
+    def register(self, entry: PostingList) -> None:
+        self._entries[entry.term] = entry
+
+    def _is_wanted(self, number: int) -> bool:
+        return number not in self.segment.removed and (
+            self.documents is None or name_fits(self.segment.document(number).name, self.documents)
+        )
+
+    @functools.cached_property
+    def _made(self) -> tuple[Skeleton, Source, dict[bytes, tuple[PostingList, Source]]]:
+        cache = self.segment.database.cache
+        lists = map(self.segment.blocks, self._entries.values())
+        writer, drafts, written = project(lists, self._is_wanted, self._check)
+        resolved = {
+            term: (
+                PostingList(term, len(blocks), ANY_SURENESS, column_of(b[0] for b in blocks)),
+                (functools.partial(_block, blocks), cache),
+            )
+            for term, blocks in zip(self._entries, written, strict=True)
+        }
+        source = (lambda at: SkeletonBlock(*writer.columns(drafts[at])), cache)
+        return Skeleton(writer.summary()), source, resolved
+
+    def resolve(self, entry: PostingList) -> tuple[PostingList, Source]:
+        return self._made[2][entry.term]
+
+    def tree(self) -> Tree:
+        return Tree(*self._made[:2])
+
+    def size(self) -> int:
+        return self._made[0].count
+
+    def allowed(self) -> None:
+        return None
+
+
+def _block(blocks: list[tuple[int, bytes, bytes]], slot: int) -> Block:
+    _, nodes, places = blocks[slot // 2]
+    return Block(nodes, places if slot % 2 else None)

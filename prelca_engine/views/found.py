@@ -1,0 +1,42 @@
+"""A hit's node, with all that is needed to show it."""
+
+import itertools
+from collections.abc import Iterator
+
+from ..format.nodes import Node
+from ..search.plan import PAGE, Occurrence
+from ..search.run import Search
+
+SAMPLE = 32  # occurrences of each keyword from which a snippet chooses
+
+
+class Found:
+    """It is for one thread, and for a short while: it holds a block of the skeleton in memory."""
+
+    __slots__ = ("code", "is_scanned", "lineage", "node", "plan", "search", "segment", "tree")
+
+    def __init__(self, search: Search, segment: int, node: int) -> None:
+        self.search, self.node = search, node
+        self.plan = plan = search.plans[segment]
+        self.segment, self.tree = plan.segment, plan.view.tree()
+        self.code = self.tree.code(node)
+        self.lineage = lineage = self.segment.lineage(self.code)
+        self.is_scanned = len(lineage) > PAGE and lineage[PAGE].silent
+
+    def lineage_of(self, node: int) -> list[Node]:
+        return self.segment.lineage(self.tree.code(node))
+
+    def occurrences(self) -> list[Iterator[Occurrence]]:
+        return self.plan.occurrences(self.tree, self.node, self.is_scanned)
+
+    def samples(self) -> list[list[Occurrence]]:
+        return [list(itertools.islice(some, SAMPLE)) for some in self.occurrences()]
+
+
+def witnesses(samples: list[list[Occurrence]]) -> list[int]:
+    """A few likely nodes that hold all the keywords between them, in document order."""
+    chosen: set[int] = set()
+    for some in sorted(samples, key=len):
+        if some and not any(chosen.issuperset(one.nodes) for one in some):
+            chosen.update(max(some, key=lambda one: one.probability).nodes)
+    return sorted(chosen)

@@ -5,7 +5,7 @@ import json
 import pytest
 from support import CASES, run
 
-TOPICS = ("reading",)
+TOPICS = ("reading", "phrases", "words")
 FIELD = [json.loads(line) for line in (CASES / "field.jsonl").read_text().splitlines()]
 
 

@@ -93,7 +93,7 @@ class _Projection(View):
         cache = self.segment.database.cache
         lists = map(self.segment.blocks, self._entries.values())
         writer, drafts, written = project(lists, self._is_wanted, self._check)
-        resolved = {
+        resolved: dict[bytes, tuple[PostingList, Source]] = {
             term: (
                 PostingList(term, len(blocks), ANY_SURENESS, column_of(b[0] for b in blocks)),
                 (functools.partial(_block, blocks), cache),

@@ -184,7 +184,7 @@ class Segment:
     def _node_block(self, code: bytes) -> NodeBlock | None:
         """The first that ends at or after the code."""
         with self.database:
-            # Not minKey: it reports "none" as a ValueError, and so could a record that fails to load.
+            # Not minKey: it reports "none" as a ValueError, and so could a broken record.
             key = next(iter(self._nodes.keys(code)), None)
             return key and self._cached(
                 key, lambda: self._unpack_nodes(self._payload(self._nodes, key))
@@ -217,7 +217,8 @@ class Segment:
 
     def first_text(self, code: bytes) -> bytes:
         """The stored text of the first text node among an element's first few."""
-        text = self._last_nodes and self._last_nodes.first_text(code, FIRST_FEW)
+        block = self._last_nodes
+        text = block.first_text(code, FIRST_FEW) if block else None
         if text is None:
             below = itertools.islice(self.subtree(code), FIRST_FEW)
             return next((node.stored for node in below if node.kind == "text"), b"")
@@ -267,7 +268,7 @@ class Segment:
 
 
 class View:
-    """One search's way to a segment's lists and skeleton. It names all its lists before it reads."""
+    """One search's way to a segment's lists and skeleton. It registers all lists first."""
 
     marks_short_lists = True
 

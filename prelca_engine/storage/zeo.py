@@ -80,9 +80,12 @@ class _Storage(ClientStorage):  # type: ignore[misc]
 
 
 def _greets(place: tuple[str, int], tls: ssl.SSLContext | None) -> bool:
-    with contextlib.suppress(OSError), socket.create_connection(place, links.SECONDS / 8) as plain:
-        with tls.wrap_socket(plain, server_hostname=place[0]) if tls else plain as connection:
-            return connection.recv(5)[4:] in (b"Z", b"M")  # after a size, its protocol's name
+    with (
+        contextlib.suppress(OSError),
+        socket.create_connection(place, links.SECONDS / 8) as plain,
+        tls.wrap_socket(plain, server_hostname=place[0]) if tls else plain as connection,
+    ):
+        return connection.recv(5)[4:] in (b"Z", b"M")  # after a size, its protocol's name
     return False
 
 

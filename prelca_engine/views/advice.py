@@ -23,6 +23,10 @@ def _has(search: Search, member: Member) -> bool:
     return _occurs(search, lambda lists: lists.of_keyword(Keyword("", (member,))))
 
 
+def _has_name(search: Search, name: str) -> bool:
+    return _occurs(search, lambda lists: lists.of_names([name]))
+
+
 def _about_absent(search: Search, keyword: Keyword) -> Iterator[str]:
     for member in keyword.members:
         last = len(member.tokens) - 1
@@ -52,9 +56,7 @@ def _about_signs(keyword: Keyword) -> str | None:
 def notes(search: Search, empty: bool, narrowed: list[str]) -> list[str]:
     """`narrowed` names the options that may have hidden hits."""
     found: list[str] = []
-    unknown = [
-        name for name in search.within if not _occurs(search, lambda lists: lists.of_names([name]))
-    ]  # noqa: B023
+    unknown = [name for name in search.within if not _has_name(search, name)]
     if unknown:
         names = element_names(search.snapshot)
         shown = [name for name, _ in names.most_common(NAMES_SHOWN)]

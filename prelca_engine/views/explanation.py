@@ -55,12 +55,10 @@ class _Contributions:
     def likeliest(self, every: Iterator[Occurrence]) -> tuple[list[tuple[float, Occurrence]], bool]:
         """The likeliest contributors, and whether no other could be likelier."""
         best: list[tuple[float, Occurrence]] = []
-        weighed = 0
-        for one in every:
+        for weighed, one in enumerate(every):
             bar = best[-1][0] if len(best) == CONTRIBUTORS else 0.0
             if bar == 1 or weighed == CANDIDATES:
                 return best, bar == 1
-            weighed += 1
             chance = min(one.probability / self._exists, 1.0)
             if chance > bar and (child := self._screen(one)) is not None:
                 chance = 0 if child in self._always_full else self._unscreened(child, one)

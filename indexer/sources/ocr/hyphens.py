@@ -1,7 +1,7 @@
 """Words that a line end has broken.
 
-The whole is a second form of its first part, shown as `light- (lighthouse)`. The parts stay, since the
-hyphen may be that of a compound.
+The whole is a second form of its first part, shown as `light- (lighthouse)`. The parts stay,
+since the hyphen may be that of a compound.
 """
 
 import itertools

@@ -99,7 +99,7 @@ class Declarations:
             found = self._locate(os.fsdecode(bytes.fromhex(base or "")), name)
             if not found and not _HTMLS_OWN.match(public or ""):
                 self.unread = self.unread or _unmasked(name or "")
-            inner = parser.ExternalEntityParserCreate(context, "utf-8")  # type: ignore[call-arg]
+            inner = parser.ExternalEntityParserCreate(context, "utf-8")
             self._parse(inner, _read_dtd(found) if found else "", found or path)
             return 1
 

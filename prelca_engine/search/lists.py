@@ -94,7 +94,7 @@ class Lists:
     def _entries(self, selection: Selection) -> Iterator[PostingList]:
         for page, places in selection:
             self._meter.check()
-            yield from (self.segment.entry(page, at) for at in places)
+            yield from self.segment.entries_at(page, places) if places else ()
 
     def _in_texts(
         self, entries: Iterable[PostingList], names: set[bytes], placed: bool = False

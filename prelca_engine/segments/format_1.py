@@ -5,7 +5,7 @@ A search first merges its lists into a skeleton and postings of today's kind, in
 
 import functools
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from ..format.dictionary import AFTER_TERMS, Terms
 from ..format.format_1 import project, read_page, upgraded
@@ -41,10 +41,12 @@ class FirstSegment(Segment):
         terms = [term + AFTER_TERMS for term, _, _ in self._page(page)]
         return Terms(bytes(len(terms)), b"".join(terms))
 
-    def entry(self, page: int, at: int, term: bytes | None = None) -> PostingList:
+    def entries_at(self, page: int, places: Iterable[int]) -> list[PostingList]:
         with self.database:
-            term, postings, inline = self._page(page)[at]
-        return PostingList(term, postings, ANY_SURENESS, b"", (inline,) if inline else None)
+            return [
+                PostingList(term, postings, ANY_SURENESS, b"", (inline,) if inline else None)
+                for term, postings, inline in map(self._page(page).__getitem__, places)
+            ]
 
     def blocks(self, entry: PostingList) -> Iterator[bytes]:
         if entry.columns:

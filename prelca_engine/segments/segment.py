@@ -8,7 +8,7 @@ import bisect
 import itertools
 import os
 from array import array
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fnmatch import fnmatchcase
 from functools import partial
 from typing import Any, NamedTuple
@@ -101,9 +101,9 @@ class Segment:
         )
         return lists
 
-    def entry(self, page: int, at: int, term: bytes | None = None) -> PostingList:
-        term = term or self.term_pages.get(page, self.term_source).term(at)
-        return self.short_lists(page).entry(at, term)
+    def entries_at(self, page: int, places: Iterable[int]) -> list[PostingList]:
+        terms, lists = self.term_pages.get(page, self.term_source), self.short_lists(page)
+        return [lists.entry(at, terms.term(at)) for at in places]
 
     def _pages(self, start: bytes, stop: bytes) -> range:
         keys = self.page_keys
@@ -114,10 +114,15 @@ class Segment:
         for page in self._pages(start, stop):
             yield page, self.term_pages.get(page, self.term_source).between(start, stop, False)
 
-    def entries(self, start: bytes, stop: bytes) -> Iterator[PostingList]:
+    def terms(self, start: bytes, stop: bytes) -> Iterator[bytes]:
         for page in self._pages(start, stop):
-            for at, term in self.term_pages.get(page, self.term_source).between(start, stop):
-                yield self.entry(page, at, term)
+            yield from (
+                term for _, term in self.term_pages.get(page, self.term_source).between(start, stop)
+            )
+
+    def entries(self, start: bytes, stop: bytes) -> Iterator[PostingList]:
+        for page, places in self.select(start, stop):
+            yield from self.entries_at(page, places) if places else ()
 
     def look_up(self, term: bytes) -> list[PostingList]:
         """A term, and its links to the names that hold it."""

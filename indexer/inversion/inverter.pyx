@@ -206,7 +206,7 @@ cdef class Inverter:
             for i in range(count):
                 token = tokens_of(&self.scan) + i
                 edges[i % AHEAD] = Edge(token.at, token.size, node, sure, 0, 0, Place(
-                    token.start, self.scan.vertex if token.stop == OPEN else token.stop))
+                    token.start, self.scan.vertex if token.stop == OPEN else token.stop, False))
                 if i % AHEAD == AHEAD - 1 or i == count - 1:
                     self.post_tokens(edges, i % AHEAD + 1, self.scan.letters.data)
         return 0

@@ -154,7 +154,7 @@ cdef class _List:
         self.code.size = shared
         put(&self.code, take(&self.reader, rest), rest)
         take_varint(&self.reader, &more)
-        self.place = Place(more, more + 1)
+        self.place = Place(more, more + 1, False)
         return True
 
 

@@ -35,7 +35,7 @@ cdef class Lattice:
                         self.chunks + token.chunk, END, Place(
                             self.vertices + token.start if token.start else self.start,
                             OPEN if token.stop == OPEN else END if token.stop == scan.vertex
-                            else self.vertices + token.stop))
+                            else self.vertices + token.stop, False))
             put(&self.edges, &edge, sizeof(Edge))
         for i in reversed(range(count)):
             (<Edge*>self.edges.data)[first + i].next_chunk = next_chunk
@@ -69,8 +69,12 @@ cdef class Lattice:
             if edges[i].place.stop == OPEN:
                 at, stop = edges[i].next_chunk, self.start if edges[i].next_chunk == END else 0
                 while at < count and edges[at].chunk == edges[edges[i].next_chunk].chunk:
+                    edges[at].place.is_part = True
                     at, stop = at + 1, max(stop, edges[at].place.stop)
-                edges[i].place.stop = stop
+                edges[i].place.stop, at = stop, i
+                while at and edges[at - 1].chunk == edges[i].chunk:
+                    at -= 1
+                    edges[at].place.is_part = edges[at].place.stop != OPEN
         return count
 
     cdef void clear(self) noexcept nogil:

@@ -2,7 +2,8 @@
 #
 #   nodes    how far the node's number is from the last one; in the first row, from -1
 #   places   for a token, its edge in the lattice (see tokens.pxd): start << 1, or else
-#            start << 1 | 1 and then stop - start. A name has none
+#            start << 1 | 1 and then (stop - start) << 1 | whether it is a part of a broken word.
+#            A name has none
 #
 # A node's occurrences stay in one block. The vertices of recognised text count through its page.
 
@@ -21,6 +22,7 @@ cdef enum:
 
 cdef struct Place:
     uint32_t start, stop
+    bint is_part
 
 
 cdef class Block:
@@ -49,15 +51,16 @@ cdef class BlockWriter:
 
 
 cdef inline int put_place(Buffer* out, Place place) except -1 nogil:
-    cdef bint long_edge = place.stop != place.start + 1
+    cdef bint long_edge = place.stop != place.start + 1 or place.is_part
     put_varint(out, <uint64_t>place.start << 1 | long_edge)
-    return put_varint(out, <uint32_t>(place.stop - place.start)) if long_edge else 0
+    cdef uint64_t length = <uint32_t>(place.stop - place.start)
+    return put_varint(out, length << 1 | place.is_part) if long_edge else 0
 
 
 cdef inline int take_place(Reader* reader, Place* place) except -1 nogil:
-    cdef uint64_t start, length = 1
+    cdef uint64_t start, length = 1 << 1
     take_varint(reader, &start)
     if start & 1:
         take_varint(reader, &length)
-    place[0] = Place(start >> 1, (start >> 1) + length)
+    place[0] = Place(start >> 1, (start >> 1) + (length >> 1), length & 1)
     return 0

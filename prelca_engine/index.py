@@ -58,13 +58,14 @@ class Index:
         within: str | Iterable[str] | None = None,
         no_root: bool = False,
         full_scan: bool = False,
+        misreads: bool = False,
         timeout: float | None = None,
     ) -> Results:
         """The likeliest fragments that hold all the keywords; see docs/searching.md.
 
         Each item of `keywords` is one keyword. A single string is split at spaces outside quotes.
         """
-        search = Search(self._current(), keywords, semantics, within)
+        search = Search(self._current(), keywords, semantics, within, misreads)
         ranking, stats = search.run(top, min_probability, no_root, full_scan, timeout)
         narrowing = {"--within": within, "--min-probability": min_probability, "--no-root": no_root}
         return Results(search, ranking, stats, [name for name in narrowing if narrowing[name]])

@@ -60,6 +60,7 @@ def _as_data(results: Results, output: str, layout: Layout) -> Iterator[str]:
     help="Which fragments are hits.  [default: elca]",
 )
 @click.option("--within", multiple=True, metavar="NAME", help="Hits are elements of this name.")
+@click.option("--misreads", is_flag=True, help="In OCR output, also find misread words.")
 @click.option("--top", type=click.IntRange(1), metavar="K", help="How many hits.  [default: 10]")
 @click.option("--all", "every", is_flag=True, help="Every hit.")
 @click.option("--min-probability", default=0.0, metavar="P", help="Only hits this likely or more.")
@@ -116,7 +117,15 @@ def search(keywords: tuple[str, ...], index: str | None, output: str, **given: A
     return 0 if results else NO_HITS
 
 
-_PASSED_ON = ("semantics", "min_probability", "within", "no_root", "full_scan", "timeout")
+_PASSED_ON = (
+    "semantics",
+    "min_probability",
+    "within",
+    "no_root",
+    "full_scan",
+    "misreads",
+    "timeout",
+)
 
 
 def main() -> None:

@@ -67,6 +67,9 @@ def _explanation_lines(hit: Hit, width: int) -> Iterator[str]:
         for node in entry["nodes"]:
             path = "." + node["path"].removeprefix(hit.path)
             yield _clipped(f"  {_number(node['probability']):<11} {path}  {node['text']}", width)
+            for one in node.get("misreads", ()):
+                taken = f'"{one["read"]}" is "{one["taken_for"]}" with {one["probability"]:.3g}'
+                yield f"    {taken}: {one['why']}"
 
 
 def table(results: Results, layout: Layout, name_documents: bool) -> Iterator[str]:

@@ -21,6 +21,7 @@ cdef struct Edge:
     uint32_t start, stop
     Number node
     Number also  # the node of a split word's second part; else `node`
+    bint is_part
     uint32_t term, source
     int value  # what the token truly is. Edges from one vertex of a node exclude other values
     double chance  # of that, given the node

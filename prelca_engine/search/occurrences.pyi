@@ -5,9 +5,9 @@ from ..format.skeleton import Tree
 from .cursors import Cursor
 from .meter import Meter
 
-Odds: TypeAlias = tuple[float, float, float]
+Odds: TypeAlias = tuple[float, float, float, float]
 Source: TypeAlias = tuple[int, Cursor, Cursor | None, int, Odds | None]
-Link: TypeAlias = tuple[int, int, int, float]
+Link: TypeAlias = tuple[int, int, int, float, float, bool]
 
 class Finder:
     def __init__(

@@ -13,7 +13,7 @@ from prelca_engine.search.broken cimport too_tangled
 from prelca_engine.search.cursors cimport Cursor, seek
 from prelca_engine.search.meter cimport spend
 
-Odds = tuple  # base, slope and unscored, as in Source
+Odds = tuple  # base, slope, unscored and part, as in Source
 
 cdef enum:
     MOST_PATH_BYTES = 20_000_000
@@ -24,7 +24,8 @@ cdef struct Source:
     PyObject* second  # for a word that was read as two: the cursor of its second part
     uint32_t term
     int value
-    double base, slope, unscored  # log odds: base + slope * the word's confidence, if it has one
+    # Log odds: base + slope * the word's confidence or else `unscored`, + `part` for a broken word's.
+    double base, slope, unscored, part
 
 
 cdef struct Member:
@@ -67,6 +68,7 @@ cdef int read_edges(Finder finder, Cursor cursor, const Bone* page, Edge edge,
         for i in range(finder.places.size // sizeof(Place)):
             edge.start = (<Place*>finder.places.data)[i].start
             edge.stop = (<Place*>finder.places.data)[i].stop
+            edge.is_part = (<Place*>finder.places.data)[i].is_part
             edge.node = edge.also = cursor.node
             put(out, &edge, sizeof(Edge))
         spend(finder.meter, 4 + finder.places.size // sizeof(Place))
@@ -108,7 +110,8 @@ cdef int weigh(Finder finder) except -1 nogil:
             same, best = end, -1e9
             while end < count and by_token(edges + end, edges + same):
                 source = <Source*>finder.sources.data + edges[end].source
-                best = max(best, source.unscored if score == 1 else source.base + source.slope * score)
+                best = max(best, source.base + source.part * edges[end].is_part
+                           + (source.unscored if score == 1 else source.slope * score))
                 end += 1
             for i in range(same, end):
                 edges[i].chance = 1 / (1 + exp(-best))
@@ -173,10 +176,10 @@ cdef class Finder:
         self.tree, self.meter, self.needed, self.misreads = tree, meter, needed, misreads
         self.held = list(sources)
         for term, cursor, second, value, odds in self.held:
-            source = Source(<PyObject*><Cursor?>cursor, NULL, term, value, 0, 0, 0)
+            source = Source(<PyObject*><Cursor?>cursor, NULL, term, value, 0, 0, 0, 0)
             if second is not None:
                 source.second = <PyObject*><Cursor?>second
-            source.base, source.slope, source.unscored = odds or (0, 0, 0)
+            source.base, source.slope, source.unscored, source.part = odds or (0, 0, 0, 0)
             put(&self.sources, &source, sizeof(Source))
             most = max(most, term)
         for bits, terms in members:
@@ -239,7 +242,7 @@ cdef class Finder:
         for i in range(self.sources.size // sizeof(Source)):
             source, before = <Source*>self.sources.data + i, self.edges.size // sizeof(Edge)
             read_edges(self, <Cursor>source.cursor, page,
-                       Edge(0, 0, 0, 0, source.term, i, source.value, 1), &self.edges)
+                       Edge(0, 0, 0, 0, False, source.term, i, source.value, 1), &self.edges)
             if source.second != NULL:
                 join_parts(self, source, page, before)
         sort(&self.edges)
@@ -255,7 +258,7 @@ cdef class Finder:
         return seen & self.needed == self.needed
 
     cdef double confidence(self, const Bone* word) except -1 nogil:
-        """The sum of its readings' probabilities."""
+        """The sum of its readings' probabilities. Where that is 1, the engine has not said."""
         cdef double total = 0
         cdef Bone reading
         cdef Number node
@@ -264,10 +267,13 @@ cdef class Finder:
         for node in range(word.node + 1, word.end):
             self.tree.bone(node, &reading)
             total += reading.probability
-        return min(total, 1 - 1e-15)  # 1 would say that there is no score
+        return 1 if total > 1 - 1e-12 else total
 
     def on_page(self, Number page):
-        """(bits, holder, probability, [(node, second node, source, chance)]) for each occurrence."""
+        """(bits, holder, probability, [link]) for each occurrence.
+
+        A link is (node, second node, source, chance, its word's confidence, whether it is a part).
+        """
         cdef const Occurrence* one
         cdef const Edge* edge
         cdef Bone bone, word
@@ -284,6 +290,7 @@ cdef class Finder:
                     self.tree.step(edge.node, WORD, &word)
                     probability *= bone.probability / (self.confidence(&word) if self.misreads else 1)
                 probability *= edge.chance
-                links.append((edge.node, edge.also, edge.source, edge.chance))
+                links.append((edge.node, edge.also, edge.source, edge.chance,
+                              self.confidence(&word), edge.is_part))
             found.append((one.bits, one.holder, probability, links))
         return found

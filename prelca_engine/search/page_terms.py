@@ -1,42 +1,88 @@
 """A query's terms in one segment's recognised text, for the finder of occurrences."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from . import misread_model as model
 from .lists import Lists, NodeList
 from .meter import Meter
+from .misreads import Misread, Misreads, as_read
 from .occurrences import Finder, Odds
 from .query import Keyword, Member
+
+LONGEST_JOINED = 8  # tokens of a phrase in which two may have run together
 
 
 class Reading(NamedTuple):
     """A way in which the engine may have read a term."""
 
     term: int
-    read: tuple[Member, ...]  # its tokens, to be marked in a text
+    wanted: Member
     nodes: NodeList
     second: NodeList | None = None
-    value: int = 0
+    value: int = 0  # a number for the true token; 0 if that is what was read
     odds: Odds | None = None
+    misread: Misread | None = None
+
+    @property
+    def read(self) -> list[Member]:
+        """Its tokens, to be marked in a text."""
+        if self.misread and self.value:
+            return [Member((token,), False) for token in self.misread.read]
+        return [self.wanted]
+
+
+def _spellings(member: Member, misreads: bool) -> Iterator[list[Member]]:
+    """Its terms; and with misreads, those with two neighbours as one term."""
+    parts = [member.part(at) for at in range(len(member.tokens))]
+    yield parts
+    for at in range(1, len(parts) if misreads and len(parts) <= LONGEST_JOINED else 0):
+        if member.is_exact(at):
+            pair = parts[at]._replace(tokens=member.tokens[at - 1 : at + 1])
+            yield [*parts[: at - 1], pair, *parts[at + 1 :]]
 
 
 class PageTerms:
-    def __init__(self, lists: Lists, keywords: Sequence[Keyword]) -> None:
-        self._view, self._count = lists.view, len(keywords)
+    def __init__(
+        self, lists: Lists, keywords: Sequence[Keyword], misreads: Misreads | None
+    ) -> None:
+        self._lists, self._count, self.misreads = lists, len(keywords), misreads
         self.readings: list[Reading] = []
         self._members: list[tuple[int, list[int]]] = []
         terms: dict[Member, int] = {}
         for bit, keyword in enumerate(keywords):
             for member in keyword.members:
-                parts = map(member.part, range(len(member.tokens)))
-                self._members.append((1 << bit, [terms.setdefault(p, len(terms)) for p in parts]))
+                for parts in _spellings(member, misreads is not None):
+                    self._members.append(
+                        (1 << bit, [terms.setdefault(p, len(terms)) for p in parts])
+                    )
+        values: dict[tuple[str, ...], int] = {}
         for part, term in terms.items():
-            self.readings.append(Reading(term, (part,), lists.of_token(part, 0, set())))
+            if misreads and part.is_exact(0):
+                value = values.setdefault(part.tokens, len(values) + 1)
+                self.readings += self._misreadings(misreads, term, part, value)
+            else:
+                own = misreads and as_read(part.tokens[0])
+                odds = own and model.odds(own.kind, own.features)
+                self.readings.append(
+                    Reading(term, part, lists.of_token(part, 0, set()), None, 0, odds, own)
+                )
+
+    def _misreadings(
+        self, misreads: Misreads, term: int, part: Member, value: int
+    ) -> Iterator[Reading]:
+        lists, tokens = self._lists, part.tokens
+        for one in misreads.of_pair(*tokens) if tokens[1:] else misreads.of_token(tokens[0]):
+            entries = [misreads.entries.get((lists.segment.first, token)) for token in one.read]
+            if all(entries) and (odds := model.odds(one.kind, one.features)):
+                first, *second = (lists.of_entry(entry, True) for entry in entries if entry)
+                own = 0 if one.kind == model.EXACT else value
+                yield Reading(term, part, first, second[0] if second else None, own, odds, one)
 
     def finder(self, meter: Meter) -> Finder:
         sources = (
             (term, nodes.open(meter), second and second.open(meter), value, odds)
-            for term, _, nodes, second, value, odds in self.readings
+            for term, _, nodes, second, value, odds, _ in self.readings
         )
-        needed = (1 << self._count) - 1
-        return Finder(self._view.tree(), meter, sources, self._members, needed, False)
+        tree, needed = self._lists.view.tree(), (1 << self._count) - 1
+        return Finder(tree, meter, sources, self._members, needed, self.misreads is not None)

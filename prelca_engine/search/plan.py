@@ -10,6 +10,7 @@ from .cursors import Cursor
 from .lists import Lists
 from .merge import Merge
 from .meter import Meter
+from .misreads import Misreads
 from .node_sets import RangeCursor
 from .page_terms import PageTerms, Reading
 from .pages import Pages
@@ -17,7 +18,7 @@ from .query import Keyword
 from .ranking import Ranking
 from .stack import Table
 
-PAGE = 1  # its depth in recognised text
+PAGE, WORD = 1, 4  # their depths in recognised text
 
 
 class Aim(NamedTuple):
@@ -29,30 +30,38 @@ class Aim(NamedTuple):
     full_scan: bool
 
 
+class Link(NamedTuple):
+    """One token of an occurrence in recognised text."""
+
+    reading: Reading
+    chance: float  # that it is the query's, given its node
+    confidence: float  # the engine's in its word
+    is_part: bool  # of a broken word
+
+
 class Occurrence(NamedTuple):
     """Of a keyword. Over recognised text, it may need several nodes."""
 
     holder: int
     probability: float
     nodes: Sequence[int]
-    readings: Sequence[tuple[Reading, float]] = ()  # each with its chance, given its node
+    links: Sequence[Link] = ()
     number: int = -1  # on its page
 
 
 class Plan:
-    def __init__(self, lists: Lists, keywords: Sequence[Keyword], aim: Aim) -> None:
+    def __init__(
+        self, lists: Lists, keywords: Sequence[Keyword], aim: Aim, misreads: Misreads | None = None
+    ) -> None:
         self.segment = segment = lists.segment
         self.view = lists.view
         self.lists, self._aim = lists, aim
         self.keywords = [lists.of_keyword(keyword) for keyword in keywords]
         self.within = lists.of_names(aim.within) if aim.within else None
         self.pages = None
-        if (
-            segment.has_scans
-            and segment.format > 1
-            and any(len(member.tokens) > 1 for keyword in keywords for member in keyword.members)
-        ):
-            self.pages = PageTerms(lists, keywords)
+        phrases = any(len(member.tokens) > 1 for keyword in keywords for member in keyword.members)
+        if segment.has_scans and segment.format > 1 and (phrases or misreads):
+            self.pages = PageTerms(lists, keywords, misreads)
 
     def search(self, ranking: Ranking, meter: Meter) -> None:
         slca, _, no_root, full_scan = self._aim
@@ -86,7 +95,13 @@ class Plan:
         return Merge(tree, meter, count, cursors, unwanted).table(node)
 
     def existence(self, tree: Tree, node: int, on_page: bool) -> float:
-        return tree.existence(node)
+        """With misreads a word is certainly there, and its readings share that."""
+        path = tree.ancestors(node)
+        if not (on_page and self.pages and self.pages.misreads and len(path) > WORD):
+            return tree.existence(node)
+        word = path[WORD][0]
+        readings = range(word + (word != node), tree.end(word))
+        return tree.existence(node) / sum(map(tree.existence, readings))
 
     def occurrences(self, tree: Tree, node: int, on_page: bool) -> list[Iterator[Occurrence]]:
         """For each keyword, those in the node's subtree, in document order."""
@@ -98,8 +113,8 @@ class Plan:
         for number, (bits, holder, probability, links) in enumerate(on):
             if node <= holder < end and bits.bit_length() <= len(found):
                 nodes = sorted({part for link in links for part in link[:2]})
-                readings = [(self.pages.readings[source], chance) for *_, source, chance in links]
-                one = Occurrence(holder, probability, nodes, readings, number)
+                tokens = [Link(self.pages.readings[link[2]], *link[3:]) for link in links]
+                one = Occurrence(holder, probability, nodes, tokens, number)
                 found[bits.bit_length() - 1].append(one)
         return [iter(sorted(some, key=lambda one: one.nodes[0])) for some in found]
 

@@ -11,6 +11,7 @@ from ..segments.snapshot import Snapshot
 from .lists import Lists
 from .matcher import Matcher
 from .meter import Meter
+from .misreads import Misreads
 from .plan import Aim, Plan
 from .query import Keyword, parse_query
 from .ranking import Ranking
@@ -39,8 +40,9 @@ class Search:
         query: str | Iterable[str],
         semantics: str,
         within: str | Iterable[str] | None,
+        misreads: bool = False,
     ) -> None:
-        self.snapshot = snapshot
+        self.snapshot, self.misreads = snapshot, misreads
         self.keywords = parse_query(query, snapshot.tokenizer)
         self.within = _element_names(within)
         if semantics not in ("elca", "slca"):
@@ -48,6 +50,8 @@ class Search:
         if self.within and semantics == "slca":
             raise QueryError("within and SLCA are two kinds of search: ask for one of them")
         self.semantics = "within" if self.within else semantics
+        if misreads and any(part.format == 1 and part.has_scans for part in snapshot.segments):
+            raise QueryError("misreads need an index of format 2. First run: prelca-index compact")
         self.plans: list[Plan] = []  # by segment
 
     @functools.cached_property
@@ -72,9 +76,13 @@ class Search:
         ranking, meter, listed = Ranking(top, min_probability), Meter(timeout), 0
         aim = Aim(self.semantics == "slca", self.within, no_root, full_scan)
         # No hit spans two documents, so segments share nothing but the ranking.
-        for ranking.segment, segment in enumerate(self.snapshot.segments):
-            lists = Lists(segment.view(None, meter.check), self.snapshot.tokenizer, meter)
-            plan = Plan(lists, self.keywords, aim)
+        tokenizer = self.snapshot.tokenizer
+        every = [Lists(s.view(None, meter.check), tokenizer, meter) for s in self.snapshot.segments]
+        misreads = None
+        if self.misreads:
+            misreads = Misreads([lists_of(self.snapshot, s) for s in self.snapshot.segments], meter)
+        for ranking.segment, lists in enumerate(every):
+            plan = Plan(lists, self.keywords, aim, misreads)
             plan.search(ranking, meter)
             self.plans.append(plan)
             listed += sum([nodes.size for nodes in (*plan.keywords, plan.within) if nodes])

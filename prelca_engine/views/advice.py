@@ -79,4 +79,6 @@ def notes(search: Search, empty: bool, narrowed: list[str]) -> list[str]:
     if empty and not found:
         cure = f"without {' or '.join(narrowed)}" if narrowed else "fewer keywords"
         found.append(f"Each keyword is in the index, but no fragment qualifies. Try {cure}.")
+    if empty and not search.misreads and not unknown and search.snapshot.has_scans:
+        found.append("The OCR engine may have misread a word. Try --misreads.")
     return found

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..format.pdewey import dewey
-from ..search.plan import Occurrence
+from ..search.misread_model import EXACT, JOINED, NEAR, SPLIT, log_odds, of_word
+from ..search.misreads import Misread
+from ..search.plan import Link, Occurrence
 from .found import Found
 from .marks import excerpt, plain
 from .places import path_of
@@ -67,16 +69,43 @@ class _Contributions:
         return best, True
 
 
+def _why(misread: Misread, link: Link) -> str:
+    features, times = misread.features, f"{misread.count:,} time{'s' * (misread.count != 1)}"
+    edits = int(features.get("near: edits", 0))
+    reasons = {
+        EXACT: ["the same spelling"],
+        NEAR: [
+            f"{edits} edit{'s' * (edits > 1)} away" if edits else "a long s read as f",
+            f"read so {times} in the index",
+        ],
+        SPLIT: ["read as two words"],
+        JOINED: ["run together with another word", f"read so {times} in the index"],
+    }[misread.kind]
+    reasons += ["a part of a broken word"] * link.is_part
+    confidence = f"confidence {link.confidence:.2g}" if link.confidence < 1 else "no confidence"
+    return ", ".join([*reasons, confidence])
+
+
+def _misread(misread: Misread, link: Link) -> dict[str, Any]:
+    features = misread.features | of_word(misread.kind, link.confidence, link.is_part)
+    return {
+        "read": " ".join(misread.read),
+        "taken_for": " ".join(link.reading.wanted.tokens),
+        "probability": link.chance,
+        "why": _why(misread, link),
+        "log_odds": {name: log_odds({name: value}) for name, value in features.items() if value},
+    }
+
+
 def _contributor(found: Found, chance: float, one: Occurrence) -> dict[str, Any]:
     lineage, matcher = found.lineage_of(one.holder), found.search.matcher
     words = (found.lineage_of(node)[-1] for node in one.nodes)
     text = " ".join(plain(excerpt(w.stored or w.name.encode(), matcher, 80)) for w in words)
-    return {
-        "probability": chance,
-        "dewey": dewey(lineage[-1].code),
-        "path": path_of(lineage),
-        "text": text,
-    }
+    misreads = [_misread(link.reading.misread, link) for link in one.links if link.reading.misread]
+    place = {"dewey": dewey(lineage[-1].code), "path": path_of(lineage)}
+    return {"probability": chance, **place, "text": text} | (
+        {"misreads": misreads} if misreads else {}
+    )
 
 
 def explain(found: Found, probability: float) -> dict[str, Any]:

@@ -42,9 +42,9 @@ def word_matchers(found: Found, samples: list[list[Occurrence]]) -> dict[bytes, 
     members: dict[int, list[dict[Any, None]]] = {}
     for which, some in enumerate(samples):
         for one in some:
-            for node in one.nodes if one.readings else ():
+            for node in one.nodes if one.links else ():
                 own = members.setdefault(node, [{} for _ in samples])[which]
-                own |= dict.fromkeys(part for reading, _ in one.readings for part in reading.read)
+                own |= dict.fromkeys(part for link in one.links for part in link.reading.read)
     for node, each in members.items():
         keywords = [Keyword("", tuple(own)) for own in each]
         matchers[found.tree.code(node)] = Matcher(keywords, found.search.snapshot.tokenizer)

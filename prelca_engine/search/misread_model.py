@@ -1,0 +1,109 @@
+"""The chance that a word which the engine read in some way was printed as the query's token.
+
+It is a logistic model. Counts enter as ratios, or through terms that fade as they grow, so that it
+holds for an index of any size. docs/misreads.md says how the weights were fitted, and to what.
+"""
+
+import math
+
+from .occurrences import Odds
+
+EXACT, NEAR, SPLIT, JOINED = "exact", "near", "split", "joined"
+LEAST = math.log(0.002)  # a reading whose odds cannot reach this has none
+
+Features = dict[str, float]
+
+# python -m scripts.misreads fit
+WEIGHTS: Features = {
+    "exact": 1.423,
+    "exact: commoner neighbour": -0.875,
+    "exact: confidence": 4.57,
+    "exact: no confidence": 3.917,
+    "exact: part of a broken word": -7.009,
+    "exact: rareness": 1.748,
+    "exact: shortness": -0.415,
+    "joined": -2.917,
+    "joined: rareness": 3.094,
+    "joined: rest ÷ reading": 0.529,
+    "joined: token ÷ reading": 0.018,
+    "near": 2.221,
+    "near: edits": 0.605,
+    "near: edits ÷ length": -6.126,
+    "near: letters added": 0.333,
+    "near: letters lost": -1.451,
+    "near: only the ending": -1.065,
+    "near: other ending": -0.093,
+    "near: rareness": 2.326,
+    "near: token is absent": 2.221,
+    "near: token ÷ reading": 0.618,
+    "other: confidence": -5.913,
+    "other: no confidence": -4.957,
+    "other: part of a broken word": -1.348,
+    "split": 3.82,
+    "split: rareness": 2.809,
+    "split: shortness": -0.695,
+    "split: token ÷ reading": 0.501,
+}
+
+
+def exact(token: str, count: int, rival: int) -> Features:
+    """`rival` is the count of the commonest token that is one edit away."""
+    return {
+        "exact": 1,
+        "exact: shortness": 4 / max(len(token), 3),
+        "exact: rareness": 1 / count,
+        "exact: commoner neighbour": min(math.log(max(rival / count, 1)), 4),
+    }
+
+
+def _counts(kind: str, of_token: int, of_reading: int) -> Features:
+    return {
+        kind: 1,
+        f"{kind}: token ÷ reading": max(min(math.log((of_token + 0.5) / of_reading), 3), -7),
+        f"{kind}: rareness": 1 / of_reading,
+    }
+
+
+def near(token: str, read: str, edits: int, of_token: int, of_reading: int) -> Features:
+    """A long s that was read as f is no edit, and is no rarer for being common."""
+    features = _counts(NEAR, of_token, of_reading if edits else min(of_reading, of_token + 1))
+    features["near: token is absent"] = of_token == 0
+    features["near: edits"] = edits
+    features["near: edits ÷ length"] = 4 * edits / len(token)
+    features["near: letters added"] = max(len(read) - len(token), 0)
+    features["near: letters lost"] = max(len(token) - len(read), 0)
+    features["near: other ending"] = edits and token[-2:] != read[-2:]
+    features["near: only the ending"] = edits and token[:-2] == read[: len(token) - 2]
+    return features
+
+
+def split(parts: tuple[str, ...], of_token: int, of_rarer_part: int) -> Features:
+    return _counts(SPLIT, of_token, of_rarer_part) | {"split: shortness": 4 / len("".join(parts))}
+
+
+def joined(of_token: int, of_reading: int, of_rest: int) -> Features:
+    """The rest of the reading is a token too."""
+    commoner = min(math.log(of_rest / of_reading), 6)
+    return _counts(JOINED, of_token, of_reading) | {"joined: rest ÷ reading": commoner}
+
+
+def of_word(kind: str, confidence: float, is_part: bool) -> Features:
+    """What `odds` leaves to the search. A confidence of 1 stands for none."""
+    group = EXACT if kind == EXACT else "other"
+    scored = (
+        {f"{group}: confidence": confidence} if confidence < 1 else {f"{group}: no confidence": 1}
+    )
+    return {**scored, f"{group}: part of a broken word": is_part}
+
+
+def log_odds(features: Features) -> float:
+    return sum([WEIGHTS.get(name, 0) * value for name, value in features.items()])
+
+
+def odds(kind: str, features: Features) -> Odds | None:
+    group = EXACT if kind == EXACT else "other"
+    base, slope = log_odds(features), WEIGHTS.get(f"{group}: confidence", 0)
+    if base + max(slope, 0) < LEAST and kind != EXACT:
+        return None
+    unscored = WEIGHTS.get(f"{group}: no confidence", 0)
+    return base, slope, unscored, WEIGHTS.get(f"{group}: part of a broken word", 0)

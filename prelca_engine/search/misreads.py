@@ -1,0 +1,120 @@
+"""Finds the tokens of an index that may be misreadings of a query's token."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from ..format.dictionary import AFTER_TERMS
+from ..format.postings import PostingList
+from . import misread_model as model
+from .automaton import PATTERN_LIMIT, Automaton
+from .lists import Lists
+from .meter import Meter
+
+SHORTEST = 3  # letters of a token, for which others are taken
+LEAD = 3  # letters of a word that has run into the token from the left
+REST = 12  # from the right
+COMMON = 100  # occurrences, as which a prefix or pattern counts
+
+
+class Misread(NamedTuple):
+    kind: str
+    read: tuple[str, ...]  # two tokens for a split word
+    features: model.Features
+    count: int  # of the reading in the index
+
+
+class Misreads:
+    """Counts are those of the whole index, so that its division into segments changes nothing."""
+
+    def __init__(self, segments: Sequence[Lists], meter: Meter) -> None:
+        self._segments, self._meter = segments, meter
+        self._found: dict[str, list[Misread]] = {}
+        self._counts: dict[str, int] = {}
+        self.entries: dict[tuple[int, str], PostingList] = {}  # by a segment's first document
+
+    def _note(self, lists: Lists, entry: PostingList) -> tuple[str, int]:
+        token = entry.term.decode(errors="replace")
+        self.entries[lists.segment.first, token] = entry
+        if lists.segment.removed:
+            return token, sum(1 for _ in lists.live(lists.of_entry(entry)))
+        return token, entry.postings
+
+    def count(self, token: str) -> int:
+        if token not in self._counts:
+            self._counts[token] = sum(
+                self._note(lists, entry)[1]
+                for lists in self._segments
+                for entry in lists.segment.look_up(token.encode())
+                if entry.postings
+            )
+        return self._counts[token]
+
+    def _fitting(self, automaton: Automaton) -> dict[str, int]:
+        """Tokens, each with its edits. Their counts are then known."""
+        counts: dict[str, int] = defaultdict(int)
+        edits = {}
+        for lists in self._segments:
+            segment = lists.segment
+            for page, places, each in automaton.walk(
+                segment.page_keys, segment.term_pages, segment.term_source
+            ):
+                self._meter.check()
+                for entry, distance in zip(segment.entries_at(page, places), each, strict=True):
+                    if entry.postings:
+                        token, count = self._note(lists, entry)
+                        counts[token], edits[token] = counts[token] + count, distance
+        self._counts |= counts
+        return {token: edits[token] for token in sorted(edits) if counts[token]}
+
+    def _starting_with(self, token: str) -> set[str]:
+        start = token.encode()
+        return {
+            term.decode(errors="replace")
+            for lists in self._segments
+            for term in lists.segment.terms(start, start + AFTER_TERMS)
+        }
+
+    def _others(self, token: str, near: dict[str, int]) -> Iterator[Misread]:
+        count, own = self.count, self.count(token)
+        for read, edits in near.items():
+            features = model.near(token, read, edits, own, count(read))
+            yield Misread(model.NEAR, (read,), features, count(read))
+        for parts in ((token[:at], token[at:]) for at in range(1, len(token))):
+            if rarer := count(parts[0]) and min(map(count, parts)):
+                yield Misread(model.SPLIT, parts, model.split(parts, own, rarer), rarer)
+        if len(token) > SHORTEST:
+            longer = self._starting_with(token) | self._fitting(Automaton(token, lead=LEAD)).keys()
+            for read in sorted(longer - near.keys()):
+                rest = (
+                    read.removeprefix(token) if read.startswith(token) else read.removesuffix(token)
+                )
+                if 0 < len(rest) <= REST and count(rest) and count(read):
+                    features = model.joined(own, count(read), count(rest))
+                    yield Misread(model.JOINED, (read,), features, count(read))
+
+    def of_token(self, token: str) -> list[Misread]:
+        if token not in self._found:
+            found = self._found[token] = []
+            near = {}
+            if SHORTEST <= len(token) <= PATTERN_LIMIT - LEAD:
+                edits = 1 if len(token) < 5 else 2 if len(token) < 8 else 3
+                near = self._fitting(Automaton(token, edits, long_s=True))
+                near.pop(token, None)
+                found += self._others(token, near)
+            if own := self.count(token):
+                rival = max((self.count(read) for read in near if near[read] < 2), default=0)
+                found.insert(0, Misread(model.EXACT, (token,), model.exact(token, own, rival), own))
+        return self._found[token]
+
+    def of_pair(self, first: str, second: str) -> list[Misread]:
+        """Two words of a phrase, read as one."""
+        both = self.count(first + second)
+        rarer, commoner = sorted([self.count(first), max(self.count(second), 1)])
+        features = model.joined(rarer, both, commoner) if both else {}
+        return [Misread(model.JOINED, (first + second,), features, both)] if both else []
+
+
+def as_read(pattern: str) -> Misread:
+    """Whatever fits a prefix or a pattern counts as a common token of its length."""
+    return Misread(model.EXACT, (pattern,), model.exact(pattern, COMMON, 0), COMMON)

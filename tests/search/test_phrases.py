@@ -6,18 +6,9 @@ import shutil
 
 import pytest
 from support import CASES, ROOT, close_to, hits, indexed, opened, page_oracle, write_files
-from support.scans import alto, equiv, page
+from support.scans import equiv, page, strings
 
 from prelca_indexer import add, build, compact, remove
-
-
-def strings(*lines):
-    def string(at, word):
-        text, _, score = word.partition(":")
-        return f'<String CONTENT="{text}" WC="{score}" HPOS="{at}" VPOS="1" WIDTH="1" HEIGHT="1"/>'
-
-    places = iter(range(10**6))
-    return alto(*("".join(string(next(places), w) for w in line.split()) for line in lines))
 
 
 def test_answers_worked_out_elsewhere(index_of):

@@ -28,3 +28,14 @@ def chances(index, words):
 
 def word(content, title=""):
     return f'<span class=ocrx_word title="{title}">{content}</span> '
+
+
+def strings(*lines):
+    """ALTO from words such as port:0.9, whose boxes are at x = 0, 1, 2 and so on."""
+
+    def string(at, word):
+        text, _, score = word.partition(":")
+        return f'<String CONTENT="{text}" WC="{score}" HPOS="{at}" VPOS="1" WIDTH="1" HEIGHT="1"/>'
+
+    places = iter(range(10**6))
+    return alto(*("".join(string(next(places), w) for w in line.split()) for line in lines))

@@ -1,0 +1,1 @@
+"""Fits the misread model to OCR output with its true text, and measures retrieval."""

@@ -8,6 +8,7 @@ from .hyphens import HYPHENS
 from .limits import PageMeter
 from .model import Line, Page, Reading, Word, box_of, release
 from .scales import FRACTION, Scale
+from .words import alto_line, attribute_values
 
 _BOX = ("HPOS", "VPOS", "WIDTH", "HEIGHT")
 _UNSURE = 9  # a character's CC goes from 0, for sure, to this
@@ -85,35 +86,23 @@ class _Words:
         return word
 
     def line(self, element: Any) -> Line:
-        words: Line = []
-        spaced = True
-        for child in element.iter("{*}String", "{*}HYP", "{*}SP"):
-            if child.tag.endswith("String"):
-                word = self._word(child)
-                if not spaced and _are_rivals(words[-1], word, element):
-                    words[-1].readings += word.readings
-                    words[-1].hyphenated |= word.hyphenated
-                else:
-                    words.append(word)
-            elif words and child.tag.endswith("HYP"):
-                words[-1].hyphenated = True
-            spaced = not child.tag.endswith("String")
-        return words
+        return alto_line(element, self._scale.scores, self._word, _are_rivals)
 
 
 def pages(chunks: Iterator[bytes], warnings: dict[str, str]) -> Iterator[Page]:
     image, by_tesseract = None, False
     scale, meter = Scale("WC", FRACTION, warnings), PageMeter()
     tags = ("{*}Page", "{*}sourceImageInformation", "{*}softwareName")
-    for _, element in parse(map(meter.count, chunks), ("end",), tags=tags):
+    for _, element in parse(map(meter.count, chunks), ("end",), tags=tags, keep_blanks=False):
         if element.tag.endswith("softwareName"):
             by_tesseract |= (element.text or "").strip().lower().startswith("tesseract")
         elif not element.tag.endswith("Page"):
             image = element.findtext("{*}fileName", "").strip() or None
         else:
-            scores = element.xpath(".//@WC", smart_strings=False)
+            scores = attribute_values(element, b"WC")
             scale.look_at(scores)
             scale.look_for_tesseract(set(scores), by_tesseract)
+            scale.learn(scores)
             words = _Words(element, scale)
             blocks: dict[Any, list[Line]] = {}
             for line in element.iter("{*}TextLine"):

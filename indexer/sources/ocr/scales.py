@@ -1,6 +1,8 @@
 """The scale of a file's confidences. Engines depart from their formats, each in its own way."""
 
+import contextlib
 import re
+from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
@@ -22,15 +24,20 @@ class Scale:
     def __init__(self, name: str, stated: str, warnings: dict[str, str]) -> None:
         self._name, self._stated, self._warnings = name, stated, warnings
         self.scale, self._decided = stated, False
-        self._scores: dict[str | None, float | None] = {}
+        self.scores: dict[str | None, float | None] = {}  # of the values met on this page
 
-    def look_at(self, page: Iterable[str]) -> None:
-        """Takes all of a page's values, before any is read."""
-        self._scores.clear()
+    def look_at(self, page: Iterable[str] | dict[str, int]) -> None:
+        """Takes all of a page's values or their counts, before any is read."""
+        self.scores.clear()
         if self._decided:
             return
-        values = [value for text in page for value in numbers([text.replace(",", ".")])]
-        above, below = sum(v > 1 + ROUNDING for v in values), sum(0 < v < 1 for v in values)
+        counts = [
+            (value, n)
+            for text, n in Counter(page).items()
+            for value in numbers([text.replace(",", ".")])
+        ]
+        above = sum(n for value, n in counts if value > 1 + ROUNDING)
+        below = sum(n for value, n in counts if 0 < value < 1)
         if above or below:
             self._decided = True
             self.scale = PERCENT if above >= (1 if self._stated == PERCENT else below) else FRACTION
@@ -54,11 +61,17 @@ class Scale:
             f"has {self._stated}."
         )
 
+    def learn(self, page: Iterable[str]) -> None:
+        """Fills `scores`. A bad value is left for its element, which the error names."""
+        for text in page:
+            with contextlib.suppress(SourceError):
+                self.score(None, text)
+
     def score(self, element: Any, text: str | None) -> float | None:
         """None for no confidence, which some engines write as a negative one."""
-        if text not in self._scores:
-            self._scores[text] = self._parsed(element, (text or "").strip())
-        return self._scores[text]
+        if text not in self.scores:
+            self.scores[text] = self._parsed(element, (text or "").strip())
+        return self.scores[text]
 
     def _parsed(self, element: Any, text: str) -> float | None:
         most, value = 100 if self.scale == PERCENT else 1, numbers([text])
@@ -72,6 +85,6 @@ class Scale:
             return parse_probability(text if most == 1 or "%" in text else f"{text}%")
         except SourceError:
             raise SourceError(
-                f"line {element.sourceline}: the confidence {text[:40]!r} is not a number from 0 "
+                f"line {getattr(element, 'sourceline', 0)}: the confidence {text[:40]!r} is not a number from 0 "
                 f"to {most}. Correct it, or pass over such files with --skip-bad"
             ) from None

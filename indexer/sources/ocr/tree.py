@@ -1,5 +1,6 @@
 """Writes pages as a p-document: an IND of pages, then blocks, lines and words."""
 
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -12,9 +13,12 @@ from prelca_engine.format.unicode import TOKENIZER
 from .hyphens import HYPHENS, clean, first_word, is_broken, stem, with_whole
 from .limits import MOST_PAGE_WORDS, too_large
 from .model import Line, Page, Reading, Word
+from .words import write_plain
 
 FLOOR = 0.01  # so that every reading can be found
 MOST_PARTS = 4  # after the first, of one broken word
+
+_LONE_HYPHENS = frozenset(HYPHENS)
 
 Chance = tuple[str, float]
 
@@ -49,10 +53,14 @@ def chances(readings: Sequence[Reading]) -> list[Chance]:
 
 def _last_word(line: Line) -> Word:
     """Some tools make a word of the hyphen. Then the word before it is the last, and broken."""
-    if len(line) > 1 and line[-1].readings[0].text in set(HYPHENS):
+    if len(line) > 1 and line[-1].readings[0].text in _LONE_HYPHENS:
         line[-2].hyphenated |= is_broken(line[-2].readings[0].text + "-")
         return line[-2]
     return line[-1]
+
+
+def _goes_on(word: Word) -> bool:
+    return word.hyphenated or any([is_broken(text) for text, _ in word.readings])
 
 
 def _completed(word: Word, text: str, rest: str) -> str:
@@ -99,15 +107,19 @@ def write_page(writer: EventWriter, page: Page) -> None:
     ]
     if sum(len(line) for block in blocks for line in block) > MOST_PAGE_WORDS:
         raise too_large(f"{MOST_PAGE_WORDS:,} words")
-    rests = _rests([line for block in blocks for line in block])
+    lines = [line for block in blocks for line in block]
+    lasts = list(map(_last_word, lines))
+    rests = _rests(lines) if any(map(_goes_on, lasts)) else itertools.repeat(NO_REST)
+    ends = zip(lasts, rests, strict=False)
     writer.open_silent("page", page_note(page.image, page.box))
     for block in filter(None, blocks):
         writer.open_silent("block")
         for line in block:
             writer.open_silent("line")
-            last, rest = _last_word(line), next(rests)
+            last, rest = next(ends)
             for word in line:
-                _write_word(writer, word, rest if word is last else NO_REST)
+                if (word is last and _goes_on(word)) or not write_plain(writer, word, FLOOR):
+                    _write_word(writer, word, rest if word is last else NO_REST)
             writer.close()
         writer.close()
     writer.close()

@@ -70,6 +70,7 @@ def parse(
     *,
     tags: tuple[str, ...] | None = None,
     keep_comments: bool = False,
+    keep_blanks: bool = True,
     between: Callable[[], object] = lambda: None,
 ) -> Iterator[tuple[str, Any]]:
     """Yields iterparse's events.
@@ -89,7 +90,7 @@ def parse(
         no_network=True,
         huge_tree=False,
         recover=False,
-        remove_blank_text=False,
+        remove_blank_text=not keep_blanks,
         remove_comments=not keep_comments,
         remove_pis=False,
         strip_cdata=True,

@@ -82,3 +82,22 @@ def test_a_word_is_spelled_from_its_glyphs_where_nothing_else_has_it(index_of):
 
 def test_joined_hocr_files_are_all_read(index_of):
     assert list(hits(index_of(hocr(word("a")) * 3), "a", within="page")) == ["1.1", "1.2", "1.3"]
+
+
+def test_a_plain_word_is_read_as_any_other(index_of):
+    """An attribute in a namespace, or a box that is not whole, takes the long way."""
+
+    def read(more, fraction):
+        texts = ["a", "b-", "é,", " c", "d\u00a0e", ""]
+        lines = [
+            "".join(
+                f'<String CONTENT="{text}" WC="{score}" HPOS="{at}{fraction}" VPOS="0" '
+                f'WIDTH="0{at * 499}" HEIGHT="999999999"{more}/>'
+                for at, text in enumerate(texts[:size])
+            )
+            for size, score in [(6, "0"), (2, "0.5"), (1, "-1"), (3, "1")]
+        ]
+        (hit,) = index_of(alto(*lines)).search("a|b|e|c|d", within="page")
+        return hit.xml(), hit.boxes
+
+    assert read("", "") == read(' xml:lang="en"', ".0") and len(read("", "")[1]) == 5

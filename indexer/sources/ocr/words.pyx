@@ -1,0 +1,153 @@
+"""The loops over a page's words. Most words are plain, and those take no Python code."""
+
+cimport lxml.includes.etreepublic as etree
+from libc.stdint cimport uint8_t
+from libc.string cimport strcmp
+from lxml.includes.tree cimport XML_ELEMENT_NODE, xmlAttr, xmlNode
+
+from prelca_engine.format.events cimport EventWriter
+from prelca_engine.format.nodes cimport TEXT, Event, Text, blank_event
+
+from .model import Reading, Word
+
+cdef extern from *:
+    """
+    #pragma weak xmlFreeDoc
+    """
+
+etree.import_lxml__etree()
+
+cdef enum:
+    MOST_DIGITS = 9  # of a plain word's coordinate
+
+cdef object new_tuple = tuple.__new__, new_object = object.__new__
+
+
+cdef inline bint is_named(const void* name, const char* wanted) noexcept:
+    return (<const char*>name)[0] == wanted[0] and strcmp(<const char*>name, wanted) == 0
+
+
+cdef inline const char* value_of(const xmlAttr* attribute) noexcept:
+    if attribute.children == NULL:
+        return ""
+    return <const char*>attribute.children.content
+
+
+cdef inline xmlNode* following(xmlNode* node, const xmlNode* top) noexcept:
+    """In document order, below `top`."""
+    if node.type == XML_ELEMENT_NODE and node.children != NULL:
+        return node.children
+    while node != top and node.next == NULL:
+        node = node.parent
+    return NULL if node == top else node.next
+
+
+def attribute_values(etree._Element element not None, const char* name):
+    """How often the attribute has each value, in the element and below."""
+    cdef xmlNode* node = element._c_node
+    cdef xmlAttr* attribute
+    cdef dict counts = {}
+    while node != NULL:
+        attribute = node.properties if node.type == XML_ELEMENT_NODE else NULL
+        while attribute != NULL:
+            if is_named(attribute.name, name):
+                value = value_of(attribute).decode("utf-8")
+                counts[value] = counts.get(value, 0) + 1
+            attribute = attribute.next
+        node = following(node, element._c_node)
+    return counts
+
+
+cdef long whole_number(const char* text) noexcept:
+    """-1 for anything else."""
+    cdef long value = 0
+    cdef int size = 0
+    while c'0' <= text[size] <= c'9' and size < MOST_DIGITS:
+        value, size = 10 * value + text[size] - c'0', size + 1
+    return value if size and not text[size] else -1
+
+
+cdef object plain_word(const xmlNode* node, dict scores):
+    """A String with one reading, a known score and whole coordinates; else None."""
+    cdef const xmlAttr* attribute = node.properties
+    cdef long x = -1, y = -1, width = -1, height = -1
+    cdef str text = None, score = None
+    while attribute != NULL:
+        if is_named(attribute.name, b"CONTENT"):
+            text = value_of(attribute).decode("utf-8")
+        elif is_named(attribute.name, b"WC"):
+            score = value_of(attribute).decode("utf-8")
+        elif is_named(attribute.name, b"HPOS"):
+            x = whole_number(value_of(attribute))
+        elif is_named(attribute.name, b"VPOS"):
+            y = whole_number(value_of(attribute))
+        elif is_named(attribute.name, b"WIDTH"):
+            width = whole_number(value_of(attribute))
+        elif is_named(attribute.name, b"HEIGHT"):
+            height = whole_number(value_of(attribute))
+        if attribute.ns != NULL or is_named(attribute.name, b"SUBS_TYPE"):
+            return None
+        attribute = attribute.next
+    if node.children != NULL or not text or min(x, y, width, height) < 0 or scores.get(score) is None:
+        return None
+    for character in text:
+        if character.isspace():
+            return None
+    word = new_object(Word)
+    word.readings = [new_tuple(Reading, (text, scores[score]))]
+    word.box = (x, y, width, height)
+    return word
+
+
+def alto_line(etree._Element line not None, dict scores not None, read, are_rivals):
+    """A TextLine's words. `read` takes a String that is not plain."""
+    cdef xmlNode* node = line._c_node
+    cdef bint spaced = True
+    cdef list words = []
+    while node != NULL:
+        if node.type != XML_ELEMENT_NODE:
+            pass
+        elif is_named(node.name, b"String"):
+            word = plain_word(node, scores)
+            if word is None:
+                word = read(etree.elementFactory(line._doc, node))
+            if not spaced and word.box == words[-1].box and are_rivals(words[-1], word, line):
+                words[-1].readings += word.readings
+                words[-1].hyphenated |= word.hyphenated
+            else:
+                words.append(word)
+            spaced = False
+        elif is_named(node.name, b"SP") or is_named(node.name, b"HYP"):
+            spaced = True
+            if words and node.name[0] == c'H':
+                words[-1].hyphenated = True
+        node = following(node, line._c_node)
+    return words
+
+
+def write_plain(EventWriter writer not None, word, double floor):
+    """Writes a word that has one reading and no other form, if its box is in whole numbers."""
+    cdef uint8_t[4 * (MOST_DIGITS + 1)] note
+    cdef size_t start = sizeof(note)
+    cdef list readings = word.readings
+    cdef double number
+    cdef long digits
+    if len(readings) != 1 or word.box is None or word.whole or word.expansion:
+        return False
+    for number in reversed(word.box[:4]):
+        if not 0 <= number < 1e9 or number != <long>number:
+            return False
+        digits, start = <long>number, start - 1
+        note[start] = c' '
+        while True:
+            start -= 1
+            note[start], digits = c'0' + digits % 10, digits // 10
+            if not digits:
+                break
+    text, score = readings[0]
+    cdef bytes letters = text.replace("\0", " ").encode("utf-8", "replace")
+    cdef Event event = blank_event(TEXT, 1 if score is None else max(<double>score, floor))
+    event.text = Text(letters, len(letters))
+    event.note = Text(&note[start], sizeof(note) - start - 1)
+    writer.add(&event, None)
+    return True

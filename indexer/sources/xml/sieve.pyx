@@ -8,7 +8,9 @@ cimport cython
 from libc.stdint cimport uint8_t, uint64_t
 from libc.stdlib cimport calloc, free
 
-from prelca_engine.format.buffers cimport Buffer, as_bytes, release, reserve, scattered
+from prelca_engine.format.buffers cimport (
+    Buffer, as_bytes, put, put_byte, release, scattered,
+)
 from prelca_engine.format.tokens cimport starts_in_any_case as starts
 
 from prelca_engine.errors import SourceError
@@ -29,6 +31,10 @@ TOO_MANY_ATTRIBUTES = f"an element has more than the limit of {MOST_ATTRIBUTES:,
 cdef uint8_t[256] SPECIAL  # bytes that may matter outside a tag
 for special in [*range(9), 11, 12, *range(14, 32), *b"<&\"'-]?\xef"]:
     SPECIAL[special] = True
+
+cdef uint8_t[256] IN_NAME
+for special in set(range(33, 256)) - set(b"\"'/=>"):
+    IN_NAME[special] = True
 
 
 cdef inline bint is_forbidden(uint64_t point) noexcept:
@@ -82,30 +88,35 @@ cdef class Sieve:
         cdef const uint8_t* at = start
         cdef const uint8_t* end = start + (len(data) if last else max(len(data) - LOOKAHEAD, 0))
         cdef size_t size
-        reserve(&self.out, len(data) + 1)
-        cdef uint8_t* out = self.out.data
-        self.at_prolog = False
+        cdef const uint8_t* copied = start
+        cdef uint64_t name
+        self.out.size, self.at_prolog = 0, False
         while at < end:
-            if self.state != TAG and not SPECIAL[at[0]]:
-                out[0] = at[0]
-                out, at = out + 1, at + 1
+            if self.state == TAG:
+                name = self.name
+                while IN_NAME[at[0]] and at < end:
+                    name, at = name * 257 + at[0], at + 1
+                self.name = name
+            else:
+                while not SPECIAL[at[0]]:
+                    at += 1
+            if at >= end:
+                at = end
             elif SPECIAL[at[0]] and (size := self.forbidden(at)):
                 self.controls += 1
-                out[0] = c' '
-                out, at = out + 1, at + size
+                put(&self.out, copied, at - copied)
+                put_byte(&self.out, c' ')
+                at = copied = at + size
             elif self.state == TAG:
-                self.in_tag(at[0])
-                out[0] = at[0]
-                out, at = out + 1, at + 1
+                self.in_tag(at)
+                at += 1
+            elif size := self.step(at):
+                at += size
             else:
-                size = self.step(at)
-                if size == 0:
-                    self.at_prolog = True
-                    break
-                while size:
-                    out[0] = at[0]
-                    out, at, size = out + 1, at + 1, size - 1
-        return as_bytes(self.out.data, out - self.out.data), at - start
+                self.at_prolog = True
+                break
+        put(&self.out, copied, at - copied)
+        return as_bytes(self.out.data, self.out.size), at - start
 
     def look_over(self, bytes entity not None):
         """Sifts an entity's text, before the document, for the limits and the watched names."""
@@ -120,10 +131,10 @@ cdef class Sieve:
             return 3 * (at[1] == 0xBF and at[2] >= 0xBE)
         return is_forbidden(at[0])
 
-    cdef inline int in_tag(self, uint8_t byte) except -1:
-        if byte > c'>' or (byte > c' ' and byte not in b"\"'/=>"):
-            self.name = self.name * 257 + byte
-        elif self.name:
+    cdef inline int in_tag(self, const uint8_t* at) except -1:
+        """Follows a byte that is in no name."""
+        cdef uint8_t byte = at[0]
+        if self.name:
             self.count_name()
         if byte == c'>':
             self.state = TEXT
@@ -166,7 +177,7 @@ cdef class Sieve:
         if at[1] not in b"!?":
             self.state = TAG
             self.closing = at[1] == c'/'
-            self.attributes = self.outside = 0
+            self.attributes = self.outside = self.before = 0
             return 1
         if starts(at, b"<![cdata["):
             self.state = CDATA

@@ -3,8 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar, overload
 
-from .search.ranking import Ranking
-from .search.run import Search, Stats
+from .search.run import Search
 from .views import scan
 from .views.found import Found
 from .views.marks import plain
@@ -131,11 +130,12 @@ class Hit:
 class Results(Sequence[Hit]):
     """Hits, best first. They keep their snapshot of the index alive."""
 
-    def __init__(self, search: Search, ranking: Ranking, stats: Stats, narrowed: list[str]) -> None:
-        self.stats = stats
+    def __init__(
+        self,
+        search: Search,
+    ) -> None:
         self._search = search
-        self._ranking = ranking
-        self._narrowed = narrowed
+        self._ranking, self.stats = search.run()
 
     def __len__(self) -> int:
         return len(self._ranking)
@@ -173,7 +173,7 @@ class Results(Sequence[Hit]):
         """Advice for a person: an absent keyword, close spellings, an unknown element name."""
         from .views.advice import notes
 
-        return notes(self._search, not self, self._narrowed)
+        return notes(self._search, not self)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Results | list | tuple):

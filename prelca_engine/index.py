@@ -7,7 +7,8 @@ from .errors import PrelcaError, QueryError
 from .format.pdewey import dewey, steps
 from .hits import Results
 from .search.lists import Lists
-from .search.query import parse_keyword
+from .search.options import Options, element_names
+from .search.query import parse_keyword, parse_query
 from .search.run import Search, lists_of
 from .segments.segment import Document
 from .segments.snapshot import Snapshot
@@ -59,16 +60,49 @@ class Index:
         no_root: bool = False,
         full_scan: bool = False,
         misreads: bool = False,
+        text_only: bool = False,
+        documents: str | None = None,
         timeout: float | None = None,
     ) -> Results:
         """The likeliest fragments that hold all the keywords; see docs/searching.md.
 
         Each item of `keywords` is one keyword. A single string is split at spaces outside quotes.
         """
-        search = Search(self._current(), keywords, semantics, within, misreads)
-        ranking, stats = search.run(top, min_probability, no_root, full_scan, timeout)
-        narrowing = {"--within": within, "--min-probability": min_probability, "--no-root": no_root}
-        return Results(search, ranking, stats, [name for name in narrowing if narrowing[name]])
+        snapshot = self._current()
+        options = Options(
+            semantics, top, min_probability, element_names(within), no_root, full_scan, misreads,
+            text_only, documents, timeout,
+        )  # fmt: skip
+        return Results(
+            Search(snapshot, parse_query(keywords, snapshot.tokenizer), options.checked())
+        )
+
+    def query(
+        self,
+        text: str,
+        semantics: str = "elca",
+        *,
+        top: int | None = 10,
+        min_probability: float = 0.0,
+        within: str | Iterable[str] | None = None,
+        no_root: bool = False,
+        full_scan: bool = False,
+        misreads: bool = False,
+        text_only: bool = False,
+        documents: str | None = None,
+        timeout: float | None = None,
+    ) -> Results:
+        """As `search`, in the query language: OR, NOT, fields and patterns. See docs/queries.md."""
+        from .search.language import parse_language
+
+        snapshot = self._current()
+        options = Options(
+            semantics, top, min_probability, element_names(within), no_root, full_scan, misreads,
+            text_only, documents, timeout,
+        )  # fmt: skip
+        return Results(
+            Search(snapshot, parse_language(text, snapshot.tokenizer), options.checked())
+        )
 
     def postings(self, keyword: str) -> Iterator[Posting]:
         """The nodes that directly hold a keyword, in Dewey order."""
@@ -107,7 +141,7 @@ class Index:
 
     def info(self) -> dict[str, Any]:
         """Totals, and how many elements have each name, the commonest first."""
-        from .views.vocabulary import element_names
+        from .views import vocabulary
 
         snapshot = self._current()
         return {
@@ -116,7 +150,7 @@ class Index:
             "tokenizer": snapshot.tokenizer.number,
             "unicode": snapshot.tokenizer.unicode,
             **snapshot.totals(),
-            "elements": dict(element_names(snapshot).most_common()),
+            "elements": dict(vocabulary.element_names(snapshot).most_common()),
         }
 
     def check(self) -> None:

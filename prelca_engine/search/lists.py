@@ -5,20 +5,22 @@ import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from ..format.dictionary import AFTER_TERMS, ELEMENT_MARK, LINK_MARK, SILENT_MARK
+from ..format.dictionary import AFTER_TERMS, ATTRIBUTE_MARK, ELEMENT_MARK, LINK_MARK, SILENT_MARK
 from ..format.postings import PostingList
 from ..format.shelf import Source
 from ..format.tokens import Tokenizer
 from ..segments.segment import View
+from .automaton import Automaton
 from .cursors import AnyCursor, Cursor, ListCursor, PhraseCursor
 from .matcher import Matcher
 from .meter import Meter
-from .node_sets import Bitmap, BitmapCursor, RangeCursor
+from .node_sets import Bitmap, BitmapCursor, FieldCursor, RangeCursor
 from .query import Keyword, Member
 from .spill import spilled
 
 FEW = 16  # lists, which are merged as they are read; more are first gathered in a bitmap
 FAN_IN = 2048  # no more lists than this are open at once for their places
+FIELD_MARKS = (ELEMENT_MARK, SILENT_MARK, ATTRIBUTE_MARK)
 END = (1 << 32) - 1
 
 Selection = list[tuple[int, Sequence[int]]]  # pages of the dictionary, and places in them
@@ -42,8 +44,10 @@ def union(members: Sequence[NodeList]) -> NodeList:
 class Lists:
     """Finds lists in one segment, for one search. All are found before any is opened."""
 
-    def __init__(self, view: View, tokenizer: Tokenizer, meter: Meter) -> None:
-        self.view, self.segment = view, view.segment
+    def __init__(
+        self, view: View, tokenizer: Tokenizer, meter: Meter, text_only: bool = False
+    ) -> None:
+        self.view, self.segment, self._text_only = view, view.segment, text_only
         self._tokenizer, self._meter = tokenizer, meter
 
     def of_entry(self, entry: PostingList, placed: bool = False) -> NodeList:
@@ -72,6 +76,17 @@ class Lists:
         first = list(itertools.islice(lists, FAN_IN + 1))
         return union(first) if len(first) <= FAN_IN else self._merged([*first, *lists])
 
+    def in_fields(self, nodes: NodeList, fields: Sequence[str]) -> NodeList:
+        if not (fields and nodes.size):
+            return nodes
+        view, names = self.view, self.of_names(fields[:1], FIELD_MARKS)
+        inner = self.in_fields(nodes, fields[1:])
+        if not names.size:
+            return NOTHING
+        return NodeList(
+            inner.size, lambda m: FieldCursor(inner.open(m), names.open(m), view.tree(), m)
+        )
+
     def _of_member(self, member: Member) -> list[NodeList]:
         names: set[bytes] = set()
         if len(member.tokens) > 1:
@@ -85,9 +100,18 @@ class Lists:
             found = list(self._in_texts(self.segment.look_up(member.tokens[0].encode()), names))
         else:
             found = self._selected(self._select(member), names)
+        if member.fields:
+            return [self.in_fields(self._any(found), member.fields)]
+        if self._text_only or not names:
+            return found
         return found + [self.of_entry(e) for name in names for e in self.segment.look_up(name)]
 
     def _select(self, member: Member) -> Selection:
+        segment = self.segment
+        if member.edits is not None:
+            automaton = Automaton(member.tokens[0], member.edits)
+            found = automaton.walk(segment.page_keys, segment.term_pages, segment.term_source)
+            return [(page, places) for page, places, _ in found]
         start = member.tokens[-1].encode()
         return list(self.segment.select(start, start + AFTER_TERMS))
 

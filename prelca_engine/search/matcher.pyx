@@ -5,6 +5,7 @@ from libc.stdint cimport uint8_t, uint32_t
 from libc.string cimport memcmp, memset
 
 from prelca_engine.format.tokens cimport Scan, Token, Tokenizer, begin, end_scan, tokens_of
+from prelca_engine.search.automaton cimport Automaton
 
 cdef enum:
     BATCH = 64
@@ -16,10 +17,13 @@ cdef class _Step:
 
     cdef bytes token
     cdef bint prefix
+    cdef Automaton pattern
     cdef _Step following
     cdef int keyword
 
     cdef inline bint takes(self, const uint8_t* letters, Py_ssize_t size) except -1:
+        if self.pattern is not None:
+            return self.pattern.takes(letters, size)
         return (size == len(self.token) or (self.prefix and size > len(self.token))) and memcmp(
             letters, <const char*>self.token, len(self.token)) == 0
 
@@ -39,6 +43,8 @@ cdef class Matcher:
                 for at in reversed(range(len(member.tokens))):
                     step = _Step()
                     step.token, step.prefix = member.tokens[at].encode(), not member.is_exact(at)
+                    if member.edits is not None:
+                        step.pattern = Automaton(member.tokens[at], member.edits)
                     step.following, step.keyword, following = following, which, step
                 self.starts.append(step)
 

@@ -21,7 +21,7 @@ class Misread(NamedTuple):
     kind: str
     read: tuple[str, ...]  # two tokens for a split word
     features: model.Features
-    count: int  # of the reading in the index
+    times: int  # that the index has the reading
 
 
 class Misreads:

@@ -1,6 +1,7 @@
 from collections.abc import Iterable
 
 from ..format.dictionary import ShortLists
+from ..format.skeleton import Tree
 from .cursors import Cursor
 from .meter import Meter
 
@@ -14,3 +15,6 @@ class BitmapCursor(Cursor):
 
 class RangeCursor(Cursor):
     def __init__(self, ranges: bytes) -> None: ...
+
+class FieldCursor(Cursor):
+    def __init__(self, inner: Cursor, names: Cursor, tree: Tree, meter: Meter) -> None: ...

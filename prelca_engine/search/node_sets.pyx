@@ -1,14 +1,14 @@
-"""Cursors over sets of nodes that are no stored list: a wide union, and ranges."""
+"""Cursors over sets of nodes that are no stored list: a wide union, ranges, and a field."""
 
 cimport cython
 from libc.stdint cimport uint8_t, uint64_t
 from libc.stdlib cimport calloc, free
 
-from prelca_engine.format.buffers cimport Reader, malformed, reader_over, take_varint
+from prelca_engine.format.buffers cimport Buffer, Reader, malformed, reader_over, take_varint
 from prelca_engine.format.dictionary cimport Extent, ShortLists
-from prelca_engine.format.skeleton cimport END, Number
+from prelca_engine.format.skeleton cimport END, Bone, Number, Tree
 from prelca_engine.search.cursors cimport Cursor, seek
-from prelca_engine.search.meter cimport Meter
+from prelca_engine.search.meter cimport Meter, spend
 
 cdef enum:
     WORD = 64
@@ -106,3 +106,36 @@ cdef class RangeCursor(Cursor):
             self.at += 2
         self.node = max(self.at[0], target) if self.at < self.end else END
         return 0
+
+
+@cython.final
+cdef class FieldCursor(Cursor):
+    """The nodes of a cursor that are in the subtree of a node of `names`."""
+
+    cdef Cursor inner, names
+    cdef Tree tree
+    cdef Meter meter
+    cdef Number covered  # the end of the last such subtree
+
+    def __cinit__(self, Cursor inner not None, Cursor names not None, Tree tree not None,
+                  Meter meter not None):
+        self.inner, self.names, self.tree, self.meter = inner, names, tree, meter
+        self.sure = inner.sure
+
+    cdef int move(self, Number target) except -1 nogil:
+        cdef Bone above
+        cdef int depth
+        while seek(self.inner, target) != END and self.inner.node >= self.covered:
+            spend(self.meter, 1)
+            for depth in range(self.tree.path_to(self.inner.node)):
+                self.tree.step(self.inner.node, depth, &above)
+                if seek(self.names, above.node) == above.node:
+                    self.covered = above.end
+                if self.names.node == above.node or self.names.node > self.inner.node:
+                    break
+            target = self.names.node
+        self.node = self.inner.node
+        return 0
+
+    cdef int places(self, Buffer* out) except -1 nogil:
+        return self.inner.places(out)

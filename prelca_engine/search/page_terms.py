@@ -1,6 +1,6 @@
 """A query's terms in one segment's recognised text, for the finder of occurrences."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from . import misread_model as model
@@ -8,7 +8,7 @@ from .lists import Lists, NodeList
 from .meter import Meter
 from .misreads import Misread, Misreads, as_read
 from .occurrences import Finder, Odds
-from .query import Keyword, Member
+from .query import Member, Query
 
 LONGEST_JOINED = 8  # tokens of a phrase in which two may have run together
 
@@ -43,15 +43,13 @@ def _spellings(member: Member, misreads: bool) -> Iterator[list[Member]]:
 
 
 class PageTerms:
-    def __init__(
-        self, lists: Lists, keywords: Sequence[Keyword], misreads: Misreads | None
-    ) -> None:
-        self._lists, self._count, self.misreads = lists, len(keywords), misreads
+    def __init__(self, lists: Lists, query: Query, misreads: Misreads | None) -> None:
+        self._lists, self._count, self.misreads = lists, len(query.keywords), misreads
         self.readings: list[Reading] = []
         self._members: list[tuple[int, list[int]]] = []
         terms: dict[Member, int] = {}
-        for bit, keyword in enumerate(keywords):
-            for member in keyword.members:
+        for bit, keyword in enumerate([*query.keywords, None, query.unwanted]):  # as a table's bits
+            for member in keyword.members if keyword else ():
                 for parts in _spellings(member, misreads is not None):
                     self._members.append(
                         (1 << bit, [terms.setdefault(p, len(terms)) for p in parts])
@@ -62,10 +60,18 @@ class PageTerms:
                 value = values.setdefault(part.tokens, len(values) + 1)
                 self.readings += self._misreadings(misreads, term, part, value)
             else:
-                own = misreads and as_read(part.tokens[0])
+                own = as_read(part.tokens[0]) if misreads else None
                 odds = own and model.odds(own.kind, own.features)
                 self.readings.append(
-                    Reading(term, part, lists.of_token(part, 0, set()), None, 0, odds, own)
+                    Reading(
+                        term,
+                        part,
+                        lists.in_fields(lists.of_token(part, 0, set()), part.fields),
+                        None,
+                        0,
+                        odds,
+                        own,
+                    )
                 )
 
     def _misreadings(
@@ -75,7 +81,11 @@ class PageTerms:
         for one in misreads.of_pair(*tokens) if tokens[1:] else misreads.of_token(tokens[0]):
             entries = [misreads.entries.get((lists.segment.first, token)) for token in one.read]
             if all(entries) and (odds := model.odds(one.kind, one.features)):
-                first, *second = (lists.of_entry(entry, True) for entry in entries if entry)
+                first, *second = (
+                    lists.in_fields(lists.of_entry(entry, True), part.fields)
+                    for entry in entries
+                    if entry
+                )
                 own = 0 if one.kind == model.EXACT else value
                 yield Reading(term, part, first, second[0] if second else None, own, odds, one)
 

@@ -12,22 +12,14 @@ from .merge import Merge
 from .meter import Meter
 from .misreads import Misreads
 from .node_sets import RangeCursor
+from .options import Options
 from .page_terms import PageTerms, Reading
 from .pages import Pages
-from .query import Keyword
+from .query import Query
 from .ranking import Ranking
 from .stack import Table
 
 PAGE, WORD = 1, 4  # their depths in recognised text
-
-
-class Aim(NamedTuple):
-    """Which nodes are hits."""
-
-    slca: bool
-    within: Sequence[str]
-    no_root: bool
-    full_scan: bool
 
 
 class Link(NamedTuple):
@@ -51,20 +43,21 @@ class Occurrence(NamedTuple):
 
 class Plan:
     def __init__(
-        self, lists: Lists, keywords: Sequence[Keyword], aim: Aim, misreads: Misreads | None = None
+        self, lists: Lists, query: Query, options: Options, misreads: Misreads | None = None
     ) -> None:
         self.segment = segment = lists.segment
         self.view = lists.view
-        self.lists, self._aim = lists, aim
-        self.keywords = [lists.of_keyword(keyword) for keyword in keywords]
-        self.within = lists.of_names(aim.within) if aim.within else None
+        self.lists, self._options = lists, options
+        self.keywords = [lists.of_keyword(keyword) for keyword in query.keywords]
+        self.unwanted = query.unwanted and lists.of_keyword(query.unwanted)
+        self.within = lists.of_names(options.within) if options.within else None
         self.pages = None
-        phrases = any(len(member.tokens) > 1 for keyword in keywords for member in keyword.members)
-        if segment.has_scans and segment.format > 1 and (phrases or misreads):
-            self.pages = PageTerms(lists, keywords, misreads)
+        if segment.has_scans and segment.format > 1 and (misreads or query.has_phrases):
+            self.pages = PageTerms(lists, query, misreads)
 
     def search(self, ranking: Ranking, meter: Meter) -> None:
-        slca, _, no_root, full_scan = self._aim
+        options = self._options
+        slca, no_root, full_scan = options.semantics == "slca", options.no_root, options.full_scan
         count = len(self.keywords)
         rarest_first = sorted(self.keywords, key=lambda nodes: nodes.size)
         only_pages = self.pages and self.segment.totals["dialects"].keys() <= set(OCR_DIALECTS)
@@ -75,7 +68,15 @@ class Plan:
 
         if (rarest_first[0].size or full_scan) and not only_pages:
             cursors = [nodes.open(meter) for nodes in rarest_first]
-            aimed(merge := Merge(self.view.tree(), meter, count, cursors, None))
+            aimed(
+                merge := Merge(
+                    self.view.tree(),
+                    meter,
+                    count,
+                    cursors,
+                    self.unwanted and self.unwanted.open(meter),
+                )
+            )
             merge.search(full_scan, self.pages is not None)
         if self.pages:
             aimed(pages := Pages(self.view.tree(), meter, count, self.pages.finder(meter)))
@@ -88,9 +89,9 @@ class Plan:
             pages = Pages(tree, meter, count, self.pages.finder(meter))
             page = tree.ancestors(node)[PAGE][0]
             return pages.table(page, node, tracked.number if tracked else -1)
-        unwanted = tracked and RangeCursor(
-            array("I", [tracked.holder, tracked.holder + 1]).tobytes()
-        )
+        unwanted = self.unwanted and self.unwanted.open(meter)
+        if tracked:
+            unwanted = RangeCursor(array("I", [tracked.holder, tracked.holder + 1]).tobytes())
         cursors = [nodes.open(meter) for nodes in self.keywords]
         return Merge(tree, meter, count, cursors, unwanted).table(node)
 

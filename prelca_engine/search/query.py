@@ -12,10 +12,10 @@ MOST_CHARACTERS = 20_000_000  # of a query: more than the longest token
 MOST_PHRASE_TOKENS = 1_000
 MOST_TOKENS = 10_000
 
-_TOO_LONG = (
+TOO_LONG = (
     f"the query is over the limit of {MOST_TOKENS:,} tokens or {MOST_CHARACTERS:,} characters"
 )
-_QUOTES = dict.fromkeys(map(ord, "“”„‟«»＂「」『』〝〞〟"), '"')
+QUOTES = dict.fromkeys(map(ord, "“”„‟«»＂「」『』〝〞〟"), '"')
 
 
 def _shown(text: str) -> str:
@@ -27,13 +27,17 @@ class Member(NamedTuple):
 
     tokens: tuple[str, ...]
     prefix: bool
+    edits: int | None = None  # for a lone token that is a pattern: 0, or how far it may be off
+    fields: tuple[str, ...] = ()  # names, under all of which it must stand
 
     def is_exact(self, at: int) -> bool:
-        return not self.prefix or at < len(self.tokens) - 1
+        return self.edits is None and (not self.prefix or at < len(self.tokens) - 1)
 
     def part(self, at: int) -> "Member":
         """One of its tokens."""
-        return self._replace(tokens=(self.tokens[at],), prefix=not self.is_exact(at))
+        return self._replace(
+            tokens=(self.tokens[at],), prefix=self.prefix and not self.is_exact(at)
+        )
 
 
 class Keyword(NamedTuple):
@@ -41,45 +45,73 @@ class Keyword(NamedTuple):
     members: tuple[Member, ...]
 
 
+class Query(NamedTuple):
+    keywords: list[Keyword]
+    unwanted: Keyword | None = None
+    literal: bool = True  # it came as plain keywords
+
+    @property
+    def members(self) -> list[Member]:
+        keywords = [*self.keywords, self.unwanted] if self.unwanted else self.keywords
+        return [member for keyword in keywords for member in keyword.members]
+
+    @property
+    def has_phrases(self) -> bool:
+        return any([len(member.tokens) > 1 for member in self.members])
+
+
+def members_of(text: str, prefix: bool, tokenizer: Tokenizer) -> list[Member]:
+    """Of a word or phrase; none if it has no token."""
+    tokens = tuple(tokenizer.tokenize(text))
+    if len(tokens) > MOST_PHRASE_TOKENS:
+        raise QueryError(f"a phrase is over the limit of {MOST_PHRASE_TOKENS:,} tokens")
+    # A word of several pieces may also stand as one.
+    if (
+        tokens
+        and not text.isascii()
+        and (joined := tuple(tokenizer.tokenize(text, True))) != tokens
+    ):
+        return [Member(tokens, prefix), Member(joined, prefix)]
+    return [Member(tokens, prefix)] if tokens else []
+
+
 def parse_keyword(text: str, tokenizer: Tokenizer) -> Keyword:
     if not isinstance(text, str):
         raise QueryError(f"a keyword is a string, not {text!r}")
     if len(text) > MOST_CHARACTERS or text.count("|") >= MOST_TOKENS:
-        raise QueryError(_TOO_LONG)
-    members: dict[Member, None] = {}
+        raise QueryError(TOO_LONG)
+    members: list[Member] = []
     for part in text.split("|"):
-        tokens = tuple(tokenizer.tokenize(part))
-        if len(tokens) > MOST_PHRASE_TOKENS:
-            raise QueryError(f"a phrase is over the limit of {MOST_PHRASE_TOKENS:,} tokens")
-        if not tokens:
+        if not (own := members_of(part, "*" in part, tokenizer)):
             where = " on each side of |" if "|" in text else ""
             raise QueryError(f"the keyword {_shown(text)} needs a letter or a digit{where}")
-        if "*" in part.rstrip().rstrip("*"):
-            raise QueryError(f"in {_shown(text)}, * can only stand at the end, as in probab*")
-        members[Member(tokens, "*" in part)] = None
-        if not part.isascii():  # a word of several pieces may also stand as one
-            members[Member(tuple(tokenizer.tokenize(part, True)), "*" in part)] = None
-    return Keyword(text, tuple(members))
+        if "*" in part and "*" in part.rstrip().rstrip("*"):
+            raise QueryError(
+                f"in {_shown(text)}, * can only stand at the end, as in probab*. For other "
+                "patterns, use the query language: -q"
+            )
+        members += own
+    return Keyword(text, tuple(dict.fromkeys(members)))
 
 
 def _split(query: str) -> list[str]:
     """At white space outside quotes. As text is pasted, any quote may open and any close."""
-    query = query.translate(_QUOTES)
+    query = query.translate(QUOTES)
     if query.count('"') % 2:
         raise QueryError(f"cannot split the query {_shown(query)}: no closing quotation")
     return [word.replace('"', "") for word in re.findall(r'(?:"[^"]*"|[^"\s]+)+', query)]
 
 
-def parse_query(query: str | Iterable[str], tokenizer: Tokenizer) -> list[Keyword]:
+def parse_query(query: str | Iterable[str], tokenizer: Tokenizer) -> Query:
     keywords: dict[frozenset[Member], Keyword] = {}
     tokens = 0
     if isinstance(query, str) and len(query) > MOST_CHARACTERS:
-        raise QueryError(_TOO_LONG)
+        raise QueryError(TOO_LONG)
     for text in _split(query) if isinstance(query, str) else query:
         keyword = parse_keyword(text, tokenizer)
         tokens += sum([len(member.tokens) for member in keyword.members])
         if tokens > MOST_TOKENS:
-            raise QueryError(_TOO_LONG)
+            raise QueryError(TOO_LONG)
         keywords.setdefault(frozenset(keyword.members), keyword)
     if not keywords:
         raise QueryError("the query is empty: give at least one keyword")
@@ -88,4 +120,4 @@ def parse_query(query: str | Iterable[str], tokenizer: Tokenizer) -> list[Keywor
             f"the query has {len(keywords)} keywords, and the limit is {KEYWORD_LIMIT}. "
             "Drop some, or quote adjacent words as one phrase."
         )
-    return list(keywords.values())
+    return Query(list(keywords.values()))

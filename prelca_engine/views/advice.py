@@ -1,84 +1,118 @@
-"""Says why a search found nothing, and what to try."""
+"""Says why a search found nothing, or not what was meant, and what to try."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
-from ..search.lists import Lists, NodeList
-from ..search.query import Keyword, Member
+from ..search.language import looks_like_the_language
+from ..search.lists import FIELD_MARKS
+from ..search.options import Options
+from ..search.query import Keyword, Member, Query
 from ..search.run import Search, lists_of
-from .vocabulary import close_spellings, element_names
+from ..segments.segment import name_fits
+from .vocabulary import close_spellings, element_names, field_names
 
 NAMES_SHOWN = 20
+MEMBERS_TOLD = 10  # of one keyword
+NARROWING = {
+    "within": "--within",
+    "min_probability": "--min-probability",
+    "no_root": "--no-root",
+    "text_only": "--text-only",
+    "documents": "--documents",
+}
 
 # Those of C++, C#, .NET, $5 and 5%, but not a sentence's punctuation.
 _SIGNS = re.compile(r"[+#$%&@<=>^¢-¥°±×÷\u20a0-\u20cf\u2190-\u22ff♭-♯]|(?<![\w.])\.\w")
 
 
-def _occurs(search: Search, find: Callable[[Lists], NodeList]) -> bool:
+def _has(search: Search, *members: Member) -> bool:
+    options = Options(top=1, misreads=search.options.misreads, timeout=search.options.timeout)
+    return bool(Search(search.snapshot, Query([Keyword("", members)]), options).run()[0])
+
+
+def _has_name(search: Search, name: str, *marks: tuple[bytes, ...]) -> bool:
     every = (lists_of(search.snapshot, segment) for segment in search.snapshot.segments)
-    return any(next(lists.live(find(lists)), None) is not None for lists in every)
+    return any(
+        next(lists.live(lists.of_names([name], *marks)), None) is not None for lists in every
+    )
 
 
-def _has(search: Search, member: Member) -> bool:
-    return _occurs(search, lambda lists: lists.of_keyword(Keyword("", (member,))))
+def _about_names(search: Search) -> Iterator[str]:
+    snapshot, glob = search.snapshot, search.options.documents
+    for name in [name for name in search.options.within if not _has_name(search, name)][:1]:
+        names = element_names(snapshot)
+        shown = [name for name, _ in names.most_common(NAMES_SHOWN)]
+        more = f", and {len(names) - len(shown):,} more" if len(names) > len(shown) else ""
+        local = " Leave out the prefix." if ":" in name else ""
+        yield f'No element is named "{name}".{local} The index has: {", ".join(shown)}{more}.'
+    fields = list(dict.fromkeys(name for member in search.query.members for name in member.fields))
+    for name in [name for name in fields if not _has_name(search, name, FIELD_MARKS)][:3]:
+        from difflib import get_close_matches
+
+        known = field_names(snapshot)
+        close = get_close_matches(name[:100], known, 3)
+        hint = f"Did you mean: {', '.join(close)}?" if close else f"It has: {', '.join(known[:9])}."
+        yield f'The index has no element or attribute named "{name}". {hint}'
+    documents = (document for segment in snapshot.segments for document in segment.documents())
+    if glob is not None and not any(name_fits(document.name, glob) for document in documents):
+        yield f'No document\'s name matches "{glob}". prelca-index list shows the names.'
 
 
-def _has_name(search: Search, name: str) -> bool:
-    return _occurs(search, lambda lists: lists.of_names([name]))
+def _about_the_query(search: Search) -> Iterator[str]:
+    query, segments = search.query, search.snapshot.segments
+    if query.has_phrases and any(part.format == 1 and part.has_scans for part in segments):
+        yield (
+            "A phrase cannot span OCR words in an index of format 1. To find those too, run: "
+            "prelca-index compact"
+        )
+    for keyword in query.keywords:
+        if _SIGNS.search(keyword.text):
+            searched = "|".join(" ".join(m.tokens) + "*" * m.prefix for m in keyword.members)
+            why = "only letters and digits are indexed"
+            yield f'"{keyword.text}" is searched as "{searched}": {why}.'
+    for text in [
+        k.text for k in query.keywords if query.literal and looks_like_the_language(k.text)
+    ][:1]:
+        yield f'"{text}" is searched as plain words. For OR, NOT, fields and patterns, use -q.'
+    if query.unwanted and len(query.keywords) == 1 and not search.options.within:
+        yield (
+            "The hits of one keyword are single texts or OCR words, so NOT looks no further than "
+            "those. To drop whole records or pages, name them with --within."
+        )
 
 
 def _about_absent(search: Search, keyword: Keyword) -> Iterator[str]:
-    for member in keyword.members:
-        last = len(member.tokens) - 1
-        words = map(member.part, range(len(member.tokens)))
-        absent = [word for word in words if not _has(search, word)]
-        if not absent:
+    for member in keyword.members[:MEMBERS_TOLD]:
+        anywhere = member._replace(fields=())
+        words = map(anywhere.part, range(len(member.tokens)))
+        absent = [word for word in dict.fromkeys(words) if not _has(search, word)]
+        if member.fields and _has(search, anywhere):
+            yield f'"{" ".join(member.tokens)}" is in the index, but not in {member.fields[0]}.'
+        elif not absent:
             place = "in one node, or on one page" if search.snapshot.has_scans else "in one node"
             yield (
                 f'"{keyword.text}" is a phrase: quotes or a hyphen ask for adjacent words {place}, '
                 "and none has them. Try them as separate keywords."
             )
-        for word in absent:
+        for word in absent[:MEMBERS_TOLD]:
             token = word.tokens[0]
             close = close_spellings(search.snapshot, token)
-            typed = keyword.text if not last and len(keyword.members) == 1 else token
+            alone = len(member.tokens) == len(keyword.members) == 1 and not member.fields
             hint = f" Did you mean: {', '.join(close)}?" if close else ""
-            yield f'"{typed}" is not in the index.{hint}'
+            yield f'"{keyword.text if alone else token}" is not in the index.{hint}'
 
 
-def _about_signs(keyword: Keyword) -> str | None:
-    if not _SIGNS.search(keyword.text):
-        return None
-    searched = "|".join(" ".join(m.tokens) + "*" * m.prefix for m in keyword.members)
-    return f'"{keyword.text}" is searched as "{searched}": only letters and digits are indexed.'
-
-
-def notes(search: Search, empty: bool, narrowed: list[str]) -> list[str]:
-    """`narrowed` names the options that may have hidden hits."""
+def notes(search: Search, empty: bool) -> list[str]:
+    options, names = search.options, list(_about_names(search))
     found: list[str] = []
-    unknown = [name for name in search.within if not _has_name(search, name)]
-    if unknown:
-        names = element_names(search.snapshot)
-        shown = [name for name, _ in names.most_common(NAMES_SHOWN)]
-        more = f", and {len(names) - len(shown):,} more" if len(names) > len(shown) else ""
-        local = " Leave out the prefix." if ":" in unknown[0] else ""
-        found.append(
-            f'No element is named "{unknown[0]}".{local} The index has: {", ".join(shown)}{more}.'
-        )
-    phrases = [k.text for k in search.keywords if any(len(m.tokens) > 1 for m in k.members)]
-    if phrases and any(part.format == 1 and part.has_scans for part in search.snapshot.segments):
-        found.append(
-            f'"{phrases[0]}" is a phrase, which cannot span OCR words in an index of format 1. '
-            "To find those too, run: prelca-index compact"
-        )
-    found += filter(None, map(_about_signs, search.keywords))
-    if empty:
-        for keyword in search.keywords:
-            if not any(_has(search, m) for m in keyword.members) and not search.on_pages(keyword):
-                found += _about_absent(search, keyword)
-    if empty and not found:
+    for keyword in search.keywords if empty else ():
+        if not _has(search, *keyword.members):
+            found += _about_absent(search, keyword)
+    if empty and not found and not names:
+        narrowed = [flag for name, flag in NARROWING.items() if getattr(options, name)]
+        narrowed += ["NOT"] * bool(search.query.unwanted)
         cure = f"without {' or '.join(narrowed)}" if narrowed else "fewer keywords"
         found.append(f"Each keyword is in the index, but no fragment qualifies. Try {cure}.")
-    if empty and not search.misreads and not unknown and search.snapshot.has_scans:
+    if empty and not options.misreads and not names and search.snapshot.has_scans:
         found.append("The OCR engine may have misread a word. Try --misreads.")
-    return found
+    return [*names, *_about_the_query(search), *dict.fromkeys(found)]

@@ -40,7 +40,7 @@ class _Contributions:
 
     def _screen(self, one: Occurrence) -> int | None:
         """The hit's ordinary child above it. If any node between is full, that child is."""
-        if self._found.search.semantics == "within":
+        if self._found.search.options.semantics == "within":
             return None
         below = self._found.tree.ancestors(one.holder)[len(self._found.lineage) :]
         return next((node for node, ordinary, _ in below if ordinary), None)
@@ -70,7 +70,7 @@ class _Contributions:
 
 
 def _why(misread: Misread, link: Link) -> str:
-    features, times = misread.features, f"{misread.count:,} time{'s' * (misread.count != 1)}"
+    features, times = misread.features, f"{misread.times:,} time{'s' * (misread.times != 1)}"
     edits = int(features.get("near: edits", 0))
     reasons = {
         EXACT: ["the same spelling"],
@@ -112,7 +112,8 @@ def explain(found: Found, probability: float) -> dict[str, Any]:
     full = (1 << len(found.search.keywords)) - 1
     held: dict[int, float] = defaultdict(float)
     contributed: dict[int, float] = defaultdict(float)
-    for (bits, child_full, _), mass in found.plan.table(found.node, found.is_scanned).items():
+    table, unwanted = found.plan.table(found.node, found.is_scanned), found.search.query.unwanted
+    for (bits, child_full, _), mass in table.items():
         held[full if child_full else bits] += mass
         contributed[bits] += mass
     contributions = _Contributions(found)
@@ -122,8 +123,8 @@ def explain(found: Found, probability: float) -> dict[str, Any]:
         nodes = [_contributor(found, chance, one) for chance, one in best]
         keywords.append({"keyword": keyword.text, "nodes": nodes, "complete": complete})
     exists = found.plan.existence(found.tree, found.node, found.is_scanned)
-    return {
-        "semantics": found.search.semantics,
+    told: dict[str, Any] = {
+        "semantics": found.search.options.semantics,
         "probability": probability,
         "existence": exists,
         "local": min(probability / exists, 1.0),
@@ -131,3 +132,7 @@ def explain(found: Found, probability: float) -> dict[str, Any]:
         "contributing": _rows(found, contributed),
         "contributors": keywords,
     }
+    if unwanted:
+        chance = sum(mass for (*_, has_it), mass in table.items() if has_it)
+        told["unwanted"] = {"keyword": unwanted.text, "probability": chance}
+    return told

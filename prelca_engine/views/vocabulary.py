@@ -53,6 +53,14 @@ def element_names(snapshot: Snapshot) -> Counter[str]:
     return names
 
 
+def field_names(snapshot: Snapshot) -> list[str]:
+    """Of elements and attributes, the commonest first."""
+    names: Counter[str] = Counter()
+    for name, count in _merged(snapshot, ELEMENT_MARK, FIRST_TOKEN):
+        names[name[1:]] += count
+    return [name for name, _ in names.most_common()]
+
+
 def _early_slips(token: str) -> set[str]:
     """The words one slip away in the first two letters. A scan by prefix would miss them."""
     letters = {*string.ascii_lowercase, *token, ""}

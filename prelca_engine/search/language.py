@@ -1,0 +1,201 @@
+"""The query language: from its text to an AND of ORs, and the unwanted words."""
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from ..errors import QueryError
+from ..format.tokens import Tokenizer
+from .automaton import PATTERN_LIMIT
+from .query import (
+    MOST_CHARACTERS,
+    MOST_TOKENS,
+    QUOTES,
+    TOO_LONG,
+    Keyword,
+    Member,
+    Query,
+    members_of,
+)
+from .stack import KEYWORD_LIMIT
+
+MOST_NESTING = 32
+MOST_CLAUSES_MEANWHILE = 100  # a formula may pass the limit and shrink again
+
+_FIELD = r"""[^\W\d][^\s:"()|*?~]*:(?=[^\s)])"""
+_LEXEME = re.compile(
+    rf"""(?P<mark>[()]|-(?=[^\s)-])|(?:AND|OR|NOT)(?=[\s()"]|$))|(?P<field>{_FIELD})"""
+    r"""|(?P<word>(?:"[^"]*+"|[^\s()"]++)++)|(?P<quote>")"""
+)
+_ALTERNATIVE = re.compile(r'(?:^|\|)((?:"[^"]*+"|[^|"]++)*+)')
+_SPECIAL = re.compile(r'"[^"]*"|([*?~])')
+_LOOKS_LIKE = re.compile(rf"AND$|OR$|NOT$|-\w|{_FIELD}(?!/|\\)|.*\w(?:~$|\?\w)")
+
+Formula = list[frozenset[Member]]  # an AND of ORs
+
+
+class Lexeme(NamedTuple):
+    kind: str  # word, field, end, or the mark itself
+    text: str
+    at: int
+
+
+def looks_like_the_language(keyword: str) -> bool:
+    return _LOOKS_LIKE.match(keyword[:1000]) is not None
+
+
+class _Parser:
+    def __init__(self, text: str, tokenizer: Tokenizer) -> None:
+        self._text, self._tokenizer = text, tokenizer
+        self._lexemes = self._scan()
+        self._next = next(self._lexemes)
+        self._tokens = 0
+        self._passed_limit = 0  # where the clauses last became too many
+        self._typed: dict[Member, str] = {}
+        self._unwanted: set[Member] = set()
+
+    def _scan(self) -> Iterator[Lexeme]:
+        for found in _LEXEME.finditer(self._text.translate(QUOTES)):
+            if found["quote"]:
+                raise self._error("this quote is never closed", found.start())
+            yield Lexeme(found["mark"] or found.lastgroup or "", found[0], found.start())
+        yield Lexeme("end", "", len(self._text))
+
+    def _error(self, problem: str, at: int) -> QueryError:
+        before, after = self._text[max(at - 30, 0) : at], self._text[at : at + 30]
+        return QueryError(f"{problem}, at character {at + 1}: {'…' * (at > 30)}{before}▸{after}")
+
+    def _take(self, *kinds: str) -> Lexeme | None:
+        if self._next.kind not in kinds:
+            return None
+        taken, self._next = self._next, next(self._lexemes)
+        return taken
+
+    def _least(self, clauses: Iterable[frozenset[Member]], most: int, at: int) -> Formula:
+        """Without the clauses that others imply."""
+        given = list(dict.fromkeys(clauses))
+        kept: Formula = []
+        for clause in sorted(given, key=len):
+            if not any(other <= clause for other in kept):
+                kept.append(clause)
+                if len(kept) > most:
+                    limit = f"the limit of {KEYWORD_LIMIT} clauses"
+                    raise self._error(f"as an AND of ORs, the query passes {limit}", at)
+        return sorted(kept, key=given.index)
+
+    def query(self) -> Query:
+        if self._next.kind == "end":
+            raise QueryError("the query is empty: give at least one keyword")
+        formula = self._either(0, ())
+        if self._next.kind != "end":
+            raise self._error("this parenthesis closes nothing", self._next.at)
+        if not formula:
+            raise self._error("NOT needs something wanted beside it", 0)
+        unwanted = self._keyword(self._unwanted) if self._unwanted else None
+        return Query(list(map(self._keyword, formula)), unwanted, False)
+
+    def _keyword(self, clause: Iterable[Member]) -> Keyword:
+        members = tuple(filter(frozenset(clause).__contains__, self._typed))
+        return Keyword(" OR ".join(dict.fromkeys(map(self._typed.__getitem__, members))), members)
+
+    def _either(self, depth: int, fields: tuple[str, ...]) -> Formula:
+        start = self._next.at
+        formula, negation = self._both(depth, fields)
+        while self._take("OR"):
+            at = self._next.at
+            other, later = self._both(depth, fields)
+            if negation is not None or not other:
+                problem = "NOT cannot stand in an OR. Write (a OR b) NOT c"
+                raise self._error(problem, at if negation is None else negation)
+            negation, product = later, (a | b for a in formula for b in other)
+            formula = self._least(product, MOST_CLAUSES_MEANWHILE, at)
+            start = at
+        if depth == 0 and len(formula) > KEYWORD_LIMIT:
+            self._least(formula, KEYWORD_LIMIT, max(start, self._passed_limit))
+        return formula
+
+    def _both(self, depth: int, fields: tuple[str, ...]) -> tuple[Formula, int | None]:
+        """Also returns where its first NOT is."""
+        formula: Formula = []
+        negation = None
+        while True:
+            at = self._next.at
+            if self._take("NOT", "-"):
+                if depth:
+                    raise self._error("NOT stands only outside parentheses", at)
+                clause, *more = self._operand(depth, fields)
+                if more:
+                    raise self._error("NOT takes one keyword, or several with OR", at)
+                self._unwanted |= clause
+                negation = at if negation is None else negation
+            else:
+                was_within = len(formula) <= KEYWORD_LIMIT
+                formula = self._least(
+                    formula + self._operand(depth, fields), MOST_CLAUSES_MEANWHILE, at
+                )
+                if was_within and len(formula) > KEYWORD_LIMIT:
+                    self._passed_limit = at
+            if not self._take("AND") and self._next.kind in ("OR", ")", "end"):
+                return formula, negation
+
+    def _operand(self, depth: int, fields: tuple[str, ...]) -> Formula:
+        while field := self._take("field"):
+            fields = tuple(sorted({*fields, field.text[:-1]}))
+            if len(fields) > MOST_NESTING:
+                raise self._error(f"fields nest deeper than the limit of {MOST_NESTING}", field.at)
+        if opening := self._take("("):
+            if depth == MOST_NESTING:
+                raise self._error(f"parentheses nest deeper than the limit of {depth}", opening.at)
+            formula = self._either(depth + 1, fields)
+            if not self._take(")"):
+                raise self._error("this parenthesis is never closed", opening.at)
+            return formula
+        word = self._take("word")
+        if word is None:
+            raise self._error("a keyword is missing", self._next.at)
+        members = []
+        for found in _ALTERNATIVE.finditer(word.text):
+            for member in self._members(found[1], word.at + found.start(1)):
+                members.append(member._replace(fields=fields))
+                self._typed.setdefault(
+                    members[-1], "".join(f"{name}:" for name in fields) + found[1]
+                )
+                self._tokens += len(member.tokens)
+            if self._tokens > MOST_TOKENS:
+                raise self._error(TOO_LONG, word.at + found.start(1))
+        return [frozenset(members)]
+
+    def _members(self, text: str, at: int) -> list[Member]:
+        signs = [found for found in _SPECIAL.finditer(text) if found[1]]
+        stem = text[: signs[0].start()] if signs else text
+        ending = text[len(stem) :]
+        if ending == "~":
+            token = self._token(stem, at)
+            members = [Member((token,), False, 1 + (len(token) > 5))] if token else []
+        elif any(sign[1] == "~" for sign in signs):
+            raise self._error("~ stands alone at the end of a word", at + text.rindex("~"))
+        elif ending.strip("*"):
+            pieces = re.split(r"([*?])", text)
+            pattern = "".join(p if p in "*?" else self._token(p, at) for p in pieces)
+            members = [Member((pattern,), False, 0)] if pattern.strip("*?") else []
+        else:
+            members = members_of(stem.replace('"', ""), bool(ending), self._tokenizer)
+        if not members:
+            raise self._error("a keyword needs a letter or a digit", at)
+        if members[0].edits is not None and len(members[0].tokens[0]) > PATTERN_LIMIT:
+            raise self._error(f"a pattern is over the limit of {PATTERN_LIMIT} characters", at)
+        return members
+
+    def _token(self, text: str, at: int) -> str:
+        tokens = self._tokenizer.tokenize(text, True)
+        if len(tokens) > 1 or (text and not tokens):
+            raise self._error("?, ~ and an inner * work within one word", at)
+        return "".join(tokens)
+
+
+def parse_language(text: str, tokenizer: Tokenizer) -> Query:
+    if not isinstance(text, str):
+        raise QueryError(f"a query is a string, not {text!r}")
+    if len(text) > MOST_CHARACTERS:
+        raise QueryError(TOO_LONG)
+    return _Parser(text, tokenizer).query()

@@ -1,0 +1,44 @@
+"""The options of a search."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from ..errors import QueryError
+
+
+class Options(NamedTuple):
+    semantics: str = "elca"  # or slca, or within
+    top: int | None = 10
+    min_probability: float = 0.0
+    within: tuple[str, ...] = ()
+    no_root: bool = False
+    full_scan: bool = False
+    misreads: bool = False
+    text_only: bool = False
+    documents: str | None = None
+    timeout: float | None = None
+
+    def checked(self) -> "Options":
+        top, least, timeout = self.top, self.min_probability, self.timeout
+        if self.semantics not in ("elca", "slca"):
+            raise QueryError(f"semantics is 'elca' or 'slca', not {self.semantics!r}")
+        if top is not None and not (hasattr(top, "__index__") and top >= 1):
+            raise QueryError(f"top is a whole number from 1, or None for every hit, not {top!r}")
+        if not (hasattr(least, "__float__") and 0 <= least <= 1):
+            raise QueryError(f"the least probability is from 0 to 1, not {least!r}")
+        if timeout is not None and not (hasattr(timeout, "__float__") and timeout > 0):
+            raise QueryError(f"timeout is a number of seconds above 0, not {timeout!r}")
+        if self.documents is not None and not isinstance(self.documents, str):
+            raise QueryError(f"documents is a pattern of names, not {self.documents!r}")
+        if self.within and self.semantics == "slca":
+            raise QueryError("within and SLCA are two kinds of search: ask for one of them")
+        return self._replace(semantics="within") if self.within else self
+
+
+def element_names(within: str | Iterable[str] | None) -> tuple[str, ...]:
+    if within is None:
+        return ()
+    names = [within] if isinstance(within, str) else list(within)
+    if not all(isinstance(name, str) and name for name in names):
+        raise QueryError(f"within takes element names, not {within!r}")
+    return tuple(dict.fromkeys(names))

@@ -37,7 +37,7 @@ def _page(dice: Dice, words: Iterator[str], name: str) -> Iterator[str]:
     for line in range(WORDS // PER_LINE):
         x, y = 100, 150 + 56 * line
         yield f'\t\t\t\t<TextBlock ID="block_{line}">\n' * (line % PER_BLOCK == 0)
-        yield f'\t\t\t\t\t<TextLine ID="line_{line}" HPOS="{x}" VPOS="{y}" WIDTH="1800" HEIGHT="44">\n'
+        yield f'\t\t\t\t\t<TextLine HPOS="{x}" VPOS="{y}" WIDTH="1800" HEIGHT="44">\n'
         for at in range(PER_LINE):
             yield _string(dice, word := next(words), line * PER_LINE + at, x, y)
             x += 17 * len(word) + 20

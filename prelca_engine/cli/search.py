@@ -17,6 +17,7 @@ EXAMPLES = """\b
 Examples:
   prelca-search --index dblp.fs probabilistic query
   prelca-search -i dblp.fs --within article --show 'probab*' 'colour|color'
+  prelca-search -i dblp.fs --within article -q 'title:(xml OR json) NOT author:smith'
   prelca-search -i xmark.fs "United States" graduate --semantics slca --top 20
 
 The exit status is 0 with hits, 1 with none, and 2 after an error."""
@@ -53,6 +54,7 @@ def _as_data(results: Results, output: str, layout: Layout) -> Iterator[str]:
 @click.option(
     "-i", "--index", envvar=INDEX_VARIABLE, metavar="INDEX", help=f"[default: ${INDEX_VARIABLE}]"
 )
+@click.option("-q", "--query", metavar="TEXT", help="Search with OR, NOT, field:, wom?n and word~.")
 @click.option(
     "--semantics",
     type=click.Choice(["elca", "slca"], case_sensitive=False),
@@ -61,6 +63,8 @@ def _as_data(results: Results, output: str, layout: Layout) -> Iterator[str]:
 )
 @click.option("--within", multiple=True, metavar="NAME", help="Hits are elements of this name.")
 @click.option("--misreads", is_flag=True, help="In OCR output, also find misread words.")
+@click.option("--text-only", is_flag=True, help="Names of elements and attributes are no keywords.")
+@click.option("--documents", metavar="GLOB", help="Only documents whose names match.")
 @click.option("--top", type=click.IntRange(1), metavar="K", help="How many hits.  [default: 10]")
 @click.option("--all", "every", is_flag=True, help="Every hit.")
 @click.option("--min-probability", default=0.0, metavar="P", help="Only hits this likely or more.")
@@ -89,17 +93,20 @@ def search(keywords: tuple[str, ...], index: str | None, output: str, **given: A
         raise click.UsageError(f"Name the index with --index, or set {INDEX_VARIABLE}.")
     if given["every"] and given["top"]:
         raise click.UsageError("Give --top or --all, not both.")
+    if given["query"] is not None and keywords:
+        raise click.UsageError("Give keywords or -q, not both. Quote the whole of a query.")
     context = 0 if given["show"] and given["context"] is None else given["context"]
     layout = _layout(context, given["explain"])
     if output == "csv" and (context is not None or layout.explain):
         raise click.UsageError("CSV has no room for --show or --explain; use --format json.")
 
     with Index(index) as opened:
-        results = opened.search(
-            keywords,
-            top=None if given["every"] else given["top"] or 10,
-            **{name: given[name] for name in _PASSED_ON},
-        )
+        options = {name: given[name] for name in _PASSED_ON}
+        options["top"] = None if given["every"] else given["top"] or 10
+        if given["query"] is None:
+            results = opened.search(keywords, **options)
+        else:
+            results = opened.query(given["query"], **options)
         name_documents = opened.document_count > 1
     if output == "table":
         write(table(results, layout, name_documents))
@@ -118,14 +125,9 @@ def search(keywords: tuple[str, ...], index: str | None, output: str, **given: A
 
 
 _PASSED_ON = (
-    "semantics",
-    "min_probability",
-    "within",
-    "no_root",
-    "full_scan",
-    "misreads",
-    "timeout",
-)
+    "semantics", "min_probability", "within", "no_root", "full_scan", "misreads", "text_only",
+    "documents", "timeout",
+)  # fmt: skip
 
 
 def main() -> None:

@@ -61,6 +61,9 @@ def _explanation_lines(hit: Hit, width: int) -> Iterator[str]:
     what = LOCAL_EVENTS[explanation["semantics"]]
     yield f"{_number(hit.probability)} = {exists} (exists) × {local} ({what})"
     yield from _table_lines(explanation, width)
+    if unwanted := explanation.get("unwanted"):
+        chance = _number(unwanted["probability"])
+        yield f'With {chance} it holds "{unwanted["keyword"]}", and is then dropped.'
     for entry in explanation["contributors"]:
         among = "" if entry["complete"] else ", among its first occurrences"
         yield f'Likeliest to contribute "{entry["keyword"]}"{among}:'

@@ -60,7 +60,7 @@ def prelca(collection: Collection, misreads: bool) -> Engine:
 
 
 def tantivy_engine(collection: Collection, fuzzy: bool) -> Engine:
-    """Unranked. It gets the tokens that we read, and with `fuzzy` allows 1 edit, or 2 from 6 letters."""
+    """Unranked. It gets the tokens that we read. `fuzzy` allows 1 edit, or 2 from 6 letters."""
     import tantivy
 
     pages = list(collection.truth)

@@ -2,8 +2,8 @@
 
 import re
 from collections import Counter
+from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
 
 from prelca_engine import Index
 from prelca_engine.format.unicode import TOKENIZER
@@ -12,7 +12,8 @@ from prelca_indexer import build
 _BROKEN = re.compile(r"(?<=\w)[-¬⸗=\u00ad] *\n\s*(?=\w)")
 
 
-class Collection(NamedTuple):
+@dataclass(frozen=True)
+class Collection:
     name: str
     index: Index
     truth: dict[str, set[str]]  # the tokens of each indexed page, by its file

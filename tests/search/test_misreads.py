@@ -1,5 +1,6 @@
 """Words that the engine misread."""
 
+import dataclasses
 import math
 import random
 import shutil
@@ -151,7 +152,7 @@ def test_weights_that_are_fitted_to_one_book_hold_on_another(shared, tmp_path):
     def some(name, engine):
         folder = shared / "data" / "truth" / name
         whole = truth.collection(folder / engine, folder / "truth", tmp_path, slice(0, 40, 4))
-        return whole._replace(queries=whole.queries[::4])
+        return dataclasses.replace(whole, queries=whole.queries[::4])
 
     german, english = some("grenzboten", "hocr"), some("oldbooks", "ocr")
     plain = retrieval.measure(german, retrieval.prelca(german, False))

@@ -84,7 +84,8 @@ class Scale:
         try:
             return parse_probability(text if most == 1 or "%" in text else f"{text}%")
         except SourceError:
+            line = getattr(element, "sourceline", 0)
             raise SourceError(
-                f"line {getattr(element, 'sourceline', 0)}: the confidence {text[:40]!r} is not a number from 0 "
-                f"to {most}. Correct it, or pass over such files with --skip-bad"
+                f"line {line}: the confidence {text[:40]!r} is not a number from 0 to {most}. "
+                "Correct it, or pass over such files with --skip-bad"
             ) from None

@@ -1,6 +1,8 @@
 """Hits, and the sequence of them that a search returns."""
 
+import itertools
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any, TypeVar, overload
 
 from .search.run import Search
@@ -150,14 +152,16 @@ class Results(Sequence[Hit]):
         return Hit(self._search, *self._ranking.hit(range(len(self))[at]))
 
     def __iter__(self) -> Iterator[Hit]:
-        return (Hit(self._search, *self._ranking.hit(at)) for at in range(len(self)))
+        return itertools.starmap(
+            partial(Hit, self._search), map(self._ranking.hit, range(len(self)))
+        )
 
     def map(self, read: Callable[[Hit], Value]) -> Iterator[Value]:
         """Yields read(hit) for each hit, best first; for very many hits, much faster than a loop.
 
         `read` is called in document order, and returns something that can be pickled.
         """
-        return by_rank(self._ranking, lambda at: read(self[at]))
+        return by_rank(self._ranking, lambda at: read(Hit(self._search, *self._ranking.hit(at))))
 
     def as_dicts(self) -> Iterator[dict[str, Any]]:
         """Each hit's `as_dict()`; for very many hits, much faster than a loop."""

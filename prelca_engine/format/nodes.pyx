@@ -6,7 +6,9 @@ then its own events.
 
 from libc.stdint cimport uint32_t
 
-from prelca_engine.format.buffers cimport Key, as_bytes, compare, key_of, reader_over, release
+from prelca_engine.format.buffers cimport (
+    Key, as_bytes, compare, key_of, reader_over, release, shrink,
+)
 
 from prelca_engine.format.tokens import shown
 
@@ -117,6 +119,8 @@ cdef class NodeBlock:
         self.data = data
         trail.depth = trail.ends[0] = trail.children[0] = 0
         parents[0] = -1
+        reserve(&self.entries, len(data))
+        reserve(&self.codes, len(data))
         take_varint(&reader, &reopening)
         self.body = reader.at - start + reopening
         while reader.at < reader.end:
@@ -135,6 +139,8 @@ cdef class NodeBlock:
                 self.first += entry.event < self.body
         if self.first == self.count:
             malformed()
+        shrink(&self.entries)
+        shrink(&self.codes)
 
     def __dealloc__(self):
         release(&self.entries)

@@ -25,6 +25,7 @@ cdef enum:  # a decoded node's link
 cdef enum:
     ZONE = 64  # nodes whose highest sureness is kept
     RECENT_BITS = 9
+    MAX_ORDINAL_DIGITS = 16  # with its dot
 
 
 cdef struct Numbered:
@@ -336,7 +337,18 @@ cdef class Tree:
         return as_bytes(code, size)
 
     def dewey(self, Number node):
-        return ".".join([str(self.ordinal(depth)) for depth in range(self.path_to(node))])
+        cdef char[MAX_STEPS * MAX_ORDINAL_DIGITS] text
+        cdef size_t start = sizeof(text)
+        cdef uint64_t ordinal
+        cdef int depth
+        for depth in reversed(range(self.path_to(node))):
+            ordinal, start = self.ordinal(depth), start - 1
+            text[start] = c'.'
+            while ordinal:
+                start -= 1
+                text[start] = c'0' + ordinal % 10
+                ordinal //= 10
+        return (&text[start])[: sizeof(text) - 1 - start].decode("ascii")
 
 
 cdef inline int type_of(int kind) noexcept:

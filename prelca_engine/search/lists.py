@@ -3,7 +3,6 @@
 import functools
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import NamedTuple
 
 from ..format.dictionary import AFTER_TERMS, ATTRIBUTE_MARK, ELEMENT_MARK, LINK_MARK, SILENT_MARK
 from ..format.postings import PostingList
@@ -26,9 +25,12 @@ END = (1 << 32) - 1
 Selection = list[tuple[int, Sequence[int]]]  # pages of the dictionary, and places in them
 
 
-class NodeList(NamedTuple):
-    size: int  # at most this many nodes
-    open: Callable[[Meter], Cursor]
+class NodeList:
+    __slots__ = ("open", "size")
+
+    def __init__(self, size: int, open: Callable[[Meter], Cursor]) -> None:
+        self.size = size  # at most this many nodes
+        self.open = open
 
 
 NOTHING = NodeList(0, lambda meter: Cursor())
@@ -58,6 +60,8 @@ class Lists:
         )
 
     def of_keyword(self, keyword: Keyword) -> NodeList:
+        if len(keyword.members) == 1:
+            return self._any(self._of_member(keyword.members[0]))
         return self._any([found for member in keyword.members for found in self._of_member(member)])
 
     def of_names(
@@ -143,7 +147,10 @@ class Lists:
 
     def _any(self, members: Sequence[NodeList]) -> NodeList:
         if len(members) <= FEW:
-            return union(members)
+            return members[0] if len(members) == 1 else union(members)
+        return self._gathered(members)
+
+    def _gathered(self, members: Sequence[NodeList]) -> NodeList:
         view, gathering = self.view, self._meter
 
         @functools.cache

@@ -2,6 +2,7 @@
 
 from array import array
 from collections.abc import Iterator, Sequence
+from operator import attrgetter
 from typing import NamedTuple
 
 from ..format.scans import OCR_DIALECTS
@@ -17,9 +18,11 @@ from .page_terms import PageTerms, Reading
 from .pages import Pages
 from .query import Query
 from .ranking import Ranking
-from .stack import Table
+from .stack import Stack, Table
 
 PAGE, WORD = 1, 4  # their depths in recognised text
+
+_SIZE = attrgetter("size")
 
 
 class Link(NamedTuple):
@@ -56,31 +59,25 @@ class Plan:
             self.pages = PageTerms(lists, query, misreads)
 
     def search(self, ranking: Ranking, meter: Meter) -> None:
-        options = self._options
-        slca, no_root, full_scan = options.semantics == "slca", options.no_root, options.full_scan
-        count = len(self.keywords)
-        rarest_first = sorted(self.keywords, key=lambda nodes: nodes.size)
+        count, full_scan = len(self.keywords), self._options.full_scan
+        rarest_first = sorted(self.keywords, key=_SIZE)
         only_pages = self.pages and self.segment.totals["dialects"].keys() <= set(OCR_DIALECTS)
-
-        def aimed(stack: Merge | Pages) -> None:
-            within = self.within and self.within.open(meter)
-            stack.aim(ranking, slca, within, no_root, self.lists.allowed())
-
         if (rarest_first[0].size or full_scan) and not only_pages:
             cursors = [nodes.open(meter) for nodes in rarest_first]
-            aimed(
-                merge := Merge(
-                    self.view.tree(),
-                    meter,
-                    count,
-                    cursors,
-                    self.unwanted and self.unwanted.open(meter),
-                )
-            )
+            unwanted = self.unwanted and self.unwanted.open(meter)
+            merge = Merge(self.view.tree(), meter, count, cursors, unwanted)
+            self._aim(merge, ranking, meter)
             merge.search(full_scan, self.pages is not None)
         if self.pages:
-            aimed(pages := Pages(self.view.tree(), meter, count, self.pages.finder(meter)))
+            pages = Pages(self.view.tree(), meter, count, self.pages.finder(meter))
+            self._aim(pages, ranking, meter)
             pages.search(full_scan)
+
+    def _aim(self, stack: Stack, ranking: Ranking, meter: Meter) -> None:
+        options, within = self._options, self.within and self.within.open(meter)
+        stack.aim(
+            ranking, options.semantics == "slca", within, options.no_root, self.lists.allowed()
+        )
 
     def table(self, node: int, on_page: bool, tracked: Occurrence | None = None) -> Table:
         """A `tracked` occurrence takes the place of the unwanted words."""

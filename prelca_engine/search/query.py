@@ -80,6 +80,8 @@ def parse_keyword(text: str, tokenizer: Tokenizer) -> Keyword:
         raise QueryError(f"a keyword is a string, not {text!r}")
     if len(text) > MOST_CHARACTERS or text.count("|") >= MOST_TOKENS:
         raise QueryError(TOO_LONG)
+    if text.isascii() and text.isalnum():  # the usual case
+        return Keyword(text, (Member((text.lower(),), False),))
     members: list[Member] = []
     for part in text.split("|"):
         if not (own := members_of(part, "*" in part, tokenizer)):

@@ -32,6 +32,8 @@ def _labelled(found: Found, node: Node, room: int) -> Part:
 
 def _joined(parts: list[Part], room: int) -> Marked:
     """Shares the room among the parts. A short one leaves its share to the longer."""
+    if len(parts) == 1 and not parts[0].label:
+        return cut(parts[0].text, parts[0].spans, max(room, LEAST_ROOM))
     room -= sum([sum([len(text) for text, _ in p.label]) + len(p.end) + 3 for p in parts]) - 3
     shown: dict[int, Marked] = {}
     for at in sorted(range(len(parts)), key=lambda at: len(parts[at].text)):
@@ -48,7 +50,8 @@ def snippet(found: Found, room: int = ROOM) -> Marked:
     if found.is_scanned:
         return _joined([Part([], text, spans, "") for text, spans in matched_lines(found)], room)
     nodes = [found.lineage[-1]]
-    if nodes[0].kind == "element":
+    # The hit of a lone keyword holds it itself.
+    if nodes[0].kind == "element" and (found.search.options.within or found.search.keywords[1:]):
         nodes = [found.lineage_of(node)[-1] for node in witnesses(found.samples())]
     parts: list[Part] = []
     for part in (_labelled(found, node, room) for node in nodes):

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable
 
-OCR_DIALECTS = ("alto", "hocr", "page")
+OCR_DIALECTS = ("alto", "hocr", "page", "abbyy", "djvu", "miniocr")
 
 Box = tuple[float, float, float, float]  # x, y, width, height
 

@@ -7,7 +7,7 @@ from prelca_engine import SourceError
 from prelca_engine.format.events import EventWriter
 
 from ..text import Text
-from . import alto, hocr, page
+from . import abbyy, alto, djvu, hocr, miniocr, page
 from .tree import write_page
 
 _HTML_ROOTS = ("html", "head", "meta", "title", "body", "div", "p", "span")
@@ -17,6 +17,9 @@ _HOCR = re.compile(
     re.IGNORECASE,
 )
 _ALTO = re.compile(r"<(?:[\w.-]+:)?(?:Layout|MeasurementUnit)[\s/>]")
+_ABBYY = re.compile(r"abbyy\.com/FineReader_xml/|<(?:\w+:)?charParams\s")
+_MINIOCR = re.compile(r"<w\s[^<>]*?\bx\s*=|<p\s[^<>]*?\bwh\s*=")
+_IN_XML = {"alto": alto, "page": page, "abbyy": abbyy, "djvu": djvu, "miniocr": miniocr}
 
 
 def detect_format(root: str, head: str) -> str | None:
@@ -25,6 +28,12 @@ def detect_format(root: str, head: str) -> str | None:
         return "page"
     if name == "alto" and _ALTO.search(head):
         return "alto"
+    if name == "document" and _ABBYY.search(head):
+        return "abbyy"
+    if name == "djvuxml":
+        return "djvu"
+    if name == "ocr" and _MINIOCR.search(head):
+        return "miniocr"
     return "hocr" if name in _HTML_ROOTS and "ocr" in head and _HOCR.search(head) else None
 
 
@@ -50,7 +59,7 @@ def read_ocr(
     if dialect == "hocr":
         pages = hocr.pages(text)
     else:
-        pages = (alto if dialect == "alto" else page).pages(chunks(), text.warnings)
+        pages = _IN_XML[dialect].pages(chunks(), text.warnings)
     writer.open_ind()
     for one in pages:
         write_page(writer, one)

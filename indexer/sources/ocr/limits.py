@@ -20,7 +20,13 @@ class PageMeter:
         self.reset()
 
     def reset(self) -> None:
-        self.size = self._nodes = 0
+        self.size = self._nodes = self._words = 0
+
+    def freed(self, words: int) -> None:
+        """Only so many words remain of what was counted."""
+        self.size, self._nodes, self._words = 0, 0, self._words + words
+        if self._words > MOST_PAGE_WORDS:
+            raise too_large(f"{MOST_PAGE_WORDS:,} words")
 
     def count(self, chunk: bytes) -> bytes:
         self.size += len(chunk)

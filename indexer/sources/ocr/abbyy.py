@@ -1,0 +1,76 @@
+"""ABBYY FineReader XML, in any version. It has characters, and spaces between their words."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ..xml.parsing import parse
+from .limits import PageMeter
+from .model import Block, Line, Page, Reading, Word, box_around, box_of, numbers, release
+
+_SIDES = "ltrb"
+
+
+def _score(characters: list[Any]) -> float | None:
+    """The mean. -1, and in some files 255, stands for no confidence."""
+    given = (score for c in characters for score in numbers([c.get("charConfidence")]))
+    scores = [score for score in given if 0 <= score <= 100]
+    return sum(scores) / len(scores) / 100 if scores else None
+
+
+def _letter(character: Any) -> str:
+    """Its variants may stand before or after it."""
+    text = "".join([character.text or "", *(child.tail or "" for child in character)])
+    return text.strip()
+
+
+def _word(characters: list[Any], variants: list[str]) -> Word:
+    text = "".join(map(_letter, characters))
+    readings = [Reading(text, _score(characters))]
+    readings += [Reading(other, None) for other in variants if other != text]
+    return Word(readings, box_around([c.get(side) for c in characters for side in _SIDES]))
+
+
+def _line(element: Any) -> Line:
+    words: Line = []
+    characters: list[Any] = []
+    variants: list[str] = []
+
+    def end_word() -> None:
+        if characters:
+            words.append(_word(characters, variants))
+            characters.clear()
+            variants.clear()
+
+    for part in element.iterfind("{*}formatting/*"):
+        if part.tag.endswith("wordRecVariants"):  # they stand before their word
+            end_word()
+            texts = part.iterfind("*/{*}variantText")
+            variants[:] = [(t.text or "").strip() or "".join(map(_letter, t)) for t in texts]
+        elif part.tag.endswith("charParams"):
+            characters.append(part) if _letter(part) else end_word()
+    end_word()
+    if not words:  # it was exported without characters
+        text = "".join(part.text or "" for part in element.iterchildren("{*}formatting"))
+        words.append(Word([Reading(text, None)], box_around(map(element.get, _SIDES))))
+    return words
+
+
+def pages(chunks: Iterator[bytes], warnings: dict[str, str]) -> Iterator[Page]:
+    """A line is freed once it is read, since each character is an element with many attributes."""
+    meter = PageMeter()
+    blocks: list[Block] = [[]]
+    for _, element in parse(
+        map(meter.count, chunks), ("end",), tags=("{*}line", "{*}text", "{*}page")
+    ):
+        if element.tag.endswith("line"):
+            blocks[-1].append(_line(element))
+            meter.freed(len(blocks[-1][-1]))
+        elif element.tag.endswith("text"):  # of a block, or of a table's cell
+            blocks.append([])
+        else:
+            yield Page(
+                None, box_of(["0", "0", element.get("width"), element.get("height")]), blocks
+            )
+            blocks = [[]]
+            meter.reset()
+        release(element)

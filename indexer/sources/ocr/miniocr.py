@@ -1,0 +1,53 @@
+"""MiniOCR, the format of the Solr OCR highlighting plugin. Only its words are required."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from prelca_engine.format.scans import Box
+
+from ..xml.parsing import parse
+from .limits import PageMeter
+from .model import Line, Page, Reading, Word, box_of
+
+ALTERNATIVES = "⇿"
+
+
+def _box(word: Any, size: Box | None) -> Box | None:
+    """Coordinates with a decimal point are shares of the page."""
+    given = word.get("x", "")
+    box = box_of(given.split())
+    if box and size and "." in given and max(box) <= 1:
+        x, y, width, height = (
+            round(value * side, 2) for value, side in zip(box, size[2:] * 2, strict=True)
+        )
+        return x, y, width, height
+    return box
+
+
+def _page(element: Any) -> Page:
+    size = box_of(["0", "0", *element.get("wh", "").split()])
+    lines: dict[Any, Line] = {}
+    for part in element.iter("p", "b", "l", "w"):
+        line = lines.setdefault(part.getparent() if part.tag == "w" else part, [])
+        readings = [Reading(text, None) for text in (part.text or "").split(ALTERNATIVES)]
+        line.append(Word(readings, _box(part, size)))
+        if part.tag == "w" and part.tail and not part.tail.isspace():
+            line.append(Word([Reading(part.tail, None)], None))
+    blocks: dict[Any, list[Line]] = {}
+    for holder, line in lines.items():
+        blocks.setdefault(holder.getparent() if holder.tag == "l" else holder, []).append(line)
+    if size is None and any("." in word.get("x", "") for word in element.iter("w")):
+        size = (0, 0, 1, 1)
+    name = element.get("{http://www.w3.org/XML/1998/namespace}id") or element.get("pid")
+    return Page(name, size, list(blocks.values()))
+
+
+def pages(chunks: Iterator[bytes], warnings: dict[str, str]) -> Iterator[Page]:
+    meter = PageMeter()
+    for _, element in parse(map(meter.count, chunks), ("end",), tags=("p", "ocr")):
+        if element.tag == "p" or element.find(".//w") is not None:  # or words that no page holds
+            yield _page(element)
+            element.clear()
+            if element.getprevious() is not None and element.getprevious().tag == "p":
+                element.getparent().remove(element.getprevious())
+        meter.reset()

@@ -11,7 +11,7 @@ from prelca_engine.format.scans import OCR_DIALECTS
 
 from .labels import codec_for
 
-DIALECTS = ("plain", "prxml", "bare", "twente", *OCR_DIALECTS)
+DIALECTS = ("plain", "prxml", "bare", "twente", "tei", *OCR_DIALECTS)
 
 StrPath = str | os.PathLike[str]
 

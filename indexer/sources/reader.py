@@ -14,6 +14,7 @@ from .options import Options
 from .text import open_text
 from .xml.dialects import detect_dialect, read_xml
 from .xml.prolog import Preparer, find_prolog
+from .xml.tei import ROOTS, read_tei
 
 
 class Read(NamedTuple):
@@ -40,7 +41,14 @@ class Reader:
             dialect = options.dialect or scanned or detect_dialect(text.head)
             if dialect is not None and dialect in OCR_DIALECTS:
                 read_ocr(dialect, dialect == scanned, text, chunks, writer, flush)
+            elif dialect == "tei":
+                read_tei(chunks(), options.inline, writer, flush, text.warnings)
             else:
+                if not options.dialect and prolog.root.rpartition(":")[2] in ROOTS:
+                    text.warnings["tei"] = (
+                        "it is TEI, and is read as ordinary XML, where markup cuts words. Use "
+                        "--dialect tei to read it as an edition, or else --dialect plain."
+                    )
                 dialect = read_xml(chunks(), dialect, options, writer, flush, text.warnings)
                 if (
                     dialect == "plain"

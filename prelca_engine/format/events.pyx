@@ -3,7 +3,7 @@
 from prelca_engine.format.buffers cimport as_bytes, put_byte, release
 from prelca_engine.format.pdewey cimport MAX_DEPTH
 from prelca_engine.format.nodes cimport (
-    CLOSE, ELEMENT, IND_NODE, MUX_NODE, TEXT, Text, blank_event, put_event, put_number,
+    ATTRIBUTE, CLOSE, ELEMENT, IND_NODE, MUX_NODE, TEXT, Text, blank_event, put_event, put_number,
 )
 
 from prelca_engine.errors import SourceError
@@ -86,6 +86,22 @@ cdef class EventWriter:
         event.name = text_of(name_bytes)
         event.note = text_of(note_bytes)
         self.add(&event, name_bytes)
+
+    def open_element(self, str name not None, str namespace not None, double probability=1):
+        cdef Event event = blank_event(ELEMENT, probability)
+        cdef bytes name_bytes = encoded(name), namespace_bytes = encoded(namespace)
+        event.name = text_of(name_bytes)
+        event.namespace = text_of(namespace_bytes)
+        self.add(&event, name_bytes)
+
+    def attribute(self, str name not None, str namespace not None, str value not None):
+        cdef Event event = blank_event(ATTRIBUTE, 1)
+        cdef bytes name_bytes = encoded(name), namespace_bytes = encoded(namespace)
+        cdef bytes value_bytes = encoded(value)
+        event.name = text_of(name_bytes)
+        event.namespace = text_of(namespace_bytes)
+        event.text = text_of(value_bytes)
+        self.add(&event, None)
 
     def open_ind(self):
         cdef Event event = blank_event(IND_NODE, 1)

@@ -7,17 +7,21 @@ from libc.string cimport memset
 
 from prelca_engine.format.buffers cimport as_bytes, release, reserve
 
+import re
+
 _SHOWN = {FORMS: None, FORM: " (", END_FORMS: ")", GOES_ON: ")"}
 NO_MARKERS = dict.fromkeys(_SHOWN, " ")  # for str.translate
 
 
-def with_forms(str first, str second, bint goes_on=False):
-    return f"{chr(FORMS)}{first}{chr(FORM)}{second}{chr(GOES_ON if goes_on else END_FORMS)}"
+def with_forms(*forms, bint goes_on=False):
+    return chr(FORMS) + chr(FORM).join(forms) + chr(GOES_ON if goes_on else END_FORMS)
 
 
 def shown(str text):
     """A stored text as people see it: further forms stand in parentheses."""
-    return text.translate(_SHOWN) if "\x01" in text else text
+    if "\x01" not in text:
+        return text
+    return re.sub("(\x02[^\x01-\x04]*)(?=\x02)", r"\1)", text).translate(_SHOWN)
 
 
 cdef void end_scan(Scan* scan) noexcept nogil:

@@ -44,7 +44,7 @@ def with_whole(text: str, whole: str) -> str:
     start = len(text.rstrip(HYPHENS + DASHES + " ")) - len(stem(text))
     if shown(text[start:]) != text[start:]:  # forms do not nest
         return text
-    return text[:start] + with_forms(text[start:], clean(shown(whole)), True)
+    return text[:start] + with_forms(text[start:], clean(shown(whole)), goes_on=True)
 
 
 def as_one_line(text: str) -> str:

@@ -74,6 +74,16 @@ class Hit:
         return scan.page_of(self._found)[1]
 
     @property
+    def title(self) -> str | None:
+        """For a page of a METS file: its volume's title."""
+        return scan.page_of(self._found)[2].title
+
+    @property
+    def label(self) -> str | None:
+        """For a page of a METS file: its label, such as xii."""
+        return scan.page_of(self._found)[2].label
+
+    @property
     def boxes(self) -> list[dict[str, Any]]:
         """For recognised text: each matched word's text, x, y, width and height."""
         return scan.boxes_of(self._found)
@@ -91,9 +101,10 @@ class Hit:
             "snippet": plain(snippet(found)),
         }
         if found.is_scanned:
-            fields.update(
-                zip(scan.FIELDS, [*scan.page_of(found), scan.boxes_of(found)], strict=True)
-            )
+            image, size, about = scan.page_of(found)
+            fields.update(image=image, page_size=size, boxes=scan.boxes_of(found))
+            if about.place is not None:
+                fields.update(title=about.title, label=about.label)
         return fields
 
     def xml(self, context: int = 0, *, limit: int | None = 100_000) -> str:
@@ -170,7 +181,9 @@ class Results(Sequence[Hit]):
     @property
     def fields(self) -> list[str]:
         """The keys that `as_dict()` can have in this index, as the head of a table."""
-        return FIELDS + scan.FIELDS * self._search.snapshot.has_scans
+        snapshot = self._search.snapshot
+        volumes = any(segment.totals.get("in_volumes") for segment in snapshot.segments)
+        return FIELDS + (scan.FIELDS + scan.VOLUME_FIELDS * volumes) * snapshot.has_scans
 
     @property
     def notes(self) -> list[str]:

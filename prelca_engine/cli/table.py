@@ -85,6 +85,8 @@ def table(results: Results, layout: Layout, name_documents: bool) -> Iterator[st
         place = printable((_short_name(hit.document) + " ") * name_documents + hit.path)
         whole = "." not in hit.dewey and hit.kind == "element"
         lines = [head + place + "  (the whole document)" * whole]
+        if about := ", ".join(filter(None, [hit.title, hit.label and f"page {hit.label}"])):
+            lines[0] += printable(f"  ({about})")
         if layout.context is not None:
             tree = hit.show(layout.context, width=room, color=layout.color)
             lines += [indent + line for line in tree.split("\n")]

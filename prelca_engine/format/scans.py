@@ -2,10 +2,19 @@
 
 import json
 from collections.abc import Iterable
+from typing import NamedTuple
 
 OCR_DIALECTS = ("alto", "hocr", "page", "abbyy", "djvu", "miniocr")
 
 Box = tuple[float, float, float, float]  # x, y, width, height
+
+
+class About(NamedTuple):
+    """What a METS file says of a page."""
+
+    title: str | None = None  # of its volume
+    label: str | None = None
+    place: int | None = None  # in the volume, from 1
 
 
 def _number(text: str) -> float:
@@ -21,11 +30,11 @@ def boxes_in(note: str) -> list[list[float]]:
     return [[_number(value) for value in box.split()] for box in note.split(";") if box]
 
 
-def page_note(image: str | None, box: Box | None) -> str:
-    return json.dumps([image, word_note([box] if box else [])])
+def page_note(image: str | None, box: Box | None, about: About | None) -> str:
+    return json.dumps([image, word_note([box] if box else []), *(about or ())])
 
 
-def page_in(note: str) -> tuple[str | None, list[float] | None]:
-    """The image's name, and the page's width and height."""
-    image, box = json.loads(note)
-    return image, boxes_in(box)[0][2:] if box else None
+def page_in(note: str) -> tuple[str | None, list[float] | None, About]:
+    """The image's name, the page's width and height, and the rest."""
+    image, box, *about = json.loads(note)
+    return image, boxes_in(box)[0][2:] if box else None, About(*about)

@@ -33,6 +33,10 @@ class NodeList:
         self.open = open
 
 
+def opened(nodes: NodeList | None, meter: Meter) -> Cursor | None:
+    return nodes.open(meter) if nodes else None
+
+
 NOTHING = NodeList(0, lambda meter: Cursor())
 
 

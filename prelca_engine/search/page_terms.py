@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from . import misread_model as model
-from .lists import Lists, NodeList
+from .lists import Lists, NodeList, opened
 from .meter import Meter
 from .misreads import Misread, Misreads, as_read
 from .occurrences import Finder, Odds
@@ -91,7 +91,7 @@ class PageTerms:
 
     def finder(self, meter: Meter) -> Finder:
         sources = (
-            (term, nodes.open(meter), second and second.open(meter), value, odds)
+            (term, nodes.open(meter), opened(second, meter), value, odds)
             for term, _, nodes, second, value, odds, _ in self.readings
         )
         tree, needed = self._lists.view.tree(), (1 << self._count) - 1

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ..format.scans import OCR_DIALECTS
 from ..format.skeleton import Tree
 from .cursors import Cursor
-from .lists import Lists
+from .lists import Lists, opened
 from .merge import Merge
 from .meter import Meter
 from .misreads import Misreads
@@ -64,7 +64,7 @@ class Plan:
         only_pages = self.pages and self.segment.totals["dialects"].keys() <= set(OCR_DIALECTS)
         if (rarest_first[0].size or full_scan) and not only_pages:
             cursors = [nodes.open(meter) for nodes in rarest_first]
-            unwanted = self.unwanted and self.unwanted.open(meter)
+            unwanted = opened(self.unwanted, meter)
             merge = Merge(self.view.tree(), meter, count, cursors, unwanted)
             self._aim(merge, ranking, meter)
             merge.search(full_scan, self.pages is not None)
@@ -74,7 +74,7 @@ class Plan:
             pages.search(full_scan)
 
     def _aim(self, stack: Stack, ranking: Ranking, meter: Meter) -> None:
-        options, within = self._options, self.within and self.within.open(meter)
+        options, within = self._options, opened(self.within, meter)
         stack.aim(
             ranking, options.semantics == "slca", within, options.no_root, self.lists.allowed()
         )
@@ -86,7 +86,7 @@ class Plan:
             pages = Pages(tree, meter, count, self.pages.finder(meter))
             page = tree.ancestors(node)[PAGE][0]
             return pages.table(page, node, tracked.number if tracked else -1)
-        unwanted = self.unwanted and self.unwanted.open(meter)
+        unwanted = opened(self.unwanted, meter)
         if tracked:
             unwanted = RangeCursor(array("I", [tracked.holder, tracked.holder + 1]).tobytes())
         cursors = [nodes.open(meter) for nodes in self.keywords]

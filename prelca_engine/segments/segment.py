@@ -38,6 +38,7 @@ class Document(NamedTuple):
     nodes: int
     distributional: int
     fingerprint: str  # of its bytes and of how they were read
+    volume: str | None = None  # the METS file that it is a part of
 
 
 def name_fits(name: str, glob: str) -> bool:
@@ -157,7 +158,7 @@ class Segment:
     def nodes_of(self, number: int) -> range:
         """The numbers of a document's nodes."""
         with self.database:
-            *_, count, _, _, start = self._documents[number]
+            _, _, _, count, _, _, _, start = self._documents[number]
             return range(start, start + count)
 
     def ranges(self, documents: str | None) -> bytes:
@@ -244,7 +245,9 @@ class Segment:
         if document is None or document.number != number:
             with self.database:
                 name, *rest = self._documents[number]
-                document = self._last_document = Document(number, os.fsdecode(name), *rest[:5])
+                volume = os.fsdecode(rest[5]) if rest[5:] and rest[5] else None
+                document = Document(number, os.fsdecode(name), *rest[:5])._replace(volume=volume)
+                self._last_document = document
         return document
 
     def document_named(self, name: str) -> Document | None:
@@ -253,7 +256,10 @@ class Segment:
         return None if number is None or number in self.removed else self.document(number)
 
     def numbers_under(self, folder: str) -> list[int]:
-        """Of the documents whose names start with `folder`, which ends in a slash."""
+        """Of the documents whose names start with `folder`, which ends in a slash.
+
+        A METS file counts as the folder of its pages.
+        """
         start = os.fsencode(folder)
         with self.database:
             numbers = self._numbers.values(start, start[:-1] + b"0", excludemax=True)

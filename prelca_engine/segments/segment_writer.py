@@ -83,10 +83,15 @@ class SegmentWriter:
             self._grew(len(record))
 
     def add_document(self, document: Document) -> None:
-        name = os.fsencode(document.name)
-        self._put("documents", document.number, (name, *document[2:], self._totals["nodes"]), 0)
+        name, volume = os.fsencode(document.name), os.fsencode(document.volume or "")
+        self._put(
+            "documents", document.number, (name, *document[2:-1], volume, self._totals["nodes"]), 0
+        )
         self._put("numbers", name, document.number, 0)
         totals = self._totals
+        if volume:
+            self._put("numbers", volume + b"/" + name, document.number, 0)
+            totals["in_volumes"] = totals.get("in_volumes", 0) + 1
         totals["first"] = totals["first"] or document.number
         totals["documents"] += 1
         for field in ("size", "nodes", "distributional"):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..format.nodes import Node
-from ..format.scans import boxes_in, page_in
+from ..format.scans import About, boxes_in, page_in
 from ..search.matcher import Matcher
 from ..search.plan import PAGE, Occurrence
 from ..search.query import Keyword
@@ -13,12 +13,13 @@ from .found import Found, witnesses
 from .marks import Span, spans_in
 
 FIELDS = ["image", "page_size", "boxes"]
+VOLUME_FIELDS = ["title", "label"]
 LINE = 3  # its place in a lineage, which starts at an IND of pages
 
 
-def page_of(found: Found) -> tuple[str | None, list[float] | None]:
+def page_of(found: Found) -> tuple[str | None, list[float] | None, About]:
     if not found.is_scanned:
-        return None, None
+        return None, None, About()
     with found.segment.database:
         return page_in(found.lineage[PAGE].note)
 

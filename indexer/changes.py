@@ -1,5 +1,6 @@
 """`add`, `remove` and `compact`: changes to an index that exists."""
 
+import contextlib
 import os
 import time
 from collections.abc import Iterable, Sequence
@@ -12,9 +13,12 @@ from prelca_engine.segments.update import updating
 from .inversion.index_files import index_files
 from .inversion.read_files import MEMORY, Settings
 from .report import Report
-from .sources.files import Sources, as_paths, document_name, files_in, list_files, size_of
+from .sources.archives import Opener, in_reading_order
+from .sources.files import Sources, as_paths, files_in
+from .sources.items import STDIN, Item, document_name
+from .sources.listing import list_items
 from .sources.options import Options, StrPath, checked_options
-from .sources.text import STDIN, fingerprint
+from .sources.text import fingerprint
 
 MERGE_BYTES = 16 << 20  # of source that an `add` may index again, to keep segments few
 
@@ -54,6 +58,21 @@ def _mark_removed(segments: Sequence[Segment], numbers: set[int]) -> None:
         numbers = numbers - own
 
 
+def _changed(
+    segments: Sequence[Segment], items: list[Item], options: Options
+) -> tuple[list[Item], dict[str, int]]:
+    """The items that are new or changed, and by their paths the numbers of their older selves."""
+    older, unchanged = {}, set()
+    with contextlib.closing(Opener()) as opener:
+        for at in in_reading_order(items):
+            if document := _indexed_as(segments, items[at].name):
+                if document.fingerprint == fingerprint(items[at], options, opener):
+                    unchanged.add(at)
+                else:
+                    older[items[at].path] = document.number
+    return [item for at, item in enumerate(items) if at not in unchanged], older
+
+
 def add(
     index: StrPath,
     source: Sources,
@@ -79,21 +98,15 @@ def add(
     sources = as_paths(source)
     if STDIN in sources:
         raise SourceError("standard input has no name to be replaced or removed by. Add a file.")
-    listing = list_files(sources)
     with updating(_single(index), replace=False) as update:
         if inherit:
             options = checked_options(**update.options | options.chosen())
         settings = Settings(options, memory, jobs, skip_bad)
-        paths, older = [], {}
-        for path in listing.paths:
-            document = _indexed_as(update.segments, document_name(path))
-            if document is None or document.fingerprint != fingerprint(path, options):
-                paths.append(path)
-                if document:
-                    older[path] = document.number
+        listing = list_items(sources, options)
+        paths, older = _changed(update.segments, listing.items, options)
         report = Report(update.database.name)
         if paths:
-            start = _mergeable(update.segments, sum(map(size_of, paths)))
+            start = _mergeable(update.segments, sum(item.size for item in paths))
             files = list(enumerate(paths, update.next_document))
             segment, report = index_files(
                 update, files, settings, progress, update.segments[start:]
@@ -104,7 +117,7 @@ def add(
                 segments = [*update.segments[:start], segment]
                 _mark_removed(segments, replaced)
                 update.publish(segments, files[-1][0] + 1)
-    report.unchanged = len(listing.paths) - len(paths)
+    report.unchanged = len(listing.items) - len(paths)
     report.warnings += listing.warnings
     report.seconds = time.perf_counter() - began
     return report

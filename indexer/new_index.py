@@ -9,9 +9,10 @@ from prelca_engine import PrelcaError
 from .inversion.index_files import write_index
 from .inversion.read_files import MEMORY, Settings
 from .report import Report
-from .sources.files import Sources, as_paths, list_files, unpacked_name
+from .sources.files import Sources, as_paths, unpacked_name
+from .sources.items import STDIN
+from .sources.listing import list_items
 from .sources.options import StrPath, checked_options
-from .sources.text import STDIN
 
 
 def _index_beside(sources: list[str]) -> str:
@@ -48,8 +49,8 @@ def build(
     if scheduler is not None and shards is None:
         raise PrelcaError("a scheduler builds shards. Say how many, with --shards N.")
     target = _index_beside(sources) if index is None else os.fspath(index)
-    listing = list_files(sources)
-    files = list(enumerate(listing.paths, 1))
+    listing = list_items(sources, options)
+    files = list(enumerate(listing.items, 1))
     if shards is None:
         report = write_index(target, files, settings, progress=progress)
     else:

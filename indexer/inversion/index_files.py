@@ -22,7 +22,7 @@ def index_files(
     """One segment of the `older` segments' documents, and then the files."""
     report = Report(update.database.name)
     if files:
-        bar = byte_progress((path for _, path in files), progress)
+        bar = byte_progress((item for _, item in files), progress)
     else:
         bar = progress_bar((segment.totals["nodes"] for segment in older), " nodes", progress)
     with new_segment(update, settings.memory) as builder, bar as advance:
@@ -47,7 +47,7 @@ def require_documents(report: Report) -> None:
 
 def write_index(
     index: str,
-    files: Sequence[tuple[int, str]],
+    files: Numbered,
     settings: Settings,
     *,
     progress: bool = False,

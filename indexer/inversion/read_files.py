@@ -1,5 +1,6 @@
 """Reads many files into a segment builder, in order: here, or in several processes."""
 
+import contextlib
 import os
 import pickle
 import tempfile
@@ -11,7 +12,8 @@ from typing import NamedTuple
 
 from prelca_engine import PrelcaError, SourceError
 
-from ..sources.files import size_of
+from ..sources.archives import in_reading_order
+from ..sources.items import Item
 from ..sources.options import Options
 from ..sources.reader import Read, Reader
 from .segment_builder import SegmentBuilder
@@ -20,7 +22,7 @@ MEMORY = 200
 BATCH_BYTES = 2 << 20
 BATCH_FILES = 200
 
-Numbered = Sequence[tuple[int, str]]
+Numbered = Sequence[tuple[int, Item]]
 
 
 @dataclass(frozen=True)
@@ -42,50 +44,70 @@ class Bad(NamedTuple):
     message: str
 
 
+class Spool(NamedTuple):
+    name: str
+    outcomes: list[Read | Bad]
+    extents: list[tuple[int, int]]  # of each one's events in the file
+
+
 def _spool(
     files: Numbered, settings: Settings, folder: str, progress: Callable[[int], object] = int
-) -> tuple[str, list[Read | Bad]]:
-    """Writes the files' events to a temporary file, from which a bad one can be taken back."""
-    reader = Reader(settings.options, progress)
-    outcomes: list[Read | Bad] = []
-    with tempfile.NamedTemporaryFile(dir=folder, delete=False) as spool:
-        for number, path in files:
-            start = spool.tell()
+) -> Spool:
+    """Writes the files' events to a temporary file, from which a bad one can be left out."""
+    done: dict[int, tuple[Read | Bad, tuple[int, int]]] = {}
+    with (
+        contextlib.closing(Reader(settings.options, progress)) as reader,
+        tempfile.NamedTemporaryFile(dir=folder, delete=False) as spool,
+    ):
+        for at in in_reading_order([item for _, item in files]):
+            (number, item), start = files[at], spool.tell()
             try:
-                outcomes.append(reader.read(path, number, lambda part: pickle.dump(part, spool)))
+                outcome = reader.read(item, number, lambda part: pickle.dump(part, spool))
+                done[at] = outcome, (start, spool.tell())
             except SourceError as error:
                 if not settings.skip_bad:
                     raise
-                outcomes.append(Bad(path, str(error)))
+                done[at] = Bad(item.path, str(error)), (0, 0)
                 spool.truncate(spool.seek(start))
-    return spool.name, outcomes
+    ordered = [done[at] for at in range(len(files))]
+    return Spool(spool.name, [outcome for outcome, _ in ordered], [extent for _, extent in ordered])
 
 
-def _unspool(name: str, builder: SegmentBuilder) -> None:
-    with open(name, "rb") as spool:
-        while spool.peek(1):
-            builder.feed(pickle.load(spool))
-    os.unlink(name)
+def _unspool(spool: Spool, builder: SegmentBuilder) -> None:
+    with open(spool.name, "rb") as file:
+        for start, end in spool.extents:
+            file.seek(start)
+            while file.tell() < end:
+                builder.feed(pickle.load(file))
+    os.unlink(spool.name)
+
+
+def _sequence_of(item: Item) -> str | None:
+    return item.member.archive if item.member and item.member.sequential else None
 
 
 def _batches(files: Numbered) -> Iterator[tuple[Numbered, int]]:
+    """A packed TAR stays in one, since each reads it from its start."""
     start = size = 0
-    for end, (_, path) in enumerate(files, 1):
-        size += size_of(path)
-        if size >= BATCH_BYTES or end - start == BATCH_FILES or end == len(files):
+    for end, (_, item) in enumerate(files, 1):
+        size += item.size
+        full = size >= BATCH_BYTES or end - start >= BATCH_FILES
+        if end == len(files) or (
+            full and _sequence_of(item) != (_sequence_of(files[end][1]) or "")
+        ):
             yield files[start:end], size
             start, size = end, 0
 
 
 def _spool_in_parallel(
     files: Numbered, settings: Settings, folder: str, progress: Callable[[int], object]
-) -> Iterator[tuple[str, list[Read | Bad]]]:
+) -> Iterator[Spool]:
     from .processes import ENDED, process_pool
 
     jobs = settings.jobs or 1
-    ahead: deque[tuple[Future[tuple[str, list[Read | Bad]]], int]] = deque()
+    ahead: deque[tuple[Future[Spool], int]] = deque()
 
-    def oldest() -> tuple[str, list[Read | Bad]]:
+    def oldest() -> Spool:
         future, size = ahead.popleft()
         progress(size)
         return future.result()
@@ -111,14 +133,15 @@ def read_files(
 ) -> Iterator[Read | Bad]:
     """Feeds the builder, and yields what became of each file."""
     # Another process cannot read our standard input or pipes.
-    if min(settings.jobs or 1, len(files)) > 1 and all(os.path.isfile(path) for _, path in files):
+    shareable = all(item.size or item.problem or os.path.isfile(item.path) for _, item in files)
+    if min(settings.jobs or 1, len(files)) > 1 and shareable:
         spools = _spool_in_parallel(files, settings, folder, progress)
-    elif settings.skip_bad:
+    elif settings.skip_bad or any(_sequence_of(item) for _, item in files):
         spools = (_spool(batch, settings, folder, progress) for batch, _ in _batches(files))
     else:
-        reader = Reader(settings.options, progress)
-        yield from (reader.read(path, number, builder.feed) for number, path in files)
+        with contextlib.closing(Reader(settings.options, progress)) as reader:
+            yield from (reader.read(item, number, builder.feed) for number, item in files)
         return
-    for name, outcomes in spools:
-        _unspool(name, builder)
-        yield from outcomes
+    for spool in spools:
+        _unspool(spool, builder)
+        yield from spool.outcomes

@@ -17,9 +17,8 @@ from prelca_engine.storage.locations import is_address
 from prelca_engine.storage.workspace import Workspace
 
 from ..report import Report
-from ..sources.files import size_of
+from ..sources.items import STDIN
 from ..sources.progress import byte_progress
-from ..sources.text import STDIN
 from .index_files import require_documents, write_index
 from .processes import ENDED, process_pool
 from .read_files import Numbered, Settings
@@ -57,7 +56,7 @@ def build_shard(task: Task) -> Shard:
 def _ranges(files: Numbered, count: int) -> list[Numbered]:
     """Runs of consecutive files, of about equal size, so that shards are in document order."""
     count = min(count, len(files))
-    ends = list(itertools.accumulate(size_of(path) + 1 for _, path in files))
+    ends = list(itertools.accumulate(item.size + 1 for _, item in files))
     cuts = [0]
     for left in range(count, 1, -1):
         done = ends[cuts[-1] - 1] if cuts[-1] else 0
@@ -128,16 +127,16 @@ def write_shards(
 ) -> Report:
     if count < 1:
         raise PrelcaError(f"shards is a number from 1, not {count!r}")
-    if is_address(folder) or any(path == STDIN for _, path in files):
+    if is_address(folder) or any(item.path == STDIN for _, item in files):
         raise PrelcaError("shards are built from files, into a folder: -o FOLDER")
     require_replaceable(folder)
     # A worker has its own current folder, and may not start processes.
-    files = [(number, os.path.join(os.getcwd(), path)) for number, path in files]
+    files = [(number, item.absolute()) for number, item in files]
     alone = dataclasses.replace(settings, jobs=1)
     with (
         writing(folder),
         contextlib.closing(Workspace(folder)) as workspace,
-        byte_progress((path for _, path in files), progress) as advance,
+        byte_progress((item for _, item in files), progress) as advance,
     ):
         tasks = [
             Task(n, part, alone, workspace.path) for n, part in enumerate(_ranges(files, count))
@@ -146,7 +145,7 @@ def write_shards(
         shards = {}
         for shard in _on_dask(tasks, scheduler) if scheduler else _locally(tasks, jobs):
             shards[shard.number] = shard
-            advance(sum(size_of(path) for _, path in tasks[shard.number].files))
+            advance(sum(item.size for _, item in tasks[shard.number].files))
         report = Report(folder)
         for task in tasks:
             report._absorb(shards[task.number].report)

@@ -12,9 +12,11 @@ from prelca_engine import PrelcaError
 from prelca_engine.segments.update import writing
 from prelca_engine.storage.workspace import Workspace, move_into_place
 
+from ..sources.archives import Opener
+from ..sources.items import STDIN, file_item
 from ..sources.options import StrPath, checked_options
 from ..sources.progress import byte_progress
-from ..sources.text import STDIN, open_text
+from ..sources.text import open_text
 from ..sources.xml.prolog import Preparer, find_prolog
 from .randomizer import Randomizer
 from .rewriter import Rewriter
@@ -53,8 +55,8 @@ def probabilize(
     pack = _PACKERS.get(os.path.splitext(target)[1], contextlib.nullcontext)
     with writing(target), contextlib.closing(Workspace(target)) as workspace:
         with (
-            byte_progress([path], progress) as advance,
-            open_text(path, options, advance) as text,
+            byte_progress([file_item(path)], progress) as advance,
+            open_text(file_item(path), options, advance, Opener()) as text,
             open(os.path.join(workspace.path, "output"), "wb") as file,
             pack(file) as packed,
         ):

@@ -4,14 +4,14 @@ import contextlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager
 
-from .files import size_of
+from .items import Item
 
 Advance = Callable[[int], object]
 
 
-def byte_progress(paths: Iterable[str], wanted: bool) -> AbstractContextManager[Advance]:
+def byte_progress(items: Iterable[Item], wanted: bool) -> AbstractContextManager[Advance]:
     """Gives a function to call with each number of bytes read from these files."""
-    return progress_bar(map(size_of, paths), "B", wanted)
+    return progress_bar((item.size for item in items), "B", wanted)
 
 
 @contextlib.contextmanager

@@ -8,7 +8,8 @@ from prelca_engine.format.events import EventWriter
 from prelca_engine.format.scans import OCR_DIALECTS
 from prelca_engine.segments.segment import Document
 
-from .files import document_name
+from .archives import Opener
+from .items import Item
 from .ocr.formats import detect_format, embedded_format, read_ocr
 from .options import Options
 from .text import open_text
@@ -25,22 +26,25 @@ class Read(NamedTuple):
 class Reader:
     def __init__(self, options: Options, progress: Callable[[int], object]) -> None:
         self._options, self._progress = options, progress
-        self._preparer = Preparer(options)
+        self._preparer, self._opener = Preparer(options), Opener()
 
-    def read(self, path: str, number: int, emit: Callable[[bytes], object]) -> Read:
+    def close(self) -> None:
+        self._opener.close()
+
+    def read(self, item: Item, number: int, emit: Callable[[bytes], object]) -> Read:
         """Passes the document's node events to `emit`, a part at a time."""
-        options, writer = self._options, EventWriter(number)
+        options, writer, path = self._options, EventWriter(number), item.path
 
         def flush() -> None:
             emit(writer.take())
 
-        with open_text(path, options, self._progress) as text:
+        with open_text(item, options, self._progress, self._opener) as text:
             prolog = find_prolog(text)
             chunks = functools.partial(self._preparer.chunks, text, prolog, path)
             scanned = detect_format(prolog.root, text.head)
             dialect = options.dialect or scanned or detect_dialect(text.head)
             if dialect is not None and dialect in OCR_DIALECTS:
-                read_ocr(dialect, dialect == scanned, text, chunks, writer, flush)
+                read_ocr(dialect, dialect == scanned, text, chunks, writer, flush, item.in_volume)
             elif dialect == "tei":
                 read_tei(chunks(), options.inline, writer, flush, text.warnings)
             else:
@@ -58,11 +62,12 @@ class Reader:
                     text.warnings["embedded"] = ocr
         document = Document(
             number,
-            document_name(path),
+            item.name,
             dialect,
             text.size,
             writer.count,
             writer.distributional,
             text.fingerprint,
+            item.in_volume.volume if item.in_volume else None,
         )
         return Read(document, {kind: f"{path}: {said}" for kind, said in text.warnings.items()})

@@ -3,43 +3,46 @@
 import contextlib
 import hashlib
 import io
-import lzma
 import os
-import sys
-import zlib
 from collections.abc import Callable, Iterator
 from typing import BinaryIO
 
 from prelca_engine import SourceError
 
+from .archives import Opener, reading, room_in, swollen
 from .decoding import Decoder
+from .items import STDIN, Item
 from .options import Options
 from .packing import unpacked
 
-STDIN = "-"
 CHUNK = 1 << 15
 HEAD = 1 << 20  # formats and dialects are told from this much
 
 
-def _hasher(options: Options) -> "hashlib._Hash":
+def _hasher(options: Options, item: Item | None) -> "hashlib._Hash":
     chosen = [f"{name}={value!r}" for name, value in options.chosen().items()]
+    chosen += [ascii(tuple(item.in_volume))] if item and item.in_volume else []
     return hashlib.sha256(" ".join(chosen).encode() + b"\n")
 
 
-def fingerprint(path: str, options: Options) -> str | None:
-    """What `Text.fingerprint` would be after reading this file; None if it cannot be read."""
-    if os.path.isfile(path):  # a pipe can be read only once
-        with contextlib.suppress(OSError), open(path, "rb") as file:
-            return hashlib.file_digest(file, lambda: _hasher(options)).hexdigest()
+def fingerprint(item: Item, options: Options, opener: Opener) -> str | None:
+    """What `Text.fingerprint` would be after reading it; None if it cannot be read."""
+    if item.member or os.path.isfile(item.path):  # a pipe can be read only once
+        with contextlib.suppress(SourceError), opener.open(item) as file, reading():
+            hasher = _hasher(options, item)
+            while data := file.read(HEAD):
+                hasher.update(data)
+            return hasher.hexdigest()
     return None
 
 
 class _Metered(io.RawIOBase):
     """Reads a file or pipe, and hashes and counts its bytes."""
 
-    def __init__(self, file: BinaryIO, options: Options, progress: Callable[[int], object]) -> None:
-        self._file, self._progress = file, progress
-        self.hasher = _hasher(options)
+    def __init__(
+        self, file: BinaryIO, hasher: "hashlib._Hash", progress: Callable[[int], object]
+    ) -> None:
+        self._file, self._progress, self.hasher = file, progress, hasher
         self.start = self._unread = file.read(6)
 
     def read(self, size: int = -1) -> bytes:
@@ -56,11 +59,18 @@ class _Metered(io.RawIOBase):
 class Text:
     """`head` is the first megabyte or more of a file, and `rest()` yields what follows."""
 
-    def __init__(self, file: BinaryIO, options: Options, progress: Callable[[int], object]) -> None:
+    def __init__(
+        self,
+        file: BinaryIO,
+        options: Options,
+        progress: Callable[[int], object],
+        item: Item | None = None,
+    ) -> None:
+        self._room = room_in(item.member.archive) if item and item.member else None
         self.size = 0
         self.ended = False
-        with _reading():
-            self._raw = _Metered(file, options, progress)
+        with reading():
+            self._raw = _Metered(file, _hasher(options, item), progress)
         self._stream = unpacked(self._raw, self._raw.start)
         start = self._read(HEAD)
         self.decoder = Decoder(start, options.encoding)
@@ -68,9 +78,11 @@ class Text:
         self.head = self._decode(start).removeprefix("\ufeff")
 
     def _read(self, size: int) -> bytes:
-        with _reading():
+        with reading():
             data: bytes = self._stream.read(size)
         self.size += len(data)
+        if self._room and self.size > self._room:
+            raise swollen()
         self.ended = len(data) < size
         return data
 
@@ -94,23 +106,13 @@ class Text:
 
 
 @contextlib.contextmanager
-def _reading() -> Iterator[None]:
-    try:
-        yield
-    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
-        reason = getattr(error, "strerror", None) or f"its compression is broken ({error})"
-        raise SourceError(f"cannot be read: {reason}") from None
-
-
-@contextlib.contextmanager
-def open_text(path: str, options: Options, progress: Callable[[int], object]) -> Iterator[Text]:
+def open_text(
+    item: Item, options: Options, progress: Callable[[int], object], opener: Opener
+) -> Iterator[Text]:
     """Names the file in every SourceError raised while it is open."""
     try:
-        with contextlib.ExitStack() as cleanup:
-            with _reading():
-                file = (
-                    sys.stdin.buffer if path == STDIN else cleanup.enter_context(open(path, "rb"))
-                )
-            yield Text(file, options, progress)
+        with opener.open(item) as file:
+            yield Text(file, options, progress, item)
     except SourceError as error:
-        raise SourceError(f"{'standard input' if path == STDIN else path}: {error}.") from None
+        name = "standard input" if item.path == STDIN else item.path
+        raise SourceError(f"{name}: {error}.") from None

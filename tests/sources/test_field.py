@@ -5,13 +5,10 @@ import json
 import pytest
 from support import CASES, run
 
-TOPICS = ("reading", "phrases", "words")
 FIELD = [json.loads(line) for line in (CASES / "field.jsonl").read_text().splitlines()]
 
 
-@pytest.mark.parametrize(
-    "case", [case for case in FIELD if case["topic"] in TOPICS], ids=lambda case: case["build"][0]
-)
+@pytest.mark.parametrize("case", FIELD, ids=lambda case: case["build"][0])
 def test_a_case_from_the_field(tmp_path, case):
     index = tmp_path / "index.fs"
     built = run("prelca-index", "build", *case["build"], "-o", index, cwd=CASES / "field")

@@ -7,6 +7,7 @@ PrelcaError; another exception, a hang or a report from AddressSanitizer is a fa
 import collections
 import contextlib
 import faulthandler
+import gzip
 import itertools
 import random
 import sys
@@ -20,6 +21,7 @@ from prelca_engine.format.packing import pack, unpack
 from prelca_engine.storage.database import Database
 from prelca_indexer import build
 from prelca_indexer.inversion import segment_builder
+from prelca_indexer.sources.listing import list_items
 from prelca_indexer.sources.options import Options
 from prelca_indexer.sources.reader import Reader
 from support import CASES, LIBRARY, MODES, ROOT, P, records
@@ -39,7 +41,8 @@ QUERIES = [
     "w* v1|v2",
     "query",
     "harbour ferry",
-    '"the light*" "passed the"',
+    '"the light"* "passed the"',
+    "title:qu?ry -tide~",
     "t*|c*|i*",
 ]
 FORMAT_1 = ROOT / "tests" / "fixtures" / "format-1.fs"
@@ -71,8 +74,9 @@ def mutated_block(record, rng):
 
 
 def use(index, rng):
-    found = index.search(
-        rng.choice(QUERIES), top=rng.choice([3, None]), full_scan=rng.random() < 0.3,
+    found = index.query(
+        rng.choice(QUERIES), misreads=rng.random() < 0.2, top=rng.choice([3, None]),
+        full_scan=rng.random() < 0.3,
         **rng.choice(MODES),
     )  # fmt: skip
     for hit in found[:3]:
@@ -123,12 +127,18 @@ def fuzz_sources(folder, rounds, rng):
     (folder / "r.dtd").write_text('<!ENTITY c "d">')
     seeds = PROLOGS * 4 + [path.read_bytes() for path in [*CASES.glob("*.prxml"), *SCANS]]
     seeds.sort()
+    files = sorted(path for path in (CASES / "field").rglob("*.*") if path.stat().st_size < 2000)
+    deliveries = [(path.name, path.read_bytes()) for path in files]
+    deliveries.append(("issue.tar", gzip.decompress(dict(deliveries)["issue.tar.gz"])[:3072]))
     outcomes = collections.Counter()
     for _ in range(rounds):
-        (folder / "source.xml").write_bytes(mutated(rng.choice(seeds), rng))
+        name, data = rng.choice([("source.xml", rng.choice(seeds)), rng.choice(deliveries)])
+        (folder / name).write_bytes(mutated(data, rng))
         options = Options(inline=rng.choice([(), ("i", "e")]), root=rng.choice([None, None, "r"]))
-        with counted(outcomes):
-            Reader(options, int).read(str(folder / "source.xml"), 1, len)
+        options = Options(dialect="tei") if "tei" in name else options
+        with counted(outcomes), contextlib.closing(Reader(options, int)) as reader:
+            for item in list_items([str(folder / name)], options).items:
+                reader.read(item, 1, len)
     return outcomes
 
 

@@ -5,7 +5,9 @@ from collections.abc import Callable, Iterator
 
 from prelca_engine import SourceError
 from prelca_engine.format.events import EventWriter
+from prelca_engine.format.scans import About
 
+from ..items import InVolume
 from ..text import Text
 from . import abbyy, alto, djvu, hocr, miniocr, page
 from .tree import write_page
@@ -55,13 +57,21 @@ def read_ocr(
     chunks: Callable[[], Iterator[bytes]],
     writer: EventWriter,
     flush: Callable[[], object],
+    in_volume: InVolume | None,
 ) -> None:
     if dialect == "hocr":
         pages = hocr.pages(text)
     else:
         pages = _IN_XML[dialect].pages(chunks(), text.warnings)
     writer.open_ind()
-    for one in pages:
+    for at, one in enumerate(pages):
+        if in_volume:
+            place, label, image = (
+                in_volume.pages[at]
+                if at < len(in_volume.pages)
+                else (in_volume.pages[-1][0], None, None)
+            )
+            one.image, one.about = image or one.image, About(in_volume.title, label, place)
         write_page(writer, one)
         flush()
     if writer.count == 1 and not detected:

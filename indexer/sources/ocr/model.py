@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from prelca_engine.format.scans import Box
+from prelca_engine.format.scans import About, Box
 
 from .hyphens import as_one_line
 
@@ -39,6 +39,7 @@ class Page:
     image: str | None
     box: Box | None
     blocks: list[Block]
+    about: About | None = None
 
 
 def numbers(values: Iterable[str | None]) -> list[float]:

@@ -111,7 +111,7 @@ def write_page(writer: EventWriter, page: Page) -> None:
     lasts = list(map(_last_word, lines))
     rests = _rests(lines) if any(map(_goes_on, lasts)) else itertools.repeat(NO_REST)
     ends = zip(lasts, rests, strict=False)
-    writer.open_silent("page", page_note(page.image, page.box))
+    writer.open_silent("page", page_note(page.image, page.box, page.about))
     for block in filter(None, blocks):
         writer.open_silent("block")
         for line in block:

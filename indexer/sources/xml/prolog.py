@@ -15,6 +15,7 @@ from prelca_engine import SourceError
 from prelca_engine.format.markup import NAMESPACE
 
 from .. import text as reading
+from ..items import STDIN
 from ..options import Options
 from ..text import Text
 from .declarations import MOST_BYTES, PREDEFINED, Declarations, entity
@@ -64,7 +65,7 @@ class Preparer:
 
     def _declarations(self, doctype: str, path: str) -> Declarations:
         folder = None
-        if doctype and path != reading.STDIN:
+        if doctype and path != STDIN:
             folder = os.path.realpath(os.path.dirname(path))
         key = doctype, folder
         if key not in self._known:

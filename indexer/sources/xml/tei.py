@@ -42,8 +42,8 @@ def _gather_rivals(root: Any, content: Content, warnings: dict[str, str]) -> Non
             for one in rivals
         ) or len(weights) not in (0, len(rivals)):
             warnings["alt"] = (
-                f"the alt in line {alt.sourceline} is ignored: its targets must be separate elements "
-                "of this file that no other alt names, with a weight for each or for none."
+                f"the alt in line {alt.sourceline} is ignored: its targets must be separate "
+                "elements of this file that no other alt names, all weighted or none."
             )
         elif rivals:
             inline = all(map(content.is_inline, rivals))

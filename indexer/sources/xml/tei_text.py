@@ -1,4 +1,4 @@
-"""A TEI element's content as a reader takes it: running text, rival readings, and other elements."""
+"""A TEI element's content as a reader takes it: running text, rival readings, and elements."""
 
 import itertools
 import re
@@ -14,13 +14,13 @@ FLOOR = 0.01  # for a reading to which the others leave nothing
 MOST_READINGS = 256  # of one word; past this, its choices count as words of their own
 
 # The markup that stands inside a sentence.
-INLINE = frozenset(
-    """abbr add addName am att bloc c cl code corr country damage date del distinct district emph ex
-    expan foreign forename g genName geogName gi gloss handShift hi ident lem m measure mentioned mod
-    name nameLink num orgName orig pc persName phr placeName q rdg redo ref reg region restore retrace
-    roleName rs said secl seg settlement sic soCalled supplied surname surplus term time unclear undo
-    val w anchor""".split()
-)
+_INLINE = """
+    abbr add addName am anchor att bloc c cl code corr country damage date del distinct district
+    emph ex expan foreign forename g genName geogName gi gloss handShift hi ident lem m measure
+    mentioned mod name nameLink num orgName orig pc persName phr placeName q rdg redo ref reg
+    region restore retrace roleName rs said secl seg settlement sic soCalled supplied surname
+    surplus term time unclear undo val w
+"""
 _BREAKS = {"lb", "pb", "cb", "gb", "milestone", "gap", "space", "caesura"}
 _ASIDES = {
     "note",
@@ -96,7 +96,7 @@ def _followed(first: Choice, second: Choice) -> Choice:
 
 class Content:
     def __init__(self, inline: Sequence[str]) -> None:
-        self._inline = INLINE.union(inline)
+        self._inline = {*_INLINE.split(), *inline}
 
     def is_inline(self, element: Any) -> bool:
         return name_of(element) in self._inline
@@ -128,7 +128,8 @@ class Content:
                 piece = [Reading((text,), 1)]
             if _size(whole) * _size(piece) > MOST_READINGS:
                 raise SourceError(
-                    f"line {element.sourceline}: nested choices pass the limit of {MOST_READINGS} readings"
+                    f"line {element.sourceline}: nested choices pass the limit of "
+                    f"{MOST_READINGS} readings"
                 )
             whole = _followed(whole, piece)
         return whole

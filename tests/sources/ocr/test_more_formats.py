@@ -9,7 +9,8 @@ from prelca_indexer import build
 
 def characters(word, x, score=80):
     return "".join(
-        f'<charParams l="{x + n}" t="5" r="{x + n + 1}" b="9" charConfidence="{score}">{c}</charParams>'
+        f'<charParams l="{x + n}" t="5" r="{x + n + 1}" b="9" '
+        f'charConfidence="{score}">{c}</charParams>'
         for n, c in enumerate(word)
     )
 

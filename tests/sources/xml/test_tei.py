@@ -36,7 +36,8 @@ def choice(*readings, tag="unclear"):
         "the <choice><sic>harbor</sic> <corr>harbour</corr></choice> wall",
         "the harb<choice><orig>o</orig><reg>ou</reg></choice>r wall",
         "the <choice><abbr>h. w.</abbr><expan>harbour wall</expan></choice>",
-        "t<subst><del>a</del><add>h</add></subst>e <app><lem>port</lem><rdg/><rdg>harbour</rdg></app> wall",
+        "t<subst><del>a</del><add>h</add></subst>e "
+        "<app><lem>port</lem><rdg/><rdg>harbour</rdg></app> wall",
     ],
 )
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
@@ -58,7 +59,8 @@ def test_words_and_phrases_run_on(edition, inside, encoding):
         ),
         (choice((choice(("a", ".5"), ("b", ".5")), ".8"), ("c", "")), {"a": 0.4, "c": 0.2}),
         (
-            '<seg xml:id="x">a</seg> c <seg xml:id="y">b</seg><alt target="#x #y" weights=".6 .4"/>',
+            '<seg xml:id="x">a</seg> c <seg xml:id="y">b</seg>'
+            '<alt target="#x #y" weights=".6 .4"/>',
             {"a": 0.6, "b": 0.4, "c": 1},
         ),
         (

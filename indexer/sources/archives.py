@@ -1,0 +1,193 @@
+"""ZIP and TAR files: their members, and a way to read those without unpacking them."""
+
+import contextlib
+import lzma
+import os
+import posixpath
+import sys
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Iterator
+from typing import Any, Self
+
+from prelca_engine import SourceError
+
+from .items import STDIN, Item, Member
+from .packing import unpacked
+
+TAR_SUFFIXES = (".tar", ".tar.gz", ".tar.bz2", ".tar.xz", ".tgz", ".tbz2", ".tbz", ".txz")
+MOST_SWELLING = 200  # times its size. Real OCR output packs about 10 to 1
+ANYWAY = 50_000_000  # bytes, to which any archive may swell
+_CHUNK = 1 << 20
+
+# zipfile raises the last two for a password and for an unknown method.
+_BROKEN = (
+    OSError, EOFError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError,
+    RuntimeError, NotImplementedError,
+)  # fmt: skip
+
+
+def is_archive(path: str) -> bool:
+    return path.lower().endswith((".zip", *TAR_SUFFIXES)) and os.path.isfile(path)
+
+
+def room_in(archive: str) -> int:
+    return max(MOST_SWELLING * os.path.getsize(archive), ANYWAY)
+
+
+def swollen() -> SourceError:
+    return SourceError(f"its archive swells past the limit of {MOST_SWELLING} times its size")
+
+
+@contextlib.contextmanager
+def reading() -> Iterator[None]:
+    try:
+        yield
+    except _BROKEN as error:
+        reason = getattr(error, "strerror", None) or f"its compression is broken ({error})"
+        raise SourceError(f"cannot be read: {reason}") from None
+
+
+class _Unpacked:
+    """A TAR's bytes. A packed one moves forward by reading, and back by starting again."""
+
+    def __init__(self, path: str) -> None:
+        self._file = open(path, "rb")  # noqa: SIM115
+        self._start, self._room = self._file.read(6), room_in(path)
+        self._restart()
+
+    def _restart(self) -> None:
+        self._file.seek(0)
+        self._stream, self._at = unpacked(self._file, self._start), 0
+        self.is_packed = self._stream is not self._file
+
+    def read(self, size: int) -> bytes:
+        if self._at + size > self._room:
+            raise swollen()
+        data: bytes = self._stream.read(size)
+        self._at += len(data)
+        return data
+
+    def tell(self) -> int:
+        return self._at
+
+    def seek(self, at: int) -> None:
+        if at > self._room:
+            raise swollen()
+        if not self.is_packed:
+            self._at = self._file.seek(at)
+        elif at < self._at:
+            self._restart()
+        while self._at < at and self.read(min(at - self._at, _CHUNK)):
+            pass
+
+    def close(self) -> None:
+        self._file.close()
+
+
+class _Header(tarfile.TarInfo):
+    """tarfile would take a broken or missing header for the end of the archive."""
+
+    @classmethod
+    def fromtarfile(cls, archive: tarfile.TarFile) -> Self:
+        try:
+            return super().fromtarfile(archive)
+        except tarfile.HeaderError as error:
+            if type(error).__name__ == "EOFHeaderError":
+                raise
+            raise EOFError(f"{error} in the TAR") from None
+
+
+class _Part:
+    def __init__(self, whole: _Unpacked, size: int) -> None:
+        self._whole, self._left = whole, size
+
+    def read(self, size: int) -> bytes:
+        data = self._whole.read(min(size, self._left))
+        if len(data) < min(size, self._left):
+            raise EOFError("it is cut short")
+        self._left -= len(data)
+        return data
+
+
+class Opener:
+    """Opens items. It keeps the last archive open, so that its members are read in one pass."""
+
+    def __init__(self) -> None:
+        self._path: str | None = None
+        self._archive: Any = None
+
+    def _of(self, path: str) -> Any:
+        if path != self._path:
+            self.close()
+            self._archive = (
+                zipfile.ZipFile(path) if path.lower().endswith(".zip") else _Unpacked(path)
+            )
+            self._path = path
+        return self._archive
+
+    def close(self) -> None:
+        if self._path:
+            self._path = None
+            self._archive.close()
+
+    def members(self, path: str) -> Iterator[Item]:
+        """In the archive's order. Each can be opened quickly until the next is asked for."""
+        with reading():
+            archive = self._of(path)
+            if isinstance(archive, zipfile.ZipFile):
+                if sum(info.file_size for info in archive.infolist()) > room_in(path):
+                    raise swollen()
+                files = [info for info in archive.infolist() if not info.is_dir()]
+                found = ((i.filename.replace("\\", "/"), i.file_size, i.filename, 0) for i in files)
+                for name, size, stored, offset in found:
+                    yield _item(path, name, size, Member(path, stored, offset, False))
+                return
+            archive.seek(0)
+            for info in tarfile.TarFile(fileobj=archive, tarinfo=_Header):
+                item = _item(
+                    path,
+                    info.name,
+                    info.size,
+                    Member(path, "", info.offset_data, archive.is_packed),
+                )
+                if not info.isdir():
+                    plain = info.isfile() and not info.issparse()
+                    yield (
+                        item
+                        if plain
+                        else item._replace(problem="it is a link, or no ordinary file")
+                    )
+
+    @contextlib.contextmanager
+    def open(self, item: Item) -> Iterator[Any]:
+        """Gives something to read(size) from, within `reading()`."""
+        if item.problem:
+            raise SourceError(item.problem)
+        with contextlib.ExitStack() as cleanup:
+            with reading():
+                file: Any
+                if item.member is None:
+                    file = (
+                        sys.stdin.buffer
+                        if item.path == STDIN
+                        else cleanup.enter_context(open(item.path, "rb"))
+                    )
+                elif isinstance(archive := self._of(item.member.archive), zipfile.ZipFile):
+                    file = cleanup.enter_context(archive.open(item.member.name))
+                else:
+                    archive.seek(item.member.offset)
+                    file = _Part(archive, item.size)
+            yield file
+
+
+def _item(archive: str, name: str, size: int, member: Member) -> Item:
+    """No name leads out of its archive."""
+    return Item(archive + posixpath.normpath("/" + name.lstrip("/")), size, member)
+
+
+def in_reading_order(items: list[Item]) -> list[int]:
+    """Their places, such that no archive need go back."""
+    keys = [(i.member.archive, i.member.offset) if i.member else ("", 0) for i in items]
+    return sorted(range(len(items)), key=keys.__getitem__)

@@ -6,13 +6,15 @@ cut file is told from a whole one, and an update is published by one small write
 """
 
 import os
+import resource
 import stat
 import struct
 import time
 import zlib
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from ..errors import PrelcaError, damaged
+from .mapping import Mapping
 from .records import FORMAT, BadRecord, require_format, verified
 
 MAGIC = b"PrELCA index "
@@ -68,13 +70,17 @@ def read_anchor(descriptor: int, name: str) -> Anchor:
     return anchor
 
 
-def read_record(descriptor: int, at: int, end: int) -> tuple[bytes, bytes, bytes]:
+def _read(file: int | Mapping, size: int, at: int) -> bytes:
+    return os.pread(file, size, at) if isinstance(file, int) else file.read(size, at)
+
+
+def read_record(file: int | Mapping, at: int, end: int) -> tuple[bytes, bytes, bytes]:
     """(oid, serial, data), with the checksum still on."""
-    header = os.pread(descriptor, _RECORD.size, at) if 0 < at < end else b""
+    header = _read(file, _RECORD.size, at) if 0 < at < end else b""
     if len(header) == _RECORD.size:
         oid, serial, size = _RECORD.unpack(header)
         if size <= min(end - at, 1 << 28):
-            return oid, serial, os.pread(descriptor, size, at + _RECORD.size)
+            return oid, serial, _read(file, size, at + _RECORD.size)
     raise BadRecord(f"no record stands at byte {at:,}")
 
 
@@ -114,12 +120,12 @@ def packed_positions(descriptor: int) -> memoryview | None:
     return memoryview(positions) if at == status.st_size else None
 
 
-def file_checksum(descriptor: int, start: int, end: int, checksum: int = 0) -> int:
+def file_checksum(file: int | Mapping, start: int, end: int, checksum: int = 0) -> int:
     """Continues the checksum of the bytes before `start`."""
     if start == 0:
-        start, checksum = BODY_AT, zlib.crc32(os.pread(descriptor, ANCHOR_AT, 0))
+        start, checksum = BODY_AT, zlib.crc32(_read(file, ANCHOR_AT, 0))
     for at in range(start, end, 1 << 20):
-        checksum = zlib.crc32(os.pread(descriptor, min(1 << 20, end - at), at), checksum)
+        checksum = zlib.crc32(_read(file, min(1 << 20, end - at), at), checksum)
     return checksum
 
 
@@ -128,20 +134,29 @@ class PublishedFile:
 
     FileStorage reopens its path when threads overlap, and so would read a rebuilt index with the
     old one's positions. This keeps one descriptor, takes no lock and writes nothing.
+    Once a quarter of the process's descriptors are ours, further shards are mapped instead.
     """
 
-    def __init__(self, path: str) -> None:
+    _open: ClassVar[set[int]] = set()
+
+    def __init__(self, path: str, is_shard: bool = False) -> None:
         self._name = path
-        self._descriptor = os.open(path, os.O_RDONLY | os.O_NONBLOCK)
+        descriptor = os.open(path, os.O_RDONLY | os.O_NONBLOCK)
+        self._file: int | Mapping = descriptor
+        self._open.add(descriptor)
         try:
-            packed = packed_positions(self._descriptor)
+            packed = packed_positions(descriptor)
             self._packed = packed is not None
             if packed is None:
-                self.anchor = read_anchor(self._descriptor, path)
-                self._positions = read_positions(self._descriptor, self.anchor, path)
+                self.anchor = read_anchor(descriptor, path)
+                self._positions = read_positions(descriptor, self.anchor, path)
             else:
-                self.anchor = Anchor(end=os.fstat(self._descriptor).st_size)
+                self.anchor = Anchor(end=os.fstat(descriptor).st_size)
                 self._positions = packed
+            if is_shard and 4 * len(self._open) > resource.getrlimit(resource.RLIMIT_NOFILE)[0] > 0:
+                mapping = Mapping(descriptor, self.anchor.end)
+                self.close()
+                self._file = mapping
         except BaseException:
             self.close()
             raise
@@ -149,12 +164,12 @@ class PublishedFile:
     def verify(self) -> None:
         if self._packed:
             return  # only its records have checksums
-        if file_checksum(self._descriptor, 0, self.anchor.end) != self.anchor.checksum:
+        if file_checksum(self._file, 0, self.anchor.end) != self.anchor.checksum:
             raise BadRecord("the file fails its checksum")
 
     def loadBefore(self, oid: bytes, tid: bytes) -> tuple[bytes, bytes, None]:
         (at,) = POSITION.unpack_from(self._positions, POSITION.size * int.from_bytes(oid))
-        _, serial, data = read_record(self._descriptor, at, self.anchor.end)
+        _, serial, data = read_record(self._file, at, self.anchor.end)
         return data, serial, None
 
     def lastTransaction(self) -> bytes:
@@ -170,4 +185,6 @@ class PublishedFile:
         return True
 
     def close(self) -> None:
-        os.close(self._descriptor)
+        if isinstance(self._file, int):
+            self._open.discard(self._file)
+            os.close(self._file)

@@ -20,7 +20,7 @@ def no_index(name: str) -> PrelcaError:
 
 def open_file(path: str, cache: BlockCache | None = None) -> Database:
     try:
-        return Database(PublishedFile(path), path, cache)
+        return Database(PublishedFile(path, is_shard=cache is not None), path, cache)
     except FileNotFoundError:
         raise no_index(path) from None
     except OSError as error:

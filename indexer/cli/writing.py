@@ -33,6 +33,9 @@ text_options = _together(
     click.option("--dtd", metavar="FILE", help="A DTD that declares their entities."),
     click.option("--root", metavar="NAME", help="Put records that have no root under this one."),
 )
+scheduler_option = click.option(
+    "--scheduler", metavar="ADDRESS", help="Write shards on this Dask cluster."
+)
 memory_option = click.option(
     "--memory",
     type=float,
@@ -77,7 +80,7 @@ def _finish(report: api.Report, totals: str) -> None:
 @click.option("-o", "--output", metavar="INDEX", help="[default: beside the file, as NAME.fs]")
 @source_options
 @click.option("--shards", type=int, metavar="N", help="Build a folder of N indexes at once.")
-@click.option("--scheduler", metavar="ADDRESS", help="Build the shards on this Dask cluster.")
+@scheduler_option
 def build(sources: tuple[str, ...], output: str | None, **options: Any) -> None:
     """Index files and folders; - is standard input."""
     report = api.build(sources, output, progress=sys.stderr.isatty(), **options)
@@ -95,6 +98,7 @@ def build(sources: tuple[str, ...], output: str | None, **options: Any) -> None:
     default=True,
     help="Do not read files with the options that the index was built with.",
 )
+@scheduler_option
 def add(index: str, sources: tuple[str, ...], **options: Any) -> None:
     """Add new files to an index, and replace changed ones."""
     report = api.add(index, sources, progress=sys.stderr.isatty(), **options)
@@ -106,18 +110,21 @@ def add(index: str, sources: tuple[str, ...], **options: Any) -> None:
 @click.command(epilog=example("remove archive.fs scans/1921/page-7.xml"))
 @click.argument("index")
 @click.argument("sources", nargs=-1, required=True, metavar="SOURCE...")
-def remove(index: str, sources: tuple[str, ...]) -> None:
+@scheduler_option
+def remove(index: str, sources: tuple[str, ...], scheduler: str | None) -> None:
     """Take files or whole folders out of an index."""
-    report = api.remove(index, sources)
+    report = api.remove(index, sources, scheduler=scheduler)
     _finish(report, f"{counted(report.removed, 'document')} removed")
 
 
 @click.command(epilog=example("compact archive.fs"))
 @index_argument
 @memory_option
-def compact(index: str, memory: float) -> None:
+@click.option("-j", "--jobs", type=int, metavar="N", help="Write shards in N processes.")
+@scheduler_option
+def compact(index: str, **options: Any) -> None:
     """Rewrite an index without what was removed or replaced."""
-    report = api.compact(index, memory=memory, progress=sys.stderr.isatty())
+    report = api.compact(index, progress=sys.stderr.isatty(), **options)
     _finish(report, _indexed(report))
 
 

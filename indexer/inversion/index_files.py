@@ -51,12 +51,10 @@ def write_index(
     settings: Settings,
     *,
     progress: bool = False,
-    may_be_empty: bool = False,
 ) -> Report:
     with updating(index, replace=True) as update:
         segment, report = index_files(update, files, settings, progress)
-        if not may_be_empty:
-            require_documents(report)
+        require_documents(report)
         update.options = settings.options.chosen()
         update.publish([segment], files[-1][0] + 1)
     return report

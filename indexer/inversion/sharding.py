@@ -1,71 +1,117 @@
-"""Builds an index as several shards at once: in local processes, or on Dask workers."""
+"""Writes several shards at once: in local processes, or on Dask workers."""
 
 import bisect
 import contextlib
 import dataclasses
-import functools
 import itertools
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor, as_completed
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from prelca_engine import PrelcaError
-from prelca_engine.segments.shards import publish_shards, require_replaceable, shard_name
-from prelca_engine.segments.update import writing
+from prelca_engine.segments.cluster import Cluster
+from prelca_engine.segments.shards import (
+    Shard,
+    ShardList,
+    new_shard,
+    open_shard,
+    publish_shards,
+    require_replaceable,
+    shard_name,
+)
+from prelca_engine.segments.snapshot import segments_of, tokenizer_of
+from prelca_engine.segments.update import updating, writing
+from prelca_engine.storage.database import BlockCache
 from prelca_engine.storage.locations import is_address
 from prelca_engine.storage.workspace import Workspace
 
 from ..report import Report
 from ..sources.items import STDIN
-from ..sources.progress import byte_progress
-from .index_files import require_documents, write_index
+from ..sources.progress import progress_bar
+from .index_files import index_files, require_documents
 from .processes import ENDED, process_pool
 from .read_files import Numbered, Settings
 
 ATTEMPTS = 3
-CONNECT_SECONDS = 4
 WORKER_SECONDS = 120  # for a cluster that starts its workers on demand
+
+Part = TypeVar("Part")
+
+
+class Common(NamedTuple):
+    """What the shards of one change share."""
+
+    folder: str
+    workspace: str
+    settings: Settings
+    options: dict[str, Any]  # that the index remembers
+    next_document: int
+    tokenizer: int = 2
 
 
 class Task(NamedTuple):
+    """A shard of the `older` ones' documents that are not removed, and then the files."""
+
     number: int
+    older: Sequence[Shard]
     files: Numbered
-    settings: Settings
-    workspace: str
+    size: int
+    common: Common
 
 
-class Shard(NamedTuple):
+class Built(NamedTuple):
     number: int
-    name: str
+    shard: Shard
     report: Report
 
 
-def build_shard(task: Task) -> Shard:
+def build_shard(task: Task) -> Built:
     """Runs on a worker. Running it twice does no harm, since each run writes a file of its own."""
-    if not os.path.isdir(task.workspace):
+    common, cache = task.common, BlockCache()
+    if not os.path.isdir(common.workspace):
         raise PrelcaError(
-            f"a worker cannot see {os.path.dirname(task.workspace)}. Workers need the sources "
+            f"a worker cannot see {os.path.dirname(common.workspace)}. Workers need the sources "
             "and the index's folder on a shared file system, under the same paths."
         )
-    name = shard_name(task.number)
-    path = os.path.join(task.workspace, name)
-    return Shard(task.number, name, write_index(path, task.files, task.settings, may_be_empty=True))
+    older = []
+    for shard in task.older:
+        database = open_shard(common.folder, shard, cache)
+        older += segments_of(database, database.manifest() or {}, shard.removed)
+    path = os.path.join(common.workspace, shard_name(task.number))
+    with updating(path, replace=True) as update:
+        update.options, update.tokenizer = (
+            common.options,
+            tokenizer_of({"tokenizer": common.tokenizer}),
+        )
+        alone = dataclasses.replace(common.settings, jobs=1)  # a worker may not start processes
+        segment, report = index_files(update, task.files, alone, False, older)
+        update.publish([segment], common.next_document)
+    return Built(task.number, new_shard(path), report)
 
 
-def _ranges(files: Numbered, count: int) -> list[Numbered]:
-    """Runs of consecutive files, of about equal size, so that shards are in document order."""
-    count = min(count, len(files))
-    ends = list(itertools.accumulate(item.size + 1 for _, item in files))
+def dealt(
+    parts: Sequence[Part], sizes: Sequence[int], count: int
+) -> list[tuple[Sequence[Part], int]]:
+    """Runs of consecutive parts of about equal size, so that shards are in document order."""
+    count = min(count, len(parts))
+    ends = [0, *itertools.accumulate(size + 1 for size in sizes)]
     cuts = [0]
     for left in range(count, 1, -1):
-        done = ends[cuts[-1] - 1] if cuts[-1] else 0
-        cut = bisect.bisect_left(ends, done + (ends[-1] - done) / left) + 1
-        cuts.append(min(cut, len(files) - left + 1))
-    return [files[start:end] for start, end in itertools.pairwise([*cuts, len(files)])]
+        done = ends[cuts[-1]]
+        cut = bisect.bisect_left(ends, done + (ends[-1] - done) / left)
+        cuts.append(min(cut, len(parts) - left + 1))
+    return [(parts[a:b], ends[b] - ends[a]) for a, b in itertools.pairwise([*cuts, len(parts)])]
 
 
-def _locally(tasks: list[Task], jobs: int) -> Iterator[Shard]:
+def file_tasks(files: Numbered, count: int, common: Common, first: int = 0) -> list[Task]:
+    # A worker has its own current folder.
+    absolute = [(number, item.absolute()) for number, item in files]
+    runs = dealt(absolute, [item.size for _, item in files], count)
+    return [Task(number, (), part, size, common) for number, (part, size) in enumerate(runs, first)]
+
+
+def _locally(tasks: list[Task], jobs: int) -> Iterator[Built]:
     left = {task.number: task for task in tasks}
     fruitless = 0
     while left:
@@ -80,41 +126,38 @@ def _locally(tasks: list[Task], jobs: int) -> Iterator[Shard]:
                 yield shard
 
 
-def _on_dask(tasks: list[Task], address: str) -> Iterator[Shard]:
-    try:
-        import distributed
-        from distributed.client import FutureCancelledError
-        from distributed.scheduler import KilledWorker
-    except ImportError:
-        raise PrelcaError("--scheduler needs Dask: pip install 'dask[distributed]'") from None
-    try:
-        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError):
-        raise PrelcaError(
-            f"no Dask scheduler answers at {address}. Write it as tcp://host:port."
-        ) from None
-    with client:
-        # Dask runs a killed worker's tasks again. The partial keeps it from searching a long list
-        # of files for task keys.
-        futures = [
-            client.submit(functools.partial(build_shard, task), pure=False) for task in tasks
-        ]
-        try:
-            client.wait_for_workers(1, WORKER_SECONDS)
-            yield from (
-                future.result() for future in distributed.as_completed(futures, client.loop)
-            )
-        except TimeoutError:
-            raise PrelcaError(f"{address} has no workers. Start some: dask worker") from None
-        except KilledWorker:
-            raise PrelcaError(
-                "one shard ended every worker that tried it. Give workers more memory, or lower "
-                "--memory."
-            ) from None
-        except (OSError, FutureCancelledError):
-            raise PrelcaError(f"the Dask scheduler at {address} stopped answering") from None
-        except ImportError as error:
-            raise PrelcaError(f"install this version of PrELCA on each worker: {error}") from None
+def _on_dask(tasks: list[Task], address: str) -> Iterator[Built]:
+    with contextlib.closing(Cluster(address, WORKER_SECONDS)) as cluster:
+        yield from cluster.run(build_shard, tasks)
+
+
+def build_shards(
+    tasks: list[Task], scheduler: str | None, progress: bool, here: bool = False
+) -> tuple[list[Shard], Report]:
+    """With `here`, a lone task needs no other process."""
+    common, sizes = tasks[0].common, {task.number: task.size for task in tasks}
+    outcomes: Iterator[Built]
+    if scheduler:
+        outcomes = _on_dask(tasks, scheduler)
+    elif here and (len(tasks) == 1 or common.settings.jobs == 1):
+        outcomes = map(build_shard, tasks)
+    else:
+        outcomes = _locally(tasks, common.settings.jobs or os.cpu_count() or 1)
+    done, report = {}, Report(common.folder)
+    with progress_bar(sizes.values(), "B", progress) as advance:
+        for built in outcomes:
+            done[built.number] = built
+            advance(sizes[built.number])
+    for number in sizes:
+        report._absorb(done[number].report)
+    return [done[number].shard for number in sizes], report
+
+
+@contextlib.contextmanager
+def workspace_of(folder: str) -> Iterator[str]:
+    """Holds the right to change the shards."""
+    with writing(folder), contextlib.closing(Workspace(folder)) as workspace:
+        yield workspace.path
 
 
 def write_shards(
@@ -130,25 +173,17 @@ def write_shards(
     if is_address(folder) or any(item.path == STDIN for _, item in files):
         raise PrelcaError("shards are built from files, into a folder: -o FOLDER")
     require_replaceable(folder)
-    # A worker has its own current folder, and may not start processes.
-    files = [(number, item.absolute()) for number, item in files]
-    alone = dataclasses.replace(settings, jobs=1)
-    with (
-        writing(folder),
-        contextlib.closing(Workspace(folder)) as workspace,
-        byte_progress((item for _, item in files), progress) as advance,
-    ):
-        tasks = [
-            Task(n, part, alone, workspace.path) for n, part in enumerate(_ranges(files, count))
-        ]
-        jobs = settings.jobs or os.cpu_count() or 1
-        shards = {}
-        for shard in _on_dask(tasks, scheduler) if scheduler else _locally(tasks, jobs):
-            shards[shard.number] = shard
-            advance(sum(item.size for _, item in tasks[shard.number].files))
-        report = Report(folder)
-        for task in tasks:
-            report._absorb(shards[task.number].report)
+    with workspace_of(folder) as workspace:
+        common = Common(
+            os.path.abspath(folder),
+            workspace,
+            settings,
+            settings.options.chosen(),
+            files[-1][0] + 1,
+        )
+        shards, report = build_shards(file_tasks(files, count, common), scheduler, progress)
         require_documents(report)
-        publish_shards(folder, workspace.path, [shards[task.number].name for task in tasks])
+        require_replaceable(folder)
+        publish_shards(folder, workspace, ShardList(shards, count, common.next_document))
+    report.index = folder
     return report

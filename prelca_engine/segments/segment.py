@@ -48,6 +48,7 @@ def name_fits(name: str, glob: str) -> bool:
 
 class Segment:
     format = 2
+    skeleton: Skeleton | None = None
 
     def __init__(self, database: Database, state: Any, removed: tuple[int, ...]) -> None:
         self.database = database
@@ -58,6 +59,7 @@ class Segment:
         with database:
             self.totals: dict[str, Any] = dict(state["totals"])
             self.first: int = self.totals["first"]
+            self._key = self.first, database.name  # in a cache that other shards share
             self.has_scans = not self.totals["dialects"].keys().isdisjoint(OCR_DIALECTS)
             self._lists, self._nodes = state["lists"], state["nodes"]
             self._documents, self._numbers = state["documents"], state["numbers"]
@@ -66,7 +68,7 @@ class Segment:
 
     def _open(self) -> list[bytes]:
         """Returns a lower bound of each dictionary page's terms."""
-        self._skeleton = Skeleton(self.state["summary"])
+        self.skeleton = self._skeleton = Skeleton(self.state["summary"])
         self._bones, self._terms = self.state["skeleton"], self.state["terms"]
         self._short = self.state["short"]
         return list(self.state["page_keys"].split(AFTER_TERMS)[:-1])
@@ -81,10 +83,10 @@ class Segment:
     def _cached(self, key: object, make: Callable[[], Any]) -> Any:
         cache = self.database.cache
         with cache.lock:
-            value = cache.get((self.first, key))
+            value = cache.get((self._key, key))
             if value is None:
                 value = make()
-                cache.put((self.first, key), value, value.weight)
+                cache.put((self._key, key), value, value.weight)
             return value
 
     # The dictionary
@@ -127,7 +129,7 @@ class Segment:
 
     def look_up(self, term: bytes) -> list[PostingList]:
         """A term, and its links to the names that hold it."""
-        cache, key = self.database.cache, (term, self.first)
+        cache, key = self.database.cache, (term, self._key)
         with cache.lock:
             found: list[PostingList] | None = cache.get(key)
             if found is None:
@@ -163,7 +165,7 @@ class Segment:
 
     def ranges(self, documents: str | None) -> bytes:
         """The nodes of the documents that are not removed, and whose names fit."""
-        cache, key = self.database.cache, (self.first, self.removed, documents)
+        cache, key = self.database.cache, (self._key, self.removed, documents)
         with cache.lock:
             ranges: bytes | None = cache.get(key)
         if ranges is None:

@@ -4,7 +4,7 @@ import json
 import os
 import re
 import zlib
-from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 from ..errors import PrelcaError, damaged
 from ..storage.database import BlockCache, Database
@@ -16,22 +16,38 @@ LIST = "shards.json"
 _SHARD = re.compile(r"shard-\d+-[0-9a-f]{16}\.fs")
 
 
-def _listing(number: int, shards: list[list[object]]) -> bytes:
-    fields = {"format": number, "shards": shards}
+class Shard(NamedTuple):
+    """Its file never changes. What is removed from it stands in the list."""
+
+    name: str
+    checksum: int
+    removed: tuple[int, ...] = ()
+
+
+class ShardList(NamedTuple):
+    shards: list[Shard]  # in document order
+    wanted: int  # how many `compact` makes
+    next_document: int | None  # format 1 leaves that to the last shard
+
+
+def _sealed(fields: dict[str, Any]) -> bytes:
     return json.dumps({**fields, "checksum": zlib.crc32(json.dumps(fields).encode())}).encode()
 
 
-def _read_list(folder: str) -> list[tuple[str, int]]:
+def _read_list(folder: str) -> ShardList:
     path = os.path.join(folder, LIST)
     try:
         with open(path, "rb") as file:
-            data = file.read(1 << 24)
-        fields = json.loads(data)
-        if _listing(fields["format"], fields["shards"]) != data:
+            data = file.read(1 << 28)
+        fields = dict(json.loads(data))
+        del fields["checksum"]
+        if _sealed(fields) != data:
             raise ValueError
         require_format(folder, fields["format"])
-        shards = [(name, checksum) for name, checksum in fields["shards"]]
-        if not all(_SHARD.fullmatch(name) for name, _ in shards):
+        shards = [
+            Shard(name, checksum, *map(tuple, more)) for name, checksum, *more in fields["shards"]
+        ]
+        if not shards or not all(_SHARD.fullmatch(shard.name) for shard in shards):
             raise ValueError
     except FileNotFoundError:
         raise PrelcaError(f"{folder} is a folder, and no index: it has no {LIST}") from None
@@ -39,25 +55,25 @@ def _read_list(folder: str) -> list[tuple[str, int]]:
         raise PrelcaError(f"cannot read {path}: {error.strerror}") from None
     except (ValueError, TypeError, LookupError, RecursionError):
         raise damaged(folder, f"its {LIST} fails its checksum") from None
-    return shards
+    return ShardList(shards, fields.get("wanted", len(shards)), fields.get("next_document"))
 
 
-def _open_shard(folder: str, name: str, checksum: int, cache: BlockCache) -> Database:
-    if not os.path.exists(os.path.join(folder, name)):
-        raise damaged(folder, f"{name} is missing")
-    database = open_file(os.path.join(folder, name), cache)
-    if database.storage.anchor.checksum != checksum:
-        raise damaged(folder, f"{name} is not the file that was published")
+def open_shard(folder: str, shard: Shard, cache: BlockCache) -> Database:
+    if not os.path.exists(os.path.join(folder, shard.name)):
+        raise damaged(folder, f"{shard.name} is missing")
+    database = open_file(os.path.join(folder, shard.name), cache)
+    if database.storage.anchor.checksum != shard.checksum:
+        raise damaged(folder, f"{shard.name} is not the file that was published")
     return database
 
 
-def open_shards(folder: str) -> list[Database]:
+def open_shards(folder: str) -> tuple[ShardList, list[Database]]:
     while True:
-        shards, cache = _read_list(folder), BlockCache()
+        listed, cache = _read_list(folder), BlockCache()
         try:
-            return [_open_shard(folder, name, checksum, cache) for name, checksum in shards]
+            return listed, [open_shard(folder, shard, cache) for shard in listed.shards]
         except PrelcaError:
-            if _read_list(folder) == shards:  # if not, a rebuild has just replaced them
+            if _read_list(folder) == listed:  # if not, a writer has just replaced them
                 raise
 
 
@@ -77,17 +93,18 @@ def require_replaceable(folder: str) -> None:
         )
 
 
-def publish_shards(folder: str, workspace: str, names: Sequence[str]) -> None:
-    """Moves these shards from the workspace into the folder, in place of those it had."""
-    require_replaceable(folder)
-    folder = os.path.realpath(folder)
+def new_shard(path: str) -> Shard:
+    return Shard(os.path.basename(path), open_file(path).storage.anchor.checksum)
+
+
+def publish_shards(folder: str, workspace: str, listed: ShardList) -> None:
+    """Makes the folder consist of these shards, the new ones of which are in the workspace."""
+    folder, names = os.path.realpath(folder), {shard.name for shard in listed.shards}
     os.makedirs(folder, exist_ok=True)
-    shards: list[list[object]] = []
-    for name in names:
+    for name in sorted(names.intersection(os.listdir(workspace))):
         move_into_place(os.path.join(workspace, name), os.path.join(folder, name))
-        shards.append([name, open_file(os.path.join(folder, name)).storage.anchor.checksum])
     with open(os.path.join(workspace, LIST), "wb") as file:
-        file.write(_listing(FORMAT, shards))
+        file.write(_sealed({"format": FORMAT, **listed._asdict()}))
         file.flush()
         os.fsync(file.fileno())
     move_into_place(file.name, os.path.join(folder, LIST))

@@ -1,5 +1,6 @@
 """Opens an index by its name: a file, a folder of shards, or a server's address."""
 
+import functools
 import os
 from collections import Counter
 from typing import Any
@@ -11,6 +12,7 @@ from ..storage.database import Database
 from ..storage.locations import Location, is_address, no_index, open_file
 from ..storage.records import FORMAT
 from .segment import Segment
+from .shards import ShardList, open_shards
 
 
 def _segment(database: Database, state: Any, removed: tuple[int, ...]) -> Segment:
@@ -21,9 +23,12 @@ def _segment(database: Database, state: Any, removed: tuple[int, ...]) -> Segmen
     return FirstSegment(database, state, removed)
 
 
-def segments_of(database: Database, manifest: dict[str, Any]) -> list[Segment]:
+def segments_of(
+    database: Database, manifest: dict[str, Any], removed: tuple[int, ...] = ()
+) -> list[Segment]:
+    """A shard has one segment, or none, and the list of shards says what is `removed` from it."""
     with database:
-        return [_segment(database, state, removed) for state, removed in manifest["segments"]]
+        return [_segment(database, state, own + removed) for state, own in manifest["segments"]]
 
 
 def tokenizer_of(manifest: dict[str, Any]) -> Tokenizer:
@@ -40,6 +45,7 @@ class Snapshot:
     def __init__(self, location: Location) -> None:
         self.name = os.fspath(location)
         self.absolute_location = os.path.join(os.getcwd(), self.name)
+        self.shards: ShardList | None = None
         if is_address(self.name):
             from ..storage.servers import open_server
 
@@ -47,20 +53,24 @@ class Snapshot:
             self.databases = [open_server(self.name, writable=False)]
             self.name = self.databases[0].name
         elif os.path.isdir(self.name):
-            from .shards import open_shards
-
-            self.databases = open_shards(self.name)
+            self.shards, self.databases = open_shards(self.name)
         else:
             self.databases = [open_file(self.name)]
         self.segments: list[Segment] = []
-        for database in self.databases:
+        self.homes: list[int] = []  # for each segment, its database's place
+        for at, database in enumerate(self.databases):
             manifest = database.manifest()
             if manifest is None:
                 raise no_index(database.name)
-            self.segments += segments_of(database, manifest)
+            self.segments += segments_of(
+                database, manifest, self.shards.shards[at].removed if self.shards else ()
+            )
+            self.homes += [at] * (len(self.segments) - len(self.homes))
             self.next_document: int = manifest["next_document"]
             self.options: dict[str, Any] = manifest.get("options", {})
             self.tokenizer = tokenizer_of(manifest)
+        if self.shards and self.shards.next_document:
+            self.next_document = self.shards.next_document
 
     @property
     def format(self) -> int:
@@ -98,11 +108,14 @@ class Snapshot:
             "removed": sum(len(segment.removed) for segment in self.segments),
         }
 
-    @property
+    @functools.cached_property
     def has_scans(self) -> bool:
         """Whether any document is recognised text."""
         stored = any(segment.has_scans for segment in self.segments)
-        return stored and not self.totals()["dialects"].keys().isdisjoint(OCR_DIALECTS)
+        return stored and any(
+            part.has_scans and any(one.dialect in OCR_DIALECTS for one in part.documents())
+            for part in self.segments
+        )
 
     @property
     def document_count(self) -> int:

@@ -14,7 +14,8 @@ from support.documents import KEYWORDS, wide_document
 from support.oracle import to_xml
 
 from prelca_engine import Index, PrelcaError, SourceError
-from prelca_indexer import add, build, changes, compact, remove
+from prelca_indexer import add, build, compact, remove
+from prelca_indexer.inversion import sharding, targets
 
 NAMES = ["a.xml", "b.xml", "d/c.xml", "d/e.xml", "dd/f.xml"]
 
@@ -35,6 +36,16 @@ def test_the_expected_answers(location, tmp_path, tiny_blocks):
 
 
 def test_any_sequence_of_changes_equals_a_fresh_build(location, tmp_path, monkeypatch):
+    run_changes(location, tmp_path, monkeypatch)
+
+
+def test_and_so_it_does_in_shards(tmp_path, monkeypatch):
+    # Starting processes would take most of the time.
+    monkeypatch.setattr(sharding, "_locally", lambda tasks, _: map(sharding.build_shard, tasks))
+    run_changes(str(tmp_path / "shards"), tmp_path, monkeypatch, shards=3)
+
+
+def run_changes(location, tmp_path, monkeypatch, **building):
     folder, fresh = tmp_path / "in", tmp_path / "fresh"
     compared = []
 
@@ -44,7 +55,7 @@ def test_any_sequence_of_changes_equals_a_fresh_build(location, tmp_path, monkey
             shutil.rmtree(folder, ignore_errors=True)
             self.indexed = {"a.xml": "<e>a b</e>"}
             self.on_disk = dict(self.indexed)
-            build(write_files(folder, self.indexed), location)
+            build(write_files(folder, self.indexed), location, **building)
 
         @rule(
             seeds=st.dictionaries(st.sampled_from(NAMES), st.integers(0, 5), min_size=1),
@@ -52,7 +63,7 @@ def test_any_sequence_of_changes_equals_a_fresh_build(location, tmp_path, monkey
             merging=st.sampled_from([0, 3000, 1 << 24]),
         )
         def write_and_add(self, seeds, whole_folder, merging):
-            monkeypatch.setattr(changes, "MERGE_BYTES", merging)
+            monkeypatch.setattr(targets, "MERGE_BYTES", merging)
             texts = {name: to_xml(wide_document(random.Random(s))) for name, s in seeds.items()}
             write_files(folder, texts)
             self.on_disk |= texts

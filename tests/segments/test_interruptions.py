@@ -11,6 +11,7 @@ from support import answers, records, run, start, wait_until, write_files
 
 from prelca_engine import Index
 from prelca_indexer import build
+from prelca_indexer.inversion import sharding
 
 # For each number on its input, this forks a prelca-index that signals itself just before that
 # call among those that change or sync a file. Forking spares each the imports.
@@ -86,6 +87,14 @@ def test_shards_are_published_together(folder):
     command = [*COMMANDS["build"], "--shards", 2, "-j", 1]
     stop_at_each_stage(folder, str(folder / "out"), command, signal.SIGKILL, shards=2, jobs=1)
     assert len(os.listdir(folder / "out")) == 2
+
+
+@pytest.mark.parametrize("name", ["add", "remove", "compact"])
+def test_a_change_of_shards_is_one_step(folder, monkeypatch, name):
+    monkeypatch.setattr(sharding, "_locally", lambda tasks, _: map(sharding.build_shard, tasks))
+    command = COMMANDS[name] + ["-j", 1] * (name != "remove")
+    stop_at_each_stage(folder, str(folder / "out"), command, signal.SIGKILL, shards=2)
+    assert len(os.listdir(folder / "out")) == Index(folder / "out").info()["shards"] + 1
 
 
 @pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGINT])

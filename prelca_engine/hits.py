@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any, TypeVar, overload
 
-from .search.run import Search
+from .search.ranking import Ranking
+from .search.run import Search, Stats
 from .views import scan
 from .views.found import Found
 from .views.marks import plain
@@ -35,13 +36,13 @@ class Hit:
 
     @property
     def dewey(self) -> str:
-        return self._search.plans[self._segment].view.tree().dewey(self._node)
+        return self._search.plan(self._segment).view.tree().dewey(self._node)
 
     @property
     def document(self) -> str:
         """The absolute path that the file had when it was indexed."""
         number = int(self.dewey.partition(".")[0])
-        return self._search.plans[self._segment].segment.document(number).name
+        return self._search.plan(self._segment).segment.document(number).name
 
     @property
     def path(self) -> str:
@@ -143,12 +144,8 @@ class Hit:
 class Results(Sequence[Hit]):
     """Hits, best first. They keep their snapshot of the index alive."""
 
-    def __init__(
-        self,
-        search: Search,
-    ) -> None:
-        self._search = search
-        self._ranking, self.stats = search.run()
+    def __init__(self, search: Search, ranking: Ranking, stats: Stats) -> None:
+        self._search, self._ranking, self.stats = search, ranking, stats
 
     def __len__(self) -> int:
         return len(self._ranking)

@@ -37,11 +37,21 @@ class Index:
     """An index, as it was when it was opened or last refreshed. One serves many threads.
 
     `location` is an index file, a folder of shards, or a zeo:// or postgresql:// address.
+    With a `scheduler`, shards are searched on that Dask cluster.
     """
 
-    def __init__(self, location: Location) -> None:
+    def __init__(self, location: Location, *, scheduler: str | None = None) -> None:
         self._snapshot: Snapshot | None = Snapshot(location)
         self._reopen_at = self._snapshot.absolute_location
+        self._remote = None
+        if scheduler is not None:
+            from .search.remote import Remote
+
+            if not self._snapshot.shards:
+                raise PrelcaError(
+                    f"a scheduler searches shards, and {self._snapshot.name} is no folder of shards"
+                )
+            self._remote = Remote(scheduler)
 
     def _current(self) -> Snapshot:
         snapshot = self._snapshot
@@ -73,9 +83,8 @@ class Index:
             semantics, top, min_probability, element_names(within), no_root, full_scan, misreads,
             text_only, documents, timeout,
         )  # fmt: skip
-        return Results(
-            Search(snapshot, parse_query(keywords, snapshot.tokenizer), options.checked())
-        )
+        search = Search(snapshot, parse_query(keywords, snapshot.tokenizer), options.checked())
+        return Results(search, *search.run(self._remote))
 
     def query(
         self,
@@ -100,9 +109,8 @@ class Index:
             semantics, top, min_probability, element_names(within), no_root, full_scan, misreads,
             text_only, documents, timeout,
         )  # fmt: skip
-        return Results(
-            Search(snapshot, parse_language(text, snapshot.tokenizer), options.checked())
-        )
+        search = Search(snapshot, parse_language(text, snapshot.tokenizer), options.checked())
+        return Results(search, *search.run(self._remote))
 
     def postings(self, keyword: str) -> Iterator[Posting]:
         """The nodes that directly hold a keyword, in Dewey order."""
@@ -167,7 +175,7 @@ class Index:
 
     def close(self) -> None:
         """Lets go of the index. Its file or connection closes with the last result from it."""
-        self._snapshot = None
+        self._snapshot = self._remote = None
 
     def __enter__(self) -> Self:
         return self

@@ -81,6 +81,7 @@ def _as_data(results: Results, output: str, layout: Layout) -> Iterator[str]:
 @click.option("--explain", is_flag=True, help="Say where each probability comes from.")
 @click.option("--full-scan", is_flag=True, help="Read every posting, as the paper does.")
 @click.option("--timeout", type=float, metavar="SECONDS", help="End a longer search with an error.")
+@click.option("--scheduler", metavar="ADDRESS", help="Search shards on this Dask cluster.")
 @click.option("--stats", is_flag=True, help="Report postings, blocks and time.")
 @version_option
 def search(keywords: tuple[str, ...], index: str | None, output: str, **given: Any) -> int:
@@ -100,7 +101,7 @@ def search(keywords: tuple[str, ...], index: str | None, output: str, **given: A
     if output == "csv" and (context is not None or layout.explain):
         raise click.UsageError("CSV has no room for --show or --explain; use --format json.")
 
-    with Index(index) as opened:
+    with Index(index, scheduler=given["scheduler"]) as opened:
         options = {name: given[name] for name in _PASSED_ON}
         options["top"] = None if given["every"] else given["top"] or 10
         if given["query"] is None:

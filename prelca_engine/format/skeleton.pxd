@@ -60,7 +60,7 @@ cdef class Skeleton:
     cdef Shelf shelf
     cdef bytes held
     cdef const uint8_t* surest  # by block
-    cdef int bits
+    cdef int bits, most_sure
     cdef readonly Number count
     cdef bint exact
     cdef Number[MAX_STEPS + 1] widest

@@ -176,6 +176,7 @@ cdef class Skeleton:
         self.count, self.bits, self.exact = summary["nodes"], summary["bits"], summary["exact"]
         self.held = summary["surest"]
         self.surest = self.held
+        self.most_sure = max(self.held, default=0)
         if not 0 <= self.bits <= MAX_BLOCK_BITS or self.count == END:
             malformed()
         self.shelf = Shelf((<size_t>self.count + (1 << self.bits) - 1) >> self.bits)

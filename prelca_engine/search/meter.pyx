@@ -41,6 +41,16 @@ cdef class Meter:
     def check(self):
         self.look()
 
+    def branch(self):
+        """One for another thread, with the same deadline."""
+        cdef Meter other = Meter(self.timeout)
+        other.deadline = self.deadline
+        return other
+
+    def stop(self):
+        """Ends the work that it meters, soon."""
+        self.deadline = -INFINITY
+
     def lift(self):
         """Ends the time limit."""
         self.deadline = INFINITY

@@ -31,11 +31,22 @@ class Misreads:
         self._segments, self._meter = segments, meter
         self._found: dict[str, list[Misread]] = {}
         self._counts: dict[str, int] = {}
-        self.entries: dict[tuple[int, str], PostingList] = {}  # by a segment's first document
+        self._entries: dict[tuple[int, str], PostingList] = {}  # by a segment's first document
+        self._walked = True
+
+    def __getstate__(self) -> dict[str, object]:
+        """What is known, for a worker that has only some of the segments."""
+        return {**vars(self), "_segments": (), "_meter": None, "_entries": {}, "_walked": False}
+
+    def entry(self, lists: Lists, token: str) -> PostingList | None:
+        """Of a token that a misread names."""
+        if self._walked:
+            return self._entries.get((lists.segment.first, token))
+        return next((one for one in lists.segment.look_up(token.encode()) if one.postings), None)
 
     def _note(self, lists: Lists, entry: PostingList) -> tuple[str, int]:
         token = entry.term.decode(errors="replace")
-        self.entries[lists.segment.first, token] = entry
+        self._entries[lists.segment.first, token] = entry
         if lists.segment.removed:
             return token, sum(1 for _ in lists.live(lists.of_entry(entry)))
         return token, entry.postings
@@ -107,7 +118,10 @@ class Misreads:
                 found.insert(0, Misread(model.EXACT, (token,), model.exact(token, own, rival), own))
         return self._found[token]
 
-    def of_pair(self, first: str, second: str) -> list[Misread]:
+    def of_term(self, tokens: tuple[str, ...]) -> list[Misread]:
+        return self._of_pair(*tokens) if tokens[1:] else self.of_token(tokens[0])
+
+    def _of_pair(self, first: str, second: str) -> list[Misread]:
         """Two words of a phrase, read as one."""
         both = self.count(first + second)
         rarer, commoner = sorted([self.count(first), max(self.count(second), 1)])

@@ -1,5 +1,6 @@
 """A query's terms in one segment's recognised text, for the finder of occurrences."""
 
+import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -42,6 +43,14 @@ def _spellings(member: Member, misreads: bool) -> Iterator[list[Member]]:
             yield [*parts[: at - 1], pair, *parts[at + 1 :]]
 
 
+def look_up_misreads(misreads: Misreads, query: Query) -> None:
+    """Finds at once all that the segments will ask for."""
+    for member in query.members:
+        for part in itertools.chain(*_spellings(member, True)):
+            if part.is_exact(0):
+                misreads.of_term(part.tokens)
+
+
 class PageTerms:
     def __init__(self, lists: Lists, query: Query, misreads: Misreads | None) -> None:
         self._lists, self._count, self.misreads = lists, len(query.keywords), misreads
@@ -77,9 +86,9 @@ class PageTerms:
     def _misreadings(
         self, misreads: Misreads, term: int, part: Member, value: int
     ) -> Iterator[Reading]:
-        lists, tokens = self._lists, part.tokens
-        for one in misreads.of_pair(*tokens) if tokens[1:] else misreads.of_token(tokens[0]):
-            entries = [misreads.entries.get((lists.segment.first, token)) for token in one.read]
+        lists = self._lists
+        for one in misreads.of_term(part.tokens):
+            entries = [misreads.entry(lists, token) for token in one.read]
             if all(entries) and (odds := model.odds(one.kind, one.features)):
                 first, *second = (
                     lists.in_fields(lists.of_entry(entry, True), part.fields)

@@ -58,6 +58,10 @@ class Plan:
         if segment.has_scans and segment.format > 1 and (misreads or query.has_phrases):
             self.pages = PageTerms(lists, query, misreads)
 
+    @property
+    def listed(self) -> int:
+        return sum([nodes.size for nodes in (*self.keywords, self.within, self.unwanted) if nodes])
+
     def search(self, ranking: Ranking, meter: Meter) -> None:
         count, full_scan = len(self.keywords), self._options.full_scan
         rarest_first = sorted(self.keywords, key=_SIZE)

@@ -22,6 +22,7 @@ cdef class Ranking:
     cdef public uint32_t segment  # in which the nodes now are
 
     cdef int offer(self, double probability, int ancestors, Number node) except -1 nogil
+    cdef int take(self, Ranked hit) except -1 nogil
 
 
 cdef inline uint64_t place_of(Ranking ranking, Number node) noexcept nogil:

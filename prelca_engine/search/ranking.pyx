@@ -6,8 +6,10 @@ from libc.math cimport fabs, rint
 from libc.stdint cimport SIZE_MAX
 from libc.stdio cimport snprintf
 from libc.stdlib cimport qsort, strtod
+from libc.string cimport memcpy
 
-from prelca_engine.format.buffers cimport put, release
+from prelca_engine.format.buffers cimport as_bytes, put, release
+from prelca_engine.format.skeleton cimport Skeleton
 
 cdef double MARGIN = 1 - 2e-11  # more than rounding to 12 digits can add
 
@@ -68,8 +70,11 @@ cdef class Ranking:
         if probability < self.bar:
             return 0
         cdef Ranked hit = Ranked(rounded(probability), probability, place_of(self, node), ancestors)
+        return self.take(hit) if hit.rounded >= self.threshold else 0
+
+    cdef int take(self, Ranked hit) except -1 nogil:
         cdef size_t at
-        if hit.rounded < self.threshold:
+        if self.worst.rounded and by_rank(&hit, &self.worst) > 0:
             return 0
         if self.count < self.top:
             put(&self.hits, &hit, sizeof(Ranked))
@@ -78,12 +83,34 @@ cdef class Ranking:
                 return 0
             for at in reversed(range(self.count // 2)):
                 sift_down(<Ranked*>self.hits.data, self.count, at)
-        elif by_rank(&hit, &self.worst) < 0:
+        else:
             (<Ranked*>self.hits.data)[0] = hit
             sift_down(<Ranked*>self.hits.data, self.count, 0)
         self.worst = (<Ranked*>self.hits.data)[0]
         self.bar = self.worst.rounded * MARGIN
         return 0
+
+    def branch(self):
+        """An empty ranking for another thread, which takes only what could enter this one."""
+        cdef Ranking other = Ranking(self.top, 0)
+        other.threshold, other.bar, other.worst = self.threshold, self.bar, self.worst
+        return other
+
+    def packed(self):
+        return as_bytes(self.hits.data, self.hits.size)
+
+    def absorb(self, bytes packed not None):
+        """Takes another ranking's hits."""
+        cdef Ranked hit
+        cdef size_t at
+        for at in range(len(packed) // sizeof(Ranked)):
+            memcpy(&hit, <const char*>packed + at * sizeof(Ranked), sizeof(Ranked))
+            self.take(hit)
+
+    def is_closed_to(self, Skeleton skeleton not None):
+        """Whether no node of the segment in hand, which has this skeleton, can enter."""
+        cdef int least = least_sure(self, 0)
+        return least and skeleton.exact and least > skeleton.most_sure
 
     def finish(self):
         """Sorts the hits. None may be offered afterwards."""

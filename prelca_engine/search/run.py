@@ -2,7 +2,7 @@
 
 import functools
 import time
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ..errors import QueryError
 from ..segments.segment import Segment
@@ -12,9 +12,13 @@ from .matcher import Matcher
 from .meter import Meter
 from .misreads import Misreads
 from .options import Options
-from .plan import Plan
+from .page_terms import look_up_misreads
 from .query import Query
 from .ranking import Ranking
+from .sweep import Sweep
+
+if TYPE_CHECKING:
+    from .remote import Remote
 
 
 class Stats(NamedTuple):
@@ -32,26 +36,25 @@ class Search:
         self.keywords = query.keywords
         if options.misreads and any(s.format == 1 and s.has_scans for s in snapshot.segments):
             raise QueryError("misreads need an index of format 2. First run: prelca-index compact")
-        self.plans: list[Plan] = []  # by segment
 
     @functools.cached_property
     def matcher(self) -> Matcher:
         return Matcher(self.keywords, self.snapshot.tokenizer)
 
-    def run(self) -> tuple[Ranking, Stats]:
+    def run(self, remote: "Remote | None" = None) -> tuple[Ranking, Stats]:
         began, snapshot, options = time.perf_counter(), self.snapshot, self.options
         ranking, meter = Ranking(options.top, options.min_probability), Meter(options.timeout)
-        misreads, listed = None, 0
-        if options.misreads:
+        misreads = None
+        if options.misreads and snapshot.has_scans:
             misreads = Misreads([lists_of(snapshot, s) for s in snapshot.segments], meter)
-        # No hit spans two documents, so segments share nothing but the ranking.
-        for ranking.segment, segment in enumerate(snapshot.segments):
-            view = segment.view(options.documents, meter.check)
-            lists = Lists(view, snapshot.tokenizer, meter, options.text_only)
-            plan = Plan(lists, self.query, options, misreads)
-            plan.search(ranking, meter)
-            self.plans.append(plan)
-            listed += sum([n.size for n in (*plan.keywords, plan.within, plan.unwanted) if n])
+            look_up_misreads(misreads, self.query)
+        sweep = Sweep(snapshot.segments, snapshot.tokenizer, self.query, options, misreads)
+        self.plan = sweep.plan  # by segment
+        if remote:
+            listed = remote.run(snapshot, self.query, options, misreads, ranking, meter)
+        else:
+            sweep.run(range(len(snapshot.segments)), ranking, meter)
+            listed = sweep.listed
         ranking.finish()
         meter.lift()  # snippets read the same lists
         return ranking, Stats(meter.postings, listed, meter.blocks, time.perf_counter() - began)

@@ -17,7 +17,7 @@ class Found:
 
     def __init__(self, search: Search, segment: int, node: int) -> None:
         self.search, self.node = search, node
-        self.plan = plan = search.plans[segment]
+        self.plan = plan = search.plan(segment)
         self.segment, self.tree = plan.segment, plan.view.tree()
         self.code = self.tree.code(node)
         self.lineage = lineage = self.segment.lineage(self.code)

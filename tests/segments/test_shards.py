@@ -1,14 +1,20 @@
 """Sharded indexes, built by local processes and on a real Dask cluster."""
 
 import os
+import resource
+import shutil
 import signal
+import threading
 from pathlib import Path
 
 import pytest
-from support import MODES, answers, opened, records, run, start, wait_until, write_files
+from support import MODES, ROOT, answers, opened, records, run, start, wait_until, write_files
+from support.scans import strings
 
-from prelca_engine import DamagedIndexError, Index, PrelcaError, SourceError
+from prelca_engine import DamagedIndexError, Index, PrelcaError, SearchTimeoutError, SourceError
+from prelca_engine.search import remote, sweep
 from prelca_indexer import add, build, compact, remove
+from prelca_indexer.inversion import sharding
 from scripts import servers
 
 
@@ -55,6 +61,118 @@ def test_a_bad_file_leaves_the_old_shards(folder, tmp_path, scheduler):
     assert len(build(folder, out, shards=12, scheduler=scheduler, skip_bad=True).skipped) == 2
     assert answers(out, "common") == [hit for hit in before if hit[0] < "10"]
     assert len(reader.search("common", top=None)) == len(before)
+
+
+def test_a_change_touches_only_the_shards_that_it_must(folder, tmp_path, scheduler):
+    out = build(folder, tmp_path / "out", shards=3, scheduler=scheduler, inline="u").index
+    files, reader = set(os.listdir(out)), Index(out)
+    before = list(reader.search("common", top=None).as_dicts())
+    assert remove(out, [folder / "00.xml", folder / "01.xml"], scheduler=scheduler).removed == 2
+    assert set(os.listdir(out)) == files
+    write_files(folder, {"05.xml": records(9, "new"), "12.xml": records(200, "new")})
+    assert add(out, folder, scheduler=scheduler).unchanged == 9
+    assert files < set(os.listdir(out)) and len(os.listdir(out)) == 5
+    expected = sorted(answers(build(folder, tmp_path / "fresh.fs", inline="u").index, "common|new"))
+    assert sorted(answers(out, "common|new")) == expected
+    assert compact(out, scheduler=scheduler).documents == 13
+    assert sorted(answers(out, "common|new")) == expected and len(os.listdir(out)) == 4
+    assert list(reader.search("common", top=None).as_dicts()) == before
+
+
+def test_shards_of_format_1_change_and_are_upgraded(tmp_path):
+    out = shutil.copytree(ROOT / "tests" / "fixtures" / "format-1-shards", tmp_path / "out")
+    before = answers(out, "a b")
+    add(out, write_files(tmp_path / "in", {"a.xml": "<r>Curlew™</r>"}))
+    assert (opened(out).info()["format"], len(answers(out, "curlewtm"))) == (1, 1)
+    compact(out, jobs=1)
+    assert (opened(out).info()["format"], len(answers(out, "curlew"))) == (2, 1)
+    assert answers(out, "a b") == before
+
+
+QUERIES = [
+    ("common w1", {"top": 3}),
+    ("t:id1? -w2", {"within": "e", "top": None}),
+    ('"port curlew"', {"misreads": True, "within": "line"}),
+    ("r", {"top": 2}),
+    ("v1* OR port", {"min_probability": 0.5, "documents": "*1*", "semantics": "slca"}),
+]
+
+
+def everything(index):
+    found = [index.query(text, **options) for text, options in QUERIES]
+    assert all(found)
+    return [(list(hits.as_dicts()), hits[0].explain()) for hits in found]
+
+
+@pytest.fixture
+def mixed(folder, tmp_path, monkeypatch):
+    """Shards of scans and other XML with a removed document, and what one index answers."""
+    monkeypatch.setattr(sharding, "_locally", lambda tasks, _: map(sharding.build_shard, tasks))
+    write_files(
+        folder, {f"{n}1.xml": strings(f"port:0.{n} cnrlew:0.5 port curlew") for n in (2, 3, 4)}
+    )
+    single, out = (
+        build(folder, tmp_path / "i.fs").index,
+        build(folder, tmp_path / "out", shards=7).index,
+    )
+    for index in (single, out):
+        remove(index, folder / "01.xml")
+    return out, everything(Index(single))
+
+
+def test_threads_give_the_hits_of_one_index(mixed, monkeypatch):
+    monkeypatch.setattr(sweep, "SLOW_SECONDS", 0)
+    monkeypatch.setattr(sweep, "CORES", 3)
+    for _ in range(5):
+        assert everything(Index(mixed[0])) == mixed[1]
+    with pytest.raises(SearchTimeoutError):
+        Index(mixed[0]).search("common", timeout=1e-7)
+
+
+def test_shards_that_cannot_beat_the_last_hit_are_passed_over(tmp_path, mixed):
+    files = write_files(tmp_path / "same", {f"{n}.xml": "<r>a</r>" for n in range(9)})
+    index = Index(build(files, tmp_path / "nine", shards=9).index)
+    assert (index.search("a", top=2).stats.listed, index.search("a").stats.listed) == (2, 9)
+
+
+def test_workers_give_the_hits_of_one_index(mixed, cluster):
+    out, expected = mixed
+    with Index(out, scheduler=cluster) as index:
+        assert everything(index) == expected == everything(index)
+        with pytest.raises(SearchTimeoutError):
+            index.search("common", timeout=1e-7)
+        compact(out)
+        index.refresh()
+        assert everything(index) == expected
+        compact(out)
+        index.refresh()
+        next(Path(out).glob("shard-0003*")).unlink()
+        with pytest.raises(PrelcaError, match="a worker misses shard-0003"):
+            index.search("common")
+    done = run("prelca-search", "-i", Path(out).with_name("i.fs"), "common", "--scheduler", cluster)
+    assert done.returncode == 2 and "no folder of shards" in done.stderr
+
+
+def test_a_search_outlives_a_worker(mixed, tmp_path, monkeypatch):
+    out, expected = mixed
+    monkeypatch.setattr(remote, "WORKER_SECONDS", 0.5)
+    with servers.dask(tmp_path, 2) as (address, workers), Index(out, scheduler=address) as index:
+        done = run("prelca-search", "-i", out, "--scheduler", address, "common", "--all")
+        assert done.stdout == run("prelca-search", "-i", out, "common", "--all").stdout != ""
+        workers[0].send_signal(signal.SIGSTOP)  # so that it dies with a task in hand
+        threading.Timer(0.5, workers[0].kill).start()
+        assert everything(index) == expected
+        workers[1].kill()
+        with pytest.raises(PrelcaError, match="no workers"):
+            index.search("common")
+
+
+def test_more_shards_than_a_process_may_open_files(tmp_path, mixed):
+    files = write_files(tmp_path / "many", {f"{n:03}.xml": f"<r>a w{n}</r>" for n in range(80)})
+    out, few = build(files, tmp_path / "eighty", shards=80).index, {resource.RLIMIT_NOFILE: 64}
+    assert run("prelca-search", "-i", out, "a", "--all", limits=few).stdout.count("a w") == 80
+    for command in (["check", out], ["remove", out, files / "079.xml"], ["compact", out, "-j", 1]):
+        assert run("prelca-index", *command, limits=few).returncode == 0
 
 
 def children(process):
@@ -105,9 +223,6 @@ def test_shards_are_checked_as_a_set(folder, tmp_path):
         with pytest.raises(DamagedIndexError):
             Index(out)
         file.write_bytes(kept)
-    for change in (compact, lambda index: add(index, folder), lambda index: remove(index, folder)):
-        with pytest.raises(PrelcaError, match="changes only as a whole"):
-            change(out)
     second.unlink()
     with pytest.raises(DamagedIndexError, match="is missing"):
         Index(out)

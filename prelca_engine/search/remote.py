@@ -1,0 +1,127 @@
+"""Searches shards on Dask workers, which keep them open between queries."""
+
+import os
+import threading
+from typing import NamedTuple
+
+from ..errors import DamagedIndexError, PrelcaError
+from ..segments.cluster import Cluster
+from ..segments.segment import Segment
+from ..segments.shards import Shard, open_shard
+from ..segments.snapshot import Snapshot, segments_of, tokenizer_of
+from ..storage.database import BlockCache, Database
+from .meter import Meter
+from .misreads import Misreads
+from .options import Options
+from .query import Query
+from .ranking import Ranking
+from .sweep import Sweep
+
+WORKER_SECONDS = 10  # to wait for one
+
+
+class Task(NamedTuple):
+    folder: str
+    shards: dict[int, Shard]  # by their segments' places
+    tokenizer: int
+    query: Query
+    options: Options
+    misreads: Misreads | None
+
+
+class _Folder:
+    """On a worker: the shards that it has opened."""
+
+    def __init__(self, path: str) -> None:
+        self._path, self._cache, self._lock = path, BlockCache(), threading.Lock()
+        self._segments: dict[Shard, Segment] = {}
+
+    def segments(self, shards: dict[int, Shard]) -> dict[int, Segment]:
+        with self._lock:
+            if new := [shard for shard in shards.values() if shard not in self._segments]:
+                names = {shard.name for shard in new}
+                self._segments = {
+                    shard: segment
+                    for shard, segment in self._segments.items()
+                    if shard.name not in names and os.path.exists(segment.database.name)
+                }
+                for shard in new:
+                    database = self._open(shard)
+                    (self._segments[shard],) = segments_of(
+                        database, database.manifest() or {}, shard.removed
+                    )
+            return {at: self._segments[shard] for at, shard in shards.items()}
+
+    def _open(self, shard: Shard) -> Database:
+        try:
+            return open_shard(self._path, shard, self._cache)
+        except DamagedIndexError as error:
+            if os.path.exists(os.path.join(self._path, shard.name)):
+                raise
+            raise PrelcaError(
+                f"a worker misses {shard.name} in {self._path}. Workers need that folder under the "
+                "same path. If the index has changed, call refresh()."
+            ) from error
+
+
+_FOLDERS: dict[str, _Folder] = {}
+
+
+def search_shards(task: Task) -> tuple[bytes, int, int, int]:
+    """Runs on a worker. Returns the packed hits, and the postings, listed postings and blocks."""
+    if task.folder not in _FOLDERS:
+        _FOLDERS[task.folder] = _Folder(task.folder)
+    segments, options = _FOLDERS[task.folder].segments(task.shards), task.options
+    sweep = Sweep(
+        segments, tokenizer_of({"tokenizer": task.tokenizer}), task.query, options, task.misreads
+    )
+    ranking, meter = Ranking(options.top, options.min_probability), Meter(options.timeout)
+    sweep.run(segments, ranking, meter)
+    return ranking.packed(), meter.postings, sweep.listed, meter.blocks
+
+
+class Remote:
+    def __init__(self, address: str) -> None:
+        self._cluster = Cluster(address, WORKER_SECONDS)
+
+    def run(
+        self,
+        snapshot: Snapshot,
+        query: Query,
+        options: Options,
+        misreads: Misreads | None,
+        ranking: Ranking,
+        meter: Meter,
+    ) -> int:
+        """Returns how many postings were listed."""
+        assert snapshot.shards
+        if not self._cluster.is_usable:
+            self._cluster = Cluster(self._cluster.address, WORKER_SECONDS)
+        threads, shards = (
+            self._cluster.threads(),
+            [snapshot.shards.shards[at] for at in snapshot.homes],
+        )
+        folder, tokenizer = snapshot.absolute_location, snapshot.tokenizer.number
+        # The same shards go to the same worker each time, for as long as the workers stay.
+        tasks = [
+            Task(
+                folder,
+                {at: shards[at] for at in range(first, len(shards), len(threads))},
+                tokenizer,
+                query,
+                options,
+                misreads,
+            )
+            for first in range(min(len(threads), len(shards)))
+        ]
+        total = 0
+        for hits, postings, listed, blocks in self._cluster.run(
+            search_shards, tasks, threads, meter.check
+        ):
+            ranking.absorb(hits)
+            meter.postings, meter.blocks, total = (
+                meter.postings + postings,
+                meter.blocks + blocks,
+                total + listed,
+            )
+        return total

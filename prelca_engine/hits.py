@@ -89,6 +89,11 @@ class Hit:
         """For recognised text: each matched word's text, x, y, width and height."""
         return scan.boxes_of(self._found)
 
+    @property
+    def matches(self) -> list[dict[str, Any]]:
+        """For recognised text: each occurrence of a keyword, with its probability and boxes."""
+        return scan.matches_of(self._found)
+
     def as_dict(self) -> dict[str, Any]:
         """The fields of a hit in JSON."""
         found = self._found

@@ -7,7 +7,7 @@ from .errors import PrelcaError, QueryError
 from .format.pdewey import dewey, steps
 from .hits import Results
 from .search.lists import Lists
-from .search.options import Options, element_names
+from .search.options import Options, chosen_documents, element_names
 from .search.query import parse_keyword, parse_query
 from .search.run import Search, lists_of
 from .segments.segment import Document
@@ -71,7 +71,7 @@ class Index:
         full_scan: bool = False,
         misreads: bool = False,
         text_only: bool = False,
-        documents: str | None = None,
+        documents: str | Iterable[int] | None = None,
         timeout: float | None = None,
     ) -> Results:
         """The likeliest fragments that hold all the keywords; see docs/searching.md.
@@ -81,7 +81,7 @@ class Index:
         snapshot = self._current()
         options = Options(
             semantics, top, min_probability, element_names(within), no_root, full_scan, misreads,
-            text_only, documents, timeout,
+            text_only, chosen_documents(documents), timeout,
         )  # fmt: skip
         search = Search(snapshot, parse_query(keywords, snapshot.tokenizer), options.checked())
         return Results(search, *search.run(self._remote))
@@ -98,7 +98,7 @@ class Index:
         full_scan: bool = False,
         misreads: bool = False,
         text_only: bool = False,
-        documents: str | None = None,
+        documents: str | Iterable[int] | None = None,
         timeout: float | None = None,
     ) -> Results:
         """As `search`, in the query language: OR, NOT, fields and patterns. See docs/queries.md."""
@@ -107,7 +107,7 @@ class Index:
         snapshot = self._current()
         options = Options(
             semantics, top, min_probability, element_names(within), no_root, full_scan, misreads,
-            text_only, documents, timeout,
+            text_only, chosen_documents(documents), timeout,
         )  # fmt: skip
         search = Search(snapshot, parse_language(text, snapshot.tokenizer), options.checked())
         return Results(search, *search.run(self._remote))
@@ -142,6 +142,23 @@ class Index:
     def documents(self) -> Iterator[Document]:
         segments = self._current().segments
         return (document for segment in segments for document in segment.documents())
+
+    def pages(self, document: int) -> list[dict[str, Any]]:
+        """Of recognised text, by its document's number: each page's `dewey` and image."""
+        from .views.pages import pages_of
+
+        return pages_of(self._current(), document)
+
+    def lines(self, page: str) -> list[list[dict[str, Any]]]:
+        """A page's words by line, each at its likeliest, with its probability and box."""
+        from .views.pages import lines_of
+
+        return lines_of(self._current(), page)
+
+    @property
+    def is_current(self) -> bool:
+        """Whether `refresh()` would find the index as it is here. Asking costs little."""
+        return self._current().is_current()
 
     @property
     def document_count(self) -> int:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ..errors import QueryError
+from ..segments.segment import Documents
 
 
 class Options(NamedTuple):
@@ -15,7 +16,7 @@ class Options(NamedTuple):
     full_scan: bool = False
     misreads: bool = False
     text_only: bool = False
-    documents: str | None = None
+    documents: Documents = None
     timeout: float | None = None
 
     def checked(self) -> "Options":
@@ -28,8 +29,6 @@ class Options(NamedTuple):
             raise QueryError(f"the least probability is from 0 to 1, not {least!r}")
         if timeout is not None and not (hasattr(timeout, "__float__") and timeout > 0):
             raise QueryError(f"timeout is a number of seconds above 0, not {timeout!r}")
-        if self.documents is not None and not isinstance(self.documents, str):
-            raise QueryError(f"documents is a pattern of names, not {self.documents!r}")
         if self.within and self.semantics == "slca":
             raise QueryError("within and SLCA are two kinds of search: ask for one of them")
         return self._replace(semantics="within") if self.within else self
@@ -42,3 +41,12 @@ def element_names(within: str | Iterable[str] | None) -> tuple[str, ...]:
     if not all(isinstance(name, str) and name for name in names):
         raise QueryError(f"within takes element names, not {within!r}")
     return tuple(dict.fromkeys(names))
+
+
+def chosen_documents(documents: str | Iterable[int] | None) -> Documents:
+    if documents is None or isinstance(documents, str):
+        return documents
+    numbers = frozenset(documents) if isinstance(documents, Iterable) else None
+    if numbers is None or not all(isinstance(n, int) and 0 <= n < 1 << 62 for n in numbers):
+        raise QueryError(f"documents is a pattern of names, or numbers, not {documents!r}")
+    return numbers

@@ -14,7 +14,7 @@ from ..format.packing import MOST_BYTES
 from ..format.postings import Block, PostingList, column_of
 from ..format.shelf import Source
 from ..format.skeleton import Skeleton, SkeletonBlock, Tree
-from .segment import Segment, View, name_fits
+from .segment import Documents, Segment, View, name_fits
 
 ANY_SURENESS = 255
 
@@ -57,7 +57,7 @@ class FirstSegment(Segment):
                 keys = list(tree.keys())
             yield from (self._payload(tree, key) for key in keys)
 
-    def view(self, documents: str | None = None, check: Callable[[], object] = int) -> View:
+    def view(self, documents: Documents = None, check: Callable[[], object] = int) -> View:
         return _Projection(self, documents, check)
 
     def _unpack_nodes(self, record: bytes) -> NodeBlock:
@@ -76,7 +76,7 @@ class _Projection(View):
     segment: FirstSegment
 
     def __init__(
-        self, segment: FirstSegment, documents: str | None, check: Callable[[], object]
+        self, segment: FirstSegment, documents: Documents, check: Callable[[], object]
     ) -> None:
         super().__init__(segment, documents)
         self._check = check
@@ -86,8 +86,11 @@ class _Projection(View):
         self._entries[entry.term] = entry
 
     def _is_wanted(self, number: int) -> bool:
+        chosen = self.documents
+        if isinstance(chosen, str) and not name_fits(self.segment.document(number).name, chosen):
+            return False
         return number not in self.segment.removed and (
-            self.documents is None or name_fits(self.segment.document(number).name, self.documents)
+            not isinstance(chosen, frozenset) or number in chosen
         )
 
     @functools.cached_property

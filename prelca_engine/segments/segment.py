@@ -27,6 +27,8 @@ from ..storage.records import BadRecord
 PREFETCH = 8
 FIRST_FEW = 20
 
+Documents = str | frozenset[int] | None  # to search: a glob for their names, their numbers, or all
+
 
 class Document(NamedTuple):
     """One indexed file."""
@@ -139,7 +141,7 @@ class Segment:
 
     # Postings, which a search reads through a view
 
-    def view(self, documents: str | None = None, check: Callable[[], object] = int) -> "View":
+    def view(self, documents: Documents = None, check: Callable[[], object] = int) -> "View":
         return View(self, documents)
 
     def load_block(self, entry: PostingList, slot: int) -> Block:
@@ -163,7 +165,7 @@ class Segment:
             _, _, _, count, _, _, _, start = self._documents[number]
             return range(start, start + count)
 
-    def ranges(self, documents: str | None) -> bytes:
+    def ranges(self, documents: Documents) -> bytes:
         """The nodes of the documents that are not removed, and whose names fit."""
         cache, key = self.database.cache, (self._key, self.removed, documents)
         with cache.lock:
@@ -174,14 +176,17 @@ class Segment:
                 bounds = [0, *(n for nodes in gone for n in (nodes.start, nodes.stop))]
                 bounds.append(self.totals["nodes"])
             else:
-                fitting = (d.number for d in self.documents() if name_fits(d.name, documents))
+                if isinstance(documents, str):
+                    fitting = [d.number for d in self.documents() if name_fits(d.name, documents)]
+                else:
+                    fitting = sorted(filter(self.has_document, documents))
                 bounds = [
                     n for nodes in map(self.nodes_of, fitting) for n in (nodes.start, nodes.stop)
                 ]
             pairs = zip(bounds[::2], bounds[1::2], strict=True)
             ranges = array("I", [n for pair in pairs if pair[0] < pair[1] for n in pair]).tobytes()
             with cache.lock:
-                cache.put(key, ranges, len(ranges))
+                cache.put(key, ranges, len(ranges) + 60 * len(documents or ()))
         return ranges
 
     # Stored nodes and documents
@@ -252,6 +257,10 @@ class Segment:
                 self._last_document = document
         return document
 
+    def has_document(self, number: int) -> bool:
+        with self.database:
+            return number >= self.first and number in self._documents and number not in self.removed
+
     def document_named(self, name: str) -> Document | None:
         with self.database:
             number = self._numbers.get(os.fsencode(name))
@@ -285,7 +294,7 @@ class View:
 
     marks_short_lists = True
 
-    def __init__(self, segment: Segment, documents: str | None) -> None:
+    def __init__(self, segment: Segment, documents: Documents) -> None:
         self.segment, self.documents = segment, documents
 
     def register(self, entry: PostingList) -> None:

@@ -1,5 +1,6 @@
 """Opens an index by its name: a file, a folder of shards, or a server's address."""
 
+import contextlib
 import functools
 import os
 from collections import Counter
@@ -9,10 +10,11 @@ from ..format.scans import OCR_DIALECTS
 from ..format.tokens import Tokenizer
 from ..format.unicode import TOKENIZER
 from ..storage.database import Database
+from ..storage.file import BODY_AT
 from ..storage.locations import Location, is_address, no_index, open_file
 from ..storage.records import FORMAT
 from .segment import Segment
-from .shards import ShardList, open_shards
+from .shards import LIST, ShardList, open_shards
 
 
 def _segment(database: Database, state: Any, removed: tuple[int, ...]) -> Segment:
@@ -39,6 +41,25 @@ def tokenizer_of(manifest: dict[str, Any]) -> Tokenizer:
     return format_1.TOKENIZER
 
 
+def _stamp(path: str) -> object:
+    """It changes when an index on disk is published, and not while one is written."""
+    with contextlib.suppress(OSError, ValueError):
+        descriptor = os.open(
+            os.path.join(path, LIST) if os.path.isdir(path) else path, os.O_RDONLY | os.O_NONBLOCK
+        )
+        try:
+            status = os.fstat(descriptor)
+            end = (
+                os.pread(descriptor, BODY_AT, max(status.st_size - BODY_AT, 0))
+                if os.path.isdir(path)
+                else b""
+            )
+            return status.st_ino, os.pread(descriptor, BODY_AT, 0), end
+        finally:
+            os.close(descriptor)
+    return None
+
+
 class Snapshot:
     """The segments of an index at one moment, in document order."""
 
@@ -46,6 +67,7 @@ class Snapshot:
         self.name = os.fspath(location)
         self.absolute_location = os.path.join(os.getcwd(), self.name)
         self.shards: ShardList | None = None
+        self._stamp = _stamp(self.absolute_location)
         if is_address(self.name):
             from ..storage.servers import open_server
 
@@ -71,6 +93,12 @@ class Snapshot:
             self.tokenizer = tokenizer_of(manifest)
         if self.shards and self.shards.next_document:
             self.next_document = self.shards.next_document
+
+    def is_current(self) -> bool:
+        if not is_address(self.absolute_location):
+            return _stamp(self.absolute_location) == self._stamp
+        with self.databases[0]:
+            return bool(self.databases[0].storage.is_current())
 
     @property
     def format(self) -> int:

@@ -47,11 +47,14 @@ class ServedSnapshot:
                 raise
         return self._ask(question)
 
+    def is_current(self) -> bool:
+        return self._ask(lambda link: link.load(z64, maxtid)) == self._root
+
     def loadBefore(self, oid: bytes, tid: bytes) -> tuple[bytes, bytes, None]:
         record: Record | None = self._root
         if oid != z64:
             record = self._ask(lambda link: link.load(oid, self._before))
-            if record is None and self._ask(lambda link: link.load(z64, maxtid)) != self._root:
+            if record is None and not self.is_current():
                 raise PrelcaError(
                     f"{self._name} has changed, and a pack has freed the state that was opened. "
                     "Call refresh(), or search again."

@@ -54,7 +54,7 @@ def _about_names(search: Search) -> Iterator[str]:
         hint = f"Did you mean: {', '.join(close)}?" if close else f"It has: {', '.join(known[:9])}."
         yield f'The index has no element or attribute named "{name}". {hint}'
     documents = (document for segment in snapshot.segments for document in segment.documents())
-    if glob is not None and not any(name_fits(document.name, glob) for document in documents):
+    if isinstance(glob, str) and not any(name_fits(document.name, glob) for document in documents):
         yield f'No document\'s name matches "{glob}". prelca-index list shows the names.'
 
 

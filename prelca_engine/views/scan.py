@@ -1,14 +1,16 @@
 """A hit in recognised text: its lines as read, and its place on the page image."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from ..format.nodes import Node
+from ..format.pdewey import subtree_end
 from ..format.scans import About, boxes_in, page_in
 from ..search.matcher import Matcher
-from ..search.plan import PAGE, Occurrence
+from ..search.plan import PAGE, WORD, Occurrence
 from ..search.query import Keyword
+from ..segments.segment import Segment
 from .found import Found, witnesses
 from .marks import Span, spans_in
 
@@ -24,17 +26,58 @@ def page_of(found: Found) -> tuple[str | None, list[float] | None, About]:
         return page_in(found.lineage[PAGE].note)
 
 
-def boxes_of(found: Found) -> list[dict[str, Any]]:
-    if not found.is_scanned:
-        return []
+def _boxes(found: Found, nodes: Iterable[int]) -> list[dict[str, Any]]:
     boxes: dict[tuple[float, ...], dict[str, Any]] = {}
-    for node in sorted({n for one in itertools.chain(*found.occurrences()) for n in one.nodes}):
+    for node in nodes:
         word = found.lineage_of(node)[-1]
         with found.segment.database:
             for x, y, width, height in boxes_in(word.note):
                 box = {"text": word.text, "x": x, "y": y, "width": width, "height": height}
                 boxes.setdefault((x, y, width, height), box)
     return list(boxes.values())
+
+
+def boxes_of(found: Found) -> list[dict[str, Any]]:
+    every = itertools.chain(*found.occurrences()) if found.is_scanned else ()
+    return _boxes(found, sorted({node for one in every for node in one.nodes}))
+
+
+def matches_of(found: Found) -> list[dict[str, Any]]:
+    if not found.is_scanned:
+        return []
+    pairs = zip(found.search.keywords, found.occurrences(), strict=True)
+    best: dict[tuple[tuple[int, ...], str], float] = {}
+    for key, probability in (
+        ((tuple(one.nodes), k.text), one.probability) for k, some in pairs for one in some
+    ):
+        best[key] = max(best.get(key, 0), probability)
+    matches = []
+    for (nodes, keyword), probability in sorted(best.items()):
+        lineages = list(map(found.lineage_of, nodes))
+        first, last = (lineages[at][: WORD + 1] for at in (0, -1))
+        before = (
+            r for r in readings_by_word(found.segment, first[LINE]) if r[0].code < first[-1].code
+        )
+        after = (
+            r
+            for r in readings_by_word(found.segment, last[LINE])
+            if r[0].code > subtree_end(last[-1].code)
+        )
+        matches.append(
+            {
+                "keyword": keyword,
+                "probability": probability,
+                "before": "".join(_likeliest(word).text + " " for word in before),
+                "text": " ".join(lineage[-1].text for lineage in lineages),
+                "after": "".join(" " + _likeliest(word).text for word in after),
+                "boxes": _boxes(found, nodes),
+            }
+        )
+    return matches
+
+
+def _likeliest(readings: list[Node]) -> Node:
+    return max(readings, key=lambda node: node.probability)
 
 
 def word_matchers(found: Found, samples: list[list[Occurrence]]) -> dict[bytes, Matcher]:
@@ -52,11 +95,10 @@ def word_matchers(found: Found, samples: list[list[Occurrence]]) -> dict[bytes, 
     return matchers
 
 
-def _shown_words(found: Found, line: Node, matched: set[bytes]) -> Iterator[tuple[str, Node]]:
-    """Each word at its likeliest, or as the readings that matched, with what stands before it."""
+def readings_by_word(segment: Segment, line: Node) -> list[list[Node]]:
     words: list[list[Node]] = []
     mux = None
-    for node in found.segment.subtree(line.code):
+    for node in segment.subtree(line.code):
         if node.kind == "mux":
             mux = node.code
             words.append([])
@@ -64,9 +106,14 @@ def _shown_words(found: Found, line: Node, matched: set[bytes]) -> Iterator[tupl
             words[-1].append(node)
         elif node.kind == "text":
             words.append([node])
-    for readings in filter(None, words):
+    return list(filter(None, words))
+
+
+def _shown_words(found: Found, line: Node, matched: set[bytes]) -> Iterator[tuple[str, Node]]:
+    """Each word at its likeliest, or as the readings that matched, with what stands before it."""
+    for readings in readings_by_word(found.segment, line):
         shown = [node for node in readings if node.code in matched]
-        shown = shown or [max(readings, key=lambda node: node.probability)]
+        shown = shown or [_likeliest(readings)]
         yield from (("|" if at else " ", node) for at, node in enumerate(shown))
 
 

@@ -121,3 +121,23 @@ def test_compact_brings_the_phrases_to_format_1(tmp_path):
     found = opened(copy).search('"passed the lighthouse"')
     assert [hit.snippet for hit in found] == ["The harbour fairy passed the light- (lighthouse)"]
     assert found.notes == [] and opened(copy).info()["format"] == 2
+
+
+def test_matches_pages_and_lines(index_of):
+    index = index_of(strings("at the old:0.5 light-:0.8", "house:0.7 keeper:0.9 old"))
+    (hit,) = index.search('"the old" lighthouse', within="page", documents=[1])
+    assert [
+        (m["probability"], m["before"], m["text"], m["after"], len(m["boxes"])) for m in hit.matches
+    ] == [
+        (0.5, "at ", "the old", " light- (lighthouse)", 2),
+        (0.8, "at the old ", "light- (lighthouse)", "", 2),
+    ]
+    assert [page["dewey"] for page in index.pages(1)] == ["1.1"]
+    box = {"x": 3, "y": 1, "width": 1, "height": 1}
+    assert index.lines("1.1")[0][3] == {"text": "light-", "probability": 0.8, **box}
+    assert (
+        index.pages(2)
+        == index.lines("1.2")
+        == index.lines("x")
+        == index.search("old", documents=[2])
+    )

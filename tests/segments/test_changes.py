@@ -219,3 +219,18 @@ def test_add_reads_files_as_the_build_did(location, tmp_path):
     assert run("prelca-index", "add", location, c, "--no-inherit").returncode == 0
     assert [name for name, *_ in answers(location, '"o o"')] == ["c.xml"]
     assert run("prelca-index", "add", location, c).stdout.count("1 replaced") == 1
+
+
+def test_a_reader_can_ask_whether_it_is_current(location, tmp_path):
+    folder = write_files(tmp_path / "in", {"a.xml": "<r/>", "b.xml": "<r/>"})
+    build(folder / "a.xml", location)
+    index = Index(location)
+    for change in (
+        lambda: add(location, folder),
+        lambda: remove(location, folder),
+        lambda: compact(location),
+    ):
+        assert index.is_current
+        change()
+        assert not index.is_current
+        index.refresh()

@@ -1,0 +1,71 @@
+"""The pages of recognised text, apart from any search."""
+
+import re
+from typing import Any
+
+from ..format.nodes import Node
+from ..format.pdewey import child_bound, dewey, subtree_end
+from ..format.scans import OCR_DIALECTS, boxes_in, page_in
+from ..segments.segment import Segment
+from ..segments.snapshot import Snapshot
+from .scan import LINE, readings_by_word
+
+
+def _scanned(snapshot: Snapshot, number: int) -> tuple[Segment, bytes] | None:
+    """Its segment, and the code of its root."""
+    for segment in reversed(snapshot.segments):
+        if segment.first <= number < snapshot.next_document:
+            if (
+                not segment.has_document(number)
+                or segment.document(number).dialect not in OCR_DIALECTS
+            ):
+                return None
+            return segment, next(segment.nodes(child_bound(b"", number), b"\xff")).code
+    return None
+
+
+def _first_from(segment: Segment, start: bytes, root: bytes) -> Node | None:
+    return next(segment.nodes(start, subtree_end(root)), None)
+
+
+def pages_of(snapshot: Snapshot, number: int) -> list[dict[str, Any]]:
+    pages: list[dict[str, Any]] = []
+    if found := _scanned(snapshot, number):
+        segment, root = found
+        while page := _first_from(segment, child_bound(root, len(pages) + 1), root):
+            with segment.database:
+                image, size, about = page_in(page.note)
+            pages.append(
+                {"dewey": dewey(page.code), "image": image, "page_size": size, **about._asdict()}
+            )
+    return pages
+
+
+def lines_of(snapshot: Snapshot, page: str) -> list[list[dict[str, Any]]]:
+    named = re.fullmatch(r"([1-9][0-9]{0,11})\.([1-9][0-9]{0,11})", page)
+    found = named and _scanned(snapshot, int(named[1]))
+    if not (named and found):
+        return []
+    segment, root = found
+    node = _first_from(segment, child_bound(root, int(named[2])), root)
+    lines = []
+    for line in [line for line in segment.subtree(node.code) if line.depth == LINE] if node else ():
+        words = []
+        for readings in readings_by_word(segment, line):
+            word = max(readings, key=lambda reading: reading.probability)
+            with segment.database:
+                box = dict(
+                    zip(
+                        ("x", "y", "width", "height"),
+                        next(iter(boxes_in(word.note)), ()),
+                        strict=False,
+                    )
+                )
+            words.append({"text": first_form(word.stored), "probability": word.probability, **box})
+        lines.append(words)
+    return lines
+
+
+def first_form(stored: bytes) -> str:
+    """As it was printed."""
+    return re.sub(rb"\x01|\x02[^\x03\x04]*.", b"", stored).decode(errors="replace")

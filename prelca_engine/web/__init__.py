@@ -1,0 +1,40 @@
+"""The search page, the JSON API and IIIF. They need the extra `serve`."""
+
+import os
+from collections.abc import Iterable
+from typing import Any
+
+from .. import PrelcaError
+
+__all__ = ["create_app"]
+
+
+def create_app(
+    index: str | os.PathLike[str],
+    *,
+    images: str | os.PathLike[str] | None = None,
+    cors: bool = False,
+    hosts: Iterable[str] | None = None,
+    prefix: str = "",
+    timeout: float = 10,
+    scheduler: str | None = None,
+) -> Any:
+    """An ASGI app for an index; see docs/serving.md. With `hosts`, it answers no other Host."""
+    try:
+        from .app import assemble
+    except ModuleNotFoundError as error:
+        raise PrelcaError(
+            f"serving needs {error.name}. Install the extra serve: in the repository, "
+            "pip install '.[serve]'"
+        ) from None
+    if not timeout > 0:
+        raise PrelcaError(f"timeout is a number of seconds above 0, not {timeout!r}")
+    return assemble(
+        os.fspath(index),
+        os.fspath(images) if images else None,
+        cors,
+        hosts,
+        prefix,
+        timeout,
+        scheduler,
+    )

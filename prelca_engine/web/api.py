@@ -1,0 +1,39 @@
+"""Hits and suggestions as data."""
+
+from starlette.requests import Request
+from starlette.responses import Response
+
+from ..cli.formats import csv_rows, to_json
+from .asking import DEEPEST, MOST_HITS, ask, options_in, record, suggestions, whole_number
+from .library import Catalogue
+
+
+def as_json(value: object, status: int = 200) -> Response:
+    return Response(to_json(value), status, media_type="application/json")
+
+
+def search(request: Request, catalogue: Catalogue) -> Response:
+    given = request.query_params
+    top, offset = (
+        whole_number(given, "top", 10, 1, MOST_HITS),
+        whole_number(given, "offset", 0, 0, DEEPEST),
+    )
+    found = ask(catalogue, given.get("q", ""), top=offset + top, **options_in(given, catalogue))
+    return as_json(
+        {"hits": [record(hit, catalogue) for hit in found[offset:]], "notes": found.notes}
+    )
+
+
+def suggest(request: Request, catalogue: Catalogue) -> Response:
+    found = suggestions(catalogue, request.query_params.get("q", ""))
+    return as_json({"terms": [term for term, _ in found]})
+
+
+def download(request: Request, catalogue: Catalogue) -> Response:
+    given = request.query_params
+    top = whole_number(given, "top", MOST_HITS, 1, MOST_HITS)
+    found = ask(catalogue, given.get("q", ""), top=top, **options_in(given, catalogue))
+    rows = csv_rows(found.map(lambda hit: record(hit, catalogue)), found.fields)
+    # With a byte order mark, a spreadsheet knows that it is UTF-8.
+    headers = {"Content-Disposition": 'attachment; filename="hits.csv"'}
+    return Response("\ufeff" + "".join(rows), media_type="text/csv", headers=headers)

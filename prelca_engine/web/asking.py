@@ -1,0 +1,79 @@
+"""From a request's parameters to a search, and from hits to data that shows no path."""
+
+import itertools
+import re
+from typing import Any
+
+from starlette.datastructures import QueryParams
+
+from .. import Hit, QueryError, Results
+from .library import Catalogue, number_of
+
+MOST_HITS = 1000  # in one reply
+DEEPEST = 10_000  # the last rank that can be asked for
+MOST_CHARACTERS = 2000
+_FLAGS = ("no_root", "full_scan", "misreads", "text_only")
+_TRUTHS = {"1": True, "true": True, "on": True, "": True, "0": False, "false": False, "off": False}
+
+
+def whole_number(given: QueryParams, name: str, default: int, least: int, most: int) -> int:
+    text = given.get(name) or str(default)
+    if not (re.fullmatch("[0-9]{1,9}", text) and least <= int(text) <= most):
+        raise QueryError(f"{name} is a whole number from {least} to {most:,}")
+    return int(text)
+
+
+def _number(given: QueryParams, name: str, default: float) -> float:
+    try:
+        return float(given.get(name) or default)
+    except ValueError:
+        raise QueryError(f"{name} is a number, such as 0.5") from None
+
+
+def options_in(given: QueryParams, catalogue: Catalogue) -> dict[str, Any]:
+    """As Index.query names them. Of a repeated one the last counts, but for `within`."""
+    options: dict[str, Any] = {
+        "semantics": given.get("semantics") or "elca",
+        "within": [name for names in given.getlist("within") for name in names.split(",") if name]
+        or None,
+        "min_probability": _number(given, "min_probability", 0),
+        "documents": catalogue.matching(given["documents"][:200])
+        if given.get("documents")
+        else None,
+        "timeout": min(_number(given, "timeout", catalogue.timeout), catalogue.timeout),
+    }
+    for name in _FLAGS:
+        if (truth := _TRUTHS.get(given.get(name, "0").lower())) is None:
+            raise QueryError(f"{name} is 1 or 0")
+        options[name] = truth
+    return options
+
+
+def ask(catalogue: Catalogue, text: str, **options: Any) -> Results:
+    if len(text) > MOST_CHARACTERS:
+        raise QueryError(f"a query here has {MOST_CHARACTERS:,} characters at most")
+    return catalogue.index.query(text, **{"timeout": catalogue.timeout, **options})
+
+
+def image_name(image: str | None) -> str | None:
+    """An OCR file may have recorded where its scan lay."""
+    if image and re.match(r"(?i)file:|[a-z]:[/\\]|[/\\~]|\.\.", image):
+        return re.split(r"[/\\]", image)[-1]
+    return image
+
+
+def record(hit: Hit, catalogue: Catalogue) -> dict[str, Any]:
+    fields = hit.as_dict()
+    fields["document"] = catalogue.names[number_of(fields["dewey"])]
+    if "image" in fields:
+        fields["image"] = image_name(fields["image"])
+    return fields
+
+
+def suggestions(catalogue: Catalogue, prefix: str, count: int = 8) -> list[tuple[str, int]]:
+    """The commonest of the first tokens that start so."""
+    try:
+        terms = catalogue.index.terms(prefix[:100]) if prefix.strip() else iter(())
+    except QueryError:
+        return []
+    return sorted(itertools.islice(terms, 3000), key=lambda term: -term[1])[:count]

@@ -1,0 +1,66 @@
+"""prelca-serve."""
+
+import ipaddress
+import logging
+import socket
+from typing import Any
+
+import click
+
+from .. import PrelcaError
+from ..cli.conventions import INDEX_VARIABLE, SETTINGS, run, say, version_option
+from . import create_app
+
+LOOPBACK_NAMES = ("localhost", "127.0.0.1", "[::1]")
+EXAMPLES = """\b
+Examples:
+  prelca-serve dblp.fs
+  prelca-serve archive.fs --images scans/ --cors"""
+
+
+def _listening(host: str, port: int) -> socket.socket:
+    try:
+        family, *_, place = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
+        listener = socket.create_server(place[:2], family=family, backlog=1024)
+    except (OSError, UnicodeError) as error:
+        reason = getattr(error, "strerror", error)
+        raise PrelcaError(f"cannot listen on {host}, port {port}: {reason}") from None
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # its connections inherit that
+    return listener
+
+
+@click.command(context_settings=SETTINGS, epilog=EXAMPLES)
+@click.argument("index", envvar=INDEX_VARIABLE)
+@click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
+@click.option("--port", default=8000, show_default=True, type=click.IntRange(0, 65535))
+@click.option("--images", metavar="FOLDER", help="The scans: TIFF, JPEG 2000, PNG or JPEG.")
+@click.option("--cors", is_flag=True, help="Let other sites' pages read, as IIIF viewers must.")
+@click.option("--allow-host", multiple=True, metavar="NAME", help="A Host that a proxy passes on.")
+@click.option(
+    "--prefix", default="", metavar="PATH", help="The path under which a proxy serves it."
+)
+@click.option("--timeout", default=10.0, show_default=True, help="Seconds for one search.")
+@click.option("--scheduler", metavar="ADDRESS", help="Search shards on this Dask cluster.")
+@version_option
+def serve(index: str, host: str, port: int, allow_host: tuple[str, ...], **options: Any) -> None:
+    """Serve a search page, a JSON API and IIIF search for an index."""
+    with _listening(host, port) as listener:
+        address, port = listener.getsockname()[:2]
+        name = f"[{address}]" if ":" in address else address
+        # On loopback, another Host is another site's page that has pointed its name here.
+        checked = allow_host or ipaddress.ip_address(address).is_loopback
+        app = create_app(
+            index, hosts=[*LOOPBACK_NAMES, name, host, *allow_host] if checked else None, **options
+        )
+        import uvicorn
+
+        logging.disable(logging.WARNING)  # errors go to standard error
+        say(f"Serving at http://{name}:{port}/ until Ctrl-C.")
+        settings = uvicorn.Config(
+            app, log_config=None, access_log=False, server_header=False, timeout_graceful_shutdown=2
+        )
+        uvicorn.Server(settings).run([listener])
+
+
+def main() -> None:
+    run(serve, "prelca-serve")

@@ -1,0 +1,39 @@
+"""Searches for the empty page: made from the index's own words, and each tried."""
+
+import itertools
+import re
+from weakref import WeakKeyDictionary
+
+from .asking import ask, suggestions
+from .library import Catalogue
+
+_MADE: WeakKeyDictionary[Catalogue, list[str]] = WeakKeyDictionary()
+
+
+def _words(catalogue: Catalogue) -> list[str]:
+    """Common ones, but long enough to mean something."""
+    common = [term for start in "bchlmpst" for term in suggestions(catalogue, start, 200)]
+    words = [
+        word
+        for word, _ in sorted(common, key=lambda term: -term[1])
+        if len(word) > 6 and word.isalpha() and word not in catalogue.info["elements"]
+    ]
+    return words or [word for word, _ in itertools.islice(catalogue.index.terms(), 3)]
+
+
+def _phrase(catalogue: Catalogue, words: list[str]) -> str | None:
+    for word in words:
+        for hit in ask(catalogue, f'"{word}"', top=1, text_only=True):
+            if pair := re.search(rf"(?i)\b{word} \w{{4,}}|\w{{4,}} {word}\b", hit.snippet):
+                return f'"{pair[0].lower()}"'
+    return None
+
+
+def examples(catalogue: Catalogue) -> list[str]:
+    if catalogue not in _MADE:
+        words = _words(catalogue)
+        tried = [*words[:2], _phrase(catalogue, words[2:5]), *(f"{w[:5]}*" for w in words[3:4])]
+        if len(words) > 5:
+            tried.append(f"{words[4]} OR {words[5]}")
+        _MADE[catalogue] = [text for text in tried if text and ask(catalogue, text, top=1)]
+    return _MADE[catalogue]

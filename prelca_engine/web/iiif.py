@@ -1,0 +1,234 @@
+"""IIIF Presentation 2.1, and Content Search 1.0 with autocomplete."""
+
+import itertools
+from collections.abc import Iterator
+from typing import Any
+from urllib.parse import urlencode
+
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import Response
+
+from .api import as_json
+from .asking import DEEPEST, ask, options_in, suggestions, whole_number
+from .figures import Sheet, sheet_of
+from .library import Catalogue, Volume
+from .scans import LONGEST_SIDE
+
+PRESENTATION = "http://iiif.io/api/presentation/2/context.json"
+SEARCH = "http://iiif.io/api/search/1/context.json"
+PER_PAGE = 100  # hits
+LEAST_MISREAD = 0.1  # a viewer shows all hits alike, so it gets none less likely than this
+IGNORED = ("date", "user", "uri")
+
+
+def _base(request: Request) -> str:
+    return f"{request.url.scheme}://{request.url.netloc}{request.scope['root_path']}"
+
+
+def _volume(request: Request, catalogue: Catalogue) -> tuple[Volume, str]:
+    if request.path_params["key"] not in catalogue.volumes:
+        raise HTTPException(404, "There is no such manifest.")
+    volume = catalogue.volumes[request.path_params["key"]]
+    return volume, f"{_base(request)}/iiif/{volume.key}"
+
+
+def _label(text: str) -> str:
+    """A viewer takes a value that starts with < for HTML."""
+    return " " * text.startswith("<") + text
+
+
+def _title(volume: Volume, catalogue: Catalogue) -> str:
+    first = catalogue.index.pages(volume.documents[0])
+    return _label((first and first[0]["title"]) or volume.name)
+
+
+def collection(request: Request, catalogue: Catalogue) -> Response:
+    base = _base(request)
+    manifests = [
+        {
+            "@id": f"{base}/iiif/{key}/manifest",
+            "@type": "sc:Manifest",
+            "label": _title(volume, catalogue),
+        }
+        for key, volume in catalogue.volumes.items()
+    ]
+    about = {
+        "@id": f"{base}/iiif/collection",
+        "@type": "sc:Collection",
+        "label": _label(catalogue.title),
+    }
+    return as_json({"@context": PRESENTATION, **about, "manifests": manifests})
+
+
+def _canvas(sheet: Sheet, label: str, base: str, home: str) -> dict[str, Any]:
+    name, size = (
+        f"{home}/canvas/{sheet.page['dewey']}",
+        {"width": sheet.width, "height": sheet.height},
+    )
+    kind = {"@type": "dctypes:Image", "format": "image/jpeg" if sheet.scan else "image/svg+xml"}
+    picture = {"@id": f"{base}/{sheet.address(width=LONGEST_SIDE)}", **kind, **size}
+    painting = {
+        "@type": "oa:Annotation",
+        "motivation": "sc:painting",
+        "resource": picture,
+        "on": name,
+    }
+    thumbnail = {"@id": f"{base}/{sheet.address(width=200)}", **kind}
+    return {
+        "@id": name,
+        "@type": "sc:Canvas",
+        "label": label,
+        **size,
+        "thumbnail": thumbnail,
+        "images": [painting],
+    }
+
+
+def manifest(request: Request, catalogue: Catalogue) -> Response:
+    (volume, home), scans = _volume(request, catalogue), request.app.state.scans
+    canvases = [
+        _canvas(
+            sheet_of(page, catalogue, scans),
+            _label(page["label"] or str(place)),
+            _base(request),
+            home,
+        )
+        for place, page in enumerate(catalogue.pages(volume.key), 1)
+    ]
+    completing = {
+        "@id": f"{home}/autocomplete",
+        "profile": "http://iiif.io/api/search/1/autocomplete",
+    }
+    searching = {"@id": f"{home}/search", "profile": "http://iiif.io/api/search/1/search"}
+    return as_json(
+        {
+            "@context": PRESENTATION,
+            "@id": f"{home}/manifest",
+            "@type": "sc:Manifest",
+            "label": _title(volume, catalogue),
+            "within": f"{_base(request)}/iiif/collection",
+            "service": {"@context": SEARCH, **searching, "service": completing},
+            "sequences": [{"@type": "sc:Sequence", "canvases": canvases}],
+        }
+    )
+
+
+def _wants_text(request: Request) -> bool:
+    return (
+        "painting"
+        in (request.query_params.get("motivation") or "painting").replace("sc:", "").split()
+    )
+
+
+def _matches(
+    request: Request, catalogue: Catalogue, volume: Volume
+) -> Iterator[tuple[Sheet, dict[str, Any]]]:
+    """In the order of the canvases."""
+    text, options = request.query_params.get("q", ""), options_in(request.query_params, catalogue)
+    if not (text.strip() and _wants_text(request)):
+        return
+    options |= {
+        "within": "page",
+        "semantics": "elca",
+        "documents": volume.documents,
+        "top": DEEPEST,
+    }
+    if "misreads" not in request.query_params:
+        options["misreads"] = catalogue.can_misread
+    least = LEAST_MISREAD * options["misreads"]
+    options["min_probability"] = options["min_probability"] or least
+    hits = {hit.dewey: hit for hit in ask(catalogue, text, **options)}
+    for page in (page for page in catalogue.pages(volume.key) if page["dewey"] in hits):
+        sheet = sheet_of(page, catalogue, request.app.state.scans)
+        yield from (
+            (sheet, one) for one in hits[page["dewey"]].matches if one["probability"] >= least
+        )
+
+
+def _annotations(
+    sheet: Sheet, match: dict[str, Any], home: str, name: str
+) -> Iterator[dict[str, Any]]:
+    """A word without a box is somewhere on its canvas."""
+    places = [(box["text"], sheet.placed(box)) for box in match["boxes"]]
+    for at, (text, box) in enumerate(
+        places or [(match["text"], (0, 0, sheet.width, sheet.height))]
+    ):
+        x, y, width, height = (
+            max(round(value), least) for value, least in zip(box, (0, 0, 1, 1), strict=True)
+        )
+        yield {
+            "@id": f"{home}/annotation/{name}-{at}-{x}-{y}",
+            "@type": "oa:Annotation",
+            "motivation": "sc:painting",
+            "resource": {"@type": "cnt:ContentAsText", "format": "text/plain", "chars": text},
+            "on": f"{home}/canvas/{sheet.page['dewey']}#xywh={x},{y},{width},{height}",
+        }
+
+
+def search(request: Request, catalogue: Catalogue) -> Response:
+    (volume, home), given = _volume(request, catalogue), request.query_params
+    page = whole_number(given, "page", 1, 1, DEEPEST // PER_PAGE)
+    start = (page - 1) * PER_PAGE
+    found = list(itertools.islice(_matches(request, catalogue, volume), start + PER_PAGE + 1))
+    each = [
+        list(_annotations(s, match, home, f"{s.page['dewey']}-{at}"))
+        for at, (s, match) in enumerate(found)
+    ]
+
+    def address(number: int) -> str:
+        return f"{home}/search?{urlencode({**given, 'page': number})}"
+
+    hits = [
+        {
+            "@type": "search:Hit",
+            "annotations": [annotation["@id"] for annotation in annotations],
+            "match": match["text"],
+            "before": match["before"],
+            "after": match["after"],
+        }
+        for (_, match), annotations in list(zip(found, each, strict=True))[start : start + PER_PAGE]
+    ]
+    layer: dict[str, Any] = {"@type": "sc:Layer", "first": address(1)}
+    links = {"prev": address(page - 1)} if page > 1 else {}
+    if len(found) > start + PER_PAGE:
+        links["next"] = address(page + 1)
+    else:  # the total is known only once the last page is reached
+        layer |= {
+            "total": sum(map(len, each)),
+            "last": address(max(len(found) - 1, 0) // PER_PAGE + 1),
+        }
+    if ignored := [name for name in IGNORED if name in given]:
+        layer["ignored"] = ignored
+    return as_json(
+        {
+            "@context": [PRESENTATION, SEARCH],
+            "@id": f"{home}/search?{request.url.query}",
+            "@type": "sc:AnnotationList",
+            "within": layer,
+            **links,
+            "startIndex": sum(map(len, each[:start])),
+            "resources": list(itertools.chain(*each[start : start + PER_PAGE])),
+            "hits": hits,
+        }
+    )
+
+
+def autocomplete(request: Request, catalogue: Catalogue) -> Response:
+    """A term's count is that of its pages in the manifest."""
+    (volume, home), given = _volume(request, catalogue), request.query_params
+    least, terms = whole_number(given, "min", 1, 0, DEEPEST), []
+    for term, _ in (
+        sorted(suggestions(catalogue, given.get("q", ""), 50)) if _wants_text(request) else ()
+    ):
+        count = len(
+            ask(catalogue, f'"{term}"', within="page", documents=volume.documents, top=DEEPEST)
+        )
+        if count >= max(least, 1):
+            terms.append(
+                {"match": term, "url": f"{home}/search?{urlencode({'q': term})}", "count": count}
+            )
+    about = {"@id": f"{home}/autocomplete?{request.url.query}", "@type": "search:TermList"}
+    return as_json(
+        {"@context": SEARCH, **about, "ignored": [n for n in IGNORED if n in given], "terms": terms}
+    )

@@ -1,0 +1,112 @@
+"""The index that is served, as it is now, with its documents named for visitors."""
+
+import functools
+import hashlib
+import itertools
+import os
+import threading
+from fnmatch import fnmatchcase
+from typing import Any, NamedTuple
+
+from .. import Index, PrelcaError
+
+SCANS = ("alto", "hocr", "page", "abbyy", "djvu", "miniocr")
+NAMES_OFFERED = 40
+
+
+class Volume(NamedTuple):
+    """A METS file, or a folder of pages."""
+
+    key: str
+    name: str
+    documents: list[int]
+
+
+class Catalogue:
+    """One state of the index. A request keeps the one that it began with."""
+
+    def __init__(self, index: Index, timeout: float) -> None:
+        self.index, self.timeout = index, timeout
+        self.info = index.info()
+        documents = [(d.number, d.name, d.volume, d.dialect in SCANS) for d in index.documents()]
+        paths = [path for _, *both, _ in documents for path in both if path and os.path.isabs(path)]
+        root = (
+            os.path.join(os.path.commonpath(set(map(os.path.dirname, paths))), "") if paths else ""
+        )
+        self.title = os.path.basename(os.path.normpath(self.info["index"])).removesuffix(".fs")
+        self.names = {number: _text(name.removeprefix(root)) for number, name, *_ in documents}
+        self.volumes: dict[str, Volume] = {}
+        self.volume_of: dict[int, Volume] = {}
+        homes: dict[str, Volume] = {}
+        for number, name, volume, is_scan in sorted(documents, key=lambda one: _natural(one[1])):
+            if is_scan:
+                home = volume or os.path.join(os.path.dirname(name), "")
+                if home not in homes:
+                    key = hashlib.sha256(os.fsencode(home)).hexdigest()[:16]
+                    shown = _text(home.removeprefix(root).rstrip("/")) or self.title
+                    homes[home] = self.volumes[key] = Volume(key, shown, [])
+                homes[home].documents.append(number)
+                self.volume_of[number] = homes[home]
+        self.has_scans = bool(self.volumes)
+        self.only_scans = len(self.volume_of) == len(self.names) > 0
+        self.can_misread = self.has_scans and self.info["format"] > 1
+        self.elements = list(itertools.islice(self.info["elements"], NAMES_OFFERED))
+        self.pages = functools.lru_cache(16)(functools.partial(_pages, index, self.volumes))
+
+    def matching(self, glob: str) -> list[int]:
+        """By the names that visitors see, so that no search can probe the rest of a path."""
+        return [
+            n
+            for n, name in self.names.items()
+            if fnmatchcase(name, glob) or fnmatchcase(name, f"*/{glob}")
+        ]
+
+    def page(self, dewey: str) -> dict[str, Any] | None:
+        number, _, ordinal = dewey.partition(".")
+        if not (dewey.isascii() and number.isdecimal() and ordinal.isdecimal() and len(dewey) < 30):
+            return None
+        pages = self.index.pages(int(number)) if int(number) in self.volume_of else []
+        return next((page for page in pages if page["dewey"] == dewey), None)
+
+
+def _text(name: str) -> str:
+    return os.fsencode(name).decode(errors="replace")
+
+
+def _natural(name: str) -> list[tuple[int, str]]:
+    """Page 9 comes before page 10."""
+    parts = ("".join(run) for _, run in itertools.groupby(name, str.isdecimal))
+    return [
+        (len(part.lstrip("0")), part.lstrip("0")) if part.isdecimal() else (0, part)
+        for part in parts
+    ]
+
+
+def _pages(index: Index, volumes: dict[str, Volume], key: str) -> list[dict[str, Any]]:
+    pages = [page for number in volumes[key].documents for page in index.pages(number)]
+    return sorted(pages, key=lambda page: page["place"] or 0)
+
+
+def number_of(dewey: str) -> int:
+    return int(dewey.partition(".")[0])
+
+
+class Library:
+    def __init__(self, location: str, timeout: float, scheduler: str | None) -> None:
+        self._location = location if "://" in location else os.path.abspath(location)
+        self._timeout, self._scheduler = timeout, scheduler
+        self._catalogue, self._opening = self._open(), threading.Lock()
+
+    def _open(self) -> Catalogue:
+        return Catalogue(Index(self._location, scheduler=self._scheduler), self._timeout)
+
+    def current(self) -> Catalogue:
+        """While one request opens a changed index, the others are served from the old."""
+        if not self._catalogue.index.is_current and self._opening.acquire(blocking=False):
+            try:
+                self._catalogue = self._open()
+            except PrelcaError:
+                pass  # it is being replaced, or gone: the old one still answers
+            finally:
+                self._opening.release()
+        return self._catalogue

@@ -9,15 +9,26 @@ SEED ?= 1
 # The tests start hundreds of processes, each of which would compile what it imports.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lowest lint fuzz bench experiments clean
+.PHONY: demo serve test mirador lowest lint fuzz bench experiments clean
 
 demo: .venv/installed
 	@mkdir -p build
 	$(BIN)/prelca-index build datasets/harbour-library.prxml -o build/library.fs
 	$(BIN)/prelca-search --index build/library.fs probabilistic query
 
-test: .venv/group-test .venv/extra-zeo .venv/extra-postgresql .venv/extra-dask .venv/extra-plots
+serve: .venv/extra-serve
+	@mkdir -p build
+	$(BIN)/prelca-index build datasets/harbour-* -o build/Harbour.fs
+	$(BIN)/python -m scripts.sample_scans build/Harbour.fs build/scans
+	$(BIN)/prelca-serve build/Harbour.fs --images build/scans $(ARGS)
+
+test: .venv/group-test .venv/extra-serve .venv/extra-zeo .venv/extra-postgresql .venv/extra-dask .venv/extra-plots
 	$(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)
+
+# The IIIF viewer that a test drives. Needs npm.
+mirador:
+	@mkdir -p build/mirador
+	cd build/mirador && npm pack --silent mirador@4.0.0 && tar -xzf mirador-4.0.0.tgz
 
 # The lowest version of every dependency, and no optimization, in an environment of its own.
 LOWEST := $(CURDIR)/build/lowest
@@ -32,7 +43,7 @@ lowest:
 		tests/storage/test_outages.py tests/storage/test_packs.py tests/segments/test_shards.py
 
 # mypy does not follow the mapping of indexer/ to prelca_indexer, so it is given a link.
-lint: .venv/group-lint .venv/extra-plots
+lint: .venv/group-lint .venv/extra-serve .venv/extra-plots
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	@mkdir -p build/mypy && ln -sfn ../../indexer build/mypy/prelca_indexer
@@ -47,7 +58,7 @@ fuzz: .venv/group-test
 	PYTHONHASHSEED=$(SEED) PYTHONMALLOC=malloc PYTHONPATH=build/asan/lib:tests \
 	$(BIN)/python -P -m support.fuzz $(ROUNDS) $(SEED)
 
-bench: .venv/group-bench .venv/extra-zeo .venv/extra-postgresql
+bench: .venv/group-bench .venv/extra-serve .venv/extra-dask .venv/extra-plots .venv/extra-zeo .venv/extra-postgresql
 	$(BIN)/python -m scripts.bench $(ARGS)
 
 experiments: .venv/extra-plots

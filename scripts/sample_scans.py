@@ -1,0 +1,39 @@
+"""Renders a picture for each page of an index: python -m scripts.sample_scans INDEX FOLDER
+
+The sample pages are fictional, and so have no scans of their own.
+"""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+from PIL import Image, ImageDraw, ImageFilter, ImageFont
+
+from prelca_engine import Index
+
+PAPER, INK = (238, 230, 211), (48, 42, 36)
+# Where the sample's engine has misread: what the page says.
+PRINTED = {"fairy": "ferry", "muster": "master", "harhour": "harbour", "lighthonse": "lighthouse"}
+
+
+def _word(text: str, width: int, height: int) -> Any:
+    font = ImageFont.load_default(96)
+    stamp = Image.new("L", (round(font.getlength(text)) + 4, 110))
+    ImageDraw.Draw(stamp).text((2, -4), text, 255, font, stroke_width=1)
+    return stamp.resize((max(width, 1), max(height, 1)), Image.Resampling.LANCZOS)
+
+
+def render(index: Index, folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    for page in (page for document in index.documents() for page in index.pages(document.number)):
+        picture = Image.new("RGB", tuple(map(round, page["page_size"])), PAPER)
+        for word in (word for line in index.lines(page["dewey"]) for word in line if "x" in word):
+            stamp = _word(
+                PRINTED.get(word["text"], word["text"]), round(word["width"]), round(word["height"])
+            )
+            picture.paste(INK, (round(word["x"]), round(word["y"])), stamp)
+        picture.filter(ImageFilter.GaussianBlur(0.7)).save(folder / Path(page["image"]).name)
+
+
+if __name__ == "__main__":
+    render(Index(sys.argv[1]), Path(sys.argv[2]))

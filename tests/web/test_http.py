@@ -1,0 +1,207 @@
+"""The API, and what holds for every reply."""
+
+import csv
+import io
+import json
+import re
+import socket
+from urllib.parse import urljoin
+
+import pytest
+from lxml import etree, html
+from starlette.applications import Starlette
+from starlette.routing import Mount
+from starlette.testclient import TestClient
+from support import records, run, wait_until, write_files
+from support.scans import strings
+
+from prelca_engine.web import create_app
+from prelca_indexer import add, build, compact, remove
+
+
+def crawl(client, start, most=120):
+    """{address: reply} of what can be reached by links, which all stay below the first."""
+    replies, waiting = {}, [urljoin("http://testserver", one) for one in start]
+    home = waiting[0]
+    while waiting and len(replies) < most:
+        address = waiting.pop(0).partition("#")[0]
+        if address not in replies:
+            assert address.startswith(home)
+            reply = replies[address] = client.get(address)
+            assert reply.status_code == 200, address
+            if "html" in reply.headers["content-type"]:
+                links = html.fromstring(reply.text).xpath("//@href | //@src")
+                waiting += [urljoin(address, link) for link in links]
+    return replies
+
+
+@pytest.mark.parametrize(
+    "parameters, flags",
+    [
+        ({"q": "ferry"}, []),
+        ({"q": '"harbour ferry" OR query', "top": 2}, ["--top", 2]),
+        ({"q": "ferry NOT fares", "within": "page"}, ["--within", "page"]),
+        ({"q": "harbor", "misreads": "true"}, ["--misreads"]),
+        ({"q": "probabilistic query", "semantics": "slca"}, ["--semantics", "slca"]),
+        ({"q": "ferry", "min_probability": 0.5}, ["--min-probability", 0.5]),
+        ({"q": "ferry", "documents": "*.prxml"}, ["--documents", "*.prxml"]),
+        ({"q": "title OR ferry", "text_only": 1}, ["--text-only"]),
+    ],
+)
+def test_the_api_gives_the_command_s_hits(site, samples, parameters, flags):
+    index = samples / "Harbour.fs"
+    done = run("prelca-search", "-i", index, "--format", "json", "-q", parameters["q"], *flags)
+    expected = json.loads(done.stdout.replace(f"{samples}/", ""))
+    assert expected and site.get("/api/search", params=parameters).json()["hits"] == expected
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        *("q=(ferry", "q=", "q=NOT+ferry", "q=a&top=0", "q=a&top=1001", "q=a&top=x"),
+        *("q=a&semantics=x", "q=a&min_probability=2", "q=a&min_probability=nan", "q=a&misreads=2"),
+        *("q=a&timeout=-1", "q=a&timeout=nan", "q=a&offset=-1", "q=" + "a" * 2001),
+    ],
+    ids=lambda query: query[:30],
+)
+def test_a_bad_request_is_told_why(site, query):
+    reply = site.get(f"/api/search?{query}")
+    assert reply.status_code == 400 and list(reply.json()) == ["error"]
+
+
+def test_odd_parameters_fail_no_route(site):
+    iiif = site.get("/iiif/collection").json()["manifests"][0]["@id"].removesuffix("manifest")
+    routes = ["/", "/hit", "/page", "/image", "/hits.csv", "/api/search", "/api/suggest"]
+    names = [
+        "q",
+        "id",
+        "within",
+        "documents",
+        "min_probability",
+        "page",
+        "rank",
+        "zoom",
+        "region",
+        "width",
+        "semantics",
+    ]
+    for route in [*routes, iiif + "search", iiif + "autocomplete"]:
+        for name in names:
+            for value in ("%00", "%ff", "9" * 30, "-1.0", "%D9%A3.%D9%A3", "inf", "99.1", "["):
+                reply = site.get(f"{route}?q=ferry&id=1.1&{name}={value}")
+                assert reply.status_code in (200, 400, 404), (route, name, value)
+
+
+def test_every_link_works_and_no_reply_shows_a_path(site, samples):
+    replies = crawl(site, ["/", "/?q=ferry", "/api/search?q=ferry", "/?q=x&documents=*private*"])
+    kinds = {reply.headers["content-type"].partition(";")[0] for reply in replies.values()}
+    assert {"text/html", "text/csv", "text/css", "image/jpeg", "application/json"} <= kinds
+    for reply in replies.values():
+        assert samples.name.encode() not in reply.content
+        assert "default-src 'none'" in reply.headers["content-security-policy"]
+        assert "access-control-allow-origin" not in reply.headers
+    assert not site.get("/api/search?q=ferry&documents=*private*").json()["hits"]
+
+
+def test_the_place_of_a_scan_is_not_shown(site_of):
+    named = "<alto><Description><sourceImageInformation><fileName>/srv/secret/1.tif</fileName>"
+    page = strings("ferry:0.9").replace("<alto>", named + "</sourceImageInformation></Description>")
+    (hit,) = site_of({"1.alto": page}).get("/api/search?q=ferry").json()["hits"]
+    assert hit["image"] == "1.tif"
+
+
+@pytest.mark.parametrize("way", ["mounted", "prefix kept", "prefix taken off"])
+def test_under_a_prefix(samples, way):
+    app = create_app(samples / "Harbour.fs", prefix="" if way == "mounted" else "/old/news")
+
+    async def proxy(scope, receive, send):
+        await app({**scope, "path": scope["path"].removeprefix("/old/news")}, receive, send)
+
+    mounted = Starlette(routes=[Mount("/old/news", app)])
+    client = TestClient({"mounted": mounted, "prefix kept": app, "prefix taken off": proxy}[way])
+    assert len(crawl(client, ["/old/news/", "/old/news/?q=fares"], 25)) > 12
+    (manifest,) = client.get("/old/news/iiif/collection").json()["manifests"]
+    assert "/old/news/iiif/" in manifest["@id"] and client.get(manifest["@id"]).is_success
+
+
+def test_hosts_cors_and_methods(samples):
+    client = TestClient(create_app(samples / "Harbour.fs", cors=True, hosts=["localhost", "[::1]"]))
+    for host, status in {
+        "localhost:80": 200,
+        "[::1]:1": 200,
+        "[::1]": 200,
+        "a.example": 400,
+    }.items():
+        assert client.get("/", headers={"Host": host}).status_code == status
+    reply = client.get("http://localhost/iiif/collection")
+    assert reply.headers["access-control-allow-origin"] == "*"
+    assert client.post("http://localhost/api/search?q=ferry").status_code == 405
+
+
+def test_queries_and_documents_stay_text(site_of):
+    markup = "&lt;script&gt;ferry&lt;/script&gt;&quot;&gt;&lt;b&gt;"
+    client = site_of({"<b>.xml": f"<r><t>={markup}</t></r>", "<b>.alto": strings(f"{markup}:0.9")})
+    start = ["/", '/?q=ferry+OR+"</title><b>"', "/?q=(<b>", "/?q=ferry&within=<b>"]
+    for reply in [client.get(start.pop(2)), *crawl(client, start).values()]:
+        if "html" in reply.headers["content-type"]:
+            page = html.fromstring(reply.text)
+            assert not page.xpath("//script[not(@src)] | //b[not(contains(., '%'))]")
+        elif "svg" in reply.headers["content-type"]:
+            assert not etree.fromstring(reply.content).xpath("//*[local-name() = 'script']")
+    rows = csv.DictReader(io.StringIO(client.get("/hits.csv?q=ferry").text.lstrip("\ufeff")))
+    assert next(rows)["snippet"] == "'=<script>ferry</script>\"><b>"
+
+
+def test_paging_shows_each_hit_once(site_of):
+    client, seen, address = site_of({"r.xml": records(25)}), [], "/?q=common"
+    while address:
+        page = html.fromstring(client.get(address).text)
+        seen += page.xpath("//h2/a/text()")
+        address = "".join(page.xpath("//a[@rel='next']/@href")).lstrip(".")
+    every = client.get("/api/search?q=common&top=99").json()["hits"]
+    assert seen == [hit["path"] for hit in every] and len(seen) == 25
+    assert client.get("/api/search?q=common&top=3&offset=4").json()["hits"] == every[4:7]
+
+
+def test_the_empty_page_offers_searches_that_work(site):
+    links = html.fromstring(site.get("/").text).xpath("//ul[@class='examples']//@href")
+    assert len(links) > 2
+    assert all("Hits 1 to" in site.get(link.lstrip(".")).text for link in links)
+
+
+def test_a_search_has_a_time_limit(site_of):
+    client = site_of({"r.xml": records(3000)}, timeout=1e-6)
+    reply = client.get("/api/search?q=id*+w*&timeout=100")
+    assert reply.status_code == 503 and "time" in reply.json()["error"]
+
+
+def test_it_follows_shards(tmp_path):
+    test_it_follows_the_index(tmp_path / "shards", tmp_path, 2)
+
+
+def test_it_follows_the_index(location, tmp_path, shards=None):
+    files = write_files(tmp_path / "files", {f"{n}.xml": "<r>ferry</r>" for n in "abc"})
+    build([files / "a.xml", files / "b.xml"], location, shards=shards)
+    client = TestClient(create_app(location))
+
+    def names():
+        return [hit["document"] for hit in client.get("/api/search?q=ferry").json()["hits"]]
+
+    assert names() == ["a.xml", "b.xml"]
+    add(location, [files / "c.xml"])
+    wait_until(lambda: names() == ["a.xml", "b.xml", "c.xml"])
+    remove(location, [files / "a.xml"])
+    compact(location)
+    wait_until(lambda: names() == ["b.xml", "c.xml"])
+
+
+def test_the_command_says_what_is_wrong(samples):
+    index = samples / "Harbour.fs"
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        for arguments, words in [
+            ([samples / "none.fs", "--port", 0], "none.fs"),
+            ([index, "--port", 0, "--images", samples / "none"], "no folder of images"),
+            ([index, "--port", taken.getsockname()[1]], "cannot listen"),
+        ]:
+            done = run("prelca-serve", *arguments)
+            assert done.returncode == 2 and re.match(f".*error: .*{words}", done.stderr)

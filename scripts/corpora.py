@@ -1,10 +1,12 @@
 """Generated p-documents kept in a folder between runs, and real files to use in their place."""
 
+import shutil
 from pathlib import Path
 
 from lxml import etree
 
 from datasets.generate import generate
+from datasets.pages import write_pages
 from prelca_indexer import probabilize
 
 # By this much `probabilize` lengthens each shape, at its default shares.
@@ -52,4 +54,14 @@ def p_document(folder: Path, shape: str, megabytes: float) -> Path:
         source = plain(folder, shape, megabytes / GROWTH[shape])
         probabilize(source, path, seed=1)
         source.unlink()
+    return path
+
+
+def pages(folder: Path, count: int) -> Path:
+    """A folder of that many ALTO pages."""
+    path, unfinished = folder / f"pages-{count}", folder / f"pages-{count}.part"
+    if not path.exists():
+        shutil.rmtree(unfinished, ignore_errors=True)
+        write_pages(unfinished, count)
+        unfinished.rename(path)
     return path

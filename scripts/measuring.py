@@ -80,6 +80,12 @@ def megabytes_in(path: Path) -> float:
     return sum(file.stat().st_size for file in files) / 1e6
 
 
+def resident_megabytes(process: int, peak: bool = False) -> float:
+    """Of a running process, on Linux."""
+    status = Path(f"/proc/{process}/status").read_text()
+    return int(status.partition("VmHWM:" if peak else "VmRSS:")[2].split()[0]) * 1024 / 1e6
+
+
 def machine() -> str:
     model = platform.processor() or platform.machine()
     if (about := Path("/proc/cpuinfo")).exists():
@@ -102,3 +108,12 @@ def figure(value: object) -> str:
 def table(heads: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
     lines = [heads, ["---"] * len(heads), *([figure(cell) for cell in row] for row in rows)]
     return "".join(f"| {' | '.join(line)} |\n" for line in lines)
+
+
+def pairs_table(heads: Sequence[str], pairs: Mapping[str, Sequence[Callable[[], object]]]) -> str:
+    """For each two calls: their warm milliseconds, and the first ÷ the second."""
+    rows = []
+    for name, calls in pairs.items():
+        first, second = warm_seconds(dict(enumerate(calls))).values()
+        rows.append([name, 1000 * first, 1000 * second, first / second])
+    return table([*heads, "Ratio"], rows)

@@ -137,3 +137,11 @@ def dask(folder: Path, workers: int) -> Iterator[tuple[str, list[subprocess.Pope
         with distributed.Client(address, set_as_default=False) as client:
             client.wait_for_workers(workers, START_SECONDS)
         yield address, started
+
+
+@contextlib.contextmanager
+def prelca_serve(index: Path) -> Iterator[Server]:
+    port, program = free_port(), installed("prelca-serve")
+    with _running([program, index, "--port", port]) as process:
+        _wait(process, lambda: socket.create_connection((HOST, port)))
+        yield Server(f"http://{HOST}:{port}", process)

@@ -10,7 +10,7 @@ import prelca_engine
 import prelca_indexer
 
 from ..measuring import machine
-from . import beside_peers, collections, scale
+from . import beside_peers, collections, scale, scans, serving, shards
 from .setting import Setting
 
 PARTS = {
@@ -19,16 +19,21 @@ PARTS = {
     "scale": scale.report,
     "files": collections.many_files,
     "storages": collections.storages,
+    "pages": scans.beside_tantivy,
+    "misreads": scans.misreads,
+    "shards": shards.beside_one,
+    "serve": serving.report,
 }
+LARGE = {"huge": scale.huge, "archive": shards.archive}
 
 
 @click.command()
-@click.argument("parts", nargs=-1, type=click.Choice([*PARTS, "huge"]))
+@click.argument("parts", nargs=-1, type=click.Choice([*PARTS, *LARGE]))
 @click.option("--data", default="build/data", show_default=True, help="Keeps generated sources.")
 @click.option("--megabytes", default=100.0, show_default=True, help="The base size.")
 @click.option("--rounds", default=5, show_default=True, help="Of each build at the base size.")
 def main(parts: tuple[str, ...], data: str, megabytes: float, rounds: int) -> None:
-    """Runs these parts, or all but `huge`, which is 40 times the base size."""
+    """Runs these parts, or all but `huge` and `archive`, which take gigabytes."""
     Path(data).mkdir(parents=True, exist_ok=True)
     # As pip does on install. A checkout may have no bytecode, and would compile at each start.
     for package in (prelca_engine, prelca_indexer):
@@ -37,7 +42,7 @@ def main(parts: tuple[str, ...], data: str, megabytes: float, rounds: int) -> No
     for part in parts or PARTS:
         with tempfile.TemporaryDirectory(dir=data) as work:
             setting = Setting(Path(data).resolve(), Path(work).resolve(), megabytes, rounds)
-            for piece in {**PARTS, "huge": scale.huge}[part](setting):
+            for piece in {**PARTS, **LARGE}[part](setting):
                 print(piece.rstrip(), end="\n\n", flush=True)
 
 

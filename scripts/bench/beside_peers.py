@@ -9,10 +9,11 @@ from datasets.queries import QUERIES
 from prelca_engine import Index
 
 from ..measuring import Cost, figure, interleaved, megabytes_in, process_cost, table, warm_seconds
-from . import peers
+from . import features, peers
 from .setting import Setting, index_cost, top_ten
 
 OURS = "PrELCA"
+ELEMENTS = {"dblp": "author", "xmark": "text"}
 
 
 def _builds(setting: Setting, shape: str) -> str:
@@ -54,14 +55,18 @@ def _queries(setting: Setting, shape: str) -> Iterator[str]:
     }
     common, rare = peers.common_and_rare_words(setting.work / "FTS5")
     others = {
-        "Two commonest words": common[:2],
-        **({"`of the`": ["of", "the"]} if shape == "dblp" else {}),
-        "Rare and commonest": [rare, common[0]],
+        "The commonest word": common[:1],
+        "Two commonest": common[:2],
         "12 commonest": common[:12],
+        "An element's name": [ELEMENTS[shape]],
+        **({"`doi org`": ["doi", "org"], "`of the`": ["of", "the"]} if shape == "dblp" else {}),
+        "Rare and commonest": [rare, common[0]],
     }
     times: dict[str, dict[str, float]] = {}
     for name, keywords in {**QUERIES[shape], **others}.items():
         calls = {engine: partial(search, keywords) for engine, search in engines.items()}
+        if keywords == [ELEMENTS[shape]]:  # the peers index no names, and get a word as common
+            calls |= {peer: partial(engines[peer], common[:1]) for peer in ("tantivy", "FTS5")}
         times[name] = warm_seconds(calls, 9 if len(keywords) < 12 else 3)
         if peers.has_basex() and name in QUERIES[shape]:
             times[name]["BaseX"] = peers.basex_seconds(setting.work / "BaseX", shape, keywords)
@@ -84,3 +89,5 @@ def report(setting: Setting, shape: str) -> Iterator[str]:
     yield f"### {'DBLP' if shape == 'dblp' else 'XMark'}-shaped, beside other engines"
     yield _builds(setting, shape)
     yield from _queries(setting, shape)
+    if shape == "dblp":
+        yield from features.report(setting.work / OURS / "index.fs", setting.work / "tantivy")

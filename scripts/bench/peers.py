@@ -34,6 +34,11 @@ def _elements(source: str, shape: str) -> Iterator[etree._Element]:
 
 
 def _texts(source: str, shape: str) -> Iterator[str]:
+    if shape == "alto":
+        for file in sorted(Path(source).iterdir()):
+            words = etree.iterparse(file, tag="{*}String")
+            yield " ".join(word.get("CONTENT") for _, word in words)
+        return
     for record in _elements(source, shape):
         values = [value for name, value in record.items() if name[0] != "{"]
         yield " ".join([*values, *record.itertext()])
@@ -75,6 +80,25 @@ def open_tantivy(folder: Path) -> Searcher:
     return lambda keywords: list(
         searcher.search(index.parse_query(_all_of(keywords), ["text"]), 10, count=False).hits
     )
+
+
+def open_tantivy_patterns(folder: Path) -> Searcher:
+    """For keywords with * and ?, or with ~ at the end."""
+    from tantivy import Index, Occur, Query
+
+    index = Index.open(str(folder))
+    searcher, schema = index.searcher(), index.schema
+
+    def clause(word: str) -> Query:
+        if word.endswith("~"):
+            return Query.fuzzy_term_query(schema, "text", word[:-1], 1 + (len(word) > 6), False)
+        return Query.regex_query(schema, "text", word.replace("*", ".*").replace("?", "."))
+
+    def search(keywords: Sequence[str]) -> list[object]:
+        query = Query.boolean_query([(Occur.Must, clause(word)) for word in keywords])
+        return list(searcher.search(query, 10, count=False).hits)
+
+    return search
 
 
 def open_fts5(folder: Path) -> Searcher:

@@ -31,3 +31,8 @@ def search_cost(index: str | Path, *arguments: str) -> Cost:
 
 def top_ten(index: Index, keywords: Sequence[str], full_scan: bool = False) -> list[object]:
     return [(hit.dewey, hit.probability) for hit in index.search(keywords, full_scan=full_scan)]
+
+
+def top_pages(index: Index, keywords: Sequence[str], misreads: bool = False) -> list[object]:
+    found = index.search(keywords, within="page", misreads=misreads)
+    return [(hit.dewey, hit.probability) for hit in found]

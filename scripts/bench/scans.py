@@ -1,0 +1,85 @@
+"""OCR output: pages beside tantivy, phrases, and misreads in a large dictionary."""
+
+import itertools
+import shutil
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from string import ascii_lowercase
+
+from datasets.dice import Dice
+from datasets.vocabulary import title_words
+from prelca_engine import Index
+from prelca_indexer import build
+
+from ..corpora import pages
+from ..measuring import Cost, interleaved, megabytes_in, pairs_table, process_cost, table
+from . import peers
+from .setting import Setting, index_cost, top_pages
+
+QUERIES = ("query", "probabilistic", "xml keyword", "query processing", "of the", "of")
+PHRASES = ("xml keyword", "query processing", "of the", "of the of")
+MISREAD = ("xml", "data", "query", "keyword", "processing", "probabilistic")
+
+
+def beside_tantivy(setting: Setting) -> Iterator[str]:
+    count = round(10 * setting.megabytes)
+    yield f"### {count:,} ALTO pages"
+    source, ours, theirs = pages(setting.data, count), setting.work / "i.fs", setting.work / "t"
+
+    def tantivy() -> Cost:
+        shutil.rmtree(theirs, ignore_errors=True)
+        theirs.mkdir()
+        return process_cost(peers.build_command("tantivy", "alto", source, theirs))
+
+    builds = {"PrELCA": lambda: index_cost("build", source, "-o", ours), "tantivy": tantivy}
+    costs, size = interleaved(builds, 3 * setting.rounds), megabytes_in(source)
+    yield table(
+        [f"Build of {size:.0f} MB", "Seconds", "PrELCA ÷ this", "Peak MB", "Index ÷ source"],
+        (
+            [name, s, costs["PrELCA"].seconds / s, peak, megabytes_in(index) / size]
+            for (name, (s, peak)), index in zip(costs.items(), (ours, theirs), strict=True)
+        ),
+    )
+    search, peer = partial(top_pages, Index(ours)), peers.open_tantivy(theirs)
+    yield pairs_table(
+        ["Warm top 10 pages, ms", "PrELCA", "tantivy"],
+        {f"`{q}`": (partial(search, q.split()), partial(peer, q.split())) for q in QUERIES},
+    )
+    yield pairs_table(
+        ["Warm top 10 pages, ms", "The phrase", "Its words"],
+        {f'`"{q}"`': (partial(search, [q]), partial(search, q.split())) for q in PHRASES},
+    )
+
+
+def _garbled(folder: Path, distinct: int) -> None:
+    """MiniOCR pages, in which every other word has from one to three wrong letters."""
+    dice, seen = Dice(1), set[str]()
+    words = title_words(dice)
+
+    def garble(word: str) -> str:
+        for _ in range(1 + dice.below(3)):
+            at = dice.below(len(word))
+            word = word[:at] + dice.choice(ascii_lowercase) + word[at + 1 :]
+        return word
+
+    folder.mkdir()
+    for number in itertools.takewhile(lambda _: len(seen) < distinct, itertools.count()):
+        lines = [
+            [w for _ in range(5) for w in (next(words), garble(next(words)))] for _ in range(40)
+        ]
+        seen.update(*lines)
+        body = "".join("<l>" + " ".join(f"<w>{w}</w>" for w in line) + "</l>" for line in lines)
+        (folder / f"{number}.xml").write_text(f"<ocr><p><b>{body}</b></p></ocr>")
+
+
+def misreads(setting: Setting) -> Iterator[str]:
+    _garbled(setting.work / "pages", round(10_000 * setting.megabytes))
+    index = Index(build(setting.work / "pages", setting.work / "i.fs", dialect="miniocr").index)
+    distinct = sum(1 for _ in index.terms())
+    yield f"### Misreads among {distinct:,} distinct tokens, on {index.info()['documents']:,} pages"
+    search = partial(partial, top_pages, index)
+    yield pairs_table(
+        ["Warm top 10 pages, ms", "`--misreads`", "Plain"],
+        {f"`{word}`": (search([word], misreads=True), search([word])) for word in MISREAD},
+    )

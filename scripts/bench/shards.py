@@ -1,0 +1,86 @@
+"""Shards beside one index, and an archive of book pages on a Dask cluster."""
+
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+from datasets.pages import write_pages
+from datasets.queries import QUERIES
+from prelca_engine import Index
+from prelca_indexer import build
+
+from .. import servers
+from ..corpora import pages, split_dblp
+from ..measuring import figure, interleaved, megabytes_in, resident_megabytes, table, warm_seconds
+from .setting import Setting, index_cost, search_cost, top_pages, top_ten
+
+COUNTS = (8, 64, 1000)
+ARCHIVE_SHARDS = 8
+
+
+def beside_one(setting: Setting) -> Iterator[str]:
+    yield "### Shards beside one index"
+    folder = setting.work / "files"
+    split_dblp(setting.source(), folder, round(100 * setting.megabytes))
+    indexes = {"One index": Index(build(folder, setting.work / "i.fs").index)}
+    for count in COUNTS:
+        made = build(folder, setting.work / str(count), shards=count)
+        indexes[f"{count:,} shards"] = Index(made.index)
+    searches = {
+        **{name: (words, False) for name, words in QUERIES["dblp"].items()},
+        "`of the`": (["of", "the"], False),
+        "`of the`, `--full-scan`": (["of", "the"], True),
+    }
+    rows = []
+    for name, asked in searches.items():
+        calls = {kind: partial(top_ten, index, *asked) for kind, index in indexes.items()}
+        one, *others = warm_seconds(calls).values()
+        rows.append(
+            [name, 1000 * one, *(f"{figure(1000 * s)} ({figure(s / one)}×)" for s in others)]
+        )
+    yield table(["Warm top 10, ms (÷ one index)", *indexes], rows)
+
+
+def _searches(out: Path, address: str) -> str:
+    asked = {
+        "`probabilistic`": (["probabilistic"], False),
+        "`xml keyword`": (["xml", "keyword"], False),
+        '`"query processing"`': (["query processing"], False),
+        '`"of the"`': (["of the"], False),
+        "`keyword`, `--misreads`": (["keyword"], True),
+    }
+    rows = []
+    with Index(out) as here, Index(out, scheduler=address) as there:
+        for name, (words, misreads) in asked.items():
+            calls = [partial(top_pages, index, words, misreads) for index in (here, there)]
+            if calls[0]() != calls[1]():
+                raise RuntimeError(f"the workers' hits for {name} differ")
+            flags = ["--within", "page", *["--misreads"] * misreads]
+            cold = interleaved({0: partial(search_cost, out, *flags, *words)}, 5)[0]
+            warm = warm_seconds(dict(enumerate(calls)), 5).values()
+            rows.append([name, *(1000 * seconds for seconds in warm), *cold])
+    heads = ["Warm, ms", "Warm on the workers, ms", "`prelca-search`, s", "Its peak MB"]
+    return table(["Top 10 pages", *heads], rows)
+
+
+def archive(setting: Setting) -> Iterator[str]:
+    count, out, new = round(1000 * setting.megabytes), setting.work / "out", setting.work / "new"
+    source = pages(setting.data, count)
+    yield f"### {count:,} book pages in {ARCHIVE_SHARDS} shards, on two Dask workers"
+    write_pages(new, count // 100, seed=2)
+    with servers.dask(setting.work, 2) as (address, workers):
+        rows = []
+        for name, arguments in {
+            f"`build` of {megabytes_in(source):,.0f} MB": (
+                *("build", source, "-o", out, "--shards", str(ARCHIVE_SHARDS)),
+            ),
+            f"`add` of {count // 100:,} pages": ("add", out, new),
+            "`remove` of one page": ("remove", out, min(source.iterdir())),
+            "`compact`": ("compact", out),
+        }.items():
+            cost = index_cost(*arguments, "--scheduler", address)
+            rows.append([name, *cost, megabytes_in(out)])
+        yield table(["Step", "Seconds", "The command's peak MB", "Index, MB"], rows)
+        yield _searches(out, address)
+        peak = max(resident_megabytes(worker.pid, peak=True) for worker in workers)
+        yield f"A worker's peak memory was {peak:.0f} MB."

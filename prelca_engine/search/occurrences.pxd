@@ -38,11 +38,13 @@ cdef class Finder:
     cdef Tree tree
     cdef Meter meter
     cdef object held
-    cdef Buffer sources, terms, members, member_terms
-    cdef Buffer edges, paths, occurrences, places, seconds, trail
+    cdef Buffer sources, heaps, waiting, members, member_terms
+    cdef Buffer edges, paths, occurrences, places, seconds, trail, spare
     cdef uint32_t needed  # the bits of the wanted keywords
     cdef bint misreads
 
     cdef long long next_lead(self, Number low) except -1 nogil
     cdef bint find(self, const Bone* page) except -1 nogil
+    cdef double probability(self, const Occurrence* one) except -1 nogil
+    cdef double at_most(self) except -1 nogil
     cdef double confidence(self, const Bone* word) except -1 nogil

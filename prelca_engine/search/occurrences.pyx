@@ -3,7 +3,6 @@
 cimport cython
 from cpython.ref cimport PyObject
 from libc.math cimport exp
-from libc.stdlib cimport qsort
 
 from prelca_engine.format.buffers cimport put, release, reserve
 from prelca_engine.format.nodes cimport MUX_NODE
@@ -28,18 +27,25 @@ cdef struct Source:
     double base, slope, unscored, part
 
 
+cdef struct Waiting:  # each term has a heap of these, so that a page costs only the sources on it
+    Number node  # the source has nothing between the last page and this
+    uint32_t source
+
+
+cdef struct Heap:
+    uint32_t first, count  # in `waiting`
+
+
 cdef struct Member:
     uint32_t bits, first, count  # in `member_terms`
 
 
-cdef int by_start(const void* first, const void* second) noexcept nogil:
-    cdef const Edge* a = <const Edge*>first
-    cdef const Edge* b = <const Edge*>second
+cdef inline bint is_before(const Edge* a, const Edge* b) noexcept nogil:
     if a.start != b.start:
-        return -1 if a.start < b.start else 1
+        return a.start < b.start
     if a.node != b.node:
-        return -1 if a.node < b.node else 1
-    return a.value - b.value if a.value != b.value else <int>a.source - <int>b.source
+        return a.node < b.node
+    return a.value < b.value if a.value != b.value else a.source < b.source
 
 
 cdef inline size_t first_from(const Buffer* edges, uint32_t vertex) noexcept nogil:
@@ -53,9 +59,61 @@ cdef inline size_t first_from(const Buffer* edges, uint32_t vertex) noexcept nog
     return low
 
 
-cdef inline void sort(Buffer* edges) noexcept nogil:
-    if edges.size:
-        qsort(edges.data, edges.size // sizeof(Edge), sizeof(Edge), by_start)
+cdef inline const Edge* end_of_run(const Edge* at, const Edge* end) noexcept nogil:
+    at += at < end
+    while at < end and not is_before(at, at - 1):
+        at += 1
+    return at
+
+
+cdef int sort(Buffer* edges, Buffer* spare) except -1 nogil:
+    """Merges the sorted runs, of which each source leaves about one."""
+    cdef const Edge* a
+    cdef const Edge* b
+    cdef const Edge* middle
+    cdef const Edge* stop
+    cdef const Edge* end
+    cdef Edge* out
+    cdef size_t merges = 2 * (edges.size > sizeof(Edge))
+    while merges > 1:
+        spare.size = merges = 0
+        reserve(spare, edges.size)
+        a, end, out = <Edge*>edges.data, <Edge*>(edges.data + edges.size), <Edge*>spare.data
+        while a < end:
+            b = middle = end_of_run(a, end)
+            stop = end_of_run(b, end)
+            while a < middle or b < stop:
+                if a == middle or (b < stop and is_before(b, a)):
+                    out[0], b = b[0], b + 1
+                else:
+                    out[0], a = a[0], a + 1
+                out += 1
+            a, merges = stop, merges + 1
+        spare.size = edges.size
+        edges[0], spare[0] = spare[0], edges[0]
+    return 0
+
+
+cdef int move_top(Finder finder, const Heap* heap, Number low) except -1 nogil:
+    cdef Waiting* waiting = <Waiting*>finder.waiting.data + heap.first
+    cdef Waiting moving = waiting[0]
+    cdef const Source* source = <Source*>finder.sources.data + moving.source
+    cdef size_t at = 0, child = 1
+    moving.node = seek(<Cursor>source.cursor, low)
+    if source.second != NULL:
+        moving.node = max(moving.node, seek(<Cursor>source.second, low))
+    while child < heap.count:
+        child += child + 1 < heap.count and waiting[child + 1].node < waiting[child].node
+        if waiting[child].node >= moving.node:
+            break
+        waiting[at] = waiting[child]
+        at, child = child, 2 * child + 1
+    waiting[at] = moving
+    return spend(finder.meter, 1)
+
+
+cdef inline Number top(Finder finder, const Heap* heap) noexcept nogil:
+    return (<Waiting*>finder.waiting.data)[heap.first].node if heap.count else END
 
 
 cdef int read_edges(Finder finder, Cursor cursor, const Bone* page, Edge edge,
@@ -84,7 +142,7 @@ cdef int join_parts(Finder finder, const Source* source, const Bone* page,
     if first < count:
         finder.seconds.size = 0
         read_edges(finder, <Cursor>source.second, page, edges[first], &finder.seconds)
-        sort(&finder.seconds)
+        sort(&finder.seconds, &finder.spare)
     cdef const Edge* seconds = <Edge*>finder.seconds.data
     for i in range(first, count):
         at = first_from(&finder.seconds, edges[i].stop)
@@ -163,6 +221,33 @@ cdef int follow(Finder finder, const Member* member, uint32_t step, size_t edge)
     return 0
 
 
+cdef double any_of(Finder finder, uint32_t bit) except -1 nogil:
+    """At least the chance that a keyword occurs.
+
+    Occurrences that may share a word form a group, whose chance is at most their sum. Groups that
+    follow one another are independent. Where the order starts anew, the chances are added.
+    """
+    cdef const Edge* edges = <Edge*>finder.edges.data
+    cdef const uint32_t* paths = <uint32_t*>finder.paths.data
+    cdef const Occurrence* one
+    cdef double earlier = 0, run = 0, group = 0
+    cdef Number low = 0, high = 0
+    cdef Bone first, last
+    cdef size_t i
+    for i in range(finder.occurrences.size // sizeof(Occurrence)):
+        one = <Occurrence*>finder.occurrences.data + i
+        if one.bits & bit:
+            finder.tree.step(edges[paths[one.first]].node, WORD, &first)
+            finder.tree.step(edges[paths[one.first + one.count - 1]].node, WORD, &last)
+            if not low <= first.node < high:
+                run, group = run + (1 - run) * min(group, 1), 0
+                if first.node < low:
+                    earlier, run, high = earlier + run, 0, 0
+                low = first.node
+            group, high = group + finder.probability(one), max(high, last.end)
+    return earlier + run + (1 - run) * min(group, 1)
+
+
 @cython.final
 @cython.no_gc_clear
 cdef class Finder:
@@ -172,7 +257,10 @@ cdef class Finder:
                   bint misreads):
         cdef Source source
         cdef Member member
+        cdef Waiting waiting
+        cdef Heap heap
         cdef uint32_t term, most = 0
+        cdef dict by_term = {}
         self.tree, self.meter, self.needed, self.misreads = tree, meter, needed, misreads
         self.held = list(sources)
         for term, cursor, second, value, odds in self.held:
@@ -180,6 +268,7 @@ cdef class Finder:
             if second is not None:
                 source.second = <PyObject*><Cursor?>second
             source.base, source.slope, source.unscored, source.part = odds or (0, 0, 0, 0)
+            by_term.setdefault(term, []).append(self.sources.size // sizeof(Source))
             put(&self.sources, &source, sizeof(Source))
             most = max(most, term)
         for bits, terms in members:
@@ -189,12 +278,17 @@ cdef class Finder:
             for term in terms:
                 put(&self.member_terms, &term, sizeof(term))
                 most = max(most, term)
-        reserve(&self.terms, (most + 1) * sizeof(Number))
-        self.terms.size = (most + 1) * sizeof(Number)
+        for term in range(most + 1):
+            heap = Heap(self.waiting.size // sizeof(Waiting), len(by_term.get(term, ())))
+            put(&self.heaps, &heap, sizeof(Heap))
+            for number in by_term.get(term, ()):
+                waiting = Waiting(0, number)
+                put(&self.waiting, &waiting, sizeof(Waiting))
 
     def __dealloc__(self):
         release(&self.sources)
-        release(&self.terms)
+        release(&self.heaps)
+        release(&self.waiting)
         release(&self.members)
         release(&self.member_terms)
         release(&self.edges)
@@ -203,49 +297,49 @@ cdef class Finder:
         release(&self.places)
         release(&self.seconds)
         release(&self.trail)
+        release(&self.spare)
 
     cdef long long next_lead(self, Number low) except -1 nogil:
         """The least node such that from `low` up to it, each keyword has all terms of a member."""
-        cdef Number* firsts = <Number*>self.terms.data
-        cdef const Source* source
+        cdef const Heap* heaps = <Heap*>self.heaps.data
         cdef const Member* member
         cdef Number lead = low, best, last
         cdef uint32_t bit = 1
         cdef size_t i, j
-        for i in range(self.terms.size // sizeof(Number)):
-            firsts[i] = END
-        for i in range(self.sources.size // sizeof(Source)):
-            source = <Source*>self.sources.data + i
-            last = seek(<Cursor>source.cursor, low)
-            if source.second != NULL:
-                last = max(last, seek(<Cursor>source.second, low))
-            firsts[source.term] = min(firsts[source.term], last)
-        spend(self.meter, self.sources.size // sizeof(Source) + self.member_terms.size)
+        for i in range(self.heaps.size // sizeof(Heap)):
+            while top(self, heaps + i) < max(low, 1):  # node 0 is no word
+                move_top(self, heaps + i, max(low, 1))
+        spend(self.meter, self.member_terms.size)
         while bit & self.needed:
             best = END
             for i in range(self.members.size // sizeof(Member)):
                 member, last = <Member*>self.members.data + i, 0
                 if member.bits & bit:
                     for j in range(member.first, member.first + member.count):
-                        last = max(last, firsts[(<uint32_t*>self.member_terms.data)[j]])
+                        last = max(last, top(self, heaps + (<uint32_t*>self.member_terms.data)[j]))
                     best = min(best, last)
             lead, bit = max(lead, best), bit << 1
         return lead
 
     cdef bint find(self, const Bone* page) except -1 nogil:
-        """Whether every wanted keyword occurs."""
+        """Whether every wanted keyword occurs. Pages are asked for in order."""
         cdef const Source* source
         cdef const Member* member
+        cdef const Heap* heap
         cdef size_t i, at, before
         cdef uint32_t seen = 0
         self.edges.size = self.paths.size = self.occurrences.size = 0
-        for i in range(self.sources.size // sizeof(Source)):
-            source, before = <Source*>self.sources.data + i, self.edges.size // sizeof(Edge)
-            read_edges(self, <Cursor>source.cursor, page,
-                       Edge(0, 0, 0, 0, False, source.term, i, source.value, 1), &self.edges)
-            if source.second != NULL:
-                join_parts(self, source, page, before)
-        sort(&self.edges)
+        for i in range(self.heaps.size // sizeof(Heap)):
+            heap = <Heap*>self.heaps.data + i
+            while top(self, heap) < page.end:
+                at = (<Waiting*>self.waiting.data)[heap.first].source
+                source, before = <Source*>self.sources.data + at, self.edges.size // sizeof(Edge)
+                read_edges(self, <Cursor>source.cursor, page,
+                           Edge(0, 0, 0, 0, False, source.term, at, source.value, 1), &self.edges)
+                if source.second != NULL:
+                    join_parts(self, source, page, before)
+                move_top(self, heap, page.end)
+        sort(&self.edges, &self.spare)
         if self.misreads:
             weigh(self)
         for i in range(self.members.size // sizeof(Member)):
@@ -256,6 +350,31 @@ cdef class Finder:
                     follow(self, member, 0, at)
             seen |= member.bits * (self.occurrences.size > before)
         return seen & self.needed == self.needed
+
+    cdef double probability(self, const Occurrence* one) except -1 nogil:
+        cdef const Edge* edge
+        cdef double product = 1, whole = 1
+        cdef Number last = END
+        cdef Bone bone, word
+        cdef size_t i
+        for i in range(one.first, one.first + one.count):
+            edge = <Edge*>self.edges.data + (<uint32_t*>self.paths.data)[i]
+            if edge.node != last:
+                self.tree.bone(edge.node, &bone)
+                if self.misreads:
+                    self.tree.step(edge.node, WORD, &word)
+                    whole = self.confidence(&word)
+                product *= min(bone.probability / whole, 1) if whole else 0
+            product, last = product * edge.chance, edge.node
+        return product
+
+    cdef double at_most(self) except -1 nogil:
+        """No hit on the page that was last found is likelier than its least likely keyword."""
+        cdef double least = 1
+        cdef uint32_t bit = 1
+        while bit & self.needed:
+            least, bit = min(least, any_of(self, bit)), bit << 1
+        return least
 
     cdef double confidence(self, const Bone* word) except -1 nogil:
         """The sum of its readings' probabilities. Where that is 1, the engine has not said."""
@@ -282,15 +401,11 @@ cdef class Finder:
         self.find(&bone)
         found = []
         for i in range(self.occurrences.size // sizeof(Occurrence)):
-            one, links, probability = <Occurrence*>self.occurrences.data + i, [], 1.0
+            one, links = <Occurrence*>self.occurrences.data + i, []
             for j in range(one.first, one.first + one.count):
                 edge = <Edge*>self.edges.data + (<uint32_t*>self.paths.data)[j]
-                if not links or links[-1][0] != edge.node:
-                    self.tree.bone(edge.node, &bone)
-                    self.tree.step(edge.node, WORD, &word)
-                    probability *= bone.probability / (self.confidence(&word) if self.misreads else 1)
-                probability *= edge.chance
+                self.tree.step(edge.node, WORD, &word)
                 links.append((edge.node, edge.also, edge.source, edge.chance,
                               self.confidence(&word), edge.is_part))
-            found.append((one.bits, one.holder, probability, links))
+            found.append((one.bits, one.holder, self.probability(one), links))
         return found

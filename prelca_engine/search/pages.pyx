@@ -112,7 +112,8 @@ cdef class Pages(Stack):
             elif page.node > low:
                 low = page.node
                 continue
-            elif self.finder.find(&page):
+            elif self.finder.find(&page) and (
+                    self.full_scan or not self.ranking.bar or self.finder.at_most() >= self.ranking.bar):
                 self.read_page()
             low = page.end
         return 0

@@ -12,6 +12,7 @@ EXACT, NEAR, SPLIT, JOINED = "exact", "near", "split", "joined"
 LEAST = math.log(0.002)  # a reading whose odds cannot reach this has none
 
 Features = dict[str, float]
+Difference = tuple[int, int, int, bool, bool]  # all that counts of two spellings
 
 # python -m scripts.misreads fit
 WEIGHTS: Features = {
@@ -64,16 +65,22 @@ def _counts(kind: str, of_token: int, of_reading: int) -> Features:
     }
 
 
-def near(token: str, read: str, edits: int, of_token: int, of_reading: int) -> Features:
+def difference(token: str, read: str, edits: int) -> Difference:
+    other_ending, same_stem = token[-2:] != read[-2:], token[:-2] == read[: len(token) - 2]
+    return edits, len(token), len(read), other_ending, same_stem
+
+
+def near(difference: Difference, of_token: int, of_reading: int) -> Features:
     """A long s that was read as f is no edit, and is no rarer for being common."""
+    edits, length, read_length, other_ending, same_stem = difference
     features = _counts(NEAR, of_token, of_reading if edits else min(of_reading, of_token + 1))
     features["near: token is absent"] = of_token == 0
     features["near: edits"] = edits
-    features["near: edits ÷ length"] = 4 * edits / len(token)
-    features["near: letters added"] = max(len(read) - len(token), 0)
-    features["near: letters lost"] = max(len(token) - len(read), 0)
-    features["near: other ending"] = edits and token[-2:] != read[-2:]
-    features["near: only the ending"] = edits and token[:-2] == read[: len(token) - 2]
+    features["near: edits ÷ length"] = 4 * edits / length
+    features["near: letters added"] = max(read_length - length, 0)
+    features["near: letters lost"] = max(length - read_length, 0)
+    features["near: other ending"] = edits and other_ending
+    features["near: only the ending"] = edits and same_stem
     return features
 
 

@@ -10,6 +10,7 @@ from . import misread_model as model
 from .automaton import PATTERN_LIMIT, Automaton
 from .lists import Lists
 from .meter import Meter
+from .occurrences import Odds
 
 SHORTEST = 3  # letters of a token, for which others are taken
 LEAD = 3  # letters of a word that has run into the token from the left
@@ -22,6 +23,11 @@ class Misread(NamedTuple):
     read: tuple[str, ...]  # two tokens for a split word
     features: model.Features
     times: int  # that the index has the reading
+    odds: Odds | None  # None where it is too unlikely to count
+
+
+def _misread(kind: str, read: tuple[str, ...], features: model.Features, times: int) -> Misread:
+    return Misread(kind, read, features, times, model.odds(kind, features))
 
 
 class Misreads:
@@ -88,12 +94,15 @@ class Misreads:
 
     def _others(self, token: str, near: dict[str, int]) -> Iterator[Misread]:
         count, own = self.count, self.count(token)
+        alike: dict[tuple[object, ...], Misread] = {}  # a common word has thousands of neighbours
         for read, edits in near.items():
-            features = model.near(token, read, edits, own, count(read))
-            yield Misread(model.NEAR, (read,), features, count(read))
+            key = model.difference(token, read, edits), self._counts[read]
+            if (one := alike.get(key)) is None:
+                one = alike[key] = _misread(model.NEAR, (), model.near(key[0], own, key[1]), key[1])
+            yield Misread(model.NEAR, (read,), *one[2:])
         for parts in ((token[:at], token[at:]) for at in range(1, len(token))):
             if rarer := count(parts[0]) and min(map(count, parts)):
-                yield Misread(model.SPLIT, parts, model.split(parts, own, rarer), rarer)
+                yield _misread(model.SPLIT, parts, model.split(parts, own, rarer), rarer)
         if len(token) > SHORTEST:
             longer = self._starting_with(token) | self._fitting(Automaton(token, lead=LEAD)).keys()
             for read in sorted(longer - near.keys()):
@@ -102,7 +111,7 @@ class Misreads:
                 )
                 if 0 < len(rest) <= REST and count(rest) and count(read):
                     features = model.joined(own, count(read), count(rest))
-                    yield Misread(model.JOINED, (read,), features, count(read))
+                    yield _misread(model.JOINED, (read,), features, count(read))
 
     def of_token(self, token: str) -> list[Misread]:
         if token not in self._found:
@@ -115,7 +124,9 @@ class Misreads:
                 found += self._others(token, near)
             if own := self.count(token):
                 rival = max((self.count(read) for read in near if near[read] < 2), default=0)
-                found.insert(0, Misread(model.EXACT, (token,), model.exact(token, own, rival), own))
+                found.insert(
+                    0, _misread(model.EXACT, (token,), model.exact(token, own, rival), own)
+                )
         return self._found[token]
 
     def of_term(self, tokens: tuple[str, ...]) -> list[Misread]:
@@ -126,9 +137,9 @@ class Misreads:
         both = self.count(first + second)
         rarer, commoner = sorted([self.count(first), max(self.count(second), 1)])
         features = model.joined(rarer, both, commoner) if both else {}
-        return [Misread(model.JOINED, (first + second,), features, both)] if both else []
+        return [_misread(model.JOINED, (first + second,), features, both)] if both else []
 
 
 def as_read(pattern: str) -> Misread:
     """Whatever fits a prefix or a pattern counts as a common token of its length."""
-    return Misread(model.EXACT, (pattern,), model.exact(pattern, COMMON, 0), COMMON)
+    return _misread(model.EXACT, (pattern,), model.exact(pattern, COMMON, 0), COMMON)

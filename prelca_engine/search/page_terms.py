@@ -8,7 +8,7 @@ from . import misread_model as model
 from .lists import Lists, NodeList, opened
 from .meter import Meter
 from .misreads import Misread, Misreads, as_read
-from .occurrences import Finder, Odds
+from .occurrences import Finder
 from .query import Member, Query
 
 LONGEST_JOINED = 8  # tokens of a phrase in which two may have run together
@@ -22,7 +22,6 @@ class Reading(NamedTuple):
     nodes: NodeList
     second: NodeList | None = None
     value: int = 0  # a number for the true token; 0 if that is what was read
-    odds: Odds | None = None
     misread: Misread | None = None
 
     @property
@@ -70,38 +69,27 @@ class PageTerms:
                 self.readings += self._misreadings(misreads, term, part, value)
             else:
                 own = as_read(part.tokens[0]) if misreads else None
-                odds = own and model.odds(own.kind, own.features)
-                self.readings.append(
-                    Reading(
-                        term,
-                        part,
-                        lists.in_fields(lists.of_token(part, 0, set()), part.fields),
-                        None,
-                        0,
-                        odds,
-                        own,
-                    )
-                )
+                nodes = lists.in_fields(lists.of_token(part, 0, set()), part.fields)
+                self.readings.append(Reading(term, part, nodes, misread=own))
 
     def _misreadings(
         self, misreads: Misreads, term: int, part: Member, value: int
     ) -> Iterator[Reading]:
         lists = self._lists
         for one in misreads.of_term(part.tokens):
-            entries = [misreads.entry(lists, token) for token in one.read]
-            if all(entries) and (odds := model.odds(one.kind, one.features)):
-                first, *second = (
-                    lists.in_fields(lists.of_entry(entry, True), part.fields)
-                    for entry in entries
-                    if entry
-                )
+            each = [
+                lists.in_fields(lists.of_entry(entry, True), part.fields)
+                for token in one.read
+                if one.odds and (entry := misreads.entry(lists, token))
+            ]
+            if len(each) == len(one.read):
                 own = 0 if one.kind == model.EXACT else value
-                yield Reading(term, part, first, second[0] if second else None, own, odds, one)
+                yield Reading(term, part, each[0], each[1] if each[1:] else None, own, one)
 
     def finder(self, meter: Meter) -> Finder:
         sources = (
-            (term, nodes.open(meter), opened(second, meter), value, odds)
-            for term, _, nodes, second, value, odds, _ in self.readings
+            (term, nodes.open(meter), opened(second, meter), value, misread and misread.odds)
+            for term, _, nodes, second, value, misread in self.readings
         )
         tree, needed = self._lists.view.tree(), (1 << self._count) - 1
         return Finder(tree, meter, sources, self._members, needed, self.misreads is not None)

@@ -13,6 +13,7 @@ from prelca_engine.search.meter cimport Meter, spend
 
 cdef enum:
     FEW = 8  # members of a union, which are worth asking one by one
+    TINY = 32  # bytes of a list, which is decoded sooner than cached
     NEAR = 4  # postings, which are worth comparing one by one
 
 
@@ -70,6 +71,7 @@ cdef class ListCursor(Cursor):
     cdef size_t next_block
     cdef Slot* slot
     cdef PyObject* block
+    cdef Block own
     cdef const Number* at
     cdef const Number* last
 
@@ -77,6 +79,8 @@ cdef class ListCursor(Cursor):
                   bint placed):
         self.entry, self.source, self.meter, self.placed = entry, source, meter, placed
         self.sure = entry.sure
+        if entry.columns and len(entry.columns[0]) <= TINY:
+            self.own = Block(entry.columns[0], entry.columns[1] if placed else None)
 
     def __dealloc__(self):
         unpin(self.slot)
@@ -101,8 +105,11 @@ cdef class ListCursor(Cursor):
         if at == count or lasts[count - 1] < target:
             return False
         at = first_from(lasts + at, lasts + count - 1, target) - lasts
-        self.block = self.entry.shelf.pin(2 * at + self.placed, <PyObject*>self.source)
-        self.slot = self.entry.shelf.slots + 2 * at + self.placed
+        if self.own is not None:
+            self.block = <PyObject*>self.own
+        else:
+            self.block = self.entry.shelf.pin(2 * at + self.placed, <PyObject*>self.source)
+            self.slot = self.entry.shelf.slots + 2 * at + self.placed
         self.next_block = at + 1
         self.meter.blocks += 1
         spend(self.meter, 256)

@@ -50,6 +50,7 @@ class _Folder:
                     (self._segments[shard],) = segments_of(
                         database, database.manifest() or {}, shard.removed
                     )
+            self._cache.shards = len(self._segments)
             return {at: self._segments[shard] for at, shard in shards.items()}
 
     def _open(self, shard: Shard) -> Database:

@@ -70,6 +70,7 @@ def open_shard(folder: str, shard: Shard, cache: BlockCache) -> Database:
 def open_shards(folder: str) -> tuple[ShardList, list[Database]]:
     while True:
         listed, cache = _read_list(folder), BlockCache()
+        cache.shards = len(listed.shards)
         try:
             return listed, [open_shard(folder, shard, cache) for shard in listed.shards]
         except PrelcaError:

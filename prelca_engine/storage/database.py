@@ -18,6 +18,7 @@ from ..errors import PrelcaError, damaged
 from .records import BadRecord, CheckedStorage, require_format, stock_class
 
 CACHE_BYTES = 40 << 20
+SHARD_BYTES = 300 << 10  # more for each shard, so that one search's blocks fit
 MANIFEST = "prelca"
 
 # A connection logs each record that fails to load. We raise instead, and print nothing.
@@ -68,7 +69,7 @@ class BlockCache:
     """Drops the least recently used values. One cache serves all the shards of an index."""
 
     def __init__(self) -> None:
-        self.lock = threading.RLock()
+        self.lock, self.shards = threading.RLock(), 0
         self._values: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
         self._bytes = 0
         with _FORKING:
@@ -86,7 +87,7 @@ class BlockCache:
         self._bytes += weight - self._values.pop(key, (None, 0))[1]
         self._values[key] = value, weight
         for _ in range(2 * len(self._values)):
-            if self._bytes <= CACHE_BYTES:
+            if self._bytes <= CACHE_BYTES + self.shards * SHARD_BYTES:
                 break
             oldest, entry = self._values.popitem(last=False)
             if isinstance(oldest, _Loan) and not oldest.shelf.release(oldest.at):

@@ -20,7 +20,7 @@ from .merger import Merger
 BLOCK_BYTES = 16384  # of postings
 INLINE_BYTES = 4096  # a shorter list stays in the dictionary: a tree would cost more than it saves
 PAGE_BYTES = 16384
-NODE_BLOCK_BYTES = 32768
+NODE_BLOCK_BYTES = 8192
 BATCH_BYTES = 1 << 19
 BATCHES_AHEAD = 6
 SKELETON_BITS = 12  # a block has 2 to this many nodes

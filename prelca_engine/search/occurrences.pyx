@@ -154,6 +154,23 @@ cdef int join_parts(Finder finder, const Source* source, const Bone* page,
     return 0
 
 
+cdef int drop_needless(Finder finder) except -1 nogil:
+    """A word that reads as a term in one of its forms is no misreading of it in another."""
+    cdef Edge* edges = <Edge*>finder.edges.data
+    cdef size_t kept = 0, first = 0, i, at
+    for i in range(finder.edges.size // sizeof(Edge)):
+        if edges[first].start != edges[i].start or edges[first].node != edges[i].node:
+            first = kept
+        at = first  # those with no value come first
+        while at < kept and edges[at].value == 0 and edges[at].term != edges[i].term:
+            at += 1
+        if edges[i].value == 0 or at == kept or edges[at].value:
+            edges[kept] = edges[i]
+            kept += 1
+    finder.edges.size = kept * sizeof(Edge)
+    return 0
+
+
 cdef int weigh(Finder finder) except -1 nogil:
     """Gives the sorted edges their chances: one for each value, and 1 at most for one token."""
     cdef Edge* edges = <Edge*>finder.edges.data
@@ -341,6 +358,7 @@ cdef class Finder:
                 move_top(self, heap, page.end)
         sort(&self.edges, &self.spare)
         if self.misreads:
+            drop_needless(self)
             weigh(self)
         for i in range(self.members.size // sizeof(Member)):
             member, before = <Member*>self.members.data + i, self.occurrences.size

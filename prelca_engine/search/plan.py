@@ -112,7 +112,9 @@ class Plan:
             return [_listed(tree, nodes.open(meter), node, end) for nodes in self.keywords]
         found: list[list[Occurrence]] = [[] for _ in self.keywords]
         on = self.pages.finder(meter).on_page(tree.ancestors(node)[PAGE][0])
-        for number, (bits, holder, probability, links) in enumerate(on):
+        # A word with a footnote mark has two edges, which look alike.
+        distinct = {(one[0], *one[3]): (number, one) for number, one in enumerate(on)}
+        for number, (bits, holder, probability, links) in distinct.values():
             if node <= holder < end and bits.bit_length() <= len(found):
                 nodes = sorted({part for link in links for part in link[:2]})
                 tokens = [Link(self.pages.readings[link[2]], *link[3:]) for link in links]

@@ -97,6 +97,14 @@ def test_each_kind_of_slip_is_found_shown_and_explained(index_of, lines, query, 
     assert why in hit.explain()["contributors"][0]["nodes"][0]["misreads"][0]["why"]
 
 
+@pytest.mark.parametrize("lines", [["light-:0.6", "house:0.6"], ["lighthouse²:0.6"]])
+def test_a_word_with_several_forms_counts_once(index_of, lines):
+    alone = hits(index_of(strings("lighthouse:0.6")), "lighthouse", within="page", misreads=True)
+    (hit,) = index_of(strings(*lines)).search("lighthouse", within="page", misreads=True)
+    assert len(hit.explain()["contributors"][0]["nodes"]) == 1
+    assert hit.probability <= alone["1.1"] + 1e-9 < 1
+
+
 def test_a_common_reading_is_seldom_a_slip(index_of):
     rare, common = (index_of(strings("port:0.9", "fort:0.8 " * n)) for n in (1, 200))
     chances = [hits(index, "port", misreads=True).get("1.1.1.2.1", 0) for index in (rare, common)]

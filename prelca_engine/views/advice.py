@@ -87,7 +87,9 @@ def _about_absent(search: Search, keyword: Keyword) -> Iterator[str]:
         words = map(anywhere.part, range(len(member.tokens)))
         absent = [word for word in dict.fromkeys(words) if not _has(search, word)]
         if member.fields and _has(search, anywhere):
-            yield f'"{" ".join(member.tokens)}" is in the index, but not in {member.fields[0]}.'
+            if all(_has_name(search, name, FIELD_MARKS) for name in member.fields):
+                fields = " in ".join(member.fields)
+                yield f'"{" ".join(member.tokens)}" is in the index, but not in {fields}.'
         elif not absent:
             place = "in one node, or on one page" if search.snapshot.has_scans else "in one node"
             yield (

@@ -13,7 +13,13 @@ from prelca_engine import Index
 
 PAPER, INK = (238, 230, 211), (48, 42, 36)
 # Where the sample's engine has misread: what the page says.
-PRINTED = {"fairy": "ferry", "muster": "master", "harhour": "harbour", "lighthonse": "lighthouse"}
+PRINTED = {
+    "fairy": "ferry",
+    "muster": "master",
+    "harhour": "harbour",
+    "lighthonse": "lighthouse",
+    "Curlcw.": "Curlew.",
+}
 
 
 def _word(text: str, width: int, height: int) -> Any:

@@ -12,6 +12,7 @@ import prelca_engine
 import prelca_indexer
 from prelca_engine.cli.search import search
 from prelca_engine.format.pdewey import steps
+from prelca_engine.web.command import serve
 from prelca_indexer.cli import index
 
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
@@ -69,13 +70,13 @@ def test_the_example_of_a_code():
 
 def test_commands_and_options_are_documented_and_exist():
     known = {"--help", "--version"}
-    for command in [search, *index.commands.values()]:
-        assert command is search or f"prelca-index {command.name} " in EVERYTHING
+    for command in [search, serve, *index.commands.values()]:
+        assert command in (search, serve) or f"prelca-index {command.name} " in EVERYTHING
         for option in command.params:
             known.update(option.opts)
             names = [name for name in option.opts if name[0] == "-" and name != "--version"]
             assert not names or any(re.search(rf"[ `]{name}\b", EVERYTHING) for name in names)
-    for line in re.findall(r"prelca-(?:index|search) [^`\n]*", EVERYTHING):
+    for line in re.findall(r"prelca-(?:index|search|serve) [^`\n]*", EVERYTHING):
         assert set(re.findall(r"(?<= )--?[a-z][a-z-]*", line)) <= known, line
 
 

@@ -13,7 +13,8 @@ from prelca_engine.format.markup import NAMESPACE, XML_NAMESPACE
 from prelca_engine.format.tokens import with_forms
 
 from .parsing import parse
-from .tei_text import Content, Reading, children, name_of, shares
+from .tei_text import Content, children, name_of, shares
+from .tei_words import Reading
 
 ROOTS = ("TEI", "teiCorpus", "TEI.2")
 MOST_BYTES = 500_000_000

@@ -1,17 +1,26 @@
 """A TEI element's content as a reader takes it: running text, rival readings, and elements."""
 
 import itertools
-import re
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from prelca_engine import SourceError
 
 from ..probability import parse_probability
+from .tei_words import (
+    JOIN,
+    MOST_READINGS,
+    NOTHING,
+    Choice,
+    Piece,
+    Reading,
+    by_words,
+    followed,
+    size,
+)
 
 CERTAINTIES = {"high": 0.8, "medium": 0.5, "low": 0.2}
 FLOOR = 0.01  # for a reading to which the others leave nothing
-MOST_READINGS = 256  # of one word; past this, its choices count as words of their own
 
 # The markup that stands inside a sentence.
 _INLINE = """
@@ -33,19 +42,6 @@ _ASIDES = {
 }  # the sentence runs on past them
 _FORMS = {"choice", "subst", "app"}
 _RIVALS = {"unclear", "seg"}
-_JOIN = "\0"
-_AT_JOIN = re.compile(f"(?:(?<=\\w)[-\u00ad¬⸗])?\\s*{_JOIN}[\\s{_JOIN}]*")
-
-
-class Reading(NamedTuple):
-    forms: tuple[str, ...]  # all of which hold
-    probability: float
-
-
-Choice = list[Reading]  # one of them holds, or none
-Piece = Any  # a string, a Choice, or an element
-
-NOTHING = [Reading(("",), 1)]
 
 
 def name_of(element: Any) -> str:
@@ -81,19 +77,6 @@ def _starts_a_word(element: Any) -> bool:
     return name_of(element) == name_of(before) == "w"
 
 
-def _size(choice: Choice) -> int:
-    return sum(len(reading.forms) for reading in choice)
-
-
-def _followed(first: Choice, second: Choice) -> Choice:
-    return [
-        Reading(
-            tuple(map("".join, itertools.product(a.forms, b.forms))), a.probability * b.probability
-        )
-        for a, b in itertools.product(first, second)
-    ]
-
-
 class Content:
     def __init__(self, inline: Sequence[str]) -> None:
         self._inline = {*_INLINE.split(), *inline}
@@ -106,7 +89,7 @@ class Content:
         for child in element:
             name = name_of(child) if isinstance(child.tag, str) else None
             if name in _BREAKS:
-                yield _JOIN if child.get("break") == "no" else " "
+                yield JOIN if child.get("break") == "no" else " "
                 asides += children(child)
             elif name in _ASIDES:
                 asides.append(child)
@@ -126,12 +109,12 @@ class Content:
             if not isinstance(piece, list):
                 text = piece if isinstance(piece, str) else f" {' '.join(piece.itertext())} "
                 piece = [Reading((text,), 1)]
-            if _size(whole) * _size(piece) > MOST_READINGS:
+            if size(whole) * size(piece) > MOST_READINGS:
                 raise SourceError(
                     f"line {element.sourceline}: nested choices pass the limit of "
                     f"{MOST_READINGS} readings"
                 )
-            whole = _followed(whole, piece)
+            whole = followed(whole, piece)
         return whole
 
     def _choice(self, element: Any, asides: list[Any]) -> Choice:
@@ -153,36 +136,7 @@ class Content:
             if isinstance(piece, str | list):
                 run.append(piece)
                 continue
-            yield from _by_words(run)
+            yield from by_words(run)
             yield from asides + [piece] * (piece is not None)
             run.clear()
             asides.clear()
-
-
-def _joined(text: str) -> str:
-    return _AT_JOIN.sub("", text) if _JOIN in text else text
-
-
-def _by_words(run: list[Piece]) -> Iterator[Piece]:
-    """A choice inside a word grows to take in the whole word."""
-    word: Choice | None = None
-    start = ""
-    for is_text, group in itertools.groupby(run, key=lambda piece: isinstance(piece, str)):
-        if is_text:
-            text = _joined("".join(group))
-            if word is not None:
-                end = re.match(r"\S*", text).end()  # type: ignore[union-attr]
-                word, text = _followed(word, [Reading((text[:end],), 1)]), text[end:]
-                if text:
-                    yield word
-                    word = None
-            start = text.rsplit(None, 1)[-1] if text and not text[-1].isspace() else ""
-            yield text[: len(text) - len(start)]
-            continue
-        for choice in group:
-            choice = [Reading(tuple(map(_joined, forms)), p) for forms, p in choice]
-            if word is not None and _size(word) * _size(choice) > MOST_READINGS:
-                yield word
-                word = None
-            word, start = _followed(word or [Reading((start,), 1)], choice), ""
-    yield start if word is None else word

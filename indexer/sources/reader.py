@@ -15,7 +15,7 @@ from .options import Options
 from .text import open_text
 from .xml.dialects import detect_dialect, read_xml
 from .xml.prolog import Preparer, find_prolog
-from .xml.tei import ROOTS, read_tei
+from .xml.tei import ROOTS, WITHOUT_TEI, read_tei
 
 
 class Read(NamedTuple):
@@ -46,6 +46,10 @@ class Reader:
             if dialect is not None and dialect in OCR_DIALECTS:
                 read_ocr(dialect, dialect == scanned, text, chunks, writer, flush, item.in_volume)
             elif dialect == "tei":
+                if scanned:
+                    text.warnings["no tei"] = (
+                        f"it is OCR output, and is read as TEI. {WITHOUT_TEI}."
+                    )
                 read_tei(chunks(), options.inline, writer, flush, text.warnings)
             else:
                 if not options.dialect and prolog.root.rpartition(":")[2] in ROOTS:

@@ -17,6 +17,7 @@ from .tei_text import Content, children, name_of, shares
 from .tei_words import Reading
 
 ROOTS = ("TEI", "teiCorpus", "TEI.2")
+WITHOUT_TEI = "Leave out --dialect tei, or give add --no-inherit"
 MOST_BYTES = 500_000_000
 MOST_NODES = 1_000_000  # elements and attributes that are held at once
 
@@ -71,7 +72,9 @@ def _move(element: Any, parent: Any) -> None:
 def _as_text(reading: Reading) -> str:
     forms = [" ".join(form.split()) for form in reading.forms]
     forms = list(filter(None, forms))
-    return with_forms(*forms) if len(forms) > 1 else "".join(forms)
+    if len(forms) > 1:
+        return with_forms(*forms)
+    return next(filter(str.strip, reading.forms), "".join(reading.forms))
 
 
 class _Writer:
@@ -81,7 +84,7 @@ class _Writer:
     def open(self, element: Any, probability: float = 1) -> None:
         namespace = etree.QName(element).namespace or ""
         if namespace == NAMESPACE or any(NAMESPACE in key for key in element.attrib):
-            raise SourceError("it has markup of urn:prelca:prxml. Leave out --dialect tei")
+            raise SourceError(f"it has markup of {NAMESPACE}. {WITHOUT_TEI}")
         name = f"{element.prefix}:" * bool(element.prefix) + name_of(element)
         self._writer.open_element(name, namespace, probability)
         for key, value in element.items():

@@ -2,7 +2,7 @@
 
 import pytest
 from support import close_to, hits
-from support.scans import chances
+from support.scans import chances, strings
 
 from prelca_engine import SourceError
 from prelca_indexer import build
@@ -38,6 +38,15 @@ def choice(*readings, tag="unclear"):
         "the <choice><abbr>h. w.</abbr><expan>harbour wall</expan></choice>",
         "t<subst><del>a</del><add>h</add></subst>e "
         "<app><lem>port</lem><rdg/><rdg>harbour</rdg></app> wall",
+        "the <del>garden</del><add>harbour</add> wall",
+        "the harb<del>b</del>our wa<am>.</am><ex>ll</ex>",
+        "the <name><forename>harbour</forename></name><hi><surname>wall</surname></hi>",
+        "the <app><lem>sea</lem><rdgGrp><rdg>pier</rdg> <rdg>harbour</rdg></rdgGrp></app> wall",
+        "the <choice><sic>a</sic><choice><orig>b</orig><reg>harbour</reg></choice></choice> wall",
+        "the <app><lem>old</lem><rdg/></app>, <choice><sic>a</sic><corr/></choice> harbour wall",
+        "the <choice><sic/><corr>old</corr></choice> harbour <app><lem/><rdg>x</rdg></app> wall",
+        "the<stage>aside</stage><title>har<caesura/>bour</title> "
+        "w=<lb break='no'/><rhyme>all</rhyme>",
     ],
 )
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
@@ -59,6 +68,10 @@ def test_words_and_phrases_run_on(edition, inside, encoding):
         ),
         (choice((choice(("a", ".5"), ("b", ".5")), ".8"), ("c", "")), {"a": 0.4, "c": 0.2}),
         (
+            f"<app><lem>{choice(('a', '.7'), ('b', ''))}</lem><rdg>c</rdg></app>",
+            {"a": 0.7, "b": 0.3},
+        ),
+        (
             '<seg xml:id="x">a</seg> c <seg xml:id="y">b</seg>'
             '<alt target="#x #y" weights=".6 .4"/>',
             {"a": 0.6, "b": 0.4, "c": 1},
@@ -73,6 +86,29 @@ def test_rival_readings_exclude_each_other(edition, inside, expected):
     index = edition(f"<p>the {inside} end</p>")
     assert chances(index, expected) == close_to(expected)
     assert hits(index, list(expected)[:2]) == {} != hits(index, "the end")
+
+
+def test_a_choice_takes_in_no_more_than_its_word(edition):
+    unspaced = f"有朋{choice(('自', '.7'), ('目', ''))}遠方，" * 8
+    forms = "不<choice><orig>亦</orig><reg>又</reg></choice>樂<app><lem>之</lem><rdg/></app>乎"
+    index = edition(f"<p>{unspaced}{forms}</p><p>{choice(('a', ''), ('b', ''))}—the end</p>")
+    for phrase in ("有朋", "不亦樂之乎", "不又樂乎", "the end"):
+        assert set(hits(index, [phrase]).values()) == {1}
+    assert list(hits(index, "自").values()) == pytest.approx([0.7] * 8)
+
+
+def test_names_outside_a_sentence_are_fields_and_a_gap_breaks_a_phrase(edition):
+    place = (
+        '<place><country>England</country><settlement>Leeds</settlement><date when="1851"/></place>'
+    )
+    index = edition(f"{place}<bibl>By me, <title>Tides</title></bibl><p>the <gap/> ship</p>")
+    assert all(map(index.query, ("settlement:leeds", "when:1851", "title:tides", "the ship")))
+    assert not any(map(index.query, ('"england leeds"', '"the ship"')))
+
+
+def test_ocr_output_that_is_read_as_tei_gets_a_warning(tmp_path):
+    (tmp_path / "page.xml").write_text(strings("word"))
+    assert "it is OCR output" in build(tmp_path / "page.xml", dialect="tei").warnings[0]
 
 
 @pytest.mark.parametrize("size", [5, 1 << 15])

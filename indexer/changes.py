@@ -17,13 +17,38 @@ from .report import Report
 from .sources.archives import Opener, in_reading_order
 from .sources.files import Sources, as_paths, files_in
 from .sources.items import STDIN, Item, document_name
-from .sources.listing import list_items
+from .sources.listing import Listing, list_items
 from .sources.options import Options, StrPath, checked_options
 from .sources.text import fingerprint
 
 
 def _indexed_as(segments: Sequence[Segment], name: str) -> Document | None:
     return next(filter(None, (segment.document_named(name) for segment in segments)), None)
+
+
+def _in_their_volumes(segments: Sequence[Segment], listing: Listing, options: Options) -> Listing:
+    """A page that is added again without its METS file stays a page of that."""
+    loose = (_indexed_as(segments, item.name) for item in listing.items if not item.in_volume)
+    pages: dict[str, Item] = {}
+    for volume in {document.volume for document in loose if document and document.volume}:
+        if os.path.isfile(volume):
+            pages |= {page.name: page for page in list_items([volume], options).items}
+    items = [item if item.in_volume else pages.get(item.name, item) for item in listing.items]
+    return listing._replace(items=items)
+
+
+def _superseded(segments: Sequence[Segment], listing: Listing, skipped: Iterable[str]) -> set[int]:
+    """The pages that the listed METS files no longer name. While one has a bad page, they stay."""
+    bad = set(map(document_name, skipped))
+    volumes = {item.name: item.in_volume.volume for item in listing.items if item.in_volume}
+    named = {item.name for item in listing.items}
+    return {
+        number
+        for volume in set(volumes.values()) - {volumes.get(name) for name in bad}
+        for segment in segments
+        for number in segment.numbers_under(os.path.join(volume, ""))
+        if segment.document(number).name not in named
+    }
 
 
 def _changed(
@@ -71,16 +96,18 @@ def add(
         if inherit:
             options = checked_options(**target.options | options.chosen())
         settings = Settings(options, memory, jobs, skip_bad)
-        listing = list_items(sources, options)
-        items, older = _changed(target.segments, listing.items, options)
-        report = Report(target.name)
+        segments, listed = target.segments, list_items(sources, options)
+        listing = _in_their_volumes(segments, listed, options)
+        items, older = _changed(segments, listing.items, options)
+        report, replaced = Report(target.name), set()
         if items:
             report = target.append(list(enumerate(items, target.next_document)), settings, progress)
             skipped = set(map(document_name, report.skipped))
             replaced = {number for name, number in older.items() if name not in skipped}
-            report.replaced = len(replaced)
-            if report.documents:
-                target.publish(replaced)
+        superseded = _superseded(segments, listed, report.skipped)
+        report.replaced, report.removed = len(replaced), len(superseded)
+        if report.documents or superseded:
+            target.publish(replaced | superseded)
     report.unchanged = len(listing.items) - len(items)
     report.warnings += listing.warnings
     report.seconds = time.perf_counter() - began

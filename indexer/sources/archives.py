@@ -21,6 +21,7 @@ MOST_SWELLING = 200  # times its size. Real OCR output packs about 10 to 1
 ANYWAY = 50_000_000  # bytes, to which any archive may swell
 _CHUNK = 1 << 20
 
+_BROKEN_REASON = "its compression is broken, or it is cut short"
 # zipfile raises the last two for a password and for an unknown method.
 _BROKEN = (
     OSError, EOFError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError,
@@ -45,7 +46,7 @@ def reading() -> Iterator[None]:
     try:
         yield
     except _BROKEN as error:
-        reason = getattr(error, "strerror", None) or f"its compression is broken ({error})"
+        reason = getattr(error, "strerror", None) or f"{_BROKEN_REASON} ({error})"
         raise SourceError(f"cannot be read: {reason}") from None
 
 

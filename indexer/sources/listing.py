@@ -90,6 +90,10 @@ class _Lister:
             )
         elif not volume.pages:
             self.warnings["no text"] = f"{item.path} names no page's text, and is read as XML."
+        if volume.pages and volume.textless:
+            self.warnings["textless"] = (
+                f"{item.path} names no text for {volume.textless:,} of its pages."
+            )
         yield from volume.pages or [item]
 
     def _add(

@@ -34,14 +34,18 @@ class _File(NamedTuple):
 
     def rank(self, uses: tuple[str, ...]) -> int:
         use = self.use.upper().removeprefix("OCR-D-")
-        small = "THUMB" in use or use == "MIN"
-        return max((n for n, word in enumerate(uses, 1) if word in use), default=-small)
+        if "THUMB" in use or use == "MIN":
+            return -1
+        rank = max((n for n, word in enumerate(uses, 1) if word in use), default=0)
+        layout_only = uses is _TEXT_USES and "SEG" in use and "OCR" not in use
+        return rank - len(uses) - 1 if layout_only else rank
 
 
 class Volume(NamedTuple):
     pages: list[Item]
     others: list[Item]  # further copies of them
     remote: int  # pages whose text is only at an address
+    textless: int
 
 
 def is_mets(start: bytes) -> bool:
@@ -75,6 +79,10 @@ def _files(root: Any) -> dict[str, _File]:
     return files
 
 
+def _is_page(division: Any) -> bool:
+    return bool(division.get("TYPE", "").lower().endswith("page"))
+
+
 def _page_divisions(root: Any) -> list[Any]:
     maps = root.findall(".//{*}structMap")
     physical = [one for one in maps if one.get("TYPE", "").lower() == "physical"] or maps
@@ -82,9 +90,11 @@ def _page_divisions(root: Any) -> list[Any]:
         div
         for one in physical[:1]
         for div in one.iter("{*}div")
-        if div.find(".//{*}fptr") is not None
+        if div.find(".//{*}fptr") is not None or _is_page(div)
     ]
-    pages = [div for div in pointing if div.get("TYPE", "").lower().endswith("page")]
+    pages = list(filter(_is_page, pointing))
+    if not any(page.find(".//{*}fptr") is not None for page in pages):
+        pages, pointing = [], [div for div in pointing if not _is_page(div)]
     pages = pages or [div for div in pointing if div.find("{*}div//{*}fptr") is None]
     if all(re.fullmatch("[0-9]{1,9}", div.get("ORDER", "")) for div in pages):
         pages.sort(key=lambda div: int(div.get("ORDER")))
@@ -92,10 +102,10 @@ def _page_divisions(root: Any) -> list[Any]:
 
 
 def _title(root: Any) -> str | None:
-    titles = [
-        root.findtext(f"{{*}}dmdSec//{path}")
-        for path in ("{*}mods/{*}titleInfo/{*}title", "{*}xmlData/{*}title", "{*}dc/{*}title")
-    ]
+    described = root.findall("{*}dmdSec//{*}mods/{*}titleInfo")
+    described.sort(key=lambda info: "type" in info.attrib)  # such as an alternative title
+    titles = [info.findtext("{*}title") for info in described]
+    titles += [root.findtext(f"{{*}}dmdSec//{{*}}{part}/{{*}}title") for part in ("xmlData", "dc")]
     titles += [
         root.get("LABEL"),
         *(div.get("LABEL") for div in root.iterfind("{*}structMap/{*}div")),
@@ -126,19 +136,23 @@ def _places(file: _File) -> list[str]:
     if not _is_remote(file):
         return [href, unquote(href).replace("\\", "/")]
     *_, folder, name = ["", *unquote(href.partition("?")[0]).split("/")]
-    return [f"{folder}/{name}", f"{file.use}/{name}"]
+    return [f"{home}/{name}{suffix}" for suffix in ("", ".xml") for home in (folder, file.use)]
 
 
 def read_volume(mets: Item, text: Text, find: Callable[[str], Item | None]) -> Volume:
     """`find` gives the item at a path from the METS file's folder, if that is within its tree."""
     prolog = find_prolog(text)
     chunks = _counted(Preparer(Options()).chunks(text, prolog, mets.path))
-    (root,) = (e for _, e in parse(chunks, ("end",), tags=("{*}mets",)) if e.getparent() is None)
+    every = [element for _, element in parse(chunks, ("end",), tags=("{*}mets",))]
+    outermost = [one for one in every if next(one.iterancestors("{*}mets"), None) is None]
+    if len(outermost) != 1:  # one may be wrapped, as in a record of OAI-PMH
+        return Volume([], [], 0, 0)
+    (root,) = outermost
     files, title = _files(root), _title(root)
     order = {name: at for at, name in enumerate(files)}
     described = {section.get("ID"): section for section in root.iterchildren("{*}dmdSec")}
     chosen: dict[str, tuple[Item, list[tuple[int, str | None, str | None]]]] = {}
-    others, remote = [], 0
+    others, remote, textless = [], 0, 0
     for place, page in enumerate(_page_divisions(root), 1):
         named = {part.get("FILEID") for part in page.iter("{*}fptr", "{*}area")}
         own = [files[name] for name in sorted(named & files.keys(), key=order.__getitem__)]
@@ -146,15 +160,17 @@ def read_volume(mets: Item, text: Text, find: Callable[[str], Item | None]) -> V
         texts = [
             f for f in own if _TEXT.search(f.kind) and not _NO_PAGE_TEXT.search(f"{f.kind} {f.use}")
         ]
-        texts = sorted(texts, key=lambda file: file.rank(_TEXT_USES))[
-            ::-1
-        ]  # a later step is better
+        texts.sort(key=lambda file: file.rank(_TEXT_USES))
+        texts.reverse()  # of equals, a later step is better
         found = [
             item for file in texts if (item := next(filter(None, map(find, _places(file))), None))
         ]
         others += found[1:]
         if not found and not all(map(_is_remote, texts)):
-            problem = f"{mets.path} names it, but it is not in that file's folder or below"
+            problem = (
+                f"{mets.path} names it as {texts[0].href}, which is not in that file's folder "
+                "or below"
+            )
             found = [
                 Item(
                     os.path.join(os.path.dirname(mets.path), os.path.basename(texts[0].href)),
@@ -165,9 +181,9 @@ def read_volume(mets: Item, text: Text, find: Callable[[str], Item | None]) -> V
             image = max(images, key=lambda file: file.rank(_IMAGE_USES), default=None)
             facts = place, _label(page, described), image.href if image else None
             chosen.setdefault(found[0].path, (found[0], []))[1].append(facts)
-        remote += bool(texts and not found)
+        remote, textless = remote + bool(texts and not found), textless + (not texts)
     pages = [
         item._replace(in_volume=InVolume(mets.name, title, tuple(facts)))
         for item, facts in chosen.values()
     ]
-    return Volume(pages, others, remote)
+    return Volume(pages, others, remote, textless)

@@ -168,6 +168,47 @@ def test_a_mets_file_stands_for_its_pages(tmp_path, given):
     assert remove(report.index, first.document.replace("new/b.xml", "mets.xml")).removed == 2
 
 
+def pages_in(location):
+    return sorted((hit.snippet, hit.label) for hit in opened(location).search("text"))
+
+
+@pytest.mark.parametrize("shards", [None, 2])
+def test_a_volume_that_is_delivered_again_replaces_its_pages(tmp_path, shards):
+    def deliver(*hrefs, **texts):
+        labels = [f'ORDERLABEL="{n}"' for n in range(len(hrefs))]
+        files = {f"{name}.xml": strings(f"text {text}") for name, text in texts.items()}
+        files["mets.xml"] = mets({"OCR": ("text/xml", *hrefs)}, labels)
+        return write_files(tmp_path / "v", files) / "mets.xml"
+
+    source = deliver("a.xml", "b.xml", a="a", b="b")
+    location = build(source, tmp_path / "i", shards=shards).index
+    assert add(location, tmp_path / "v" / "b.xml").unchanged == 1
+    deliver("a.xml", "b.xml", b="mended")
+    assert add(location, tmp_path / "v" / "b.xml").replaced == 1
+    assert pages_in(location) == [("text a", "0"), ("text mended", "1")]
+    assert add(location, deliver("a.xml", "lost.xml"), skip_bad=True).removed == 0
+    assert add(location, deliver("a.xml", "c.xml", c="c")).removed == 1
+    assert pages_in(location) == [("text a", "0"), ("text c", "1")]
+    assert "1 removed" in run("prelca-index", "add", location, deliver("a.xml")).stdout
+    assert pages_in(location) == [("text a", "0")]
+
+
+def test_mets_as_it_is_harvested(tmp_path):
+    groups = {
+        "OCR-D-TESS": ("text/xml", "https://library.example/tess/1"),
+        "OCR-D-GT-SEG-LINE": ("text/xml", "lines/1.xml"),
+    }
+    title = TITLE.replace("<mods>", '<mods><titleInfo type="uniform"><title>No</title></titleInfo>')
+    one = mets(groups, ['TYPE="page"', 'TYPE="page"'], title)
+    one = one.replace("</div></structMap>", '<div TYPE="page"/></div></structMap>')
+    files = {"tess/1.xml": strings("text"), "lines/1.xml": strings("")}
+    write_files(tmp_path, files | {"one.xml": f"<r>{one}</r>", "two.xml": f"<r>{one * 2}</r>"})
+    report = build(tmp_path / "one.xml")
+    assert [hit.title for hit in opened(report.index).search("text")] == ["The Harbour Gazette"]
+    assert "names no text for 2 of its pages" in report.warnings[0]
+    assert "is read as XML" in build(tmp_path / "two.xml").warnings[0]
+
+
 def test_a_newspaper_issue_as_ndnp_has_it(tmp_path):
     issue = (
         '<mets xmlns="http://www.loc.gov/METS/" xmlns:x="http://www.w3.org/1999/xlink" '

@@ -33,7 +33,7 @@ class Sheet(NamedTuple):
 
 
 def sheet_of(page: dict[str, Any], catalogue: Catalogue, scans: Scans) -> Sheet:
-    scans.follow(catalogue.info)
+    scans.follow(catalogue.info, catalogue.names.values())
     scan, size = scans.find(page, catalogue.names[number_of(page["dewey"])]), page["page_size"]
     if not (size and min(size) > 0):
         size = scan and scan.size

@@ -5,7 +5,7 @@ import os
 import re
 import threading
 from collections import OrderedDict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, Generic, NamedTuple, TypeVar
 from urllib.parse import unquote
 
@@ -75,6 +75,7 @@ class Scans:
             raise PrelcaError(f"there is no folder of images at {folder}")
         self._folder = folder and os.path.join(os.path.realpath(folder), "")
         self._by_name: dict[str, list[str]] = {}
+        self._volumes: set[str] = set()  # the names of the documents' folders
         self._listed_for: object = None
         self._listing, self._decoding = threading.Lock(), threading.Lock()
         self._decoded = _Bounded[Any](
@@ -82,7 +83,7 @@ class Scans:
         )
         self._encoded = _Bounded[bytes](ENCODED_BYTES, len)
 
-    def follow(self, state: object) -> None:
+    def follow(self, state: object, documents: Iterable[str]) -> None:
         """Lists the folder again when the index has changed."""
         with self._listing:
             if self._folder and state != self._listed_for:
@@ -93,22 +94,26 @@ class Scans:
                     ):
                         for stem in set(_stems(name.lower())):
                             by_name.setdefault(stem, []).append(os.path.join(folder, name))
+                self._volumes = {part for name in documents for part in _parts(name)[:-1]}
                 self._by_name, self._listed_for = by_name, state
 
     def _path(self, named: str, document: str) -> str | None:
-        """Of several with one name, the one whose folders have most of the page's."""
+        """Of several with one name, the one whose folders have most of the page's.
+
+        One in a folder that is named as only other documents' are belongs to those.
+        """
         wanted = {*_parts(named)[:-1], *_parts(document)[:-1]}
         for stem in _stems(_parts(named)[-1]):
-            if paths := self._by_name.get(stem):
-                shared = [
-                    len(wanted.intersection(_parts(p.removeprefix(self._folder or ""))))
-                    for p in paths
-                ]
-                best = [
-                    path for path, count in zip(paths, shared, strict=True) if count == max(shared)
-                ]
+            shared = {}
+            for path in self._by_name.get(stem, ()):
+                folders = set(_parts(path.removeprefix(self._folder or ""))[:-1])
+                if self._volumes.isdisjoint(folders - wanted):
+                    shared[path] = len(folders & wanted)
+            if shared:
+                most = max(shared.values())
+                best = [path for path, count in shared.items() if count == most]
                 rivals = len({os.path.dirname(path) for path in best}) > 1
-                return None if rivals and not max(shared) else best[0]
+                return None if rivals and not most else best[0]
         return None
 
     def find(self, page: dict[str, Any], document: str) -> Scan | None:

@@ -57,6 +57,13 @@ def test_each_volume_has_its_own_scans(site_of, tmp_path):
     assert [shade_of(client, f"{n}.1") for n in (1, 2, 3)] == [50, 100, None]
 
 
+def test_a_page_does_not_borrow_another_volume_s_scan(site_of, tmp_path):
+    save(tmp_path / "scans" / "title" / "a" / "tif" / "1.png", 50)
+    files = {f"title/{v}/1.alto": page("1.png") for v in "ab"} | {"2.alto": page()}
+    client = site_of(files, images=tmp_path / "scans")
+    assert [shade_of(client, f"{n}.1") for n in (2, 3)] == [50, None]
+
+
 def test_the_frames_of_a_tiff_are_a_book_s_pages(site_of, tmp_path):
     save(
         tmp_path / "scans" / "p.tif", 50, save_all=True, append_images=[Image.new("L", (9, 9), 99)]

@@ -18,7 +18,9 @@ from .scans import LONGEST_SIDE
 PRESENTATION = "http://iiif.io/api/presentation/2/context.json"
 SEARCH = "http://iiif.io/api/search/1/context.json"
 PER_PAGE = 100  # hits
-LEAST_MISREAD = 0.1  # a viewer shows all hits alike, so it gets none less likely than this
+# A viewer shows all hits alike, so it gets none less likely than these.
+# The model understates a phrase.
+LEAST_MISREAD, LEAST_IN_PHRASE = 0.1, 0.01
 IGNORED = ("date", "user", "uri")
 
 
@@ -136,7 +138,7 @@ def _matches(
     }
     if "misreads" not in request.query_params:
         options["misreads"] = catalogue.can_misread
-    least = LEAST_MISREAD * options["misreads"]
+    least = (LEAST_IN_PHRASE if '"' in text else LEAST_MISREAD) * options["misreads"]
     options["min_probability"] = options["min_probability"] or least
     hits = {hit.dewey: hit for hit in ask(catalogue, text, **options)}
     for page in (page for page in catalogue.pages(volume.key) if page["dewey"] in hits):

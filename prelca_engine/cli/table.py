@@ -25,6 +25,10 @@ def _number(probability: float) -> str:
     return f"{probability:.12g}" if short == "1" else short
 
 
+def _quoted(text: str) -> str:
+    return text if '"' in text else f'"{text}"'
+
+
 def _clipped(text: str, room: int) -> str:
     return text if len(text) <= room else text[: max(room, 12) - 1] + GAP
 
@@ -59,14 +63,16 @@ def _explanation_lines(hit: Hit, width: int) -> Iterator[str]:
     explanation = hit.explain()
     exists, local = _number(explanation["existence"]), _number(explanation["local"])
     what = LOCAL_EVENTS[explanation["semantics"]]
+    unwanted = explanation.get("unwanted")
+    what += ", and nothing unwanted" * bool(unwanted)
     yield f"{_number(hit.probability)} = {exists} (exists) × {local} ({what})"
     yield from _table_lines(explanation, width)
-    if unwanted := explanation.get("unwanted"):
+    if unwanted and unwanted["probability"]:
         chance = _number(unwanted["probability"])
-        yield f'With {chance} it holds "{unwanted["keyword"]}", and is then dropped.'
+        yield f"With {chance} it holds {_quoted(unwanted['keyword'])}, and is then dropped."
     for entry in explanation["contributors"]:
         among = "" if entry["complete"] else ", among its first occurrences"
-        yield f'Likeliest to contribute "{entry["keyword"]}"{among}:'
+        yield f"Likeliest to contribute {_quoted(entry['keyword'])}{among}:"
         for node in entry["nodes"]:
             path = "." + node["path"].removeprefix(hit.path)
             yield _clipped(f"  {_number(node['probability']):<11} {path}  {node['text']}", width)

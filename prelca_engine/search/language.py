@@ -27,6 +27,8 @@ _LEXEME = re.compile(
     rf"""(?P<mark>[()]|-(?=[^\s)-])|(?:AND|OR|NOT)(?=[\s()"]|$))|(?P<field>{_FIELD})"""
     r"""|(?P<word>(?:"[^"]*+"|[^\s()"]++)++)|(?P<quote>")"""
 )
+_PUNCTUATION = "&,;./–—"  # which may stand between words
+_NEAR_MISS = re.compile(r"(?:or|not|[^\W\d]\w*:|(?:[!–—]|--)\w.*)$")
 _ALTERNATIVE = re.compile(r'(?:^|\|)((?:"[^"]*+"|[^|"]++)*+)')
 _SPECIAL = re.compile(r'"[^"]*"|([*?~])')
 _LOOKS_LIKE = re.compile(rf"AND$|OR$|NOT$|-\w|{_FIELD}(?!/|\\)|.*\w(?:~$|\?\w)")
@@ -44,6 +46,10 @@ def looks_like_the_language(keyword: str) -> bool:
     return _LOOKS_LIKE.match(keyword[:1000]) is not None
 
 
+def looks_like_an_operator(keyword: str) -> bool:
+    return _NEAR_MISS.match(keyword[:1000]) is not None
+
+
 class _Parser:
     def __init__(self, text: str, tokenizer: Tokenizer) -> None:
         self._text, self._tokenizer = text, tokenizer
@@ -58,6 +64,8 @@ class _Parser:
         for found in _LEXEME.finditer(self._text.translate(QUOTES)):
             if found["quote"]:
                 raise self._error("this quote is never closed", found.start())
+            if not found[0].strip(_PUNCTUATION):
+                continue
             yield Lexeme(found["mark"] or found.lastgroup or "", found[0], found.start())
         yield Lexeme("end", "", len(self._text))
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from ..search.language import looks_like_the_language
+from ..search.language import looks_like_an_operator, looks_like_the_language
 from ..search.lists import FIELD_MARKS
 from ..search.options import Options
 from ..search.query import Keyword, Member, Query
@@ -23,6 +23,10 @@ NARROWING = {
 
 # Those of C++, C#, .NET, $5 and 5%, but not a sentence's punctuation.
 _SIGNS = re.compile(r"[+#$%&@<=>^¢-¥°±×÷\u20a0-\u20cf\u2190-\u22ff♭-♯]|(?<![\w.])\.\w")
+
+
+def _quoted(text: str) -> str:
+    return text if '"' in text else f'"{text}"'
 
 
 def _has(search: Search, *members: Member) -> bool:
@@ -52,10 +56,14 @@ def _about_names(search: Search) -> Iterator[str]:
         known = field_names(snapshot)
         close = get_close_matches(name[:100], known, 3)
         hint = f"Did you mean: {', '.join(close)}?" if close else f"It has: {', '.join(known[:9])}."
+        if any(name in member.fields and member.fields[1:] for member in search.query.members):
+            hint += " Leave out a namespace's prefix."
         yield f'The index has no element or attribute named "{name}". {hint}'
     documents = (document for segment in snapshot.segments for document in segment.documents())
     if isinstance(glob, str) and not any(name_fits(document.name, glob) for document in documents):
         yield f'No document\'s name matches "{glob}". prelca-index list shows the names.'
+    elif glob == frozenset():
+        yield "No document is among those asked for."
 
 
 def _about_the_query(search: Search) -> Iterator[str]:
@@ -69,11 +77,15 @@ def _about_the_query(search: Search) -> Iterator[str]:
         if _SIGNS.search(keyword.text):
             searched = "|".join(" ".join(m.tokens) + "*" * m.prefix for m in keyword.members)
             why = "only letters and digits are indexed"
-            yield f'"{keyword.text}" is searched as "{searched}": {why}.'
+            yield f'{_quoted(keyword.text)} is searched as "{searched}": {why}.'
     for text in [
         k.text for k in query.keywords if query.literal and looks_like_the_language(k.text)
     ][:1]:
         yield f'"{text}" is searched as plain words. For OR, NOT, fields and patterns, use -q.'
+    words = [] if query.literal else [keyword.text for keyword in query.keywords]
+    for text in list(filter(looks_like_an_operator, words))[:1]:
+        operators = "OR, NOT, -word and field:word"
+        yield f'"{text}" is searched as a word. Operators are written {operators}.'
     if query.unwanted and len(query.keywords) == 1 and not search.options.within:
         yield (
             "The hits of one keyword are single texts or OCR words, so NOT looks no further than "
@@ -93,15 +105,17 @@ def _about_absent(search: Search, keyword: Keyword) -> Iterator[str]:
         elif not absent:
             place = "in one node, or on one page" if search.snapshot.has_scans else "in one node"
             yield (
-                f'"{keyword.text}" is a phrase: quotes or a hyphen ask for adjacent words {place}, '
-                "and none has them. Try them as separate keywords."
+                f"{_quoted(keyword.text)} is a phrase: quotes or a hyphen ask for adjacent words "
+                f"{place}, and none has them. Try them as separate keywords."
             )
         for word in absent[:MEMBERS_TOLD]:
             token = word.tokens[0]
             close = close_spellings(search.snapshot, token)
             alone = len(member.tokens) == len(keyword.members) == 1 and not member.fields
             hint = f" Did you mean: {', '.join(close)}?" if close else ""
-            yield f'"{keyword.text if alone else token}" is not in the index.{hint}'
+            if member.edits == 0 and token.endswith("?"):
+                hint += " A ? stands for one letter."
+            yield f"{_quoted(keyword.text if alone else token)} is not in the index.{hint}"
 
 
 def notes(search: Search, empty: bool) -> list[str]:

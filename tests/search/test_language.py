@@ -238,6 +238,13 @@ def test_notes(library):
     assert "--within" in library.query("query NOT tide").notes[0]
     assert library.query("query NOT tide", within="article").notes == []
     assert "No document" in library.query("query", documents="x*").notes[0]
+    assert "No document" in library.query("query", documents=[]).notes[0]
+    for slip in ("tide or query", "query –tide", "query !tide", "title: tide"):
+        assert "Operators are written" in library.query(slip).notes[0]
+    assert "prefix" in library.query("dc:title:tide").notes[0]
+    assert "one letter" in library.query("tide?").notes[0]
+    assert library.query('"tables tide"').notes[0].startswith('"tables tide" is a phrase')
+    assert library.query("tide & tables — query") == library.query("tide tables query") != []
     for plain in ("tide OR query", "author:quillfeather", "tide~", "t?de", "query -tide"):
         assert "use -q" in library.search(plain).notes[0]
     assert not any("-q" in note for note in library.search("tide or query? http://x").notes)

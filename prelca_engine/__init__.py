@@ -5,7 +5,7 @@ from .hits import Hit, Results
 from .index import Index
 from .views.marks import printable
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = [
     "DamagedIndexError",
     "Hit",

@@ -36,13 +36,13 @@ class Hit:
 
     @property
     def dewey(self) -> str:
-        return self._search.plan(self._segment).view.tree().dewey(self._node)
+        return self._search.tree(self._segment).dewey(self._node)
 
     @property
     def document(self) -> str:
         """The absolute path that the file had when it was indexed."""
         number = int(self.dewey.partition(".")[0])
-        return self._search.plan(self._segment).segment.document(number).name
+        return self._search.snapshot.segments[self._segment].document(number).name
 
     @property
     def path(self) -> str:

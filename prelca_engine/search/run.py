@@ -5,6 +5,7 @@ import time
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..errors import QueryError
+from ..format.skeleton import Tree
 from ..segments.segment import Segment
 from ..segments.snapshot import Snapshot
 from .lists import Lists
@@ -40,6 +41,11 @@ class Search:
     @functools.cached_property
     def matcher(self) -> Matcher:
         return Matcher(self.keywords, self.snapshot.tokenizer)
+
+    def tree(self, at: int) -> Tree:
+        """A reader of the skeleton that a segment's hits are in."""
+        segment = self.snapshot.segments[at]
+        return segment.tree() if segment.skeleton else self.plan(at).view.tree()
 
     def run(self, remote: "Remote | None" = None) -> tuple[Ranking, Stats]:
         began, snapshot, options = time.perf_counter(), self.snapshot, self.options

@@ -11,6 +11,7 @@ from .lists import Lists
 from .meter import Meter
 from .misreads import Misreads
 from .options import Options
+from .plain import plain_search
 from .plan import Plan
 from .query import Query
 from .ranking import Ranking
@@ -33,6 +34,7 @@ class Sweep:
         self._segments, self._tokenizer = segments, tokenizer
         self._query, self._options, self._misreads = query, options, misreads
         self._plans: dict[int, Plan] = {}
+        self._plain = plain_search(query, options)
 
     def plan(self, at: int, meter: Meter | None = None) -> Plan:
         plan = self._plans.get(at)
@@ -45,16 +47,17 @@ class Sweep:
 
     @property
     def listed(self) -> int:
-        return sum([plan.listed for plan in self._plans.values()])
+        planned = sum([plan.listed for plan in self._plans.values()]) if self._plans else 0
+        return planned + (self._plain.listed if self._plain else 0)
 
     def _search(self, at: int, ranking: Ranking, meter: Meter) -> None:
-        ranking.segment, skeleton, options = at, self._segments[at].skeleton, self._options
-        if (
-            options.full_scan
-            or options.misreads
-            or not (skeleton and ranking.is_closed_to(skeleton))
-        ):
-            self.plan(at, meter).search(ranking, meter)
+        ranking.segment, segment, options = at, self._segments[at], self._options
+        if segment.skeleton and not (options.full_scan or options.misreads):
+            if ranking.is_closed_to(segment.skeleton):
+                return
+            if self._plain and self._plain.run(segment, ranking, meter):
+                return
+        self.plan(at, meter).search(ranking, meter)
 
     def run(self, places: Iterable[int], ranking: Ranking, meter: Meter) -> None:
         left, began = list(places), time.perf_counter()

@@ -1,0 +1,76 @@
+"""A shortcut for a query of plain words, which opens a segment's lists without a Plan.
+
+Making a Plan takes longer than most searches of a shard do. The tests hold this equal to the full
+scan, which always has one.
+"""
+
+cimport cython
+
+from functools import partial
+
+from prelca_engine.format.postings cimport PostingList
+
+from prelca_engine.format.dictionary import ELEMENT_MARK, SILENT_MARK
+from prelca_engine.search.cursors import AnyCursor, ListCursor
+from prelca_engine.search.merge import Merge
+from prelca_engine.search.node_sets import RangeCursor
+
+
+def plain_search(query, options):
+    """None unless the shortcut fits."""
+    if query.unwanted or options.full_scan or options.misreads or options.documents is not None:
+        return None
+    terms = []
+    for _, members in query.keywords:
+        tokens, prefix, edits, fields = members[0]
+        if len(members) > 1 or len(tokens) > 1 or prefix or edits is not None or fields:
+            return None
+        terms.append(tokens[0].encode())
+    return PlainSearch(terms, options)
+
+
+cdef object opened(PostingList entry, load, cache, meter):
+    return ListCursor(entry, (partial(load, entry), cache), meter, False)
+
+
+@cython.final
+cdef class PlainSearch:
+    cdef list terms, names
+    cdef object slca, no_root
+    cdef readonly size_t listed
+
+    def __cinit__(self, list terms, options):
+        self.terms, self.slca, self.no_root = terms, options.semantics == "slca", options.no_root
+        self.names = [mark + name.encode(errors="replace")
+                      for name in options.within for mark in (ELEMENT_MARK, SILENT_MARK)]
+
+    def run(self, segment, ranking, meter):
+        """Searches a segment that has a skeleton. Returns False where a word is in a name."""
+        cdef list entries = [], names = [], found
+        cdef PostingList entry
+        cdef Py_ssize_t at
+        look_up = segment.look_up
+        for term in self.terms:
+            found = look_up(term)
+            for entry in found:
+                if not entry.postings:
+                    return False
+                at = len(entries)
+                while at and (<PostingList>entries[at - 1]).postings > entry.postings:
+                    at -= 1
+                entries.insert(at, entry)  # the rarest first
+        for name in self.names:
+            names += look_up(name)
+        for entry in entries + names:
+            self.listed += entry.postings
+        if len(entries) < len(self.terms) or (self.names and not names):
+            return True
+        load, cache = segment.load_block, segment.database.cache
+        cursors = [opened(entry, load, cache, meter) for entry in entries]
+        named = [opened(entry, load, cache, meter) for entry in names]
+        within = AnyCursor(named, meter) if len(named) > 1 else named[0] if named else None
+        allowed = RangeCursor(segment.ranges(None)) if segment.removed else None
+        merge = Merge(segment.tree(), meter, len(cursors), cursors, None)
+        merge.aim(ranking, self.slca, within, self.no_root, allowed)
+        merge.search(False, False)
+        return True

@@ -21,16 +21,21 @@ class PageMeter:
 
     def reset(self) -> None:
         self.size = self._nodes = self._words = 0
+        self._uncounted: list[bytes] = []
 
     def freed(self, words: int) -> None:
         """Only so many words remain of what was counted."""
         self.size, self._nodes, self._words = 0, 0, self._words + words
+        self._uncounted.clear()
         if self._words > MOST_PAGE_WORDS:
             raise too_large(f"{MOST_PAGE_WORDS:,} words")
 
     def count(self, chunk: bytes) -> bytes:
         self.size += len(chunk)
-        self._nodes += chunk.count(b"<") - chunk.count(b"</") + chunk.count(b"=")
+        self._uncounted.append(chunk)
+        while self.size > MOST_PAGE_NODES and self._uncounted:  # no node is shorter than a byte
+            part = self._uncounted.pop()
+            self._nodes += part.count(b"<") - part.count(b"</") + part.count(b"=")
         if self.size > MOST_PAGE_BYTES:
             raise too_large(f"{MOST_PAGE_BYTES // 10**6} MB")
         if self._nodes > MOST_PAGE_NODES:

@@ -1,6 +1,6 @@
 """The scale of a file's confidences. Engines depart from their formats, each in its own way."""
 
-import contextlib
+import functools
 import re
 from collections import Counter
 from collections.abc import Iterable
@@ -16,6 +16,19 @@ ROUNDING = 1e-6  # by which single precision passes the top of a scale
 
 # Tesseract's ALTO has "0." and then a whole percentage: 0.9 is 9%, and 0.100 is 100%.
 _TESSERACTS = re.compile(r"0\.(?:[1-9]?\d|100)")
+
+
+@functools.lru_cache(256)  # most engines write a hundred values, on every page
+def _parsed(given: str, scale: str) -> float | None:
+    text = given.strip()
+    most, value = 100 if scale == PERCENT else 1, numbers([text])
+    if not text or text.lower() == "nan" or (value and value[0] < 0):
+        return None
+    if scale == TESSERACT and _TESSERACTS.fullmatch(text):
+        return int(text[2:]) / 100
+    if value and 1 < value[0] / most <= 1 + ROUNDING:
+        return 1.0
+    return parse_probability(text if most == 1 or "%" in text else f"{text}%")
 
 
 class Scale:
@@ -64,28 +77,20 @@ class Scale:
     def learn(self, page: Iterable[str]) -> None:
         """Fills `scores`. A bad value is left for its element, which the error names."""
         for text in page:
-            with contextlib.suppress(SourceError):
-                self.score(None, text)
+            try:
+                self.scores[text] = _parsed(text, self.scale)
+            except SourceError:
+                continue
 
     def score(self, element: Any, text: str | None) -> float | None:
         """None for no confidence, which some engines write as a negative one."""
         if text not in self.scores:
-            self.scores[text] = self._parsed(element, (text or "").strip())
+            try:
+                self.scores[text] = _parsed(text or "", self.scale)
+            except SourceError:
+                line, most = getattr(element, "sourceline", 0), 100 if self.scale == PERCENT else 1
+                raise SourceError(
+                    f"line {line}: the confidence {(text or '').strip()[:40]!r} is not a number "
+                    f"from 0 to {most}. Correct it, or pass over such files with --skip-bad"
+                ) from None
         return self.scores[text]
-
-    def _parsed(self, element: Any, text: str) -> float | None:
-        most, value = 100 if self.scale == PERCENT else 1, numbers([text])
-        if not text or text.lower() == "nan" or (value and value[0] < 0):
-            return None
-        if self.scale == TESSERACT and _TESSERACTS.fullmatch(text):
-            return int(text[2:]) / 100
-        if value and 1 < value[0] / most <= 1 + ROUNDING:
-            return 1.0
-        try:
-            return parse_probability(text if most == 1 or "%" in text else f"{text}%")
-        except SourceError:
-            line = getattr(element, "sourceline", 0)
-            raise SourceError(
-                f"line {line}: the confidence {text[:40]!r} is not a number from 0 to {most}. "
-                "Correct it, or pass over such files with --skip-bad"
-            ) from None

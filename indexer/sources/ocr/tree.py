@@ -109,16 +109,17 @@ def write_page(writer: EventWriter, page: Page) -> None:
         raise too_large(f"{MOST_PAGE_WORDS:,} words")
     lines = [line for block in blocks for line in block]
     lasts = list(map(_last_word, lines))
-    rests = _rests(lines) if any(map(_goes_on, lasts)) else itertools.repeat(NO_REST)
-    ends = zip(lasts, rests, strict=False)
+    broken = [last if _goes_on(last) else None for last in lasts]
+    rests = _rests(lines) if any(broken) else itertools.repeat(NO_REST)
+    ends = zip(lasts, broken, rests, strict=False)
     writer.open_silent("page", page_note(page.image, page.box, page.about))
     for block in filter(None, blocks):
         writer.open_silent("block")
         for line in block:
             writer.open_silent("line")
-            last, rest = next(ends)
+            last, first_part, rest = next(ends)
             for word in line:
-                if (word is last and _goes_on(word)) or not write_plain(writer, word, FLOOR):
+                if word is first_part or not write_plain(writer, word, FLOOR):
                     _write_word(writer, word, rest if word is last else NO_REST)
             writer.close()
         writer.close()

@@ -2,7 +2,7 @@
 
 import itertools
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from string import ascii_lowercase
@@ -32,13 +32,17 @@ def beside_tantivy(setting: Setting) -> Iterator[str]:
         theirs.mkdir()
         return process_cost(peers.build_command("tantivy", "alto", source, theirs))
 
-    builds = {"PrELCA": lambda: index_cost("build", source, "-o", ours), "tantivy": tantivy}
-    costs, size = interleaved(builds, 3 * setting.rounds), megabytes_in(source)
+    builds: dict[str, Callable[[], Cost]] = {
+        "PrELCA": partial(index_cost, "build", source, "-o", ours),
+        "The same, `-j 2`": partial(index_cost, "build", source, "-o", ours, "-j", "2"),
+        "tantivy": tantivy,
+    }
+    costs, size = interleaved(builds, 2 * setting.rounds + 1), megabytes_in(source)
     yield table(
-        [f"Build of {size:.0f} MB", "Seconds", "PrELCA ÷ this", "Peak MB", "Index ÷ source"],
+        [f"Build of {size:.0f} MB", "Seconds", "÷ tantivy", "Peak MB", "Index ÷ source"],
         (
-            [name, s, costs["PrELCA"].seconds / s, peak, megabytes_in(index) / size]
-            for (name, (s, peak)), index in zip(costs.items(), (ours, theirs), strict=True)
+            [name, s, s / costs["tantivy"].seconds, peak, megabytes_in(index) / size]
+            for (name, (s, peak)), index in zip(costs.items(), (ours, ours, theirs), strict=True)
         ),
     )
     search, peer = partial(top_pages, Index(ours)), peers.open_tantivy(theirs)

@@ -16,6 +16,7 @@ from support import LIBRARY, ROOT, answers, opened
 from ZODB.FileStorage import FileStorage
 
 from prelca_engine.cli.search import search
+from prelca_engine.web.command import serve
 from prelca_indexer import add, cli, compact, remove
 from scripts import servers
 
@@ -52,10 +53,10 @@ def test_shards_of_format_1():
 
 
 @pytest.fixture(params=["zeo", "postgresql"])
-def served(request, tmp_path):
-    """A server with the transactions that a build, an add and a remove of format 1 sent to ZEO."""
+def served(request, tmp_path, number):
+    """A server with the transactions that a build, an add and a remove of a format sent to ZEO."""
     file = tmp_path / "served.fs"
-    shutil.copy(FIXTURES / "format-1-served.fs", file)
+    shutil.copy(FIXTURES / f"format-{number}-served.fs", file)
     if request.param == "zeo":
         with servers.zeo(file) as server:
             yield server.address
@@ -70,6 +71,7 @@ def served(request, tmp_path):
     yield address
 
 
+@pytest.mark.parametrize("number", [1])
 def test_format_1_on_a_server(served):
     gives_the_expected_hits(served, "format-1-served.jsonl")
     assert add(served, LIBRARY).documents == remove(served, LIBRARY).removed == 1
@@ -78,8 +80,35 @@ def test_format_1_on_a_server(served):
     assert answers(served, "tide probabilistic")[0][2] == 0.7
 
 
+def opens_and_changes(location):
+    opened(location).check()
+    gives_the_expected_hits(location, "format-2.jsonl")
+    assert add(location, LIBRARY).documents == remove(location, LIBRARY).removed == 1
+    gives_the_expected_hits(location, "format-2.jsonl")
+    assert compact(location, jobs=1).documents == 7
+    gives_the_expected_hits(location, "format-2.jsonl")
+
+
+@pytest.mark.parametrize(
+    ("name", "copy"), [("format-2.fs", shutil.copy), ("format-2-shards", shutil.copytree)]
+)
+def test_format_2(tmp_path, name, copy):
+    """It has a list in a tree, two segments, a removed document, OCR pages, METS and TEI."""
+    opens_and_changes(copy(FIXTURES / name, tmp_path / name))
+
+
+@pytest.mark.parametrize("number", [2])
+def test_format_2_on_a_server(served):
+    opens_and_changes(served)
+
+
+def released(kind):
+    """Each release's file has what it added or extended."""
+    return [entry for n in (1, 2) for entry in lines_of(f"release-{n}.jsonl") if kind in entry]
+
+
 def test_released_names_keep_their_parameters_and_bases():
-    for entry in filter(lambda entry: "name" in entry, lines_of("release-1.jsonl")):
+    for entry in released("name"):
         package, *names = entry["name"].split(".")
         value = functools.reduce(getattr, names, importlib.import_module(package))
         if "bases" in entry:
@@ -95,8 +124,8 @@ def test_released_names_keep_their_parameters_and_bases():
 
 
 def test_released_commands_keep_their_flags():
-    commands = {"search": search, **cli.index.commands}
-    for entry in filter(lambda entry: "command" in entry, lines_of("release-1.jsonl")):
+    commands = {"search": search, "serve": serve, **cli.index.commands}
+    for entry in released("command"):
         options = {flag: p for p in commands[entry["command"]].params for flag in p.opts}
         for flag, choices in entry["flags"].items():
             assert set(choices) <= set(getattr(options[flag].type, "choices", []))

@@ -49,11 +49,14 @@ class Rewriter:
         self._ended = True
         self._step()
 
-    def _step(self) -> None:
+    def _step(self) -> bool:
+        """Returns whether it wrote anything."""
         if self._steps:
             next(self._steps, None)
-        self._write("".join(self._parts).encode())
+        written = "".join(self._parts).encode()
+        self._write(written)
         self._parts.clear()
+        return bool(written)
 
     def _document(self, root: Any) -> Waits:
         before = list(root.itersiblings(preceding=True))

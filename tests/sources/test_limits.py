@@ -9,6 +9,8 @@ from support import P, hits, opened, run
 from support.scans import alto, word
 
 from prelca_engine import Index
+from prelca_indexer import build, probabilize
+from prelca_indexer.sources.xml import parsing
 
 LAUGHS = "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(10))
 ATTRIBUTES = "".join(f'a{n}="1" ' for n in range(20_000))
@@ -114,3 +116,19 @@ def test_a_prefix_of_100_000_tokens_is_whole(tmp_path):
     assert build_capped(tmp_path, parts).returncode == 0
     count = "import prelca_engine as p; print(len(p.Index('doc.fs').search('key* all', top=None)))"
     assert run(sys.executable, "-c", count, cwd=tmp_path, limits=capped(150)).stdout == "100000\n"
+
+
+@pytest.mark.parametrize(
+    ("start", "part", "end", "dialect"),
+    [
+        ("<r>", "<e>word</e>", "</r>", None),
+        ("<TEI><text>", "<p>word</p>", "</text></TEI>", "tei"),
+        ("<ocr>", "<p><w>word</w></p>", "</ocr>", "miniocr"),
+    ],
+)
+def test_a_long_file_is_no_input_without_nodes(tmp_path, monkeypatch, start, part, end, dialect):
+    monkeypatch.setattr(parsing, "MOST_FRUITLESS", 1_500_000)
+    source = tmp_path / "long.xml"
+    source.write_text(start + part.replace("word", "w" * 3000) * 1000 + end)
+    assert build(source, dialect=dialect).nodes > 2000
+    assert probabilize(source, tmp_path / "long.prxml")["ordinary"] > 1000

@@ -129,7 +129,8 @@ def test_threads_give_the_hits_of_one_index(mixed, monkeypatch):
         Index(mixed[0]).search("common", timeout=1e-7)
 
 
-def test_shards_that_cannot_beat_the_last_hit_are_passed_over(tmp_path, mixed):
+def test_shards_that_cannot_beat_the_last_hit_are_passed_over(tmp_path, monkeypatch):
+    monkeypatch.setattr(sweep, "CORES", 1)  # a second thread may start one shard more
     files = write_files(tmp_path / "same", {f"{n}.xml": "<r>a</r>" for n in range(9)})
     index = Index(build(files, tmp_path / "nine", shards=9).index)
     assert (index.search("a", top=2).stats.listed, index.search("a").stats.listed) == (2, 9)

@@ -187,8 +187,7 @@ class Index:
 
     def refresh(self) -> None:
         """Moves on to the index as it is now. Earlier results keep the old one."""
-        self._current()
-        self._snapshot = Snapshot(self._reopen_at)
+        self._snapshot = Snapshot(self._reopen_at, self._current())
 
     def close(self) -> None:
         """Lets go of the index. Its file or connection closes with the last result from it."""

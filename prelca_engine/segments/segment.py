@@ -26,6 +26,7 @@ from ..storage.records import BadRecord
 
 PREFETCH = 8
 FIRST_FEW = 20
+SHELF_BYTES = 2000
 
 Documents = str | frozenset[int] | None  # to search: a glob for their names, their numbers, or all
 
@@ -61,16 +62,20 @@ class Segment:
         with database:
             self.totals: dict[str, Any] = dict(state["totals"])
             self.first: int = self.totals["first"]
-            self._key = self.first, database.name  # in a cache that other shards share
+            # In a cache that other shards share, and later states of the index.
+            self._key = (
+                os.fsencode(os.path.basename(database.name)) + state._p_oid + state._p_serial
+            )
             self.has_scans = not self.totals["dialects"].keys().isdisjoint(OCR_DIALECTS)
             self._lists, self._nodes = state["lists"], state["nodes"]
             self._documents, self._numbers = state["documents"], state["numbers"]
             self.page_keys = self._open()
-            self.term_pages = Shelf(len(self.page_keys))
+            self.term_pages: Shelf = self._kept("terms", lambda: Shelf(len(self.page_keys)))
 
     def _open(self) -> list[bytes]:
         """Returns a lower bound of each dictionary page's terms."""
-        self.skeleton = self._skeleton = Skeleton(self.state["summary"])
+        self._skeleton: Skeleton = self._kept("skeleton", lambda: Skeleton(self.state["summary"]))
+        self.skeleton = self._skeleton
         self._bones, self._terms = self.state["skeleton"], self.state["terms"]
         self._short = self.state["short"]
         return list(self.state["page_keys"].split(AFTER_TERMS)[:-1])
@@ -81,6 +86,13 @@ class Segment:
             if database.outages and ahead:
                 database.connection.prefetch(itertools.islice(tree.values(key), PREFETCH))
             return database.payload(tree[key])
+
+    def _kept(self, name: str, make: Callable[[], Any]) -> Any:
+        """A shelf, which still has its blocks if the index was open before a change."""
+        cache, key = self.database.cache, (self._key, name)
+        if (shelf := cache.get(key)) is None:
+            cache.put(key, shelf := make(), SHELF_BYTES + self.totals["nodes"] // 100)
+        return shelf
 
     def _cached(self, key: object, make: Callable[[], Any]) -> Any:
         cache = self.database.cache

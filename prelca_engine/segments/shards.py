@@ -61,15 +61,15 @@ def _read_list(folder: str) -> ShardList:
 def open_shard(folder: str, shard: Shard, cache: BlockCache) -> Database:
     if not os.path.exists(os.path.join(folder, shard.name)):
         raise damaged(folder, f"{shard.name} is missing")
-    database = open_file(os.path.join(folder, shard.name), cache)
+    database = open_file(os.path.join(folder, shard.name), cache, is_shard=True)
     if database.storage.anchor.checksum != shard.checksum:
         raise damaged(folder, f"{shard.name} is not the file that was published")
     return database
 
 
-def open_shards(folder: str) -> tuple[ShardList, list[Database]]:
+def open_shards(folder: str, cache: BlockCache) -> tuple[ShardList, list[Database]]:
     while True:
-        listed, cache = _read_list(folder), BlockCache()
+        listed = _read_list(folder)
         cache.shards = len(listed.shards)
         try:
             return listed, [open_shard(folder, shard, cache) for shard in listed.shards]

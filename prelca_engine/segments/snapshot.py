@@ -9,7 +9,7 @@ from typing import Any
 from ..format.scans import OCR_DIALECTS
 from ..format.tokens import Tokenizer
 from ..format.unicode import TOKENIZER
-from ..storage.database import Database
+from ..storage.database import BlockCache, Database
 from ..storage.file import BODY_AT
 from ..storage.locations import Location, is_address, no_index, open_file
 from ..storage.records import FORMAT
@@ -61,9 +61,14 @@ def _stamp(path: str) -> object:
 
 
 class Snapshot:
-    """The segments of an index at one moment, in document order."""
+    """The segments of an index at one moment, in document order.
 
-    def __init__(self, location: Location) -> None:
+    On disk, it takes over what an `earlier` one has decoded of the segments that both have.
+    """
+
+    def __init__(self, location: Location, earlier: "Snapshot | None" = None) -> None:
+        self.databases: list[Database]
+        cache: BlockCache = earlier.databases[0].cache if earlier else BlockCache()
         self.name = os.fspath(location)
         self.absolute_location = os.path.join(os.getcwd(), self.name)
         self.shards: ShardList | None = None
@@ -75,9 +80,9 @@ class Snapshot:
             self.databases = [open_server(self.name, writable=False)]
             self.name = self.databases[0].name
         elif os.path.isdir(self.name):
-            self.shards, self.databases = open_shards(self.name)
+            self.shards, self.databases = open_shards(self.name, cache)
         else:
-            self.databases = [open_file(self.name)]
+            self.databases = [open_file(self.name, cache)]
         self.segments: list[Segment] = []
         self.homes: list[int] = []  # for each segment, its database's place
         for at, database in enumerate(self.databases):

@@ -18,9 +18,9 @@ def no_index(name: str) -> PrelcaError:
     return PrelcaError(f"there is no index at {name}. Make one with: prelca-index build FILE")
 
 
-def open_file(path: str, cache: BlockCache | None = None) -> Database:
+def open_file(path: str, cache: BlockCache | None = None, is_shard: bool = False) -> Database:
     try:
-        return Database(PublishedFile(path, is_shard=cache is not None), path, cache)
+        return Database(PublishedFile(path, is_shard=is_shard), path, cache)
     except FileNotFoundError:
         raise no_index(path) from None
     except OSError as error:

@@ -1,5 +1,6 @@
 """The index that is served, as it is now, with its documents named for visitors."""
 
+import copy
 import functools
 import hashlib
 import itertools
@@ -93,18 +94,16 @@ def number_of(dewey: str) -> int:
 
 class Library:
     def __init__(self, location: str, timeout: float, scheduler: str | None) -> None:
-        self._location = location if "://" in location else os.path.abspath(location)
-        self._timeout, self._scheduler = timeout, scheduler
-        self._catalogue, self._opening = self._open(), threading.Lock()
-
-    def _open(self) -> Catalogue:
-        return Catalogue(Index(self._location, scheduler=self._scheduler), self._timeout)
+        self._catalogue = Catalogue(Index(location, scheduler=scheduler), timeout)
+        self._opening = threading.Lock()
 
     def current(self) -> Catalogue:
         """While one request opens a changed index, the others are served from the old."""
         if not self._catalogue.index.is_current and self._opening.acquire(blocking=False):
             try:
-                self._catalogue = self._open()
+                index = copy.copy(self._catalogue.index)
+                index.refresh()
+                self._catalogue = Catalogue(index, self._catalogue.timeout)
             except PrelcaError:
                 pass  # it is being replaced, or gone: the old one still answers
             finally:

@@ -1,5 +1,6 @@
 """One suite for every storage: a file, a ZEO server and PostgreSQL."""
 
+import copy
 import json
 import random
 import shutil
@@ -234,3 +235,22 @@ def test_a_reader_can_ask_whether_it_is_current(location, tmp_path):
         change()
         assert not index.is_current
         index.refresh()
+
+
+@pytest.mark.parametrize("shards", [None, 1])
+def test_refresh_keeps_what_is_decoded_of_unchanged_segments_alone(tmp_path, monkeypatch, shards):
+    files = {"a.xml": f"<r>{'<e>old</e>' * 50}</r>", "b.xml": "<r>old</r>"}
+    folder = write_files(tmp_path / "in", files)
+    index = Index(build(folder / "a.xml", tmp_path / "i", shards=shards).index)
+    before = copy.copy(index)
+    assert len(index.search("old", top=None)) == 50
+    add(tmp_path / "i", folder / "b.xml")
+    index.refresh()
+    with monkeypatch.context() as patch:
+        patch.setattr(index._snapshot.segments[0], "_payload", None)
+        assert len(index.search("old", top=None)) == 51
+    (folder / "a.xml").write_text(f"<r>{'<e><e>new</e></e>' * 25}</r>")
+    build(folder / "a.xml", tmp_path / "i", shards=shards)
+    index.refresh()
+    assert (index.search("old"), index.search("new")[0].dewey) == ([], "1.1.1.1")
+    assert len(before.search("old", top=None)) == 50

@@ -31,7 +31,7 @@ class Options(NamedTuple):
             raise QueryError(f"timeout is a number of seconds above 0, not {timeout!r}")
         if self.within and self.semantics == "slca":
             raise QueryError("within and SLCA are two kinds of search: ask for one of them")
-        return self._replace(semantics="within") if self.within else self
+        return Options("within", *self[1:]) if self.within else self
 
 
 def element_names(within: str | Iterable[str] | None) -> tuple[str, ...]:

@@ -62,6 +62,7 @@ class PageTerms:
                     self._members.append(
                         (1 << bit, [terms.setdefault(p, len(terms)) for p in parts])
                     )
+        self._terms = len(terms)
         values: dict[tuple[str, ...], int] = {}
         for part, term in terms.items():
             if misreads and part.is_exact(0):
@@ -70,7 +71,7 @@ class PageTerms:
             else:
                 own = as_read(part.tokens[0]) if misreads else None
                 nodes = lists.in_fields(lists.of_token(part, 0, set()), part.fields)
-                self.readings.append(Reading(term, part, nodes, misread=own))
+                self.readings.append(Reading(term, part, nodes, None, 0, own))
 
     def _misreadings(
         self, misreads: Misreads, term: int, part: Member, value: int
@@ -85,6 +86,14 @@ class PageTerms:
             if len(each) == len(one.read):
                 own = 0 if one.kind == model.EXACT else value
                 yield Reading(term, part, each[0], each[1] if each[1:] else None, own, one)
+
+    @property
+    def listed(self) -> int:
+        """Postings, with a phrase as its rarest term."""
+        sizes = [0] * self._terms
+        for reading in self.readings:
+            sizes[reading.term] += reading.nodes.size
+        return sum([min([sizes[term] for term in terms]) for _, terms in self._members])
 
     def finder(self, meter: Meter) -> Finder:
         sources = (

@@ -23,6 +23,7 @@ from .stack import Stack, Table
 PAGE, WORD = 1, 4  # their depths in recognised text
 
 _SIZE = attrgetter("size")
+_SCANNED = frozenset(OCR_DIALECTS)
 
 
 class Link(NamedTuple):
@@ -50,23 +51,26 @@ class Plan:
     ) -> None:
         self.segment = segment = lists.segment
         self.view = lists.view
-        self.lists, self._options = lists, options
-        self.keywords = [lists.of_keyword(keyword) for keyword in query.keywords]
-        self.unwanted = query.unwanted and lists.of_keyword(query.unwanted)
+        self.lists, self._query, self._options = lists, query, options
         self.within = lists.of_names(options.within) if options.within else None
         self.pages = None
         if segment.has_scans and segment.format > 1 and (misreads or query.has_phrases):
             self.pages = PageTerms(lists, query, misreads)
+        self._only_pages = self.pages is not None and segment.totals["dialects"].keys() <= _SCANNED
+        self.keywords = [] if self._only_pages else list(map(lists.of_keyword, query.keywords))
+        self.unwanted = None
+        if query.unwanted and not self._only_pages:
+            self.unwanted = lists.of_keyword(query.unwanted)
 
     @property
     def listed(self) -> int:
-        return sum([nodes.size for nodes in (*self.keywords, self.within, self.unwanted) if nodes])
+        own = sum([nodes.size for nodes in (*self.keywords, self.within, self.unwanted) if nodes])
+        return own + (self.pages.listed if self.pages and self._only_pages else 0)
 
     def search(self, ranking: Ranking, meter: Meter) -> None:
-        count, full_scan = len(self.keywords), self._options.full_scan
+        count, full_scan = len(self._query.keywords), self._options.full_scan
         rarest_first = sorted(self.keywords, key=_SIZE)
-        only_pages = self.pages and self.segment.totals["dialects"].keys() <= set(OCR_DIALECTS)
-        if (rarest_first[0].size or full_scan) and not only_pages:
+        if rarest_first and (rarest_first[0].size or full_scan):
             cursors = [nodes.open(meter) for nodes in rarest_first]
             unwanted = opened(self.unwanted, meter)
             merge = Merge(self.view.tree(), meter, count, cursors, unwanted)
@@ -85,7 +89,7 @@ class Plan:
 
     def table(self, node: int, on_page: bool, tracked: Occurrence | None = None) -> Table:
         """A `tracked` occurrence takes the place of the unwanted words."""
-        tree, meter, count = self.view.tree(), Meter(), len(self.keywords)
+        tree, meter, count = self.view.tree(), Meter(), len(self._query.keywords)
         if on_page and self.pages:
             pages = Pages(tree, meter, count, self.pages.finder(meter))
             page = tree.ancestors(node)[PAGE][0]
@@ -110,7 +114,7 @@ class Plan:
         end, meter = tree.end(node), Meter()
         if not (on_page and self.pages):
             return [_listed(tree, nodes.open(meter), node, end) for nodes in self.keywords]
-        found: list[list[Occurrence]] = [[] for _ in self.keywords]
+        found: list[list[Occurrence]] = [[] for _ in self._query.keywords]
         on = self.pages.finder(meter).on_page(tree.ancestors(node)[PAGE][0])
         # A word with a footnote mark has two edges, which look alike.
         distinct = {(one[0], *one[3]): (number, one) for number, one in enumerate(on)}

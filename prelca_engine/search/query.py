@@ -35,9 +35,8 @@ class Member(NamedTuple):
 
     def part(self, at: int) -> "Member":
         """One of its tokens."""
-        return self._replace(
-            tokens=(self.tokens[at],), prefix=self.prefix and not self.is_exact(at)
-        )
+        prefix = self.prefix and not self.is_exact(at)
+        return Member((self.tokens[at],), prefix, self.edits, self.fields)
 
 
 class Keyword(NamedTuple):

@@ -30,8 +30,13 @@ def _quoted(text: str) -> str:
 
 
 def _has(search: Search, *members: Member) -> bool:
+    """A list answers at once, where a search would weigh every node for the best."""
+    keyword, snapshot = Keyword("", members), search.snapshot
+    for lists in (lists_of(snapshot, segment) for segment in snapshot.segments):
+        if next(lists.live(lists.of_keyword(keyword)), None) is not None:
+            return True
     options = Options(top=1, misreads=search.options.misreads, timeout=search.options.timeout)
-    return bool(Search(search.snapshot, Query([Keyword("", members)]), options).run()[0])
+    return bool(Search(snapshot, Query([keyword]), options).run()[0])
 
 
 def _has_name(search: Search, name: str, *marks: tuple[bytes, ...]) -> bool:

@@ -17,9 +17,14 @@ from ..measuring import Cost, interleaved, megabytes_in, pairs_table, process_co
 from . import peers
 from .setting import Setting, index_cost, top_pages
 
-QUERIES = ("query", "probabilistic", "xml keyword", "query processing", "of the", "of")
-PHRASES = ("xml keyword", "query processing", "of the", "of the of")
-MISREAD = ("xml", "data", "query", "keyword", "processing", "probabilistic")
+# The pages' words, from the rare to the commonest.
+QUERIES = ("drenvoric", "streams", "data", "of", "streams drenvoric", "data analysis", "of the")
+PHRASES = ("neural networks", "data analysis", "of the", "of the of")
+MISREAD = ("web", "data", "lirdru", "streams", "drenvoric", "processing", "classification")
+
+
+def _counted(index: Index, shown: str, keywords: list[str]) -> str:
+    return f"`{shown}`, on {len(index.search(keywords, within='page', top=None)):,} pages"
 
 
 def beside_tantivy(setting: Setting) -> Iterator[str]:
@@ -41,18 +46,25 @@ def beside_tantivy(setting: Setting) -> Iterator[str]:
     yield table(
         [f"Build of {size:.0f} MB", "Seconds", "÷ tantivy", "Peak MB", "Index ÷ source"],
         (
-            [name, s, s / costs["tantivy"].seconds, peak, megabytes_in(index) / size]
-            for (name, (s, peak)), index in zip(costs.items(), (ours, ours, theirs), strict=True)
+            [name, s, s / costs["tantivy"].seconds, peak, megabytes_in(built) / size]
+            for (name, (s, peak)), built in zip(costs.items(), (ours, ours, theirs), strict=True)
         ),
     )
-    search, peer = partial(top_pages, Index(ours)), peers.open_tantivy(theirs)
+    index = Index(ours)
+    search, peer = partial(top_pages, index), peers.open_tantivy(theirs)
     yield pairs_table(
         ["Warm top 10 pages, ms", "PrELCA", "tantivy"],
-        {f"`{q}`": (partial(search, q.split()), partial(peer, q.split())) for q in QUERIES},
+        {
+            _counted(index, q, q.split()): (partial(search, q.split()), partial(peer, q.split()))
+            for q in QUERIES
+        },
     )
     yield pairs_table(
         ["Warm top 10 pages, ms", "The phrase", "Its words"],
-        {f'`"{q}"`': (partial(search, [q]), partial(search, q.split())) for q in PHRASES},
+        {
+            _counted(index, f'"{q}"', [q]): (partial(search, [q]), partial(search, q.split()))
+            for q in PHRASES
+        },
     )
 
 
@@ -85,5 +97,8 @@ def misreads(setting: Setting) -> Iterator[str]:
     search = partial(partial, top_pages, index)
     yield pairs_table(
         ["Warm top 10 pages, ms", "`--misreads`", "Plain"],
-        {f"`{word}`": (search([word], misreads=True), search([word])) for word in MISREAD},
+        {
+            _counted(index, word, [word]): (search([word], misreads=True), search([word]))
+            for word in MISREAD
+        },
     )

@@ -43,18 +43,18 @@ def beside_one(setting: Setting) -> Iterator[str]:
 
 def _searches(out: Path, address: str) -> str:
     asked = {
-        "`probabilistic`": (["probabilistic"], False),
-        "`xml keyword`": (["xml", "keyword"], False),
-        '`"query processing"`': (["query processing"], False),
+        "`drenvoric`": (["drenvoric"], False),
+        "`data analysis`": (["data", "analysis"], False),
+        '`"data analysis"`': (["data analysis"], False),
         '`"of the"`': (["of the"], False),
-        "`keyword`, `--misreads`": (["keyword"], True),
+        "`drenvoric`, `--misreads`": (["drenvoric"], True),
     }
     rows = []
     with Index(out) as here, Index(out, scheduler=address) as there:
         for name, (words, misreads) in asked.items():
             calls = [partial(top_pages, index, words, misreads) for index in (here, there)]
-            if calls[0]() != calls[1]():
-                raise RuntimeError(f"the workers' hits for {name} differ")
+            if not calls[0]() or calls[0]() != calls[1]():
+                raise RuntimeError(f"the hits for {name} are none, or differ on the workers")
             flags = ["--within", "page", *["--misreads"] * misreads]
             cold = interleaved({0: partial(search_cost, out, *flags, *words)}, 5)[0]
             warm = warm_seconds(dict(enumerate(calls)), 5).values()

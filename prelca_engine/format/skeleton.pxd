@@ -84,5 +84,6 @@ cdef class Tree:  # a reader of a skeleton, for one thread
     cdef int path_to(self, Number node) except -1 nogil
     cdef int step(self, Number node, int depth, Bone* bone) except -1 nogil
     cdef int bone(self, Number node, Bone* bone) except -1 nogil
+    cdef double any_of(self, const Number* nodes, const Number* end, double enough) except -1 nogil
     cdef uint64_t ordinal(self, int depth) noexcept nogil
     cdef long long next_sure(self, Number node, Number end, int least) except -1 nogil

@@ -251,6 +251,29 @@ cdef class Tree:
         bone.probability = 1 if link & SURE else self.chances[self.values[node - self.base]]
         return 0 if node < bone.end <= self.skeleton.count else malformed()
 
+    cdef double any_of(self, const Number* nodes, const Number* end, double enough) except -1 nogil:
+        """At least the chance that one of these nodes is chosen by its parent; 1 if that is `enough`.
+
+        The choices are independent, but for those of a MUX, whose chances are added.
+        """
+        cdef double independent = 0, exclusive = 0, probability, whole = 0
+        cdef uint32_t link, above
+        cdef int kind
+        while nodes < end and whole < enough:
+            self.turn_to(nodes[0])
+            link = self.links[nodes[0] - self.base]
+            if link & SURE:
+                return 1
+            probability, above = self.chances[self.values[nodes[0] - self.base]], link & PLACE_MASK
+            kind = (self.spine[above].bone.kind if link & OUTER
+                    else self.links[above] >> KIND_SHIFT & KIND_MASK)
+            if kind == MUX_NODE:
+                exclusive = min(exclusive + probability, 1)
+            else:
+                independent += (1 - independent) * probability
+            whole, nodes = independent + (1 - independent) * exclusive, nodes + 1
+        return whole if whole < enough else 1
+
     cdef uint64_t ordinal(self, int depth) noexcept nogil:
         """Of the focus's ancestor at that depth: its earlier siblings in the block are counted."""
         if depth < self.outer:

@@ -4,7 +4,7 @@
 # callers compare and never ask "is it over?". Nothing here needs the GIL but to load a block.
 
 from prelca_engine.format.buffers cimport Buffer
-from prelca_engine.format.skeleton cimport Number
+from prelca_engine.format.skeleton cimport Number, Tree
 
 
 cdef class Cursor:
@@ -14,6 +14,8 @@ cdef class Cursor:
     cdef int move(self, Number target) except -1 nogil  # as seek, for a target after `node`
     cdef int places(self, Buffer* out) except -1 nogil  # appends the node's, if it was opened for them
     # No node from `target` up to the result has an ancestor of the `least` sureness.
+    # At least the chance that one of its nodes before `end` exists; see Tree.any_of.
+    cdef double chance_before(self, Number end, Tree tree, double enough) except -1 nogil
     cdef long long skip_unsure(self, Number target, int least) except -1 nogil
 
 

@@ -8,12 +8,13 @@ from libc.stdlib cimport qsort
 from prelca_engine.format.buffers cimport malformed, put, release, reserve
 from prelca_engine.format.postings cimport Block, BlockWriter, Place, PostingList
 from prelca_engine.format.shelf cimport Slot, unpin
-from prelca_engine.format.skeleton cimport END, MOST_SURE
+from prelca_engine.format.skeleton cimport END, MOST_SURE, Tree
 from prelca_engine.search.meter cimport Meter, spend
 
 cdef enum:
     FEW = 8  # members of a union, which are worth asking one by one
     TINY = 32  # bytes of a list, which is decoded sooner than cached
+    AHEAD = 64  # postings, which are worth a look to bound their chance
     NEAR = 4  # postings, which are worth comparing one by one
 
 
@@ -32,6 +33,9 @@ cdef class Cursor:
 
     cdef long long skip_unsure(self, Number target, int least) except -1 nogil:
         return END if self.sure < least else target
+
+    cdef double chance_before(self, Number end, Tree tree, double enough) except -1 nogil:
+        return 1
 
     def read(self, Number start, Number stop, size_t limit):
         """Up to `limit` numbers from `start` up to `stop`."""
@@ -118,6 +122,11 @@ cdef class ListCursor(Cursor):
         if self.last[0] < target and self.next_block < count:
             malformed()
         return self.last[0] >= target
+
+    cdef double chance_before(self, Number end, Tree tree, double enough) except -1 nogil:
+        if self.at == NULL or self.at[min(<Py_ssize_t>AHEAD, self.last - self.at)] < end:
+            return 1
+        return tree.any_of(self.at, first_from(self.at, self.last, end), enough)
 
     cdef int places(self, Buffer* out) except -1 nogil:
         if not self.placed or self.node == END:

@@ -182,11 +182,21 @@ cdef class Merge(Stack):
                     spend(self.meter, 1)
             self.tree.step(lead, frame.below, child)
             if ((wanted or self.may_rank(frame.existence * child.probability))
-                    and self.holds_all(child) and not (frame.below == 0 and self.is_passed_over(child))):
+                    and self.holds_all(child) and (wanted or self.is_promising(frame, child))
+                    and not (frame.below == 0 and self.is_passed_over(child))):
                 return True
             low = child.end
             spend(self.meter, 1)
         return False
+
+    cdef inline bint is_promising(self, const Frame* frame, const Bone* child) except -1 nogil:
+        """No hit is likelier than that each keyword is there. The cursors stand in the child."""
+        cdef double enough = self.ranking.bar / frame.existence if self.ranking.bar else 0
+        cdef int at
+        for at in range(self.count if enough else 0):
+            if (<Cursor>self.cursors[at]).chance_before(child.end, self.tree, enough) < enough:
+                return False
+        return True
 
     cdef inline bint holds_all(self, const Bone* bone) except -1 nogil:
         cdef int at

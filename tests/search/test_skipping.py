@@ -62,3 +62,15 @@ def test_unlikely_subtrees_are_pruned(index_of):
 def test_a_pruned_child_still_lowers_its_parents_slca(index_of):
     index = index_of(f'<r {P}><e>a</e><e>b</e><e p:prob="0.3">a b</e></r>')
     assert hits(index, "a b", semantics="slca", min_probability=0.5) == close_to({"1": 0.7})
+
+
+def test_a_subtree_whose_postings_are_unlikely_together_is_passed_over(index_of):
+    def record(kind, *chances):
+        texts = "".join(f'<p:text p:prob="{chance}">a</p:text>' for chance in chances)
+        return f"<e><p:{kind}>{texts}</p:{kind}></e>"
+
+    records = record("ind", 0.8) + record("ind", 0.1, 0.2, 0.3) * 500
+    index = index_of(f"<r {P}>{records}{record('mux', 0.45, 0.45)}{record('ind', 0.7, 0.7)}</r>")
+    found = index.search("a", within="e", top=2, min_probability=0.8)
+    assert [hit.probability for hit in found] == pytest.approx([0.91, 0.9])
+    assert found.stats.postings < 1100 < index.search("a", within="e", top=None).stats.postings

@@ -15,6 +15,7 @@ from prelca_engine.format.dictionary cimport ATTRIBUTE_NAME, PageWriter
 from prelca_engine.format.postings cimport MAX_OCCURRENCE, BlockWriter, Place, take_place
 
 cdef size_t READ_BYTES = 1 << 15
+cdef uint64_t MOST_SHORT_NAME = 256  # postings
 
 
 cdef struct Run:
@@ -139,7 +140,9 @@ cdef class Merger:
                 self.live -= 1
                 self.heap[0] = self.heap[self.live]
             sift_down(self.heap, self.live, 0)
-        if self.lasts.nodes.size or self.block_bytes() > self.inline_size:
+        # Only a long list has its sureness, with which a search `within` a name can end early.
+        if (self.lasts.nodes.size or self.block_bytes() > self.inline_size
+                or (self.term.data[0] <= ATTRIBUTE_NAME and self.term_postings > MOST_SHORT_NAME)):
             with gil:
                 self.flush_block(sink)
             self.page.add(&self.term, self.term_postings, &self.lasts.nodes, NULL, self.term_sure)

@@ -28,6 +28,14 @@ _ID = f"{{{XML_NAMESPACE}}}id"
 _MUX = "{urn:prelca:tei}mux"
 
 
+def _new_beside(element: Any, tag: str) -> Any:
+    """With the element's prefixes, unless one's namespace is no URI: lxml only parses those."""
+    try:
+        return etree.Element(tag, nsmap=element.nsmap)
+    except ValueError:
+        return etree.Element(tag)
+
+
 def _gather_rivals(root: Any, content: Content, warnings: dict[str, str]) -> None:
     """Moves the targets of each exclusive alt together, to where the first of them stands."""
     targets = {element.get(_ID): element for element in root.iter("*") if element.get(_ID)}
@@ -49,9 +57,8 @@ def _gather_rivals(root: Any, content: Content, warnings: dict[str, str]) -> Non
             )
         elif rivals:
             inline = all(map(content.is_inline, rivals))
-            together = etree.Element(
-                "choice" if inline else _MUX, exclusive="yes", nsmap=rivals[0].nsmap
-            )
+            together = _new_beside(rivals[0], "choice" if inline else _MUX)
+            together.set("exclusive", "yes")
             rivals[0].addprevious(together)
             for at, rival in enumerate(rivals):
                 _move(rival, together)
@@ -82,7 +89,7 @@ class _Writer:
         self._writer, self._content = writer, content
 
     def open(self, element: Any, probability: float = 1) -> None:
-        namespace = etree.QName(element).namespace or ""
+        namespace = element.tag.rpartition("}")[0][1:]
         if namespace == NAMESPACE or any(NAMESPACE in key for key in element.attrib):
             raise SourceError(f"it has markup of {NAMESPACE}. {WITHOUT_TEI}")
         name = f"{element.prefix}:" * bool(element.prefix) + name_of(element)
@@ -165,7 +172,7 @@ def read_tei(
 
     def write_up_to(stop: Any) -> None:
         """The innermost open element's content before that child, which is then freed."""
-        parent, done = opened[-1], etree.Element("done", nsmap=opened[-1].nsmap)
+        parent, done = opened[-1], _new_beside(opened[-1], "done")
         done.text, parent.text = parent.text, None
         done.extend(
             list(parent) if stop is None else reversed(list(stop.itersiblings(preceding=True)))

@@ -126,3 +126,9 @@ def test_what_cannot_be_read_is_told(edition, tmp_path):
     edition('<p xml:id="x">a <alt target="#x #gone"/></p>')
     assert "alt in line 1 is ignored" in build(tmp_path / "doc.xml", dialect="tei").warnings[0]
     assert build(tmp_path / "doc.xml", dialect="plain").warnings == []
+
+
+@pytest.mark.parametrize("more", ["", '<alt target="#x"/>'])
+def test_a_namespace_that_is_no_uri_does_no_harm(index_of, more):
+    xml = f'<TEI xmlns="a  b}}"><text><p xml:id="x">wo<hi>rd</hi></p>{more}</text></TEI>'
+    assert list(hits(index_of(xml, dialect="tei"), "word").values()) == [1]

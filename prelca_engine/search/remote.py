@@ -51,7 +51,9 @@ class _Folder:
                         database, database.manifest() or {}, shard.removed
                     )
             self._cache.shards = len(self._segments)
-            return {at: self._segments[shard] for at, shard in shards.items()}
+            segments = {at: self._segments[shard] for at, shard in shards.items()}
+            self._cache.begin_search(sum(one.totals["nodes"] for one in segments.values()))
+            return segments
 
     def _open(self, shard: Shard) -> Database:
         try:

@@ -59,6 +59,7 @@ class Search:
         if remote:
             listed = remote.run(snapshot, self.query, options, misreads, ranking, meter)
         else:
+            snapshot.cache.begin_search(snapshot.stored_nodes)
             sweep.run(range(len(snapshot.segments)), ranking, meter)
             listed = sweep.listed
         ranking.finish()

@@ -68,7 +68,7 @@ class Snapshot:
 
     def __init__(self, location: Location, earlier: "Snapshot | None" = None) -> None:
         self.databases: list[Database]
-        cache: BlockCache = earlier.databases[0].cache if earlier else BlockCache()
+        cache: BlockCache = earlier.cache if earlier else BlockCache()
         self.name = os.fspath(location)
         self.absolute_location = os.path.join(os.getcwd(), self.name)
         self.shards: ShardList | None = None
@@ -98,6 +98,8 @@ class Snapshot:
             self.tokenizer = tokenizer_of(manifest)
         if self.shards and self.shards.next_document:
             self.next_document = self.shards.next_document
+        self.cache: BlockCache = self.databases[0].cache
+        self.stored_nodes: int = sum(segment.totals["nodes"] for segment in self.segments)
 
     def is_current(self) -> bool:
         if not is_address(self.absolute_location):

@@ -19,6 +19,8 @@ from .records import BadRecord, CheckedStorage, require_format, stock_class
 
 CACHE_BYTES = 40 << 20
 SHARD_BYTES = 300 << 10  # more for each shard, so that one search's blocks fit
+NODE_BYTES = 8  # and for each node, since a common word's search reads all of the skeleton
+MOST_NODE_BYTES = 500 << 20
 MANIFEST = "prelca"
 
 # A connection logs each record that fails to load. We raise instead, and print nothing.
@@ -71,9 +73,16 @@ class BlockCache:
     def __init__(self) -> None:
         self.lock, self.shards = threading.RLock(), 0
         self._values: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
-        self._bytes = 0
+        self._bytes = self._for_nodes = 0
+        self._was_searched = False
         with _FORKING:
             _CACHES.add(self)
+
+    def begin_search(self, nodes: int) -> None:
+        """Makes room for that many nodes, except for a first search, which may be the only one."""
+        if self._was_searched:
+            self._for_nodes = min(nodes * NODE_BYTES, MOST_NODE_BYTES)
+        self._was_searched = True
 
     def get(self, key: Hashable) -> Any:
         entry = self._values.get(key)
@@ -87,7 +96,7 @@ class BlockCache:
         self._bytes += weight - self._values.pop(key, (None, 0))[1]
         self._values[key] = value, weight
         for _ in range(2 * len(self._values)):
-            if self._bytes <= CACHE_BYTES + self.shards * SHARD_BYTES:
+            if self._bytes <= CACHE_BYTES + self.shards * SHARD_BYTES + self._for_nodes:
                 break
             oldest, entry = self._values.popitem(last=False)
             if isinstance(oldest, _Loan) and not oldest.shelf.release(oldest.at):

@@ -1,0 +1,56 @@
+"""The cache of decoded blocks, on an index that is larger than it."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from support import hits, records
+
+from prelca_engine import Index
+from prelca_engine.segments.segment import Segment
+from prelca_engine.storage import database
+from prelca_indexer import build
+
+
+@pytest.fixture
+def built(tmp_path, monkeypatch):
+    """Its skeleton has 25 blocks, of which the cache holds a few."""
+    (tmp_path / "doc.xml").write_text(records(20_000))
+    monkeypatch.setattr(database, "CACHE_BYTES", 150_000)
+    return build(tmp_path / "doc.xml").index
+
+
+def decoded_by_each_search(location, monkeypatch):
+    load, index, counts = Segment._load_skeleton, Index(location), []
+
+    def counted(segment, at):
+        counts[-1] += 1
+        return load(segment, at)
+
+    monkeypatch.setattr(Segment, "_load_skeleton", counted)
+    for _ in range(3):
+        counts.append(0)
+        assert len(index.search("v7", full_scan=True)) == 10
+    return counts
+
+
+def test_the_skeleton_is_kept_from_the_second_search_on(built, monkeypatch):
+    first, second, third = decoded_by_each_search(built, monkeypatch)
+    assert first == 25 and second >= 15 and third == 0
+
+
+def test_the_room_for_the_skeleton_has_a_bound(built, monkeypatch):
+    monkeypatch.setattr(database, "MOST_NODE_BYTES", 100_000)
+    assert min(decoded_by_each_search(built, monkeypatch)) >= 15
+
+
+def test_threads_that_evict_each_others_blocks_get_the_same_hits(built, monkeypatch):
+    queries = [f"w{n % 7} v{n}" for n in range(24)]
+    with monkeypatch.context() as patch:
+        patch.setattr(database, "CACHE_BYTES", 1 << 30)
+        roomy = Index(built)
+        expected = [hits(roomy, query) for query in queries]
+    monkeypatch.setattr(database, "MOST_NODE_BYTES", 0)
+    index = Index(built)
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(lambda query: hits(index, query), queries)) == expected
+    assert all(expected)

@@ -191,6 +191,8 @@ class Index:
 
     def close(self) -> None:
         """Lets go of the index. Its file or connection closes with the last result from it."""
+        if self._remote:
+            self._remote.close()
         self._snapshot = self._remote = None
 
     def __enter__(self) -> Self:

@@ -87,6 +87,9 @@ class Remote:
     def __init__(self, address: str) -> None:
         self._cluster = Cluster(address, WORKER_SECONDS)
 
+    def close(self) -> None:
+        self._cluster.close()
+
     def run(
         self,
         snapshot: Snapshot,
@@ -99,6 +102,7 @@ class Remote:
         """Returns how many postings were listed."""
         assert snapshot.shards
         if not self._cluster.is_usable:
+            self.close()
             self._cluster = Cluster(self._cluster.address, WORKER_SECONDS)
         threads, shards = (
             self._cluster.threads(),

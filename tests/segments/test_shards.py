@@ -7,6 +7,7 @@ import signal
 import threading
 from pathlib import Path
 
+import distributed
 import pytest
 from support import MODES, ROOT, answers, opened, records, run, start, wait_until, write_files
 from support.scans import strings
@@ -152,6 +153,21 @@ def test_workers_give_the_hits_of_one_index(mixed, cluster):
             index.search("common")
     done = run("prelca-search", "-i", Path(out).with_name("i.fs"), "common", "--scheduler", cluster)
     assert done.returncode == 2 and "no folder of shards" in done.stderr
+
+
+def test_closing_leaves_the_scheduler_though_an_error_is_still_held(mixed, cluster):
+    with distributed.Client(cluster, set_as_default=False) as watcher:
+
+        def clients():
+            return set(watcher.run_on_scheduler(lambda dask_scheduler: [*dask_scheduler.clients]))
+
+        before = clients()
+        with Index(mixed[0], scheduler=cluster) as index:
+            with pytest.raises(SearchTimeoutError) as held:
+                index.search("common", timeout=1e-7)
+            (ours,) = clients() - before
+        wait_until(lambda: ours not in clients())
+    del held
 
 
 def test_a_search_outlives_a_worker(mixed, tmp_path, monkeypatch):

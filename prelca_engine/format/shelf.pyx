@@ -1,7 +1,7 @@
 """See shelf.pxd.
 
-A `source` is a function from a place to its block, and a cache. The shelf keeps neither, so that
-a cache that refers to it holds no index open.
+A `source` is a function from a place to its block, and a cache's `Lender`. The shelf keeps neither,
+so that a cache that refers to it holds no index open.
 """
 
 from cpython.ref cimport Py_INCREF, Py_XDECREF

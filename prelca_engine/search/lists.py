@@ -168,11 +168,11 @@ class Lists:
 
     def _merged(self, members: list[NodeList]) -> NodeList:
         """Their union, with its places. It is merged in batches, so that memory stays bounded."""
-        cache, gathering = self.segment.database.cache, self._meter
+        lender, gathering = self.segment.lender, self._meter
 
         def copy(whole: NodeList) -> NodeList:
             made: Callable[[], tuple[PostingList, Source]]
-            made = functools.cache(lambda: spilled(whole.open(gathering), cache))
+            made = functools.cache(lambda: spilled(whole.open(gathering), lender))
             return NodeList(whole.size, lambda meter: ListCursor(*made(), meter, True))
 
         step = max(FAN_IN, len(members) // 64)  # each copy keeps a file open

@@ -29,8 +29,8 @@ def plain_search(query, options):
     return PlainSearch(terms, options)
 
 
-cdef object opened(PostingList entry, load, cache, meter):
-    return ListCursor(entry, (partial(load, entry), cache), meter, False)
+cdef object opened(PostingList entry, load, lender, meter):
+    return ListCursor(entry, (partial(load, entry), lender), meter, False)
 
 
 @cython.final
@@ -65,9 +65,9 @@ cdef class PlainSearch:
             self.listed += entry.postings
         if len(entries) < len(self.terms) or (self.names and not names):
             return True
-        load, cache = segment.load_block, segment.database.cache
-        cursors = [opened(entry, load, cache, meter) for entry in entries]
-        named = [opened(entry, load, cache, meter) for entry in names]
+        load, lender = segment.load_block, segment.lender
+        cursors = [opened(entry, load, lender, meter) for entry in entries]
+        named = [opened(entry, load, lender, meter) for entry in names]
         within = AnyCursor(named, meter) if len(named) > 1 else named[0] if named else None
         allowed = RangeCursor(segment.ranges(None)) if segment.removed else None
         merge = Merge(segment.tree(), meter, len(cursors), cursors, None)

@@ -95,17 +95,17 @@ class _Projection(View):
 
     @functools.cached_property
     def _made(self) -> tuple[Skeleton, Source, dict[bytes, tuple[PostingList, Source]]]:
-        cache = self.segment.database.cache
+        lender = self.segment.lender
         lists = map(self.segment.blocks, self._entries.values())
         writer, drafts, written = project(lists, self._is_wanted, self._check)
         resolved: dict[bytes, tuple[PostingList, Source]] = {
             term: (
                 PostingList(term, len(blocks), ANY_SURENESS, column_of(b[0] for b in blocks)),
-                (functools.partial(_block, blocks), cache),
+                (functools.partial(_block, blocks), lender),
             )
             for term, blocks in zip(self._entries, written, strict=True)
         }
-        source = (lambda at: SkeletonBlock(*writer.columns(drafts[at])), cache)
+        source = (lambda at: SkeletonBlock(*writer.columns(drafts[at])), lender)
         return Skeleton(writer.summary()), source, resolved
 
     def resolve(self, entry: PostingList) -> tuple[PostingList, Source]:

@@ -8,7 +8,7 @@ import bisect
 import itertools
 import os
 from array import array
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from fnmatch import fnmatchcase
 from functools import partial
 from typing import Any, NamedTuple
@@ -21,7 +21,7 @@ from ..format.postings import Block, PostingList
 from ..format.scans import OCR_DIALECTS
 from ..format.shelf import Shelf, Source
 from ..format.skeleton import Skeleton, SkeletonBlock, Tree
-from ..storage.database import Database
+from ..storage.database import Database, Lender
 from ..storage.records import BadRecord
 
 PREFETCH = 8
@@ -63,9 +63,8 @@ class Segment:
             self.totals: dict[str, Any] = dict(state["totals"])
             self.first: int = self.totals["first"]
             # In a cache that other shards share, and later states of the index.
-            self._key = (
-                os.fsencode(os.path.basename(database.name)) + state._p_oid + state._p_serial
-            )
+            self.key = os.fsencode(os.path.basename(database.name)) + state._p_oid + state._p_serial
+            self.lender = Lender(database.cache, self.key)
             self.has_scans = not self.totals["dialects"].keys().isdisjoint(OCR_DIALECTS)
             self._lists, self._nodes = state["lists"], state["nodes"]
             self._documents, self._numbers = state["documents"], state["numbers"]
@@ -89,18 +88,18 @@ class Segment:
 
     def _kept(self, name: str, make: Callable[[], Any]) -> Any:
         """A shelf, which still has its blocks if the index was open before a change."""
-        cache, key = self.database.cache, (self._key, name)
+        cache, key = self.database.cache, (self.key, name)
         if (shelf := cache.get(key)) is None:
             cache.put(key, shelf := make(), SHELF_BYTES + self.totals["nodes"] // 100)
         return shelf
 
-    def _cached(self, key: object, make: Callable[[], Any]) -> Any:
+    def _cached(self, key: Hashable, make: Callable[[], Any]) -> Any:
         cache = self.database.cache
         with cache.lock:
-            value = cache.get((self._key, key))
+            value = cache.get((self.key, key))
             if value is None:
                 value = make()
-                cache.put((self._key, key), value, value.weight)
+                cache.put((self.key, key), value, value.weight)
             return value
 
     # The dictionary
@@ -110,7 +109,7 @@ class Segment:
 
     @property
     def term_source(self) -> Source:
-        return self._load_terms, self.database.cache
+        return self._load_terms, self.lender
 
     def short_lists(self, page: int) -> ShortLists:
         lists: ShortLists = self._cached(
@@ -143,7 +142,7 @@ class Segment:
 
     def look_up(self, term: bytes) -> list[PostingList]:
         """A term, and its links to the names that hold it."""
-        cache, key = self.database.cache, (term, self._key)
+        cache, key = self.database.cache, (self.key, "term", term)
         with cache.lock:
             found: list[PostingList] | None = cache.get(key)
             if found is None:
@@ -169,7 +168,7 @@ class Segment:
         return SkeletonBlock(*unpack(self._payload(self._bones, at), 3))
 
     def tree(self) -> Tree:
-        return Tree(self._skeleton, (self._load_skeleton, self.database.cache))
+        return Tree(self._skeleton, (self._load_skeleton, self.lender))
 
     def nodes_of(self, number: int) -> range:
         """The numbers of a document's nodes."""
@@ -179,7 +178,7 @@ class Segment:
 
     def ranges(self, documents: Documents) -> bytes:
         """The nodes of the documents that are not removed, and whose names fit."""
-        cache, key = self.database.cache, (self._key, self.removed, documents)
+        cache, key = self.database.cache, (self.key, self.removed, documents)
         with cache.lock:
             ranges: bytes | None = cache.get(key)
         if ranges is None:
@@ -313,7 +312,7 @@ class View:
         pass
 
     def resolve(self, entry: PostingList) -> tuple[PostingList, Source]:
-        return entry, (partial(self.segment.load_block, entry), self.segment.database.cache)
+        return entry, (partial(self.segment.load_block, entry), self.segment.lender)
 
     def tree(self) -> Tree:
         return self.segment.tree()

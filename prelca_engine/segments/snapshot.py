@@ -100,6 +100,8 @@ class Snapshot:
             self.next_document = self.shards.next_document
         self.cache: BlockCache = self.databases[0].cache
         self.stored_nodes: int = sum(segment.totals["nodes"] for segment in self.segments)
+        if earlier:
+            cache.forget({s.key for s in earlier.segments} - {s.key for s in self.segments})
 
     def is_current(self) -> bool:
         if not is_address(self.absolute_location):

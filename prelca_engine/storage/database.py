@@ -5,7 +5,7 @@ import os
 import threading
 import weakref
 from collections import OrderedDict
-from collections.abc import Hashable
+from collections.abc import Hashable, Set
 from contextlib import AbstractContextManager, nullcontext, suppress
 from types import TracebackType
 from typing import Any, NamedTuple
@@ -22,6 +22,8 @@ SHARD_BYTES = 300 << 10  # more for each shard, so that one search's blocks fit
 NODE_BYTES = 8  # and for each node, since a common word's search reads all of the skeleton
 MOST_NODE_BYTES = 500 << 20
 MANIFEST = "prelca"
+
+Key = tuple[Hashable, ...]
 
 # A connection logs each record that fails to load. We raise instead, and print nothing.
 _SILENT = logging.Logger("prelca", logging.CRITICAL + 1)
@@ -63,16 +65,20 @@ class Guard:
 
 
 class _Loan(NamedTuple):
+    owner: Hashable
     shelf: Any
     at: int
 
 
 class BlockCache:
-    """Drops the least recently used values. One cache serves all the shards of an index."""
+    """Drops the least recently used values. One cache serves all the shards of an index.
+
+    Each key starts with its owner, which stands for a segment.
+    """
 
     def __init__(self) -> None:
         self.lock, self.shards = threading.RLock(), 0
-        self._values: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+        self._values: OrderedDict[Key, tuple[Any, int]] = OrderedDict()
         self._bytes = self._for_nodes = 0
         self._was_searched = False
         with _FORKING:
@@ -84,14 +90,14 @@ class BlockCache:
             self._for_nodes = min(nodes * NODE_BYTES, MOST_NODE_BYTES)
         self._was_searched = True
 
-    def get(self, key: Hashable) -> Any:
+    def get(self, key: Key) -> Any:
         entry = self._values.get(key)
         if entry is None:
             return None
         self._values.move_to_end(key)
         return entry[0]
 
-    def put(self, key: Hashable, value: object, weight: int) -> None:
+    def put(self, key: Key, value: object, weight: int) -> None:
         weight += 400
         self._bytes += weight - self._values.pop(key, (None, 0))[1]
         self._values[key] = value, weight
@@ -104,10 +110,21 @@ class BlockCache:
             else:
                 self._bytes -= entry[1]
 
+    def forget(self, owners: Set[Hashable]) -> None:
+        """A shelf that is still in use keeps its blocks until it goes."""
+        with self.lock:
+            for key in [key for key in self._values if key[0] in owners] if owners else ():
+                self._bytes -= self._values.pop(key)[1]
+
+
+class Lender(NamedTuple):
+    cache: BlockCache
+    owner: Hashable
+
     def lend(self, shelf: Any, at: int, weight: int) -> None:
         """Counts a block that a shelf holds, and asks for it back when its turn comes."""
-        with self.lock:
-            self.put(_Loan(shelf, at), None, weight)
+        with self.cache.lock:
+            self.cache.put(_Loan(self.owner, shelf, at), None, weight)
 
 
 def server_failure(name: str, error: BaseException) -> PrelcaError:

@@ -3,12 +3,12 @@
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from support import hits, records
+from support import hits, records, write_files
 
 from prelca_engine import Index
 from prelca_engine.segments.segment import Segment
 from prelca_engine.storage import database
-from prelca_indexer import build
+from prelca_indexer import add, build, compact
 
 
 @pytest.fixture
@@ -54,3 +54,28 @@ def test_threads_that_evict_each_others_blocks_get_the_same_hits(built, monkeypa
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(lambda query: hits(index, query), queries)) == expected
     assert all(expected)
+
+
+@pytest.mark.parametrize("shards", [None, 2])
+def test_a_refresh_keeps_only_the_blocks_of_segments_that_remain(tmp_path, shards):
+    files = write_files(tmp_path / "in", {f"{n}.xml": records(2000) for n in range(2)})
+    location = build(files, tmp_path / "out", shards=shards).index
+    index = Index(location)
+    cache = index._snapshot.cache
+
+    def held_after_a_search():
+        assert hits(index, "w3 v7")
+        return cache._bytes
+
+    first = held_after_a_search()
+    add(location, write_files(tmp_path / "new", {"new.xml": "<r>w3 v7</r>"}))
+    index.refresh()
+    assert cache._bytes >= first
+    earlier, sizes = index.search("w3 v7"), []
+    for _ in range(3):
+        compact(location)
+        index.refresh()
+        assert cache._bytes < first / 4
+        sizes.append(held_after_a_search())
+    assert len(set(sizes)) == 1
+    assert [hit.snippet for hit in earlier] == [hit.snippet for hit in index.search("w3 v7")]

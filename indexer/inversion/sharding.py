@@ -22,7 +22,7 @@ from prelca_engine.segments.shards import (
 )
 from prelca_engine.segments.snapshot import segments_of, tokenizer_of
 from prelca_engine.segments.update import updating, writing
-from prelca_engine.storage.database import BlockCache
+from prelca_engine.storage.cache import BlockCache
 from prelca_engine.storage.locations import is_address
 from prelca_engine.storage.workspace import Workspace
 

@@ -9,7 +9,8 @@ from ..segments.cluster import Cluster
 from ..segments.segment import Segment
 from ..segments.shards import Shard, open_shard
 from ..segments.snapshot import Snapshot, segments_of, tokenizer_of
-from ..storage.database import BlockCache, Database
+from ..storage.cache import BlockCache
+from ..storage.database import Database
 from .meter import Meter
 from .misreads import Misreads
 from .options import Options

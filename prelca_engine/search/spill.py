@@ -7,7 +7,7 @@ import weakref
 from ..errors import PrelcaError
 from ..format.postings import Block, PostingList, column_of
 from ..format.shelf import Source
-from ..storage.database import Lender
+from ..storage.cache import Lender
 from .cursors import Cursor, copy_list
 
 BLOCK_BYTES = 4096

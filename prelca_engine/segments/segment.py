@@ -21,7 +21,8 @@ from ..format.postings import Block, PostingList
 from ..format.scans import OCR_DIALECTS
 from ..format.shelf import Shelf, Source
 from ..format.skeleton import Skeleton, SkeletonBlock, Tree
-from ..storage.database import Database, Lender
+from ..storage.cache import Lender
+from ..storage.database import Database
 from ..storage.records import BadRecord
 
 PREFETCH = 8

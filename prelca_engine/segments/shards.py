@@ -7,7 +7,8 @@ import zlib
 from typing import Any, NamedTuple
 
 from ..errors import PrelcaError, damaged
-from ..storage.database import BlockCache, Database
+from ..storage.cache import BlockCache
+from ..storage.database import Database
 from ..storage.locations import open_file
 from ..storage.records import FORMAT, require_format
 from ..storage.workspace import move_into_place

@@ -9,7 +9,8 @@ from typing import Any
 from ..format.scans import OCR_DIALECTS
 from ..format.tokens import Tokenizer
 from ..format.unicode import TOKENIZER
-from ..storage.database import BlockCache, Database
+from ..storage.cache import BlockCache
+from ..storage.database import Database
 from ..storage.file import BODY_AT
 from ..storage.locations import Location, is_address, no_index, open_file
 from ..storage.records import FORMAT

@@ -4,7 +4,8 @@ import os
 import re
 
 from ..errors import PrelcaError
-from .database import BlockCache, Database
+from .cache import BlockCache
+from .database import Database
 from .file import PublishedFile
 
 Location = str | os.PathLike[str]

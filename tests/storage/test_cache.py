@@ -7,7 +7,7 @@ from support import hits, records, write_files
 
 from prelca_engine import Index
 from prelca_engine.segments.segment import Segment
-from prelca_engine.storage import database
+from prelca_engine.storage import cache
 from prelca_indexer import add, build, compact
 
 
@@ -15,7 +15,7 @@ from prelca_indexer import add, build, compact
 def built(tmp_path, monkeypatch):
     """Its skeleton has 25 blocks, of which the cache holds a few."""
     (tmp_path / "doc.xml").write_text(records(20_000))
-    monkeypatch.setattr(database, "CACHE_BYTES", 150_000)
+    monkeypatch.setattr(cache, "CACHE_BYTES", 150_000)
     return build(tmp_path / "doc.xml").index
 
 
@@ -39,17 +39,17 @@ def test_the_skeleton_is_kept_from_the_second_search_on(built, monkeypatch):
 
 
 def test_the_room_for_the_skeleton_has_a_bound(built, monkeypatch):
-    monkeypatch.setattr(database, "MOST_NODE_BYTES", 100_000)
+    monkeypatch.setattr(cache, "MOST_NODE_BYTES", 100_000)
     assert min(decoded_by_each_search(built, monkeypatch)) >= 15
 
 
 def test_threads_that_evict_each_others_blocks_get_the_same_hits(built, monkeypatch):
     queries = [f"w{n % 7} v{n}" for n in range(24)]
     with monkeypatch.context() as patch:
-        patch.setattr(database, "CACHE_BYTES", 1 << 30)
+        patch.setattr(cache, "CACHE_BYTES", 1 << 30)
         roomy = Index(built)
         expected = [hits(roomy, query) for query in queries]
-    monkeypatch.setattr(database, "MOST_NODE_BYTES", 0)
+    monkeypatch.setattr(cache, "MOST_NODE_BYTES", 0)
     index = Index(built)
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(lambda query: hits(index, query), queries)) == expected
@@ -61,21 +61,21 @@ def test_a_refresh_keeps_only_the_blocks_of_segments_that_remain(tmp_path, shard
     files = write_files(tmp_path / "in", {f"{n}.xml": records(2000) for n in range(2)})
     location = build(files, tmp_path / "out", shards=shards).index
     index = Index(location)
-    cache = index._snapshot.cache
+    blocks = index._snapshot.cache
 
     def held_after_a_search():
         assert hits(index, "w3 v7")
-        return cache._bytes
+        return blocks._bytes
 
     first = held_after_a_search()
     add(location, write_files(tmp_path / "new", {"new.xml": "<r>w3 v7</r>"}))
     index.refresh()
-    assert cache._bytes >= first
+    assert blocks._bytes >= first
     earlier, sizes = index.search("w3 v7"), []
     for _ in range(3):
         compact(location)
         index.refresh()
-        assert cache._bytes < first / 4
+        assert blocks._bytes < first / 4
         sizes.append(held_after_a_search())
     assert len(set(sizes)) == 1
     assert [hit.snippet for hit in earlier] == [hit.snippet for hit in index.search("w3 v7")]

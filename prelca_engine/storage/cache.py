@@ -1,0 +1,99 @@
+"""A bounded cache of decoded blocks, whose lock is safe across a fork."""
+
+import os
+import threading
+import weakref
+from collections import OrderedDict
+from collections.abc import Hashable, Set
+from typing import Any, NamedTuple
+
+CACHE_BYTES = 40 << 20
+SHARD_BYTES = 300 << 10  # more for each shard, so that one search's blocks fit
+NODE_BYTES = 8  # and for each node, since a common word's search reads all of the skeleton
+MOST_NODE_BYTES = 500 << 20
+
+Key = tuple[Hashable, ...]
+
+_CACHES: "weakref.WeakSet[BlockCache]" = weakref.WeakSet()
+_FORKING = threading.RLock()
+_held: list["BlockCache"] = []
+
+
+def _before_fork() -> None:
+    """Waits for other threads' reads, so that the child finds no lock held and none half done."""
+    _FORKING.acquire()
+    _held.extend(_CACHES)
+    for cache in _held:
+        cache.lock.acquire()
+
+
+def _after_fork() -> None:
+    while _held:
+        _held.pop().lock.release()
+    _FORKING.release()
+
+
+os.register_at_fork(before=_before_fork, after_in_parent=_after_fork, after_in_child=_after_fork)
+
+
+class _Loan(NamedTuple):
+    owner: Hashable
+    shelf: Any
+    at: int
+
+
+class BlockCache:
+    """Drops the least recently used values. One cache serves all the shards of an index.
+
+    Each key starts with its owner, which stands for a segment.
+    """
+
+    def __init__(self) -> None:
+        self.lock, self.shards = threading.RLock(), 0
+        self._values: OrderedDict[Key, tuple[Any, int]] = OrderedDict()
+        self._bytes = self._for_nodes = 0
+        self._was_searched = False
+        with _FORKING:
+            _CACHES.add(self)
+
+    def begin_search(self, nodes: int) -> None:
+        """Makes room for that many nodes, except for a first search, which may be the only one."""
+        if self._was_searched:
+            self._for_nodes = min(nodes * NODE_BYTES, MOST_NODE_BYTES)
+        self._was_searched = True
+
+    def get(self, key: Key) -> Any:
+        entry = self._values.get(key)
+        if entry is None:
+            return None
+        self._values.move_to_end(key)
+        return entry[0]
+
+    def put(self, key: Key, value: object, weight: int) -> None:
+        weight += 400
+        self._bytes += weight - self._values.pop(key, (None, 0))[1]
+        self._values[key] = value, weight
+        for _ in range(2 * len(self._values)):
+            if self._bytes <= CACHE_BYTES + self.shards * SHARD_BYTES + self._for_nodes:
+                break
+            oldest, entry = self._values.popitem(last=False)
+            if isinstance(oldest, _Loan) and not oldest.shelf.release(oldest.at):
+                self._values[oldest] = entry
+            else:
+                self._bytes -= entry[1]
+
+    def forget(self, owners: Set[Hashable]) -> None:
+        """A shelf that is still in use keeps its blocks until it goes."""
+        with self.lock:
+            for key in [key for key in self._values if key[0] in owners] if owners else ():
+                self._bytes -= self._values.pop(key)[1]
+
+
+class Lender(NamedTuple):
+    cache: BlockCache
+    owner: Hashable
+
+    def lend(self, shelf: Any, at: int, weight: int) -> None:
+        """Counts a block that a shelf holds, and asks for it back when its turn comes."""
+        with self.cache.lock:
+            self.cache.put(_Loan(self.owner, shelf, at), None, weight)

@@ -41,7 +41,6 @@ class _Folder:
         with self._lock:
             if new := [shard for shard in shards.values() if shard not in self._segments]:
                 names = {shard.name for shard in new}
-                before = {segment.key for segment in self._segments.values()}
                 self._segments = {
                     shard: segment
                     for shard, segment in self._segments.items()
@@ -52,7 +51,7 @@ class _Folder:
                     (self._segments[shard],) = segments_of(
                         database, database.manifest() or {}, shard.removed
                     )
-                self._cache.forget(before - {segment.key for segment in self._segments.values()})
+                self._cache.keep_only({segment.key for segment in self._segments.values()})
             self._cache.shards = len(self._segments)
             segments = {at: self._segments[shard] for at, shard in shards.items()}
             self._cache.begin_search(sum(one.totals["nodes"] for one in segments.values()))

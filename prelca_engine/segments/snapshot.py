@@ -102,7 +102,7 @@ class Snapshot:
         self.cache: BlockCache = self.databases[0].cache
         self.stored_nodes: int = sum(segment.totals["nodes"] for segment in self.segments)
         if earlier:
-            cache.forget({s.key for s in earlier.segments} - {s.key for s in self.segments})
+            cache.keep_only({segment.key for segment in self.segments})
 
     def is_current(self) -> bool:
         if not is_address(self.absolute_location):

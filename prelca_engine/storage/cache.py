@@ -82,10 +82,10 @@ class BlockCache:
             else:
                 self._bytes -= entry[1]
 
-    def forget(self, owners: Set[Hashable]) -> None:
-        """A shelf that is still in use keeps its blocks until it goes."""
+    def keep_only(self, owners: Set[Hashable]) -> None:
+        """Another owner's shelf that is still in use keeps its blocks until it goes."""
         with self.lock:
-            for key in [key for key in self._values if key[0] in owners] if owners else ():
+            for key in [key for key in self._values if key[0] not in owners]:
                 self._bytes -= self._values.pop(key)[1]
 
 

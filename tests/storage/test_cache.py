@@ -1,5 +1,6 @@
 """The cache of decoded blocks, on an index that is larger than it."""
 
+import copy
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -74,8 +75,10 @@ def test_a_refresh_keeps_only_the_blocks_of_segments_that_remain(tmp_path, shard
     earlier, sizes = index.search("w3 v7"), []
     for _ in range(3):
         compact(location)
+        straggler = copy.copy(index)
         index.refresh()
         assert blocks._bytes < first / 4
         sizes.append(held_after_a_search())
+        assert hits(straggler, "w3 v7")  # it caches again what was just dropped
     assert len(set(sizes)) == 1
     assert [hit.snippet for hit in earlier] == [hit.snippet for hit in index.search("w3 v7")]

@@ -99,10 +99,9 @@ class Snapshot:
             self.tokenizer = tokenizer_of(manifest)
         if self.shards and self.shards.next_document:
             self.next_document = self.shards.next_document
-        self.cache: BlockCache = self.databases[0].cache
+        self.cache: BlockCache = self.databases[0].cache  # a server's is its own
+        self.cache.keep_only({segment.key for segment in self.segments})
         self.stored_nodes: int = sum(segment.totals["nodes"] for segment in self.segments)
-        if earlier:
-            cache.keep_only({segment.key for segment in self.segments})
 
     def is_current(self) -> bool:
         if not is_address(self.absolute_location):

@@ -167,7 +167,7 @@ def test_closing_leaves_the_scheduler_though_an_error_is_still_held(mixed, clust
                 index.search("common", timeout=1e-7)
             (ours,) = clients() - before
         wait_until(lambda: ours not in clients())
-    del held
+    del held  # until here, its traceback refers to the client
 
 
 def test_a_search_outlives_a_worker(mixed, tmp_path, monkeypatch):

@@ -2,8 +2,6 @@ from collections.abc import Sequence
 
 from ..format.shelf import Shelf, Source
 
-PATTERN_LIMIT: int
-
 class Automaton:
     def __init__(
         self, pattern: str, edits: int = 0, *, long_s: bool = False, lead: int = 0

@@ -10,7 +10,9 @@ from prelca_engine.format.dictionary cimport ATTRIBUTE_NAME, LINK, Terms
 from prelca_engine.format.shelf cimport Shelf
 from prelca_engine.format.tokens cimport NOT_ASCII
 
-PATTERN_LIMIT = MAX_PATTERN
+from prelca_engine.search.query import PATTERN_LIMIT
+
+assert PATTERN_LIMIT <= MAX_PATTERN
 
 cdef enum:
     ALIVE = 1 << 30  # more bytes than a term has

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 from ..errors import QueryError
 from ..format.tokens import Tokenizer
-from .automaton import PATTERN_LIMIT
 from .query import (
+    KEYWORD_LIMIT,
     MOST_CHARACTERS,
     MOST_TOKENS,
+    PATTERN_LIMIT,
     QUOTES,
     TOO_LONG,
     Keyword,
@@ -17,7 +18,6 @@ from .query import (
     Query,
     members_of,
 )
-from .stack import KEYWORD_LIMIT
 
 MOST_NESTING = 32
 MOST_CLAUSES_MEANWHILE = 100  # a formula may pass the limit and shrink again

@@ -7,10 +7,11 @@ from typing import NamedTuple
 from ..format.dictionary import AFTER_TERMS
 from ..format.postings import PostingList
 from . import misread_model as model
-from .automaton import PATTERN_LIMIT, Automaton
+from .automaton import Automaton
 from .lists import Lists
 from .meter import Meter
 from .occurrences import Odds
+from .query import PATTERN_LIMIT
 
 SHORTEST = 3  # letters of a token, for which others are taken
 LEAD = 3  # letters of a word that has run into the token from the left

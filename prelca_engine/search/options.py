@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ..errors import QueryError
-from ..segments.segment import Documents
+
+Documents = str | frozenset[int] | None  # a glob for their names, their numbers, or all
 
 
 class Options(NamedTuple):

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from ..errors import QueryError
 from ..format.tokens import Tokenizer
-from .stack import KEYWORD_LIMIT
 
+KEYWORD_LIMIT = 12
+PATTERN_LIMIT = 63  # characters
 MOST_CHARACTERS = 20_000_000  # of a query: more than the longest token
 MOST_PHRASE_TOKENS = 1_000
 MOST_TOKENS = 10_000

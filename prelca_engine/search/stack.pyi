@@ -5,8 +5,6 @@ from .ranking import Ranking
 
 Table: TypeAlias = dict[tuple[int, bool, bool], float]
 
-KEYWORD_LIMIT: int
-
 class Stack:
     def aim(
         self,

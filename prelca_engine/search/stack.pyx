@@ -16,7 +16,10 @@ from prelca_engine.search.tables cimport (
     MAX_KEYWORDS, Row, add, add_scaled, collect, convolve, length, make_room, rows_of, total_mass,
 )
 
-KEYWORD_LIMIT = MAX_KEYWORDS
+from prelca_engine.search.query import KEYWORD_LIMIT
+
+assert KEYWORD_LIMIT <= MAX_KEYWORDS
+
 Table = dict  # see Stack.rows
 
 cdef double LEAST_LOCAL = 1e-15  # a hit needs this probability, given that its node exists

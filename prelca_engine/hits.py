@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any, TypeVar, overload
 
-from .search.ranking import Ranking
+from .search.collectors.ranking import Ranking
 from .search.run import Search, Stats
 from .views import scan
 from .views.found import Found

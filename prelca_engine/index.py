@@ -6,9 +6,9 @@ from typing import Any, NamedTuple, Self
 from .errors import PrelcaError, QueryError
 from .format.pdewey import dewey, steps
 from .hits import Results
-from .search.lists import Lists
-from .search.options import Options, chosen_documents, element_names
-from .search.query import parse_keyword, parse_query
+from .search.postings.lists import Lists
+from .search.query.keywords import parse_keyword, parse_query
+from .search.query.options import Options, chosen_documents, element_names
 from .search.run import Search, lists_of
 from .segments.segment import Document
 from .segments.snapshot import Snapshot
@@ -102,7 +102,7 @@ class Index:
         timeout: float | None = None,
     ) -> Results:
         """As `search`, in the query language: OR, NOT, fields and patterns. See docs/queries.md."""
-        from .search.language import parse_language
+        from .search.query.language import parse_language
 
         snapshot = self._current()
         options = Options(

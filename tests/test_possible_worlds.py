@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from support import MODES, close_to, hits, indexed, oracle
 from support.documents import KEYWORDS, grow, queries, small_documents
 
-from prelca_engine.search import lists
+from prelca_engine.search.postings import lists
 
 
 def agree(folder, root, query_list, **options):

@@ -1,8 +1,8 @@
 from ..segments.segment import Segment
+from .collectors.ranking import Ranking
 from .meter import Meter
-from .options import Options
-from .query import Query
-from .ranking import Ranking
+from .query.keywords import Query
+from .query.options import Options
 
 def plain_search(query: Query, options: Options) -> PlainSearch | None: ...
 

@@ -11,9 +11,9 @@ from functools import partial
 from prelca_engine.format.postings cimport PostingList
 
 from prelca_engine.format.dictionary import ELEMENT_MARK, SILENT_MARK
-from prelca_engine.search.cursors import AnyCursor, ListCursor
-from prelca_engine.search.merge import Merge
-from prelca_engine.search.node_sets import RangeCursor
+from prelca_engine.search.postings.cursors import AnyCursor, ListCursor
+from prelca_engine.search.prelca.merge import Merge
+from prelca_engine.search.postings.node_sets import RangeCursor
 
 
 def plain_search(query, options):

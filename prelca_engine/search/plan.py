@@ -7,18 +7,18 @@ from typing import NamedTuple
 
 from ..format.scans import OCR_DIALECTS
 from ..format.skeleton import Tree
-from .cursors import Cursor
-from .lists import Lists, opened
-from .merge import Merge
+from .collectors.ranking import Ranking
 from .meter import Meter
-from .misreads import Misreads
-from .node_sets import RangeCursor
-from .options import Options
-from .page_terms import PageTerms, Reading
-from .pages import Pages
-from .query import Query
-from .ranking import Ranking
-from .stack import Stack, Table
+from .ocr.misreads import Misreads
+from .ocr.page_terms import PageTerms, Reading
+from .ocr.pages import Pages
+from .postings.cursors import Cursor
+from .postings.lists import Lists, opened
+from .postings.node_sets import RangeCursor
+from .prelca.merge import Merge
+from .prelca.stack import Stack, Table
+from .query.keywords import Query
+from .query.options import Options
 
 PAGE, WORD = 1, 4  # their depths in recognised text
 

@@ -11,11 +11,11 @@ from ..segments.shards import Shard, open_shard
 from ..segments.snapshot import Snapshot, segments_of, tokenizer_of
 from ..storage.cache import BlockCache
 from ..storage.database import Database
+from .collectors.ranking import Ranking
 from .meter import Meter
-from .misreads import Misreads
-from .options import Options
-from .query import Query
-from .ranking import Ranking
+from .ocr.misreads import Misreads
+from .query.keywords import Query
+from .query.options import Options
 from .sweep import Sweep
 
 WORKER_SECONDS = 10  # to wait for one

@@ -8,14 +8,14 @@ from ..errors import QueryError
 from ..format.skeleton import Tree
 from ..segments.segment import Segment
 from ..segments.snapshot import Snapshot
-from .lists import Lists
-from .matcher import Matcher
+from .collectors.ranking import Ranking
 from .meter import Meter
-from .misreads import Misreads
-from .options import Options
-from .page_terms import look_up_misreads
-from .query import Query
-from .ranking import Ranking
+from .ocr.misreads import Misreads
+from .ocr.page_terms import look_up_misreads
+from .postings.lists import Lists
+from .postings.matcher import Matcher
+from .query.keywords import Query
+from .query.options import Options
 from .sweep import Sweep
 
 if TYPE_CHECKING:

@@ -7,14 +7,14 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from ..format.tokens import Tokenizer
 from ..segments.segment import Segment
-from .lists import Lists
+from .collectors.ranking import Ranking
 from .meter import Meter
-from .misreads import Misreads
-from .options import Options
+from .ocr.misreads import Misreads
 from .plain import plain_search
 from .plan import Plan
-from .query import Query
-from .ranking import Ranking
+from .postings.lists import Lists
+from .query.keywords import Query
+from .query.options import Options
 
 CORES = os.cpu_count() or 1
 SLOW_SECONDS = 0.0003  # of a segment, from which a thread gains more than the GIL costs

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator
 
-from ..search.language import looks_like_an_operator, looks_like_the_language
-from ..search.lists import FIELD_MARKS
-from ..search.options import Options
-from ..search.query import Keyword, Member, Query
+from ..search.postings.lists import FIELD_MARKS
+from ..search.query.keywords import Keyword, Member, Query
+from ..search.query.language import looks_like_an_operator, looks_like_the_language
+from ..search.query.options import Options
 from ..search.run import Search, lists_of
 from ..segments.segment import name_fits
 from .vocabulary import close_spellings, element_names, field_names

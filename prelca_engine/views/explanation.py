@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..format.pdewey import dewey
-from ..search.misread_model import EXACT, JOINED, NEAR, SPLIT, log_odds, of_word
-from ..search.misreads import Misread
+from ..search.ocr.misread_model import EXACT, JOINED, NEAR, SPLIT, log_odds, of_word
+from ..search.ocr.misreads import Misread
 from ..search.plan import Link, Occurrence
 from .found import Found
 from .marks import excerpt, plain

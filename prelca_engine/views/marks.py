@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from ..format.tokens import shown
-from ..search.matcher import Matcher
+from ..search.postings.matcher import Matcher
 
 Span = tuple[int, int, int]  # its start and end, and which keyword
 Marked = list[tuple[str, bool]]  # pieces of text; True where it is a keyword

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from ..errors import PrelcaError
-from ..search.ranking import Ranking
+from ..search.collectors.ranking import Ranking
 
 HELD = 20_000  # the first hits wait in memory, so that they come soon; the rest wait on disk
 

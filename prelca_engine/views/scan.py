@@ -7,9 +7,9 @@ from typing import Any
 from ..format.nodes import Node
 from ..format.pdewey import subtree_end
 from ..format.scans import About, boxes_in, page_in
-from ..search.matcher import Matcher
 from ..search.plan import PAGE, WORD, Occurrence
-from ..search.query import Keyword
+from ..search.postings.matcher import Matcher
+from ..search.query.keywords import Keyword
 from ..segments.segment import Segment
 from .found import Found, witnesses
 from .marks import Span, spans_in

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy
 
-from prelca_engine.search import misread_model as model
+from prelca_engine.search.ocr import misread_model as model
 
 from .truth import Collection
 

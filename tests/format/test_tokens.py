@@ -11,8 +11,8 @@ from support import ROOT, hits
 
 from prelca_engine.format import format_1
 from prelca_engine.format.unicode import TOKENIZER
-from prelca_engine.search.matcher import Matcher
-from prelca_engine.search.query import parse_keyword
+from prelca_engine.search.postings.matcher import Matcher
+from prelca_engine.search.query.keywords import parse_keyword
 from prelca_engine.views.marks import excerpt, mark, plain
 
 ALPHABET = (

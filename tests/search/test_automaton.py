@@ -7,7 +7,7 @@ import random
 import pytest
 from support import indexed
 
-from prelca_engine.search.automaton import Automaton
+from prelca_engine.search.postings.automaton import Automaton
 
 
 @functools.cache

@@ -11,9 +11,9 @@ from support.page_oracle import Shown
 from support.scans import strings
 
 from prelca_engine import QueryError
-from prelca_engine.search import misread_model as model
 from prelca_engine.search.meter import Meter
-from prelca_engine.search.misreads import Misreads
+from prelca_engine.search.ocr import misread_model as model
+from prelca_engine.search.ocr.misreads import Misreads
 from prelca_engine.search.run import lists_of
 from prelca_indexer import add, build, remove
 from scripts.misreads import fitting, retrieval, truth

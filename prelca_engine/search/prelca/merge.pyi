@@ -1,8 +1,8 @@
 from collections.abc import Iterable
 
-from ..format.skeleton import Tree
-from .cursors import Cursor
-from .meter import Meter
+from ...format.skeleton import Tree
+from ..meter import Meter
+from ..postings.cursors import Cursor
 from .stack import Stack, Table
 
 class Merge(Stack):

@@ -10,7 +10,7 @@ from prelca_engine.format.dictionary cimport ATTRIBUTE_NAME, LINK, Terms
 from prelca_engine.format.shelf cimport Shelf
 from prelca_engine.format.tokens cimport NOT_ASCII
 
-from prelca_engine.search.query import PATTERN_LIMIT
+from prelca_engine.search.query.keywords import PATTERN_LIMIT
 
 assert PATTERN_LIMIT <= MAX_PATTERN
 

@@ -1,7 +1,7 @@
-from ..format.skeleton import Tree
-from .meter import Meter
+from ...format.skeleton import Tree
+from ..meter import Meter
+from ..prelca.stack import Stack, Table
 from .occurrences import Finder
-from .stack import Stack, Table
 
 class Pages(Stack):
     def __init__(self, tree: Tree, meter: Meter, count: int, finder: Finder) -> None: ...

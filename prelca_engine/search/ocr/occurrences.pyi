@@ -1,9 +1,9 @@
 from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
-from ..format.skeleton import Tree
-from .cursors import Cursor
-from .meter import Meter
+from ...format.skeleton import Tree
+from ..meter import Meter
+from ..postings.cursors import Cursor
 
 Odds: TypeAlias = tuple[float, float, float, float]
 Source: TypeAlias = tuple[int, Cursor, Cursor | None, int, Odds | None]

@@ -10,7 +10,7 @@ from libc.stdint cimport uint32_t
 from libc.string cimport memset
 
 from prelca_engine.format.buffers cimport Buffer, put, reserve, scattered
-from prelca_engine.search.broken cimport Set, Sets, either, too_tangled
+from prelca_engine.search.prelca.broken cimport Set, Sets, either, too_tangled
 
 
 cdef enum:

@@ -4,12 +4,12 @@ import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ..meter import Meter
+from ..postings.lists import Lists, NodeList, opened
+from ..query.keywords import Member, Query
 from . import misread_model as model
-from .lists import Lists, NodeList, opened
-from .meter import Meter
 from .misreads import Misread, Misreads, as_read
 from .occurrences import Finder
-from .query import Member, Query
 
 LONGEST_JOINED = 8  # tokens of a phrase in which two may have run together
 

@@ -1,6 +1,6 @@
 from collections.abc import Sequence
 
-from ..format.shelf import Shelf, Source
+from ...format.shelf import Shelf, Source
 
 class Automaton:
     def __init__(

@@ -4,10 +4,10 @@ import os
 import tempfile
 import weakref
 
-from ..errors import PrelcaError
-from ..format.postings import Block, PostingList, column_of
-from ..format.shelf import Source
-from ..storage.cache import Lender
+from ...errors import PrelcaError
+from ...format.postings import Block, PostingList, column_of
+from ...format.shelf import Source
+from ...storage.cache import Lender
 from .cursors import Cursor, copy_list
 
 BLOCK_BYTES = 4096

@@ -1,6 +1,6 @@
 from collections.abc import Iterator
 
-from ..format.skeleton import Skeleton
+from ...format.skeleton import Skeleton
 
 class Ranking:
     segment: int

@@ -10,11 +10,11 @@ from libc.stdint cimport uint32_t, uint64_t
 from prelca_engine.format.nodes cimport IND_NODE, MUX_NODE
 from prelca_engine.format.pdewey cimport MUX, ORDINARY
 from prelca_engine.format.skeleton cimport END, SILENT_ELEMENT, Bone, Number
-from prelca_engine.search.cursors cimport Cursor, seek
+from prelca_engine.search.postings.cursors cimport Cursor, seek
 from prelca_engine.search.meter cimport spend
-from prelca_engine.search.ranking cimport admits, least_sure
-from prelca_engine.search.stack cimport Frame, Stack
-from prelca_engine.search.tables cimport MAX_KEYWORDS, STATES, add_leaf, length, start_table
+from prelca_engine.search.collectors.ranking cimport admits, least_sure
+from prelca_engine.search.prelca.stack cimport Frame, Stack
+from prelca_engine.search.prelca.tables cimport MAX_KEYWORDS, STATES, add_leaf, length, start_table
 
 
 @cython.final

@@ -8,8 +8,8 @@ from prelca_engine.format.buffers cimport put, release, reserve
 from prelca_engine.format.nodes cimport MUX_NODE
 from prelca_engine.format.postings cimport Place
 from prelca_engine.format.skeleton cimport END
-from prelca_engine.search.broken cimport too_tangled
-from prelca_engine.search.cursors cimport Cursor, seek
+from prelca_engine.search.prelca.broken cimport too_tangled
+from prelca_engine.search.postings.cursors cimport Cursor, seek
 from prelca_engine.search.meter cimport spend
 
 Odds = tuple  # base, slope, unscored and part, as in Source

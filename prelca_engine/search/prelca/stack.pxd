@@ -3,11 +3,11 @@ from libc.stdint cimport uint32_t
 from prelca_engine.format.buffers cimport Buffer
 from prelca_engine.format.pdewey cimport MAX_STEPS
 from prelca_engine.format.skeleton cimport Bone, Number, Tree
-from prelca_engine.search.broken cimport Set
-from prelca_engine.search.cursors cimport Cursor
+from prelca_engine.search.prelca.broken cimport Set
+from prelca_engine.search.postings.cursors cimport Cursor
 from prelca_engine.search.meter cimport Meter
-from prelca_engine.search.ranking cimport Ranking
-from prelca_engine.search.tables cimport Sums
+from prelca_engine.search.collectors.ranking cimport Ranking
+from prelca_engine.search.prelca.tables cimport Sums
 
 
 cdef struct Frame:

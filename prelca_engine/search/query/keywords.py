@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ..errors import QueryError
-from ..format.tokens import Tokenizer
+from ...errors import QueryError
+from ...format.tokens import Tokenizer
 
 KEYWORD_LIMIT = 12
 PATTERN_LIMIT = 63  # characters

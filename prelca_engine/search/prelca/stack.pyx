@@ -9,14 +9,14 @@ from prelca_engine.format.buffers cimport release
 from prelca_engine.format.nodes cimport IND_NODE, MUX_NODE
 from prelca_engine.format.pdewey cimport IND, MUX, ORDINARY
 from prelca_engine.format.skeleton cimport END
-from prelca_engine.search.broken cimport end_sets
-from prelca_engine.search.cursors cimport seek
+from prelca_engine.search.prelca.broken cimport end_sets
+from prelca_engine.search.postings.cursors cimport seek
 from prelca_engine.search.meter cimport spend
-from prelca_engine.search.tables cimport (
+from prelca_engine.search.prelca.tables cimport (
     MAX_KEYWORDS, Row, add, add_scaled, collect, convolve, length, make_room, rows_of, total_mass,
 )
 
-from prelca_engine.search.query import KEYWORD_LIMIT
+from prelca_engine.search.query.keywords import KEYWORD_LIMIT
 
 assert KEYWORD_LIMIT <= MAX_KEYWORDS
 

@@ -1,7 +1,7 @@
 from typing import TypeAlias
 
-from .cursors import Cursor
-from .ranking import Ranking
+from ..collectors.ranking import Ranking
+from ..postings.cursors import Cursor
 
 Table: TypeAlias = dict[tuple[int, bool, bool], float]
 

@@ -5,7 +5,7 @@ from libc.stdint cimport uint8_t, uint32_t
 from libc.string cimport memcmp, memset
 
 from prelca_engine.format.tokens cimport Scan, Token, Tokenizer, begin, end_scan, tokens_of
-from prelca_engine.search.automaton cimport Automaton
+from prelca_engine.search.postings.automaton cimport Automaton
 
 cdef enum:
     BATCH = 64

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from ..errors import QueryError
-from ..format.tokens import Tokenizer
-from .query import (
+from ...errors import QueryError
+from ...format.tokens import Tokenizer
+from .keywords import (
     KEYWORD_LIMIT,
     MOST_CHARACTERS,
     MOST_TOKENS,

@@ -1,8 +1,8 @@
 from collections.abc import Callable, Iterable
 
-from ..format.postings import PostingList
-from ..format.shelf import Source
-from .meter import Meter
+from ...format.postings import PostingList
+from ...format.shelf import Source
+from ..meter import Meter
 
 class Cursor:
     def read(self, start: int, stop: int, limit: int) -> list[int]: ...

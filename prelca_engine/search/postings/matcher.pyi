@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 
-from ..format.tokens import Tokenizer
-from .query import Keyword
+from ...format.tokens import Tokenizer
+from ..query.keywords import Keyword
 
 class Matcher:
     keywords: Sequence[Keyword]

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ..errors import QueryError
+from ...errors import QueryError
 
 Documents = str | frozenset[int] | None  # a glob for their names, their numbers, or all
 

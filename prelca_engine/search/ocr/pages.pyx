@@ -13,13 +13,13 @@ from prelca_engine.format.buffers cimport Buffer, malformed, put, release
 from prelca_engine.format.nodes cimport MUX_NODE
 from prelca_engine.format.pdewey cimport ORDINARY
 from prelca_engine.format.skeleton cimport END, SILENT_ELEMENT, Bone, Number
-from prelca_engine.search.broken cimport Set, covers, set_of, start_sets, without
-from prelca_engine.search.cursors cimport seek
+from prelca_engine.search.prelca.broken cimport Set, covers, set_of, start_sets, without
+from prelca_engine.search.postings.cursors cimport seek
 from prelca_engine.search.meter cimport spend
-from prelca_engine.search.occurrences cimport LEAF, LINE, PAGE, WORD, Edge, Finder, Occurrence
-from prelca_engine.search.ranking cimport admits, least_sure
-from prelca_engine.search.stack cimport Frame, Stack
-from prelca_engine.search.tables cimport (
+from prelca_engine.search.ocr.occurrences cimport LEAF, LINE, PAGE, WORD, Edge, Finder, Occurrence
+from prelca_engine.search.collectors.ranking cimport admits, least_sure
+from prelca_engine.search.prelca.stack cimport Frame, Stack
+from prelca_engine.search.prelca.tables cimport (
     Row, add_scaled, collect, length, rows_of, start_table,
 )
 

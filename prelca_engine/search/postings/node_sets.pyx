@@ -7,7 +7,7 @@ from libc.stdlib cimport calloc, free
 from prelca_engine.format.buffers cimport Buffer, Reader, malformed, reader_over, take_varint
 from prelca_engine.format.dictionary cimport Extent, ShortLists
 from prelca_engine.format.skeleton cimport END, Bone, Number, Tree
-from prelca_engine.search.cursors cimport Cursor, seek
+from prelca_engine.search.postings.cursors cimport Cursor, seek
 from prelca_engine.search.meter cimport Meter, spend
 
 cdef enum:

@@ -4,14 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ..format.dictionary import AFTER_TERMS
-from ..format.postings import PostingList
+from ...format.dictionary import AFTER_TERMS
+from ...format.postings import PostingList
+from ..meter import Meter
+from ..postings.automaton import Automaton
+from ..postings.lists import Lists
+from ..query.keywords import PATTERN_LIMIT
 from . import misread_model as model
-from .automaton import Automaton
-from .lists import Lists
-from .meter import Meter
 from .occurrences import Odds
-from .query import PATTERN_LIMIT
 
 SHORTEST = 3  # letters of a token, for which others are taken
 LEAD = 3  # letters of a word that has run into the token from the left

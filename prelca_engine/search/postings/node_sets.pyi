@@ -1,9 +1,9 @@
 from collections.abc import Iterable
 
-from ..format.dictionary import ShortLists
-from ..format.skeleton import Tree
+from ...format.dictionary import ShortLists
+from ...format.skeleton import Tree
+from ..meter import Meter
 from .cursors import Cursor
-from .meter import Meter
 
 class Bitmap:
     def __init__(self, size: int) -> None: ...

@@ -4,17 +4,17 @@ import functools
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from ..format.dictionary import AFTER_TERMS, ATTRIBUTE_MARK, ELEMENT_MARK, LINK_MARK, SILENT_MARK
-from ..format.postings import PostingList
-from ..format.shelf import Source
-from ..format.tokens import Tokenizer
-from ..segments.segment import View
+from ...format.dictionary import AFTER_TERMS, ATTRIBUTE_MARK, ELEMENT_MARK, LINK_MARK, SILENT_MARK
+from ...format.postings import PostingList
+from ...format.shelf import Source
+from ...format.tokens import Tokenizer
+from ...segments.segment import View
+from ..meter import Meter
+from ..query.keywords import Keyword, Member
 from .automaton import Automaton
 from .cursors import AnyCursor, Cursor, ListCursor, PhraseCursor
 from .matcher import Matcher
-from .meter import Meter
 from .node_sets import Bitmap, BitmapCursor, FieldCursor, RangeCursor
-from .query import Keyword, Member
 from .spill import spilled
 
 FEW = 16  # lists, which are merged as they are read; more are first gathered in a bitmap

@@ -1,0 +1,1 @@
+"""A segment's lists as cursors, and the way from a keyword to its lists."""

@@ -21,7 +21,7 @@ from .shards import LIST, ShardList, open_shards
 def _segment(database: Database, state: Any, removed: tuple[int, ...]) -> Segment:
     if "skeleton" in state:
         return Segment(database, state, removed)
-    from .format_1 import FirstSegment
+    from .legacy.segment import FirstSegment
 
     return FirstSegment(database, state, removed)
 
@@ -37,7 +37,7 @@ def segments_of(
 def tokenizer_of(manifest: dict[str, Any]) -> Tokenizer:
     if manifest.get("tokenizer", 1) > 1:
         return TOKENIZER
-    from ..format import format_1
+    from .legacy import format_1
 
     return format_1.TOKENIZER
 

@@ -9,10 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import ROOT, hits
 
-from prelca_engine.format import format_1
 from prelca_engine.format.unicode import TOKENIZER
 from prelca_engine.search.postings.matcher import Matcher
 from prelca_engine.search.query.keywords import parse_keyword
+from prelca_engine.segments.legacy import format_1
 from prelca_engine.views.marks import excerpt, mark, plain
 
 ALPHABET = (

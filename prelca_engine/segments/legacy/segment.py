@@ -7,14 +7,14 @@ import functools
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 
-from ..format.dictionary import AFTER_TERMS, Terms
-from ..format.format_1 import project, read_page, upgraded
-from ..format.nodes import NodeBlock
-from ..format.packing import MOST_BYTES
-from ..format.postings import Block, PostingList, column_of
-from ..format.shelf import Source
-from ..format.skeleton import Skeleton, SkeletonBlock, Tree
-from .segment import Documents, Segment, View, name_fits
+from ...format.dictionary import AFTER_TERMS, Terms
+from ...format.nodes import NodeBlock
+from ...format.packing import MOST_BYTES
+from ...format.postings import Block, PostingList, column_of
+from ...format.shelf import Source
+from ...format.skeleton import Skeleton, SkeletonBlock, Tree
+from ..segment import Documents, Segment, View, name_fits
+from .format_1 import project, read_page, upgraded
 
 ANY_SURENESS = 255
 

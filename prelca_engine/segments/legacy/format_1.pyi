@@ -1,7 +1,7 @@
 from collections.abc import Callable, Iterable
 
-from .skeleton_writer import Draft, SkeletonWriter
-from .tokens import Tokenizer
+from ...format.skeleton_writer import Draft, SkeletonWriter
+from ...format.tokens import Tokenizer
 
 TOKENIZER: Tokenizer
 

@@ -41,7 +41,7 @@ def main() -> None:
 @main.command("fit")
 @click.argument("folders", nargs=-1, type=FOLDER)
 def print_weights(folders: tuple[Path, ...]) -> None:
-    """Prints WEIGHTS for prelca_engine/search/misread_model.py."""
+    """Prints WEIGHTS for prelca_engine/search/ocr/misread_model.py."""
     with tempfile.TemporaryDirectory() as work:
         print(json.dumps(fitted(_pairs(folders), Path(work)), indent=4, ensure_ascii=False))
 

@@ -36,7 +36,7 @@ class Hit:
 
     @property
     def dewey(self) -> str:
-        return self._search.tree(self._segment).dewey(self._node)
+        return self._search.skeleton_reader(self._segment).dewey(self._node)
 
     @property
     def document(self) -> str:
@@ -100,7 +100,7 @@ class Hit:
         lineage = found.lineage
         fields = {
             "probability": self.probability,
-            "dewey": found.tree.dewey(self._node),
+            "dewey": found.skeleton.dewey(self._node),
             "document": found.segment.document(lineage[0].ordinal).name,
             "path": path_of(lineage),
             "kind": lineage[-1].kind,

@@ -119,7 +119,7 @@ class Index:
 
         def of_segment(lists: Lists) -> Iterator[Posting]:
             nodes = lists.of_keyword(parsed)
-            return map(_posting, map(lists.view.tree().code, lists.live(nodes)))
+            return map(_posting, map(lists.view.skeleton_reader().code, lists.live(nodes)))
 
         return (one for part in snapshot.segments for one in of_segment(lists_of(snapshot, part)))
 

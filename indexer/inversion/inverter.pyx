@@ -21,7 +21,7 @@ from prelca_engine.format.nodes cimport (
 )
 from prelca_engine.format.pdewey cimport MAX_DEPTH, MAX_STEPS
 from prelca_engine.format.postings cimport Place, put_place
-from prelca_engine.format.skeleton cimport MOST_SURE, Number
+from prelca_engine.format.skeleton cimport MOST_SURE, NodeId
 from prelca_engine.format.tokens cimport (
     ALL, OPEN, Scan, Token, Tokenizer, begin, end_scan, tokens_of,
 )
@@ -31,7 +31,7 @@ cdef struct Term:
     Buffer data  # the term, then its occurrences
     uint32_t size  # of the term
     uint32_t postings
-    Number after  # 1 + the last node that held it
+    NodeId after  # 1 + the last node that held it
     uint32_t sure
     uint64_t head  # its first eight bytes, which spare most look-ups a visit to `data`
 
@@ -96,7 +96,7 @@ cdef class Inverter:
     cdef Scan scan
     cdef Lattice page
     cdef int page_depth  # of the open page of recognised text, or 0
-    cdef Number next_node
+    cdef NodeId next_node
     cdef Open[MAX_STEPS + 1] opened
     cdef int depth
     cdef bint in_mux
@@ -167,7 +167,7 @@ cdef class Inverter:
             self.resize(2 * (self.mask + 1))
         return term
 
-    cdef inline int post(self, Term* term, Number node, int sure, const Place* place) except -1 nogil:
+    cdef inline int post(self, Term* term, NodeId node, int sure, const Place* place) except -1 nogil:
         cdef size_t capacity = term.data.capacity
         put_varint(&term.data, node + 1 - term.after)
         if place != NULL:
@@ -198,7 +198,7 @@ cdef class Inverter:
             self.post(<Term*>self.terms.data + places[i], edges[i].node, edges[i].sure, &edges[i].place)
         return 0
 
-    cdef int post_text(self, Number node, int sure) except -1 nogil:
+    cdef int post_text(self, NodeId node, int sure) except -1 nogil:
         cdef Edge[AHEAD] edges
         cdef const Token* token
         cdef size_t count, i
@@ -221,7 +221,7 @@ cdef class Inverter:
         self.page_depth = 0
         return 0
 
-    cdef int post_name(self, const Event* event, Number node, int sure) except -1 nogil:
+    cdef int post_name(self, const Event* event, NodeId node, int sure) except -1 nogil:
         cdef size_t start = event.name.size, i
         while start and event.name.data[start - 1] != b":":
             start -= 1
@@ -268,7 +268,7 @@ cdef class Inverter:
 
     cdef inline int invert(self, const Event* event) except -1 nogil:
         cdef Open own = self.opened[self.depth]
-        cdef Number node = self.next_node
+        cdef NodeId node = self.next_node
         self.next_node += 1
         own.ordinary += event.kind < IND_NODE
         own.certain &= event.probability == 1

@@ -2,13 +2,13 @@ from libc.stdint cimport uint32_t
 
 from prelca_engine.format.buffers cimport Buffer
 from prelca_engine.format.postings cimport Place
-from prelca_engine.format.skeleton cimport Number
+from prelca_engine.format.skeleton cimport NodeId
 from prelca_engine.format.tokens cimport Scan
 
 
 cdef struct Edge:
     uint32_t at, size  # in the letters
-    Number node
+    NodeId node
     int sure
     uint32_t chunk  # counted through the page: a run of tokens with no space in it
     uint32_t next_chunk  # the edge at which the one after it starts, in the likeliest reading
@@ -21,7 +21,7 @@ cdef class Lattice:
     cdef size_t word_first, last_word_first, likeliest_first
     cdef double likeliest
 
-    cdef int add_reading(self, const Scan* scan, Number node, int sure,
+    cdef int add_reading(self, const Scan* scan, NodeId node, int sure,
                          double probability) except -1 nogil
     cdef void end_word(self) noexcept nogil
     cdef size_t finish(self) noexcept nogil

@@ -19,7 +19,7 @@ cdef class Lattice:
         release(&self.edges)
         release(&self.letters)
 
-    cdef int add_reading(self, const Scan* scan, Number node, int sure,
+    cdef int add_reading(self, const Scan* scan, NodeId node, int sure,
                          double probability) except -1 nogil:
         cdef size_t first = self.edges.size // sizeof(Edge), count = token_count(scan), i
         cdef uint32_t next_chunk = END

@@ -13,7 +13,7 @@ from prelca_engine.format.buffers cimport (
     MAX_VARINT_BYTES, Buffer, Reader, put_varint, take_varint,
 )
 from prelca_engine.format.shelf cimport Shelf
-from prelca_engine.format.skeleton cimport Number
+from prelca_engine.format.skeleton cimport NodeId
 
 
 cdef enum:
@@ -44,9 +44,9 @@ cdef class PostingList:
 
 cdef class BlockWriter:
     cdef Buffer nodes, places
-    cdef Number last
+    cdef NodeId last
 
-    cdef int add(self, Number node, const Place* place) except -1 nogil
+    cdef int add(self, NodeId node, const Place* place) except -1 nogil
     cdef tuple finish(self)
 
 

@@ -14,8 +14,8 @@ cdef size_t read_numbers(bytes column, Buffer* out, Buffer* firsts) except? 0:
     cdef uint64_t distance, after = 0
     cdef uint32_t row = 0
     cdef size_t count = 0
-    reserve(out, len(column) * sizeof(Number))
-    cdef Number* numbers = <Number*>out.data
+    reserve(out, len(column) * sizeof(NodeId))
+    cdef NodeId* numbers = <NodeId*>out.data
     while reader.at < reader.end:
         take_varint(&reader, &distance)
         after += distance
@@ -29,7 +29,7 @@ cdef size_t read_numbers(bytes column, Buffer* out, Buffer* firsts) except? 0:
         row += 1
     if firsts != NULL:
         put(firsts, &row, sizeof(row))
-    out.size = count * sizeof(Number)
+    out.size = count * sizeof(NodeId)
     return count
 
 
@@ -61,25 +61,25 @@ cdef class Block:
     def node(self, size_t at):
         if at >= self.count:
             raise IndexError(at)
-        return (<Number*>self.nodes.data)[at]
+        return (<NodeId*>self.nodes.data)[at]
 
 
 @cython.final
 cdef class PostingList:
     """A term of the dictionary.
 
-    `sure` is the highest sureness among the ancestors of its nodes (see Tree.next_sure). A short
+    `sure` is the highest sureness among the ancestors of its nodes (see SkeletonReader.next_sure). A short
     list carries its one block's `columns`. A long one has the last number of each block, as a column.
     """
 
     def __cinit__(self, bytes term, uint64_t postings, int sure, bytes lasts, columns=None):
-        cdef Number end = END - 1
+        cdef NodeId end = END - 1
         self.term, self.postings, self.sure, self.columns = term, postings, sure, columns
         if lasts:
             self.blocks = read_numbers(lasts, &self._lasts, NULL)
         elif postings:
             self.blocks = 1
-            put(&self._lasts, &end, sizeof(Number))
+            put(&self._lasts, &end, sizeof(NodeId))
         self.shelf = Shelf(2 * self.blocks)
 
     def __dealloc__(self):
@@ -92,7 +92,7 @@ cdef class PostingList:
     def last(self, size_t block):
         if block >= self.blocks:
             raise IndexError(block)
-        return (<Number*>self._lasts.data)[block]
+        return (<NodeId*>self._lasts.data)[block]
 
 
 def column_of(numbers):
@@ -109,7 +109,7 @@ cdef class BlockWriter:
         release(&self.nodes)
         release(&self.places)
 
-    cdef int add(self, Number node, const Place* place) except -1 nogil:
+    cdef int add(self, NodeId node, const Place* place) except -1 nogil:
         put_varint(&self.nodes, node - self.last if self.nodes.size else <uint64_t>node + 1)
         self.last = node
         return 0 if place == NULL else put_place(&self.places, place[0])

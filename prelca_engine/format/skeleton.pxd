@@ -20,15 +20,15 @@ from prelca_engine.format.nodes cimport MUX_NODE
 from prelca_engine.format.pdewey cimport MAX_STEPS
 from prelca_engine.format.shelf cimport Shelf, Slot
 
-ctypedef uint32_t Number
+ctypedef uint32_t NodeId
 
 cdef extern from "<stdint.h>":
-    const Number END "UINT32_MAX"  # after every node
+    const NodeId END "UINT32_MAX"  # after every node
 
 cdef enum:
     SILENT_ELEMENT = MUX_NODE + 1  # a kind, beside those of the events
     MAX_BLOCK_BITS = 12
-    MOST_SURE = 255  # see Tree.next_sure
+    MOST_SURE = 255  # see SkeletonReader.next_sure
 
 cdef enum:  # a shape's fields, above the kind
     SHAPE_UNCERTAIN = 8
@@ -37,22 +37,22 @@ cdef enum:  # a shape's fields, above the kind
     MANY_CLOSES = 7
 
 
-cdef struct Bone:
-    Number node, end
+cdef struct NodeInfo:
+    NodeId node, end
     int kind
     double probability
 
 
 cdef struct Ancestor:
-    Bone bone
+    NodeInfo info
     uint64_t ordinal
     uint64_t before  # the ordinal of its last child in earlier blocks
     uint32_t first  # the place of its first child in this one
 
 
 cdef class SkeletonBlock:
-    cdef Buffer _spine, _links, _values, _chances, _far, _numbered, _surest
-    cdef readonly Number count
+    cdef Buffer _inherited, _links, _values, _chances, _far, _numbered, _surest
+    cdef readonly NodeId count
     cdef size_t depth  # of the spine, whose entry 0 stands above the roots
 
 
@@ -61,29 +61,29 @@ cdef class Skeleton:
     cdef bytes held
     cdef const uint8_t* surest  # by block
     cdef int bits, most_sure
-    cdef readonly Number count
-    cdef bint exact
-    cdef Number[MAX_STEPS + 1] widest
+    cdef readonly NodeId count
+    cdef bint certainty_is_exact
+    cdef NodeId[MAX_STEPS + 1] max_subtree
 
 
-cdef class Tree:  # a reader of a skeleton, for one thread
-    cdef Skeleton skeleton
+cdef class SkeletonReader:  # a reader of a skeleton, for one thread
+    cdef Skeleton shared
     cdef tuple source
     cdef Slot* slot
     cdef PyObject* block
-    cdef Number base, count, focus
+    cdef NodeId base, count, focus
     cdef const uint32_t* links
     cdef const uint16_t* values
     cdef const double* chances
-    cdef const Number* far
-    cdef const Ancestor* spine
+    cdef const NodeId* far
+    cdef const Ancestor* inherited
     cdef uint16_t[MAX_STEPS + 1] chain  # the focus and its ancestors in the block, upwards
     cdef int outer, steps  # how many of its path are in the spine, and in all
 
-    cdef int turn_to(self, Number node) except -1 nogil
-    cdef int path_to(self, Number node) except -1 nogil
-    cdef int step(self, Number node, int depth, Bone* bone) except -1 nogil
-    cdef int bone(self, Number node, Bone* bone) except -1 nogil
-    cdef double any_of(self, const Number* nodes, const Number* end, double enough) except -1 nogil
+    cdef int turn_to(self, NodeId node) except -1 nogil
+    cdef int path_to(self, NodeId node) except -1 nogil
+    cdef int read_ancestor(self, NodeId node, int depth, NodeInfo* info) except -1 nogil
+    cdef int read_node(self, NodeId node, NodeInfo* info) except -1 nogil
+    cdef double any_of(self, const NodeId* nodes, const NodeId* end, double enough) except -1 nogil
     cdef uint64_t ordinal(self, int depth) noexcept nogil
-    cdef long long next_sure(self, Number node, Number end, int least) except -1 nogil
+    cdef long long next_sure(self, NodeId node, NodeId end, int least) except -1 nogil

@@ -49,24 +49,24 @@ cdef inline uint64_t take_number(Reader* reader, uint64_t most) except? 0 nogil:
     return value
 
 
-cdef int read_spine(SkeletonBlock block, Reader* ends, Reader* values, Open* opened) except -1 nogil:
+cdef int read_inherited(SkeletonBlock block, Reader* ends, Reader* values, Open* opened) except -1 nogil:
     cdef size_t depth = take_number(values, MAX_DEPTH), i
-    reserve(&block._spine, (depth + 1) * sizeof(Ancestor))
-    cdef Ancestor* spine = <Ancestor*>block._spine.data
-    spine[0] = Ancestor(Bone(0, END, IND_NODE, 1), 0, 0, 0)
+    reserve(&block._inherited, (depth + 1) * sizeof(Ancestor))
+    cdef Ancestor* inherited = <Ancestor*>block._inherited.data
+    inherited[0] = Ancestor(NodeInfo(0, END, IND_NODE, 1), 0, 0, 0)
     opened[0] = Open(-1, 0)
     for i in range(1, depth + 1):
-        spine[i] = spine[0]
-        spine[i].bone.end = read_big_endian(take(ends, sizeof(Number)), sizeof(Number))
-        spine[i].bone.node = take_number(values, END)
-        spine[i].bone.kind = take_number(values, SILENT_ELEMENT)
-        spine[i - 1].before = spine[i].ordinal = take_number(values, 1ULL << MAX_ORDINAL_BITS)
+        inherited[i] = inherited[0]
+        inherited[i].info.end = read_big_endian(take(ends, sizeof(NodeId)), sizeof(NodeId))
+        inherited[i].info.node = take_number(values, END)
+        inherited[i].info.kind = take_number(values, SILENT_ELEMENT)
+        inherited[i - 1].before = inherited[i].ordinal = take_number(values, 1ULL << MAX_ORDINAL_BITS)
         if take(values, 1)[0]:
-            read_probability(values, &spine[i].bone.probability)
-        opened[i] = Open(-1, sureness(opened[i - 1].sure, spine[i].bone.kind, spine[i].bone.probability))
-    spine[depth].before = take_number(values, 1ULL << MAX_ORDINAL_BITS)
+            read_probability(values, &inherited[i].info.probability)
+        opened[i] = Open(-1, sureness(opened[i - 1].sure, inherited[i].info.kind, inherited[i].info.probability))
+    inherited[depth].before = take_number(values, 1ULL << MAX_ORDINAL_BITS)
     for i in range(depth + 1):
-        spine[i].first = END
+        inherited[i].first = END
     block.depth = depth
     return depth
 
@@ -75,15 +75,15 @@ cdef int read_nodes(SkeletonBlock block, const uint8_t* shapes, Reader* ends,
                     Reader* values) except -1 nogil:
     cdef Open[MAX_STEPS + 1] opened
     cdef uint16_t[1 << RECENT_BITS] recent  # places among the chances, by their hashes
-    cdef int depth = read_spine(block, ends, values, opened), kind, sure, level
+    cdef int depth = read_inherited(block, ends, values, opened), kind, sure, level
     cdef uint32_t* links = <uint32_t*>block._links.data
     cdef uint16_t* value = <uint16_t*>block._values.data
-    cdef Ancestor* spine = <Ancestor*>block._spine.data
+    cdef Ancestor* inherited = <Ancestor*>block._inherited.data
     cdef uint32_t place, link
     cdef uint64_t closes, slot
     cdef double probability = 1
     cdef Numbered numbered
-    cdef Number end
+    cdef NodeId end
     memset(recent, 0, sizeof(recent))
     put(&block._chances, &probability, sizeof(double))
     for place in range(block.count):
@@ -99,7 +99,7 @@ cdef int read_nodes(SkeletonBlock block, const uint8_t* shapes, Reader* ends,
         link = kind << KIND_SHIFT
         if opened[depth].place < 0:
             link |= OUTER | depth
-            spine[depth].first = min(spine[depth].first, place)
+            inherited[depth].first = min(inherited[depth].first, place)
         else:
             link |= opened[depth].place
         if shapes[place] & SHAPE_NUMBERED:
@@ -129,9 +129,9 @@ cdef int read_nodes(SkeletonBlock block, const uint8_t* shapes, Reader* ends,
         links[place] = link
     for level in range(1, depth + 1):
         if opened[level].place >= 0:
-            links[opened[level].place] |= FAR | block._far.size // sizeof(Number) << LAST_SHIFT
-            end = read_big_endian(take(ends, sizeof(Number)), sizeof(Number))
-            put(&block._far, &end, sizeof(Number))
+            links[opened[level].place] |= FAR | block._far.size // sizeof(NodeId) << LAST_SHIFT
+            end = read_big_endian(take(ends, sizeof(NodeId)), sizeof(NodeId))
+            put(&block._far, &end, sizeof(NodeId))
     return 0
 
 
@@ -153,7 +153,7 @@ cdef class SkeletonBlock:
         read_nodes(self, shape, &end_reader, &value_reader)
 
     def __dealloc__(self):
-        release(&self._spine)
+        release(&self._inherited)
         release(&self._links)
         release(&self._values)
         release(&self._chances)
@@ -164,7 +164,7 @@ cdef class SkeletonBlock:
     @property
     def weight(self):
         """Bytes of memory held."""
-        return (self._spine.capacity + self._links.capacity + self._values.capacity
+        return (self._inherited.capacity + self._links.capacity + self._values.capacity
                 + self._chances.capacity + self._numbered.capacity)
 
 
@@ -173,7 +173,7 @@ cdef class Skeleton:
     """A segment's blocks, and the `summary` that SkeletonWriter gave of them."""
 
     def __cinit__(self, dict summary not None):
-        self.count, self.bits, self.exact = summary["nodes"], summary["bits"], summary["exact"]
+        self.count, self.bits, self.certainty_is_exact = summary["nodes"], summary["bits"], summary["exact"]
         self.held = summary["surest"]
         self.surest = self.held
         self.most_sure = max(self.held, default=0)
@@ -183,42 +183,42 @@ cdef class Skeleton:
         if len(self.held) != self.shelf.count:
             malformed()
         for level, size in enumerate(summary["widest"][: MAX_STEPS + 1]):
-            self.widest[level] = size
+            self.max_subtree[level] = size
 
 
 @cython.final
 @cython.no_gc_clear
-cdef class Tree:
+cdef class SkeletonReader:
     def __cinit__(self, Skeleton skeleton not None, tuple source not None):
-        self.skeleton = skeleton
+        self.shared = skeleton
         self.source = source
         self.focus = END
 
     def __dealloc__(self):
         unpin(self.slot)
 
-    cdef int turn_to(self, Number node) except -1 nogil:
+    cdef int turn_to(self, NodeId node) except -1 nogil:
         """Makes the node's block the one in hand."""
-        cdef size_t at = node >> self.skeleton.bits
+        cdef size_t at = node >> self.shared.bits
         if node - self.base < self.count:
             return 0
         unpin(self.slot)
         self.slot, self.count, self.focus = NULL, 0, END
-        self.block = self.skeleton.shelf.pin(at, <PyObject*>self.source)
-        self.slot = self.skeleton.shelf.slots + at
-        self.base = at << self.skeleton.bits
-        if (<SkeletonBlock>self.block).count != min(self.skeleton.count - self.base,
-                                                    1U << self.skeleton.bits):
+        self.block = self.shared.shelf.pin(at, <PyObject*>self.source)
+        self.slot = self.shared.shelf.slots + at
+        self.base = at << self.shared.bits
+        if (<SkeletonBlock>self.block).count != min(self.shared.count - self.base,
+                                                    1U << self.shared.bits):
             malformed()
         self.count = (<SkeletonBlock>self.block).count
         self.links = <uint32_t*>(<SkeletonBlock>self.block)._links.data
         self.values = <uint16_t*>(<SkeletonBlock>self.block)._values.data
         self.chances = <double*>(<SkeletonBlock>self.block)._chances.data
-        self.far = <Number*>(<SkeletonBlock>self.block)._far.data
-        self.spine = <Ancestor*>(<SkeletonBlock>self.block)._spine.data
+        self.far = <NodeId*>(<SkeletonBlock>self.block)._far.data
+        self.inherited = <Ancestor*>(<SkeletonBlock>self.block)._inherited.data
         return 0 if node - self.base < self.count else malformed()
 
-    cdef int path_to(self, Number node) except -1 nogil:
+    cdef int path_to(self, NodeId node) except -1 nogil:
         """Makes it the focus. Returns how many nodes lead from its root to it."""
         cdef uint32_t place
         cdef int count = 1
@@ -232,26 +232,26 @@ cdef class Tree:
             self.steps = self.outer + count
         return self.steps
 
-    cdef int step(self, Number node, int depth, Bone* bone) except -1 nogil:
+    cdef int read_ancestor(self, NodeId node, int depth, NodeInfo* info) except -1 nogil:
         """The node's ancestor at that depth, or itself. A root has depth 0."""
         if depth >= self.path_to(node):
             malformed()
         if depth < self.outer:
-            bone[0] = self.spine[depth + 1].bone
+            info[0] = self.inherited[depth + 1].info
         else:
-            self.bone(self.base + self.chain[self.steps - 1 - depth], bone)
-        return 0 if bone.node <= node < bone.end else malformed()
+            self.read_node(self.base + self.chain[self.steps - 1 - depth], info)
+        return 0 if info.node <= node < info.end else malformed()
 
-    cdef int bone(self, Number node, Bone* bone) except -1 nogil:
+    cdef int read_node(self, NodeId node, NodeInfo* info) except -1 nogil:
         self.turn_to(node)
         cdef uint32_t link = self.links[node - self.base], last = link >> LAST_SHIFT & PLACE_MASK
-        bone.node = node
-        bone.end = self.far[last] if link & FAR else self.base + last + 1
-        bone.kind = link >> KIND_SHIFT & KIND_MASK
-        bone.probability = 1 if link & SURE else self.chances[self.values[node - self.base]]
-        return 0 if node < bone.end <= self.skeleton.count else malformed()
+        info.node = node
+        info.end = self.far[last] if link & FAR else self.base + last + 1
+        info.kind = link >> KIND_SHIFT & KIND_MASK
+        info.probability = 1 if link & SURE else self.chances[self.values[node - self.base]]
+        return 0 if node < info.end <= self.shared.count else malformed()
 
-    cdef double any_of(self, const Number* nodes, const Number* end, double enough) except -1 nogil:
+    cdef double any_of(self, const NodeId* nodes, const NodeId* end, double enough) except -1 nogil:
         """At least the chance that one of these nodes is chosen by its parent; 1 if that is `enough`.
 
         The choices are independent, but for those of a MUX, whose chances are added.
@@ -265,7 +265,7 @@ cdef class Tree:
             if link & SURE:
                 return 1
             probability, above = self.chances[self.values[nodes[0] - self.base]], link & PLACE_MASK
-            kind = (self.spine[above].bone.kind if link & OUTER
+            kind = (self.inherited[above].info.kind if link & OUTER
                     else self.links[above] >> KIND_SHIFT & KIND_MASK)
             if kind == MUX_NODE:
                 exclusive = min(exclusive + probability, 1)
@@ -277,13 +277,13 @@ cdef class Tree:
     cdef uint64_t ordinal(self, int depth) noexcept nogil:
         """Of the focus's ancestor at that depth: its earlier siblings in the block are counted."""
         if depth < self.outer:
-            return self.spine[depth + 1].ordinal
+            return self.inherited[depth + 1].ordinal
         cdef uint32_t place = self.chain[self.steps - 1 - depth]
         cdef uint32_t at = (self.links[place] & PLACE_MASK) + 1
         cdef uint64_t ordinal = 0, since = 0
         cdef long numbered = -1
         if depth == self.outer:
-            at, ordinal = self.spine[depth].first, self.spine[depth].before
+            at, ordinal = self.inherited[depth].first, self.inherited[depth].before
         if self.links[place] & NUMBERED:
             at = place
         while True:
@@ -302,18 +302,18 @@ cdef class Tree:
                 count //= 2
         return (known.ordinal if numbered >= 0 else ordinal) + since
 
-    cdef long long next_sure(self, Number node, Number end, int least) except -1 nogil:
+    cdef long long next_sure(self, NodeId node, NodeId end, int least) except -1 nogil:
         """The first node from here on whose sureness is `least` or more; else `end` or more.
 
         The sureness of an ordinary node in every world is 1 + its ordinary ancestors, up to
         MOST_SURE. That of others is 0.
         """
-        cdef const uint8_t* blocks = self.skeleton.surest
+        cdef const uint8_t* blocks = self.shared.surest
         cdef uint64_t at = node, place
-        end = min(end, self.skeleton.count)
+        end = min(end, self.shared.count)
         while at < end:
-            if blocks[at >> self.skeleton.bits] < least:
-                at = (at >> self.skeleton.bits) + 1 << self.skeleton.bits
+            if blocks[at >> self.shared.bits] < least:
+                at = (at >> self.shared.bits) + 1 << self.shared.bits
                 continue
             self.turn_to(at)
             place = at - self.base
@@ -327,40 +327,40 @@ cdef class Tree:
             at = self.base + self.count
         return END
 
-    def end(self, Number node):
+    def end(self, NodeId node):
         """The number after its last descendant's."""
-        cdef Bone bone
-        self.bone(node, &bone)
-        return bone.end
+        cdef NodeInfo info
+        self.read_node(node, &info)
+        return info.end
 
-    def ancestors(self, Number node):
+    def ancestors(self, NodeId node):
         """(number, is it ordinary, probability) for each node from the root to this one."""
-        cdef Bone bone
+        cdef NodeInfo info
         found = []
         for depth in range(self.path_to(node)):
-            self.step(node, depth, &bone)
-            found.append((bone.node, type_of(bone.kind) == ORDINARY, bone.probability))
+            self.read_ancestor(node, depth, &info)
+            found.append((info.node, type_of(info.kind) == ORDINARY, info.probability))
         return found
 
-    def existence(self, Number node):
+    def existence(self, NodeId node):
         cdef double product = 1
-        cdef Bone bone
+        cdef NodeInfo info
         for depth in range(self.path_to(node)):
-            self.step(node, depth, &bone)
-            product *= bone.probability
+            self.read_ancestor(node, depth, &info)
+            product *= info.probability
         return product
 
-    def code(self, Number node):
+    def code(self, NodeId node):
         """Its pDewey code and node-type vector."""
         cdef uint8_t[MAX_CODE] code
         cdef size_t size = 0
-        cdef Bone bone
+        cdef NodeInfo info
         for depth in range(self.path_to(node)):
-            self.step(node, depth, &bone)
-            size += write_step(code + size, self.ordinal(depth), type_of(bone.kind), bone.probability)
+            self.read_ancestor(node, depth, &info)
+            size += write_step(code + size, self.ordinal(depth), type_of(info.kind), info.probability)
         return as_bytes(code, size)
 
-    def dewey(self, Number node):
+    def dewey(self, NodeId node):
         cdef char[MAX_STEPS * MAX_ORDINAL_DIGITS] text
         cdef size_t start = sizeof(text)
         cdef uint64_t ordinal

@@ -2,11 +2,11 @@ from libc.stdint cimport uint64_t
 
 from prelca_engine.format.buffers cimport Buffer
 from prelca_engine.format.pdewey cimport MAX_STEPS
-from prelca_engine.format.skeleton cimport Bone, Number
+from prelca_engine.format.skeleton cimport NodeInfo, NodeId
 
 
 cdef struct Unfinished:
-    Bone bone
+    NodeInfo info
     uint64_t ordinal, children
     long slot  # for its end, once a block needs that; else -1
     int ordinary  # its ordinary ancestors and itself, counted
@@ -15,9 +15,9 @@ cdef struct Unfinished:
 
 cdef class SkeletonWriter:
     cdef Unfinished[MAX_STEPS + 1] opened
-    cdef Number[MAX_STEPS + 1] widest
+    cdef NodeId[MAX_STEPS + 1] max_subtree
     cdef int bits, depth, closes
-    cdef Number count
+    cdef NodeId count
     cdef bint exact
     cdef uint64_t next_ordinal
     cdef Buffer shapes, values, slots, ends, surest

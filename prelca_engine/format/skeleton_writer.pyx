@@ -58,14 +58,14 @@ cdef class SkeletonWriter:
             put_probability(&self.values, probability)
             self.exact &= probability < NEARLY_CERTAIN
         if ordinary:
-            self.widest[parent.ordinary] = max(self.widest[parent.ordinary], 1U)
+            self.max_subtree[parent.ordinary] = max(self.max_subtree[parent.ordinary], 1U)
             if certain:
                 surest[0] = max(surest[0], min(parent.ordinary + 1, <int>MOST_SURE))
         if kind >= ELEMENT:
             if self.depth == MAX_DEPTH:
                 malformed()
             self.depth += 1
-            parent[1] = Unfinished(Bone(self.count, 0, kind, probability), parent.children, 0, -1,
+            parent[1] = Unfinished(NodeInfo(self.count, 0, kind, probability), parent.children, 0, -1,
                                    parent.ordinary + ordinary, certain)
         self.closes = 0
         self.count += 1
@@ -80,17 +80,17 @@ cdef class SkeletonWriter:
             malformed()
         cdef int level = node[-1].ordinary
         if node.ordinary > level:
-            self.widest[level] = max(self.widest[level], self.count - node.bone.node)
+            self.max_subtree[level] = max(self.max_subtree[level], self.count - node.info.node)
         if node.slot >= 0:
-            (<Number*>self.ends.data)[node.slot] = self.count
+            (<NodeId*>self.ends.data)[node.slot] = self.count
         self.depth -= 1
         self.closes += 1
         return 0
 
     cdef int want_end(self, Unfinished* node) except -1 nogil:
         if node.slot < 0:
-            node.slot = self.ends.size // sizeof(Number)
-            put(&self.ends, &node.bone.end, sizeof(Number))
+            node.slot = self.ends.size // sizeof(NodeId)
+            put(&self.ends, &node.info.end, sizeof(NodeId))
         return put(&self.slots, &node.slot, sizeof(long))
 
     cdef int begin_block(self) except -1 nogil:
@@ -102,20 +102,20 @@ cdef class SkeletonWriter:
         for depth in range(1, self.depth + 1):
             node = &self.opened[depth]
             self.want_end(node)
-            put_varint(&self.values, node.bone.node)
-            put_varint(&self.values, node.bone.kind)
+            put_varint(&self.values, node.info.node)
+            put_varint(&self.values, node.info.kind)
             put_varint(&self.values, node.ordinal)
-            put_byte(&self.values, node.bone.probability < 1)
-            if node.bone.probability < 1:
-                put_probability(&self.values, node.bone.probability)
+            put_byte(&self.values, node.info.probability < 1)
+            if node.info.probability < 1:
+                put_probability(&self.values, node.info.probability)
         return put_varint(&self.values, self.opened[self.depth].children)
 
     cdef int end_block(self) except -1 nogil:
         cdef int depth
         # To a reader, the nodes that have closed since the last one began are still open.
         for depth in range(1, self.depth + self.closes + 1):
-            if self.opened[depth].bone.node >= self.count - self.shapes.size:
-                self.opened[depth].bone.end = self.count
+            if self.opened[depth].info.node >= self.count - self.shapes.size:
+                self.opened[depth].info.end = self.count
                 self.want_end(&self.opened[depth])
         with gil:
             self.drafts.append((
@@ -155,7 +155,7 @@ cdef class SkeletonWriter:
     def columns(self, tuple draft):
         """A draft's block, after `finish`."""
         cdef size_t slot
-        ends = [(<Number*>self.ends.data)[slot].to_bytes(sizeof(Number), "big") for slot in draft[0]]
+        ends = [(<NodeId*>self.ends.data)[slot].to_bytes(sizeof(NodeId), "big") for slot in draft[0]]
         return b"".join(ends), draft[1], draft[2]
 
     def summary(self):
@@ -165,5 +165,5 @@ cdef class SkeletonWriter:
             "bits": self.bits,
             "exact": self.exact,
             "surest": as_bytes(self.surest.data, self.surest.size),
-            "widest": [size for size in self.widest if size],
+            "widest": [size for size in self.max_subtree if size],
         }

@@ -70,7 +70,7 @@ cdef class PlainSearch:
         named = [opened(entry, load, lender, meter) for entry in names]
         within = AnyCursor(named, meter) if len(named) > 1 else named[0] if named else None
         allowed = RangeCursor(segment.ranges(None)) if segment.removed else None
-        merge = Merge(segment.tree(), meter, len(cursors), cursors, None)
+        merge = Merge(segment.skeleton_reader(), meter, len(cursors), cursors, None)
         merge.aim(ranking, self.slca, within, self.no_root, allowed)
         merge.search(False, False)
         return True

@@ -6,7 +6,7 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from ..format.scans import OCR_DIALECTS
-from ..format.skeleton import Tree
+from ..format.skeleton import SkeletonReader
 from .collectors.ranking import Ranking
 from .meter import Meter
 from .ocr.misreads import Misreads
@@ -73,11 +73,11 @@ class Plan:
         if rarest_first and (rarest_first[0].size or full_scan):
             cursors = [nodes.open(meter) for nodes in rarest_first]
             unwanted = opened(self.unwanted, meter)
-            merge = Merge(self.view.tree(), meter, count, cursors, unwanted)
+            merge = Merge(self.view.skeleton_reader(), meter, count, cursors, unwanted)
             self._aim(merge, ranking, meter)
             merge.search(full_scan, self.pages is not None)
         if self.pages:
-            pages = Pages(self.view.tree(), meter, count, self.pages.finder(meter))
+            pages = Pages(self.view.skeleton_reader(), meter, count, self.pages.finder(meter))
             self._aim(pages, ranking, meter)
             pages.search(full_scan)
 
@@ -89,33 +89,35 @@ class Plan:
 
     def table(self, node: int, on_page: bool, tracked: Occurrence | None = None) -> Table:
         """A `tracked` occurrence takes the place of the unwanted words."""
-        tree, meter, count = self.view.tree(), Meter(), len(self._query.keywords)
+        skeleton, meter, count = self.view.skeleton_reader(), Meter(), len(self._query.keywords)
         if on_page and self.pages:
-            pages = Pages(tree, meter, count, self.pages.finder(meter))
-            page = tree.ancestors(node)[PAGE][0]
+            pages = Pages(skeleton, meter, count, self.pages.finder(meter))
+            page = skeleton.ancestors(node)[PAGE][0]
             return pages.table(page, node, tracked.number if tracked else -1)
         unwanted = opened(self.unwanted, meter)
         if tracked:
             unwanted = RangeCursor(array("I", [tracked.holder, tracked.holder + 1]).tobytes())
         cursors = [nodes.open(meter) for nodes in self.keywords]
-        return Merge(tree, meter, count, cursors, unwanted).table(node)
+        return Merge(skeleton, meter, count, cursors, unwanted).table(node)
 
-    def existence(self, tree: Tree, node: int, on_page: bool) -> float:
+    def existence(self, skeleton: SkeletonReader, node: int, on_page: bool) -> float:
         """With misreads a word is certainly there, and its readings share that."""
-        path = tree.ancestors(node)
+        path = skeleton.ancestors(node)
         if not (on_page and self.pages and self.pages.misreads and len(path) > WORD):
-            return tree.existence(node)
+            return skeleton.existence(node)
         word = path[WORD][0]
-        readings = range(word + (word != node), tree.end(word))
-        return tree.existence(node) / sum(map(tree.existence, readings))
+        readings = range(word + (word != node), skeleton.end(word))
+        return skeleton.existence(node) / sum(map(skeleton.existence, readings))
 
-    def occurrences(self, tree: Tree, node: int, on_page: bool) -> list[Iterator[Occurrence]]:
+    def occurrences(
+        self, skeleton: SkeletonReader, node: int, on_page: bool
+    ) -> list[Iterator[Occurrence]]:
         """For each keyword, those in the node's subtree, in document order."""
-        end, meter = tree.end(node), Meter()
+        end, meter = skeleton.end(node), Meter()
         if not (on_page and self.pages):
-            return [_listed(tree, nodes.open(meter), node, end) for nodes in self.keywords]
+            return [_listed(skeleton, nodes.open(meter), node, end) for nodes in self.keywords]
         found: list[list[Occurrence]] = [[] for _ in self._query.keywords]
-        on = self.pages.finder(meter).on_page(tree.ancestors(node)[PAGE][0])
+        on = self.pages.finder(meter).on_page(skeleton.ancestors(node)[PAGE][0])
         # A word with a footnote mark has two edges, which look alike.
         distinct = {(one[0], *one[3]): (number, one) for number, one in enumerate(on)}
         for number, (bits, holder, probability, links) in distinct.values():
@@ -127,8 +129,8 @@ class Plan:
         return [iter(sorted(some, key=lambda one: one.nodes[0])) for some in found]
 
 
-def _listed(tree: Tree, cursor: Cursor, start: int, end: int) -> Iterator[Occurrence]:
+def _listed(skeleton: SkeletonReader, cursor: Cursor, start: int, end: int) -> Iterator[Occurrence]:
     while nodes := cursor.read(start, end, 32):
         for node in nodes:
-            yield Occurrence(node, tree.existence(node), (node,))
+            yield Occurrence(node, skeleton.existence(node), (node,))
         start = nodes[-1] + 1

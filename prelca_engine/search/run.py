@@ -5,7 +5,7 @@ import time
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..errors import QueryError
-from ..format.skeleton import Tree
+from ..format.skeleton import SkeletonReader
 from ..segments.segment import Segment
 from ..segments.snapshot import Snapshot
 from .collectors.ranking import Ranking
@@ -42,10 +42,12 @@ class Search:
     def matcher(self) -> Matcher:
         return Matcher(self.keywords, self.snapshot.tokenizer)
 
-    def tree(self, at: int) -> Tree:
+    def skeleton_reader(self, at: int) -> SkeletonReader:
         """A reader of the skeleton that a segment's hits are in."""
         segment = self.snapshot.segments[at]
-        return segment.tree() if segment.skeleton else self.plan(at).view.tree()
+        return (
+            segment.skeleton_reader() if segment.skeleton else self.plan(at).view.skeleton_reader()
+        )
 
     def run(self, remote: "Remote | None" = None) -> tuple[Ranking, Stats]:
         began, snapshot, options = time.perf_counter(), self.snapshot, self.options

@@ -68,17 +68,17 @@ class _SegmentCheck:
 
     def skeleton(self) -> None:
         """It gives each document, and the last node of each stored block, the stored code."""
-        segment, tree, count = self._segment, self._segment.tree(), 0
+        segment, skeleton, count = self._segment, self._segment.skeleton_reader(), 0
         for block in segment.node_blocks():
             count += block.count - block.first
             last = block.node(block.count - 1).code
-            self._require(tree.code(count - 1) == last, "the skeleton and the nodes disagree")
+            self._require(skeleton.code(count - 1) == last, "the skeleton and the nodes disagree")
         for document in segment.documents():
             nodes = segment.nodes_of(document.number)
-            placed = tree.dewey(nodes.start), tree.end(nodes.start)
+            placed = skeleton.dewey(nodes.start), skeleton.end(nodes.start)
             self._require(placed == (str(document.number), nodes.stop), "a document is misplaced")
         for node in range(0, count, 1 << segment.state["summary"]["bits"]):
-            tree.end(node)
+            skeleton.end(node)
 
     def _list(self, entry: PostingList) -> None:
         view, count, last = self._whole.view(), 0, -1

@@ -20,7 +20,7 @@ from ..format.pdewey import subtree_end
 from ..format.postings import Block, PostingList
 from ..format.scans import OCR_DIALECTS
 from ..format.shelf import Shelf, Source
-from ..format.skeleton import Skeleton, SkeletonBlock, Tree
+from ..format.skeleton import Skeleton, SkeletonBlock, SkeletonReader
 from ..storage.cache import Lender
 from ..storage.database import Database
 from ..storage.records import BadRecord
@@ -76,7 +76,7 @@ class Segment:
         """Returns a lower bound of each dictionary page's terms."""
         self._skeleton: Skeleton = self._kept("skeleton", lambda: Skeleton(self.state["summary"]))
         self.skeleton = self._skeleton
-        self._bones, self._terms = self.state["skeleton"], self.state["terms"]
+        self._skeleton_blocks, self._terms = self.state["skeleton"], self.state["terms"]
         self._short = self.state["short"]
         return list(self.state["page_keys"].split(AFTER_TERMS)[:-1])
 
@@ -166,10 +166,10 @@ class Segment:
         return Block(*unpack(record, 1 + placed))
 
     def _load_skeleton(self, at: int) -> SkeletonBlock:
-        return SkeletonBlock(*unpack(self._payload(self._bones, at), 3))
+        return SkeletonBlock(*unpack(self._payload(self._skeleton_blocks, at), 3))
 
-    def tree(self) -> Tree:
-        return Tree(self._skeleton, (self._load_skeleton, self.lender))
+    def skeleton_reader(self) -> SkeletonReader:
+        return SkeletonReader(self._skeleton, (self._load_skeleton, self.lender))
 
     def nodes_of(self, number: int) -> range:
         """The numbers of a document's nodes."""
@@ -315,8 +315,8 @@ class View:
     def resolve(self, entry: PostingList) -> tuple[PostingList, Source]:
         return entry, (partial(self.segment.load_block, entry), self.segment.lender)
 
-    def tree(self) -> Tree:
-        return self.segment.tree()
+    def skeleton_reader(self) -> SkeletonReader:
+        return self.segment.skeleton_reader()
 
     def size(self) -> int:
         return int(self.segment.totals["nodes"])

@@ -33,7 +33,7 @@ class _Contributions:
     def __init__(self, found: Found) -> None:
         self._found, self._exists = (
             found,
-            found.plan.existence(found.tree, found.node, found.is_scanned),
+            found.plan.existence(found.skeleton, found.node, found.is_scanned),
         )
         self._full = (1 << len(found.search.keywords)) - 1
         self._always_full: set[int] = set()
@@ -42,7 +42,7 @@ class _Contributions:
         """The hit's ordinary child above it. If any node between is full, that child is."""
         if self._found.search.options.semantics == "within":
             return None
-        below = self._found.tree.ancestors(one.holder)[len(self._found.lineage) :]
+        below = self._found.skeleton.ancestors(one.holder)[len(self._found.lineage) :]
         return next((node for node, ordinary, _ in below if ordinary), None)
 
     def _unscreened(self, child: int, one: Occurrence) -> float:
@@ -52,7 +52,7 @@ class _Contributions:
         if not rows:
             self._always_full.add(child)
         chance = sum(mass for (_, _, tracked), mass in rows.items() if tracked)
-        return chance * found.plan.existence(found.tree, child, found.is_scanned) / self._exists
+        return chance * found.plan.existence(found.skeleton, child, found.is_scanned) / self._exists
 
     def likeliest(self, every: Iterator[Occurrence]) -> tuple[list[tuple[float, Occurrence]], bool]:
         """The likeliest contributors, and whether no other could be likelier."""
@@ -122,7 +122,7 @@ def explain(found: Found, probability: float) -> dict[str, Any]:
         best, complete = contributions.likeliest(every)
         nodes = [_contributor(found, chance, one) for chance, one in best]
         keywords.append({"keyword": keyword.text, "nodes": nodes, "complete": complete})
-    exists = found.plan.existence(found.tree, found.node, found.is_scanned)
+    exists = found.plan.existence(found.skeleton, found.node, found.is_scanned)
     told: dict[str, Any] = {
         "semantics": found.search.options.semantics,
         "probability": probability,

@@ -13,21 +13,21 @@ SAMPLE = 32  # occurrences of each keyword from which a snippet chooses
 class Found:
     """It is for one thread, and for a short while: it holds a block of the skeleton in memory."""
 
-    __slots__ = ("code", "is_scanned", "lineage", "node", "plan", "search", "segment", "tree")
+    __slots__ = ("code", "is_scanned", "lineage", "node", "plan", "search", "segment", "skeleton")
 
     def __init__(self, search: Search, segment: int, node: int) -> None:
         self.search, self.node = search, node
         self.plan = plan = search.plan(segment)
-        self.segment, self.tree = plan.segment, plan.view.tree()
-        self.code = self.tree.code(node)
+        self.segment, self.skeleton = plan.segment, plan.view.skeleton_reader()
+        self.code = self.skeleton.code(node)
         self.lineage = lineage = self.segment.lineage(self.code)
         self.is_scanned = len(lineage) > PAGE and lineage[PAGE].silent
 
     def lineage_of(self, node: int) -> list[Node]:
-        return self.segment.lineage(self.tree.code(node))
+        return self.segment.lineage(self.skeleton.code(node))
 
     def occurrences(self) -> list[Iterator[Occurrence]]:
-        return self.plan.occurrences(self.tree, self.node, self.is_scanned)
+        return self.plan.occurrences(self.skeleton, self.node, self.is_scanned)
 
     def samples(self) -> list[list[Occurrence]]:
         return [list(itertools.islice(some, SAMPLE)) for some in self.occurrences()]

@@ -91,7 +91,7 @@ def word_matchers(found: Found, samples: list[list[Occurrence]]) -> dict[bytes, 
                 own |= dict.fromkeys(part for link in one.links for part in link.reading.read)
     for node, each in members.items():
         keywords = [Keyword("", tuple(own)) for own in each]
-        matchers[found.tree.code(node)] = Matcher(keywords, found.search.snapshot.tokenizer)
+        matchers[found.skeleton.code(node)] = Matcher(keywords, found.search.snapshot.tokenizer)
     return matchers
 
 

@@ -21,7 +21,7 @@ class _Drawing:
         self._found, self._width = found, width
         self._segment = found.segment
         samples = found.samples()
-        self._wanted = [found.code, *map(found.tree.code, witnesses(samples))]
+        self._wanted = [found.code, *map(found.skeleton.code, witnesses(samples))]
         self._matchers = word_matchers(found, samples)
 
     def _first(self, start: bytes, parent: Node) -> Node | None:

@@ -3,7 +3,7 @@
 from libc.stdint cimport uint32_t, uint64_t
 
 from prelca_engine.format.buffers cimport Buffer
-from prelca_engine.format.skeleton cimport MOST_SURE, Number
+from prelca_engine.format.skeleton cimport MOST_SURE, NodeId
 
 
 cdef struct Ranked:
@@ -21,22 +21,22 @@ cdef class Ranking:
     cdef Ranked worst  # the hit to beat; its probability is 0 while there is room
     cdef public uint32_t segment  # in which the nodes now are
 
-    cdef int offer(self, double probability, int ancestors, Number node) except -1 nogil
+    cdef int offer(self, double probability, int ancestors, NodeId node) except -1 nogil
     cdef int take(self, Ranked hit) except -1 nogil
 
 
-cdef inline uint64_t place_of(Ranking ranking, Number node) noexcept nogil:
+cdef inline uint64_t place_of(Ranking ranking, NodeId node) noexcept nogil:
     return <uint64_t>ranking.segment << 32 | node
 
 
-cdef inline bint admits(Ranking ranking, double most, int ancestors, Number node) noexcept nogil:
+cdef inline bint admits(Ranking ranking, double most, int ancestors, NodeId node) noexcept nogil:
     # Whether a hit of at most this probability could be among the results.
     if most > ranking.worst.rounded or most < ranking.bar:
         return most >= ranking.bar
     return ancestors + (place_of(ranking, node) < ranking.worst.place) > ranking.worst.ancestors
 
 
-cdef inline int least_sure(Ranking ranking, Number node) noexcept nogil:
+cdef inline int least_sure(Ranking ranking, NodeId node) noexcept nogil:
     # Once the worst hit is certain, one from this node on needs this sureness. Until then 0.
     if ranking.worst.rounded < 1:
         return 0

@@ -66,7 +66,7 @@ cdef class Ranking:
     def __dealloc__(self):
         release(&self.hits)
 
-    cdef int offer(self, double probability, int ancestors, Number node) except -1 nogil:
+    cdef int offer(self, double probability, int ancestors, NodeId node) except -1 nogil:
         if probability < self.bar:
             return 0
         cdef Ranked hit = Ranked(rounded(probability), probability, place_of(self, node), ancestors)
@@ -110,7 +110,7 @@ cdef class Ranking:
     def is_closed_to(self, Skeleton skeleton not None):
         """Whether no node of the segment in hand, which has this skeleton, can enter."""
         cdef int least = least_sure(self, 0)
-        return least and skeleton.exact and least > skeleton.most_sure
+        return least and skeleton.certainty_is_exact and least > skeleton.most_sure
 
     def finish(self):
         """Sorts the hits. None may be offered afterwards."""
@@ -146,4 +146,4 @@ cdef class Ranking:
         if at >= self.count:
             raise IndexError(at)
         cdef Ranked* hit = <Ranked*>self.hits.data + at
-        return hit.probability, hit.place >> 32, <Number>hit.place
+        return hit.probability, hit.place >> 32, <NodeId>hit.place

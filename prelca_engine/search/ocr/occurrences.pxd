@@ -6,7 +6,7 @@
 from libc.stdint cimport uint32_t
 
 from prelca_engine.format.buffers cimport Buffer
-from prelca_engine.format.skeleton cimport Bone, Number, Tree
+from prelca_engine.format.skeleton cimport NodeInfo, NodeId, SkeletonReader
 from prelca_engine.search.meter cimport Meter
 
 
@@ -19,8 +19,8 @@ cdef enum:  # depths in recognised text. A word is a text node, or a MUX of them
 
 cdef struct Edge:
     uint32_t start, stop
-    Number node
-    Number also  # the node of a split word's second part; else `node`
+    NodeId node
+    NodeId also  # the node of a split word's second part; else `node`
     bint is_part
     uint32_t term, source
     int value  # what the token truly is. Edges from one vertex of a node exclude other values
@@ -31,11 +31,11 @@ cdef struct Occurrence:
     uint32_t bits  # its keywords'
     uint32_t first, count  # in `paths`, which has the numbers of its edges
     int level  # the depth of the lowest node that has all of its words
-    Number holder
+    NodeId holder
 
 
 cdef class Finder:
-    cdef Tree tree
+    cdef SkeletonReader skeleton
     cdef Meter meter
     cdef object held
     cdef Buffer sources, heaps, waiting, members, member_terms
@@ -43,8 +43,8 @@ cdef class Finder:
     cdef uint32_t needed  # the bits of the wanted keywords
     cdef bint misreads
 
-    cdef long long next_lead(self, Number low) except -1 nogil
-    cdef bint find(self, const Bone* page) except -1 nogil
+    cdef long long next_lead(self, NodeId low) except -1 nogil
+    cdef bint find(self, const NodeInfo* page) except -1 nogil
     cdef double probability(self, const Occurrence* one) except -1 nogil
     cdef double at_most(self) except -1 nogil
-    cdef double confidence(self, const Bone* word) except -1 nogil
+    cdef double confidence(self, const NodeInfo* word) except -1 nogil

@@ -1,7 +1,7 @@
 from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
-from ...format.skeleton import Tree
+from ...format.skeleton import SkeletonReader
 from ..meter import Meter
 from ..postings.cursors import Cursor
 
@@ -12,7 +12,7 @@ Link: TypeAlias = tuple[int, int, int, float, float, bool]
 class Finder:
     def __init__(
         self,
-        tree: Tree,
+        skeleton: SkeletonReader,
         meter: Meter,
         sources: Iterable[Source],
         members: Iterable[tuple[int, Sequence[int]]],

@@ -28,7 +28,7 @@ cdef struct Source:
 
 
 cdef struct Waiting:  # each term has a heap of these, so that a page costs only the sources on it
-    Number node  # the source has nothing between the last page and this
+    NodeId node  # the source has nothing between the last page and this
     uint32_t source
 
 
@@ -94,7 +94,7 @@ cdef int sort(Buffer* edges, Buffer* spare) except -1 nogil:
     return 0
 
 
-cdef int move_top(Finder finder, const Heap* heap, Number low) except -1 nogil:
+cdef int move_top(Finder finder, const Heap* heap, NodeId low) except -1 nogil:
     cdef Waiting* waiting = <Waiting*>finder.waiting.data + heap.first
     cdef Waiting moving = waiting[0]
     cdef const Source* source = <Source*>finder.sources.data + moving.source
@@ -112,11 +112,11 @@ cdef int move_top(Finder finder, const Heap* heap, Number low) except -1 nogil:
     return spend(finder.meter, 1)
 
 
-cdef inline Number top(Finder finder, const Heap* heap) noexcept nogil:
+cdef inline NodeId top(Finder finder, const Heap* heap) noexcept nogil:
     return (<Waiting*>finder.waiting.data)[heap.first].node if heap.count else END
 
 
-cdef int read_edges(Finder finder, Cursor cursor, const Bone* page, Edge edge,
+cdef int read_edges(Finder finder, Cursor cursor, const NodeInfo* page, Edge edge,
                     Buffer* out) except -1 nogil:
     cdef size_t i
     seek(cursor, page.node)
@@ -134,7 +134,7 @@ cdef int read_edges(Finder finder, Cursor cursor, const Bone* page, Edge edge,
     return 0
 
 
-cdef int join_parts(Finder finder, const Source* source, const Bone* page,
+cdef int join_parts(Finder finder, const Source* source, const NodeInfo* page,
                     size_t first) except -1 nogil:
     """Keeps the edges from `first` on that the second part follows, and lengthens them over it."""
     cdef Edge* edges = <Edge*>finder.edges.data
@@ -177,9 +177,9 @@ cdef int weigh(Finder finder) except -1 nogil:
     cdef size_t count = finder.edges.size // sizeof(Edge), first = 0, end, same, i
     cdef const Source* source
     cdef double score, total, best
-    cdef Bone word
+    cdef NodeInfo word
     while first < count:
-        finder.tree.step(edges[first].node, WORD, &word)
+        finder.skeleton.read_ancestor(edges[first].node, WORD, &word)
         score, total, end = finder.confidence(&word), 0, first
         while end < count and edges[end].start == edges[first].start and edges[end].node == edges[first].node:
             same, best = end, -1e9
@@ -203,15 +203,15 @@ cdef inline bint by_token(const Edge* a, const Edge* b) noexcept nogil:
 
 cdef int record(Finder finder, const Member* member) except -1 nogil:
     cdef const uint32_t* trail = <uint32_t*>finder.trail.data
-    cdef Number first = (<Edge*>finder.edges.data)[trail[0]].node
-    cdef Number last = (<Edge*>finder.edges.data)[trail[member.count - 1]].node
+    cdef NodeId first = (<Edge*>finder.edges.data)[trail[0]].node
+    cdef NodeId last = (<Edge*>finder.edges.data)[trail[member.count - 1]].node
     cdef Occurrence found = Occurrence(
         member.bits, finder.paths.size // sizeof(uint32_t), member.count, LEAF, first)
-    cdef Bone holder
+    cdef NodeInfo holder
     cdef int level
     if last != first:
         for level in range(LINE, PAGE - 1, -1):
-            finder.tree.step(first, level, &holder)
+            finder.skeleton.read_ancestor(first, level, &holder)
             found.holder, found.level = holder.node, level
             if holder.node <= last < holder.end:
                 break
@@ -248,14 +248,14 @@ cdef double any_of(Finder finder, uint32_t bit) except -1 nogil:
     cdef const uint32_t* paths = <uint32_t*>finder.paths.data
     cdef const Occurrence* one
     cdef double earlier = 0, run = 0, group = 0
-    cdef Number low = 0, high = 0
-    cdef Bone first, last
+    cdef NodeId low = 0, high = 0
+    cdef NodeInfo first, last
     cdef size_t i
     for i in range(finder.occurrences.size // sizeof(Occurrence)):
         one = <Occurrence*>finder.occurrences.data + i
         if one.bits & bit:
-            finder.tree.step(edges[paths[one.first]].node, WORD, &first)
-            finder.tree.step(edges[paths[one.first + one.count - 1]].node, WORD, &last)
+            finder.skeleton.read_ancestor(edges[paths[one.first]].node, WORD, &first)
+            finder.skeleton.read_ancestor(edges[paths[one.first + one.count - 1]].node, WORD, &last)
             if not low <= first.node < high:
                 run, group = run + (1 - run) * min(group, 1), 0
                 if first.node < low:
@@ -270,7 +270,7 @@ cdef double any_of(Finder finder, uint32_t bit) except -1 nogil:
 cdef class Finder:
     """A source is (term, cursor, second cursor, value, odds), and a member (bits, terms)."""
 
-    def __cinit__(self, Tree tree not None, Meter meter not None, sources, members, uint32_t needed,
+    def __cinit__(self, SkeletonReader skeleton not None, Meter meter not None, sources, members, uint32_t needed,
                   bint misreads):
         cdef Source source
         cdef Member member
@@ -278,7 +278,7 @@ cdef class Finder:
         cdef Heap heap
         cdef uint32_t term, most = 0
         cdef dict by_term = {}
-        self.tree, self.meter, self.needed, self.misreads = tree, meter, needed, misreads
+        self.skeleton, self.meter, self.needed, self.misreads = skeleton, meter, needed, misreads
         self.held = list(sources)
         for term, cursor, second, value, odds in self.held:
             source = Source(<PyObject*><Cursor?>cursor, NULL, term, value, 0, 0, 0, 0)
@@ -316,11 +316,11 @@ cdef class Finder:
         release(&self.trail)
         release(&self.spare)
 
-    cdef long long next_lead(self, Number low) except -1 nogil:
+    cdef long long next_lead(self, NodeId low) except -1 nogil:
         """The least node such that from `low` up to it, each keyword has all terms of a member."""
         cdef const Heap* heaps = <Heap*>self.heaps.data
         cdef const Member* member
-        cdef Number lead = low, best, last
+        cdef NodeId lead = low, best, last
         cdef uint32_t bit = 1
         cdef size_t i, j
         for i in range(self.heaps.size // sizeof(Heap)):
@@ -338,7 +338,7 @@ cdef class Finder:
             lead, bit = max(lead, best), bit << 1
         return lead
 
-    cdef bint find(self, const Bone* page) except -1 nogil:
+    cdef bint find(self, const NodeInfo* page) except -1 nogil:
         """Whether every wanted keyword occurs. Pages are asked for in order."""
         cdef const Source* source
         cdef const Member* member
@@ -372,17 +372,17 @@ cdef class Finder:
     cdef double probability(self, const Occurrence* one) except -1 nogil:
         cdef const Edge* edge
         cdef double product = 1, whole = 1
-        cdef Number last = END
-        cdef Bone bone, word
+        cdef NodeId last = END
+        cdef NodeInfo info, word
         cdef size_t i
         for i in range(one.first, one.first + one.count):
             edge = <Edge*>self.edges.data + (<uint32_t*>self.paths.data)[i]
             if edge.node != last:
-                self.tree.bone(edge.node, &bone)
+                self.skeleton.read_node(edge.node, &info)
                 if self.misreads:
-                    self.tree.step(edge.node, WORD, &word)
+                    self.skeleton.read_ancestor(edge.node, WORD, &word)
                     whole = self.confidence(&word)
-                product *= min(bone.probability / whole, 1) if whole else 0
+                product *= min(info.probability / whole, 1) if whole else 0
             product, last = product * edge.chance, edge.node
         return product
 
@@ -394,35 +394,35 @@ cdef class Finder:
             least, bit = min(least, any_of(self, bit)), bit << 1
         return least
 
-    cdef double confidence(self, const Bone* word) except -1 nogil:
+    cdef double confidence(self, const NodeInfo* word) except -1 nogil:
         """The sum of its readings' probabilities. Where that is 1, the engine has not said."""
         cdef double total = 0
-        cdef Bone reading
-        cdef Number node
+        cdef NodeInfo reading
+        cdef NodeId node
         if word.kind != MUX_NODE:
             return word.probability
         for node in range(word.node + 1, word.end):
-            self.tree.bone(node, &reading)
+            self.skeleton.read_node(node, &reading)
             total += reading.probability
         return 1 if total > 1 - 1e-12 else total
 
-    def on_page(self, Number page):
+    def on_page(self, NodeId page):
         """(bits, holder, probability, [link]) for each occurrence.
 
         A link is (node, second node, source, chance, its word's confidence, whether it is a part).
         """
         cdef const Occurrence* one
         cdef const Edge* edge
-        cdef Bone bone, word
+        cdef NodeInfo info, word
         cdef size_t i, j
-        self.tree.bone(page, &bone)
-        self.find(&bone)
+        self.skeleton.read_node(page, &info)
+        self.find(&info)
         found = []
         for i in range(self.occurrences.size // sizeof(Occurrence)):
             one, links = <Occurrence*>self.occurrences.data + i, []
             for j in range(one.first, one.first + one.count):
                 edge = <Edge*>self.edges.data + (<uint32_t*>self.paths.data)[j]
-                self.tree.step(edge.node, WORD, &word)
+                self.skeleton.read_ancestor(edge.node, WORD, &word)
                 links.append((edge.node, edge.also, edge.source, edge.chance,
                               self.confidence(&word), edge.is_part))
             found.append((one.bits, one.holder, self.probability(one), links))

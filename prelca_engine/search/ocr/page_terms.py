@@ -100,5 +100,5 @@ class PageTerms:
             (term, nodes.open(meter), opened(second, meter), value, misread and misread.odds)
             for term, _, nodes, second, value, misread in self.readings
         )
-        tree, needed = self._lists.view.tree(), (1 << self._count) - 1
-        return Finder(tree, meter, sources, self._members, needed, self.misreads is not None)
+        skeleton, needed = self._lists.view.skeleton_reader(), (1 << self._count) - 1
+        return Finder(skeleton, meter, sources, self._members, needed, self.misreads is not None)

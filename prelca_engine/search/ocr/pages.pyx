@@ -12,7 +12,7 @@ from libc.stdlib cimport qsort
 from prelca_engine.format.buffers cimport Buffer, malformed, put, release
 from prelca_engine.format.nodes cimport MUX_NODE
 from prelca_engine.format.pdewey cimport ORDINARY
-from prelca_engine.format.skeleton cimport END, SILENT_ELEMENT, Bone, Number
+from prelca_engine.format.skeleton cimport END, SILENT_ELEMENT, NodeInfo, NodeId
 from prelca_engine.search.prelca.broken cimport Set, covers, set_of, start_sets, without
 from prelca_engine.search.postings.cursors cimport seek
 from prelca_engine.search.meter cimport spend
@@ -28,7 +28,7 @@ cdef enum:
 
 
 cdef struct Use:  # of an edge, by an occurrence
-    Number node
+    NodeId node
     uint32_t start
     int value
     double chance
@@ -38,7 +38,7 @@ cdef struct Use:  # of an edge, by an occurrence
 
 
 cdef struct Span:  # the nodes over which an occurrence is open
-    Number low, high
+    NodeId low, high
     uint32_t occurrence
 
 
@@ -62,10 +62,10 @@ cdef class Pages(Stack):
     cdef Buffer uses, spans, free_at, chosen
     cdef Buffer[LEAF + 1] ready  # by level: the last uses of the occurrences that end there
     cdef bint full_scan
-    cdef Number watched
+    cdef NodeId watched
     cdef dict watched_rows
 
-    def __cinit__(self, tree, meter, count, Finder finder not None):
+    def __cinit__(self, skeleton, meter, count, Finder finder not None):
         self.finder, self.watched = finder, END
 
     def __dealloc__(self):
@@ -82,13 +82,13 @@ cdef class Pages(Stack):
         with nogil:
             self.run()
 
-    def table(self, Number page, Number node, long tracked=-1):
+    def table(self, NodeId page, NodeId node, long tracked=-1):
         """Of a node on that page; see Stack.rows. A `tracked` occurrence is the only unwanted one."""
         cdef Occurrence* found
-        cdef Bone bone
+        cdef NodeInfo info
         cdef long i
-        self.tree.bone(page, &bone)
-        self.finder.find(&bone)
+        self.skeleton.read_node(page, &info)
+        self.finder.find(&info)
         found = <Occurrence*>self.finder.occurrences.data
         for i in range(self.finder.occurrences.size // sizeof(Occurrence) if tracked >= 0 else 0):
             found[i].bits = found[i].bits & self.full | self.unwanted * (i == tracked)
@@ -98,17 +98,17 @@ cdef class Pages(Stack):
 
     cdef int run(self) except -1 nogil:
         cdef int surest = LINE + 1 if self.within is None else self.within.sure
-        cdef Number low = 0, lead
-        cdef Bone page
+        cdef NodeId low = 0, lead
+        cdef NodeInfo page
         while self.full_scan or least_sure(self.ranking, low) <= surest:
             if self.allowed is not None:
                 low = seek(self.allowed, low)
             lead = self.finder.next_lead(low)
             if lead == END:
                 break
-            self.tree.step(lead, min(self.tree.path_to(lead) - 1, <int>PAGE), &page)
+            self.skeleton.read_ancestor(lead, min(self.skeleton.path_to(lead) - 1, <int>PAGE), &page)
             if page.kind != SILENT_ELEMENT:
-                self.tree.step(lead, 0, &page)
+                self.skeleton.read_ancestor(lead, 0, &page)
             elif page.node > low:
                 low = page.node
                 continue
@@ -126,13 +126,13 @@ cdef class Pages(Stack):
         cdef size_t count = self.finder.occurrences.size // sizeof(Occurrence), i, j
         cdef const Occurrence* one
         cdef const Edge* edge
-        cdef Bone first, last
+        cdef NodeInfo first, last
         cdef Span span
         cdef Use use
         self.spans.size = self.uses.size = self.free_at.size = 0
         for i in range(count):
-            self.tree.step(edges[paths[found[i].first]].node, WORD, &first)
-            self.tree.step(edges[paths[found[i].first + found[i].count - 1]].node,
+            self.skeleton.read_ancestor(edges[paths[found[i].first]].node, WORD, &first)
+            self.skeleton.read_ancestor(edges[paths[found[i].first + found[i].count - 1]].node,
                            min(found[i].level + 1, <int>WORD), &last)
             span = Span(first.node, last.end, i)
             put(&self.spans, &span, sizeof(Span))
@@ -149,15 +149,15 @@ cdef class Pages(Stack):
                 use.is_last = j == one.count - 1
                 put(&self.uses, &use, sizeof(Use))
         qsort(self.uses.data, self.uses.size // sizeof(Use), sizeof(Use), by_word)
-        return start_sets(&self.sums.sets, self.free_at.size // sizeof(Number))
+        return start_sets(&self.sums.sets, self.free_at.size // sizeof(NodeId))
 
     cdef int take_bit(self, Span span) except -1 nogil:
-        cdef size_t count = self.free_at.size // sizeof(Number), bit = 0
-        while bit < count and (<Number*>self.free_at.data)[bit] > span.low:
+        cdef size_t count = self.free_at.size // sizeof(NodeId), bit = 0
+        while bit < count and (<NodeId*>self.free_at.data)[bit] > span.low:
             bit += 1
         if bit == count:
-            put(&self.free_at, &span.high, sizeof(Number))
-        (<Number*>self.free_at.data)[bit] = span.high
+            put(&self.free_at, &span.high, sizeof(NodeId))
+        (<NodeId*>self.free_at.data)[bit] = span.high
         spend(self.meter, bit)
         return bit
 
@@ -171,7 +171,7 @@ cdef class Pages(Stack):
         return set_of(&self.sums.sets, &self.chosen)
 
     cdef int read_page(self) except -1 nogil:
-        cdef Bone bone
+        cdef NodeInfo info
         if self.finder.occurrences.size == 0:
             return 0
         self.list_uses()
@@ -182,20 +182,20 @@ cdef class Pages(Stack):
             while self.frames[self.depth].end <= use.node:
                 self.leave()
             while self.depth < WORD:
-                self.tree.step(use.node, self.depth, &bone)
-                start_table(&self.open(&bone).table, 0, 0)
-            self.tree.step(use.node, WORD, &bone)
+                self.skeleton.read_ancestor(use.node, self.depth, &info)
+                start_table(&self.open(&info).table, 0, 0)
+            self.skeleton.read_ancestor(use.node, WORD, &info)
             after = use
-            while after < end and after.node < bone.end:
+            while after < end and after.node < info.end:
                 after += 1
-            self.read_word(&bone, use, after)
+            self.read_word(&info, use, after)
             use = after
         while self.depth:
             self.leave()
         return 0
 
-    cdef Frame* open(self, const Bone* bone) except NULL nogil:
-        cdef Frame* frame = self.enter(bone, self.depth)
+    cdef Frame* open(self, const NodeInfo* info) except NULL nogil:
+        cdef Frame* frame = self.enter(info, self.depth)
         frame.screened = self.screened
         frame.candidate = (
             self.ranking is not None and frame.type == ORDINARY and self.is_eligible(frame)
@@ -209,13 +209,13 @@ cdef class Pages(Stack):
         self.pop(self.depth > PAGE + 1)
         return self.settle(self.depth - 1) if PAGE < self.depth <= WORD else 0
 
-    cdef int read_word(self, const Bone* word, const Use* use, const Use* end) except -1 nogil:
+    cdef int read_word(self, const NodeInfo* word, const Use* use, const Use* end) except -1 nogil:
         cdef Set needing = self.open_in(use, end, False)
         # With misreads a word is certainly there, and the model says what it is.
         cdef double whole = self.finder.confidence(word) if self.finder.misreads else 1
         cdef const Use* after
         cdef Frame* frame
-        cdef Bone reading
+        cdef NodeInfo reading
         if word.kind == MUX_NODE:
             self.open(word).absent = needing
         elif word.end != word.node + 1:
@@ -224,7 +224,7 @@ cdef class Pages(Stack):
             after = use
             while after < end and after.node == use.node:
                 after += 1
-            self.tree.bone(use.node, &reading)
+            self.skeleton.read_node(use.node, &reading)
             reading.probability = min(reading.probability / whole, 1) if whole else 0
             frame = self.open(&reading)
             frame.absent = needing

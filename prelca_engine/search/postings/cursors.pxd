@@ -4,22 +4,22 @@
 # callers compare and never ask "is it over?". Nothing here needs the GIL but to load a block.
 
 from prelca_engine.format.buffers cimport Buffer
-from prelca_engine.format.skeleton cimport Number, Tree
+from prelca_engine.format.skeleton cimport NodeId, SkeletonReader
 
 
 cdef class Cursor:
     cdef long long node
-    cdef int sure  # no ancestor of its nodes has a higher sureness; see Tree.next_sure
+    cdef int sure  # no ancestor of its nodes has a higher sureness; see SkeletonReader.next_sure
 
-    cdef int move(self, Number target) except -1 nogil  # as seek, for a target after `node`
+    cdef int move(self, NodeId target) except -1 nogil  # as seek, for a target after `node`
     cdef int places(self, Buffer* out) except -1 nogil  # appends the node's, if it was opened for them
     # No node from `target` up to the result has an ancestor of the `least` sureness.
-    # At least the chance that one of its nodes before `end` exists; see Tree.any_of.
-    cdef double chance_before(self, Number end, Tree tree, double enough) except -1 nogil
-    cdef long long skip_unsure(self, Number target, int least) except -1 nogil
+    # At least the chance that one of its nodes before `end` exists; see SkeletonReader.any_of.
+    cdef double chance_before(self, NodeId end, SkeletonReader skeleton, double enough) except -1 nogil
+    cdef long long skip_unsure(self, NodeId target, int least) except -1 nogil
 
 
-cdef inline long long seek(Cursor cursor, Number target) except -1 nogil:
+cdef inline long long seek(Cursor cursor, NodeId target) except -1 nogil:
     # Moves to the first node that is not before `target`, and returns it.
     if cursor.node < target:
         cursor.move(target)

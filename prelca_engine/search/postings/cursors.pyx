@@ -8,7 +8,7 @@ from libc.stdlib cimport qsort
 from prelca_engine.format.buffers cimport malformed, put, release, reserve
 from prelca_engine.format.postings cimport Block, BlockWriter, Place, PostingList
 from prelca_engine.format.shelf cimport Slot, unpin
-from prelca_engine.format.skeleton cimport END, MOST_SURE, Tree
+from prelca_engine.format.skeleton cimport END, MOST_SURE, SkeletonReader
 from prelca_engine.search.meter cimport Meter, spend
 
 cdef enum:
@@ -24,20 +24,20 @@ cdef class Cursor:
     def __cinit__(self):
         self.node, self.sure = -1, MOST_SURE
 
-    cdef int move(self, Number target) except -1 nogil:
+    cdef int move(self, NodeId target) except -1 nogil:
         self.node = END
         return 0
 
     cdef int places(self, Buffer* out) except -1 nogil:
         return 0
 
-    cdef long long skip_unsure(self, Number target, int least) except -1 nogil:
+    cdef long long skip_unsure(self, NodeId target, int least) except -1 nogil:
         return END if self.sure < least else target
 
-    cdef double chance_before(self, Number end, Tree tree, double enough) except -1 nogil:
+    cdef double chance_before(self, NodeId end, SkeletonReader skeleton, double enough) except -1 nogil:
         return 1
 
-    def read(self, Number start, Number stop, size_t limit):
+    def read(self, NodeId start, NodeId stop, size_t limit):
         """Up to `limit` numbers from `start` up to `stop`."""
         cdef list nodes = []
         while <size_t>len(nodes) < limit and seek(self, start) < stop:
@@ -46,8 +46,8 @@ cdef class Cursor:
         return nodes
 
 
-cdef inline const Number* first_from(const Number* low, const Number* last,
-                                     Number target) noexcept nogil:
+cdef inline const NodeId* first_from(const NodeId* low, const NodeId* last,
+                                     NodeId target) noexcept nogil:
     """The last number must not be below the target. It gallops, since most targets are near."""
     cdef Py_ssize_t stride = NEAR, half
     if last - low >= NEAR and low[NEAR - 1] >= target:
@@ -76,8 +76,8 @@ cdef class ListCursor(Cursor):
     cdef Slot* slot
     cdef PyObject* block
     cdef Block own
-    cdef const Number* at
-    cdef const Number* last
+    cdef const NodeId* at
+    cdef const NodeId* last
 
     def __cinit__(self, PostingList entry not None, tuple source not None, Meter meter not None,
                   bint placed):
@@ -89,7 +89,7 @@ cdef class ListCursor(Cursor):
     def __dealloc__(self):
         unpin(self.slot)
 
-    cdef int move(self, Number target) except -1 nogil:
+    cdef int move(self, NodeId target) except -1 nogil:
         if self.last != NULL and self.last[0] >= target:
             self.at += 1
         elif not self.turn_to(target):
@@ -101,8 +101,8 @@ cdef class ListCursor(Cursor):
         self.meter.postings += 1
         return 0
 
-    cdef bint turn_to(self, Number target) except -1 nogil:
-        cdef const Number* lasts = <Number*>self.entry._lasts.data
+    cdef bint turn_to(self, NodeId target) except -1 nogil:
+        cdef const NodeId* lasts = <NodeId*>self.entry._lasts.data
         cdef size_t at = self.next_block, count = self.entry.blocks
         unpin(self.slot)
         self.slot, self.at, self.last = NULL, NULL, NULL
@@ -117,22 +117,22 @@ cdef class ListCursor(Cursor):
         self.next_block = at + 1
         self.meter.blocks += 1
         spend(self.meter, 256)
-        self.at = <Number*>(<Block>self.block).nodes.data
+        self.at = <NodeId*>(<Block>self.block).nodes.data
         self.last = self.at + (<Block>self.block).count - 1
         if self.last[0] < target and self.next_block < count:
             malformed()
         return self.last[0] >= target
 
-    cdef double chance_before(self, Number end, Tree tree, double enough) except -1 nogil:
+    cdef double chance_before(self, NodeId end, SkeletonReader skeleton, double enough) except -1 nogil:
         if self.at == NULL or self.at[min(<Py_ssize_t>AHEAD, self.last - self.at)] < end:
             return 1
-        return tree.any_of(self.at, first_from(self.at, self.last, end), enough)
+        return skeleton.any_of(self.at, first_from(self.at, self.last, end), enough)
 
     cdef int places(self, Buffer* out) except -1 nogil:
         if not self.placed or self.node == END:
             return 0
         cdef const uint32_t* first = <uint32_t*>(<Block>self.block).firsts.data
-        first += self.at - <Number*>(<Block>self.block).nodes.data
+        first += self.at - <NodeId*>(<Block>self.block).nodes.data
         return put(out, <Place*>(<Block>self.block).places.data + first[0],
                    (first[1] - first[0]) * sizeof(Place))
 
@@ -178,7 +178,7 @@ cdef class AnyCursor(Group):
             at, child = child, 2 * child + 1
         self.members[at] = moving
 
-    cdef int move(self, Number target) except -1 nogil:
+    cdef int move(self, NodeId target) except -1 nogil:
         while (<Cursor>self.members[0]).node < target:
             (<Cursor>self.members[0]).move(target)
             self.sift_down(0)
@@ -186,7 +186,7 @@ cdef class AnyCursor(Group):
         self.node = (<Cursor>self.members[0]).node
         return 0
 
-    cdef long long skip_unsure(self, Number target, int least) except -1 nogil:
+    cdef long long skip_unsure(self, NodeId target, int least) except -1 nogil:
         cdef long long first = END
         cdef size_t i
         if self.count > FEW:
@@ -235,9 +235,9 @@ cdef class PhraseCursor(Group):
         release(&self.reached)
         release(&self.onward)
 
-    cdef int move(self, Number target) except -1 nogil:
+    cdef int move(self, NodeId target) except -1 nogil:
         cdef size_t i = 0
-        cdef Number found
+        cdef NodeId found
         while target != END:
             spend(self.meter, 1)
             if i < self.count:

@@ -92,7 +92,8 @@ class Lists:
         if not names.size:
             return NOTHING
         return NodeList(
-            inner.size, lambda m: FieldCursor(inner.open(m), names.open(m), view.tree(), m)
+            inner.size,
+            lambda m: FieldCursor(inner.open(m), names.open(m), view.skeleton_reader(), m),
         )
 
     def _of_member(self, member: Member) -> list[NodeList]:

@@ -1,7 +1,7 @@
 from collections.abc import Iterable
 
 from ...format.dictionary import ShortLists
-from ...format.skeleton import Tree
+from ...format.skeleton import SkeletonReader
 from ..meter import Meter
 from .cursors import Cursor
 
@@ -17,4 +17,6 @@ class RangeCursor(Cursor):
     def __init__(self, ranges: bytes) -> None: ...
 
 class FieldCursor(Cursor):
-    def __init__(self, inner: Cursor, names: Cursor, tree: Tree, meter: Meter) -> None: ...
+    def __init__(
+        self, inner: Cursor, names: Cursor, skeleton: SkeletonReader, meter: Meter
+    ) -> None: ...

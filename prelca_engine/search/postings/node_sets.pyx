@@ -6,7 +6,7 @@ from libc.stdlib cimport calloc, free
 
 from prelca_engine.format.buffers cimport Buffer, Reader, malformed, reader_over, take_varint
 from prelca_engine.format.dictionary cimport Extent, ShortLists
-from prelca_engine.format.skeleton cimport END, Bone, Number, Tree
+from prelca_engine.format.skeleton cimport END, NodeInfo, NodeId, SkeletonReader
 from prelca_engine.search.postings.cursors cimport Cursor, seek
 from prelca_engine.search.meter cimport Meter, spend
 
@@ -25,7 +25,7 @@ cdef class Bitmap:
     cdef uint64_t* words
     cdef uint64_t size
 
-    def __cinit__(self, Number size):
+    def __cinit__(self, NodeId size):
         self.size = size
         self.words = <uint64_t*>calloc(size // WORD + 1, sizeof(uint64_t))
         if self.words == NULL:
@@ -77,7 +77,7 @@ cdef class BitmapCursor(Cursor):
     def __cinit__(self, Bitmap bitmap not None, Meter meter not None):
         self.bitmap, self.meter = bitmap, meter
 
-    cdef int move(self, Number target) except -1 nogil:
+    cdef int move(self, NodeId target) except -1 nogil:
         cdef size_t at = target // WORD, last = self.bitmap.size // WORD
         cdef uint64_t word = self.bitmap.words[at] >> target % WORD << target % WORD if at <= last else 0
         while not word and at < last:
@@ -93,15 +93,15 @@ cdef class RangeCursor(Cursor):
     """Every node of some ranges, given as the bytes of an array of each one's start and end."""
 
     cdef bytes ranges
-    cdef const Number* at
-    cdef const Number* end
+    cdef const NodeId* at
+    cdef const NodeId* end
 
     def __cinit__(self, bytes ranges not None):
         self.ranges = ranges
-        self.at = <const Number*><const char*>ranges
-        self.end = self.at + len(ranges) // (2 * sizeof(Number)) * 2
+        self.at = <const NodeId*><const char*>ranges
+        self.end = self.at + len(ranges) // (2 * sizeof(NodeId)) * 2
 
-    cdef int move(self, Number target) except -1 nogil:
+    cdef int move(self, NodeId target) except -1 nogil:
         while self.at < self.end and self.at[1] <= target:
             self.at += 2
         self.node = max(self.at[0], target) if self.at < self.end else END
@@ -113,22 +113,22 @@ cdef class FieldCursor(Cursor):
     """The nodes of a cursor that are in the subtree of a node of `names`."""
 
     cdef Cursor inner, names
-    cdef Tree tree
+    cdef SkeletonReader skeleton
     cdef Meter meter
-    cdef Number covered  # the end of the last such subtree
+    cdef NodeId covered  # the end of the last such subtree
 
-    def __cinit__(self, Cursor inner not None, Cursor names not None, Tree tree not None,
+    def __cinit__(self, Cursor inner not None, Cursor names not None, SkeletonReader skeleton not None,
                   Meter meter not None):
-        self.inner, self.names, self.tree, self.meter = inner, names, tree, meter
+        self.inner, self.names, self.skeleton, self.meter = inner, names, skeleton, meter
         self.sure = inner.sure
 
-    cdef int move(self, Number target) except -1 nogil:
-        cdef Bone above
+    cdef int move(self, NodeId target) except -1 nogil:
+        cdef NodeInfo above
         cdef int depth
         while seek(self.inner, target) != END and self.inner.node >= self.covered:
             spend(self.meter, 1)
-            for depth in range(self.tree.path_to(self.inner.node)):
-                self.tree.step(self.inner.node, depth, &above)
+            for depth in range(self.skeleton.path_to(self.inner.node)):
+                self.skeleton.read_ancestor(self.inner.node, depth, &above)
                 if seek(self.names, above.node) == above.node:
                     self.covered = above.end
                 if self.names.node == above.node or self.names.node > self.inner.node:

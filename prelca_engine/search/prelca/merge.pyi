@@ -1,6 +1,6 @@
 from collections.abc import Iterable
 
-from ...format.skeleton import Tree
+from ...format.skeleton import SkeletonReader
 from ..meter import Meter
 from ..postings.cursors import Cursor
 from .stack import Stack, Table
@@ -8,7 +8,7 @@ from .stack import Stack, Table
 class Merge(Stack):
     def __init__(
         self,
-        tree: Tree,
+        skeleton: SkeletonReader,
         meter: Meter,
         count: int,
         cursors: Iterable[Cursor],

@@ -9,7 +9,7 @@ from libc.stdint cimport uint32_t, uint64_t
 
 from prelca_engine.format.nodes cimport IND_NODE, MUX_NODE
 from prelca_engine.format.pdewey cimport MUX, ORDINARY
-from prelca_engine.format.skeleton cimport END, SILENT_ELEMENT, Bone, Number
+from prelca_engine.format.skeleton cimport END, SILENT_ELEMENT, NodeInfo, NodeId
 from prelca_engine.search.postings.cursors cimport Cursor, seek
 from prelca_engine.search.meter cimport spend
 from prelca_engine.search.collectors.ranking cimport admits, least_sure
@@ -28,7 +28,7 @@ cdef class Merge(Stack):
     cdef bint full_scan, skip_scans
     cdef uint64_t worst  # the place of the hit to beat, when the frames last took it into account
 
-    def __cinit__(self, tree, meter, count, cursors, Cursor unwanted):
+    def __cinit__(self, skeleton, meter, count, cursors, Cursor unwanted):
         self.held = (*cursors, None, unwanted)
         if len(self.held) != count + 2:
             raise ValueError("each keyword needs a cursor")
@@ -50,13 +50,13 @@ cdef class Merge(Stack):
         with nogil:
             self.run()
 
-    def table(self, Number node):
+    def table(self, NodeId node):
         """Of an ordinary node, given that it exists; see Stack.rows."""
         cdef Frame* frame = self.frames
-        cdef Bone bone
-        frame.below = self.tree.path_to(node)
-        self.tree.bone(node, &bone)
-        frame.node, frame.next, frame.end, frame.type = node, node + 1, bone.end, ORDINARY
+        cdef NodeInfo info
+        frame.below = self.skeleton.path_to(node)
+        self.skeleton.read_node(node, &info)
+        frame.node, frame.next, frame.end, frame.type = node, node + 1, info.end, ORDINARY
         frame.goal, frame.screened = self.goal, self.screened
         frame.settled = self.own_keywords(node, self.listed)
         start_table(&frame.table, frame.settled, 0)
@@ -70,8 +70,8 @@ cdef class Merge(Stack):
     cdef int run(self) except -1 nogil:
         cdef Frame* frame
         cdef uint32_t wanted
-        cdef Number lead
-        cdef Bone bone
+        cdef NodeId lead
+        cdef NodeInfo info
         while True:
             spend(self.meter, 1)
             frame = self.frames + self.depth
@@ -84,8 +84,8 @@ cdef class Merge(Stack):
                     self.descend(frame, lead, wanted)
                     continue
             elif frame.complete and (wanted or self.may_rank(frame.existence)):
-                if self.next_with_all(frame, wanted, &bone):
-                    self.push(&bone, frame.below, wanted, True)
+                if self.next_with_all(frame, wanted, &info):
+                    self.push(&info, frame.below, wanted, True)
                     continue
             if self.depth == 0:
                 return 0
@@ -118,57 +118,57 @@ cdef class Merge(Stack):
             bit += 1
         return first
 
-    cdef bint is_passed_over(self, const Bone* root) except -1 nogil:
-        cdef Bone first
+    cdef bint is_passed_over(self, const NodeInfo* root) except -1 nogil:
+        cdef NodeInfo first
         if self.allowed is not None and seek(self.allowed, root.node) != root.node:
             return True
         if not self.skip_scans or root.kind != IND_NODE or root.end == root.node + 1:
             return False
-        self.tree.bone(root.node + 1, &first)
+        self.skeleton.read_node(root.node + 1, &first)
         return first.kind == SILENT_ELEMENT
 
-    cdef int descend(self, Frame* frame, Number lead, uint32_t wanted) except -1 nogil:
+    cdef int descend(self, Frame* frame, NodeId lead, uint32_t wanted) except -1 nogil:
         """Towards a posting. A node that is certain and holds no hit needs no frame."""
         cdef int depth = frame.below
         cdef bint complete = frame.complete
-        cdef Bone bone
+        cdef NodeInfo info
         while True:
-            self.tree.step(lead, depth, &bone)
-            if depth == 0 and self.is_passed_over(&bone):
-                frame.next = bone.end
+            self.skeleton.read_ancestor(lead, depth, &info)
+            if depth == 0 and self.is_passed_over(&info):
+                frame.next = info.end
                 return 0
             complete = self.full_scan or (
-                complete and bone.node >= frame.next and self.holds_all(&bone))
-            if complete or frame.type == MUX or bone.kind == MUX_NODE:
+                complete and info.node >= frame.next and self.holds_all(&info))
+            if complete or frame.type == MUX or info.kind == MUX_NODE:
                 break
-            if bone.end == bone.node + 1:
-                frame.next = bone.end
+            if info.end == info.node + 1:
+                frame.next = info.end
                 frame.settled = add_leaf(&self.sums, &frame.table, self.own_keywords(lead, wanted),
-                                         bone.probability)
+                                         info.probability)
                 return spend(self.meter, length(&frame.table))
-            if bone.node == lead or bone.probability < 1:
+            if info.node == lead or info.probability < 1:
                 break
             depth += 1
-        return self.push(&bone, depth, wanted, complete)
+        return self.push(&info, depth, wanted, complete)
 
-    cdef bint next_with_all(self, const Frame* frame, uint32_t wanted, Bone* child) except -1 nogil:
+    cdef bint next_with_all(self, const Frame* frame, uint32_t wanted, NodeInfo* child) except -1 nogil:
         """Leapfrogs the cursors to the next child that holds every keyword and can matter.
 
         No ordinary descendant is wider than `reach`. So cursors that are further apart than that
         move on without a look at the skeleton.
         """
-        cdef long long reach = self.tree.skeleton.widest[frame.ancestors + (frame.type == ORDINARY)]
+        cdef long long reach = self.skeleton.shared.max_subtree[frame.ancestors + (frame.type == ORDINARY)]
         cdef long long low = frame.next, lead, found
         cdef int least = 0, at
         while low < frame.end:
-            if not wanted and self.tree.skeleton.exact:
+            if not wanted and self.skeleton.shared.certainty_is_exact:
                 least = least_sure(self.ranking, low)
             if self.depth == 0 and self.allowed is not None:
                 low = seek(self.allowed, low)
             lead, at = low, 0
             while at < self.needed + (least > 0):
                 if at == self.needed:
-                    found = self.tree.next_sure(low, frame.end, least)
+                    found = self.skeleton.next_sure(low, frame.end, least)
                 elif least:
                     found = (<Cursor>self.cursors[at]).skip_unsure(low, least)
                     found = max(found, seek(<Cursor>self.cursors[at], low))
@@ -180,7 +180,7 @@ cdef class Merge(Stack):
                 if lead - low >= reach:
                     low, at = lead - reach + 1, at == 1
                     spend(self.meter, 1)
-            self.tree.step(lead, frame.below, child)
+            self.skeleton.read_ancestor(lead, frame.below, child)
             if ((wanted or self.may_rank(frame.existence * child.probability))
                     and self.holds_all(child) and (wanted or self.is_promising(frame, child))
                     and not (frame.below == 0 and self.is_passed_over(child))):
@@ -189,23 +189,23 @@ cdef class Merge(Stack):
             spend(self.meter, 1)
         return False
 
-    cdef inline bint is_promising(self, const Frame* frame, const Bone* child) except -1 nogil:
+    cdef inline bint is_promising(self, const Frame* frame, const NodeInfo* child) except -1 nogil:
         """No hit is likelier than that each keyword is there. The cursors stand in the child."""
         cdef double enough = self.ranking.bar / frame.existence if self.ranking.bar else 0
         cdef int at
         for at in range(self.count if enough else 0):
-            if (<Cursor>self.cursors[at]).chance_before(child.end, self.tree, enough) < enough:
+            if (<Cursor>self.cursors[at]).chance_before(child.end, self.skeleton, enough) < enough:
                 return False
         return True
 
-    cdef inline bint holds_all(self, const Bone* bone) except -1 nogil:
+    cdef inline bint holds_all(self, const NodeInfo* info) except -1 nogil:
         cdef int at
         for at in range(self.needed):
-            if seek(<Cursor>self.cursors[at], bone.node) >= bone.end:
+            if seek(<Cursor>self.cursors[at], info.node) >= info.end:
                 return False
         return True
 
-    cdef inline int own_keywords(self, Number node, uint32_t among) except -1 nogil:
+    cdef inline int own_keywords(self, NodeId node, uint32_t among) except -1 nogil:
         cdef int bit = 0, own = 0
         among &= self.listed
         while among >> bit:
@@ -224,8 +224,8 @@ cdef class Merge(Stack):
             return False
         return admits(self.ranking, frame.existence, frame.ancestors, frame.node)
 
-    cdef int push(self, const Bone* bone, int depth, uint32_t wanted, bint complete) except -1 nogil:
-        cdef Frame* frame = self.enter(bone, depth)
+    cdef int push(self, const NodeInfo* info, int depth, uint32_t wanted, bint complete) except -1 nogil:
+        cdef Frame* frame = self.enter(info, depth)
         frame.complete = complete
         frame.settled = 0 if self.full_scan else frame[-1].settled
         if frame.type == ORDINARY:

@@ -2,7 +2,7 @@ from libc.stdint cimport uint32_t
 
 from prelca_engine.format.buffers cimport Buffer
 from prelca_engine.format.pdewey cimport MAX_STEPS
-from prelca_engine.format.skeleton cimport Bone, Number, Tree
+from prelca_engine.format.skeleton cimport NodeInfo, NodeId, SkeletonReader
 from prelca_engine.search.prelca.broken cimport Set
 from prelca_engine.search.postings.cursors cimport Cursor
 from prelca_engine.search.meter cimport Meter
@@ -11,8 +11,8 @@ from prelca_engine.search.prelca.tables cimport Sums
 
 
 cdef struct Frame:
-    Number node, end
-    Number next  # no node before this is still to be visited
+    NodeId node, end
+    NodeId next  # no node before this is still to be visited
     int type
     int below  # the depth of its children
     int ancestors  # ordinary ones
@@ -34,12 +34,12 @@ cdef class Stack:
     cdef Buffer edge
     cdef uint32_t full, child_full, unwanted, goal, screened, tested
     cdef bint no_root
-    cdef Tree tree
+    cdef SkeletonReader skeleton
     cdef Meter meter
     cdef Cursor within, allowed
     cdef Ranking ranking
 
-    cdef Frame* enter(self, const Bone* bone, int depth) noexcept nogil
+    cdef Frame* enter(self, const NodeInfo* info, int depth) noexcept nogil
     cdef bint is_eligible(self, const Frame* frame) except -1 nogil
     cdef int pop(self, bint hand_up) except -1 nogil
     cdef dict rows(self, const Buffer* table)

@@ -72,7 +72,7 @@ cdef int join(Stack stack, const Frame* frame, Frame* parent, double total) exce
 cdef class Stack:
     """For `count` keywords. A subclass fills frame 0, and then enters and pops nodes."""
 
-    def __cinit__(self, Tree tree not None, Meter meter not None, int count, *more):
+    def __cinit__(self, SkeletonReader skeleton not None, Meter meter not None, int count, *more):
         if not 0 < count <= MAX_KEYWORDS:
             raise ValueError(f"a stack takes 1 to {MAX_KEYWORDS} keywords")
         self.frames = <Frame*>malloc((MAX_STEPS + 2) * sizeof(Frame))
@@ -80,7 +80,7 @@ cdef class Stack:
             raise MemoryError()
         # The documents hang on an IND about which nothing is asked.
         self.frames[0] = Frame(0, END, 0, IND, 0, 0, 1, 1, True, False, 0, 0, 0, 0, 0, 0, self.edge)
-        self.tree, self.meter, self.count = tree, meter, count
+        self.skeleton, self.meter, self.count = skeleton, meter, count
         self.child_full = self.screened = 1 << count
         self.unwanted = 2 << count
         self.full = self.goal = self.child_full - 1
@@ -106,18 +106,18 @@ cdef class Stack:
             self.tested |= self.child_full
             self.screened = self.full | self.child_full
 
-    cdef Frame* enter(self, const Bone* bone, int depth) noexcept nogil:
+    cdef Frame* enter(self, const NodeInfo* info, int depth) noexcept nogil:
         """A frame without a table, which inherits what it can."""
         cdef Frame* parent = self.frames + self.depth
         self.depth += 1
         if self.depth > self.made:
             self.made, parent[1].table = self.depth, Buffer(NULL, 0, 0)
-        parent.next = bone.end
+        parent.next = info.end
         parent[1] = Frame(
-            bone.node, bone.end, bone.node + 1,
-            IND if bone.kind == IND_NODE else MUX if bone.kind == MUX_NODE else ORDINARY,
-            depth + 1, parent.ancestors + (parent.type == ORDINARY), bone.probability,
-            parent.existence * bone.probability, True, False, parent.goal, 0, parent.screened, 0,
+            info.node, info.end, info.node + 1,
+            IND if info.kind == IND_NODE else MUX if info.kind == MUX_NODE else ORDINARY,
+            depth + 1, parent.ancestors + (parent.type == ORDINARY), info.probability,
+            parent.existence * info.probability, True, False, parent.goal, 0, parent.screened, 0,
             0, 0, parent[1].table)
         parent[1].table.size = 0
         return parent + 1

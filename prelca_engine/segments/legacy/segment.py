@@ -12,7 +12,7 @@ from ...format.nodes import NodeBlock
 from ...format.packing import MOST_BYTES
 from ...format.postings import Block, PostingList, column_of
 from ...format.shelf import Source
-from ...format.skeleton import Skeleton, SkeletonBlock, Tree
+from ...format.skeleton import Skeleton, SkeletonBlock, SkeletonReader
 from ..segment import Documents, Segment, View, name_fits
 from .format_1 import project, read_page, upgraded
 
@@ -111,8 +111,8 @@ class _Projection(View):
     def resolve(self, entry: PostingList) -> tuple[PostingList, Source]:
         return self._made[2][entry.term]
 
-    def tree(self) -> Tree:
-        return Tree(*self._made[:2])
+    def skeleton_reader(self) -> SkeletonReader:
+        return SkeletonReader(*self._made[:2])
 
     def size(self) -> int:
         return self._made[0].count

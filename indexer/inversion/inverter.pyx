@@ -1,6 +1,6 @@
 """Turns node events into sorted runs of postings.
 
-A run is, for each term in byte order: its size, the term, its number of postings, its sureness, the
+A run is, for each term in byte order: its size, the term, its number of postings, its certain depth, the
 size of its occurrences (varints), and the occurrences: each a row of both columns of a block.
 """
 
@@ -21,7 +21,7 @@ from prelca_engine.format.nodes cimport (
 )
 from prelca_engine.format.pdewey cimport MAX_DEPTH, MAX_STEPS
 from prelca_engine.format.postings cimport Place, put_place
-from prelca_engine.format.skeleton cimport MOST_SURE, NodeId
+from prelca_engine.format.skeleton cimport MAX_CERTAIN_DEPTH, NodeId
 from prelca_engine.format.tokens cimport (
     ALL, OPEN, Scan, Token, Tokenizer, begin, end_scan, tokens_of,
 )
@@ -32,7 +32,7 @@ cdef struct Term:
     uint32_t size  # of the term
     uint32_t postings
     NodeId after  # 1 + the last node that held it
-    uint32_t sure
+    uint32_t certain_depth
     uint64_t head  # its first eight bytes, which spare most look-ups a visit to `data`
 
 
@@ -43,7 +43,7 @@ cdef struct Slot:
 
 cdef struct Open:
     int ordinary  # its ordinary ancestors and itself, counted
-    int sure  # the same, of those that are in every world
+    int certain_depth  # the same, of those that are in every world
     bint certain, impossible
 
 
@@ -167,13 +167,13 @@ cdef class Inverter:
             self.resize(2 * (self.mask + 1))
         return term
 
-    cdef inline int post(self, Term* term, NodeId node, int sure, const Place* place) except -1 nogil:
+    cdef inline int post(self, Term* term, NodeId node, int certain_depth, const Place* place) except -1 nogil:
         cdef size_t capacity = term.data.capacity
         put_varint(&term.data, node + 1 - term.after)
         if place != NULL:
             put_place(&term.data, place[0])
         term.postings += term.after != node + 1
-        term.after, term.sure = node + 1, max(term.sure, <uint32_t>sure)
+        term.after, term.certain_depth = node + 1, max(term.certain_depth, <uint32_t>certain_depth)
         self.used += term.data.capacity - capacity
         return 0
 
@@ -195,17 +195,17 @@ cdef class Inverter:
             places[i] = term - <Term*>self.terms.data
             prefetch(term.data.data + term.data.size)
         for i in range(count):
-            self.post(<Term*>self.terms.data + places[i], edges[i].node, edges[i].sure, &edges[i].place)
+            self.post(<Term*>self.terms.data + places[i], edges[i].node, edges[i].certain_depth, &edges[i].place)
         return 0
 
-    cdef int post_text(self, NodeId node, int sure) except -1 nogil:
+    cdef int post_text(self, NodeId node, int certain_depth) except -1 nogil:
         cdef Edge[AHEAD] edges
         cdef const Token* token
         cdef size_t count, i
         while count := self.tokenizer.more(&self.scan, AHEAD):
             for i in range(count):
                 token = tokens_of(&self.scan) + i
-                edges[i % AHEAD] = Edge(token.at, token.size, node, sure, 0, 0, Place(
+                edges[i % AHEAD] = Edge(token.at, token.size, node, certain_depth, 0, 0, Place(
                     token.start, self.scan.vertex if token.stop == OPEN else token.stop, False))
                 if i % AHEAD == AHEAD - 1 or i == count - 1:
                     self.post_tokens(edges, i % AHEAD + 1, self.scan.letters.data)
@@ -221,7 +221,7 @@ cdef class Inverter:
         self.page_depth = 0
         return 0
 
-    cdef int post_name(self, const Event* event, NodeId node, int sure) except -1 nogil:
+    cdef int post_name(self, const Event* event, NodeId node, int certain_depth) except -1 nogil:
         cdef size_t start = event.name.size, i
         while start and event.name.data[start - 1] != b":":
             start -= 1
@@ -231,7 +231,7 @@ cdef class Inverter:
         put(&self.name, event.name.data + start, event.name.size - start)
         cdef Term* term = self.term(&self.name)
         cdef bint new = term.postings == 0
-        self.post(term, node, sure, NULL)
+        self.post(term, node, certain_depth, NULL)
         if new and not event.silent:
             begin(&self.scan, self.name.data + 1, self.name.size - 1)
             for i in range(<size_t>self.tokenizer.more(&self.scan, ALL)):
@@ -274,7 +274,7 @@ cdef class Inverter:
         own.certain &= event.probability == 1
         own.impossible |= event.probability == 0
         if own.certain:
-            own.sure = min(own.ordinary, <int>MOST_SURE)
+            own.certain_depth = min(own.ordinary, <int>MAX_CERTAIN_DEPTH)
         if self.page_depth and not self.in_mux:
             self.page.end_word()
         if event.kind >= ELEMENT:
@@ -288,12 +288,12 @@ cdef class Inverter:
         if own.impossible:
             return 0
         if event.kind == ELEMENT or event.kind == ATTRIBUTE:
-            self.post_name(event, node, own.sure)
+            self.post_name(event, node, own.certain_depth)
         begin(&self.scan, event.text.data, event.text.size)
         if not self.page_depth:
-            return self.post_text(node, own.sure)
+            return self.post_text(node, own.certain_depth)
         self.tokenizer.more(&self.scan, ALL)
-        return self.page.add_reading(&self.scan, node, own.sure, event.probability)
+        return self.page.add_reading(&self.scan, node, own.certain_depth, event.probability)
 
     def spill(self):
         """Writes what is in memory as a run."""
@@ -317,7 +317,7 @@ cdef class Inverter:
                     put_varint(&out, term.size)
                     put(&out, term.data.data, term.size)
                     put_varint(&out, term.postings)
-                    put_varint(&out, term.sure)
+                    put_varint(&out, term.certain_depth)
                     put_varint(&out, term.data.size - term.size)
                     put(&out, term.data.data + term.size, term.data.size - term.size)
                     if out.size >= WRITE_BYTES or i == self.count - 1:

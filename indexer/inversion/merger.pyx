@@ -34,7 +34,7 @@ cdef class Merger:
     cdef BlockWriter block, lasts
     cdef PageWriter page
     cdef readonly uint64_t terms, postings
-    cdef uint64_t term_postings, term_sure
+    cdef uint64_t term_postings, term_certain_depth
 
     def __cinit__(self, int descriptor, list runs, size_t block_size, size_t inline_size,
                   size_t page_size):
@@ -102,14 +102,14 @@ cdef class Merger:
 
     cdef int copy_postings(self, Run* run, object sink) except -1 nogil:
         cdef bint placed = self.term.data[0] > ATTRIBUTE_NAME
-        cdef uint64_t postings, sure, left, distance, after = 0
+        cdef uint64_t postings, certain_depth, left, distance, after = 0
         cdef const uint8_t* start
         cdef Place place
         take_varint(&run.reader, &postings)
-        take_varint(&run.reader, &sure)
+        take_varint(&run.reader, &certain_depth)
         take_varint(&run.reader, &left)
         self.term_postings += postings
-        self.term_sure = max(self.term_sure, sure)
+        self.term_certain_depth = max(self.term_certain_depth, certain_depth)
         while left:
             self.need(run, MAX_OCCURRENCE)
             start = run.reader.at
@@ -130,7 +130,7 @@ cdef class Merger:
         return 0
 
     cdef int merge_term(self, object sink) except -1 nogil:
-        self.term.size = self.term_postings = self.term_sure = self.lasts.nodes.size = 0
+        self.term.size = self.term_postings = self.term_certain_depth = self.lasts.nodes.size = 0
         put(&self.term, self.heap.key.data, self.heap.key.size)
         # Equal terms leave the heap in the order of their runs, which is Dewey order.
         while (self.live and self.heap.key.size == self.term.size
@@ -140,12 +140,12 @@ cdef class Merger:
                 self.live -= 1
                 self.heap[0] = self.heap[self.live]
             sift_down(self.heap, self.live, 0)
-        # Only a long list has its sureness, with which a search `within` a name can end early.
+        # Only a long list has its certain depth, with which a search `within` a name can end early.
         if (self.lasts.nodes.size or self.block_bytes() > self.inline_size
                 or (self.term.data[0] <= ATTRIBUTE_NAME and self.term_postings > MOST_SHORT_NAME)):
             with gil:
                 self.flush_block(sink)
-            self.page.add(&self.term, self.term_postings, &self.lasts.nodes, NULL, self.term_sure)
+            self.page.add(&self.term, self.term_postings, &self.lasts.nodes, NULL, self.term_certain_depth)
         else:
             self.page.add(&self.term, self.term_postings, &self.block.nodes, &self.block.places, 0)
         self.block.nodes.size = self.block.places.size = 0

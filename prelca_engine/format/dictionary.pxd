@@ -5,7 +5,7 @@
 #   rests    the remainder of each, and END_OF_TERM
 # Their lists:
 #   sizes    for each, varints: its postings, the size of its nodes << 1 | whether it is long, and the
-#            size of its places, or if it is long, its sureness
+#            size of its places, or if it is long, its certain depth
 #   nodes, places   the columns of the short lists (see postings.pxd). A long list has a B+-tree of its
 #            own, and in `nodes` the last number of each of its blocks
 #
@@ -41,7 +41,7 @@ cdef class Terms:
 cdef struct Extent:
     uint64_t postings
     uint32_t nodes, places  # where its columns start
-    int sure  # of a long list; else -1
+    int certain_depth  # of a long list; else -1
 
 
 cdef class ShortLists:
@@ -54,6 +54,6 @@ cdef class PageWriter:
     cdef Buffer shared, rests, sizes, nodes, places, last, key
 
     cdef int add(self, const Buffer* term, uint64_t postings, const Buffer* nodes,
-                 const Buffer* places, int sure) except -1 nogil
+                 const Buffer* places, int certain_depth) except -1 nogil
     cdef size_t size(self) noexcept nogil
     cdef tuple finish(self)

@@ -8,7 +8,7 @@ from prelca_engine.format.buffers cimport (
     release, reserve, shared_prefix, take_varint,
 )
 from prelca_engine.format.postings cimport PostingList
-from prelca_engine.format.skeleton cimport MOST_SURE
+from prelca_engine.format.skeleton cimport MAX_CERTAIN_DEPTH
 
 LINK_MARK = bytes([LINK])
 ELEMENT_MARK = bytes([ELEMENT_NAME])
@@ -30,7 +30,7 @@ cdef class PageWriter:
         release(&self.key)
 
     cdef int add(self, const Buffer* term, uint64_t postings, const Buffer* nodes,
-                 const Buffer* places, int sure) except -1 nogil:
+                 const Buffer* places, int certain_depth) except -1 nogil:
         """A long list has no `places`."""
         cdef size_t shared = shared_prefix(&self.last, term.data, term.size)
         if self.shared.size == 0:
@@ -44,7 +44,7 @@ cdef class PageWriter:
         put_byte(&self.rests, END_OF_TERM)
         put_varint(&self.sizes, postings)
         put_varint(&self.sizes, nodes.size << 1 | (places == NULL))
-        put_varint(&self.sizes, sure if places == NULL else places.size)
+        put_varint(&self.sizes, certain_depth if places == NULL else places.size)
         put(&self.nodes, nodes.data, nodes.size)
         if places != NULL:
             put(&self.places, places.data, places.size)
@@ -147,7 +147,7 @@ cdef class ShortLists:
             take_varint(&reader, &extent.postings)
             take_varint(&reader, &node_bytes)
             take_varint(&reader, &last)
-            extent.sure = min(last, <uint64_t>MOST_SURE) if node_bytes & 1 else -1
+            extent.certain_depth = min(last, <uint64_t>MAX_CERTAIN_DEPTH) if node_bytes & 1 else -1
             put(&self.extents, &extent, sizeof(Extent))
             last = 0 if node_bytes & 1 else last
             if extent.nodes + (node_bytes >> 1) > len(nodes) or extent.places + last > len(places):
@@ -170,7 +170,7 @@ cdef class ShortLists:
             malformed()
         cdef const Extent* own = <Extent*>self.extents.data + at
         nodes = self.nodes[own.nodes : own[1].nodes]
-        if own.sure >= 0:
-            return PostingList(term, own.postings, own.sure, nodes)
+        if own.certain_depth >= 0:
+            return PostingList(term, own.postings, own.certain_depth, nodes)
         places = self.places[own.places : own[1].places]
-        return PostingList(term, own.postings, MOST_SURE, b"", (nodes, places))
+        return PostingList(term, own.postings, MAX_CERTAIN_DEPTH, b"", (nodes, places))

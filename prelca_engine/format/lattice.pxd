@@ -9,7 +9,7 @@ from prelca_engine.format.tokens cimport Scan
 cdef struct Edge:
     uint32_t at, size  # in the letters
     NodeId node
-    int sure
+    int certain_depth
     uint32_t chunk  # counted through the page: a run of tokens with no space in it
     uint32_t next_chunk  # the edge at which the one after it starts, in the likeliest reading
     Place place
@@ -21,7 +21,7 @@ cdef class Lattice:
     cdef size_t word_first, last_word_first, likeliest_first
     cdef double likeliest
 
-    cdef int add_reading(self, const Scan* scan, NodeId node, int sure,
+    cdef int add_reading(self, const Scan* scan, NodeId node, int certain_depth,
                          double probability) except -1 nogil
     cdef void end_word(self) noexcept nogil
     cdef size_t finish(self) noexcept nogil

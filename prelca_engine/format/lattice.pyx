@@ -19,7 +19,7 @@ cdef class Lattice:
         release(&self.edges)
         release(&self.letters)
 
-    cdef int add_reading(self, const Scan* scan, NodeId node, int sure,
+    cdef int add_reading(self, const Scan* scan, NodeId node, int certain_depth,
                          double probability) except -1 nogil:
         cdef size_t first = self.edges.size // sizeof(Edge), count = token_count(scan), i
         cdef uint32_t next_chunk = END
@@ -31,7 +31,7 @@ cdef class Lattice:
             self.likeliest, self.likeliest_first = probability, first
         for i in range(count):
             token = tokens_of(scan) + i
-            edge = Edge(self.letters.size + token.at, token.size, node, sure,
+            edge = Edge(self.letters.size + token.at, token.size, node, certain_depth,
                         self.chunks + token.chunk, END, Place(
                             self.vertices + token.start if token.start else self.start,
                             OPEN if token.stop == OPEN else END if token.stop == scan.vertex

@@ -35,7 +35,7 @@ cdef class Block:
 cdef class PostingList:
     cdef readonly bytes term
     cdef readonly uint64_t postings
-    cdef readonly int sure
+    cdef readonly int certain_depth
     cdef readonly object columns
     cdef Buffer _lasts
     cdef readonly size_t blocks

@@ -9,12 +9,12 @@ class Block:
 class PostingList:
     term: bytes
     postings: int
-    sure: int
+    certain_depth: int
     columns: tuple[bytes, ...] | None
     blocks: int
     weight: int
     def __init__(
-        self, term: bytes, postings: int, sure: int, lasts: bytes, columns: object = None
+        self, term: bytes, postings: int, certain_depth: int, lasts: bytes, columns: object = None
     ) -> None: ...
     def last(self, block: int) -> int: ...
 

@@ -68,13 +68,13 @@ cdef class Block:
 cdef class PostingList:
     """A term of the dictionary.
 
-    `sure` is the highest sureness among the ancestors of its nodes (see SkeletonReader.next_sure). A short
+    `certain_depth` is the highest certain depth among the ancestors of its nodes (see SkeletonReader.next_certain). A short
     list carries its one block's `columns`. A long one has the last number of each block, as a column.
     """
 
-    def __cinit__(self, bytes term, uint64_t postings, int sure, bytes lasts, columns=None):
+    def __cinit__(self, bytes term, uint64_t postings, int certain_depth, bytes lasts, columns=None):
         cdef NodeId end = END - 1
-        self.term, self.postings, self.sure, self.columns = term, postings, sure, columns
+        self.term, self.postings, self.certain_depth, self.columns = term, postings, certain_depth, columns
         if lasts:
             self.blocks = read_numbers(lasts, &self._lasts, NULL)
         elif postings:

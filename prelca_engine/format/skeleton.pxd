@@ -28,7 +28,7 @@ cdef extern from "<stdint.h>":
 cdef enum:
     SILENT_ELEMENT = MUX_NODE + 1  # a kind, beside those of the events
     MAX_BLOCK_BITS = 12
-    MOST_SURE = 255  # see SkeletonReader.next_sure
+    MAX_CERTAIN_DEPTH = 255  # see SkeletonReader.next_certain
 
 cdef enum:  # a shape's fields, above the kind
     SHAPE_UNCERTAIN = 8
@@ -51,7 +51,7 @@ cdef struct Ancestor:
 
 
 cdef class SkeletonBlock:
-    cdef Buffer _inherited, _links, _values, _chances, _far, _numbered, _surest
+    cdef Buffer _inherited, _links, _values, _chances, _far, _numbered, _zone_depths
     cdef readonly NodeId count
     cdef size_t depth  # of the spine, whose entry 0 stands above the roots
 
@@ -59,8 +59,8 @@ cdef class SkeletonBlock:
 cdef class Skeleton:
     cdef Shelf shelf
     cdef bytes held
-    cdef const uint8_t* surest  # by block
-    cdef int bits, most_sure
+    cdef const uint8_t* block_depths  # by block
+    cdef int bits, max_certain_depth
     cdef readonly NodeId count
     cdef bint certainty_is_exact
     cdef NodeId[MAX_STEPS + 1] max_subtree
@@ -86,4 +86,4 @@ cdef class SkeletonReader:  # a reader of a skeleton, for one thread
     cdef int read_node(self, NodeId node, NodeInfo* info) except -1 nogil
     cdef double any_of(self, const NodeId* nodes, const NodeId* end, double enough) except -1 nogil
     cdef uint64_t ordinal(self, int depth) noexcept nogil
-    cdef long long next_sure(self, NodeId node, NodeId end, int least) except -1 nogil
+    cdef long long next_certain(self, NodeId node, NodeId end, int least) except -1 nogil

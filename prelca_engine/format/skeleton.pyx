@@ -19,11 +19,11 @@ cdef enum:  # a decoded node's link
     KIND_SHIFT = 2 * MAX_BLOCK_BITS
     OUTER = 1 << KIND_SHIFT + 3
     FAR = OUTER << 1
-    SURE = OUTER << 2  # it is in every world. Its value is its sureness, and else its chance's place
+    CERTAIN = OUTER << 2  # it is in every world. Its value is its certain depth, and else its chance's place
     NUMBERED = OUTER << 3
 
 cdef enum:
-    ZONE = 64  # nodes whose highest sureness is kept
+    ZONE = 64  # nodes whose highest certain depth is kept
     RECENT_BITS = 9
     MAX_ORDINAL_DIGITS = 16  # with its dot
 
@@ -34,10 +34,10 @@ cdef struct Numbered:
 
 cdef struct Open:
     int place  # in the block, or -1
-    int sure  # its ordinary ancestors and itself, counted; -1 if it may be absent
+    int certain_depth  # its ordinary ancestors and itself, counted; -1 if it may be absent
 
 
-cdef inline int sureness(int above, int kind, double probability) noexcept nogil:
+cdef inline int certain_depth_of(int above, int kind, double probability) noexcept nogil:
     return -1 if above < 0 or probability < 1 else above + (kind != IND_NODE and kind != MUX_NODE)
 
 
@@ -63,7 +63,7 @@ cdef int read_inherited(SkeletonBlock block, Reader* ends, Reader* values, Open*
         inherited[i - 1].before = inherited[i].ordinal = take_number(values, 1ULL << MAX_ORDINAL_BITS)
         if take(values, 1)[0]:
             read_probability(values, &inherited[i].info.probability)
-        opened[i] = Open(-1, sureness(opened[i - 1].sure, inherited[i].info.kind, inherited[i].info.probability))
+        opened[i] = Open(-1, certain_depth_of(opened[i - 1].certain_depth, inherited[i].info.kind, inherited[i].info.probability))
     inherited[depth].before = take_number(values, 1ULL << MAX_ORDINAL_BITS)
     for i in range(depth + 1):
         inherited[i].first = END
@@ -75,7 +75,7 @@ cdef int read_nodes(SkeletonBlock block, const uint8_t* shapes, Reader* ends,
                     Reader* values) except -1 nogil:
     cdef Open[MAX_STEPS + 1] opened
     cdef uint16_t[1 << RECENT_BITS] recent  # places among the chances, by their hashes
-    cdef int depth = read_inherited(block, ends, values, opened), kind, sure, level
+    cdef int depth = read_inherited(block, ends, values, opened), kind, certain_depth, level
     cdef uint32_t* links = <uint32_t*>block._links.data
     cdef uint16_t* value = <uint16_t*>block._values.data
     cdef Ancestor* inherited = <Ancestor*>block._inherited.data
@@ -114,16 +114,16 @@ cdef int read_nodes(SkeletonBlock block, const uint8_t* shapes, Reader* ends,
                 recent[slot] = block._chances.size // sizeof(double)
                 put(&block._chances, &probability, sizeof(double))
             value[place] = recent[slot]
-        sure = sureness(opened[depth].sure, kind, probability)
-        if sure >= 0:
-            link |= SURE
-            value[place] = min(sure, MOST_SURE) if sure > opened[depth].sure else 0
-            block._surest.data[place // ZONE] = max(block._surest.data[place // ZONE], value[place])
+        certain_depth = certain_depth_of(opened[depth].certain_depth, kind, probability)
+        if certain_depth >= 0:
+            link |= CERTAIN
+            value[place] = min(certain_depth, MAX_CERTAIN_DEPTH) if certain_depth > opened[depth].certain_depth else 0
+            block._zone_depths.data[place // ZONE] = max(block._zone_depths.data[place // ZONE], value[place])
         if kind >= ELEMENT:
             if depth == MAX_DEPTH:
                 malformed()
             depth += 1
-            opened[depth] = Open(place, sure)
+            opened[depth] = Open(place, certain_depth)
         else:
             link |= place << LAST_SHIFT
         links[place] = link
@@ -148,8 +148,8 @@ cdef class SkeletonBlock:
         self.count = len(shapes)
         reserve(&self._links, self.count * sizeof(uint32_t))
         reserve(&self._values, self.count * sizeof(uint16_t))
-        reserve(&self._surest, self.count // ZONE + 1)
-        memset(self._surest.data, 0, self.count // ZONE + 1)
+        reserve(&self._zone_depths, self.count // ZONE + 1)
+        memset(self._zone_depths.data, 0, self.count // ZONE + 1)
         read_nodes(self, shape, &end_reader, &value_reader)
 
     def __dealloc__(self):
@@ -159,7 +159,7 @@ cdef class SkeletonBlock:
         release(&self._chances)
         release(&self._far)
         release(&self._numbered)
-        release(&self._surest)
+        release(&self._zone_depths)
 
     @property
     def weight(self):
@@ -175,8 +175,8 @@ cdef class Skeleton:
     def __cinit__(self, dict summary not None):
         self.count, self.bits, self.certainty_is_exact = summary["nodes"], summary["bits"], summary["exact"]
         self.held = summary["surest"]
-        self.surest = self.held
-        self.most_sure = max(self.held, default=0)
+        self.block_depths = self.held
+        self.max_certain_depth = max(self.held, default=0)
         if not 0 <= self.bits <= MAX_BLOCK_BITS or self.count == END:
             malformed()
         self.shelf = Shelf((<size_t>self.count + (1 << self.bits) - 1) >> self.bits)
@@ -248,7 +248,7 @@ cdef class SkeletonReader:
         info.node = node
         info.end = self.far[last] if link & FAR else self.base + last + 1
         info.kind = link >> KIND_SHIFT & KIND_MASK
-        info.probability = 1 if link & SURE else self.chances[self.values[node - self.base]]
+        info.probability = 1 if link & CERTAIN else self.chances[self.values[node - self.base]]
         return 0 if node < info.end <= self.shared.count else malformed()
 
     cdef double any_of(self, const NodeId* nodes, const NodeId* end, double enough) except -1 nogil:
@@ -262,7 +262,7 @@ cdef class SkeletonReader:
         while nodes < end and whole < enough:
             self.turn_to(nodes[0])
             link = self.links[nodes[0] - self.base]
-            if link & SURE:
+            if link & CERTAIN:
                 return 1
             probability, above = self.chances[self.values[nodes[0] - self.base]], link & PLACE_MASK
             kind = (self.inherited[above].info.kind if link & OUTER
@@ -302,13 +302,13 @@ cdef class SkeletonReader:
                 count //= 2
         return (known.ordinal if numbered >= 0 else ordinal) + since
 
-    cdef long long next_sure(self, NodeId node, NodeId end, int least) except -1 nogil:
-        """The first node from here on whose sureness is `least` or more; else `end` or more.
+    cdef long long next_certain(self, NodeId node, NodeId end, int least) except -1 nogil:
+        """The first node from here on whose certain depth is `least` or more; else `end` or more.
 
-        The sureness of an ordinary node in every world is 1 + its ordinary ancestors, up to
-        MOST_SURE. That of others is 0.
+        The certain depth of an ordinary node in every world is 1 + its ordinary ancestors, up to
+        MAX_CERTAIN_DEPTH. That of others is 0.
         """
-        cdef const uint8_t* blocks = self.shared.surest
+        cdef const uint8_t* blocks = self.shared.block_depths
         cdef uint64_t at = node, place
         end = min(end, self.shared.count)
         while at < end:
@@ -318,9 +318,9 @@ cdef class SkeletonReader:
             self.turn_to(at)
             place = at - self.base
             while place < self.count:
-                if (<SkeletonBlock>self.block)._surest.data[place // ZONE] < least:
+                if (<SkeletonBlock>self.block)._zone_depths.data[place // ZONE] < least:
                     place += ZONE - place % ZONE
-                elif self.links[place] & SURE and self.values[place] >= least:
+                elif self.links[place] & CERTAIN and self.values[place] >= least:
                     return self.base + place
                 else:
                     place += 1

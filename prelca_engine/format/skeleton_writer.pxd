@@ -20,7 +20,7 @@ cdef class SkeletonWriter:
     cdef NodeId count
     cdef bint exact
     cdef uint64_t next_ordinal
-    cdef Buffer shapes, values, slots, ends, surest
+    cdef Buffer shapes, values, slots, ends, block_depths
     cdef list drafts
 
     cdef int add(self, int kind, double probability, uint64_t ordinal) except -1 nogil

@@ -11,7 +11,7 @@ from prelca_engine.format.nodes cimport (
 )
 from prelca_engine.format.pdewey cimport MAX_DEPTH, MAX_PROBABILITY_BYTES, write_probability
 from prelca_engine.format.skeleton cimport (
-    CLOSES_SHIFT, END, MANY_CLOSES, MOST_SURE, SHAPE_NUMBERED, SHAPE_UNCERTAIN, SILENT_ELEMENT,
+    CLOSES_SHIFT, END, MANY_CLOSES, MAX_CERTAIN_DEPTH, SHAPE_NUMBERED, SHAPE_UNCERTAIN, SILENT_ELEMENT,
 )
 
 from prelca_engine.errors import PrelcaError
@@ -36,7 +36,7 @@ cdef class SkeletonWriter:
         release(&self.values)
         release(&self.slots)
         release(&self.ends)
-        release(&self.surest)
+        release(&self.block_depths)
 
     cdef int add(self, int kind, double probability, uint64_t ordinal) except -1 nogil:
         """An ordinal of 0 is the next."""
@@ -46,7 +46,7 @@ cdef class SkeletonWriter:
         cdef bint numbered = ordinal != 0 and ordinal != parent.children + 1
         cdef bint ordinary = kind != IND_NODE and kind != MUX_NODE
         cdef bint certain = parent.certain and probability == 1
-        cdef uint8_t* surest = self.surest.data + self.surest.size - 1
+        cdef uint8_t* block_depths = self.block_depths.data + self.block_depths.size - 1
         parent.children = ordinal if numbered else parent.children + 1
         put_byte(&self.shapes, kind | SHAPE_UNCERTAIN * (probability < 1) | SHAPE_NUMBERED * numbered
                  | min(self.closes, <int>MANY_CLOSES) << CLOSES_SHIFT)
@@ -60,7 +60,7 @@ cdef class SkeletonWriter:
         if ordinary:
             self.max_subtree[parent.ordinary] = max(self.max_subtree[parent.ordinary], 1U)
             if certain:
-                surest[0] = max(surest[0], min(parent.ordinary + 1, <int>MOST_SURE))
+                block_depths[0] = max(block_depths[0], min(parent.ordinary + 1, <int>MAX_CERTAIN_DEPTH))
         if kind >= ELEMENT:
             if self.depth == MAX_DEPTH:
                 malformed()
@@ -97,7 +97,7 @@ cdef class SkeletonWriter:
         cdef Unfinished* node
         cdef int depth
         self.closes = 0
-        put_byte(&self.surest, 0)
+        put_byte(&self.block_depths, 0)
         put_varint(&self.values, self.depth)
         for depth in range(1, self.depth + 1):
             node = &self.opened[depth]
@@ -164,6 +164,6 @@ cdef class SkeletonWriter:
             "nodes": self.count,
             "bits": self.bits,
             "exact": self.exact,
-            "surest": as_bytes(self.surest.data, self.surest.size),
+            "surest": as_bytes(self.block_depths.data, self.block_depths.size),
             "widest": [size for size in self.max_subtree if size],
         }

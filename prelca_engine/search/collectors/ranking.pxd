@@ -3,7 +3,7 @@
 from libc.stdint cimport uint32_t, uint64_t
 
 from prelca_engine.format.buffers cimport Buffer
-from prelca_engine.format.skeleton cimport MOST_SURE, NodeId
+from prelca_engine.format.skeleton cimport MAX_CERTAIN_DEPTH, NodeId
 
 
 cdef struct Ranked:
@@ -36,9 +36,9 @@ cdef inline bint admits(Ranking ranking, double most, int ancestors, NodeId node
     return ancestors + (place_of(ranking, node) < ranking.worst.place) > ranking.worst.ancestors
 
 
-cdef inline int least_sure(Ranking ranking, NodeId node) noexcept nogil:
-    # Once the worst hit is certain, one from this node on needs this sureness. Until then 0.
+cdef inline int min_certain_depth(Ranking ranking, NodeId node) noexcept nogil:
+    # Once the worst hit is certain, one from this node on needs this certain depth. Until then 0.
     if ranking.worst.rounded < 1:
         return 0
     return min(ranking.worst.ancestors + 1 + (place_of(ranking, node) > ranking.worst.place),
-               <int>MOST_SURE)
+               <int>MAX_CERTAIN_DEPTH)

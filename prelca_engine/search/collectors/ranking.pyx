@@ -109,8 +109,8 @@ cdef class Ranking:
 
     def is_closed_to(self, Skeleton skeleton not None):
         """Whether no node of the segment in hand, which has this skeleton, can enter."""
-        cdef int least = least_sure(self, 0)
-        return least and skeleton.certainty_is_exact and least > skeleton.most_sure
+        cdef int least = min_certain_depth(self, 0)
+        return least and skeleton.certainty_is_exact and least > skeleton.max_certain_depth
 
     def finish(self):
         """Sorts the hits. None may be offered afterwards."""

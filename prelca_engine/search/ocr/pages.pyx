@@ -17,7 +17,7 @@ from prelca_engine.search.prelca.broken cimport Set, covers, set_of, start_sets,
 from prelca_engine.search.postings.cursors cimport seek
 from prelca_engine.search.meter cimport spend
 from prelca_engine.search.ocr.occurrences cimport LEAF, LINE, PAGE, WORD, Edge, Finder, Occurrence
-from prelca_engine.search.collectors.ranking cimport admits, least_sure
+from prelca_engine.search.collectors.ranking cimport admits, min_certain_depth
 from prelca_engine.search.prelca.stack cimport Frame, Stack
 from prelca_engine.search.prelca.tables cimport (
     Row, add_scaled, collect, length, rows_of, start_table,
@@ -97,10 +97,10 @@ cdef class Pages(Stack):
         return self.watched_rows
 
     cdef int run(self) except -1 nogil:
-        cdef int surest = LINE + 1 if self.within is None else self.within.sure
+        cdef int block_depths = LINE + 1 if self.within is None else self.within.certain_depth
         cdef NodeId low = 0, lead
         cdef NodeInfo page
-        while self.full_scan or least_sure(self.ranking, low) <= surest:
+        while self.full_scan or min_certain_depth(self.ranking, low) <= block_depths:
             if self.allowed is not None:
                 low = seek(self.allowed, low)
             lead = self.finder.next_lead(low)

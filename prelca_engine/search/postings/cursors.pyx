@@ -8,7 +8,7 @@ from libc.stdlib cimport qsort
 from prelca_engine.format.buffers cimport malformed, put, release, reserve
 from prelca_engine.format.postings cimport Block, BlockWriter, Place, PostingList
 from prelca_engine.format.shelf cimport Slot, unpin
-from prelca_engine.format.skeleton cimport END, MOST_SURE, SkeletonReader
+from prelca_engine.format.skeleton cimport END, MAX_CERTAIN_DEPTH, SkeletonReader
 from prelca_engine.search.meter cimport Meter, spend
 
 cdef enum:
@@ -22,7 +22,7 @@ cdef class Cursor:
     """The empty list, and the base of the others."""
 
     def __cinit__(self):
-        self.node, self.sure = -1, MOST_SURE
+        self.node, self.certain_depth = -1, MAX_CERTAIN_DEPTH
 
     cdef int move(self, NodeId target) except -1 nogil:
         self.node = END
@@ -31,8 +31,8 @@ cdef class Cursor:
     cdef int places(self, Buffer* out) except -1 nogil:
         return 0
 
-    cdef long long skip_unsure(self, NodeId target, int least) except -1 nogil:
-        return END if self.sure < least else target
+    cdef long long skip_uncertain(self, NodeId target, int least) except -1 nogil:
+        return END if self.certain_depth < least else target
 
     cdef double chance_before(self, NodeId end, SkeletonReader skeleton, double enough) except -1 nogil:
         return 1
@@ -82,7 +82,7 @@ cdef class ListCursor(Cursor):
     def __cinit__(self, PostingList entry not None, tuple source not None, Meter meter not None,
                   bint placed):
         self.entry, self.source, self.meter, self.placed = entry, source, meter, placed
-        self.sure = entry.sure
+        self.certain_depth = entry.certain_depth
         if entry.columns and len(entry.columns[0]) <= TINY:
             self.own = Block(entry.columns[0], entry.columns[1] if placed else None)
 
@@ -164,7 +164,7 @@ cdef class AnyCursor(Group):
     """The nodes that any member has. Its members are a heap."""
 
     def __cinit__(self):
-        self.sure = max([(<Cursor>member).sure for member in self.held])
+        self.certain_depth = max([(<Cursor>member).certain_depth for member in self.held])
 
     cdef inline void sift_down(self, size_t at) noexcept nogil:
         cdef PyObject* moving = self.members[at]
@@ -186,14 +186,14 @@ cdef class AnyCursor(Group):
         self.node = (<Cursor>self.members[0]).node
         return 0
 
-    cdef long long skip_unsure(self, NodeId target, int least) except -1 nogil:
+    cdef long long skip_uncertain(self, NodeId target, int least) except -1 nogil:
         cdef long long first = END
         cdef size_t i
         if self.count > FEW:
-            return Cursor.skip_unsure(self, target, least)
+            return Cursor.skip_uncertain(self, target, least)
         seek(self, target)
         for i in range(self.count):
-            if (<Cursor>self.members[i]).sure >= least:
+            if (<Cursor>self.members[i]).certain_depth >= least:
                 first = min(first, (<Cursor>self.members[i]).node)
         return first
 
@@ -229,7 +229,7 @@ cdef class PhraseCursor(Group):
     cdef Buffer reached, onward
 
     def __cinit__(self):
-        self.sure = min([(<Cursor>member).sure for member in self.held])
+        self.certain_depth = min([(<Cursor>member).certain_depth for member in self.held])
 
     def __dealloc__(self):
         release(&self.reached)

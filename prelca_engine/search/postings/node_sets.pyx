@@ -57,7 +57,7 @@ cdef class Bitmap:
             if at >= lists.count:
                 malformed()
             extent = <Extent*>lists.extents.data + at
-            if extent.sure >= 0 or extent.postings == 0:
+            if extent.certain_depth >= 0 or extent.postings == 0:
                 others.append(at)
                 continue
             reader, after = reader_over(column + extent.nodes, extent[1].nodes - extent.nodes), 0
@@ -120,7 +120,7 @@ cdef class FieldCursor(Cursor):
     def __cinit__(self, Cursor inner not None, Cursor names not None, SkeletonReader skeleton not None,
                   Meter meter not None):
         self.inner, self.names, self.skeleton, self.meter = inner, names, skeleton, meter
-        self.sure = inner.sure
+        self.certain_depth = inner.certain_depth
 
     cdef int move(self, NodeId target) except -1 nogil:
         cdef NodeInfo above

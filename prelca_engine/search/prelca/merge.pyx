@@ -12,7 +12,7 @@ from prelca_engine.format.pdewey cimport MUX, ORDINARY
 from prelca_engine.format.skeleton cimport END, SILENT_ELEMENT, NodeInfo, NodeId
 from prelca_engine.search.postings.cursors cimport Cursor, seek
 from prelca_engine.search.meter cimport spend
-from prelca_engine.search.collectors.ranking cimport admits, least_sure
+from prelca_engine.search.collectors.ranking cimport admits, min_certain_depth
 from prelca_engine.search.prelca.stack cimport Frame, Stack
 from prelca_engine.search.prelca.tables cimport MAX_KEYWORDS, STATES, add_leaf, length, start_table
 
@@ -162,15 +162,15 @@ cdef class Merge(Stack):
         cdef int least = 0, at
         while low < frame.end:
             if not wanted and self.skeleton.shared.certainty_is_exact:
-                least = least_sure(self.ranking, low)
+                least = min_certain_depth(self.ranking, low)
             if self.depth == 0 and self.allowed is not None:
                 low = seek(self.allowed, low)
             lead, at = low, 0
             while at < self.needed + (least > 0):
                 if at == self.needed:
-                    found = self.skeleton.next_sure(low, frame.end, least)
+                    found = self.skeleton.next_certain(low, frame.end, least)
                 elif least:
-                    found = (<Cursor>self.cursors[at]).skip_unsure(low, least)
+                    found = (<Cursor>self.cursors[at]).skip_uncertain(low, least)
                     found = max(found, seek(<Cursor>self.cursors[at], low))
                 else:
                     found = seek(<Cursor>self.cursors[at], low)

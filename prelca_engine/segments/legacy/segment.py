@@ -16,7 +16,7 @@ from ...format.skeleton import Skeleton, SkeletonBlock, SkeletonReader
 from ..segment import Documents, Segment, View, name_fits
 from .format_1 import project, read_page, upgraded
 
-ANY_SURENESS = 255
+ANY_CERTAIN_DEPTH = 255
 
 
 class _Page:
@@ -44,7 +44,7 @@ class FirstSegment(Segment):
     def entries_at(self, page: int, places: Iterable[int]) -> list[PostingList]:
         with self.database:
             return [
-                PostingList(term, postings, ANY_SURENESS, b"", (inline,) if inline else None)
+                PostingList(term, postings, ANY_CERTAIN_DEPTH, b"", (inline,) if inline else None)
                 for term, postings, inline in map(self._page(page).__getitem__, places)
             ]
 
@@ -100,7 +100,7 @@ class _Projection(View):
         writer, drafts, written = project(lists, self._is_wanted, self._check)
         resolved: dict[bytes, tuple[PostingList, Source]] = {
             term: (
-                PostingList(term, len(blocks), ANY_SURENESS, column_of(b[0] for b in blocks)),
+                PostingList(term, len(blocks), ANY_CERTAIN_DEPTH, column_of(b[0] for b in blocks)),
                 (functools.partial(_block, blocks), lender),
             )
             for term, blocks in zip(self._entries, written, strict=True)

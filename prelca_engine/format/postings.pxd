@@ -12,7 +12,7 @@ from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from prelca_engine.format.buffers cimport (
     MAX_VARINT_BYTES, Buffer, Reader, put_varint, take_varint,
 )
-from prelca_engine.format.shelf cimport Shelf
+from prelca_engine.format.cached_blocks cimport CachedBlocks
 from prelca_engine.format.skeleton cimport NodeId
 
 
@@ -39,7 +39,7 @@ cdef class PostingList:
     cdef readonly object columns
     cdef Buffer _lasts
     cdef readonly size_t blocks
-    cdef Shelf shelf  # block n is at 2n, and with its places at 2n + 1
+    cdef CachedBlocks cached  # block n is at 2n, and with its places at 2n + 1
 
 
 cdef class BlockWriter:

@@ -80,7 +80,7 @@ cdef class PostingList:
         elif postings:
             self.blocks = 1
             put(&self._lasts, &end, sizeof(NodeId))
-        self.shelf = Shelf(2 * self.blocks)
+        self.cached = CachedBlocks(2 * self.blocks)
 
     def __dealloc__(self):
         release(&self._lasts)

@@ -18,7 +18,7 @@ from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
 from prelca_engine.format.buffers cimport Buffer
 from prelca_engine.format.nodes cimport MUX_NODE
 from prelca_engine.format.pdewey cimport MAX_STEPS
-from prelca_engine.format.shelf cimport Shelf, Slot
+from prelca_engine.format.cached_blocks cimport CachedBlocks, Slot
 
 ctypedef uint32_t NodeId
 
@@ -57,7 +57,7 @@ cdef class SkeletonBlock:
 
 
 cdef class Skeleton:
-    cdef Shelf shelf
+    cdef CachedBlocks cached
     cdef bytes held
     cdef const uint8_t* block_depths  # by block
     cdef int bits, max_certain_depth
@@ -68,7 +68,7 @@ cdef class Skeleton:
 
 cdef class SkeletonReader:  # a reader of a skeleton, for one thread
     cdef Skeleton shared
-    cdef tuple source
+    cdef tuple loader
     cdef Slot* slot
     cdef PyObject* block
     cdef NodeId base, count, focus

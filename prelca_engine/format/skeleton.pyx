@@ -11,7 +11,7 @@ from prelca_engine.format.pdewey cimport (
     IND, MAX_CODE, MAX_DEPTH, MAX_ORDINAL_BITS, MUX, ORDINARY, read_big_endian, read_probability,
     write_step,
 )
-from prelca_engine.format.shelf cimport unpin
+from prelca_engine.format.cached_blocks cimport unpin
 
 cdef enum:  # a decoded node's link
     PLACE_MASK = (1 << MAX_BLOCK_BITS) - 1  # its parent's place; if OUTER, in the spine
@@ -179,8 +179,8 @@ cdef class Skeleton:
         self.max_certain_depth = max(self.held, default=0)
         if not 0 <= self.bits <= MAX_BLOCK_BITS or self.count == END:
             malformed()
-        self.shelf = Shelf((<size_t>self.count + (1 << self.bits) - 1) >> self.bits)
-        if len(self.held) != self.shelf.count:
+        self.cached = CachedBlocks((<size_t>self.count + (1 << self.bits) - 1) >> self.bits)
+        if len(self.held) != self.cached.count:
             malformed()
         for level, size in enumerate(summary["widest"][: MAX_STEPS + 1]):
             self.max_subtree[level] = size
@@ -189,9 +189,9 @@ cdef class Skeleton:
 @cython.final
 @cython.no_gc_clear
 cdef class SkeletonReader:
-    def __cinit__(self, Skeleton skeleton not None, tuple source not None):
+    def __cinit__(self, Skeleton skeleton not None, tuple loader not None):
         self.shared = skeleton
-        self.source = source
+        self.loader = loader
         self.focus = END
 
     def __dealloc__(self):
@@ -204,8 +204,8 @@ cdef class SkeletonReader:
             return 0
         unpin(self.slot)
         self.slot, self.count, self.focus = NULL, 0, END
-        self.block = self.shared.shelf.pin(at, <PyObject*>self.source)
-        self.slot = self.shared.shelf.slots + at
+        self.block = self.shared.cached.pin(at, <PyObject*>self.loader)
+        self.slot = self.shared.cached.slots + at
         self.base = at << self.shared.bits
         if (<SkeletonBlock>self.block).count != min(self.shared.count - self.base,
                                                     1U << self.shared.bits):

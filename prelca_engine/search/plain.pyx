@@ -29,8 +29,8 @@ def plain_search(query, options):
     return PlainSearch(terms, options)
 
 
-cdef object opened(PostingList entry, load, lender, meter):
-    return ListCursor(entry, (partial(load, entry), lender), meter, False)
+cdef object opened(PostingList entry, load, account, meter):
+    return ListCursor(entry, (partial(load, entry), account), meter, False)
 
 
 @cython.final
@@ -65,9 +65,9 @@ cdef class PlainSearch:
             self.listed += entry.postings
         if len(entries) < len(self.terms) or (self.names and not names):
             return True
-        load, lender = segment.load_block, segment.lender
-        cursors = [opened(entry, load, lender, meter) for entry in entries]
-        named = [opened(entry, load, lender, meter) for entry in names]
+        load, account = segment.load_block, segment.account
+        cursors = [opened(entry, load, account, meter) for entry in entries]
+        named = [opened(entry, load, account, meter) for entry in names]
         within = AnyCursor(named, meter) if len(named) > 1 else named[0] if named else None
         allowed = RangeCursor(segment.ranges(None)) if segment.removed else None
         merge = Merge(segment.skeleton_reader(), meter, len(cursors), cursors, None)

@@ -13,21 +13,21 @@ from fnmatch import fnmatchcase
 from functools import partial
 from typing import Any, NamedTuple
 
+from ..format.cached_blocks import CachedBlocks, Loader
 from ..format.dictionary import AFTER_TERMS, ShortLists, Terms
 from ..format.nodes import Node, NodeBlock
 from ..format.packing import unpack
 from ..format.pdewey import subtree_end
 from ..format.postings import Block, PostingList
 from ..format.scans import OCR_DIALECTS
-from ..format.shelf import Shelf, Source
 from ..format.skeleton import Skeleton, SkeletonBlock, SkeletonReader
-from ..storage.cache import Lender
+from ..storage.cache import CacheAccount
 from ..storage.database import Database
 from ..storage.records import BadRecord
 
 PREFETCH = 8
 FIRST_FEW = 20
-SHELF_BYTES = 2000
+SLOTS_BYTES = 2000
 
 Documents = str | frozenset[int] | None  # to search: a glob for their names, their numbers, or all
 
@@ -65,12 +65,14 @@ class Segment:
             self.first: int = self.totals["first"]
             # In a cache that other shards share, and later states of the index.
             self.key = os.fsencode(os.path.basename(database.name)) + state._p_oid + state._p_serial
-            self.lender = Lender(database.cache, self.key)
+            self.account = CacheAccount(database.cache, self.key)
             self.has_scans = not self.totals["dialects"].keys().isdisjoint(OCR_DIALECTS)
             self._lists, self._nodes = state["lists"], state["nodes"]
             self._documents, self._numbers = state["documents"], state["numbers"]
             self.page_keys = self._open()
-            self.term_pages: Shelf = self._kept("terms", lambda: Shelf(len(self.page_keys)))
+            self.term_pages: CachedBlocks = self._kept(
+                "terms", lambda: CachedBlocks(len(self.page_keys))
+            )
 
     def _open(self) -> list[bytes]:
         """Returns a lower bound of each dictionary page's terms."""
@@ -90,9 +92,9 @@ class Segment:
     def _kept(self, name: str, make: Callable[[], Any]) -> Any:
         """A shelf, which still has its blocks if the index was open before a change."""
         cache, key = self.database.cache, (self.key, name)
-        if (shelf := cache.get(key)) is None:
-            cache.put(key, shelf := make(), SHELF_BYTES + self.totals["nodes"] // 100)
-        return shelf
+        if (cached := cache.get(key)) is None:
+            cache.put(key, cached := make(), SLOTS_BYTES + self.totals["nodes"] // 100)
+        return cached
 
     def _cached(self, key: Hashable, make: Callable[[], Any]) -> Any:
         cache = self.database.cache
@@ -109,8 +111,8 @@ class Segment:
         return Terms(*unpack(self._payload(self._terms, page, False), 2))
 
     @property
-    def term_source(self) -> Source:
-        return self._load_terms, self.lender
+    def term_loader(self) -> Loader:
+        return self._load_terms, self.account
 
     def short_lists(self, page: int) -> ShortLists:
         lists: ShortLists = self._cached(
@@ -119,7 +121,7 @@ class Segment:
         return lists
 
     def entries_at(self, page: int, places: Iterable[int]) -> list[PostingList]:
-        terms, lists = self.term_pages.get(page, self.term_source), self.short_lists(page)
+        terms, lists = self.term_pages.get(page, self.term_loader), self.short_lists(page)
         return [lists.entry(at, terms.term(at)) for at in places]
 
     def _pages(self, start: bytes, stop: bytes) -> range:
@@ -129,12 +131,12 @@ class Segment:
     def select(self, start: bytes, stop: bytes) -> Iterator[tuple[int, Sequence[int]]]:
         """Each page with terms from `start` up to `stop`, and their places in it."""
         for page in self._pages(start, stop):
-            yield page, self.term_pages.get(page, self.term_source).between(start, stop, False)
+            yield page, self.term_pages.get(page, self.term_loader).between(start, stop, False)
 
     def terms(self, start: bytes, stop: bytes) -> Iterator[bytes]:
         for page in self._pages(start, stop):
             yield from (
-                term for _, term in self.term_pages.get(page, self.term_source).between(start, stop)
+                term for _, term in self.term_pages.get(page, self.term_loader).between(start, stop)
             )
 
     def entries(self, start: bytes, stop: bytes) -> Iterator[PostingList]:
@@ -169,7 +171,7 @@ class Segment:
         return SkeletonBlock(*unpack(self._payload(self._skeleton_blocks, at), 3))
 
     def skeleton_reader(self) -> SkeletonReader:
-        return SkeletonReader(self._skeleton, (self._load_skeleton, self.lender))
+        return SkeletonReader(self._skeleton, (self._load_skeleton, self.account))
 
     def nodes_of(self, number: int) -> range:
         """The numbers of a document's nodes."""
@@ -312,8 +314,8 @@ class View:
     def register(self, entry: PostingList) -> None:
         pass
 
-    def resolve(self, entry: PostingList) -> tuple[PostingList, Source]:
-        return entry, (partial(self.segment.load_block, entry), self.segment.lender)
+    def resolve(self, entry: PostingList) -> tuple[PostingList, Loader]:
+        return entry, (partial(self.segment.load_block, entry), self.segment.account)
 
     def skeleton_reader(self) -> SkeletonReader:
         return self.segment.skeleton_reader()

@@ -36,9 +36,9 @@ def _after_fork() -> None:
 os.register_at_fork(before=_before_fork, after_in_parent=_after_fork, after_in_child=_after_fork)
 
 
-class _Loan(NamedTuple):
+class _BlockKey(NamedTuple):
     owner: Hashable
-    shelf: Any
+    cached: Any
     at: int
 
 
@@ -77,7 +77,7 @@ class BlockCache:
             if self._bytes <= CACHE_BYTES + self.shards * SHARD_BYTES + self._for_nodes:
                 break
             oldest, entry = self._values.popitem(last=False)
-            if isinstance(oldest, _Loan) and not oldest.shelf.release(oldest.at):
+            if isinstance(oldest, _BlockKey) and not oldest.cached.release(oldest.at):
                 self._values[oldest] = entry
             else:
                 self._bytes -= entry[1]
@@ -89,11 +89,11 @@ class BlockCache:
                 self._bytes -= self._values.pop(key)[1]
 
 
-class Lender(NamedTuple):
+class CacheAccount(NamedTuple):
     cache: BlockCache
     owner: Hashable
 
-    def lend(self, shelf: Any, at: int, weight: int) -> None:
+    def charge(self, cached: Any, at: int, weight: int) -> None:
         """Counts a block that a shelf holds, and asks for it back when its turn comes."""
         with self.cache.lock:
-            self.cache.put(_Loan(self.owner, shelf, at), None, weight)
+            self.cache.put(_BlockKey(self.owner, cached, at), None, weight)

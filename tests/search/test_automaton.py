@@ -34,7 +34,7 @@ def test_edits_and_patterns(tmp_path, request, tiny):
         return {
             entry.term.partition(b"\0")[0].decode(): edits
             for page, places, each in automaton.walk(
-                segment.page_keys, segment.term_pages, segment.term_source
+                segment.page_keys, segment.term_pages, segment.term_loader
             )
             for entry, edits in zip(segment.entries_at(page, places), each, strict=True)
         }

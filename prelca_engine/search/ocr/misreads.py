@@ -75,7 +75,7 @@ class Misreads:
         for lists in self._segments:
             segment = lists.segment
             for page, places, each in automaton.walk(
-                segment.page_keys, segment.term_pages, segment.term_source
+                segment.page_keys, segment.term_pages, segment.term_loader
             ):
                 self._meter.check()
                 for entry, distance in zip(segment.entries_at(page, places), each, strict=True):

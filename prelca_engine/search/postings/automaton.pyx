@@ -7,7 +7,7 @@ prefix share its states, and a prefix that leads nowhere ends all of its terms a
 cimport cython
 
 from prelca_engine.format.dictionary cimport ATTRIBUTE_NAME, LINK, Terms
-from prelca_engine.format.shelf cimport Shelf
+from prelca_engine.format.cached_blocks cimport CachedBlocks
 from prelca_engine.format.tokens cimport NOT_ASCII
 
 from prelca_engine.search.query.keywords import PATTERN_LIMIT
@@ -110,7 +110,7 @@ cdef class Automaton:
         self.read(0, token, size, &edits)
         return edits >= 0
 
-    def walk(self, list keys not None, Shelf pages not None, tuple source not None):
+    def walk(self, list keys not None, CachedBlocks pages not None, tuple loader not None):
         """(page, places, edits) for each page with terms that fit."""
         cdef bytes key, after
         cdef Py_ssize_t page, common, settled, size
@@ -127,7 +127,7 @@ cdef class Automaton:
                 common += 1
             if self.read(0, key, common, &edits) != ALIVE and edits < 0:
                 continue
-            terms, places, distances = pages.get(page, source), None, None
+            terms, places, distances = pages.get(page, loader), None, None
             starts, shared, at = <uint32_t*>terms.starts.data, terms.shared, 0
             while at < terms.count:
                 settled = self.read(shared[at], terms.rests + starts[at],

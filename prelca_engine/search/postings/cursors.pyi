@@ -1,14 +1,14 @@
 from collections.abc import Callable, Iterable
 
+from ...format.cached_blocks import Loader
 from ...format.postings import PostingList
-from ...format.shelf import Source
 from ..meter import Meter
 
 class Cursor:
     def read(self, start: int, stop: int, limit: int) -> list[int]: ...
 
 class ListCursor(Cursor):
-    def __init__(self, entry: PostingList, source: Source, meter: Meter, placed: bool) -> None: ...
+    def __init__(self, entry: PostingList, loader: Loader, meter: Meter, placed: bool) -> None: ...
 
 class AnyCursor(Cursor):
     def __init__(self, members: Iterable[Cursor], meter: Meter) -> None: ...

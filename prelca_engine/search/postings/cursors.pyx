@@ -7,7 +7,7 @@ from libc.stdlib cimport qsort
 
 from prelca_engine.format.buffers cimport malformed, put, release, reserve
 from prelca_engine.format.postings cimport Block, BlockWriter, Place, PostingList
-from prelca_engine.format.shelf cimport Slot, unpin
+from prelca_engine.format.cached_blocks cimport Slot, unpin
 from prelca_engine.format.skeleton cimport END, MAX_CERTAIN_DEPTH, SkeletonReader
 from prelca_engine.search.meter cimport Meter, spend
 
@@ -69,7 +69,7 @@ cdef class ListCursor(Cursor):
     """Reads a block at a time. `source` fills the list's shelf."""
 
     cdef PostingList entry
-    cdef tuple source
+    cdef tuple loader
     cdef Meter meter
     cdef bint placed
     cdef size_t next_block
@@ -79,9 +79,9 @@ cdef class ListCursor(Cursor):
     cdef const NodeId* at
     cdef const NodeId* last
 
-    def __cinit__(self, PostingList entry not None, tuple source not None, Meter meter not None,
+    def __cinit__(self, PostingList entry not None, tuple loader not None, Meter meter not None,
                   bint placed):
-        self.entry, self.source, self.meter, self.placed = entry, source, meter, placed
+        self.entry, self.loader, self.meter, self.placed = entry, loader, meter, placed
         self.certain_depth = entry.certain_depth
         if entry.columns and len(entry.columns[0]) <= TINY:
             self.own = Block(entry.columns[0], entry.columns[1] if placed else None)
@@ -112,8 +112,8 @@ cdef class ListCursor(Cursor):
         if self.own is not None:
             self.block = <PyObject*>self.own
         else:
-            self.block = self.entry.shelf.pin(2 * at + self.placed, <PyObject*>self.source)
-            self.slot = self.entry.shelf.slots + 2 * at + self.placed
+            self.block = self.entry.cached.pin(2 * at + self.placed, <PyObject*>self.loader)
+            self.slot = self.entry.cached.slots + 2 * at + self.placed
         self.next_block = at + 1
         self.meter.blocks += 1
         spend(self.meter, 256)

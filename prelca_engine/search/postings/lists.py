@@ -4,9 +4,9 @@ import functools
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
+from ...format.cached_blocks import Loader
 from ...format.dictionary import AFTER_TERMS, ATTRIBUTE_MARK, ELEMENT_MARK, LINK_MARK, SILENT_MARK
 from ...format.postings import PostingList
-from ...format.shelf import Source
 from ...format.tokens import Tokenizer
 from ...segments.segment import View
 from ..meter import Meter
@@ -119,7 +119,7 @@ class Lists:
         segment = self.segment
         if member.edits is not None:
             automaton = Automaton(member.tokens[0], member.edits)
-            found = automaton.walk(segment.page_keys, segment.term_pages, segment.term_source)
+            found = automaton.walk(segment.page_keys, segment.term_pages, segment.term_loader)
             return [(page, places) for page, places, _ in found]
         start = member.tokens[-1].encode()
         return list(self.segment.select(start, start + AFTER_TERMS))
@@ -169,11 +169,11 @@ class Lists:
 
     def _merged(self, members: list[NodeList]) -> NodeList:
         """Their union, with its places. It is merged in batches, so that memory stays bounded."""
-        lender, gathering = self.segment.lender, self._meter
+        account, gathering = self.segment.account, self._meter
 
         def copy(whole: NodeList) -> NodeList:
-            made: Callable[[], tuple[PostingList, Source]]
-            made = functools.cache(lambda: spilled(whole.open(gathering), lender))
+            made: Callable[[], tuple[PostingList, Loader]]
+            made = functools.cache(lambda: spilled(whole.open(gathering), account))
             return NodeList(whole.size, lambda meter: ListCursor(*made(), meter, True))
 
         step = max(FAN_IN, len(members) // 64)  # each copy keeps a file open

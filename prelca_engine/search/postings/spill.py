@@ -5,15 +5,15 @@ import tempfile
 import weakref
 
 from ...errors import PrelcaError
+from ...format.cached_blocks import Loader
 from ...format.postings import Block, PostingList, column_of
-from ...format.shelf import Source
-from ...storage.cache import Lender
+from ...storage.cache import CacheAccount
 from .cursors import Cursor, copy_list
 
 BLOCK_BYTES = 4096
 
 
-def spilled(cursor: Cursor, lender: Lender) -> tuple[PostingList, Source]:
+def spilled(cursor: Cursor, account: CacheAccount) -> tuple[PostingList, Loader]:
     """Reads a cursor to its end, and returns a copy of its list."""
     blocks: list[tuple[int, int, int, int]] = []
 
@@ -37,5 +37,5 @@ def spilled(cursor: Cursor, lender: Lender) -> tuple[PostingList, Source]:
         ) from None
     return PostingList(b"", len(blocks), 255, column_of(block[0] for block in blocks)), (
         load,
-        lender,
+        account,
     )

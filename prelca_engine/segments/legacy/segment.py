@@ -7,11 +7,11 @@ import functools
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 
+from ...format.cached_blocks import Loader
 from ...format.dictionary import AFTER_TERMS, Terms
 from ...format.nodes import NodeBlock
 from ...format.packing import MOST_BYTES
 from ...format.postings import Block, PostingList, column_of
-from ...format.shelf import Source
 from ...format.skeleton import Skeleton, SkeletonBlock, SkeletonReader
 from ..segment import Documents, Segment, View, name_fits
 from .format_1 import project, read_page, upgraded
@@ -94,21 +94,21 @@ class _Projection(View):
         )
 
     @functools.cached_property
-    def _made(self) -> tuple[Skeleton, Source, dict[bytes, tuple[PostingList, Source]]]:
-        lender = self.segment.lender
+    def _made(self) -> tuple[Skeleton, Loader, dict[bytes, tuple[PostingList, Loader]]]:
+        account = self.segment.account
         lists = map(self.segment.blocks, self._entries.values())
         writer, drafts, written = project(lists, self._is_wanted, self._check)
-        resolved: dict[bytes, tuple[PostingList, Source]] = {
+        resolved: dict[bytes, tuple[PostingList, Loader]] = {
             term: (
                 PostingList(term, len(blocks), ANY_CERTAIN_DEPTH, column_of(b[0] for b in blocks)),
-                (functools.partial(_block, blocks), lender),
+                (functools.partial(_block, blocks), account),
             )
             for term, blocks in zip(self._entries, written, strict=True)
         }
-        source = (lambda at: SkeletonBlock(*writer.columns(drafts[at])), lender)
-        return Skeleton(writer.summary()), source, resolved
+        loader = (lambda at: SkeletonBlock(*writer.columns(drafts[at])), account)
+        return Skeleton(writer.summary()), loader, resolved
 
-    def resolve(self, entry: PostingList) -> tuple[PostingList, Source]:
+    def resolve(self, entry: PostingList) -> tuple[PostingList, Loader]:
         return self._made[2][entry.term]
 
     def skeleton_reader(self) -> SkeletonReader:

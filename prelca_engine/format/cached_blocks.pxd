@@ -20,12 +20,12 @@ cdef struct Slot:
     bint used  # since the cache last asked
 
 
-cdef class Shelf:
+cdef class CachedBlocks:
     cdef Slot* slots
     cdef readonly size_t count
 
-    cdef PyObject* pin(self, size_t at, PyObject* source) except NULL nogil
-    cdef PyObject* fill(self, size_t at, tuple source) except NULL
+    cdef PyObject* pin(self, size_t at, PyObject* loader) except NULL nogil
+    cdef PyObject* fill(self, size_t at, tuple loader) except NULL
 
 
 cdef inline void unpin(Slot* slot) noexcept nogil:

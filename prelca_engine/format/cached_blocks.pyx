@@ -12,10 +12,10 @@ from prelca_engine.format.buffers cimport malformed
 cdef enum:
     LEAVING = -(1 << 30)
 
-Source = tuple
+Loader = tuple
 
 
-cdef class Shelf:
+cdef class CachedBlocks:
     def __cinit__(self, size_t count):
         self.slots = <Slot*>calloc(count + 1, sizeof(Slot))
         if self.slots == NULL:
@@ -27,7 +27,7 @@ cdef class Shelf:
             Py_XDECREF(self.slots[at].block)
         free(self.slots)
 
-    cdef PyObject* pin(self, size_t at, PyObject* source) except NULL nogil:
+    cdef PyObject* pin(self, size_t at, PyObject* loader) except NULL nogil:
         """The block, which stays until `unpin`."""
         if at >= self.count:
             malformed()
@@ -40,25 +40,25 @@ cdef class Shelf:
                 return block
         unpin(slot)
         with gil:
-            return self.fill(at, <tuple>source)
+            return self.fill(at, <tuple>loader)
 
-    cdef PyObject* fill(self, size_t at, tuple source) except NULL:
+    cdef PyObject* fill(self, size_t at, tuple loader) except NULL:
         cdef Slot* slot = self.slots + at
         atomic_add(&slot.pins, 1)  # `release` holds the GIL throughout, so it is not under way
         try:
             if slot.block == NULL:
-                block = source[0](at)
+                block = loader[0](at)
                 if slot.block == NULL:
                     Py_INCREF(block)
                     atomic_write(&slot.block, <PyObject*>block)
-                    source[1].lend(self, at, block.weight)
+                    loader[1].charge(self, at, block.weight)
         except BaseException:
             unpin(slot)
             raise
         return slot.block
 
-    def get(self, size_t at, tuple source not None):
-        block = <object>self.pin(at, <PyObject*>source)
+    def get(self, size_t at, tuple loader not None):
+        block = <object>self.pin(at, <PyObject*>loader)
         unpin(self.slots + at)
         return block
 

@@ -1,10 +1,10 @@
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
-Source: TypeAlias = tuple[Callable[[int], Any], Any]
+Loader: TypeAlias = tuple[Callable[[int], Any], Any]
 
-class Shelf:
+class CachedBlocks:
     count: int
     def __init__(self, count: int) -> None: ...
-    def get(self, at: int, source: Source) -> Any: ...
+    def get(self, at: int, loader: Loader) -> Any: ...
     def release(self, at: int) -> bool: ...

@@ -12,7 +12,7 @@ from pathlib import Path
 
 VERSION = "15.1.0"
 TARGET = Path(__file__).parents[1] / "prelca_engine" / "format" / "unicode.bin"
-PAGE = 128
+CHART = 128
 
 BREAK, LETTER, MARK, IGNORED, ALONE, APART, RAISED, JOINER, OPTIONAL = range(9)
 
@@ -100,19 +100,19 @@ def _pairs() -> list[tuple[int, ...]]:
 
 
 def table() -> bytes:
-    pages: dict[tuple[int, ...], int] = {}
+    charts: dict[tuple[int, ...], int] = {}
     places, expansions = [], [0]
-    for start in range(0, sys.maxunicode + 1, PAGE):
-        page = []
-        for character in map(chr, range(start, start + PAGE)):
+    for start in range(0, sys.maxunicode + 1, CHART):
+        chart = []
+        for character in map(chr, range(start, start + CHART)):
             kind, parts = (LETTER, "") if "가" <= character <= "힣" else entry_of(character)
-            page.append(
+            chart.append(
                 kind | unicodedata.combining(character) << 4 | bool(parts) * len(expansions) << 12
             )
             expansions += [*map(ord, parts), 0] if parts else []
-        places.append(pages.setdefault(tuple(page), len(pages)))
+        places.append(charts.setdefault(tuple(chart), len(charts)))
     pairs = [point for pair in _pairs() for point in pair]
-    entries = [entry for page in pages for entry in page]
+    entries = [entry for chart in charts for entry in chart]
     numbers = array("I", [len(entries), len(expansions), len(pairs) // 3])
     numbers.extend([*places, *entries, *expansions, *pairs])
     if sys.byteorder == "big":

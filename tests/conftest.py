@@ -112,6 +112,12 @@ def index_of(tmp_path):
 @pytest.fixture
 def tiny_blocks(monkeypatch):
     """Every list spans many blocks, and every few nodes start a new one."""
-    for name in ("BLOCK_BYTES", "INLINE_BYTES", "PAGE_BYTES", "NODE_BLOCK_BYTES", "BATCH_BYTES"):
+    for name in (
+        "BLOCK_BYTES",
+        "INLINE_BYTES",
+        "TERM_BLOCK_BYTES",
+        "NODE_BLOCK_BYTES",
+        "BATCH_BYTES",
+    ):
         monkeypatch.setattr(segment_builder, name, 6)
     monkeypatch.setattr(segment_builder, "SKELETON_BITS", 2)

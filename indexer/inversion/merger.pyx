@@ -11,7 +11,7 @@ from prelca_engine.format.buffers cimport (
     MAX_VARINT_BYTES, Buffer, HeapEntry, Reader, as_bytes, heapify, key_of, put, reader_over,
     release, reserve, sift_down, take, take_varint,
 )
-from prelca_engine.format.dictionary cimport ATTRIBUTE_NAME, PageWriter
+from prelca_engine.format.dictionary cimport ATTRIBUTE_NAME, DictionaryWriter
 from prelca_engine.format.postings cimport MAX_OCCURRENCE, BlockWriter, Place, take_place
 
 cdef size_t READ_BYTES = 1 << 15
@@ -32,7 +32,7 @@ cdef class Merger:
     cdef size_t count, live, block_size, inline_size, page_size
     cdef Buffer term
     cdef BlockWriter block, lasts
-    cdef PageWriter page
+    cdef DictionaryWriter page
     cdef readonly uint64_t terms, postings
     cdef uint64_t term_postings, term_certain_depth
 
@@ -43,7 +43,7 @@ cdef class Merger:
         self.inline_size = inline_size
         self.page_size = page_size
         self.block, self.lasts = BlockWriter(), BlockWriter()
-        self.page = PageWriter()
+        self.page = DictionaryWriter()
         self.runs = <Run*>calloc(len(runs) + 1, sizeof(Run))
         self.heap = <HeapEntry*>calloc(len(runs) + 1, sizeof(HeapEntry))
         if self.runs == NULL or self.heap == NULL:
@@ -153,11 +153,11 @@ cdef class Merger:
         self.postings += self.term_postings
         if self.page.size() >= self.page_size or not self.live:
             with gil:
-                sink.add_page(*self.page.finish())
+                sink.add_terms(*self.page.finish())
         return 0
 
     def merge(self, sink):
-        """Calls the sink's add_postings and add_page, in the order of the terms."""
+        """Calls the sink's add_postings and add_terms, in the order of the terms."""
         with nogil:
             while self.live:
                 self.merge_term(sink)

@@ -19,7 +19,7 @@ from .merger import Merger
 
 BLOCK_BYTES = 16384  # of postings
 INLINE_BYTES = 4096  # a shorter list stays in the dictionary: a tree would cost more than it saves
-PAGE_BYTES = 16384
+TERM_BLOCK_BYTES = 16384
 NODE_BLOCK_BYTES = 8192
 BATCH_BYTES = 1 << 19
 BATCHES_AHEAD = 6
@@ -103,7 +103,7 @@ class SegmentBuilder:
         self._writer.commit()
         spilled.result()
         merger = Merger(
-            self._runs.fileno(), self._inverter.runs, BLOCK_BYTES, INLINE_BYTES, PAGE_BYTES
+            self._runs.fileno(), self._inverter.runs, BLOCK_BYTES, INLINE_BYTES, TERM_BLOCK_BYTES
         )
         merger.merge(self._writer)
         return self._writer.finish(merger.terms, merger.postings, self._skeleton.summary())

@@ -1,4 +1,4 @@
-# A page of the dictionary is two records, so that a walk over the terms reads no postings.
+# A block of the dictionary is two records, so that a walk over the terms reads no postings.
 #
 # Its terms, in byte order:
 #   shared   a byte for each: how much of the last term it starts with
@@ -50,7 +50,7 @@ cdef class ShortLists:
     cdef readonly size_t count
 
 
-cdef class PageWriter:
+cdef class DictionaryWriter:
     cdef Buffer shared, rests, sizes, nodes, places, last, key
 
     cdef int add(self, const Buffer* term, uint64_t postings, const Buffer* nodes,

@@ -1,4 +1,4 @@
-"""Pages of the dictionary, encoded and decoded. The layout is in dictionary.pxd."""
+"""Blocks of the dictionary, encoded and decoded. The layout is in dictionary.pxd."""
 
 cimport cython
 from libc.string cimport memchr
@@ -19,7 +19,7 @@ AFTER_TERMS = bytes([END_OF_TERM])
 
 
 @cython.final
-cdef class PageWriter:
+cdef class DictionaryWriter:
     def __dealloc__(self):
         release(&self.shared)
         release(&self.rests)
@@ -34,7 +34,7 @@ cdef class PageWriter:
         """A long list has no `places`."""
         cdef size_t shared = shared_prefix(&self.last, term.data, term.size)
         if self.shared.size == 0:
-            # The shortest key above the page before: a huge token must not swell the keys.
+            # The shortest key above the block before: a huge token must not swell the keys.
             self.key.size = 0
             put(&self.key, term.data, shared + 1 if self.last.size else 0)
             shared = 0
@@ -55,7 +55,7 @@ cdef class PageWriter:
         return self.rests.size + self.sizes.size + self.nodes.size + self.places.size
 
     cdef tuple finish(self):
-        """The page's key, which is not above its first term, and the columns of its two records."""
+        """The block's key, which is not above its first term, and the columns of its two records."""
         return (
             drained(&self.key),
             (drained(&self.shared), drained(&self.rests)),

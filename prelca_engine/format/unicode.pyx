@@ -1,7 +1,7 @@
 """Tokenizer 2. It asks nothing of Python's Unicode tables, which change with each version.
 
 unicode.bin is zlib over little-endian 32-bit numbers: the counts of entries, expansions and pairs;
-for each 128 code points, their page of entries; the entries; the expansions, each ending in 0; and
+for each 128 code points, their chart of entries; the entries; the expansions, each ending in 0; and
 the pairs that compose, as (first, second, both). scripts/unicode_table.py writes it.
 """
 
@@ -37,8 +37,8 @@ cdef enum:  # the fields of an entry
 
 cdef enum:
     HEAD = 3
-    PAGE = 128
-    PAGES = 0x110000 // PAGE
+    CHART = 128
+    CHARTS = 0x110000 // CHART
     MOST_MARKS = 32  # that are put in order after one letter
 
 cdef enum:  # Hangul composes by arithmetic
@@ -51,7 +51,7 @@ cdef enum:  # Hangul composes by arithmetic
     TAILS = 28
 
 cdef object table = None
-cdef const uint32_t* pages = NULL
+cdef const uint32_t* charts = NULL
 cdef const uint32_t* entries
 cdef const uint32_t* expansions
 cdef const uint32_t* pairs
@@ -59,7 +59,7 @@ cdef size_t pair_count
 
 
 cdef int load() except -1:
-    global table, pages, entries, expansions, pairs, pair_count
+    global table, charts, entries, expansions, pairs, pair_count
     with open(os.path.join(os.path.dirname(__file__), "unicode.bin"), "rb") as file:
         numbers = array("I", zlib.decompress(file.read()))
     if sys.byteorder == "big":
@@ -67,16 +67,16 @@ cdef int load() except -1:
     if table is None:  # another thread may have been quicker
         table = numbers.tobytes()
         start = <const uint32_t*><const char*><bytes>table
-        entries = start + HEAD + PAGES
+        entries = start + HEAD + CHARTS
         expansions = entries + start[0]
         pairs = expansions + start[1]
         pair_count = start[2]
-        pages = start + HEAD
+        charts = start + HEAD
     return 0
 
 
 cdef inline uint32_t entry_of(uint32_t point) noexcept nogil:
-    return entries[pages[point // PAGE] * PAGE + point % PAGE] if point < PAGES * PAGE else BREAK
+    return entries[charts[point // CHART] * CHART + point % CHART] if point < CHARTS * CHART else BREAK
 
 
 cdef inline uint32_t order_of(uint32_t point) noexcept nogil:
@@ -228,7 +228,7 @@ cdef class Second(Tokenizer):
         self.number, self.unicode = 2, "15.1.0"
 
     cdef int other_word(self, Scan* scan) except -1 nogil:
-        if pages == NULL:
+        if charts == NULL:
             with gil:
                 load()
         cdef Word word = Word(token_count(scan), 0, 0, BREAK, 0, False, False, False)

@@ -69,13 +69,13 @@ class Segment:
             self.has_scans = not self.totals["dialects"].keys().isdisjoint(OCR_DIALECTS)
             self._lists, self._nodes = state["lists"], state["nodes"]
             self._documents, self._numbers = state["documents"], state["numbers"]
-            self.page_keys = self._open()
-            self.term_pages: CachedBlocks = self._kept(
-                "terms", lambda: CachedBlocks(len(self.page_keys))
+            self.term_block_keys = self._open()
+            self.term_blocks: CachedBlocks = self._kept(
+                "terms", lambda: CachedBlocks(len(self.term_block_keys))
             )
 
     def _open(self) -> list[bytes]:
-        """Returns a lower bound of each dictionary page's terms."""
+        """Returns a lower bound of each dictionary block's terms."""
         self._skeleton: Skeleton = self._kept("skeleton", lambda: Skeleton(self.state["summary"]))
         self.skeleton = self._skeleton
         self._skeleton_blocks, self._terms = self.state["skeleton"], self.state["terms"]
@@ -107,41 +107,42 @@ class Segment:
 
     # The dictionary
 
-    def _load_terms(self, page: int) -> Terms:
-        return Terms(*unpack(self._payload(self._terms, page, False), 2))
+    def _load_terms(self, block: int) -> Terms:
+        return Terms(*unpack(self._payload(self._terms, block, False), 2))
 
     @property
     def term_loader(self) -> Loader:
         return self._load_terms, self.account
 
-    def short_lists(self, page: int) -> ShortLists:
+    def short_lists(self, block: int) -> ShortLists:
         lists: ShortLists = self._cached(
-            page, lambda: ShortLists(*unpack(self._payload(self._short, page, False), 3))
+            block, lambda: ShortLists(*unpack(self._payload(self._short, block, False), 3))
         )
         return lists
 
-    def entries_at(self, page: int, places: Iterable[int]) -> list[PostingList]:
-        terms, lists = self.term_pages.get(page, self.term_loader), self.short_lists(page)
+    def entries_at(self, block: int, places: Iterable[int]) -> list[PostingList]:
+        terms, lists = self.term_blocks.get(block, self.term_loader), self.short_lists(block)
         return [lists.entry(at, terms.term(at)) for at in places]
 
     def _pages(self, start: bytes, stop: bytes) -> range:
-        keys = self.page_keys
+        keys = self.term_block_keys
         return range(max(bisect.bisect_right(keys, start) - 1, 0), bisect.bisect_left(keys, stop))
 
     def select(self, start: bytes, stop: bytes) -> Iterator[tuple[int, Sequence[int]]]:
-        """Each page with terms from `start` up to `stop`, and their places in it."""
-        for page in self._pages(start, stop):
-            yield page, self.term_pages.get(page, self.term_loader).between(start, stop, False)
+        """Each block with terms from `start` up to `stop`, and their places in it."""
+        for block in self._pages(start, stop):
+            yield block, self.term_blocks.get(block, self.term_loader).between(start, stop, False)
 
     def terms(self, start: bytes, stop: bytes) -> Iterator[bytes]:
-        for page in self._pages(start, stop):
+        for block in self._pages(start, stop):
             yield from (
-                term for _, term in self.term_pages.get(page, self.term_loader).between(start, stop)
+                term
+                for _, term in self.term_blocks.get(block, self.term_loader).between(start, stop)
             )
 
     def entries(self, start: bytes, stop: bytes) -> Iterator[PostingList]:
-        for page, places in self.select(start, stop):
-            yield from self.entries_at(page, places) if places else ()
+        for block, places in self.select(start, stop):
+            yield from self.entries_at(block, places) if places else ()
 
     def look_up(self, term: bytes) -> list[PostingList]:
         """A term, and its links to the names that hold it."""

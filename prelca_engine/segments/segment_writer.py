@@ -19,7 +19,7 @@ COMMIT_BYTES = 16 << 20
 
 def _empty_segment() -> Any:
     return PersistentMapping(
-        terms=LOBTree(),  # a dictionary page's number -> its terms
+        terms=LOBTree(),  # a dictionary block's number -> its terms
         short=LOBTree(),  # -> their counts and short lists
         lists=OOBTree(),  # term -> its B+-tree: a block's last node -> block
         skeleton=LOBTree(),
@@ -40,7 +40,7 @@ class SegmentWriter:
         )
         self._totals["dialects"] = {}
         self._pending = 0
-        self._page_keys: list[bytes] = []
+        self._term_block_keys: list[bytes] = []
 
     def _put(self, tree: str, key: object, value: object, size: int) -> None:
         with self._database:
@@ -68,10 +68,10 @@ class SegmentWriter:
         record = pack(*columns)
         self._put(tree, key, PersistentList([record]), len(record))
 
-    def add_page(self, key: bytes, terms: Iterable[bytes], lists: Iterable[bytes]) -> None:
-        self._put_columns("terms", len(self._page_keys), terms)
-        self._put_columns("short", len(self._page_keys), lists)
-        self._page_keys.append(key + AFTER_TERMS)
+    def add_terms(self, key: bytes, terms: Iterable[bytes], lists: Iterable[bytes]) -> None:
+        self._put_columns("terms", len(self._term_block_keys), terms)
+        self._put_columns("short", len(self._term_block_keys), lists)
+        self._term_block_keys.append(key + AFTER_TERMS)
 
     def add_postings(self, term: bytes, last: int, nodes: bytes, places: bytes) -> None:
         record = pack(nodes, places)
@@ -100,6 +100,6 @@ class SegmentWriter:
 
     def finish(self, terms: int, postings: int, skeleton: dict[str, Any]) -> Segment:
         with self._database:
-            self._state.update(summary=skeleton, page_keys=b"".join(self._page_keys))
+            self._state.update(summary=skeleton, page_keys=b"".join(self._term_block_keys))
             self._state["totals"] = {**self._totals, "terms": terms, "postings": postings}
         return Segment(self._database, self._state, ())

@@ -33,10 +33,10 @@ def test_edits_and_patterns(tmp_path, request, tiny):
     def walked(automaton):
         return {
             entry.term.partition(b"\0")[0].decode(): edits
-            for page, places, each in automaton.walk(
-                segment.page_keys, segment.term_pages, segment.term_loader
+            for block, places, each in automaton.walk(
+                segment.term_block_keys, segment.term_blocks, segment.term_loader
             )
-            for entry, edits in zip(segment.entries_at(page, places), each, strict=True)
+            for entry, edits in zip(segment.entries_at(block, places), each, strict=True)
         }
 
     tokens.add("bab")

@@ -104,9 +104,9 @@ def counted(outcomes):
 
 def fuzz_blocks(folder, rounds, rng):
     (folder / "records.xml").write_text(records(60))
-    segment_builder.BLOCK_BYTES = segment_builder.PAGE_BYTES = segment_builder.NODE_BLOCK_BYTES = (
-        400
-    )
+    segment_builder.BLOCK_BYTES = segment_builder.TERM_BLOCK_BYTES = (
+        segment_builder.NODE_BLOCK_BYTES
+    ) = 400
     segment_builder.INLINE_BYTES, segment_builder.SKELETON_BITS = 60, 5
     sources = [*sorted(CASES.glob("*.prxml")), LIBRARY, folder / "records.xml", *SCANS]
     location, payload = build(sources, folder / "fuzzed.fs").index, Database.payload

@@ -7,5 +7,5 @@ class Automaton:
         self, pattern: str, edits: int = 0, *, long_s: bool = False, lead: int = 0
     ) -> None: ...
     def walk(
-        self, keys: Sequence[bytes], pages: CachedBlocks, loader: Loader
+        self, keys: Sequence[bytes], blocks: CachedBlocks, loader: Loader
     ) -> list[tuple[int, list[int], list[int]]]: ...

@@ -1,7 +1,7 @@
 """Finds the tokens that fit a pattern, or are a few edits from it, by a walk over the dictionary.
 
 The automaton is Wu and Manber's, with a bit for each prefix of the pattern. Terms that share a
-prefix share its states, and a prefix that leads nowhere ends all of its terms and pages.
+prefix share its states, and a prefix that leads nowhere ends all of its terms and blocks.
 """
 
 cimport cython
@@ -110,24 +110,24 @@ cdef class Automaton:
         self.read(0, token, size, &edits)
         return edits >= 0
 
-    def walk(self, list keys not None, CachedBlocks pages not None, tuple loader not None):
-        """(page, places, edits) for each page with terms that fit."""
+    def walk(self, list keys not None, CachedBlocks blocks not None, tuple loader not None):
+        """(block, places, edits) for each block with terms that fit."""
         cdef bytes key, after
-        cdef Py_ssize_t page, common, settled, size
+        cdef Py_ssize_t block, common, settled, size
         cdef const uint32_t* starts
         cdef const uint8_t* shared
         cdef Terms terms
         cdef size_t at
         cdef int edits
         found = []
-        for page in range(len(keys)):
-            key, after, common = keys[page], keys[page + 1] if page + 1 < len(keys) else b"", 0
+        for block in range(len(keys)):
+            key, after, common = keys[block], keys[block + 1] if block + 1 < len(keys) else b"", 0
             size = min(len(key), len(after), <int>MOST_SHARED)
             while common < size and (<const char*>key)[common] == (<const char*>after)[common]:
                 common += 1
             if self.read(0, key, common, &edits) != ALIVE and edits < 0:
                 continue
-            terms, places, distances = pages.get(page, loader), None, None
+            terms, places, distances = blocks.get(block, loader), None, None
             starts, shared, at = <uint32_t*>terms.starts.data, terms.shared, 0
             while at < terms.count:
                 settled = self.read(shared[at], terms.rests + starts[at],
@@ -136,7 +136,7 @@ cdef class Automaton:
                     if edits >= 0:
                         if places is None:
                             places, distances = [], []
-                            found.append((page, places, distances))
+                            found.append((block, places, distances))
                         places.append(at)
                         distances.append(edits)
                     at += 1

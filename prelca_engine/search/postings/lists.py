@@ -22,7 +22,7 @@ FAN_IN = 2048  # no more lists than this are open at once for their places
 FIELD_MARKS = (ELEMENT_MARK, SILENT_MARK, ATTRIBUTE_MARK)
 END = (1 << 32) - 1
 
-Selection = list[tuple[int, Sequence[int]]]  # pages of the dictionary, and places in them
+Selection = list[tuple[int, Sequence[int]]]  # blocks of the dictionary, and places in them
 
 
 class NodeList:
@@ -119,15 +119,17 @@ class Lists:
         segment = self.segment
         if member.edits is not None:
             automaton = Automaton(member.tokens[0], member.edits)
-            found = automaton.walk(segment.page_keys, segment.term_pages, segment.term_loader)
-            return [(page, places) for page, places, _ in found]
+            found = automaton.walk(
+                segment.term_block_keys, segment.term_blocks, segment.term_loader
+            )
+            return [(block, places) for block, places, _ in found]
         start = member.tokens[-1].encode()
         return list(self.segment.select(start, start + AFTER_TERMS))
 
     def _entries(self, selection: Selection) -> Iterator[PostingList]:
-        for page, places in selection:
+        for block, places in selection:
             self._meter.check()
-            yield from self.segment.entries_at(page, places) if places else ()
+            yield from self.segment.entries_at(block, places) if places else ()
 
     def _in_texts(
         self, entries: Iterable[PostingList], names: set[bytes], placed: bool = False
@@ -142,10 +144,10 @@ class Lists:
         if sum(len(places) for _, places in selection) <= FEW or not self.view.marks_short_lists:
             return list(self._in_texts(self._entries(selection), names))
         bitmap, size = Bitmap(self.view.size()), 0
-        for page, places in selection:
-            postings, others = bitmap.add_short(self.segment.short_lists(page), places)
+        for block, places in selection:
+            postings, others = bitmap.add_short(self.segment.short_lists(block), places)
             size += postings
-            for nodes in self._in_texts(self._entries([(page, others)]), names):
+            for nodes in self._in_texts(self._entries([(block, others)]), names):
                 bitmap.add(nodes.open(self._meter))
                 size += nodes.size
         return [NodeList(size, functools.partial(BitmapCursor, bitmap))]

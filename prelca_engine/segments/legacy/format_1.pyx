@@ -1,7 +1,7 @@
-"""What is particular to format 1: its tokenizer, dictionary pages and postings.
+"""What is particular to format 1: its tokenizer, dictionary blocks and postings.
 
 There a posting is a whole code, front-coded: `shared << 4 | rest` in a byte (15 in either half: the
-remainder follows as a varint), the rest of the code, and the token's position as a varint. A page's
+remainder follows as a varint), the rest of the code, and the token's position as a varint. A block's
 entry is varints for the shared and the remaining size, the rest of the term, varints for the number
 of postings and the size of the inline block, and that block. Stored nodes are as today, under zlib.
 """
@@ -99,9 +99,9 @@ cdef class First(Tokenizer):
 TOKENIZER = First()
 
 
-def read_page(bytes page not None):
+def read_terms(bytes block not None):
     """(term, postings, inline block) for each term."""
-    cdef Reader reader = reader_over(page, len(page))
+    cdef Reader reader = reader_over(block, len(block))
     cdef uint64_t shared, size, count
     found, term = [], b""
     while reader.at < reader.end:

@@ -14,14 +14,14 @@ from ...format.packing import MOST_BYTES
 from ...format.postings import Block, PostingList, column_of
 from ...format.skeleton import Skeleton, SkeletonBlock, SkeletonReader
 from ..segment import Documents, Segment, View, name_fits
-from .format_1 import project, read_page, upgraded
+from .format_1 import project, read_terms, upgraded
 
 ANY_CERTAIN_DEPTH = 255
 
 
 class _Page:
     def __init__(self, data: bytes) -> None:
-        self.entries = read_page(data)
+        self.entries = read_terms(data)
         self.weight = 2 * len(data) + 150 * len(self.entries)
 
 
@@ -32,20 +32,22 @@ class FirstSegment(Segment):
         self._dictionary = self.state["dictionary"]
         return list(self._dictionary.keys())
 
-    def _page(self, page: int) -> list[tuple[bytes, int, bytes]]:
-        key = self.page_keys[page]
-        read: _Page = self._cached(page, lambda: _Page(self._payload(self._dictionary, key, False)))
+    def _page(self, block: int) -> list[tuple[bytes, int, bytes]]:
+        key = self.term_block_keys[block]
+        read: _Page = self._cached(
+            block, lambda: _Page(self._payload(self._dictionary, key, False))
+        )
         return read.entries
 
-    def _load_terms(self, page: int) -> Terms:
-        terms = [term + AFTER_TERMS for term, _, _ in self._page(page)]
+    def _load_terms(self, block: int) -> Terms:
+        terms = [term + AFTER_TERMS for term, _, _ in self._page(block)]
         return Terms(bytes(len(terms)), b"".join(terms))
 
-    def entries_at(self, page: int, places: Iterable[int]) -> list[PostingList]:
+    def entries_at(self, block: int, places: Iterable[int]) -> list[PostingList]:
         with self.database:
             return [
                 PostingList(term, postings, ANY_CERTAIN_DEPTH, b"", (inline,) if inline else None)
-                for term, postings, inline in map(self._page(page).__getitem__, places)
+                for term, postings, inline in map(self._page(block).__getitem__, places)
             ]
 
     def blocks(self, entry: PostingList) -> Iterator[bytes]:

@@ -10,7 +10,7 @@ from .search.run import Search, Stats
 from .views import scan
 from .views.found import Found
 from .views.marks import plain
-from .views.places import path_of
+from .views.paths import path_of
 from .views.reading_order import by_rank
 from .views.snippet import ROOM, snippet
 

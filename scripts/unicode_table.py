@@ -101,7 +101,7 @@ def _pairs() -> list[tuple[int, ...]]:
 
 def table() -> bytes:
     charts: dict[tuple[int, ...], int] = {}
-    places, expansions = [], [0]
+    offsets, expansions = [], [0]
     for start in range(0, sys.maxunicode + 1, CHART):
         chart = []
         for character in map(chr, range(start, start + CHART)):
@@ -110,11 +110,11 @@ def table() -> bytes:
                 kind | unicodedata.combining(character) << 4 | bool(parts) * len(expansions) << 12
             )
             expansions += [*map(ord, parts), 0] if parts else []
-        places.append(charts.setdefault(tuple(chart), len(charts)))
+        offsets.append(charts.setdefault(tuple(chart), len(charts)))
     pairs = [point for pair in _pairs() for point in pair]
     entries = [entry for chart in charts for entry in chart]
     numbers = array("I", [len(entries), len(expansions), len(pairs) // 3])
-    numbers.extend([*places, *entries, *expansions, *pairs])
+    numbers.extend([*offsets, *entries, *expansions, *pairs])
     if sys.byteorder == "big":
         numbers.byteswap()
     return numbers.tobytes()

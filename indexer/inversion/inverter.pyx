@@ -20,7 +20,7 @@ from prelca_engine.format.nodes cimport (
     ATTRIBUTE, CLOSE, ELEMENT, IND_NODE, MUX_NODE, NUMBER, Event, take_event,
 )
 from prelca_engine.format.pdewey cimport MAX_DEPTH, MAX_STEPS
-from prelca_engine.format.postings cimport Place, put_place
+from prelca_engine.format.postings cimport Position, put_position
 from prelca_engine.format.skeleton cimport MAX_CERTAIN_DEPTH, NodeId
 from prelca_engine.format.tokens cimport (
     ALL, OPEN, Scan, Token, Tokenizer, begin, end_scan, tokens_of,
@@ -38,7 +38,7 @@ cdef struct Term:
 
 cdef struct Slot:
     uint32_t hash
-    uint32_t term  # 1 + its place, or 0
+    uint32_t term  # 1 + its position, or 0
 
 
 cdef struct Open:
@@ -167,11 +167,11 @@ cdef class Inverter:
             self.resize(2 * (self.mask + 1))
         return term
 
-    cdef inline int post(self, Term* term, NodeId node, int certain_depth, const Place* place) except -1 nogil:
+    cdef inline int post(self, Term* term, NodeId node, int certain_depth, const Position* position) except -1 nogil:
         cdef size_t capacity = term.data.capacity
         put_varint(&term.data, node + 1 - term.after)
-        if place != NULL:
-            put_place(&term.data, place[0])
+        if position != NULL:
+            put_position(&term.data, position[0])
         term.postings += term.after != node + 1
         term.after, term.certain_depth = node + 1, max(term.certain_depth, <uint32_t>certain_depth)
         self.used += term.data.capacity - capacity
@@ -181,7 +181,7 @@ cdef class Inverter:
                          const uint8_t* letters) except -1 nogil:
         """Up to AHEAD of them, in stages, so that their cache misses overlap."""
         cdef Key[AHEAD] keys
-        cdef uint32_t[AHEAD] hashes, places
+        cdef uint32_t[AHEAD] hashes, positions
         cdef Term* term
         cdef size_t i
         for i in range(count):
@@ -192,10 +192,10 @@ cdef class Inverter:
             prefetch(<Term*>self.terms.data + self.slots[hashes[i] & self.mask].term - 1)
         for i in range(count):
             term = self.hashed_term(&keys[i], hashes[i])
-            places[i] = term - <Term*>self.terms.data
+            positions[i] = term - <Term*>self.terms.data
             prefetch(term.data.data + term.data.size)
         for i in range(count):
-            self.post(<Term*>self.terms.data + places[i], edges[i].node, edges[i].certain_depth, &edges[i].place)
+            self.post(<Term*>self.terms.data + positions[i], edges[i].node, edges[i].certain_depth, &edges[i].position)
         return 0
 
     cdef int post_text(self, NodeId node, int certain_depth) except -1 nogil:
@@ -205,7 +205,7 @@ cdef class Inverter:
         while count := self.tokenizer.more(&self.scan, AHEAD):
             for i in range(count):
                 token = tokens_of(&self.scan) + i
-                edges[i % AHEAD] = Edge(token.at, token.size, node, certain_depth, 0, 0, Place(
+                edges[i % AHEAD] = Edge(token.at, token.size, node, certain_depth, 0, 0, Position(
                     token.start, self.scan.vertex if token.stop == OPEN else token.stop, False))
                 if i % AHEAD == AHEAD - 1 or i == count - 1:
                     self.post_tokens(edges, i % AHEAD + 1, self.scan.letters.data)

@@ -12,7 +12,7 @@ from prelca_engine.format.buffers cimport (
     release, reserve, sift_down, take, take_varint,
 )
 from prelca_engine.format.dictionary cimport ATTRIBUTE_NAME, DictionaryWriter
-from prelca_engine.format.postings cimport MAX_OCCURRENCE, BlockWriter, Place, take_place
+from prelca_engine.format.postings cimport MAX_OCCURRENCE, BlockWriter, Position, take_position
 
 cdef size_t READ_BYTES = 1 << 15
 cdef uint64_t MOST_SHORT_NAME = 256  # postings
@@ -98,13 +98,13 @@ cdef class Merger:
         return 1
 
     cdef inline size_t block_bytes(self) noexcept nogil:
-        return self.block.nodes.size + self.block.places.size
+        return self.block.nodes.size + self.block.positions.size
 
     cdef int copy_postings(self, Run* run, object sink) except -1 nogil:
-        cdef bint placed = self.term.data[0] > ATTRIBUTE_NAME
+        cdef bint with_positions = self.term.data[0] > ATTRIBUTE_NAME
         cdef uint64_t postings, certain_depth, left, distance, after = 0
         cdef const uint8_t* start
-        cdef Place place
+        cdef Position position
         take_varint(&run.reader, &postings)
         take_varint(&run.reader, &certain_depth)
         take_varint(&run.reader, &left)
@@ -114,14 +114,14 @@ cdef class Merger:
             self.need(run, MAX_OCCURRENCE)
             start = run.reader.at
             take_varint(&run.reader, &distance)
-            if placed:
-                take_place(&run.reader, &place)
+            if with_positions:
+                take_position(&run.reader, &position)
             left -= run.reader.at - start
             after += distance
             if distance and self.block_bytes() >= self.block_size:
                 with gil:
                     self.flush_block(sink)
-            self.block.add(after - 1, &place if placed else NULL)
+            self.block.add(after - 1, &position if with_positions else NULL)
         return 0
 
     cdef int flush_block(self, sink) except -1:
@@ -147,8 +147,8 @@ cdef class Merger:
                 self.flush_block(sink)
             self.page.add(&self.term, self.term_postings, &self.lasts.nodes, NULL, self.term_certain_depth)
         else:
-            self.page.add(&self.term, self.term_postings, &self.block.nodes, &self.block.places, 0)
-        self.block.nodes.size = self.block.places.size = 0
+            self.page.add(&self.term, self.term_postings, &self.block.nodes, &self.block.positions, 0)
+        self.block.nodes.size = self.block.positions.size = 0
         self.terms += 1
         self.postings += self.term_postings
         if self.page.size() >= self.page_size or not self.live:

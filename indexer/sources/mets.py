@@ -67,11 +67,11 @@ def _files(root: Any) -> dict[str, _File]:
     files = {}
     for file in root.iterfind("{*}fileSec//{*}file"):
         uses = " ".join(part.get("USE", "") for part in (file, *file.iterancestors("{*}fileGrp")))
-        for place in list(file.iterchildren("{*}FLocat"))[::-1]:
+        for location in list(file.iterchildren("{*}FLocat"))[::-1]:
             href = (
-                place.get("{http://www.w3.org/1999/xlink}href")
-                or place.get("LOCREF")
-                or place.get("href", "")
+                location.get("{http://www.w3.org/1999/xlink}href")
+                or location.get("LOCREF")
+                or location.get("href", "")
             )
             if file.get("ID") not in files or not _ADDRESS.match(href):
                 kind = file.get("MIMETYPE") or os.path.splitext(href.removesuffix(".gz"))[1]
@@ -130,7 +130,7 @@ def _is_remote(file: _File) -> bool:
     return bool(_ADDRESS.match(file.href)) and not file.href.startswith("file:")
 
 
-def _places(file: _File) -> list[str]:
+def _locations(file: _File) -> list[str]:
     """Where it may be, from the METS file's folder. A package may name its files' addresses."""
     href = re.sub("^file:(?://)?", "", file.href)
     if not _is_remote(file):
@@ -163,7 +163,9 @@ def read_volume(mets: Item, text: Text, find: Callable[[str], Item | None]) -> V
         texts.sort(key=lambda file: file.rank(_TEXT_USES))
         texts.reverse()  # of equals, a later step is better
         found = [
-            item for file in texts if (item := next(filter(None, map(find, _places(file))), None))
+            item
+            for file in texts
+            if (item := next(filter(None, map(find, _locations(file))), None))
         ]
         others += found[1:]
         if not found and not all(map(_is_remote, texts)):

@@ -88,9 +88,9 @@ def table(results: Results, layout: Layout, name_documents: bool) -> Iterator[st
 
     def rendered(hit: Hit) -> str:
         head = f"{_number(hit.probability):<11}  "
-        place = printable((_short_name(hit.document) + " ") * name_documents + hit.path)
+        where = printable((_short_name(hit.document) + " ") * name_documents + hit.path)
         whole = "." not in hit.dewey and hit.kind == "element"
-        lines = [head + place + "  (the whole document)" * whole]
+        lines = [head + where + "  (the whole document)" * whole]
         if about := ", ".join(filter(None, [hit.title, hit.label and f"page {hit.label}"])):
             lines[0] += printable(f"  ({about})")
         if layout.context is not None:

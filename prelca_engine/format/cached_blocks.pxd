@@ -9,9 +9,9 @@ cdef extern from *:
     #define atomic_read(place) __atomic_load_n(place, __ATOMIC_SEQ_CST)
     #define atomic_write(place, value) __atomic_store_n(place, value, __ATOMIC_SEQ_CST)
     """
-    int atomic_add(int* place, int amount) noexcept nogil
-    PyObject* atomic_read(PyObject** place) noexcept nogil
-    void atomic_write(PyObject** place, PyObject* value) noexcept nogil
+    int atomic_add(int* address, int amount) noexcept nogil
+    PyObject* atomic_read(PyObject** address) noexcept nogil
+    void atomic_write(PyObject** address, PyObject* value) noexcept nogil
 
 
 cdef struct Slot:

@@ -5,8 +5,8 @@
 #   rests    the remainder of each, and END_OF_TERM
 # Their lists:
 #   sizes    for each, varints: its postings, the size of its nodes << 1 | whether it is long, and the
-#            size of its places, or if it is long, its certain depth
-#   nodes, places   the columns of the short lists (see postings.pxd). A long list has a B+-tree of its
+#            size of its positions, or if it is long, its certain depth
+#   nodes, positions   the columns of the short lists (see postings.pxd). A long list has a B+-tree of its
 #            own, and in `nodes` the last number of each of its blocks
 #
 # A term is a token, or a marker byte and a local name. A name's postings are stored once, and each
@@ -40,20 +40,20 @@ cdef class Terms:
 
 cdef struct Extent:
     uint64_t postings
-    uint32_t nodes, places  # where its columns start
+    uint32_t nodes, positions  # where its columns start
     int certain_depth  # of a long list; else -1
 
 
 cdef class ShortLists:
-    cdef bytes nodes, places
+    cdef bytes nodes, positions
     cdef Buffer extents  # and one for the end
     cdef readonly size_t count
 
 
 cdef class DictionaryWriter:
-    cdef Buffer shared, rests, sizes, nodes, places, last, key
+    cdef Buffer shared, rests, sizes, nodes, positions, last, key
 
     cdef int add(self, const Buffer* term, uint64_t postings, const Buffer* nodes,
-                 const Buffer* places, int certain_depth) except -1 nogil
+                 const Buffer* positions, int certain_depth) except -1 nogil
     cdef size_t size(self) noexcept nogil
     cdef tuple finish(self)

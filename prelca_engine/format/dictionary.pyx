@@ -25,13 +25,13 @@ cdef class DictionaryWriter:
         release(&self.rests)
         release(&self.sizes)
         release(&self.nodes)
-        release(&self.places)
+        release(&self.positions)
         release(&self.last)
         release(&self.key)
 
     cdef int add(self, const Buffer* term, uint64_t postings, const Buffer* nodes,
-                 const Buffer* places, int certain_depth) except -1 nogil:
-        """A long list has no `places`."""
+                 const Buffer* positions, int certain_depth) except -1 nogil:
+        """A long list has no `positions`."""
         cdef size_t shared = shared_prefix(&self.last, term.data, term.size)
         if self.shared.size == 0:
             # The shortest key above the block before: a huge token must not swell the keys.
@@ -43,23 +43,23 @@ cdef class DictionaryWriter:
         put(&self.rests, term.data + shared, term.size - shared)
         put_byte(&self.rests, END_OF_TERM)
         put_varint(&self.sizes, postings)
-        put_varint(&self.sizes, nodes.size << 1 | (places == NULL))
-        put_varint(&self.sizes, certain_depth if places == NULL else places.size)
+        put_varint(&self.sizes, nodes.size << 1 | (positions == NULL))
+        put_varint(&self.sizes, certain_depth if positions == NULL else positions.size)
         put(&self.nodes, nodes.data, nodes.size)
-        if places != NULL:
-            put(&self.places, places.data, places.size)
+        if positions != NULL:
+            put(&self.positions, positions.data, positions.size)
         self.last.size = shared
         return put(&self.last, term.data + shared, term.size - shared)
 
     cdef size_t size(self) noexcept nogil:
-        return self.rests.size + self.sizes.size + self.nodes.size + self.places.size
+        return self.rests.size + self.sizes.size + self.nodes.size + self.positions.size
 
     cdef tuple finish(self):
         """The block's key, which is not above its first term, and the columns of its two records."""
         return (
             drained(&self.key),
             (drained(&self.shared), drained(&self.rests)),
-            (drained(&self.sizes), drained(&self.nodes), drained(&self.places)),
+            (drained(&self.sizes), drained(&self.nodes), drained(&self.positions)),
         )
 
 
@@ -102,7 +102,7 @@ cdef class Terms:
         return put(term, self.rests + starts[0], starts[1] - starts[0] - 1)
 
     def between(self, bytes start not None, bytes stop not None, bint spelled=True):
-        """(place, term) for the terms from `start` up to `stop`; or else just their range."""
+        """(position, term) for the terms from `start` up to `stop`; or else just their range."""
         cdef Key low = key_of(start, len(start)), high = key_of(stop, len(stop)), key
         cdef Buffer term = Buffer(NULL, 0, 0)
         cdef size_t at = 0, first = 0
@@ -138,11 +138,11 @@ cdef class Terms:
 
 @cython.final
 cdef class ShortLists:
-    def __cinit__(self, bytes sizes not None, bytes nodes not None, bytes places not None):
+    def __cinit__(self, bytes sizes not None, bytes nodes not None, bytes positions not None):
         cdef Reader reader = reader_over(sizes, len(sizes))
         cdef Extent extent = Extent(0, 0, 0, 0)
         cdef uint64_t node_bytes, last
-        self.nodes, self.places = nodes, places
+        self.nodes, self.positions = nodes, positions
         while reader.at < reader.end:
             take_varint(&reader, &extent.postings)
             take_varint(&reader, &node_bytes)
@@ -150,10 +150,10 @@ cdef class ShortLists:
             extent.certain_depth = min(last, <uint64_t>MAX_CERTAIN_DEPTH) if node_bytes & 1 else -1
             put(&self.extents, &extent, sizeof(Extent))
             last = 0 if node_bytes & 1 else last
-            if extent.nodes + (node_bytes >> 1) > len(nodes) or extent.places + last > len(places):
+            if extent.nodes + (node_bytes >> 1) > len(nodes) or extent.positions + last > len(positions):
                 malformed()
             extent.nodes += node_bytes >> 1
-            extent.places += last
+            extent.positions += last
             self.count += 1
         put(&self.extents, &extent, sizeof(Extent))
 
@@ -163,7 +163,7 @@ cdef class ShortLists:
     @property
     def weight(self):
         """Bytes of memory held."""
-        return self.extents.capacity + len(self.nodes) + len(self.places)
+        return self.extents.capacity + len(self.nodes) + len(self.positions)
 
     def entry(self, size_t at, bytes term not None):
         if at >= self.count:
@@ -172,5 +172,5 @@ cdef class ShortLists:
         nodes = self.nodes[own.nodes : own[1].nodes]
         if own.certain_depth >= 0:
             return PostingList(term, own.postings, own.certain_depth, nodes)
-        places = self.places[own.places : own[1].places]
-        return PostingList(term, own.postings, MAX_CERTAIN_DEPTH, b"", (nodes, places))
+        positions = self.positions[own.positions : own[1].positions]
+        return PostingList(term, own.postings, MAX_CERTAIN_DEPTH, b"", (nodes, positions))

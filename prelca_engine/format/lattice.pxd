@@ -1,7 +1,7 @@
 from libc.stdint cimport uint32_t
 
 from prelca_engine.format.buffers cimport Buffer
-from prelca_engine.format.postings cimport Place
+from prelca_engine.format.postings cimport Position
 from prelca_engine.format.skeleton cimport NodeId
 from prelca_engine.format.tokens cimport Scan
 
@@ -12,7 +12,7 @@ cdef struct Edge:
     int certain_depth
     uint32_t chunk  # counted through the page: a run of tokens with no space in it
     uint32_t next_chunk  # the edge at which the one after it starts, in the likeliest reading
-    Place place
+    Position position
 
 
 cdef class Lattice:

@@ -32,7 +32,7 @@ cdef class Lattice:
         for i in range(count):
             token = tokens_of(scan) + i
             edge = Edge(self.letters.size + token.at, token.size, node, certain_depth,
-                        self.chunks + token.chunk, END, Place(
+                        self.chunks + token.chunk, END, Position(
                             self.vertices + token.start if token.start else self.start,
                             OPEN if token.stop == OPEN else END if token.stop == scan.vertex
                             else self.vertices + token.stop, False))
@@ -52,8 +52,8 @@ cdef class Lattice:
             return
         self.start = self.vertices = self.vertices + 1
         for i in range(self.word_first, count):
-            if edges[i].place.stop == END:
-                edges[i].place.stop = self.start
+            if edges[i].position.stop == END:
+                edges[i].position.stop = self.start
         for i in range(self.last_word_first, self.word_first):
             if edges[i].next_chunk == END:
                 edges[i].next_chunk = self.likeliest_first
@@ -66,15 +66,15 @@ cdef class Lattice:
         cdef size_t count = self.edges.size // sizeof(Edge), i, at
         cdef uint32_t stop
         for i in reversed(range(count)):
-            if edges[i].place.stop == OPEN:
+            if edges[i].position.stop == OPEN:
                 at, stop = edges[i].next_chunk, self.start if edges[i].next_chunk == END else 0
                 while at < count and edges[at].chunk == edges[edges[i].next_chunk].chunk:
-                    edges[at].place.is_part = True
-                    at, stop = at + 1, max(stop, edges[at].place.stop)
-                edges[i].place.stop, at = stop, i
+                    edges[at].position.is_part = True
+                    at, stop = at + 1, max(stop, edges[at].position.stop)
+                edges[i].position.stop, at = stop, i
                 while at and edges[at - 1].chunk == edges[i].chunk:
                     at -= 1
-                    edges[at].place.is_part = edges[at].place.stop != OPEN
+                    edges[at].position.is_part = edges[at].position.stop != OPEN
         return count
 
     cdef void clear(self) noexcept nogil:

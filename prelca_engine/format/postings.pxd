@@ -1,7 +1,7 @@
 # A block of postings has two columns of varints, with a row for each occurrence in document order.
 #
 #   nodes    how far the node's number is from the last one; in the first row, from -1
-#   places   for a token, its edge in the lattice (see tokens.pxd): start << 1, or else
+#   positions   for a token, its edge in the lattice (see tokens.pxd): start << 1, or else
 #            start << 1 | 1 and then (stop - start) << 1 | whether it is a part of a broken word.
 #            A name has none
 #
@@ -20,7 +20,7 @@ cdef enum:
     MAX_OCCURRENCE = 3 * MAX_VARINT_BYTES
 
 
-cdef struct Place:
+cdef struct Position:
     uint32_t start, stop
     bint is_part
 
@@ -28,7 +28,7 @@ cdef struct Place:
 cdef class Block:
     # Decoded once and checked; immutable afterwards, so that threads can share it.
     cdef Buffer nodes
-    cdef Buffer firsts, places  # if it has places: where each node's start, and then the end
+    cdef Buffer firsts, positions  # if it has positions: where each node's start, and then the end
     cdef readonly size_t count
 
 
@@ -39,28 +39,28 @@ cdef class PostingList:
     cdef readonly object columns
     cdef Buffer _lasts
     cdef readonly size_t blocks
-    cdef CachedBlocks cached  # block n is at 2n, and with its places at 2n + 1
+    cdef CachedBlocks cached  # block n is at 2n, and with its positions at 2n + 1
 
 
 cdef class BlockWriter:
-    cdef Buffer nodes, places
+    cdef Buffer nodes, positions
     cdef NodeId last
 
-    cdef int add(self, NodeId node, const Place* place) except -1 nogil
+    cdef int add(self, NodeId node, const Position* position) except -1 nogil
     cdef tuple finish(self)
 
 
-cdef inline int put_place(Buffer* out, Place place) except -1 nogil:
-    cdef bint long_edge = place.stop != place.start + 1 or place.is_part
-    put_varint(out, <uint64_t>place.start << 1 | long_edge)
-    cdef uint64_t length = <uint32_t>(place.stop - place.start)
-    return put_varint(out, length << 1 | place.is_part) if long_edge else 0
+cdef inline int put_position(Buffer* out, Position position) except -1 nogil:
+    cdef bint long_edge = position.stop != position.start + 1 or position.is_part
+    put_varint(out, <uint64_t>position.start << 1 | long_edge)
+    cdef uint64_t length = <uint32_t>(position.stop - position.start)
+    return put_varint(out, length << 1 | position.is_part) if long_edge else 0
 
 
-cdef inline int take_place(Reader* reader, Place* place) except -1 nogil:
+cdef inline int take_position(Reader* reader, Position* position) except -1 nogil:
     cdef uint64_t start, length = 1 << 1
     take_varint(reader, &start)
     if start & 1:
         take_varint(reader, &length)
-    place[0] = Place(start >> 1, (start >> 1) + (length >> 1), length & 1)
+    position[0] = Position(start >> 1, (start >> 1) + (length >> 1), length & 1)
     return 0

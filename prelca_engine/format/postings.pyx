@@ -35,28 +35,28 @@ cdef size_t read_numbers(bytes column, Buffer* out, Buffer* firsts) except? 0:
 
 @cython.final
 cdef class Block:
-    def __cinit__(self, bytes nodes not None, bytes places=None):
-        self.count = read_numbers(nodes, &self.nodes, NULL if places is None else &self.firsts)
+    def __cinit__(self, bytes nodes not None, bytes positions=None):
+        self.count = read_numbers(nodes, &self.nodes, NULL if positions is None else &self.firsts)
         if self.count == 0:
             malformed()
         shrink(&self.nodes)
-        if places is None:
+        if positions is None:
             return
-        cdef Reader reader = reader_over(places, len(places))
+        cdef Reader reader = reader_over(positions, len(positions))
         cdef size_t rows = (<uint32_t*>self.firsts.data)[self.count], row
-        reserve(&self.places, rows * sizeof(Place))
+        reserve(&self.positions, rows * sizeof(Position))
         for row in range(rows):
-            take_place(&reader, <Place*>self.places.data + row)
+            take_position(&reader, <Position*>self.positions.data + row)
 
     def __dealloc__(self):
         release(&self.nodes)
         release(&self.firsts)
-        release(&self.places)
+        release(&self.positions)
 
     @property
     def weight(self):
         """Bytes of memory held."""
-        return self.nodes.capacity + self.firsts.capacity + self.places.capacity
+        return self.nodes.capacity + self.firsts.capacity + self.positions.capacity
 
     def node(self, size_t at):
         if at >= self.count:
@@ -107,16 +107,16 @@ def column_of(numbers):
 cdef class BlockWriter:
     def __dealloc__(self):
         release(&self.nodes)
-        release(&self.places)
+        release(&self.positions)
 
-    cdef int add(self, NodeId node, const Place* place) except -1 nogil:
+    cdef int add(self, NodeId node, const Position* position) except -1 nogil:
         put_varint(&self.nodes, node - self.last if self.nodes.size else <uint64_t>node + 1)
         self.last = node
-        return 0 if place == NULL else put_place(&self.places, place[0])
+        return 0 if position == NULL else put_position(&self.positions, position[0])
 
     cdef tuple finish(self):
         """The block's last number and its columns. The next occurrence starts a new block."""
         block = (self.last, as_bytes(self.nodes.data, self.nodes.size),
-                 as_bytes(self.places.data, self.places.size))
-        self.nodes.size = self.places.size = 0
+                 as_bytes(self.positions.data, self.positions.size))
+        self.nodes.size = self.positions.size = 0
         return block

@@ -14,7 +14,7 @@ from prelca_engine.format.pdewey cimport (
 from prelca_engine.format.cached_blocks cimport unpin
 
 cdef enum:  # a decoded node's link
-    PLACE_MASK = (1 << MAX_BLOCK_BITS) - 1  # its parent's place; if OUTER, in the spine
+    OFFSET_MASK = (1 << MAX_BLOCK_BITS) - 1  # its parent's place; if OUTER, in the spine
     LAST_SHIFT = MAX_BLOCK_BITS  # its last descendant's place; if FAR, its end's among those
     KIND_SHIFT = 2 * MAX_BLOCK_BITS
     OUTER = 1 << KIND_SHIFT + 3
@@ -29,11 +29,11 @@ cdef enum:
 
 
 cdef struct Numbered:
-    uint64_t place, ordinal
+    uint64_t offset, ordinal
 
 
 cdef struct Open:
-    int place  # in the block, or -1
+    int offset  # in the block, or -1
     int certain_depth  # its ordinary ancestors and itself, counted; -1 if it may be absent
 
 
@@ -79,57 +79,57 @@ cdef int read_nodes(SkeletonBlock block, const uint8_t* shapes, Reader* ends,
     cdef uint32_t* links = <uint32_t*>block._links.data
     cdef uint16_t* value = <uint16_t*>block._values.data
     cdef Ancestor* inherited = <Ancestor*>block._inherited.data
-    cdef uint32_t place, link
+    cdef uint32_t offset, link
     cdef uint64_t closes, slot
     cdef double probability = 1
     cdef Numbered numbered
     cdef NodeId end
     memset(recent, 0, sizeof(recent))
     put(&block._chances, &probability, sizeof(double))
-    for place in range(block.count):
-        kind, closes = shapes[place] & KIND_MASK, shapes[place] >> CLOSES_SHIFT
+    for offset in range(block.count):
+        kind, closes = shapes[offset] & KIND_MASK, shapes[offset] >> CLOSES_SHIFT
         if closes == MANY_CLOSES:
             closes += take_number(values, MAX_DEPTH)
         if closes > <uint64_t>depth or kind < ATTRIBUTE:
             malformed()
         while closes:
-            if opened[depth].place >= 0:
-                links[opened[depth].place] |= place - 1 << LAST_SHIFT
+            if opened[depth].offset >= 0:
+                links[opened[depth].offset] |= offset - 1 << LAST_SHIFT
             depth, closes = depth - 1, closes - 1
         link = kind << KIND_SHIFT
-        if opened[depth].place < 0:
+        if opened[depth].offset < 0:
             link |= OUTER | depth
-            inherited[depth].first = min(inherited[depth].first, place)
+            inherited[depth].first = min(inherited[depth].first, offset)
         else:
-            link |= opened[depth].place
-        if shapes[place] & SHAPE_NUMBERED:
+            link |= opened[depth].offset
+        if shapes[offset] & SHAPE_NUMBERED:
             link |= NUMBERED
-            numbered = Numbered(place, take_number(values, 1ULL << MAX_ORDINAL_BITS))
+            numbered = Numbered(offset, take_number(values, 1ULL << MAX_ORDINAL_BITS))
             put(&block._numbered, &numbered, sizeof(Numbered))
-        probability, value[place] = 1, 0
-        if shapes[place] & SHAPE_UNCERTAIN:
+        probability, value[offset] = 1, 0
+        if shapes[offset] & SHAPE_UNCERTAIN:
             read_probability(values, &probability)
             slot = scattered(<uint64_t>(probability * 1e15)) >> 64 - RECENT_BITS
             if (<double*>block._chances.data)[recent[slot]] != probability:
                 recent[slot] = block._chances.size // sizeof(double)
                 put(&block._chances, &probability, sizeof(double))
-            value[place] = recent[slot]
+            value[offset] = recent[slot]
         certain_depth = certain_depth_of(opened[depth].certain_depth, kind, probability)
         if certain_depth >= 0:
             link |= CERTAIN
-            value[place] = min(certain_depth, MAX_CERTAIN_DEPTH) if certain_depth > opened[depth].certain_depth else 0
-            block._zone_depths.data[place // ZONE] = max(block._zone_depths.data[place // ZONE], value[place])
+            value[offset] = min(certain_depth, MAX_CERTAIN_DEPTH) if certain_depth > opened[depth].certain_depth else 0
+            block._zone_depths.data[offset // ZONE] = max(block._zone_depths.data[offset // ZONE], value[offset])
         if kind >= ELEMENT:
             if depth == MAX_DEPTH:
                 malformed()
             depth += 1
-            opened[depth] = Open(place, certain_depth)
+            opened[depth] = Open(offset, certain_depth)
         else:
-            link |= place << LAST_SHIFT
-        links[place] = link
+            link |= offset << LAST_SHIFT
+        links[offset] = link
     for level in range(1, depth + 1):
-        if opened[level].place >= 0:
-            links[opened[level].place] |= FAR | block._far.size // sizeof(NodeId) << LAST_SHIFT
+        if opened[level].offset >= 0:
+            links[opened[level].offset] |= FAR | block._far.size // sizeof(NodeId) << LAST_SHIFT
             end = read_big_endian(take(ends, sizeof(NodeId)), sizeof(NodeId))
             put(&block._far, &end, sizeof(NodeId))
     return 0
@@ -220,15 +220,15 @@ cdef class SkeletonReader:
 
     cdef int path_to(self, NodeId node) except -1 nogil:
         """Makes it the focus. Returns how many nodes lead from its root to it."""
-        cdef uint32_t place
+        cdef uint32_t offset
         cdef int count = 1
         if node != self.focus or node == END:
             self.turn_to(node)
-            place = self.chain[0] = node - self.base
-            while not self.links[place] & OUTER:
-                place = self.chain[count] = self.links[place] & PLACE_MASK
+            offset = self.chain[0] = node - self.base
+            while not self.links[offset] & OUTER:
+                offset = self.chain[count] = self.links[offset] & OFFSET_MASK
                 count += 1
-            self.focus, self.outer = node, self.links[place] & PLACE_MASK
+            self.focus, self.outer = node, self.links[offset] & OFFSET_MASK
             self.steps = self.outer + count
         return self.steps
 
@@ -244,7 +244,7 @@ cdef class SkeletonReader:
 
     cdef int read_node(self, NodeId node, NodeInfo* info) except -1 nogil:
         self.turn_to(node)
-        cdef uint32_t link = self.links[node - self.base], last = link >> LAST_SHIFT & PLACE_MASK
+        cdef uint32_t link = self.links[node - self.base], last = link >> LAST_SHIFT & OFFSET_MASK
         info.node = node
         info.end = self.far[last] if link & FAR else self.base + last + 1
         info.kind = link >> KIND_SHIFT & KIND_MASK
@@ -264,7 +264,7 @@ cdef class SkeletonReader:
             link = self.links[nodes[0] - self.base]
             if link & CERTAIN:
                 return 1
-            probability, above = self.chances[self.values[nodes[0] - self.base]], link & PLACE_MASK
+            probability, above = self.chances[self.values[nodes[0] - self.base]], link & OFFSET_MASK
             kind = (self.inherited[above].info.kind if link & OUTER
                     else self.links[above] >> KIND_SHIFT & KIND_MASK)
             if kind == MUX_NODE:
@@ -278,25 +278,25 @@ cdef class SkeletonReader:
         """Of the focus's ancestor at that depth: its earlier siblings in the block are counted."""
         if depth < self.outer:
             return self.inherited[depth + 1].ordinal
-        cdef uint32_t place = self.chain[self.steps - 1 - depth]
-        cdef uint32_t at = (self.links[place] & PLACE_MASK) + 1
+        cdef uint32_t offset = self.chain[self.steps - 1 - depth]
+        cdef uint32_t at = (self.links[offset] & OFFSET_MASK) + 1
         cdef uint64_t ordinal = 0, since = 0
         cdef long numbered = -1
         if depth == self.outer:
             at, ordinal = self.inherited[depth].first, self.inherited[depth].before
-        if self.links[place] & NUMBERED:
-            at = place
+        if self.links[offset] & NUMBERED:
+            at = offset
         while True:
             since += 1
             if self.links[at] & NUMBERED:
                 numbered, since = at, 0
-            if at >= place:
+            if at >= offset:
                 break
-            at = (self.links[at] >> LAST_SHIFT & PLACE_MASK) + 1
+            at = (self.links[at] >> LAST_SHIFT & OFFSET_MASK) + 1
         cdef const Numbered* known = <Numbered*>(<SkeletonBlock>self.block)._numbered.data
         cdef size_t count = (<SkeletonBlock>self.block)._numbered.size // sizeof(Numbered)
         while numbered >= 0 and count > 1:
-            if known[count // 2].place <= <uint64_t>numbered:
+            if known[count // 2].offset <= <uint64_t>numbered:
                 known, count = known + count // 2, count - count // 2
             else:
                 count //= 2
@@ -309,21 +309,21 @@ cdef class SkeletonReader:
         MAX_CERTAIN_DEPTH. That of others is 0.
         """
         cdef const uint8_t* blocks = self.shared.block_depths
-        cdef uint64_t at = node, place
+        cdef uint64_t at = node, offset
         end = min(end, self.shared.count)
         while at < end:
             if blocks[at >> self.shared.bits] < least:
                 at = (at >> self.shared.bits) + 1 << self.shared.bits
                 continue
             self.turn_to(at)
-            place = at - self.base
-            while place < self.count:
-                if (<SkeletonBlock>self.block)._zone_depths.data[place // ZONE] < least:
-                    place += ZONE - place % ZONE
-                elif self.links[place] & CERTAIN and self.values[place] >= least:
-                    return self.base + place
+            offset = at - self.base
+            while offset < self.count:
+                if (<SkeletonBlock>self.block)._zone_depths.data[offset // ZONE] < least:
+                    offset += ZONE - offset % ZONE
+                elif self.links[offset] & CERTAIN and self.values[offset] >= least:
+                    return self.base + offset
                 else:
-                    place += 1
+                    offset += 1
             at = self.base + self.count
         return END
 

@@ -59,8 +59,8 @@ class Sweep:
                 return
         self.plan(at, meter).search(ranking, meter)
 
-    def run(self, places: Iterable[int], ranking: Ranking, meter: Meter) -> None:
-        left, began = list(places), time.perf_counter()
+    def run(self, numbers: Iterable[int], ranking: Ranking, meter: Meter) -> None:
+        left, began = list(numbers), time.perf_counter()
         for done, at in enumerate(left):
             if (
                 0 < done < len(left) - 1

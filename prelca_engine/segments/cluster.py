@@ -65,7 +65,7 @@ class Cluster:
         self,
         work: Callable[[Task], Outcome],
         tasks: Sequence[Task],
-        places: Sequence[str] | None = None,
+        workers: Sequence[str] | None = None,
         check: Callable[[], object] = int,
     ) -> Iterator[Outcome]:
         """Yields each outcome when it is ready. A task prefers the worker in its place."""
@@ -77,8 +77,8 @@ class Cluster:
             self._client.submit(
                 functools.partial(work, task),
                 pure=False,
-                workers=places and [places[at]],
-                allow_other_workers=bool(places),
+                workers=workers and [workers[at]],
+                allow_other_workers=bool(workers),
             )
             for at, task in enumerate(tasks)
         ]

@@ -120,16 +120,16 @@ class Segment:
         )
         return lists
 
-    def entries_at(self, block: int, places: Iterable[int]) -> list[PostingList]:
+    def entries_at(self, block: int, positions: Iterable[int]) -> list[PostingList]:
         terms, lists = self.term_blocks.get(block, self.term_loader), self.short_lists(block)
-        return [lists.entry(at, terms.term(at)) for at in places]
+        return [lists.entry(at, terms.term(at)) for at in positions]
 
     def _pages(self, start: bytes, stop: bytes) -> range:
         keys = self.term_block_keys
         return range(max(bisect.bisect_right(keys, start) - 1, 0), bisect.bisect_left(keys, stop))
 
     def select(self, start: bytes, stop: bytes) -> Iterator[tuple[int, Sequence[int]]]:
-        """Each block with terms from `start` up to `stop`, and their places in it."""
+        """Each block with terms from `start` up to `stop`, and their positions in it."""
         for block in self._pages(start, stop):
             yield block, self.term_blocks.get(block, self.term_loader).between(start, stop, False)
 
@@ -141,8 +141,8 @@ class Segment:
             )
 
     def entries(self, start: bytes, stop: bytes) -> Iterator[PostingList]:
-        for block, places in self.select(start, stop):
-            yield from self.entries_at(block, places) if places else ()
+        for block, positions in self.select(start, stop):
+            yield from self.entries_at(block, positions) if positions else ()
 
     def look_up(self, term: bytes) -> list[PostingList]:
         """A term, and its links to the names that hold it."""
@@ -161,12 +161,12 @@ class Segment:
 
     def load_block(self, entry: PostingList, slot: int) -> Block:
         """For a list's shelf."""
-        at, placed = divmod(slot, 2)
+        at, with_positions = divmod(slot, 2)
         if entry.columns:
-            return Block(*entry.columns[: 1 + placed])
+            return Block(*entry.columns[: 1 + with_positions])
         with self.database:
             record = self._payload(self._lists[entry.term], entry.last(at))
-        return Block(*unpack(record, 1 + placed))
+        return Block(*unpack(record, 1 + with_positions))
 
     def _load_skeleton(self, at: int) -> SkeletonBlock:
         return SkeletonBlock(*unpack(self._payload(self._skeleton_blocks, at), 3))

@@ -73,8 +73,8 @@ class SegmentWriter:
         self._put_columns("short", len(self._term_block_keys), lists)
         self._term_block_keys.append(key + AFTER_TERMS)
 
-    def add_postings(self, term: bytes, last: int, nodes: bytes, places: bytes) -> None:
-        record = pack(nodes, places)
+    def add_postings(self, term: bytes, last: int, nodes: bytes, positions: bytes) -> None:
+        record = pack(nodes, positions)
         with self._database:
             lists = self._state["lists"]
             if term not in lists:

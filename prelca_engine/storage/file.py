@@ -1,4 +1,4 @@
-"""An index file, as readers see it: a ZODB FileStorage file with an anchor at a fixed place.
+"""An index file, as readers see it: a ZODB FileStorage file with an anchor at a fixed offset.
 
 The anchor is the first transaction's description. It names the end of the published state, and a
 record that gives the position of every other. So opening scans nothing and needs no sidecar, a
@@ -108,9 +108,9 @@ def packed_positions(descriptor: int) -> memoryview | None:
             end, at = at + size, at + _TRANSACTION.size + sum(parts)
             while at < end:
                 oid, _, size = _RECORD.unpack(os.pread(descriptor, _RECORD.size, at))
-                place = POSITION.size * min(int.from_bytes(oid), _MOST_OBJECTS)
-                positions += bytes(max(place + POSITION.size - len(positions), 0))
-                POSITION.pack_into(positions, place, at)
+                offset = POSITION.size * min(int.from_bytes(oid), _MOST_OBJECTS)
+                positions += bytes(max(offset + POSITION.size - len(positions), 0))
+                POSITION.pack_into(positions, offset, at)
                 at += _RECORD.size + size
             at += POSITION.size  # a transaction ends in its size
         (root,) = POSITION.unpack_from(positions)

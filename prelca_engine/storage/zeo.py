@@ -79,11 +79,11 @@ class _Storage(ClientStorage):  # type: ignore[misc]
             self.patience.close(self)
 
 
-def _greets(place: tuple[str, int], tls: ssl.SSLContext | None) -> bool:
+def _greets(endpoint: tuple[str, int], tls: ssl.SSLContext | None) -> bool:
     with (
         contextlib.suppress(OSError),
-        socket.create_connection(place, links.SECONDS / 8) as plain,
-        tls.wrap_socket(plain, server_hostname=place[0]) if tls else plain as connection,
+        socket.create_connection(endpoint, links.SECONDS / 8) as plain,
+        tls.wrap_socket(plain, server_hostname=endpoint[0]) if tls else plain as connection,
     ):
         return connection.recv(5)[4:] in (b"Z", b"M")  # after a size, its protocol's name
     return False
@@ -106,10 +106,10 @@ def _connect(address: str, name: str, writable: bool) -> Any:
         tls = _tls(options) if options.keys() - {"storage"} else None
     except OSError as error:
         raise PrelcaError(f"{name}: cannot load the TLS files: {error.strerror}") from None
-    place, key = (parts.hostname, parts.port), options.get("storage", "1")
+    endpoint, key = (parts.hostname, parts.port), options.get("storage", "1")
     try:
         storage = _Storage(
-            place,
+            endpoint,
             storage=key,
             read_only=not writable,
             read_only_fallback=writable,
@@ -119,7 +119,7 @@ def _connect(address: str, name: str, writable: bool) -> Any:
             ssl_server_hostname=parts.hostname if tls else None,
         )
     except (ClientStorageError, OSError) as error:
-        if _greets(place, tls):
+        if _greets(endpoint, tls):
             raise PrelcaError(
                 f"{name} answers, but has no storage named {key!r}. Give the name from the "
                 "server's configuration, as in ?storage=NAME"

@@ -108,10 +108,10 @@ def _about_absent(search: Search, keyword: Keyword) -> Iterator[str]:
                 fields = " in ".join(member.fields)
                 yield f'"{" ".join(member.tokens)}" is in the index, but not in {fields}.'
         elif not absent:
-            place = "in one node, or on one page" if search.snapshot.has_scans else "in one node"
+            where = "in one node, or on one page" if search.snapshot.has_scans else "in one node"
             yield (
                 f"{_quoted(keyword.text)} is a phrase: quotes or a hyphen ask for adjacent words "
-                f"{place}, and none has them. Try them as separate keywords."
+                f"{where}, and none has them. Try them as separate keywords."
             )
         for word in absent[:MEMBERS_TOLD]:
             token = word.tokens[0]

@@ -10,7 +10,7 @@ from ..search.ocr.misreads import Misread
 from ..search.plan import Link, Occurrence
 from .found import Found
 from .marks import excerpt, plain
-from .places import path_of
+from .paths import path_of
 
 CONTRIBUTORS = 3
 CANDIDATES = 2000  # occurrences of a keyword that are weighed, at most
@@ -102,8 +102,8 @@ def _contributor(found: Found, chance: float, one: Occurrence) -> dict[str, Any]
     words = (found.lineage_of(node)[-1] for node in one.nodes)
     text = " ".join(plain(excerpt(w.stored or w.name.encode(), matcher, 80)) for w in words)
     misreads = [_misread(link.reading.misread, link) for link in one.links if link.reading.misread]
-    place = {"dewey": dewey(lineage[-1].code), "path": path_of(lineage)}
-    return {"probability": chance, **place, "text": text} | (
+    where = {"dewey": dewey(lineage[-1].code), "path": path_of(lineage)}
+    return {"probability": chance, **where, "text": text} | (
         {"misreads": misreads} if misreads else {}
     )
 

@@ -36,10 +36,13 @@ def spans_in(text: str, matcher: Matcher) -> list[Span]:
     spans = sorted(matcher.spans(data))
     if len(data) == len(text) or not spans:
         return spans
-    places, done = {0: 0}, 0
-    for place in sorted({place for span in spans for place in span[:2]}):
-        places[place], done = places[done] + len(data[done:place].decode(errors="ignore")), place
-    return [(places[start], places[end], which) for start, end, which in spans]
+    offsets, done = {0: 0}, 0
+    for offset in sorted({offset for span in spans for offset in span[:2]}):
+        offsets[offset], done = (
+            offsets[done] + len(data[done:offset].decode(errors="ignore")),
+            offset,
+        )
+    return [(offsets[start], offsets[end], which) for start, end, which in spans]
 
 
 def _marked(text: str, spans: Sequence[Span], done: int, stop: int) -> Marked:
@@ -92,7 +95,7 @@ def cut(text: str, spans: Sequence[Span], room: int) -> Marked:
     return [*marked, (GAP if high < len(text) else "", False)]
 
 
-def _places(stored: bytes, matcher: Matcher) -> Iterator[int]:
+def _offsets(stored: bytes, matcher: Matcher) -> Iterator[int]:
     """Where the keywords are. A search for their bytes is far quicker than the tokenizer."""
     for which, keyword in enumerate(matcher.keywords):
         spellings = (gap.join(m.tokens) for m in keyword.members[:8] for gap in (" ", ""))
@@ -112,7 +115,7 @@ def readable(stored: bytes, matcher: Matcher, room: int) -> str:
     margin = max(16 * room, LONG // 4)
     if len(stored) > 4 * margin:
         parts, done = [], 0
-        for at in [0, *sorted(_places(stored, matcher))]:
+        for at in [0, *sorted(_offsets(stored, matcher))]:
             parts.append(stored[max(at - margin, done) : at + margin])
             parts[-1], done = b" " * (at - margin > done) + parts[-1], at + margin
         stored = b"".join(parts)

@@ -14,15 +14,15 @@ HELD = 20_000  # the first hits wait in memory, so that they come soon; the rest
 
 def _spooled(ranking: Ranking, read: Callable[[int], Any], start: int) -> Iterator[Any]:
     count = len(ranking) - start
-    places, sizes, end = array("Q", [0]) * count, array("I", [0]) * count, 0
+    offsets, sizes, end = array("Q", [0]) * count, array("I", [0]) * count, 0
     try:
         with tempfile.TemporaryFile(buffering=0) as file:
             with open(file.fileno(), "wb", closefd=False) as spool:
                 for at in ranking.in_document_order(start, len(ranking)):
                     size = spool.write(pickle.dumps(read(at)))
-                    places[at - start], sizes[at - start], end = end, size, end + size
-            for place, size in zip(places, sizes, strict=True):
-                file.seek(place)
+                    offsets[at - start], sizes[at - start], end = end, size, end + size
+            for offset, size in zip(offsets, sizes, strict=True):
+                file.seek(offset)
                 yield pickle.loads(file.read(size))
     except OSError as error:
         raise PrelcaError(
@@ -31,7 +31,7 @@ def _spooled(ranking: Ranking, read: Callable[[int], Any], start: int) -> Iterat
 
 
 def by_rank(ranking: Ranking, read: Callable[[int], Any]) -> Iterator[Any]:
-    """`read` takes a hit's place in the ranking, and returns what can be pickled."""
+    """`read` takes a hit's offset in the ranking, and returns what can be pickled."""
     held = {at: read(at) for at in ranking.in_document_order(0, min(HELD, len(ranking)))}
     yield from (held.pop(at) for at in range(len(held)))
     if len(ranking) > HELD:

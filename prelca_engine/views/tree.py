@@ -8,7 +8,7 @@ from ..format.pdewey import child_bound, subtree_end
 from .found import Found, witnesses
 from .fragment import context_root
 from .marks import GAP, Marked, excerpt, for_terminal, mark, plain
-from .places import DISTRIBUTIONAL
+from .paths import DISTRIBUTIONAL
 from .scan import word_matchers
 
 WHOLE = 70  # a fragment of up to this many nodes is drawn whole

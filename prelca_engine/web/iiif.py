@@ -152,10 +152,8 @@ def _annotations(
     sheet: Sheet, match: dict[str, Any], home: str, name: str
 ) -> Iterator[dict[str, Any]]:
     """A word without a box is somewhere on its canvas."""
-    places = [(box["text"], sheet.placed(box)) for box in match["boxes"]]
-    for at, (text, box) in enumerate(
-        places or [(match["text"], (0, 0, sheet.width, sheet.height))]
-    ):
+    words = [(box["text"], sheet.placed(box)) for box in match["boxes"]]
+    for at, (text, box) in enumerate(words or [(match["text"], (0, 0, sheet.width, sheet.height))]):
         x, y, width, height = (
             max(round(value), least) for value, least in zip(box, (0, 0, 1, 1), strict=True)
         )

@@ -56,14 +56,16 @@ def _result(hit: Hit, rank: int, request: Request, catalogue: Catalogue) -> dict
         "dewey": hit.dewey,
     }
     if page is None:
-        return shown | {"heading": hit.path, "place": name, "page": None}
+        return shown | {"heading": hit.path, "detail": name, "page": None}
     matches = _matches(hit)
     cut_out = figure(sheet_of(page, catalogue, request.app.state.scans), matches, 900, True)
     best = max(range(len(matches)), key=lambda at: matches[at]["probability"], default=0)
-    place = f"{len(matches)} match{'es' * (len(matches) != 1)}" + f" · {name}" * bool(page["title"])
+    detail = f"{len(matches)} match{'es' * (len(matches) != 1)}" + f" · {name}" * bool(
+        page["title"]
+    )
     return shown | {
         "heading": _heading(page, catalogue),
-        "place": place,
+        "detail": detail,
         "page": page["dewey"],
         "figure": cut_out,
         "best": best + 1,
@@ -166,6 +168,6 @@ def scan(request: Request, catalogue: Catalogue) -> Response:
         zooms=ZOOMS,
         previous=order[at - 1],
         next=order[at + 1],
-        place=f"{at} of {len(order) - 2}",
+        position=f"{at} of {len(order) - 2}",
         volume=volume,
     )

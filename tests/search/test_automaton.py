@@ -33,10 +33,10 @@ def test_edits_and_patterns(tmp_path, request, tiny):
     def walked(automaton):
         return {
             entry.term.partition(b"\0")[0].decode(): edits
-            for block, places, each in automaton.walk(
+            for block, rows, each in automaton.walk(
                 segment.term_block_keys, segment.term_blocks, segment.term_loader
             )
-            for entry, edits in zip(segment.entries_at(block, places), each, strict=True)
+            for entry, edits in zip(segment.entries_at(block, rows), each, strict=True)
         }
 
     tokens.add("bab")

@@ -169,15 +169,15 @@ def test_a_role_that_may_only_read_can_search_and_is_told_so(postgresql):
 
 
 def test_no_message_shows_a_password(postgresql):
-    place = postgresql.address.rpartition("@")[2]
+    endpoint = postgresql.address.rpartition("@")[2]
     nowhere = f"{servers.HOST}:{servers.free_port()}"
     for address in [
-        f"postgresql://prelca:{SECRET}@{place}",
+        f"postgresql://prelca:{SECRET}@{endpoint}",
         f"postgresql://prelca:{SECRET}@{nowhere}/x",
-        f"postgresql://prelca:{SECRET}%zz@{place}",
-        f"postgresql://prelca@{place}?password={SECRET}",
-        f"postgresql://prelca@{place}?pasword={SECRET}",
-        f"postgresq://prelca:{SECRET}@{place}",
+        f"postgresql://prelca:{SECRET}%zz@{endpoint}",
+        f"postgresql://prelca@{endpoint}?password={SECRET}",
+        f"postgresql://prelca@{endpoint}?pasword={SECRET}",
+        f"postgresq://prelca:{SECRET}@{endpoint}",
         f"zeo://prelca:{SECRET}@{nowhere}",
     ]:
         for attempt in (Index, lambda index: build(LIBRARY, index), lambda i: add(i, LIBRARY)):

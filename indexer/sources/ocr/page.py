@@ -81,7 +81,7 @@ def _reading_order(page: Any) -> dict[str, int]:
             yield from listed(member)
 
     regions = (region for order in page.iterchildren("{*}ReadingOrder") for region in listed(order))
-    return {region: place for place, region in enumerate(regions)}
+    return {region: rank for rank, region in enumerate(regions)}
 
 
 def _blocks(parent: Any, order: dict[str, int], scale: Scale) -> list[Block]:

@@ -9,7 +9,7 @@ from prelca_engine.format.skeleton cimport MAX_CERTAIN_DEPTH, NodeId
 cdef struct Ranked:
     double rounded  # the probability at 12 significant digits
     double probability
-    uint64_t place  # its segment's, and then its number
+    uint64_t address  # its segment's, and then its number
     int ancestors  # ordinary ones
 
 
@@ -25,7 +25,7 @@ cdef class Ranking:
     cdef int take(self, Ranked hit) except -1 nogil
 
 
-cdef inline uint64_t place_of(Ranking ranking, NodeId node) noexcept nogil:
+cdef inline uint64_t address_of(Ranking ranking, NodeId node) noexcept nogil:
     return <uint64_t>ranking.segment << 32 | node
 
 
@@ -33,12 +33,12 @@ cdef inline bint admits(Ranking ranking, double most, int ancestors, NodeId node
     # Whether a hit of at most this probability could be among the results.
     if most > ranking.worst.rounded or most < ranking.bar:
         return most >= ranking.bar
-    return ancestors + (place_of(ranking, node) < ranking.worst.place) > ranking.worst.ancestors
+    return ancestors + (address_of(ranking, node) < ranking.worst.address) > ranking.worst.ancestors
 
 
 cdef inline int min_certain_depth(Ranking ranking, NodeId node) noexcept nogil:
     # Once the worst hit is certain, one from this node on needs this certain depth. Until then 0.
     if ranking.worst.rounded < 1:
         return 0
-    return min(ranking.worst.ancestors + 1 + (place_of(ranking, node) > ranking.worst.place),
+    return min(ranking.worst.ancestors + 1 + (address_of(ranking, node) > ranking.worst.address),
                <int>MAX_CERTAIN_DEPTH)

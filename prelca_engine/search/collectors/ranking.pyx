@@ -34,11 +34,11 @@ cdef int by_rank(const void* first, const void* second) noexcept nogil:
         return -1 if a.rounded > b.rounded else 1
     if a.ancestors != b.ancestors:
         return b.ancestors - a.ancestors
-    return (a.place > b.place) - (a.place < b.place)
+    return (a.address > b.address) - (a.address < b.address)
 
 
-cdef int by_place(const void* first, const void* second) noexcept nogil:
-    cdef uint64_t a = (<const Ranked**>first)[0].place, b = (<const Ranked**>second)[0].place
+cdef int by_address(const void* first, const void* second) noexcept nogil:
+    cdef uint64_t a = (<const Ranked**>first)[0].address, b = (<const Ranked**>second)[0].address
     return (a > b) - (a < b)
 
 
@@ -69,7 +69,7 @@ cdef class Ranking:
     cdef int offer(self, double probability, int ancestors, NodeId node) except -1 nogil:
         if probability < self.bar:
             return 0
-        cdef Ranked hit = Ranked(rounded(probability), probability, place_of(self, node), ancestors)
+        cdef Ranked hit = Ranked(rounded(probability), probability, address_of(self, node), ancestors)
         return self.take(hit) if hit.rounded >= self.threshold else 0
 
     cdef int take(self, Ranked hit) except -1 nogil:
@@ -135,7 +135,7 @@ cdef class Ranking:
         try:
             for i in range(stop - start):
                 order[i] = hits + start + i
-            qsort(order, stop - start, sizeof(Ranked*), by_place)
+            qsort(order, stop - start, sizeof(Ranked*), by_address)
             for i in range(stop - start):
                 yield order[i] - hits
         finally:
@@ -146,4 +146,4 @@ cdef class Ranking:
         if at >= self.count:
             raise IndexError(at)
         cdef Ranked* hit = <Ranked*>self.hits.data + at
-        return hit.probability, hit.place >> 32, <NodeId>hit.place
+        return hit.probability, hit.address >> 32, <NodeId>hit.address

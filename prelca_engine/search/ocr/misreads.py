@@ -74,11 +74,11 @@ class Misreads:
         edits = {}
         for lists in self._segments:
             segment = lists.segment
-            for block, places, each in automaton.walk(
+            for block, rows, each in automaton.walk(
                 segment.term_block_keys, segment.term_blocks, segment.term_loader
             ):
                 self._meter.check()
-                for entry, distance in zip(segment.entries_at(block, places), each, strict=True):
+                for entry, distance in zip(segment.entries_at(block, rows), each, strict=True):
                     if entry.postings:
                         token, count = self._note(lists, entry)
                         counts[token], edits[token] = counts[token] + count, distance

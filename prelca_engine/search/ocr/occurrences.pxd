@@ -39,7 +39,7 @@ cdef class Finder:
     cdef Meter meter
     cdef object held
     cdef Buffer sources, heaps, waiting, members, member_terms
-    cdef Buffer edges, paths, occurrences, places, seconds, trail, spare
+    cdef Buffer edges, paths, occurrences, positions, seconds, trail, spare
     cdef uint32_t needed  # the bits of the wanted keywords
     cdef bint misreads
 

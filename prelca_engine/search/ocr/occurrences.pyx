@@ -6,7 +6,7 @@ from libc.math cimport exp
 
 from prelca_engine.format.buffers cimport put, release, reserve
 from prelca_engine.format.nodes cimport MUX_NODE
-from prelca_engine.format.postings cimport Place
+from prelca_engine.format.postings cimport Position
 from prelca_engine.format.skeleton cimport END
 from prelca_engine.search.prelca.broken cimport too_tangled
 from prelca_engine.search.postings.cursors cimport Cursor, seek
@@ -121,15 +121,15 @@ cdef int read_edges(Finder finder, Cursor cursor, const NodeInfo* page, Edge edg
     cdef size_t i
     seek(cursor, page.node)
     while cursor.node < page.end:
-        finder.places.size = 0
-        cursor.places(&finder.places)
-        for i in range(finder.places.size // sizeof(Place)):
-            edge.start = (<Place*>finder.places.data)[i].start
-            edge.stop = (<Place*>finder.places.data)[i].stop
-            edge.is_part = (<Place*>finder.places.data)[i].is_part
+        finder.positions.size = 0
+        cursor.positions(&finder.positions)
+        for i in range(finder.positions.size // sizeof(Position)):
+            edge.start = (<Position*>finder.positions.data)[i].start
+            edge.stop = (<Position*>finder.positions.data)[i].stop
+            edge.is_part = (<Position*>finder.positions.data)[i].is_part
             edge.node = edge.also = cursor.node
             put(out, &edge, sizeof(Edge))
-        spend(finder.meter, 4 + finder.places.size // sizeof(Place))
+        spend(finder.meter, 4 + finder.positions.size // sizeof(Position))
         seek(cursor, cursor.node + 1)
     return 0
 
@@ -311,7 +311,7 @@ cdef class Finder:
         release(&self.edges)
         release(&self.paths)
         release(&self.occurrences)
-        release(&self.places)
+        release(&self.positions)
         release(&self.seconds)
         release(&self.trail)
         release(&self.spare)

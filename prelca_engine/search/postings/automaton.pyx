@@ -111,7 +111,7 @@ cdef class Automaton:
         return edits >= 0
 
     def walk(self, list keys not None, CachedBlocks blocks not None, tuple loader not None):
-        """(block, places, edits) for each block with terms that fit."""
+        """(block, rows, edits) for each block with terms that fit."""
         cdef bytes key, after
         cdef Py_ssize_t block, common, settled, size
         cdef const uint32_t* starts
@@ -127,17 +127,17 @@ cdef class Automaton:
                 common += 1
             if self.read(0, key, common, &edits) != ALIVE and edits < 0:
                 continue
-            terms, places, distances = blocks.get(block, loader), None, None
+            terms, rows, distances = blocks.get(block, loader), None, None
             starts, shared, at = <uint32_t*>terms.starts.data, terms.shared, 0
             while at < terms.count:
                 settled = self.read(shared[at], terms.rests + starts[at],
                                     starts[at + 1] - starts[at] - 1, &edits)
                 while True:
                     if edits >= 0:
-                        if places is None:
-                            places, distances = [], []
-                            found.append((block, places, distances))
-                        places.append(at)
+                        if rows is None:
+                            rows, distances = [], []
+                            found.append((block, rows, distances))
+                        rows.append(at)
                         distances.append(edits)
                     at += 1
                     while edits < 0 and at < terms.count and shared[at] >= settled:

@@ -12,7 +12,7 @@ cdef class Cursor:
     cdef int certain_depth  # no ancestor of its nodes has a higher certain depth; see SkeletonReader.next_certain
 
     cdef int move(self, NodeId target) except -1 nogil  # as seek, for a target after `node`
-    cdef int places(self, Buffer* out) except -1 nogil  # appends the node's, if it was opened for them
+    cdef int positions(self, Buffer* out) except -1 nogil  # appends the node's, if it was opened for them
     # No node from `target` up to the result has an ancestor of the `least` certain depth.
     # At least the chance that one of its nodes before `end` exists; see SkeletonReader.any_of.
     cdef double chance_before(self, NodeId end, SkeletonReader skeleton, double enough) except -1 nogil

@@ -6,7 +6,7 @@ from libc.stdint cimport uint32_t
 from libc.stdlib cimport qsort
 
 from prelca_engine.format.buffers cimport malformed, put, release, reserve
-from prelca_engine.format.postings cimport Block, BlockWriter, Place, PostingList
+from prelca_engine.format.postings cimport Block, BlockWriter, Position, PostingList
 from prelca_engine.format.cached_blocks cimport Slot, unpin
 from prelca_engine.format.skeleton cimport END, MAX_CERTAIN_DEPTH, SkeletonReader
 from prelca_engine.search.meter cimport Meter, spend
@@ -28,7 +28,7 @@ cdef class Cursor:
         self.node = END
         return 0
 
-    cdef int places(self, Buffer* out) except -1 nogil:
+    cdef int positions(self, Buffer* out) except -1 nogil:
         return 0
 
     cdef long long skip_uncertain(self, NodeId target, int least) except -1 nogil:
@@ -71,7 +71,7 @@ cdef class ListCursor(Cursor):
     cdef PostingList entry
     cdef tuple loader
     cdef Meter meter
-    cdef bint placed
+    cdef bint with_positions
     cdef size_t next_block
     cdef Slot* slot
     cdef PyObject* block
@@ -80,11 +80,11 @@ cdef class ListCursor(Cursor):
     cdef const NodeId* last
 
     def __cinit__(self, PostingList entry not None, tuple loader not None, Meter meter not None,
-                  bint placed):
-        self.entry, self.loader, self.meter, self.placed = entry, loader, meter, placed
+                  bint with_positions):
+        self.entry, self.loader, self.meter, self.with_positions = entry, loader, meter, with_positions
         self.certain_depth = entry.certain_depth
         if entry.columns and len(entry.columns[0]) <= TINY:
-            self.own = Block(entry.columns[0], entry.columns[1] if placed else None)
+            self.own = Block(entry.columns[0], entry.columns[1] if with_positions else None)
 
     def __dealloc__(self):
         unpin(self.slot)
@@ -112,8 +112,8 @@ cdef class ListCursor(Cursor):
         if self.own is not None:
             self.block = <PyObject*>self.own
         else:
-            self.block = self.entry.cached.pin(2 * at + self.placed, <PyObject*>self.loader)
-            self.slot = self.entry.cached.slots + 2 * at + self.placed
+            self.block = self.entry.cached.pin(2 * at + self.with_positions, <PyObject*>self.loader)
+            self.slot = self.entry.cached.slots + 2 * at + self.with_positions
         self.next_block = at + 1
         self.meter.blocks += 1
         spend(self.meter, 256)
@@ -128,13 +128,13 @@ cdef class ListCursor(Cursor):
             return 1
         return skeleton.any_of(self.at, first_from(self.at, self.last, end), enough)
 
-    cdef int places(self, Buffer* out) except -1 nogil:
-        if not self.placed or self.node == END:
+    cdef int positions(self, Buffer* out) except -1 nogil:
+        if not self.with_positions or self.node == END:
             return 0
         cdef const uint32_t* first = <uint32_t*>(<Block>self.block).firsts.data
         first += self.at - <NodeId*>(<Block>self.block).nodes.data
-        return put(out, <Place*>(<Block>self.block).places.data + first[0],
-                   (first[1] - first[0]) * sizeof(Place))
+        return put(out, <Position*>(<Block>self.block).positions.data + first[0],
+                   (first[1] - first[0]) * sizeof(Position))
 
 
 @cython.no_gc_clear
@@ -197,27 +197,27 @@ cdef class AnyCursor(Group):
                 first = min(first, (<Cursor>self.members[i]).node)
         return first
 
-    cdef int places(self, Buffer* out) except -1 nogil:
+    cdef int positions(self, Buffer* out) except -1 nogil:
         return self.gather(0, out)
 
     cdef int gather(self, size_t at, Buffer* out) except -1 nogil:
         if at < self.count and (<Cursor>self.members[at]).node == self.node:
-            (<Cursor>self.members[at]).places(out)
+            (<Cursor>self.members[at]).positions(out)
             self.gather(2 * at + 1, out)
             self.gather(2 * at + 2, out)
         return 0
 
 
 cdef int by_start(const void* a, const void* b) noexcept nogil:
-    return ((<Place*>a).start > (<Place*>b).start) - ((<Place*>a).start < (<Place*>b).start)
+    return ((<Position*>a).start > (<Position*>b).start) - ((<Position*>a).start < (<Position*>b).start)
 
 
-cdef size_t sort_places(Buffer* buffer) noexcept nogil:
-    cdef Place* places = <Place*>buffer.data
-    cdef size_t count = buffer.size // sizeof(Place), i
+cdef size_t sort_positions(Buffer* buffer) noexcept nogil:
+    cdef Position* positions = <Position*>buffer.data
+    cdef size_t count = buffer.size // sizeof(Position), i
     for i in range(1, count):
-        if places[i].start < places[i - 1].start:
-            qsort(places, count, sizeof(Place), by_start)
+        if positions[i].start < positions[i - 1].start:
+            qsort(positions, count, sizeof(Position), by_start)
             break
     return count
 
@@ -253,29 +253,29 @@ cdef class PhraseCursor(Group):
     cdef bint adjacent(self) except -1 nogil:
         """Follows the members' edges. Each `start` in `reached` is a vertex that they lead to."""
         cdef size_t member, i, j, count, before = 0, kept
-        cdef Place* edges
+        cdef Position* edges
         for member in range(self.count):
             self.onward.size = j = kept = 0
-            (<Cursor>self.members[member]).places(&self.onward)
-            count, edges = sort_places(&self.onward), <Place*>self.onward.data
+            (<Cursor>self.members[member]).positions(&self.onward)
+            count, edges = sort_positions(&self.onward), <Position*>self.onward.data
             spend(self.meter, count)
             for i in range(count):
-                while j < before and (<Place*>self.reached.data)[j].start < edges[i].start:
+                while j < before and (<Position*>self.reached.data)[j].start < edges[i].start:
                     j += 1
                 if member == 0 or (
-                        j < before and (<Place*>self.reached.data)[j].start == edges[i].start):
+                        j < before and (<Position*>self.reached.data)[j].start == edges[i].start):
                     edges[kept].start = edges[i].stop
                     kept += 1
             if kept == 0:
                 return False
-            self.onward.size = kept * sizeof(Place)
+            self.onward.size = kept * sizeof(Position)
             self.reached, self.onward = self.onward, self.reached
-            before = sort_places(&self.reached)
+            before = sort_positions(&self.reached)
         return True
 
 
 def copy_list(Cursor cursor not None, size_t block_size, write):
-    """Reads a cursor to its end, and calls write(last, nodes, places) for each block of it."""
+    """Reads a cursor to its end, and calls write(last, nodes, positions) for each block of it."""
     cdef BlockWriter writer = BlockWriter()
     cdef Buffer found = Buffer(NULL, 0, 0)
     cdef size_t i
@@ -283,9 +283,9 @@ def copy_list(Cursor cursor not None, size_t block_size, write):
         seek(cursor, 0)
         while cursor.node != END:
             found.size = 0
-            cursor.places(&found)
-            for i in range(found.size // sizeof(Place)):
-                writer.add(cursor.node, <Place*>found.data + i)
+            cursor.positions(&found)
+            for i in range(found.size // sizeof(Position)):
+                writer.add(cursor.node, <Position*>found.data + i)
             if seek(cursor, cursor.node + 1) == END or writer.nodes.size >= block_size:
                 write(*writer.finish())
     finally:

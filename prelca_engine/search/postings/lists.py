@@ -18,11 +18,11 @@ from .node_sets import Bitmap, BitmapCursor, FieldCursor, RangeCursor
 from .spill import spilled
 
 FEW = 16  # lists, which are merged as they are read; more are first gathered in a bitmap
-FAN_IN = 2048  # no more lists than this are open at once for their places
+FAN_IN = 2048  # no more lists than this are open at once for their positions
 FIELD_MARKS = (ELEMENT_MARK, SILENT_MARK, ATTRIBUTE_MARK)
 END = (1 << 32) - 1
 
-Selection = list[tuple[int, Sequence[int]]]  # blocks of the dictionary, and places in them
+Selection = list[tuple[int, Sequence[int]]]  # blocks of the dictionary, and positions in them
 
 
 class NodeList:
@@ -56,11 +56,11 @@ class Lists:
         self.view, self.segment, self._text_only = view, view.segment, text_only
         self._tokenizer, self._meter = tokenizer, meter
 
-    def of_entry(self, entry: PostingList, placed: bool = False) -> NodeList:
+    def of_entry(self, entry: PostingList, with_positions: bool = False) -> NodeList:
         view = self.view
         view.register(entry)
         return NodeList(
-            entry.postings, lambda meter: ListCursor(*view.resolve(entry), meter, placed)
+            entry.postings, lambda meter: ListCursor(*view.resolve(entry), meter, with_positions)
         )
 
     def of_keyword(self, keyword: Keyword) -> NodeList:
@@ -75,7 +75,7 @@ class Lists:
         return self._any([self.of_entry(e) for term in terms for e in self.segment.look_up(term)])
 
     def of_token(self, member: Member, at: int, names: set[bytes]) -> NodeList:
-        """With its places. `names` gets those that hold it."""
+        """With its positions. `names` gets those that hold it."""
         if member.is_exact(at):
             entries: Iterable[PostingList] = self.segment.look_up(member.tokens[at].encode())
         else:
@@ -122,30 +122,33 @@ class Lists:
             found = automaton.walk(
                 segment.term_block_keys, segment.term_blocks, segment.term_loader
             )
-            return [(block, places) for block, places, _ in found]
+            return [(block, positions) for block, positions, _ in found]
         start = member.tokens[-1].encode()
         return list(self.segment.select(start, start + AFTER_TERMS))
 
     def _entries(self, selection: Selection) -> Iterator[PostingList]:
-        for block, places in selection:
+        for block, positions in selection:
             self._meter.check()
-            yield from self.segment.entries_at(block, places) if places else ()
+            yield from self.segment.entries_at(block, positions) if positions else ()
 
     def _in_texts(
-        self, entries: Iterable[PostingList], names: set[bytes], placed: bool = False
+        self, entries: Iterable[PostingList], names: set[bytes], with_positions: bool = False
     ) -> Iterator[NodeList]:
         for entry in entries:
             if entry.postings:
-                yield self.of_entry(entry, placed)
+                yield self.of_entry(entry, with_positions)
             else:
                 names.add(entry.term.partition(LINK_MARK)[2])
 
     def _selected(self, selection: Selection, names: set[bytes]) -> list[NodeList]:
-        if sum(len(places) for _, places in selection) <= FEW or not self.view.marks_short_lists:
+        if (
+            sum(len(positions) for _, positions in selection) <= FEW
+            or not self.view.marks_short_lists
+        ):
             return list(self._in_texts(self._entries(selection), names))
         bitmap, size = Bitmap(self.view.size()), 0
-        for block, places in selection:
-            postings, others = bitmap.add_short(self.segment.short_lists(block), places)
+        for block, positions in selection:
+            postings, others = bitmap.add_short(self.segment.short_lists(block), positions)
             size += postings
             for nodes in self._in_texts(self._entries([(block, others)]), names):
                 bitmap.add(nodes.open(self._meter))
@@ -170,7 +173,7 @@ class Lists:
         return NodeList(sum(one.size for one in members), lambda m: BitmapCursor(gathered(), m))
 
     def _merged(self, members: list[NodeList]) -> NodeList:
-        """Their union, with its places. It is merged in batches, so that memory stays bounded."""
+        """Their union, with its positions. It is merged in batches, so that memory stays bounded."""
         account, gathering = self.segment.account, self._meter
 
         def copy(whole: NodeList) -> NodeList:

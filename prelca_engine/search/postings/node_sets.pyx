@@ -45,15 +45,15 @@ cdef class Bitmap:
             while seek(cursor, cursor.node + 1) != END:
                 self.set(cursor.node)
 
-    def add_short(self, ShortLists lists not None, places):
-        """Returns how many postings those had, and the places of the other terms."""
+    def add_short(self, ShortLists lists not None, positions):
+        """Returns how many postings those had, and the positions of the other terms."""
         cdef const uint8_t* column = lists.nodes
         cdef const Extent* extent
         cdef uint64_t after, distance, postings = 0
         cdef Reader reader
         cdef size_t at
         others = []
-        for at in places:
+        for at in positions:
             if at >= lists.count:
                 malformed()
             extent = <Extent*>lists.extents.data + at
@@ -137,5 +137,5 @@ cdef class FieldCursor(Cursor):
         self.node = self.inner.node
         return 0
 
-    cdef int places(self, Buffer* out) except -1 nogil:
-        return self.inner.places(out)
+    cdef int positions(self, Buffer* out) except -1 nogil:
+        return self.inner.positions(out)

@@ -17,13 +17,13 @@ def spilled(cursor: Cursor, account: CacheAccount) -> tuple[PostingList, Loader]
     """Reads a cursor to its end, and returns a copy of its list."""
     blocks: list[tuple[int, int, int, int]] = []
 
-    def write(last: int, nodes: bytes, places: bytes) -> None:
-        blocks.append((last, file.tell(), len(nodes), len(places)))
-        file.write(nodes + places)
+    def write(last: int, nodes: bytes, positions: bytes) -> None:
+        blocks.append((last, file.tell(), len(nodes), len(positions)))
+        file.write(nodes + positions)
 
     def load(slot: int) -> Block:
-        _, at, nodes, places = blocks[slot // 2]
-        data = os.pread(file.fileno(), nodes + places, at)
+        _, at, nodes, positions = blocks[slot // 2]
+        data = os.pread(file.fileno(), nodes + positions, at)
         return Block(data[:nodes], data[nodes:])
 
     try:

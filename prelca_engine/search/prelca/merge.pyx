@@ -100,9 +100,9 @@ cdef class Merge(Stack):
         """Gives up the open nodes that can no longer rank, and the tables that only they needed."""
         cdef Frame* frame
         cdef int depth
-        if self.worst == self.ranking.worst.place:
+        if self.worst == self.ranking.worst.address:
             return
-        self.worst = self.ranking.worst.place
+        self.worst = self.ranking.worst.address
         for depth in range(1, self.depth + 1):
             frame = self.frames + depth
             frame.candidate &= admits(self.ranking, frame.existence, frame.ancestors, frame.node)

@@ -17,7 +17,7 @@ from prelca_engine.format.nodes cimport (
     ELEMENT, IND_NODE, MUX_NODE, NUMBER, TEXT, Event, Text, put_event, take_event,
 )
 from prelca_engine.format.pdewey cimport IND, MAX_CODE, MAX_STEPS, MUX, Step, read_step
-from prelca_engine.format.postings cimport BlockWriter, Place
+from prelca_engine.format.postings cimport BlockWriter, Position
 from prelca_engine.format.skeleton cimport MAX_BLOCK_BITS
 from prelca_engine.format.skeleton_writer cimport SkeletonWriter
 from prelca_engine.format.tokens cimport NOT_ASCII, Scan, Tokenizer, is_ascii_letter, new_token
@@ -84,7 +84,7 @@ cdef class First(Tokenizer):
             tokens, pieces = _folded(word).split(), [""]
             for character in word:
                 pieces += [character, ""] if _splits(character) else [pieces.pop() + character]
-            # Tokens come from the word as a whole, and only their places from its pieces.
+            # Tokens come from the word as a whole, and only their positions from its pieces.
             spans = []
             for piece in pieces:
                 spans += [(low, low + len(piece.encode()))] * len(_folded(piece).split())
@@ -124,7 +124,7 @@ cdef class _List:
     cdef bytes block
     cdef Reader reader
     cdef Buffer code
-    cdef Place place
+    cdef Position position
     cdef BlockWriter writer
     cdef list written
 
@@ -154,14 +154,14 @@ cdef class _List:
         self.code.size = shared
         put(&self.code, take(&self.reader, rest), rest)
         take_varint(&self.reader, &more)
-        self.place = Place(more, more + 1, False)
+        self.position = Position(more, more + 1, False)
         return True
 
 
 def project(lists, is_wanted, check):
     """Merges lists, each an iterable of blocks, into a skeleton of just the nodes above them.
 
-    Returns its finished writer and drafts, and for each list its blocks as (last, nodes, places).
+    Returns its finished writer and drafts, and for each list its blocks as (last, nodes, positions).
     `is_wanted` takes a document's number, and `check` is called now and then.
     """
     cdef list sources = [_List(blocks) for blocks in lists]
@@ -210,7 +210,7 @@ def project(lists, is_wanted, check):
                 put(&last, source.code.data, source.code.size)
                 if source.writer.nodes.size > BLOCK_BYTES and source.writer.last != skeleton.count - 1:
                     source.written.append(source.writer.finish())
-                source.writer.add(skeleton.count - 1, &source.place)
+                source.writer.add(skeleton.count - 1, &source.position)
             if source.advance():
                 heap.key = key_of(source.code.data, source.code.size)
             else:

@@ -43,11 +43,11 @@ class FirstSegment(Segment):
         terms = [term + AFTER_TERMS for term, _, _ in self._page(block)]
         return Terms(bytes(len(terms)), b"".join(terms))
 
-    def entries_at(self, block: int, places: Iterable[int]) -> list[PostingList]:
+    def entries_at(self, block: int, positions: Iterable[int]) -> list[PostingList]:
         with self.database:
             return [
                 PostingList(term, postings, ANY_CERTAIN_DEPTH, b"", (inline,) if inline else None)
-                for term, postings, inline in map(self._page(block).__getitem__, places)
+                for term, postings, inline in map(self._page(block).__getitem__, positions)
             ]
 
     def blocks(self, entry: PostingList) -> Iterator[bytes]:
@@ -124,5 +124,5 @@ class _Projection(View):
 
 
 def _block(blocks: list[tuple[int, bytes, bytes]], slot: int) -> Block:
-    _, nodes, places = blocks[slot // 2]
-    return Block(nodes, places if slot % 2 else None)
+    _, nodes, positions = blocks[slot // 2]
+    return Block(nodes, positions if slot % 2 else None)

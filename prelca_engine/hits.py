@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any, TypeVar, overload
 
-from .search.collectors.ranking import Ranking
-from .search.run import Search, Stats
+from .search.collectors.top_k import TopKCollector
+from .search.searcher import Search, Stats
 from .views import scan
-from .views.found import Found
+from .views.hit_node import HitNode
 from .views.marks import plain
 from .views.paths import path_of
 from .views.reading_order import by_rank
@@ -31,8 +31,8 @@ class Hit:
         self._snippet: str | None = None
 
     @property
-    def _found(self) -> Found:
-        return Found(self._search, self._segment, self._node)
+    def _hit_node(self) -> HitNode:
+        return HitNode(self._search, self._segment, self._node)
 
     @property
     def dewey(self) -> str:
@@ -46,12 +46,12 @@ class Hit:
 
     @property
     def path(self) -> str:
-        return path_of(self._found.lineage)
+        return path_of(self._hit_node.lineage)
 
     @property
     def kind(self) -> str:
         """`element`, `attribute` or `text`."""
-        return self._found.lineage[-1].kind
+        return self._hit_node.lineage[-1].kind
 
     @property
     def snippet(self) -> str:
@@ -61,54 +61,54 @@ class Hit:
 
     def excerpt(self, width: int = ROOM) -> list[tuple[str, bool]]:
         """The snippet in about `width` characters, as pieces of text; True marks a keyword."""
-        pieces = snippet(self._found, width)
+        pieces = snippet(self._hit_node, width)
         return [piece for piece in pieces if piece[0]]
 
     @property
     def image(self) -> str | None:
         """For recognised text: the page image's name, as the file gives it."""
-        return scan.page_of(self._found)[0]
+        return scan.page_of(self._hit_node)[0]
 
     @property
     def page_size(self) -> list[float] | None:
         """For recognised text: the page's width and height, in the units of `boxes`."""
-        return scan.page_of(self._found)[1]
+        return scan.page_of(self._hit_node)[1]
 
     @property
     def title(self) -> str | None:
         """For a page of a METS file: its volume's title."""
-        return scan.page_of(self._found)[2].title
+        return scan.page_of(self._hit_node)[2].title
 
     @property
     def label(self) -> str | None:
         """For a page of a METS file: its label, such as xii."""
-        return scan.page_of(self._found)[2].label
+        return scan.page_of(self._hit_node)[2].label
 
     @property
     def boxes(self) -> list[dict[str, Any]]:
         """For recognised text: each matched word's text, x, y, width and height."""
-        return scan.boxes_of(self._found)
+        return scan.boxes_of(self._hit_node)
 
     @property
     def matches(self) -> list[dict[str, Any]]:
         """For recognised text: each occurrence of a keyword, with its probability and boxes."""
-        return scan.matches_of(self._found)
+        return scan.matches_of(self._hit_node)
 
     def as_dict(self) -> dict[str, Any]:
         """The fields of a hit in JSON."""
-        found = self._found
-        lineage = found.lineage
+        hit = self._hit_node
+        lineage = hit.lineage
         fields = {
             "probability": self.probability,
-            "dewey": found.skeleton.dewey(self._node),
-            "document": found.segment.document(lineage[0].ordinal).name,
+            "dewey": hit.skeleton.dewey(self._node),
+            "document": hit.segment.document(lineage[0].ordinal).name,
             "path": path_of(lineage),
             "kind": lineage[-1].kind,
-            "snippet": plain(snippet(found)),
+            "snippet": plain(snippet(hit)),
         }
-        if found.is_scanned:
-            image, size, about = scan.page_of(found)
-            fields.update(image=image, page_size=size, boxes=scan.boxes_of(found))
+        if hit.is_scanned:
+            image, size, about = scan.page_of(hit)
+            fields.update(image=image, page_size=size, boxes=scan.boxes_of(hit))
             if about.place is not None:
                 fields.update(title=about.title, label=about.label)
         return fields
@@ -120,19 +120,19 @@ class Hit:
         """
         from .views.fragment import fragment_xml
 
-        return fragment_xml((found := self._found).segment, found.lineage, context, limit)
+        return fragment_xml((hit := self._hit_node).segment, hit.lineage, context, limit)
 
     def show(self, context: int = 0, *, width: int = 80, color: bool = False) -> str:
         """The fragment drawn as a tree, with its long parts folded."""
         from .views.tree import draw
 
-        return draw(self._found, context, width, color)
+        return draw(self._hit_node, context, width, color)
 
     def explain(self) -> dict[str, Any]:
         """The factors and tables behind the probability, as plain data."""
         from .views.explanation import explain
 
-        return explain(self._found, self.probability)
+        return explain(self._hit_node, self.probability)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Hit):
@@ -149,11 +149,11 @@ class Hit:
 class Results(Sequence[Hit]):
     """Hits, best first. They keep their snapshot of the index alive."""
 
-    def __init__(self, search: Search, ranking: Ranking, stats: Stats) -> None:
-        self._search, self._ranking, self.stats = search, ranking, stats
+    def __init__(self, search: Search, collector: TopKCollector, stats: Stats) -> None:
+        self._search, self._collector, self.stats = search, collector, stats
 
     def __len__(self) -> int:
-        return len(self._ranking)
+        return len(self._collector)
 
     @overload
     def __getitem__(self, at: int) -> Hit: ...
@@ -162,11 +162,11 @@ class Results(Sequence[Hit]):
     def __getitem__(self, at: int | slice) -> Hit | list[Hit]:
         if isinstance(at, slice):
             return [self[i] for i in range(len(self))[at]]
-        return Hit(self._search, *self._ranking.hit(range(len(self))[at]))
+        return Hit(self._search, *self._collector.hit(range(len(self))[at]))
 
     def __iter__(self) -> Iterator[Hit]:
         return itertools.starmap(
-            partial(Hit, self._search), map(self._ranking.hit, range(len(self)))
+            partial(Hit, self._search), map(self._collector.hit, range(len(self)))
         )
 
     def map(self, read: Callable[[Hit], Value]) -> Iterator[Value]:
@@ -174,7 +174,9 @@ class Results(Sequence[Hit]):
 
         `read` is called in document order, and returns something that can be pickled.
         """
-        return by_rank(self._ranking, lambda at: read(Hit(self._search, *self._ranking.hit(at))))
+        return by_rank(
+            self._collector, lambda at: read(Hit(self._search, *self._collector.hit(at)))
+        )
 
     def as_dicts(self) -> Iterator[dict[str, Any]]:
         """Each hit's `as_dict()`; for very many hits, much faster than a loop."""

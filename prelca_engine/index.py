@@ -9,7 +9,7 @@ from .hits import Results
 from .search.postings.lists import Lists
 from .search.query.keywords import parse_keyword, parse_query
 from .search.query.options import Options, chosen_documents, element_names
-from .search.run import Search, lists_of
+from .search.searcher import Search, lists_of
 from .segments.segment import Document
 from .segments.snapshot import Snapshot
 from .storage.locations import Location
@@ -119,7 +119,7 @@ class Index:
 
         def of_segment(lists: Lists) -> Iterator[Posting]:
             nodes = lists.of_keyword(parsed)
-            return map(_posting, map(lists.view.skeleton_reader().code, lists.live(nodes)))
+            return map(_posting, map(lists.reader.skeleton_reader().code, lists.live(nodes)))
 
         return (one for part in snapshot.segments for one in of_segment(lists_of(snapshot, part)))
 

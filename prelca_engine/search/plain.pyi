@@ -1,6 +1,6 @@
 from ..segments.segment import Segment
-from .collectors.ranking import Ranking
-from .meter import Meter
+from .budget import Budget
+from .collectors.top_k import TopKCollector
 from .query.keywords import Query
 from .query.options import Options
 
@@ -8,4 +8,4 @@ def plain_search(query: Query, options: Options) -> PlainSearch | None: ...
 
 class PlainSearch:
     listed: int
-    def run(self, segment: Segment, ranking: Ranking, meter: Meter) -> bool: ...
+    def run(self, segment: Segment, collector: TopKCollector, budget: Budget) -> bool: ...

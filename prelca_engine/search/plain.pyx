@@ -21,16 +21,16 @@ def plain_search(query, options):
     if query.unwanted or options.full_scan or options.misreads or options.documents is not None:
         return None
     terms = []
-    for _, members in query.keywords:
-        tokens, prefix, edits, fields = members[0]
-        if len(members) > 1 or len(tokens) > 1 or prefix or edits is not None or fields:
+    for _, alternatives in query.keywords:
+        tokens, prefix, edits, fields = alternatives[0]
+        if len(alternatives) > 1 or len(tokens) > 1 or prefix or edits is not None or fields:
             return None
         terms.append(tokens[0].encode())
     return PlainSearch(terms, options)
 
 
-cdef object opened(PostingList entry, load, account, meter):
-    return ListCursor(entry, (partial(load, entry), account), meter, False)
+cdef object opened(PostingList entry, load, account, budget):
+    return ListCursor(entry, (partial(load, entry), account), budget, False)
 
 
 @cython.final
@@ -44,7 +44,7 @@ cdef class PlainSearch:
         self.names = [mark + name.encode(errors="replace")
                       for name in options.within for mark in (ELEMENT_MARK, SILENT_MARK)]
 
-    def run(self, segment, ranking, meter):
+    def run(self, segment, collector, budget):
         """Searches a segment that has a skeleton. Returns False where a word is in a name."""
         cdef list entries = [], names = [], found
         cdef PostingList entry
@@ -66,11 +66,11 @@ cdef class PlainSearch:
         if len(entries) < len(self.terms) or (self.names and not names):
             return True
         load, account = segment.load_block, segment.account
-        cursors = [opened(entry, load, account, meter) for entry in entries]
-        named = [opened(entry, load, account, meter) for entry in names]
-        within = AnyCursor(named, meter) if len(named) > 1 else named[0] if named else None
+        cursors = [opened(entry, load, account, budget) for entry in entries]
+        named = [opened(entry, load, account, budget) for entry in names]
+        within = AnyCursor(named, budget) if len(named) > 1 else named[0] if named else None
         allowed = RangeCursor(segment.ranges(None)) if segment.removed else None
-        merge = Merge(segment.skeleton_reader(), meter, len(cursors), cursors, None)
-        merge.aim(ranking, self.slca, within, self.no_root, allowed)
+        merge = Merge(segment.skeleton_reader(), budget, len(cursors), cursors, None)
+        merge.aim(collector, self.slca, within, self.no_root, allowed)
         merge.search(False, False)
         return True

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from ..format.scans import OCR_DIALECTS
 from ..format.skeleton import SkeletonReader
-from .collectors.ranking import Ranking
-from .meter import Meter
+from .budget import Budget
+from .collectors.top_k import TopKCollector
 from .ocr.misreads import Misreads
-from .ocr.page_terms import PageTerms, Reading
-from .ocr.pages import Pages
+from .ocr.page_feeder import PageFeeder
+from .ocr.page_terms import PageTerms, Variant
 from .postings.cursors import Cursor
 from .postings.lists import Lists, opened
 from .postings.node_sets import RangeCursor
@@ -29,7 +29,7 @@ _SCANNED = frozenset(OCR_DIALECTS)
 class Link(NamedTuple):
     """One token of an occurrence in recognised text."""
 
-    reading: Reading
+    variant: Variant
     chance: float  # that it is the query's, given its node
     confidence: float  # the engine's in its word
     is_part: bool  # of a broken word
@@ -50,7 +50,7 @@ class Plan:
         self, lists: Lists, query: Query, options: Options, misreads: Misreads | None = None
     ) -> None:
         self.segment = segment = lists.segment
-        self.view = lists.view
+        self.reader = lists.reader
         self.lists, self._query, self._options = lists, query, options
         self.within = lists.of_names(options.within) if options.within else None
         self.pages = None
@@ -67,38 +67,40 @@ class Plan:
         own = sum([nodes.size for nodes in (*self.keywords, self.within, self.unwanted) if nodes])
         return own + (self.pages.listed if self.pages and self._only_pages else 0)
 
-    def search(self, ranking: Ranking, meter: Meter) -> None:
+    def search(self, collector: TopKCollector, budget: Budget) -> None:
         count, full_scan = len(self._query.keywords), self._options.full_scan
         rarest_first = sorted(self.keywords, key=_SIZE)
         if rarest_first and (rarest_first[0].size or full_scan):
-            cursors = [nodes.open(meter) for nodes in rarest_first]
-            unwanted = opened(self.unwanted, meter)
-            merge = Merge(self.view.skeleton_reader(), meter, count, cursors, unwanted)
-            self._aim(merge, ranking, meter)
+            cursors = [nodes.open(budget) for nodes in rarest_first]
+            unwanted = opened(self.unwanted, budget)
+            merge = Merge(self.reader.skeleton_reader(), budget, count, cursors, unwanted)
+            self._aim(merge, collector, budget)
             merge.search(full_scan, self.pages is not None)
         if self.pages:
-            pages = Pages(self.view.skeleton_reader(), meter, count, self.pages.finder(meter))
-            self._aim(pages, ranking, meter)
+            pages = PageFeeder(
+                self.reader.skeleton_reader(), budget, count, self.pages.finder(budget)
+            )
+            self._aim(pages, collector, budget)
             pages.search(full_scan)
 
-    def _aim(self, stack: Stack, ranking: Ranking, meter: Meter) -> None:
-        options, within = self._options, opened(self.within, meter)
+    def _aim(self, stack: Stack, collector: TopKCollector, budget: Budget) -> None:
+        options, within = self._options, opened(self.within, budget)
         stack.aim(
-            ranking, options.semantics == "slca", within, options.no_root, self.lists.allowed()
+            collector, options.semantics == "slca", within, options.no_root, self.lists.allowed()
         )
 
     def table(self, node: int, on_page: bool, tracked: Occurrence | None = None) -> Table:
         """A `tracked` occurrence takes the place of the unwanted words."""
-        skeleton, meter, count = self.view.skeleton_reader(), Meter(), len(self._query.keywords)
+        skeleton, budget, count = self.reader.skeleton_reader(), Budget(), len(self._query.keywords)
         if on_page and self.pages:
-            pages = Pages(skeleton, meter, count, self.pages.finder(meter))
+            pages = PageFeeder(skeleton, budget, count, self.pages.finder(budget))
             page = skeleton.ancestors(node)[PAGE][0]
             return pages.table(page, node, tracked.number if tracked else -1)
-        unwanted = opened(self.unwanted, meter)
+        unwanted = opened(self.unwanted, budget)
         if tracked:
             unwanted = RangeCursor(array("I", [tracked.holder, tracked.holder + 1]).tobytes())
-        cursors = [nodes.open(meter) for nodes in self.keywords]
-        return Merge(skeleton, meter, count, cursors, unwanted).table(node)
+        cursors = [nodes.open(budget) for nodes in self.keywords]
+        return Merge(skeleton, budget, count, cursors, unwanted).table(node)
 
     def existence(self, skeleton: SkeletonReader, node: int, on_page: bool) -> float:
         """With misreads a word is certainly there, and its readings share that."""
@@ -113,17 +115,17 @@ class Plan:
         self, skeleton: SkeletonReader, node: int, on_page: bool
     ) -> list[Iterator[Occurrence]]:
         """For each keyword, those in the node's subtree, in document order."""
-        end, meter = skeleton.end(node), Meter()
+        end, budget = skeleton.end(node), Budget()
         if not (on_page and self.pages):
-            return [_listed(skeleton, nodes.open(meter), node, end) for nodes in self.keywords]
+            return [_listed(skeleton, nodes.open(budget), node, end) for nodes in self.keywords]
         found: list[list[Occurrence]] = [[] for _ in self._query.keywords]
-        on = self.pages.finder(meter).on_page(skeleton.ancestors(node)[PAGE][0])
+        on = self.pages.finder(budget).on_page(skeleton.ancestors(node)[PAGE][0])
         # A word with a footnote mark has two edges, which look alike.
         distinct = {(one[0], *one[3]): (number, one) for number, one in enumerate(on)}
         for number, (bits, holder, probability, links) in distinct.values():
             if node <= holder < end and bits.bit_length() <= len(found):
                 nodes = sorted({part for link in links for part in link[:2]})
-                tokens = [Link(self.pages.readings[link[2]], *link[3:]) for link in links]
+                tokens = [Link(self.pages.variants[link[2]], *link[3:]) for link in links]
                 one = Occurrence(holder, probability, nodes, tokens, number)
                 found[bits.bit_length() - 1].append(one)
         return [iter(sorted(some, key=lambda one: one.nodes[0])) for some in found]

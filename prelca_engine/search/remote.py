@@ -11,12 +11,12 @@ from ..segments.shards import Shard, open_shard
 from ..segments.snapshot import Snapshot, segments_of, tokenizer_of
 from ..storage.cache import BlockCache
 from ..storage.database import Database
-from .collectors.ranking import Ranking
-from .meter import Meter
+from .budget import Budget
+from .collectors.top_k import TopKCollector
+from .executor import Executor
 from .ocr.misreads import Misreads
 from .query.keywords import Query
 from .query.options import Options
-from .sweep import Sweep
 
 WORKER_SECONDS = 10  # to wait for one
 
@@ -77,12 +77,12 @@ def search_shards(task: Task) -> tuple[bytes, int, int, int]:
     if task.folder not in _FOLDERS:
         _FOLDERS[task.folder] = _Folder(task.folder)
     segments, options = _FOLDERS[task.folder].segments(task.shards), task.options
-    sweep = Sweep(
+    executor = Executor(
         segments, tokenizer_of({"tokenizer": task.tokenizer}), task.query, options, task.misreads
     )
-    ranking, meter = Ranking(options.top, options.min_probability), Meter(options.timeout)
-    sweep.run(segments, ranking, meter)
-    return ranking.packed(), meter.postings, sweep.listed, meter.blocks
+    collector, budget = TopKCollector(options.top, options.min_probability), Budget(options.timeout)
+    executor.run(segments, collector, budget)
+    return collector.packed(), budget.postings, executor.listed, budget.blocks
 
 
 class Remote:
@@ -98,8 +98,8 @@ class Remote:
         query: Query,
         options: Options,
         misreads: Misreads | None,
-        ranking: Ranking,
-        meter: Meter,
+        collector: TopKCollector,
+        budget: Budget,
     ) -> int:
         """Returns how many postings were listed."""
         assert snapshot.shards
@@ -125,12 +125,12 @@ class Remote:
         ]
         total = 0
         for hits, postings, listed, blocks in self._cluster.run(
-            search_shards, tasks, threads, meter.check
+            search_shards, tasks, threads, budget.check
         ):
-            ranking.absorb(hits)
-            meter.postings, meter.blocks, total = (
-                meter.postings + postings,
-                meter.blocks + blocks,
+            collector.absorb(hits)
+            budget.postings, budget.blocks, total = (
+                budget.postings + postings,
+                budget.blocks + blocks,
                 total + listed,
             )
         return total

@@ -81,9 +81,9 @@ class _SegmentCheck:
             skeleton.end(node)
 
     def _list(self, entry: PostingList) -> None:
-        view, count, last = self._whole.view(), 0, -1
-        view.register(entry)
-        resolved, (load, _) = view.resolve(entry)
+        reader, count, last = self._whole.reader(), 0, -1
+        reader.register(entry)
+        resolved, (load, _) = reader.resolve(entry)
         if not entry.columns:
             with self._database:
                 self._tree(tree := self._segment.state["lists"][entry.term])
@@ -95,7 +95,7 @@ class _SegmentCheck:
             count, last = count + block.count, block.node(block.count - 1)
             self._require(entry.columns or resolved.last(at) == last, "a block is misplaced")
         self._require(count == entry.postings, "a list's length is wrong")
-        self._require(last < view.size(), "a posting is misplaced")
+        self._require(last < reader.size(), "a posting is misplaced")
 
     def lists(self) -> None:
         terms = postings = trees = 0

@@ -156,8 +156,10 @@ class Segment:
 
     # Postings, which a search reads through a view
 
-    def view(self, documents: Documents = None, check: Callable[[], object] = int) -> "View":
-        return View(self, documents)
+    def reader(
+        self, documents: Documents = None, check: Callable[[], object] = int
+    ) -> "SegmentReader":
+        return SegmentReader(self, documents)
 
     def load_block(self, entry: PostingList, slot: int) -> Block:
         """For a list's shelf."""
@@ -304,7 +306,7 @@ class Segment:
             start = numbers[-1] + 1
 
 
-class View:
+class SegmentReader:
     """One search's way to a segment's lists and skeleton. It registers all lists first."""
 
     marks_short_lists = True

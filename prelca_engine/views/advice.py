@@ -4,15 +4,15 @@ import re
 from collections.abc import Iterator
 
 from ..search.postings.lists import FIELD_MARKS
-from ..search.query.keywords import Keyword, Member, Query
+from ..search.query.keywords import Alternative, Keyword, Query
 from ..search.query.language import looks_like_an_operator, looks_like_the_language
 from ..search.query.options import Options
-from ..search.run import Search, lists_of
+from ..search.searcher import Search, lists_of
 from ..segments.segment import name_fits
 from .vocabulary import close_spellings, element_names, field_names
 
 NAMES_SHOWN = 20
-MEMBERS_TOLD = 10  # of one keyword
+ALTERNATIVES_TOLD = 10  # of one keyword
 NARROWING = {
     "within": "--within",
     "min_probability": "--min-probability",
@@ -29,9 +29,9 @@ def _quoted(text: str) -> str:
     return text if '"' in text else f'"{text}"'
 
 
-def _has(search: Search, *members: Member) -> bool:
+def _has(search: Search, *alternatives: Alternative) -> bool:
     """A list answers at once, where a search would weigh every node for the best."""
-    keyword, snapshot = Keyword("", members), search.snapshot
+    keyword, snapshot = Keyword("", alternatives), search.snapshot
     for lists in (lists_of(snapshot, segment) for segment in snapshot.segments):
         if next(lists.live(lists.of_keyword(keyword)), None) is not None:
             return True
@@ -54,14 +54,21 @@ def _about_names(search: Search) -> Iterator[str]:
         more = f", and {len(names) - len(shown):,} more" if len(names) > len(shown) else ""
         local = " Leave out the prefix." if ":" in name else ""
         yield f'No element is named "{name}".{local} The index has: {", ".join(shown)}{more}.'
-    fields = list(dict.fromkeys(name for member in search.query.members for name in member.fields))
+    fields = list(
+        dict.fromkeys(
+            name for alternative in search.query.alternatives for name in alternative.fields
+        )
+    )
     for name in [name for name in fields if not _has_name(search, name, FIELD_MARKS)][:3]:
         from difflib import get_close_matches
 
         known = field_names(snapshot)
         close = get_close_matches(name[:100], known, 3)
         hint = f"Did you mean: {', '.join(close)}?" if close else f"It has: {', '.join(known[:9])}."
-        if any(name in member.fields and member.fields[1:] for member in search.query.members):
+        if any(
+            name in alternative.fields and alternative.fields[1:]
+            for alternative in search.query.alternatives
+        ):
             hint += " Leave out a namespace's prefix."
         yield f'The index has no element or attribute named "{name}". {hint}'
     documents = (document for segment in snapshot.segments for document in segment.documents())
@@ -80,7 +87,7 @@ def _about_the_query(search: Search) -> Iterator[str]:
         )
     for keyword in query.keywords:
         if _SIGNS.search(keyword.text):
-            searched = "|".join(" ".join(m.tokens) + "*" * m.prefix for m in keyword.members)
+            searched = "|".join(" ".join(m.tokens) + "*" * m.prefix for m in keyword.alternatives)
             why = "only letters and digits are indexed"
             yield f'{_quoted(keyword.text)} is searched as "{searched}": {why}.'
     for text in [
@@ -99,26 +106,28 @@ def _about_the_query(search: Search) -> Iterator[str]:
 
 
 def _about_absent(search: Search, keyword: Keyword) -> Iterator[str]:
-    for member in keyword.members[:MEMBERS_TOLD]:
-        anywhere = member._replace(fields=())
-        words = map(anywhere.part, range(len(member.tokens)))
+    for alternative in keyword.alternatives[:ALTERNATIVES_TOLD]:
+        anywhere = alternative._replace(fields=())
+        words = map(anywhere.part, range(len(alternative.tokens)))
         absent = [word for word in dict.fromkeys(words) if not _has(search, word)]
-        if member.fields and _has(search, anywhere):
-            if all(_has_name(search, name, FIELD_MARKS) for name in member.fields):
-                fields = " in ".join(member.fields)
-                yield f'"{" ".join(member.tokens)}" is in the index, but not in {fields}.'
+        if alternative.fields and _has(search, anywhere):
+            if all(_has_name(search, name, FIELD_MARKS) for name in alternative.fields):
+                fields = " in ".join(alternative.fields)
+                yield f'"{" ".join(alternative.tokens)}" is in the index, but not in {fields}.'
         elif not absent:
             where = "in one node, or on one page" if search.snapshot.has_scans else "in one node"
             yield (
                 f"{_quoted(keyword.text)} is a phrase: quotes or a hyphen ask for adjacent words "
                 f"{where}, and none has them. Try them as separate keywords."
             )
-        for word in absent[:MEMBERS_TOLD]:
+        for word in absent[:ALTERNATIVES_TOLD]:
             token = word.tokens[0]
             close = close_spellings(search.snapshot, token)
-            alone = len(member.tokens) == len(keyword.members) == 1 and not member.fields
+            alone = (
+                len(alternative.tokens) == len(keyword.alternatives) == 1 and not alternative.fields
+            )
             hint = f" Did you mean: {', '.join(close)}?" if close else ""
-            if member.edits == 0 and token.endswith("?"):
+            if alternative.edits == 0 and token.endswith("?"):
                 hint += " A ? stands for one letter."
             yield f"{_quoted(keyword.text if alone else token)} is not in the index.{hint}"
 
@@ -127,7 +136,7 @@ def notes(search: Search, empty: bool) -> list[str]:
     options, names = search.options, list(_about_names(search))
     found: list[str] = []
     for keyword in search.keywords if empty else ():
-        if not _has(search, *keyword.members):
+        if not _has(search, *keyword.alternatives):
             found += _about_absent(search, keyword)
     if empty and not found and not names:
         narrowed = [flag for name, flag in NARROWING.items() if getattr(options, name)]

@@ -8,7 +8,7 @@ from ..format.pdewey import dewey
 from ..search.ocr.misread_model import EXACT, JOINED, NEAR, SPLIT, log_odds, of_word
 from ..search.ocr.misreads import Misread
 from ..search.plan import Link, Occurrence
-from .found import Found
+from .hit_node import HitNode
 from .marks import excerpt, plain
 from .paths import path_of
 
@@ -16,8 +16,8 @@ CONTRIBUTORS = 3
 CANDIDATES = 2000  # occurrences of a keyword that are weighed, at most
 
 
-def _rows(found: Found, masses: dict[int, float]) -> list[dict[str, Any]]:
-    keywords = found.search.keywords
+def _rows(hit: HitNode, masses: dict[int, float]) -> list[dict[str, Any]]:
+    keywords = hit.search.keywords
     return [
         {
             "keywords": [key.text for bit, key in enumerate(keywords) if bits >> bit & 1],
@@ -30,41 +30,41 @@ def _rows(found: Found, masses: dict[int, float]) -> list[dict[str, Any]]:
 class _Contributions:
     """An occurrence contributes when it exists and, but for `within`, no full node screens it."""
 
-    def __init__(self, found: Found) -> None:
-        self._found, self._exists = (
-            found,
-            found.plan.existence(found.skeleton, found.node, found.is_scanned),
+    def __init__(self, hit: HitNode) -> None:
+        self._hit, self._exists = (
+            hit,
+            hit.plan.existence(hit.skeleton, hit.node, hit.is_scanned),
         )
-        self._full = (1 << len(found.search.keywords)) - 1
+        self._full = (1 << len(hit.search.keywords)) - 1
         self._always_full: set[int] = set()
 
     def _screen(self, one: Occurrence) -> int | None:
         """The hit's ordinary child above it. If any node between is full, that child is."""
-        if self._found.search.options.semantics == "within":
+        if self._hit.search.options.semantics == "within":
             return None
-        below = self._found.skeleton.ancestors(one.holder)[len(self._found.lineage) :]
+        below = self._hit.skeleton.ancestors(one.holder)[len(self._hit.lineage) :]
         return next((node for node, ordinary, _ in below if ordinary), None)
 
     def _unscreened(self, child: int, one: Occurrence) -> float:
-        found = self._found
-        table = found.plan.table(child, found.is_scanned, one)
+        hit = self._hit
+        table = hit.plan.table(child, hit.is_scanned, one)
         rows = {key: mass for key, mass in table.items() if key[0] < self._full and not key[1]}
         if not rows:
             self._always_full.add(child)
         chance = sum(mass for (_, _, tracked), mass in rows.items() if tracked)
-        return chance * found.plan.existence(found.skeleton, child, found.is_scanned) / self._exists
+        return chance * hit.plan.existence(hit.skeleton, child, hit.is_scanned) / self._exists
 
     def likeliest(self, every: Iterator[Occurrence]) -> tuple[list[tuple[float, Occurrence]], bool]:
         """The likeliest contributors, and whether no other could be likelier."""
         best: list[tuple[float, Occurrence]] = []
         for weighed, one in enumerate(every):
-            bar = best[-1][0] if len(best) == CONTRIBUTORS else 0.0
-            if bar == 1 or weighed == CANDIDATES:
-                return best, bar == 1
+            to_beat = best[-1][0] if len(best) == CONTRIBUTORS else 0.0
+            if to_beat == 1 or weighed == CANDIDATES:
+                return best, to_beat == 1
             chance = min(one.probability / self._exists, 1.0)
-            if chance > bar and (child := self._screen(one)) is not None:
+            if chance > to_beat and (child := self._screen(one)) is not None:
                 chance = 0 if child in self._always_full else self._unscreened(child, one)
-            if chance > bar:
+            if chance > to_beat:
                 best = sorted([*best, (chance, one)], key=lambda pair: -pair[0])[:CONTRIBUTORS]
         return best, True
 
@@ -90,46 +90,46 @@ def _misread(misread: Misread, link: Link) -> dict[str, Any]:
     features = misread.features | of_word(misread.kind, link.confidence, link.is_part)
     return {
         "read": " ".join(misread.read),
-        "taken_for": " ".join(link.reading.wanted.tokens),
+        "taken_for": " ".join(link.variant.wanted.tokens),
         "probability": link.chance,
         "why": _why(misread, link),
         "log_odds": {name: log_odds({name: value}) for name, value in features.items() if value},
     }
 
 
-def _contributor(found: Found, chance: float, one: Occurrence) -> dict[str, Any]:
-    lineage, matcher = found.lineage_of(one.holder), found.search.matcher
-    words = (found.lineage_of(node)[-1] for node in one.nodes)
-    text = " ".join(plain(excerpt(w.stored or w.name.encode(), matcher, 80)) for w in words)
-    misreads = [_misread(link.reading.misread, link) for link in one.links if link.reading.misread]
+def _contributor(hit: HitNode, chance: float, one: Occurrence) -> dict[str, Any]:
+    lineage, highlighter = hit.lineage_of(one.holder), hit.search.highlighter
+    words = (hit.lineage_of(node)[-1] for node in one.nodes)
+    text = " ".join(plain(excerpt(w.stored or w.name.encode(), highlighter, 80)) for w in words)
+    misreads = [_misread(link.variant.misread, link) for link in one.links if link.variant.misread]
     where = {"dewey": dewey(lineage[-1].code), "path": path_of(lineage)}
     return {"probability": chance, **where, "text": text} | (
         {"misreads": misreads} if misreads else {}
     )
 
 
-def explain(found: Found, probability: float) -> dict[str, Any]:
-    full = (1 << len(found.search.keywords)) - 1
+def explain(hit: HitNode, probability: float) -> dict[str, Any]:
+    full = (1 << len(hit.search.keywords)) - 1
     held: dict[int, float] = defaultdict(float)
     contributed: dict[int, float] = defaultdict(float)
-    table, unwanted = found.plan.table(found.node, found.is_scanned), found.search.query.unwanted
+    table, unwanted = hit.plan.table(hit.node, hit.is_scanned), hit.search.query.unwanted
     for (bits, child_full, _), mass in table.items():
         held[full if child_full else bits] += mass
         contributed[bits] += mass
-    contributions = _Contributions(found)
+    contributions = _Contributions(hit)
     keywords = []
-    for keyword, every in zip(found.search.keywords, found.occurrences(), strict=True):
+    for keyword, every in zip(hit.search.keywords, hit.occurrences(), strict=True):
         best, complete = contributions.likeliest(every)
-        nodes = [_contributor(found, chance, one) for chance, one in best]
+        nodes = [_contributor(hit, chance, one) for chance, one in best]
         keywords.append({"keyword": keyword.text, "nodes": nodes, "complete": complete})
-    exists = found.plan.existence(found.skeleton, found.node, found.is_scanned)
+    exists = hit.plan.existence(hit.skeleton, hit.node, hit.is_scanned)
     told: dict[str, Any] = {
-        "semantics": found.search.options.semantics,
+        "semantics": hit.search.options.semantics,
         "probability": probability,
         "existence": exists,
         "local": min(probability / exists, 1.0),
-        "distribution": _rows(found, held),
-        "contributing": _rows(found, contributed),
+        "distribution": _rows(hit, held),
+        "contributing": _rows(hit, contributed),
         "contributors": keywords,
     }
     if unwanted:

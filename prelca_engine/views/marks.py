@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from ..format.tokens import shown
-from ..search.postings.matcher import Matcher
+from ..search.postings.highlighter import Highlighter
 
 Span = tuple[int, int, int]  # its start and end, and which keyword
 Marked = list[tuple[str, bool]]  # pieces of text; True where it is a keyword
@@ -30,10 +30,10 @@ def for_terminal(marked: Marked, color: bool) -> str:
     )
 
 
-def spans_in(text: str, matcher: Matcher) -> list[Span]:
+def spans_in(text: str, highlighter: Highlighter) -> list[Span]:
     """In order."""
     data = text.encode(errors="replace")
-    spans = sorted(matcher.spans(data))
+    spans = sorted(highlighter.spans(data))
     if len(data) == len(text) or not spans:
         return spans
     offsets, done = {0: 0}, 0
@@ -56,8 +56,8 @@ def _marked(text: str, spans: Sequence[Span], done: int, stop: int) -> Marked:
     return [*marked, (text[done:stop], False)] if done < stop else marked
 
 
-def mark(text: str, matcher: Matcher) -> Marked:
-    return _marked(text, spans_in(text, matcher), 0, len(text))
+def mark(text: str, highlighter: Highlighter) -> Marked:
+    return _marked(text, spans_in(text, highlighter), 0, len(text))
 
 
 def _windows(text: str, every: Sequence[Span], room: int) -> list[tuple[int, int]]:
@@ -95,33 +95,33 @@ def cut(text: str, spans: Sequence[Span], room: int) -> Marked:
     return [*marked, (GAP if high < len(text) else "", False)]
 
 
-def _offsets(stored: bytes, matcher: Matcher) -> Iterator[int]:
+def _offsets(stored: bytes, highlighter: Highlighter) -> Iterator[int]:
     """Where the keywords are. A search for their bytes is far quicker than the tokenizer."""
-    for which, keyword in enumerate(matcher.keywords):
-        spellings = (gap.join(m.tokens) for m in keyword.members[:8] for gap in (" ", ""))
+    for which, keyword in enumerate(highlighter.keywords):
+        spellings = (gap.join(m.tokens) for m in keyword.alternatives[:8] for gap in (" ", ""))
         for spelling in (form for typed in spellings for form in (typed, typed.title())):
             at = stored.find(spelling.encode()[:LONG])
             near = stored[max(at - 64, 0) : at + len(spelling.encode()) + 64] if at >= 0 else b""
-            if any(span[2] == which for span in matcher.spans(near)):
+            if any(span[2] == which for span in highlighter.spans(near)):
                 yield at
                 break
         else:
-            yield from (start for start, _, _ in matcher.spans(stored, True))
+            yield from (start for start, _, _ in highlighter.spans(stored, True))
             return
 
 
-def readable(stored: bytes, matcher: Matcher, room: int) -> str:
+def readable(stored: bytes, highlighter: Highlighter, room: int) -> str:
     """A node's text on one line. Of a long one, just more than an excerpt can show."""
     margin = max(16 * room, LONG // 4)
     if len(stored) > 4 * margin:
         parts, done = [], 0
-        for at in [0, *sorted(_offsets(stored, matcher))]:
+        for at in [0, *sorted(_offsets(stored, highlighter))]:
             parts.append(stored[max(at - margin, done) : at + margin])
             parts[-1], done = b" " * (at - margin > done) + parts[-1], at + margin
         stored = b"".join(parts)
     return " ".join(shown(stored.decode(errors="ignore")).split())
 
 
-def excerpt(stored: bytes, matcher: Matcher, room: int) -> Marked:
-    text = readable(stored, matcher, room)
-    return cut(text, spans_in(text, matcher), room)
+def excerpt(stored: bytes, highlighter: Highlighter, room: int) -> Marked:
+    text = readable(stored, highlighter, room)
+    return cut(text, spans_in(text, highlighter), room)

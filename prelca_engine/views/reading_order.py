@@ -7,18 +7,18 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from ..errors import PrelcaError
-from ..search.collectors.ranking import Ranking
+from ..search.collectors.top_k import TopKCollector
 
 HELD = 20_000  # the first hits wait in memory, so that they come soon; the rest wait on disk
 
 
-def _spooled(ranking: Ranking, read: Callable[[int], Any], start: int) -> Iterator[Any]:
-    count = len(ranking) - start
+def _spooled(collector: TopKCollector, read: Callable[[int], Any], start: int) -> Iterator[Any]:
+    count = len(collector) - start
     offsets, sizes, end = array("Q", [0]) * count, array("I", [0]) * count, 0
     try:
         with tempfile.TemporaryFile(buffering=0) as file:
             with open(file.fileno(), "wb", closefd=False) as spool:
-                for at in ranking.in_document_order(start, len(ranking)):
+                for at in collector.in_document_order(start, len(collector)):
                     size = spool.write(pickle.dumps(read(at)))
                     offsets[at - start], sizes[at - start], end = end, size, end + size
             for offset, size in zip(offsets, sizes, strict=True):
@@ -30,9 +30,9 @@ def _spooled(ranking: Ranking, read: Callable[[int], Any], start: int) -> Iterat
         ) from None
 
 
-def by_rank(ranking: Ranking, read: Callable[[int], Any]) -> Iterator[Any]:
-    """`read` takes a hit's offset in the ranking, and returns what can be pickled."""
-    held = {at: read(at) for at in ranking.in_document_order(0, min(HELD, len(ranking)))}
+def by_rank(collector: TopKCollector, read: Callable[[int], Any]) -> Iterator[Any]:
+    """`read` takes a hit's offset in the collector, and returns what can be pickled."""
+    held = {at: read(at) for at in collector.in_document_order(0, min(HELD, len(collector)))}
     yield from (held.pop(at) for at in range(len(held)))
-    if len(ranking) > HELD:
-        yield from _spooled(ranking, read, HELD)
+    if len(collector) > HELD:
+        yield from _spooled(collector, read, HELD)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ..format.nodes import Node
-from .found import Found, witnesses
+from .hit_node import HitNode, witnesses
 from .marks import GAP, Marked, Span, cut, mark, readable, spans_in
 from .scan import matched_lines
 
@@ -18,16 +18,16 @@ class Part(NamedTuple):
     end: str
 
 
-def _labelled(found: Found, node: Node, room: int) -> Part:
-    matcher, stored, kind = found.search.matcher, node.stored, node.kind
+def _labelled(hit: HitNode, node: Node, room: int) -> Part:
+    highlighter, stored, kind = hit.search.highlighter, node.stored, node.kind
     label: Marked = []
     if kind == "attribute":
-        label = [*mark(node.name, matcher), ('="', False)]
+        label = [*mark(node.name, highlighter), ('="', False)]
     elif kind == "element":
-        stored = found.segment.first_text(node.code)
-        label = [("<", False), *mark(node.name, matcher), ("> " if stored else ">", False)]
-    text = readable(stored, matcher, room)
-    return Part(label, text, spans_in(text, matcher), '"' * (kind == "attribute"))
+        stored = hit.segment.first_text(node.code)
+        label = [("<", False), *mark(node.name, highlighter), ("> " if stored else ">", False)]
+    text = readable(stored, highlighter, room)
+    return Part(label, text, spans_in(text, highlighter), '"' * (kind == "attribute"))
 
 
 def _joined(parts: list[Part], room: int) -> Marked:
@@ -46,15 +46,15 @@ def _joined(parts: list[Part], room: int) -> Marked:
     return marked
 
 
-def snippet(found: Found, room: int = ROOM) -> Marked:
-    if found.is_scanned:
-        return _joined([Part([], text, spans, "") for text, spans in matched_lines(found)], room)
-    nodes = [found.lineage[-1]]
+def snippet(hit: HitNode, room: int = ROOM) -> Marked:
+    if hit.is_scanned:
+        return _joined([Part([], text, spans, "") for text, spans in matched_lines(hit)], room)
+    nodes = [hit.lineage[-1]]
     # The hit of a lone keyword holds it itself.
-    if nodes[0].kind == "element" and (found.search.options.within or found.search.keywords[1:]):
-        nodes = [found.lineage_of(node)[-1] for node in witnesses(found.samples())]
+    if nodes[0].kind == "element" and (hit.search.options.within or hit.search.keywords[1:]):
+        nodes = [hit.lineage_of(node)[-1] for node in witnesses(hit.samples())]
     parts: list[Part] = []
-    for part in (_labelled(found, node, room) for node in nodes):
+    for part in (_labelled(hit, node, room) for node in nodes):
         # An element that matched by name already shows its first text.
         if not (parts and parts[-1].text == part.text and not part.label):
             parts.append(part)

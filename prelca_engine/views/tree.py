@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 from ..format.nodes import Node
 from ..format.pdewey import child_bound, subtree_end
-from .found import Found, witnesses
 from .fragment import context_root
+from .hit_node import HitNode, witnesses
 from .marks import GAP, Marked, excerpt, for_terminal, mark, plain
 from .paths import DISTRIBUTIONAL
-from .scan import word_matchers
+from .scan import word_highlighters
 
 WHOLE = 70  # a fragment of up to this many nodes is drawn whole
 ASIDE = 4  # in a larger one, so is a subtree of up to this many
@@ -17,12 +17,12 @@ LEADING = 4  # and these first children of each node are shown, besides those wi
 
 
 class _Drawing:
-    def __init__(self, found: Found, width: int) -> None:
-        self._found, self._width = found, width
-        self._segment = found.segment
-        samples = found.samples()
-        self._wanted = [found.code, *map(found.skeleton.code, witnesses(samples))]
-        self._matchers = word_matchers(found, samples)
+    def __init__(self, hit: HitNode, width: int) -> None:
+        self._hit, self._width = hit, width
+        self._segment = hit.segment
+        samples = hit.samples()
+        self._wanted = [hit.code, *map(hit.skeleton.code, witnesses(samples))]
+        self._highlighters = word_highlighters(hit, samples)
 
     def _first(self, start: bytes, parent: Node) -> Node | None:
         return next(self._segment.nodes(start, subtree_end(parent.code)), None)
@@ -48,22 +48,22 @@ class _Drawing:
                     yield f"{GAP} {child.ordinal - last - 1:,} more"
 
     def _label(self, node: Node, indent: int, text: bytes | None, folded: bool) -> Marked:
-        matcher = self._matchers.get(node.code, self._found.search.matcher)
+        highlighter = self._highlighters.get(node.code, self._hit.search.highlighter)
         label: Marked = [(f"({node.probability:.6g}) " if node.probability < 1 else "", False)]
         if node.kind in DISTRIBUTIONAL:
             label.append((node.kind.upper(), False))
         elif node.kind != "text":
-            name = [(node.name, False)] if node.silent else mark(node.name, matcher)
+            name = [(node.name, False)] if node.silent else mark(node.name, highlighter)
             label += [("@" * (node.kind == "attribute"), False), *name]
             label.append((" " * (text is not None), False))
         end = f" {GAP}" * folded + "  ◀ hit" * self._is_hit(node, text)
         if text is not None:
             room = max(self._width - indent - len(plain(label)) - len(end) - 2, 16)
-            label += [('"', False), *excerpt(text, matcher, room), ('"', False)]
+            label += [('"', False), *excerpt(text, highlighter, room), ('"', False)]
         return [*label, (end, False)]
 
     def _is_hit(self, node: Node, text: bytes | None) -> bool:
-        code = self._found.code
+        code = self._hit.code
         return code == node.code or (text is not None and code.startswith(node.code))
 
     def lines(self, node: Node, first: str, rest: str, whole: bool) -> Iterator[Marked]:
@@ -76,8 +76,8 @@ class _Drawing:
             only = children[0]
             if isinstance(only, Node) and only.kind == "text" and only.probability == 1:
                 text, children = only.stored, []
-                if only.code in self._matchers:
-                    self._matchers[node.code] = self._matchers[only.code]
+                if only.code in self._highlighters:
+                    self._highlighters[node.code] = self._highlighters[only.code]
         yield [(first, False), *self._label(node, len(first), text, folded)]
         for at, child in enumerate(children, 1):
             branch, trunk = ("└ ", "  ") if at == len(children) else ("├ ", "│ ")
@@ -87,6 +87,6 @@ class _Drawing:
                 yield from self.lines(child, rest + branch, rest + trunk, whole)
 
 
-def draw(found: Found, context: int, width: int, color: bool) -> str:
-    lines = _Drawing(found, width).lines(context_root(found.lineage, context), "", "", False)
+def draw(hit: HitNode, context: int, width: int, color: bool) -> str:
+    lines = _Drawing(hit, width).lines(context_root(hit.lineage, context), "", "", False)
     return "\n".join(for_terminal(line, color) for line in lines)

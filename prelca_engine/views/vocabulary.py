@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from ..format.dictionary import AFTER_TERMS, ELEMENT_MARK, FIRST_TOKEN, LINK_MARK, SILENT_MARK
 from ..format.postings import PostingList
-from ..search.run import lists_of
+from ..search.searcher import lists_of
 from ..segments.segment import Segment
 from ..segments.snapshot import Snapshot
 

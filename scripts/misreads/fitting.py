@@ -31,7 +31,7 @@ def examples(collection: Collection) -> Iterator[Example]:
     with weighted({}):
         for query in collection.queries:
             for hit in collection.index.search([query], within="page", top=None, misreads=True):
-                links = [one.links[0] for one in hit._found.occurrences()[0]]
+                links = [one.links[0] for one in hit._hit_node.occurrences()[0]]
                 for scored, weight in ((True, 1), (False, UNSCORED_WEIGHT)):
                     words = [
                         misread.features
@@ -39,7 +39,7 @@ def examples(collection: Collection) -> Iterator[Example]:
                             misread.kind, link.confidence if scored else 1, link.is_part
                         )
                         for link in links
-                        if (misread := link.reading.misread)
+                        if (misread := link.variant.misread)
                     ]
                     yield query in collection.truth[hit.document], weight, words
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from support import ROOT, hits
 
 from prelca_engine.format.unicode import TOKENIZER
-from prelca_engine.search.postings.matcher import Matcher
+from prelca_engine.search.postings.highlighter import Highlighter
 from prelca_engine.search.query.keywords import parse_keyword
 from prelca_engine.segments.legacy import format_1
 from prelca_engine.views.marks import excerpt, mark, plain
@@ -22,8 +22,8 @@ UNCHANGED = ALPHABET.translate(dict.fromkeys(map(ord, "½²\u200d")))
 ALONE = ("CJK UNIFIED", "CJK COMPATIBILITY IDEO", "HIRAGANA", "KATAKANA", "IDEOGRAPHIC ITERATION")
 
 
-def matcher(*keywords):
-    return Matcher([parse_keyword(keyword, TOKENIZER) for keyword in keywords], TOKENIZER)
+def highlighter(*keywords):
+    return Highlighter([parse_keyword(keyword, TOKENIZER) for keyword in keywords], TOKENIZER)
 
 
 def by_the_rules(text):
@@ -124,7 +124,7 @@ def test_documents_and_queries_are_tokenized_alike(index_of, text):
     ],
 )
 def test_keywords_are_marked_as_written(text, keyword, hot):
-    marked = mark(text, matcher(keyword))
+    marked = mark(text, highlighter(keyword))
     assert plain(marked) == text
     assert [piece for piece, is_keyword in marked if is_keyword] == hot
 
@@ -132,6 +132,6 @@ def test_keywords_are_marked_as_written(text, keyword, hot):
 @pytest.mark.parametrize("gap", [0, 5, 500, 50_000])
 def test_an_excerpt_fits_and_shows_each_keyword(gap):
     text = "word " * 300 + "alpha " + "word " * gap + "beta " + "word " * 300
-    marked = excerpt(text.encode(), matcher("beta", "alpha"), 60)
+    marked = excerpt(text.encode(), highlighter("beta", "alpha"), 60)
     assert [piece for piece, hot in marked if hot] == ["alpha", "beta"]
     assert 40 <= len(plain(marked)) <= 60

@@ -149,7 +149,9 @@ def test_skipping_equals_the_full_scan(tmp_path, seed):
 
 def test_not_over_the_words_of_a_page(tmp_path):
     def quoted(keyword):
-        return "|".join(f'"{member}"'.replace('*"', '"*') for member in keyword.split("|"))
+        return "|".join(
+            f'"{alternative}"'.replace('*"', '"*') for alternative in keyword.split("|")
+        )
 
     chance, dropped = random.Random(1), 0
     for _ in range(25):

@@ -11,10 +11,10 @@ from support.page_oracle import Shown
 from support.scans import strings
 
 from prelca_engine import QueryError
-from prelca_engine.search.meter import Meter
+from prelca_engine.search.budget import Budget
 from prelca_engine.search.ocr import misread_model as model
 from prelca_engine.search.ocr.misreads import Misreads
-from prelca_engine.search.run import lists_of
+from prelca_engine.search.searcher import lists_of
 from prelca_indexer import add, build, remove
 from scripts.misreads import fitting, retrieval, truth
 
@@ -25,7 +25,7 @@ KEYWORDS = ["port", "fort", "ferry", "port ferry", "port port", "ferry fort|pert
 def by_the_model(index, page, wanted):
     """For each word, the tokens that it may truly be."""
     snapshot = index._snapshot
-    misreads = Misreads([lists_of(snapshot, segment) for segment in snapshot.segments], Meter())
+    misreads = Misreads([lists_of(snapshot, segment) for segment in snapshot.segments], Budget())
     for word in page_oracle.words_of(page):
         confidence, shown = round(math.fsum(p for *_, p in word), 12), []
         for node, text, p in word:

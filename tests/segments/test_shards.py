@@ -13,7 +13,7 @@ from support import MODES, ROOT, answers, opened, records, run, start, wait_unti
 from support.scans import strings
 
 from prelca_engine import DamagedIndexError, Index, PrelcaError, SearchTimeoutError, SourceError
-from prelca_engine.search import remote, sweep
+from prelca_engine.search import executor, remote
 from prelca_indexer import add, build, compact, remove
 from prelca_indexer.inversion import sharding
 from scripts import servers
@@ -122,8 +122,8 @@ def mixed(folder, tmp_path, monkeypatch):
 
 
 def test_threads_give_the_hits_of_one_index(mixed, monkeypatch):
-    monkeypatch.setattr(sweep, "SLOW_SECONDS", 0)
-    monkeypatch.setattr(sweep, "CORES", 3)
+    monkeypatch.setattr(executor, "SLOW_SECONDS", 0)
+    monkeypatch.setattr(executor, "CORES", 3)
     for _ in range(5):
         assert everything(Index(mixed[0])) == mixed[1]
     with pytest.raises(SearchTimeoutError):
@@ -131,7 +131,7 @@ def test_threads_give_the_hits_of_one_index(mixed, monkeypatch):
 
 
 def test_shards_that_cannot_beat_the_last_hit_are_passed_over(tmp_path, monkeypatch):
-    monkeypatch.setattr(sweep, "CORES", 1)  # a second thread may start one shard more
+    monkeypatch.setattr(executor, "CORES", 1)  # a second thread may start one shard more
     files = write_files(tmp_path / "same", {f"{n}.xml": "<r>a</r>" for n in range(9)})
     index = Index(build(files, tmp_path / "nine", shards=9).index)
     assert (index.search("a", top=2).stats.listed, index.search("a").stats.listed) == (2, 9)

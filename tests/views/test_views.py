@@ -64,7 +64,7 @@ def test_a_fragment_is_a_p_document_that_gives_the_same_hit(tmp_path_factory, ro
         assert sum(table(why["distribution"]).values()) <= 1 + 1e-9
         assert why["contributing"][-1]["probability"] == pytest.approx(why["local"])
         if hit.kind != "attribute":
-            own = hit._found.lineage[-1].probability
+            own = hit._hit_node.lineage[-1].probability
             again = hits(indexed(folder, hit.xml()), keywords)
             assert again["1"] == pytest.approx(own * why["local"])
 
@@ -107,7 +107,7 @@ def test_many_hits_are_read_in_document_order_and_given_by_rank(index_of, monkey
     monkeypatch.setattr(reading_order, "HELD", held)
     found, seen = index_of(records(300)).search("common", top=None), []
     assert list(found.as_dicts()) == [hit.as_dict() for hit in found]
-    codes = found.map(lambda hit: seen.append(hit._found.code) or hit.dewey)
+    codes = found.map(lambda hit: seen.append(hit._hit_node.code) or hit.dewey)
     assert list(codes) == [hit.dewey for hit in found]
     assert seen == sorted(seen[:held]) + sorted(seen[held:])
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ...format.dictionary import AFTER_TERMS
 from ...format.postings import PostingList
-from ..meter import Meter
+from ..budget import Budget
 from ..postings.automaton import Automaton
 from ..postings.lists import Lists
 from ..query.keywords import PATTERN_LIMIT
@@ -34,8 +34,8 @@ def _misread(kind: str, read: tuple[str, ...], features: model.Features, times: 
 class Misreads:
     """Counts are those of the whole index, so that its division into segments changes nothing."""
 
-    def __init__(self, segments: Sequence[Lists], meter: Meter) -> None:
-        self._segments, self._meter = segments, meter
+    def __init__(self, segments: Sequence[Lists], budget: Budget) -> None:
+        self._segments, self._budget = segments, budget
         self._found: dict[str, list[Misread]] = {}
         self._counts: dict[str, int] = {}
         self._entries: dict[tuple[int, str], PostingList] = {}  # by a segment's first document
@@ -43,7 +43,7 @@ class Misreads:
 
     def __getstate__(self) -> dict[str, object]:
         """What is known, for a worker that has only some of the segments."""
-        return {**vars(self), "_segments": (), "_meter": None, "_entries": {}, "_walked": False}
+        return {**vars(self), "_segments": (), "_budget": None, "_entries": {}, "_walked": False}
 
     def entry(self, lists: Lists, token: str) -> PostingList | None:
         """Of a token that a misread names."""
@@ -77,7 +77,7 @@ class Misreads:
             for block, rows, each in automaton.walk(
                 segment.term_block_keys, segment.term_blocks, segment.term_loader
             ):
-                self._meter.check()
+                self._budget.check()
                 for entry, distance in zip(segment.entries_at(block, rows), each, strict=True):
                     if entry.postings:
                         token, count = self._note(lists, entry)

@@ -7,7 +7,7 @@ from libc.stdint cimport uint32_t
 
 from prelca_engine.format.buffers cimport Buffer
 from prelca_engine.format.skeleton cimport NodeInfo, NodeId, SkeletonReader
-from prelca_engine.search.meter cimport Meter
+from prelca_engine.search.budget cimport Budget
 
 
 cdef enum:  # depths in recognised text. A word is a text node, or a MUX of them
@@ -34,11 +34,11 @@ cdef struct Occurrence:
     NodeId holder
 
 
-cdef class Finder:
+cdef class OccurrenceFinder:
     cdef SkeletonReader skeleton
-    cdef Meter meter
+    cdef Budget budget
     cdef object held
-    cdef Buffer sources, heaps, waiting, members, member_terms
+    cdef Buffer sources, heaps, waiting, alternatives, alternative_terms
     cdef Buffer edges, paths, occurrences, positions, seconds, trail, spare
     cdef uint32_t needed  # the bits of the wanted keywords
     cdef bint misreads

@@ -2,20 +2,20 @@ from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
 from ...format.skeleton import SkeletonReader
-from ..meter import Meter
+from ..budget import Budget
 from ..postings.cursors import Cursor
 
 Odds: TypeAlias = tuple[float, float, float, float]
 Source: TypeAlias = tuple[int, Cursor, Cursor | None, int, Odds | None]
 Link: TypeAlias = tuple[int, int, int, float, float, bool]
 
-class Finder:
+class OccurrenceFinder:
     def __init__(
         self,
         skeleton: SkeletonReader,
-        meter: Meter,
+        budget: Budget,
         sources: Iterable[Source],
-        members: Iterable[tuple[int, Sequence[int]]],
+        alternatives: Iterable[tuple[int, Sequence[int]]],
         needed: int,
         misreads: bool,
     ) -> None: ...

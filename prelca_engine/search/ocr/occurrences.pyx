@@ -8,9 +8,9 @@ from prelca_engine.format.buffers cimport put, release, reserve
 from prelca_engine.format.nodes cimport MUX_NODE
 from prelca_engine.format.postings cimport Position
 from prelca_engine.format.skeleton cimport END
-from prelca_engine.search.prelca.broken cimport too_tangled
+from prelca_engine.search.prelca.failed_sets cimport too_many_overlaps
 from prelca_engine.search.postings.cursors cimport Cursor, seek
-from prelca_engine.search.meter cimport spend
+from prelca_engine.search.budget cimport spend
 
 Odds = tuple  # base, slope, unscored and part, as in Source
 
@@ -36,8 +36,8 @@ cdef struct Heap:
     uint32_t first, count  # in `waiting`
 
 
-cdef struct Member:
-    uint32_t bits, first, count  # in `member_terms`
+cdef struct Alternative:
+    uint32_t bits, first, count  # in `alternative_terms`
 
 
 cdef inline bint is_before(const Edge* a, const Edge* b) noexcept nogil:
@@ -94,7 +94,7 @@ cdef int sort(Buffer* edges, Buffer* spare) except -1 nogil:
     return 0
 
 
-cdef int move_top(Finder finder, const Heap* heap, NodeId low) except -1 nogil:
+cdef int move_top(OccurrenceFinder finder, const Heap* heap, NodeId low) except -1 nogil:
     cdef Waiting* waiting = <Waiting*>finder.waiting.data + heap.first
     cdef Waiting moving = waiting[0]
     cdef const Source* source = <Source*>finder.sources.data + moving.source
@@ -109,14 +109,14 @@ cdef int move_top(Finder finder, const Heap* heap, NodeId low) except -1 nogil:
         waiting[at] = waiting[child]
         at, child = child, 2 * child + 1
     waiting[at] = moving
-    return spend(finder.meter, 1)
+    return spend(finder.budget, 1)
 
 
-cdef inline NodeId top(Finder finder, const Heap* heap) noexcept nogil:
+cdef inline NodeId top(OccurrenceFinder finder, const Heap* heap) noexcept nogil:
     return (<Waiting*>finder.waiting.data)[heap.first].node if heap.count else END
 
 
-cdef int read_edges(Finder finder, Cursor cursor, const NodeInfo* page, Edge edge,
+cdef int read_edges(OccurrenceFinder finder, Cursor cursor, const NodeInfo* page, Edge edge,
                     Buffer* out) except -1 nogil:
     cdef size_t i
     seek(cursor, page.node)
@@ -129,12 +129,12 @@ cdef int read_edges(Finder finder, Cursor cursor, const NodeInfo* page, Edge edg
             edge.is_part = (<Position*>finder.positions.data)[i].is_part
             edge.node = edge.also = cursor.node
             put(out, &edge, sizeof(Edge))
-        spend(finder.meter, 4 + finder.positions.size // sizeof(Position))
+        spend(finder.budget, 4 + finder.positions.size // sizeof(Position))
         seek(cursor, cursor.node + 1)
     return 0
 
 
-cdef int join_parts(Finder finder, const Source* source, const NodeInfo* page,
+cdef int join_parts(OccurrenceFinder finder, const Source* source, const NodeInfo* page,
                     size_t first) except -1 nogil:
     """Keeps the edges from `first` on that the second part follows, and lengthens them over it."""
     cdef Edge* edges = <Edge*>finder.edges.data
@@ -154,7 +154,7 @@ cdef int join_parts(Finder finder, const Source* source, const NodeInfo* page,
     return 0
 
 
-cdef int drop_needless(Finder finder) except -1 nogil:
+cdef int drop_needless(OccurrenceFinder finder) except -1 nogil:
     """A word that reads as a term in one of its forms is no misreading of it in another."""
     cdef Edge* edges = <Edge*>finder.edges.data
     cdef size_t kept = 0, first = 0, i, at
@@ -171,7 +171,7 @@ cdef int drop_needless(Finder finder) except -1 nogil:
     return 0
 
 
-cdef int weigh(Finder finder) except -1 nogil:
+cdef int weigh(OccurrenceFinder finder) except -1 nogil:
     """Gives the sorted edges their chances: one for each value, and 1 at most for one token."""
     cdef Edge* edges = <Edge*>finder.edges.data
     cdef size_t count = finder.edges.size // sizeof(Edge), first = 0, end, same, i
@@ -201,12 +201,12 @@ cdef inline bint by_token(const Edge* a, const Edge* b) noexcept nogil:
     return a.start == b.start and a.node == b.node and a.value == b.value
 
 
-cdef int record(Finder finder, const Member* member) except -1 nogil:
+cdef int record(OccurrenceFinder finder, const Alternative* alternative) except -1 nogil:
     cdef const uint32_t* trail = <uint32_t*>finder.trail.data
     cdef NodeId first = (<Edge*>finder.edges.data)[trail[0]].node
-    cdef NodeId last = (<Edge*>finder.edges.data)[trail[member.count - 1]].node
+    cdef NodeId last = (<Edge*>finder.edges.data)[trail[alternative.count - 1]].node
     cdef Occurrence found = Occurrence(
-        member.bits, finder.paths.size // sizeof(uint32_t), member.count, LEAF, first)
+        alternative.bits, finder.paths.size // sizeof(uint32_t), alternative.count, LEAF, first)
     cdef NodeInfo holder
     cdef int level
     if last != first:
@@ -216,29 +216,29 @@ cdef int record(Finder finder, const Member* member) except -1 nogil:
             if holder.node <= last < holder.end:
                 break
     if finder.paths.size > MOST_PATH_BYTES:
-        too_tangled()
-    put(&finder.paths, trail, member.count * sizeof(uint32_t))
+        too_many_overlaps()
+    put(&finder.paths, trail, alternative.count * sizeof(uint32_t))
     return put(&finder.occurrences, &found, sizeof(Occurrence))
 
 
-cdef int follow(Finder finder, const Member* member, uint32_t step, size_t edge) except -1 nogil:
-    """Takes the edge as the member's token at `step`, and goes on by each that fits the next."""
+cdef int follow(OccurrenceFinder finder, const Alternative* alternative, uint32_t step, size_t edge) except -1 nogil:
+    """Takes the edge as the alternative's token at `step`, and goes on by each that fits the next."""
     cdef const Edge* edges = <Edge*>finder.edges.data
     cdef size_t at
     (<uint32_t*>finder.trail.data)[step] = edge
-    spend(finder.meter, 2)
-    if step + 1 == member.count:
-        return record(finder, member)
-    cdef uint32_t term = (<uint32_t*>finder.member_terms.data)[member.first + step + 1]
+    spend(finder.budget, 2)
+    if step + 1 == alternative.count:
+        return record(finder, alternative)
+    cdef uint32_t term = (<uint32_t*>finder.alternative_terms.data)[alternative.first + step + 1]
     at = first_from(&finder.edges, edges[edge].stop)
     while at * sizeof(Edge) < finder.edges.size and edges[at].start == edges[edge].stop:
         if edges[at].term == term and edges[at].node >= edges[edge].node:
-            follow(finder, member, step + 1, at)
+            follow(finder, alternative, step + 1, at)
         at += 1
     return 0
 
 
-cdef double any_of(Finder finder, uint32_t bit) except -1 nogil:
+cdef double any_of(OccurrenceFinder finder, uint32_t bit) except -1 nogil:
     """At least the chance that a keyword occurs.
 
     Occurrences that may share a word form a group, whose chance is at most their sum. Groups that
@@ -267,18 +267,18 @@ cdef double any_of(Finder finder, uint32_t bit) except -1 nogil:
 
 @cython.final
 @cython.no_gc_clear
-cdef class Finder:
-    """A source is (term, cursor, second cursor, value, odds), and a member (bits, terms)."""
+cdef class OccurrenceFinder:
+    """A source is (term, cursor, second cursor, value, odds), and an alternative (bits, terms)."""
 
-    def __cinit__(self, SkeletonReader skeleton not None, Meter meter not None, sources, members, uint32_t needed,
+    def __cinit__(self, SkeletonReader skeleton not None, Budget budget not None, sources, alternatives, uint32_t needed,
                   bint misreads):
         cdef Source source
-        cdef Member member
+        cdef Alternative alternative
         cdef Waiting waiting
         cdef Heap heap
         cdef uint32_t term, most = 0
         cdef dict by_term = {}
-        self.skeleton, self.meter, self.needed, self.misreads = skeleton, meter, needed, misreads
+        self.skeleton, self.budget, self.needed, self.misreads = skeleton, budget, needed, misreads
         self.held = list(sources)
         for term, cursor, second, value, odds in self.held:
             source = Source(<PyObject*><Cursor?>cursor, NULL, term, value, 0, 0, 0, 0)
@@ -288,12 +288,12 @@ cdef class Finder:
             by_term.setdefault(term, []).append(self.sources.size // sizeof(Source))
             put(&self.sources, &source, sizeof(Source))
             most = max(most, term)
-        for bits, terms in members:
-            member = Member(bits, self.member_terms.size // sizeof(uint32_t), len(terms))
-            put(&self.members, &member, sizeof(Member))
+        for bits, terms in alternatives:
+            alternative = Alternative(bits, self.alternative_terms.size // sizeof(uint32_t), len(terms))
+            put(&self.alternatives, &alternative, sizeof(Alternative))
             reserve(&self.trail, len(terms) * sizeof(uint32_t))
             for term in terms:
-                put(&self.member_terms, &term, sizeof(term))
+                put(&self.alternative_terms, &term, sizeof(term))
                 most = max(most, term)
         for term in range(most + 1):
             heap = Heap(self.waiting.size // sizeof(Waiting), len(by_term.get(term, ())))
@@ -306,8 +306,8 @@ cdef class Finder:
         release(&self.sources)
         release(&self.heaps)
         release(&self.waiting)
-        release(&self.members)
-        release(&self.member_terms)
+        release(&self.alternatives)
+        release(&self.alternative_terms)
         release(&self.edges)
         release(&self.paths)
         release(&self.occurrences)
@@ -317,23 +317,23 @@ cdef class Finder:
         release(&self.spare)
 
     cdef long long next_lead(self, NodeId low) except -1 nogil:
-        """The least node such that from `low` up to it, each keyword has all terms of a member."""
+        """The least node such that from `low` up to it, each keyword has all terms of an alternative."""
         cdef const Heap* heaps = <Heap*>self.heaps.data
-        cdef const Member* member
+        cdef const Alternative* alternative
         cdef NodeId lead = low, best, last
         cdef uint32_t bit = 1
         cdef size_t i, j
         for i in range(self.heaps.size // sizeof(Heap)):
             while top(self, heaps + i) < max(low, 1):  # node 0 is no word
                 move_top(self, heaps + i, max(low, 1))
-        spend(self.meter, self.member_terms.size)
+        spend(self.budget, self.alternative_terms.size)
         while bit & self.needed:
             best = END
-            for i in range(self.members.size // sizeof(Member)):
-                member, last = <Member*>self.members.data + i, 0
-                if member.bits & bit:
-                    for j in range(member.first, member.first + member.count):
-                        last = max(last, top(self, heaps + (<uint32_t*>self.member_terms.data)[j]))
+            for i in range(self.alternatives.size // sizeof(Alternative)):
+                alternative, last = <Alternative*>self.alternatives.data + i, 0
+                if alternative.bits & bit:
+                    for j in range(alternative.first, alternative.first + alternative.count):
+                        last = max(last, top(self, heaps + (<uint32_t*>self.alternative_terms.data)[j]))
                     best = min(best, last)
             lead, bit = max(lead, best), bit << 1
         return lead
@@ -341,7 +341,7 @@ cdef class Finder:
     cdef bint find(self, const NodeInfo* page) except -1 nogil:
         """Whether every wanted keyword occurs. Pages are asked for in order."""
         cdef const Source* source
-        cdef const Member* member
+        cdef const Alternative* alternative
         cdef const Heap* heap
         cdef size_t i, at, before
         cdef uint32_t seen = 0
@@ -360,13 +360,13 @@ cdef class Finder:
         if self.misreads:
             drop_needless(self)
             weigh(self)
-        for i in range(self.members.size // sizeof(Member)):
-            member, before = <Member*>self.members.data + i, self.occurrences.size
-            spend(self.meter, self.edges.size // sizeof(Edge))
+        for i in range(self.alternatives.size // sizeof(Alternative)):
+            alternative, before = <Alternative*>self.alternatives.data + i, self.occurrences.size
+            spend(self.budget, self.edges.size // sizeof(Edge))
             for at in range(self.edges.size // sizeof(Edge)):
-                if (<Edge*>self.edges.data)[at].term == (<uint32_t*>self.member_terms.data)[member.first]:
-                    follow(self, member, 0, at)
-            seen |= member.bits * (self.occurrences.size > before)
+                if (<Edge*>self.edges.data)[at].term == (<uint32_t*>self.alternative_terms.data)[alternative.first]:
+                    follow(self, alternative, 0, at)
+            seen |= alternative.bits * (self.occurrences.size > before)
         return seen & self.needed == self.needed
 
     cdef double probability(self, const Occurrence* one) except -1 nogil:

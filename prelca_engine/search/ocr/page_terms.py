@@ -4,48 +4,48 @@ import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..meter import Meter
+from ..budget import Budget
 from ..postings.lists import Lists, NodeList, opened
-from ..query.keywords import Member, Query
+from ..query.keywords import Alternative, Query
 from . import misread_model as model
 from .misreads import Misread, Misreads, as_read
-from .occurrences import Finder
+from .occurrences import OccurrenceFinder
 
 LONGEST_JOINED = 8  # tokens of a phrase in which two may have run together
 
 
-class Reading(NamedTuple):
+class Variant(NamedTuple):
     """A way in which the engine may have read a term."""
 
     term: int
-    wanted: Member
+    wanted: Alternative
     nodes: NodeList
     second: NodeList | None = None
     value: int = 0  # a number for the true token; 0 if that is what was read
     misread: Misread | None = None
 
     @property
-    def read(self) -> list[Member]:
+    def read(self) -> list[Alternative]:
         """Its tokens, to be marked in a text."""
         if self.misread and self.value:
-            return [Member((token,), False) for token in self.misread.read]
+            return [Alternative((token,), False) for token in self.misread.read]
         return [self.wanted]
 
 
-def _spellings(member: Member, misreads: bool) -> Iterator[list[Member]]:
+def _spellings(alternative: Alternative, misreads: bool) -> Iterator[list[Alternative]]:
     """Its terms; and with misreads, those with two neighbours as one term."""
-    parts = [member.part(at) for at in range(len(member.tokens))]
+    parts = [alternative.part(at) for at in range(len(alternative.tokens))]
     yield parts
     for at in range(1, len(parts) if misreads and len(parts) <= LONGEST_JOINED else 0):
-        if member.is_exact(at):
-            pair = parts[at]._replace(tokens=member.tokens[at - 1 : at + 1])
+        if alternative.is_exact(at):
+            pair = parts[at]._replace(tokens=alternative.tokens[at - 1 : at + 1])
             yield [*parts[: at - 1], pair, *parts[at + 1 :]]
 
 
 def look_up_misreads(misreads: Misreads, query: Query) -> None:
     """Finds at once all that the segments will ask for."""
-    for member in query.members:
-        for part in itertools.chain(*_spellings(member, True)):
+    for alternative in query.alternatives:
+        for part in itertools.chain(*_spellings(alternative, True)):
             if part.is_exact(0):
                 misreads.of_term(part.tokens)
 
@@ -53,13 +53,13 @@ def look_up_misreads(misreads: Misreads, query: Query) -> None:
 class PageTerms:
     def __init__(self, lists: Lists, query: Query, misreads: Misreads | None) -> None:
         self._lists, self._count, self.misreads = lists, len(query.keywords), misreads
-        self.readings: list[Reading] = []
-        self._members: list[tuple[int, list[int]]] = []
-        terms: dict[Member, int] = {}
+        self.variants: list[Variant] = []
+        self._alternatives: list[tuple[int, list[int]]] = []
+        terms: dict[Alternative, int] = {}
         for bit, keyword in enumerate([*query.keywords, None, query.unwanted]):  # as a table's bits
-            for member in keyword.members if keyword else ():
-                for parts in _spellings(member, misreads is not None):
-                    self._members.append(
+            for alternative in keyword.alternatives if keyword else ():
+                for parts in _spellings(alternative, misreads is not None):
+                    self._alternatives.append(
                         (1 << bit, [terms.setdefault(p, len(terms)) for p in parts])
                     )
         self._terms = len(terms)
@@ -67,15 +67,15 @@ class PageTerms:
         for part, term in terms.items():
             if misreads and part.is_exact(0):
                 value = values.setdefault(part.tokens, len(values) + 1)
-                self.readings += self._misreadings(misreads, term, part, value)
+                self.variants += self._misreadings(misreads, term, part, value)
             else:
                 own = as_read(part.tokens[0]) if misreads else None
                 nodes = lists.in_fields(lists.of_token(part, 0, set()), part.fields)
-                self.readings.append(Reading(term, part, nodes, None, 0, own))
+                self.variants.append(Variant(term, part, nodes, None, 0, own))
 
     def _misreadings(
-        self, misreads: Misreads, term: int, part: Member, value: int
-    ) -> Iterator[Reading]:
+        self, misreads: Misreads, term: int, part: Alternative, value: int
+    ) -> Iterator[Variant]:
         lists = self._lists
         for one in misreads.of_term(part.tokens):
             each = [
@@ -85,20 +85,22 @@ class PageTerms:
             ]
             if len(each) == len(one.read):
                 own = 0 if one.kind == model.EXACT else value
-                yield Reading(term, part, each[0], each[1] if each[1:] else None, own, one)
+                yield Variant(term, part, each[0], each[1] if each[1:] else None, own, one)
 
     @property
     def listed(self) -> int:
         """Postings, with a phrase as its rarest term."""
         sizes = [0] * self._terms
-        for reading in self.readings:
-            sizes[reading.term] += reading.nodes.size
-        return sum([min([sizes[term] for term in terms]) for _, terms in self._members])
+        for variant in self.variants:
+            sizes[variant.term] += variant.nodes.size
+        return sum([min([sizes[term] for term in terms]) for _, terms in self._alternatives])
 
-    def finder(self, meter: Meter) -> Finder:
+    def finder(self, budget: Budget) -> OccurrenceFinder:
         sources = (
-            (term, nodes.open(meter), opened(second, meter), value, misread and misread.odds)
-            for term, _, nodes, second, value, misread in self.readings
+            (term, nodes.open(budget), opened(second, budget), value, misread and misread.odds)
+            for term, _, nodes, second, value, misread in self.variants
         )
-        skeleton, needed = self._lists.view.skeleton_reader(), (1 << self._count) - 1
-        return Finder(skeleton, meter, sources, self._members, needed, self.misreads is not None)
+        skeleton, needed = self._lists.reader.skeleton_reader(), (1 << self._count) - 1
+        return OccurrenceFinder(
+            skeleton, budget, sources, self._alternatives, needed, self.misreads is not None
+        )

@@ -2,21 +2,21 @@ from collections.abc import Callable, Iterable
 
 from ...format.cached_blocks import Loader
 from ...format.postings import PostingList
-from ..meter import Meter
+from ..budget import Budget
 
 class Cursor:
     def read(self, start: int, stop: int, limit: int) -> list[int]: ...
 
 class ListCursor(Cursor):
     def __init__(
-        self, entry: PostingList, loader: Loader, meter: Meter, with_positions: bool
+        self, entry: PostingList, loader: Loader, budget: Budget, with_positions: bool
     ) -> None: ...
 
 class AnyCursor(Cursor):
-    def __init__(self, members: Iterable[Cursor], meter: Meter) -> None: ...
+    def __init__(self, parts: Iterable[Cursor], budget: Budget) -> None: ...
 
 class PhraseCursor(Cursor):
-    def __init__(self, members: Iterable[Cursor], meter: Meter) -> None: ...
+    def __init__(self, parts: Iterable[Cursor], budget: Budget) -> None: ...
 
 def copy_list(
     cursor: Cursor, block_size: int, write: Callable[[int, bytes, bytes], object]

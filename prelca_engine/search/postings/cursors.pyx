@@ -9,10 +9,10 @@ from prelca_engine.format.buffers cimport malformed, put, release, reserve
 from prelca_engine.format.postings cimport Block, BlockWriter, Position, PostingList
 from prelca_engine.format.cached_blocks cimport Slot, unpin
 from prelca_engine.format.skeleton cimport END, MAX_CERTAIN_DEPTH, SkeletonReader
-from prelca_engine.search.meter cimport Meter, spend
+from prelca_engine.search.budget cimport Budget, spend
 
 cdef enum:
-    FEW = 8  # members of a union, which are worth asking one by one
+    FEW = 8  # alternatives of a union, which are worth asking one by one
     TINY = 32  # bytes of a list, which is decoded sooner than cached
     AHEAD = 64  # postings, which are worth a look to bound their chance
     NEAR = 4  # postings, which are worth comparing one by one
@@ -70,7 +70,7 @@ cdef class ListCursor(Cursor):
 
     cdef PostingList entry
     cdef tuple loader
-    cdef Meter meter
+    cdef Budget budget
     cdef bint with_positions
     cdef size_t next_block
     cdef Slot* slot
@@ -79,9 +79,9 @@ cdef class ListCursor(Cursor):
     cdef const NodeId* at
     cdef const NodeId* last
 
-    def __cinit__(self, PostingList entry not None, tuple loader not None, Meter meter not None,
+    def __cinit__(self, PostingList entry not None, tuple loader not None, Budget budget not None,
                   bint with_positions):
-        self.entry, self.loader, self.meter, self.with_positions = entry, loader, meter, with_positions
+        self.entry, self.loader, self.budget, self.with_positions = entry, loader, budget, with_positions
         self.certain_depth = entry.certain_depth
         if entry.columns and len(entry.columns[0]) <= TINY:
             self.own = Block(entry.columns[0], entry.columns[1] if with_positions else None)
@@ -98,7 +98,7 @@ cdef class ListCursor(Cursor):
         if self.at[0] < target:
             self.at = first_from(self.at, self.last, target)
         self.node = self.at[0]
-        self.meter.postings += 1
+        self.budget.postings += 1
         return 0
 
     cdef bint turn_to(self, NodeId target) except -1 nogil:
@@ -115,8 +115,8 @@ cdef class ListCursor(Cursor):
             self.block = self.entry.cached.pin(2 * at + self.with_positions, <PyObject*>self.loader)
             self.slot = self.entry.cached.slots + 2 * at + self.with_positions
         self.next_block = at + 1
-        self.meter.blocks += 1
-        spend(self.meter, 256)
+        self.budget.blocks += 1
+        spend(self.budget, 256)
         self.at = <NodeId*>(<Block>self.block).nodes.data
         self.last = self.at + (<Block>self.block).count - 1
         if self.last[0] < target and self.next_block < count:
@@ -140,50 +140,50 @@ cdef class ListCursor(Cursor):
 @cython.no_gc_clear
 cdef class Group(Cursor):
     cdef tuple held
-    cdef Buffer _members
-    cdef PyObject** members
+    cdef Buffer _parts
+    cdef PyObject** parts
     cdef size_t count
-    cdef Meter meter
+    cdef Budget budget
 
-    def __cinit__(self, members, Meter meter not None):
-        self.held, self.meter = tuple([<Cursor?>member for member in members]), meter
+    def __cinit__(self, parts, Budget budget not None):
+        self.held, self.budget = tuple([<Cursor?>part for part in parts]), budget
         self.count = len(self.held)
         if self.count == 0:
-            raise ValueError("no members")
-        reserve(&self._members, self.count * sizeof(PyObject*))
-        self.members = <PyObject**>self._members.data
+            raise ValueError("no alternatives")
+        reserve(&self._parts, self.count * sizeof(PyObject*))
+        self.parts = <PyObject**>self._parts.data
         for i in range(self.count):
-            self.members[i] = <PyObject*>self.held[i]
+            self.parts[i] = <PyObject*>self.held[i]
 
     def __dealloc__(self):
-        release(&self._members)
+        release(&self._parts)
 
 
 @cython.final
 cdef class AnyCursor(Group):
-    """The nodes that any member has. Its members are a heap."""
+    """The nodes that any alternative has. Its alternatives are a heap."""
 
     def __cinit__(self):
-        self.certain_depth = max([(<Cursor>member).certain_depth for member in self.held])
+        self.certain_depth = max([(<Cursor>part).certain_depth for part in self.held])
 
     cdef inline void sift_down(self, size_t at) noexcept nogil:
-        cdef PyObject* moving = self.members[at]
+        cdef PyObject* moving = self.parts[at]
         cdef size_t child = 2 * at + 1
         while child < self.count:
             child += child + 1 < self.count and (
-                (<Cursor>self.members[child + 1]).node < (<Cursor>self.members[child]).node)
-            if (<Cursor>self.members[child]).node >= (<Cursor>moving).node:
+                (<Cursor>self.parts[child + 1]).node < (<Cursor>self.parts[child]).node)
+            if (<Cursor>self.parts[child]).node >= (<Cursor>moving).node:
                 break
-            self.members[at] = self.members[child]
+            self.parts[at] = self.parts[child]
             at, child = child, 2 * child + 1
-        self.members[at] = moving
+        self.parts[at] = moving
 
     cdef int move(self, NodeId target) except -1 nogil:
-        while (<Cursor>self.members[0]).node < target:
-            (<Cursor>self.members[0]).move(target)
+        while (<Cursor>self.parts[0]).node < target:
+            (<Cursor>self.parts[0]).move(target)
             self.sift_down(0)
-            spend(self.meter, 1)
-        self.node = (<Cursor>self.members[0]).node
+            spend(self.budget, 1)
+        self.node = (<Cursor>self.parts[0]).node
         return 0
 
     cdef long long skip_uncertain(self, NodeId target, int least) except -1 nogil:
@@ -193,16 +193,16 @@ cdef class AnyCursor(Group):
             return Cursor.skip_uncertain(self, target, least)
         seek(self, target)
         for i in range(self.count):
-            if (<Cursor>self.members[i]).certain_depth >= least:
-                first = min(first, (<Cursor>self.members[i]).node)
+            if (<Cursor>self.parts[i]).certain_depth >= least:
+                first = min(first, (<Cursor>self.parts[i]).node)
         return first
 
     cdef int positions(self, Buffer* out) except -1 nogil:
         return self.gather(0, out)
 
     cdef int gather(self, size_t at, Buffer* out) except -1 nogil:
-        if at < self.count and (<Cursor>self.members[at]).node == self.node:
-            (<Cursor>self.members[at]).positions(out)
+        if at < self.count and (<Cursor>self.parts[at]).node == self.node:
+            (<Cursor>self.parts[at]).positions(out)
             self.gather(2 * at + 1, out)
             self.gather(2 * at + 2, out)
         return 0
@@ -224,12 +224,12 @@ cdef size_t sort_positions(Buffer* buffer) noexcept nogil:
 
 @cython.final
 cdef class PhraseCursor(Group):
-    """The nodes in which the members' tokens follow one another."""
+    """The nodes in which the alternatives' tokens follow one another."""
 
     cdef Buffer reached, onward
 
     def __cinit__(self):
-        self.certain_depth = min([(<Cursor>member).certain_depth for member in self.held])
+        self.certain_depth = min([(<Cursor>part).certain_depth for part in self.held])
 
     def __dealloc__(self):
         release(&self.reached)
@@ -239,9 +239,9 @@ cdef class PhraseCursor(Group):
         cdef size_t i = 0
         cdef NodeId found
         while target != END:
-            spend(self.meter, 1)
+            spend(self.budget, 1)
             if i < self.count:
-                found = seek(<Cursor>self.members[i], target)
+                found = seek(<Cursor>self.parts[i], target)
                 i, target = i + 1 if found == target or i == 0 else 0, found
             elif self.adjacent():
                 break
@@ -251,18 +251,18 @@ cdef class PhraseCursor(Group):
         return 0
 
     cdef bint adjacent(self) except -1 nogil:
-        """Follows the members' edges. Each `start` in `reached` is a vertex that they lead to."""
-        cdef size_t member, i, j, count, before = 0, kept
+        """Follows the alternatives' edges. Each `start` in `reached` is a vertex that they lead to."""
+        cdef size_t part, i, j, count, before = 0, kept
         cdef Position* edges
-        for member in range(self.count):
+        for part in range(self.count):
             self.onward.size = j = kept = 0
-            (<Cursor>self.members[member]).positions(&self.onward)
+            (<Cursor>self.parts[part]).positions(&self.onward)
             count, edges = sort_positions(&self.onward), <Position*>self.onward.data
-            spend(self.meter, count)
+            spend(self.budget, count)
             for i in range(count):
                 while j < before and (<Position*>self.reached.data)[j].start < edges[i].start:
                     j += 1
-                if member == 0 or (
+                if part == 0 or (
                         j < before and (<Position*>self.reached.data)[j].start == edges[i].start):
                     edges[kept].start = edges[i].stop
                     kept += 1

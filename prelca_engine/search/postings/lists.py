@@ -8,12 +8,12 @@ from ...format.cached_blocks import Loader
 from ...format.dictionary import AFTER_TERMS, ATTRIBUTE_MARK, ELEMENT_MARK, LINK_MARK, SILENT_MARK
 from ...format.postings import PostingList
 from ...format.tokens import Tokenizer
-from ...segments.segment import View
-from ..meter import Meter
-from ..query.keywords import Keyword, Member
+from ...segments.segment import SegmentReader
+from ..budget import Budget
+from ..query.keywords import Alternative, Keyword
 from .automaton import Automaton
 from .cursors import AnyCursor, Cursor, ListCursor, PhraseCursor
-from .matcher import Matcher
+from .highlighter import Highlighter
 from .node_sets import Bitmap, BitmapCursor, FieldCursor, RangeCursor
 from .spill import spilled
 
@@ -28,45 +28,54 @@ Selection = list[tuple[int, Sequence[int]]]  # blocks of the dictionary, and pos
 class NodeList:
     __slots__ = ("open", "size")
 
-    def __init__(self, size: int, open: Callable[[Meter], Cursor]) -> None:
+    def __init__(self, size: int, open: Callable[[Budget], Cursor]) -> None:
         self.size = size  # at most this many nodes
         self.open = open
 
 
-def opened(nodes: NodeList | None, meter: Meter) -> Cursor | None:
-    return nodes.open(meter) if nodes else None
+def opened(nodes: NodeList | None, budget: Budget) -> Cursor | None:
+    return nodes.open(budget) if nodes else None
 
 
-NOTHING = NodeList(0, lambda meter: Cursor())
+NOTHING = NodeList(0, lambda budget: Cursor())
 
 
-def union(members: Sequence[NodeList]) -> NodeList:
-    if len(members) < 2:
-        return members[0] if members else NOTHING
-    size = sum([member.size for member in members])
-    return NodeList(size, lambda meter: AnyCursor([one.open(meter) for one in members], meter))
+def union(alternatives: Sequence[NodeList]) -> NodeList:
+    if len(alternatives) < 2:
+        return alternatives[0] if alternatives else NOTHING
+    size = sum([alternative.size for alternative in alternatives])
+    return NodeList(
+        size, lambda budget: AnyCursor([one.open(budget) for one in alternatives], budget)
+    )
 
 
 class Lists:
     """Finds lists in one segment, for one search. All are found before any is opened."""
 
     def __init__(
-        self, view: View, tokenizer: Tokenizer, meter: Meter, text_only: bool = False
+        self, reader: SegmentReader, tokenizer: Tokenizer, budget: Budget, text_only: bool = False
     ) -> None:
-        self.view, self.segment, self._text_only = view, view.segment, text_only
-        self._tokenizer, self._meter = tokenizer, meter
+        self.reader, self.segment, self._text_only = reader, reader.segment, text_only
+        self._tokenizer, self._budget = tokenizer, budget
 
     def of_entry(self, entry: PostingList, with_positions: bool = False) -> NodeList:
-        view = self.view
-        view.register(entry)
+        reader = self.reader
+        reader.register(entry)
         return NodeList(
-            entry.postings, lambda meter: ListCursor(*view.resolve(entry), meter, with_positions)
+            entry.postings,
+            lambda budget: ListCursor(*reader.resolve(entry), budget, with_positions),
         )
 
     def of_keyword(self, keyword: Keyword) -> NodeList:
-        if len(keyword.members) == 1:
-            return self._any(self._of_member(keyword.members[0]))
-        return self._any([found for member in keyword.members for found in self._of_member(member)])
+        if len(keyword.alternatives) == 1:
+            return self._any(self._of_alternative(keyword.alternatives[0]))
+        return self._any(
+            [
+                found
+                for alternative in keyword.alternatives
+                for found in self._of_alternative(alternative)
+            ]
+        )
 
     def of_names(
         self, names: Iterable[str], marks: Iterable[bytes] = (ELEMENT_MARK, SILENT_MARK)
@@ -74,12 +83,12 @@ class Lists:
         terms = (mark + name.encode(errors="replace") for name in names for mark in marks)
         return self._any([self.of_entry(e) for term in terms for e in self.segment.look_up(term)])
 
-    def of_token(self, member: Member, at: int, names: set[bytes]) -> NodeList:
+    def of_token(self, alternative: Alternative, at: int, names: set[bytes]) -> NodeList:
         """With its positions. `names` gets those that hold it."""
-        if member.is_exact(at):
-            entries: Iterable[PostingList] = self.segment.look_up(member.tokens[at].encode())
+        if alternative.is_exact(at):
+            entries: Iterable[PostingList] = self.segment.look_up(alternative.tokens[at].encode())
         else:
-            entries = self._entries(self._select(member))
+            entries = self._entries(self._select(alternative))
         lists = self._in_texts(entries, names, True)
         first = list(itertools.islice(lists, FAN_IN + 1))
         return union(first) if len(first) <= FAN_IN else self._merged([*first, *lists])
@@ -87,48 +96,54 @@ class Lists:
     def in_fields(self, nodes: NodeList, fields: Sequence[str]) -> NodeList:
         if not (fields and nodes.size):
             return nodes
-        view, names = self.view, self.of_names(fields[:1], FIELD_MARKS)
+        reader, names = self.reader, self.of_names(fields[:1], FIELD_MARKS)
         inner = self.in_fields(nodes, fields[1:])
         if not names.size:
             return NOTHING
         return NodeList(
             inner.size,
-            lambda m: FieldCursor(inner.open(m), names.open(m), view.skeleton_reader(), m),
+            lambda budget: FieldCursor(
+                inner.open(budget), names.open(budget), reader.skeleton_reader(), budget
+            ),
         )
 
-    def _of_member(self, member: Member) -> list[NodeList]:
+    def _of_alternative(self, alternative: Alternative) -> list[NodeList]:
         names: set[bytes] = set()
-        if len(member.tokens) > 1:
-            parts = [self.of_token(member, at, names) for at in range(len(member.tokens))]
+        if len(alternative.tokens) > 1:
+            parts = [self.of_token(alternative, at, names) for at in range(len(alternative.tokens))]
             size = min([part.size for part in parts])
-            found = [NodeList(size, lambda m: PhraseCursor([p.open(m) for p in parts], m))][:size]
+            found = [
+                NodeList(size, lambda budget: PhraseCursor([p.open(budget) for p in parts], budget))
+            ][:size]
             if names:
-                matcher = Matcher([Keyword("", (member,))], self._tokenizer)
-                names = {name for name in names if matcher.spans(name[1:], True)}
-        elif member.is_exact(0):
-            found = list(self._in_texts(self.segment.look_up(member.tokens[0].encode()), names))
+                highlighter = Highlighter([Keyword("", (alternative,))], self._tokenizer)
+                names = {name for name in names if highlighter.spans(name[1:], True)}
+        elif alternative.is_exact(0):
+            found = list(
+                self._in_texts(self.segment.look_up(alternative.tokens[0].encode()), names)
+            )
         else:
-            found = self._selected(self._select(member), names)
-        if member.fields:
-            return [self.in_fields(self._any(found), member.fields)]
+            found = self._selected(self._select(alternative), names)
+        if alternative.fields:
+            return [self.in_fields(self._any(found), alternative.fields)]
         if self._text_only or not names:
             return found
         return found + [self.of_entry(e) for name in names for e in self.segment.look_up(name)]
 
-    def _select(self, member: Member) -> Selection:
+    def _select(self, alternative: Alternative) -> Selection:
         segment = self.segment
-        if member.edits is not None:
-            automaton = Automaton(member.tokens[0], member.edits)
+        if alternative.edits is not None:
+            automaton = Automaton(alternative.tokens[0], alternative.edits)
             found = automaton.walk(
                 segment.term_block_keys, segment.term_blocks, segment.term_loader
             )
             return [(block, positions) for block, positions, _ in found]
-        start = member.tokens[-1].encode()
+        start = alternative.tokens[-1].encode()
         return list(self.segment.select(start, start + AFTER_TERMS))
 
     def _entries(self, selection: Selection) -> Iterator[PostingList]:
         for block, positions in selection:
-            self._meter.check()
+            self._budget.check()
             yield from self.segment.entries_at(block, positions) if positions else ()
 
     def _in_texts(
@@ -143,54 +158,58 @@ class Lists:
     def _selected(self, selection: Selection, names: set[bytes]) -> list[NodeList]:
         if (
             sum(len(positions) for _, positions in selection) <= FEW
-            or not self.view.marks_short_lists
+            or not self.reader.marks_short_lists
         ):
             return list(self._in_texts(self._entries(selection), names))
-        bitmap, size = Bitmap(self.view.size()), 0
+        bitmap, size = Bitmap(self.reader.size()), 0
         for block, positions in selection:
             postings, others = bitmap.add_short(self.segment.short_lists(block), positions)
             size += postings
             for nodes in self._in_texts(self._entries([(block, others)]), names):
-                bitmap.add(nodes.open(self._meter))
+                bitmap.add(nodes.open(self._budget))
                 size += nodes.size
         return [NodeList(size, functools.partial(BitmapCursor, bitmap))]
 
-    def _any(self, members: Sequence[NodeList]) -> NodeList:
-        if len(members) <= FEW:
-            return members[0] if len(members) == 1 else union(members)
-        return self._gathered(members)
+    def _any(self, alternatives: Sequence[NodeList]) -> NodeList:
+        if len(alternatives) <= FEW:
+            return alternatives[0] if len(alternatives) == 1 else union(alternatives)
+        return self._gathered(alternatives)
 
-    def _gathered(self, members: Sequence[NodeList]) -> NodeList:
-        view, gathering = self.view, self._meter
+    def _gathered(self, alternatives: Sequence[NodeList]) -> NodeList:
+        reader, gathering = self.reader, self._budget
 
         @functools.cache
         def gathered() -> Bitmap:
-            bitmap = Bitmap(view.size())
-            for member in members:
-                bitmap.add(member.open(gathering))
+            bitmap = Bitmap(reader.size())
+            for alternative in alternatives:
+                bitmap.add(alternative.open(gathering))
             return bitmap
 
-        return NodeList(sum(one.size for one in members), lambda m: BitmapCursor(gathered(), m))
+        return NodeList(
+            sum(one.size for one in alternatives), lambda budget: BitmapCursor(gathered(), budget)
+        )
 
-    def _merged(self, members: list[NodeList]) -> NodeList:
-        """Their union, with its positions. It is merged in batches, so that memory stays bounded."""
-        account, gathering = self.segment.account, self._meter
+    def _merged(self, alternatives: list[NodeList]) -> NodeList:
+        """Their union, with its positions. It is merged in batches, to bound the memory."""
+        account, gathering = self.segment.account, self._budget
 
         def copy(whole: NodeList) -> NodeList:
             made: Callable[[], tuple[PostingList, Loader]]
             made = functools.cache(lambda: spilled(whole.open(gathering), account))
-            return NodeList(whole.size, lambda meter: ListCursor(*made(), meter, True))
+            return NodeList(whole.size, lambda budget: ListCursor(*made(), budget, True))
 
-        step = max(FAN_IN, len(members) // 64)  # each copy keeps a file open
-        return union([copy(union(members[at : at + step])) for at in range(0, len(members), step)])
+        step = max(FAN_IN, len(alternatives) // 64)  # each copy keeps a file open
+        return union(
+            [copy(union(alternatives[at : at + step])) for at in range(0, len(alternatives), step)]
+        )
 
     def allowed(self) -> Cursor | None:
-        ranges = self.view.allowed()
+        ranges = self.reader.allowed()
         return None if ranges is None else RangeCursor(ranges)
 
     def live(self, nodes: NodeList) -> Iterator[int]:
         """A list's nodes, without those of removed documents."""
-        cursor, allowed, batch = nodes.open(self._meter), self.view.allowed(), 1
+        cursor, allowed, batch = nodes.open(self._budget), self.reader.allowed(), 1
         bounds = [0, END] if allowed is None else memoryview(allowed).cast("I")
         for start, stop in zip(bounds[::2], bounds[1::2], strict=True):
             while found := cursor.read(start, stop, batch):

@@ -2,7 +2,7 @@ from collections.abc import Iterable
 
 from ...format.dictionary import ShortLists
 from ...format.skeleton import SkeletonReader
-from ..meter import Meter
+from ..budget import Budget
 from .cursors import Cursor
 
 class Bitmap:
@@ -11,12 +11,12 @@ class Bitmap:
     def add_short(self, lists: ShortLists, rows: Iterable[int]) -> tuple[int, list[int]]: ...
 
 class BitmapCursor(Cursor):
-    def __init__(self, bitmap: Bitmap, meter: Meter) -> None: ...
+    def __init__(self, bitmap: Bitmap, budget: Budget) -> None: ...
 
 class RangeCursor(Cursor):
     def __init__(self, ranges: bytes) -> None: ...
 
 class FieldCursor(Cursor):
     def __init__(
-        self, inner: Cursor, names: Cursor, skeleton: SkeletonReader, meter: Meter
+        self, inner: Cursor, names: Cursor, skeleton: SkeletonReader, budget: Budget
     ) -> None: ...

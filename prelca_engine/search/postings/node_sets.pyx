@@ -8,7 +8,7 @@ from prelca_engine.format.buffers cimport Buffer, Reader, malformed, reader_over
 from prelca_engine.format.dictionary cimport Extent, ShortLists
 from prelca_engine.format.skeleton cimport END, NodeInfo, NodeId, SkeletonReader
 from prelca_engine.search.postings.cursors cimport Cursor, seek
-from prelca_engine.search.meter cimport Meter, spend
+from prelca_engine.search.budget cimport Budget, spend
 
 cdef enum:
     WORD = 64
@@ -72,10 +72,10 @@ cdef class Bitmap:
 @cython.final
 cdef class BitmapCursor(Cursor):
     cdef Bitmap bitmap
-    cdef Meter meter
+    cdef Budget budget
 
-    def __cinit__(self, Bitmap bitmap not None, Meter meter not None):
-        self.bitmap, self.meter = bitmap, meter
+    def __cinit__(self, Bitmap bitmap not None, Budget budget not None):
+        self.bitmap, self.budget = bitmap, budget
 
     cdef int move(self, NodeId target) except -1 nogil:
         cdef size_t at = target // WORD, last = self.bitmap.size // WORD
@@ -84,7 +84,7 @@ cdef class BitmapCursor(Cursor):
             at += 1
             word = self.bitmap.words[at]
         self.node = at * WORD + lowest_bit(word) if word else END
-        self.meter.postings += word != 0
+        self.budget.postings += word != 0
         return 0
 
 
@@ -114,19 +114,19 @@ cdef class FieldCursor(Cursor):
 
     cdef Cursor inner, names
     cdef SkeletonReader skeleton
-    cdef Meter meter
+    cdef Budget budget
     cdef NodeId covered  # the end of the last such subtree
 
     def __cinit__(self, Cursor inner not None, Cursor names not None, SkeletonReader skeleton not None,
-                  Meter meter not None):
-        self.inner, self.names, self.skeleton, self.meter = inner, names, skeleton, meter
+                  Budget budget not None):
+        self.inner, self.names, self.skeleton, self.budget = inner, names, skeleton, budget
         self.certain_depth = inner.certain_depth
 
     cdef int move(self, NodeId target) except -1 nogil:
         cdef NodeInfo above
         cdef int depth
         while seek(self.inner, target) != END and self.inner.node >= self.covered:
-            spend(self.meter, 1)
+            spend(self.budget, 1)
             for depth in range(self.skeleton.path_to(self.inner.node)):
                 self.skeleton.read_ancestor(self.inner.node, depth, &above)
                 if seek(self.names, above.node) == above.node:

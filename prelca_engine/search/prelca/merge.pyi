@@ -1,7 +1,7 @@
 from collections.abc import Iterable
 
 from ...format.skeleton import SkeletonReader
-from ..meter import Meter
+from ..budget import Budget
 from ..postings.cursors import Cursor
 from .stack import Stack, Table
 
@@ -9,7 +9,7 @@ class Merge(Stack):
     def __init__(
         self,
         skeleton: SkeletonReader,
-        meter: Meter,
+        budget: Budget,
         count: int,
         cursors: Iterable[Cursor],
         unwanted: Cursor | None,

@@ -11,8 +11,8 @@ from prelca_engine.format.nodes cimport IND_NODE, MUX_NODE
 from prelca_engine.format.pdewey cimport MUX, ORDINARY
 from prelca_engine.format.skeleton cimport END, SILENT_ELEMENT, NodeInfo, NodeId
 from prelca_engine.search.postings.cursors cimport Cursor, seek
-from prelca_engine.search.meter cimport spend
-from prelca_engine.search.collectors.ranking cimport admits, min_certain_depth
+from prelca_engine.search.budget cimport spend
+from prelca_engine.search.collectors.top_k cimport admits, min_certain_depth
 from prelca_engine.search.prelca.stack cimport Frame, Stack
 from prelca_engine.search.prelca.tables cimport MAX_KEYWORDS, STATES, add_leaf, length, start_table
 
@@ -28,7 +28,7 @@ cdef class Merge(Stack):
     cdef bint full_scan, skip_scans
     cdef uint64_t worst  # the place of the hit to beat, when the frames last took it into account
 
-    def __cinit__(self, skeleton, meter, count, cursors, Cursor unwanted):
+    def __cinit__(self, skeleton, budget, count, cursors, Cursor unwanted):
         self.held = (*cursors, None, unwanted)
         if len(self.held) != count + 2:
             raise ValueError("each keyword needs a cursor")
@@ -41,7 +41,7 @@ cdef class Merge(Stack):
             self.listed |= self.unwanted
 
     def search(self, bint full_scan, bint skip_scans):
-        """Offers every hit to the ranking, but for those in recognised text if `skip_scans`."""
+        """Offers every hit to the collector, but for those in recognised text if `skip_scans`."""
         self.full_scan, self.skip_scans, self.worst = full_scan, skip_scans, -1
         if self.within is not None:
             self.cursors[self.count] = <PyObject*>self.within
@@ -73,7 +73,7 @@ cdef class Merge(Stack):
         cdef NodeId lead
         cdef NodeInfo info
         while True:
-            spend(self.meter, 1)
+            spend(self.budget, 1)
             frame = self.frames + self.depth
             wanted = self.wanted_by(frame)
             if wanted & self.listed:
@@ -90,22 +90,22 @@ cdef class Merge(Stack):
             if self.depth == 0:
                 return 0
             self.pop(frame[-1].below and self.wanted_by(frame - 1))
-            if self.ranking is not None and self.ranking.worst.rounded and not self.full_scan:
+            if self.collector is not None and self.collector.worst.rounded and not self.full_scan:
                 self.relax()
 
     cdef inline bint may_rank(self, double existence) noexcept nogil:
-        return self.ranking is not None and existence >= self.ranking.bar
+        return self.collector is not None and existence >= self.collector.min_competitive
 
     cdef inline void relax(self) noexcept nogil:
         """Gives up the open nodes that can no longer rank, and the tables that only they needed."""
         cdef Frame* frame
         cdef int depth
-        if self.worst == self.ranking.worst.address:
+        if self.worst == self.collector.worst.address:
             return
-        self.worst = self.ranking.worst.address
+        self.worst = self.collector.worst.address
         for depth in range(1, self.depth + 1):
             frame = self.frames + depth
-            frame.candidate &= admits(self.ranking, frame.existence, frame.ancestors, frame.node)
+            frame.candidate &= admits(self.collector, frame.existence, frame.ancestors, frame.node)
             if not frame.candidate and not self.wanted_by(frame - 1):
                 frame.settled = STATES - 1
 
@@ -143,9 +143,9 @@ cdef class Merge(Stack):
                 break
             if info.end == info.node + 1:
                 frame.next = info.end
-                frame.settled = add_leaf(&self.sums, &frame.table, self.own_keywords(lead, wanted),
+                frame.settled = add_leaf(&self.builder, &frame.table, self.own_keywords(lead, wanted),
                                          info.probability)
-                return spend(self.meter, length(&frame.table))
+                return spend(self.budget, length(&frame.table))
             if info.node == lead or info.probability < 1:
                 break
             depth += 1
@@ -162,7 +162,7 @@ cdef class Merge(Stack):
         cdef int least = 0, at
         while low < frame.end:
             if not wanted and self.skeleton.shared.certainty_is_exact:
-                least = min_certain_depth(self.ranking, low)
+                least = min_certain_depth(self.collector, low)
             if self.depth == 0 and self.allowed is not None:
                 low = seek(self.allowed, low)
             lead, at = low, 0
@@ -179,19 +179,19 @@ cdef class Merge(Stack):
                 lead, at = max(lead, found), at + 1
                 if lead - low >= reach:
                     low, at = lead - reach + 1, at == 1
-                    spend(self.meter, 1)
+                    spend(self.budget, 1)
             self.skeleton.read_ancestor(lead, frame.below, child)
             if ((wanted or self.may_rank(frame.existence * child.probability))
                     and self.holds_all(child) and (wanted or self.is_promising(frame, child))
                     and not (frame.below == 0 and self.is_passed_over(child))):
                 return True
             low = child.end
-            spend(self.meter, 1)
+            spend(self.budget, 1)
         return False
 
     cdef inline bint is_promising(self, const Frame* frame, const NodeInfo* child) except -1 nogil:
         """No hit is likelier than that each keyword is there. The cursors stand in the child."""
-        cdef double enough = self.ranking.bar / frame.existence if self.ranking.bar else 0
+        cdef double enough = self.collector.min_competitive / frame.existence if self.collector.min_competitive else 0
         cdef int at
         for at in range(self.count if enough else 0):
             if (<Cursor>self.cursors[at]).chance_before(child.end, self.skeleton, enough) < enough:
@@ -215,14 +215,14 @@ cdef class Merge(Stack):
         return own
 
     cdef inline bint is_candidate(self, const Frame* frame) except -1 nogil:
-        if self.ranking is None or not self.is_eligible(frame):
+        if self.collector is None or not self.is_eligible(frame):
             return False
         if self.full_scan:
             return True
         # A lone keyword screens all that is above it.
         if self.needed == 1 and (<Cursor>self.cursors[0]).node != frame.node:
             return False
-        return admits(self.ranking, frame.existence, frame.ancestors, frame.node)
+        return admits(self.collector, frame.existence, frame.ancestors, frame.node)
 
     cdef int push(self, const NodeInfo* info, int depth, uint32_t wanted, bint complete) except -1 nogil:
         cdef Frame* frame = self.enter(info, depth)

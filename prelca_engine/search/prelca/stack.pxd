@@ -3,11 +3,11 @@ from libc.stdint cimport uint32_t
 from prelca_engine.format.buffers cimport Buffer
 from prelca_engine.format.pdewey cimport MAX_STEPS
 from prelca_engine.format.skeleton cimport NodeInfo, NodeId, SkeletonReader
-from prelca_engine.search.prelca.broken cimport Set
+from prelca_engine.search.prelca.failed_sets cimport FailedSet
 from prelca_engine.search.postings.cursors cimport Cursor
-from prelca_engine.search.meter cimport Meter
-from prelca_engine.search.collectors.ranking cimport Ranking
-from prelca_engine.search.prelca.tables cimport Sums
+from prelca_engine.search.budget cimport Budget
+from prelca_engine.search.collectors.top_k cimport TopKCollector
+from prelca_engine.search.prelca.tables cimport TableBuilder
 
 
 cdef struct Frame:
@@ -22,7 +22,7 @@ cdef struct Frame:
     uint32_t goal  # the bits of its table that matter
     uint32_t settled  # the bits that no further child can change
     uint32_t screened  # the state that a full child hands it
-    Set absent  # the occurrences that break when it is absent, or as a MUX has no child
+    FailedSet absent  # the occurrences that break when it is absent, or as a MUX has no child
     double chosen, lost  # a MUX's visited children: their sum, and what rounding took from it
     Buffer table
 
@@ -30,14 +30,14 @@ cdef struct Frame:
 cdef class Stack:
     cdef Frame* frames
     cdef int depth, made, count
-    cdef Sums sums
+    cdef TableBuilder builder
     cdef Buffer edge
     cdef uint32_t full, child_full, unwanted, goal, screened, tested
     cdef bint no_root
     cdef SkeletonReader skeleton
-    cdef Meter meter
+    cdef Budget budget
     cdef Cursor within, allowed
-    cdef Ranking ranking
+    cdef TopKCollector collector
 
     cdef Frame* enter(self, const NodeInfo* info, int depth) noexcept nogil
     cdef bint is_eligible(self, const Frame* frame) except -1 nogil

@@ -1,6 +1,6 @@
 from typing import TypeAlias
 
-from ..collectors.ranking import Ranking
+from ..collectors.top_k import TopKCollector
 from ..postings.cursors import Cursor
 
 Table: TypeAlias = dict[tuple[int, bool, bool], float]
@@ -8,7 +8,7 @@ Table: TypeAlias = dict[tuple[int, bool, bool], float]
 class Stack:
     def aim(
         self,
-        ranking: Ranking,
+        collector: TopKCollector,
         slca: bool,
         within: Cursor | None,
         no_root: bool,

@@ -9,9 +9,9 @@ from prelca_engine.format.buffers cimport release
 from prelca_engine.format.nodes cimport IND_NODE, MUX_NODE
 from prelca_engine.format.pdewey cimport IND, MUX, ORDINARY
 from prelca_engine.format.skeleton cimport END
-from prelca_engine.search.prelca.broken cimport end_sets
+from prelca_engine.search.prelca.failed_sets cimport end_sets
 from prelca_engine.search.postings.cursors cimport seek
-from prelca_engine.search.meter cimport spend
+from prelca_engine.search.budget cimport spend
 from prelca_engine.search.prelca.tables cimport (
     MAX_KEYWORDS, Row, add, add_scaled, collect, convolve, length, make_room, rows_of, total_mass,
 )
@@ -36,43 +36,43 @@ cdef int report(Stack stack, const Frame* frame, double total) except -1 nogil:
             local += rows[i].mass
     local /= total
     if local >= LEAST_LOCAL and local * frame.existence > 0:
-        stack.ranking.offer(local * frame.existence, frame.ancestors, frame.node)
+        stack.collector.offer(local * frame.existence, frame.ancestors, frame.node)
     return 0
 
 
 cdef int join(Stack stack, const Frame* frame, Frame* parent, double total) except -1 nogil:
-    cdef Sums* sums = &stack.sums
+    cdef TableBuilder* builder = &stack.builder
     cdef const Row* rows = rows_of(&frame.table)
     cdef bint screens = frame.type == ORDINARY and frame.complete
     cdef double probability = frame.probability, chosen
     cdef uint32_t state
     cdef size_t i
-    make_room(sums, length(&frame.table) + 1)
+    make_room(builder, length(&frame.table) + 1)
     for i in range(length(&frame.table)):
         state = rows[i].state
         # Equations 10 and 14: a full ordinary node contributes no keyword to its parent.
         if screens and state & ~stack.unwanted >= stack.full:
             state = parent.screened | state & stack.unwanted
-        add(sums, state | parent.settled, rows[i].broken, rows[i].mass / total * probability)
+        add(builder, state | parent.settled, rows[i].failed, rows[i].mass / total * probability)
     if parent.type == MUX:
         # Equation 8: the children of a MUX exclude each other, so their masses add.
-        add_scaled(sums, &parent.table, Row(0, 0, 1))
-        collect(sums, &parent.table)
+        add_scaled(builder, &parent.table, Row(0, 0, 1))
+        collect(builder, &parent.table)
         chosen = parent.chosen + probability
         parent.lost += (max(parent.chosen, probability) - chosen) + min(parent.chosen, probability)
         parent.chosen = chosen
-        return spend(stack.meter, length(&parent.table))
-    add(sums, parent.settled, frame.absent, 1 - probability)  # equation 9: the child is absent
-    collect(sums, &stack.edge)
-    spend(stack.meter, length(&parent.table) * length(&stack.edge))
-    parent.settled = convolve(sums, &parent.table, &stack.edge)
+        return spend(stack.budget, length(&parent.table))
+    add(builder, parent.settled, frame.absent, 1 - probability)  # equation 9: the child is absent
+    collect(builder, &stack.edge)
+    spend(stack.budget, length(&parent.table) * length(&stack.edge))
+    parent.settled = convolve(builder, &parent.table, &stack.edge)
     return 0
 
 
 cdef class Stack:
     """For `count` keywords. A subclass fills frame 0, and then enters and pops nodes."""
 
-    def __cinit__(self, SkeletonReader skeleton not None, Meter meter not None, int count, *more):
+    def __cinit__(self, SkeletonReader skeleton not None, Budget budget not None, int count, *more):
         if not 0 < count <= MAX_KEYWORDS:
             raise ValueError(f"a stack takes 1 to {MAX_KEYWORDS} keywords")
         self.frames = <Frame*>malloc((MAX_STEPS + 2) * sizeof(Frame))
@@ -80,7 +80,7 @@ cdef class Stack:
             raise MemoryError()
         # The documents hang on an IND about which nothing is asked.
         self.frames[0] = Frame(0, END, 0, IND, 0, 0, 1, 1, True, False, 0, 0, 0, 0, 0, 0, self.edge)
-        self.skeleton, self.meter, self.count = skeleton, meter, count
+        self.skeleton, self.budget, self.count = skeleton, budget, count
         self.child_full = self.screened = 1 << count
         self.unwanted = 2 << count
         self.full = self.goal = self.child_full - 1
@@ -91,14 +91,14 @@ cdef class Stack:
             release(&self.frames[depth].table)
         free(self.frames)
         release(&self.edge)
-        release(&self.sums.rows)
-        release(&self.sums.slots)
-        release(&self.sums.taken)
-        end_sets(&self.sums.sets)
+        release(&self.builder.rows)
+        release(&self.builder.slots)
+        release(&self.builder.taken)
+        end_sets(&self.builder.sets)
 
-    def aim(self, Ranking ranking not None, bint slca, Cursor within, bint no_root, Cursor allowed):
+    def aim(self, TopKCollector collector not None, bint slca, Cursor within, bint no_root, Cursor allowed):
         """Says which nodes are hits. `allowed` has the nodes of the documents to search."""
-        self.ranking, self.within, self.no_root, self.allowed = ranking, within, no_root, allowed
+        self.collector, self.within, self.no_root, self.allowed = collector, within, no_root, allowed
         if within is not None:
             self.screened = self.full
         elif slca:
@@ -136,11 +136,11 @@ cdef class Stack:
         if frame.type == MUX:
             # Equation 7: no child, or one that was not worth a visit.
             remainder = (1 - frame.chosen) - frame.lost
-            add_scaled(&self.sums, &frame.table, Row(0, 0, 1))
+            add_scaled(&self.builder, &frame.table, Row(0, 0, 1))
             if remainder >= LEAST_REMAINDER:
-                make_room(&self.sums, 1)
-                add(&self.sums, frame.settled, frame.absent, remainder)
-            collect(&self.sums, &frame.table)
+                make_room(&self.builder, 1)
+                add(&self.builder, frame.settled, frame.absent, remainder)
+            collect(&self.builder, &frame.table)
         # The total is 1 but for rounding, which a million children would let drift.
         total = total_mass(&frame.table)
         if frame.candidate:

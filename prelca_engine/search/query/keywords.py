@@ -23,7 +23,7 @@ def _shown(text: str) -> str:
     return repr(text if len(text) <= 80 else text[:79] + "…")
 
 
-class Member(NamedTuple):
+class Alternative(NamedTuple):
     """One way to hold a keyword: a token or a phrase, whose last token may be a prefix."""
 
     tokens: tuple[str, ...]
@@ -34,15 +34,15 @@ class Member(NamedTuple):
     def is_exact(self, at: int) -> bool:
         return self.edits is None and (not self.prefix or at < len(self.tokens) - 1)
 
-    def part(self, at: int) -> "Member":
+    def part(self, at: int) -> "Alternative":
         """One of its tokens."""
         prefix = self.prefix and not self.is_exact(at)
-        return Member((self.tokens[at],), prefix, self.edits, self.fields)
+        return Alternative((self.tokens[at],), prefix, self.edits, self.fields)
 
 
 class Keyword(NamedTuple):
     text: str
-    members: tuple[Member, ...]
+    alternatives: tuple[Alternative, ...]
 
 
 class Query(NamedTuple):
@@ -51,16 +51,16 @@ class Query(NamedTuple):
     literal: bool = True  # it came as plain keywords
 
     @property
-    def members(self) -> list[Member]:
+    def alternatives(self) -> list[Alternative]:
         keywords = [*self.keywords, self.unwanted] if self.unwanted else self.keywords
-        return [member for keyword in keywords for member in keyword.members]
+        return [alternative for keyword in keywords for alternative in keyword.alternatives]
 
     @property
     def has_phrases(self) -> bool:
-        return any([len(member.tokens) > 1 for member in self.members])
+        return any([len(alternative.tokens) > 1 for alternative in self.alternatives])
 
 
-def members_of(text: str, prefix: bool, tokenizer: Tokenizer) -> list[Member]:
+def alternatives_of(text: str, prefix: bool, tokenizer: Tokenizer) -> list[Alternative]:
     """Of a word or phrase; none if it has no token."""
     tokens = tuple(tokenizer.tokenize(text))
     if len(tokens) > MOST_PHRASE_TOKENS:
@@ -71,8 +71,8 @@ def members_of(text: str, prefix: bool, tokenizer: Tokenizer) -> list[Member]:
         and not text.isascii()
         and (joined := tuple(tokenizer.tokenize(text, True))) != tokens
     ):
-        return [Member(tokens, prefix), Member(joined, prefix)]
-    return [Member(tokens, prefix)] if tokens else []
+        return [Alternative(tokens, prefix), Alternative(joined, prefix)]
+    return [Alternative(tokens, prefix)] if tokens else []
 
 
 def parse_keyword(text: str, tokenizer: Tokenizer) -> Keyword:
@@ -81,10 +81,10 @@ def parse_keyword(text: str, tokenizer: Tokenizer) -> Keyword:
     if len(text) > MOST_CHARACTERS or text.count("|") >= MOST_TOKENS:
         raise QueryError(TOO_LONG)
     if text.isascii() and text.isalnum():  # the usual case
-        return Keyword(text, (Member((text.lower(),), False),))
-    members: list[Member] = []
+        return Keyword(text, (Alternative((text.lower(),), False),))
+    alternatives: list[Alternative] = []
     for part in text.split("|"):
-        if not (own := members_of(part, "*" in part, tokenizer)):
+        if not (own := alternatives_of(part, "*" in part, tokenizer)):
             where = " on each side of |" if "|" in text else ""
             raise QueryError(f"the keyword {_shown(text)} needs a letter or a digit{where}")
         if "*" in part and "*" in part.rstrip().rstrip("*"):
@@ -92,8 +92,8 @@ def parse_keyword(text: str, tokenizer: Tokenizer) -> Keyword:
                 f"in {_shown(text)}, * can only stand at the end, as in probab*. For other "
                 "patterns, use the query language: -q"
             )
-        members += own
-    return Keyword(text, tuple(dict.fromkeys(members)))
+        alternatives += own
+    return Keyword(text, tuple(dict.fromkeys(alternatives)))
 
 
 def _split(query: str) -> list[str]:
@@ -105,16 +105,16 @@ def _split(query: str) -> list[str]:
 
 
 def parse_query(query: str | Iterable[str], tokenizer: Tokenizer) -> Query:
-    keywords: dict[frozenset[Member], Keyword] = {}
+    keywords: dict[frozenset[Alternative], Keyword] = {}
     tokens = 0
     if isinstance(query, str) and len(query) > MOST_CHARACTERS:
         raise QueryError(TOO_LONG)
     for text in _split(query) if isinstance(query, str) else query:
         keyword = parse_keyword(text, tokenizer)
-        tokens += sum([len(member.tokens) for member in keyword.members])
+        tokens += sum([len(alternative.tokens) for alternative in keyword.alternatives])
         if tokens > MOST_TOKENS:
             raise QueryError(TOO_LONG)
-        keywords.setdefault(frozenset(keyword.members), keyword)
+        keywords.setdefault(frozenset(keyword.alternatives), keyword)
     if not keywords:
         raise QueryError("the query is empty: give at least one keyword")
     if len(keywords) > KEYWORD_LIMIT:

@@ -13,10 +13,10 @@ from .keywords import (
     PATTERN_LIMIT,
     QUOTES,
     TOO_LONG,
+    Alternative,
     Keyword,
-    Member,
     Query,
-    members_of,
+    alternatives_of,
 )
 
 MOST_NESTING = 32
@@ -33,7 +33,7 @@ _ALTERNATIVE = re.compile(r'(?:^|\|)((?:"[^"]*+"|[^|"]++)*+)')
 _SPECIAL = re.compile(r'"[^"]*"|([*?~])')
 _LOOKS_LIKE = re.compile(rf"AND$|OR$|NOT$|-\w|{_FIELD}(?!/|\\)|.*\w(?:~$|\?\w)")
 
-Formula = list[frozenset[Member]]  # an AND of ORs
+Formula = list[frozenset[Alternative]]  # an AND of ORs
 
 
 class Lexeme(NamedTuple):
@@ -57,8 +57,8 @@ class _Parser:
         self._next = next(self._lexemes)
         self._tokens = 0
         self._passed_limit = 0  # where the clauses last became too many
-        self._typed: dict[Member, str] = {}
-        self._unwanted: set[Member] = set()
+        self._typed: dict[Alternative, str] = {}
+        self._unwanted: set[Alternative] = set()
 
     def _scan(self) -> Iterator[Lexeme]:
         for found in _LEXEME.finditer(self._text.translate(QUOTES)):
@@ -79,7 +79,7 @@ class _Parser:
         taken, self._next = self._next, next(self._lexemes)
         return taken
 
-    def _least(self, clauses: Iterable[frozenset[Member]], most: int, at: int) -> Formula:
+    def _least(self, clauses: Iterable[frozenset[Alternative]], most: int, at: int) -> Formula:
         """Without the clauses that others imply."""
         given = list(dict.fromkeys(clauses))
         kept: Formula = []
@@ -102,9 +102,11 @@ class _Parser:
         unwanted = self._keyword(self._unwanted) if self._unwanted else None
         return Query(list(map(self._keyword, formula)), unwanted, False)
 
-    def _keyword(self, clause: Iterable[Member]) -> Keyword:
-        members = tuple(filter(frozenset(clause).__contains__, self._typed))
-        return Keyword(" OR ".join(dict.fromkeys(map(self._typed.__getitem__, members))), members)
+    def _keyword(self, clause: Iterable[Alternative]) -> Keyword:
+        alternatives = tuple(filter(frozenset(clause).__contains__, self._typed))
+        return Keyword(
+            " OR ".join(dict.fromkeys(map(self._typed.__getitem__, alternatives))), alternatives
+        )
 
     def _either(self, depth: int, fields: tuple[str, ...]) -> Formula:
         start = self._next.at
@@ -161,38 +163,38 @@ class _Parser:
         word = self._take("word")
         if word is None:
             raise self._error("a keyword is missing", self._next.at)
-        members = []
+        alternatives = []
         for found in _ALTERNATIVE.finditer(word.text):
-            for member in self._members(found[1], word.at + found.start(1)):
-                members.append(member._replace(fields=fields))
+            for alternative in self._alternatives(found[1], word.at + found.start(1)):
+                alternatives.append(alternative._replace(fields=fields))
                 self._typed.setdefault(
-                    members[-1], "".join(f"{name}:" for name in fields) + found[1]
+                    alternatives[-1], "".join(f"{name}:" for name in fields) + found[1]
                 )
-                self._tokens += len(member.tokens)
+                self._tokens += len(alternative.tokens)
             if self._tokens > MOST_TOKENS:
                 raise self._error(TOO_LONG, word.at + found.start(1))
-        return [frozenset(members)]
+        return [frozenset(alternatives)]
 
-    def _members(self, text: str, at: int) -> list[Member]:
+    def _alternatives(self, text: str, at: int) -> list[Alternative]:
         signs = [found for found in _SPECIAL.finditer(text) if found[1]]
         stem = text[: signs[0].start()] if signs else text
         ending = text[len(stem) :]
         if ending == "~":
             token = self._token(stem, at)
-            members = [Member((token,), False, 1 + (len(token) > 5))] if token else []
+            alternatives = [Alternative((token,), False, 1 + (len(token) > 5))] if token else []
         elif any(sign[1] == "~" for sign in signs):
             raise self._error("~ stands alone at the end of a word", at + text.rindex("~"))
         elif ending.strip("*"):
             pieces = re.split(r"([*?])", text)
             pattern = "".join(p if p in "*?" else self._token(p, at) for p in pieces)
-            members = [Member((pattern,), False, 0)] if pattern.strip("*?") else []
+            alternatives = [Alternative((pattern,), False, 0)] if pattern.strip("*?") else []
         else:
-            members = members_of(stem.replace('"', ""), bool(ending), self._tokenizer)
-        if not members:
+            alternatives = alternatives_of(stem.replace('"', ""), bool(ending), self._tokenizer)
+        if not alternatives:
             raise self._error("a keyword needs a letter or a digit", at)
-        if members[0].edits is not None and len(members[0].tokens[0]) > PATTERN_LIMIT:
+        if alternatives[0].edits is not None and len(alternatives[0].tokens[0]) > PATTERN_LIMIT:
             raise self._error(f"a pattern is over the limit of {PATTERN_LIMIT} characters", at)
-        return members
+        return alternatives
 
     def _token(self, text: str, at: int) -> str:
         tokens = self._tokenizer.tokenize(text, True)

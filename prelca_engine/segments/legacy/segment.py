@@ -13,7 +13,7 @@ from ...format.nodes import NodeBlock
 from ...format.packing import MOST_BYTES
 from ...format.postings import Block, PostingList, column_of
 from ...format.skeleton import Skeleton, SkeletonBlock, SkeletonReader
-from ..segment import Documents, Segment, View, name_fits
+from ..segment import Documents, Segment, SegmentReader, name_fits
 from .format_1 import project, read_terms, upgraded
 
 ANY_CERTAIN_DEPTH = 255
@@ -59,7 +59,9 @@ class FirstSegment(Segment):
                 keys = list(tree.keys())
             yield from (self._payload(tree, key) for key in keys)
 
-    def view(self, documents: Documents = None, check: Callable[[], object] = int) -> View:
+    def reader(
+        self, documents: Documents = None, check: Callable[[], object] = int
+    ) -> SegmentReader:
         return _Projection(self, documents, check)
 
     def _unpack_nodes(self, record: bytes) -> NodeBlock:
@@ -73,7 +75,7 @@ class FirstSegment(Segment):
             yield events, count
 
 
-class _Projection(View):
+class _Projection(SegmentReader):
     marks_short_lists = False
     segment: FirstSegment
 

@@ -104,7 +104,9 @@ def test_each_word_has_its_probability_and_nothing_else_is_indexed(shared, tmp_p
             hit.probability
             for hit in index.search([token], top=None)
             if token
-            in TOKENIZER.tokenize(re.sub(r"(?<=[-—¬=⸗]) \(\S+\)$", "", hit._found.lineage[-1].text))
+            in TOKENIZER.tokenize(
+                re.sub(r"(?<=[-—¬=⸗]) \(\S+\)$", "", hit._hit_node.lineage[-1].text)
+            )
         ]
         assert sorted(found) == pytest.approx(sorted(expected[token]), rel=1e-9), token
 

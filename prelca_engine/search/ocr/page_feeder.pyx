@@ -13,11 +13,11 @@ from prelca_engine.format.buffers cimport Buffer, malformed, put, release
 from prelca_engine.format.nodes cimport MUX_NODE
 from prelca_engine.format.pdewey cimport ORDINARY
 from prelca_engine.format.skeleton cimport END, SILENT_ELEMENT, NodeInfo, NodeId
-from prelca_engine.search.prelca.broken cimport Set, covers, set_of, start_sets, without
+from prelca_engine.search.prelca.failed_sets cimport FailedSet, covers, set_of, start_sets, without
 from prelca_engine.search.postings.cursors cimport seek
-from prelca_engine.search.meter cimport spend
-from prelca_engine.search.ocr.occurrences cimport LEAF, LINE, PAGE, WORD, Edge, Finder, Occurrence
-from prelca_engine.search.collectors.ranking cimport admits, min_certain_depth
+from prelca_engine.search.budget cimport spend
+from prelca_engine.search.ocr.occurrences cimport LEAF, LINE, PAGE, WORD, Edge, OccurrenceFinder, Occurrence
+from prelca_engine.search.collectors.top_k cimport admits, min_certain_depth
 from prelca_engine.search.prelca.stack cimport Frame, Stack
 from prelca_engine.search.prelca.tables cimport (
     Row, add_scaled, collect, length, rows_of, start_table,
@@ -57,15 +57,15 @@ cdef int by_low(const void* a, const void* b) noexcept nogil:
 
 
 @cython.final
-cdef class Pages(Stack):
-    cdef Finder finder
+cdef class PageFeeder(Stack):
+    cdef OccurrenceFinder finder
     cdef Buffer uses, spans, free_at, chosen
     cdef Buffer[LEAF + 1] ready  # by level: the last uses of the occurrences that end there
     cdef bint full_scan
     cdef NodeId watched
     cdef dict watched_rows
 
-    def __cinit__(self, skeleton, meter, count, Finder finder not None):
+    def __cinit__(self, skeleton, budget, count, OccurrenceFinder finder not None):
         self.finder, self.watched = finder, END
 
     def __dealloc__(self):
@@ -77,7 +77,7 @@ cdef class Pages(Stack):
             release(&self.ready[level])
 
     def search(self, bint full_scan):
-        """Offers every hit in recognised text to the ranking."""
+        """Offers every hit in recognised text to the collector."""
         self.full_scan = full_scan
         with nogil:
             self.run()
@@ -100,7 +100,7 @@ cdef class Pages(Stack):
         cdef int block_depths = LINE + 1 if self.within is None else self.within.certain_depth
         cdef NodeId low = 0, lead
         cdef NodeInfo page
-        while self.full_scan or min_certain_depth(self.ranking, low) <= block_depths:
+        while self.full_scan or min_certain_depth(self.collector, low) <= block_depths:
             if self.allowed is not None:
                 low = seek(self.allowed, low)
             lead = self.finder.next_lead(low)
@@ -113,7 +113,7 @@ cdef class Pages(Stack):
                 low = page.node
                 continue
             elif self.finder.find(&page) and (
-                    self.full_scan or not self.ranking.bar or self.finder.at_most() >= self.ranking.bar):
+                    self.full_scan or not self.collector.min_competitive or self.finder.at_most() >= self.collector.min_competitive):
                 self.read_page()
             low = page.end
         return 0
@@ -149,7 +149,7 @@ cdef class Pages(Stack):
                 use.is_last = j == one.count - 1
                 put(&self.uses, &use, sizeof(Use))
         qsort(self.uses.data, self.uses.size // sizeof(Use), sizeof(Use), by_word)
-        return start_sets(&self.sums.sets, self.free_at.size // sizeof(NodeId))
+        return start_sets(&self.builder.sets, self.free_at.size // sizeof(NodeId))
 
     cdef int take_bit(self, Span span) except -1 nogil:
         cdef size_t count = self.free_at.size // sizeof(NodeId), bit = 0
@@ -158,7 +158,7 @@ cdef class Pages(Stack):
         if bit == count:
             put(&self.free_at, &span.high, sizeof(NodeId))
         (<NodeId*>self.free_at.data)[bit] = span.high
-        spend(self.meter, bit)
+        spend(self.budget, bit)
         return bit
 
     cdef long long open_in(self, const Use* use, const Use* end, bint in_leaf) except -1 nogil:
@@ -168,7 +168,7 @@ cdef class Pages(Stack):
             if use.bit != NO_BIT and (in_leaf or use.level != LEAF):
                 put(&self.chosen, &use.bit, sizeof(uint32_t))
             use += 1
-        return set_of(&self.sums.sets, &self.chosen)
+        return set_of(&self.builder.sets, &self.chosen)
 
     cdef int read_page(self) except -1 nogil:
         cdef NodeInfo info
@@ -198,8 +198,8 @@ cdef class Pages(Stack):
         cdef Frame* frame = self.enter(info, self.depth)
         frame.screened = self.screened
         frame.candidate = (
-            self.ranking is not None and frame.type == ORDINARY and self.is_eligible(frame)
-            and admits(self.ranking, frame.existence, frame.ancestors, frame.node))
+            self.collector is not None and frame.type == ORDINARY and self.is_eligible(frame)
+            and admits(self.collector, frame.existence, frame.ancestors, frame.node))
         return frame
 
     cdef int leave(self) except -1 nogil:
@@ -210,7 +210,7 @@ cdef class Pages(Stack):
         return self.settle(self.depth - 1) if PAGE < self.depth <= WORD else 0
 
     cdef int read_word(self, const NodeInfo* word, const Use* use, const Use* end) except -1 nogil:
-        cdef Set needing = self.open_in(use, end, False)
+        cdef FailedSet needing = self.open_in(use, end, False)
         # With misreads a word is certainly there, and the model says what it is.
         cdef double whole = self.finder.confidence(word) if self.finder.misreads else 1
         cdef const Use* after
@@ -228,7 +228,7 @@ cdef class Pages(Stack):
             reading.probability = min(reading.probability / whole, 1) if whole else 0
             frame = self.open(&reading)
             frame.absent = needing
-            start_table(&frame.table, 0, without(&self.sums.sets, needing, self.open_in(use, after, False)))
+            start_table(&frame.table, 0, without(&self.builder.sets, needing, self.open_in(use, after, False)))
             while use < after:
                 use = self.read_token(frame, use, after)
             self.leave()
@@ -242,7 +242,7 @@ cdef class Pages(Stack):
         cdef uint32_t bits
         while after < end and after.start == use.start:
             after += 1
-        cdef Set needing = self.open_in(use, after, True)
+        cdef FailedSet needing = self.open_in(use, after, True)
         while use < after:
             same, bits = use, 0
             while use < after and use.value == same.value:
@@ -251,13 +251,13 @@ cdef class Pages(Stack):
                 elif use.is_last:
                     put(&self.ready[use.level], use, sizeof(Use))
                 use += 1
-            add_scaled(&self.sums, &frame.table, Row(
-                bits, without(&self.sums.sets, needing, self.open_in(same, use, True)), same.chance))
+            add_scaled(&self.builder, &frame.table, Row(
+                bits, without(&self.builder.sets, needing, self.open_in(same, use, True)), same.chance))
             remainder -= same.chance
         if remainder > 1e-14:
-            add_scaled(&self.sums, &frame.table, Row(0, needing, remainder))
-        collect(&self.sums, &frame.table)
-        spend(self.meter, length(&frame.table))
+            add_scaled(&self.builder, &frame.table, Row(0, needing, remainder))
+        collect(&self.builder, &frame.table)
+        spend(self.budget, length(&frame.table))
         self.settle(LEAF)
         return after
 
@@ -267,7 +267,7 @@ cdef class Pages(Stack):
         cdef const Use* ready = <Use*>self.ready[level].data
         cdef size_t count = self.ready[level].size // sizeof(Use), i, at = 0, end
         cdef Row* row
-        cdef Set same
+        cdef FailedSet same
         if count == 0:
             return 0
         while at < count:
@@ -277,9 +277,9 @@ cdef class Pages(Stack):
             same = self.open_in(ready + at, ready + end, True)
             for i in range(length(table)):
                 row = rows_of(table) + i
-                row.state |= 0 if covers(&self.sums.sets, row.broken, same) else ready[at].bits
-                row.broken = without(&self.sums.sets, row.broken, same)
+                row.state |= 0 if covers(&self.builder.sets, row.failed, same) else ready[at].bits
+                row.failed = without(&self.builder.sets, row.failed, same)
             at = end
         self.ready[level].size = 0
-        add_scaled(&self.sums, table, Row(0, 0, 1))
-        return collect(&self.sums, table)
+        add_scaled(&self.builder, table, Row(0, 0, 1))
+        return collect(&self.builder, table)

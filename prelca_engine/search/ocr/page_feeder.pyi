@@ -1,11 +1,11 @@
 from ...format.skeleton import SkeletonReader
-from ..meter import Meter
+from ..budget import Budget
 from ..prelca.stack import Stack, Table
-from .occurrences import Finder
+from .occurrences import OccurrenceFinder
 
-class Pages(Stack):
+class PageFeeder(Stack):
     def __init__(
-        self, skeleton: SkeletonReader, meter: Meter, count: int, finder: Finder
+        self, skeleton: SkeletonReader, budget: Budget, count: int, finder: OccurrenceFinder
     ) -> None: ...
     def search(self, full_scan: bool) -> None: ...
     def table(self, page: int, node: int, tracked: int = -1) -> Table: ...

@@ -13,7 +13,7 @@ cdef enum:
 
 @cython.final
 cdef class _Step:
-    """One token of a keyword's member."""
+    """One token of a keyword's alternative."""
 
     cdef bytes token
     cdef bint prefix
@@ -29,7 +29,7 @@ cdef class _Step:
 
 
 @cython.final
-cdef class Matcher:
+cdef class Highlighter:
     cdef readonly object keywords
     cdef Tokenizer tokenizer
     cdef list starts
@@ -38,13 +38,13 @@ cdef class Matcher:
         cdef _Step step, following
         self.keywords, self.tokenizer, self.starts = keywords, tokenizer, []
         for which, keyword in enumerate(keywords):
-            for member in keyword.members:
+            for alternative in keyword.alternatives:
                 following = None
-                for at in reversed(range(len(member.tokens))):
+                for at in reversed(range(len(alternative.tokens))):
                     step = _Step()
-                    step.token, step.prefix = member.tokens[at].encode(), not member.is_exact(at)
-                    if member.edits is not None:
-                        step.pattern = Automaton(member.tokens[at], member.edits)
+                    step.token, step.prefix = alternative.tokens[at].encode(), not alternative.is_exact(at)
+                    if alternative.edits is not None:
+                        step.pattern = Automaton(alternative.tokens[at], alternative.edits)
                     step.following, step.keyword, following = following, which, step
                 self.starts.append(step)
 

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 from ..format.nodes import Node
 from ..search.plan import PAGE, Occurrence
-from ..search.run import Search
+from ..search.searcher import Search
 
 SAMPLE = 32  # occurrences of each keyword from which a snippet chooses
 
 
-class Found:
+class HitNode:
     """It is for one thread, and for a short while: it holds a block of the skeleton in memory."""
 
     __slots__ = ("code", "is_scanned", "lineage", "node", "plan", "search", "segment", "skeleton")
@@ -18,7 +18,7 @@ class Found:
     def __init__(self, search: Search, segment: int, node: int) -> None:
         self.search, self.node = search, node
         self.plan = plan = search.plan(segment)
-        self.segment, self.skeleton = plan.segment, plan.view.skeleton_reader()
+        self.segment, self.skeleton = plan.segment, plan.reader.skeleton_reader()
         self.code = self.skeleton.code(node)
         self.lineage = lineage = self.segment.lineage(self.code)
         self.is_scanned = len(lineage) > PAGE and lineage[PAGE].silent

@@ -8,7 +8,7 @@ from libc.string cimport memcmp, memset
 
 from prelca_engine.format.buffers cimport Buffer, put, release, reserve, scattered
 
-ctypedef uint32_t Set
+ctypedef uint32_t FailedSet
 
 cdef enum:
     NARROW = 32  # bits
@@ -17,13 +17,13 @@ cdef enum:
     MOST_WIDE_BYTES = 200_000_000
 
 
-cdef struct Sets:  # all zeros is narrow
+cdef struct FailedSets:  # all zeros is narrow
     size_t width  # in words; 0 for narrow sets
     size_t count
     Buffer words, slots
 
 
-cdef inline int too_tangled() except -1 with gil:
+cdef inline int too_many_overlaps() except -1 with gil:
     from prelca_engine.errors import QueryError
     raise QueryError(
         "the query's phrases overlap on one page in more ways than the limit of 200 MB holds. "
@@ -31,13 +31,13 @@ cdef inline int too_tangled() except -1 with gil:
     )
 
 
-cdef inline uint64_t* words_of(const Sets* sets, size_t number) noexcept nogil:
+cdef inline uint64_t* words_of(const FailedSets* sets, size_t number) noexcept nogil:
     return <uint64_t*>sets.words.data + number * sets.width
 
 
-cdef inline Set* slot_of(const Sets* sets, const uint64_t* words) noexcept nogil:
-    cdef Set* slots = <Set*>sets.slots.data  # each holds 1 + a set's number, or 0
-    cdef size_t mask = sets.slots.size // sizeof(Set) - 1, at, i
+cdef inline FailedSet* slot_of(const FailedSets* sets, const uint64_t* words) noexcept nogil:
+    cdef FailedSet* slots = <FailedSet*>sets.slots.data  # each holds 1 + a set's number, or 0
+    cdef size_t mask = sets.slots.size // sizeof(FailedSet) - 1, at, i
     cdef uint64_t hash = 0
     for i in range(sets.width):
         hash = scattered(hash ^ words[i] ^ words[i] >> 32)
@@ -47,38 +47,38 @@ cdef inline Set* slot_of(const Sets* sets, const uint64_t* words) noexcept nogil
     return slots + at
 
 
-cdef inline int make_slots(Sets* sets, size_t count) except -1 nogil:
+cdef inline int make_slots(FailedSets* sets, size_t count) except -1 nogil:
     cdef size_t i
     sets.slots.size = 0
-    reserve(&sets.slots, count * sizeof(Set))
-    sets.slots.size = count * sizeof(Set)
+    reserve(&sets.slots, count * sizeof(FailedSet))
+    sets.slots.size = count * sizeof(FailedSet)
     memset(sets.slots.data, 0, sets.slots.size)
     for i in range(sets.count):
         slot_of(sets, words_of(sets, i))[0] = i + 1
     return 0
 
 
-cdef inline uint64_t* draft(Sets* sets) except NULL nogil:
+cdef inline uint64_t* draft(FailedSets* sets) except NULL nogil:
     # Room for the next set, which `keep` then names.
     sets.words.size = sets.count * sets.width * sizeof(uint64_t)
     if sets.words.size + 2 * sets.slots.size > MOST_WIDE_BYTES:
-        too_tangled()
+        too_many_overlaps()
     reserve(&sets.words, sets.width * sizeof(uint64_t))
     return words_of(sets, sets.count)
 
 
-cdef inline long long keep(Sets* sets) except -1 nogil:
-    cdef Set* slot = slot_of(sets, words_of(sets, sets.count))
+cdef inline long long keep(FailedSets* sets) except -1 nogil:
+    cdef FailedSet* slot = slot_of(sets, words_of(sets, sets.count))
     if slot[0]:
         return slot[0] - 1
     sets.count += 1
     slot[0] = sets.count
-    if 2 * sets.count * sizeof(Set) > sets.slots.size:
-        make_slots(sets, 2 * sets.slots.size // sizeof(Set))
+    if 2 * sets.count * sizeof(FailedSet) > sets.slots.size:
+        make_slots(sets, 2 * sets.slots.size // sizeof(FailedSet))
     return sets.count - 1
 
 
-cdef inline int start_sets(Sets* sets, size_t bits) except -1 nogil:
+cdef inline int start_sets(FailedSets* sets, size_t bits) except -1 nogil:
     sets.width, sets.count = 0 if bits <= NARROW else (bits + WORD_BITS - 1) // WORD_BITS, 0
     if sets.width:
         make_slots(sets, FIRST_SLOTS)
@@ -87,13 +87,13 @@ cdef inline int start_sets(Sets* sets, size_t bits) except -1 nogil:
     return 0
 
 
-cdef inline void end_sets(Sets* sets) noexcept nogil:
+cdef inline void end_sets(FailedSets* sets) noexcept nogil:
     release(&sets.words)
     release(&sets.slots)
     sets.width = 0
 
 
-cdef inline long long set_of(Sets* sets, const Buffer* bits) except -1 nogil:
+cdef inline long long set_of(FailedSets* sets, const Buffer* bits) except -1 nogil:
     # From the numbers of its bits, as uint32.
     cdef uint64_t narrow = 0
     cdef uint64_t* words = draft(sets) if sets.width else &narrow
@@ -104,7 +104,7 @@ cdef inline long long set_of(Sets* sets, const Buffer* bits) except -1 nogil:
     return keep(sets) if sets.width else narrow
 
 
-cdef inline long long either(Sets* sets, Set a, Set b) except -1 nogil:
+cdef inline long long either(FailedSets* sets, FailedSet a, FailedSet b) except -1 nogil:
     cdef size_t i
     if sets.width == 0 or a == 0 or b == 0:
         return a | b
@@ -114,7 +114,7 @@ cdef inline long long either(Sets* sets, Set a, Set b) except -1 nogil:
     return keep(sets)
 
 
-cdef inline long long without(Sets* sets, Set a, Set b) except -1 nogil:
+cdef inline long long without(FailedSets* sets, FailedSet a, FailedSet b) except -1 nogil:
     cdef size_t i
     if sets.width == 0:
         return a & ~b
@@ -124,7 +124,7 @@ cdef inline long long without(Sets* sets, Set a, Set b) except -1 nogil:
     return keep(sets)
 
 
-cdef inline bint covers(const Sets* sets, Set a, Set b) noexcept nogil:
+cdef inline bint covers(const FailedSets* sets, FailedSet a, FailedSet b) noexcept nogil:
     cdef size_t i
     for i in range(sets.width):
         if words_of(sets, b)[i] & ~words_of(sets, a)[i]:

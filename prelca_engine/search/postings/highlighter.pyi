@@ -3,7 +3,7 @@ from collections.abc import Sequence
 from ...format.tokens import Tokenizer
 from ..query.keywords import Keyword
 
-class Matcher:
+class Highlighter:
     keywords: Sequence[Keyword]
     def __init__(self, keywords: Sequence[Keyword], tokenizer: Tokenizer) -> None: ...
     def spans(self, text: bytes, firsts: bool = False) -> list[tuple[int, int, int]]: ...

@@ -55,19 +55,19 @@ cdef void sift_down(Ranked* heap, size_t count, size_t at) noexcept nogil:
 
 
 @cython.final
-cdef class Ranking:
+cdef class TopKCollector:
     def __cinit__(self, top, double threshold):
         self.top = SIZE_MAX if top is None else min(top, SIZE_MAX)
         if self.top == 0:
             raise ValueError("top must be at least 1")
         self.threshold = rounded(threshold) if threshold else 0
-        self.bar = self.threshold * MARGIN
+        self.min_competitive = self.threshold * MARGIN
 
     def __dealloc__(self):
         release(&self.hits)
 
     cdef int offer(self, double probability, int ancestors, NodeId node) except -1 nogil:
-        if probability < self.bar:
+        if probability < self.min_competitive:
             return 0
         cdef Ranked hit = Ranked(rounded(probability), probability, address_of(self, node), ancestors)
         return self.take(hit) if hit.rounded >= self.threshold else 0
@@ -87,20 +87,20 @@ cdef class Ranking:
             (<Ranked*>self.hits.data)[0] = hit
             sift_down(<Ranked*>self.hits.data, self.count, 0)
         self.worst = (<Ranked*>self.hits.data)[0]
-        self.bar = self.worst.rounded * MARGIN
+        self.min_competitive = self.worst.rounded * MARGIN
         return 0
 
     def branch(self):
-        """An empty ranking for another thread, which takes only what could enter this one."""
-        cdef Ranking other = Ranking(self.top, 0)
-        other.threshold, other.bar, other.worst = self.threshold, self.bar, self.worst
+        """An empty collector for another thread, which takes only what could enter this one."""
+        cdef TopKCollector other = TopKCollector(self.top, 0)
+        other.threshold, other.min_competitive, other.worst = self.threshold, self.min_competitive, self.worst
         return other
 
     def packed(self):
         return as_bytes(self.hits.data, self.hits.size)
 
     def absorb(self, bytes packed not None):
-        """Takes another ranking's hits."""
+        """Takes another collector's hits."""
         cdef Ranked hit
         cdef size_t at
         for at in range(len(packed) // sizeof(Ranked)):

@@ -18,7 +18,7 @@ cdef double now() noexcept nogil:
 
 
 @cython.final
-cdef class Meter:
+cdef class Budget:
     def __cinit__(self, timeout=None):
         self.timeout = INFINITY if timeout is None else timeout
         self.deadline, self.next_signals = now() + self.timeout, now() + SIGNAL_SECONDS
@@ -43,12 +43,12 @@ cdef class Meter:
 
     def branch(self):
         """One for another thread, with the same deadline."""
-        cdef Meter other = Meter(self.timeout)
+        cdef Budget other = Budget(self.timeout)
         other.deadline = self.deadline
         return other
 
     def stop(self):
-        """Ends the work that it meters, soon."""
+        """Ends the work that it budgets, soon."""
         self.deadline = -INFINITY
 
     def lift(self):

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from ..format.tokens import Tokenizer
 from ..segments.segment import Segment
-from .collectors.ranking import Ranking
-from .meter import Meter
+from .budget import Budget
+from .collectors.top_k import TopKCollector
 from .ocr.misreads import Misreads
 from .plain import plain_search
 from .plan import Plan
@@ -20,8 +20,8 @@ CORES = os.cpu_count() or 1
 SLOW_SECONDS = 0.0003  # of a segment, from which a thread gains more than the GIL costs
 
 
-class Sweep:
-    """No hit spans two documents, so segments share nothing but the ranking."""
+class Executor:
+    """No hit spans two documents, so segments share nothing but the collector."""
 
     def __init__(
         self,
@@ -36,12 +36,12 @@ class Sweep:
         self._plans: dict[int, Plan] = {}
         self._plain = plain_search(query, options)
 
-    def plan(self, at: int, meter: Meter | None = None) -> Plan:
+    def plan(self, at: int, budget: Budget | None = None) -> Plan:
         plan = self._plans.get(at)
         if plan is None:
-            options, meter = self._options, meter or Meter()
-            view = self._segments[at].view(options.documents, meter.check)
-            lists = Lists(view, self._tokenizer, meter, options.text_only)
+            options, budget = self._options, budget or Budget()
+            reader = self._segments[at].reader(options.documents, budget.check)
+            lists = Lists(reader, self._tokenizer, budget, options.text_only)
             plan = self._plans[at] = Plan(lists, self._query, options, self._misreads)
         return plan
 
@@ -50,16 +50,16 @@ class Sweep:
         planned = sum([plan.listed for plan in self._plans.values()]) if self._plans else 0
         return planned + (self._plain.listed if self._plain else 0)
 
-    def _search(self, at: int, ranking: Ranking, meter: Meter) -> None:
-        ranking.segment, segment, options = at, self._segments[at], self._options
+    def _search(self, at: int, collector: TopKCollector, budget: Budget) -> None:
+        collector.segment, segment, options = at, self._segments[at], self._options
         if segment.skeleton and not (options.full_scan or options.misreads):
-            if ranking.is_closed_to(segment.skeleton):
+            if collector.is_closed_to(segment.skeleton):
                 return
-            if self._plain and self._plain.run(segment, ranking, meter):
+            if self._plain and self._plain.run(segment, collector, budget):
                 return
-        self.plan(at, meter).search(ranking, meter)
+        self.plan(at, budget).search(collector, budget)
 
-    def run(self, numbers: Iterable[int], ranking: Ranking, meter: Meter) -> None:
+    def run(self, numbers: Iterable[int], collector: TopKCollector, budget: Budget) -> None:
         left, began = list(numbers), time.perf_counter()
         for done, at in enumerate(left):
             if (
@@ -68,37 +68,42 @@ class Sweep:
                 and time.perf_counter() - began > done * SLOW_SECONDS
             ):
                 return self._in_threads(
-                    iter(left[done:]), min(CORES, len(left) - done), ranking, meter
+                    iter(left[done:]), min(CORES, len(left) - done), collector, budget
                 )
-            self._search(at, ranking, meter)
+            self._search(at, collector, budget)
         return None
 
-    def _in_threads(self, left: Iterator[int], count: int, ranking: Ranking, meter: Meter) -> None:
-        meters, lock = [meter.branch() for _ in range(count)], threading.Lock()
+    def _in_threads(
+        self, left: Iterator[int], count: int, collector: TopKCollector, budget: Budget
+    ) -> None:
+        budgets, lock = [budget.branch() for _ in range(count)], threading.Lock()
         failures: list[BaseException] = []
 
-        def work(own: Meter) -> None:
+        def work(own: Budget) -> None:
             try:
                 for at in left:
                     with lock:
-                        found = ranking.branch()
+                        found = collector.branch()
                     own.check()
                     self._search(at, found, own)
                     with lock:
-                        ranking.absorb(found.packed())
+                        collector.absorb(found.packed())
             except BaseException as failure:
                 failures.append(failure)
-                for one in meters:
+                for one in budgets:
                     one.stop()
 
-        threads = [threading.Thread(target=work, args=(own,), daemon=True) for own in meters[1:]]
+        threads = [threading.Thread(target=work, args=(own,), daemon=True) for own in budgets[1:]]
         for thread in threads:
             thread.start()
-        work(meters[0])
+        work(budgets[0])
         for thread in threads:
             thread.join()
         if failures:
             raise failures[0]
-        for own in meters:
-            meter.postings, meter.blocks = meter.postings + own.postings, meter.blocks + own.blocks
+        for own in budgets:
+            budget.postings, budget.blocks = (
+                budget.postings + own.postings,
+                budget.blocks + own.blocks,
+            )
             own.lift()

@@ -13,11 +13,11 @@ cdef struct Ranked:
     int ancestors  # ordinary ones
 
 
-cdef class Ranking:
+cdef class TopKCollector:
     cdef Buffer hits  # once there are `top`, a heap with the worst first
     cdef size_t count, top
     cdef double threshold
-    cdef double bar  # no probability under this can be among the results
+    cdef double min_competitive  # no probability under this can be among the results
     cdef Ranked worst  # the hit to beat; its probability is 0 while there is room
     cdef public uint32_t segment  # in which the nodes now are
 
@@ -25,20 +25,20 @@ cdef class Ranking:
     cdef int take(self, Ranked hit) except -1 nogil
 
 
-cdef inline uint64_t address_of(Ranking ranking, NodeId node) noexcept nogil:
-    return <uint64_t>ranking.segment << 32 | node
+cdef inline uint64_t address_of(TopKCollector collector, NodeId node) noexcept nogil:
+    return <uint64_t>collector.segment << 32 | node
 
 
-cdef inline bint admits(Ranking ranking, double most, int ancestors, NodeId node) noexcept nogil:
+cdef inline bint admits(TopKCollector collector, double most, int ancestors, NodeId node) noexcept nogil:
     # Whether a hit of at most this probability could be among the results.
-    if most > ranking.worst.rounded or most < ranking.bar:
-        return most >= ranking.bar
-    return ancestors + (address_of(ranking, node) < ranking.worst.address) > ranking.worst.ancestors
+    if most > collector.worst.rounded or most < collector.min_competitive:
+        return most >= collector.min_competitive
+    return ancestors + (address_of(collector, node) < collector.worst.address) > collector.worst.ancestors
 
 
-cdef inline int min_certain_depth(Ranking ranking, NodeId node) noexcept nogil:
+cdef inline int min_certain_depth(TopKCollector collector, NodeId node) noexcept nogil:
     # Once the worst hit is certain, one from this node on needs this certain depth. Until then 0.
-    if ranking.worst.rounded < 1:
+    if collector.worst.rounded < 1:
         return 0
-    return min(ranking.worst.ancestors + 1 + (address_of(ranking, node) > ranking.worst.address),
+    return min(collector.worst.ancestors + 1 + (address_of(collector, node) > collector.worst.address),
                <int>MAX_CERTAIN_DEPTH)

@@ -14,7 +14,7 @@ from prelca_engine.format.buffers cimport (
     HEAD_BYTES, Buffer, HeapEntry, Key, Reader, compare, key_of, malformed, put, put_byte,
     put_varint, reader_over, release, reserve, scattered,
 )
-from prelca_engine.format.dictionary cimport ATTRIBUTE_NAME, ELEMENT_NAME, LINK, SILENT_NAME
+from prelca_engine.format.dictionary cimport ATTRIBUTE_NAME, ELEMENT_NAME, LINK, LAYOUT_NAME
 from prelca_engine.format.lattice cimport Edge, Lattice
 from prelca_engine.format.nodes cimport (
     ATTRIBUTE, CLOSE, ELEMENT, IND_NODE, MUX_NODE, NUMBER, Event, take_event,
@@ -227,12 +227,12 @@ cdef class Inverter:
             start -= 1
         self.name.size = 0
         put_byte(&self.name, ATTRIBUTE_NAME if event.kind == ATTRIBUTE
-                 else SILENT_NAME if event.silent else ELEMENT_NAME)
+                 else LAYOUT_NAME if event.is_layout else ELEMENT_NAME)
         put(&self.name, event.name.data + start, event.name.size - start)
         cdef Term* term = self.term(&self.name)
         cdef bint new = term.postings == 0
         self.post(term, node, certain_depth, NULL)
-        if new and not event.silent:
+        if new and not event.is_layout:
             begin(&self.scan, self.name.data + 1, self.name.size - 1)
             for i in range(<size_t>self.tokenizer.more(&self.scan, ALL)):
                 self.link.size = 0
@@ -283,7 +283,7 @@ cdef class Inverter:
             self.depth += 1
             self.opened[self.depth] = own
             self.in_mux = event.kind == MUX_NODE
-            if event.silent and not self.page_depth:
+            if event.is_layout and not self.page_depth:
                 self.page_depth = self.depth
         if own.impossible:
             return 0

@@ -90,7 +90,7 @@ def build_shard(task: Task) -> Built:
     return Built(task.number, new_shard(path), report)
 
 
-def dealt(
+def partitioned(
     parts: Sequence[Part], sizes: Sequence[int], count: int
 ) -> list[tuple[Sequence[Part], int]]:
     """Runs of consecutive parts of about equal size, so that shards are in document order."""
@@ -107,7 +107,7 @@ def dealt(
 def file_tasks(files: Numbered, count: int, common: Common, first: int = 0) -> list[Task]:
     # A worker has its own current folder.
     absolute = [(number, item.absolute()) for number, item in files]
-    runs = dealt(absolute, [item.size for _, item in files], count)
+    runs = partitioned(absolute, [item.size for _, item in files], count)
     return [Task(number, (), part, size, common) for number, (part, size) in enumerate(runs, first)]
 
 

@@ -16,7 +16,7 @@ from prelca_engine.segments.update import Update, updating
 from ..report import Report
 from .index_files import index_files
 from .read_files import Numbered, Settings
-from .sharding import Common, Task, build_shards, dealt, file_tasks, workspace_of
+from .sharding import Common, Task, build_shards, file_tasks, partitioned, workspace_of
 
 MERGE_BYTES = 16 << 20  # of source that an `add` may index again, to keep segments few
 
@@ -76,7 +76,9 @@ class Sharded:
         self._snapshot = snapshot = Snapshot(name)
         assert snapshot.shards
         self._listed, self._new = snapshot.shards, list[Shard]()
-        self._shards = [self._listed.shards[home] for home in snapshot.homes]  # by segment
+        self._shards = [
+            self._listed.shards[home] for home in snapshot.database_numbers
+        ]  # by segment
         self.segments, self.options = snapshot.segments, snapshot.options
         self.next_document = snapshot.next_document
         self._merged: list[Segment] = []
@@ -131,7 +133,7 @@ class Sharded:
             at: [one.number for _, one in group]
             for at, group in itertools.groupby(documents, lambda pair: pair[0])
         }
-        runs = dealt(documents, [one.size for _, one in documents], self._listed.wanted)
+        runs = partitioned(documents, [one.size for _, one in documents], self._listed.wanted)
         for number, (run, size) in enumerate(runs):
             own, older = {one.number for _, one in run}, []
             for at in sorted({at for at, _ in run}):

@@ -20,7 +20,7 @@ from prelca_engine.format.buffers cimport Buffer
 cdef enum:
     LINK = 0
     ELEMENT_NAME = 1
-    SILENT_NAME = 2  # of an element that `within` finds and keywords do not
+    LAYOUT_NAME = 2  # of an element that `within` finds and keywords do not
     ATTRIBUTE_NAME = 3
 
 cdef enum:

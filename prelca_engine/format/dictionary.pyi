@@ -4,7 +4,7 @@ from .postings import PostingList
 
 LINK_MARK: bytes
 ELEMENT_MARK: bytes
-SILENT_MARK: bytes
+LAYOUT_MARK: bytes
 ATTRIBUTE_MARK: bytes
 FIRST_TOKEN: bytes
 AFTER_TERMS: bytes

@@ -12,7 +12,7 @@ from prelca_engine.format.skeleton cimport MAX_CERTAIN_DEPTH
 
 LINK_MARK = bytes([LINK])
 ELEMENT_MARK = bytes([ELEMENT_NAME])
-SILENT_MARK = bytes([SILENT_NAME])
+LAYOUT_MARK = bytes([LAYOUT_NAME])
 ATTRIBUTE_MARK = bytes([ATTRIBUTE_NAME])
 FIRST_TOKEN = bytes([ATTRIBUTE_NAME + 1])
 AFTER_TERMS = bytes([END_OF_TERM])

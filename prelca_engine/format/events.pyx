@@ -78,11 +78,11 @@ cdef class EventWriter:
         self.ranks.pop()
         return put_byte(&self.out, CLOSE)
 
-    def open_silent(self, str name not None, str note=""):
+    def open_layout(self, str name not None, str note=""):
         """Opens an element whose name holds no keywords."""
         cdef Event event = blank_event(ELEMENT, 1)
         cdef bytes name_bytes = encoded(name), note_bytes = encoded(note)
-        event.silent = True
+        event.is_layout = True
         event.name = text_of(name_bytes)
         event.note = text_of(note_bytes)
         self.add(&event, name_bytes)

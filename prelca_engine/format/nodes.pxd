@@ -31,7 +31,7 @@ cdef enum:
     UNCERTAIN = 8
     NAMESPACED = 16
     NOTED = 32  # a note is stored and never searched: an image's name, a word's boxes
-    SILENT = 64  # the element's name holds no keywords
+    LAYOUT = 64  # the element's name holds no keywords
 
 
 cdef struct Text:
@@ -41,13 +41,13 @@ cdef struct Text:
 
 cdef struct Event:
     int kind
-    bint silent
+    bint is_layout
     double probability
     uint64_t number  # an element's rank, or NUMBER's ordinal
     Text name, namespace, note, text
 
 
-cdef struct Trail:  # where a series of events has got to; all zeros is the start
+cdef struct DeweyPath:  # where a series of events has got to; all zeros is the start
     int depth  # open nodes
     size_t size  # of the last node's code
     uint8_t[MAX_CODE] code
@@ -58,7 +58,7 @@ cdef struct Trail:  # where a series of events has got to; all zeros is the star
 cdef inline Event blank_event(int kind, double probability) noexcept nogil:
     cdef Event event
     event.kind = kind
-    event.silent = False
+    event.is_layout = False
     event.probability = probability
     event.number = 0
     event.name.data = NULL
@@ -83,7 +83,7 @@ cdef inline int take_text(Reader* reader, Text* text) except -1 nogil:
 
 
 cdef inline int put_event(Buffer* out, const Event* event) except -1 nogil:
-    put_byte(out, event.kind | UNCERTAIN * (event.probability < 1) | SILENT * event.silent
+    put_byte(out, event.kind | UNCERTAIN * (event.probability < 1) | LAYOUT * event.is_layout
              | NAMESPACED * (event.namespace.size > 0) | NOTED * (event.note.size > 0))
     if event.probability < 1:
         reserve(out, MAX_PROBABILITY_BYTES)
@@ -112,7 +112,7 @@ cdef inline int take_event(Reader* reader, Event* event) except -1 nogil:
     event[0] = blank_event(flags & KIND_MASK, 1)
     if event.kind > MUX_NODE:
         malformed()
-    event.silent = flags & SILENT != 0
+    event.is_layout = flags & LAYOUT != 0
     if flags & UNCERTAIN:
         read_probability(reader, &event.probability)
     if event.kind == ELEMENT or event.kind == ATTRIBUTE:
@@ -128,27 +128,27 @@ cdef inline int take_event(Reader* reader, Event* event) except -1 nogil:
     return 0
 
 
-cdef inline int follow(Trail* trail, const Event* event) except -1 nogil:
+cdef inline int follow(DeweyPath* path, const Event* event) except -1 nogil:
     # Moves past an event. Returns 1 if it is a node, whose code is then trail.code[:trail.size].
-    cdef int depth = trail.depth
+    cdef int depth = path.depth
     cdef int type = IND if event.kind == IND_NODE else MUX if event.kind == MUX_NODE else ORDINARY
     if event.kind == CLOSE:
         if depth == 0:
             malformed()
-        trail.depth -= 1
+        path.depth -= 1
         return 0
     if event.kind == NUMBER:
-        if event.number <= trail.children[depth] or event.number >> MAX_ORDINAL_BITS:
+        if event.number <= path.children[depth] or event.number >> MAX_ORDINAL_BITS:
             malformed()
-        trail.children[depth] = event.number - 1
+        path.children[depth] = event.number - 1
         return 0
-    trail.children[depth] += 1
-    trail.size = trail.ends[depth] + write_step(
-        &trail.code[trail.ends[depth]], trail.children[depth], type, event.probability)
+    path.children[depth] += 1
+    path.size = path.ends[depth] + write_step(
+        &path.code[path.ends[depth]], path.children[depth], type, event.probability)
     if event.kind >= ELEMENT:
         if depth == MAX_DEPTH:
             malformed()
-        trail.depth = depth + 1
-        trail.ends[depth + 1] = trail.size
-        trail.children[depth + 1] = 0
+        path.depth = depth + 1
+        path.ends[depth + 1] = path.size
+        path.children[depth + 1] = 0
     return 1

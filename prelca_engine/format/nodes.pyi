@@ -17,7 +17,7 @@ class Node:
     ordinal: int
     rank: int
     depth: int
-    silent: bool
+    is_layout: bool
 
 class NodeBlock:
     first: int

@@ -16,7 +16,7 @@ cdef tuple KINDS = (None, None, "attribute", "text", "element", "ind", "mux")
 
 
 cdef class BlockCutter:
-    cdef Trail trail
+    cdef DeweyPath path
     cdef Buffer block
     cdef Buffer ancestors  # the events that reopen the open nodes
     cdef size_t[MAX_STEPS + 1] ancestor_starts
@@ -49,15 +49,15 @@ cdef class BlockCutter:
         while reader.at < reader.end and (self.filled < self.limit or reader.at[0] == CLOSE):
             start = reader.at
             take_event(reader, &event)
-            depth = self.trail.depth
+            depth = self.path.depth
             put(&self.block, start, reader.at - start)
-            if follow(&self.trail, &event):
+            if follow(&self.path, &event):
                 self.filled += reader.at - start
             if event.kind == CLOSE:
                 self.ancestors.size = self.ancestor_starts[depth - 1]
             elif event.kind >= ELEMENT:
                 self.ancestor_starts[depth] = self.ancestors.size
-                put_number(&self.ancestors, self.trail.children[depth])
+                put_number(&self.ancestors, self.path.children[depth])
                 put(&self.ancestors, start, reader.at - start)
         return 0
 
@@ -66,10 +66,10 @@ cdef class BlockCutter:
         cdef size_t size = self.ancestors.size
         if not self.filled:
             return []
-        done = as_bytes(self.trail.code, self.trail.size), as_bytes(self.block.data, self.block.size)
+        done = as_bytes(self.path.code, self.path.size), as_bytes(self.block.data, self.block.size)
         self.block.size = self.filled = 0
-        if self.trail.depth:
-            put_number(&self.ancestors, self.trail.children[self.trail.depth] + 1)
+        if self.path.depth:
+            put_number(&self.ancestors, self.path.children[self.path.depth] + 1)
         put_varint(&self.block, self.ancestors.size)
         put(&self.block, self.ancestors.data, self.ancestors.size)
         self.ancestors.size = size
@@ -83,7 +83,7 @@ cdef class Node:
     cdef readonly double probability
     cdef readonly uint64_t ordinal, rank
     cdef readonly int depth
-    cdef readonly bint silent
+    cdef readonly bint is_layout
 
     @property
     def text(self):
@@ -111,13 +111,13 @@ cdef class NodeBlock:
     def __cinit__(self, bytes data not None):
         cdef const uint8_t* start = data
         cdef Reader reader = reader_over(start, len(data))
-        cdef Trail trail
+        cdef DeweyPath path
         cdef int[MAX_STEPS + 1] parents
         cdef Event event
         cdef Entry entry
         cdef uint64_t reopening
         self.data = data
-        trail.depth = trail.ends[0] = trail.children[0] = 0
+        path.depth = path.ends[0] = path.children[0] = 0
         parents[0] = -1
         reserve(&self.entries, len(data))
         reserve(&self.codes, len(data))
@@ -125,15 +125,15 @@ cdef class NodeBlock:
         self.body = reader.at - start + reopening
         while reader.at < reader.end:
             entry.event = reader.at - start
-            entry.depth = trail.depth
+            entry.depth = path.depth
             take_event(&reader, &event)
-            if follow(&trail, &event):
+            if follow(&path, &event):
                 entry.code = self.codes.size
-                entry.code_size = trail.size
+                entry.code_size = path.size
                 entry.parent = parents[entry.depth]
-                entry.ordinal = trail.children[entry.depth]
+                entry.ordinal = path.children[entry.depth]
                 parents[entry.depth + 1] = self.count
-                put(&self.codes, trail.code, trail.size)
+                put(&self.codes, path.code, path.size)
                 put(&self.entries, &entry, sizeof(Entry))
                 self.count += 1
                 self.first += entry.event < self.body
@@ -188,7 +188,7 @@ cdef class NodeBlock:
         node.ordinal = entry.ordinal
         node.rank = event.number
         node.depth = entry.depth
-        node.silent = event.silent
+        node.is_layout = event.is_layout
         return node
 
     def lineage(self, int at):
@@ -224,20 +224,20 @@ cdef class NodeBlock:
         cdef const uint8_t* start = self.data
         cdef Reader reader = reader_over(start, len(self.data))
         cdef Buffer kept = Buffer(NULL, 0, 0)
-        cdef Trail trail
+        cdef DeweyPath path
         cdef Event event
         cdef uint64_t reopening
         cdef const uint8_t* at
         cdef bint keep = True
-        trail.depth = trail.ends[0] = trail.children[0] = 0
+        path.depth = path.ends[0] = path.children[0] = 0
         take_varint(&reader, &reopening)
         try:
             while reader.at < reader.end:
                 at = reader.at
                 take_event(&reader, &event)
-                if trail.depth == 0 and event.kind == NUMBER:
+                if path.depth == 0 and event.kind == NUMBER:
                     keep = event.number not in removed
-                follow(&trail, &event)
+                follow(&path, &event)
                 if keep and <size_t>(at - start) >= self.body:
                     put(&kept, at, reader.at - at)
             return as_bytes(kept.data, kept.size)

@@ -26,7 +26,7 @@ cdef extern from "<stdint.h>":
     const NodeId END "UINT32_MAX"  # after every node
 
 cdef enum:
-    SILENT_ELEMENT = MUX_NODE + 1  # a kind, beside those of the events
+    LAYOUT_ELEMENT = MUX_NODE + 1  # a kind, beside those of the events
     MAX_BLOCK_BITS = 12
     MAX_CERTAIN_DEPTH = 255  # see SkeletonReader.next_certain
 

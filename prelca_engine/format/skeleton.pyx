@@ -59,7 +59,7 @@ cdef int read_inherited(SkeletonBlock block, Reader* ends, Reader* values, Open*
         inherited[i] = inherited[0]
         inherited[i].info.end = read_big_endian(take(ends, sizeof(NodeId)), sizeof(NodeId))
         inherited[i].info.node = take_number(values, END)
-        inherited[i].info.kind = take_number(values, SILENT_ELEMENT)
+        inherited[i].info.kind = take_number(values, LAYOUT_ELEMENT)
         inherited[i - 1].before = inherited[i].ordinal = take_number(values, 1ULL << MAX_ORDINAL_BITS)
         if take(values, 1)[0]:
             read_probability(values, &inherited[i].info.probability)

@@ -11,7 +11,7 @@ from prelca_engine.format.nodes cimport (
 )
 from prelca_engine.format.pdewey cimport MAX_DEPTH, MAX_PROBABILITY_BYTES, write_probability
 from prelca_engine.format.skeleton cimport (
-    CLOSES_SHIFT, END, MANY_CLOSES, MAX_CERTAIN_DEPTH, SHAPE_NUMBERED, SHAPE_UNCERTAIN, SILENT_ELEMENT,
+    CLOSES_SHIFT, END, MANY_CLOSES, MAX_CERTAIN_DEPTH, SHAPE_NUMBERED, SHAPE_UNCERTAIN, LAYOUT_ELEMENT,
 )
 
 from prelca_engine.errors import PrelcaError
@@ -138,7 +138,7 @@ cdef class SkeletonWriter:
                 elif event.kind == NUMBER:
                     self.next_ordinal = event.number
                 else:
-                    self.add(SILENT_ELEMENT if event.silent else event.kind, event.probability,
+                    self.add(LAYOUT_ELEMENT if event.is_layout else event.kind, event.probability,
                              self.next_ordinal)
                     self.next_ordinal = 0
         drafts, self.drafts = self.drafts, []

@@ -10,7 +10,7 @@ from functools import partial
 
 from prelca_engine.format.postings cimport PostingList
 
-from prelca_engine.format.dictionary import ELEMENT_MARK, SILENT_MARK
+from prelca_engine.format.dictionary import ELEMENT_MARK, LAYOUT_MARK
 from prelca_engine.search.postings.cursors import AnyCursor, ListCursor
 from prelca_engine.search.prelca.merge import Merge
 from prelca_engine.search.postings.node_sets import RangeCursor
@@ -42,7 +42,7 @@ cdef class PlainSearch:
     def __cinit__(self, list terms, options):
         self.terms, self.slca, self.no_root = terms, options.semantics == "slca", options.no_root
         self.names = [mark + name.encode(errors="replace")
-                      for name in options.within for mark in (ELEMENT_MARK, SILENT_MARK)]
+                      for name in options.within for mark in (ELEMENT_MARK, LAYOUT_MARK)]
 
     def run(self, segment, collector, budget):
         """Searches a segment that has a skeleton. Returns False where a word is in a name."""

@@ -108,7 +108,7 @@ class Remote:
             self._cluster = Cluster(self._cluster.address, WORKER_SECONDS)
         threads, shards = (
             self._cluster.threads(),
-            [snapshot.shards.shards[at] for at in snapshot.homes],
+            [snapshot.shards.shards[at] for at in snapshot.database_numbers],
         )
         folder, tokenizer = snapshot.absolute_location, snapshot.tokenizer.number
         # The same shards go to the same worker each time, for as long as the workers stay.

@@ -85,7 +85,7 @@ class Snapshot:
         else:
             self.databases = [open_file(self.name, cache)]
         self.segments: list[Segment] = []
-        self.homes: list[int] = []  # for each segment, its database's place
+        self.database_numbers: list[int] = []  # for each segment, its database's place
         for at, database in enumerate(self.databases):
             manifest = database.manifest()
             if manifest is None:
@@ -93,7 +93,7 @@ class Snapshot:
             self.segments += segments_of(
                 database, manifest, self.shards.shards[at].removed if self.shards else ()
             )
-            self.homes += [at] * (len(self.segments) - len(self.homes))
+            self.database_numbers += [at] * (len(self.segments) - len(self.database_numbers))
             self.next_document: int = manifest["next_document"]
             self.options: dict[str, Any] = manifest.get("options", {})
             self.tokenizer = tokenizer_of(manifest)

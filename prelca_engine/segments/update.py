@@ -10,7 +10,7 @@ from ZODB.POSException import ConflictError
 from ..errors import PrelcaError, SourceError
 from ..format.unicode import TOKENIZER
 from ..storage.database import MANIFEST, Database
-from ..storage.file_writer import FileHome
+from ..storage.file_writer import FileDestination
 from ..storage.locations import Location, is_address, no_index
 from ..storage.records import FORMAT
 from .segment import Segment
@@ -19,7 +19,7 @@ from .snapshot import segments_of, tokenizer_of
 HELD = "prelca-unpublished"
 
 
-class Home(Protocol):
+class Destination(Protocol):
     database: Database
     folder: str  # for the writer's temporary files
     served: bool
@@ -28,10 +28,10 @@ class Home(Protocol):
 
 
 class Update:
-    def __init__(self, home: Home, replace: bool) -> None:
-        self._home = home
-        self.database = home.database
-        self.folder = home.folder
+    def __init__(self, destination: Destination, replace: bool) -> None:
+        self._destination = destination
+        self.database = destination.database
+        self.folder = destination.folder
         self._generation = self._current_generation()
         self._publishing = False
         self.segments: list[Segment] = []
@@ -50,7 +50,7 @@ class Update:
     def _current_generation(self) -> int:
         with self.database:
             manifest = self.database.connection.root().get(MANIFEST)
-            if manifest is not None and manifest["served"] != self._home.served:
+            if manifest is not None and manifest["served"] != self._destination.served:
                 # The change would not move the file's anchor, and its readers would miss it.
                 raise PrelcaError(
                     f"{self.database.name} serves an index file, which can only be searched "
@@ -114,7 +114,7 @@ class Update:
             "tokenizer": self.tokenizer.number,
             "unicode": self.tokenizer.unicode,
             "generation": self._generation + 1,
-            "served": self._home.served,
+            "served": self._destination.served,
             "next_document": next_document,
             "options": self.options,
             "segments": [
@@ -127,7 +127,7 @@ class Update:
         self._publishing = True
         self._change_root(lambda root: root.update({MANIFEST: manifest, HELD: ()}))
         with self.database:
-            self._home.publish(format)
+            self._destination.publish(format)
 
 
 @contextlib.contextmanager
@@ -147,15 +147,15 @@ def updating(location: Location, *, replace: bool) -> Iterator[Update]:
     if not served and not replace and not os.path.exists(name):
         raise no_index(name)
     with writing("temporary files" if served else name), contextlib.ExitStack() as cleanup:
-        home: Home
+        destination: Destination
         if served:
-            from ..storage.servers import ServerHome
+            from ..storage.servers import ServerDestination
 
-            home = ServerHome(name, replace, cleanup)
+            destination = ServerDestination(name, replace, cleanup)
         else:
-            home = FileHome(name, replace, cleanup)
-        cleanup.callback(_close, home.database)
-        update = Update(home, replace)
+            destination = FileDestination(name, replace, cleanup)
+        cleanup.callback(_close, destination.database)
+        update = Update(destination, replace)
         try:
             yield update
         except PrelcaError as error:

@@ -83,7 +83,7 @@ def _require_replaceable(path: str) -> None:
     )
 
 
-class FileHome:
+class FileDestination:
     """Where an update of an index file goes: a new file to rename over it, or its own end."""
 
     served = False

@@ -76,7 +76,7 @@ def _require_ours(storage: Any, name: str, writable: bool) -> None:
         raise foreign(name) from None
 
 
-class ServerHome:
+class ServerDestination:
     """Where an update on a server goes. The manifest's own commit publishes it."""
 
     served = True

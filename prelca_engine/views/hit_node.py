@@ -21,7 +21,7 @@ class HitNode:
         self.segment, self.skeleton = plan.segment, plan.reader.skeleton_reader()
         self.code = self.skeleton.code(node)
         self.lineage = lineage = self.segment.lineage(self.code)
-        self.is_scanned = len(lineage) > PAGE and lineage[PAGE].silent
+        self.is_scanned = len(lineage) > PAGE and lineage[PAGE].is_layout
 
     def lineage_of(self, node: int) -> list[Node]:
         return self.segment.lineage(self.skeleton.code(node))

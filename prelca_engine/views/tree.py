@@ -53,7 +53,7 @@ class _Drawing:
         if node.kind in DISTRIBUTIONAL:
             label.append((node.kind.upper(), False))
         elif node.kind != "text":
-            name = [(node.name, False)] if node.silent else mark(node.name, highlighter)
+            name = [(node.name, False)] if node.is_layout else mark(node.name, highlighter)
             label += [("@" * (node.kind == "attribute"), False), *name]
             label.append((" " * (text is not None), False))
         end = f" {GAP}" * folded + "  ◀ hit" * self._is_hit(node, text)

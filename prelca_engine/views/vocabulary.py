@@ -6,7 +6,7 @@ import string
 from collections import Counter
 from collections.abc import Iterator
 
-from ..format.dictionary import AFTER_TERMS, ELEMENT_MARK, FIRST_TOKEN, LINK_MARK, SILENT_MARK
+from ..format.dictionary import AFTER_TERMS, ELEMENT_MARK, FIRST_TOKEN, LAYOUT_MARK, LINK_MARK
 from ..format.postings import PostingList
 from ..search.searcher import lists_of
 from ..segments.segment import Segment
@@ -48,7 +48,7 @@ def terms(snapshot: Snapshot, prefix: str) -> Iterator[tuple[str, int]]:
 
 def element_names(snapshot: Snapshot) -> Counter[str]:
     names: Counter[str] = Counter()
-    for name, count in _merged(snapshot, ELEMENT_MARK, SILENT_MARK + AFTER_TERMS):
+    for name, count in _merged(snapshot, ELEMENT_MARK, LAYOUT_MARK + AFTER_TERMS):
         names[name[1:]] += count
     return names
 

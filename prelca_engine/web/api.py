@@ -4,8 +4,8 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from ..cli.formats import csv_rows, to_json
-from .asking import DEEPEST, MOST_HITS, ask, options_in, record, suggestions, whole_number
-from .library import Catalogue
+from .catalogue import Catalogue
+from .parameters import DEEPEST, MOST_HITS, ask, options_in, record, suggestions, whole_number
 
 
 def as_json(value: object, status: int = 200) -> Response:

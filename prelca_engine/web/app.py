@@ -14,15 +14,15 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from .. import PrelcaError, QueryError, SearchTimeoutError
-from . import api, iiif, pages
+from . import api, iiif, screens
+from .catalogue import Catalogue, CatalogueManager
 from .images import image
-from .library import Catalogue, Library
 from .rendering import render
 from .scans import Scans
 
 Endpoint = Callable[[Request, Catalogue], Response]
 
-FOR_PEOPLE = {"/": pages.search, "/hit": pages.hit, "/page": pages.scan}
+FOR_PEOPLE = {"/": screens.search, "/hit": screens.hit, "/page": screens.scan}
 FOR_PROGRAMS = {
     "/image": image,
     "/hits.csv": api.download,
@@ -74,11 +74,11 @@ class _Guard:
         await app(scope, receive, send_with_headers)
 
 
-def _route(path: str, endpoint: Endpoint, library: Library) -> Route:
+def _route(path: str, endpoint: Endpoint, manager: CatalogueManager) -> Route:
     def respond(request: Request) -> Response:
         catalogue = None
         try:
-            return endpoint(request, catalogue := library.current())
+            return endpoint(request, catalogue := manager.current())
         except HTTPException as error:
             status, message = error.status_code, error.detail
         except (QueryError, SearchTimeoutError) as error:
@@ -104,9 +104,9 @@ def assemble(
     timeout: float,
     scheduler: str | None,
 ) -> Starlette:
-    library = Library(index, timeout, scheduler)
+    manager = CatalogueManager(index, timeout, scheduler)
     routes = [
-        _route(path, endpoint, library) for path, endpoint in (FOR_PEOPLE | FOR_PROGRAMS).items()
+        _route(path, endpoint, manager) for path, endpoint in (FOR_PEOPLE | FOR_PROGRAMS).items()
     ]
     static = Mount("/static", StaticFiles(packages=[(__package__ or "", "static")]))
     app = Starlette(routes=[*routes, static], middleware=[Middleware(_Guard, cors, hosts, prefix)])

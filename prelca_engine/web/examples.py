@@ -4,8 +4,8 @@ import itertools
 import re
 from weakref import WeakKeyDictionary
 
-from .asking import ask, suggestions
-from .library import Catalogue
+from .catalogue import Catalogue
+from .parameters import ask, suggestions
 
 _MADE: WeakKeyDictionary[Catalogue, list[str]] = WeakKeyDictionary()
 

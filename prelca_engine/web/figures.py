@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
-from .library import Catalogue, number_of
+from .catalogue import Catalogue, number_of
 from .scans import Region, Scan, Scans
 
 WHOLE: Region = (0, 0, 1, 1)
@@ -14,7 +14,7 @@ MOST_BOXES = 2000
 Box = tuple[float, float, float, float]
 
 
-class Sheet(NamedTuple):
+class Canvas(NamedTuple):
     """A page, and its canvas: its scan's pixels, or else its own units."""
 
     page: dict[str, Any]
@@ -32,7 +32,7 @@ class Sheet(NamedTuple):
         return "image?" + urlencode({"id": self.page["dewey"], **part, "width": width})
 
 
-def sheet_of(page: dict[str, Any], catalogue: Catalogue, scans: Scans) -> Sheet:
+def canvas_of(page: dict[str, Any], catalogue: Catalogue, scans: Scans) -> Canvas:
     scans.follow(catalogue.info, catalogue.names.values())
     scan, size = scans.find(page, catalogue.names[number_of(page["dewey"])]), page["page_size"]
     if not (size and min(size) > 0):
@@ -47,42 +47,42 @@ def sheet_of(page: dict[str, Any], catalogue: Catalogue, scans: Scans) -> Sheet:
         ]
     grown = max(LEAST_SIDE / max(size), 1) if max(size) < 100 else 1
     width, height = scan.size if scan else (max(round(side * grown), 1) for side in size)
-    return Sheet(page, scan, width, height, (width / size[0], height / size[1]))
+    return Canvas(page, scan, width, height, (width / size[0], height / size[1]))
 
 
-def _around(sheet: Sheet, box: Box) -> Region:
+def _around(canvas: Canvas, box: Box) -> Region:
     """A strip of some lines' height, about the box."""
     x, y, width, height = box
-    high = min(max(4.5 * height, 1.5 * width / CUT_OUT, sheet.height / 100), sheet.height)
-    wide = min(high * CUT_OUT * 1.5, sheet.width)
-    high = min(wide / CUT_OUT, sheet.height)
-    left = min(max(x + width / 2 - wide / 2, 0), sheet.width - wide)
-    top = min(max(y + height / 2 - high / 2, 0), sheet.height - high)
+    high = min(max(4.5 * height, 1.5 * width / CUT_OUT, canvas.height / 100), canvas.height)
+    wide = min(high * CUT_OUT * 1.5, canvas.width)
+    high = min(wide / CUT_OUT, canvas.height)
+    left = min(max(x + width / 2 - wide / 2, 0), canvas.width - wide)
+    top = min(max(y + height / 2 - high / 2, 0), canvas.height - high)
     shares = (
-        left / sheet.width,
-        top / sheet.height,
-        (left + wide) / sheet.width,
-        (top + high) / sheet.height,
+        left / canvas.width,
+        top / canvas.height,
+        (left + wide) / canvas.width,
+        (top + high) / canvas.height,
     )
     return round(shares[0], 4), round(shares[1], 4), round(shares[2], 4), round(shares[3], 4)
 
 
-def in_view(sheet: Sheet, region: Region) -> Box:
+def in_view(canvas: Canvas, region: Region) -> Box:
     left, top, right, bottom = region
     return (
-        left * sheet.width,
-        top * sheet.height,
-        (right - left) * sheet.width,
-        (bottom - top) * sheet.height,
+        left * canvas.width,
+        top * canvas.height,
+        (right - left) * canvas.width,
+        (bottom - top) * canvas.height,
     )
 
 
 def figure(
-    sheet: Sheet, matches: list[dict[str, Any]], width: int, cut_out: bool
+    canvas: Canvas, matches: list[dict[str, Any]], width: int, cut_out: bool
 ) -> dict[str, Any] | None:
     """For the template. A cut-out shows the likeliest match, and is None if that has no box."""
     boxes: list[dict[str, Any]] = [
-        {"box": sheet.placed(box), "match": match, "number": number, "first": not at}
+        {"box": canvas.placed(box), "match": match, "number": number, "first": not at}
         for number, match in enumerate(matches, 1)
         for at, box in enumerate(match["boxes"])
     ][:MOST_BOXES]
@@ -90,18 +90,18 @@ def figure(
     if cut_out:
         if not boxes:
             return None
-        region = _around(sheet, max(boxes, key=lambda one: one["match"]["probability"])["box"])
-    return {"view": in_view(sheet, region), "image": sheet.address(region, width), "boxes": boxes}
+        region = _around(canvas, max(boxes, key=lambda one: one["match"]["probability"])["box"])
+    return {"view": in_view(canvas, region), "image": canvas.address(region, width), "boxes": boxes}
 
 
 def drawn_words(
-    sheet: Sheet, lines: list[list[dict[str, Any]]], region: Region
+    canvas: Canvas, lines: list[list[dict[str, Any]]], region: Region
 ) -> list[dict[str, Any]]:
     """For a page without a scan. A line's words are set at one size, each as wide as its box."""
-    _, top, _, high = in_view(sheet, region)
+    _, top, _, high = in_view(canvas, region)
     words = []
     for line in lines:
-        boxes = [(word["text"], sheet.placed(word)) for word in line if "x" in word]
+        boxes = [(word["text"], canvas.placed(word)) for word in line if "x" in word]
         if boxes and any(y < top + high and y + height > top for _, (_, y, _, height) in boxes):
             size = sorted(box[3] for _, box in boxes)[len(boxes) // 2]
             for text, (x, y, width, height) in boxes:

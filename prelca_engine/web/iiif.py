@@ -10,9 +10,9 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from .api import as_json
-from .asking import DEEPEST, ask, options_in, suggestions, whole_number
-from .figures import Sheet, sheet_of
-from .library import Catalogue, Volume
+from .catalogue import Catalogue, Volume
+from .figures import Canvas, canvas_of
+from .parameters import DEEPEST, ask, options_in, suggestions, whole_number
 from .scans import LONGEST_SIDE
 
 PRESENTATION = "http://iiif.io/api/presentation/2/context.json"
@@ -63,20 +63,20 @@ def collection(request: Request, catalogue: Catalogue) -> Response:
     return as_json({"@context": PRESENTATION, **about, "manifests": manifests})
 
 
-def _canvas(sheet: Sheet, label: str, base: str, home: str) -> dict[str, Any]:
+def _canvas(canvas: Canvas, label: str, base: str, home: str) -> dict[str, Any]:
     name, size = (
-        f"{home}/canvas/{sheet.page['dewey']}",
-        {"width": sheet.width, "height": sheet.height},
+        f"{home}/canvas/{canvas.page['dewey']}",
+        {"width": canvas.width, "height": canvas.height},
     )
-    kind = {"@type": "dctypes:Image", "format": "image/jpeg" if sheet.scan else "image/svg+xml"}
-    picture = {"@id": f"{base}/{sheet.address(width=LONGEST_SIDE)}", **kind, **size}
+    kind = {"@type": "dctypes:Image", "format": "image/jpeg" if canvas.scan else "image/svg+xml"}
+    picture = {"@id": f"{base}/{canvas.address(width=LONGEST_SIDE)}", **kind, **size}
     painting = {
         "@type": "oa:Annotation",
         "motivation": "sc:painting",
         "resource": picture,
         "on": name,
     }
-    thumbnail = {"@id": f"{base}/{sheet.address(width=200)}", **kind}
+    thumbnail = {"@id": f"{base}/{canvas.address(width=200)}", **kind}
     return {
         "@id": name,
         "@type": "sc:Canvas",
@@ -91,7 +91,7 @@ def manifest(request: Request, catalogue: Catalogue) -> Response:
     (volume, home), scans = _volume(request, catalogue), request.app.state.scans
     canvases = [
         _canvas(
-            sheet_of(page, catalogue, scans),
+            canvas_of(page, catalogue, scans),
             _label(page["label"] or str(place)),
             _base(request),
             home,
@@ -125,7 +125,7 @@ def _wants_text(request: Request) -> bool:
 
 def _matches(
     request: Request, catalogue: Catalogue, volume: Volume
-) -> Iterator[tuple[Sheet, dict[str, Any]]]:
+) -> Iterator[tuple[Canvas, dict[str, Any]]]:
     """In the order of the canvases."""
     text, options = request.query_params.get("q", ""), options_in(request.query_params, catalogue)
     if not (text.strip() and _wants_text(request)):
@@ -142,18 +142,20 @@ def _matches(
     options["min_probability"] = options["min_probability"] or least
     hits = {hit.dewey: hit for hit in ask(catalogue, text, **options)}
     for page in (page for page in catalogue.pages(volume.key) if page["dewey"] in hits):
-        sheet = sheet_of(page, catalogue, request.app.state.scans)
+        canvas = canvas_of(page, catalogue, request.app.state.scans)
         yield from (
-            (sheet, one) for one in hits[page["dewey"]].matches if one["probability"] >= least
+            (canvas, one) for one in hits[page["dewey"]].matches if one["probability"] >= least
         )
 
 
 def _annotations(
-    sheet: Sheet, match: dict[str, Any], home: str, name: str
+    canvas: Canvas, match: dict[str, Any], home: str, name: str
 ) -> Iterator[dict[str, Any]]:
     """A word without a box is somewhere on its canvas."""
-    words = [(box["text"], sheet.placed(box)) for box in match["boxes"]]
-    for at, (text, box) in enumerate(words or [(match["text"], (0, 0, sheet.width, sheet.height))]):
+    words = [(box["text"], canvas.placed(box)) for box in match["boxes"]]
+    for at, (text, box) in enumerate(
+        words or [(match["text"], (0, 0, canvas.width, canvas.height))]
+    ):
         x, y, width, height = (
             max(round(value), least) for value, least in zip(box, (0, 0, 1, 1), strict=True)
         )
@@ -162,7 +164,7 @@ def _annotations(
             "@type": "oa:Annotation",
             "motivation": "sc:painting",
             "resource": {"@type": "cnt:ContentAsText", "format": "text/plain", "chars": text},
-            "on": f"{home}/canvas/{sheet.page['dewey']}#xywh={x},{y},{width},{height}",
+            "on": f"{home}/canvas/{canvas.page['dewey']}#xywh={x},{y},{width},{height}",
         }
 
 

@@ -9,20 +9,20 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from .. import QueryError
-from .asking import whole_number
-from .figures import WHOLE, Sheet, drawn_words, in_view, sheet_of
-from .library import Catalogue
+from .catalogue import Catalogue
+from .figures import WHOLE, Canvas, canvas_of, drawn_words, in_view
+from .parameters import whole_number
 from .rendering import TEMPLATES
 from .scans import LONGEST_SIDE, Region
 
 KEPT = {"Cache-Control": "max-age=60"}
 
 
-def sheet_asked(request: Request, catalogue: Catalogue) -> Sheet:
+def requested_canvas(request: Request, catalogue: Catalogue) -> Canvas:
     page = catalogue.page(request.query_params.get("id", ""))
     if page is None:
         raise HTTPException(404, "There is no such page.")
-    return sheet_of(page, catalogue, request.app.state.scans)
+    return canvas_of(page, catalogue, request.app.state.scans)
 
 
 def _region(text: str) -> Region:
@@ -34,15 +34,15 @@ def _region(text: str) -> Region:
 
 
 def image(request: Request, catalogue: Catalogue) -> Response:
-    sheet, given = sheet_asked(request, catalogue), request.query_params
+    canvas, given = requested_canvas(request, catalogue), request.query_params
     region = _region(given["region"]) if "region" in given else WHOLE
     width = whole_number(given, "width", LONGEST_SIDE, 1, LONGEST_SIDE)
-    if sheet.scan and (jpeg := request.app.state.scans.jpeg(sheet.scan, region, width)):
+    if canvas.scan and (jpeg := request.app.state.scans.jpeg(canvas.scan, region, width)):
         return Response(jpeg, media_type="image/jpeg", headers=KEPT)
-    view = in_view(sheet, region)
+    view = in_view(canvas, region)
     drawing = TEMPLATES.get_template("drawn.svg").render(
         view=view,
-        words=drawn_words(sheet, catalogue.index.lines(sheet.page["dewey"]), region),
+        words=drawn_words(canvas, catalogue.index.lines(canvas.page["dewey"]), region),
         size=[math.ceil(side) for side in view[2:]],
     )
     legal = re.sub("[\ufffe\uffff]", "\ufffd", drawing)

@@ -12,8 +12,8 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, Response
 
 from .. import printable
-from .asking import options_in
-from .library import Catalogue
+from .catalogue import Catalogue
+from .parameters import options_in
 
 THRESHOLDS = ("0", "0.05", "0.25", "0.5", "0.75", "0.9")
 _KEPT = (

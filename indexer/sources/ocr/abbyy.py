@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..xml.parsing import parse
-from .limits import PageMeter
+from .limits import PageLimits
 from .model import Block, Line, Page, Reading, Word, box_around, box_of, numbers, release
 
 _SIDES = "ltrb"
@@ -57,14 +57,14 @@ def _line(element: Any) -> Line:
 
 def pages(chunks: Iterator[bytes], warnings: dict[str, str]) -> Iterator[Page]:
     """A line is freed once it is read, since each character is an element with many attributes."""
-    meter = PageMeter()
+    limits = PageLimits()
     blocks: list[Block] = [[]]
     for _, element in parse(
-        map(meter.count, chunks), ("end",), tags=("{*}line", "{*}text", "{*}page")
+        map(limits.count, chunks), ("end",), tags=("{*}line", "{*}text", "{*}page")
     ):
         if element.tag.endswith("line"):
             blocks[-1].append(_line(element))
-            meter.freed(len(blocks[-1][-1]))
+            limits.freed(len(blocks[-1][-1]))
         elif element.tag.endswith("text"):  # of a block, or of a table's cell
             blocks.append([])
         else:
@@ -72,5 +72,5 @@ def pages(chunks: Iterator[bytes], warnings: dict[str, str]) -> Iterator[Page]:
                 None, box_of(["0", "0", element.get("width"), element.get("height")]), blocks
             )
             blocks = [[]]
-            meter.reset()
+            limits.reset()
         release(element)

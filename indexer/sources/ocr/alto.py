@@ -5,7 +5,7 @@ from typing import Any
 
 from ..xml.parsing import parse
 from .hyphens import HYPHENS
-from .limits import PageMeter
+from .limits import PageLimits
 from .model import Line, Page, Reading, Word, box_of, release
 from .scales import FRACTION, Scale
 from .words import alto_line, attribute_values
@@ -91,9 +91,9 @@ class _Words:
 
 def pages(chunks: Iterator[bytes], warnings: dict[str, str]) -> Iterator[Page]:
     image, by_tesseract = None, False
-    scale, meter = Scale("WC", FRACTION, warnings), PageMeter()
+    scale, limits = Scale("WC", FRACTION, warnings), PageLimits()
     tags = ("{*}Page", "{*}sourceImageInformation", "{*}softwareName")
-    for _, element in parse(map(meter.count, chunks), ("end",), tags=tags, keep_blanks=False):
+    for _, element in parse(map(limits.count, chunks), ("end",), tags=tags, keep_blanks=False):
         if element.tag.endswith("softwareName"):
             by_tesseract |= (element.text or "").strip().lower().startswith("tesseract")
         elif not element.tag.endswith("Page"):
@@ -109,4 +109,4 @@ def pages(chunks: Iterator[bytes], warnings: dict[str, str]) -> Iterator[Page]:
                 blocks.setdefault(line.getparent(), []).append(words.line(line))
             yield Page(image, _size(element), list(blocks.values()))
             release(element)
-            meter.reset()
+            limits.reset()

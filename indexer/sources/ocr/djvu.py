@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..xml.parsing import parse
-from .limits import PageMeter
+from .limits import PageLimits
 from .model import Block, Line, Page, Reading, Word, box_around, box_of, release
 from .scales import PERCENT, Scale
 
@@ -30,8 +30,8 @@ def _own_words(zone: Any, scale: Scale) -> Line:
 
 
 def pages(chunks: Iterator[bytes], warnings: dict[str, str]) -> Iterator[Page]:
-    scale, meter = Scale("x-confidence", PERCENT, warnings), PageMeter()
-    for _, element in parse(map(meter.count, chunks), ("end",), tags=("OBJECT", "MAP")):
+    scale, limits = Scale("x-confidence", PERCENT, warnings), PageLimits()
+    for _, element in parse(map(limits.count, chunks), ("end",), tags=("OBJECT", "MAP")):
         if element.tag == "OBJECT":
             scale.look_at(word.get("x-confidence", "") for word in element.iter("WORD"))
             blocks: dict[Any, Block] = {}
@@ -45,4 +45,4 @@ def pages(chunks: Iterator[bytes], warnings: dict[str, str]) -> Iterator[Page]:
             size = box_of(["0", "0", element.get("width"), element.get("height")])
             yield Page(image, size, list(blocks.values()))
         release(element)
-        meter.reset()
+        limits.reset()

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..text import Text
 from .html import ended_elements
-from .limits import PageMeter
+from .limits import PageLimits
 from .model import Line, Page, Reading, Word, box_around, numbers, release
 from .scales import FRACTION, PERCENT, Scale
 
@@ -138,11 +138,11 @@ def _page(element: Any, scales: _Scales) -> Page:
 
 
 def pages(text: Text) -> Iterator[Page]:
-    scales, meter = _Scales(text.warnings), PageMeter()
-    for element in ended_elements(text, ("div", "section", "body"), meter):
+    scales, limits = _Scales(text.warnings), PageLimits()
+    for element in ended_elements(text, ("div", "section", "body"), limits):
         if "ocr_page" in _classes(element):
             yield _page(element, scales)
             release(element)
-            meter.reset()
+            limits.reset()
         elif element.getparent() is None and (rest := _page(element, scales)).blocks:
             yield rest  # lines that no page holds

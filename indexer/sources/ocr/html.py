@@ -12,8 +12,8 @@ from prelca_engine.format.events import TOO_LONG
 
 from ..text import CHUNK, Text
 from ..xml.parsing import explained
-from ..xml.sieve import MOST_ATTRIBUTES, TOO_MANY_ATTRIBUTES
-from .limits import MOST_PAGE_BYTES, PageMeter
+from ..xml.sanitizer import MOST_ATTRIBUTES, TOO_MANY_ATTRIBUTES
+from .limits import MOST_PAGE_BYTES, PageLimits
 
 # HTML ignores the slash of XHTML's <title/>, and would take the rest of the file for the title.
 _EMPTY = re.compile(r"""<([A-Za-z][\w:-]*+)((?:[^<>"'/]++|"[^"<]*+"|'[^'<]*+'|/(?!>))*+)/>""")
@@ -45,7 +45,7 @@ def _whole_tags(text: Text) -> Iterator[str]:
             raise SourceError(TOO_MANY_ATTRIBUTES if _CROWDED.match("".join(held)) else TOO_LONG)
 
 
-def ended_elements(text: Text, tags: tuple[str, ...], meter: PageMeter) -> Iterator[Any]:
+def ended_elements(text: Text, tags: tuple[str, ...], limits: PageLimits) -> Iterator[Any]:
     """Yields elements of these names as they end, and last the root."""
     parser = etree.HTMLPullParser(
         ("end",), tag=tags, encoding="utf-8", no_network=True, remove_comments=True
@@ -54,9 +54,9 @@ def ended_elements(text: Text, tags: tuple[str, ...], meter: PageMeter) -> Itera
     for chunk in _whole_tags(text):
         tail = (tail + chunk).rstrip()[-_TAIL:]
         chunk = _EMPTY.sub(r"<\1\2></\1>", _OUTER_ENDS.sub("", chunk))
-        batch += meter.count(chunk.encode("utf-8", "replace"))
+        batch += limits.count(chunk.encode("utf-8", "replace"))
         # lxml walks the open part of the tree after each feed, so the feeds grow with it.
-        if 4 * len(batch) >= meter.size:
+        if 4 * len(batch) >= limits.size:
             parser.feed(bytes(batch))
             batch.clear()
             yield from (element for _, element in parser.read_events())

@@ -21,7 +21,7 @@ def stem(text: str) -> str:
     return text.rstrip(HYPHENS + DASHES + " ").rpartition(" ")[2]
 
 
-def is_broken(text: str) -> bool:
+def is_hyphenated(text: str) -> bool:
     before = text.rstrip(HYPHENS + DASHES)
     if before == text:
         return False
@@ -52,6 +52,6 @@ def as_one_line(text: str) -> str:
         return text
     lines = list(filter(None, map(clean, text.splitlines())))
     return " ".join(
-        with_whole(line, stem(line) + first_word(after)) if after and is_broken(line) else line
+        with_whole(line, stem(line) + first_word(after)) if after and is_hyphenated(line) else line
         for line, after in itertools.pairwise([*lines, ""])
     )

@@ -13,7 +13,7 @@ def too_large(limit: str) -> SourceError:
     )
 
 
-class PageMeter:
+class PageLimits:
     """Counts what goes to the parser, since the last page ended."""
 
     def __init__(self) -> None:

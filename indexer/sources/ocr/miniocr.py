@@ -6,7 +6,7 @@ from typing import Any
 from prelca_engine.format.scans import Box
 
 from ..xml.parsing import parse
-from .limits import PageMeter
+from .limits import PageLimits
 from .model import Line, Page, Reading, Word, box_of
 
 ALTERNATIVES = "⇿"
@@ -43,11 +43,11 @@ def _page(element: Any) -> Page:
 
 
 def pages(chunks: Iterator[bytes], warnings: dict[str, str]) -> Iterator[Page]:
-    meter = PageMeter()
-    for _, element in parse(map(meter.count, chunks), ("end",), tags=("p", "ocr")):
+    limits = PageLimits()
+    for _, element in parse(map(limits.count, chunks), ("end",), tags=("p", "ocr")):
         if element.tag == "p" or element.find(".//w") is not None:  # or words that no page holds
             yield _page(element)
             element.clear()
             if element.getprevious() is not None and element.getprevious().tag == "p":
                 element.getparent().remove(element.getprevious())
-        meter.reset()
+        limits.reset()

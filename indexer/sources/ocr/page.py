@@ -8,7 +8,7 @@ from prelca_engine.format.scans import Box
 from prelca_engine.format.unicode import TOKENIZER
 
 from ..xml.parsing import parse
-from .limits import PageMeter
+from .limits import PageLimits
 from .model import Block, Line, Page, Reading, Word, box_around, box_of, numbers, release
 from .scales import FRACTION, Scale
 
@@ -103,11 +103,11 @@ def _own_lines(region: Any, scale: Scale) -> Block:
 
 
 def pages(chunks: Iterator[bytes], warnings: dict[str, str]) -> Iterator[Page]:
-    scale, meter = Scale("conf", FRACTION, warnings), PageMeter()
-    for _, element in parse(map(meter.count, chunks), ("end",), tags=("{*}Page",)):
+    scale, limits = Scale("conf", FRACTION, warnings), PageLimits()
+    for _, element in parse(map(limits.count, chunks), ("end",), tags=("{*}Page",)):
         scale.look_at(text.get("conf", "") for text in element.iter("{*}TextEquiv"))
         size = box_of(["0", "0", element.get("imageWidth"), element.get("imageHeight")])
         blocks = _blocks(element, _reading_order(element), scale)
         yield Page(element.get("imageFilename") or None, size, blocks)
         release(element)
-        meter.reset()
+        limits.reset()

@@ -10,7 +10,7 @@ from prelca_engine.format.scans import Box, page_note, word_note
 from prelca_engine.format.tokens import with_forms
 from prelca_engine.format.unicode import TOKENIZER
 
-from .hyphens import HYPHENS, clean, first_word, is_broken, stem, with_whole
+from .hyphens import HYPHENS, clean, first_word, is_hyphenated, stem, with_whole
 from .limits import MOST_PAGE_WORDS, too_large
 from .model import Line, Page, Reading, Word
 from .words import write_plain
@@ -54,13 +54,13 @@ def chances(readings: Sequence[Reading]) -> list[Chance]:
 def _last_word(line: Line) -> Word:
     """Some tools make a word of the hyphen. Then the word before it is the last, and broken."""
     if len(line) > 1 and line[-1].readings[0].text in _LONE_HYPHENS:
-        line[-2].hyphenated |= is_broken(line[-2].readings[0].text + "-")
+        line[-2].hyphenated |= is_hyphenated(line[-2].readings[0].text + "-")
         return line[-2]
     return line[-1]
 
 
 def _goes_on(word: Word) -> bool:
-    return word.hyphenated or any([is_broken(text) for text, _ in word.readings])
+    return word.hyphenated or any([is_hyphenated(text) for text, _ in word.readings])
 
 
 def _completed(word: Word, text: str, rest: str) -> str:
@@ -68,7 +68,7 @@ def _completed(word: Word, text: str, rest: str) -> str:
         return with_whole(text, word.whole)
     if word.expansion and text == word.readings[0].text:
         return with_forms(text, clean(word.expansion))
-    if rest and (word.hyphenated or is_broken(text)):
+    if rest and (word.hyphenated or is_hyphenated(text)):
         return with_whole(text, stem(text) + rest)
     return text
 
@@ -93,7 +93,7 @@ def _rests(lines: list[Line]) -> Iterator[Rest]:
         word, after = line[0], rests[-1]
         text = max(chances(word.readings), key=lambda chance: chance[1])[0]
         alone = word is _last_word(line) and " " not in text
-        if alone and (word.hyphenated or is_broken(text)) and len(after.boxes) < MOST_PARTS:
+        if alone and (word.hyphenated or is_hyphenated(text)) and len(after.boxes) < MOST_PARTS:
             rests.append(Rest(first_word(stem(text)) + after.text, [word.box, *after.boxes]))
         else:
             rests.append(Rest(first_word(text), [word.box]))
@@ -112,11 +112,11 @@ def write_page(writer: EventWriter, page: Page) -> None:
     broken = [last if _goes_on(last) else None for last in lasts]
     rests = _rests(lines) if any(broken) else itertools.repeat(NO_REST)
     ends = zip(lasts, broken, rests, strict=False)
-    writer.open_silent("page", page_note(page.image, page.box, page.about))
+    writer.open_layout("page", page_note(page.image, page.box, page.about))
     for block in filter(None, blocks):
-        writer.open_silent("block")
+        writer.open_layout("block")
         for line in block:
-            writer.open_silent("line")
+            writer.open_layout("line")
             last, first_part, rest = next(ends)
             for word in line:
                 if word is first_part or not write_plain(writer, word, FLOOR):

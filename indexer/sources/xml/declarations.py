@@ -9,7 +9,7 @@ from prelca_engine import SourceError
 
 from ..decoding import Decoder
 from ..files import within
-from .sieve import MOST_ATTRIBUTES, TOO_MANY_ATTRIBUTES
+from .sanitizer import MOST_ATTRIBUTES, TOO_MANY_ATTRIBUTES
 
 MOST_BYTES = 16 << 20  # of a prolog, and of a DTD
 MOST_FILES = 500

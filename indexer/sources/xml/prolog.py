@@ -19,7 +19,7 @@ from ..items import STDIN
 from ..options import Options
 from ..text import Text
 from .declarations import MOST_BYTES, PREDEFINED, Declarations, entity
-from .sieve import Sieve
+from .sanitizer import Sanitizer
 
 _QUOTED = r""""[^"]*+"|'[^']*+'"""
 _MISC = r"(?>\s++|<!--.*?-->|<\?.*?\?>)*+"
@@ -75,19 +75,19 @@ class Preparer:
     def chunks(self, text: Text, prolog: Prolog, path: str) -> Iterator[bytes]:
         """The document in UTF-8, with its lines where they were."""
         declared, root = self._declarations(prolog.doctype, path), self._options.root
-        sieve, borrowed = Sieve(), _borrowed(declared, text)
+        sanitizer, borrowed = Sanitizer(), _borrowed(declared, text)
         if declared.unread is not None:
-            sieve.watched = {name.encode() for name in borrowed}
+            sanitizer.watched = {name.encode() for name in borrowed}
         own = {name: value for name, value in declared.entities.items() if value is not None}
         for value in own.values():
             if "<" in value or "&" in value:
-                sieve.look_over(_utf8(value))
+                sanitizer.look_over(_utf8(value))
         subset = "".join(itertools.starmap(entity, (own | borrowed).items()))
-        before = sieve.sift(_utf8(prolog.before), True)[0]
+        before = sanitizer.clean(_utf8(prolog.before), True)[0]
         yield before + _utf8(f"<!DOCTYPE x [{subset}{''.join(declared.namespaces)}]>")
         if root:
             yield f'<{root} xmlns:p="{NAMESPACE}">'.encode()
-        for part, further in _sifted(sieve, _utf8_parts(text, prolog.end)):
+        for part, further in _cleaned(sanitizer, _utf8_parts(text, prolog.end)):
             if further and further[1]:
                 _require_same(declared, self._declarations(further[1].decode(), path))
             elif further:
@@ -96,14 +96,15 @@ class Preparer:
                 yield part
         if root:
             yield f"</{root}>".encode()
-        if sieve.seen:
+        if sanitizer.seen:
             text.warnings["entities"] = (
-                f"&{sieve.seen.decode()}; is read as HTML has it, since {declared.unread} was not "
-                "found in the file's folder or below. Put it there, or name a DTD with --dtd."
+                f"&{sanitizer.seen.decode()}; is read as HTML has it, since {declared.unread} was "
+                "not found in the file's folder or below. Put it there, or name a DTD with --dtd."
             )
-        if sieve.controls:
+        if sanitizer.controls:
             text.warnings["controls"] = (
-                f"{sieve.controls:,} control character(s), which XML forbids, are read as spaces."
+                f"{sanitizer.controls:,} control character(s), which XML forbids, are read as "
+                "spaces."
             )
 
 
@@ -133,17 +134,19 @@ def _utf8_parts(text: Text, start: int) -> Iterator[bytes]:
     return filter(None, map(_utf8, itertools.chain(head, text.rest())))
 
 
-def _sifted(sieve: Sieve, parts: Iterator[bytes]) -> Iterator[tuple[bytes, re.Match[bytes] | None]]:
+def _cleaned(
+    sanitizer: Sanitizer, parts: Iterator[bytes]
+) -> Iterator[tuple[bytes, re.Match[bytes] | None]]:
     """What passes the sieve. A piece of a further prolog leaves only its line ends."""
     held, last = b"", False
     while held or not last:
-        if not sieve.at_prolog:
+        if not sanitizer.at_prolog:
             part = next(parts, b"")
             held, last = held + part, not part
-        passed, used = sieve.sift(held, last)
+        passed, used = sanitizer.clean(held, last)
         held = held[used:]
         yield passed, None
-        if sieve.at_prolog:
+        if sanitizer.at_prolog:
             while not (found := _FURTHER.match(held)):
                 more = b"".join(itertools.islice(parts, len(held) // reading.CHUNK + 1))
                 if not more or len(held) > MOST_BYTES:

@@ -12,7 +12,7 @@ from libc.stdlib cimport qsort
 from prelca_engine.format.buffers cimport Buffer, malformed, put, release
 from prelca_engine.format.nodes cimport MUX_NODE
 from prelca_engine.format.pdewey cimport ORDINARY
-from prelca_engine.format.skeleton cimport END, SILENT_ELEMENT, NodeInfo, NodeId
+from prelca_engine.format.skeleton cimport END, LAYOUT_ELEMENT, NodeInfo, NodeId
 from prelca_engine.search.prelca.failed_sets cimport FailedSet, covers, set_of, start_sets, without
 from prelca_engine.search.postings.cursors cimport seek
 from prelca_engine.search.budget cimport spend
@@ -107,7 +107,7 @@ cdef class PageFeeder(Stack):
             if lead == END:
                 break
             self.skeleton.read_ancestor(lead, min(self.skeleton.path_to(lead) - 1, <int>PAGE), &page)
-            if page.kind != SILENT_ELEMENT:
+            if page.kind != LAYOUT_ELEMENT:
                 self.skeleton.read_ancestor(lead, 0, &page)
             elif page.node > low:
                 low = page.node

@@ -5,7 +5,7 @@ import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from ...format.cached_blocks import Loader
-from ...format.dictionary import AFTER_TERMS, ATTRIBUTE_MARK, ELEMENT_MARK, LINK_MARK, SILENT_MARK
+from ...format.dictionary import AFTER_TERMS, ATTRIBUTE_MARK, ELEMENT_MARK, LAYOUT_MARK, LINK_MARK
 from ...format.postings import PostingList
 from ...format.tokens import Tokenizer
 from ...segments.segment import SegmentReader
@@ -19,7 +19,7 @@ from .spill import spilled
 
 FEW = 16  # lists, which are merged as they are read; more are first gathered in a bitmap
 FAN_IN = 2048  # no more lists than this are open at once for their positions
-FIELD_MARKS = (ELEMENT_MARK, SILENT_MARK, ATTRIBUTE_MARK)
+FIELD_MARKS = (ELEMENT_MARK, LAYOUT_MARK, ATTRIBUTE_MARK)
 END = (1 << 32) - 1
 
 Selection = list[tuple[int, Sequence[int]]]  # blocks of the dictionary, and positions in them
@@ -78,7 +78,7 @@ class Lists:
         )
 
     def of_names(
-        self, names: Iterable[str], marks: Iterable[bytes] = (ELEMENT_MARK, SILENT_MARK)
+        self, names: Iterable[str], marks: Iterable[bytes] = (ELEMENT_MARK, LAYOUT_MARK)
     ) -> NodeList:
         terms = (mark + name.encode(errors="replace") for name in names for mark in marks)
         return self._any([self.of_entry(e) for term in terms for e in self.segment.look_up(term)])

@@ -9,7 +9,7 @@ from libc.stdint cimport uint32_t, uint64_t
 
 from prelca_engine.format.nodes cimport IND_NODE, MUX_NODE
 from prelca_engine.format.pdewey cimport MUX, ORDINARY
-from prelca_engine.format.skeleton cimport END, SILENT_ELEMENT, NodeInfo, NodeId
+from prelca_engine.format.skeleton cimport END, LAYOUT_ELEMENT, NodeInfo, NodeId
 from prelca_engine.search.postings.cursors cimport Cursor, seek
 from prelca_engine.search.budget cimport spend
 from prelca_engine.search.collectors.top_k cimport admits, min_certain_depth
@@ -125,7 +125,7 @@ cdef class Merge(Stack):
         if not self.skip_scans or root.kind != IND_NODE or root.end == root.node + 1:
             return False
         self.skeleton.read_node(root.node + 1, &first)
-        return first.kind == SILENT_ELEMENT
+        return first.kind == LAYOUT_ELEMENT
 
     cdef int descend(self, Frame* frame, NodeId lead, uint32_t wanted) except -1 nogil:
         """Towards a posting. A node that is certain and holds no hit needs no frame."""

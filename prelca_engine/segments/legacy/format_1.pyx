@@ -248,7 +248,7 @@ def upgraded(bytes events not None, bint scanned):
         while reader.at < reader.end:
             take_event(&reader, &event)
             if event.kind == ELEMENT:
-                scanned = event.silent
+                scanned = event.is_layout
             elif event.kind == TEXT and scanned:
                 shown = as_bytes(event.text.data, event.text.size).decode("utf-8", "replace")
                 text = _WHOLE.sub(_as_forms, shown.translate(_CONTROLS)).encode()

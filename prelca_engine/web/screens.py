@@ -9,11 +9,11 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from .. import Hit, QueryError, SearchTimeoutError
-from .asking import DEEPEST, ask, whole_number
+from .catalogue import Catalogue, number_of
 from .examples import examples
-from .figures import figure, sheet_of
-from .images import sheet_asked
-from .library import Catalogue, number_of
+from .figures import canvas_of, figure
+from .images import requested_canvas
+from .parameters import DEEPEST, ask, whole_number
 from .rendering import options_of, render, state_of
 from .scans import LONGEST_SIDE
 
@@ -58,7 +58,7 @@ def _result(hit: Hit, rank: int, request: Request, catalogue: Catalogue) -> dict
     if page is None:
         return shown | {"heading": hit.path, "detail": name, "page": None}
     matches = _matches(hit)
-    cut_out = figure(sheet_of(page, catalogue, request.app.state.scans), matches, 900, True)
+    cut_out = figure(canvas_of(page, catalogue, request.app.state.scans), matches, 900, True)
     best = max(range(len(matches)), key=lambda at: matches[at]["probability"], default=0)
     detail = f"{len(matches)} match{'es' * (len(matches) != 1)}" + f" · {name}" * bool(
         page["title"]
@@ -139,8 +139,8 @@ def hit(request: Request, catalogue: Catalogue) -> Response:
 
 
 def scan(request: Request, catalogue: Catalogue) -> Response:
-    state, sheet = state_of(request, catalogue), sheet_asked(request, catalogue)
-    dewey, zoom = sheet.page["dewey"], whole_number(request.query_params, "zoom", 1, 1, 4)
+    state, canvas = state_of(request, catalogue), requested_canvas(request, catalogue)
+    dewey, zoom = canvas.page["dewey"], whole_number(request.query_params, "zoom", 1, 1, 4)
     volume, matches = catalogue.volume_of[number_of(dewey)], []
     if state.get("q", "").strip():
         options = options_of(state, catalogue) | {
@@ -158,12 +158,12 @@ def scan(request: Request, catalogue: Catalogue) -> Response:
         "page.html",
         request,
         catalogue,
-        heading=_heading(sheet.page, catalogue),
+        heading=_heading(canvas.page, catalogue),
         id=dewey,
-        figure=figure(sheet, matches, ZOOMS.get(zoom, LONGEST_SIDE), False),
+        figure=figure(canvas, matches, ZOOMS.get(zoom, LONGEST_SIDE), False),
         matches=matches,
         lines=catalogue.index.lines(dewey),
-        has_scan=sheet.scan is not None,
+        has_scan=canvas.scan is not None,
         zoom=zoom,
         zooms=ZOOMS,
         previous=order[at - 1],

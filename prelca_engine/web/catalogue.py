@@ -92,7 +92,7 @@ def number_of(dewey: str) -> int:
     return int(dewey.partition(".")[0])
 
 
-class Library:
+class CatalogueManager:
     def __init__(self, location: str, timeout: float, scheduler: str | None) -> None:
         self._catalogue = Catalogue(Index(location, scheduler=scheduler), timeout)
         self._opening = threading.Lock()

@@ -3,10 +3,10 @@ from collections.abc import Collection
 MOST_ATTRIBUTES: int
 TOO_MANY_ATTRIBUTES: str
 
-class Sieve:
+class Sanitizer:
     at_prolog: bool
     controls: int
     watched: Collection[bytes]
     seen: bytes | None
-    def sift(self, data: bytes, last: bool) -> tuple[bytes, int]: ...
+    def clean(self, data: bytes, last: bool) -> tuple[bytes, int]: ...
     def look_over(self, entity: bytes) -> None: ...

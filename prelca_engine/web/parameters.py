@@ -7,7 +7,7 @@ from typing import Any
 from starlette.datastructures import QueryParams
 
 from .. import Hit, QueryError, Results
-from .library import Catalogue, number_of
+from .catalogue import Catalogue, number_of
 
 MOST_HITS = 1000  # in one reply
 DEEPEST = 10_000  # the last rank that can be asked for

@@ -59,7 +59,7 @@ cdef size_t forbidden_reference(const uint8_t* start) noexcept:
 
 
 @cython.final
-cdef class Sieve:
+cdef class Sanitizer:
     cdef readonly bint at_prolog  # it stopped at an XML declaration or a DOCTYPE
     cdef readonly size_t controls  # how many it replaced
     cdef public object watched  # names of entities
@@ -82,7 +82,7 @@ cdef class Sieve:
         free(self.hashes)
         release(&self.out)
 
-    def sift(self, bytes data not None, bint last):
+    def clean(self, bytes data not None, bint last):
         """What the parser may have of the data, and how much of it that used up."""
         cdef const uint8_t* start = data  # it ends in a zero byte, at which any look ahead stops
         cdef const uint8_t* at = start
@@ -121,7 +121,7 @@ cdef class Sieve:
     def look_over(self, bytes entity not None):
         """Sifts an entity's text, before the document, for the limits and the watched names."""
         self.depth = 1
-        self.sift(entity, True)
+        self.clean(entity, True)
         self.state, self.depth, self.controls = TEXT, 0, 0
 
     cdef inline size_t forbidden(self, const uint8_t* at) noexcept:

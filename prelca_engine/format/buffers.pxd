@@ -153,15 +153,6 @@ cdef inline int compare(const Key* a, const Key* b) noexcept nogil:
     return (a.size > b.size) - (a.size < b.size)
 
 
-cdef inline bint starts_with(const Key* key, const Key* prefix) noexcept nogil:
-    if key.size < prefix.size:
-        return False
-    if prefix.size <= HEAD_BYTES:
-        return prefix.size == 0 or (key.head ^ prefix.head) >> 8 * (HEAD_BYTES - prefix.size) == 0
-    return key.head == prefix.head and memcmp(
-        key.data + HEAD_BYTES, prefix.data + HEAD_BYTES, prefix.size - HEAD_BYTES) == 0
-
-
 cdef inline size_t shared_prefix(const Buffer* last, const uint8_t* data,
                                  size_t size) noexcept nogil:
     cdef size_t shared = 0, limit = min(last.size, size)

@@ -21,7 +21,6 @@ cdef enum:
     MAX_STEP = 16
     MAX_CODE = MAX_STEPS * MAX_STEP
     MAX_ORDINAL_BITS = 44
-    PAST_CODES = 0xFF  # no step starts with this byte
 
 cdef enum:  # the fields of a step's number
     HAS_PROBABILITY = 1

@@ -22,25 +22,6 @@ def dewey(bytes code not None):
     return ".".join([str(step[0]) for step in steps(code)])
 
 
-def document_number(bytes code not None):
-    cdef Reader reader = reader_over(code, len(code))
-    cdef Step step
-    read_step(&reader, &step)
-    return step.ordinal
-
-
-def existence(bytes code not None, size_t below=0):
-    """The probability that the node exists, given its ancestor code[:below]."""
-    cdef Reader reader = reader_over(code, len(code))
-    cdef Step step
-    cdef double product = 1
-    take(&reader, below)
-    while reader.at < reader.end:
-        read_step(&reader, &step)
-        product *= step.probability
-    return product
-
-
 def child_bound(bytes parent not None, uint64_t ordinal):
     """A key above all earlier children's subtrees, and not above this child."""
     cdef uint8_t[MAX_STEP] step
@@ -49,4 +30,4 @@ def child_bound(bytes parent not None, uint64_t ordinal):
 
 def subtree_end(bytes code not None):
     """A key above the node's descendants, and below all that follow them."""
-    return code + b"\xff"
+    return code + b"\xff"  # no step starts with this byte

@@ -7,12 +7,13 @@ size of its occurrences (varints), and the occurrences: each a row of both colum
 from cpython.buffer cimport PyBUF_READ
 from cpython.memoryview cimport PyMemoryView_FromMemory
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
-from libc.stdlib cimport calloc, free, qsort
-from libc.string cimport memcmp, memset
+from libc.stdlib cimport calloc, free
+from libc.string cimport memcmp
 
+from prelca_engine.format.arrays cimport append, release_items, reserve_items, sort_items
 from prelca_engine.format.buffers cimport (
-    HEAD_BYTES, Buffer, HeapEntry, Key, Reader, compare, key_of, malformed, put, put_byte,
-    put_varint, reader_over, release, reserve, scattered,
+    HEAD_BYTES, Buffer, Key, Keyed, KeyedArray, Reader, compare, key_of, malformed, put,
+    put_byte, put_varint, reader_over, release, reserve, scattered,
 )
 from prelca_engine.format.dictionary cimport ATTRIBUTE_NAME, ELEMENT_NAME, LINK, LAYOUT_NAME
 from prelca_engine.format.lattice cimport Edge, Lattice
@@ -36,9 +37,14 @@ cdef struct Term:
     uint64_t head  # its first eight bytes, which spare most look-ups a visit to `data`
 
 
+cdef struct Terms:
+    Term* items
+    size_t count, capacity
+
+
 cdef struct Slot:
     uint32_t hash
-    uint32_t term  # 1 + its position, or 0
+    uint32_t term  # 1 + its index among the terms, or 0
 
 
 cdef struct Open:
@@ -49,7 +55,7 @@ cdef struct Open:
 
 cdef enum:
     MALLOC_HEADER = 16
-    TERM_OVERHEAD = MALLOC_HEADER + sizeof(HeapEntry) * 2  # with room to sort
+    TERM_OVERHEAD = MALLOC_HEADER + sizeof(Keyed) * 2  # with room to sort
     FIRST_SLOTS = 1024
     FIRST_ROOM = 24  # for a new term's occurrences: most terms have just one
     HASH_BITS = 32
@@ -79,8 +85,8 @@ cdef inline bint is_term(const Term* term, const Key* key) noexcept nogil:
         or memcmp(term.data.data + HEAD_BYTES, key.data + HEAD_BYTES, key.size - HEAD_BYTES) == 0)
 
 
-cdef int by_term(const void* a, const void* b) noexcept nogil:
-    return compare(&(<const HeapEntry*>a).key, &(<const HeapEntry*>b).key)
+cdef int by_term(const Keyed* a, const Keyed* b) noexcept nogil:
+    return compare(&a.key, &b.key)
 
 
 cdef class Inverter:
@@ -89,9 +95,10 @@ cdef class Inverter:
     cdef object file
     cdef readonly list runs  # where each one starts and ends in the file
     cdef size_t budget, used
-    cdef Buffer terms, name, link
+    cdef Terms terms
+    cdef Buffer name, link
     cdef Slot* slots
-    cdef size_t count, mask
+    cdef size_t mask
     cdef Tokenizer tokenizer
     cdef Scan scan
     cdef Lattice page
@@ -116,10 +123,10 @@ cdef class Inverter:
 
     cdef void clear(self) noexcept nogil:
         cdef size_t i
-        for i in range(self.count):
-            release(&(<Term*>self.terms.data)[i].data)
-        release(&self.terms)
-        self.count = self.used = 0
+        for i in range(self.terms.count):
+            release(&self.terms.items[i].data)
+        release_items(&self.terms)
+        self.used = 0
 
     cdef int resize(self, size_t size) except -1 nogil:
         cdef Slot* slots = <Slot*>calloc(size, sizeof(Slot))
@@ -127,7 +134,7 @@ cdef class Inverter:
         if slots == NULL:
             with gil:
                 raise MemoryError()
-        for i in range(self.mask + 1 if self.count else 0):
+        for i in range(self.mask + 1 if self.terms.count else 0):
             if self.slots[i].term:
                 at = self.slots[i].hash & (size - 1)
                 while slots[at].term:
@@ -148,22 +155,17 @@ cdef class Inverter:
         cdef Term* term
         while self.slots[at].term:
             if self.slots[at].hash == hash:
-                term = <Term*>self.terms.data + self.slots[at].term - 1
+                term = self.terms.items + self.slots[at].term - 1
                 if is_term(term, key):
                     return term
             at = (at + 1) & self.mask
-        reserve(&self.terms, sizeof(Term))
-        term = <Term*>self.terms.data + self.count
-        memset(term, 0, sizeof(Term))
-        self.terms.size += sizeof(Term)
-        self.count += 1
-        self.slots[at] = Slot(hash, self.count)
-        term.size = key.size
-        term.head = key.head
+        append(&self.terms, Term(Buffer(NULL, 0, 0), key.size, 0, 0, 0, key.head))
+        term = self.terms.items + self.terms.count - 1
+        self.slots[at] = Slot(hash, self.terms.count)
         reserve(&term.data, key.size + FIRST_ROOM)
         put(&term.data, key.data, key.size)
         self.used += term.data.capacity + sizeof(Term) + TERM_OVERHEAD
-        if 2 * self.count > self.mask:
+        if 2 * self.terms.count > self.mask:
             self.resize(2 * (self.mask + 1))
         return term
 
@@ -181,7 +183,7 @@ cdef class Inverter:
                          const uint8_t* letters) except -1 nogil:
         """Up to AHEAD of them, in stages, so that their cache misses overlap."""
         cdef Key[AHEAD] keys
-        cdef uint32_t[AHEAD] hashes, positions
+        cdef uint32_t[AHEAD] hashes, found
         cdef Term* term
         cdef size_t i
         for i in range(count):
@@ -189,13 +191,13 @@ cdef class Inverter:
             hashes[i] = hash_of(&keys[i])
             prefetch(self.slots + (hashes[i] & self.mask))
         for i in range(count):
-            prefetch(<Term*>self.terms.data + self.slots[hashes[i] & self.mask].term - 1)
+            prefetch(self.terms.items + self.slots[hashes[i] & self.mask].term - 1)
         for i in range(count):
             term = self.hashed_term(&keys[i], hashes[i])
-            positions[i] = term - <Term*>self.terms.data
+            found[i] = term - self.terms.items
             prefetch(term.data.data + term.data.size)
         for i in range(count):
-            self.post(<Term*>self.terms.data + positions[i], edges[i].node, edges[i].certain_depth, &edges[i].position)
+            self.post(self.terms.items + found[i], edges[i].node, edges[i].certain_depth, &edges[i].position)
         return 0
 
     cdef int post_text(self, NodeId node, int certain_depth) except -1 nogil:
@@ -297,37 +299,36 @@ cdef class Inverter:
 
     def spill(self):
         """Writes what is in memory as a run."""
-        cdef Buffer order = Buffer(NULL, 0, 0), out = Buffer(NULL, 0, 0)
-        cdef Term* terms = <Term*>self.terms.data
-        cdef HeapEntry* entries
+        cdef KeyedArray order = KeyedArray(NULL, 0, 0)
+        cdef Buffer out = Buffer(NULL, 0, 0)
+        cdef Term* terms = self.terms.items
         cdef Term* term
         cdef size_t i
-        if self.count == 0:
+        if self.terms.count == 0:
             return
         start = self.file.tell()
         try:
             with nogil:
-                reserve(&order, self.count * sizeof(HeapEntry))
-                entries = <HeapEntry*>order.data
-                for i in range(self.count):
-                    entries[i] = HeapEntry(key_of(terms[i].data.data, terms[i].size), i)
-                qsort(entries, self.count, sizeof(HeapEntry), by_term)
-                for i in range(self.count):
-                    term = terms + entries[i].source
+                reserve_items(&order, self.terms.count)
+                for i in range(self.terms.count):
+                    append(&order, Keyed(key_of(terms[i].data.data, terms[i].size), i))
+                sort_items(&order, by_term)
+                for i in range(self.terms.count):
+                    term = terms + order.items[i].source
                     put_varint(&out, term.size)
                     put(&out, term.data.data, term.size)
                     put_varint(&out, term.postings)
                     put_varint(&out, term.certain_depth)
                     put_varint(&out, term.data.size - term.size)
                     put(&out, term.data.data + term.size, term.data.size - term.size)
-                    if out.size >= WRITE_BYTES or i == self.count - 1:
+                    if out.size >= WRITE_BYTES or i == self.terms.count - 1:
                         with gil:
                             self.file.write(PyMemoryView_FromMemory(<char*>out.data, out.size, PyBUF_READ))
                         out.size = 0
                 self.clear()
                 self.resize(FIRST_SLOTS)
         finally:
-            release(&order)
+            release_items(&order)
             release(&out)
         self.file.flush()
         self.runs.append((start, self.file.tell()))

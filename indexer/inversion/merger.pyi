@@ -13,6 +13,6 @@ class Merger:
         runs: list[tuple[int, int]],
         block_size: int,
         inline_size: int,
-        page_size: int,
+        term_block_size: int,
     ) -> None: ...
     def merge(self, sink: _Sink) -> None: ...

@@ -1,4 +1,4 @@
-"""Merges sorted runs (see inverter.pyx) into blocks of postings and pages of the dictionary."""
+"""Merges sorted runs (see inverter.pyx) into blocks of postings and of the dictionary."""
 
 cimport cython
 from libc.errno cimport EIO, errno
@@ -7,9 +7,10 @@ from libc.stdlib cimport calloc, free
 from libc.string cimport memcmp, memmove, strerror
 from posix.unistd cimport pread
 
+from prelca_engine.format.arrays cimport append, heapify, release_items, sift_down
 from prelca_engine.format.buffers cimport (
-    MAX_VARINT_BYTES, Buffer, HeapEntry, Reader, as_bytes, heapify, key_of, put, reader_over,
-    release, reserve, sift_down, take, take_varint,
+    MAX_VARINT_BYTES, Buffer, Keyed, KeyedArray, Reader, as_bytes, key_of, precedes, put,
+    reader_over, release, reserve, take, take_varint,
 )
 from prelca_engine.format.dictionary cimport ATTRIBUTE_NAME, DictionaryWriter
 from prelca_engine.format.postings cimport MAX_OCCURRENCE, BlockWriter, Position, take_position
@@ -28,39 +29,40 @@ cdef struct Run:
 cdef class Merger:
     cdef int descriptor
     cdef Run* runs
-    cdef HeapEntry* heap
-    cdef size_t count, live, block_size, inline_size, page_size
+    cdef KeyedArray heap  # each unfinished run's next term
+    cdef size_t count, block_size, inline_size, term_block_size
     cdef Buffer term
     cdef BlockWriter block, lasts
-    cdef DictionaryWriter page
+    cdef DictionaryWriter dictionary
     cdef readonly uint64_t terms, postings
     cdef uint64_t term_postings, term_certain_depth
 
     def __cinit__(self, int descriptor, list runs, size_t block_size, size_t inline_size,
-                  size_t page_size):
+                  size_t term_block_size):
+        cdef Keyed first
         self.descriptor = descriptor
         self.block_size = block_size
         self.inline_size = inline_size
-        self.page_size = page_size
+        self.term_block_size = term_block_size
         self.block, self.lasts = BlockWriter(), BlockWriter()
-        self.page = DictionaryWriter()
+        self.dictionary = DictionaryWriter()
         self.runs = <Run*>calloc(len(runs) + 1, sizeof(Run))
-        self.heap = <HeapEntry*>calloc(len(runs) + 1, sizeof(HeapEntry))
-        if self.runs == NULL or self.heap == NULL:
+        if self.runs == NULL:
             raise MemoryError()
-        self.count = self.live = len(runs)
+        self.count = len(runs)
         for i in range(self.count):
             self.runs[i].at, self.runs[i].end = runs[i]
-            self.heap[i].source = i
-            self.read_term(&self.heap[i])
-        heapify(self.heap, self.live)
+            first.source = i
+            if self.read_term(&first):
+                append(&self.heap, first)
+        heapify(self.heap.items, self.heap.count, precedes)
 
     def __dealloc__(self):
         for i in range(self.count):
             release(&self.runs[i].buffer)
             release(&self.runs[i].term)
         free(self.runs)
-        free(self.heap)
+        release_items(&self.heap)
         release(&self.term)
 
     cdef inline int need(self, Run* run, size_t size) except -1 nogil:
@@ -83,7 +85,7 @@ cdef class Merger:
         run.reader = reader_over(run.buffer.data, held + size)
         return 0
 
-    cdef int read_term(self, HeapEntry* entry) except -1 nogil:
+    cdef int read_term(self, Keyed* entry) except -1 nogil:
         """Moves a run to its next term. Returns 0 at its end."""
         cdef Run* run = self.runs + entry.source
         cdef uint64_t size
@@ -130,34 +132,35 @@ cdef class Merger:
         return 0
 
     cdef int merge_term(self, object sink) except -1 nogil:
+        cdef Keyed* top = self.heap.items
         self.term.size = self.term_postings = self.term_certain_depth = self.lasts.nodes.size = 0
-        put(&self.term, self.heap.key.data, self.heap.key.size)
+        put(&self.term, top.key.data, top.key.size)
         # Equal terms leave the heap in the order of their runs, which is Dewey order.
-        while (self.live and self.heap.key.size == self.term.size
-               and memcmp(self.heap.key.data, self.term.data, self.term.size) == 0):
-            self.copy_postings(self.runs + self.heap.source, sink)
-            if not self.read_term(self.heap):
-                self.live -= 1
-                self.heap[0] = self.heap[self.live]
-            sift_down(self.heap, self.live, 0)
+        while (self.heap.count and top.key.size == self.term.size
+               and memcmp(top.key.data, self.term.data, self.term.size) == 0):
+            self.copy_postings(self.runs + top.source, sink)
+            if not self.read_term(top):
+                self.heap.count -= 1
+                top[0] = top[self.heap.count]
+            sift_down(top, self.heap.count, 0, precedes)
         # Only a long list has its certain depth, with which a search `within` a name can end early.
         if (self.lasts.nodes.size or self.block_bytes() > self.inline_size
                 or (self.term.data[0] <= ATTRIBUTE_NAME and self.term_postings > MOST_SHORT_NAME)):
             with gil:
                 self.flush_block(sink)
-            self.page.add(&self.term, self.term_postings, &self.lasts.nodes, NULL, self.term_certain_depth)
+            self.dictionary.add(&self.term, self.term_postings, &self.lasts.nodes, NULL, self.term_certain_depth)
         else:
-            self.page.add(&self.term, self.term_postings, &self.block.nodes, &self.block.positions, 0)
+            self.dictionary.add(&self.term, self.term_postings, &self.block.nodes, &self.block.positions, 0)
         self.block.nodes.size = self.block.positions.size = 0
         self.terms += 1
         self.postings += self.term_postings
-        if self.page.size() >= self.page_size or not self.live:
+        if self.dictionary.size() >= self.term_block_size or not self.heap.count:
             with gil:
-                sink.add_terms(*self.page.finish())
+                sink.add_terms(*self.dictionary.finish())
         return 0
 
     def merge(self, sink):
         """Calls the sink's add_postings and add_terms, in the order of the terms."""
         with nogil:
-            while self.live:
+            while self.heap.count:
                 self.merge_term(sink)

@@ -33,9 +33,14 @@ cdef struct Key:  # borrowed bytes; `head` is the first few, which decide most c
     size_t size
 
 
-cdef struct HeapEntry:  # ordered by key, then by source
+cdef struct Keyed:  # the current key of one of several sources that are merged or sorted
     Key key
     size_t source
+
+
+cdef struct KeyedArray:
+    Keyed* items
+    size_t count, capacity
 
 
 cdef inline int malformed() except -1 with gil:
@@ -161,30 +166,10 @@ cdef inline size_t shared_prefix(const Buffer* last, const uint8_t* data,
     return shared
 
 
-cdef inline bint precedes(const HeapEntry* a, const HeapEntry* b) noexcept nogil:
+cdef inline bint precedes(const Keyed* a, const Keyed* b) noexcept nogil:
+    # By key, and then by source.
     cdef int order = compare(&a.key, &b.key)
     return order < 0 or (order == 0 and a.source < b.source)
-
-
-cdef inline void sift_down(HeapEntry* heap, size_t count, size_t at) noexcept nogil:
-    cdef HeapEntry entry = heap[at]
-    cdef size_t child = 2 * at + 1
-    while child < count:
-        if child + 1 < count and precedes(&heap[child + 1], &heap[child]):
-            child += 1
-        if not precedes(&heap[child], &entry):
-            break
-        heap[at] = heap[child]
-        at = child
-        child = 2 * at + 1
-    heap[at] = entry
-
-
-cdef inline void heapify(HeapEntry* heap, size_t count) noexcept nogil:
-    cdef size_t at = count // 2
-    while at:
-        at -= 1
-        sift_down(heap, count, at)
 
 
 cdef inline uint64_t scattered(uint64_t value) noexcept nogil:

@@ -9,9 +9,10 @@ of postings and the size of the inline block, and that block. Stored nodes are a
 cimport cython
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
+from prelca_engine.format.arrays cimport append, heapify, release_items, sift_down
 from prelca_engine.format.buffers cimport (
-    Buffer, HeapEntry, Reader, as_bytes, heapify, key_of, malformed, put, reader_over, release,
-    reserve, shared_prefix, sift_down, take, take_varint,
+    Buffer, Keyed, KeyedArray, Reader, as_bytes, key_of, malformed, precedes, put, reader_over,
+    release, shared_prefix, take, take_varint,
 )
 from prelca_engine.format.nodes cimport (
     ELEMENT, IND_NODE, MUX_NODE, NUMBER, TEXT, Event, Text, put_event, take_event,
@@ -166,9 +167,10 @@ def project(lists, is_wanted, check):
     """
     cdef list sources = [_List(blocks) for blocks in lists]
     cdef SkeletonWriter skeleton = SkeletonWriter(MAX_BLOCK_BITS)
-    cdef Buffer entries = Buffer(NULL, 0, 0), last = Buffer(NULL, 0, 0)
+    cdef KeyedArray heap = KeyedArray(NULL, 0, 0)  # each unfinished list's next code
+    cdef Buffer last = Buffer(NULL, 0, 0)
     cdef size_t[MAX_STEPS + 1] ends
-    cdef size_t live = 0, shared, steps = 0, seen = 0, i
+    cdef size_t shared, steps = 0, seen = 0, i
     cdef uint64_t document = 0
     cdef bint wanted = False
     cdef _List source
@@ -176,15 +178,12 @@ def project(lists, is_wanted, check):
     cdef Step step
     ends[0] = 0
     try:
-        reserve(&entries, (len(sources) + 1) * sizeof(HeapEntry))
-        heap = <HeapEntry*>entries.data
         for i, source in enumerate(sources):
             if source.advance():
-                heap[live] = HeapEntry(key_of(source.code.data, source.code.size), i)
-                live += 1
-        heapify(heap, live)
-        while live:
-            source, seen = sources[heap.source], seen + 1
+                append(&heap, Keyed(key_of(source.code.data, source.code.size), i))
+        heapify(heap.items, heap.count, precedes)
+        while heap.count:
+            source, seen = sources[heap.items[0].source], seen + 1
             if seen % 4096 == 0:
                 check()
             reader = reader_over(source.code.data, source.code.size)
@@ -212,13 +211,13 @@ def project(lists, is_wanted, check):
                     source.written.append(source.writer.finish())
                 source.writer.add(skeleton.count - 1, &source.position)
             if source.advance():
-                heap.key = key_of(source.code.data, source.code.size)
+                heap.items[0].key = key_of(source.code.data, source.code.size)
             else:
-                live -= 1
-                heap[0] = heap[live]
-            sift_down(heap, live, 0)
+                heap.count -= 1
+                heap.items[0] = heap.items[heap.count]
+            sift_down(heap.items, heap.count, 0, precedes)
     finally:
-        release(&entries)
+        release_items(&heap)
         release(&last)
     for source in sources:
         if source.writer.nodes.size:

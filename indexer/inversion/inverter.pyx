@@ -24,7 +24,7 @@ from prelca_engine.format.pdewey cimport MAX_DEPTH, MAX_STEPS
 from prelca_engine.format.postings cimport Position, put_position
 from prelca_engine.format.skeleton cimport MAX_CERTAIN_DEPTH, NodeId
 from prelca_engine.format.tokens cimport (
-    ALL, OPEN, Scan, Token, Tokenizer, begin, end_scan, tokens_of,
+    ALL, OPEN, Scan, Token, Tokenizer, begin, end_scan,
 )
 
 
@@ -206,7 +206,7 @@ cdef class Inverter:
         cdef size_t count, i
         while count := self.tokenizer.more(&self.scan, AHEAD):
             for i in range(count):
-                token = tokens_of(&self.scan) + i
+                token = self.scan.tokens.items + i
                 edges[i % AHEAD] = Edge(token.at, token.size, node, certain_depth, 0, 0, Position(
                     token.start, self.scan.vertex if token.stop == OPEN else token.stop, False))
                 if i % AHEAD == AHEAD - 1 or i == count - 1:
@@ -216,7 +216,7 @@ cdef class Inverter:
     cdef int post_page(self) except -1 nogil:
         cdef size_t count = self.page.finish(), at = 0
         while at < count:
-            self.post_tokens(<Edge*>self.page.edges.data + at, min(count - at, <size_t>AHEAD),
+            self.post_tokens(self.page.edges.items + at, min(count - at, <size_t>AHEAD),
                              self.page.letters.data)
             at += AHEAD
         self.page.clear()
@@ -238,8 +238,8 @@ cdef class Inverter:
             begin(&self.scan, self.name.data + 1, self.name.size - 1)
             for i in range(<size_t>self.tokenizer.more(&self.scan, ALL)):
                 self.link.size = 0
-                put(&self.link, self.scan.letters.data + tokens_of(&self.scan)[i].at,
-                    tokens_of(&self.scan)[i].size)
+                put(&self.link, self.scan.letters.data + self.scan.tokens.items[i].at,
+                    self.scan.tokens.items[i].size)
                 put_byte(&self.link, LINK)
                 put(&self.link, self.name.data, self.name.size)
                 self.term(&self.link)

@@ -14,6 +14,7 @@
 
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
+from prelca_engine.format.arrays cimport Numbers
 from prelca_engine.format.buffers cimport Buffer
 
 
@@ -32,7 +33,7 @@ cdef class Terms:
     cdef tuple columns
     cdef const uint8_t* shared
     cdef const uint8_t* rests
-    cdef Buffer starts  # of each rest, and then the end
+    cdef Numbers starts  # of each rest, and then the end
     cdef readonly size_t count
 
     cdef int spell(self, size_t at, Buffer* term) except -1 nogil
@@ -44,9 +45,14 @@ cdef struct Extent:
     int certain_depth  # of a long list; else -1
 
 
+cdef struct Extents:
+    Extent* items
+    size_t count, capacity
+
+
 cdef class ShortLists:
     cdef bytes nodes, positions
-    cdef Buffer extents  # and one for the end
+    cdef Extents extents  # and one for the end
     cdef readonly size_t count
 
 

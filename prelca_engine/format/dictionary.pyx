@@ -3,9 +3,10 @@
 cimport cython
 from libc.string cimport memchr
 
+from prelca_engine.format.arrays cimport append, bytes_held, release_items, reserve_items
 from prelca_engine.format.buffers cimport (
     Key, Reader, as_bytes, compare, key_of, malformed, put, put_byte, put_varint, reader_over,
-    release, reserve, shared_prefix, take_varint,
+    release, shared_prefix, take_varint,
 )
 from prelca_engine.format.postings cimport PostingList
 from prelca_engine.format.skeleton cimport MAX_CERTAIN_DEPTH
@@ -78,17 +79,17 @@ cdef class Terms:
         self.columns, self.count = (shared, rests), len(shared)
         self.shared = shared
         self.rests = rests
-        reserve(&self.starts, (self.count + 1) * sizeof(uint32_t))
+        reserve_items(&self.starts, self.count + 1)
         for i in range(self.count):
-            put(&self.starts, &at, sizeof(at))
+            append(&self.starts, at)
             end = <const uint8_t*>memchr(start + at, END_OF_TERM, len(rests) - at)
             if end == NULL or end == start + at or <uint8_t>shared[i] > size:
                 malformed()
             size, at = <uint8_t>shared[i] + end - start - at, end + 1 - start
-        put(&self.starts, &at, sizeof(at))
+        append(&self.starts, at)
 
     def __dealloc__(self):
-        release(&self.starts)
+        release_items(&self.starts)
 
     @property
     def weight(self):
@@ -97,7 +98,7 @@ cdef class Terms:
 
     cdef int spell(self, size_t at, Buffer* term) except -1 nogil:
         """Turns the term before into this one."""
-        cdef const uint32_t* starts = <uint32_t*>self.starts.data + at
+        cdef const uint32_t* starts = self.starts.items + at
         term.size = self.shared[at]
         return put(term, self.rests + starts[0], starts[1] - starts[0] - 1)
 
@@ -124,7 +125,7 @@ cdef class Terms:
 
     def term(self, size_t at):
         cdef const uint8_t* shared = self.shared
-        cdef const uint32_t* starts = <uint32_t*>self.starts.data
+        cdef const uint32_t* starts = self.starts.items
         if at >= self.count:
             malformed()
         term, lacking = self.rests[starts[at] : starts[at + 1] - 1], shared[at]
@@ -148,27 +149,27 @@ cdef class ShortLists:
             take_varint(&reader, &node_bytes)
             take_varint(&reader, &last)
             extent.certain_depth = min(last, <uint64_t>MAX_CERTAIN_DEPTH) if node_bytes & 1 else -1
-            put(&self.extents, &extent, sizeof(Extent))
+            append(&self.extents, extent)
             last = 0 if node_bytes & 1 else last
             if extent.nodes + (node_bytes >> 1) > len(nodes) or extent.positions + last > len(positions):
                 malformed()
             extent.nodes += node_bytes >> 1
             extent.positions += last
             self.count += 1
-        put(&self.extents, &extent, sizeof(Extent))
+        append(&self.extents, extent)
 
     def __dealloc__(self):
-        release(&self.extents)
+        release_items(&self.extents)
 
     @property
     def weight(self):
         """Bytes of memory held."""
-        return self.extents.capacity + len(self.nodes) + len(self.positions)
+        return bytes_held(&self.extents) + len(self.nodes) + len(self.positions)
 
     def entry(self, size_t at, bytes term not None):
         if at >= self.count:
             malformed()
-        cdef const Extent* own = <Extent*>self.extents.data + at
+        cdef const Extent* own = self.extents.items + at
         nodes = self.nodes[own.nodes : own[1].nodes]
         if own.certain_depth >= 0:
             return PostingList(term, own.postings, own.certain_depth, nodes)

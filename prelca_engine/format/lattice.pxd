@@ -15,8 +15,14 @@ cdef struct Edge:
     Position position
 
 
+cdef struct Edges:
+    Edge* items
+    size_t count, capacity
+
+
 cdef class Lattice:
-    cdef Buffer edges, letters
+    cdef Edges edges
+    cdef Buffer letters
     cdef uint32_t start, vertices, chunks
     cdef size_t word_first, last_word_first, likeliest_first
     cdef double likeliest

@@ -6,9 +6,10 @@ with no token in any reading adds nothing, and so is passed over.
 
 cimport cython
 
+from prelca_engine.format.arrays cimport append, release_items
 from prelca_engine.format.buffers cimport put, release
 from prelca_engine.format.skeleton cimport END
-from prelca_engine.format.tokens cimport OPEN, Token, token_count, tokens_of
+from prelca_engine.format.tokens cimport OPEN, Token
 
 
 @cython.final
@@ -16,12 +17,12 @@ cdef class Lattice:
     """Until a word ends, END stands for its last vertex; until the next does, for its first edge."""
 
     def __dealloc__(self):
-        release(&self.edges)
+        release_items(&self.edges)
         release(&self.letters)
 
     cdef int add_reading(self, const Scan* scan, NodeId node, int certain_depth,
                          double probability) except -1 nogil:
-        cdef size_t first = self.edges.size // sizeof(Edge), count = token_count(scan), i
+        cdef size_t first = self.edges.count, count = scan.tokens.count, i
         cdef uint32_t next_chunk = END
         cdef const Token* token
         cdef Edge edge
@@ -30,24 +31,24 @@ cdef class Lattice:
         if probability > self.likeliest:
             self.likeliest, self.likeliest_first = probability, first
         for i in range(count):
-            token = tokens_of(scan) + i
+            token = scan.tokens.items + i
             edge = Edge(self.letters.size + token.at, token.size, node, certain_depth,
                         self.chunks + token.chunk, END, Position(
                             self.vertices + token.start if token.start else self.start,
                             OPEN if token.stop == OPEN else END if token.stop == scan.vertex
                             else self.vertices + token.stop, False))
-            put(&self.edges, &edge, sizeof(Edge))
+            append(&self.edges, edge)
         for i in reversed(range(count)):
-            (<Edge*>self.edges.data)[first + i].next_chunk = next_chunk
-            if i and tokens_of(scan)[i - 1].chunk != tokens_of(scan)[i].chunk:
+            self.edges.items[first + i].next_chunk = next_chunk
+            if i and scan.tokens.items[i - 1].chunk != scan.tokens.items[i].chunk:
                 next_chunk = first + i
         self.vertices += scan.vertex - 1
         self.chunks += scan.chunk + 1
         return put(&self.letters, scan.letters.data, scan.letters.size)
 
     cdef void end_word(self) noexcept nogil:
-        cdef Edge* edges = <Edge*>self.edges.data
-        cdef size_t count = self.edges.size // sizeof(Edge), i
+        cdef Edge* edges = self.edges.items
+        cdef size_t count = self.edges.count, i
         if count == self.word_first:
             return
         self.start = self.vertices = self.vertices + 1
@@ -62,8 +63,8 @@ cdef class Lattice:
     cdef size_t finish(self) noexcept nogil:
         """Lets each broken word's whole stop where the chunk after it does. Returns the count."""
         self.end_word()
-        cdef Edge* edges = <Edge*>self.edges.data
-        cdef size_t count = self.edges.size // sizeof(Edge), i, at
+        cdef Edge* edges = self.edges.items
+        cdef size_t count = self.edges.count, i, at
         cdef uint32_t stop
         for i in reversed(range(count)):
             if edges[i].position.stop == OPEN:
@@ -78,5 +79,5 @@ cdef class Lattice:
         return count
 
     cdef void clear(self) noexcept nogil:
-        self.edges.size = self.letters.size = self.word_first = self.last_word_first = 0
+        self.edges.count = self.letters.size = self.word_first = self.last_word_first = 0
         self.start = self.vertices = self.chunks = 0

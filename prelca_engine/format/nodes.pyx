@@ -6,6 +6,7 @@ then its own events.
 
 from libc.stdint cimport uint32_t
 
+from prelca_engine.format.arrays cimport append, bytes_held, release_items, reserve_items, shrink_items
 from prelca_engine.format.buffers cimport (
     Key, as_bytes, compare, key_of, reader_over, release, shrink,
 )
@@ -96,6 +97,11 @@ cdef struct Entry:
     uint64_t ordinal
 
 
+cdef struct Entries:
+    Entry* items
+    size_t count, capacity
+
+
 cdef str decoded(Text text):
     return (<const char*>text.data)[:text.size].decode("utf-8", "replace") if text.size else ""
 
@@ -104,7 +110,8 @@ cdef class NodeBlock:
     """A block's nodes, by number. Those before `first` are ancestors from earlier blocks."""
 
     cdef bytes data
-    cdef Buffer entries, codes
+    cdef Entries entries
+    cdef Buffer codes
     cdef size_t body
     cdef readonly size_t first, count
 
@@ -119,7 +126,7 @@ cdef class NodeBlock:
         self.data = data
         path.depth = path.ends[0] = path.children[0] = 0
         parents[0] = -1
-        reserve(&self.entries, len(data))
+        reserve_items(&self.entries, len(data) // sizeof(Entry))
         reserve(&self.codes, len(data))
         take_varint(&reader, &reopening)
         self.body = reader.at - start + reopening
@@ -134,27 +141,27 @@ cdef class NodeBlock:
                 entry.ordinal = path.children[entry.depth]
                 parents[entry.depth + 1] = self.count
                 put(&self.codes, path.code, path.size)
-                put(&self.entries, &entry, sizeof(Entry))
+                append(&self.entries, entry)
                 self.count += 1
                 self.first += entry.event < self.body
         if self.first == self.count:
             malformed()
-        shrink(&self.entries)
+        shrink_items(&self.entries)
         shrink(&self.codes)
 
     def __dealloc__(self):
-        release(&self.entries)
+        release_items(&self.entries)
         release(&self.codes)
 
     @property
     def weight(self):
         """Bytes of memory held."""
-        return len(self.data) + self.entries.capacity + self.codes.capacity
+        return len(self.data) + bytes_held(&self.entries) + self.codes.capacity
 
     cdef Entry* entry(self, size_t at) except NULL:
         if at >= self.count:
             raise IndexError(at)
-        return <Entry*>self.entries.data + at
+        return self.entries.items + at
 
     def find(self, bytes code not None):
         """The number of the first node that is not before `code`."""

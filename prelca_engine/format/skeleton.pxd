@@ -15,6 +15,7 @@
 from cpython.ref cimport PyObject
 from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
 
+from prelca_engine.format.arrays cimport Numbers
 from prelca_engine.format.buffers cimport Buffer
 from prelca_engine.format.nodes cimport MUX_NODE
 from prelca_engine.format.pdewey cimport MAX_STEPS
@@ -50,10 +51,40 @@ cdef struct Ancestor:
     uint32_t first  # the place of its first child in this one
 
 
+cdef struct Numbered:  # a node whose ordinal does not follow from its sibling's
+    uint64_t offset, ordinal
+
+
+cdef struct Ancestors:
+    Ancestor* items
+    size_t count, capacity
+
+
+cdef struct NumberedNodes:
+    Numbered* items
+    size_t count, capacity
+
+
+cdef struct ShortNumbers:
+    uint16_t* items
+    size_t count, capacity
+
+
+cdef struct Probabilities:
+    double* items
+    size_t count, capacity
+
+
 cdef class SkeletonBlock:
-    cdef Buffer _inherited, _links, _values, _chances, _far, _numbered, _zone_depths
+    # A node's offset is its number, counted from the block's first. See skeleton.pyx for the links.
+    cdef Ancestors inherited  # of the first node, after an entry that stands above the roots
+    cdef Numbers links  # by offset
+    cdef ShortNumbers values  # by offset
+    cdef Probabilities probabilities
+    cdef Numbers far  # the ends of the nodes that reach beyond the block
+    cdef NumberedNodes numbered
+    cdef Buffer zone_depths  # the highest certain depth in each run of ZONE nodes
     cdef readonly NodeId count
-    cdef size_t depth  # of the spine, whose entry 0 stands above the roots
 
 
 cdef class Skeleton:
@@ -74,7 +105,7 @@ cdef class SkeletonReader:  # a reader of a skeleton, for one thread
     cdef NodeId base, count, focus
     cdef const uint32_t* links
     cdef const uint16_t* values
-    cdef const double* chances
+    cdef const double* probabilities
     cdef const NodeId* far
     cdef const Ancestor* inherited
     cdef uint16_t[MAX_STEPS + 1] chain  # the focus and its ancestors in the block, upwards

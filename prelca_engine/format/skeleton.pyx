@@ -3,8 +3,9 @@
 cimport cython
 from libc.string cimport memset
 
+from prelca_engine.format.arrays cimport append, bytes_held, release_items, reserve_items
 from prelca_engine.format.buffers cimport (
-    Reader, as_bytes, malformed, put, reader_over, release, reserve, scattered, take, take_varint,
+    Reader, as_bytes, malformed, reader_over, release, reserve, scattered, take, take_varint,
 )
 from prelca_engine.format.nodes cimport ATTRIBUTE, ELEMENT, IND_NODE, KIND_MASK
 from prelca_engine.format.pdewey cimport (
@@ -28,10 +29,6 @@ cdef enum:
     MAX_ORDINAL_DIGITS = 16  # with its dot
 
 
-cdef struct Numbered:
-    uint64_t offset, ordinal
-
-
 cdef struct Open:
     int offset  # in the block, or -1
     int certain_depth  # its ordinary ancestors and itself, counted; -1 if it may be absent
@@ -51,8 +48,8 @@ cdef inline uint64_t take_number(Reader* reader, uint64_t most) except? 0 nogil:
 
 cdef int read_inherited(SkeletonBlock block, Reader* ends, Reader* values, Open* opened) except -1 nogil:
     cdef size_t depth = take_number(values, MAX_DEPTH), i
-    reserve(&block._inherited, (depth + 1) * sizeof(Ancestor))
-    cdef Ancestor* inherited = <Ancestor*>block._inherited.data
+    reserve_items(&block.inherited, depth + 1)
+    cdef Ancestor* inherited = block.inherited.items
     inherited[0] = Ancestor(NodeInfo(0, END, IND_NODE, 1), 0, 0, 0)
     opened[0] = Open(-1, 0)
     for i in range(1, depth + 1):
@@ -67,7 +64,6 @@ cdef int read_inherited(SkeletonBlock block, Reader* ends, Reader* values, Open*
     inherited[depth].before = take_number(values, 1ULL << MAX_ORDINAL_BITS)
     for i in range(depth + 1):
         inherited[i].first = END
-    block.depth = depth
     return depth
 
 
@@ -76,16 +72,16 @@ cdef int read_nodes(SkeletonBlock block, const uint8_t* shapes, Reader* ends,
     cdef Open[MAX_STEPS + 1] opened
     cdef uint16_t[1 << RECENT_BITS] recent  # places among the chances, by their hashes
     cdef int depth = read_inherited(block, ends, values, opened), kind, certain_depth, level
-    cdef uint32_t* links = <uint32_t*>block._links.data
-    cdef uint16_t* value = <uint16_t*>block._values.data
-    cdef Ancestor* inherited = <Ancestor*>block._inherited.data
+    cdef uint32_t* links = block.links.items
+    cdef uint16_t* value = block.values.items
+    cdef Ancestor* inherited = block.inherited.items
     cdef uint32_t offset, link
     cdef uint64_t closes, slot
     cdef double probability = 1
     cdef Numbered numbered
     cdef NodeId end
     memset(recent, 0, sizeof(recent))
-    put(&block._chances, &probability, sizeof(double))
+    append(&block.probabilities, probability)
     for offset in range(block.count):
         kind, closes = shapes[offset] & KIND_MASK, shapes[offset] >> CLOSES_SHIFT
         if closes == MANY_CLOSES:
@@ -105,20 +101,20 @@ cdef int read_nodes(SkeletonBlock block, const uint8_t* shapes, Reader* ends,
         if shapes[offset] & SHAPE_NUMBERED:
             link |= NUMBERED
             numbered = Numbered(offset, take_number(values, 1ULL << MAX_ORDINAL_BITS))
-            put(&block._numbered, &numbered, sizeof(Numbered))
+            append(&block.numbered, numbered)
         probability, value[offset] = 1, 0
         if shapes[offset] & SHAPE_UNCERTAIN:
             read_probability(values, &probability)
             slot = scattered(<uint64_t>(probability * 1e15)) >> 64 - RECENT_BITS
-            if (<double*>block._chances.data)[recent[slot]] != probability:
-                recent[slot] = block._chances.size // sizeof(double)
-                put(&block._chances, &probability, sizeof(double))
+            if block.probabilities.items[recent[slot]] != probability:
+                recent[slot] = block.probabilities.count
+                append(&block.probabilities, probability)
             value[offset] = recent[slot]
         certain_depth = certain_depth_of(opened[depth].certain_depth, kind, probability)
         if certain_depth >= 0:
             link |= CERTAIN
             value[offset] = min(certain_depth, MAX_CERTAIN_DEPTH) if certain_depth > opened[depth].certain_depth else 0
-            block._zone_depths.data[offset // ZONE] = max(block._zone_depths.data[offset // ZONE], value[offset])
+            block.zone_depths.data[offset // ZONE] = max(block.zone_depths.data[offset // ZONE], value[offset])
         if kind >= ELEMENT:
             if depth == MAX_DEPTH:
                 malformed()
@@ -129,9 +125,9 @@ cdef int read_nodes(SkeletonBlock block, const uint8_t* shapes, Reader* ends,
         links[offset] = link
     for level in range(1, depth + 1):
         if opened[level].offset >= 0:
-            links[opened[level].offset] |= FAR | block._far.size // sizeof(NodeId) << LAST_SHIFT
+            links[opened[level].offset] |= FAR | block.far.count << LAST_SHIFT
             end = read_big_endian(take(ends, sizeof(NodeId)), sizeof(NodeId))
-            put(&block._far, &end, sizeof(NodeId))
+            append(&block.far, end)
     return 0
 
 
@@ -146,26 +142,26 @@ cdef class SkeletonBlock:
         if not 0 < len(shapes) <= 1 << MAX_BLOCK_BITS:
             malformed()
         self.count = len(shapes)
-        reserve(&self._links, self.count * sizeof(uint32_t))
-        reserve(&self._values, self.count * sizeof(uint16_t))
-        reserve(&self._zone_depths, self.count // ZONE + 1)
-        memset(self._zone_depths.data, 0, self.count // ZONE + 1)
+        reserve_items(&self.links, self.count)
+        reserve_items(&self.values, self.count)
+        reserve(&self.zone_depths, self.count // ZONE + 1)
+        memset(self.zone_depths.data, 0, self.count // ZONE + 1)
         read_nodes(self, shape, &end_reader, &value_reader)
 
     def __dealloc__(self):
-        release(&self._inherited)
-        release(&self._links)
-        release(&self._values)
-        release(&self._chances)
-        release(&self._far)
-        release(&self._numbered)
-        release(&self._zone_depths)
+        release_items(&self.inherited)
+        release_items(&self.links)
+        release_items(&self.values)
+        release_items(&self.probabilities)
+        release_items(&self.far)
+        release_items(&self.numbered)
+        release(&self.zone_depths)
 
     @property
     def weight(self):
         """Bytes of memory held."""
-        return (self._inherited.capacity + self._links.capacity + self._values.capacity
-                + self._chances.capacity + self._numbered.capacity)
+        return (bytes_held(&self.inherited) + bytes_held(&self.links) + bytes_held(&self.values)
+                + bytes_held(&self.probabilities) + bytes_held(&self.numbered))
 
 
 @cython.final
@@ -211,11 +207,11 @@ cdef class SkeletonReader:
                                                     1U << self.shared.bits):
             malformed()
         self.count = (<SkeletonBlock>self.block).count
-        self.links = <uint32_t*>(<SkeletonBlock>self.block)._links.data
-        self.values = <uint16_t*>(<SkeletonBlock>self.block)._values.data
-        self.chances = <double*>(<SkeletonBlock>self.block)._chances.data
-        self.far = <NodeId*>(<SkeletonBlock>self.block)._far.data
-        self.inherited = <Ancestor*>(<SkeletonBlock>self.block)._inherited.data
+        self.links = (<SkeletonBlock>self.block).links.items
+        self.values = (<SkeletonBlock>self.block).values.items
+        self.probabilities = (<SkeletonBlock>self.block).probabilities.items
+        self.far = (<SkeletonBlock>self.block).far.items
+        self.inherited = (<SkeletonBlock>self.block).inherited.items
         return 0 if node - self.base < self.count else malformed()
 
     cdef int path_to(self, NodeId node) except -1 nogil:
@@ -248,7 +244,7 @@ cdef class SkeletonReader:
         info.node = node
         info.end = self.far[last] if link & FAR else self.base + last + 1
         info.kind = link >> KIND_SHIFT & KIND_MASK
-        info.probability = 1 if link & CERTAIN else self.chances[self.values[node - self.base]]
+        info.probability = 1 if link & CERTAIN else self.probabilities[self.values[node - self.base]]
         return 0 if node < info.end <= self.shared.count else malformed()
 
     cdef double any_of(self, const NodeId* nodes, const NodeId* end, double enough) except -1 nogil:
@@ -264,7 +260,7 @@ cdef class SkeletonReader:
             link = self.links[nodes[0] - self.base]
             if link & CERTAIN:
                 return 1
-            probability, above = self.chances[self.values[nodes[0] - self.base]], link & OFFSET_MASK
+            probability, above = self.probabilities[self.values[nodes[0] - self.base]], link & OFFSET_MASK
             kind = (self.inherited[above].info.kind if link & OUTER
                     else self.links[above] >> KIND_SHIFT & KIND_MASK)
             if kind == MUX_NODE:
@@ -293,8 +289,8 @@ cdef class SkeletonReader:
             if at >= offset:
                 break
             at = (self.links[at] >> LAST_SHIFT & OFFSET_MASK) + 1
-        cdef const Numbered* known = <Numbered*>(<SkeletonBlock>self.block)._numbered.data
-        cdef size_t count = (<SkeletonBlock>self.block)._numbered.size // sizeof(Numbered)
+        cdef const Numbered* known = (<SkeletonBlock>self.block).numbered.items
+        cdef size_t count = (<SkeletonBlock>self.block).numbered.count
         while numbered >= 0 and count > 1:
             if known[count // 2].offset <= <uint64_t>numbered:
                 known, count = known + count // 2, count - count // 2
@@ -318,7 +314,7 @@ cdef class SkeletonReader:
             self.turn_to(at)
             offset = at - self.base
             while offset < self.count:
-                if (<SkeletonBlock>self.block)._zone_depths.data[offset // ZONE] < least:
+                if (<SkeletonBlock>self.block).zone_depths.data[offset // ZONE] < least:
                     offset += ZONE - offset % ZONE
                 elif self.links[offset] & CERTAIN and self.values[offset] >= least:
                     return self.base + offset

@@ -1,5 +1,6 @@
 from libc.stdint cimport uint64_t
 
+from prelca_engine.format.arrays cimport Numbers
 from prelca_engine.format.buffers cimport Buffer
 from prelca_engine.format.pdewey cimport MAX_STEPS
 from prelca_engine.format.skeleton cimport NodeInfo, NodeId
@@ -20,7 +21,9 @@ cdef class SkeletonWriter:
     cdef NodeId count
     cdef bint exact
     cdef uint64_t next_ordinal
-    cdef Buffer shapes, values, slots, ends, block_depths
+    cdef Buffer shapes, values, block_depths
+    cdef Numbers ends  # of the nodes that some block needs
+    cdef Numbers slots  # which of those the current block needs
     cdef list drafts
 
     cdef int add(self, int kind, double probability, uint64_t ordinal) except -1 nogil

@@ -3,8 +3,9 @@
 cimport cython
 from libc.stdint cimport uint8_t
 
+from prelca_engine.format.arrays cimport append, release_items
 from prelca_engine.format.buffers cimport (
-    Reader, as_bytes, malformed, put, put_byte, put_varint, reader_over, release, reserve,
+    Reader, as_bytes, malformed, put_byte, put_varint, reader_over, release, reserve,
 )
 from prelca_engine.format.nodes cimport (
     CLOSE, ELEMENT, IND_NODE, MUX_NODE, NUMBER, Event, take_event,
@@ -34,8 +35,8 @@ cdef class SkeletonWriter:
     def __dealloc__(self):
         release(&self.shapes)
         release(&self.values)
-        release(&self.slots)
-        release(&self.ends)
+        release_items(&self.slots)
+        release_items(&self.ends)
         release(&self.block_depths)
 
     cdef int add(self, int kind, double probability, uint64_t ordinal) except -1 nogil:
@@ -82,16 +83,16 @@ cdef class SkeletonWriter:
         if node.ordinary > level:
             self.max_subtree[level] = max(self.max_subtree[level], self.count - node.info.node)
         if node.slot >= 0:
-            (<NodeId*>self.ends.data)[node.slot] = self.count
+            self.ends.items[node.slot] = self.count
         self.depth -= 1
         self.closes += 1
         return 0
 
     cdef int want_end(self, Unfinished* node) except -1 nogil:
         if node.slot < 0:
-            node.slot = self.ends.size // sizeof(NodeId)
-            put(&self.ends, &node.info.end, sizeof(NodeId))
-        return put(&self.slots, &node.slot, sizeof(long))
+            node.slot = self.ends.count
+            append(&self.ends, node.info.end)
+        return append(&self.slots, node.slot)
 
     cdef int begin_block(self) except -1 nogil:
         cdef Unfinished* node
@@ -119,11 +120,11 @@ cdef class SkeletonWriter:
                 self.want_end(&self.opened[depth])
         with gil:
             self.drafts.append((
-                [(<long*>self.slots.data)[i] for i in range(self.slots.size // sizeof(long))],
+                [self.slots.items[i] for i in range(self.slots.count)],
                 as_bytes(self.shapes.data, self.shapes.size),
                 as_bytes(self.values.data, self.values.size),
             ))
-        self.slots.size = self.shapes.size = self.values.size = 0
+        self.slots.count = self.shapes.size = self.values.size = 0
         return 0
 
     def feed(self, bytes events not None):
@@ -155,7 +156,7 @@ cdef class SkeletonWriter:
     def columns(self, tuple draft):
         """A draft's block, after `finish`."""
         cdef size_t slot
-        ends = [(<NodeId*>self.ends.data)[slot].to_bytes(sizeof(NodeId), "big") for slot in draft[0]]
+        ends = [self.ends.items[slot].to_bytes(sizeof(NodeId), "big") for slot in draft[0]]
         return b"".join(ends), draft[1], draft[2]
 
     def summary(self):

@@ -41,10 +41,16 @@ cdef struct Token:
     Role role
 
 
+cdef struct Tokens:
+    Token* items
+    size_t count, capacity
+
+
 cdef struct Scan:  # all zeros is an empty one
     const uint8_t* text
     uint32_t at, size, vertex, chunk
-    Buffer letters, tokens
+    Buffer letters
+    Tokens tokens
     Buffer piece, joined  # room for the word in hand
 
 
@@ -62,14 +68,6 @@ cdef inline void begin(Scan* scan, const uint8_t* text, size_t size) noexcept no
     scan.text = text
     scan.size = size
     scan.at = scan.vertex = scan.chunk = 0
-
-
-cdef inline Token* tokens_of(const Scan* scan) noexcept nogil:
-    return <Token*>scan.tokens.data
-
-
-cdef inline size_t token_count(const Scan* scan) noexcept nogil:
-    return scan.tokens.size // sizeof(Token)
 
 
 cdef void end_scan(Scan* scan) noexcept nogil

@@ -5,6 +5,7 @@ This has what all tokenizers share: ASCII words, and words with several forms. S
 
 from libc.string cimport memset
 
+from prelca_engine.format.arrays cimport append, release_items
 from prelca_engine.format.buffers cimport as_bytes, release, reserve
 
 import re
@@ -26,27 +27,24 @@ def shown(str text):
 
 cdef void end_scan(Scan* scan) noexcept nogil:
     release(&scan.letters)
-    release(&scan.tokens)
+    release_items(&scan.tokens)
     release(&scan.piece)
     release(&scan.joined)
 
 
 cdef Token* new_token(Scan* scan, size_t at, size_t low, size_t high) except NULL nogil:
     """The letters from `at` on, as an edge to a new vertex."""
-    reserve(&scan.tokens, sizeof(Token))
-    cdef Token* token = <Token*>(scan.tokens.data + scan.tokens.size)
-    scan.tokens.size += sizeof(Token)
-    token[0] = Token(
-        at, scan.letters.size - at, low, high, scan.vertex, scan.vertex + 1, scan.chunk, PLAIN)
+    append(&scan.tokens, Token(
+        at, scan.letters.size - at, low, high, scan.vertex, scan.vertex + 1, scan.chunk, PLAIN))
     scan.vertex += 1
-    return token
+    return scan.tokens.items + scan.tokens.count - 1
 
 
 cdef void reroute(Scan* scan, size_t first, size_t end, uint32_t old, uint32_t new) noexcept nogil:
     cdef Token* token
     cdef size_t i
     for i in range(first, end):
-        token = tokens_of(scan) + i
+        token = scan.tokens.items + i
         if token.start == old:
             token.start = new
         if token.stop == old:
@@ -56,13 +54,13 @@ cdef void reroute(Scan* scan, size_t first, size_t end, uint32_t old, uint32_t n
 cdef class Tokenizer:
     cdef int more(self, Scan* scan, size_t enough) except -1 nogil:
         """Replaces the scan's tokens by at least so many of the next, or all. Returns how many."""
-        scan.letters.size = scan.tokens.size = 0
-        while scan.at < scan.size and token_count(scan) < enough:
+        scan.letters.size = scan.tokens.count = 0
+        while scan.at < scan.size and scan.tokens.count < enough:
             if scan.text[scan.at] == FORMS:
                 self.forms(scan)
             else:
                 self.word(scan)
-        return token_count(scan)
+        return scan.tokens.count
 
     cdef int word(self, Scan* scan) except -1 nogil:
         """Moves past a word, or a byte that is in none."""
@@ -91,19 +89,19 @@ cdef class Tokenizer:
 
     cdef int forms(self, Scan* scan) except -1 nogil:
         cdef uint32_t start = scan.vertex, own_start = start, stop = start
-        cdef size_t first = token_count(scan), own_first = first
+        cdef size_t first = scan.tokens.count, own_first = first
         cdef uint8_t marker = FORM
         while marker == FORM:
             scan.at += 1
             while scan.at < scan.size and not FORMS <= scan.text[scan.at] <= GOES_ON:
                 self.word(scan)
             marker = scan.text[scan.at] if scan.at < scan.size else END_FORMS
-            if own_first < token_count(scan):
-                reroute(scan, own_first, token_count(scan), own_start, start)
+            if own_first < scan.tokens.count:
+                reroute(scan, own_first, scan.tokens.count, own_start, start)
                 if marker == GOES_ON and own_first > first:
-                    reroute(scan, own_first, token_count(scan), scan.vertex, OPEN)
+                    reroute(scan, own_first, scan.tokens.count, scan.vertex, OPEN)
                 reroute(scan, first, own_first, stop, scan.vertex)
-                stop, own_first = scan.vertex, token_count(scan)
+                stop, own_first = scan.vertex, scan.tokens.count
                 scan.vertex += 1
                 own_start = scan.vertex
         scan.vertex = stop
@@ -121,7 +119,7 @@ cdef class Tokenizer:
         try:
             begin(&scan, data, len(data))
             for i in range(<size_t>self.more(&scan, ALL)):
-                token = tokens_of(&scan) + i
+                token = scan.tokens.items + i
                 if token.role == JOINED and joined:
                     del found[len(found) - (token.stop - token.start) :]
                 elif token.role != PLAIN:

@@ -8,9 +8,10 @@ the pairs that compose, as (first, second, both). scripts/unicode_table.py write
 cimport cython
 from libc.stdint cimport uint8_t, uint32_t
 
+from prelca_engine.format.arrays cimport append
 from prelca_engine.format.buffers cimport Buffer, put, put_byte
 from prelca_engine.format.tokens cimport (
-    JOINED, LONG, NOT_ASCII, Scan, Token, Tokenizer, new_token, token_count, tokens_of,
+    JOINED, LONG, NOT_ASCII, Scan, Token, Tokenizer, new_token,
 )
 
 import os
@@ -150,27 +151,27 @@ cdef int end_piece(Scan* scan, Word* word) except -1 nogil:
 
 
 cdef int copy_token(Scan* scan, size_t which, uint32_t start, uint32_t stop) except -1 nogil:
-    cdef Token token = tokens_of(scan)[which]
+    cdef Token token = scan.tokens.items[which]
     token.start, token.stop, token.role = start, stop, LONG
-    return put(&scan.tokens, &token, sizeof(Token))
+    return append(&scan.tokens, token)
 
 
 cdef int end_word(Scan* scan, Word* word) except -1 nogil:
     end_piece(scan, word)
-    cdef size_t first = word.first, count = token_count(scan) - first, at = scan.letters.size
+    cdef size_t first = word.first, count = scan.tokens.count - first, at = scan.letters.size
     cdef Token whole
     if count > 1 or (count and word.varies):
         put_normal(&scan.letters, &scan.joined)
-        whole = tokens_of(scan)[first]
+        whole = scan.tokens.items[first]
         whole.at, whole.size, whole.role = at, scan.letters.size - at, JOINED
         whole.high, whole.stop = word.high, scan.vertex
-        put(&scan.tokens, &whole, sizeof(Token))
+        append(&scan.tokens, whole)
         if count > 1 and word.began_raised:
             copy_token(scan, first + 1, whole.start, whole.start + 2)
         if count > 1 and word.raised:
             copy_token(scan, first + count - 2, whole.stop - 2, whole.stop)
     scan.joined.size = 0
-    word[0] = Word(token_count(scan), 0, 0, BREAK, 0, False, False, False)
+    word[0] = Word(scan.tokens.count, 0, 0, BREAK, 0, False, False, False)
     return 0
 
 
@@ -231,7 +232,7 @@ cdef class Second(Tokenizer):
         if charts == NULL:
             with gil:
                 load()
-        cdef Word word = Word(token_count(scan), 0, 0, BREAK, 0, False, False, False)
+        cdef Word word = Word(scan.tokens.count, 0, 0, BREAK, 0, False, False, False)
         cdef size_t began = scan.at, high
         cdef uint32_t point, entry, kind
         cdef const uint32_t* part

@@ -128,7 +128,7 @@ cdef class Automaton:
             if self.read(0, key, common, &edits) != ALIVE and edits < 0:
                 continue
             terms, rows, distances = blocks.get(block, loader), None, None
-            starts, shared, at = <uint32_t*>terms.starts.data, terms.shared, 0
+            starts, shared, at = terms.starts.items, terms.shared, 0
             while at < terms.count:
                 settled = self.read(shared[at], terms.rests + starts[at],
                                     starts[at + 1] - starts[at] - 1, &edits)

@@ -4,7 +4,7 @@ cimport cython
 from libc.stdint cimport uint8_t, uint32_t
 from libc.string cimport memcmp, memset
 
-from prelca_engine.format.tokens cimport Scan, Token, Tokenizer, begin, end_scan, tokens_of
+from prelca_engine.format.tokens cimport Scan, Token, Tokenizer, begin, end_scan
 from prelca_engine.search.postings.automaton cimport Automaton
 
 cdef enum:
@@ -63,7 +63,7 @@ cdef class Highlighter:
         try:
             while not (firsts and seen == everything) and (count := self.tokenizer.more(&scan, BATCH)):
                 for i in range(count):
-                    token = tokens_of(&scan) + i
+                    token = scan.tokens.items + i
                     letters = scan.letters.data + token.at
                     for step in self.starts:
                         if step.takes(letters, token.size):

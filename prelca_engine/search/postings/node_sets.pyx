@@ -56,7 +56,7 @@ cdef class Bitmap:
         for at in positions:
             if at >= lists.count:
                 malformed()
-            extent = <Extent*>lists.extents.data + at
+            extent = lists.extents.items + at
             if extent.certain_depth >= 0 or extent.postings == 0:
                 others.append(at)
                 continue

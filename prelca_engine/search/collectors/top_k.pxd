@@ -2,7 +2,6 @@
 
 from libc.stdint cimport uint32_t, uint64_t
 
-from prelca_engine.format.buffers cimport Buffer
 from prelca_engine.format.skeleton cimport MAX_CERTAIN_DEPTH, NodeId
 
 
@@ -13,9 +12,14 @@ cdef struct Ranked:
     int ancestors  # ordinary ones
 
 
+cdef struct RankedHits:
+    Ranked* items
+    size_t count, capacity
+
+
 cdef class TopKCollector:
-    cdef Buffer hits  # once there are `top`, a heap with the worst first
-    cdef size_t count, top
+    cdef RankedHits hits  # once there are `top`, a heap with the worst first
+    cdef size_t top
     cdef double threshold
     cdef double min_competitive  # no probability under this can be among the results
     cdef Ranked worst  # the hit to beat; its probability is 0 while there is room

@@ -1,17 +1,24 @@
 """Keeps the best hits in a compact array, so that millions of them fit in memory."""
 
 cimport cython
-from cpython.mem cimport PyMem_Free, PyMem_Malloc
 from libc.math cimport fabs, rint
-from libc.stdint cimport SIZE_MAX
+from libc.stdint cimport SIZE_MAX, uint8_t
 from libc.stdio cimport snprintf
-from libc.stdlib cimport qsort, strtod
+from libc.stdlib cimport strtod
 from libc.string cimport memcpy
 
-from prelca_engine.format.buffers cimport as_bytes, put, release
+from prelca_engine.format.arrays cimport (
+    append, heapify, release_items, reserve_items, sift_down, sort_items,
+)
+from prelca_engine.format.buffers cimport as_bytes
 from prelca_engine.format.skeleton cimport Skeleton
 
 cdef double MARGIN = 1 - 2e-11  # more than rounding to 12 digits can add
+
+
+cdef struct RankedPointers:
+    Ranked** items
+    size_t count, capacity
 
 
 cdef double rounded(double probability) noexcept nogil:
@@ -27,9 +34,7 @@ cdef double rounded(double probability) noexcept nogil:
     return strtod(text, NULL)
 
 
-cdef int by_rank(const void* first, const void* second) noexcept nogil:
-    cdef const Ranked* a = <const Ranked*>first
-    cdef const Ranked* b = <const Ranked*>second
+cdef int by_rank(const Ranked* a, const Ranked* b) noexcept nogil:
     if a.rounded != b.rounded:
         return -1 if a.rounded > b.rounded else 1
     if a.ancestors != b.ancestors:
@@ -37,21 +42,12 @@ cdef int by_rank(const void* first, const void* second) noexcept nogil:
     return (a.address > b.address) - (a.address < b.address)
 
 
-cdef int by_address(const void* first, const void* second) noexcept nogil:
-    cdef uint64_t a = (<const Ranked**>first)[0].address, b = (<const Ranked**>second)[0].address
-    return (a > b) - (a < b)
+cdef inline bint is_worse(const Ranked* a, const Ranked* b) noexcept nogil:
+    return by_rank(a, b) > 0
 
 
-cdef void sift_down(Ranked* heap, size_t count, size_t at) noexcept nogil:
-    cdef Ranked moving = heap[at]
-    cdef size_t child = 2 * at + 1
-    while child < count:
-        child += child + 1 < count and by_rank(heap + child + 1, heap + child) > 0
-        if by_rank(heap + child, &moving) < 0:
-            break
-        heap[at] = heap[child]
-        at, child = child, 2 * child + 1
-    heap[at] = moving
+cdef int by_address(const Ranked** a, const Ranked** b) noexcept nogil:
+    return (a[0].address > b[0].address) - (a[0].address < b[0].address)
 
 
 @cython.final
@@ -64,7 +60,7 @@ cdef class TopKCollector:
         self.min_competitive = self.threshold * MARGIN
 
     def __dealloc__(self):
-        release(&self.hits)
+        release_items(&self.hits)
 
     cdef int offer(self, double probability, int ancestors, NodeId node) except -1 nogil:
         if probability < self.min_competitive:
@@ -73,20 +69,17 @@ cdef class TopKCollector:
         return self.take(hit) if hit.rounded >= self.threshold else 0
 
     cdef int take(self, Ranked hit) except -1 nogil:
-        cdef size_t at
         if self.worst.rounded and by_rank(&hit, &self.worst) > 0:
             return 0
-        if self.count < self.top:
-            put(&self.hits, &hit, sizeof(Ranked))
-            self.count += 1
-            if self.count < self.top:
+        if self.hits.count < self.top:
+            append(&self.hits, hit)
+            if self.hits.count < self.top:
                 return 0
-            for at in reversed(range(self.count // 2)):
-                sift_down(<Ranked*>self.hits.data, self.count, at)
+            heapify(self.hits.items, self.hits.count, is_worse)
         else:
-            (<Ranked*>self.hits.data)[0] = hit
-            sift_down(<Ranked*>self.hits.data, self.count, 0)
-        self.worst = (<Ranked*>self.hits.data)[0]
+            self.hits.items[0] = hit
+            sift_down(self.hits.items, self.hits.count, 0, is_worse)
+        self.worst = self.hits.items[0]
         self.min_competitive = self.worst.rounded * MARGIN
         return 0
 
@@ -97,7 +90,7 @@ cdef class TopKCollector:
         return other
 
     def packed(self):
-        return as_bytes(self.hits.data, self.hits.size)
+        return as_bytes(<uint8_t*>self.hits.items, self.hits.count * sizeof(Ranked))
 
     def absorb(self, bytes packed not None):
         """Takes another collector's hits."""
@@ -114,36 +107,34 @@ cdef class TopKCollector:
 
     def finish(self):
         """Sorts the hits. None may be offered afterwards."""
-        if self.count > 1000:
+        if self.hits.count > 1000:
             with nogil:
-                qsort(self.hits.data, self.count, sizeof(Ranked), by_rank)
-        elif self.count:
-            qsort(self.hits.data, self.count, sizeof(Ranked), by_rank)
+                sort_items(&self.hits, by_rank)
+        else:
+            sort_items(&self.hits, by_rank)
 
     def __len__(self):
-        return self.count
+        return self.hits.count
 
     def in_document_order(self, size_t start, size_t stop):
         """Yields the ranks from `start` up to `stop`, in the order of their hits' nodes."""
-        cdef Ranked* hits = <Ranked*>self.hits.data
+        cdef RankedPointers order = RankedPointers(NULL, 0, 0)
         cdef size_t i
-        if not start <= stop <= self.count:
+        if not start <= stop <= self.hits.count:
             raise IndexError(stop)
-        cdef Ranked** order = <Ranked**>PyMem_Malloc((stop - start) * sizeof(Ranked*))
-        if order == NULL:
-            raise MemoryError()
         try:
-            for i in range(stop - start):
-                order[i] = hits + start + i
-            qsort(order, stop - start, sizeof(Ranked*), by_address)
-            for i in range(stop - start):
-                yield order[i] - hits
+            reserve_items(&order, stop - start)
+            for i in range(start, stop):
+                append(&order, self.hits.items + i)
+            sort_items(&order, by_address)
+            for i in range(order.count):
+                yield order.items[i] - self.hits.items
         finally:
-            PyMem_Free(order)
+            release_items(&order)
 
     def hit(self, size_t at):
         """(probability, segment, node)"""
-        if at >= self.count:
+        if at >= self.hits.count:
             raise IndexError(at)
-        cdef Ranked* hit = <Ranked*>self.hits.data + at
+        cdef Ranked* hit = self.hits.items + at
         return hit.probability, hit.address >> 32, <NodeId>hit.address

@@ -16,7 +16,7 @@ from .postings.cursors import Cursor
 from .postings.lists import Lists, opened
 from .postings.node_sets import RangeCursor
 from .prelca.merge import Merge
-from .prelca.stack import Stack, Table
+from .prelca.stack import Distribution, Stack
 from .query.keywords import Query
 from .query.options import Options
 
@@ -89,7 +89,7 @@ class Plan:
             collector, options.semantics == "slca", within, options.no_root, self.lists.allowed()
         )
 
-    def table(self, node: int, on_page: bool, tracked: Occurrence | None = None) -> Table:
+    def table(self, node: int, on_page: bool, tracked: Occurrence | None = None) -> Distribution:
         """A `tracked` occurrence takes the place of the unwanted words."""
         skeleton, budget, count = self.reader.skeleton_reader(), Budget(), len(self._query.keywords)
         if on_page and self.pages:

@@ -9,6 +9,7 @@ cimport cython
 from libc.stdint cimport uint32_t
 from libc.stdlib cimport qsort
 
+from prelca_engine.format.arrays cimport Numbers, append, release_items
 from prelca_engine.format.buffers cimport Buffer, malformed, put, release
 from prelca_engine.format.nodes cimport MUX_NODE
 from prelca_engine.format.pdewey cimport ORDINARY
@@ -20,7 +21,7 @@ from prelca_engine.search.ocr.occurrences cimport LEAF, LINE, PAGE, WORD, Edge, 
 from prelca_engine.search.collectors.top_k cimport admits, min_certain_depth
 from prelca_engine.search.prelca.stack cimport Frame, Stack
 from prelca_engine.search.prelca.tables cimport (
-    Row, add_scaled, collect, length, rows_of, start_table,
+    Row, Table, add_scaled, add_table, build, start_table,
 )
 
 cdef enum:
@@ -59,7 +60,8 @@ cdef int by_low(const void* a, const void* b) noexcept nogil:
 @cython.final
 cdef class PageFeeder(Stack):
     cdef OccurrenceFinder finder
-    cdef Buffer uses, spans, free_at, chosen
+    cdef Buffer uses, spans, free_at
+    cdef Numbers chosen
     cdef Buffer[LEAF + 1] ready  # by level: the last uses of the occurrences that end there
     cdef bint full_scan
     cdef NodeId watched
@@ -72,7 +74,7 @@ cdef class PageFeeder(Stack):
         release(&self.uses)
         release(&self.spans)
         release(&self.free_at)
-        release(&self.chosen)
+        release_items(&self.chosen)
         for level in range(LEAF + 1):
             release(&self.ready[level])
 
@@ -163,10 +165,10 @@ cdef class PageFeeder(Stack):
 
     cdef long long open_in(self, const Use* use, const Use* end, bint in_leaf) except -1 nogil:
         """The occurrences of these uses, but for those that one leaf holds unless `in_leaf`."""
-        self.chosen.size = 0
+        self.chosen.count = 0
         while use < end:
             if use.bit != NO_BIT and (in_leaf or use.level != LEAF):
-                put(&self.chosen, &use.bit, sizeof(uint32_t))
+                append(&self.chosen, use.bit)
             use += 1
         return set_of(&self.builder.sets, &self.chosen)
 
@@ -256,14 +258,14 @@ cdef class PageFeeder(Stack):
             remainder -= same.chance
         if remainder > 1e-14:
             add_scaled(&self.builder, &frame.table, Row(0, needing, remainder))
-        collect(&self.builder, &frame.table)
-        spend(self.budget, length(&frame.table))
+        build(&self.builder, &frame.table)
+        spend(self.budget, frame.table.count)
         self.settle(LEAF)
         return after
 
     cdef int settle(self, int level) except -1 nogil:
         """Closes the occurrences that are ready in the top frame, which holds them."""
-        cdef Buffer* table = &self.frames[self.depth].table
+        cdef Table* table = &self.frames[self.depth].table
         cdef const Use* ready = <Use*>self.ready[level].data
         cdef size_t count = self.ready[level].size // sizeof(Use), i, at = 0, end
         cdef Row* row
@@ -275,11 +277,11 @@ cdef class PageFeeder(Stack):
             while end < count and ready[end].bits == ready[at].bits:
                 end += 1
             same = self.open_in(ready + at, ready + end, True)
-            for i in range(length(table)):
-                row = rows_of(table) + i
+            for i in range(table.count):
+                row = table.items + i
                 row.state |= 0 if covers(&self.builder.sets, row.failed, same) else ready[at].bits
                 row.failed = without(&self.builder.sets, row.failed, same)
             at = end
         self.ready[level].size = 0
-        add_scaled(&self.builder, table, Row(0, 0, 1))
-        return collect(&self.builder, table)
+        add_table(&self.builder, table)
+        return build(&self.builder, table)

@@ -1,12 +1,15 @@
-# Sets of broken occurrences: those of a phrase that lack one of their words in some worlds.
+# Sets of failed occurrences. An occurrence of a phrase over several OCR words fails in the worlds
+# in which one of those words is absent or read otherwise.
 #
-# A set is one number, so that a table's row stays small, and 0 is the empty one. Mostly the number
-# is the set's own bits. Where more occurrences are open at once, it is its place among the wide sets.
+# A set is one number, so that a table's row stays small, and 0 is the empty set. While at most
+# NARROW occurrences are open at once, the number is the set's own bits. Otherwise each distinct set
+# is stored once, and the number is its index.
 
 from libc.stdint cimport uint32_t, uint64_t
 from libc.string cimport memcmp, memset
 
-from prelca_engine.format.buffers cimport Buffer, put, release, reserve, scattered
+from prelca_engine.format.arrays cimport Numbers, release_items, reserve_items
+from prelca_engine.format.buffers cimport scattered
 
 ctypedef uint32_t FailedSet
 
@@ -17,10 +20,16 @@ cdef enum:
     MOST_WIDE_BYTES = 200_000_000
 
 
+cdef struct Words:
+    uint64_t* items
+    size_t count, capacity
+
+
 cdef struct FailedSets:  # all zeros is narrow
     size_t width  # in words; 0 for narrow sets
     size_t count
-    Buffer words, slots
+    Words words
+    Numbers slots  # a hash table of 1 + a set's number, or 0
 
 
 cdef inline int too_many_overlaps() except -1 with gil:
@@ -32,12 +41,12 @@ cdef inline int too_many_overlaps() except -1 with gil:
 
 
 cdef inline uint64_t* words_of(const FailedSets* sets, size_t number) noexcept nogil:
-    return <uint64_t*>sets.words.data + number * sets.width
+    return sets.words.items + number * sets.width
 
 
 cdef inline FailedSet* slot_of(const FailedSets* sets, const uint64_t* words) noexcept nogil:
-    cdef FailedSet* slots = <FailedSet*>sets.slots.data  # each holds 1 + a set's number, or 0
-    cdef size_t mask = sets.slots.size // sizeof(FailedSet) - 1, at, i
+    cdef FailedSet* slots = sets.slots.items
+    cdef size_t mask = sets.slots.count - 1, at, i
     cdef uint64_t hash = 0
     for i in range(sets.width):
         hash = scattered(hash ^ words[i] ^ words[i] >> 32)
@@ -49,21 +58,21 @@ cdef inline FailedSet* slot_of(const FailedSets* sets, const uint64_t* words) no
 
 cdef inline int make_slots(FailedSets* sets, size_t count) except -1 nogil:
     cdef size_t i
-    sets.slots.size = 0
-    reserve(&sets.slots, count * sizeof(FailedSet))
-    sets.slots.size = count * sizeof(FailedSet)
-    memset(sets.slots.data, 0, sets.slots.size)
+    sets.slots.count = 0
+    reserve_items(&sets.slots, count)
+    sets.slots.count = count
+    memset(sets.slots.items, 0, count * sizeof(FailedSet))
     for i in range(sets.count):
         slot_of(sets, words_of(sets, i))[0] = i + 1
     return 0
 
 
 cdef inline uint64_t* draft(FailedSets* sets) except NULL nogil:
-    # Room for the next set, which `keep` then names.
-    sets.words.size = sets.count * sets.width * sizeof(uint64_t)
-    if sets.words.size + 2 * sets.slots.size > MOST_WIDE_BYTES:
+    # Room to write a set, for which `keep` then gives a number.
+    sets.words.count = sets.count * sets.width
+    if sets.words.count * sizeof(uint64_t) + 2 * sets.slots.count * sizeof(FailedSet) > MOST_WIDE_BYTES:
         too_many_overlaps()
-    reserve(&sets.words, sets.width * sizeof(uint64_t))
+    reserve_items(&sets.words, sets.width)
     return words_of(sets, sets.count)
 
 
@@ -73,8 +82,8 @@ cdef inline long long keep(FailedSets* sets) except -1 nogil:
         return slot[0] - 1
     sets.count += 1
     slot[0] = sets.count
-    if 2 * sets.count * sizeof(FailedSet) > sets.slots.size:
-        make_slots(sets, 2 * sets.slots.size // sizeof(FailedSet))
+    if 2 * sets.count > sets.slots.count:
+        make_slots(sets, 2 * sets.slots.count)
     return sets.count - 1
 
 
@@ -88,19 +97,19 @@ cdef inline int start_sets(FailedSets* sets, size_t bits) except -1 nogil:
 
 
 cdef inline void end_sets(FailedSets* sets) noexcept nogil:
-    release(&sets.words)
-    release(&sets.slots)
+    release_items(&sets.words)
+    release_items(&sets.slots)
     sets.width = 0
 
 
-cdef inline long long set_of(FailedSets* sets, const Buffer* bits) except -1 nogil:
-    # From the numbers of its bits, as uint32.
+cdef inline long long set_of(FailedSets* sets, const Numbers* bits) except -1 nogil:
+    # From the numbers of its bits.
     cdef uint64_t narrow = 0
     cdef uint64_t* words = draft(sets) if sets.width else &narrow
     cdef size_t i
     memset(words, 0, sets.width * sizeof(uint64_t))
-    for i in range(bits.size // sizeof(uint32_t)):
-        words[(<uint32_t*>bits.data)[i] // WORD_BITS] |= 1ULL << (<uint32_t*>bits.data)[i] % WORD_BITS
+    for i in range(bits.count):
+        words[bits.items[i] // WORD_BITS] |= 1ULL << bits.items[i] % WORD_BITS
     return keep(sets) if sets.width else narrow
 
 

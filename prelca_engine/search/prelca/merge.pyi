@@ -3,7 +3,7 @@ from collections.abc import Iterable
 from ...format.skeleton import SkeletonReader
 from ..budget import Budget
 from ..postings.cursors import Cursor
-from .stack import Stack, Table
+from .stack import Distribution, Stack
 
 class Merge(Stack):
     def __init__(
@@ -15,4 +15,4 @@ class Merge(Stack):
         unwanted: Cursor | None,
     ) -> None: ...
     def search(self, full_scan: bool, skip_scans: bool) -> None: ...
-    def table(self, node: int) -> Table: ...
+    def table(self, node: int) -> Distribution: ...

@@ -14,7 +14,7 @@ from prelca_engine.search.postings.cursors cimport Cursor, seek
 from prelca_engine.search.budget cimport spend
 from prelca_engine.search.collectors.top_k cimport admits, min_certain_depth
 from prelca_engine.search.prelca.stack cimport Frame, Stack
-from prelca_engine.search.prelca.tables cimport MAX_KEYWORDS, STATES, add_leaf, length, start_table
+from prelca_engine.search.prelca.tables cimport MAX_KEYWORDS, STATES, add_leaf, start_table
 
 
 @cython.final
@@ -145,7 +145,7 @@ cdef class Merge(Stack):
                 frame.next = info.end
                 frame.settled = add_leaf(&self.builder, &frame.table, self.own_keywords(lead, wanted),
                                          info.probability)
-                return spend(self.budget, length(&frame.table))
+                return spend(self.budget, frame.table.count)
             if info.node == lead or info.probability < 1:
                 break
             depth += 1

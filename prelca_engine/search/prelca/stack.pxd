@@ -1,13 +1,12 @@
 from libc.stdint cimport uint32_t
 
-from prelca_engine.format.buffers cimport Buffer
 from prelca_engine.format.pdewey cimport MAX_STEPS
 from prelca_engine.format.skeleton cimport NodeInfo, NodeId, SkeletonReader
 from prelca_engine.search.prelca.failed_sets cimport FailedSet
 from prelca_engine.search.postings.cursors cimport Cursor
 from prelca_engine.search.budget cimport Budget
 from prelca_engine.search.collectors.top_k cimport TopKCollector
-from prelca_engine.search.prelca.tables cimport TableBuilder
+from prelca_engine.search.prelca.tables cimport Table, TableBuilder
 
 
 cdef struct Frame:
@@ -24,14 +23,14 @@ cdef struct Frame:
     uint32_t screened  # the state that a full child hands it
     FailedSet absent  # the occurrences that break when it is absent, or as a MUX has no child
     double chosen, lost  # a MUX's visited children: their sum, and what rounding took from it
-    Buffer table
+    Table table
 
 
 cdef class Stack:
     cdef Frame* frames
     cdef int depth, made, count
     cdef TableBuilder builder
-    cdef Buffer edge
+    cdef Table edge
     cdef uint32_t full, child_full, unwanted, goal, screened, tested
     cdef bint no_root
     cdef SkeletonReader skeleton
@@ -42,4 +41,4 @@ cdef class Stack:
     cdef Frame* enter(self, const NodeInfo* info, int depth) noexcept nogil
     cdef bint is_eligible(self, const Frame* frame) except -1 nogil
     cdef int pop(self, bint hand_up) except -1 nogil
-    cdef dict rows(self, const Buffer* table)
+    cdef dict rows(self, const Table* table)

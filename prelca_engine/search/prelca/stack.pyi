@@ -3,7 +3,7 @@ from typing import TypeAlias
 from ..collectors.top_k import TopKCollector
 from ..postings.cursors import Cursor
 
-Table: TypeAlias = dict[tuple[int, bool, bool], float]
+Distribution: TypeAlias = dict[tuple[int, bool, bool], float]
 
 class Stack:
     def aim(

@@ -5,22 +5,21 @@
 
 from libc.stdlib cimport free, malloc
 
-from prelca_engine.format.buffers cimport release
+from prelca_engine.format.arrays cimport release_items
 from prelca_engine.format.nodes cimport IND_NODE, MUX_NODE
 from prelca_engine.format.pdewey cimport IND, MUX, ORDINARY
 from prelca_engine.format.skeleton cimport END
-from prelca_engine.search.prelca.failed_sets cimport end_sets
 from prelca_engine.search.postings.cursors cimport seek
 from prelca_engine.search.budget cimport spend
 from prelca_engine.search.prelca.tables cimport (
-    MAX_KEYWORDS, Row, add, add_scaled, collect, convolve, length, make_room, rows_of, total_mass,
+    MAX_KEYWORDS, Row, add, add_table, build, convolve, make_room, release_builder, total_mass,
 )
 
 from prelca_engine.search.query.keywords import KEYWORD_LIMIT
 
 assert KEYWORD_LIMIT <= MAX_KEYWORDS
 
-Table = dict  # see Stack.rows
+Distribution = dict  # see Stack.rows
 
 cdef double LEAST_LOCAL = 1e-15  # a hit needs this probability, given that its node exists
 cdef double LEAST_REMAINDER = 1e-14  # a MUX that leaves less than this has left only rounding
@@ -28,10 +27,10 @@ cdef double LEAST_REMAINDER = 1e-14  # a MUX that leaves less than this has left
 
 cdef int report(Stack stack, const Frame* frame, double total) except -1 nogil:
     """Equations 11 and 2: the local probability, times that of the path."""
-    cdef const Row* rows = rows_of(&frame.table)
+    cdef const Row* rows = frame.table.items
     cdef double local = 0
     cdef size_t i
-    for i in range(length(&frame.table)):
+    for i in range(frame.table.count):
         if rows[i].state & stack.tested == stack.full:
             local += rows[i].mass
     local /= total
@@ -42,13 +41,13 @@ cdef int report(Stack stack, const Frame* frame, double total) except -1 nogil:
 
 cdef int join(Stack stack, const Frame* frame, Frame* parent, double total) except -1 nogil:
     cdef TableBuilder* builder = &stack.builder
-    cdef const Row* rows = rows_of(&frame.table)
+    cdef const Row* rows = frame.table.items
     cdef bint screens = frame.type == ORDINARY and frame.complete
     cdef double probability = frame.probability, chosen
     cdef uint32_t state
     cdef size_t i
-    make_room(builder, length(&frame.table) + 1)
-    for i in range(length(&frame.table)):
+    make_room(builder, frame.table.count + 1)
+    for i in range(frame.table.count):
         state = rows[i].state
         # Equations 10 and 14: a full ordinary node contributes no keyword to its parent.
         if screens and state & ~stack.unwanted >= stack.full:
@@ -56,15 +55,15 @@ cdef int join(Stack stack, const Frame* frame, Frame* parent, double total) exce
         add(builder, state | parent.settled, rows[i].failed, rows[i].mass / total * probability)
     if parent.type == MUX:
         # Equation 8: the children of a MUX exclude each other, so their masses add.
-        add_scaled(builder, &parent.table, Row(0, 0, 1))
-        collect(builder, &parent.table)
+        add_table(builder, &parent.table)
+        build(builder, &parent.table)
         chosen = parent.chosen + probability
         parent.lost += (max(parent.chosen, probability) - chosen) + min(parent.chosen, probability)
         parent.chosen = chosen
-        return spend(stack.budget, length(&parent.table))
+        return spend(stack.budget, parent.table.count)
     add(builder, parent.settled, frame.absent, 1 - probability)  # equation 9: the child is absent
-    collect(builder, &stack.edge)
-    spend(stack.budget, length(&parent.table) * length(&stack.edge))
+    build(builder, &stack.edge)
+    spend(stack.budget, parent.table.count * stack.edge.count)
     parent.settled = convolve(builder, &parent.table, &stack.edge)
     return 0
 
@@ -88,13 +87,10 @@ cdef class Stack:
 
     def __dealloc__(self):
         for depth in range(self.made + 1 if self.frames != NULL else 0):
-            release(&self.frames[depth].table)
+            release_items(&self.frames[depth].table)
         free(self.frames)
-        release(&self.edge)
-        release(&self.builder.rows)
-        release(&self.builder.slots)
-        release(&self.builder.taken)
-        end_sets(&self.builder.sets)
+        release_items(&self.edge)
+        release_builder(&self.builder)
 
     def aim(self, TopKCollector collector not None, bint slca, Cursor within, bint no_root, Cursor allowed):
         """Says which nodes are hits. `allowed` has the nodes of the documents to search."""
@@ -111,7 +107,7 @@ cdef class Stack:
         cdef Frame* parent = self.frames + self.depth
         self.depth += 1
         if self.depth > self.made:
-            self.made, parent[1].table = self.depth, Buffer(NULL, 0, 0)
+            self.made, parent[1].table = self.depth, Table(NULL, 0, 0)
         parent.next = info.end
         parent[1] = Frame(
             info.node, info.end, info.node + 1,
@@ -119,7 +115,7 @@ cdef class Stack:
             depth + 1, parent.ancestors + (parent.type == ORDINARY), info.probability,
             parent.existence * info.probability, True, False, parent.goal, 0, parent.screened, 0,
             0, 0, parent[1].table)
-        parent[1].table.size = 0
+        parent[1].table.count = 0
         return parent + 1
 
     cdef bint is_eligible(self, const Frame* frame) except -1 nogil:
@@ -136,25 +132,25 @@ cdef class Stack:
         if frame.type == MUX:
             # Equation 7: no child, or one that was not worth a visit.
             remainder = (1 - frame.chosen) - frame.lost
-            add_scaled(&self.builder, &frame.table, Row(0, 0, 1))
+            add_table(&self.builder, &frame.table)
             if remainder >= LEAST_REMAINDER:
                 make_room(&self.builder, 1)
                 add(&self.builder, frame.settled, frame.absent, remainder)
-            collect(&self.builder, &frame.table)
+            build(&self.builder, &frame.table)
         # The total is 1 but for rounding, which a million children would let drift.
         total = total_mass(&frame.table)
         if frame.candidate:
             report(self, frame, total)
         return join(self, frame, frame - 1, total) if hand_up else 0
 
-    cdef dict rows(self, const Buffer* table):
+    cdef dict rows(self, const Table* table):
         """{(keyword bits, a child is full, it holds the unwanted): probability}"""
         cdef double total = total_mass(table)
         cdef uint32_t state
         cdef size_t i
         found = {}
-        for i in range(length(table)):
-            state = rows_of(table)[i].state
+        for i in range(table.count):
+            state = table.items[i].state
             key = state & self.full, state & self.child_full != 0, state & self.unwanted != 0
-            found[key] = found.get(key, 0) + rows_of(table)[i].mass / total
+            found[key] = found.get(key, 0) + table.items[i].mass / total
         return found

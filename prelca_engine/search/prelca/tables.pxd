@@ -2,15 +2,18 @@
 #
 # A table gives the probability of each state of a node, given that the node exists. A state has a
 # bit for each keyword that the node's subtree contributes, one for "an ordinary child is full", and
-# one for "it holds an unwanted word". So one sparse table holds both the keyword distribution and
-# the ELCA table of the paper. On a page, a row also says which open occurrences of a phrase are
-# broken. Masses are only multiplied and added, so that rounding errors stay relative.
+# one for "it holds an unwanted word". So one sparse table is both the paper's disTbl and its
+# elcaTbl. On an OCR page, a row also says which open occurrences of a phrase have failed. Masses
+# are only multiplied and added, so that rounding errors stay relative.
 
 from libc.stdint cimport uint32_t
 from libc.string cimport memset
 
-from prelca_engine.format.buffers cimport Buffer, put, reserve, scattered
-from prelca_engine.search.prelca.failed_sets cimport FailedSet, FailedSets, either, too_many_overlaps
+from prelca_engine.format.arrays cimport Numbers, append, release_items, reserve_items
+from prelca_engine.format.buffers cimport scattered
+from prelca_engine.search.prelca.failed_sets cimport (
+    FailedSet, FailedSets, either, end_sets, too_many_overlaps,
+)
 
 
 cdef enum:
@@ -25,118 +28,126 @@ cdef struct Row:
     double mass
 
 
-cdef struct TableBuilder:  # a table being added up; all zeros is an empty one
-    size_t count, room
-    Buffer rows
-    Buffer slots  # a hash table of 1 + a row's place. Without broken sets, a state is its own hash
-    Buffer taken  # each row's slot
+cdef struct Table:
+    Row* items
+    size_t count, capacity
+
+
+cdef struct TableBuilder:  # adds up the masses of equal rows; all zeros is an empty one
+    Table rows
+    size_t room  # for rows: a power of two, and half the number of slots
+    Numbers slots  # a hash table of 1 + a row's index, or 0
+    Numbers taken  # each row's slot
     FailedSets sets
 
 
-cdef inline Row* rows_of(const Buffer* table) noexcept nogil:
-    return <Row*>table.data
+cdef inline int start_table(Table* table, uint32_t state, FailedSet failed) except -1 nogil:
+    # Equations 5 and 12: before any child is seen, a node has only its own keywords.
+    table.count = 0
+    return append(table, Row(state, failed, 1))
 
 
-cdef inline size_t length(const Buffer* table) noexcept nogil:
-    return table.size // sizeof(Row)
-
-
-cdef inline int start_table(Buffer* table, uint32_t state, FailedSet failed) except -1 nogil:
-    # Equation 5, with the node's own keywords.
-    table.size = 0
-    reserve(table, sizeof(Row))
-    rows_of(table)[0] = Row(state, failed, 1)
-    table.size = sizeof(Row)
-    return 0
-
-
-cdef inline void add(TableBuilder* builder, uint32_t state, FailedSet failed, double mass) noexcept nogil:
+cdef inline void add(TableBuilder* builder, uint32_t state, FailedSet failed,
+                     double mass) noexcept nogil:
     # There must be room; see make_room.
-    cdef uint32_t* slots = <uint32_t*>builder.slots.data
+    cdef uint32_t* slots = builder.slots.items
     cdef size_t mask = 2 * builder.room - 1, at = (state + (scattered(failed) >> 32)) & mask
     cdef Row* row
     while slots[at]:
-        row = rows_of(&builder.rows) + slots[at] - 1
+        row = builder.rows.items + slots[at] - 1
         if row.state == state and row.failed == failed:
             row.mass += mass
             return
         at = at + STATES + 1 & mask
-    rows_of(&builder.rows)[builder.count] = Row(state, failed, mass)
-    (<uint32_t*>builder.taken.data)[builder.count] = at
-    builder.count += 1
-    slots[at] = builder.count
+    builder.rows.items[builder.rows.count] = Row(state, failed, mass)
+    builder.taken.items[builder.rows.count] = at
+    builder.rows.count += 1
+    slots[at] = builder.rows.count
 
 
 cdef inline int grow(TableBuilder* builder, size_t needed) except -1 nogil:
-    cdef size_t count = builder.count, i
+    cdef size_t count = builder.rows.count, i
+    cdef Row row
     if needed > MOST_ROWS:
         too_many_overlaps()
     while builder.room < needed:
         builder.room = max(2 * builder.room, 64U)
-    reserve(&builder.rows, builder.room * sizeof(Row))
-    reserve(&builder.taken, builder.room * sizeof(uint32_t))
-    reserve(&builder.slots, 2 * builder.room * sizeof(uint32_t))
-    memset(builder.slots.data, 0, 2 * builder.room * sizeof(uint32_t))
-    builder.count = 0
+    builder.rows.count = 0
+    reserve_items(&builder.rows, builder.room)
+    reserve_items(&builder.taken, builder.room)
+    reserve_items(&builder.slots, 2 * builder.room)
+    memset(builder.slots.items, 0, 2 * builder.room * sizeof(uint32_t))
     for i in range(count):
-        add(builder, rows_of(&builder.rows)[i].state, rows_of(&builder.rows)[i].failed,
-            rows_of(&builder.rows)[i].mass)
+        row = builder.rows.items[i]
+        add(builder, row.state, row.failed, row.mass)
     return 0
 
 
 cdef inline int make_room(TableBuilder* builder, size_t more) except -1 nogil:
-    return grow(builder, builder.count + more) if builder.count + more > builder.room else 0
+    cdef size_t needed = builder.rows.count + more
+    return grow(builder, needed) if needed > builder.room else 0
 
 
-cdef inline int collect(TableBuilder* builder, Buffer* table) except -1 nogil:
-    # Moves the builder into a table, and returns the bits that are settled: set in every row.
+cdef inline int build(TableBuilder* builder, Table* table) except -1 nogil:
+    # Moves the builder's rows into a table. Returns the bits that are settled: set in every row.
     cdef double least_mass = 1e-30  # far below the promised accuracy; less would become denormal
-    cdef const Row* rows = rows_of(&builder.rows)
+    cdef const Row* rows = builder.rows.items
     cdef uint32_t settled = STATES - 1
     cdef size_t i, count = 0
-    table.size = 0
-    reserve(table, builder.count * sizeof(Row))
-    for i in range(builder.count):
-        (<uint32_t*>builder.slots.data)[(<uint32_t*>builder.taken.data)[i]] = 0
+    table.count = 0
+    reserve_items(table, builder.rows.count)
+    for i in range(builder.rows.count):
+        builder.slots.items[builder.taken.items[i]] = 0
         if rows[i].mass >= least_mass:
-            rows_of(table)[count] = rows[i]
+            table.items[count] = rows[i]
             settled &= rows[i].state
             count += 1
-    table.size = count * sizeof(Row)
-    builder.count = 0
+    table.count, builder.rows.count = count, 0
     return settled
 
 
-cdef inline int add_scaled(TableBuilder* builder, const Buffer* table, Row by) except -1 nogil:
-    cdef const Row* rows = rows_of(table)
+cdef inline void release_builder(TableBuilder* builder) noexcept nogil:
+    release_items(&builder.rows)
+    release_items(&builder.slots)
+    release_items(&builder.taken)
+    end_sets(&builder.sets)
+
+
+cdef inline int add_scaled(TableBuilder* builder, const Table* table, Row by) except -1 nogil:
+    # Adds each row of the table, ORed with one independent row and multiplied by its mass.
+    cdef const Row* rows = table.items
     cdef size_t i
-    make_room(builder, length(table))
-    for i in range(length(table)):
+    make_room(builder, table.count)
+    for i in range(table.count):
         add(builder, rows[i].state | by.state, either(&builder.sets, rows[i].failed, by.failed),
             rows[i].mass * by.mass)
     return 0
 
 
-cdef inline int convolve(TableBuilder* builder, Buffer* table, const Buffer* child) except -1 nogil:
-    # Equations 6, 12 and 13: an independent child's state is ORed into its parent's.
+cdef inline int add_table(TableBuilder* builder, const Table* table) except -1 nogil:
+    return add_scaled(builder, table, Row(0, 0, 1))
+
+
+cdef inline int convolve(TableBuilder* builder, Table* table, const Table* child) except -1 nogil:
+    # Equations 6 and 13: an independent child's state is ORed into its parent's.
     cdef size_t i
-    for i in range(length(child)):
-        add_scaled(builder, table, rows_of(child)[i])
-    return collect(builder, table)
+    for i in range(child.count):
+        add_scaled(builder, table, child.items[i])
+    return build(builder, table)
 
 
-cdef inline int add_leaf(TableBuilder* builder, Buffer* table, uint32_t state,
+cdef inline int add_leaf(TableBuilder* builder, Table* table, uint32_t state,
                          double probability) except -1 nogil:
     # As convolve, for a child with one state.
     add_scaled(builder, table, Row(state, 0, probability))
     if probability < 1:
         add_scaled(builder, table, Row(0, 0, 1 - probability))
-    return collect(builder, table)
+    return build(builder, table)
 
 
-cdef inline double total_mass(const Buffer* table) noexcept nogil:
+cdef inline double total_mass(const Table* table) noexcept nogil:
     cdef double total = 0
     cdef size_t i
-    for i in range(length(table)):
-        total += rows_of(table)[i].mass
+    for i in range(table.count):
+        total += table.items[i].mass
     return total

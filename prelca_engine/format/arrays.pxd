@@ -38,6 +38,10 @@ cdef extern from *:
     #define array_shrink(a) array_set_capacity(a, (a)->count + 1)
     #define array_append(a, item) \\
         (array_reserve(a, 1) ? -1 : ((a)->items[(a)->count] = (item), (a)->count++, 0))
+    #define array_extend(a, first, extra) \\
+        (array_reserve(a, extra) ? -1 : ({ \\
+            for (size_t i_ = 0, n_ = (extra); i_ < n_; i_++) (a)->items[(a)->count++] = (first)[i_]; \\
+            0; }))
     #define array_release(a) (free((a)->items), (a)->items = NULL, (a)->count = (a)->capacity = 0)
     #define array_bytes(a) ((a)->capacity * sizeof *(a)->items)
     #define array_sort(a, compare) do { \\
@@ -67,6 +71,7 @@ cdef extern from *:
 
     # append(&array, item)
     int append "array_append"(void* array, ...) except -1 nogil
+    int extend "array_extend"(void* array, const void* first, size_t count) except -1 nogil
 
     # sort_items(&array, compare), where compare(const Item*, const Item*) is as for qsort
     void sort_items "array_sort"(void* array, ...) noexcept nogil

@@ -1,14 +1,15 @@
 # A block of postings has two columns of varints, with a row for each occurrence in document order.
 #
-#   nodes    how far the node's number is from the last one; in the first row, from -1
-#   positions   for a token, its edge in the lattice (see tokens.pxd): start << 1, or else
-#            start << 1 | 1 and then (stop - start) << 1 | whether it is a part of a broken word.
-#            A name has none
+#   nodes      how far the node's number is from the last one; in the first row, from -1
+#   positions  for a token, its edge in the lattice (see tokens.pxd): start << 1, or else
+#              start << 1 | 1 and then (stop - start) << 1 | whether it is a part of a broken word.
+#              A name has none
 #
 # A node's occurrences stay in one block. The vertices of recognised text count through its page.
 
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
+from prelca_engine.format.arrays cimport Numbers
 from prelca_engine.format.buffers cimport (
     MAX_VARINT_BYTES, Buffer, Reader, put_varint, take_varint,
 )
@@ -25,10 +26,16 @@ cdef struct Position:
     bint is_part
 
 
+cdef struct Positions:
+    Position* items
+    size_t count, capacity
+
+
 cdef class Block:
     # Decoded once and checked; immutable afterwards, so that threads can share it.
-    cdef Buffer nodes
-    cdef Buffer firsts, positions  # if it has positions: where each node's start, and then the end
+    cdef Numbers nodes
+    cdef Positions positions  # empty unless they were asked for
+    cdef Numbers firsts  # the index of each node's first position, and then their count
     cdef readonly size_t count
 
 
@@ -37,7 +44,7 @@ cdef class PostingList:
     cdef readonly uint64_t postings
     cdef readonly int certain_depth
     cdef readonly object columns
-    cdef Buffer _lasts
+    cdef Numbers lasts  # the last node of each block
     cdef readonly size_t blocks
     cdef CachedBlocks cached  # block n is at 2n, and with its positions at 2n + 1
 

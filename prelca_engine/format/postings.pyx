@@ -2,20 +2,19 @@
 
 cimport cython
 
-from prelca_engine.format.buffers cimport (
-    as_bytes, malformed, put, reader_over, release, reserve, shrink,
-)
+from prelca_engine.format.arrays cimport append, bytes_held, release_items, reserve_items, shrink_items
+from prelca_engine.format.buffers cimport as_bytes, malformed, reader_over, release
 from prelca_engine.format.skeleton cimport END
 
 
-cdef size_t read_numbers(bytes column, Buffer* out, Buffer* firsts) except? 0:
+cdef size_t read_numbers(bytes column, Numbers* out, Numbers* firsts) except? 0:
     """The distinct numbers of a column of distances. `firsts` gets the row of each."""
     cdef Reader reader = reader_over(column, len(column))
     cdef uint64_t distance, after = 0
     cdef uint32_t row = 0
     cdef size_t count = 0
-    reserve(out, len(column) * sizeof(NodeId))
-    cdef NodeId* numbers = <NodeId*>out.data
+    reserve_items(out, len(column))
+    cdef NodeId* numbers = out.items
     while reader.at < reader.end:
         take_varint(&reader, &distance)
         after += distance
@@ -25,11 +24,11 @@ cdef size_t read_numbers(bytes column, Buffer* out, Buffer* firsts) except? 0:
             numbers[count] = after - 1
             count += 1
             if firsts != NULL:
-                put(firsts, &row, sizeof(row))
+                append(firsts, row)
         row += 1
     if firsts != NULL:
-        put(firsts, &row, sizeof(row))
-    out.size = count * sizeof(NodeId)
+        append(firsts, row)
+    out.count = count
     return count
 
 
@@ -39,51 +38,50 @@ cdef class Block:
         self.count = read_numbers(nodes, &self.nodes, NULL if positions is None else &self.firsts)
         if self.count == 0:
             malformed()
-        shrink(&self.nodes)
+        shrink_items(&self.nodes)
         if positions is None:
             return
         cdef Reader reader = reader_over(positions, len(positions))
-        cdef size_t rows = (<uint32_t*>self.firsts.data)[self.count], row
-        reserve(&self.positions, rows * sizeof(Position))
+        cdef size_t rows = self.firsts.items[self.count], row
+        reserve_items(&self.positions, rows)
         for row in range(rows):
-            take_position(&reader, <Position*>self.positions.data + row)
+            take_position(&reader, self.positions.items + row)
 
     def __dealloc__(self):
-        release(&self.nodes)
-        release(&self.firsts)
-        release(&self.positions)
+        release_items(&self.nodes)
+        release_items(&self.firsts)
+        release_items(&self.positions)
 
     @property
     def weight(self):
         """Bytes of memory held."""
-        return self.nodes.capacity + self.firsts.capacity + self.positions.capacity
+        return bytes_held(&self.nodes) + bytes_held(&self.firsts) + bytes_held(&self.positions)
 
     def node(self, size_t at):
         if at >= self.count:
             raise IndexError(at)
-        return (<NodeId*>self.nodes.data)[at]
+        return self.nodes.items[at]
 
 
 @cython.final
 cdef class PostingList:
     """A term of the dictionary.
 
-    `certain_depth` is the highest certain depth among the ancestors of its nodes (see SkeletonReader.next_certain). A short
-    list carries its one block's `columns`. A long one has the last number of each block, as a column.
+    `certain_depth` is the highest among its nodes and their ancestors (see skeleton.pxd). A short
+    list carries its one block's `columns`. A long one has `lasts`, the last node of each block.
     """
 
     def __cinit__(self, bytes term, uint64_t postings, int certain_depth, bytes lasts, columns=None):
-        cdef NodeId end = END - 1
         self.term, self.postings, self.certain_depth, self.columns = term, postings, certain_depth, columns
         if lasts:
-            self.blocks = read_numbers(lasts, &self._lasts, NULL)
+            self.blocks = read_numbers(lasts, &self.lasts, NULL)
         elif postings:
             self.blocks = 1
-            put(&self._lasts, &end, sizeof(NodeId))
+            append(&self.lasts, END - 1)
         self.cached = CachedBlocks(2 * self.blocks)
 
     def __dealloc__(self):
-        release(&self._lasts)
+        release_items(&self.lasts)
 
     @property
     def weight(self):
@@ -92,7 +90,7 @@ cdef class PostingList:
     def last(self, size_t block):
         if block >= self.blocks:
             raise IndexError(block)
-        return (<NodeId*>self._lasts.data)[block]
+        return self.lasts.items[block]
 
 
 def column_of(numbers):

@@ -108,8 +108,7 @@ def _about_the_query(search: Search) -> Iterator[str]:
 def _about_absent(search: Search, keyword: Keyword) -> Iterator[str]:
     for alternative in keyword.alternatives[:ALTERNATIVES_TOLD]:
         anywhere = alternative._replace(fields=())
-        words = map(anywhere.part, range(len(alternative.tokens)))
-        absent = [word for word in dict.fromkeys(words) if not _has(search, word)]
+        absent = [word for word in dict.fromkeys(anywhere.terms) if not _has(search, word)]
         if alternative.fields and _has(search, anywhere):
             if all(_has_name(search, name, FIELD_MARKS) for name in alternative.fields):
                 fields = " in ".join(alternative.fields)

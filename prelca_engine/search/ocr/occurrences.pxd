@@ -1,50 +1,87 @@
-# The occurrences of a query's keywords on one page of recognised text.
+# The occurrences of a query's keywords on one OCR page.
 #
-# A term of the query matches edges of the page's lattice (see tokens.pxd). An occurrence is a path
-# of such edges, and holds in the worlds in which all of them do.
+# An occurrence is a match of a word or phrase (see postings/phrases.pxd): a path of edges. It holds
+# in the worlds in which all of its edges do.
 
 from libc.stdint cimport uint32_t
 
-from prelca_engine.format.buffers cimport Buffer
-from prelca_engine.format.skeleton cimport NodeInfo, NodeId, SkeletonReader
+from prelca_engine.format.arrays cimport Numbers
+from prelca_engine.format.postings cimport Positions
+from prelca_engine.format.skeleton cimport NodeId, NodeInfo, SkeletonReader
 from prelca_engine.search.budget cimport Budget
+from prelca_engine.search.ocr.edges cimport Edge, Edges
+from prelca_engine.search.postings.cursors cimport Cursors, Heads
+from prelca_engine.search.postings.phrases cimport PhraseMatcher, Phrases
 
 
 cdef enum:  # depths in recognised text. A word is a text node, or a MUX of them
     PAGE = 1
     LINE = 3
     WORD = 4
-    LEAF = 5  # stands for a text node, at either depth
 
-
-cdef struct Edge:
-    uint32_t start, stop
-    NodeId node
-    NodeId also  # the node of a split word's second part; else `node`
-    bint is_part
-    uint32_t term, source
-    int value  # what the token truly is. Edges from one vertex of a node exclude other values
-    double chance  # of that, given the node
+cdef enum:
+    LEAF = WORD + 1  # the level of a text node, whether or not it is under a MUX
 
 
 cdef struct Occurrence:
-    uint32_t bits  # its keywords'
-    uint32_t first, count  # in `paths`, which has the numbers of its edges
-    int level  # the depth of the lowest node that has all of its words
-    NodeId holder
+    uint32_t keywords  # a bit for each
+    uint32_t first, count  # its part of `paths`
+    NodeId holder  # the lowest node that has all of its words
+    int level  # the holder's depth, or LEAF
+
+
+cdef struct Variant:  # a way in which the OCR engine may have read a term; see page_terms.py
+    uint32_t term
+    int value  # as in Edge
+    bint is_split  # it was read as two words
+    # Its log odds are `base`, plus `slope` times the word's confidence or else `unscored`, plus
+    # `part` where it is a part of a hyphenated word.
+    double base, slope, unscored, part
+
+
+cdef struct Occurrences:
+    Occurrence* items
+    size_t count, capacity
+
+
+cdef struct Variants:
+    Variant* items
+    size_t count, capacity
+
+
+cdef struct HeadsByTerm:
+    Heads* items
+    size_t count, capacity
 
 
 cdef class OccurrenceFinder:
     cdef SkeletonReader skeleton
     cdef Budget budget
-    cdef object held
-    cdef Buffer sources, heaps, waiting, alternatives, alternative_terms
-    cdef Buffer edges, paths, occurrences, positions, seconds, trail, spare
+    cdef list held
+    cdef Variants variants
+    cdef Cursors cursors, second_cursors  # by variant
+    cdef HeadsByTerm heaps  # of each term's variants, so that a page costs only those that are on it
+    cdef Phrases phrases
+    cdef PhraseMatcher matcher
     cdef uint32_t needed  # the bits of the wanted keywords
     cdef bint misreads
+
+    # What `find` has found
+    cdef Edges edges
+    cdef Numbers paths  # indexes of edges
+    cdef Occurrences occurrences
+
+    # Working space
+    cdef Positions positions
+    cdef Edges second_edges, spare
 
     cdef long long next_lead(self, NodeId low) except -1 nogil
     cdef bint find(self, const NodeInfo* page) except -1 nogil
     cdef double probability(self, const Occurrence* one) except -1 nogil
-    cdef double at_most(self) except -1 nogil
+    cdef double upper_bound(self) except -1 nogil
     cdef double confidence(self, const NodeInfo* word) except -1 nogil
+
+
+cdef inline const Edge* edge_of(OccurrenceFinder finder, const Occurrence* one,
+                                size_t step) noexcept nogil:
+    return finder.edges.items + finder.paths.items[one.first + step]

@@ -6,7 +6,7 @@ from ..budget import Budget
 from ..postings.cursors import Cursor
 
 Odds: TypeAlias = tuple[float, float, float, float]
-Source: TypeAlias = tuple[int, Cursor, Cursor | None, int, Odds | None]
+Variant: TypeAlias = tuple[int, Cursor, Cursor | None, int, Odds | None]
 Link: TypeAlias = tuple[int, int, int, float, float, bool]
 
 class OccurrenceFinder:
@@ -14,8 +14,8 @@ class OccurrenceFinder:
         self,
         skeleton: SkeletonReader,
         budget: Budget,
-        sources: Iterable[Source],
-        alternatives: Iterable[tuple[int, Sequence[int]]],
+        variants: Iterable[Variant],
+        phrases: Iterable[tuple[int, Sequence[int]]],
         needed: int,
         misreads: bool,
     ) -> None: ...

@@ -7,17 +7,19 @@ occurrence, the rows without its bit get its keyword, and the bit is free again.
 
 cimport cython
 from libc.stdint cimport uint32_t
-from libc.stdlib cimport qsort
 
-from prelca_engine.format.arrays cimport Numbers, append, release_items
-from prelca_engine.format.buffers cimport Buffer, malformed, put, release
+from prelca_engine.format.arrays cimport Numbers, append, release_items, sort_items
+from prelca_engine.format.buffers cimport malformed
 from prelca_engine.format.nodes cimport MUX_NODE
 from prelca_engine.format.pdewey cimport ORDINARY
 from prelca_engine.format.skeleton cimport END, LAYOUT_ELEMENT, NodeInfo, NodeId
 from prelca_engine.search.prelca.failed_sets cimport FailedSet, covers, set_of, start_sets, without
 from prelca_engine.search.postings.cursors cimport seek
 from prelca_engine.search.budget cimport spend
-from prelca_engine.search.ocr.occurrences cimport LEAF, LINE, PAGE, WORD, Edge, OccurrenceFinder, Occurrence
+from prelca_engine.search.ocr.edges cimport Edge
+from prelca_engine.search.ocr.occurrences cimport (
+    LEAF, LINE, PAGE, WORD, Occurrence, OccurrenceFinder, edge_of,
+)
 from prelca_engine.search.collectors.top_k cimport admits, min_certain_depth
 from prelca_engine.search.prelca.stack cimport Frame, Stack
 from prelca_engine.search.prelca.tables cimport (
@@ -43,9 +45,17 @@ cdef struct Span:  # the nodes over which an occurrence is open
     uint32_t occurrence
 
 
-cdef int by_word(const void* first, const void* second) noexcept nogil:
-    cdef const Use* a = <const Use*>first
-    cdef const Use* b = <const Use*>second
+cdef struct Uses:
+    Use* items
+    size_t count, capacity
+
+
+cdef struct Spans:
+    Span* items
+    size_t count, capacity
+
+
+cdef int by_word(const Use* a, const Use* b) noexcept nogil:
     if a.node != b.node:
         return -1 if a.node < b.node else 1
     if a.start != b.start:
@@ -53,16 +63,18 @@ cdef int by_word(const void* first, const void* second) noexcept nogil:
     return a.value - b.value
 
 
-cdef int by_low(const void* a, const void* b) noexcept nogil:
-    return ((<Span*>a).low > (<Span*>b).low) - ((<Span*>a).low < (<Span*>b).low)
+cdef int by_low(const Span* a, const Span* b) noexcept nogil:
+    return (a.low > b.low) - (a.low < b.low)
 
 
 @cython.final
 cdef class PageFeeder(Stack):
     cdef OccurrenceFinder finder
-    cdef Buffer uses, spans, free_at
+    cdef Uses uses
+    cdef Spans spans
+    cdef Numbers free_at  # by bit: the node from which no occurrence has it
     cdef Numbers chosen
-    cdef Buffer[LEAF + 1] ready  # by level: the last uses of the occurrences that end there
+    cdef Uses[LEAF + 1] ready  # by level: the last uses of the occurrences that end there
     cdef bint full_scan
     cdef NodeId watched
     cdef dict watched_rows
@@ -71,12 +83,12 @@ cdef class PageFeeder(Stack):
         self.finder, self.watched = finder, END
 
     def __dealloc__(self):
-        release(&self.uses)
-        release(&self.spans)
-        release(&self.free_at)
+        release_items(&self.uses)
+        release_items(&self.spans)
+        release_items(&self.free_at)
         release_items(&self.chosen)
         for level in range(LEAF + 1):
-            release(&self.ready[level])
+            release_items(&self.ready[level])
 
     def search(self, bint full_scan):
         """Offers every hit in recognised text to the collector."""
@@ -91,9 +103,9 @@ cdef class PageFeeder(Stack):
         cdef long i
         self.skeleton.read_node(page, &info)
         self.finder.find(&info)
-        found = <Occurrence*>self.finder.occurrences.data
-        for i in range(self.finder.occurrences.size // sizeof(Occurrence) if tracked >= 0 else 0):
-            found[i].bits = found[i].bits & self.full | self.unwanted * (i == tracked)
+        found = self.finder.occurrences.items
+        for i in range(self.finder.occurrences.count if tracked >= 0 else 0):
+            found[i].keywords = found[i].keywords & self.full | self.unwanted * (i == tracked)
         self.watched, self.watched_rows = node, {}
         self.read_page()
         return self.watched_rows
@@ -115,51 +127,49 @@ cdef class PageFeeder(Stack):
                 low = page.node
                 continue
             elif self.finder.find(&page) and (
-                    self.full_scan or not self.collector.min_competitive or self.finder.at_most() >= self.collector.min_competitive):
+                    self.full_scan or not self.collector.min_competitive or self.finder.upper_bound() >= self.collector.min_competitive):
                 self.read_page()
             low = page.end
         return 0
 
     cdef int list_uses(self) except -1 nogil:
         """Gives out the bits, and lists what each occurrence needs, by word."""
-        cdef const Occurrence* found = <Occurrence*>self.finder.occurrences.data
-        cdef const Edge* edges = <Edge*>self.finder.edges.data
-        cdef const uint32_t* paths = <uint32_t*>self.finder.paths.data
-        cdef size_t count = self.finder.occurrences.size // sizeof(Occurrence), i, j
+        cdef const Occurrence* found = self.finder.occurrences.items
+        cdef size_t count = self.finder.occurrences.count, i, j
         cdef const Occurrence* one
         cdef const Edge* edge
         cdef NodeInfo first, last
         cdef Span span
         cdef Use use
-        self.spans.size = self.uses.size = self.free_at.size = 0
+        self.spans.count = self.uses.count = self.free_at.count = 0
         for i in range(count):
-            self.skeleton.read_ancestor(edges[paths[found[i].first]].node, WORD, &first)
-            self.skeleton.read_ancestor(edges[paths[found[i].first + found[i].count - 1]].node,
-                           min(found[i].level + 1, <int>WORD), &last)
+            self.skeleton.read_ancestor(edge_of(self.finder, found + i, 0).node, WORD, &first)
+            self.skeleton.read_ancestor(edge_of(self.finder, found + i, found[i].count - 1).node,
+                                        min(found[i].level + 1, <int>WORD), &last)
             span = Span(first.node, last.end, i)
-            put(&self.spans, &span, sizeof(Span))
-        qsort(self.spans.data, count, sizeof(Span), by_low)
+            append(&self.spans, span)
+        sort_items(&self.spans, by_low)
         for i in range(count):
-            span = (<Span*>self.spans.data)[i]
+            span = self.spans.items[i]
             one = found + span.occurrence
-            use.bits, use.level, use.bit = one.bits, one.level, NO_BIT
+            use.bits, use.level, use.bit = one.keywords, one.level, NO_BIT
             if one.level != LEAF or (one.count > 1 and self.finder.misreads):
                 use.bit = self.take_bit(span)
             for j in range(one.count - 1 if use.bit == NO_BIT else 0, one.count):
-                edge = edges + paths[one.first + j]
+                edge = edge_of(self.finder, one, j)
                 use.node, use.start, use.value, use.chance = edge.node, edge.start, edge.value, edge.chance
                 use.is_last = j == one.count - 1
-                put(&self.uses, &use, sizeof(Use))
-        qsort(self.uses.data, self.uses.size // sizeof(Use), sizeof(Use), by_word)
-        return start_sets(&self.builder.sets, self.free_at.size // sizeof(NodeId))
+                append(&self.uses, use)
+        sort_items(&self.uses, by_word)
+        return start_sets(&self.builder.sets, self.free_at.count)
 
     cdef int take_bit(self, Span span) except -1 nogil:
-        cdef size_t count = self.free_at.size // sizeof(NodeId), bit = 0
-        while bit < count and (<NodeId*>self.free_at.data)[bit] > span.low:
+        cdef size_t count = self.free_at.count, bit = 0
+        while bit < count and self.free_at.items[bit] > span.low:
             bit += 1
         if bit == count:
-            put(&self.free_at, &span.high, sizeof(NodeId))
-        (<NodeId*>self.free_at.data)[bit] = span.high
+            append(&self.free_at, span.high)
+        self.free_at.items[bit] = span.high
         spend(self.budget, bit)
         return bit
 
@@ -174,11 +184,11 @@ cdef class PageFeeder(Stack):
 
     cdef int read_page(self) except -1 nogil:
         cdef NodeInfo info
-        if self.finder.occurrences.size == 0:
+        if self.finder.occurrences.count == 0:
             return 0
         self.list_uses()
-        cdef const Use* use = <Use*>self.uses.data
-        cdef const Use* end = use + self.uses.size // sizeof(Use)
+        cdef const Use* use = self.uses.items
+        cdef const Use* end = use + self.uses.count
         cdef const Use* after
         while use < end:
             while self.frames[self.depth].end <= use.node:
@@ -251,7 +261,7 @@ cdef class PageFeeder(Stack):
                 if use.bit == NO_BIT:
                     bits |= use.bits
                 elif use.is_last:
-                    put(&self.ready[use.level], use, sizeof(Use))
+                    append(&self.ready[use.level], use[0])
                 use += 1
             add_scaled(&self.builder, &frame.table, Row(
                 bits, without(&self.builder.sets, needing, self.open_in(same, use, True)), same.chance))
@@ -266,8 +276,8 @@ cdef class PageFeeder(Stack):
     cdef int settle(self, int level) except -1 nogil:
         """Closes the occurrences that are ready in the top frame, which holds them."""
         cdef Table* table = &self.frames[self.depth].table
-        cdef const Use* ready = <Use*>self.ready[level].data
-        cdef size_t count = self.ready[level].size // sizeof(Use), i, at = 0, end
+        cdef const Use* ready = self.ready[level].items
+        cdef size_t count = self.ready[level].count, i, at = 0, end
         cdef Row* row
         cdef FailedSet same
         if count == 0:
@@ -282,6 +292,6 @@ cdef class PageFeeder(Stack):
                 row.state |= 0 if covers(&self.builder.sets, row.failed, same) else ready[at].bits
                 row.failed = without(&self.builder.sets, row.failed, same)
             at = end
-        self.ready[level].size = 0
+        self.ready[level].count = 0
         add_table(&self.builder, table)
         return build(&self.builder, table)

@@ -34,7 +34,7 @@ class Variant(NamedTuple):
 
 def _spellings(alternative: Alternative, misreads: bool) -> Iterator[list[Alternative]]:
     """Its terms; and with misreads, those with two neighbours as one term."""
-    parts = [alternative.part(at) for at in range(len(alternative.tokens))]
+    parts = alternative.terms
     yield parts
     for at in range(1, len(parts) if misreads and len(parts) <= LONGEST_JOINED else 0):
         if alternative.is_exact(at):
@@ -54,12 +54,12 @@ class PageTerms:
     def __init__(self, lists: Lists, query: Query, misreads: Misreads | None) -> None:
         self._lists, self._count, self.misreads = lists, len(query.keywords), misreads
         self.variants: list[Variant] = []
-        self._alternatives: list[tuple[int, list[int]]] = []
+        self._phrases: list[tuple[int, list[int]]] = []
         terms: dict[Alternative, int] = {}
         for bit, keyword in enumerate([*query.keywords, None, query.unwanted]):  # as a table's bits
             for alternative in keyword.alternatives if keyword else ():
                 for parts in _spellings(alternative, misreads is not None):
-                    self._alternatives.append(
+                    self._phrases.append(
                         (1 << bit, [terms.setdefault(p, len(terms)) for p in parts])
                     )
         self._terms = len(terms)
@@ -70,7 +70,7 @@ class PageTerms:
                 self.variants += self._misreadings(misreads, term, part, value)
             else:
                 own = as_read(part.tokens[0]) if misreads else None
-                nodes = lists.in_fields(lists.of_token(part, 0, set()), part.fields)
+                nodes = lists.in_fields(lists.of_term(part, set()), part.fields)
                 self.variants.append(Variant(term, part, nodes, None, 0, own))
 
     def _misreadings(
@@ -93,14 +93,14 @@ class PageTerms:
         sizes = [0] * self._terms
         for variant in self.variants:
             sizes[variant.term] += variant.nodes.size
-        return sum([min([sizes[term] for term in terms]) for _, terms in self._alternatives])
+        return sum([min([sizes[term] for term in terms]) for _, terms in self._phrases])
 
     def finder(self, budget: Budget) -> OccurrenceFinder:
-        sources = (
+        variants = (
             (term, nodes.open(budget), opened(second, budget), value, misread and misread.odds)
             for term, _, nodes, second, value, misread in self.variants
         )
         skeleton, needed = self._lists.reader.skeleton_reader(), (1 << self._count) - 1
         return OccurrenceFinder(
-            skeleton, budget, sources, self._alternatives, needed, self.misreads is not None
+            skeleton, budget, variants, self._phrases, needed, self.misreads is not None
         )

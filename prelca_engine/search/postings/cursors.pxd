@@ -1,21 +1,32 @@
 # The cursor contract. A cursor stands on one node of a list, and only moves forward.
 #
 # `node` is that node's number. Before the first seek it is -1, and past the end it is END, so
-# callers compare and never ask "is it over?". Nothing here needs the GIL but to load a block.
+# callers compare and never ask "is it over?". A cursor takes the GIL only to load a block.
 
-from prelca_engine.format.buffers cimport Buffer
+from cpython.ref cimport PyObject
+
+from prelca_engine.format.arrays cimport append
+from prelca_engine.format.postings cimport Positions
 from prelca_engine.format.skeleton cimport NodeId, SkeletonReader
 
 
 cdef class Cursor:
     cdef long long node
-    cdef int certain_depth  # no ancestor of its nodes has a higher certain depth; see SkeletonReader.next_certain
+    cdef int certain_depth  # the highest among its nodes and their ancestors; see skeleton.pxd
 
-    cdef int move(self, NodeId target) except -1 nogil  # as seek, for a target after `node`
-    cdef int positions(self, Buffer* out) except -1 nogil  # appends the node's, if it was opened for them
-    # No node from `target` up to the result has an ancestor of the `least` certain depth.
-    # At least the chance that one of its nodes before `end` exists; see SkeletonReader.any_of.
-    cdef double chance_before(self, NodeId end, SkeletonReader skeleton, double enough) except -1 nogil
+    # As `seek`, for a target that is after `node`.
+    cdef int move(self, NodeId target) except -1 nogil
+
+    # Appends the positions of the current node, if the cursor was opened with positions.
+    cdef int positions(self, Positions* out) except -1 nogil
+
+    # An upper bound on the probability that one of its nodes, from the current one up to `end`,
+    # exists. It may answer 1 as soon as the bound reaches `enough`.
+    cdef double probability_before(self, NodeId end, SkeletonReader skeleton,
+                                   double enough) except -1 nogil
+
+    # Returns a node up to which, from `target` on, no node of the list has an ancestor whose
+    # certain depth is `least` or more.
     cdef long long skip_uncertain(self, NodeId target, int least) except -1 nogil
 
 
@@ -24,3 +35,37 @@ cdef inline long long seek(Cursor cursor, NodeId target) except -1 nogil:
     if cursor.node < target:
         cursor.move(target)
     return cursor.node
+
+
+# Code without the GIL cannot index a tuple, so it reaches cursors through an array of borrowed
+# references. The array's owner keeps the cursors alive.
+
+cdef struct Cursors:
+    PyObject** items
+    size_t count, capacity
+
+
+cdef inline int borrow(Cursors* cursors, Cursor cursor) except -1:
+    return append(cursors, <PyObject*>cursor)
+
+
+cdef inline long long seek_at(const Cursors* cursors, size_t at, NodeId target) except -1 nogil:
+    return seek(<Cursor>cursors.items[at], target)
+
+
+cdef inline int positions_at(const Cursors* cursors, size_t at, Positions* out) except -1 nogil:
+    return (<Cursor>cursors.items[at]).positions(out)
+
+
+cdef struct Head:  # an entry in a heap of cursors
+    long long node  # the cursor has none before this
+    size_t cursor  # its index
+
+
+cdef struct Heads:
+    Head* items
+    size_t count, capacity
+
+
+cdef inline bint is_earlier(const Head* a, const Head* b) noexcept nogil:
+    return a.node < b.node

@@ -15,9 +15,6 @@ class ListCursor(Cursor):
 class AnyCursor(Cursor):
     def __init__(self, parts: Iterable[Cursor], budget: Budget) -> None: ...
 
-class PhraseCursor(Cursor):
-    def __init__(self, parts: Iterable[Cursor], budget: Budget) -> None: ...
-
 def copy_list(
     cursor: Cursor, block_size: int, write: Callable[[int, bytes, bytes], object]
 ) -> None: ...

@@ -12,9 +12,10 @@ from ...segments.segment import SegmentReader
 from ..budget import Budget
 from ..query.keywords import Alternative, Keyword
 from .automaton import Automaton
-from .cursors import AnyCursor, Cursor, ListCursor, PhraseCursor
+from .cursors import AnyCursor, Cursor, ListCursor
 from .highlighter import Highlighter
 from .node_sets import Bitmap, BitmapCursor, FieldCursor, RangeCursor
+from .phrases import PhraseCursor
 from .spill import spilled
 
 FEW = 16  # lists, which are merged as they are read; more are first gathered in a bitmap
@@ -83,12 +84,12 @@ class Lists:
         terms = (mark + name.encode(errors="replace") for name in names for mark in marks)
         return self._any([self.of_entry(e) for term in terms for e in self.segment.look_up(term)])
 
-    def of_token(self, alternative: Alternative, at: int, names: set[bytes]) -> NodeList:
-        """With its positions. `names` gets those that hold it."""
-        if alternative.is_exact(at):
-            entries: Iterable[PostingList] = self.segment.look_up(alternative.tokens[at].encode())
+    def of_term(self, term: Alternative, names: set[bytes]) -> NodeList:
+        """One token or prefix of a phrase, with positions. Names that hold it go to `names`."""
+        if term.is_exact(0):
+            entries: Iterable[PostingList] = self.segment.look_up(term.tokens[0].encode())
         else:
-            entries = self._entries(self._select(alternative))
+            entries = self._entries(self._select(term))
         lists = self._in_texts(entries, names, True)
         first = list(itertools.islice(lists, FAN_IN + 1))
         return union(first) if len(first) <= FAN_IN else self._merged([*first, *lists])
@@ -110,11 +111,7 @@ class Lists:
     def _of_alternative(self, alternative: Alternative) -> list[NodeList]:
         names: set[bytes] = set()
         if len(alternative.tokens) > 1:
-            parts = [self.of_token(alternative, at, names) for at in range(len(alternative.tokens))]
-            size = min([part.size for part in parts])
-            found = [
-                NodeList(size, lambda budget: PhraseCursor([p.open(budget) for p in parts], budget))
-            ][:size]
+            found = self._of_phrase(alternative, names)
             if names:
                 highlighter = Highlighter([Keyword("", (alternative,))], self._tokenizer)
                 names = {name for name in names if highlighter.spans(name[1:], True)}
@@ -129,6 +126,18 @@ class Lists:
         if self._text_only or not names:
             return found
         return found + [self.of_entry(e) for name in names for e in self.segment.look_up(name)]
+
+    def _of_phrase(self, alternative: Alternative, names: set[bytes]) -> list[NodeList]:
+        """A term that the phrase repeats is read once."""
+        numbers: dict[Alternative, int] = {}
+        phrase = [numbers.setdefault(term, len(numbers)) for term in alternative.terms]
+        terms = [self.of_term(term, names) for term in numbers]
+        size = min([term.size for term in terms])
+
+        def open(budget: Budget) -> Cursor:
+            return PhraseCursor([term.open(budget) for term in terms], phrase, budget)
+
+        return [NodeList(size, open)] if size else []
 
     def _select(self, alternative: Alternative) -> Selection:
         segment = self.segment

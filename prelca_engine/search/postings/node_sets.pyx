@@ -4,8 +4,9 @@ cimport cython
 from libc.stdint cimport uint8_t, uint64_t
 from libc.stdlib cimport calloc, free
 
-from prelca_engine.format.buffers cimport Buffer, Reader, malformed, reader_over, take_varint
+from prelca_engine.format.buffers cimport Reader, malformed, reader_over, take_varint
 from prelca_engine.format.dictionary cimport Extent, ShortLists
+from prelca_engine.format.postings cimport Positions
 from prelca_engine.format.skeleton cimport END, NodeInfo, NodeId, SkeletonReader
 from prelca_engine.search.postings.cursors cimport Cursor, seek
 from prelca_engine.search.budget cimport Budget, spend
@@ -137,5 +138,5 @@ cdef class FieldCursor(Cursor):
         self.node = self.inner.node
         return 0
 
-    cdef int positions(self, Buffer* out) except -1 nogil:
+    cdef int positions(self, Positions* out) except -1 nogil:
         return self.inner.positions(out)

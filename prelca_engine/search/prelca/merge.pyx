@@ -194,7 +194,7 @@ cdef class Merge(Stack):
         cdef double enough = self.collector.min_competitive / frame.existence if self.collector.min_competitive else 0
         cdef int at
         for at in range(self.count if enough else 0):
-            if (<Cursor>self.cursors[at]).chance_before(child.end, self.skeleton, enough) < enough:
+            if (<Cursor>self.cursors[at]).probability_before(child.end, self.skeleton, enough) < enough:
                 return False
         return True
 

@@ -34,10 +34,14 @@ class Alternative(NamedTuple):
     def is_exact(self, at: int) -> bool:
         return self.edits is None and (not self.prefix or at < len(self.tokens) - 1)
 
-    def part(self, at: int) -> "Alternative":
-        """One of its tokens."""
-        prefix = self.prefix and not self.is_exact(at)
-        return Alternative((self.tokens[at],), prefix, self.edits, self.fields)
+    @property
+    def terms(self) -> list["Alternative"]:
+        """Each of its tokens, as an alternative of its own."""
+        last = len(self.tokens) - 1
+        return [
+            Alternative((token,), self.prefix and at == last, self.edits, self.fields)
+            for at, token in enumerate(self.tokens)
+        ]
 
 
 class Keyword(NamedTuple):

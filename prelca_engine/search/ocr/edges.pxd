@@ -1,0 +1,82 @@
+# The edges of an OCR page's lattice (see format/tokens.pxd) that a query's terms match.
+
+from libc.stdint cimport uint32_t
+
+from prelca_engine.format.arrays cimport reserve_items
+from prelca_engine.format.skeleton cimport NodeId
+
+
+cdef struct Edge:
+    uint32_t start, stop  # vertices
+    NodeId node
+    NodeId second_node  # of a word that was read as two, the second's; else `node`
+    bint is_part  # of a hyphenated word
+    uint32_t term, variant
+    # With misreads, a number for the token that is truly printed here; 0 for the token as read.
+    # Edges of one node that start at one vertex exclude each other where their values differ.
+    int value
+    double chance  # of that value, given the node
+
+
+cdef struct Edges:
+    Edge* items
+    size_t count, capacity
+
+
+cdef inline bint is_same_token(const Edge* a, const Edge* b) noexcept nogil:
+    return a.start == b.start and a.node == b.node
+
+
+cdef inline bint is_before(const Edge* a, const Edge* b) noexcept nogil:
+    if a.start != b.start:
+        return a.start < b.start
+    if a.node != b.node:
+        return a.node < b.node
+    return a.value < b.value if a.value != b.value else a.variant < b.variant
+
+
+cdef inline const Edge* end_of_run(const Edge* at, const Edge* end) noexcept nogil:
+    at += at < end
+    while at < end and not is_before(at, at - 1):
+        at += 1
+    return at
+
+
+cdef inline int sort_edges(Edges* edges, Edges* spare) except -1 nogil:
+    # A natural merge sort: each variant's edges come nearly sorted, so this beats qsort.
+    cdef const Edge* a
+    cdef const Edge* b
+    cdef const Edge* middle
+    cdef const Edge* stop
+    cdef const Edge* end
+    cdef Edge* out
+    cdef size_t merges = 2 * (edges.count > 1)
+    while merges > 1:
+        spare.count = merges = 0
+        reserve_items(spare, edges.count)
+        a, end, out = edges.items, edges.items + edges.count, spare.items
+        while a < end:
+            b = middle = end_of_run(a, end)
+            stop = end_of_run(b, end)
+            while a < middle or b < stop:
+                if a == middle or (b < stop and is_before(b, a)):
+                    out[0], b = b[0], b + 1
+                else:
+                    out[0], a = a[0], a + 1
+                out += 1
+            a, merges = stop, merges + 1
+        spare.count = edges.count
+        edges[0], spare[0] = spare[0], edges[0]
+    return 0
+
+
+cdef inline size_t first_from(const Edges* edges, uint32_t vertex) noexcept nogil:
+    # The index of the first of these sorted edges that does not start before the vertex.
+    cdef size_t low = 0, high = edges.count, middle
+    while low < high:
+        middle = (low + high) // 2
+        if edges.items[middle].start < vertex:
+            low = middle + 1
+        else:
+            high = middle
+    return low

@@ -1,0 +1,64 @@
+# What it is for a phrase to match. Searches, snippets and explanations all ask a PhraseMatcher.
+#
+# The tokens of a text or an OCR page are the edges of a lattice (see format/tokens.pxd). A phrase
+# is a series of terms, and a term stands for one token or, as a prefix does, for many. A match is
+# a path: an edge of each term in turn, where each edge starts at the vertex at which the one before
+# it stops. A single word is a phrase of one term.
+
+from libc.stdint cimport uint32_t
+
+from prelca_engine.format.arrays cimport Numbers, append
+from prelca_engine.search.budget cimport Budget
+
+
+cdef struct TermEdge:
+    uint32_t start, stop  # vertices
+    uint32_t id  # for the caller, to know the edge again
+
+
+cdef struct TermEdges:
+    TermEdge* items
+    size_t count, capacity
+
+
+cdef struct EdgesByTerm:
+    TermEdges* items
+    size_t count, capacity
+
+
+cdef class PhraseMatcher:
+    cdef EdgesByTerm edges
+    cdef TermEdges path  # the match that `next_path` has found
+    cdef Budget budget
+    cdef const Numbers* phrase
+    cdef const TermEdges* firsts  # the edges at which a match starts
+    cdef TermEdges[2] narrowed
+    cdef Numbers untried  # for each edge of the path, the index of the next to try in its stead
+    cdef size_t step  # the edge of the path that is replaced next
+
+    # Forgets all edges.
+    cdef void clear(self) noexcept nogil
+
+    # Whether the phrase, given as the numbers of its terms, matches among the edges added so far.
+    cdef bint find(self, const Numbers* phrase) except -1 nogil
+
+    # After a `find` that said yes: puts the next match in `path`, or says that there is none left.
+    cdef bint next_path(self) except -1 nogil
+
+
+cdef inline int add_edge(PhraseMatcher matcher, uint32_t term, TermEdge edge) except -1 nogil:
+    return append(matcher.edges.items + term, edge)
+
+
+cdef struct Phrase:
+    Numbers terms
+    uint32_t keywords  # a bit for each keyword that it is an alternative of
+
+
+cdef struct Phrases:
+    Phrase* items
+    size_t count, capacity
+
+
+cdef int add_phrase(Phrases* phrases, terms, uint32_t keywords) except -1
+cdef void release_phrases(Phrases* phrases) noexcept

@@ -1,0 +1,189 @@
+"""Matches phrases. phrases.pxd defines a match."""
+
+cimport cython
+
+from prelca_engine.format.arrays cimport release_items, reserve_items, sort_items
+from prelca_engine.format.postings cimport Positions
+from prelca_engine.format.skeleton cimport END, NodeId
+from prelca_engine.search.budget cimport spend
+from prelca_engine.search.postings.cursors cimport Cursor, Cursors, borrow, positions_at, seek_at
+
+
+cdef int by_start(const TermEdge* a, const TermEdge* b) noexcept nogil:
+    if a.start != b.start:
+        return -1 if a.start < b.start else 1
+    return (a.id > b.id) - (a.id < b.id)
+
+
+cdef inline void sort_by_start(TermEdges* edges) noexcept nogil:
+    cdef size_t i
+    for i in range(1, edges.count):
+        if edges.items[i].start < edges.items[i - 1].start:
+            sort_items(edges, by_start)
+            return
+
+
+cdef inline size_t first_from(const TermEdges* edges, uint32_t vertex) noexcept nogil:
+    """The index of the first of these sorted edges that does not start before the vertex."""
+    cdef size_t low = 0, high = edges.count, middle
+    while low < high:
+        middle = (low + high) // 2
+        if edges.items[middle].start < vertex:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+cdef inline bint follows(const TermEdges* edges, size_t at, const TermEdge* before) noexcept nogil:
+    return at < edges.count and edges.items[at].start == before.stop
+
+
+@cython.final
+cdef class PhraseMatcher:
+    """For phrases over that many terms, which are numbered from 0."""
+
+    def __cinit__(self, size_t terms, Budget budget not None):
+        self.budget = budget
+        reserve_items(&self.edges, terms)
+        while self.edges.count < terms:
+            append(&self.edges, TermEdges(NULL, 0, 0))
+
+    def __dealloc__(self):
+        cdef size_t term
+        for term in range(self.edges.count):
+            release_items(self.edges.items + term)
+        release_items(&self.edges)
+        release_items(&self.narrowed[0])
+        release_items(&self.narrowed[1])
+        release_items(&self.path)
+        release_items(&self.untried)
+
+    cdef void clear(self) noexcept nogil:
+        cdef size_t term
+        for term in range(self.edges.count):
+            self.edges.items[term].count = 0
+
+    cdef bint find(self, const Numbers* phrase) except -1 nogil:
+        # From the last term back to the first, keep the edges from which the rest can be matched.
+        cdef const TermEdges* rest = NULL
+        cdef TermEdges* edges
+        cdef TermEdges* kept
+        cdef size_t step, i
+        for step in reversed(range(phrase.count)):
+            kept = edges = self.edges.items + phrase.items[step]
+            spend(self.budget, edges.count + 1)
+            sort_by_start(edges)
+            if rest != NULL:
+                kept = &self.narrowed[step % 2]
+                kept.count = 0
+                for i in range(edges.count):
+                    if follows(rest, first_from(rest, edges.items[i].stop), edges.items + i):
+                        append(kept, edges.items[i])
+            if kept.count == 0:
+                return False
+            rest = kept
+        self.phrase, self.firsts = phrase, rest
+        self.step = self.path.count = self.untried.count = 0
+        return True
+
+    cdef bint next_path(self) except -1 nogil:
+        # A depth-first search, which goes on where the last call stopped.
+        cdef const TermEdges* edges
+        cdef size_t step = self.step, length = self.phrase.count, at
+        if self.path.count == 0:
+            reserve_items(&self.path, length)
+            reserve_items(&self.untried, length)
+            self.path.count, self.untried.items[0] = length, 0
+        while True:
+            spend(self.budget, 1)
+            edges, at = self.firsts, self.untried.items[step]
+            if step:
+                edges = self.edges.items + self.phrase.items[step]
+            if follows(edges, at, self.path.items + step - 1) if step else at < edges.count:
+                self.path.items[step], self.untried.items[step] = edges.items[at], at + 1
+                if step + 1 == length:
+                    self.step = step
+                    return True
+                step += 1
+                self.untried.items[step] = first_from(
+                    self.edges.items + self.phrase.items[step], edges.items[at].stop)
+            elif step:
+                step -= 1
+            else:
+                self.step = 0
+                return False
+
+
+cdef int add_phrase(Phrases* phrases, terms, uint32_t keywords) except -1:
+    cdef uint32_t term
+    if not terms:
+        raise ValueError("a phrase needs a term")
+    append(phrases, Phrase(Numbers(NULL, 0, 0), keywords))
+    for term in terms:
+        append(&phrases.items[phrases.count - 1].terms, term)
+    return 0
+
+
+cdef void release_phrases(Phrases* phrases) noexcept:
+    cdef size_t at
+    for at in range(phrases.count):
+        release_items(&phrases.items[at].terms)
+    release_items(phrases)
+
+
+@cython.final
+@cython.no_gc_clear
+cdef class PhraseCursor(Cursor):
+    """The nodes in whose own text a phrase matches. `phrase` has indexes into `terms`."""
+
+    cdef tuple held
+    cdef Cursors terms
+    cdef Numbers phrase
+    cdef Positions found
+    cdef PhraseMatcher matcher
+    cdef Budget budget
+
+    def __cinit__(self, terms, phrase, Budget budget not None):
+        cdef Cursor cursor
+        cdef uint32_t term
+        self.held, self.budget = tuple(terms), budget
+        if max(phrase) >= len(self.held):
+            raise ValueError("each term needs a cursor")
+        self.matcher = PhraseMatcher(len(self.held), budget)
+        for cursor in self.held:
+            borrow(&self.terms, cursor)
+            self.certain_depth = min(self.certain_depth, cursor.certain_depth)
+        for term in phrase:
+            append(&self.phrase, term)
+
+    def __dealloc__(self):
+        release_items(&self.terms)
+        release_items(&self.phrase)
+        release_items(&self.found)
+
+    cdef int move(self, NodeId target) except -1 nogil:
+        cdef size_t agreeing = 0  # how many of the cursors, from the first, stand on the target
+        cdef NodeId node
+        while target != END:
+            spend(self.budget, 1)
+            if agreeing < self.terms.count:
+                node = seek_at(&self.terms, agreeing, target)
+                agreeing, target = agreeing + 1 if node == target or agreeing == 0 else 0, node
+            elif self.matches():
+                break
+            else:
+                agreeing, target = 0, target + 1
+        self.node = target
+        return 0
+
+    cdef bint matches(self) except -1 nogil:
+        cdef size_t term, i
+        self.matcher.clear()
+        for term in range(self.terms.count):
+            self.found.count = 0
+            positions_at(&self.terms, term, &self.found)
+            for i in range(self.found.count):
+                add_edge(self.matcher, term,
+                         TermEdge(self.found.items[i].start, self.found.items[i].stop, i))
+        return self.matcher.find(&self.phrase)

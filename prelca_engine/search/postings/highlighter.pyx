@@ -1,91 +1,142 @@
-"""Finds keywords in a text itself, as their lists would."""
+"""Finds a query's keywords in a text itself, where a search finds them in the lists."""
 
 cimport cython
-from libc.stdint cimport uint8_t, uint32_t
-from libc.string cimport memcmp, memset
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
+from libc.string cimport memcmp
 
-from prelca_engine.format.tokens cimport Scan, Token, Tokenizer, begin, end_scan
+from prelca_engine.format.arrays cimport Numbers, append, release_items
+from prelca_engine.format.buffers cimport as_bytes
+from prelca_engine.format.skeleton cimport END
+from prelca_engine.format.tokens cimport OPEN, Scan, Token, Tokenizer, begin, end_scan
+from prelca_engine.search.budget cimport Budget
 from prelca_engine.search.postings.automaton cimport Automaton
+from prelca_engine.search.postings.phrases cimport (
+    PhraseMatcher, Phrases, TermEdge, add_edge, add_phrase, release_phrases,
+)
 
 cdef enum:
-    BATCH = 64
+    BATCH = 64  # tokens
+
+cdef Budget UNLIMITED = Budget()
+
+
+cdef inline uint64_t size_bit(size_t size) noexcept:
+    return 1ULL << min(size, 63U)
 
 
 @cython.final
-cdef class _Step:
-    """One token of a keyword's alternative."""
+cdef class _Text:
+    """A text while it is read."""
 
-    cdef bytes token
-    cdef bint prefix
-    cdef Automaton pattern
-    cdef _Step following
-    cdef int keyword
+    cdef Scan scan
+    cdef PhraseMatcher matcher
+    cdef Numbers lows, highs  # by an edge's id: where its token starts and ends in the text
 
-    cdef inline bint takes(self, const uint8_t* letters, Py_ssize_t size) except -1:
-        if self.pattern is not None:
-            return self.pattern.takes(letters, size)
-        return (size == len(self.token) or (self.prefix and size > len(self.token))) and memcmp(
-            letters, <const char*>self.token, len(self.token)) == 0
+    def __dealloc__(self):
+        end_scan(&self.scan)
+        release_items(&self.lows)
+        release_items(&self.highs)
+
+    cdef int add(self, uint32_t term, const Token* token) except -1:
+        # The rest of a hyphenated word is in another text, so nothing follows it in this one.
+        cdef uint32_t stop = END if token.stop == OPEN else token.stop
+        add_edge(self.matcher, term, TermEdge(token.start, stop, self.lows.count))
+        append(&self.lows, token.low)
+        return append(&self.highs, token.high)
+
+    cdef tuple span(self, int keyword):
+        """Of the matcher's current path."""
+        cdef const TermEdge* path = self.matcher.path.items
+        return (self.lows.items[path[0].id], self.highs.items[path[self.matcher.path.count - 1].id],
+                keyword)
 
 
 @cython.final
 cdef class Highlighter:
     cdef readonly object keywords
     cdef Tokenizer tokenizer
-    cdef list starts
+    cdef Phrases phrases
+    cdef list keyword_of  # by phrase
+    cdef size_t terms
+    cdef dict tokens  # {token: its term}
+    cdef uint64_t sizes  # a bit for the size of each of those, which spares most look-ups
+    cdef list prefixes, patterns  # [(bytes or Automaton, its term)]
 
     def __cinit__(self, keywords, Tokenizer tokenizer not None):
-        cdef _Step step, following
-        self.keywords, self.tokenizer, self.starts = keywords, tokenizer, []
+        self.keywords, self.tokenizer, self.keyword_of = keywords, tokenizer, []
+        self.tokens, self.prefixes, self.patterns = {}, [], []
+        numbers = {}
         for which, keyword in enumerate(keywords):
-            for alternative in keyword.alternatives:
-                following = None
-                for at in reversed(range(len(alternative.tokens))):
-                    step = _Step()
-                    step.token, step.prefix = alternative.tokens[at].encode(), not alternative.is_exact(at)
-                    if alternative.edits is not None:
-                        step.pattern = Automaton(alternative.tokens[at], alternative.edits)
-                    step.following, step.keyword, following = following, which, step
-                self.starts.append(step)
+            for tokens, prefix, edits, _ in keyword.alternatives:
+                terms = [(token, prefix and at == len(tokens), edits)
+                         for at, token in enumerate(tokens, 1)]
+                add_phrase(&self.phrases, [numbers.setdefault(one, len(numbers)) for one in terms], 0)
+                self.keyword_of.append(which)
+        self.terms = len(numbers)
+        for (token, prefix, edits), term in numbers.items():
+            if edits is not None:
+                self.patterns.append((Automaton(token, edits), term))
+            elif prefix:
+                self.prefixes.append((token.encode(), term))
+            else:
+                self.tokens[token.encode()] = term
+                self.sizes |= size_bit(len(token.encode()))
+
+    def __dealloc__(self):
+        release_phrases(&self.phrases)
 
     def spans(self, bytes text not None, bint firsts=False):
-        """(start, end, which keyword) in bytes, for each occurrence or each keyword's first."""
-        cdef Scan scan
+        """(start, end, which keyword) in bytes, for each occurrence or for each keyword's first."""
+        cdef _Text reading = _Text()
+        cdef size_t batches = 0
+        reading.matcher = PhraseMatcher(self.terms, UNLIMITED)
+        begin(&reading.scan, text, len(text))
+        while self.tokenizer.more(&reading.scan, BATCH):
+            self.add_tokens(reading)
+            batches += 1
+            # A look each time that the text read has doubled keeps the time linear.
+            if firsts and batches & (batches - 1) == 0:
+                found = self.first_spans(reading)
+                if len(found) == len(self.keywords):
+                    return found
+        return self.first_spans(reading) if firsts else self.all_spans(reading)
+
+    cdef int add_tokens(self, _Text reading) except -1:
         cdef const Token* token
         cdef const uint8_t* letters
-        cdef _Step step
-        cdef size_t count, i
-        cdef uint32_t seen = 0, everything = (1 << min(len(self.keywords), 31)) - 1
-        cdef list found = []
-        cdef dict waiting = {}  # by vertex: (the next step, where its occurrence starts)
-        memset(&scan, 0, sizeof(Scan))
-        begin(&scan, text, len(text))
-        try:
-            while not (firsts and seen == everything) and (count := self.tokenizer.more(&scan, BATCH)):
-                for i in range(count):
-                    token = scan.tokens.items + i
-                    letters = scan.letters.data + token.at
-                    for step in self.starts:
-                        if step.takes(letters, token.size):
-                            seen |= advance(step, token.low, token, waiting, found, firsts * seen)
-                    for step, low in waiting.get(token.start, ()) if waiting else ():
-                        if step.takes(letters, token.size):
-                            seen |= advance(step, low, token, waiting, found, firsts * seen)
-                if waiting:
-                    waiting = {scan.vertex: waiting[scan.vertex]} if scan.vertex in waiting else {}
-        finally:
-            end_scan(&scan)
+        cdef bytes prefix
+        cdef Automaton pattern
+        cdef size_t i
+        for i in range(reading.scan.tokens.count):
+            token = reading.scan.tokens.items + i
+            letters = reading.scan.letters.data + token.at
+            if self.sizes & size_bit(token.size):
+                if (term := self.tokens.get(as_bytes(letters, token.size))) is not None:
+                    reading.add(term, token)
+            for prefix, term in self.prefixes:
+                if token.size >= len(prefix) and memcmp(letters, <char*>prefix, len(prefix)) == 0:
+                    reading.add(term, token)
+            for pattern, term in self.patterns:
+                if pattern.takes(letters, token.size):
+                    reading.add(term, token)
+        return 0
+
+    cdef list all_spans(self, _Text reading):
+        cdef size_t at
+        found = []
+        for at in range(self.phrases.count):
+            if reading.matcher.find(&self.phrases.items[at].terms):
+                while reading.matcher.next_path():
+                    found.append(reading.span(self.keyword_of[at]))
         return found
 
-
-cdef long advance(_Step step, uint32_t low, const Token* token, dict waiting, list found,
-                  uint32_t done) except -1:
-    """Returns the keyword's bit, if this completes it."""
-    if done >> step.keyword & 1:
-        return 0
-    if step.following is None:
-        found.append((low, token.high, step.keyword))
-        return 1 << step.keyword
-    if token.stop > token.start:
-        waiting.setdefault(token.stop, []).append((step.following, low))
-    return 0
+    cdef list first_spans(self, _Text reading):
+        """For each keyword that occurs, the occurrence that ends first."""
+        cdef size_t at
+        found = {}
+        for at in range(self.phrases.count):
+            if reading.matcher.find(&self.phrases.items[at].terms) and reading.matcher.next_path():
+                span = reading.span(self.keyword_of[at])
+                if span[1] < found.setdefault(span[2], span)[1]:
+                    found[span[2]] = span
+        return list(found.values())

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from operator import attrgetter
 from typing import NamedTuple
 
+from ..format.layout import PAGE, WORD
 from ..format.scans import OCR_DIALECTS
 from ..format.skeleton import SkeletonReader
 from .budget import Budget
@@ -19,8 +20,6 @@ from .prelca.merge import Merge
 from .prelca.stack import Distribution, Stack
 from .query.keywords import Query
 from .query.options import Options
-
-PAGE, WORD = 1, 4  # their depths in recognised text
 
 _SIZE = attrgetter("size")
 _SCANNED = frozenset(OCR_DIALECTS)

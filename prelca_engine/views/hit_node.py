@@ -3,8 +3,9 @@
 import itertools
 from collections.abc import Iterator
 
+from ..format.layout import PAGE
 from ..format.nodes import Node
-from ..search.plan import PAGE, Occurrence
+from ..search.plan import Occurrence
 from ..search.searcher import Search
 
 SAMPLE = 32  # occurrences of each keyword from which a snippet chooses

@@ -3,12 +3,13 @@
 import re
 from typing import Any
 
+from ..format.layout import LINE
 from ..format.nodes import Node
 from ..format.pdewey import child_bound, dewey, subtree_end
 from ..format.scans import OCR_DIALECTS, boxes_in, page_in
 from ..segments.segment import Segment
 from ..segments.snapshot import Snapshot
-from .scan import LINE, readings_by_word
+from .scan import readings_by_word
 
 
 def _scanned(snapshot: Snapshot, number: int) -> tuple[Segment, bytes] | None:

@@ -4,10 +4,11 @@ import itertools
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from ..format.layout import LINE, PAGE, WORD
 from ..format.nodes import Node
 from ..format.pdewey import subtree_end
 from ..format.scans import About, boxes_in, page_in
-from ..search.plan import PAGE, WORD, Occurrence
+from ..search.plan import Occurrence
 from ..search.postings.highlighter import Highlighter
 from ..search.query.keywords import Keyword
 from ..segments.segment import Segment
@@ -16,7 +17,6 @@ from .marks import Span, spans_in
 
 FIELDS = ["image", "page_size", "boxes"]
 VOLUME_FIELDS = ["title", "label"]
-LINE = 3  # its place in a lineage, which starts at an IND of pages
 
 
 def page_of(hit: HitNode) -> tuple[str | None, list[float] | None, About]:

@@ -6,6 +6,7 @@
 from libc.stdint cimport uint32_t
 
 from prelca_engine.format.arrays cimport Numbers
+from prelca_engine.format.layout cimport WORD
 from prelca_engine.format.postings cimport Positions
 from prelca_engine.format.skeleton cimport NodeId, NodeInfo, SkeletonReader
 from prelca_engine.search.budget cimport Budget
@@ -13,11 +14,6 @@ from prelca_engine.search.ocr.edges cimport Edge, Edges
 from prelca_engine.search.postings.cursors cimport Cursors, Heads
 from prelca_engine.search.postings.phrases cimport PhraseMatcher, Phrases
 
-
-cdef enum:  # depths in recognised text. A word is a text node, or a MUX of them
-    PAGE = 1
-    LINE = 3
-    WORD = 4
 
 cdef enum:
     LEAF = WORD + 1  # the level of a text node, whether or not it is under a MUX

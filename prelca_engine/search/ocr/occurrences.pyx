@@ -4,6 +4,7 @@ cimport cython
 from libc.math cimport exp
 
 from prelca_engine.format.arrays cimport append, release_items, sift_down
+from prelca_engine.format.layout cimport LINE, PAGE
 from prelca_engine.format.nodes cimport MUX_NODE
 from prelca_engine.format.postings cimport Position
 from prelca_engine.format.skeleton cimport END

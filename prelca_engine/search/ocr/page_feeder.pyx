@@ -10,6 +10,7 @@ from libc.stdint cimport uint32_t
 
 from prelca_engine.format.arrays cimport Numbers, append, release_items, sort_items
 from prelca_engine.format.buffers cimport malformed
+from prelca_engine.format.layout cimport LINE, PAGE, WORD
 from prelca_engine.format.nodes cimport MUX_NODE
 from prelca_engine.format.pdewey cimport ORDINARY
 from prelca_engine.format.skeleton cimport END, LAYOUT_ELEMENT, NodeInfo, NodeId
@@ -17,9 +18,7 @@ from prelca_engine.search.prelca.failed_sets cimport FailedSet, covers, set_of, 
 from prelca_engine.search.postings.cursors cimport seek
 from prelca_engine.search.budget cimport spend
 from prelca_engine.search.ocr.edges cimport Edge
-from prelca_engine.search.ocr.occurrences cimport (
-    LEAF, LINE, PAGE, WORD, Occurrence, OccurrenceFinder, edge_of,
-)
+from prelca_engine.search.ocr.occurrences cimport LEAF, Occurrence, OccurrenceFinder, edge_of
 from prelca_engine.search.collectors.top_k cimport admits, min_certain_depth
 from prelca_engine.search.prelca.stack cimport Frame, Stack
 from prelca_engine.search.prelca.tables cimport (

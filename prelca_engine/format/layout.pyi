@@ -1,0 +1,4 @@
+PAGE: int
+BLOCK: int
+LINE: int
+WORD: int

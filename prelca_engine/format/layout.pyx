@@ -1,0 +1,1 @@
+"""Gives Python code the depths in layout.pxd."""

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from ..format.tokens import Tokenizer
 from ..segments.segment import Segment
 from .budget import Budget
-from .collectors.top_k import TopKCollector
+from .collectors.collector import Collector
 from .ocr.misreads import Misreads
 from .plain import plain_search
 from .plan import Plan
@@ -50,16 +50,16 @@ class Executor:
         planned = sum([plan.listed for plan in self._plans.values()]) if self._plans else 0
         return planned + (self._plain.listed if self._plain else 0)
 
-    def _search(self, at: int, collector: TopKCollector, budget: Budget) -> None:
+    def _search(self, at: int, collector: Collector, budget: Budget) -> None:
         collector.segment, segment, options = at, self._segments[at], self._options
         if segment.skeleton and not (options.full_scan or options.misreads):
-            if collector.is_closed_to(segment.skeleton):
+            if collector.can_skip(segment.skeleton):
                 return
             if self._plain and self._plain.run(segment, collector, budget):
                 return
         self.plan(at, budget).search(collector, budget)
 
-    def run(self, numbers: Iterable[int], collector: TopKCollector, budget: Budget) -> None:
+    def run(self, numbers: Iterable[int], collector: Collector, budget: Budget) -> None:
         left, began = list(numbers), time.perf_counter()
         for done, at in enumerate(left):
             if (
@@ -74,7 +74,7 @@ class Executor:
         return None
 
     def _in_threads(
-        self, left: Iterator[int], count: int, collector: TopKCollector, budget: Budget
+        self, left: Iterator[int], count: int, collector: Collector, budget: Budget
     ) -> None:
         budgets, lock = [budget.branch() for _ in range(count)], threading.Lock()
         failures: list[BaseException] = []
@@ -87,7 +87,7 @@ class Executor:
                     own.check()
                     self._search(at, found, own)
                     with lock:
-                        collector.absorb(found.packed())
+                        collector.merge(found.export())
             except BaseException as failure:
                 failures.append(failure)
                 for one in budgets:

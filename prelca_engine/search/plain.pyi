@@ -1,6 +1,6 @@
 from ..segments.segment import Segment
 from .budget import Budget
-from .collectors.top_k import TopKCollector
+from .collectors.collector import Collector
 from .query.keywords import Query
 from .query.options import Options
 
@@ -8,4 +8,4 @@ def plain_search(query: Query, options: Options) -> PlainSearch | None: ...
 
 class PlainSearch:
     listed: int
-    def run(self, segment: Segment, collector: TopKCollector, budget: Budget) -> bool: ...
+    def run(self, segment: Segment, collector: Collector, budget: Budget) -> bool: ...

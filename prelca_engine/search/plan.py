@@ -9,7 +9,7 @@ from ..format.layout import PAGE, WORD
 from ..format.scans import OCR_DIALECTS
 from ..format.skeleton import SkeletonReader
 from .budget import Budget
-from .collectors.top_k import TopKCollector
+from .collectors.collector import Collector
 from .ocr.misreads import Misreads
 from .ocr.page_feeder import PageFeeder
 from .ocr.page_terms import PageTerms, Variant
@@ -66,7 +66,7 @@ class Plan:
         own = sum([nodes.size for nodes in (*self.keywords, self.within, self.unwanted) if nodes])
         return own + (self.pages.listed if self.pages and self._only_pages else 0)
 
-    def search(self, collector: TopKCollector, budget: Budget) -> None:
+    def search(self, collector: Collector, budget: Budget) -> None:
         count, full_scan = len(self._query.keywords), self._options.full_scan
         rarest_first = sorted(self.keywords, key=_SIZE)
         if rarest_first and (rarest_first[0].size or full_scan):
@@ -82,7 +82,7 @@ class Plan:
             self._aim(pages, collector, budget)
             pages.search(full_scan)
 
-    def _aim(self, stack: Stack, collector: TopKCollector, budget: Budget) -> None:
+    def _aim(self, stack: Stack, collector: Collector, budget: Budget) -> None:
         options, within = self._options, opened(self.within, budget)
         stack.aim(
             collector, options.semantics == "slca", within, options.no_root, self.lists.allowed()

@@ -12,7 +12,8 @@ from ..segments.snapshot import Snapshot, segments_of, tokenizer_of
 from ..storage.cache import BlockCache
 from ..storage.database import Database
 from .budget import Budget
-from .collectors.top_k import TopKCollector
+from .collectors.choice import collector_for
+from .collectors.collector import Collector
 from .executor import Executor
 from .ocr.misreads import Misreads
 from .query.keywords import Query
@@ -72,17 +73,17 @@ class _Folder:
 _FOLDERS: dict[str, _Folder] = {}
 
 
-def search_shards(task: Task) -> tuple[bytes, int, int, int]:
-    """Runs on a worker. Returns the packed hits, and the postings, listed postings and blocks."""
+def search_shards(task: Task) -> tuple[object, int, int, int]:
+    """Runs on a worker. Returns what it collected, and its postings, listed postings and blocks."""
     if task.folder not in _FOLDERS:
         _FOLDERS[task.folder] = _Folder(task.folder)
     segments, options = _FOLDERS[task.folder].segments(task.shards), task.options
     executor = Executor(
         segments, tokenizer_of({"tokenizer": task.tokenizer}), task.query, options, task.misreads
     )
-    collector, budget = TopKCollector(options.top, options.min_probability), Budget(options.timeout)
+    collector, budget = collector_for(options), Budget(options.timeout)
     executor.run(segments, collector, budget)
-    return collector.packed(), budget.postings, executor.listed, budget.blocks
+    return collector.export(), budget.postings, executor.listed, budget.blocks
 
 
 class Remote:
@@ -98,7 +99,7 @@ class Remote:
         query: Query,
         options: Options,
         misreads: Misreads | None,
-        collector: TopKCollector,
+        collector: Collector,
         budget: Budget,
     ) -> int:
         """Returns how many postings were listed."""
@@ -127,7 +128,7 @@ class Remote:
         for hits, postings, listed, blocks in self._cluster.run(
             search_shards, tasks, threads, budget.check
         ):
-            collector.absorb(hits)
+            collector.merge(hits)
             budget.postings, budget.blocks, total = (
                 budget.postings + postings,
                 budget.blocks + blocks,

@@ -9,6 +9,7 @@ from ..format.skeleton import SkeletonReader
 from ..segments.segment import Segment
 from ..segments.snapshot import Snapshot
 from .budget import Budget
+from .collectors.choice import collector_for
 from .collectors.top_k import TopKCollector
 from .executor import Executor
 from .ocr.misreads import Misreads
@@ -53,10 +54,7 @@ class Search:
 
     def run(self, remote: "Remote | None" = None) -> tuple[TopKCollector, Stats]:
         began, snapshot, options = time.perf_counter(), self.snapshot, self.options
-        collector, budget = (
-            TopKCollector(options.top, options.min_probability),
-            Budget(options.timeout),
-        )
+        collector, budget = collector_for(options), Budget(options.timeout)
         misreads = None
         if options.misreads and snapshot.has_scans:
             misreads = Misreads([lists_of(snapshot, s) for s in snapshot.segments], budget)

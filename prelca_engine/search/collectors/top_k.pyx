@@ -1,8 +1,11 @@
-"""Keeps the best hits in a compact array, so that millions of them fit in memory."""
+"""Keeps the k likeliest hits, in a compact array, so that millions of them fit in memory.
+
+Hits that are equally likely at 12 significant digits come deepest first, and then in document order.
+"""
 
 cimport cython
 from libc.math cimport fabs, rint
-from libc.stdint cimport SIZE_MAX, uint8_t
+from libc.stdint cimport SIZE_MAX, uint8_t, uint64_t
 from libc.stdio cimport snprintf
 from libc.stdlib cimport strtod
 from libc.string cimport memcpy
@@ -11,9 +14,22 @@ from prelca_engine.format.arrays cimport (
     append, heapify, release_items, reserve_items, sift_down, sort_items,
 )
 from prelca_engine.format.buffers cimport as_bytes
-from prelca_engine.format.skeleton cimport Skeleton
+from prelca_engine.format.skeleton cimport MAX_CERTAIN_DEPTH, NodeId
+from prelca_engine.search.collectors.collector cimport Collector
 
 cdef double MARGIN = 1 - 2e-11  # more than rounding to 12 digits can add
+
+
+cdef struct Ranked:
+    double rounded  # the probability at 12 significant digits
+    double probability
+    uint64_t address  # the segment's number, and then the node's
+    int ancestors  # ordinary ones
+
+
+cdef struct RankedHits:
+    Ranked* items
+    size_t count, capacity
 
 
 cdef struct RankedPointers:
@@ -51,7 +67,12 @@ cdef int by_address(const Ranked** a, const Ranked** b) noexcept nogil:
 
 
 @cython.final
-cdef class TopKCollector:
+cdef class TopKCollector(Collector):
+    cdef RankedHits hits  # once there are `top`, a heap with the worst first
+    cdef size_t top
+    cdef double threshold
+    cdef Ranked worst  # the k-th hit, which a new one must beat; all zeros while there are fewer
+
     def __cinit__(self, top, double threshold):
         self.top = SIZE_MAX if top is None else min(top, SIZE_MAX)
         if self.top == 0:
@@ -62,10 +83,27 @@ cdef class TopKCollector:
     def __dealloc__(self):
         release_items(&self.hits)
 
-    cdef int offer(self, double probability, int ancestors, NodeId node) except -1 nogil:
+    cdef inline uint64_t address_of(self, NodeId node) noexcept nogil:
+        return <uint64_t>self.segment << 32 | node
+
+    cdef bint is_competitive(self, double bound, int ancestors, NodeId node) noexcept nogil:
+        if bound > self.worst.rounded or bound < self.min_competitive:
+            return bound >= self.min_competitive
+        # At best it ties with the k-th hit, and must then be deeper, or as deep and earlier.
+        return ancestors + (self.address_of(node) < self.worst.address) > self.worst.ancestors
+
+    cdef int min_certain_depth(self, NodeId node) noexcept nogil:
+        # When the k-th hit has probability 1, only a certain node can displace it: one with more
+        # ordinary ancestors, or with as many if it comes earlier.
+        if self.worst.rounded < 1:
+            return 0
+        return min(self.worst.ancestors + 1 + (self.address_of(node) > self.worst.address),
+                   <int>MAX_CERTAIN_DEPTH)
+
+    cdef int collect(self, double probability, int ancestors, NodeId node) except -1 nogil:
         if probability < self.min_competitive:
             return 0
-        cdef Ranked hit = Ranked(rounded(probability), probability, address_of(self, node), ancestors)
+        cdef Ranked hit = Ranked(rounded(probability), probability, self.address_of(node), ancestors)
         return self.take(hit) if hit.rounded >= self.threshold else 0
 
     cdef int take(self, Ranked hit) except -1 nogil:
@@ -81,33 +119,28 @@ cdef class TopKCollector:
             sift_down(self.hits.items, self.hits.count, 0, is_worse)
         self.worst = self.hits.items[0]
         self.min_competitive = self.worst.rounded * MARGIN
+        self.version += 1
         return 0
 
     def branch(self):
-        """An empty collector for another thread, which takes only what could enter this one."""
         cdef TopKCollector other = TopKCollector(self.top, 0)
-        other.threshold, other.min_competitive, other.worst = self.threshold, self.min_competitive, self.worst
+        other.threshold, other.worst = self.threshold, self.worst
+        other.min_competitive, other.version = self.min_competitive, self.version
         return other
 
-    def packed(self):
+    def export(self):
         return as_bytes(<uint8_t*>self.hits.items, self.hits.count * sizeof(Ranked))
 
-    def absorb(self, bytes packed not None):
-        """Takes another collector's hits."""
+    def merge(self, bytes exported not None):
         cdef Ranked hit
         cdef size_t at
-        for at in range(len(packed) // sizeof(Ranked)):
-            memcpy(&hit, <const char*>packed + at * sizeof(Ranked), sizeof(Ranked))
+        for at in range(len(exported) // sizeof(Ranked)):
+            memcpy(&hit, <const char*>exported + at * sizeof(Ranked), sizeof(Ranked))
             self.take(hit)
 
-    def is_closed_to(self, Skeleton skeleton not None):
-        """Whether no node of the segment in hand, which has this skeleton, can enter."""
-        cdef int least = min_certain_depth(self, 0)
-        return least and skeleton.certainty_is_exact and least > skeleton.max_certain_depth
-
     def finish(self):
-        """Sorts the hits. None may be offered afterwards."""
-        if self.hits.count > 1000:
+        """Sorts the hits. None may be collected afterwards."""
+        if self.hits.count > 1000:  # only then is it worth letting go of the GIL
             with nogil:
                 sort_items(&self.hits, by_rank)
         else:
@@ -132,9 +165,9 @@ cdef class TopKCollector:
         finally:
             release_items(&order)
 
-    def hit(self, size_t at):
+    def hit(self, size_t rank):
         """(probability, segment, node)"""
-        if at >= self.hits.count:
-            raise IndexError(at)
-        cdef Ranked* hit = self.hits.items + at
+        if rank >= self.hits.count:
+            raise IndexError(rank)
+        cdef Ranked* hit = self.hits.items + rank
         return hit.probability, hit.address >> 32, <NodeId>hit.address

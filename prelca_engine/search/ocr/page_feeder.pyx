@@ -19,7 +19,6 @@ from prelca_engine.search.postings.cursors cimport seek
 from prelca_engine.search.budget cimport spend
 from prelca_engine.search.ocr.edges cimport Edge
 from prelca_engine.search.ocr.occurrences cimport LEAF, Occurrence, OccurrenceFinder, edge_of
-from prelca_engine.search.collectors.top_k cimport admits, min_certain_depth
 from prelca_engine.search.prelca.stack cimport Frame, Stack
 from prelca_engine.search.prelca.tables cimport (
     Row, Table, add_scaled, add_table, build, start_table,
@@ -113,7 +112,7 @@ cdef class PageFeeder(Stack):
         cdef int block_depths = LINE + 1 if self.within is None else self.within.certain_depth
         cdef NodeId low = 0, lead
         cdef NodeInfo page
-        while self.full_scan or min_certain_depth(self.collector, low) <= block_depths:
+        while self.full_scan or self.collector.min_certain_depth(low) <= block_depths:
             if self.allowed is not None:
                 low = seek(self.allowed, low)
             lead = self.finder.next_lead(low)
@@ -210,7 +209,7 @@ cdef class PageFeeder(Stack):
         frame.screened = self.screened
         frame.candidate = (
             self.collector is not None and frame.type == ORDINARY and self.is_eligible(frame)
-            and admits(self.collector, frame.existence, frame.ancestors, frame.node))
+            and self.collector.is_competitive(frame.existence, frame.ancestors, frame.node))
         return frame
 
     cdef int leave(self) except -1 nogil:

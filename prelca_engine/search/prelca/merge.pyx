@@ -12,7 +12,6 @@ from prelca_engine.format.pdewey cimport MUX, ORDINARY
 from prelca_engine.format.skeleton cimport END, LAYOUT_ELEMENT, NodeInfo, NodeId
 from prelca_engine.search.postings.cursors cimport Cursor, seek
 from prelca_engine.search.budget cimport spend
-from prelca_engine.search.collectors.top_k cimport admits, min_certain_depth
 from prelca_engine.search.prelca.stack cimport Frame, Stack
 from prelca_engine.search.prelca.tables cimport MAX_KEYWORDS, STATES, add_leaf, start_table
 
@@ -90,7 +89,7 @@ cdef class Merge(Stack):
             if self.depth == 0:
                 return 0
             self.pop(frame[-1].below and self.wanted_by(frame - 1))
-            if self.collector is not None and self.collector.worst.rounded and not self.full_scan:
+            if self.collector is not None and self.collector.version and not self.full_scan:
                 self.relax()
 
     cdef inline bint may_rank(self, double existence) noexcept nogil:
@@ -100,12 +99,12 @@ cdef class Merge(Stack):
         """Gives up the open nodes that can no longer rank, and the tables that only they needed."""
         cdef Frame* frame
         cdef int depth
-        if self.worst == self.collector.worst.address:
+        if self.worst == self.collector.version:
             return
-        self.worst = self.collector.worst.address
+        self.worst = self.collector.version
         for depth in range(1, self.depth + 1):
             frame = self.frames + depth
-            frame.candidate &= admits(self.collector, frame.existence, frame.ancestors, frame.node)
+            frame.candidate &= self.collector.is_competitive(frame.existence, frame.ancestors, frame.node)
             if not frame.candidate and not self.wanted_by(frame - 1):
                 frame.settled = STATES - 1
 
@@ -162,7 +161,7 @@ cdef class Merge(Stack):
         cdef int least = 0, at
         while low < frame.end:
             if not wanted and self.skeleton.shared.certainty_is_exact:
-                least = min_certain_depth(self.collector, low)
+                least = self.collector.min_certain_depth(low)
             if self.depth == 0 and self.allowed is not None:
                 low = seek(self.allowed, low)
             lead, at = low, 0
@@ -222,7 +221,7 @@ cdef class Merge(Stack):
         # A lone keyword screens all that is above it.
         if self.needed == 1 and (<Cursor>self.cursors[0]).node != frame.node:
             return False
-        return admits(self.collector, frame.existence, frame.ancestors, frame.node)
+        return self.collector.is_competitive(frame.existence, frame.ancestors, frame.node)
 
     cdef int push(self, const NodeInfo* info, int depth, uint32_t wanted, bint complete) except -1 nogil:
         cdef Frame* frame = self.enter(info, depth)

@@ -5,7 +5,7 @@ from prelca_engine.format.skeleton cimport NodeInfo, NodeId, SkeletonReader
 from prelca_engine.search.prelca.failed_sets cimport FailedSet
 from prelca_engine.search.postings.cursors cimport Cursor
 from prelca_engine.search.budget cimport Budget
-from prelca_engine.search.collectors.top_k cimport TopKCollector
+from prelca_engine.search.collectors.collector cimport Collector
 from prelca_engine.search.prelca.tables cimport Table, TableBuilder
 
 
@@ -36,7 +36,7 @@ cdef class Stack:
     cdef SkeletonReader skeleton
     cdef Budget budget
     cdef Cursor within, allowed
-    cdef TopKCollector collector
+    cdef Collector collector
 
     cdef Frame* enter(self, const NodeInfo* info, int depth) noexcept nogil
     cdef bint is_eligible(self, const Frame* frame) except -1 nogil

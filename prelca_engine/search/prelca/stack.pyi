@@ -1,6 +1,6 @@
 from typing import TypeAlias
 
-from ..collectors.top_k import TopKCollector
+from ..collectors.collector import Collector
 from ..postings.cursors import Cursor
 
 Distribution: TypeAlias = dict[tuple[int, bool, bool], float]
@@ -8,7 +8,7 @@ Distribution: TypeAlias = dict[tuple[int, bool, bool], float]
 class Stack:
     def aim(
         self,
-        collector: TopKCollector,
+        collector: Collector,
         slca: bool,
         within: Cursor | None,
         no_root: bool,

@@ -35,7 +35,7 @@ cdef int report(Stack stack, const Frame* frame, double total) except -1 nogil:
             local += rows[i].mass
     local /= total
     if local >= LEAST_LOCAL and local * frame.existence > 0:
-        stack.collector.offer(local * frame.existence, frame.ancestors, frame.node)
+        stack.collector.collect(local * frame.existence, frame.ancestors, frame.node)
     return 0
 
 
@@ -92,7 +92,7 @@ cdef class Stack:
         release_items(&self.edge)
         release_builder(&self.builder)
 
-    def aim(self, TopKCollector collector not None, bint slca, Cursor within, bint no_root, Cursor allowed):
+    def aim(self, Collector collector not None, bint slca, Cursor within, bint no_root, Cursor allowed):
         """Says which nodes are hits. `allowed` has the nodes of the documents to search."""
         self.collector, self.within, self.no_root, self.allowed = collector, within, no_root, allowed
         if within is not None:

@@ -1,0 +1,28 @@
+# The collector contract: the one way in which hits leave a search.
+#
+# A feeder of the stack hands each hit to `collect`, and asks the collector what can still matter
+# before it does any work. So skipping serves every order of hits. The defaults want all hits, as a
+# count would. A collector may leave out any answer that it cannot give cheaply; that only costs
+# time. It must cope with hits that it has said it does not want.
+#
+# Hits come after their descendants, and otherwise in no promised order.
+
+from libc.stdint cimport uint32_t, uint64_t
+
+from prelca_engine.format.skeleton cimport NodeId
+
+
+cdef class Collector:
+    cdef public uint32_t segment  # the number of the segment whose nodes now come
+    cdef public double min_competitive  # no hit with a lower probability is wanted; it never falls
+    cdef uint64_t version  # rises whenever one of the answers below may have become stricter
+
+    # `ancestors` counts the node's ordinary ones.
+    cdef int collect(self, double probability, int ancestors, NodeId node) except -1 nogil
+
+    # Whether this node could be wanted, if its probability is at most `bound`.
+    cdef bint is_competitive(self, double bound, int ancestors, NodeId node) noexcept nogil
+
+    # From this node on, only nodes of at least this certain depth (see format/skeleton.pxd) are
+    # wanted. 0 asks for nothing.
+    cdef int min_certain_depth(self, NodeId node) noexcept nogil

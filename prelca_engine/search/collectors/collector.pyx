@@ -1,0 +1,37 @@
+"""The base of all collectors. collector.pxd has the part of the contract that needs no GIL."""
+
+from prelca_engine.format.skeleton cimport Skeleton
+
+
+cdef class Collector:
+    """One in Cython overrides `collect`. One in Python overrides `on_hit`, which is slower."""
+
+    cdef int collect(self, double probability, int ancestors, NodeId node) except -1 nogil:
+        with gil:
+            self.on_hit(probability, ancestors, node)
+        return 0
+
+    cdef bint is_competitive(self, double bound, int ancestors, NodeId node) noexcept nogil:
+        return bound >= self.min_competitive
+
+    cdef int min_certain_depth(self, NodeId node) noexcept nogil:
+        return 0
+
+    def on_hit(self, probability, ancestors, node):
+        raise NotImplementedError
+
+    def can_skip(self, Skeleton skeleton not None):
+        """Whether no node of the current segment, which has this skeleton, is wanted."""
+        return skeleton.certainty_is_exact and self.min_certain_depth(0) > skeleton.max_certain_depth
+
+    def branch(self):
+        """An empty collector for another thread. It may start with this one's bounds."""
+        raise NotImplementedError
+
+    def export(self):
+        """What it has collected, in a form that can be pickled."""
+        raise NotImplementedError
+
+    def merge(self, exported):
+        """Takes what a branch, or a worker's collector of the same kind, has exported."""
+        raise NotImplementedError

@@ -17,6 +17,7 @@ from .postings.cursors import Cursor
 from .postings.lists import Lists, opened
 from .postings.node_sets import RangeCursor
 from .prelca.merge import Merge
+from .prelca.skipping import SkippingMerge
 from .prelca.stack import Distribution, Stack
 from .query.keywords import Query
 from .query.options import Options
@@ -67,39 +68,41 @@ class Plan:
         return own + (self.pages.listed if self.pages and self._only_pages else 0)
 
     def search(self, collector: Collector, budget: Budget) -> None:
-        count, full_scan = len(self._query.keywords), self._options.full_scan
+        full_scan = self._options.full_scan
         rarest_first = sorted(self.keywords, key=_SIZE)
         if rarest_first and (rarest_first[0].size or full_scan):
-            cursors = [nodes.open(budget) for nodes in rarest_first]
-            unwanted = opened(self.unwanted, budget)
-            merge = Merge(self.reader.skeleton_reader(), budget, count, cursors, unwanted)
-            self._aim(merge, collector, budget)
-            merge.search(full_scan, self.pages is not None)
+            merge = Merge if full_scan else SkippingMerge
+            merge(
+                self._stack(collector, budget),
+                self.reader.skeleton_reader(),
+                [nodes.open(budget) for nodes in rarest_first],
+                opened(self.unwanted, budget),
+                self.lists.allowed(),
+                skips_ocr=self.pages is not None,
+            ).search()
         if self.pages:
-            pages = PageFeeder(
-                self.reader.skeleton_reader(), budget, count, self.pages.finder(budget)
-            )
-            self._aim(pages, collector, budget)
-            pages.search(full_scan)
+            stack, finder = self._stack(collector, budget), self.pages.finder(budget)
+            skeleton = self.reader.skeleton_reader()
+            PageFeeder(stack, finder, skeleton, self.lists.allowed(), full_scan).search()
 
-    def _aim(self, stack: Stack, collector: Collector, budget: Budget) -> None:
+    def _stack(self, collector: Collector, budget: Budget) -> Stack:
         options, within = self._options, opened(self.within, budget)
-        stack.aim(
-            collector, options.semantics == "slca", within, options.no_root, self.lists.allowed()
-        )
+        slca = options.semantics == "slca"
+        return Stack(len(self._query.keywords), budget, collector, slca, within, options.no_root)
 
     def table(self, node: int, on_page: bool, tracked: Occurrence | None = None) -> Distribution:
         """A `tracked` occurrence takes the place of the unwanted words."""
-        skeleton, budget, count = self.reader.skeleton_reader(), Budget(), len(self._query.keywords)
+        skeleton, budget = self.reader.skeleton_reader(), Budget()
+        stack = Stack(len(self._query.keywords), budget)
         if on_page and self.pages:
-            pages = PageFeeder(skeleton, budget, count, self.pages.finder(budget))
+            feeder = PageFeeder(stack, self.pages.finder(budget), skeleton)
             page = skeleton.ancestors(node)[PAGE][0]
-            return pages.table(page, node, tracked.number if tracked else -1)
+            return feeder.distribution_of(page, node, tracked.number if tracked else -1)
         unwanted = opened(self.unwanted, budget)
         if tracked:
             unwanted = RangeCursor(array("I", [tracked.holder, tracked.holder + 1]).tobytes())
         cursors = [nodes.open(budget) for nodes in self.keywords]
-        return Merge(skeleton, budget, count, cursors, unwanted).table(node)
+        return SkippingMerge(stack, skeleton, cursors, unwanted).distribution_of(node)
 
     def existence(self, skeleton: SkeletonReader, node: int, on_page: bool) -> float:
         """With misreads a word is certainly there, and its readings share that."""

@@ -1,11 +1,16 @@
 from ...format.skeleton import SkeletonReader
-from ..budget import Budget
+from ..postings.cursors import Cursor
 from ..prelca.stack import Distribution, Stack
 from .occurrences import OccurrenceFinder
 
-class PageFeeder(Stack):
+class PageFeeder:
     def __init__(
-        self, skeleton: SkeletonReader, budget: Budget, count: int, finder: OccurrenceFinder
+        self,
+        stack: Stack,
+        finder: OccurrenceFinder,
+        skeleton: SkeletonReader,
+        allowed: Cursor | None = None,
+        full_scan: bool = False,
     ) -> None: ...
-    def search(self, full_scan: bool) -> None: ...
-    def table(self, page: int, node: int, tracked: int = -1) -> Distribution: ...
+    def search(self) -> None: ...
+    def distribution_of(self, page: int, node: int, tracked: int = -1) -> Distribution: ...

@@ -1,8 +1,9 @@
-"""Feeds the stack with a page's occurrences, where one may need several words.
+"""Feeds the stack with the occurrences on OCR pages, where one may need several uncertain words.
 
-While an occurrence is open it has a bit, which each of its words sets in the worlds where that word
-shows something else. Tables OR these bits as they do keywords. At the node that holds the
-occurrence, the rows without its bit get its keyword, and the bit is free again.
+From its first word to its last, an occurrence is *open*, and has a bit of its own. Each of its words
+sets that bit in the worlds where the word is absent or read otherwise: there the occurrence has
+*failed*. Tables OR these bits as they do keywords. At the node that holds the occurrence, the rows
+in which it has not failed get its keyword, and the bit is free again.
 """
 
 cimport cython
@@ -12,20 +13,19 @@ from prelca_engine.format.arrays cimport Numbers, append, release_items, sort_it
 from prelca_engine.format.buffers cimport malformed
 from prelca_engine.format.layout cimport LINE, PAGE, WORD
 from prelca_engine.format.nodes cimport MUX_NODE
-from prelca_engine.format.pdewey cimport ORDINARY
-from prelca_engine.format.skeleton cimport END, LAYOUT_ELEMENT, NodeInfo, NodeId
-from prelca_engine.search.prelca.failed_sets cimport FailedSet, covers, set_of, start_sets, without
-from prelca_engine.search.postings.cursors cimport seek
+from prelca_engine.format.skeleton cimport END, LAYOUT_ELEMENT, NodeId, NodeInfo, SkeletonReader
 from prelca_engine.search.budget cimport spend
 from prelca_engine.search.ocr.edges cimport Edge
 from prelca_engine.search.ocr.occurrences cimport LEAF, Occurrence, OccurrenceFinder, edge_of
-from prelca_engine.search.prelca.stack cimport Frame, Stack
+from prelca_engine.search.postings.cursors cimport Cursor, seek
+from prelca_engine.search.prelca.failed_sets cimport FailedSet, covers, set_of, start_sets, without
+from prelca_engine.search.prelca.stack cimport Frame, Stack, discard_top, top
 from prelca_engine.search.prelca.tables cimport (
     Row, Table, add_scaled, add_table, build, start_table,
 )
 
 cdef enum:
-    NO_BIT = -1  # for an occurrence that cannot break while its node is there
+    NO_BIT = -1  # for an occurrence that cannot fail while its node is there
 
 
 cdef struct Use:  # of an edge, by an occurrence
@@ -33,7 +33,7 @@ cdef struct Use:  # of an edge, by an occurrence
     uint32_t start
     int value
     double chance
-    uint32_t bits  # the occurrence's keywords
+    uint32_t keywords  # the occurrence's
     int bit, level
     bint is_last
 
@@ -66,21 +66,29 @@ cdef int by_low(const Span* a, const Span* b) noexcept nogil:
 
 
 @cython.final
-cdef class PageFeeder(Stack):
+cdef class PageFeeder:
+    """`allowed` has the nodes of the documents to search, or is None for all."""
+
+    cdef Stack stack
     cdef OccurrenceFinder finder
+    cdef SkeletonReader skeleton
+    cdef Cursor allowed
+    cdef bint full_scan
     cdef Uses uses
     cdef Spans spans
     cdef Numbers free_at  # by bit: the node from which no occurrence has it
     cdef Numbers chosen
     cdef Uses[LEAF + 1] ready  # by level: the last uses of the occurrences that end there
-    cdef bint full_scan
-    cdef NodeId watched
-    cdef dict watched_rows
+    cdef NodeId watched  # the node whose distribution is asked for
+    cdef dict watched_distribution
 
-    def __cinit__(self, skeleton, budget, count, OccurrenceFinder finder not None):
-        self.finder, self.watched = finder, END
+    def __cinit__(self, Stack stack not None, OccurrenceFinder finder not None,
+                  SkeletonReader skeleton not None, Cursor allowed=None, bint full_scan=False):
+        self.stack, self.finder, self.skeleton = stack, finder, skeleton
+        self.allowed, self.full_scan, self.watched = allowed, full_scan, END
 
     def __dealloc__(self):
+        cdef int level
         release_items(&self.uses)
         release_items(&self.spans)
         release_items(&self.free_at)
@@ -88,14 +96,16 @@ cdef class PageFeeder(Stack):
         for level in range(LEAF + 1):
             release_items(&self.ready[level])
 
-    def search(self, bint full_scan):
-        """Offers every hit in recognised text to the collector."""
-        self.full_scan = full_scan
+    def search(self):
+        """Hands the hits on OCR pages to the stack's collector."""
         with nogil:
             self.run()
 
-    def table(self, NodeId page, NodeId node, long tracked=-1):
-        """Of a node on that page; see Stack.rows. A `tracked` occurrence is the only unwanted one."""
+    def distribution_of(self, NodeId page, NodeId node, long tracked=-1):
+        """The table of a node on that page; see Stack.distribution.
+
+        The `tracked` occurrence, if one is given by its index, then counts as the only unwanted word.
+        """
         cdef Occurrence* found
         cdef NodeInfo info
         cdef long i
@@ -103,16 +113,17 @@ cdef class PageFeeder(Stack):
         self.finder.find(&info)
         found = self.finder.occurrences.items
         for i in range(self.finder.occurrences.count if tracked >= 0 else 0):
-            found[i].keywords = found[i].keywords & self.full | self.unwanted * (i == tracked)
-        self.watched, self.watched_rows = node, {}
+            found[i].keywords = found[i].keywords & self.stack.full | self.stack.unwanted * (i == tracked)
+        self.watched, self.watched_distribution = node, {}
         self.read_page()
-        return self.watched_rows
+        return self.watched_distribution
 
     cdef int run(self) except -1 nogil:
-        cdef int block_depths = LINE + 1 if self.within is None else self.within.certain_depth
+        # A word's node has the page, the block and the line as its ordinary ancestors.
+        cdef int deepest = LINE + 1 if self.stack.within is None else self.stack.within.certain_depth
         cdef NodeId low = 0, lead
         cdef NodeInfo page
-        while self.full_scan or self.collector.min_certain_depth(low) <= block_depths:
+        while self.full_scan or self.stack.collector.min_certain_depth(low) <= deepest:
             if self.allowed is not None:
                 low = seek(self.allowed, low)
             lead = self.finder.next_lead(low)
@@ -120,15 +131,19 @@ cdef class PageFeeder(Stack):
                 break
             self.skeleton.read_ancestor(lead, min(self.skeleton.path_to(lead) - 1, <int>PAGE), &page)
             if page.kind != LAYOUT_ELEMENT:
-                self.skeleton.read_ancestor(lead, 0, &page)
+                self.skeleton.read_ancestor(lead, 0, &page)  # no OCR: pass over the whole document
             elif page.node > low:
-                low = page.node
+                low = page.node  # the other keywords may have been on earlier pages only
                 continue
-            elif self.finder.find(&page) and (
-                    self.full_scan or not self.collector.min_competitive or self.finder.upper_bound() >= self.collector.min_competitive):
+            elif self.finder.find(&page) and self.can_rank():
                 self.read_page()
             low = page.end
         return 0
+
+    cdef inline bint can_rank(self) except -1 nogil:
+        """Whether the page that the finder has just read may have a hit that is wanted."""
+        cdef double least = self.stack.collector.min_competitive
+        return self.full_scan or least == 0 or self.finder.upper_bound() >= least
 
     cdef int list_uses(self) except -1 nogil:
         """Gives out the bits, and lists what each occurrence needs, by word."""
@@ -150,7 +165,7 @@ cdef class PageFeeder(Stack):
         for i in range(count):
             span = self.spans.items[i]
             one = found + span.occurrence
-            use.bits, use.level, use.bit = one.keywords, one.level, NO_BIT
+            use.keywords, use.level, use.bit = one.keywords, one.level, NO_BIT
             if one.level != LEAF or (one.count > 1 and self.finder.misreads):
                 use.bit = self.take_bit(span)
             for j in range(one.count - 1 if use.bit == NO_BIT else 0, one.count):
@@ -159,7 +174,7 @@ cdef class PageFeeder(Stack):
                 use.is_last = j == one.count - 1
                 append(&self.uses, use)
         sort_items(&self.uses, by_word)
-        return start_sets(&self.builder.sets, self.free_at.count)
+        return start_sets(&self.stack.builder.sets, self.free_at.count)
 
     cdef int take_bit(self, Span span) except -1 nogil:
         cdef size_t count = self.free_at.count, bit = 0
@@ -168,17 +183,17 @@ cdef class PageFeeder(Stack):
         if bit == count:
             append(&self.free_at, span.high)
         self.free_at.items[bit] = span.high
-        spend(self.budget, bit)
+        spend(self.stack.budget, bit)
         return bit
 
-    cdef long long open_in(self, const Use* use, const Use* end, bint in_leaf) except -1 nogil:
-        """The occurrences of these uses, but for those that one leaf holds unless `in_leaf`."""
+    cdef long long bits_of(self, const Use* use, const Use* end, bint in_leaf) except -1 nogil:
+        """The set of these uses' occurrences. Those within one leaf count only if `in_leaf`."""
         self.chosen.count = 0
         while use < end:
             if use.bit != NO_BIT and (in_leaf or use.level != LEAF):
                 append(&self.chosen, use.bit)
             use += 1
-        return set_of(&self.builder.sets, &self.chosen)
+        return set_of(&self.stack.builder.sets, &self.chosen)
 
     cdef int read_page(self) except -1 nogil:
         cdef NodeInfo info
@@ -189,45 +204,49 @@ cdef class PageFeeder(Stack):
         cdef const Use* end = use + self.uses.count
         cdef const Use* after
         while use < end:
-            while self.frames[self.depth].end <= use.node:
+            while top(self.stack).end <= use.node:
                 self.leave()
-            while self.depth < WORD:
-                self.skeleton.read_ancestor(use.node, self.depth, &info)
-                start_table(&self.open(&info).table, 0, 0)
+            while self.stack.depth < WORD:
+                self.skeleton.read_ancestor(use.node, self.stack.depth, &info)
+                start_table(&self.push(&info).table, 0, 0)
             self.skeleton.read_ancestor(use.node, WORD, &info)
             after = use
             while after < end and after.node < info.end:
                 after += 1
             self.read_word(&info, use, after)
             use = after
-        while self.depth:
+        while self.stack.depth:
             self.leave()
         return 0
 
-    cdef Frame* open(self, const NodeInfo* info) except NULL nogil:
-        cdef Frame* frame = self.enter(info, self.depth)
-        frame.screened = self.screened
-        frame.candidate = (
-            self.collector is not None and frame.type == ORDINARY and self.is_eligible(frame)
-            and self.collector.is_competitive(frame.existence, frame.ancestors, frame.node))
+    cdef Frame* push(self, const NodeInfo* info) except NULL nogil:
+        cdef Frame* frame = self.stack.push_without_table(info)
+        frame.is_candidate = self.stack.is_eligible(frame) and (
+            self.full_scan
+            or self.stack.collector.is_competitive(frame.existence, frame.ancestors, frame.node))
         return frame
 
     cdef int leave(self) except -1 nogil:
-        if self.frames[self.depth].node == self.watched:
+        """Pops a node, and closes the occurrences that its parent holds and that end in it."""
+        if top(self.stack).node == self.watched:
             with gil:
-                self.watched_rows = self.rows(&self.frames[self.depth].table)
-        self.pop(self.depth > PAGE + 1)
-        return self.settle(self.depth - 1) if PAGE < self.depth <= WORD else 0
+                self.watched_distribution = self.stack.distribution()
+        self.stack.report_top()
+        if self.stack.depth > PAGE + 1:
+            self.stack.pop()
+        else:
+            discard_top(self.stack)  # nothing above a page is a hit
+        return self.close_occurrences(self.stack.depth - 1) if PAGE < self.stack.depth <= WORD else 0
 
     cdef int read_word(self, const NodeInfo* word, const Use* use, const Use* end) except -1 nogil:
-        cdef FailedSet needing = self.open_in(use, end, False)
+        cdef FailedSet needing = self.bits_of(use, end, False)
         # With misreads a word is certainly there, and the model says what it is.
         cdef double whole = self.finder.confidence(word) if self.finder.misreads else 1
         cdef const Use* after
         cdef Frame* frame
         cdef NodeInfo reading
         if word.kind == MUX_NODE:
-            self.open(word).absent = needing
+            self.push(word).failed_if_absent = needing
         elif word.end != word.node + 1:
             malformed()
         while use < end:
@@ -236,44 +255,44 @@ cdef class PageFeeder(Stack):
                 after += 1
             self.skeleton.read_node(use.node, &reading)
             reading.probability = min(reading.probability / whole, 1) if whole else 0
-            frame = self.open(&reading)
-            frame.absent = needing
-            start_table(&frame.table, 0, without(&self.builder.sets, needing, self.open_in(use, after, False)))
+            frame = self.push(&reading)
+            frame.failed_if_absent = needing
+            start_table(&frame.table, 0, without(&self.stack.builder.sets, needing, self.bits_of(use, after, False)))
             while use < after:
                 use = self.read_token(frame, use, after)
             self.leave()
         return self.leave() if word.kind == MUX_NODE else 0
 
     cdef const Use* read_token(self, Frame* frame, const Use* use, const Use* end) except NULL nogil:
-        """Takes the uses that start at one vertex. Returns the next."""
+        """Takes the uses that start at one vertex into a reading's table. Returns the next use."""
         cdef const Use* after = use
         cdef const Use* same
         cdef double remainder = 1
         cdef uint32_t bits
         while after < end and after.start == use.start:
             after += 1
-        cdef FailedSet needing = self.open_in(use, after, True)
+        cdef FailedSet needing = self.bits_of(use, after, True)
         while use < after:
             same, bits = use, 0
             while use < after and use.value == same.value:
                 if use.bit == NO_BIT:
-                    bits |= use.bits
+                    bits |= use.keywords
                 elif use.is_last:
                     append(&self.ready[use.level], use[0])
                 use += 1
-            add_scaled(&self.builder, &frame.table, Row(
-                bits, without(&self.builder.sets, needing, self.open_in(same, use, True)), same.chance))
+            add_scaled(&self.stack.builder, &frame.table, Row(
+                bits, without(&self.stack.builder.sets, needing, self.bits_of(same, use, True)), same.chance))
             remainder -= same.chance
         if remainder > 1e-14:
-            add_scaled(&self.builder, &frame.table, Row(0, needing, remainder))
-        build(&self.builder, &frame.table)
-        spend(self.budget, frame.table.count)
-        self.settle(LEAF)
+            add_scaled(&self.stack.builder, &frame.table, Row(0, needing, remainder))
+        build(&self.stack.builder, &frame.table)
+        spend(self.stack.budget, frame.table.count)
+        self.close_occurrences(LEAF)
         return after
 
-    cdef int settle(self, int level) except -1 nogil:
-        """Closes the occurrences that are ready in the top frame, which holds them."""
-        cdef Table* table = &self.frames[self.depth].table
+    cdef int close_occurrences(self, int level) except -1 nogil:
+        """Turns the ended occurrences that the top node holds into keywords, and frees their bits."""
+        cdef Table* table = &top(self.stack).table
         cdef const Use* ready = self.ready[level].items
         cdef size_t count = self.ready[level].count, i, at = 0, end
         cdef Row* row
@@ -282,14 +301,14 @@ cdef class PageFeeder(Stack):
             return 0
         while at < count:
             end = at
-            while end < count and ready[end].bits == ready[at].bits:
+            while end < count and ready[end].keywords == ready[at].keywords:
                 end += 1
-            same = self.open_in(ready + at, ready + end, True)
+            same = self.bits_of(ready + at, ready + end, True)
             for i in range(table.count):
                 row = table.items + i
-                row.state |= 0 if covers(&self.builder.sets, row.failed, same) else ready[at].bits
-                row.failed = without(&self.builder.sets, row.failed, same)
+                row.state |= 0 if covers(&self.stack.builder.sets, row.failed, same) else ready[at].keywords
+                row.failed = without(&self.stack.builder.sets, row.failed, same)
             at = end
         self.ready[level].count = 0
-        add_table(&self.builder, table)
-        return build(&self.builder, table)
+        add_table(&self.stack.builder, table)
+        return build(&self.stack.builder, table)

@@ -1,18 +1,17 @@
 from collections.abc import Iterable
 
 from ...format.skeleton import SkeletonReader
-from ..budget import Budget
 from ..postings.cursors import Cursor
-from .stack import Distribution, Stack
+from .stack import Stack
 
-class Merge(Stack):
+class Merge:
     def __init__(
         self,
+        stack: Stack,
         skeleton: SkeletonReader,
-        budget: Budget,
-        count: int,
         cursors: Iterable[Cursor],
         unwanted: Cursor | None,
+        allowed: Cursor | None = None,
+        skips_ocr: bool = False,
     ) -> None: ...
-    def search(self, full_scan: bool, skip_scans: bool) -> None: ...
-    def table(self, node: int) -> Distribution: ...
+    def search(self) -> None: ...

@@ -1,44 +1,59 @@
 from libc.stdint cimport uint32_t
 
-from prelca_engine.format.pdewey cimport MAX_STEPS
-from prelca_engine.format.skeleton cimport NodeInfo, NodeId, SkeletonReader
-from prelca_engine.search.prelca.failed_sets cimport FailedSet
-from prelca_engine.search.postings.cursors cimport Cursor
+from prelca_engine.format.skeleton cimport NodeId, NodeInfo
 from prelca_engine.search.budget cimport Budget
 from prelca_engine.search.collectors.collector cimport Collector
+from prelca_engine.search.postings.cursors cimport Cursor
+from prelca_engine.search.prelca.failed_sets cimport FailedSet
 from prelca_engine.search.prelca.tables cimport Table, TableBuilder
 
 
-cdef struct Frame:
+cdef struct Frame:  # the paper's stack entry
     NodeId node, end
-    NodeId next  # no node before this is still to be visited
-    int type
-    int below  # the depth of its children
+    int type  # ORDINARY, IND or MUX
     int ancestors  # ordinary ones
-    double probability, existence
-    bint complete  # every keyword occurs below it; if not, it is never full and holds no hit
-    bint candidate  # it may be a result
-    uint32_t goal  # the bits of its table that matter
-    uint32_t settled  # the bits that no further child can change
-    uint32_t screened  # the state that a full child hands it
-    FailedSet absent  # the occurrences that break when it is absent, or as a MUX has no child
-    double chosen, lost  # a MUX's visited children: their sum, and what rounding took from it
+    double probability  # of its edge
+    double existence  # the product of the probabilities on its path
     Table table
+    bint is_candidate  # it is to be reported
+    bint screens  # when it is full, it hides its keywords from its parent
+    uint32_t screened  # the state that a full child hands it in place of those keywords
+    uint32_t settled  # bits that are set in every row, so that no further child can change them
+    FailedSet failed_if_absent  # on an OCR page: the occurrences that need this node
+    double chosen, lost  # of a MUX: the sum of its children's probabilities so far, and its error
 
 
 cdef class Stack:
-    cdef Frame* frames
-    cdef int depth, made, count
-    cdef TableBuilder builder
-    cdef Table edge
-    cdef uint32_t full, child_full, unwanted, goal, screened, tested
-    cdef bint no_root
-    cdef SkeletonReader skeleton
-    cdef Budget budget
-    cdef Cursor within, allowed
-    cdef Collector collector
+    cdef Frame* frames  # frame 0 stands above the documents' roots, and has no table
+    cdef int depth  # of the top frame
+    cdef readonly int keywords  # how many
 
-    cdef Frame* enter(self, const NodeInfo* info, int depth) noexcept nogil
+    # The bits of a state
+    cdef uint32_t full  # all the keywords'
+    cdef uint32_t child_full, unwanted
+    cdef uint32_t tested  # a state is a hit's if, of these bits, it has just `full`
+
+    cdef Collector collector
+    cdef Budget budget
+    cdef Cursor within  # the only nodes that may be hits, or None for all
+    cdef bint no_root
+
+    cdef TableBuilder builder
+    cdef Table child  # the popped node's table, as its parent sees it
+    cdef int deepest  # frames up to here own the memory of a table
+
+    cdef int push(self, const NodeInfo* info, uint32_t own_keywords) except -1 nogil
+    cdef Frame* push_without_table(self, const NodeInfo* info) noexcept nogil
     cdef bint is_eligible(self, const Frame* frame) except -1 nogil
-    cdef int pop(self, bint hand_up) except -1 nogil
-    cdef dict rows(self, const Table* table)
+    cdef int report_top(self) except -1 nogil
+    cdef int pop(self) except -1 nogil
+    cdef dict distribution(self)
+
+
+cdef inline Frame* top(Stack stack) noexcept nogil:
+    return stack.frames + stack.depth
+
+
+cdef inline void discard_top(Stack stack) noexcept nogil:
+    # As `pop`, for a node whose table its parent does not need.
+    stack.depth -= 1

@@ -1,16 +1,19 @@
 from typing import TypeAlias
 
+from ..budget import Budget
 from ..collectors.collector import Collector
 from ..postings.cursors import Cursor
 
 Distribution: TypeAlias = dict[tuple[int, bool, bool], float]
 
 class Stack:
-    def aim(
+    keywords: int
+    def __init__(
         self,
-        collector: Collector,
-        slca: bool,
-        within: Cursor | None,
-        no_root: bool,
-        allowed: Cursor | None,
+        keywords: int,
+        budget: Budget,
+        collector: Collector | None = None,
+        slca: bool = False,
+        within: Cursor | None = None,
+        no_root: bool = False,
     ) -> None: ...

@@ -1,150 +1,136 @@
-"""The PrELCA stack: a table for each ancestor of the node in hand, and what a node hands up.
+"""The PrELCA stack: a table for each ancestor of the current node, and what a node hands its parent.
 
-`merge.pyx` and `pages.pyx` choose the nodes to visit. docs/algorithm.md explains the tables.
+A feeder chooses the nodes to push: merge.pyx, skipping.pyx or ocr/page_feeder.pyx. Line numbers are
+those of the paper's Algorithm 1, and equation numbers are the paper's too.
 """
 
+cimport cython
+from libc.math cimport INFINITY
 from libc.stdlib cimport free, malloc
 
 from prelca_engine.format.arrays cimport release_items
 from prelca_engine.format.nodes cimport IND_NODE, MUX_NODE
-from prelca_engine.format.pdewey cimport IND, MUX, ORDINARY
+from prelca_engine.format.pdewey cimport IND, MAX_STEPS, MUX, ORDINARY
 from prelca_engine.format.skeleton cimport END
-from prelca_engine.search.postings.cursors cimport seek
 from prelca_engine.search.budget cimport spend
+from prelca_engine.search.postings.cursors cimport seek
 from prelca_engine.search.prelca.tables cimport (
-    MAX_KEYWORDS, Row, add, add_table, build, convolve, make_room, release_builder, total_mass,
+    MAX_KEYWORDS, Row, add, add_table, build, convolve, make_room, release_builder, start_table,
+    total_mass,
 )
 
 from prelca_engine.search.query.keywords import KEYWORD_LIMIT
 
 assert KEYWORD_LIMIT <= MAX_KEYWORDS
 
-Distribution = dict  # see Stack.rows
+Distribution = dict  # see Stack.distribution
 
 cdef double LEAST_LOCAL = 1e-15  # a hit needs this probability, given that its node exists
-cdef double LEAST_REMAINDER = 1e-14  # a MUX that leaves less than this has left only rounding
+cdef double LEAST_REMAINDER = 1e-14  # what a MUX's children leave is rounding, if less than this
 
 
-cdef int report(Stack stack, const Frame* frame, double total) except -1 nogil:
-    """Equations 11 and 2: the local probability, times that of the path."""
-    cdef const Row* rows = frame.table.items
-    cdef double local = 0
-    cdef size_t i
-    for i in range(frame.table.count):
-        if rows[i].state & stack.tested == stack.full:
-            local += rows[i].mass
-    local /= total
-    if local >= LEAST_LOCAL and local * frame.existence > 0:
-        stack.collector.collect(local * frame.existence, frame.ancestors, frame.node)
-    return 0
-
-
-cdef int join(Stack stack, const Frame* frame, Frame* parent, double total) except -1 nogil:
-    cdef TableBuilder* builder = &stack.builder
-    cdef const Row* rows = frame.table.items
-    cdef bint screens = frame.type == ORDINARY and frame.complete
-    cdef double probability = frame.probability, chosen
-    cdef uint32_t state
-    cdef size_t i
-    make_room(builder, frame.table.count + 1)
-    for i in range(frame.table.count):
-        state = rows[i].state
-        # Equations 10 and 14: a full ordinary node contributes no keyword to its parent.
-        if screens and state & ~stack.unwanted >= stack.full:
-            state = parent.screened | state & stack.unwanted
-        add(builder, state | parent.settled, rows[i].failed, rows[i].mass / total * probability)
-    if parent.type == MUX:
-        # Equation 8: the children of a MUX exclude each other, so their masses add.
-        add_table(builder, &parent.table)
-        build(builder, &parent.table)
-        chosen = parent.chosen + probability
-        parent.lost += (max(parent.chosen, probability) - chosen) + min(parent.chosen, probability)
-        parent.chosen = chosen
-        return spend(stack.budget, parent.table.count)
-    add(builder, parent.settled, frame.absent, 1 - probability)  # equation 9: the child is absent
-    build(builder, &stack.edge)
-    spend(stack.budget, parent.table.count * stack.edge.count)
-    parent.settled = convolve(builder, &parent.table, &stack.edge)
-    return 0
-
-
+@cython.final
 cdef class Stack:
-    """For `count` keywords. A subclass fills frame 0, and then enters and pops nodes."""
+    """Without a collector it reports nothing, and only computes tables."""
 
-    def __cinit__(self, SkeletonReader skeleton not None, Budget budget not None, int count, *more):
-        if not 0 < count <= MAX_KEYWORDS:
+    def __cinit__(self, int keywords, Budget budget not None, Collector collector=None,
+                  bint slca=False, Cursor within=None, bint no_root=False):
+        if not 0 < keywords <= MAX_KEYWORDS:
             raise ValueError(f"a stack takes 1 to {MAX_KEYWORDS} keywords")
+        if collector is None:
+            collector = Collector()
+            collector.min_competitive = INFINITY
+        self.keywords, self.budget, self.collector = keywords, budget, collector
+        self.within, self.no_root = within, no_root
+        self.child_full, self.unwanted = 1 << keywords, 2 << keywords
+        self.full = self.child_full - 1
+        self.tested = self.full | self.unwanted
+
+        # The three kinds of hit differ only in what a full child means to its parent.
+        cdef uint32_t screened = self.child_full  # ELCA: it gives no keyword
+        if within is not None:
+            screened = self.full  # it gives them all
+        elif slca:
+            screened = self.full | self.child_full  # it rules the parent out
+            self.tested |= self.child_full
+
         self.frames = <Frame*>malloc((MAX_STEPS + 2) * sizeof(Frame))
         if self.frames == NULL:
             raise MemoryError()
-        # The documents hang on an IND about which nothing is asked.
-        self.frames[0] = Frame(0, END, 0, IND, 0, 0, 1, 1, True, False, 0, 0, 0, 0, 0, 0, self.edge)
-        self.skeleton, self.budget, self.count = skeleton, budget, count
-        self.child_full = self.screened = 1 << count
-        self.unwanted = 2 << count
-        self.full = self.goal = self.child_full - 1
-        self.tested = self.full | self.unwanted
+        self.frames[0] = Frame(
+            node=0, end=END, type=IND, ancestors=0, probability=1, existence=1,
+            table=Table(NULL, 0, 0), is_candidate=False, screens=False, screened=screened, settled=0,
+            failed_if_absent=0, chosen=0, lost=0)
 
     def __dealloc__(self):
-        for depth in range(self.made + 1 if self.frames != NULL else 0):
+        cdef int depth
+        for depth in range(1, self.deepest + 1):
             release_items(&self.frames[depth].table)
         free(self.frames)
-        release_items(&self.edge)
+        release_items(&self.child)
         release_builder(&self.builder)
 
-    def aim(self, Collector collector not None, bint slca, Cursor within, bint no_root, Cursor allowed):
-        """Says which nodes are hits. `allowed` has the nodes of the documents to search."""
-        self.collector, self.within, self.no_root, self.allowed = collector, within, no_root, allowed
-        if within is not None:
-            self.screened = self.full
-        elif slca:
-            self.goal |= self.child_full
-            self.tested |= self.child_full
-            self.screened = self.full | self.child_full
+    cdef int push(self, const NodeInfo* info, uint32_t own_keywords) except -1 nogil:
+        """Lines 15 to 18. A MUX starts with an empty table, to which its children are added."""
+        cdef Frame* frame = self.push_without_table(info)
+        frame.is_candidate, frame.settled = self.is_eligible(frame), own_keywords
+        return 0 if frame.type == MUX else start_table(&frame.table, own_keywords, 0)
 
-    cdef Frame* enter(self, const NodeInfo* info, int depth) noexcept nogil:
-        """A frame without a table, which inherits what it can."""
-        cdef Frame* parent = self.frames + self.depth
+    cdef Frame* push_without_table(self, const NodeInfo* info) noexcept nogil:
+        """For a feeder that starts the table, and says if the node is a candidate, by itself."""
+        cdef Frame* parent = top(self)
+        cdef int type = IND if info.kind == IND_NODE else MUX if info.kind == MUX_NODE else ORDINARY
         self.depth += 1
-        if self.depth > self.made:
-            self.made, parent[1].table = self.depth, Table(NULL, 0, 0)
-        parent.next = info.end
+        if self.depth > self.deepest:
+            self.deepest, parent[1].table = self.depth, Table(NULL, 0, 0)
         parent[1] = Frame(
-            info.node, info.end, info.node + 1,
-            IND if info.kind == IND_NODE else MUX if info.kind == MUX_NODE else ORDINARY,
-            depth + 1, parent.ancestors + (parent.type == ORDINARY), info.probability,
-            parent.existence * info.probability, True, False, parent.goal, 0, parent.screened, 0,
-            0, 0, parent[1].table)
-        parent[1].table.count = 0
+            node=info.node, end=info.end, type=type,
+            ancestors=parent.ancestors + (parent.type == ORDINARY), probability=info.probability,
+            existence=parent.existence * info.probability,
+            table=Table(parent[1].table.items, 0, parent[1].table.capacity), is_candidate=False,
+            screens=type == ORDINARY, screened=parent.screened, settled=0, failed_if_absent=0,
+            chosen=0, lost=0)
         return parent + 1
 
     cdef bint is_eligible(self, const Frame* frame) except -1 nogil:
-        if self.no_root and frame.ancestors == 0:
+        """Whether the search's options let this node be a hit. Ask in document order."""
+        if frame.type != ORDINARY or (self.no_root and frame.ancestors == 0):
             return False
         return self.within is None or seek(self.within, frame.node) == frame.node
 
-    cdef int pop(self, bint hand_up) except -1 nogil:
-        cdef Frame* frame = self.frames + self.depth
-        cdef double remainder, total
+    cdef int report_top(self) except -1 nogil:
+        """Lines 7 to 9, once all of the node's children have been merged into it."""
+        cdef const Frame* frame = top(self)
+        cdef double local = 0
+        cdef size_t i
+        if not frame.is_candidate:
+            return 0
+        # Equation 11: the local probability is the mass of the states that have every keyword.
+        for i in range(frame.table.count):
+            if frame.table.items[i].state & self.tested == self.full:
+                local += frame.table.items[i].mass
+        if local == 0:
+            return 0
+        local /= total_mass(&frame.table)
+        # Equation 2: the global probability is the local one times that of the path.
+        if local >= LEAST_LOCAL and local * frame.existence > 0:
+            self.collector.collect(local * frame.existence, frame.ancestors, frame.node)
+        return 0
+
+    cdef int pop(self) except -1 nogil:
+        """Lines 10 to 12: merges the top node's table into its parent's."""
+        cdef Frame* frame = top(self)
         self.depth -= 1
-        if not (hand_up or frame.candidate):
+        if self.depth == 0:
             return 0
         if frame.type == MUX:
-            # Equation 7: no child, or one that was not worth a visit.
-            remainder = (1 - frame.chosen) - frame.lost
-            add_table(&self.builder, &frame.table)
-            if remainder >= LEAST_REMAINDER:
-                make_room(&self.builder, 1)
-                add(&self.builder, frame.settled, frame.absent, remainder)
-            build(&self.builder, &frame.table)
-        # The total is 1 but for rounding, which a million children would let drift.
-        total = total_mass(&frame.table)
-        if frame.candidate:
-            report(self, frame, total)
-        return join(self, frame, frame - 1, total) if hand_up else 0
+            add_remainder(self, frame)
+        add_contribution(self, frame)
+        return merge_exclusive(self, frame) if frame[-1].type == MUX else merge_independent(self, frame)
 
-    cdef dict rows(self, const Table* table):
-        """{(keyword bits, a child is full, it holds the unwanted): probability}"""
+    cdef dict distribution(self):
+        """The top table, as {(keyword bits, a child is full, it has an unwanted word): probability}."""
+        cdef const Table* table = &top(self).table
         cdef double total = total_mass(table)
         cdef uint32_t state
         cdef size_t i
@@ -154,3 +140,57 @@ cdef class Stack:
             key = state & self.full, state & self.child_full != 0, state & self.unwanted != 0
             found[key] = found.get(key, 0) + table.items[i].mass / total
         return found
+
+
+cdef inline int add_remainder(Stack stack, Frame* mux) except -1 nogil:
+    """Equation 7: a MUX may choose no child, or one that was never pushed and has no keyword."""
+    cdef double remainder = (1 - mux.chosen) - mux.lost
+    add_table(&stack.builder, &mux.table)
+    if remainder >= LEAST_REMAINDER:
+        make_room(&stack.builder, 1)
+        add(&stack.builder, mux.settled, mux.failed_if_absent, remainder)
+    build(&stack.builder, &mux.table)
+    return 0
+
+
+cdef inline int add_contribution(Stack stack, const Frame* frame) except -1 nogil:
+    """Puts in the builder what a node gives its parent in the worlds where the node exists."""
+    cdef const Frame* parent = frame - 1
+    cdef const Row* rows = frame.table.items
+    # The total is 1 but for rounding, which a million children would let drift.
+    cdef double total = total_mass(&frame.table)
+    cdef uint32_t state
+    cdef size_t i
+    make_room(&stack.builder, frame.table.count + 1)
+    for i in range(frame.table.count):
+        state = rows[i].state
+        # Equations 10 and 14: a full ordinary node contributes no keyword to its parent. A node
+        # with a full child is full too, and `child_full` is the bit just above `full`.
+        if frame.screens and state & ~stack.unwanted >= stack.full:
+            state = parent.screened | state & stack.unwanted
+        add(&stack.builder, state | parent.settled, rows[i].failed,
+            rows[i].mass / total * frame.probability)
+    return 0
+
+
+cdef inline int merge_exclusive(Stack stack, Frame* frame) except -1 nogil:
+    """Equation 8: the children of a MUX exclude each other, so their masses add."""
+    cdef Frame* mux = frame - 1
+    cdef double chosen = mux.chosen + frame.probability
+    add_table(&stack.builder, &mux.table)
+    build(&stack.builder, &mux.table)
+    # Neumaier's summation, so that a small remainder keeps its digits.
+    mux.lost += (max(mux.chosen, frame.probability) - chosen) + min(mux.chosen, frame.probability)
+    mux.chosen = chosen
+    return spend(stack.budget, mux.table.count)
+
+
+cdef inline int merge_independent(Stack stack, Frame* frame) except -1 nogil:
+    """Under an IND or an ordinary node."""
+    cdef Frame* parent = frame - 1
+    # Equation 9: in the other worlds the child is absent, and gives nothing.
+    add(&stack.builder, parent.settled, frame.failed_if_absent, 1 - frame.probability)
+    build(&stack.builder, &stack.child)
+    spend(stack.budget, parent.table.count * stack.child.count)
+    parent.settled = convolve(&stack.builder, &parent.table, &stack.child)
+    return 0

@@ -1,0 +1,42 @@
+from libc.stdint cimport uint32_t
+
+from prelca_engine.format.skeleton cimport END, NodeId, NodeInfo, SkeletonReader
+from prelca_engine.search.postings.cursors cimport Cursor, Cursors, seek_at
+from prelca_engine.search.prelca.stack cimport Stack
+
+
+cdef class Merge:
+    cdef Stack stack
+    cdef SkeletonReader skeleton
+    cdef tuple held
+    # By the bit of a state that they set. `child_full` has no list, so `within` stands in for it.
+    cdef Cursors cursors
+    cdef uint32_t listed  # the bits that have a list: the keywords', and perhaps `unwanted`
+    cdef Cursor allowed  # the nodes of the documents to search, or None for all
+    cdef bint skips_ocr  # OCR pages are left to the page feeder
+    cdef NodeId document_end  # of the last document that was found to be searched
+
+    cdef int run(self) except -1 nogil
+    cdef bint is_excluded(self, const NodeInfo* root) except -1 nogil
+
+
+cdef inline long long next_posting(Merge merge, uint32_t lists, NodeId start) except -1 nogil:
+    # The first node from `start` on in any of the lists with these bits; END if there is none.
+    cdef long long first = END
+    cdef int bit = 0
+    while lists >> bit:
+        if lists >> bit & 1:
+            first = min(first, seek_at(&merge.cursors, bit, start))
+        bit += 1
+    return first
+
+
+cdef inline int lists_with(Merge merge, uint32_t lists, NodeId node) except -1 nogil:
+    # The bits of those of these lists that have the node.
+    cdef int bit = 0, found = 0
+    lists &= merge.listed
+    while lists >> bit:
+        if lists >> bit & 1:
+            found |= (seek_at(&merge.cursors, bit, node) == node) << bit
+        bit += 1
+    return found

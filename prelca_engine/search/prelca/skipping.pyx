@@ -1,0 +1,248 @@
+"""Algorithm 1 without the postings that cannot change an answer. docs/algorithm.md says why.
+
+merge.pyx lets the next posting decide what to pop and push. Here the top node decides: it asks the
+lists for its next child that can matter, and is popped when there is none. A child can matter in
+two ways: it changes a table that is still needed, or it holds a hit that the collector still wants.
+"""
+
+cimport cython
+from libc.stdint cimport uint32_t
+
+from prelca_engine.format.nodes cimport MUX_NODE
+from prelca_engine.format.pdewey cimport MAX_STEPS, MUX, ORDINARY
+from prelca_engine.format.skeleton cimport NodeId, NodeInfo
+from prelca_engine.search.budget cimport spend
+from prelca_engine.search.postings.cursors cimport Cursor, seek, seek_at
+from prelca_engine.search.prelca.merge cimport Merge, lists_with, next_posting
+from prelca_engine.search.prelca.stack cimport Frame, discard_top, top
+from prelca_engine.search.prelca.tables cimport STATES, add_leaf, start_table
+
+
+cdef struct Visit:  # what skipping knows of a node on the stack, beside its Frame
+    NodeId next  # its descendants before this one are done
+    int child_depth  # in the document. The stack may be shallower, since it leaves out some nodes
+    bint complete  # each keyword's list has a node in its subtree. If not, it holds no hit
+    uint32_t goal  # the bits of its table that matter
+
+
+@cython.final
+cdef class SkippingMerge(Merge):
+    """It is quickest with the rarest keyword first."""
+
+    cdef Visit[MAX_STEPS + 2] visits  # by the depth of the stack
+    cdef int required  # how many cursors have a node in every hit: the keywords', and `within`
+    cdef uint32_t goal  # the bits that matter in a candidate's table
+
+    def __cinit__(self):
+        self.required = self.stack.keywords + (self.stack.within is not None)
+        self.goal = self.listed | self.stack.tested & self.stack.child_full
+
+    def distribution_of(self, NodeId node):
+        """The table of an ordinary node, given that it exists; see Stack.distribution."""
+        cdef NodeInfo info
+        self.skeleton.read_node(node, &info)
+        self.stack.push(&info, lists_with(self, self.listed, node))
+        self.visits[1] = Visit(node + 1, self.skeleton.path_to(node), True, self.goal)
+        with nogil:
+            self.finish_top()
+        return self.stack.distribution()
+
+    cdef int run(self) except -1 nogil:
+        self.visits[0] = Visit(0, 0, True, 0)
+        return self.finish_top()
+
+    cdef int finish_top(self) except -1 nogil:
+        """Visits all that matters below the top node."""
+        cdef int floor = self.stack.depth
+        cdef unsigned long long version = 0
+        while True:
+            spend(self.stack.budget, 1)
+            if self.visit_next_child():
+                continue
+            if self.stack.depth == floor:
+                return 0
+            self.leave()
+            if version != self.stack.collector.version:
+                version = self.stack.collector.version
+                self.drop_uncompetitive()
+
+    cdef inline uint32_t wanted_at(self, int depth) noexcept nogil:
+        """The bits that matter in that node's table, and that a further child could still set."""
+        return self.visits[depth].goal & ~self.stack.frames[depth].settled
+
+    cdef inline bint is_competitive(self, const Frame* frame) noexcept nogil:
+        """A hit is no likelier than that its node exists."""
+        return self.stack.collector.is_competitive(frame.existence, frame.ancestors, frame.node)
+
+    cdef inline bint visit_next_child(self) except -1 nogil:
+        """Takes up the top node's next child that can matter. Says whether there was one."""
+        cdef const Frame* frame = top(self.stack)
+        cdef const Visit* visit = &self.visits[self.stack.depth]
+        cdef uint32_t wanted = self.wanted_at(self.stack.depth), lists = wanted & self.listed
+        cdef NodeId posting
+        cdef NodeInfo child
+        if lists:
+            # Every child with a wanted word matters. So does a complete child without one, which
+            # the first keyword's list will find.
+            if visit.complete and not wanted & self.stack.full:
+                lists |= 1
+            posting = next_posting(self, lists, visit.next)
+            if posting >= frame.end:
+                return False
+            self.descend(posting, wanted)
+            return True
+        if not visit.complete or not (wanted or frame.existence >= self.stack.collector.min_competitive):
+            return False
+        if not self.next_complete_child(wanted, &child):
+            return False
+        self.push(&child, visit.child_depth, wanted, True)
+        return True
+
+    cdef inline int leave(self) except -1 nogil:
+        cdef bint is_table_wanted = self.wanted_at(self.stack.depth - 1)
+        if top(self.stack).is_candidate:
+            self.stack.report_top()
+        if is_table_wanted:
+            return self.stack.pop()
+        discard_top(self.stack)
+        return 0
+
+    cdef inline void drop_uncompetitive(self) noexcept nogil:
+        """Gives up the open nodes that can no longer rank, and the tables that only they needed."""
+        cdef Frame* frame
+        cdef int depth
+        for depth in range(1, self.stack.depth + 1):
+            frame = self.stack.frames + depth
+            frame.is_candidate = frame.is_candidate and self.is_competitive(frame)
+            if not frame.is_candidate and not self.wanted_at(depth - 1):
+                frame.settled = STATES - 1
+
+    cdef int descend(self, NodeId posting, uint32_t wanted) except -1 nogil:
+        """Pushes the first node on the way to a posting that needs a frame.
+
+        One that is certain and holds no hit needs none, and a leaf is merged without one.
+        """
+        cdef Frame* frame = top(self.stack)
+        cdef Visit* visit = &self.visits[self.stack.depth]
+        cdef int depth = visit.child_depth
+        cdef bint complete = visit.complete
+        cdef NodeInfo info
+        while True:
+            self.skeleton.read_ancestor(posting, depth, &info)
+            complete = complete and info.node >= visit.next and self.is_complete(&info)
+            if complete or frame.type == MUX or info.kind == MUX_NODE:
+                break
+            if info.end == info.node + 1:
+                visit.next = info.end
+                frame.settled = add_leaf(&self.stack.builder, &frame.table,
+                                         lists_with(self, wanted, posting), info.probability)
+                return spend(self.stack.budget, frame.table.count)
+            if info.node == posting or info.probability < 1:
+                break
+            depth += 1
+        return self.push(&info, depth, wanted, complete)
+
+    cdef bint next_complete_child(self, uint32_t wanted, NodeInfo* child) except -1 nogil:
+        """Finds the top node's next complete child: any if bits are `wanted`, else one that can rank."""
+        cdef const Frame* frame = top(self.stack)
+        cdef const Visit* visit = &self.visits[self.stack.depth]
+        cdef long long low = visit.next, posting
+        cdef int least_depth = 0
+        while low < frame.end:
+            if not wanted and self.skeleton.shared.certainty_is_exact:
+                least_depth = self.stack.collector.min_certain_depth(low)
+            if visit.child_depth == 0 and self.allowed is not None:
+                low = seek(self.allowed, low)
+            posting = self.leapfrog(frame, low, least_depth)
+            if posting >= frame.end:
+                return False
+            self.skeleton.read_ancestor(posting, visit.child_depth, child)
+            if ((wanted or frame.existence * child.probability >= self.stack.collector.min_competitive)
+                    and self.is_complete(child)
+                    and (wanted or self.are_postings_likely(frame, child))
+                    and not (visit.child_depth == 0 and self.is_excluded(child))):
+                return True
+            low = child.end
+            spend(self.stack.budget, 1)
+        return False
+
+    cdef inline long long leapfrog(self, const Frame* frame, long long low,
+                                   int least_depth) except -1 nogil:
+        """Moves the required cursors on until one ordinary descendant could hold them all.
+
+        None has more than `widest` nodes, so this needs no look at the skeleton's paths. With a
+        `least_depth`, the nodes of that certain depth count as one more list. Returns the furthest
+        cursor's node, or the frame's end.
+        """
+        cdef long long widest = self.skeleton.shared.max_subtree[
+            frame.ancestors + (frame.type == ORDINARY)]
+        cdef long long furthest = low, found
+        cdef int at = 0
+        while at < self.required + (least_depth > 0):
+            if at == self.required:
+                found = self.skeleton.next_certain(low, frame.end, least_depth)
+            elif least_depth:
+                found = (<Cursor>self.cursors.items[at]).skip_uncertain(low, least_depth)
+                found = max(found, seek_at(&self.cursors, at, low))
+            else:
+                found = seek_at(&self.cursors, at, low)
+            if found >= frame.end or widest == 0:
+                return frame.end
+            furthest, at = max(furthest, found), at + 1
+            if furthest - low >= widest:
+                # Start over, but for the first cursor if it is the one that went so far.
+                low, at = furthest - widest + 1, 1 if at == 1 else 0
+                spend(self.stack.budget, 1)
+        return furthest
+
+    cdef inline bint are_postings_likely(self, const Frame* frame,
+                                         const NodeInfo* child) except -1 nogil:
+        """No hit in the child is likelier than that one of a keyword's postings in it exists."""
+        cdef double least = self.stack.collector.min_competitive
+        cdef int at
+        if least == 0:
+            return True
+        least /= frame.existence
+        for at in range(self.stack.keywords):
+            if (<Cursor>self.cursors.items[at]).probability_before(
+                    child.end, self.skeleton, least) < least:
+                return False
+        return True
+
+    cdef inline bint is_complete(self, const NodeInfo* info) except -1 nogil:
+        cdef int at
+        for at in range(self.required):
+            if seek_at(&self.cursors, at, info.node) >= info.end:
+                return False
+        return True
+
+    cdef inline bint is_candidate(self, const Frame* frame) except -1 nogil:
+        # With one keyword, each node that holds it screens all above, so only those are hits.
+        if self.required == 1 and seek_at(&self.cursors, 0, frame.node) != frame.node:
+            return False
+        return self.stack.is_eligible(frame) and self.is_competitive(frame)
+
+    cdef int push(self, const NodeInfo* info, int depth, uint32_t wanted,
+                  bint complete) except -1 nogil:
+        """`wanted` is what its parent on the stack wants.
+
+        A node that cannot be full only passes keywords on. So it starts with its parent's settled
+        bits, whose lists are then not read, and it must not screen.
+        """
+        cdef Frame* frame = self.stack.push_without_table(info)
+        cdef Visit* visit = &self.visits[self.stack.depth]
+        cdef uint32_t full = self.stack.full, unwanted = self.stack.unwanted
+        visit[-1].next = info.end
+        visit[0] = Visit(info.node + 1, depth + 1, complete, visit[-1].goal)
+        frame.settled, frame.screens = frame[-1].settled, complete and frame.type == ORDINARY
+        if frame.screens:
+            frame.is_candidate = self.is_candidate(frame)
+            if frame.is_candidate:
+                visit.goal, frame.screened, frame.settled = self.goal, self.stack.frames.screened, 0
+            else:
+                # Only whether it is full matters, and even that only if its parent wants to know.
+                visit.goal, frame.screened = full | wanted & unwanted, full
+                frame.settled = 0 if wanted & ~unwanted else full
+        if frame.type == ORDINARY:
+            frame.settled |= lists_with(self, self.wanted_at(self.stack.depth), frame.node)
+        return 0 if frame.type == MUX else start_table(&frame.table, frame.settled, 0)

@@ -1,19 +1,53 @@
 """Why a hit has its probability, in the paper's terms."""
 
+from array import array
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
+from ..format.layout import PAGE, WORD
 from ..format.pdewey import dewey
+from ..search.budget import Budget
 from ..search.ocr.misread_model import EXACT, JOINED, NEAR, SPLIT, log_odds, of_word
 from ..search.ocr.misreads import Misread
-from ..search.plan import Link, Occurrence
+from ..search.ocr.page_feeder import PageFeeder
+from ..search.postings.lists import opened
+from ..search.postings.node_sets import RangeCursor
+from ..search.prelca.skipping import SkippingMerge
+from ..search.prelca.stack import Distribution, Stack
 from .hit_node import HitNode
 from .marks import excerpt, plain
+from .occurrences import Link, Occurrence
 from .paths import path_of
 
 CONTRIBUTORS = 3
 CANDIDATES = 2000  # occurrences of a keyword that are weighed, at most
+
+
+def _distribution(hit: HitNode, node: int, tracked: Occurrence | None = None) -> Distribution:
+    """A node's table. A `tracked` occurrence counts as the only unwanted word, to give it a bit."""
+    plan, skeleton, budget = hit.plan, hit.skeleton, Budget()
+    stack = Stack(len(hit.search.keywords), budget)
+    if hit.is_scanned and plan.pages:
+        feeder = PageFeeder(stack, plan.pages.finder(budget), skeleton)
+        page = skeleton.ancestors(node)[PAGE][0]
+        return feeder.distribution_of(page, node, tracked.number if tracked else -1)
+    unwanted = opened(plan.unwanted, budget)
+    if tracked:
+        unwanted = RangeCursor(array("I", [tracked.holder, tracked.holder + 1]).tobytes())
+    cursors = [nodes.open(budget) for nodes in plan.keywords]
+    return SkippingMerge(stack, skeleton, cursors, unwanted).distribution_of(node)
+
+
+def _existence(hit: HitNode, node: int) -> float:
+    """With misreads a word is certainly there, so its readings' probabilities are scaled to 1."""
+    skeleton, pages = hit.skeleton, hit.plan.pages
+    path = skeleton.ancestors(node)
+    if not (hit.is_scanned and pages and pages.misreads and len(path) > WORD):
+        return skeleton.existence(node)
+    word = path[WORD][0]
+    readings = range(word + (word != node), skeleton.end(word))
+    return skeleton.existence(node) / sum(map(skeleton.existence, readings))
 
 
 def _rows(hit: HitNode, masses: dict[int, float]) -> list[dict[str, Any]]:
@@ -31,10 +65,7 @@ class _Contributions:
     """An occurrence contributes when it exists and, but for `within`, no full node screens it."""
 
     def __init__(self, hit: HitNode) -> None:
-        self._hit, self._exists = (
-            hit,
-            hit.plan.existence(hit.skeleton, hit.node, hit.is_scanned),
-        )
+        self._hit, self._exists = hit, _existence(hit, hit.node)
         self._full = (1 << len(hit.search.keywords)) - 1
         self._always_full: set[int] = set()
 
@@ -47,12 +78,12 @@ class _Contributions:
 
     def _unscreened(self, child: int, one: Occurrence) -> float:
         hit = self._hit
-        table = hit.plan.table(child, hit.is_scanned, one)
+        table = _distribution(hit, child, one)
         rows = {key: mass for key, mass in table.items() if key[0] < self._full and not key[1]}
         if not rows:
             self._always_full.add(child)
         chance = sum(mass for (_, _, tracked), mass in rows.items() if tracked)
-        return chance * hit.plan.existence(hit.skeleton, child, hit.is_scanned) / self._exists
+        return chance * _existence(hit, child) / self._exists
 
     def likeliest(self, every: Iterator[Occurrence]) -> tuple[list[tuple[float, Occurrence]], bool]:
         """The likeliest contributors, and whether no other could be likelier."""
@@ -112,7 +143,7 @@ def explain(hit: HitNode, probability: float) -> dict[str, Any]:
     full = (1 << len(hit.search.keywords)) - 1
     held: dict[int, float] = defaultdict(float)
     contributed: dict[int, float] = defaultdict(float)
-    table, unwanted = hit.plan.table(hit.node, hit.is_scanned), hit.search.query.unwanted
+    table, unwanted = _distribution(hit, hit.node), hit.search.query.unwanted
     for (bits, child_full, _), mass in table.items():
         held[full if child_full else bits] += mass
         contributed[bits] += mass
@@ -122,7 +153,7 @@ def explain(hit: HitNode, probability: float) -> dict[str, Any]:
         best, complete = contributions.likeliest(every)
         nodes = [_contributor(hit, chance, one) for chance, one in best]
         keywords.append({"keyword": keyword.text, "nodes": nodes, "complete": complete})
-    exists = hit.plan.existence(hit.skeleton, hit.node, hit.is_scanned)
+    exists = _existence(hit, hit.node)
     told: dict[str, Any] = {
         "semantics": hit.search.options.semantics,
         "probability": probability,

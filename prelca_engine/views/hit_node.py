@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from ..format.layout import PAGE
 from ..format.nodes import Node
-from ..search.plan import Occurrence
 from ..search.searcher import Search
+from .occurrences import Occurrence, in_list, on_page
 
 SAMPLE = 32  # occurrences of each keyword from which a snippet chooses
 
@@ -28,7 +28,10 @@ class HitNode:
         return self.segment.lineage(self.skeleton.code(node))
 
     def occurrences(self) -> list[Iterator[Occurrence]]:
-        return self.plan.occurrences(self.skeleton, self.node, self.is_scanned)
+        """For each keyword, those in the node's subtree, in document order."""
+        if self.is_scanned and self.plan.pages:
+            return on_page(self.plan.pages, len(self.search.keywords), self.skeleton, self.node)
+        return [in_list(nodes, self.skeleton, self.node) for nodes in self.plan.keywords]
 
     def samples(self) -> list[list[Occurrence]]:
         return [list(itertools.islice(some, SAMPLE)) for some in self.occurrences()]

@@ -8,12 +8,12 @@ from ..format.layout import LINE, PAGE, WORD
 from ..format.nodes import Node
 from ..format.pdewey import subtree_end
 from ..format.scans import About, boxes_in, page_in
-from ..search.plan import Occurrence
 from ..search.postings.highlighter import Highlighter
 from ..search.query.keywords import Keyword
 from ..segments.segment import Segment
 from .hit_node import HitNode, witnesses
 from .marks import Span, spans_in
+from .occurrences import Occurrence
 
 FIELDS = ["image", "page_size", "boxes"]
 VOLUME_FIELDS = ["title", "label"]

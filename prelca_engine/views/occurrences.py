@@ -1,0 +1,55 @@
+"""Where a query's keywords occur below a node."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from ..format.layout import PAGE
+from ..format.skeleton import SkeletonReader
+from ..search.budget import Budget
+from ..search.ocr.page_terms import PageTerms, Variant
+from ..search.postings.lists import NodeList
+
+
+class Link(NamedTuple):
+    """One token of an occurrence on an OCR page."""
+
+    variant: Variant
+    chance: float  # that it is the query's token, given its node
+    confidence: float  # the OCR engine's in its word
+    is_part: bool  # of a hyphenated word
+
+
+class Occurrence(NamedTuple):
+    """Of a keyword. On an OCR page, it may need several nodes."""
+
+    holder: int  # the lowest node that has them all
+    probability: float
+    nodes: Sequence[int]
+    links: Sequence[Link] = ()
+    number: int = -1  # its index among those on its page
+
+
+def in_list(nodes: NodeList, skeleton: SkeletonReader, node: int) -> Iterator[Occurrence]:
+    """One keyword's, in document order."""
+    cursor, start, end = nodes.open(Budget()), node, skeleton.end(node)
+    while batch := cursor.read(start, end, 32):
+        for holder in batch:
+            yield Occurrence(holder, skeleton.existence(holder), (holder,))
+        start = batch[-1] + 1
+
+
+def on_page(
+    terms: PageTerms, keywords: int, skeleton: SkeletonReader, node: int
+) -> list[Iterator[Occurrence]]:
+    """Each keyword's, in document order."""
+    end, found = skeleton.end(node), [list[Occurrence]() for _ in range(keywords)]
+    every = terms.finder(Budget()).on_page(skeleton.ancestors(node)[PAGE][0])
+    # A word with a footnote mark has two edges, which look alike.
+    distinct = {(one[0], *one[3]): (number, one) for number, one in enumerate(every)}
+    for number, (bit, holder, probability, links) in distinct.values():
+        if node <= holder < end and bit.bit_length() <= keywords:
+            nodes = sorted({part for link in links for part in link[:2]})
+            tokens = [Link(terms.variants[link[2]], *link[3:]) for link in links]
+            one = Occurrence(holder, probability, nodes, tokens, number)
+            found[bit.bit_length() - 1].append(one)
+    return [iter(sorted(some, key=lambda one: one.nodes[0])) for some in found]

@@ -37,9 +37,9 @@ def segments_of(
 def tokenizer_of(manifest: dict[str, Any]) -> Tokenizer:
     if manifest.get("tokenizer", 1) > 1:
         return TOKENIZER
-    from .legacy import format_1
+    from .legacy import tokenizer
 
-    return format_1.TOKENIZER
+    return tokenizer.TOKENIZER
 
 
 def _stamp(path: str) -> object:

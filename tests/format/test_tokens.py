@@ -12,7 +12,7 @@ from support import ROOT, hits
 from prelca_engine.format.unicode import TOKENIZER
 from prelca_engine.search.postings.highlighter import Highlighter
 from prelca_engine.search.query.keywords import parse_keyword
-from prelca_engine.segments.legacy import format_1
+from prelca_engine.segments.legacy import tokenizer as format_1
 from prelca_engine.views.marks import excerpt, mark, plain
 
 ALPHABET = (

@@ -14,7 +14,8 @@ from ...format.packing import MOST_BYTES
 from ...format.postings import Block, PostingList, column_of
 from ...format.skeleton import Skeleton, SkeletonBlock, SkeletonReader
 from ..segment import Documents, Segment, SegmentReader, name_fits
-from .format_1 import project, read_terms, upgraded
+from .events import upgraded
+from .postings import project, read_terms
 
 ANY_CERTAIN_DEPTH = 255
 

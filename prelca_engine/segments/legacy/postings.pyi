@@ -1,12 +1,8 @@
 from collections.abc import Callable, Iterable
 
 from ...format.skeleton_writer import Draft, SkeletonWriter
-from ...format.tokens import Tokenizer
-
-TOKENIZER: Tokenizer
 
 def read_terms(block: bytes) -> list[tuple[bytes, int, bytes]]: ...
 def project(
     lists: Iterable[Iterable[bytes]], is_wanted: Callable[[int], bool], check: Callable[[], object]
 ) -> tuple[SkeletonWriter, list[Draft], list[list[tuple[int, bytes, bytes]]]]: ...
-def upgraded(events: bytes, scanned: bool) -> tuple[bytes, bool]: ...

@@ -1,103 +1,29 @@
-"""What is particular to format 1: its tokenizer, dictionary blocks and postings.
+"""The dictionary and the postings of format 1.
 
-There a posting is a whole code, front-coded: `shared << 4 | rest` in a byte (15 in either half: the
-remainder follows as a varint), the rest of the code, and the token's position as a varint. A block's
-entry is varints for the shared and the remaining size, the rest of the term, varints for the number
-of postings and the size of the inline block, and that block. Stored nodes are as today, under zlib.
+A posting is a whole code, front-coded: `shared << 4 | rest` in a byte (15 in either half: the
+remainder follows as a varint), the rest of the code, and the token's position as a varint. An entry
+of the dictionary is varints for the shared and the remaining size, the rest of the term, varints for
+the number of postings and the size of the inline block, and that block.
 """
 
 cimport cython
-from libc.stdint cimport uint8_t, uint32_t, uint64_t
+from libc.stdint cimport uint64_t
 
 from prelca_engine.format.arrays cimport append, heapify, release_items, sift_down
 from prelca_engine.format.buffers cimport (
     Buffer, Keyed, KeyedArray, Reader, as_bytes, key_of, malformed, precedes, put, reader_over,
     release, shared_prefix, take, take_varint,
 )
-from prelca_engine.format.nodes cimport (
-    ELEMENT, IND_NODE, MUX_NODE, NUMBER, TEXT, Event, Text, put_event, take_event,
-)
+from prelca_engine.format.nodes cimport ELEMENT, IND_NODE, MUX_NODE, TEXT
 from prelca_engine.format.pdewey cimport IND, MAX_CODE, MAX_STEPS, MUX, Step, read_step
 from prelca_engine.format.postings cimport BlockWriter, Position
 from prelca_engine.format.skeleton cimport MAX_BLOCK_BITS
 from prelca_engine.format.skeleton_writer cimport SkeletonWriter
-from prelca_engine.format.tokens cimport NOT_ASCII, Scan, Tokenizer, is_ascii_letter, new_token
-
-import functools
-import re
-from unicodedata import category, normalize, unidata_version
 
 cdef enum:
     SHARED_SHIFT = 4
     HALF_FULL = 15
     BLOCK_BYTES = 16384
-
-_PLAIN_LETTERS = dict(zip("øłđðıæœþ", ["o", "l", "d", "d", "i", "ae", "oe", "th"]))
-_ACCENTS, _SOFT_HYPHEN = range(0x300, 0x370), 0xAD
-_HAN_AND_KANA = (
-    (0x3005, 0x3007), (0x3021, 0x3029), (0x3038, 0x303B), (0x3041, 0x3096), (0x309D, 0x30FF),
-    (0x31F0, 0x31FF), (0x3400, 0x4DBF), (0x4E00, 0x9FFF), (0xF900, 0xFAFF), (0x1AFF0, 0x1B16F),
-    (0x20000, 0x3FFFF),
-)
-
-
-class _Spacing(dict):
-    """A str.translate table, filled as characters are met, that leaves spaces between tokens."""
-
-    def __missing__(self, point):
-        character = chr(point)
-        if category(character)[0] not in "LNM":
-            character = " "
-        elif any([low <= point <= high for low, high in _HAN_AND_KANA]):
-            character = f" {character} "
-        self[point] = character = _PLAIN_LETTERS.get(character, character)
-        return character
-
-
-_spacing = _Spacing()
-_dropped = dict.fromkeys([*_ACCENTS, _SOFT_HYPHEN])
-
-
-def _folded(str text):
-    text = normalize("NFKD", normalize("NFKD", text).casefold())
-    return normalize("NFC", text.translate(_dropped)).translate(_spacing)
-
-
-@functools.lru_cache(1 << 12)
-def _splits(str character):
-    return _folded(character).startswith(" ") or _folded(character).endswith(" ")
-
-
-@cython.final
-cdef class First(Tokenizer):
-    """It follows the running Python's Unicode."""
-
-    def __cinit__(self):
-        self.number, self.unicode = 1, unidata_version
-
-    cdef int other_word(self, Scan* scan) except -1 nogil:
-        cdef size_t low = scan.at
-        while scan.at < scan.size and (
-                scan.text[scan.at] >= NOT_ASCII or is_ascii_letter(scan.text[scan.at])):
-            scan.at += 1
-        with gil:
-            word = as_bytes(scan.text + low, scan.at - low).decode("utf-8", "ignore")
-            tokens, pieces = _folded(word).split(), [""]
-            for character in word:
-                pieces += [character, ""] if _splits(character) else [pieces.pop() + character]
-            # Tokens come from the word as a whole, and only their positions from its pieces.
-            spans = []
-            for piece in pieces:
-                spans += [(low, low + len(piece.encode()))] * len(_folded(piece).split())
-                low += len(piece.encode())
-            for token, span in zip(tokens, spans + [(low, low)] * len(tokens)):
-                letters = token.encode()
-                put(&scan.letters, <const char*><bytes>letters, len(letters))
-                new_token(scan, scan.letters.size - len(letters), span[0], span[1])
-        return 0
-
-
-TOKENIZER = First()
 
 
 def read_terms(bytes block not None):
@@ -223,38 +149,3 @@ def project(lists, is_wanted, check):
         if source.writer.nodes.size:
             source.written.append(source.writer.finish())
     return skeleton, skeleton.finish(), [source.written for source in sources]
-
-
-_WHOLE = re.compile(r"(\S+ ?[-\u2010-\u2014\u2212¬⸗=\u05be\u058a]) \((\S+)\)(?= |$)")
-_CONTROLS = dict.fromkeys(range(1, 5), " ")
-
-
-def _as_forms(found):
-    is_whole = found.end() == len(found.string) or found[2].startswith(found[1][:-1].strip())
-    return f"\x01{found[1]}\x02{found[2]}\x04" if is_whole else found[0]
-
-
-def upgraded(bytes events not None, bint scanned):
-    """Events as format 2 has them, and whether they end in recognised text.
-
-    Format 1 wrote a broken word as plain text: light- (lighthouse).
-    """
-    cdef Reader reader = reader_over(events, len(events))
-    cdef Buffer out = Buffer(NULL, 0, 0)
-    cdef Event event
-    cdef bytes text
-    try:
-        while reader.at < reader.end:
-            take_event(&reader, &event)
-            if event.kind == ELEMENT:
-                scanned = event.is_layout
-            elif event.kind == TEXT and scanned:
-                shown = as_bytes(event.text.data, event.text.size).decode("utf-8", "replace")
-                text = _WHOLE.sub(_as_forms, shown.translate(_CONTROLS)).encode()
-                event.text = Text(text, len(text))
-            if event.kind == NUMBER:
-                scanned = False
-            put_event(&out, &event)
-        return as_bytes(out.data, out.size), scanned
-    finally:
-        release(&out)

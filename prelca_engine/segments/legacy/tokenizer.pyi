@@ -1,0 +1,3 @@
+from ...format.tokens import Tokenizer
+
+TOKENIZER: Tokenizer

@@ -124,17 +124,17 @@ class Segment:
         terms, lists = self.term_blocks.get(block, self.term_loader), self.short_lists(block)
         return [lists.entry(at, terms.term(at)) for at in positions]
 
-    def _pages(self, start: bytes, stop: bytes) -> range:
+    def _blocks_between(self, start: bytes, stop: bytes) -> range:
         keys = self.term_block_keys
         return range(max(bisect.bisect_right(keys, start) - 1, 0), bisect.bisect_left(keys, stop))
 
     def select(self, start: bytes, stop: bytes) -> Iterator[tuple[int, Sequence[int]]]:
         """Each block with terms from `start` up to `stop`, and their positions in it."""
-        for block in self._pages(start, stop):
+        for block in self._blocks_between(start, stop):
             yield block, self.term_blocks.get(block, self.term_loader).between(start, stop, False)
 
     def terms(self, start: bytes, stop: bytes) -> Iterator[bytes]:
-        for block in self._pages(start, stop):
+        for block in self._blocks_between(start, stop):
             yield from (
                 term
                 for _, term in self.term_blocks.get(block, self.term_loader).between(start, stop)
@@ -309,7 +309,7 @@ class Segment:
 class SegmentReader:
     """One search's way to a segment's lists and skeleton. It registers all lists first."""
 
-    marks_short_lists = True
+    has_short_lists = True
 
     def __init__(self, segment: Segment, documents: Documents) -> None:
         self.segment, self.documents = segment, documents

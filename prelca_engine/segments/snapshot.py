@@ -21,9 +21,9 @@ from .shards import LIST, ShardList, open_shards
 def _segment(database: Database, state: Any, removed: tuple[int, ...]) -> Segment:
     if "skeleton" in state:
         return Segment(database, state, removed)
-    from .legacy.segment import FirstSegment
+    from .legacy.segment import Format1Segment
 
-    return FirstSegment(database, state, removed)
+    return Format1Segment(database, state, removed)
 
 
 def segments_of(

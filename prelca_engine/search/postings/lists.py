@@ -167,7 +167,7 @@ class Lists:
     def _selected(self, selection: Selection, names: set[bytes]) -> list[NodeList]:
         if (
             sum(len(positions) for _, positions in selection) <= FEW
-            or not self.reader.marks_short_lists
+            or not self.reader.has_short_lists
         ):
             return list(self._in_texts(self._entries(selection), names))
         bitmap, size = Bitmap(self.reader.size()), 0

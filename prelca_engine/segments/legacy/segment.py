@@ -20,35 +20,35 @@ from .postings import project, read_terms
 ANY_CERTAIN_DEPTH = 255
 
 
-class _Page:
+class _TermBlock:
     def __init__(self, data: bytes) -> None:
         self.entries = read_terms(data)
         self.weight = 2 * len(data) + 150 * len(self.entries)
 
 
-class FirstSegment(Segment):
+class Format1Segment(Segment):
     format = 1
 
     def _open(self) -> list[bytes]:
         self._dictionary = self.state["dictionary"]
         return list(self._dictionary.keys())
 
-    def _page(self, block: int) -> list[tuple[bytes, int, bytes]]:
+    def _term_block(self, block: int) -> list[tuple[bytes, int, bytes]]:
         key = self.term_block_keys[block]
-        read: _Page = self._cached(
-            block, lambda: _Page(self._payload(self._dictionary, key, False))
+        read: _TermBlock = self._cached(
+            block, lambda: _TermBlock(self._payload(self._dictionary, key, False))
         )
         return read.entries
 
     def _load_terms(self, block: int) -> Terms:
-        terms = [term + AFTER_TERMS for term, _, _ in self._page(block)]
+        terms = [term + AFTER_TERMS for term, _, _ in self._term_block(block)]
         return Terms(bytes(len(terms)), b"".join(terms))
 
     def entries_at(self, block: int, positions: Iterable[int]) -> list[PostingList]:
         with self.database:
             return [
                 PostingList(term, postings, ANY_CERTAIN_DEPTH, b"", (inline,) if inline else None)
-                for term, postings, inline in map(self._page(block).__getitem__, positions)
+                for term, postings, inline in map(self._term_block(block).__getitem__, positions)
             ]
 
     def blocks(self, entry: PostingList) -> Iterator[bytes]:
@@ -77,11 +77,11 @@ class FirstSegment(Segment):
 
 
 class _Projection(SegmentReader):
-    marks_short_lists = False
-    segment: FirstSegment
+    has_short_lists = False
+    segment: Format1Segment
 
     def __init__(
-        self, segment: FirstSegment, documents: Documents, check: Callable[[], object]
+        self, segment: Format1Segment, documents: Documents, check: Callable[[], object]
     ) -> None:
         super().__init__(segment, documents)
         self._check = check

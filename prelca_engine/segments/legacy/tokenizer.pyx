@@ -45,7 +45,7 @@ def _splits(str character):
 
 
 @cython.final
-cdef class First(Tokenizer):
+cdef class Format1Tokenizer(Tokenizer):
     """It follows the running Python's Unicode."""
 
     def __cinit__(self):
@@ -73,4 +73,4 @@ cdef class First(Tokenizer):
         return 0
 
 
-TOKENIZER = First()
+TOKENIZER = Format1Tokenizer()

@@ -36,7 +36,7 @@ class Target(Protocol):
 def _mergeable(segments: Sequence[Segment], incoming: int, most: float = math.inf) -> int:
     """Where the small segments at the end start. Their sizes at least double backwards."""
     start, taken = len(segments), 0
-    while start and segments[start - 1].format > 1:  # upgrading is for `compact`
+    while start and not segments[start - 1].is_outdated:  # upgrading is for `compact`
         size = segments[start - 1].totals["size"]
         if size > 2 * (incoming + taken) or taken + size > min(MERGE_BYTES, most):
             break

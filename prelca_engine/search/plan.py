@@ -30,7 +30,8 @@ class Plan:
         self.lists, self._query, self._options = lists, query, options
         self.within = lists.of_names(options.within) if options.within else None
         self.pages = None
-        if segment.has_scans and segment.format > 1 and (misreads or query.has_phrases):
+        may_span_words = misreads or query.has_phrases
+        if may_span_words and segment.has_scans and not segment.lacks("phrases over OCR words"):
             self.pages = PageTerms(lists, query, misreads)
         self._only_pages = self.pages is not None and segment.totals["dialects"].keys() <= _SCANNED
         self.keywords = [] if self._only_pages else list(map(lists.of_keyword, query.keywords))

@@ -36,8 +36,8 @@ class Search:
     def __init__(self, snapshot: Snapshot, query: Query, options: Options) -> None:
         self.snapshot, self.query, self.options = snapshot, query, options
         self.keywords = query.keywords
-        if options.misreads and any(s.format == 1 and s.has_scans for s in snapshot.segments):
-            raise QueryError("misreads need an index of format 2. First run: prelca-index compact")
+        if options.misreads and (reason := snapshot.lacks("misreads")):
+            raise QueryError(reason)
 
     @functools.cached_property
     def highlighter(self) -> Highlighter:

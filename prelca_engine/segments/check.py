@@ -86,8 +86,8 @@ class _SegmentCheck:
         resolved, (load, _) = reader.resolve(entry)
         if not entry.columns:
             with self._database:
-                self._tree(tree := self._segment.state["lists"][entry.term])
-                whole = self._segment.format == 1 or len(tree) == entry.blocks
+                self._tree(self._segment.state["lists"][entry.term])
+                whole = self._segment.has_all_blocks(entry)
             self._require(whole, "a list's length is wrong")
         for at in range(resolved.blocks):
             block = load(2 * at + (entry.term >= FIRST_TOKEN))
@@ -127,7 +127,7 @@ def check(snapshot: Snapshot) -> None:
     for segment in snapshot.segments:
         checking = _SegmentCheck(segment, last)
         checking.documents()
-        if segment.format > 1:
+        if segment.skeleton:
             checking.skeleton()
         checking.lists()
         last = checking.last

@@ -11,7 +11,7 @@ from array import array
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from fnmatch import fnmatchcase
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from ..format.cached_blocks import CachedBlocks, Loader
 from ..format.dictionary import AFTER_TERMS, ShortLists, Terms
@@ -30,6 +30,8 @@ FIRST_FEW = 20
 SLOTS_BYTES = 2000
 
 Documents = str | frozenset[int] | None  # to search: a glob for their names, their numbers, or all
+
+Feature = Literal["misreads", "phrases over OCR words"]
 
 
 class Document(NamedTuple):
@@ -51,7 +53,10 @@ def name_fits(name: str, glob: str) -> bool:
 
 
 class Segment:
+    """Of the current format. A subclass in legacy/ reads an older one."""
+
     format = 2
+    is_outdated = False
     skeleton: Skeleton | None = None
 
     def __init__(self, database: Database, state: Any, removed: tuple[int, ...]) -> None:
@@ -63,7 +68,7 @@ class Segment:
         with database:
             self.totals: dict[str, Any] = dict(state["totals"])
             self.first: int = self.totals["first"]
-            # In a cache that other shards share, and later states of the index.
+            # Its name in the cache, which other shards and later states of the index share.
             self.key = os.fsencode(os.path.basename(database.name)) + state._p_oid + state._p_serial
             self.account = CacheAccount(database.cache, self.key)
             self.has_scans = not self.totals["dialects"].keys().isdisjoint(OCR_DIALECTS)
@@ -82,6 +87,14 @@ class Segment:
         self._short = self.state["short"]
         return list(self.state["page_keys"].split(AFTER_TERMS)[:-1])
 
+    def lacks(self, feature: Feature) -> str | None:
+        """For a user: why the segment's format cannot give this, and the cure. None if it can."""
+        return None
+
+    def has_all_blocks(self, entry: PostingList) -> bool:
+        """Whether a long list's B+-tree has as many blocks as the dictionary says."""
+        return len(self._lists[entry.term]) == entry.blocks
+
     def _payload(self, tree: Any, key: Any, ahead: bool = True) -> bytes:
         database = self.database
         with database:
@@ -90,7 +103,7 @@ class Segment:
             return database.payload(tree[key])
 
     def _kept(self, name: str, make: Callable[[], Any]) -> Any:
-        """A shelf, which still has its blocks if the index was open before a change."""
+        """Keeps it in the cache, so that its decoded blocks outlast a refresh of the index."""
         cache, key = self.database.cache, (self.key, name)
         if (cached := cache.get(key)) is None:
             cache.put(key, cached := make(), SLOTS_BYTES + self.totals["nodes"] // 100)
@@ -154,7 +167,7 @@ class Segment:
                 cache.put(key, found, sum(entry.weight for entry in found))
             return found
 
-    # Postings, which a search reads through a view
+    # Postings, which a search reads through a SegmentReader
 
     def reader(
         self, documents: Documents = None, check: Callable[[], object] = int
@@ -162,7 +175,7 @@ class Segment:
         return SegmentReader(self, documents)
 
     def load_block(self, entry: PostingList, slot: int) -> Block:
-        """For a list's shelf."""
+        """Decodes a list's block for a slot of its CachedBlocks."""
         at, with_positions = divmod(slot, 2)
         if entry.columns:
             return Block(*entry.columns[: 1 + with_positions])
@@ -307,7 +320,11 @@ class Segment:
 
 
 class SegmentReader:
-    """One search's way to a segment's lists and skeleton. It registers all lists first."""
+    """One search's way to a segment's lists and skeleton.
+
+    The search registers every list before it opens any, since an older format needs them all to
+    make a skeleton.
+    """
 
     has_short_lists = True
 

@@ -14,7 +14,7 @@ from ..storage.database import Database
 from ..storage.file import BODY_AT
 from ..storage.locations import Location, is_address, no_index, open_file
 from ..storage.records import FORMAT
-from .segment import Segment
+from .segment import Feature, Segment
 from .shards import LIST, ShardList, open_shards
 
 
@@ -85,7 +85,7 @@ class Snapshot:
         else:
             self.databases = [open_file(self.name, cache)]
         self.segments: list[Segment] = []
-        self.database_numbers: list[int] = []  # for each segment, its database's place
+        self.database_numbers: list[int] = []  # for each segment, which of `databases` has it
         for at, database in enumerate(self.databases):
             manifest = database.manifest()
             if manifest is None:
@@ -113,6 +113,10 @@ class Snapshot:
     def format(self) -> int:
         """Until `compact`, an index that was built in format 1 counts as one."""
         return FORMAT if self.tokenizer is TOKENIZER else 1
+
+    def lacks(self, feature: Feature) -> str | None:
+        """Why some segment cannot give this; see Segment.lacks."""
+        return next(filter(None, (segment.lacks(feature) for segment in self.segments)), None)
 
     def totals(self) -> dict[str, Any]:
         """Those of removed documents are left out, but for terms and postings."""

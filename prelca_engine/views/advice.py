@@ -79,12 +79,9 @@ def _about_names(search: Search) -> Iterator[str]:
 
 
 def _about_the_query(search: Search) -> Iterator[str]:
-    query, segments = search.query, search.snapshot.segments
-    if query.has_phrases and any(part.format == 1 and part.has_scans for part in segments):
-        yield (
-            "A phrase cannot span OCR words in an index of format 1. To find those too, run: "
-            "prelca-index compact"
-        )
+    query = search.query
+    if query.has_phrases and (reason := search.snapshot.lacks("phrases over OCR words")):
+        yield reason
     for keyword in query.keywords:
         if _SIGNS.search(keyword.text):
             searched = "|".join(" ".join(m.tokens) + "*" * m.prefix for m in keyword.alternatives)

@@ -13,11 +13,20 @@ from ...format.nodes import NodeBlock
 from ...format.packing import MOST_BYTES
 from ...format.postings import Block, PostingList, column_of
 from ...format.skeleton import Skeleton, SkeletonBlock, SkeletonReader
-from ..segment import Documents, Segment, SegmentReader, name_fits
+from ..segment import Documents, Feature, Segment, SegmentReader, name_fits
 from .events import upgraded
 from .postings import project, read_terms
 
 ANY_CERTAIN_DEPTH = 255
+
+# Both need positions that count through a page, and format 1 counts within each word.
+_LACKING = {
+    "misreads": "misreads need an index of format 2. First run: prelca-index compact",
+    "phrases over OCR words": (
+        "A phrase cannot span OCR words in an index of format 1. To find those too, run: "
+        "prelca-index compact"
+    ),
+}
 
 
 class _TermBlock:
@@ -28,10 +37,17 @@ class _TermBlock:
 
 class Format1Segment(Segment):
     format = 1
+    is_outdated = True
 
     def _open(self) -> list[bytes]:
         self._dictionary = self.state["dictionary"]
         return list(self._dictionary.keys())
+
+    def lacks(self, feature: Feature) -> str | None:
+        return _LACKING[feature] if self.has_scans else None
+
+    def has_all_blocks(self, entry: PostingList) -> bool:
+        return True  # the dictionary does not say how many there are
 
     def _term_block(self, block: int) -> list[tuple[bytes, int, bytes]]:
         key = self.term_block_keys[block]

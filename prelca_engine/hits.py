@@ -9,7 +9,7 @@ from .search.collectors.top_k import TopKCollector
 from .search.searcher import Search, Stats
 from .views import scan
 from .views.hit_node import HitNode
-from .views.marks import plain
+from .views.marks import for_terminal, plain
 from .views.paths import path_of
 from .views.reading_order import by_rank
 from .views.snippet import ROOM, snippet
@@ -124,9 +124,13 @@ class Hit:
 
     def show(self, context: int = 0, *, width: int = 80, color: bool = False) -> str:
         """The fragment drawn as a tree, with its long parts folded."""
-        from .views.tree import draw
+        return "\n".join(for_terminal(line, color) for line in self.outline(context, width=width))
 
-        return draw(self._hit_node, context, width, color)
+    def outline(self, context: int = 0, *, width: int = 80) -> list[list[tuple[str, bool]]]:
+        """The lines of `show`, each as pieces of text; True marks a keyword."""
+        from .views.tree import outline
+
+        return outline(self._hit_node, context, width)
 
     def explain(self) -> dict[str, Any]:
         """The factors and tables behind the probability, as plain data."""

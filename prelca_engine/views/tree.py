@@ -7,7 +7,7 @@ from ..format.nodes import Node
 from ..format.pdewey import child_bound, subtree_end
 from .fragment import context_root
 from .hit_node import HitNode, witnesses
-from .marks import GAP, Marked, excerpt, for_terminal, mark, plain
+from .marks import GAP, Marked, excerpt, mark, plain
 from .paths import DISTRIBUTIONAL
 from .scan import word_highlighters
 
@@ -87,6 +87,6 @@ class _Drawing:
                 yield from self.lines(child, rest + branch, rest + trunk, whole)
 
 
-def draw(hit: HitNode, context: int, width: int, color: bool) -> str:
+def outline(hit: HitNode, context: int, width: int) -> list[Marked]:
     lines = _Drawing(hit, width).lines(context_root(hit.lineage, context), "", "", False)
-    return "\n".join(for_terminal(line, color) for line in lines)
+    return [[piece for piece in line if piece[0]] for line in lines]

@@ -119,11 +119,6 @@ def hit(request: Request, catalogue: Catalogue) -> Response:
     )
     if found is None:
         raise HTTPException(404, "This search has no such hit. The index may have changed.")
-    lines = found.show(context, width=110, color=True).split("\n")
-    tree = [
-        [(part, at % 2 == 1) for at, part in enumerate(re.split(r"\x1b\[[\d;]*m", line))]
-        for line in lines
-    ]
     name = catalogue.names[number_of(dewey)]
     return render(
         "hit.html",
@@ -131,7 +126,7 @@ def hit(request: Request, catalogue: Catalogue) -> Response:
         catalogue,
         hit=found,
         name=name,
-        tree=tree,
+        tree=found.outline(context, width=110),
         told=found.explain(),
         rank=rank,
         context=context,

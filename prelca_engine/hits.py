@@ -196,9 +196,16 @@ class Results(Sequence[Hit]):
     @property
     def notes(self) -> list[str]:
         """Advice for a person: an absent keyword, close spellings, an unknown element name."""
-        from .views.advice import notes
+        from .views.advice import with_flags
 
-        return notes(self._search, not self)
+        return list(map(with_flags, self.advice))
+
+    @property
+    def advice(self) -> list[list[tuple[str, bool]]]:
+        """The `notes`, each as pieces of text; True marks the name of an option of `search`."""
+        from .views.advice import advice
+
+        return advice(self._search, not self)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Results | list | tuple):

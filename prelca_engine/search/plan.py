@@ -20,7 +20,7 @@ _SCANNED = frozenset(OCR_DIALECTS)
 
 
 class Plan:
-    """Lists go to the merge. OCR pages go to the page feeder instead if a keyword may span words."""
+    """The merge reads the lists, but leaves OCR to the page feeder if a keyword may span words."""
 
     def __init__(
         self, lists: Lists, query: Query, options: Options, misreads: Misreads | None = None

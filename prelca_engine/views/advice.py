@@ -13,16 +13,21 @@ from .vocabulary import close_spellings, element_names, field_names
 
 NAMES_SHOWN = 20
 ALTERNATIVES_TOLD = 10  # of one keyword
-NARROWING = {
-    "within": "--within",
-    "min_probability": "--min-probability",
-    "no_root": "--no-root",
-    "text_only": "--text-only",
-    "documents": "--documents",
-}
+NARROWING = ("within", "min_probability", "no_root", "text_only", "documents")
+
+Note = list[tuple[str, bool]]  # pieces of text; True where it is the name of a search's option
 
 # Those of C++, C#, .NET, $5 and 5%, but not a sentence's punctuation.
 _SIGNS = re.compile(r"[+#$%&@<=>^¢-¥°±×÷\u20a0-\u20cf\u2190-\u22ff♭-♯]|(?<![\w.])\.\w")
+
+
+def _naming(before: str, option: str) -> Note:
+    """A sentence that ends in an option's name."""
+    return [(before, False), (option, True), (".", False)]
+
+
+def with_flags(note: Note) -> str:
+    return "".join("--" + text.replace("_", "-") if is_option else text for text, is_option in note)
 
 
 def _quoted(text: str) -> str:
@@ -78,7 +83,7 @@ def _about_names(search: Search) -> Iterator[str]:
         yield "No document is among those asked for."
 
 
-def _about_the_query(search: Search) -> Iterator[str]:
+def _about_the_query(search: Search) -> Iterator[str | Note]:
     query = search.query
     if query.has_phrases and (reason := search.snapshot.lacks("phrases over OCR words")):
         yield reason
@@ -96,9 +101,10 @@ def _about_the_query(search: Search) -> Iterator[str]:
         operators = "OR, NOT, -word and field:word"
         yield f'"{text}" is searched as a word. Operators are written {operators}.'
     if query.unwanted and len(query.keywords) == 1 and not search.options.within:
-        yield (
+        yield _naming(
             "The hits of one keyword are single texts or OCR words, so NOT looks no further than "
-            "those. To drop whole records or pages, name them with --within."
+            "those. To drop whole records or pages, name them with ",
+            "within",
         )
 
 
@@ -128,17 +134,24 @@ def _about_absent(search: Search, keyword: Keyword) -> Iterator[str]:
             yield f"{_quoted(keyword.text if alone else token)} is not in the index.{hint}"
 
 
-def notes(search: Search, empty: bool) -> list[str]:
-    options, names = search.options, list(_about_names(search))
-    found: list[str] = []
+def _about_narrowing(search: Search) -> Note:
+    causes = [(name, True) for name in NARROWING if getattr(search.options, name)]
+    causes += [("NOT", False)] * bool(search.query.unwanted)
+    note = [("Each keyword is in the index, but no fragment qualifies. Try ", False)]
+    for at, cause in enumerate(causes):
+        note += [(" or " if at else "without ", False), cause]
+    return [*note, ("." if causes else "fewer keywords.", False)]
+
+
+def advice(search: Search, empty: bool) -> list[Note]:
+    names = list(_about_names(search))
+    absent: list[str] = []
     for keyword in search.keywords if empty else ():
         if not _has(search, *keyword.alternatives):
-            found += _about_absent(search, keyword)
-    if empty and not found and not names:
-        narrowed = [flag for name, flag in NARROWING.items() if getattr(options, name)]
-        narrowed += ["NOT"] * bool(search.query.unwanted)
-        cure = f"without {' or '.join(narrowed)}" if narrowed else "fewer keywords"
-        found.append(f"Each keyword is in the index, but no fragment qualifies. Try {cure}.")
-    if empty and not options.misreads and not names and search.snapshot.has_scans:
-        found.append("The OCR engine may have misread a word. Try --misreads.")
-    return [*names, *_about_the_query(search), *dict.fromkeys(found)]
+            absent += _about_absent(search, keyword)
+    notes = [*names, *_about_the_query(search), *dict.fromkeys(absent)]
+    if empty and not absent and not names:
+        notes.append(_about_narrowing(search))
+    if empty and not search.options.misreads and not names and search.snapshot.has_scans:
+        notes.append(_naming("The OCR engine may have misread a word. Try ", "misreads"))
+    return [[(note, False)] if isinstance(note, str) else note for note in notes]

@@ -20,14 +20,13 @@ from .scans import LONGEST_SIDE
 PER_PAGE = 10
 FAINT = 0.02  # a match that is this much less likely than the page's best is not shown
 ZOOMS = {1: 1400, 2: 2800, 4: LONGEST_SIDE}  # and the width of each one's image
-# The library's notes name the command's flags.
-_CONTROLS = {
-    "--within": "“Hits are”",
-    "--misreads": "“Include misread words”",
-    "--min-probability": "“Probability”",
-    "--text-only": "“Text only”",
-    "--no-root": "“No whole documents”",
-    "--documents": "“Files”",
+_CONTROLS = {  # the form's label for each option that advice may name
+    "within": "“Hits are”",
+    "misreads": "“Include misread words”",
+    "min_probability": "“Probability”",
+    "text_only": "“Text only”",
+    "no_root": "“No whole documents”",
+    "documents": "“Files”",
 }
 
 
@@ -72,8 +71,8 @@ def _result(hit: Hit, rank: int, request: Request, catalogue: Catalogue) -> dict
     }
 
 
-def _notes(notes: list[str]) -> list[str]:
-    return [re.sub("|".join(_CONTROLS), lambda flag: _CONTROLS[flag[0]], note) for note in notes]
+def _with_labels(note: list[tuple[str, bool]]) -> str:
+    return "".join(_CONTROLS[text] if is_option else text for text, is_option in note)
 
 
 def search(request: Request, catalogue: Catalogue) -> Response:
@@ -94,7 +93,7 @@ def search(request: Request, catalogue: Catalogue) -> Response:
         results=[
             _result(hit, rank, request, catalogue) for rank, hit in enumerate(hits, start + 1)
         ],
-        notes=_notes(found.notes),
+        notes=list(map(_with_labels, found.advice)),
         close=[] if found or not state["q"].isalnum() else catalogue.index.suggest(state["q"]),
         page=page,
         more=len(found) > start + PER_PAGE and start + PER_PAGE < DEEPEST,

@@ -10,6 +10,7 @@ from support import CASES, LIBRARY, P, close_to, hits, indexed, opened, records,
 from support.documents import queries, small_documents
 from support.oracle import to_xml
 
+from prelca_engine import printable
 from prelca_engine.views import reading_order
 from prelca_indexer import build
 
@@ -120,3 +121,27 @@ def test_results_in_a_notebook_and_in_pandas(index_of):
     frame = pandas.DataFrame(hit.as_dict() for hit in found)
     assert list(frame["path"]) == ["/r/e[1]/text()", "/r/e[2]/text()"]
     assert frame["probability"].dtype == float
+
+
+def test_an_outline_is_the_tree_with_its_keywords_marked(index_of):
+    (hit,) = index_of("<r><e>tide\u202e tables</e><e>[0m</e></r>").search("tide 0m")
+    assert [[text for text, is_keyword in line if is_keyword] for line in hit.outline()] == [
+        [],
+        ["tide"],
+        ["0m"],
+    ]
+    lines = ["".join(text for text, _ in line) for line in hit.outline()]
+    assert lines[1] == '├ e "tide\u202e tables"'
+    assert hit.show().split("\n") == list(map(printable, lines))
+
+
+def test_advice_names_options_as_the_api_does_and_notes_as_the_command_does(index_of):
+    found = index_of(f'<r {P}><e p:prob="0.1">a</e>b</r>').search(
+        "a b", min_probability=0.5, no_root=True
+    )
+    (note,) = found.advice
+    assert [text for text, is_option in note if is_option] == ["min_probability", "no_root"]
+    assert found.notes == [
+        "Each keyword is in the index, but no fragment qualifies. "
+        "Try without --min-probability or --no-root."
+    ]

@@ -205,3 +205,12 @@ def test_the_command_says_what_is_wrong(samples):
         ]:
             done = run("prelca-serve", *arguments)
             assert done.returncode == 2 and re.match(f".*error: .*{words}", done.stderr)
+
+
+def test_a_note_names_the_form_s_controls_and_leaves_the_reader_s_words_alone(site):
+    def notes(**parameters):
+        reply = site.get("/", params=parameters)
+        return " ".join(html.fromstring(reply.text).xpath("//p[@class='note']/text()"))
+
+    assert "Try “Include misread words”." in notes(q="zzzz", misreads="0")
+    assert 'is named "--within".' in notes(q="ferry", within="--within")

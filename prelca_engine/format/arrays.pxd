@@ -34,7 +34,7 @@ cdef extern from *:
         array_resize(&(a)->items, &(a)->capacity, wanted, sizeof *(a)->items)
     #define array_reserve(a, extra) \\
         ((a)->count + (extra) <= (a)->capacity \\
-             ? 0 : array_set_capacity(a, (a)->count + (extra) + (a)->capacity / 2))
+             ? 0 : array_set_capacity(a, (a)->count + (extra) + (a)->capacity / 2 + 3))
     #define array_shrink(a) array_set_capacity(a, (a)->count + 1)
     #define array_append(a, item) \\
         (array_reserve(a, 1) ? -1 : ((a)->items[(a)->count] = (item), (a)->count++, 0))

@@ -9,12 +9,12 @@ cimport cython
 from functools import partial
 
 from prelca_engine.format.postings cimport PostingList
+from prelca_engine.search.prelca.stack cimport Stack
 
 from prelca_engine.format.dictionary import ELEMENT_MARK, LAYOUT_MARK
 from prelca_engine.search.postings.cursors import AnyCursor, ListCursor
 from prelca_engine.search.postings.node_sets import RangeCursor
 from prelca_engine.search.prelca.skipping import SkippingMerge
-from prelca_engine.search.prelca.stack import Stack
 
 
 def plain_search(query, options):
@@ -71,6 +71,6 @@ cdef class PlainSearch:
         named = [opened(entry, load, account, budget) for entry in names]
         within = AnyCursor(named, budget) if len(named) > 1 else named[0] if named else None
         allowed = RangeCursor(segment.ranges(None)) if segment.removed else None
-        stack = Stack(len(cursors), budget, collector, self.slca, within, self.no_root)
+        stack = Stack.__new__(Stack, len(cursors), budget, collector, self.slca, within, self.no_root)
         SkippingMerge(stack, segment.skeleton_reader(), cursors, None, allowed).search()
         return True

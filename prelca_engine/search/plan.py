@@ -55,7 +55,7 @@ class Plan:
                 [nodes.open(budget) for nodes in rarest_first],
                 opened(self.unwanted, budget),
                 self.lists.allowed(),
-                skips_ocr=self.pages is not None,
+                self.pages is not None,
             ).search()
         if self.pages:
             stack, finder = self._stack(collector, budget), self.pages.finder(budget)

@@ -19,7 +19,9 @@ from prelca_engine.search.ocr.edges cimport Edge
 from prelca_engine.search.ocr.occurrences cimport LEAF, Occurrence, OccurrenceFinder, edge_of
 from prelca_engine.search.postings.cursors cimport Cursor, seek
 from prelca_engine.search.prelca.failed_sets cimport FailedSet, covers, set_of, start_sets, without
-from prelca_engine.search.prelca.stack cimport Frame, Stack, discard_top, top
+from prelca_engine.search.prelca.stack cimport (
+    Frame, Stack, discard_top, is_eligible, push_without_table, top,
+)
 from prelca_engine.search.prelca.tables cimport (
     Row, Table, add_scaled, add_table, build, start_table,
 )
@@ -220,8 +222,8 @@ cdef class PageFeeder:
         return 0
 
     cdef Frame* push(self, const NodeInfo* info) except NULL nogil:
-        cdef Frame* frame = self.stack.push_without_table(info)
-        frame.is_candidate = self.stack.is_eligible(frame) and (
+        cdef Frame* frame = push_without_table(self.stack, info)
+        frame.is_candidate = is_eligible(self.stack, frame) and (
             self.full_scan
             or self.stack.collector.is_competitive(frame.existence, frame.ancestors, frame.node))
         return frame

@@ -70,7 +70,7 @@ class PageTerms:
                 self.variants += self._misreadings(misreads, term, part, value)
             else:
                 own = as_read(part.tokens[0]) if misreads else None
-                nodes = lists.in_fields(lists.of_term(part, set()), part.fields)
+                nodes = lists.in_fields(lists.of_token(part, 0, set()), part.fields)
                 self.variants.append(Variant(term, part, nodes, None, 0, own))
 
     def _misreadings(

@@ -84,12 +84,12 @@ class Lists:
         terms = (mark + name.encode(errors="replace") for name in names for mark in marks)
         return self._any([self.of_entry(e) for term in terms for e in self.segment.look_up(term)])
 
-    def of_term(self, term: Alternative, names: set[bytes]) -> NodeList:
+    def of_token(self, alternative: Alternative, at: int, names: set[bytes]) -> NodeList:
         """One token or prefix of a phrase, with positions. Names that hold it go to `names`."""
-        if term.is_exact(0):
-            entries: Iterable[PostingList] = self.segment.look_up(term.tokens[0].encode())
+        if alternative.is_exact(at):
+            entries: Iterable[PostingList] = self.segment.look_up(alternative.tokens[at].encode())
         else:
-            entries = self._entries(self._select(term))
+            entries = self._entries(self._select(alternative))
         lists = self._in_texts(entries, names, True)
         first = list(itertools.islice(lists, FAN_IN + 1))
         return union(first) if len(first) <= FAN_IN else self._merged([*first, *lists])
@@ -129,9 +129,13 @@ class Lists:
 
     def _of_phrase(self, alternative: Alternative, names: set[bytes]) -> list[NodeList]:
         """A term that the phrase repeats is read once."""
-        numbers: dict[Alternative, int] = {}
-        phrase = [numbers.setdefault(term, len(numbers)) for term in alternative.terms]
-        terms = [self.of_term(term, names) for term in numbers]
+        numbers: dict[tuple[str, bool], int] = {}
+        phrase: list[int] = []
+        terms: list[NodeList] = []
+        for at, token in enumerate(alternative.tokens):
+            phrase.append(numbers.setdefault((token, alternative.is_exact(at)), len(terms)))
+            if len(numbers) > len(terms):
+                terms.append(self.of_token(alternative, at, names))
         size = min([term.size for term in terms])
 
         def open(budget: Budget) -> Cursor:

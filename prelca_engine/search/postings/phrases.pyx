@@ -151,9 +151,11 @@ cdef class PhraseCursor(Cursor):
         if max(phrase) >= len(self.held):
             raise ValueError("each term needs a cursor")
         self.matcher = PhraseMatcher(len(self.held), budget)
+        reserve_items(&self.terms, len(self.held))
         for cursor in self.held:
             borrow(&self.terms, cursor)
             self.certain_depth = min(self.certain_depth, cursor.certain_depth)
+        reserve_items(&self.phrase, len(phrase))
         for term in phrase:
             append(&self.phrase, term)
 

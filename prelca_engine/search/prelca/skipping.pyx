@@ -6,7 +6,8 @@ two ways: it changes a table that is still needed, or it holds a hit that the co
 """
 
 cimport cython
-from libc.stdint cimport uint32_t
+from libc.stdint cimport uint32_t, uint64_t
+from libc.stdlib cimport free, malloc
 
 from prelca_engine.format.nodes cimport MUX_NODE
 from prelca_engine.format.pdewey cimport MAX_STEPS, MUX, ORDINARY
@@ -14,7 +15,7 @@ from prelca_engine.format.skeleton cimport NodeId, NodeInfo
 from prelca_engine.search.budget cimport spend
 from prelca_engine.search.postings.cursors cimport Cursor, seek, seek_at
 from prelca_engine.search.prelca.merge cimport Merge, lists_with, next_posting
-from prelca_engine.search.prelca.stack cimport Frame, discard_top, top
+from prelca_engine.search.prelca.stack cimport Frame, discard_top, is_eligible, push_without_table, top
 from prelca_engine.search.prelca.tables cimport STATES, add_leaf, start_table
 
 
@@ -29,13 +30,20 @@ cdef struct Visit:  # what skipping knows of a node on the stack, beside its Fra
 cdef class SkippingMerge(Merge):
     """It is quickest with the rarest keyword first."""
 
-    cdef Visit[MAX_STEPS + 2] visits  # by the depth of the stack
+    cdef Visit* visits  # by the depth of the stack
     cdef int required  # how many cursors have a node in every hit: the keywords', and `within`
     cdef uint32_t goal  # the bits that matter in a candidate's table
 
     def __cinit__(self):
         self.required = self.stack.keywords + (self.stack.within is not None)
         self.goal = self.listed | self.stack.tested & self.stack.child_full
+        self.visits = <Visit*>malloc((MAX_STEPS + 2) * sizeof(Visit))
+        if self.visits == NULL:
+            raise MemoryError()
+        self.visits[0] = Visit(0, 0, True, 0)
+
+    def __dealloc__(self):
+        free(self.visits)
 
     def distribution_of(self, NodeId node):
         """The table of an ordinary node, given that it exists; see Stack.distribution."""
@@ -48,13 +56,12 @@ cdef class SkippingMerge(Merge):
         return self.stack.distribution()
 
     cdef int run(self) except -1 nogil:
-        self.visits[0] = Visit(0, 0, True, 0)
         return self.finish_top()
 
     cdef int finish_top(self) except -1 nogil:
         """Visits all that matters below the top node."""
         cdef int floor = self.stack.depth
-        cdef unsigned long long version = 0
+        cdef uint64_t version = 0
         while True:
             spend(self.stack.budget, 1)
             if self.visit_next_child():
@@ -220,7 +227,7 @@ cdef class SkippingMerge(Merge):
         # With one keyword, each node that holds it screens all above, so only those are hits.
         if self.required == 1 and seek_at(&self.cursors, 0, frame.node) != frame.node:
             return False
-        return self.stack.is_eligible(frame) and self.is_competitive(frame)
+        return is_eligible(self.stack, frame) and self.is_competitive(frame)
 
     cdef int push(self, const NodeInfo* info, int depth, uint32_t wanted,
                   bint complete) except -1 nogil:
@@ -229,7 +236,7 @@ cdef class SkippingMerge(Merge):
         A node that cannot be full only passes keywords on. So it starts with its parent's settled
         bits, whose lists are then not read, and it must not screen.
         """
-        cdef Frame* frame = self.stack.push_without_table(info)
+        cdef Frame* frame = push_without_table(self.stack, info)
         cdef Visit* visit = &self.visits[self.stack.depth]
         cdef uint32_t full = self.stack.full, unwanted = self.stack.unwanted
         visit[-1].next = info.end

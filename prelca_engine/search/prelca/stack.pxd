@@ -1,9 +1,11 @@
 from libc.stdint cimport uint32_t
 
+from prelca_engine.format.nodes cimport IND_NODE, MUX_NODE
+from prelca_engine.format.pdewey cimport IND, MUX, ORDINARY
 from prelca_engine.format.skeleton cimport NodeId, NodeInfo
 from prelca_engine.search.budget cimport Budget
 from prelca_engine.search.collectors.collector cimport Collector
-from prelca_engine.search.postings.cursors cimport Cursor
+from prelca_engine.search.postings.cursors cimport Cursor, seek
 from prelca_engine.search.prelca.failed_sets cimport FailedSet
 from prelca_engine.search.prelca.tables cimport Table, TableBuilder
 
@@ -43,8 +45,6 @@ cdef class Stack:
     cdef int deepest  # frames up to here own the memory of a table
 
     cdef int push(self, const NodeInfo* info, uint32_t own_keywords) except -1 nogil
-    cdef Frame* push_without_table(self, const NodeInfo* info) noexcept nogil
-    cdef bint is_eligible(self, const Frame* frame) except -1 nogil
     cdef int report_top(self) except -1 nogil
     cdef int pop(self) except -1 nogil
     cdef dict distribution(self)
@@ -52,6 +52,30 @@ cdef class Stack:
 
 cdef inline Frame* top(Stack stack) noexcept nogil:
     return stack.frames + stack.depth
+
+
+cdef inline Frame* push_without_table(Stack stack, const NodeInfo* info) noexcept nogil:
+    # For a feeder that starts the table, and says whether the node is a candidate, by itself.
+    cdef const Frame* parent = top(stack)
+    stack.depth += 1
+    cdef Frame* frame = top(stack)
+    if stack.depth > stack.deepest:
+        stack.deepest, frame.table = stack.depth, Table(NULL, 0, 0)
+    frame.node, frame.end, frame.probability = info.node, info.end, info.probability
+    frame.type = IND if info.kind == IND_NODE else MUX if info.kind == MUX_NODE else ORDINARY
+    frame.ancestors = parent.ancestors + (parent.type == ORDINARY)
+    frame.existence = parent.existence * info.probability
+    frame.is_candidate, frame.screens, frame.screened = False, frame.type == ORDINARY, parent.screened
+    frame.table.count = frame.settled = frame.failed_if_absent = 0
+    frame.chosen = frame.lost = 0
+    return frame
+
+
+cdef inline bint is_eligible(Stack stack, const Frame* frame) except -1 nogil:
+    # Whether the search's options let this node be a hit. Nodes must come in document order.
+    if frame.type != ORDINARY or (stack.no_root and frame.ancestors == 0):
+        return False
+    return stack.within is None or seek(stack.within, frame.node) == frame.node
 
 
 cdef inline void discard_top(Stack stack) noexcept nogil:

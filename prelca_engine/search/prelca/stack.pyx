@@ -9,11 +9,9 @@ from libc.math cimport INFINITY
 from libc.stdlib cimport free, malloc
 
 from prelca_engine.format.arrays cimport release_items
-from prelca_engine.format.nodes cimport IND_NODE, MUX_NODE
-from prelca_engine.format.pdewey cimport IND, MAX_STEPS, MUX, ORDINARY
+from prelca_engine.format.pdewey cimport MAX_STEPS
 from prelca_engine.format.skeleton cimport END
 from prelca_engine.search.budget cimport spend
-from prelca_engine.search.postings.cursors cimport seek
 from prelca_engine.search.prelca.tables cimport (
     MAX_KEYWORDS, Row, add, add_table, build, convolve, make_room, release_builder, start_table,
     total_mass,
@@ -72,31 +70,9 @@ cdef class Stack:
 
     cdef int push(self, const NodeInfo* info, uint32_t own_keywords) except -1 nogil:
         """Lines 15 to 18. A MUX starts with an empty table, to which its children are added."""
-        cdef Frame* frame = self.push_without_table(info)
-        frame.is_candidate, frame.settled = self.is_eligible(frame), own_keywords
+        cdef Frame* frame = push_without_table(self, info)
+        frame.is_candidate, frame.settled = is_eligible(self, frame), own_keywords
         return 0 if frame.type == MUX else start_table(&frame.table, own_keywords, 0)
-
-    cdef Frame* push_without_table(self, const NodeInfo* info) noexcept nogil:
-        """For a feeder that starts the table, and says if the node is a candidate, by itself."""
-        cdef Frame* parent = top(self)
-        cdef int type = IND if info.kind == IND_NODE else MUX if info.kind == MUX_NODE else ORDINARY
-        self.depth += 1
-        if self.depth > self.deepest:
-            self.deepest, parent[1].table = self.depth, Table(NULL, 0, 0)
-        parent[1] = Frame(
-            node=info.node, end=info.end, type=type,
-            ancestors=parent.ancestors + (parent.type == ORDINARY), probability=info.probability,
-            existence=parent.existence * info.probability,
-            table=Table(parent[1].table.items, 0, parent[1].table.capacity), is_candidate=False,
-            screens=type == ORDINARY, screened=parent.screened, settled=0, failed_if_absent=0,
-            chosen=0, lost=0)
-        return parent + 1
-
-    cdef bint is_eligible(self, const Frame* frame) except -1 nogil:
-        """Whether the search's options let this node be a hit. Ask in document order."""
-        if frame.type != ORDINARY or (self.no_root and frame.ancestors == 0):
-            return False
-        return self.within is None or seek(self.within, frame.node) == frame.node
 
     cdef int report_top(self) except -1 nogil:
         """Lines 7 to 9, once all of the node's children have been merged into it."""

@@ -1,4 +1,4 @@
-"""Searches for the empty page: made from the index's own words, and each tried."""
+"""Searches for the welcome screen: made from the index's own words, and each tried."""
 
 import itertools
 import re

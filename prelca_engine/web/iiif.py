@@ -17,7 +17,7 @@ from .scans import LONGEST_SIDE
 
 PRESENTATION = "http://iiif.io/api/presentation/2/context.json"
 SEARCH = "http://iiif.io/api/search/1/context.json"
-PER_PAGE = 100  # hits
+PER_SCREEN = 100  # hits
 # A viewer shows all hits alike, so it gets none less likely than these.
 # The model understates a phrase.
 LEAST_MISREAD, LEAST_IN_PHRASE = 0.1, 0.01
@@ -170,9 +170,9 @@ def _annotations(
 
 def search(request: Request, catalogue: Catalogue) -> Response:
     (volume, home), given = _volume(request, catalogue), request.query_params
-    page = whole_number(given, "page", 1, 1, DEEPEST // PER_PAGE)
-    start = (page - 1) * PER_PAGE
-    found = list(itertools.islice(_matches(request, catalogue, volume), start + PER_PAGE + 1))
+    screen = whole_number(given, "page", 1, 1, DEEPEST // PER_SCREEN)
+    start = (screen - 1) * PER_SCREEN
+    found = list(itertools.islice(_matches(request, catalogue, volume), start + PER_SCREEN + 1))
     each = [
         list(_annotations(s, match, home, f"{s.page['dewey']}-{at}"))
         for at, (s, match) in enumerate(found)
@@ -189,16 +189,18 @@ def search(request: Request, catalogue: Catalogue) -> Response:
             "before": match["before"],
             "after": match["after"],
         }
-        for (_, match), annotations in list(zip(found, each, strict=True))[start : start + PER_PAGE]
+        for (_, match), annotations in list(zip(found, each, strict=True))[
+            start : start + PER_SCREEN
+        ]
     ]
     layer: dict[str, Any] = {"@type": "sc:Layer", "first": address(1)}
-    links = {"prev": address(page - 1)} if page > 1 else {}
-    if len(found) > start + PER_PAGE:
-        links["next"] = address(page + 1)
-    else:  # the total is known only once the last page is reached
+    links = {"prev": address(screen - 1)} if screen > 1 else {}
+    if len(found) > start + PER_SCREEN:
+        links["next"] = address(screen + 1)
+    else:  # the total is known only once the last screen of hits is reached
         layer |= {
             "total": sum(map(len, each)),
-            "last": address(max(len(found) - 1, 0) // PER_PAGE + 1),
+            "last": address(max(len(found) - 1, 0) // PER_SCREEN + 1),
         }
     if ignored := [name for name in IGNORED if name in given]:
         layer["ignored"] = ignored
@@ -210,7 +212,7 @@ def search(request: Request, catalogue: Catalogue) -> Response:
             "within": layer,
             **links,
             "startIndex": sum(map(len, each[:start])),
-            "resources": list(itertools.chain(*each[start : start + PER_PAGE])),
+            "resources": list(itertools.chain(*each[start : start + PER_SCREEN])),
             "hits": hits,
         }
     )

@@ -1,4 +1,4 @@
-"""The templates, and the search that every page carries in its links.
+"""The templates, and the search that every screen carries in its links.
 
 Links are relative, and so hold under any prefix.
 """

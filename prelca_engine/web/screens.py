@@ -1,4 +1,4 @@
-"""The pages that people see: the hits, one hit's tree, and a scan."""
+"""The screens that people see: the hits, one hit's tree, and an OCR page with its scan."""
 
 import contextlib
 import re
@@ -17,7 +17,7 @@ from .parameters import DEEPEST, ask, whole_number
 from .rendering import options_of, render, state_of
 from .scans import LONGEST_SIDE
 
-PER_PAGE = 10
+PER_SCREEN = 10
 FAINT = 0.02  # a match that is this much less likely than the page's best is not shown
 ZOOMS = {1: 1400, 2: 2800, 4: LONGEST_SIDE}  # and the width of each one's image
 _CONTROLS = {  # the form's label for each option that advice may name
@@ -82,10 +82,10 @@ def search(request: Request, catalogue: Catalogue) -> Response:
         with contextlib.suppress(SearchTimeoutError, QueryError):
             offered = examples(catalogue)
         return render("welcome.html", request, catalogue, examples=offered)
-    page = whole_number(request.query_params, "page", 1, 1, DEEPEST // PER_PAGE)
-    start = (page - 1) * PER_PAGE
-    found = ask(catalogue, state["q"], top=start + PER_PAGE + 1, **options_of(state, catalogue))
-    hits = found[start : start + PER_PAGE]
+    screen = whole_number(request.query_params, "page", 1, 1, DEEPEST // PER_SCREEN)
+    start = (screen - 1) * PER_SCREEN
+    found = ask(catalogue, state["q"], top=start + PER_SCREEN + 1, **options_of(state, catalogue))
+    hits = found[start : start + PER_SCREEN]
     return render(
         "results.html",
         request,
@@ -95,8 +95,8 @@ def search(request: Request, catalogue: Catalogue) -> Response:
         ],
         notes=list(map(_with_labels, found.advice)),
         close=[] if found or not state["q"].isalnum() else catalogue.index.suggest(state["q"]),
-        page=page,
-        more=len(found) > start + PER_PAGE and start + PER_PAGE < DEEPEST,
+        screen=screen,
+        more=len(found) > start + PER_SCREEN and start + PER_SCREEN < DEEPEST,
     )
 
 

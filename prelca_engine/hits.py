@@ -21,7 +21,7 @@ Value = TypeVar("Value")
 
 
 class Hit:
-    """A fragment that holds the keywords. What needs stored text is read on first use."""
+    """A fragment that holds the keywords. What needs stored text is read when it is asked for."""
 
     __slots__ = ("_node", "_search", "_segment", "_snippet", "probability")
 
@@ -40,7 +40,10 @@ class Hit:
 
     @property
     def document(self) -> str:
-        """The absolute path that the file had when it was indexed."""
+        """Its name in the index: mostly the file's real, absolute path when it was indexed.
+
+        An archive's member has the archive's path and then its own. Standard input is `<stdin>`.
+        """
         number = int(self.dewey.partition(".")[0])
         return self._search.snapshot.segments[self._segment].document(number).name
 
@@ -66,12 +69,12 @@ class Hit:
 
     @property
     def image(self) -> str | None:
-        """For recognised text: the page image's name, as the file gives it."""
+        """For OCR output: the page image's name, as the file gives it."""
         return scan.page_of(self._hit_node)[0]
 
     @property
     def page_size(self) -> list[float] | None:
-        """For recognised text: the page's width and height, in the units of `boxes`."""
+        """For OCR output: the page's width and height, in the units of `boxes`."""
         return scan.page_of(self._hit_node)[1]
 
     @property
@@ -86,12 +89,12 @@ class Hit:
 
     @property
     def boxes(self) -> list[dict[str, Any]]:
-        """For recognised text: each matched word's text, x, y, width and height."""
+        """For OCR output: each matched word's text, x, y, width and height."""
         return scan.boxes_of(self._hit_node)
 
     @property
     def matches(self) -> list[dict[str, Any]]:
-        """For recognised text: each occurrence of a keyword, with its probability and boxes."""
+        """For OCR output: each occurrence of a keyword, with its probability and boxes."""
         return scan.matches_of(self._hit_node)
 
     def as_dict(self) -> dict[str, Any]:

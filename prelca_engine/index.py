@@ -144,7 +144,7 @@ class Index:
         return (document for segment in segments for document in segment.documents())
 
     def pages(self, document: int) -> list[dict[str, Any]]:
-        """Of recognised text, by its document's number: each page's `dewey` and image."""
+        """Of OCR output, by its document's number: each page's `dewey` and image."""
         from .views.pages import pages_of
 
         return pages_of(self._current(), document)

@@ -1,7 +1,7 @@
 """Turns node events into sorted runs of postings.
 
-A run is, for each term in byte order: its size, the term, its number of postings, its certain depth, the
-size of its occurrences (varints), and the occurrences: each a row of both columns of a block.
+A run is, for each term in byte order: its size, the term, its number of postings, its certain depth,
+the size of its occurrences (varints), and the occurrences: each a row of both columns of a block.
 """
 
 from cpython.buffer cimport PyBUF_READ
@@ -102,7 +102,7 @@ cdef class Inverter:
     cdef Tokenizer tokenizer
     cdef Scan scan
     cdef Lattice page
-    cdef int page_depth  # of the open page of recognised text, or 0
+    cdef int page_depth  # of the open page of OCR output, or 0
     cdef NodeId next_node
     cdef Open[MAX_STEPS + 1] opened
     cdef int depth
@@ -169,7 +169,8 @@ cdef class Inverter:
             self.resize(2 * (self.mask + 1))
         return term
 
-    cdef inline int post(self, Term* term, NodeId node, int certain_depth, const Position* position) except -1 nogil:
+    cdef inline int post(self, Term* term, NodeId node, int certain_depth,
+                         const Position* position) except -1 nogil:
         cdef size_t capacity = term.data.capacity
         put_varint(&term.data, node + 1 - term.after)
         if position != NULL:
@@ -197,7 +198,8 @@ cdef class Inverter:
             found[i] = term - self.terms.items
             prefetch(term.data.data + term.data.size)
         for i in range(count):
-            self.post(self.terms.items + found[i], edges[i].node, edges[i].certain_depth, &edges[i].position)
+            self.post(self.terms.items + found[i], edges[i].node, edges[i].certain_depth,
+                      &edges[i].position)
         return 0
 
     cdef int post_text(self, NodeId node, int certain_depth) except -1 nogil:
@@ -323,7 +325,8 @@ cdef class Inverter:
                     put(&out, term.data.data + term.size, term.data.size - term.size)
                     if out.size >= WRITE_BYTES or i == self.terms.count - 1:
                         with gil:
-                            self.file.write(PyMemoryView_FromMemory(<char*>out.data, out.size, PyBUF_READ))
+                            self.file.write(
+                                PyMemoryView_FromMemory(<char*>out.data, out.size, PyBUF_READ))
                         out.size = 0
                 self.clear()
                 self.resize(FIRST_SLOTS)

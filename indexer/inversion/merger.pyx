@@ -143,14 +143,17 @@ cdef class Merger:
                 self.heap.count -= 1
                 top[0] = top[self.heap.count]
             sift_down(top, self.heap.count, 0, precedes)
-        # Only a long list has its certain depth, with which a search `within` a name can end early.
+        # A common name is stored as a long list even if it would fit in the dictionary. Only long
+        # lists record their certain depth, which lets a search `within` that name end early.
         if (self.lasts.nodes.size or self.block_bytes() > self.inline_size
                 or (self.term.data[0] <= ATTRIBUTE_NAME and self.term_postings > MOST_SHORT_NAME)):
             with gil:
                 self.flush_block(sink)
-            self.dictionary.add(&self.term, self.term_postings, &self.lasts.nodes, NULL, self.term_certain_depth)
+            self.dictionary.add(&self.term, self.term_postings, &self.lasts.nodes, NULL,
+                                self.term_certain_depth)
         else:
-            self.dictionary.add(&self.term, self.term_postings, &self.block.nodes, &self.block.positions, 0)
+            self.dictionary.add(&self.term, self.term_postings, &self.block.nodes,
+                                &self.block.positions, 0)
         self.block.nodes.size = self.block.positions.size = 0
         self.terms += 1
         self.postings += self.term_postings

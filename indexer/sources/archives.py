@@ -189,6 +189,6 @@ def _item(archive: str, name: str, size: int, member: Member) -> Item:
 
 
 def in_reading_order(items: list[Item]) -> list[int]:
-    """Their places, such that no archive need go back."""
+    """Their indexes, in an order in which each archive is read from front to back."""
     keys = [(i.member.archive, i.member.offset) if i.member else ("", 0) for i in items]
     return sorted(range(len(items)), key=keys.__getitem__)

@@ -1,7 +1,8 @@
-"""See shelf.pxd.
+"""See cached_blocks.pxd.
 
-A `source` is a function from a place to its block, and a cache's `Lender`. The shelf keeps neither,
-so that a cache that refers to it holds no index open.
+A loader is a pair: a function that decodes the block for a slot, and the CacheAccount that is charged
+for its memory. It is passed to each call and never kept: the cache refers to these blocks, and must
+not hold an index open through them.
 """
 
 from cpython.ref cimport Py_INCREF, Py_XDECREF

@@ -6,8 +6,8 @@
 # Their lists:
 #   sizes    for each, varints: its postings, the size of its nodes << 1 | whether it is long, and the
 #            size of its positions, or if it is long, its certain depth
-#   nodes, positions   the columns of the short lists (see postings.pxd). A long list has a B+-tree of its
-#            own, and in `nodes` the last number of each of its blocks
+#   nodes, positions   the columns of the short lists (see postings.pxd). A long list has a B+-tree
+#            of its own, and in `nodes` the last number of each of its blocks
 #
 # A term is a token, or a marker byte and a local name. A name's postings are stored once, and each
 # of its tokens has a link to them: the term `token, LINK, marker, name`, with no postings.

@@ -151,7 +151,8 @@ cdef class ShortLists:
             extent.certain_depth = min(last, <uint64_t>MAX_CERTAIN_DEPTH) if node_bytes & 1 else -1
             append(&self.extents, extent)
             last = 0 if node_bytes & 1 else last
-            if extent.nodes + (node_bytes >> 1) > len(nodes) or extent.positions + last > len(positions):
+            if (extent.nodes + (node_bytes >> 1) > len(nodes)
+                    or extent.positions + last > len(positions)):
                 malformed()
             extent.nodes += node_bytes >> 1
             extent.positions += last

@@ -61,7 +61,7 @@ cdef class Lattice:
         self.last_word_first, self.word_first, self.likeliest = self.word_first, count, 0
 
     cdef size_t finish(self) noexcept nogil:
-        """Lets each broken word's whole stop where the chunk after it does. Returns the count."""
+        """Makes the edge of each hyphenated word span its second part too. Counts the edges."""
         self.end_word()
         cdef Edge* edges = self.edges.items
         cdef size_t count = self.edges.count, i, at

@@ -129,7 +129,7 @@ cdef inline int take_event(Reader* reader, Event* event) except -1 nogil:
 
 
 cdef inline int follow(DeweyPath* path, const Event* event) except -1 nogil:
-    # Moves past an event. Returns 1 if it is a node, whose code is then trail.code[:trail.size].
+    # Moves past an event. Returns 1 if it is a node, whose code is then path.code[:path.size].
     cdef int depth = path.depth
     cdef int type = IND if event.kind == IND_NODE else MUX if event.kind == MUX_NODE else ORDINARY
     if event.kind == CLOSE:

@@ -2,10 +2,10 @@
 #
 #   nodes      how far the node's number is from the last one; in the first row, from -1
 #   positions  for a token, its edge in the lattice (see tokens.pxd): start << 1, or else
-#              start << 1 | 1 and then (stop - start) << 1 | whether it is a part of a broken word.
-#              A name has none
+#              start << 1 | 1 and then (stop - start) << 1 | whether it is a part of a hyphenated
+#              word. A name has none
 #
-# A node's occurrences stay in one block. The vertices of recognised text count through its page.
+# A node's occurrences stay in one block. The vertices of OCR output count through its page.
 
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 

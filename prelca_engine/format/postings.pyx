@@ -72,7 +72,8 @@ cdef class PostingList:
     """
 
     def __cinit__(self, bytes term, uint64_t postings, int certain_depth, bytes lasts, columns=None):
-        self.term, self.postings, self.certain_depth, self.columns = term, postings, certain_depth, columns
+        self.term, self.postings, self.columns = term, postings, columns
+        self.certain_depth = certain_depth
         if lasts:
             self.blocks = read_numbers(lasts, &self.lasts, NULL)
         elif postings:

@@ -1,4 +1,4 @@
-"""What the notes of recognised text hold: a page's image and size, and a word's boxes."""
+"""What the notes of OCR output hold: a page's image and size, and a word's boxes."""
 
 import json
 from collections.abc import Iterable

@@ -1,7 +1,12 @@
-# The skeleton: every node's place, type and probability, stored once for all the lists.
+# The skeleton: every node's parent, type and probability, stored once for all the lists.
 #
 # Nodes are numbered in document order, so that a subtree is a range of numbers. A posting is such a
 # number, and the skeleton gives its pDewey code and node-type vector.
+#
+# A node is *certain* if it is in every world. The *certain depth* of a certain ordinary node is
+# 1 + the number of its ordinary ancestors, up to MAX_CERTAIN_DEPTH. That of any other node is 0.
+# Of hits with probability 1 the deepest comes first, so a search can pass over whatever is too
+# shallow.
 #
 # A block holds a fixed count of nodes, in three columns:
 #   ends     32-bit, big-endian: where each ancestor of its first node ends, and then each of its own
@@ -29,7 +34,7 @@ cdef extern from "<stdint.h>":
 cdef enum:
     LAYOUT_ELEMENT = MUX_NODE + 1  # a kind, beside those of the events
     MAX_BLOCK_BITS = 12
-    MAX_CERTAIN_DEPTH = 255  # see SkeletonReader.next_certain
+    MAX_CERTAIN_DEPTH = 255
 
 cdef enum:  # a shape's fields, above the kind
     SHAPE_UNCERTAIN = 8
@@ -48,7 +53,7 @@ cdef struct Ancestor:
     NodeInfo info
     uint64_t ordinal
     uint64_t before  # the ordinal of its last child in earlier blocks
-    uint32_t first  # the place of its first child in this one
+    uint32_t first  # the offset of its first child in this one
 
 
 cdef struct Numbered:  # a node whose ordinal does not follow from its sibling's
@@ -90,11 +95,11 @@ cdef class SkeletonBlock:
 cdef class Skeleton:
     cdef CachedBlocks cached
     cdef bytes held
-    cdef const uint8_t* block_depths  # by block
+    cdef const uint8_t* block_depths  # the highest certain depth in each block
     cdef int bits, max_certain_depth
     cdef readonly NodeId count
-    cdef bint certainty_is_exact
-    cdef NodeId[MAX_STEPS + 1] max_subtree
+    cdef bint certainty_is_exact  # no probability is so near to 1 that it would rank as 1
+    cdef NodeId[MAX_STEPS + 1] max_subtree  # nodes under an ordinary node, by its ordinary ancestors
 
 
 cdef class SkeletonReader:  # a reader of a skeleton, for one thread
@@ -102,14 +107,15 @@ cdef class SkeletonReader:  # a reader of a skeleton, for one thread
     cdef tuple loader
     cdef Slot* slot
     cdef PyObject* block
-    cdef NodeId base, count, focus
+    cdef NodeId base, count  # of that block
+    cdef NodeId focus  # the node whose path was last asked for
     cdef const uint32_t* links
     cdef const uint16_t* values
     cdef const double* probabilities
     cdef const NodeId* far
     cdef const Ancestor* inherited
     cdef uint16_t[MAX_STEPS + 1] chain  # the focus and its ancestors in the block, upwards
-    cdef int outer, steps  # how many of its path are in the spine, and in all
+    cdef int outer, steps  # how many nodes of its path are inherited, and how many in all
 
     cdef int turn_to(self, NodeId node) except -1 nogil
     cdef int path_to(self, NodeId node) except -1 nogil

@@ -14,14 +14,15 @@ from prelca_engine.format.pdewey cimport (
 )
 from prelca_engine.format.cached_blocks cimport unpin
 
-cdef enum:  # a decoded node's link
-    OFFSET_MASK = (1 << MAX_BLOCK_BITS) - 1  # its parent's place; if OUTER, in the spine
-    LAST_SHIFT = MAX_BLOCK_BITS  # its last descendant's place; if FAR, its end's among those
+# A decoded node has a link of 32 bits, with these fields, and a value of 16.
+cdef enum:
+    OFFSET_MASK = (1 << MAX_BLOCK_BITS) - 1  # its parent's offset; if OUTER, an index of `inherited`
+    LAST_SHIFT = MAX_BLOCK_BITS  # its last descendant's offset; if FAR, an index of `far`
     KIND_SHIFT = 2 * MAX_BLOCK_BITS
-    OUTER = 1 << KIND_SHIFT + 3
-    FAR = OUTER << 1
-    CERTAIN = OUTER << 2  # it is in every world. Its value is its certain depth, and else its chance's place
-    NUMBERED = OUTER << 3
+    OUTER = 1 << KIND_SHIFT + 3  # its parent is in an earlier block
+    FAR = OUTER << 1  # its subtree ends in a later block
+    CERTAIN = OUTER << 2  # its value is its certain depth; otherwise, an index of `probabilities`
+    NUMBERED = OUTER << 3  # its ordinal is in `numbered`
 
 cdef enum:
     ZONE = 64  # nodes whose highest certain depth is kept
@@ -46,7 +47,8 @@ cdef inline uint64_t take_number(Reader* reader, uint64_t most) except? 0 nogil:
     return value
 
 
-cdef int read_inherited(SkeletonBlock block, Reader* ends, Reader* values, Open* opened) except -1 nogil:
+cdef int read_inherited(SkeletonBlock block, Reader* ends, Reader* values,
+                        Open* opened) except -1 nogil:
     cdef size_t depth = take_number(values, MAX_DEPTH), i
     reserve_items(&block.inherited, depth + 1)
     cdef Ancestor* inherited = block.inherited.items
@@ -60,7 +62,8 @@ cdef int read_inherited(SkeletonBlock block, Reader* ends, Reader* values, Open*
         inherited[i - 1].before = inherited[i].ordinal = take_number(values, 1ULL << MAX_ORDINAL_BITS)
         if take(values, 1)[0]:
             read_probability(values, &inherited[i].info.probability)
-        opened[i] = Open(-1, certain_depth_of(opened[i - 1].certain_depth, inherited[i].info.kind, inherited[i].info.probability))
+        opened[i] = Open(-1, certain_depth_of(opened[i - 1].certain_depth, inherited[i].info.kind,
+                                              inherited[i].info.probability))
     inherited[depth].before = take_number(values, 1ULL << MAX_ORDINAL_BITS)
     for i in range(depth + 1):
         inherited[i].first = END
@@ -70,11 +73,12 @@ cdef int read_inherited(SkeletonBlock block, Reader* ends, Reader* values, Open*
 cdef int read_nodes(SkeletonBlock block, const uint8_t* shapes, Reader* ends,
                     Reader* values) except -1 nogil:
     cdef Open[MAX_STEPS + 1] opened
-    cdef uint16_t[1 << RECENT_BITS] recent  # places among the chances, by their hashes
+    cdef uint16_t[1 << RECENT_BITS] recent  # indexes of `probabilities`, by their hashes
     cdef int depth = read_inherited(block, ends, values, opened), kind, certain_depth, level
     cdef uint32_t* links = block.links.items
     cdef uint16_t* value = block.values.items
     cdef Ancestor* inherited = block.inherited.items
+    cdef uint8_t* zone_depths = block.zone_depths.data
     cdef uint32_t offset, link
     cdef uint64_t closes, slot
     cdef double probability = 1
@@ -113,8 +117,11 @@ cdef int read_nodes(SkeletonBlock block, const uint8_t* shapes, Reader* ends,
         certain_depth = certain_depth_of(opened[depth].certain_depth, kind, probability)
         if certain_depth >= 0:
             link |= CERTAIN
-            value[offset] = min(certain_depth, MAX_CERTAIN_DEPTH) if certain_depth > opened[depth].certain_depth else 0
-            block.zone_depths.data[offset // ZONE] = max(block.zone_depths.data[offset // ZONE], value[offset])
+            if certain_depth > opened[depth].certain_depth:  # it is ordinary
+                value[offset] = min(certain_depth, MAX_CERTAIN_DEPTH)
+            else:
+                value[offset] = 0
+            zone_depths[offset // ZONE] = max(zone_depths[offset // ZONE], value[offset])
         if kind >= ELEMENT:
             if depth == MAX_DEPTH:
                 malformed()
@@ -169,7 +176,8 @@ cdef class Skeleton:
     """A segment's blocks, and the `summary` that SkeletonWriter gave of them."""
 
     def __cinit__(self, dict summary not None):
-        self.count, self.bits, self.certainty_is_exact = summary["nodes"], summary["bits"], summary["exact"]
+        self.count, self.bits = summary["nodes"], summary["bits"]
+        self.certainty_is_exact = summary["exact"]
         self.held = summary["surest"]
         self.block_depths = self.held
         self.max_certain_depth = max(self.held, default=0)
@@ -194,7 +202,7 @@ cdef class SkeletonReader:
         unpin(self.slot)
 
     cdef int turn_to(self, NodeId node) except -1 nogil:
-        """Makes the node's block the one in hand."""
+        """Loads the node's block, unless that is the current one."""
         cdef size_t at = node >> self.shared.bits
         if node - self.base < self.count:
             return 0
@@ -248,9 +256,10 @@ cdef class SkeletonReader:
         return 0 if node < info.end <= self.shared.count else malformed()
 
     cdef double any_of(self, const NodeId* nodes, const NodeId* end, double enough) except -1 nogil:
-        """At least the chance that one of these nodes is chosen by its parent; 1 if that is `enough`.
+        """An upper bound on the probability that one of these nodes is chosen by its parent.
 
-        The choices are independent, but for those of a MUX, whose chances are added.
+        It is 1 once it reaches `enough`. The choices are independent, but for those under a MUX,
+        whose probabilities are added.
         """
         cdef double independent = 0, exclusive = 0, probability, whole = 0
         cdef uint32_t link, above
@@ -260,7 +269,8 @@ cdef class SkeletonReader:
             link = self.links[nodes[0] - self.base]
             if link & CERTAIN:
                 return 1
-            probability, above = self.probabilities[self.values[nodes[0] - self.base]], link & OFFSET_MASK
+            probability = self.probabilities[self.values[nodes[0] - self.base]]
+            above = link & OFFSET_MASK
             kind = (self.inherited[above].info.kind if link & OUTER
                     else self.links[above] >> KIND_SHIFT & KIND_MASK)
             if kind == MUX_NODE:
@@ -299,11 +309,7 @@ cdef class SkeletonReader:
         return (known.ordinal if numbered >= 0 else ordinal) + since
 
     cdef long long next_certain(self, NodeId node, NodeId end, int least) except -1 nogil:
-        """The first node from here on whose certain depth is `least` or more; else `end` or more.
-
-        The certain depth of an ordinary node in every world is 1 + its ordinary ancestors, up to
-        MAX_CERTAIN_DEPTH. That of others is 0.
-        """
+        """The first node from here on whose certain depth is `least` or more; else `end` or more."""
         cdef const uint8_t* blocks = self.shared.block_depths
         cdef uint64_t at = node, offset
         end = min(end, self.shared.count)

@@ -19,7 +19,7 @@ cdef class SkeletonWriter:
     cdef NodeId[MAX_STEPS + 1] max_subtree
     cdef int bits, depth, closes
     cdef NodeId count
-    cdef bint exact
+    cdef bint certainty_is_exact
     cdef uint64_t next_ordinal
     cdef Buffer shapes, values, block_depths
     cdef Numbers ends  # of the nodes that some block needs

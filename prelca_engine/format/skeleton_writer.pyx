@@ -29,7 +29,7 @@ cdef inline int put_probability(Buffer* out, double probability) except -1 nogil
 @cython.final
 cdef class SkeletonWriter:
     def __cinit__(self, int bits):
-        self.bits, self.exact, self.drafts = bits, True, []
+        self.bits, self.certainty_is_exact, self.drafts = bits, True, []
         self.opened[0].certain = True
 
     def __dealloc__(self):
@@ -57,7 +57,7 @@ cdef class SkeletonWriter:
             put_varint(&self.values, ordinal)
         if probability < 1:
             put_probability(&self.values, probability)
-            self.exact &= probability < NEARLY_CERTAIN
+            self.certainty_is_exact &= probability < NEARLY_CERTAIN
         if ordinary:
             self.max_subtree[parent.ordinary] = max(self.max_subtree[parent.ordinary], 1U)
             if certain:
@@ -160,11 +160,11 @@ cdef class SkeletonWriter:
         return b"".join(ends), draft[1], draft[2]
 
     def summary(self):
-        """`widest` has the largest subtree of an ordinary node, by its ordinary ancestors."""
+        """What Skeleton reads. The keys are stored; skeleton.pxd explains their values."""
         return {
             "nodes": self.count,
             "bits": self.bits,
-            "exact": self.exact,
+            "exact": self.certainty_is_exact,
             "surest": as_bytes(self.block_depths.data, self.block_depths.size),
             "widest": [size for size in self.max_subtree if size],
         }

@@ -3,8 +3,8 @@
 # forms has a path for each.
 #
 # A source gives such forms between control characters, which XML cannot hold:
-# FORMS first FORM second END_FORMS. With GOES_ON for the end, the second form is that of a broken
-# word, and also stands for the next one.
+# FORMS first FORM second END_FORMS. With GOES_ON for the end, the second form is that of a
+# hyphenated word, and also stands for the next one.
 
 from libc.stdint cimport uint8_t, uint32_t
 

@@ -10,5 +10,6 @@ cdef class Budget:
 
 
 cdef inline int spend(Budget budget, size_t work) except -1 nogil:
+    # Loops call this with a rough count of their steps. It raises when the time is up.
     budget.credit -= work
     return budget.look() if budget.credit < 0 else 0

@@ -48,7 +48,7 @@ cdef class Budget:
         return other
 
     def stop(self):
-        """Ends the work that it budgets, soon."""
+        """Makes the next look at the clock fail, so that the work ends."""
         self.deadline = -INFINITY
 
     def lift(self):

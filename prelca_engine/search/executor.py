@@ -17,7 +17,7 @@ from .query.keywords import Query
 from .query.options import Options
 
 CORES = os.cpu_count() or 1
-SLOW_SECONDS = 0.0003  # of a segment, from which a thread gains more than the GIL costs
+SLOW_SECONDS = 0.0003  # threads pay only if a segment takes longer than this, on average
 
 
 class Executor:
@@ -52,6 +52,7 @@ class Executor:
 
     def _search(self, at: int, collector: Collector, budget: Budget) -> None:
         collector.segment, segment, options = at, self._segments[at], self._options
+        # Both shortcuts need a stored skeleton, and the probabilities that it has.
         if segment.skeleton and not (options.full_scan or options.misreads):
             if collector.can_skip(segment.skeleton):
                 return
@@ -60,6 +61,7 @@ class Executor:
         self.plan(at, budget).search(collector, budget)
 
     def run(self, numbers: Iterable[int], collector: Collector, budget: Budget) -> None:
+        """Searches the segments with these numbers in turn, and on threads once that is slow."""
         left, began = list(numbers), time.perf_counter()
         for done, at in enumerate(left):
             if (

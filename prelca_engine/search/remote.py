@@ -24,7 +24,7 @@ WORKER_SECONDS = 10  # to wait for one
 
 class Task(NamedTuple):
     folder: str
-    shards: dict[int, Shard]  # by their segments' places
+    shards: dict[int, Shard]  # by their segments' numbers
     tokenizer: int
     query: Query
     options: Options

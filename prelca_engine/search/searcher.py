@@ -1,4 +1,4 @@
-"""One search: its lists in each segment, and the collector that the stack fills from them."""
+"""One search, from a query to its hits. A reader of search/ starts here, at Search.run."""
 
 import functools
 import time
@@ -60,7 +60,7 @@ class Search:
             misreads = Misreads([lists_of(snapshot, s) for s in snapshot.segments], budget)
             look_up_misreads(misreads, self.query)
         executor = Executor(snapshot.segments, snapshot.tokenizer, self.query, options, misreads)
-        self.plan = executor.plan  # by segment
+        self.plan = executor.plan  # snippets and explanations ask it for a segment's lists
         if remote:
             listed = remote.run(snapshot, self.query, options, misreads, collector, budget)
         else:

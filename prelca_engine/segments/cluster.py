@@ -68,7 +68,7 @@ class Cluster:
         workers: Sequence[str] | None = None,
         check: Callable[[], object] = int,
     ) -> Iterator[Outcome]:
-        """Yields each outcome when it is ready. A task prefers the worker in its place."""
+        """Yields each outcome when it is ready. Task n prefers worker n."""
         from distributed.client import FutureCancelledError
         from distributed.scheduler import KilledWorker
 

@@ -65,7 +65,10 @@ class Update:
         )
 
     def is_overtaken(self) -> bool:
-        """After a failure. Once it has begun to publish, the change may be its own."""
+        """After a failure: whether another writer has published.
+
+        Once this one has begun to publish, a new generation may be its own, so the answer is no.
+        """
         with contextlib.suppress(PrelcaError), self.database:
             self.database.transactions.abort()
             self.database.transactions.begin()
@@ -90,9 +93,10 @@ class Update:
                 raise self.overtaken()
 
     def hold(self, new: Callable[[], Any]) -> Any:
-        """Hangs an empty segment on the root, since a pack frees whatever the root did not reach.
+        """Makes an empty segment and links it from the root, so that it can be filled safely.
 
-        Publishing dooms every other writer, and so lets go of all that is held, a killed one's too.
+        A server's pack deletes every record that the root does not reach. `publish` removes all
+        such links, also those of other writers: they were killed, or have now been overtaken.
         """
         made = []
 

@@ -8,8 +8,8 @@ from collections.abc import Hashable, Set
 from typing import Any, NamedTuple
 
 CACHE_BYTES = 40 << 20
-SHARD_BYTES = 300 << 10  # more for each shard, so that one search's blocks fit
-NODE_BYTES = 8  # and for each node, since a common word's search reads all of the skeleton
+SHARD_BYTES = 300 << 10  # added for each shard, so that one search's blocks fit
+NODE_BYTES = 8  # added for each node, since a common word's search reads all of the skeleton
 MOST_NODE_BYTES = 500 << 20
 
 Key = tuple[Hashable, ...]
@@ -83,17 +83,19 @@ class BlockCache:
                 self._bytes -= entry[1]
 
     def keep_only(self, owners: Set[Hashable]) -> None:
-        """Another owner's shelf that is still in use keeps its blocks until it goes."""
+        """Forgets all other owners. Blocks that an older snapshot still uses are freed with it."""
         with self.lock:
             for key in [key for key in self._values if key[0] not in owners]:
                 self._bytes -= self._values.pop(key)[1]
 
 
 class CacheAccount(NamedTuple):
+    """A segment's share of the cache."""
+
     cache: BlockCache
     owner: Hashable
 
     def charge(self, cached: Any, at: int, weight: int) -> None:
-        """Counts a block that a shelf holds, and asks for it back when its turn comes."""
+        """Counts a block of a CachedBlocks, which is asked to release it when it is the oldest."""
         with self.cache.lock:
             self.cache.put(_BlockKey(self.owner, cached, at), None, weight)

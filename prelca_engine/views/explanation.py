@@ -62,7 +62,7 @@ def _rows(hit: HitNode, masses: dict[int, float]) -> list[dict[str, Any]]:
 
 
 class _Contributions:
-    """An occurrence contributes when it exists and, but for `within`, no full node screens it."""
+    """An occurrence contributes when it exists and no full node screens it."""
 
     def __init__(self, hit: HitNode) -> None:
         self._hit, self._exists = hit, _existence(hit, hit.node)

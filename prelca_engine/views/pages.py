@@ -1,4 +1,4 @@
-"""The pages of recognised text, apart from any search."""
+"""The pages of OCR output, apart from any search."""
 
 import re
 from typing import Any

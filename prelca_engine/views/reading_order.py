@@ -31,7 +31,7 @@ def _spooled(collector: TopKCollector, read: Callable[[int], Any], start: int) -
 
 
 def by_rank(collector: TopKCollector, read: Callable[[int], Any]) -> Iterator[Any]:
-    """`read` takes a hit's offset in the collector, and returns what can be pickled."""
+    """`read` takes a hit's rank, and returns what can be pickled."""
     held = {at: read(at) for at in collector.in_document_order(0, min(HELD, len(collector)))}
     yield from (held.pop(at) for at in range(len(held)))
     if len(collector) > HELD:

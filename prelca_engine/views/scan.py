@@ -1,4 +1,4 @@
-"""A hit in recognised text: its lines as read, and its place on the page image."""
+"""A hit in OCR output: its lines as read, and its boxes on the page image."""
 
 import itertools
 from collections.abc import Iterable, Iterator

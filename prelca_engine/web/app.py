@@ -84,7 +84,7 @@ def _route(path: str, endpoint: Endpoint, manager: CatalogueManager) -> Route:
         except (QueryError, SearchTimeoutError) as error:
             status, message = 400 if isinstance(error, QueryError) else 503, str(error)
         except PrelcaError as error:
-            _LOG.error("%s", error)  # it names the index's place
+            _LOG.error("%s", error)  # it names the index's location
             status, message = 503, UNAVAILABLE
         if path in FOR_PEOPLE and catalogue:
             return render(

@@ -98,9 +98,10 @@ class Scans:
                 self._by_name, self._listed_for = by_name, state
 
     def _path(self, named: str, document: str) -> str | None:
-        """Of several with one name, the one whose folders have most of the page's.
+        """The image file of that name. Many volumes have a 0001.jpg, so folders decide.
 
-        One in a folder that is named as only other documents' are belongs to those.
+        The best image shares the most folder names with the page's document, or with the path that
+        the page gives. One under a folder name that only other documents have is never taken.
         """
         wanted = {*_parts(named)[:-1], *_parts(document)[:-1]}
         for stem in _stems(_parts(named)[-1]):

@@ -13,17 +13,17 @@ from ..query.keywords import PATTERN_LIMIT
 from . import misread_model as model
 from .occurrences import Odds
 
-SHORTEST = 3  # letters of a token, for which others are taken
-LEAD = 3  # letters of a word that has run into the token from the left
-REST = 12  # from the right
-COMMON = 100  # occurrences, as which a prefix or pattern counts
+SHORTEST = 3  # a query's token of fewer letters has no misreads
+LEAD = 3  # at most this many letters of a neighbour may have run into the token from the left
+REST = 12  # and this many from the right
+COMMON = 100  # the model takes a prefix or a pattern for a token with this many occurrences
 
 
 class Misread(NamedTuple):
     kind: str
     read: tuple[str, ...]  # two tokens for a split word
     features: model.Features
-    times: int  # that the index has the reading
+    times: int  # how often the index has these tokens
     odds: Odds | None  # None where it is too unlikely to count
 
 

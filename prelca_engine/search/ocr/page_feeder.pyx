@@ -115,7 +115,8 @@ cdef class PageFeeder:
         self.finder.find(&info)
         found = self.finder.occurrences.items
         for i in range(self.finder.occurrences.count if tracked >= 0 else 0):
-            found[i].keywords = found[i].keywords & self.stack.full | self.stack.unwanted * (i == tracked)
+            found[i].keywords &= self.stack.full
+            found[i].keywords |= self.stack.unwanted if i == tracked else 0
         self.watched, self.watched_distribution = node, {}
         self.read_page()
         return self.watched_distribution
@@ -148,7 +149,7 @@ cdef class PageFeeder:
         return self.full_scan or least == 0 or self.finder.upper_bound() >= least
 
     cdef int list_uses(self) except -1 nogil:
-        """Gives out the bits, and lists what each occurrence needs, by word."""
+        """Gives each occurrence a bit, and lists the edges that they use in the order of the words."""
         cdef const Occurrence* found = self.finder.occurrences.items
         cdef size_t count = self.finder.occurrences.count, i, j
         cdef const Occurrence* one
@@ -172,13 +173,15 @@ cdef class PageFeeder:
                 use.bit = self.take_bit(span)
             for j in range(one.count - 1 if use.bit == NO_BIT else 0, one.count):
                 edge = edge_of(self.finder, one, j)
-                use.node, use.start, use.value, use.chance = edge.node, edge.start, edge.value, edge.chance
+                use.node, use.start = edge.node, edge.start
+                use.value, use.chance = edge.value, edge.chance
                 use.is_last = j == one.count - 1
                 append(&self.uses, use)
         sort_items(&self.uses, by_word)
         return start_sets(&self.stack.builder.sets, self.free_at.count)
 
     cdef int take_bit(self, Span span) except -1 nogil:
+        """The lowest bit that no occurrence has over this span."""
         cdef size_t count = self.free_at.count, bit = 0
         while bit < count and self.free_at.items[bit] > span.low:
             bit += 1
@@ -198,6 +201,7 @@ cdef class PageFeeder:
         return set_of(&self.stack.builder.sets, &self.chosen)
 
     cdef int read_page(self) except -1 nogil:
+        """Algorithm 1 for one page, with the words that the occurrences use as its postings."""
         cdef NodeInfo info
         if self.finder.occurrences.count == 0:
             return 0
@@ -241,7 +245,7 @@ cdef class PageFeeder:
         return self.close_occurrences(self.stack.depth - 1) if PAGE < self.stack.depth <= WORD else 0
 
     cdef int read_word(self, const NodeInfo* word, const Use* use, const Use* end) except -1 nogil:
-        cdef FailedSet needing = self.bits_of(use, end, False)
+        cdef FailedSet needing = self.bits_of(use, end, False), served
         # With misreads a word is certainly there, and the model says what it is.
         cdef double whole = self.finder.confidence(word) if self.finder.misreads else 1
         cdef const Use* after
@@ -259,7 +263,9 @@ cdef class PageFeeder:
             reading.probability = min(reading.probability / whole, 1) if whole else 0
             frame = self.push(&reading)
             frame.failed_if_absent = needing
-            start_table(&frame.table, 0, without(&self.stack.builder.sets, needing, self.bits_of(use, after, False)))
+            # Where this reading is chosen, the occurrences that need another one have failed.
+            served = self.bits_of(use, after, False)
+            start_table(&frame.table, 0, without(&self.stack.builder.sets, needing, served))
             while use < after:
                 use = self.read_token(frame, use, after)
             self.leave()
@@ -273,7 +279,7 @@ cdef class PageFeeder:
         cdef uint32_t bits
         while after < end and after.start == use.start:
             after += 1
-        cdef FailedSet needing = self.bits_of(use, after, True)
+        cdef FailedSet needing = self.bits_of(use, after, True), failed
         while use < after:
             same, bits = use, 0
             while use < after and use.value == same.value:
@@ -282,8 +288,8 @@ cdef class PageFeeder:
                 elif use.is_last:
                     append(&self.ready[use.level], use[0])
                 use += 1
-            add_scaled(&self.stack.builder, &frame.table, Row(
-                bits, without(&self.stack.builder.sets, needing, self.bits_of(same, use, True)), same.chance))
+            failed = without(&self.stack.builder.sets, needing, self.bits_of(same, use, True))
+            add_scaled(&self.stack.builder, &frame.table, Row(bits, failed, same.chance))
             remainder -= same.chance
         if remainder > 1e-14:
             add_scaled(&self.stack.builder, &frame.table, Row(0, needing, remainder))
@@ -308,7 +314,8 @@ cdef class PageFeeder:
             same = self.bits_of(ready + at, ready + end, True)
             for i in range(table.count):
                 row = table.items + i
-                row.state |= 0 if covers(&self.stack.builder.sets, row.failed, same) else ready[at].keywords
+                if not covers(&self.stack.builder.sets, row.failed, same):
+                    row.state |= ready[at].keywords
                 row.failed = without(&self.stack.builder.sets, row.failed, same)
             at = end
         self.ready[level].count = 0

@@ -1,4 +1,4 @@
-"""A query's terms in one segment's recognised text, for the finder of occurrences."""
+"""A query's terms in one segment's OCR output, for the finder of occurrences."""
 
 import itertools
 from collections.abc import Iterator
@@ -20,8 +20,8 @@ class Variant(NamedTuple):
     term: int
     wanted: Alternative
     nodes: NodeList
-    second: NodeList | None = None
-    value: int = 0  # a number for the true token; 0 if that is what was read
+    second: NodeList | None = None  # of a word that was read as two
+    value: int = 0  # as in edges.pxd
     misread: Misread | None = None
 
     @property

@@ -17,7 +17,7 @@ cdef struct State:
 cdef class Automaton:
     cdef int edits, length
     cdef uint64_t loops, anything
-    cdef uint64_t[128] ascii  # for each character: the rows in the pattern that take it
+    cdef uint64_t[128] ascii  # for each character: a bit for each character of the pattern that takes it
     cdef uint32_t[MAX_PATTERN] others
     cdef State[MOST_SHARED + 2] states  # by the bytes read
 

@@ -48,7 +48,10 @@ cdef class Cursor:
 
 cdef inline const NodeId* first_from(const NodeId* low, const NodeId* last,
                                      NodeId target) noexcept nogil:
-    """The last number must not be below the target. It gallops, since most targets are near."""
+    """The first number that is not below the target; the last must be such a one.
+
+    It gallops, in steps that double, since most targets are near.
+    """
     cdef Py_ssize_t stride = NEAR, half
     if last - low >= NEAR and low[NEAR - 1] >= target:
         return low + (low[0] < target) + (low[1] < target) + (low[2] < target)
@@ -81,8 +84,8 @@ cdef class ListCursor(Cursor):
 
     def __cinit__(self, PostingList entry not None, tuple loader not None, Budget budget not None,
                   bint with_positions):
-        self.entry, self.loader, self.budget, self.with_positions = entry, loader, budget, with_positions
-        self.certain_depth = entry.certain_depth
+        self.entry, self.loader, self.budget = entry, loader, budget
+        self.with_positions, self.certain_depth = with_positions, entry.certain_depth
         if entry.columns and len(entry.columns[0]) <= TINY:
             self.own = Block(entry.columns[0], entry.columns[1] if with_positions else None)
 
@@ -102,6 +105,7 @@ cdef class ListCursor(Cursor):
         return 0
 
     cdef bint turn_to(self, NodeId target) except -1 nogil:
+        """Loads the first block that reaches the target. Says whether there is one."""
         cdef const NodeId* lasts = self.entry.lasts.items
         cdef size_t at = self.next_block, count = self.entry.blocks
         unpin(self.slot)

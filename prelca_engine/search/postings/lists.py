@@ -18,7 +18,7 @@ from .node_sets import Bitmap, BitmapCursor, FieldCursor, RangeCursor
 from .phrases import PhraseCursor
 from .spill import spilled
 
-FEW = 16  # lists, which are merged as they are read; more are first gathered in a bitmap
+FEW = 16  # up to this many lists are merged as they are read; more are first gathered in a bitmap
 FAN_IN = 2048  # no more lists than this are open at once for their positions
 FIELD_MARKS = (ELEMENT_MARK, LAYOUT_MARK, ATTRIBUTE_MARK)
 END = (1 << 32) - 1
@@ -27,6 +27,8 @@ Selection = list[tuple[int, Sequence[int]]]  # blocks of the dictionary, and pos
 
 
 class NodeList:
+    """A list that has been looked up, and on which any number of cursors can be opened."""
+
     __slots__ = ("open", "size")
 
     def __init__(self, size: int, open: Callable[[Budget], Cursor]) -> None:

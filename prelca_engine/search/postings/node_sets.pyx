@@ -47,7 +47,10 @@ cdef class Bitmap:
                 self.set(cursor.node)
 
     def add_short(self, ShortLists lists not None, positions):
-        """Returns how many postings those had, and the positions of the other terms."""
+        """Adds those of these terms that have short lists.
+
+        Returns how many postings they had, and the other terms' positions in the block.
+        """
         cdef const uint8_t* column = lists.nodes
         cdef const Extent* extent
         cdef uint64_t after, distance, postings = 0
@@ -80,7 +83,8 @@ cdef class BitmapCursor(Cursor):
 
     cdef int move(self, NodeId target) except -1 nogil:
         cdef size_t at = target // WORD, last = self.bitmap.size // WORD
-        cdef uint64_t word = self.bitmap.words[at] >> target % WORD << target % WORD if at <= last else 0
+        cdef uint64_t word = self.bitmap.words[at] if at <= last else 0
+        word = word >> target % WORD << target % WORD
         while not word and at < last:
             at += 1
             word = self.bitmap.words[at]

@@ -98,7 +98,10 @@ cdef class SkippingMerge(Merge):
                 return False
             self.descend(posting, wanted)
             return True
-        if not visit.complete or not (wanted or frame.existence >= self.stack.collector.min_competitive):
+        # No word can change its table, so only complete children matter.
+        if not visit.complete:
+            return False
+        if not wanted and frame.existence < self.stack.collector.min_competitive:
             return False
         if not self.next_complete_child(wanted, &child):
             return False
@@ -150,7 +153,7 @@ cdef class SkippingMerge(Merge):
         return self.push(&info, depth, wanted, complete)
 
     cdef bint next_complete_child(self, uint32_t wanted, NodeInfo* child) except -1 nogil:
-        """Finds the top node's next complete child: any if bits are `wanted`, else one that can rank."""
+        """Finds the top node's next complete child. If no bit is `wanted`, it must be able to rank."""
         cdef const Frame* frame = top(self.stack)
         cdef const Visit* visit = &self.visits[self.stack.depth]
         cdef long long low = visit.next, posting

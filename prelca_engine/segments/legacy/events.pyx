@@ -15,7 +15,7 @@ def _as_forms(found):
 
 
 def upgraded(bytes events not None, bint scanned):
-    """Events as format 2 has them, and whether they end in recognised text.
+    """Events as format 2 has them, and whether they end in OCR output.
 
     Format 1 wrote a broken word as plain text: light- (lighthouse).
     """

@@ -128,7 +128,8 @@ def project(lists, is_wanted, check):
                         malformed()
                     read_step(&reader, &step)
                     kind = IND_NODE if step.type == IND else MUX_NODE if step.type == MUX else ELEMENT
-                    skeleton.add(TEXT if steps + 1 == MAX_STEPS else kind, step.probability, step.ordinal)
+                    skeleton.add(TEXT if steps + 1 == MAX_STEPS else kind, step.probability,
+                                 step.ordinal)
                     steps += 1
                     ends[steps] = reader.at - source.code.data
                 last.size = 0

@@ -99,3 +99,14 @@ def test_links_lead_somewhere():
             if anchor:
                 heading = rf"(?im)^#+ {anchor.replace('-', '[ -]')}$"
                 assert re.search(heading, (path.parent / target).read_text()), anchor
+
+
+def test_each_equation_is_where_the_docs_say():
+    text = PAGES["algorithm.md"].read_text()
+    rows = re.findall(r"^\| (Equations? [^:]+):.*\| `(.+)` \| `(\w+)` \|$", text, re.MULTILINE)
+    assert len(rows) == 7
+    for equations, file, function in rows:
+        source = (ROOT / "prelca_engine" / "search" / "prelca" / file).read_text()
+        body = re.search(rf"cdef [\w ]+ {function}\(.*?(?=\n\n|\Z)", source, re.DOTALL)[0]
+        marked = " ".join(re.findall(r"Equations? [\d and]+", body))
+        assert sorted(re.findall(r"\d+", marked)) == sorted(re.findall(r"\d+", equations))

@@ -12,7 +12,7 @@ from psycopg2.extensions import make_dsn, parse_dsn
 from relstorage.adapters.postgresql import PostgreSQLAdapter
 from relstorage.options import Options
 from relstorage.storage import RelStorage
-from support import LIBRARY, ROOT, answers, opened
+from support import LIBRARY, ROOT, answers, opened, write_files
 from ZODB.FileStorage import FileStorage
 
 from prelca_engine.cli.search import search
@@ -95,6 +95,22 @@ def opens_and_changes(location):
 def test_format_2(tmp_path, name, copy):
     """It has a list in a tree, two segments, a removed document, OCR pages, METS and TEI."""
     opens_and_changes(copy(FIXTURES / name, tmp_path / name))
+
+
+@pytest.mark.parametrize(
+    ("name", "copy"), [("format-2.fs", shutil.copy), ("format-2-shards", shutil.copytree)]
+)
+def test_format_2_keeps_its_tokenizer_until_it_is_compacted(tmp_path, name, copy):
+    location = copy(FIXTURES / name, tmp_path / name)
+    add(location, write_files(tmp_path / "in", {"old.xml": "<r>Ꝺꝛachen</r>"}))
+
+    def state():
+        found = [len(answers(location, word)) for word in ("Ꝺꝛachen", "drachen")]
+        return opened(location).info()["format"], found
+
+    assert state() == (2, [1, 0])
+    compact(location, jobs=1)
+    assert state() == (3, [1, 1])
 
 
 @pytest.mark.parametrize("number", [2])

@@ -10,6 +10,7 @@ from concurrent.futures import BrokenExecutor, as_completed
 from typing import Any, NamedTuple, TypeVar
 
 from prelca_engine import PrelcaError
+from prelca_engine.format.unicode import TOKENIZER
 from prelca_engine.segments.cluster import Cluster
 from prelca_engine.segments.shards import (
     Shard,
@@ -47,7 +48,7 @@ class Common(NamedTuple):
     settings: Settings
     options: dict[str, Any]  # that the index remembers
     next_document: int
-    tokenizer: int = 2
+    tokenizer: int = TOKENIZER.number
 
 
 class Task(NamedTuple):

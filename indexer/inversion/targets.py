@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, Protocol
 
 from prelca_engine import PrelcaError
+from prelca_engine.format.unicode import TOKENIZER
 from prelca_engine.segments.segment import Segment
 from prelca_engine.segments.shards import Shard, publish_shards
 from prelca_engine.segments.snapshot import Snapshot
@@ -125,7 +126,7 @@ class Sharded:
         publish_shards(self.name, self._workspace, listed)
 
     def compact(self, settings: Settings, progress: bool) -> Report:
-        report, common, tasks = Report(self.name), self._common(settings, 2), []
+        report, common, tasks = Report(self.name), self._common(settings, TOKENIZER.number), []
         documents = [
             (at, one) for at, segment in enumerate(self.segments) for one in segment.documents()
         ]

@@ -1,3 +1,4 @@
 from .tokens import Tokenizer
 
 TOKENIZER: Tokenizer
+FORMAT_2_TOKENIZER: Tokenizer

@@ -1,12 +1,14 @@
-"""Tokenizer 2. It asks nothing of Python's Unicode tables, which change with each version.
+"""Tokenizers 2 and 3. They ask nothing of Python's Unicode tables, which change with each version.
 
 unicode.bin is zlib over little-endian 32-bit numbers: the counts of entries, expansions and pairs;
 for each 128 code points, their chart of entries; the entries; the expansions, each ending in 0; and
 the pairs that compose, as (first, second, both). scripts/unicode_table.py writes it.
+
+Tokenizer 3 also reads the characters of old_letters.py as plain letters.
 """
 
 cimport cython
-from libc.stdint cimport uint8_t, uint32_t
+from libc.stdint cimport uint8_t, uint16_t, uint32_t
 
 from prelca_engine.format.arrays cimport append
 from prelca_engine.format.buffers cimport Buffer, put, put_byte
@@ -18,6 +20,8 @@ import os
 import sys
 import zlib
 from array import array
+
+from .old_letters import spellings
 
 cdef enum Class:
     BREAK
@@ -40,6 +44,9 @@ cdef enum:
     HEAD = 3
     CHART = 128
     CHARTS = 0x110000 // CHART
+    PLANE = 0x10000  # all old letters are in Unicode's first
+    MOST_OLD_LETTERS = 1024
+    SPELLING = 4  # code points of one, with the 0 that ends them
     MOST_MARKS = 32  # that are put in order after one letter
 
 cdef enum:  # Hangul composes by arithmetic
@@ -57,6 +64,8 @@ cdef const uint32_t* entries
 cdef const uint32_t* expansions
 cdef const uint32_t* pairs
 cdef size_t pair_count
+cdef uint16_t[PLANE] old_letters  # by code point: its row in `old_spellings`, or 0
+cdef uint32_t[MOST_OLD_LETTERS][SPELLING] old_spellings
 
 
 cdef int load() except -1:
@@ -65,7 +74,12 @@ cdef int load() except -1:
         numbers = array("I", zlib.decompress(file.read()))
     if sys.byteorder == "big":
         numbers.byteswap()
+    spelled = spellings()
     if table is None:  # another thread may have been quicker
+        for row, (point, letters) in enumerate(spelled.items(), 1):
+            old_letters[point] = row
+            for at, letter in enumerate(letters):
+                old_spellings[row][at] = ord(letter)
         table = numbers.tobytes()
         start = <const uint32_t*><const char*><bytes>table
         entries = start + HEAD + CHARTS
@@ -224,9 +238,9 @@ cdef inline uint32_t next_point(const Scan* scan, size_t* high) noexcept nogil:
 
 
 @cython.final
-cdef class Second(Tokenizer):
-    def __cinit__(self):
-        self.number, self.unicode = 2, "15.1.0"
+cdef class UnicodeTokenizer(Tokenizer):
+    def __cinit__(self, int number):
+        self.number, self.unicode = number, "15.1.0"
 
     cdef int other_word(self, Scan* scan) except -1 nogil:
         if charts == NULL:
@@ -241,13 +255,15 @@ cdef class Second(Tokenizer):
             point = next_point(scan, &high)
             entry = entry_of(point)
             kind = entry & CLASS_MASK
+            part = expansions + (entry >> EXPANSION_SHIFT) if entry >> EXPANSION_SHIFT else NULL
+            if point < PLANE and old_letters[point] and self.number >= 3:
+                kind, part = LETTER, old_spellings[old_letters[point]]
             # These end any word, so the caller can take over.
             if scan.at > began and (kind == BREAK or kind == ALONE):
                 break
             if kind == APART:
                 end_word(scan, &word)
-            if entry >> EXPANSION_SHIFT:
-                part = expansions + (entry >> EXPANSION_SHIFT)
+            if part != NULL:
                 while part[0]:
                     take(scan, &word, part[0], kind == RAISED, high)
                     part += 1
@@ -259,4 +275,5 @@ cdef class Second(Tokenizer):
         return end_word(scan, &word)
 
 
-TOKENIZER = Second()
+TOKENIZER = UnicodeTokenizer(3)
+FORMAT_2_TOKENIZER = UnicodeTokenizer(2)

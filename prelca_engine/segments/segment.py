@@ -55,7 +55,7 @@ def name_fits(name: str, glob: str) -> bool:
 class Segment:
     """Of the current format. A subclass in legacy/ reads an older one."""
 
-    format = 2
+    format = 3
     is_outdated = False
     skeleton: Skeleton | None = None
 

@@ -8,12 +8,11 @@ from typing import Any
 
 from ..format.scans import OCR_DIALECTS
 from ..format.tokens import Tokenizer
-from ..format.unicode import TOKENIZER
+from ..format.unicode import FORMAT_2_TOKENIZER, TOKENIZER
 from ..storage.cache import BlockCache
 from ..storage.database import Database
 from ..storage.file import BODY_AT
 from ..storage.locations import Location, is_address, no_index, open_file
-from ..storage.records import FORMAT
 from .segment import Feature, Segment
 from .shards import LIST, ShardList, open_shards
 
@@ -35,8 +34,9 @@ def segments_of(
 
 
 def tokenizer_of(manifest: dict[str, Any]) -> Tokenizer:
-    if manifest.get("tokenizer", 1) > 1:
-        return TOKENIZER
+    number = manifest.get("tokenizer", 1)
+    if number > 1:
+        return FORMAT_2_TOKENIZER if number == 2 else TOKENIZER
     from .legacy import tokenizer
 
     return tokenizer.TOKENIZER
@@ -111,8 +111,8 @@ class Snapshot:
 
     @property
     def format(self) -> int:
-        """Until `compact`, an index that was built in format 1 counts as one."""
-        return FORMAT if self.tokenizer is TOKENIZER else 1
+        """Until `compact`, an index keeps the format that it was built in, and its tokenizer."""
+        return self.tokenizer.number
 
     def lacks(self, feature: Feature) -> str | None:
         """Why some segment cannot give this; see Segment.lacks."""

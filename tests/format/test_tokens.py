@@ -9,7 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import ROOT, hits
 
-from prelca_engine.format.unicode import TOKENIZER
+from prelca_engine.format.old_letters import spellings
+from prelca_engine.format.unicode import FORMAT_2_TOKENIZER, TOKENIZER
 from prelca_engine.search.postings.highlighter import Highlighter
 from prelca_engine.search.query.keywords import parse_keyword
 from prelca_engine.segments.legacy import tokenizer as format_1
@@ -92,6 +93,8 @@ def test_the_table_has_what_this_python_knows_and_what_it_may_not():
         ("ខ្ញុំទៅផ្សារ ເຮືອອອກ မြန်မာစာ", ["ផ្សារ", "ອອກ", "မြန်မာ"], ["ផ"]),
         ("Qurʾān Hawaiʻi Oahu", ["qur'an hawaii oahu", "quran hawai'i"], []),
         ("Hawai'i", ["Hawaiʻi"], []),
+        ("Fi\uf502te \ueba2 e\ueada voꝛ Ꝺa", ["Fichte si est vor da", "Fi\uf502te"], ["te"]),
+        ("sch\ue644ne w\uf00aord \uf0b7list", ["schöne word list"], ["ord"]),
         ("می\u200cخواهم wo\u2060rd", ["می خواهم", "میخواهم word", "خواهم"], []),
         ("میخواهم 葛\U000e0100城 a\u200bb", ["می\u200cخواهم", "葛城", "a b"], ["ab"]),
     ],
@@ -101,6 +104,16 @@ def test_words_are_found_as_people_type_them(index_of, text, found, not_found):
     for keyword in found:
         assert any(hot for _, hot in index.search([keyword])[0].excerpt()), keyword
     assert [keyword for keyword in not_found if hits(index, [keyword])] == []
+
+
+def test_each_old_letter_is_read_as_plain_ones_from_format_3_on():
+    for point, letters in spellings().items():
+        word = f"x{chr(point)}y"
+        assert re.fullmatch("[a-z]{1,3}|\u0301", letters), hex(point)
+        assert TOKENIZER.tokenize(word) == TOKENIZER.tokenize(f"x{letters}y")
+        assert FORMAT_2_TOKENIZER.tokenize(word) == (
+            ["x", "y"] if point >= 0xE000 else [word.casefold()]
+        )
 
 
 @settings(max_examples=60)

@@ -21,7 +21,7 @@ ANY_CERTAIN_DEPTH = 255
 
 # Both need positions that count through a page, and format 1 counts within each word.
 _LACKING = {
-    "misreads": "misreads need an index of format 2. First run: prelca-index compact",
+    "misreads": "misreads need an index of format 2 or later. First run: prelca-index compact",
     "phrases over OCR words": (
         "A phrase cannot span OCR words in an index of format 1. To find those too, run: "
         "prelca-index compact"

@@ -133,16 +133,16 @@ class Segment:
         )
         return lists
 
-    def entries_at(self, block: int, positions: Iterable[int]) -> list[PostingList]:
+    def entries_at(self, block: int, rows: Iterable[int]) -> list[PostingList]:
         terms, lists = self.term_blocks.get(block, self.term_loader), self.short_lists(block)
-        return [lists.entry(at, terms.term(at)) for at in positions]
+        return [lists.entry(at, terms.term(at)) for at in rows]
 
     def _blocks_between(self, start: bytes, stop: bytes) -> range:
         keys = self.term_block_keys
         return range(max(bisect.bisect_right(keys, start) - 1, 0), bisect.bisect_left(keys, stop))
 
     def select(self, start: bytes, stop: bytes) -> Iterator[tuple[int, Sequence[int]]]:
-        """Each block with terms from `start` up to `stop`, and their positions in it."""
+        """Each block with terms from `start` up to `stop`, and their rows in it."""
         for block in self._blocks_between(start, stop):
             yield block, self.term_blocks.get(block, self.term_loader).between(start, stop, False)
 
@@ -154,8 +154,8 @@ class Segment:
             )
 
     def entries(self, start: bytes, stop: bytes) -> Iterator[PostingList]:
-        for block, positions in self.select(start, stop):
-            yield from self.entries_at(block, positions) if positions else ()
+        for block, rows in self.select(start, stop):
+            yield from self.entries_at(block, rows) if rows else ()
 
     def look_up(self, term: bytes) -> list[PostingList]:
         """A term, and its links to the names that hold it."""

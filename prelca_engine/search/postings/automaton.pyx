@@ -111,7 +111,7 @@ cdef class Automaton:
         return edits >= 0
 
     def walk(self, list keys not None, CachedBlocks blocks not None, tuple loader not None):
-        """(block, their positions in it, edits) for each block with terms that fit."""
+        """(block, their rows in it, edits) for each block with terms that fit."""
         cdef bytes key, after
         cdef Py_ssize_t block, common, settled, size
         cdef const uint32_t* starts

@@ -23,7 +23,7 @@ FAN_IN = 2048  # no more lists than this are open at once for their positions
 FIELD_MARKS = (ELEMENT_MARK, LAYOUT_MARK, ATTRIBUTE_MARK)
 END = (1 << 32) - 1
 
-Selection = list[tuple[int, Sequence[int]]]  # blocks of the dictionary, and positions in them
+Selection = list[tuple[int, Sequence[int]]]  # blocks of the dictionary, and rows in them
 
 
 class NodeList:
@@ -152,14 +152,14 @@ class Lists:
             found = automaton.walk(
                 segment.term_block_keys, segment.term_blocks, segment.term_loader
             )
-            return [(block, positions) for block, positions, _ in found]
+            return [(block, rows) for block, rows, _ in found]
         start = alternative.tokens[-1].encode()
         return list(self.segment.select(start, start + AFTER_TERMS))
 
     def _entries(self, selection: Selection) -> Iterator[PostingList]:
-        for block, positions in selection:
+        for block, rows in selection:
             self._budget.check()
-            yield from self.segment.entries_at(block, positions) if positions else ()
+            yield from self.segment.entries_at(block, rows) if rows else ()
 
     def _in_texts(
         self, entries: Iterable[PostingList], names: set[bytes], with_positions: bool = False
@@ -171,14 +171,11 @@ class Lists:
                 names.add(entry.term.partition(LINK_MARK)[2])
 
     def _selected(self, selection: Selection, names: set[bytes]) -> list[NodeList]:
-        if (
-            sum(len(positions) for _, positions in selection) <= FEW
-            or not self.reader.has_short_lists
-        ):
+        if sum(len(rows) for _, rows in selection) <= FEW or not self.reader.has_short_lists:
             return list(self._in_texts(self._entries(selection), names))
         bitmap, size = Bitmap(self.reader.size()), 0
-        for block, positions in selection:
-            postings, others = bitmap.add_short(self.segment.short_lists(block), positions)
+        for block, rows in selection:
+            postings, others = bitmap.add_short(self.segment.short_lists(block), rows)
             size += postings
             for nodes in self._in_texts(self._entries([(block, others)]), names):
                 bitmap.add(nodes.open(self._budget))

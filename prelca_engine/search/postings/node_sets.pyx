@@ -46,10 +46,10 @@ cdef class Bitmap:
             while seek(cursor, cursor.node + 1) != END:
                 self.set(cursor.node)
 
-    def add_short(self, ShortLists lists not None, positions):
+    def add_short(self, ShortLists lists not None, rows):
         """Adds those of these terms that have short lists.
 
-        Returns how many postings they had, and the other terms' positions in the block.
+        Returns how many postings they had, and the other terms' rows in the block.
         """
         cdef const uint8_t* column = lists.nodes
         cdef const Extent* extent
@@ -57,7 +57,7 @@ cdef class Bitmap:
         cdef Reader reader
         cdef size_t at
         others = []
-        for at in positions:
+        for at in rows:
             if at >= lists.count:
                 malformed()
             extent = lists.extents.items + at

@@ -37,7 +37,7 @@ cdef class Merge:
 
     cdef int run(self) except -1 nogil:
         """Algorithm 1, with its line numbers. The result set R is the stack's collector."""
-        cdef NodeId v = read_node(self, 0)                              # 4
+        cdef NodeId v = next_node(self, 0)                              # 4
         cdef NodeInfo step
         cdef int p, j
         while v != END:                                                 # 3
@@ -48,7 +48,7 @@ cdef class Merge:
             for j in range(p, self.skeleton.path_to(v)):                # 14
                 self.skeleton.read_ancestor(v, j, &step)
                 self.stack.push(&step, lists_with(self, self.listed, step.node))  # 15 to 18
-            v = read_node(self, v + 1)                                  # 4
+            v = next_node(self, v + 1)                                  # 4
         while self.stack.depth > 0:                                     # 21
             self.stack.report_top()                                     # 22
             self.stack.pop()
@@ -65,7 +65,7 @@ cdef class Merge:
         return first_child.kind == LAYOUT_ELEMENT
 
 
-cdef inline long long read_node(Merge merge, NodeId start) except -1 nogil:
+cdef inline long long next_node(Merge merge, NodeId start) except -1 nogil:
     """The next node of the lists from `start` on, among the documents to search; else END."""
     cdef NodeId node = next_posting(merge, merge.listed, start)
     cdef NodeInfo root

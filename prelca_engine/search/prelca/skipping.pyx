@@ -73,7 +73,7 @@ cdef class SkippingMerge(Merge):
                 version = self.stack.collector.version
                 self.drop_uncompetitive()
 
-    cdef inline uint32_t wanted_at(self, int depth) noexcept nogil:
+    cdef inline uint32_t needed_at(self, int depth) noexcept nogil:
         """The bits that matter in that node's table, and that a further child could still set."""
         return self.visits[depth].goal & ~self.stack.frames[depth].settled
 
@@ -85,34 +85,34 @@ cdef class SkippingMerge(Merge):
         """Takes up the top node's next child that can matter. Says whether there was one."""
         cdef const Frame* frame = top(self.stack)
         cdef const Visit* visit = &self.visits[self.stack.depth]
-        cdef uint32_t wanted = self.wanted_at(self.stack.depth), lists = wanted & self.listed
+        cdef uint32_t needed = self.needed_at(self.stack.depth), lists = needed & self.listed
         cdef NodeId posting
         cdef NodeInfo child
         if lists:
-            # Every child with a wanted word matters. So does a complete child without one, which
+            # Every child with a needed word matters. So does a complete child without one, which
             # the first keyword's list will find.
-            if visit.complete and not wanted & self.stack.full:
+            if visit.complete and not needed & self.stack.full:
                 lists |= 1
             posting = next_posting(self, lists, visit.next)
             if posting >= frame.end:
                 return False
-            self.descend(posting, wanted)
+            self.descend(posting, needed)
             return True
         # No word can change its table, so only complete children matter.
         if not visit.complete:
             return False
-        if not wanted and frame.existence < self.stack.collector.min_competitive:
+        if not needed and frame.existence < self.stack.collector.min_competitive:
             return False
-        if not self.next_complete_child(wanted, &child):
+        if not self.next_complete_child(needed, &child):
             return False
-        self.push(&child, visit.child_depth, wanted, True)
+        self.push(&child, visit.child_depth, needed, True)
         return True
 
     cdef inline int leave(self) except -1 nogil:
-        cdef bint is_table_wanted = self.wanted_at(self.stack.depth - 1)
+        cdef bint is_table_needed = self.needed_at(self.stack.depth - 1)
         if top(self.stack).is_candidate:
             self.stack.report_top()
-        if is_table_wanted:
+        if is_table_needed:
             return self.stack.pop()
         discard_top(self.stack)
         return 0
@@ -124,10 +124,10 @@ cdef class SkippingMerge(Merge):
         for depth in range(1, self.stack.depth + 1):
             frame = self.stack.frames + depth
             frame.is_candidate = frame.is_candidate and self.is_competitive(frame)
-            if not frame.is_candidate and not self.wanted_at(depth - 1):
+            if not frame.is_candidate and not self.needed_at(depth - 1):
                 frame.settled = STATES - 1
 
-    cdef int descend(self, NodeId posting, uint32_t wanted) except -1 nogil:
+    cdef int descend(self, NodeId posting, uint32_t needed) except -1 nogil:
         """Pushes the first node on the way to a posting that needs a frame.
 
         One that is certain and holds no hit needs none, and a leaf is merged without one.
@@ -145,21 +145,21 @@ cdef class SkippingMerge(Merge):
             if info.end == info.node + 1:
                 visit.next = info.end
                 frame.settled = add_leaf(&self.stack.builder, &frame.table,
-                                         lists_with(self, wanted, posting), info.probability)
+                                         lists_with(self, needed, posting), info.probability)
                 return spend(self.stack.budget, frame.table.count)
             if info.node == posting or info.probability < 1:
                 break
             depth += 1
-        return self.push(&info, depth, wanted, complete)
+        return self.push(&info, depth, needed, complete)
 
-    cdef bint next_complete_child(self, uint32_t wanted, NodeInfo* child) except -1 nogil:
-        """Finds the top node's next complete child. If no bit is `wanted`, it must be able to rank."""
+    cdef bint next_complete_child(self, uint32_t needed, NodeInfo* child) except -1 nogil:
+        """Finds the top node's next complete child. If no bit is `needed`, it must be able to rank."""
         cdef const Frame* frame = top(self.stack)
         cdef const Visit* visit = &self.visits[self.stack.depth]
         cdef long long low = visit.next, posting
         cdef int least_depth = 0
         while low < frame.end:
-            if not wanted and self.skeleton.shared.certainty_is_exact:
+            if not needed and self.skeleton.shared.certainty_is_exact:
                 least_depth = self.stack.collector.min_certain_depth(low)
             if visit.child_depth == 0 and self.allowed is not None:
                 low = seek(self.allowed, low)
@@ -167,9 +167,9 @@ cdef class SkippingMerge(Merge):
             if posting >= frame.end:
                 return False
             self.skeleton.read_ancestor(posting, visit.child_depth, child)
-            if ((wanted or frame.existence * child.probability >= self.stack.collector.min_competitive)
+            if ((needed or frame.existence * child.probability >= self.stack.collector.min_competitive)
                     and self.is_complete(child)
-                    and (wanted or self.are_postings_likely(frame, child))
+                    and (needed or self.are_postings_likely(frame, child))
                     and not (visit.child_depth == 0 and self.is_excluded(child))):
                 return True
             low = child.end
@@ -232,9 +232,9 @@ cdef class SkippingMerge(Merge):
             return False
         return is_eligible(self.stack, frame) and self.is_competitive(frame)
 
-    cdef int push(self, const NodeInfo* info, int depth, uint32_t wanted,
+    cdef int push(self, const NodeInfo* info, int depth, uint32_t needed,
                   bint complete) except -1 nogil:
-        """`wanted` is what its parent on the stack wants.
+        """`needed` is what its parent on the stack needs.
 
         A node that cannot be full only passes keywords on. So it starts with its parent's settled
         bits, whose lists are then not read, and it must not screen.
@@ -251,8 +251,8 @@ cdef class SkippingMerge(Merge):
                 visit.goal, frame.screened, frame.settled = self.goal, self.stack.frames.screened, 0
             else:
                 # Only whether it is full matters, and even that only if its parent wants to know.
-                visit.goal, frame.screened = full | wanted & unwanted, full
-                frame.settled = 0 if wanted & ~unwanted else full
+                visit.goal, frame.screened = full | needed & unwanted, full
+                frame.settled = 0 if needed & ~unwanted else full
         if frame.type == ORDINARY:
-            frame.settled |= lists_with(self, self.wanted_at(self.stack.depth), frame.node)
+            frame.settled |= lists_with(self, self.needed_at(self.stack.depth), frame.node)
         return 0 if frame.type == MUX else start_table(&frame.table, frame.settled, 0)

@@ -60,11 +60,11 @@ class Format1Segment(Segment):
         terms = [term + AFTER_TERMS for term, _, _ in self._term_block(block)]
         return Terms(bytes(len(terms)), b"".join(terms))
 
-    def entries_at(self, block: int, positions: Iterable[int]) -> list[PostingList]:
+    def entries_at(self, block: int, rows: Iterable[int]) -> list[PostingList]:
         with self.database:
             return [
                 PostingList(term, postings, ANY_CERTAIN_DEPTH, b"", (inline,) if inline else None)
-                for term, postings, inline in map(self._term_block(block).__getitem__, positions)
+                for term, postings, inline in map(self._term_block(block).__getitem__, rows)
             ]
 
     def blocks(self, entry: PostingList) -> Iterator[bytes]:

@@ -46,7 +46,11 @@ cdef class PlainSearch:
                       for name in options.within for mark in (ELEMENT_MARK, LAYOUT_MARK)]
 
     def run(self, segment, collector, budget):
-        """Searches a segment that has a skeleton. Returns False where a word is in a name."""
+        """Searches a segment that has a skeleton.
+
+        Returns False, so that a Plan takes over, if a word is also in an element's or attribute's
+        name. The dictionary then has an entry with no postings, which links to that name.
+        """
         cdef list entries = [], names = [], found
         cdef PostingList entry
         cdef Py_ssize_t at

@@ -1,9 +1,9 @@
 # The collector contract: the one way in which hits leave a search.
 #
-# A feeder of the stack hands each hit to `collect`, and asks the collector what can still matter
-# before it does any work. So skipping serves every order of hits. The defaults want all hits, as a
-# count would. A collector may leave out any answer that it cannot give cheaply; that only costs
-# time. It must cope with hits that it has said it does not want.
+# The stack hands each hit to `collect`. Its feeders, but for that of --full-scan, ask the collector
+# what can still matter before they do any work. They skip by probability, depth and node number, so
+# an order of hits must give its bound in those terms. The defaults want all hits, as a count would;
+# to keep them costs only time. A collector must cope with hits that it has said it does not want.
 #
 # Hits come after their descendants, and otherwise in no promised order.
 

@@ -71,7 +71,11 @@ def difference(token: str, read: str, edits: int) -> Difference:
 
 
 def near(difference: Difference, of_token: int, of_reading: int) -> Features:
-    """A long s that was read as f is no edit, and is no rarer for being common."""
+    """A long s that was read as f costs no edit.
+
+    Such a reading's count is capped at the token's plus 1, so that being frequent is not held
+    against it.
+    """
     edits, length, read_length, other_ending, same_stem = difference
     features = _counts(NEAR, of_token, of_reading if edits else min(of_reading, of_token + 1))
     features["near: token is absent"] = of_token == 0

@@ -1,7 +1,8 @@
 # The cursor contract. A cursor stands on one node of a list, and only moves forward.
 #
 # `node` is that node's number. Before the first seek it is -1, and past the end it is END, so
-# callers compare and never ask "is it over?". A cursor takes the GIL only to load a block.
+# callers compare and never ask "is it over?". A cursor takes the GIL only to load a block, and for
+# the budget's check for Ctrl-C.
 
 from cpython.ref cimport PyObject
 

@@ -9,7 +9,8 @@ cdef class Merge:
     cdef Stack stack
     cdef SkeletonReader skeleton
     cdef tuple held
-    # By the bit of a state that they set. `child_full` has no list, so `within` stands in for it.
+    # Cursor i belongs to bit i of a state: the keywords, then `within` in the slot of `child_full`,
+    # which has no list, and then the unwanted words.
     cdef Cursors cursors
     cdef uint32_t listed  # the bits that have a list: the keywords', and perhaps `unwanted`
     cdef Cursor allowed  # the nodes of the documents to search, or None for all

@@ -125,12 +125,13 @@ cdef class SkippingMerge(Merge):
             frame = self.stack.frames + depth
             frame.is_candidate = frame.is_candidate and self.is_competitive(frame)
             if not frame.is_candidate and not self.needed_at(depth - 1):
+                # Nothing needs its table. With every bit settled, no list is read for it.
                 frame.settled = STATES - 1
 
     cdef int descend(self, NodeId posting, uint32_t needed) except -1 nogil:
         """Pushes the first node on the way to a posting that needs a frame.
 
-        One that is certain and holds no hit needs none, and a leaf is merged without one.
+        An incomplete node needs none if its edge has probability 1, or if it is a leaf.
         """
         cdef Frame* frame = top(self.stack)
         cdef Visit* visit = &self.visits[self.stack.depth]
@@ -207,7 +208,7 @@ cdef class SkippingMerge(Merge):
 
     cdef inline bint are_postings_likely(self, const Frame* frame,
                                          const NodeInfo* child) except -1 nogil:
-        """No hit in the child is likelier than that one of a keyword's postings in it exists."""
+        """Whether, for each keyword, some posting in the child exists often enough for a hit."""
         cdef double least = self.stack.collector.min_competitive
         cdef int at
         if least == 0:
@@ -227,7 +228,7 @@ cdef class SkippingMerge(Merge):
         return True
 
     cdef inline bint is_candidate(self, const Frame* frame) except -1 nogil:
-        # With one keyword, each node that holds it screens all above, so only those are hits.
+        # With one keyword, only a node that is in its list can be a hit.
         if self.required == 1 and seek_at(&self.cursors, 0, frame.node) != frame.node:
             return False
         return is_eligible(self.stack, frame) and self.is_competitive(frame)

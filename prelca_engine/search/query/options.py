@@ -9,7 +9,7 @@ Documents = str | frozenset[int] | None  # a glob for their names, their numbers
 
 
 class Options(NamedTuple):
-    semantics: str = "elca"  # or slca, or within
+    semantics: str = "elca"  # or slca. `checked` makes it "within" when `within` is given
     top: int | None = 10
     min_probability: float = 0.0
     within: tuple[str, ...] = ()

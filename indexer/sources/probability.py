@@ -18,25 +18,46 @@ _NUMBER = r"\+?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?"
 _TYPED = re.compile(rf"({_NUMBER})\s*(?:(%)|/\s*({_NUMBER}))?", re.ASCII)
 
 
-def _ratio(above: str, below: str) -> Decimal:
-    """In a context with every field set, since the host program may have changed the default."""
+SINGLE_PRECISION = 1e-6  # by which a 32-bit float may pass 1
+
+
+def _context() -> Context:
+    """With every field set, since the host program may have changed the default."""
     traps = [DivisionByZero, InvalidOperation, Overflow]
-    context = Context(28, ROUND_HALF_EVEN, -999_999, 999_999, 1, 0, [], traps)
+    return Context(28, ROUND_HALF_EVEN, -999_999, 999_999, 1, 0, [], traps)
+
+
+def _ratio(above: str, below: str) -> Decimal:
+    context = _context()
     return context.divide(Decimal(above, context), Decimal(below, context))
+
+
+def _match(text: str) -> re.Match[str] | None:
+    return _TYPED.fullmatch(text.strip().replace(",", ".")) if len(text) < 2000 else None
 
 
 @lru_cache(maxsize=1024)
 def parse_probability(text: str) -> float:
-    typed = _TYPED.fullmatch(text.strip().replace(",", ".")) if len(text) < 2000 else None
     hint = "Write it like 0.5, 50% or 1/2"
-    if typed:
+    if typed := _match(text):
         try:
-            value = _ratio(typed[1], "100" if typed[2] else typed[3] or "1")
+            value = float(_ratio(typed[1], "100" if typed[2] else typed[3] or "1"))
         except DecimalException:
             pass
         else:
-            if value <= 1:
-                return float(value)
+            if value <= 1 + SINGLE_PRECISION:
+                return min(value, 1.0)
             if value <= 100 and not (typed[2] or typed[3]):
                 hint = f"If it is a percentage, write {typed[1]}%"
     raise SourceError(f"the probability {text[:40]!r} is not a number from 0 to 1. {hint}")
+
+
+@lru_cache(maxsize=1024)
+def rounding_of(text: str) -> float:
+    """How far rounding can have raised a valid probability: half a unit of its last digit."""
+    typed = _match(text)
+    if not typed or typed[3]:  # a fraction is exact
+        return 0
+    number = Decimal(typed[1], _context())
+    last_digit = int(number.as_tuple().exponent) - (2 if typed[2] else 0)
+    return 0.5 * 10.0**last_digit if number else 0

@@ -15,7 +15,10 @@ cdef struct OpenNode:
     int kind
     int owner  # the depth of the nearest element at or above it, or 0
     uint64_t rank
-    double total, lost  # a MUX's children so far: their sum, and what rounding took from it
+    uint64_t start  # where its children start, among all the bytes that were written
+    double total, lost  # a MUX's children so far: their sum, and what adding doubles lost of it
+    uint64_t rounded  # how many of them the source wrote as decimals
+    double rounding  # half a unit of the finest digit among those: the others may lack final zeros
 
 
 cdef class EventWriter:
@@ -23,8 +26,12 @@ cdef class EventWriter:
     cdef OpenNode[MAX_STEPS + 1] nodes  # by depth; 0 stands above the root
     cdef list names, ranks  # by depth: an element's name, and how many children have each name
     cdef int depth
+    cdef uint64_t taken  # bytes that have left `out`
     cdef readonly uint64_t count, distributional
+    cdef readonly uint64_t scaled  # MUX nodes
 
     cdef int add(self, Event* event, bytes name) except -1
+    cdef void note_rounding(self, double rounding) noexcept
     cdef double fit(self, OpenNode* mux, double probability) except -1
+    cdef int scale(self, const OpenNode* mux) except -1
     cpdef int close(self) except -1

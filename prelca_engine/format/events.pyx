@@ -1,9 +1,12 @@
 """Writes one document as node events, and refuses what is no p-document."""
 
-from prelca_engine.format.buffers cimport as_bytes, put_byte, release
+from libc.string cimport memmove
+
+from prelca_engine.format.buffers cimport Reader, as_bytes, put_byte, reader_over, release
 from prelca_engine.format.pdewey cimport MAX_DEPTH
 from prelca_engine.format.nodes cimport (
     ATTRIBUTE, CLOSE, ELEMENT, IND_NODE, MUX_NODE, TEXT, Text, blank_event, put_event, put_number,
+    take_event,
 )
 
 from prelca_engine.errors import SourceError
@@ -12,7 +15,19 @@ DEPTH_LIMIT = MAX_DEPTH
 TOO_DEEP = f"elements nest deeper than the limit of {MAX_DEPTH}"
 TOO_LONG = "one text node or attribute is over the limit of 10 MB"
 
-cdef double MUX_SLACK = 1e-6, ROUNDING = 1e-15
+cdef double ROUNDING = 1e-15  # of a double
+cdef double MUX_SLACK = 1e-6  # by which the children of a MUX may always pass 1
+cdef double MOST_EXCESS = 0.01  # by which they may pass it, if they were rounded to few digits
+
+cdef enum:
+    MOST_HELD = 16_000_000  # bytes of an open MUX's events
+
+
+cdef over_one(double total):
+    return SourceError(
+        f"the children of a MUX have probabilities that add up to {total:.9g} or more. "
+        "They must not pass 1, and a child with none counts as 1"
+    )
 
 
 cdef Text text_of(bytes data):
@@ -33,46 +48,80 @@ cdef class EventWriter:
         release(&self.out)
 
     cdef int add(self, Event* event, bytes name) except -1:
-        """Writes a node. `name` is an element's name again, as a key."""
+        """Writes a node. `name` is an element's name again, as a key.
+
+        An element's rank among its like is counted here, unless the event brings one.
+        """
         cdef OpenNode* parent = &self.nodes[self.depth]
         cdef dict ranks
         if event.text.size > MAX_TEXT:
             raise SourceError(TOO_LONG)
         if parent.kind == MUX_NODE:
             event.probability = self.fit(parent, event.probability)
-        if event.kind == ELEMENT:
+        if event.kind == ELEMENT and not event.number:
             ranks = self.ranks[parent.owner]
             if ranks is None:
                 ranks = self.ranks[parent.owner] = {}
             event.number = ranks[name] = ranks.get(name, 0) + 1
-        if event.kind >= ELEMENT:
-            if self.depth == MAX_DEPTH:
-                raise SourceError(TOO_DEEP)
-            self.depth += 1
-            self.nodes[self.depth] = OpenNode(
-                event.kind, self.depth if event.kind == ELEMENT else parent.owner, event.number, 0, 0)
-            self.names.append(name)
-            self.ranks.append(None)
+        if event.kind >= ELEMENT and self.depth == MAX_DEPTH:
+            raise SourceError(TOO_DEEP)
         self.count += 1
         self.distributional += event.kind > ELEMENT
-        return put_event(&self.out, event)
+        put_event(&self.out, event)
+        if event.kind >= ELEMENT:
+            self.depth += 1
+            self.nodes[self.depth] = OpenNode(
+                event.kind, self.depth if event.kind == ELEMENT else parent.owner, event.number,
+                self.taken + self.out.size, 0, 0, 0, 1)
+            self.names.append(name)
+            self.ranks.append(None)
+        return 0
+
+    cdef void note_rounding(self, double rounding) noexcept:
+        """The next child's probability was rounded, by up to so much."""
+        cdef OpenNode* parent = &self.nodes[self.depth]
+        parent.rounded += 1
+        parent.rounding = min(parent.rounding, rounding)
 
     cdef double fit(self, OpenNode* mux, double probability) except -1:
+        """Lowers a child that passes 1 by a float's error. A larger excess is left for `scale`."""
         cdef double room = (1 - mux.total) - mux.lost, total = mux.total + probability
         mux.lost += (max(mux.total, probability) - total) + min(mux.total, probability)
         mux.total = total
-        if probability > room + MUX_SLACK + ROUNDING:
-            raise SourceError(
-                f"the children of a MUX have probabilities that add up to {total:.9g} or more. "
-                "They must not pass 1, and a child with none counts as 1"
-            )
-        if probability > room + ROUNDING:
+        if probability > room + MOST_EXCESS + ROUNDING:
+            raise over_one(total)
+        if room + ROUNDING < probability <= room + MUX_SLACK + ROUNDING:
             return room if room > ROUNDING else 0
         return probability
 
+    cdef int scale(self, const OpenNode* mux) except -1:
+        """Writes the children of the MUX that is closing again, so that they add up to 1."""
+        cdef double total = mux.total + mux.lost
+        cdef Event event
+        cdef int depth = 0
+        if total > 1 + mux.rounded * mux.rounding + ROUNDING:
+            raise over_one(total)
+        if mux.start < self.taken:
+            raise SourceError(f"{over_one(total)}. This MUX is too large to be scaled")
+        cdef size_t start = mux.start - self.taken
+        cdef bytes children = as_bytes(self.out.data + start, self.out.size - start)
+        cdef Reader reader = reader_over(children, len(children))
+        self.out.size = start
+        while reader.at < reader.end:
+            take_event(&reader, &event)
+            if depth == 0:
+                event.probability /= total
+            depth += (event.kind >= ELEMENT) - (event.kind == CLOSE)
+            put_event(&self.out, &event)
+        self.scaled += 1
+        return 0
+
     cpdef int close(self) except -1:
+        cdef OpenNode* node = &self.nodes[self.depth]
         if self.depth == 0:
             raise ValueError("no node is open")
+        if node.kind == MUX_NODE and (node.total - 1) + node.lost > MUX_SLACK + ROUNDING:
+            self.scale(node)
         self.depth -= 1
         self.names.pop()
         self.ranks.pop()
@@ -121,9 +170,19 @@ cdef class EventWriter:
         self.add(&event, None)
 
     def take(self):
-        """The events written since the last call."""
-        events = as_bytes(self.out.data, self.out.size)
-        self.out.size = 0
+        """The events written since the last call, but for those of a MUX that may yet be scaled."""
+        cdef uint64_t end = self.taken + self.out.size
+        cdef size_t size = self.out.size
+        cdef int depth
+        for depth in range(1, self.depth + 1):
+            if self.nodes[depth].kind == MUX_NODE and end - self.nodes[depth].start <= MOST_HELD:
+                size = max(self.nodes[depth].start, self.taken) - self.taken
+                break
+        events = as_bytes(self.out.data, size)
+        if size:
+            memmove(self.out.data, self.out.data + size, self.out.size - size)
+        self.out.size -= size
+        self.taken += size
         return events
 
     def path(self):

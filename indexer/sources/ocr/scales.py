@@ -8,11 +8,10 @@ from typing import Any
 
 from prelca_engine import SourceError
 
-from ..probability import parse_probability
+from ..probability import SINGLE_PRECISION, parse_probability
 from .model import numbers
 
 FRACTION, PERCENT, TESSERACT = "fractions", "percentages", "Tesseract's percentages"
-ROUNDING = 1e-6  # by which single precision passes the top of a scale
 
 # Tesseract's ALTO has "0." and then a whole percentage: 0.9 is 9%, and 0.100 is 100%.
 _TESSERACTS = re.compile(r"0\.(?:[1-9]?\d|100)")
@@ -26,8 +25,6 @@ def _parsed(given: str, scale: str) -> float | None:
         return None
     if scale == TESSERACT and _TESSERACTS.fullmatch(text):
         return int(text[2:]) / 100
-    if value and 1 < value[0] / most <= 1 + ROUNDING:
-        return 1.0
     return parse_probability(text if most == 1 or "%" in text else f"{text}%")
 
 
@@ -49,7 +46,7 @@ class Scale:
             for text, n in Counter(page).items()
             for value in numbers([text.replace(",", ".")])
         ]
-        above = sum(n for value, n in counts if value > 1 + ROUNDING)
+        above = sum(n for value, n in counts if value > 1 + SINGLE_PRECISION)
         below = sum(n for value, n in counts if 0 < value < 1)
         if above or below:
             self._decided = True

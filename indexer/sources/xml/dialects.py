@@ -71,6 +71,11 @@ def read_xml(
         walker.attach(instruction)
     read(True)
 
+    if writer.scaled:
+        warnings["mux"] = (
+            f"the children of {writer.scaled:,} MUX node(s) add up to just over 1, as rounded "
+            "numbers can, and are scaled down. More digits would avoid that."
+        )
     if walker.includes:
         warnings["include"] = (
             "its XInclude elements are not followed, so their text is missing. Index those files "

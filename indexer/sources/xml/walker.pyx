@@ -23,7 +23,7 @@ from prelca_engine.format.tokens cimport starts_in_any_case
 from prelca_engine.errors import SourceError
 from prelca_engine.format.events import TOO_DEEP, TOO_LONG
 
-from ..probability import parse_probability
+from ..probability import parse_probability, rounding_of
 
 cdef extern from *:
     """
@@ -73,8 +73,11 @@ cdef str shown(const void* name):
     return (<const char*>name).decode("utf-8", "replace")
 
 
-cdef double probability_in(Text text) except -1:
-    """Reads the usual 0.37 itself: an exact integer over an exact power of ten rounds correctly."""
+cdef double probability_in(Text text, double* rounding) except -1:
+    """Reads the usual 0.37 itself: an exact integer over an exact power of ten rounds correctly.
+
+    Sets `rounding` to half a unit of its last digit.
+    """
     cdef double digits = 0, scale = 1
     cdef size_t i
     if 2 < text.size <= 2 + EXACT_DIGITS and text.data[0] == b"0" and text.data[1] == b".":
@@ -84,8 +87,12 @@ cdef double probability_in(Text text) except -1:
             digits = digits * 10 + (text.data[i] - c'0')
             scale *= 10
         else:
+            rounding[0] = 0.5 / scale
             return digits / scale
-    return parse_probability(as_bytes(text.data, text.size).decode())
+    typed = as_bytes(text.data, text.size).decode()
+    cdef double probability = parse_probability(typed)
+    rounding[0] = rounding_of(typed)
+    return probability
 
 
 cdef class Walker:
@@ -261,7 +268,10 @@ cdef class Walker:
                     raise SourceError(f"<{shown(node.name)}> has two probabilities")
                 chance = attribute
             attribute = attribute.next
-        cdef double probability = 1 if chance == NULL else probability_in(value_of(chance))
+        cdef double rounding = 0
+        cdef double probability = 1 if chance == NULL else probability_in(value_of(chance), &rounding)
+        if rounding:
+            self.writer.note_rounding(rounding)
         if (self.inline_names is not None and role == ELEMENT and probability == 1
                 and (parent == ELEMENT or parent == INLINE or parent == GROUP)
                 and <bytes><const char*>node.name in self.inline_names):

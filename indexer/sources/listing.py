@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 from prelca_engine import SourceError
 
-from . import mets
 from .archives import Opener, is_archive, reading
 from .files import files_in, unpacked_name, within
 from .items import STDIN, Item, file_item
+from .mets import volume as mets
 from .options import Options
 from .packing import unpacked
 from .text import Text

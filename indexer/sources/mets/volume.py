@@ -8,11 +8,11 @@ from urllib.parse import unquote
 
 from prelca_engine import SourceError
 
-from .items import InVolume, Item
-from .options import Options
-from .text import Text
-from .xml.parsing import parse
-from .xml.prolog import Preparer, find_prolog
+from ..items import InVolume, Item
+from ..options import Options
+from ..text import Text
+from ..xml.parsing import parse
+from ..xml.prolog import Preparer, find_prolog
 
 START = 4096  # bytes, within which its root stands
 MOST_NODES = 1_500_000  # elements and attributes

@@ -1,0 +1,1 @@
+"""METS files, which say what pages a volume has."""

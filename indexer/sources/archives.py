@@ -1,6 +1,7 @@
 """ZIP and TAR files: their members, and a way to read those without unpacking them."""
 
 import contextlib
+import gzip
 import lzma
 import os
 import posixpath
@@ -20,9 +21,13 @@ TAR_SUFFIXES = (".tar", ".tar.gz", ".tar.bz2", ".tar.xz", ".tgz", ".tbz2", ".tbz
 MOST_SWELLING = 200  # times its size. Real OCR output packs about 10 to 1
 ANYWAY = 50_000_000  # bytes, to which any archive may swell
 _CHUNK = 1 << 20
+_MAGIC, _MAGIC_AT = b"ustar", 257  # in a TAR's header
+_ENCRYPTED, _UTF8_NAME = 0x1, 0x800  # a ZIP member's flags
+_READ_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA)
+_OTHER_METHODS = {9: "Deflate64", 93: "Zstandard", 95: "XZ", 98: "PPMd"}
 
 _BROKEN_REASON = "its compression is broken, or it is cut short"
-# zipfile raises the last two for a password and for an unknown method.
+# zipfile raises the last two for what it lacks, such as a newer version of the format.
 _BROKEN = (
     OSError, EOFError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError,
     RuntimeError, NotImplementedError,
@@ -64,11 +69,26 @@ class _Unpacked:
         self.is_packed = self._stream is not self._file
 
     def read(self, size: int) -> bytes:
-        if self._at + size > self._room:
-            raise swollen()
-        data: bytes = self._stream.read(size)
+        data: bytes = self._stream.read(min(size, self._room + 1 - self._at))
         self._at += len(data)
+        if self._at > self._room:
+            raise swollen()
         return data
+
+    def next_tar(self) -> bool:
+        """Goes to a further TAR that was joined to this one, or else to the end of the file.
+
+        A packing's checksum stands after the TAR's last member, and is only checked when read.
+        """
+        try:
+            while block := self.read(tarfile.BLOCKSIZE):
+                if block.startswith(_MAGIC, _MAGIC_AT):
+                    self.seek(self._at - len(block))
+                    return True
+        except gzip.BadGzipFile as error:
+            if not str(error).startswith("Not a gzipped file"):  # gzip itself ignores such an end
+                raise
+        return False
 
     def tell(self) -> int:
         return self._at
@@ -137,29 +157,8 @@ class Opener:
         """In the archive's order. Each can be opened quickly until the next is asked for."""
         with reading():
             archive = self._of(path)
-            if isinstance(archive, zipfile.ZipFile):
-                if sum(info.file_size for info in archive.infolist()) > room_in(path):
-                    raise swollen()
-                files = [info for info in archive.infolist() if not info.is_dir()]
-                found = ((i.filename.replace("\\", "/"), i.file_size, i.filename, 0) for i in files)
-                for name, size, stored, offset in found:
-                    yield _item(path, name, size, Member(path, stored, offset, False))
-                return
-            archive.seek(0)
-            for info in tarfile.TarFile(fileobj=archive, tarinfo=_Header):
-                item = _item(
-                    path,
-                    info.name,
-                    info.size,
-                    Member(path, "", info.offset_data, archive.is_packed),
-                )
-                if not info.isdir():
-                    plain = info.isfile() and not info.issparse()
-                    yield (
-                        item
-                        if plain
-                        else item._replace(problem="it is a link, or no ordinary file")
-                    )
+            members = _zip_members if isinstance(archive, zipfile.ZipFile) else _tar_members
+            yield from members(path, archive)
 
     @contextlib.contextmanager
     def open(self, item: Item) -> Iterator[Any]:
@@ -181,6 +180,53 @@ class Opener:
                     archive.seek(item.member.offset)
                     file = _Part(archive, item.size)
             yield file
+
+
+def _zip_name(info: zipfile.ZipInfo) -> str:
+    """Info-ZIP and macOS write UTF-8 without setting its flag, and zipfile then takes CP437."""
+    if not info.flag_bits & _UTF8_NAME:
+        with contextlib.suppress(UnicodeError):
+            return info.filename.encode("cp437").decode()
+    return info.filename
+
+
+def _zip_problem(info: zipfile.ZipInfo) -> str | None:
+    if info.flag_bits & _ENCRYPTED:
+        return "it is encrypted. Unpack the archive with its password, and index that folder"
+    if info.compress_type not in _READ_METHODS:
+        method = _OTHER_METHODS.get(info.compress_type, f"method {info.compress_type}")
+        return (
+            f"it is compressed with {method}, which is not read. Unpack the archive, as with "
+            "7-Zip, and index that folder"
+        )
+    return None
+
+
+def _zip_members(path: str, archive: zipfile.ZipFile) -> Iterator[Item]:
+    if sum(info.file_size for info in archive.infolist()) > room_in(path):
+        raise swollen()
+    for info in archive.infolist():
+        if not info.is_dir():
+            name, member = _zip_name(info).replace("\\", "/"), Member(path, info.filename, 0, False)
+            yield _item(path, name, info.file_size, member)._replace(problem=_zip_problem(info))
+
+
+def _tar_members(path: str, archive: _Unpacked) -> Iterator[Item]:
+    archive.seek(0)
+    earlier: dict[str, Item] = {}
+    while True:
+        for info in tarfile.TarFile(fileobj=archive, tarinfo=_Header):  # type: ignore[arg-type]
+            member = Member(path, "", info.offset_data, archive.is_packed)
+            item = _item(path, info.name, info.size, member)
+            if info.islnk() and info.linkname in earlier:  # a file that tar has stored once
+                yield earlier[info.linkname]._replace(path=item.path)
+            elif info.isfile() and not info.issparse():
+                earlier[info.name] = item
+                yield item
+            elif not info.isdir():
+                yield item._replace(problem="it is a link, or no ordinary file")
+        if not archive.next_tar():
+            return
 
 
 def _item(archive: str, name: str, size: int, member: Member) -> Item:

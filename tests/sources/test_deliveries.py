@@ -92,6 +92,54 @@ def test_a_cut_archive_is_refused(tmp_path, kind):
             build(path)
 
 
+@pytest.mark.parametrize(("kind", "from_end"), [("tar.gz", 8), ("tar.bz2", 2), ("tar.xz", 30)])
+def test_a_packed_tar_with_a_wrong_checksum_is_refused(tmp_path, kind, from_end):
+    path = archive(tmp_path / f"a.{kind}", PAGES)
+    data = bytearray(path.read_bytes())
+    data[-from_end] ^= 0xFF
+    path.write_bytes(data)
+    with pytest.raises(SourceError, match=f"a.{kind}: cannot be read"):
+        build(path)
+
+
+@pytest.mark.parametrize("kind", KINDS[1:])
+def test_tars_that_were_joined_are_all_read(tmp_path, kind):
+    parts = [archive(tmp_path / f"a.{kind}", {n: page}).read_bytes() for n, page in PAGES.items()]
+    (tmp_path / f"a.{kind}").write_bytes(b"".join(parts) + b"a signature" * (kind == "tar.gz"))
+    assert len(answers(build(tmp_path / f"a.{kind}").index, "common")) == 3
+
+
+def test_a_file_that_tar_stores_as_a_hard_link_is_read(tmp_path):
+    folder = write_files(tmp_path / "in", {"1.xml": strings("blank")})
+    os.link(folder / "1.xml", folder / "2.xml")
+    with tarfile.open(tmp_path / "a.tar.gz", "w:gz") as packed:
+        packed.add(folder, "in")
+        assert packed.getmember("in/2.xml").islnk()
+    found = answers(build(tmp_path / "a.tar.gz").index, "blank")
+    assert [name for name, _, _ in found] == ["1.xml", "2.xml"]
+
+
+@pytest.mark.parametrize(
+    ("field", "value", "cause"),
+    [(8, 1, "it is encrypted"), (10, 9, "with Deflate64"), (10, 77, "with method 77")],
+)
+def test_a_zip_member_that_cannot_be_unpacked_gets_its_cause(tmp_path, field, value, cause):
+    path = archive(tmp_path / "a.zip", PAGES)
+    data = bytearray(path.read_bytes())
+    data[data.index(b"PK\x01\x02") + field] = value  # in the central directory
+    path.write_bytes(data)
+    with pytest.raises(SourceError, match=f"issue/3.xml: .*{cause}"):
+        build(path)
+    assert build(path, skip_bad=True).documents == 2
+
+
+@pytest.mark.parametrize(("stored", "name"), [("Fä".encode(), "Fä"), (b"F\x84h", "Fäh")])
+def test_a_zip_name_without_the_flag_is_utf8_or_else_cp437(tmp_path, stored, name):
+    path = archive(tmp_path / "a.zip", {"###.xml": strings("word")})
+    path.write_bytes(path.read_bytes().replace(b"###", stored))
+    assert answers(build(path).index, "word")[0][0] == f"{name}.xml"
+
+
 @pytest.mark.parametrize("kind", ["zip", "tar.gz", "within"])
 def test_an_archive_that_swells_is_refused(tmp_path, monkeypatch, kind):
     monkeypatch.setattr(archives, "ANYWAY", 100_000)

@@ -28,11 +28,15 @@ def _indexed_as(segments: Sequence[Segment], name: str) -> Document | None:
 
 def _in_their_volumes(segments: Sequence[Segment], listing: Listing, options: Options) -> Listing:
     """A page that is added again without its METS file stays a page of that."""
-    loose = (_indexed_as(segments, item.name) for item in listing.items if not item.in_volume)
+    loose: dict[str, list[str]] = {}  # by their METS files
+    for item in listing.items:
+        if not item.in_volume and (document := _indexed_as(segments, item.name)):
+            loose.setdefault(document.volume or "", []).append(item.name)
     pages: dict[str, Item] = {}
-    for volume in {document.volume for document in loose if document and document.volume}:
+    for volume, names in loose.items():
         if os.path.isfile(volume):
-            pages |= {page.name: page for page in list_items([volume], options).items}
+            tree = os.path.commonpath([volume, *names])
+            pages |= {page.name: page for page in list_items([volume], options, tree).items}
     items = [item if item.in_volume else pages.get(item.name, item) for item in listing.items]
     return listing._replace(items=items)
 

@@ -13,12 +13,26 @@ class Member(NamedTuple):
     sequential: bool  # its archive can only be read from the start
 
 
+class Listed(NamedTuple):
+    """A page, as a METS file lists it."""
+
+    place: int
+    label: str | None
+    image: str | None
+    ids: tuple[str, ...] = ()  # at which its areas begin, if it is only a part of its text file
+
+
 class InVolume(NamedTuple):
     """What a METS file says of the pages in one of its text files."""
 
     volume: str  # the METS file's name as a document
     title: str | None
-    pages: tuple[tuple[int, str | None, str | None], ...]  # each one's place, label and image
+    pages: tuple[Listed, ...]
+
+    def as_text(self) -> str:
+        """For a fingerprint. Stored ones have no `ids`, unless there were any."""
+        pages = tuple(tuple(page) if page.ids else page[:3] for page in self.pages)
+        return ascii((self.volume, self.title, pages))
 
 
 class Item(NamedTuple):

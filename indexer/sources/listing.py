@@ -4,25 +4,25 @@ import contextlib
 import functools
 import io
 import os
-import posixpath
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from prelca_engine import SourceError
 
-from .archives import Opener, is_archive, reading
-from .files import files_in, unpacked_name, within
+from . import copies
+from .archives import Opener, is_archive
+from .files import files_in, unpacked_name
 from .items import STDIN, Item, file_item
-from .mets import volume as mets
+from .mets.finding import Finder, InArchive, OnDisk
+from .mets.volume import Volume, read_volume
 from .options import Options
-from .packing import unpacked
+from .starts import Kind, look_into
 from .text import Text
+from .warnings import Warnings
 
 SUFFIXES = (".xml", ".nxml", ".prxml", ".pxml", ".alto", ".hocr", ".tei", ".html", ".htm", ".xhtml")
+ALSO_READ = (".mets", "_abbyy")  # the latter is the Internet Archive's
 UNREMARKABLE = (".fs", ".dtd", ".ent", ".mod")
-MOST_METS_BYTES = 100_000_000
-
-Find = Callable[[str], Item | None]
 
 
 class Listing(NamedTuple):
@@ -31,108 +31,107 @@ class Listing(NamedTuple):
 
 
 def _is_read(path: str) -> bool:
-    return unpacked_name(path).lower().endswith(SUFFIXES)
-
-
-def _stem(path: str) -> str:
-    return os.path.basename(path).partition(".")[0]
+    return unpacked_name(path).lower().endswith(SUFFIXES + ALSO_READ)
 
 
 def _is_litter(name: str) -> bool:
     return any(part.startswith(".") or part == "__MACOSX" for part in name.split("/"))
 
 
-def _on_disk(mets_path: str, relative: str) -> Item | None:
-    folder = os.path.dirname(mets_path)
-    path = os.path.join(folder, relative)
-    if "\0" not in path and within(os.path.realpath(folder), path) and os.path.isfile(path):
-        return file_item(os.path.normpath(path))
-    return None
-
-
-def _in_archive(members: dict[str, Item], mets_path: str, relative: str) -> Item | None:
-    path = posixpath.join(posixpath.dirname(mets_path), relative)
-    return members.get(posixpath.normpath(path))
-
-
 class _Lister:
-    def __init__(self, options: Options, opener: Opener) -> None:
-        self._options, self._opener = options, opener
-        self.items: dict[str, Item] = {}
-        self.others: list[str] = []
-        self.copies: dict[str, str] = {}  # a further copy of a page -> its METS file
-        self.warnings: dict[str, str] = {}
+    def __init__(self, options: Options, opener: Opener, trees: Sequence[str]) -> None:
+        self._options, self._opener, self._trees = options, opener, trees
+        self._kinds: dict[str, Kind] = {}  # by path
+        self._metses: dict[str, bytes] = {}  # by path, until they are read
+        self.items: dict[str, Item] = {}  # by name, as are the next two
+        self.copies: dict[str, str] = {}  # a further copy of a page -> the file that stands for it
+        self.no_content: set[str] = set()
+        self.others: list[str] = []  # paths that are passed over
+        self.known: set[str] = set()  # paths that METS files name, such as those of images
+        self.warnings = Warnings()
 
-    def _mets_of(self, item: Item) -> bytes | None:
-        """Its bytes, if it is a METS file. A bad file is left for its reader to name."""
-        if self._options.dialect == "plain" or not (
-            item.size and item.path.lower().endswith((".xml", ".xml.gz", ".mets"))
-        ):
-            return None
-        with contextlib.suppress(SourceError), self._opener.open(item) as file, reading():
-            raw = file.read(mets.START)
-            with contextlib.suppress(EOFError):
-                if mets.is_mets(unpacked(io.BytesIO(raw), raw[:6]).read(mets.START)):
-                    return bytes(raw + file.read(min(item.size, MOST_METS_BYTES)))
-        return None
+    def _look_into(self, item: Item) -> None:
+        if self._options.dialect != "plain":
+            self._kinds[item.path], data = look_into(item, self._opener)
+            self._metses |= {item.path: data} if data else {}
 
-    def _pages(self, item: Item, data: bytes, find: Find) -> Iterator[Item]:
-        try:
-            volume = mets.read_volume(item, Text(io.BytesIO(data), Options(), int), find)
-        except SourceError as error:
-            yield item._replace(problem=str(error))
-            return
-        self.copies |= {other.name: item.path for other in volume.others}
-        if volume.remote:
-            self.warnings["remote"] = (
-                f"{item.path} has the text of {volume.remote:,} page(s) only at addresses, which "
-                "are never fetched. Put those files in a folder beside it, named as their group."
-            )
-        elif not volume.pages:
-            self.warnings["no text"] = f"{item.path} names no page's text, and is read as XML."
+    def _kind_of(self, item: Item) -> Kind:
+        return self._kinds.get(item.path) or look_into(item, self._opener)[0]
+
+    def _warn_of(self, volume: Volume, path: str) -> None:
+        self.warnings.count(
+            "remote",
+            volume.remote,
+            f"page(s) have their text only at addresses, which are never fetched, as in {path}. "
+            "Put those files in a folder beside it, named as their group.",
+        )
+        if not (volume.pages or volume.remote or volume.is_reel):
+            self.warnings["no text"] = f"{path} names no page's text, and is read as XML."
         if volume.pages and volume.textless:
             self.warnings["textless"] = (
-                f"{item.path} names no text for {volume.textless:,} of its pages."
+                f"{path} names no text for {volume.textless:,} of its pages."
             )
-        yield from volume.pages or [item]
 
-    def _add(
-        self, items: list[Item], metses: dict[str, bytes], find: Callable[[str, str], Item | None]
-    ) -> None:
+    def _volumes(self, items: list[Item], finder: Finder) -> Iterator[tuple[Item, Volume]]:
+        for item in items:
+            if data := self._metses.pop(item.path, None):
+                find = functools.partial(finder.find, item.path)
+                try:
+                    text = Text(io.BytesIO(data), Options(), int)
+                    volume = read_volume(item, text, find, self._kind_of)
+                except SourceError as error:
+                    volume = Volume([item._replace(problem=str(error))])
+                self.no_content |= {other.name for other in volume.no_content}
+                yield item, volume
+
+    def _add(self, items: list[Item], finder: Finder) -> None:
         """A volume's pages come first, in its order, and so not again as loose files."""
+        for mets, volume in list(self._volumes(items, finder)):
+            if mets.name in self.no_content:
+                continue
+            self._warn_of(volume, mets.path)
+            self.copies |= {other.name: mets.path for other in volume.copies}
+            folder = os.path.dirname(mets.path)
+            self.known |= {os.path.normpath(os.path.join(folder, one)) for one in volume.named}
+            self.known |= {os.path.normpath(page.path) for page in volume.pages}
+            if volume.is_reel:
+                self.no_content.add(mets.name)
+            for page in volume.pages or [mets]:
+                if not (known := self.items.get(page.name)) or not known.in_volume:
+                    self.items[page.name] = page
         for item in items:
-            if item.path in metses:
-                for page in self._pages(
-                    item, metses[item.path], functools.partial(find, item.path)
-                ):
-                    if not (known := self.items.get(page.name)) or not known.in_volume:
-                        self.items[page.name] = page
-        for item in items:
-            if item.path not in metses:
+            if (kind := self._kinds.get(item.path)) is Kind.MANIFEST:
+                self.no_content.add(item.name)
+            if kind is not Kind.METS:
                 self.items.setdefault(item.name, item)
 
     def archive(self, path: str) -> None:
-        members, metses = {}, {}
+        members: dict[str, Item] = {}
         try:
             for item in self._opener.members(path):
-                if _is_litter(item.path[len(path) :]):
-                    continue
-                members[posixpath.normpath(item.path)] = item
-                if data := self._mets_of(item):
-                    metses[item.path] = data
+                if not _is_litter(item.path[len(path) :]):
+                    self.warnings.count(
+                        "twice",
+                        (key := os.path.normpath(item.path)) in members,
+                        f"name(s) stand twice in an archive, such as {key}. The later is read.",
+                    )
+                    members[key] = item
+                    self._metses.pop(item.path, None)
+                    self._look_into(item)
         except SourceError as error:
             self.items.setdefault(Item(path).name, Item(path, problem=str(error)))
             return
         found = sorted(members.values(), key=lambda item: item.path.split("/"))
         self.others += [item.path for item in found if not _is_read(item.path)]
-        read = [item for item in found if _is_read(item.path) or item.path in metses]
-        self._add(read, metses, functools.partial(_in_archive, members))
+        self._add(
+            [item for item in found if _is_read(item.path)], InArchive(self.warnings, members)
+        )
 
     def files(self, paths: list[str]) -> None:
         items = list(map(file_item, paths))
-        self._add(
-            items, {item.path: data for item in items if (data := self._mets_of(item))}, _on_disk
-        )
+        for item in items:
+            self._look_into(item)
+        self._add(items, OnDisk(self.warnings, self._trees))
 
     def source(self, source: str) -> None:
         if source == STDIN or not os.path.isdir(source):
@@ -145,45 +144,55 @@ class _Lister:
             elif not _is_read(path):
                 self.others.append(path)
 
+    def leave_out_copies(self, named: set[str]) -> None:
+        """And what is no content. A file that the user has named stays."""
+        if self._options.dialect == "plain":
+            return
+        items = self.items
+        of_books, lists = copies.of_books(items)
+        every = self.copies | of_books
+        for name, volume in copies.beside_volumes(items):
+            every.setdefault(name, volume)
 
-def list_items(sources: list[str], options: Options) -> Listing:
+        def drop(name: str) -> bool:
+            loose = name in items and name not in named and not items[name].in_volume
+            return loose and bool(items.pop(name))
+
+        if self.no_content.issuperset(items):
+            self.warnings["no content"] = (
+                f"{next(iter(items), '')} only describes a delivery, and is read as XML. To index "
+                "the pages, name their folder."
+            )
+        else:
+            for name in [*self.no_content, *lists]:
+                drop(name)
+        if dropped := list(filter(drop, every)):
+            self.warnings["copies"] = (
+                f"{every[dropped[0]]} stands for its pages, so {len(dropped):,} further "
+                f"cop{'ies' if dropped[1:] else 'y'} of them went unread, such as {dropped[0]}."
+            )
+
+
+def list_items(sources: list[str], options: Options, tree: str | None = None) -> Listing:
+    """A METS file may name pages in any of these folders, and in `tree`."""
+    trees = [os.path.realpath(one) for one in [*sources, tree] if one and os.path.isdir(one)]
     with contextlib.closing(Opener()) as opener:
-        lister = _Lister(options, opener)
+        lister = _Lister(options, opener, trees)
         for source in sources:
             lister.source(source)
-    named = {Item(source).name for source in sources}
-    volumes = {
-        os.path.dirname(i.in_volume.volume): i.in_volume.volume
-        for i in lister.items.values()
-        if i.in_volume
-    }
-    # A file of a page's name in a folder beside that page's is a copy too, even if METS omits it.
-    stems = {
-        (os.path.dirname(i.in_volume.volume), _stem(n))
-        for n, i in lister.items.items()
-        if i.in_volume
-    }
-    for name in lister.items if stems else ():
-        if (key := (os.path.dirname(os.path.dirname(name)), _stem(name))) in stems:
-            lister.copies.setdefault(name, volumes[key[0]])
-    copies = [
-        n
-        for n in lister.copies
-        if n in lister.items and n not in named and not lister.items[n].in_volume
-    ]
-    for name in copies:
-        del lister.items[name]
-    kinds, warnings = ", ".join(SUFFIXES), list(lister.warnings.values())
+    kinds = ", ".join(SUFFIXES)
     if not lister.items:
         raise SourceError(
             f"there is nothing to index in {sources}. A folder's files end in {kinds}."
         )
-    if copies:
-        warnings.append(
-            f"{lister.copies[copies[0]]} stands for its pages, so {len(copies):,} further "
-            f"cop{'ies' if copies[1:] else 'y'} of them went unread, such as {copies[0]}."
-        )
-    if others := [path for path in lister.others if not path.endswith(UNREMARKABLE)]:
+    lister.leave_out_copies({Item(source).name for source in sources})
+    warnings = list(lister.warnings.values())
+    others = [
+        path
+        for path in lister.others
+        if not path.endswith(UNREMARKABLE) and os.path.normpath(path) not in lister.known
+    ]
+    if others:
         warnings.append(
             f"passed over {len(others):,} other file(s), such as {others[0]}. "
             f"In a folder or an archive, only {kinds} are read."

@@ -14,6 +14,7 @@ from .decoding import Decoder
 from .items import STDIN, Item
 from .options import Options
 from .packing import unpacked
+from .warnings import Warnings
 
 CHUNK = 1 << 15
 HEAD = 1 << 20  # formats and dialects are told from this much
@@ -21,7 +22,7 @@ HEAD = 1 << 20  # formats and dialects are told from this much
 
 def _hasher(options: Options, item: Item | None) -> "hashlib._Hash":
     chosen = [f"{name}={value!r}" for name, value in options.chosen().items()]
-    chosen += [ascii(tuple(item.in_volume))] if item and item.in_volume else []
+    chosen += [item.in_volume.as_text()] if item and item.in_volume else []
     return hashlib.sha256(" ".join(chosen).encode() + b"\n")
 
 
@@ -74,7 +75,7 @@ class Text:
         self._stream = unpacked(self._raw, self._raw.start)
         start = self._read(HEAD)
         self.decoder = Decoder(start, options.encoding)
-        self.warnings: dict[str, str] = {}  # by kind, from all that reads this file
+        self.warnings = Warnings()  # from all that reads this file
         self.head = self._decode(start).removeprefix("\ufeff")
 
     def _read(self, size: int) -> bytes:

@@ -16,5 +16,12 @@ def test_a_case_from_the_field(tmp_path, case):
     assert case.get("refused", case.get("warns", "")) in built.stderr
     if "search" in case:
         found = run("prelca-search", "-i", index, "--all", "--format", "json", *case["search"])
-        chances = [hit["probability"] for hit in json.loads(found.stdout)]
-        assert chances == pytest.approx(case["probabilities"], rel=1e-9)
+        hits = json.loads(found.stdout)
+        seen = {
+            "hits": len(hits),
+            "probabilities": pytest.approx([hit["probability"] for hit in hits], rel=1e-9),
+            "first": hits and {key: hits[0][key] for key in case.get("first", ())},
+            "boxes": hits and len(hits[0].get("boxes", ())),
+        }
+        expected = {key: case[key] for key in seen if key in case}
+        assert expected and {key: seen[key] for key in expected} == expected

@@ -1,7 +1,10 @@
 """METS packages."""
 
+import bz2
+import gzip
 import json
 import os
+from collections import Counter
 
 import pytest
 from support import opened, run, write_files
@@ -132,3 +135,254 @@ def test_mets_opens_nothing_outside_its_tree(tmp_path):
         list(opened(report.index).terms()) == [("open", 1)]
         and "never fetched" in report.warnings[0]
     )
+
+
+def package(maps, files="a.xml", more="", attributes=""):
+    """A METS file whose files have their names as IDs. `USE:name` puts one in another group."""
+    listed = "".join(
+        f'<fileGrp USE="{use or "OCR"}"><file ID="{name}"><FLocat href="{name}"/></file></fileGrp>'
+        for use, _, name in (file.rpartition(":") for file in files.split())
+    )
+    return (
+        f'<mets xmlns="http://www.loc.gov/METS/" {attributes}>{more}<fileSec>{listed}</fileSec>'
+        f"{maps}</mets>"
+    )
+
+
+def physical(*divisions):
+    return f'<structMap TYPE="physical"><div>{"".join(divisions)}</div></structMap>'
+
+
+def page(*files, attributes='TYPE="page"'):
+    pointers = (one if "<" in one else f'<fptr FILEID="{one}"/>' for one in files)
+    return f"<div {attributes}>{''.join(pointers)}</div>"
+
+
+@pytest.fixture(params=["in", "in.zip", "in.tar.gz"])
+def deliver(request, tmp_path):
+    """Builds these files. Gives the hits of `text` in document order, and the warnings."""
+
+    def built(files):
+        path = tmp_path / request.param
+        source = archive(path, files) if "." in request.param else write_files(path, files)
+        report = build(source, tmp_path / "i.fs")
+        found = opened(report.index).search("text", top=None)
+        return sorted(found, key=lambda hit: list(map(int, hit.dewey.split(".")))), report.warnings
+
+    return built
+
+
+def texts(*names):
+    return {name: strings(f"text {name}") for name in names}
+
+
+def snippets(found):
+    return [hit.snippet.removeprefix("text ") for hit in found]
+
+
+@pytest.mark.parametrize(
+    ("named", "stored", "is_a_guess"),
+    [
+        ("../ocr/1.xml", "ocr/1.xml", False),
+        ("1.xml", "v/1.xml.gz", False),
+        ("1.xml.gz", "v/1.xml", False),
+        ("/mnt/work/ocr/1.xml", "v/ocr/1.xml", False),
+        ("OCR/F\u00e4hre.XML", "v/ocr/Fa\u0308hre.xml", True),
+        ("../OCR/1.xml", "ocr/1.xml.gz", True),
+    ],
+)
+def test_a_page_is_found_where_it_has_come_to_lie(deliver, named, stored, is_a_guess):
+    text = strings("text").encode()
+    listed = package(physical(page(named)), named, attributes='LABEL="Gazette"')
+    (hit,), warnings = deliver(
+        {"v/mets.xml": listed, stored: gzip.compress(text) if stored.endswith("gz") else text}
+    )
+    assert hit.title == "Gazette"
+    assert ["1 file(s) are spelled otherwise" in one for one in warnings] == [True] * is_a_guess
+
+
+def test_of_two_names_that_differ_in_case_neither_is_guessed(deliver):
+    with pytest.raises(SourceError, match=r"names it as ab\.xml"):
+        deliver({"m.xml": package(physical(page("ab.xml")), "ab.xml"), **texts("Ab.xml", "aB.xml")})
+
+
+def test_a_page_above_its_mets_file_needs_their_folder_and_stays_in_its_volume(tmp_path):
+    listed = package(physical(page("../1.xml")), "../1.xml", attributes='LABEL="Gazette"')
+    folder = write_files(tmp_path / "in", {"toc/m.xml": listed, **texts("1.xml")})
+    with pytest.raises(SourceError, match="Name the folder that has them both"):
+        build(folder / "toc", tmp_path / "i.fs")
+    location = build(folder, tmp_path / "i.fs").index
+    assert add(location, write_files(folder, {"1.xml": strings("new")}) / "1.xml").replaced == 1
+    assert [hit.title for hit in opened(location).search("new")] == ["Gazette"]
+
+
+SEQ = '<fptr><seq><area FILEID="b.xml"/><area FILEID="a.xml"/></seq></fptr>'
+COLUMNS = [page(name, attributes='TYPE="column"') for name in ("a.xml", "b.xml")]
+
+
+def numbered(name, order, kind="page"):
+    return page(name, attributes=f'TYPE="{kind}" ORDER="{order}"')
+
+
+@pytest.mark.parametrize(
+    ("maps", "expected", "copies"),
+    [
+        (physical(page(SEQ), page("c.xml")), "b a c", 0),
+        (physical(page(SEQ.replace("seq", "par")), page("c.xml")), "b c", 1),
+        (physical(page(*COLUMNS), page("c.xml")), "a b c", 0),
+        (physical(page("c.xml", *COLUMNS)), "c", 2),
+        (
+            physical(
+                numbered("a.xml", 2), numbered("b.xml", 3, "back"), numbered("c.xml", 1, "cover")
+            ),
+            "c a b",
+            0,
+        ),
+        (
+            physical(
+                page(numbered("b.xml", 2), numbered("c.xml", 1), attributes=""),
+                page(numbered("a.xml", 1), attributes=""),
+            ),
+            "c b a",
+            0,
+        ),
+        (
+            physical(page("c.xml"), page("b.xml")) + physical(page("b.xml"), page("a.xml")),
+            "c b a",
+            0,
+        ),
+        (
+            physical(page("1.png", "a.xml"), page("c.xml")) + physical(page("1.png", "b.xml")),
+            "b c",
+            1,
+        ),
+        (
+            physical(*[page("1.png")] * 3) + physical(*map(page, ["c.xml", "b.xml", "a.xml"])),
+            "c b a",
+            0,
+        ),
+    ],
+)
+def test_each_page_is_read_once_and_whole(deliver, maps, expected, copies):
+    listed = package(maps, "a.xml b.xml c.xml IMG:1.png", attributes='LABEL="Gazette"')
+    found, warnings = deliver({"m.xml": listed, "1.png": "", **texts("a.xml", "b.xml", "c.xml")})
+    assert snippets(found) == [f"{name}.xml" for name in expected.split()]
+    assert {hit.title for hit in found} == {"Gazette"}
+    assert [f"{copies} further cop" in one for one in warnings] == [True] * bool(copies)
+
+
+@pytest.mark.parametrize(
+    ("best", "other"),
+    [
+        ("OCR-D-OCR-MEDIEVAL", "OCR-D-SEG-LINE"),
+        ("OCR", "RECORDS"),
+        ("OCR-STEIN", "GT"),
+        ("CorrectedText", "OCR"),
+        ("OCR", "OCR-EVAL"),
+    ],
+)
+def test_a_group_is_known_by_whole_words(deliver, best, other):
+    listed = package(physical(page("a.xml", "b.xml")), f"{best}:a.xml {other}:b.xml")
+    assert deliver({"m.xml": listed, **texts("a.xml", "b.xml")})[0][0].snippet == "text a.xml"
+
+
+def test_a_page_with_a_mets_file_of_its_own_and_technical_records(deliver):
+    names = ["alto/1.xml", "amd/1.xml", "jhove/1.xml"]
+    found, warnings = deliver(
+        {
+            "m.xml.bz2": bz2.compress(package(physical(page(*names)), " ".join(names)).encode()),
+            "amd/1.xml": package(physical(page("alto/1.xml")), "alto/1.xml"),
+            "jhove/1.xml": "<jhove>text</jhove>",
+            "metadata.xml": "<trpDocMetadata>text</trpDocMetadata>",
+            **texts("alto/1.xml"),
+        }
+    )
+    assert snippets(found) == ["alto/1.xml"] and len(warnings) == 1
+
+
+@pytest.mark.parametrize("begin", ["{}", "xpointer(id('{}'))"])
+def test_an_area_is_the_page_at_which_it_begins(deliver, begin):
+    def area(name, label):
+        inside = f'<fptr><area FILEID="a.xml" BEGIN="{begin.format(name)}"/></fptr>'
+        return page(inside, attributes=f'TYPE="page" LABEL="{label}"')
+
+    book = "".join(
+        f'<Page ID="p{n}"><TextLine><String ID="s{n}" CONTENT="text"/></TextLine></Page>'
+        for n in (1, 2, 3)
+    )
+    listed = package(physical(area("p3", "iii"), area("s2", "ii")))
+    found, warnings = deliver({"m.xml": listed, "a.xml": f"<alto><Layout>{book}</Layout></alto>"})
+    assert [hit.label for hit in found] == [None, "ii", "iii"]
+    assert ["1 page(s) are not in its METS file" in one for one in warnings] == [True]
+
+
+def record(name, inside):
+    return f'<dmdSec ID="{name}"><mdWrap><xmlData>{inside}</xmlData></mdWrap></dmdSec>'
+
+
+def mods(title, host=""):
+    own, of_host = (f"<titleInfo><title>{one}</title></titleInfo>" for one in (title, host))
+    return f'<mods><relatedItem type="host">{of_host}</relatedItem>{own}</mods>'
+
+
+@pytest.mark.parametrize(
+    ("logical", "own"),
+    [
+        ('<div DMDID="own"><div DMDID="part"/><div/></div>', mods("The Gazette", "A series")),
+        ('<div TYPE="volume" DMDID="gone own"><div DMDID="part"/></div>', mods("", "The Gazette")),
+        (
+            '<div TYPE="newspaper"><mptr/><div TYPE="year"><mptr/>'
+            '<div TYPE="issue" DMDID="own"><div DMDID="part"/></div></div></div>',
+            mods("No. 7", "The Gazette"),
+        ),
+        ('<div LABEL="The Gazette"><div TYPE="article" DMDID="part"/></div>', ""),
+        (
+            '<div><div TYPE="chapter" DMDID="part"/></div>',
+            "<mods><titleInfo><nonSort>The</nonSort><title>Gazette</title></titleInfo></mods>",
+        ),
+        (
+            '<div DMDID="own"><div DMDID="part"/></div>',
+            '<record><datafield tag="245"><subfield code="a">The Gazette</subfield>'
+            "</datafield></record>",
+        ),
+    ],
+)
+def test_the_title_is_the_volumes(deliver, logical, own):
+    maps = f'<structMap TYPE="LOGICAL">{logical}</structMap>{physical(page("a.xml"))}'
+    listed = package(maps, more=record("part", mods("On Wicks")) + record("own", own))
+    assert deliver({"m.xml": listed, **texts("a.xml")})[0][0].title == "The Gazette"
+
+
+def test_a_book_of_the_internet_archive_is_read_in_its_best_format(deliver):
+    abbyy = "<document><page><line><formatting><charParams >text</charParams></formatting></line></page></document>"  # noqa: E501
+    found, warnings = deliver(
+        {
+            "b_abbyy.gz": gzip.compress(abbyy.encode()),
+            "b_djvu.xml": "<DjVuXML><OBJECT><LINE>text</LINE></OBJECT></DjVuXML>",
+            "b_files.xml": "<files><format>Text</format></files>",
+        }
+    )
+    assert [os.path.basename(hit.document) for hit in found] == ["b_abbyy.gz"]
+    assert ["1 further copy" in one for one in warnings] == [True]
+
+
+@pytest.mark.parametrize(
+    ("name", "titles"),
+    [
+        ("british-library", {"The Statesman.": 4}),
+        (
+            "ndnp",
+            {
+                "Daily national Democrat (Marysville, Calif.), 1858-08-13": 2,
+                "Daily national Democrat (Marysville, Calif.), 1858-08-14": 1,
+                "Daily national Democrat (Marysville, Calif.), 1859-01-01": 1,
+                "Weekly Trinity journal (Weaverville, Calif.), 1857-02-14": 1,
+            },
+        ),
+    ],
+)
+def test_real_newspapers_build_as_they_were_delivered(shared, tmp_path, name, titles):
+    report = build(shared / "data" / "newspapers" / f"{name}.tar.xz", tmp_path / "i.fs")
+    found = opened(report.index).search("the", within="page", top=None)
+    assert (report.warnings, report.documents) == ([], len(found))
+    assert Counter(hit.title for hit in found) == titles

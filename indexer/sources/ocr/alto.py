@@ -107,6 +107,6 @@ def pages(chunks: Iterator[bytes], warnings: dict[str, str]) -> Iterator[Page]:
             blocks: dict[Any, list[Line]] = {}
             for line in element.iter("{*}TextLine"):
                 blocks.setdefault(line.getparent(), []).append(words.line(line))
-            yield Page(image, _size(element), list(blocks.values()))
+            yield Page(image, _size(element), list(blocks.values()), element=element)
             release(element)
             limits.reset()

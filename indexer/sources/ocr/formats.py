@@ -1,15 +1,17 @@
 """Tells the OCR formats from other XML, and reads a file of one."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 from prelca_engine import SourceError
 from prelca_engine.format.events import EventWriter
 from prelca_engine.format.scans import About
 
-from ..items import InVolume
+from ..items import InVolume, Listed
 from ..text import Text
+from ..warnings import Warnings
 from . import abbyy, alto, djvu, hocr, miniocr, page
+from .model import Page
 from .tree import write_page
 
 _HTML_ROOTS = ("html", "head", "meta", "title", "body", "div", "p", "span")
@@ -50,6 +52,23 @@ def embedded_format(head: str) -> str | None:
     return None
 
 
+def _matcher(entries: Sequence[Listed], warnings: Warnings) -> Callable[[int, Page], Listed]:
+    """Gives what METS says of a file's page: by the ID at which an area begins, or else in turn."""
+    by_id = {name: entry for entry in reversed(entries) for name in entry.ids}
+
+    def listed(at: int, page: Page) -> Listed:
+        if by_id and page.element is not None:
+            ids = page.element.xpath("descendant-or-self::*/@*[name()='ID' or local-name()='id']")
+            if entry := next(filter(None, map(by_id.get, ids)), None):
+                return entry
+        if at < len(entries) and (not entries[at].ids or page.element is None):
+            return entries[at]
+        warnings.count("unlisted", 1, "page(s) are not in its METS file, and so have no label.")
+        return Listed(entries[-1].place, None, None)
+
+    return listed
+
+
 def read_ocr(
     dialect: str,
     detected: bool,
@@ -63,14 +82,11 @@ def read_ocr(
         pages = hocr.pages(text)
     else:
         pages = _IN_XML[dialect].pages(chunks(), text.warnings)
+    listed = _matcher(in_volume.pages if in_volume else (), text.warnings)
     writer.open_ind()
     for at, one in enumerate(pages):
         if in_volume:
-            place, label, image = (
-                in_volume.pages[at]
-                if at < len(in_volume.pages)
-                else (in_volume.pages[-1][0], None, None)
-            )
+            place, label, image, _ = listed(at, one)
             one.image, one.about = image or one.image, About(in_volume.title, label, place)
         write_page(writer, one)
         flush()

@@ -134,7 +134,8 @@ def _page(element: Any, scales: _Scales) -> Page:
         blocks.setdefault(line.getparent() if block is None else block, []).append(words)
     properties = _properties(element)
     image = properties.get("image", "").strip("\"'") or None
-    return Page(image, box_around(properties.get("bbox", "").split()), list(blocks.values()))
+    size = box_around(properties.get("bbox", "").split())
+    return Page(image, size, list(blocks.values()), element=element)
 
 
 def pages(text: Text) -> Iterator[Page]:

@@ -39,7 +39,7 @@ def _page(element: Any) -> Page:
     if size is None and any("." in word.get("x", "") for word in element.iter("w")):
         size = (0, 0, 1, 1)
     name = element.get("{http://www.w3.org/XML/1998/namespace}id") or element.get("pid")
-    return Page(name, size, list(blocks.values()))
+    return Page(name, size, list(blocks.values()), element=element)
 
 
 def pages(chunks: Iterator[bytes], warnings: dict[str, str]) -> Iterator[Page]:

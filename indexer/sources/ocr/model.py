@@ -40,6 +40,7 @@ class Page:
     box: Box | None
     blocks: list[Block]
     about: About | None = None
+    element: Any = None  # in the file, until the next page is read
 
 
 def numbers(values: Iterable[str | None]) -> list[float]:

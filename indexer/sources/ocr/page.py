@@ -108,6 +108,6 @@ def pages(chunks: Iterator[bytes], warnings: dict[str, str]) -> Iterator[Page]:
         scale.look_at(text.get("conf", "") for text in element.iter("{*}TextEquiv"))
         size = box_of(["0", "0", element.get("imageWidth"), element.get("imageHeight")])
         blocks = _blocks(element, _reading_order(element), scale)
-        yield Page(element.get("imageFilename") or None, size, blocks)
+        yield Page(element.get("imageFilename") or None, size, blocks, element=element)
         release(element)
         limits.reset()

@@ -1,0 +1,102 @@
+"""The files that a METS file names, and which of them is a page's best text or image."""
+
+import functools
+import os
+import re
+from typing import Any, NamedTuple
+from urllib.parse import unquote
+
+from ..files import unpacked_name
+
+_ADDRESS = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+:")
+_ABSOLUTE = re.compile(r"/|[A-Za-z]:/")
+_TEXT = re.compile(r"(?i)xml|html|hocr|alto")
+_IMAGE = re.compile(r"(?i)^image/|\.(?:tiff?|jp2|jpe?g|png|gif)$")
+_NO_PAGE_TEXT = {"TEI", "METS", "MODS", "MIX", "EVAL"}
+# Words in a group's USE, the best last: those of the DFG-Viewer, OCR-D and NDNP.
+_TEXT_USES = ("GT", "TEXT", "OCR", "ALTO", "COR", "FULLTEXT")
+_IMAGE_USES = ("IMG", "MASTER", "SERVICE", "MAX", "DEFAULT")
+_SPELLED_OUT = {
+    "CORR": "COR", "CORRECTED": "COR", "CORRECTION": "COR", "EVALUATION": "EVAL", "HOCR": "OCR",
+    "SEGMENT": "SEG", "SEGMENTATION": "SEG", "THUMBS": "THUMB", "THUMBNAIL": "THUMB",
+    "THUMBNAILS": "THUMB",
+}  # fmt: skip
+
+
+@functools.lru_cache(256)
+def _words(name: str) -> frozenset[str]:
+    """In capitals. PreservationMaster is also its two parts."""
+    name = re.sub("(?i)OCR-D-", "", name)
+    words = re.findall("[A-Za-z]+", name) + re.findall("[A-Z]+(?![a-z])|[A-Z]?[a-z]+", name)
+    return frozenset(_SPELLED_OUT.get(word, word) for word in map(str.upper, words))
+
+
+def _rank(words: frozenset[str], uses: tuple[str, ...]) -> int:
+    return max((rank for rank, use in enumerate(uses, 1) if use in words), default=0)
+
+
+class File(NamedTuple):
+    number: int  # in the order of the file section
+    use: str
+    kind: str  # its MIME type, or else its suffix
+    href: str
+
+    @property
+    def is_image(self) -> bool:
+        return bool(_IMAGE.search(self.kind) or _IMAGE.search(self.href))
+
+    @property
+    def is_text(self) -> bool:
+        """By its suffix too, since MIME types are often wrong."""
+        suffix = os.path.splitext(unpacked_name(self.href))[1]
+        return (
+            bool(_TEXT.search(self.kind) or _TEXT.fullmatch(suffix[1:]))
+            and not self.is_image
+            and not _words(f"{self.kind} {self.use}") & _NO_PAGE_TEXT
+        )
+
+    @property
+    def is_remote(self) -> bool:
+        return bool(_ADDRESS.match(self.href)) and not self.href.startswith("file:")
+
+    @property
+    def text_rank(self) -> tuple[bool, int]:
+        words = _words(self.use)
+        layout_only = "SEG" in words and "OCR" not in words
+        return not layout_only, _rank(words, _TEXT_USES)
+
+    @property
+    def image_rank(self) -> int:
+        words = _words(self.use)
+        return -1 if words & {"THUMB", "MIN"} else _rank(words, _IMAGE_USES)
+
+    def locations(self) -> list[str]:
+        """Where it may be, from the METS file's folder.
+
+        A package may give its files' addresses, or their paths on the machine that made it.
+        """
+        href = re.sub("^file:(?://)?", "", self.href)
+        path = unquote(href.partition("?")[0] if self.is_remote else href).replace("\\", "/")
+        given = [] if self.is_remote else list(dict.fromkeys([href, path]))
+        if given and not _ABSOLUTE.match(path):
+            return given
+        *_, folder, name = ["", *path.split("/")]
+        homes = (folder, self.use)
+        return given + [f"{home}/{name}{suffix}" for suffix in ("", ".xml") for home in homes]
+
+
+def files_of(root: Any) -> dict[str, File]:
+    """By their IDs. Of a file's several locations, the first that is no address counts."""
+    files: dict[str, File] = {}
+    for number, file in enumerate(root.iterfind("{*}fileSec//{*}file")):
+        uses = " ".join(part.get("USE", "") for part in (file, *file.iterancestors("{*}fileGrp")))
+        for location in list(file.iterchildren("{*}FLocat"))[::-1]:
+            href = (
+                location.get("{http://www.w3.org/1999/xlink}href")
+                or location.get("LOCREF")
+                or location.get("href", "")
+            ).strip()
+            if file.get("ID") not in files or not _ADDRESS.match(href):
+                kind = file.get("MIMETYPE") or os.path.splitext(unpacked_name(href))[1]
+                files[file.get("ID")] = File(number, uses.strip(), kind, href)
+    return files

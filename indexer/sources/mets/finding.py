@@ -1,0 +1,106 @@
+"""Finds the files that a METS file names, though they were renamed or packed since."""
+
+import functools
+import os
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+from ..files import PACKED, unpacked_name, within
+from ..items import Item, file_item
+from ..warnings import Warnings
+
+
+def _folded(name: str) -> str:
+    """As the file systems of macOS and Windows compare names."""
+    return unicodedata.normalize("NFC", name).casefold()
+
+
+def _by_folded(names: Iterable[str]) -> dict[str, str | None]:
+    """None where two names fold alike, since neither is then the one that was meant."""
+    found: dict[str, str | None] = {}
+    for name in names:
+        found[_folded(name)] = None if _folded(name) in found else name
+    return found
+
+
+class Finder:
+    def __init__(self, warnings: Warnings) -> None:
+        self._warnings = warnings
+
+    def _at(self, path: str, folder: str) -> Item | None:
+        raise NotImplementedError
+
+    def _respelled(self, path: str) -> str | None:
+        """The path of the one file whose name differs only in case or in Unicode's normal form."""
+        raise NotImplementedError
+
+    def find(self, mets: str, locations: list[str]) -> Item | None:
+        folder = os.path.dirname(mets)
+        given = [
+            os.path.normpath(os.path.join(folder, one)) for one in locations if "\0" not in one
+        ]
+        repacked = (unpacked_name(path) + suffix for suffix in ("", *PACKED) for path in given)
+        paths = list(dict.fromkeys([*given, *repacked]))
+        for path in paths:
+            if item := self._at(path, folder):
+                return item
+        for path in filter(None, map(self._respelled, paths)):
+            if item := self._at(path, folder):
+                self._warnings.count(
+                    "spelling",
+                    1,
+                    f"file(s) are spelled otherwise in METS, and are read all the same, such as "
+                    f"{item.path}, which {mets} calls {locations[0]}.",
+                )
+                return item
+        return None
+
+
+class OnDisk(Finder):
+    """Gives only what is below the METS file's folder, or below one of these real folders."""
+
+    def __init__(self, warnings: Warnings, trees: Sequence[str]) -> None:
+        super().__init__(warnings)
+        self._trees = trees
+        self._names_in = functools.lru_cache(64)(self._list)
+
+    def _at(self, path: str, folder: str) -> Item | None:
+        if os.path.isfile(path) and any(
+            within(tree, path) for tree in (*self._trees, os.path.realpath(folder))
+        ):
+            return file_item(path)
+        return None
+
+    @staticmethod
+    def _list(folder: str) -> dict[str, str | None]:
+        try:
+            return _by_folded(os.listdir(folder or "."))
+        except OSError:
+            return {}
+
+    def _respelled(self, path: str) -> str | None:
+        missing = []
+        while path and not os.path.exists(path):
+            path, name = os.path.split(path)
+            missing.append(name)
+        for name in reversed(missing):
+            if not (spelled := self._names_in(path).get(_folded(name))):
+                return None
+            path = os.path.join(path, spelled)
+        return path
+
+
+class InArchive(Finder):
+    def __init__(self, warnings: Warnings, members: dict[str, Item]) -> None:
+        super().__init__(warnings)
+        self._members = members
+
+    def _at(self, path: str, folder: str) -> Item | None:
+        return self._members.get(path)
+
+    @functools.cached_property
+    def _paths(self) -> dict[str, str | None]:
+        return _by_folded(self._members)
+
+    def _respelled(self, path: str) -> str | None:
+        return self._paths.get(_folded(path))

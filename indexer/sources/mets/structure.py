@@ -1,0 +1,113 @@
+"""A volume's pages, as its structural maps have them."""
+
+import re
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from .files import File
+
+# Bare, or in an XPointer. An area's BEGIN may also be a byte offset, which is of no use here.
+_ID = re.compile(r"""#?(?:xpointer\(id\(['"])?([^\W\d][\w.-]*)['")]*""")
+
+
+class Pointer(NamedTuple):
+    """From a page to a file."""
+
+    file: File
+    is_part: bool  # it stands in a seq or in a lower division, so the page may have more like it
+    begin: str | None  # the ID in the file at which an area begins
+
+
+@dataclass
+class MetsPage:
+    division: Any
+    pointers: list[Pointer]
+
+    @property
+    def has_text(self) -> bool:
+        return any(pointer.file.is_text for pointer in self.pointers)
+
+    @property
+    def is_target(self) -> bool:
+        """A microfilm's test chart or title card, which NDNP lists as it does pages."""
+        return _type(self.division).endswith("target")
+
+
+def _type(element: Any) -> str:
+    return str(element.get("TYPE", "").lower())
+
+
+def is_page(division: Any) -> bool:
+    return _type(division).endswith("page")
+
+
+def _pointers(division: Any, files: dict[str, File]) -> list[Pointer]:
+    pointers = []
+    for element in division.iter("{*}fptr", "{*}area"):
+        if file := files.get(element.get("FILEID")):
+            is_part = next(element.iterancestors("{*}seq", "{*}div")) is not division
+            begin = _ID.fullmatch(element.get("BEGIN", ""))
+            pointers.append(Pointer(file, is_part, begin[1] if begin else None))
+    return pointers
+
+
+def _in_order(pages: list[MetsPage]) -> list[MetsPage]:
+    """By ORDER, which may count through the volume or start again in each section."""
+    if not all(re.fullmatch("[0-9]{1,9}", page.division.get("ORDER", "")) for page in pages):
+        return pages
+    sections: dict[Any, int] = {}
+    keys = [
+        (sections.setdefault(page.division.getparent(), at), int(page.division.get("ORDER")))
+        for at, page in enumerate(pages)
+    ]
+    if len({order for _, order in keys}) == len(keys):
+        keys = [(0, order) for _, order in keys]
+    return [pages[at] for at in sorted(range(len(pages)), key=keys.__getitem__)]
+
+
+def _pages_in(struct_map: Any, files: dict[str, File]) -> list[MetsPage]:
+    """Divisions that are called pages, and the lowest others that have a file, such as covers."""
+    divisions = list(struct_map.iter("{*}div"))
+    called = {division for division in divisions if is_page(division)}
+    if not any(division.find(".//{*}fptr") is not None for division in called):
+        called = set()
+    pages = []
+    for division in divisions:
+        if division in called:
+            pages.append(MetsPage(division, _pointers(division, files)))
+        elif (
+            division.find("{*}fptr") is not None
+            and division.find("{*}div//{*}fptr") is None
+            and called.isdisjoint(division.iterancestors())
+        ):
+            page = MetsPage(division, _pointers(division, files))
+            pages += [page] if page.has_text or not called else []
+    return _in_order(pages)
+
+
+def _join(pages: list[MetsPage], further: list[MetsPage]) -> None:
+    """A further map may have more pages, or more files of the same pages."""
+    if len(pages) == len(further) and not any(page.has_text for page in pages):
+        for page, same in zip(pages, further, strict=True):
+            page.pointers += same.pointers
+        return
+    by_file = {(one.file, one.begin): page for page in pages for one in page.pointers}
+    for page in further:
+        known = [by_file.get((pointer.file, pointer.begin)) for pointer in page.pointers]
+        if first := next(filter(None, known), None):
+            first.pointers += [p for p, of in zip(page.pointers, known, strict=True) if not of]
+        elif page.has_text:
+            pages.append(page)
+
+
+def pages_of(root: Any, files: dict[str, File]) -> list[MetsPage]:
+    """From every physical map, or else from the first map that has any."""
+    maps = root.findall(".//{*}structMap")
+    pages: list[MetsPage] = []
+    for physical in (one for one in maps if "physical" in _type(one)):
+        if pages:
+            _join(pages, _pages_in(physical, files))
+        else:
+            pages = _pages_in(physical, files)
+    others = sorted(maps, key=lambda one: "logical" in _type(one))
+    return pages or next(filter(None, (_pages_in(one, files) for one in others)), [])

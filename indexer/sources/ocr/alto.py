@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
+from ..hyphens import HYPHENS
 from ..xml.parsing import parse
-from .hyphens import HYPHENS
 from .limits import PageLimits
 from .model import Line, Page, Reading, Word, box_of, release
 from .scales import FRACTION, Scale

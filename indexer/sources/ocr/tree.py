@@ -10,7 +10,7 @@ from prelca_engine.format.scans import Box, page_note, word_note
 from prelca_engine.format.tokens import with_forms
 from prelca_engine.format.unicode import TOKENIZER
 
-from .hyphens import HYPHENS, clean, first_word, is_hyphenated, stem, with_whole
+from ..hyphens import HYPHENS, clean, first_word, is_hyphenated, stem, with_whole
 from .limits import MOST_PAGE_WORDS, too_large
 from .model import Line, Page, Reading, Word
 from .words import write_plain

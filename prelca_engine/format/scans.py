@@ -30,6 +30,11 @@ def boxes_in(note: str) -> list[list[float]]:
     return [[_number(value) for value in box.split()] for box in note.split(";") if box]
 
 
+def start_of_whole(stored: bytes) -> int:
+    """Where a broken word's whole form starts in its text. Format 1 has it after a bracket."""
+    return stored.rfind(b"\x02" if b"\x02" in stored else b"(")
+
+
 def page_note(image: str | None, box: Box | None, about: About | None) -> str:
     return json.dumps([image, word_note([box] if box else []), *(about or ())])
 

@@ -7,7 +7,7 @@ from typing import Any
 from ..format.layout import LINE, PAGE, WORD
 from ..format.nodes import Node
 from ..format.pdewey import subtree_end
-from ..format.scans import About, boxes_in, page_in
+from ..format.scans import About, boxes_in, page_in, start_of_whole
 from ..search.postings.highlighter import Highlighter
 from ..search.query.keywords import Keyword
 from ..segments.segment import Segment
@@ -26,33 +26,48 @@ def page_of(hit: HitNode) -> tuple[str | None, list[float] | None, About]:
         return page_in(hit.lineage[PAGE].note)
 
 
-def _boxes(hit: HitNode, nodes: Iterable[int]) -> list[dict[str, Any]]:
+def _has_the_whole(hit: HitNode, word: Node, keyword: Keyword, one: Occurrence) -> bool:
+    """Whether it matches the whole form of a word that goes on in the next line."""
+    if one.links:
+        keyword = Keyword("", tuple({part for link in one.links for part in link.variant.read}))
+    spans = Highlighter([keyword], hit.search.snapshot.tokenizer).spans(word.stored)
+    return any(end > start_of_whole(word.stored) for _, end, _ in spans)
+
+
+def _boxes(hit: HitNode, found: Iterable[tuple[Keyword, Occurrence]]) -> list[dict[str, Any]]:
+    by_node: dict[int, list[tuple[Keyword, Occurrence]]] = {}
+    for keyword, one in found:
+        for node in one.nodes:
+            by_node.setdefault(node, []).append((keyword, one))
     boxes: dict[tuple[float, ...], dict[str, Any]] = {}
-    for node in nodes:
+    for node in sorted(by_node):
         word = hit.lineage_of(node)[-1]
         with hit.segment.database:
-            for x, y, width, height in boxes_in(word.note):
-                box = {"text": word.text, "x": x, "y": y, "width": width, "height": height}
-                boxes.setdefault((x, y, width, height), box)
+            own = boxes_in(word.note)
+        if own[1:] and not any(_has_the_whole(hit, word, *pair) for pair in by_node[node]):
+            del own[1:]
+        for x, y, width, height in own:
+            box = {"text": word.text, "x": x, "y": y, "width": width, "height": height}
+            boxes.setdefault((x, y, width, height), box)
     return list(boxes.values())
 
 
+def _occurrences(hit: HitNode) -> Iterator[tuple[Keyword, Occurrence]]:
+    if hit.is_scanned:
+        for keyword, some in zip(hit.search.keywords, hit.occurrences(), strict=True):
+            yield from ((keyword, one) for one in some)
+
+
 def boxes_of(hit: HitNode) -> list[dict[str, Any]]:
-    every = itertools.chain(*hit.occurrences()) if hit.is_scanned else ()
-    return _boxes(hit, sorted({node for one in every for node in one.nodes}))
+    return _boxes(hit, _occurrences(hit))
 
 
 def matches_of(hit: HitNode) -> list[dict[str, Any]]:
-    if not hit.is_scanned:
-        return []
-    pairs = zip(hit.search.keywords, hit.occurrences(), strict=True)
-    best: dict[tuple[tuple[int, ...], str], float] = {}
-    for key, probability in (
-        ((tuple(one.nodes), k.text), one.probability) for k, some in pairs for one in some
-    ):
-        best[key] = max(best.get(key, 0), probability)
+    alike: dict[tuple[tuple[int, ...], str], list[tuple[Keyword, Occurrence]]] = {}
+    for keyword, one in _occurrences(hit):
+        alike.setdefault((tuple(one.nodes), keyword.text), []).append((keyword, one))
     matches = []
-    for (nodes, keyword), probability in sorted(best.items()):
+    for nodes, text in sorted(alike):
         lineages = list(map(hit.lineage_of, nodes))
         first, last = (lineages[at][: WORD + 1] for at in (0, -1))
         before = (
@@ -65,12 +80,12 @@ def matches_of(hit: HitNode) -> list[dict[str, Any]]:
         )
         matches.append(
             {
-                "keyword": keyword,
-                "probability": probability,
+                "keyword": text,
+                "probability": max(one.probability for _, one in alike[nodes, text]),
                 "before": "".join(_likeliest(word).text + " " for word in before),
                 "text": " ".join(lineage[-1].text for lineage in lineages),
                 "after": "".join(" " + _likeliest(word).text for word in after),
-                "boxes": _boxes(hit, nodes),
+                "boxes": _boxes(hit, alike[nodes, text]),
             }
         )
     return matches

@@ -10,8 +10,10 @@ import unicodedata
 
 from prelca_engine.format.tokens import NO_MARKERS, shown, with_forms
 
-HYPHENS = "-\u2010\u2011\u2212\u00ad¬⸗=\u05be\u058a"
-DASHES = "\u2013\u2014"  # a misread hyphen when they touch a word, but not when they stand alone
+HYPHENS = "-\u2010\u2011\u2212\u00ad¬⸗=\u2e1a\u2e40\ufe63\uff0d\u05be\u058a"
+LOW_QUOTE = "\u201e"  # the hyphen of old Dutch
+# These count only when they touch a word: a dash is then a misread hyphen.
+DASHES = "\u2013\u2014" + LOW_QUOTE
 
 _LEADING = re.compile(r"^[\W_]+")
 

@@ -3,11 +3,27 @@
 from collections.abc import Iterator
 from typing import Any
 
+from prelca_engine.format.scans import Box
+
+from ..warnings import Warnings
 from ..xml.parsing import parse
 from .limits import PageLimits
+from .lines import Geometry
 from .model import Block, Line, Page, Reading, Word, box_around, box_of, numbers, release
 
 _SIDES = "ltrb"
+
+
+def _box(element: Any) -> Box | None:
+    return box_around(map(element.get, _SIDES))
+
+
+def _is_turned(element: Any) -> bool:
+    """A page has a rotation, and a block's text an orientation."""
+    return any(element.get(name, "Normal") != "Normal" for name in ("rotation", "orientation"))
+
+
+_GEOMETRY = Geometry(_box, _is_turned)
 
 
 def _score(characters: list[Any]) -> float | None:
@@ -51,26 +67,33 @@ def _line(element: Any) -> Line:
     end_word()
     if not words:  # it was exported without characters
         text = "".join(part.text or "" for part in element.iterchildren("{*}formatting"))
-        words.append(Word([Reading(text, None)], box_around(map(element.get, _SIDES))))
+        words.append(Word([Reading(text, None)], _box(element)))
     return words
 
 
-def pages(chunks: Iterator[bytes], warnings: dict[str, str]) -> Iterator[Page]:
+def _starts_with_a_drop_capital(line: Any) -> bool:
+    paragraph = line.getparent() if line.getprevious() is None else None
+    return paragraph is not None and paragraph.get("dropCapCharsCount", "0") != "0"
+
+
+def pages(chunks: Iterator[bytes], warnings: Warnings) -> Iterator[Page]:
     """A line is freed once it is read, since each character is an element with many attributes."""
     limits = PageLimits()
     blocks: list[Block] = [[]]
+    capitals: list[Word] = []
     for _, element in parse(
         map(limits.count, chunks), ("end",), tags=("{*}line", "{*}text", "{*}page")
     ):
         if element.tag.endswith("line"):
-            blocks[-1].append(_line(element))
+            blocks[-1].append(_GEOMETRY.mend(_line(element), element, warnings))
+            if _starts_with_a_drop_capital(element):
+                capitals += blocks[-1][-1][:1]
             limits.freed(len(blocks[-1][-1]))
         elif element.tag.endswith("text"):  # of a block, or of a table's cell
             blocks.append([])
         else:
-            yield Page(
-                None, box_of(["0", "0", element.get("width"), element.get("height")]), blocks
-            )
-            blocks = [[]]
+            size = box_of(["0", "0", element.get("width"), element.get("height")])
+            yield Page(None, size, blocks, drop_capitals=capitals)
+            blocks, capitals = [[]], []
             limits.reset()
         release(element)

@@ -1,14 +1,22 @@
 """ALTO, in any version."""
 
+import itertools
+import re
 from collections.abc import Iterator
 from typing import Any
 
+from prelca_engine.format.scans import Box
+
 from ..hyphens import HYPHENS
+from ..warnings import Warnings
 from ..xml.parsing import parse
+from . import drop_capitals
+from .alto_order import in_reading_order, ranks_in
 from .limits import PageLimits
-from .model import Line, Page, Reading, Word, box_of, release
+from .lines import Geometry, count_moved_lines, is_turned
+from .model import Line, Page, Reading, Word, box_around, box_of, release
 from .scales import FRACTION, Scale
-from .words import alto_line, attribute_values
+from .words import alto_line, alto_lines, attribute_values
 
 _BOX = ("HPOS", "VPOS", "WIDTH", "HEIGHT")
 _UNSURE = 9  # a character's CC goes from 0, for sure, to this
@@ -37,6 +45,25 @@ def _size(element: Any) -> Any:
         max(x + width for x, _, width, _ in boxes),
         max(y + high for _, y, _, high in boxes),
     )
+
+
+def _box(element: Any) -> Box | None:
+    """Of a line or block, which may have only a polygon."""
+    if element.tag.endswith(("Page", "PrintSpace")):
+        return None
+    if element.get("HPOS"):
+        return box_of(map(element.get, _BOX))
+    shape = next(iter(element), None)  # the schema has it first
+    if shape is None or len(shape) == 0 or not str(shape.tag).endswith("Shape"):
+        return None
+    return box_around(re.sub("[,()]", " ", shape[0].get("POINTS", "")).split())
+
+
+def _is_turned(element: Any) -> bool:
+    return is_turned(element.get("ROTATION")) or element.get("BASEDIRECTION") in ("ttb", "btt")
+
+
+_GEOMETRY = Geometry(_box, _is_turned)
 
 
 def _are_rivals(first: Word, second: Word, line: Any) -> bool:
@@ -69,7 +96,8 @@ class _Words:
         score = self._scale.score(string, string.get("WC"))
         if score is None and (doubt := _doubt(string)) is not None:
             score = doubt if self._is_inverted() else 1 - doubt
-        content = string.get("CONTENT", "")
+        glyphs = (glyph.get("CONTENT", "") for glyph in string.iterchildren("{*}Glyph"))
+        content = string.get("CONTENT") or "".join(glyphs)
         readings = [Reading(content, score)]
         for other in string.iterchildren("{*}ALTERNATIVE"):
             text = other.text or other.get("CONTENT", "")
@@ -89,24 +117,62 @@ class _Words:
         return alto_line(element, self._scale.scores, self._word, _are_rivals)
 
 
-def pages(chunks: Iterator[bytes], warnings: dict[str, str]) -> Iterator[Page]:
-    image, by_tesseract = None, False
-    scale, limits = Scale("WC", FRACTION, warnings), PageLimits()
-    tags = ("{*}Page", "{*}sourceImageInformation", "{*}softwareName")
-    for _, element in parse(map(limits.count, chunks), ("end",), tags=tags, keep_blanks=False):
+def _is_tagged(line: Any, tags: set[str]) -> bool:
+    return any(
+        tags.intersection(one.get("TAGREFS", "").split()) for one in (line, line.getparent())
+    )
+
+
+class _File:
+    """What stands before a file's pages, and holds for them."""
+
+    def __init__(self, warnings: Warnings) -> None:
+        self._warnings, self._scale = warnings, Scale("WC", FRACTION, warnings)
+        self._image: str | None = None
+        self._by_tesseract = False
+        self._ranks: dict[str, int] = {}
+        self._drop_capital_tags: set[str] = set()
+
+    def note(self, element: Any) -> None:
         if element.tag.endswith("softwareName"):
-            by_tesseract |= (element.text or "").strip().lower().startswith("tesseract")
-        elif not element.tag.endswith("Page"):
-            image = element.findtext("{*}fileName", "").strip() or None
+            self._by_tesseract |= (element.text or "").strip().lower().startswith("tesseract")
+        elif element.tag.endswith("ReadingOrder"):
+            self._ranks = ranks_in(element)
+        elif element.tag.endswith("Tags"):
+            self._drop_capital_tags = {
+                tag.get("ID")
+                for tag in element.iterchildren("*")
+                if drop_capitals.MARK.search(f"{tag.get('LABEL')} {tag.get('TYPE')}")
+            }
         else:
-            scores = attribute_values(element, b"WC")
-            scale.look_at(scores)
-            scale.look_for_tesseract(set(scores), by_tesseract)
-            scale.learn(scores)
-            words = _Words(element, scale)
-            blocks: dict[Any, list[Line]] = {}
-            for line in element.iter("{*}TextLine"):
-                blocks.setdefault(line.getparent(), []).append(words.line(line))
-            yield Page(image, _size(element), list(blocks.values()), element=element)
+            self._image = element.findtext("{*}fileName", "").strip() or None
+
+    def page(self, element: Any) -> Page:
+        scores = attribute_values(element, b"WC")
+        self._scale.look_at(scores)
+        self._scale.look_for_tesseract(set(scores), self._by_tesseract)
+        self._scale.learn(scores)
+        stored, words = alto_lines(element), _Words(element, self._scale)
+        lines = in_reading_order(stored, element, self._ranks)
+        count_moved_lines(stored, lines, self._warnings)
+        page = Page(self._image, _size(element), [], element=element)
+        for _, block in itertools.groupby(lines, lambda line: line.getparent()):
+            page.blocks.append([])
+            for line in block:
+                page.blocks[-1].append(_GEOMETRY.mend(words.line(line), line, self._warnings))
+                if self._drop_capital_tags and _is_tagged(line, self._drop_capital_tags):
+                    page.drop_capitals += page.blocks[-1][-1][-1:]
+        return page
+
+
+def pages(chunks: Iterator[bytes], warnings: Warnings) -> Iterator[Page]:
+    file, limits = _File(warnings), PageLimits()
+    names = ("Page", "sourceImageInformation", "softwareName", "ReadingOrder", "Tags")
+    tags = tuple(f"{{*}}{name}" for name in names)
+    for _, element in parse(map(limits.count, chunks), ("end",), tags=tags, keep_blanks=False):
+        if element.tag.endswith("Page"):
+            yield file.page(element)
             release(element)
             limits.reset()
+        else:
+            file.note(element)

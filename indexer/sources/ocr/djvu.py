@@ -3,19 +3,27 @@
 from collections.abc import Iterator
 from typing import Any
 
+from prelca_engine.format.scans import Box
+
+from ..warnings import Warnings
 from ..xml.parsing import parse
 from .limits import PageLimits
+from .lines import Geometry
 from .model import Block, Line, Page, Reading, Word, box_around, box_of, release
 from .scales import PERCENT, Scale
 
 _ZONES = ("HIDDENTEXT", "PAGECOLUMN", "REGION", "PARAGRAPH", "LINE")
 
 
+def _box(element: Any) -> Box | None:
+    return box_around(element.get("coords", "").split(",")[:4])  # a fifth number is the baseline
+
+
+_GEOMETRY = Geometry(_box, lambda element: False)
+
+
 def _word(element: Any, text: str, scale: Scale) -> Word:
-    corners = element.get("coords", "").split(",")[:4]  # a fifth number is the baseline
-    return Word(
-        [Reading(text, scale.score(element, element.get("x-confidence")))], box_around(corners)
-    )
+    return Word([Reading(text, scale.score(element, element.get("x-confidence")))], _box(element))
 
 
 def _own_words(zone: Any, scale: Scale) -> Line:
@@ -29,7 +37,7 @@ def _own_words(zone: Any, scale: Scale) -> Line:
     return [word for word in words if word.readings]
 
 
-def pages(chunks: Iterator[bytes], warnings: dict[str, str]) -> Iterator[Page]:
+def pages(chunks: Iterator[bytes], warnings: Warnings) -> Iterator[Page]:
     scale, limits = Scale("x-confidence", PERCENT, warnings), PageLimits()
     for _, element in parse(map(limits.count, chunks), ("end",), tags=("OBJECT", "MAP")):
         if element.tag == "OBJECT":
@@ -38,7 +46,7 @@ def pages(chunks: Iterator[bytes], warnings: dict[str, str]) -> Iterator[Page]:
             for zone in element.iter(*_ZONES):
                 block = zone.getparent() if zone.tag == "LINE" else zone
                 if words := _own_words(zone, scale):
-                    blocks.setdefault(block, []).append(words)
+                    blocks.setdefault(block, []).append(_GEOMETRY.mend(words, zone, warnings))
             image = next(
                 (p.get("value") for p in element.iter("PARAM") if p.get("name") == "PAGE"), None
             )

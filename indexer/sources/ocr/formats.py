@@ -88,7 +88,7 @@ def read_ocr(
         if in_volume:
             place, label, image, _ = listed(at, one)
             one.image, one.about = image or one.image, About(in_volume.title, label, place)
-        write_page(writer, one)
+        write_page(writer, one, text.warnings)
         flush()
     if writer.count == 1 and not detected:
         raise SourceError(f"it has no page in the format {dialect}. Leave out --dialect")

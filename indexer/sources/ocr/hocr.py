@@ -5,10 +5,14 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from prelca_engine.format.scans import Box
+
 from ..text import Text
+from ..warnings import Warnings
 from .html import ended_elements
 from .limits import PageLimits
-from .model import Line, Page, Reading, Word, box_around, numbers, release
+from .lines import Geometry, is_turned
+from .model import Line, Page, Reading, Word, as_correction, box_around, numbers, release
 from .scales import FRACTION, PERCENT, Scale
 
 WORDS = {"ocrx_word", "ocr_word"}
@@ -28,6 +32,16 @@ def _classes(element: Any) -> set[str]:
 
 def _properties(element: Any) -> dict[str, str]:
     return {name: value.strip() for name, value in _PROPERTY.findall(element.get("title", ""))}
+
+
+def _box(element: Any) -> Box | None:
+    return box_around(_properties(element).get("bbox", "").split())
+
+
+_GEOMETRY = Geometry(
+    lambda element: None if "ocr_page" in _classes(element) else _box(element),
+    lambda element: is_turned(_properties(element).get("textangle")),
+)
 
 
 def _text(element: Any) -> str:
@@ -81,8 +95,10 @@ def _word(element: Any, scales: _Scales) -> Word:
         if choices and _text(choices[0]).strip() == readings[0].text.strip():
             first, *others = (Reading(_text(c), scales.score(c)) for c in choices)
             readings = [readings[0] if first.score is None else first, *others]
+            if readings[0].score is None and any(score for _, score in others):
+                readings = as_correction(readings)
             break
-    return Word(readings, box_around(_properties(element).get("bbox", "").split()))
+    return Word(readings, _box(element))
 
 
 def _nearest(element: Any, classes: set[str]) -> Any:
@@ -100,18 +116,21 @@ class _Lines:
 
     def __init__(self, scales: _Scales, loose_text: bool) -> None:
         self.lines: dict[Any, Line] = {}
+        self.drop_capitals: list[Word] = []
+        self._last: Word | None = None
         self._scales, self._loose_text = scales, loose_text
 
     def _add(self, line: Any, word: Word) -> None:
         if word.readings:
             self.lines.setdefault(line, []).append(word)
+            self._last = word
 
     def _add_loose(self, line: Any, text: str | None) -> None:
         if self._loose_text and text and not text.isspace():
             self._add(line, Word([Reading(text, None)], None))
 
     def read(self, element: Any, line: Any = None) -> None:
-        classes = _classes(element)
+        classes, before = _classes(element), self._last
         line = element if classes & LINES else line
         if classes & WORDS and not _has(element, WORDS):
             self._add(element.getparent() if line is None else line, _word(element, self._scales))
@@ -122,28 +141,28 @@ class _Lines:
                 self._add_loose(element if line is None else line, child.tail)
         elif (classes & LINES or self._loose_text) and element.tag not in _NO_TEXT:
             self._add(element if line is None else line, _word(element, self._scales))
+        if "ocr_dropcap" in classes and self._last and self._last is not before:
+            self.drop_capitals.append(self._last)
 
 
-def _page(element: Any, scales: _Scales) -> Page:
+def _page(element: Any, scales: _Scales, warnings: Warnings) -> Page:
     scales.look_at(element)
     found = _Lines(scales, "ocr_page" in _classes(element))
     found.read(element)
     blocks: dict[Any, list[Line]] = {}
     for line, words in found.lines.items():
-        block = _nearest(line, BLOCKS)
+        block, words = _nearest(line, BLOCKS), _GEOMETRY.mend(words, line, warnings)
         blocks.setdefault(line.getparent() if block is None else block, []).append(words)
-    properties = _properties(element)
-    image = properties.get("image", "").strip("\"'") or None
-    size = box_around(properties.get("bbox", "").split())
-    return Page(image, size, list(blocks.values()), element=element)
+    image = _properties(element).get("image", "").strip("\"'") or None
+    return Page(image, _box(element), list(blocks.values()), None, element, found.drop_capitals)
 
 
 def pages(text: Text) -> Iterator[Page]:
     scales, limits = _Scales(text.warnings), PageLimits()
-    for element in ended_elements(text, ("div", "section", "body"), limits):
+    for element in ended_elements(text, ("div", "section", "article", "body"), limits):
         if "ocr_page" in _classes(element):
-            yield _page(element, scales)
+            yield _page(element, scales, text.warnings)
             release(element)
             limits.reset()
-        elif element.getparent() is None and (rest := _page(element, scales)).blocks:
+        elif element.getparent() is None and (rest := _page(element, scales, text.warnings)).blocks:
             yield rest  # lines that no page holds

@@ -12,6 +12,7 @@ from prelca_engine.format.events import TOO_LONG
 
 from ..text import CHUNK, Text
 from ..xml.parsing import explained
+from ..xml.prolog import find_prolog
 from ..xml.sanitizer import MOST_ATTRIBUTES, TOO_MANY_ATTRIBUTES
 from .limits import MOST_PAGE_BYTES, PageLimits
 
@@ -61,7 +62,7 @@ def ended_elements(text: Text, tags: tuple[str, ...], limits: PageLimits) -> Ite
             batch.clear()
             yield from (element for _, element in parser.read_events())
     # The parser would close whatever is open, and so hide that a file was cut short.
-    if not _END.search(tail):
+    if not (_END.search(tail) or tail.endswith(f"</{find_prolog(text).root}>")):
         raise SourceError("it seems cut short: it ends with no </html>, </body> or </div>")
     try:
         parser.feed(bytes(batch))

@@ -5,9 +5,12 @@ from typing import Any
 
 from prelca_engine.format.scans import Box
 
+from ..warnings import Warnings
 from ..xml.parsing import parse
 from .limits import PageLimits
+from .lines import Geometry
 from .model import Line, Page, Reading, Word, box_of
+from .scales import FRACTION, Scale
 
 ALTERNATIVES = "⇿"
 
@@ -24,29 +27,35 @@ def _box(word: Any, size: Box | None) -> Box | None:
     return box
 
 
-def _page(element: Any) -> Page:
+def _page(element: Any, scale: Scale, warnings: Warnings) -> Page:
+    scale.look_at(word.get("c", "") for word in element.iter("w"))
     size = box_of(["0", "0", *element.get("wh", "").split()])
+    geometry = Geometry(
+        lambda holder: None if holder is element else _box(holder, size), lambda holder: False
+    )
     lines: dict[Any, Line] = {}
     for part in element.iter("p", "b", "l", "w"):
         line = lines.setdefault(part.getparent() if part.tag == "w" else part, [])
-        readings = [Reading(text, None) for text in (part.text or "").split(ALTERNATIVES)]
-        line.append(Word(readings, _box(part, size)))
+        first, *others = (part.text or "").split(ALTERNATIVES)
+        readings = [Reading(first, scale.score(part, part.get("c")))]
+        line.append(Word(readings + [Reading(text, None) for text in others], _box(part, size)))
         if part.tag == "w" and part.tail and not part.tail.isspace():
             line.append(Word([Reading(part.tail, None)], None))
     blocks: dict[Any, list[Line]] = {}
     for holder, line in lines.items():
-        blocks.setdefault(holder.getparent() if holder.tag == "l" else holder, []).append(line)
+        words = geometry.mend([word for word in line if word.readings], holder, warnings)
+        blocks.setdefault(holder.getparent() if holder.tag == "l" else holder, []).append(words)
     if size is None and any("." in word.get("x", "") for word in element.iter("w")):
         size = (0, 0, 1, 1)
     name = element.get("{http://www.w3.org/XML/1998/namespace}id") or element.get("pid")
     return Page(name, size, list(blocks.values()), element=element)
 
 
-def pages(chunks: Iterator[bytes], warnings: dict[str, str]) -> Iterator[Page]:
-    limits = PageLimits()
+def pages(chunks: Iterator[bytes], warnings: Warnings) -> Iterator[Page]:
+    scale, limits = Scale("c", FRACTION, warnings), PageLimits()
     for _, element in parse(map(limits.count, chunks), ("end",), tags=("p", "ocr")):
         if element.tag == "p" or element.find(".//w") is not None:  # or words that no page holds
-            yield _page(element)
+            yield _page(element, scale, warnings)
             element.clear()
             if element.getprevious() is not None and element.getprevious().tag == "p":
                 element.getparent().remove(element.getprevious())

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from prelca_engine.format.scans import About, Box
@@ -24,6 +24,7 @@ class Word:
     hyphenated: bool = False  # the file says that it goes on in the next line
     whole: str | None = None  # and what it then reads
     expansion: str | None = None  # of an abbreviation
+    initial_of: "Word | None" = None  # the rest of the word whose drop capital this is
 
     def __post_init__(self) -> None:
         spaced = (Reading(as_one_line(text), score) for text, score in self.readings)
@@ -41,6 +42,7 @@ class Page:
     blocks: list[Block]
     about: About | None = None
     element: Any = None  # in the file, until the next page is read
+    drop_capitals: list[Word] = field(default_factory=list)  # as the file marks them
 
 
 def numbers(values: Iterable[str | None]) -> list[float]:
@@ -65,6 +67,19 @@ def box_around(values: Iterable[str | None]) -> Box | None:
         return None
     xs, ys = found[::2], found[1::2]
     return min(xs), min(ys), max(xs) - min(xs), max(ys) - min(ys)
+
+
+def enclosing(words: Iterable[Word]) -> Box | None:
+    boxes = [word.box for word in words if word.box]
+    if not boxes:
+        return None
+    x, y = min(box[0] for box in boxes), min(box[1] for box in boxes)
+    return x, y, max(b[0] + b[2] for b in boxes) - x, max(b[1] + b[3] for b in boxes) - y
+
+
+def as_correction(readings: list[Reading]) -> list[Reading]:
+    """The first is a person's reading, and so the engine's scores for the others do not count."""
+    return [Reading(text, None if at else 1) for at, (text, _) in enumerate(readings)]
 
 
 def release(element: Any) -> None:

@@ -1,16 +1,34 @@
 """PAGE XML, in any version. It repeats its text at each level, and glyphs count last."""
 
 import math
+import re
 from collections.abc import Iterator
 from typing import Any
 
 from prelca_engine.format.scans import Box
 from prelca_engine.format.unicode import TOKENIZER
 
+from ..warnings import Warnings
 from ..xml.parsing import parse
+from . import drop_capitals
+from .corrections import reconciled
 from .limits import PageLimits
-from .model import Block, Line, Page, Reading, Word, box_around, box_of, numbers, release
+from .lines import Geometry, count_moved_lines, count_reordered, is_turned
+from .model import (
+    Block,
+    Line,
+    Page,
+    Reading,
+    Word,
+    as_correction,
+    box_around,
+    box_of,
+    numbers,
+    release,
+)
 from .scales import FRACTION, Scale
+
+_CUSTOM_INDEX = re.compile(r"readingOrder\s*\{[^{}]*?\bindex\s*:\s*(\d+)")
 
 
 def _box(element: Any) -> Box | None:
@@ -21,16 +39,33 @@ def _box(element: Any) -> Box | None:
     return box_around(older or coords.get("points", "").replace(",", " ").split())
 
 
+def _own_box(element: Any) -> Box | None:
+    return None if element.tag.endswith("Page") else _box(element)
+
+
+def _is_turned(element: Any) -> bool:
+    angles = (element.get(name) for name in ("orientation", "readingOrientation"))
+    return any(map(is_turned, angles)) or "top" in element.get("readingDirection", "")
+
+
+_GEOMETRY = Geometry(_own_box, _is_turned)
+
+
 def _readings(element: Any, scale: Scale) -> list[Reading]:
-    # The lowest index marks the main reading.
+    """The lowest index marks the main one. If only that has no score, a person has made it."""
     others = sorted(element.iterchildren("{*}TextEquiv"), key=lambda e: numbers([e.get("index")]))
-    return [
+    readings = [
         Reading(
             other.findtext("{*}Unicode") or other.findtext("{*}PlainText") or "",
             scale.score(other, other.get("conf")),
         )
         for other in others
     ]
+    if len(readings) > 1 and readings[0].score is None and readings[0].text.strip():
+        is_indexed = any(other.get("index") for other in others)
+        if is_indexed and any(score for _, score in readings):
+            return as_correction(readings)
+    return readings
 
 
 def _word(element: Any, scale: Scale) -> Word:
@@ -45,33 +80,20 @@ def _spelled(word: Any, scale: Scale) -> Word:
     return Word([Reading(text, math.prod(scores) if scores else None)], _box(word))
 
 
-def _line(element: Any, scale: Scale) -> Line:
-    elements = list(element.iterchildren("{*}Word"))
-    words = [_word(word, scale) for word in elements]
-    if not all(word.readings for word in words) and not _word(element, scale).readings:
-        return [
-            w if w.readings else _spelled(e, scale) for w, e in zip(words, elements, strict=True)
-        ]
-    if not any(word.readings for word in words):
-        return [_word(element, scale)]
-    if not all(word.readings for word in words):  # the line's text may have what they lack
-        known = {
-            token
-            for word in words
-            for text, _ in word.readings
-            for token in TOKENIZER.tokenize(text)
-        }
-        for text, score in _readings(element, scale)[:1]:
-            others = [
-                part for part in text.split() if not known.issuperset(TOKENIZER.tokenize(part))
-            ]
-            gap = next(word for word in words if not word.readings)
-            words[words.index(gap)] = Word([Reading(" ".join(others), score)], gap.box)
-    return words
-
-
 def _has_text(block: Block) -> bool:
     return any(word.readings for line in block for word in line)
+
+
+def _by_index(elements: list[Any]) -> list[Any]:
+    """In the order of their `index`, or of that in Transkribus's `custom`, if each has one."""
+    keys = []
+    for element in elements if len(elements) > 1 else ():
+        found = _CUSTOM_INDEX.search(element.get("custom", ""))
+        if not (key := numbers([found[1] if found else element.get("index")])):
+            return elements
+        keys.append(key)
+    order = sorted(range(len(keys)), key=keys.__getitem__)
+    return elements if order == sorted(order) else [elements[at] for at in order]
 
 
 def _reading_order(page: Any) -> dict[str, int]:
@@ -84,30 +106,85 @@ def _reading_order(page: Any) -> dict[str, int]:
     return {region: rank for rank, region in enumerate(regions)}
 
 
-def _blocks(parent: Any, order: dict[str, int], scale: Scale) -> list[Block]:
-    """Of a page or region, and of the regions within it."""
-    blocks = [[_line(line, scale) for line in parent.iterchildren("{*}TextLine")]]
-    for child in sorted(parent.iterchildren("*"), key=lambda e: order.get(e.get("id"), math.inf)):
-        if child.tag.endswith(("Region", "TableCell")):
-            blocks += _blocks(child, order, scale)
-    return list(filter(_has_text, blocks)) or list(filter(_has_text, [_own_lines(parent, scale)]))
+def _regions(parent: Any) -> list[Any]:
+    return [one for one in parent.iterchildren("*") if one.tag.endswith(("Region", "TableCell"))]
 
 
-def _own_lines(region: Any, scale: Scale) -> Block:
-    """A region's own text. Several readings, or one score, hold for all its lines together."""
-    readings = _readings(region, scale)
-    if len(readings) == 1 and readings[0].score is None:
-        lines = readings[0].text.splitlines()
-        return [[Word([Reading(line, None)], _box(region))] for line in lines]
-    return [[Word(readings, _box(region))]]
+class _Reader:
+    """Of one page."""
+
+    def __init__(self, page: Any, scale: Scale, warnings: Warnings) -> None:
+        self._order, self._scale, self._warnings = _reading_order(page), scale, warnings
+        self.drop_capitals: list[Word] = []
+
+    def _line(self, element: Any) -> Line:
+        stored = list(element.iterchildren("{*}Word"))
+        elements, own = _by_index(stored), _readings(element, self._scale)
+        words = [_word(word, self._scale) for word in elements]
+        main = next((reading for reading in own if reading.text.strip()), None)
+        if main and not any(word.readings for word in words):
+            return _GEOMETRY.fill_boxes([Word(own, None)], element)
+        if elements is not stored:
+            count_reordered(self._warnings)
+        if main and any(map(str.isalnum, main.text)):
+            words = reconciled(words, _GEOMETRY.order(words, element), main, self._warnings)
+            return _GEOMETRY.fill_boxes(words, element)
+        pairs = zip(words, elements, strict=True)
+        words = [word if word.readings else _spelled(one, self._scale) for word, one in pairs]
+        return _GEOMETRY.mend(words, element, self._warnings)
+
+    def _own_lines(self, region: Any) -> Block:
+        """A region's own text. Several readings, or one score, hold for all its lines together."""
+        readings = _readings(region, self._scale)
+        if len(readings) == 1 and readings[0].score is None:
+            lines = readings[0].text.splitlines()
+            return [[Word([Reading(line, None)], _box(region))] for line in lines]
+        return [[Word(readings, _box(region))]]
+
+    def _count_lost_words(self, region: Any, blocks: list[Block]) -> None:
+        """A region's text is mostly its lines' joined, and often older than they are."""
+        for text, _ in _readings(region, self._scale)[:1]:
+            words = (word for block in blocks for line in block for word in line)
+            read = " ".join([reading.text for word in words for reading in word.readings])
+            if text.split() != read.split():
+                letters = "".join(TOKENIZER.tokenize(read))
+                self._warnings.count(
+                    "region",
+                    not all(token in letters for token in set(TOKENIZER.tokenize(text))),
+                    "region(s) have words in their own text that their lines lack. Only the lines "
+                    "are read, so put any correction there.",
+                )
+
+    def _rank(self, region: Any) -> float:
+        """One that the ReadingOrder omits, such as a table, stands where its first part does."""
+        if region.get("id") in self._order or not self._order:
+            return self._order.get(region.get("id"), 0)
+        return min(map(self._rank, _regions(region)), default=math.inf)
+
+    def blocks(self, parent: Any) -> list[Block]:
+        """Of a page or region, and of the regions within it."""
+        stored = list(parent.iterchildren("{*}TextLine"))
+        lines = _by_index(stored)
+        count_moved_lines(stored, lines, self._warnings)
+        blocks = [list(map(self._line, lines))]
+        for region in sorted(_by_index(_regions(parent)), key=self._rank):
+            blocks += self.blocks(region)
+        if blocks := list(filter(_has_text, blocks)):
+            self._count_lost_words(parent, blocks)
+        else:
+            blocks = list(filter(_has_text, [self._own_lines(parent)]))
+        if blocks and drop_capitals.MARK.search(f"{parent.get('type')} {parent.get('custom')}"):
+            self.drop_capitals += blocks[-1][-1][-1:]
+        return blocks
 
 
-def pages(chunks: Iterator[bytes], warnings: dict[str, str]) -> Iterator[Page]:
+def pages(chunks: Iterator[bytes], warnings: Warnings) -> Iterator[Page]:
     scale, limits = Scale("conf", FRACTION, warnings), PageLimits()
     for _, element in parse(map(limits.count, chunks), ("end",), tags=("{*}Page",)):
         scale.look_at(text.get("conf", "") for text in element.iter("{*}TextEquiv"))
         size = box_of(["0", "0", element.get("imageWidth"), element.get("imageHeight")])
-        blocks = _blocks(element, _reading_order(element), scale)
-        yield Page(element.get("imageFilename") or None, size, blocks, element=element)
+        reader = _Reader(element, scale, warnings)
+        image, blocks = element.get("imageFilename") or None, reader.blocks(element)
+        yield Page(image, size, blocks, None, element, reader.drop_capitals)
         release(element)
         limits.reset()

@@ -11,6 +11,8 @@ from prelca_engine.format.tokens import with_forms
 from prelca_engine.format.unicode import TOKENIZER
 
 from ..hyphens import HYPHENS, clean, first_word, is_hyphenated, stem, with_whole
+from ..warnings import Warnings
+from .drop_capitals import join_drop_capitals
 from .limits import MOST_PAGE_WORDS, too_large
 from .model import Line, Page, Reading, Word
 from .words import write_plain
@@ -65,6 +67,8 @@ def _goes_on(word: Word) -> bool:
 
 def _completed(word: Word, text: str, rest: str) -> str:
     if word.whole and text == word.readings[0].text:
+        if word.initial_of:
+            return with_forms(text, word.whole, goes_on=True)
         return with_whole(text, word.whole)
     if word.expansion and text == word.readings[0].text:
         return with_forms(text, clean(word.expansion))
@@ -77,7 +81,8 @@ def _write_word(writer: EventWriter, word: Word, rest: Rest) -> None:
     readings, boxes = chances(word.readings), [word.box]
     completed = [(_completed(word, text, rest.text), chance) for text, chance in readings]
     goes_on = completed != readings and not word.expansion
-    note = word_note(filter(None, boxes + rest.boxes if goes_on else boxes))
+    further = [word.initial_of.box] if word.initial_of else rest.boxes
+    note = word_note(filter(None, boxes + further if goes_on else boxes))
     if len(readings) > 1:
         writer.open_mux()
     for text, chance in completed:
@@ -100,20 +105,23 @@ def _rests(lines: list[Line]) -> Iterator[Rest]:
     return reversed(rests)
 
 
-def write_page(writer: EventWriter, page: Page) -> None:
+def write_page(writer: EventWriter, page: Page, warnings: Warnings) -> None:
     blocks = [
         [words for line in block if (words := [word for word in line if word.readings])]
         for block in page.blocks
     ]
     if sum(len(line) for block in blocks for line in block) > MOST_PAGE_WORDS:
         raise too_large(f"{MOST_PAGE_WORDS:,} words")
+    blocks = list(filter(None, blocks))
+    if page.drop_capitals:
+        join_drop_capitals(page.drop_capitals, blocks, warnings)
     lines = [line for block in blocks for line in block]
     lasts = list(map(_last_word, lines))
     broken = [last if _goes_on(last) else None for last in lasts]
     rests = _rests(lines) if any(broken) else itertools.repeat(NO_REST)
     ends = zip(lasts, broken, rests, strict=False)
     writer.open_layout("page", page_note(page.image, page.box, page.about))
-    for block in filter(None, blocks):
+    for block in blocks:
         writer.open_layout("block")
         for line in block:
             writer.open_layout("line")

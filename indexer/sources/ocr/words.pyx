@@ -33,13 +33,18 @@ cdef inline const char* value_of(const xmlAttr* attribute) noexcept:
     return <const char*>attribute.children.content
 
 
+cdef inline xmlNode* after(xmlNode* node, const xmlNode* top) noexcept:
+    """The first node past its subtree, below `top`."""
+    while node != top and node.next == NULL:
+        node = node.parent
+    return NULL if node == top else node.next
+
+
 cdef inline xmlNode* following(xmlNode* node, const xmlNode* top) noexcept:
     """In document order, below `top`."""
     if node.type == XML_ELEMENT_NODE and node.children != NULL:
         return node.children
-    while node != top and node.next == NULL:
-        node = node.parent
-    return NULL if node == top else node.next
+    return after(node, top)
 
 
 def attribute_values(etree._Element element not None, const char* name):
@@ -68,17 +73,20 @@ cdef long whole_number(const char* text) noexcept:
 
 
 cdef object plain_word(const xmlNode* node, dict scores):
-    """A String with one reading, a known score and whole coordinates; else None."""
+    """A String with one reading, a known score or none, and whole coordinates or none. Else None."""
     cdef const xmlAttr* attribute = node.properties
     cdef long x = -1, y = -1, width = -1, height = -1
     cdef str text = None, score = None
+    cdef bint has_place = False, has_doubts = False
     while attribute != NULL:
         if is_named(attribute.name, b"CONTENT"):
             text = value_of(attribute).decode("utf-8")
         elif is_named(attribute.name, b"WC"):
             score = value_of(attribute).decode("utf-8")
         elif is_named(attribute.name, b"HPOS"):
-            x = whole_number(value_of(attribute))
+            x, has_place = whole_number(value_of(attribute)), True
+        elif is_named(attribute.name, b"CC"):
+            has_doubts = True
         elif is_named(attribute.name, b"VPOS"):
             y = whole_number(value_of(attribute))
         elif is_named(attribute.name, b"WIDTH"):
@@ -88,20 +96,70 @@ cdef object plain_word(const xmlNode* node, dict scores):
         if attribute.ns != NULL or is_named(attribute.name, b"SUBS_TYPE"):
             return None
         attribute = attribute.next
-    if node.children != NULL or not text or min(x, y, width, height) < 0 or scores.get(score) is None:
+    if node.children != NULL or not text or (has_place and min(x, y, width, height) < 0):
+        return None
+    chance = scores.get(score)
+    if chance is None and (score is not None or has_doubts):
         return None
     for character in text:
         if character.isspace():
             return None
     word = new_object(Word)
-    word.readings = [new_tuple(Reading, (text, scores[score]))]
-    word.box = (x, y, width, height)
+    word.readings = [new_tuple(Reading, (text, chance))]
+    word.box = (x, y, width, height) if has_place else None
     return word
 
 
+cdef inline bint may_run_leftward(Py_UCS4 character) noexcept:
+    """Whether it is in one of Unicode's ranges for right-to-left scripts."""
+    cdef long point = character
+    return point >= 0x590 and (
+        point <= 0x8FF or 0xFB1D <= point <= 0xFEFF or 0x10800 <= point <= 0x10FFF
+        or 0x1E800 <= point <= 0x1EFFF)
+
+
+def is_ordinary(list words not None):
+    """Whether all have boxes, and are stored and written from left to right."""
+    cdef double x, last = -1e300
+    cdef list readings
+    cdef str text
+    for word in words:
+        box, readings = word.box, word.readings
+        if box is None:
+            return False
+        x = box[0]
+        if x < last:
+            return False
+        last = x
+        text = readings[0][0] if readings else ""
+        for character in text:
+            if may_run_leftward(character):
+                return False
+    return True
+
+
+def alto_lines(etree._Element page not None):
+    """Its TextLines, and any other element that holds Strings, in document order."""
+    cdef xmlNode* top = page._c_node
+    cdef xmlNode* node = top
+    cdef xmlNode* holder = NULL
+    cdef list lines = []
+    while node != NULL:
+        if node.type == XML_ELEMENT_NODE and is_named(node.name, b"TextLine"):
+            lines.append(etree.elementFactory(page._doc, node))
+            node = after(node, top)
+            continue
+        if node.type == XML_ELEMENT_NODE and is_named(node.name, b"String") and node.parent != holder:
+            holder = node.parent
+            lines.append(etree.elementFactory(page._doc, holder))
+        node = following(node, top)
+    return list(dict.fromkeys(lines))
+
+
 def alto_line(etree._Element line not None, dict scores not None, read, are_rivals):
-    """A TextLine's words. `read` takes a String that is not plain."""
-    cdef xmlNode* node = line._c_node
+    """The words of one of `alto_lines`. `read` takes a String that is not plain."""
+    cdef xmlNode* node = line._c_node.children
+    cdef bint is_line = is_named(line._c_node.name, b"TextLine")
     cdef bint spaced = True
     cdef list words = []
     while node != NULL:
@@ -111,7 +169,7 @@ def alto_line(etree._Element line not None, dict scores not None, read, are_riva
             word = plain_word(node, scores)
             if word is None:
                 word = read(etree.elementFactory(line._doc, node))
-            if not spaced and word.box == words[-1].box and are_rivals(words[-1], word, line):
+            if not spaced and word.box and word.box == words[-1].box and are_rivals(words[-1], word, line):
                 words[-1].readings += word.readings
                 words[-1].hyphenated |= word.hyphenated
             else:
@@ -121,20 +179,21 @@ def alto_line(etree._Element line not None, dict scores not None, read, are_riva
             spaced = True
             if words and node.name[0] == c'H':
                 words[-1].hyphenated = True
-        node = following(node, line._c_node)
+        node = following(node, line._c_node) if is_line else node.next
     return words
 
 
 def write_plain(EventWriter writer not None, word, double floor):
-    """Writes a word that has one reading and no other form, if its box is in whole numbers."""
+    """Writes a word that has one reading and no other form, if any box is in whole numbers."""
     cdef uint8_t[4 * (MOST_DIGITS + 1)] note
     cdef size_t start = sizeof(note)
     cdef list readings = word.readings
     cdef double number
     cdef long digits
-    if len(readings) != 1 or word.box is None or word.whole or word.expansion:
+    if len(readings) != 1 or word.whole or word.expansion:
         return False
-    for number in reversed(word.box[:4]):
+    box = word.box
+    for number in reversed(box[:4]) if box is not None else ():
         if not 0 <= number < 1e9 or number != <long>number:
             return False
         digits, start = <long>number, start - 1
@@ -148,6 +207,7 @@ def write_plain(EventWriter writer not None, word, double floor):
     cdef bytes letters = text.replace("\0", " ").encode("utf-8", "replace")
     cdef Event event = blank_event(TEXT, 1 if score is None else max(<double>score, floor))
     event.text = Text(letters, len(letters))
-    event.note = Text(&note[start], sizeof(note) - start - 1)
+    if box is not None:
+        event.note = Text(&note[start], sizeof(note) - start - 1)
     writer.add(&event, None)
     return True

@@ -1,0 +1,58 @@
+"""The order of an ALTO page's lines: by its ReadingOrder, else by IDNEXT, else as they stand."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+_BLOCKS = ("{*}TextBlock", "{*}ComposedBlock", "{*}Illustration", "{*}GraphicalElement")
+
+
+def ranks_in(reading_order: Any) -> dict[str, int]:
+    """By ID. Of several orders, the first that names an element counts."""
+    ranks: dict[str, int] = {}
+    for member in reading_order.iter("*"):
+        for name in member.get("REF", "").split():
+            ranks.setdefault(name, len(ranks))
+    return ranks
+
+
+def _chained(page: Any) -> dict[Any, int]:
+    """Each block's rank, if any has an IDNEXT. A chain stands where its first block does."""
+    blocks = list(page.iter(*_BLOCKS))
+    if not any(block.get("IDNEXT") for block in blocks):
+        return {}
+    by_id = {block.get("ID"): block for block in blocks if block.get("ID")}
+    later = {by_id.get(block.get("IDNEXT")) for block in blocks}
+    ranks: dict[Any, int] = {}
+
+    def follow(first: Any) -> None:
+        pending = [first]  # a stack: a ComposedBlock's own blocks come before its next one
+        while pending:
+            if (block := pending.pop()) is not None and block not in ranks:
+                ranks[block] = len(ranks)
+                pending.append(by_id.get(block.get("IDNEXT")))
+                inside = block.iterchildren(*_BLOCKS, reversed=True)
+                pending += [one for one in inside if one not in later]
+
+    for block in [block for block in blocks if block not in later] + blocks:  # and then any circle
+        follow(block)
+    return ranks
+
+
+def _names(line: Any) -> Iterator[str]:
+    """The IDs by which a ReadingOrder may place the line, the most exact first."""
+    for element in (line, *line.iter("{*}String"), *line.iterancestors()):
+        yield element.get("ID")
+
+
+def in_reading_order(lines: list[Any], page: Any, ranks: dict[str, int]) -> list[Any]:
+    """Lines that the ReadingOrder does not name come last."""
+    if chained := _chained(page):
+        lines = sorted(
+            lines, key=lambda line: chained.get(line, chained.get(line.getparent(), math.inf))
+        )
+    if ranks:
+        lines = sorted(
+            lines, key=lambda line: next((ranks[n] for n in _names(line) if n in ranks), math.inf)
+        )
+    return lines

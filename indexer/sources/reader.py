@@ -10,7 +10,8 @@ from prelca_engine.segments.segment import Document
 
 from .archives import Opener
 from .items import Item
-from .ocr.formats import detect_format, embedded_format, read_ocr
+from .ocr.detection import detect_format, embedded_format
+from .ocr.formats import read_ocr
 from .options import Options
 from .text import open_text
 from .xml.dialects import detect_dialect, read_xml

@@ -10,7 +10,7 @@ from prelca_engine.segments.segment import Document
 
 from .archives import Opener
 from .items import Item
-from .ocr.detection import detect_format, embedded_format
+from .ocr.detection import detect_format, unread_ocr
 from .ocr.formats import read_ocr
 from .options import Options
 from .text import open_text
@@ -45,7 +45,7 @@ class Reader:
             scanned = detect_format(prolog.root, text.head)
             dialect = options.dialect or scanned or detect_dialect(text.head)
             if dialect is not None and dialect in OCR_DIALECTS:
-                read_ocr(dialect, dialect == scanned, text, chunks, writer, flush, item.in_volume)
+                read_ocr(dialect, scanned, text, chunks, writer, flush, item.in_volume)
             elif dialect == "tei":
                 if scanned:
                     text.warnings["no tei"] = (
@@ -58,12 +58,13 @@ class Reader:
                         "it is TEI, and is read as ordinary XML, where markup cuts words. Use "
                         "--dialect tei to read it as an edition, or else --dialect plain."
                     )
-                dialect = read_xml(chunks(), dialect, options, writer, flush, text.warnings)
-                if (
-                    dialect == "plain"
-                    and not options.dialect
-                    and (ocr := embedded_format(text.head))
-                ):
+                dialect, may_be_ocr = read_xml(
+                    chunks(), dialect, options, writer, flush, text.warnings
+                )
+                is_doubtful = (
+                    may_be_ocr and options.dialect != "plain" and not writer.distributional
+                )
+                if is_doubtful and (ocr := unread_ocr(text.head)):
                     text.warnings["embedded"] = ocr
         document = Document(
             number,

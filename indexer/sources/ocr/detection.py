@@ -2,38 +2,53 @@
 
 import re
 
-_HTML_ROOTS = ("html", "head", "meta", "title", "body", "div", "p", "span")
-_HOCR = re.compile(
-    r"""<\w+\s[^<>]*?\bclass\s*=\s*["']?[\w\s]*\bocrx?_(?:page|line|word)\b"""
-    r"""|<meta\s[^<>]*?\bname\s*=\s*["']?ocr-system""",
-    re.IGNORECASE,
-)
-_ALTO = re.compile(r"<(?:[\w.-]+:)?(?:Layout|MeasurementUnit)[\s/>]")
-_ABBYY = re.compile(r"abbyy\.com/FineReader_xml/|<(?:\w+:)?charParams\s")
-_MINIOCR = re.compile(r"<w\s[^<>]*?\bx\s*=|<p\s[^<>]*?\bwh\s*=")
+_HTML_ROOTS = ("html", "head", "meta", "title", "body", "div", "p", "span", "section", "article")
+_PREFIX = r"<(?:[\w.-]+:)?"
+# What only each format has.
+_MARKS = {
+    "alto": re.compile(rf"{_PREFIX}(?:String\s[^<>]*?\bCONTENT|TextLine\s[^<>]*?\bHPOS)\s*="),
+    "page": re.compile(rf"{_PREFIX}(?:PcGts|TextEquiv)[\s>]"),
+    "abbyy": re.compile(
+        rf"abbyy\.com/FineReader_xml/|{_PREFIX}(?:charParams[\s>]|block\s[^<>]*?\bblockType\s*=)"
+    ),
+    "djvu": re.compile(r"<HIDDENTEXT[\s>]|<WORD\s[^<>]*?\bcoords\s*="),
+    "hocr": re.compile(
+        r"""<[\w:]+\s[^<>]*?\bclass\s*=\s*["']?[\w\s-]*\bocrx?_(?:page|carea|par|line|word)\b"""
+        r"""|<meta\s[^<>]*?\bname\s*=\s*["']?ocr-system""",
+        re.IGNORECASE,
+    ),
+    "miniocr": re.compile(r"<w\s[^<>]*?\bx\s*=|<p\s[^<>]*?\bwh\s*="),
+}
+# By a root's local name in lower case. Some tools export a page with nothing around it.
+_BY_ROOT = {
+    "alto": ("alto",), "document": ("abbyy",), "page": ("abbyy", "alto", "page"),
+    "layout": ("alto",), "object": ("djvu",), "ocr": ("miniocr",), "p": ("miniocr",),
+}  # fmt: skip
+_ALTO_WITHOUT_TEXT = re.compile(rf"{_PREFIX}(?:Layout|MeasurementUnit)[\s/>]")
+# Words with their coordinates, as OmniPage, Gale, Olive and pdftotext write them.
+_BOXED_WORD = re.compile(r"<(?:wd|W|word|Word)\s[^<>]*?\b(?:l|pos|BOX|xMin|left|coords|bbox)\s*=")
 
 
 def detect_format(root: str, head: str) -> str | None:
     name = root.rpartition(":")[2].lower()
-    if name == "pcgts":
-        return "page"
-    if name == "alto" and _ALTO.search(head):
+    if name in ("pcgts", "djvuxml"):
+        return "page" if name == "pcgts" else "djvu"
+    if name == "alto" and _ALTO_WITHOUT_TEXT.search(head):
         return "alto"
-    if name == "document" and _ABBYY.search(head):
-        return "abbyy"
-    if name == "djvuxml":
-        return "djvu"
-    if name == "ocr" and _MINIOCR.search(head):
-        return "miniocr"
-    return "hocr" if name in _HTML_ROOTS and "ocr" in head and _HOCR.search(head) else None
+    possible = _BY_ROOT.get(name, ()) + ("hocr",) * (name in _HTML_ROOTS and "ocr" in head)
+    return next((dialect for dialect in possible if _MARKS[dialect].search(head)), None)
 
 
-def embedded_format(head: str) -> str | None:
-    """A warning for plain XML that wraps OCR output."""
-    for dialect, marks in (("alto", ("TextLine", " HPOS=")), ("page", ("PcGts", "TextEquiv"))):
-        if all(mark in head for mark in marks):
-            return (
-                "it seems to hold OCR output, and is read as ordinary XML. Use --dialect "
-                f"{dialect} for the text and its confidences, or else --dialect plain."
-            )
+def unread_ocr(head: str) -> str | None:
+    """A warning for a file that looks like OCR output, and is read as something else."""
+    if dialect := next((dialect for dialect, marks in _MARKS.items() if marks.search(head)), None):
+        return (
+            f"it seems to hold OCR output, and is read as ordinary XML. Use --dialect {dialect} "
+            "for the text and its confidences, or else --dialect plain."
+        )
+    if _BOXED_WORD.search(head):
+        return (
+            "it seems to be OCR output in a format that is not known, and is read as ordinary XML. "
+            "Convert it to ALTO or hOCR for pages and boxes, or else use --dialect plain."
+        )
     return None

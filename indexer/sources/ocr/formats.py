@@ -35,7 +35,7 @@ def _matcher(entries: Sequence[Listed], warnings: Warnings) -> Callable[[int, Pa
 
 def read_ocr(
     dialect: str,
-    detected: bool,
+    detected: str | None,
     text: Text,
     chunks: Callable[[], Iterator[bytes]],
     writer: EventWriter,
@@ -48,13 +48,16 @@ def read_ocr(
         pages = _IN_XML[dialect].pages(chunks(), text.warnings)
     listed = _matcher(in_volume.pages if in_volume else (), text.warnings)
     writer.open_ind()
+    has_words = False
     for at, one in enumerate(pages):
         if in_volume:
             place, label, image, _ = listed(at, one)
             one.image, one.about = image or one.image, About(in_volume.title, label, place)
+        has_words = has_words or any(w.readings for b in one.blocks for line in b for w in line)
         write_page(writer, one, text.warnings)
         flush()
-    if writer.count == 1 and not detected:
+    # PAGE and ALTO both have a Page, so each looks blank to the other's reader.
+    if dialect != detected and (writer.count == 1 or (detected and not has_words)):
         raise SourceError(f"it has no page in the format {dialect}. Leave out --dialect")
     writer.close()
     flush()

@@ -50,8 +50,8 @@ def read_xml(
     writer: EventWriter,
     flush: Callable[[], object],
     warnings: dict[str, str],
-) -> str:
-    """Returns the dialect that the document turned out to have."""
+) -> tuple[str, bool]:
+    """Returns the dialect that the document turned out to have, and whether it may hold OCR."""
     walker = Walker(writer, dialect or "prxml", options.inline)
 
     def read(at_end: bool) -> bool:
@@ -88,4 +88,4 @@ def read_xml(
             "--dialect bare or twente, or the namespace urn:prelca:prxml; if not, "
             f"--dialect {otherwise}."
         )
-    return dialect or ("prxml" if walker.uncertain else "plain")
+    return dialect or ("prxml" if walker.uncertain else "plain"), walker.may_be_ocr

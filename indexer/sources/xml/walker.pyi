@@ -5,6 +5,7 @@ from prelca_engine.format.events import EventWriter
 class Walker:
     uncertain: bool
     includes: bool
+    may_be_ocr: bool
     oddity: str | None
     line: int
     def __init__(self, writer: EventWriter, dialect: str, inline_names: Iterable[str]) -> None: ...

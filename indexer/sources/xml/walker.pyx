@@ -7,7 +7,7 @@ where a chunk of input ended.
 
 cimport lxml.includes.etreepublic as etree
 from libc.stdint cimport uint8_t
-from libc.string cimport strchr, strcmp, strlen
+from libc.string cimport strchr, strcmp, strlen, strstr
 from lxml.includes.tree cimport (
     XML_ELEMENT_NODE, XML_ENTITY_REF_NODE, XML_TEXT_NODE, xmlAttr, xmlNode, xmlNs,
 )
@@ -69,6 +69,15 @@ cdef inline Text value_of(const xmlAttr* attribute) noexcept:
     return text_at(attribute.children.content if attribute.children != NULL else NULL)
 
 
+cdef inline bint is_of_ocr(const char* name) noexcept:
+    """Whether an element of this name may be a word or line of OCR output."""
+    if name[0] == b"T":
+        return is_named(name, b"textline") or is_named(name, b"textequiv")
+    if name[0] == b"w" or name[0] == b"W":
+        return name[1] == 0 or is_named(name, b"wd") or is_named(name, b"word")
+    return is_named(name, b"string") or is_named(name, b"formatting") or is_named(name, b"hiddentext")
+
+
 cdef str shown(const void* name):
     return (<const char*>name).decode("utf-8", "replace")
 
@@ -105,6 +114,7 @@ cdef class Walker:
     cdef frozenset inline_names
     cdef readonly bint uncertain  # it has met our namespace
     cdef readonly bint includes  # it has met an XInclude
+    cdef readonly bint may_be_ocr  # it has met a name or a class that OCR formats use
     cdef readonly str oddity  # the first markup that looks probabilistic and was read as text
     cdef readonly int line  # of the element last opened; not to be trusted from 65535 on
 
@@ -204,6 +214,7 @@ cdef class Walker:
             raise SourceError(
                 f"'{shown(name)}' is no element of urn:prelca:prxml, which has ind, mux and text"
             )
+        self.may_be_ocr |= is_of_ocr(name)
         if is_named(name, b"ind") or is_named(name, b"mux"):
             if self.bare:
                 return IND_NODE if is_named(name, b"ind") else MUX_NODE
@@ -225,6 +236,8 @@ cdef class Walker:
                 )
             return True
         if not is_named(attribute.name, b"prob"):
+            if is_named(attribute.name, b"class") and value_of(attribute).size:
+                self.may_be_ocr |= strstr(<const char*>value_of(attribute).data, b"ocr") != NULL
             return False
         if self.bare or role == GROUP:
             return True

@@ -4,6 +4,7 @@ import pytest
 from support import close_to, hits, opened
 from support.scans import chances
 
+from prelca_engine import SourceError
 from prelca_indexer import build
 
 
@@ -78,3 +79,38 @@ def test_real_pages_of_finereader(shared, tmp_path):
     page = shared / "data" / "truth" / "grenzboten" / "abbyy" / "179400.abbyy.xml.gz"
     (hit,) = opened(build(page, tmp_path / "i.fs").index).search('"Deutschland verschlagen"')
     assert hit.page_size == [3340, 4872] and len(hit.boxes) == 3 and 0 < hit.probability < 1
+
+
+def test_miniocr_has_confidences(index_of):
+    index = index_of('<ocr><w x="1 1 1 1" c="0.7">a⇿b</w><w>c</w></ocr>')
+    assert chances(index, "abc") == close_to({"a": 0.7, "b": 0.3, "c": 1})
+
+
+PAGES = {
+    "alto": '<Page><TextLine><String CONTENT="a"/></TextLine></Page>',
+    "page": "<Page><TextRegion><TextEquiv><Unicode>a</Unicode></TextEquiv></TextRegion></Page>",
+    "abbyy": abbyy(characters("a", 0)),
+    "djvu": "<OBJECT><HIDDENTEXT><LINE><WORD>a</WORD></LINE></HIDDENTEXT></OBJECT>",
+    "hocr": '<section class="ocr_page"><span class="ocrx_word">a</span></section>',
+    "miniocr": '<p><w x="1 1 1 1">a</w></p>',
+}
+
+
+@pytest.mark.parametrize("dialect", PAGES)
+def test_ocr_output_is_never_quietly_read_as_something_else(tmp_path, dialect):
+    source = tmp_path / "a.xml"
+    source.write_text(PAGES[dialect])
+    report = build(source)
+    assert (report.dialects, report.warnings) == ({dialect: 1}, [])
+    assert f"--dialect {dialect}" in build(source, dialect="prxml").warnings[0]
+    with pytest.raises(SourceError, match="no page in the format"):
+        build(source, dialect="page" if dialect == "alto" else "alto")
+    source.write_text(f"<export><record>{PAGES[dialect]}</record></export>")
+    assert f"--dialect {dialect}" in build(source).warnings[0]
+    assert build(source, dialect="plain").warnings == []
+    assert hits(opened(build(source, dialect=dialect).index), "a", within="line")
+
+
+def test_ocr_output_of_an_unknown_format_gets_a_warning(tmp_path):
+    (tmp_path / "a.xml").write_text('<document><page><wd l="1" t="2">a</wd></page></document>')
+    assert "a format that is not known" in build(tmp_path / "a.xml").warnings[0]

@@ -45,6 +45,7 @@ def pytest_sessionfinish():
 
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="A skipped test fails.")
+    parser.addoption("--all-pages", action="store_true", help="Of the large sets of real OCR too.")
 
 
 @pytest.hookimpl(wrapper=True)

@@ -13,10 +13,10 @@ from .items import Item
 from .ocr.detection import detect_format, unread_ocr
 from .ocr.formats import read_ocr
 from .options import Options
+from .tei.reader import ROOTS, WITHOUT_TEI, read_tei
 from .text import open_text
 from .xml.dialects import detect_dialect, read_xml
 from .xml.prolog import Preparer, find_prolog
-from .xml.tei import ROOTS, WITHOUT_TEI, read_tei
 
 
 class Read(NamedTuple):

@@ -12,9 +12,9 @@ from prelca_engine.format.events import EventWriter
 from prelca_engine.format.markup import NAMESPACE, XML_NAMESPACE
 from prelca_engine.format.tokens import with_forms
 
-from .parsing import parse
-from .tei_text import Content, children, name_of, shares
-from .tei_words import Reading
+from ..xml.parsing import parse
+from .content import Content, children, name_of, shares
+from .words import Reading
 
 ROOTS = ("TEI", "teiCorpus", "TEI.2")
 WITHOUT_TEI = "Leave out --dialect tei, or give add --no-inherit"

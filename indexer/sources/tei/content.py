@@ -8,7 +8,7 @@ from typing import Any
 from prelca_engine import SourceError
 
 from ..probability import parse_probability
-from .tei_words import (
+from .words import (
     JOIN,
     MOST_READINGS,
     NOTHING,

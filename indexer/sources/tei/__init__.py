@@ -1,0 +1,1 @@
+"""A TEI edition as a p-document."""

@@ -4,7 +4,7 @@
 #
 # A source gives such forms between control characters, which XML cannot hold:
 # FORMS first FORM second END_FORMS. With GOES_ON for the end, the second form is that of a
-# hyphenated word, and also stands for the next one.
+# hyphenated word, and also stands for the next one. A form may hold words with forms of their own.
 
 from libc.stdint cimport uint8_t, uint32_t
 
@@ -61,7 +61,7 @@ cdef class Tokenizer:
     cdef int more(self, Scan* scan, size_t enough) except -1 nogil
     cdef int other_word(self, Scan* scan) except -1 nogil
     cdef int word(self, Scan* scan) except -1 nogil
-    cdef int forms(self, Scan* scan) except -1 nogil
+    cdef int forms(self, Scan* scan, int depth) except -1 nogil
 
 
 cdef inline void begin(Scan* scan, const uint8_t* text, size_t size) noexcept nogil:

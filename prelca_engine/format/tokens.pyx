@@ -10,8 +10,11 @@ from prelca_engine.format.buffers cimport as_bytes, release, reserve
 
 import re
 
-_SHOWN = {FORMS: None, FORM: " (", END_FORMS: ")", GOES_ON: ")"}
-NO_MARKERS = dict.fromkeys(_SHOWN, " ")  # for str.translate
+cdef enum:
+    MOST_NESTING = 256  # of forms. A source's elements nest no deeper
+
+NO_MARKERS = dict.fromkeys([FORMS, FORM, END_FORMS, GOES_ON], " ")  # for str.translate
+_MARKERS = re.compile("([\x01-\x04])")
 
 
 def with_forms(*forms, bint goes_on=False):
@@ -22,7 +25,19 @@ def shown(str text):
     """A stored text as people see it: further forms stand in parentheses."""
     if "\x01" not in text:
         return text
-    return re.sub("(\x02[^\x01-\x04]*)(?=\x02)", r"\1)", text).translate(_SHOWN)
+    parts, in_further_form = [], [False]  # for each open word
+    for part in _MARKERS.split(text):
+        if part == chr(FORMS):
+            in_further_form.append(False)
+        elif part == chr(FORM):
+            parts.append(") (" if in_further_form[-1] else " (")
+            in_further_form[-1] = True
+        elif part in (chr(END_FORMS), chr(GOES_ON)):
+            parts.append(")")
+            del in_further_form[max(len(in_further_form) - 1, 1) :]
+        else:
+            parts.append(part)
+    return "".join(parts)
 
 
 cdef void end_scan(Scan* scan) noexcept nogil:
@@ -57,7 +72,7 @@ cdef class Tokenizer:
         scan.letters.size = scan.tokens.count = 0
         while scan.at < scan.size and scan.tokens.count < enough:
             if scan.text[scan.at] == FORMS:
-                self.forms(scan)
+                self.forms(scan, 1)
             else:
                 self.word(scan)
         return scan.tokens.count
@@ -87,14 +102,17 @@ cdef class Tokenizer:
         """As `word`, where a byte that is not ASCII is at hand or follows the letters."""
         raise NotImplementedError
 
-    cdef int forms(self, Scan* scan) except -1 nogil:
+    cdef int forms(self, Scan* scan, int depth) except -1 nogil:
         cdef uint32_t start = scan.vertex, own_start = start, stop = start
         cdef size_t first = scan.tokens.count, own_first = first
         cdef uint8_t marker = FORM
         while marker == FORM:
             scan.at += 1
-            while scan.at < scan.size and not FORMS <= scan.text[scan.at] <= GOES_ON:
-                self.word(scan)
+            while scan.at < scan.size and not FORM <= scan.text[scan.at] <= GOES_ON:
+                if scan.text[scan.at] == FORMS and depth < MOST_NESTING:
+                    self.forms(scan, depth + 1)
+                else:
+                    self.word(scan)
             marker = scan.text[scan.at] if scan.at < scan.size else END_FORMS
             if own_first < scan.tokens.count:
                 reroute(scan, own_first, scan.tokens.count, own_start, start)
@@ -105,7 +123,7 @@ cdef class Tokenizer:
                 scan.vertex += 1
                 own_start = scan.vertex
         scan.vertex = stop
-        scan.at += scan.at < scan.size and marker != FORMS
+        scan.at += scan.at < scan.size
         return 0
 
     def tokenize(self, str text not None, bint joined=False):

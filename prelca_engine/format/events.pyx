@@ -136,11 +136,16 @@ cdef class EventWriter:
         event.note = text_of(note_bytes)
         self.add(&event, name_bytes)
 
-    def open_element(self, str name not None, str namespace not None, double probability=1):
+    def open_element(self, str name not None, str namespace not None, double probability=1,
+                     uint64_t rank=0, str between=""):
+        """`between` is the path that leads to it in the source, through markup that has vanished."""
         cdef Event event = blank_event(ELEMENT, probability)
         cdef bytes name_bytes = encoded(name), namespace_bytes = encoded(namespace)
+        cdef bytes note_bytes = encoded(between)
         event.name = text_of(name_bytes)
         event.namespace = text_of(namespace_bytes)
+        event.note = text_of(note_bytes)
+        event.number = rank
         self.add(&event, name_bytes)
 
     def attribute(self, str name not None, str namespace not None, str value not None):
@@ -152,8 +157,8 @@ cdef class EventWriter:
         event.text = text_of(value_bytes)
         self.add(&event, None)
 
-    def open_ind(self):
-        cdef Event event = blank_event(IND_NODE, 1)
+    def open_ind(self, double probability=1):
+        cdef Event event = blank_event(IND_NODE, probability)
         self.add(&event, None)
 
     def open_mux(self):

@@ -30,7 +30,7 @@ cdef enum:
     KIND_MASK = 7
     UNCERTAIN = 8
     NAMESPACED = 16
-    NOTED = 32  # a note is stored and never searched: an image's name, a word's boxes
+    NOTED = 32  # a note is stored and never searched: an image's name, a word's boxes, a path
     LAYOUT = 64  # the element's name holds no keywords
 
 

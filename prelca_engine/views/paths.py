@@ -8,9 +8,14 @@ DISTRIBUTIONAL = ("ind", "mux")
 
 
 def path_of(lineage: Sequence[Node]) -> str:
-    steps = []
+    """An ordinary element's note has the steps that lead to it through markup that has vanished."""
+    steps: list[str] = []
     for node in lineage:
         if node.kind == "element":
+            if node.note and not node.is_layout:
+                if node.note.startswith("/"):  # it was moved, and they start at the root
+                    steps.clear()
+                steps.append("/" + node.note.strip("/"))
             steps.append(f"/{node.name}[{node.rank}]" if node.depth else f"/{node.name}")
         elif node.kind == "attribute":
             steps.append(f"/@{node.name}")

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator
 
 from prelca_engine import SourceError
@@ -18,6 +19,7 @@ _MARKUP = re.compile(
     |<(?P<end>/?)(?P<name>[^\s<>/!?]++)(?P<rest>(?:[^<>"']++|"[^"<]*+"|'[^'<]*+')*+)>""",
     re.DOTALL | re.VERBOSE,
 )
+_REFERENCE = re.compile(r"(?i)ref$|note|^fn$|^cite$")
 _VALUE = re.compile(r""""[^"]*"|'[^']*'""")
 
 
@@ -41,6 +43,18 @@ def detect_dialect(head: str) -> str | None:
             if not tag["rest"].endswith("/") and len(parents) < 300:
                 parents.append(name)
     return None
+
+
+def _cut_words(counts: dict[str, int]) -> str | None:
+    """A warning. The mark of a note or citation touches its word, and is no part of it."""
+    cutting = Counter({name: n for name, n in counts.items() if not _REFERENCE.search(name)})
+    if not cutting:
+        return None
+    names = ",".join(sorted(name for name, _ in cutting.most_common(8)))
+    return (
+        f"its markup stands inside words {cutting.total():,} time(s), and those are found only in "
+        f"pieces. Use --inline {names} to read them whole, or else --dialect plain."
+    )
 
 
 def read_xml(
@@ -76,6 +90,9 @@ def read_xml(
             f"the children of {writer.scaled:,} MUX node(s) add up to just over 1, as rounded "
             "numbers can, and are scaled down. More digits would avoid that."
         )
+    is_undecided = dialect is None and not walker.uncertain and "tei" not in warnings
+    if is_undecided and (advice := _cut_words(walker.cut_words)):
+        warnings["cut words"] = advice
     if walker.includes:
         warnings["include"] = (
             "its XInclude elements are not followed, so their text is missing. Index those files "

@@ -6,7 +6,7 @@ where a chunk of input ended.
 """
 
 cimport lxml.includes.etreepublic as etree
-from libc.stdint cimport uint8_t
+from libc.stdint cimport uint8_t, uint64_t
 from libc.string cimport strchr, strcmp, strlen, strstr
 from lxml.includes.tree cimport (
     XML_ELEMENT_NODE, XML_ENTITY_REF_NODE, XML_TEXT_NODE, xmlAttr, xmlNode, xmlNs,
@@ -18,7 +18,7 @@ from prelca_engine.format.events cimport MAX_TEXT, EventWriter
 from prelca_engine.format.nodes cimport (
     ATTRIBUTE, ELEMENT, IND_NODE, MUX_NODE, TEXT, Event, Text, blank_event,
 )
-from prelca_engine.format.tokens cimport starts_in_any_case
+from prelca_engine.format.tokens cimport is_ascii_letter, starts_in_any_case
 
 from prelca_engine.errors import SourceError
 from prelca_engine.format.events import TOO_DEEP, TOO_LONG
@@ -49,6 +49,9 @@ cdef struct Open:
     bint complete  # the parser has passed its end tag
     int role
     double probability
+    int owner  # the depth of the nearest element at or above it, vanished or not
+    bint in_series  # it follows another element with no text between, as a record does
+    uint64_t rank  # among its like in the source. Counted only where elements vanish
 
 
 cdef inline Text text_at(const void* data) noexcept:
@@ -76,6 +79,18 @@ cdef inline bint is_of_ocr(const char* name) noexcept:
     if name[0] == b"w" or name[0] == b"W":
         return name[1] == 0 or is_named(name, b"wd") or is_named(name, b"word")
     return is_named(name, b"string") or is_named(name, b"formatting") or is_named(name, b"hiddentext")
+
+
+cdef inline bint is_letter(uint8_t first) noexcept:
+    """By its first byte in UTF-8. Scripts without spaces and most signs start with higher ones."""
+    return is_ascii_letter(first) or 0xC3 <= first <= 0xE1
+
+
+cdef inline bint ends_in_a_letter(const Buffer* text) noexcept:
+    cdef size_t at = text.size
+    while at and text.data[at - 1] & 0xC0 == 0x80:
+        at -= 1
+    return at != 0 and is_letter(text.data[at - 1])
 
 
 cdef str shown(const void* name):
@@ -112,6 +127,10 @@ cdef class Walker:
     cdef Buffer text, name
     cdef bint plain, bare, twente
     cdef frozenset inline_names
+    cdef list ranks  # by depth: how many of an element's children have each name
+    cdef Buffer touched  # the name of the element whose tag has just followed a letter
+    cdef bint after_start  # whether the last tag was a start tag
+    cdef readonly dict cut_words  # by an element's name: how often its tags stand inside a word
     cdef readonly bint uncertain  # it has met our namespace
     cdef readonly bint includes  # it has met an XInclude
     cdef readonly bint may_be_ocr  # it has met a name or a class that OCR formats use
@@ -124,8 +143,10 @@ cdef class Walker:
         self.bare = dialect == "bare"
         self.twente = dialect == "twente"
         self.inline_names = frozenset([name.encode() for name in inline_names]) or None
+        self.ranks, self.cut_words = [None] * (MAX_STEPS + 1) if inline_names else None, {}
 
     def __dealloc__(self):
+        release(&self.touched)
         release(&self.text)
         release(&self.name)
 
@@ -175,12 +196,50 @@ cdef class Walker:
         cdef Text text
         if node.type == XML_TEXT_NODE:  # the parser has made CDATA text
             text = text_at(node.content)
+            if self.touched.size and text.size and is_letter(text.data[0]):
+                name = as_bytes(self.touched.data, self.touched.size).decode()
+                self.cut_words[name] = self.cut_words.get(name, 0) + 1
+            self.touched.size = 0
             put(&self.text, text.data, text.size)
             if self.text.size > MAX_TEXT:
                 raise SourceError(TOO_LONG)
         elif node.type == XML_ENTITY_REF_NODE:
             raise SourceError(f"the entity &{shown(node.name)}; is not defined")
         return 0
+
+    cdef int note_tag(self, const xmlNode* node, bint is_start) except -1:
+        """A word is cut where letters stand on both sides of start tags alone, or of end tags."""
+        cdef Text name
+        if self.text.size or is_start != self.after_start:
+            self.touched.size = 0
+        self.after_start = is_start
+        if ends_in_a_letter(&self.text):
+            name = text_at(node.name)
+            put(&self.touched, name.data, name.size)
+        return 0
+
+    cdef uint64_t count(self, const xmlNode* node) except 0:
+        """Its rank among its like in the source, where vanished elements count too."""
+        cdef Event event
+        cdef int owner = self.stack[self.depth].owner
+        self.put_name(&event, node.ns, node.name)
+        name, self.ranks[self.depth + 1] = as_bytes(event.name.data, event.name.size), None
+        if self.ranks[owner] is None:
+            self.ranks[owner] = {}
+        cdef dict ranks = self.ranks[owner]
+        ranks[name] = ranks.get(name, 0) + 1
+        return ranks[name]
+
+    cdef bytes vanished_steps(self):
+        """The path from the innermost open element that stays, through those that have vanished."""
+        cdef const Open* step = &self.stack[self.stack[self.depth].owner]
+        cdef Event event
+        cdef bytes path = b""
+        while step.role == INLINE:
+            self.put_name(&event, step.node.ns, step.node.name)
+            path = b"%s[%d]/%s" % (as_bytes(event.name.data, event.name.size), step.rank, path)
+            step = &self.stack[(step - 1).owner]
+        return path
 
     cdef int end_text(self) except -1:
         """Writes the run of text that has just ended, unless it is only white space."""
@@ -269,6 +328,7 @@ cdef class Walker:
         cdef xmlAttr* attribute = node.properties
         cdef xmlAttr* chance = NULL
         cdef Event event
+        cdef bytes between
         self.line = node.line
         if self.depth == MAX_DEPTH:
             raise SourceError(TOO_DEEP)
@@ -285,17 +345,24 @@ cdef class Walker:
         cdef double probability = 1 if chance == NULL else probability_in(value_of(chance), &rounding)
         if rounding:
             self.writer.note_rounding(rounding)
+        cdef bint in_series = not self.after_start and self.text.size == 0
+        cdef int owner = self.depth + 1 if role == ELEMENT else self.stack[self.depth].owner
+        cdef uint64_t rank = self.count(node) if role == ELEMENT and self.ranks is not None else 0
         if (self.inline_names is not None and role == ELEMENT and probability == 1
                 and (parent == ELEMENT or parent == INLINE or parent == GROUP)
                 and <bytes><const char*>node.name in self.inline_names):
             role = INLINE
         else:
+            self.note_tag(node, True)
             self.end_text()
         if role == IND_NODE or role == MUX_NODE or role == GROUP:
             event = blank_event(IND_NODE if role == GROUP else role, probability)
             self.writer.add(&event, None)
         elif role == ELEMENT:
             event = blank_event(ELEMENT, probability)
+            if rank:
+                between = self.vanished_steps()
+                event.number, event.note = rank, Text(between, len(between))
             self.put_name(&event, node.ns, node.name)
             self.writer.add(&event, as_bytes(event.name.data, event.name.size))
         attribute = node.properties
@@ -309,7 +376,7 @@ cdef class Walker:
                     self.writer.add(&event, None)
             attribute = attribute.next
         self.stack[self.depth + 1] = Open(
-            node, NULL, self.is_complete(node, self.depth), role, probability)
+            node, NULL, self.is_complete(node, self.depth), role, probability, owner, in_series, rank)
         self.depth += 1
         return 0
 
@@ -322,6 +389,9 @@ cdef class Walker:
             self.writer.add(&event, None)
             self.text.size = 0
         elif top.role != INLINE:
+            self.note_tag(top.node, False)
+            if top.in_series:
+                self.touched.size = 0
             self.end_text()
             self.writer.close()
         self.depth -= 1

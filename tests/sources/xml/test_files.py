@@ -294,3 +294,22 @@ def test_joined_documents_and_control_characters(index_of, monkeypatch, size):
 
 def test_fifth_edition_names_in_options(index_of):
     assert hits(index_of("<ឯក>a<សារ>b</សារ></ឯក>", root="ឯកសារ", inline="សារ"), "ab")
+
+
+@pytest.mark.parametrize(
+    ("inside", "advice"),
+    [
+        ("ZO<sub>2</sub> and H<sub>2</sub>O", "3 time(s), and those are found only in pieces"),
+        ("<sc>É</sc>tude, Mar<b><i>í</i></b>a", "--inline b,i,sc "),
+        ("a <i>word</i>, “<i>word</i>”<br/>word<xref>1</xref>", None),
+        ("<x>one</x><y>two</y>", None),
+        ("天<b>気</b>", None),
+    ],
+)
+def test_markup_inside_words_gets_advice(tmp_path, inside, advice):
+    source = tmp_path / "a.xml"
+    source.write_text(f"<r><p>{inside}</p></r>")
+    assert [advice in one for one in build(source).warnings] == [True] * bool(advice)
+    assert (
+        build(source, dialect="plain").warnings == build(source, inline="sub,sc,b,i").warnings == []
+    )

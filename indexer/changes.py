@@ -79,6 +79,7 @@ def add(
     dtd: StrPath | None = None,
     root: str | None = None,
     inline: str | Iterable[str] = (),
+    keep_attributes: str | Iterable[str] = (),
     memory: float = MEMORY,
     jobs: int | None = None,
     skip_bad: bool = False,
@@ -92,7 +93,7 @@ def add(
     index was built with, if `inherit`. A file counts as changed when they read it differently.
     """
     began = time.perf_counter()
-    options = checked_options(dialect, encoding, dtd, root, inline)
+    options = checked_options(dialect, encoding, dtd, root, inline, keep_attributes)
     sources = as_paths(source)
     if STDIN in sources:
         raise SourceError("standard input has no name to be replaced or removed by. Add a file.")

@@ -30,6 +30,7 @@ def build(
     dtd: StrPath | None = None,
     root: str | None = None,
     inline: str | Iterable[str] = (),
+    keep_attributes: str | Iterable[str] = (),
     memory: float = MEMORY,
     jobs: int | None = None,
     skip_bad: bool = False,
@@ -43,7 +44,7 @@ def build(
     once the new one is complete. docs/api.md lists the options.
     """
     began = time.perf_counter()
-    options = checked_options(dialect, encoding, dtd, root, inline)
+    options = checked_options(dialect, encoding, dtd, root, inline, keep_attributes)
     settings = Settings(options, memory, jobs, skip_bad)
     sources = as_paths(source)
     if scheduler is not None and shards is None:

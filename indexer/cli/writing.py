@@ -51,6 +51,12 @@ source_options = _together(
         multiple=True,
         help="Tags that do not break text, such as i,sub,sup.",
     ),
+    click.option(
+        "--keep-attributes",
+        metavar="NAME",
+        multiple=True,
+        help="In TEI, index this attribute of markup that vanishes, such as lemma.",
+    ),
     text_options,
     memory_option,
     click.option("-j", "--jobs", type=int, metavar="N", help="Parse files in N processes."),

@@ -29,9 +29,25 @@ class Options:
     dtd: str | None = None
     root: str | None = None
     inline: tuple[str, ...] = ()
+    keep_attributes: tuple[str, ...] = ()
 
     def chosen(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if value}
+
+
+def _names(given: str | Iterable[str], of: str) -> tuple[str, ...]:
+    lists = [given] if isinstance(given, str) else given
+    names = {name.strip() for listed in lists if listed for name in listed.split(",")}
+    if of == "attribute":  # as in xml:id, a prefix does not count
+        names = {name.rpartition(":")[2] for name in names}
+    for name in sorted(names):
+        _require_name(name, of)
+    return tuple(sorted(names))
+
+
+def _require_name(name: str, of: str) -> None:
+    if not re.fullmatch(_NAME, name):
+        raise SourceError(f"{name!r} is not an {of}'s local name")
 
 
 def checked_options(
@@ -40,6 +56,7 @@ def checked_options(
     dtd: StrPath | None = None,
     root: str | None = None,
     inline: str | Iterable[str] = (),
+    keep_attributes: str | Iterable[str] = (),
 ) -> Options:
     if dialect is not None and dialect not in DIALECTS:
         raise SourceError(f"there is no dialect {dialect!r}. Choose from {', '.join(DIALECTS)}.")
@@ -47,10 +64,8 @@ def checked_options(
         raise SourceError(f"there is no encoding {encoding!r}. Try latin-1, cp1252 or utf-16.")
     if dtd is not None and not os.path.isfile(dtd):
         raise SourceError(f"there is no DTD at {os.fspath(dtd)}")
-    lists = [inline] if isinstance(inline, str) else inline
-    names = [name.strip() for listed in lists if listed for name in listed.split(",")]
-    for name in names if root is None else [*names, root]:
-        if not re.fullmatch(_NAME, name):
-            raise SourceError(f"{name!r} is not an element's local name")
+    if root is not None:
+        _require_name(root, "element")
     dtd = None if dtd is None else os.path.realpath(dtd)
-    return Options(dialect, encoding, dtd, root, tuple(sorted(set(names))))
+    names = _names(inline, "element"), _names(keep_attributes, "attribute")
+    return Options(dialect, encoding, dtd, root, *names)

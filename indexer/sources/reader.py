@@ -13,7 +13,8 @@ from .items import Item
 from .ocr.detection import detect_format, unread_ocr
 from .ocr.formats import read_ocr
 from .options import Options
-from .tei.reader import ROOTS, WITHOUT_TEI, read_tei
+from .tei.reader import ROOTS, read_tei
+from .tei.writer import WITHOUT_TEI
 from .text import open_text
 from .xml.dialects import detect_dialect, read_xml
 from .xml.prolog import Preparer, find_prolog
@@ -51,13 +52,15 @@ class Reader:
                     text.warnings["no tei"] = (
                         f"it is OCR output, and is read as TEI. {WITHOUT_TEI}."
                     )
-                read_tei(chunks(), options.inline, writer, flush, text.warnings)
+                read_tei(chunks(), options, writer, flush, text.warnings)
             else:
                 if not options.dialect and prolog.root.rpartition(":")[2] in ROOTS:
                     text.warnings["tei"] = (
                         "it is TEI, and is read as ordinary XML, where markup cuts words. Use "
                         "--dialect tei to read it as an edition, or else --dialect plain."
                     )
+                if options.keep_attributes:
+                    text.warnings["keep"] = "--keep-attributes counts only with --dialect tei."
                 dialect, may_be_ocr = read_xml(
                     chunks(), dialect, options, writer, flush, text.warnings
                 )

@@ -1,190 +1,268 @@
 """A TEI element's content as a reader takes it: running text, rival readings, and elements."""
 
 import itertools
-import math
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
-from prelca_engine import SourceError
-
-from ..probability import parse_probability
+from ..hyphens import HYPHENS
+from ..options import Options
+from ..warnings import Warnings
+from .breaks import JOIN, LINE_END, MAYBE, NO_SPACE, mark_of, without_marks
+from .forms import all_of, are_rivals, changes_a_word, options_of, revised
+from .markup import (
+    ADDED,
+    ASIDES,
+    BLOCKS,
+    BREAKS,
+    FORMS,
+    INLINE,
+    NAMES,
+    SENTENCES,
+    STRUCK,
+    children,
+    has_text,
+    is_marker,
+    name_of,
+)
+from .neighbours import follows_its_part, letters_beside, part_of, revision_from, starts_a_word
+from .rivals import Certainties, shares
 from .words import (
-    JOIN,
     MOST_READINGS,
-    NOTHING,
     Choice,
     Piece,
     Reading,
+    TooManyReadings,
+    as_one_choice,
+    as_text,
     by_words,
     followed,
-    size,
+    is_certain,
 )
 
-CERTAINTIES = {"high": 0.8, "medium": 0.5, "low": 0.2}
-FLOOR = 0.01  # for a reading to which the others leave nothing
-
-# The markup that stands inside a sentence.
-_INLINE = frozenset(
-    """abbr add am anchor att c caesura cl code corr damage del distinct emph ex expan foreign g gi
-    gloss handShift hi ident lem m mentioned mod orig pc phr q rdg redo ref reg restore retrace
-    rhyme said secl seg sic soCalled supplied surplus undo unclear val w""".split()  # noqa: SIM905
-)
-# These do too. Elsewhere, as in a header, they are fields.
-_NAMES = frozenset(
-    """addName bloc country date district forename genName geogName measure name nameLink num
-    orgName persName placeName region roleName rs settlement surname term time
-    title""".split()  # noqa: SIM905
-)
-_SENTENCES = {"p", "ab", "l", "s", "u", "head", "line", "quote"}
-_WORDS = _NAMES | {"w"}  # two of these are two words, even with no space between them
-_BREAKS = {"lb", "pb", "cb", "gb", "milestone", "space"}
-# The sentence runs on past these.
-_ASIDES = {"note", "fw", "figure", "stage", "wit", "witDetail", "alt", "altGrp", "ptr", "index"}
-_FORMS = {"choice", "subst", "app", "rdgGrp"}
-_PAIRS = {("del", "add"), ("add", "del"), ("am", "ex")}  # two forms, even with no subst around them
-_STRUCK = {"del", "surplus"}
-_RIVALS = {"unclear", "seg"}
+MOST_ASIDES = 1000  # that are held back in case running text follows them
 
 
-def name_of(element: Any) -> str:
-    """A comment or an instruction has none."""
-    return element.tag.rpartition("}")[2] if isinstance(element.tag, str) else ""
+class Kept(NamedTuple):
+    """An element that has vanished, but for the attributes of --keep-attributes."""
+
+    element: Any
+    attributes: list[tuple[str, str]]
 
 
-def children(element: Any) -> list[Any]:
-    return list(element.iterchildren("*"))
-
-
-def shares(options: Sequence[Any]) -> list[float]:
-    """By their `cert`. Those without share what is left, and a sum above 1 is scaled down."""
-    given: list[float | None] = []
-    for option in options:
-        cert = option.get("cert", "").strip()
-        try:
-            known = cert in ("", "unknown", *CERTAINTIES)
-            given.append(CERTAINTIES.get(cert) if known else parse_probability(cert))
-        except SourceError as error:
-            raise SourceError(
-                f"line {option.sourceline}: {error}, or high, medium or low"
-            ) from None
-    left = max((1 - sum(filter(None, given))) / max(given.count(None), 1), FLOOR)
-    filled = [left if share is None else share for share in given]
-    return [share / max(sum(filled), 1) for share in filled]
-
-
-def _is_word_at(element: Any, side: int) -> bool:
-    """Whether its start (0) or its end (-1) is that of a name or a w."""
-    while name_of(element) not in _WORDS:
-        if len(element) == 0 or (element[-1].tail if side else element.text):
-            return False
-        element = element[side]
-    return True
-
-
-def _starts_a_word(element: Any) -> bool:
-    before = next(element.itersiblings("*", preceding=True), None)
-    if before is None or before.tail or element.get("part") in ("M", "F"):
-        return False
-    return _is_word_at(before, -1) and _is_word_at(element, 0)
-
-
-def _is_inside_a_word(element: Any) -> bool:
-    before = element.getprevious()
-    text = (element.getparent().text if before is None else before.tail) or ""
-    return text[-1:].isalnum() or (element.tail or "")[:1].isalnum()
-
-
-def _require_few(readings: int, element: Any) -> None:
-    if readings > MOST_READINGS:
-        raise SourceError(
-            f"line {element.sourceline}: nested choices pass the limit of {MOST_READINGS} readings"
-        )
-
-
-def _all_of(options: list[Choice], element: Any) -> Choice:
-    """Each option holds, in whichever way it reads."""
-    _require_few(math.prod(map(len, options)), element)
-    return [
-        Reading(
-            tuple(dict.fromkeys(form for one in each for form in one.forms)) or ("",),
-            math.prod(one.probability for one in each),
-        )
-        for each in itertools.product(*options)
-    ]
+def _is_more_than_space(piece: Piece) -> bool:
+    return not isinstance(piece, str) or has_text(piece)
 
 
 class Content:
-    def __init__(self, inline: Sequence[str]) -> None:
-        self._inline = _INLINE.union(inline)
+    def __init__(self, options: Options, certainties: Certainties, warnings: Warnings) -> None:
+        self._inline = INLINE.union(options.inline)
+        self._in_sentences = self._inline | NAMES
+        self._kept = frozenset(options.keep_attributes)
+        self._certainties, self._warnings = certainties, warnings
+        self._in_a_reading = 0  # how many are being gathered, one inside the other
+        self._begun = ""  # the parts so far of a w that comes in parts
 
     def is_inline(self, element: Any) -> bool:
-        return name_of(element) in self._inline or name_of(element) in _NAMES
+        return name_of(element) in self._in_sentences
 
     def _vanishing(self, parent: Any) -> frozenset[str]:
         name = name_of(parent)
-        if name in _SENTENCES or name in self._inline or name in _NAMES:
-            return self._inline | _NAMES
-        if any(text and not text.isspace() for text in (parent.text, *(c.tail for c in parent))):
-            return self._inline | (_NAMES - {"title"})  # that of a citation stays a field
+        if name in SENTENCES or name in self._in_sentences:
+            return self._in_sentences
+        if has_text(parent.text) or any(has_text(child.tail) for child in parent):
+            return self._inline | (NAMES - {"title"})  # that of a citation stays a field
         return self._inline
 
-    def _flat(self, element: Any, asides: list[Any]) -> Iterator[Piece]:
+    def _keep(self, element: Any, asides: list[Any]) -> None:
+        if self._kept:
+            found = [pair for pair in element.items() if pair[0].rpartition("}")[2] in self._kept]
+            asides += [Kept(element, found)] if found else []
+
+    def _flat(self, element: Any, asides: list[Any], stop: Any = None) -> Iterator[Piece]:
+        """Strings with the marks of breaks.py, choices, and the elements that end the text."""
         yield element.text or ""
         vanishing = self._vanishing(element) if len(element) else self._inline
         for child in (left := iter(element)):
-            name, after = name_of(child), None if child.tail else child.getnext()
-            if name in _BREAKS:
-                yield JOIN if child.get("break") == "no" else " "
-                asides += children(child)
-            elif name in _ASIDES:
+            if child is stop:
+                return
+            name = name_of(child)
+            if name in BREAKS:
+                yield self._break(child, asides)
+            elif name in ASIDES:
                 yield " " * (name == "stage")
                 asides.append(child)
-            elif name in _FORMS and children(child):
-                yield self._whole(child, asides)
-            elif after is not None and (name, name_of(after)) in _PAIRS:
-                yield _all_of([self._whole(one, asides) for one in (child, after)], child)
-                child = next(left)
-            elif name in _STRUCK and _is_inside_a_word(child):
-                yield _all_of([self._whole(child, asides), NOTHING], child)
+            elif name in FORMS and children(child):
+                yield from self._forms([child], asides)
+            elif name in STRUCK or name in ADDED:
+                run = revision_from(child)
+                if changes_a_word(run):
+                    yield from self._forms(run, asides)
+                else:
+                    yield from (piece for one in run for piece in self._vanished(one, asides))
+                for _ in run[1:]:
+                    child = next(left)
             elif name in vanishing:
-                yield " " * _starts_a_word(child)
-                yield from self._flat(child, asides)
+                yield from self._vanished(child, asides)
+            elif name and is_marker(child):
+                yield MAYBE * all(letters_beside(child, child))
+                asides.append(child)
             elif name:
                 yield child
             yield child.tail or ""
 
+    def _break(self, element: Any, asides: list[Any]) -> str:
+        self._keep(element, asides)
+        asides += children(element) if len(element) else []
+        return mark_of(element)
+
+    def _vanished(self, element: Any, asides: list[Any]) -> Iterator[Piece]:
+        name, join = name_of(element), element.get("join")
+        part = part_of(element) if name == "w" else "N"
+        is_apart = part in ("M", "F") and not follows_its_part(element, self._inline)
+        if name in BLOCKS:
+            yield LINE_END
+        elif part in ("M", "F") and not is_apart:
+            yield JOIN
+        elif join in ("left", "both"):
+            yield NO_SPACE
+        elif starts_a_word(element):
+            yield " "
+        if self._certainties.exist and self._certainties.other_readings(element):
+            yield self._whole(element, asides)
+        elif part == "F" and is_apart and self._begun:  # the whole word is a form of its last part
+            yield followed([Reading(("", self._begun), 1)], self._whole(element, asides))
+        else:
+            self._keep(element, asides)
+            yield from self._flat(element, asides) if len(element) else [element.text or ""]
+        if part != "N":
+            text = "".join(element.itertext("*")).strip().rstrip(HYPHENS)
+            self._begun = {"I": text, "M": self._begun + text}.get(part, "")
+        if name in BLOCKS or join in ("right", "both"):
+            yield LINE_END if name in BLOCKS else NO_SPACE
+
+    def _forms(self, run: list[Any], asides: list[Any]) -> Iterator[Piece]:
+        """One of FORMS, or a revision. With too many readings, its forms are read in turn."""
+        is_revision, own = name_of(run[0]) not in FORMS, list[Any]()
+        try:
+            if is_revision:
+                choice = self._revision(run, own, any(letters_beside(run[0], run[-1])))
+            else:
+                choice = self._whole(run[0], own)
+        except TooManyReadings:
+            if self._in_a_reading or are_rivals(run[0]):
+                raise
+            self._warnings.count(
+                "readings",
+                1,
+                f"passage(s) have forms with over {MOST_READINGS} readings, as in line "
+                f"{run[0].sourceline}. Their forms are read one after another, so a phrase may not "
+                "run into or out of them. Mark shorter stretches.",
+            )
+            if not is_revision:
+                asides += [child for child in children(run[0]) if name_of(child) in ASIDES]
+            for at, option in enumerate(run if is_revision else options_of(run[0])):
+                yield " " * bool(at)
+                read = (
+                    self._forms([option], asides)
+                    if name_of(option) in FORMS
+                    else self._vanished(option, asides)
+                )
+                yield from read
+        else:
+            asides += own
+            yield choice
+
     def _whole(self, element: Any, asides: list[Any]) -> Choice:
         """All that it may read."""
-        if name_of(element) in _FORMS:
-            return self._choice(element, asides)
-        whole = NOTHING
-        for piece in self._flat(element, asides):
-            if not isinstance(piece, list):
-                text = piece if isinstance(piece, str) else f" {' '.join(piece.itertext())} "
-                piece = [Reading((text,), 1)]
-            _require_few(size(whole) * size(piece), element)
-            whole = followed(whole, piece)
+        name, inside = name_of(element), list[Any]()
+        self._keep(element, inside)
+        self._in_a_reading += 1
+        try:
+            if name in FORMS:
+                whole = self._choice(element, inside)
+            else:
+                run = [self._as_text(piece, inside) for piece in self._flat(element, inside)]
+                whole = as_one_choice(without_marks(run), element)
+        finally:
+            self._in_a_reading -= 1
+        asides += [one for one in inside if not isinstance(one, Kept)]
+        if kept := tuple(one for one in inside if isinstance(one, Kept)):
+            whole = followed([Reading(("",), 1, kept)], whole)
+        if others := self._certainties.other_readings(element):
+            own, *rest = shares([None, *(weight for _, weight in others)])
+            whole = followed([Reading(("",), own)], whole)
+            whole += [Reading((text or "",), p) for (text, _), p in zip(others, rest, strict=True)]
         return whole
 
-    def _choice(self, element: Any, asides: list[Any]) -> Choice:
-        options = [child for child in children(element) if name_of(child) not in _ASIDES]
-        asides += [child for child in children(element) if name_of(child) in _ASIDES]
-        wholes = [self._whole(option, asides) for option in options]
-        rivals = element.get("exclusive") or all(name_of(option) in _RIVALS for option in options)
-        if rivals and options and name_of(element) == "choice":
-            pairs = zip(wholes, shares(options), strict=True)
-            return [Reading(forms, p * share) for whole, share in pairs for forms, p in whole]
-        return _all_of(wholes, element)
+    def _as_text(self, piece: Piece, asides: list[Any]) -> Piece:
+        """An element inside a reading leaves only its words."""
+        if isinstance(piece, str | list):
+            return piece
+        for element in piece.iter("*"):
+            self._keep(element, asides)
+        return f" {' '.join(piece.itertext())} "
 
-    def pieces(self, element: Any) -> Iterator[Piece]:
-        """Strings, elements, and choices of whole words. Asides come after the text around them."""
+    def _revision(self, run: list[Any], asides: list[Any], may_be_empty: bool) -> Choice:
+        wholes = [
+            [Reading(("" if self._break(one, asides) == JOIN else " ",), 1)]
+            if name_of(one) in BREAKS
+            else self._whole(one, asides)
+            for one in run
+        ]
+        return revised(run, wholes, may_be_empty)
+
+    def _choice(self, element: Any, asides: list[Any]) -> Choice:
+        asides += [child for child in children(element) if name_of(child) in ASIDES]
+        if name_of(element) == "subst" and (
+            run := [c for c in children(element) if name_of(c) not in ASIDES]
+        ):
+            return self._revision(run, asides, any(name_of(one) in STRUCK for one in run))
+        options = options_of(element)
+        wholes = [self._whole(option, asides) for option in options]
+        if not are_rivals(element):
+            return all_of(wholes, element)
+        pairs = zip(wholes, self.shares(options), strict=True)
+        return [one for whole, share in pairs for one in followed([Reading(("",), share)], whole)]
+
+    def shares(self, rivals: Sequence[Any]) -> list[float]:
+        return shares(list(map(self._certainties.weight, rivals)))
+
+    def pieces(self, element: Any, stop: Any = None) -> Iterator[Piece]:
+        """Strings, choices of whole words, elements and Kept ones, up to the child `stop`.
+
+        Asides come after the text around them.
+        """
         asides: list[Any] = []
         run: list[Piece] = []
-        for piece in itertools.chain(self._flat(element, asides), [None]):
+        for piece in itertools.chain(self._flat(element, asides, stop), [None]):
             if isinstance(piece, str | list):
                 run.append(piece)
                 continue
-            yield from by_words(run)
+            for word in by_words(without_marks(run)) if any(map(_is_more_than_space, run)) else ():
+                if isinstance(word, list) and is_certain(word):
+                    asides += word[0].kept
+                    word = as_text(word[0])
+                yield word
             yield from asides + [piece] * (piece is not None)
             run.clear()
             asides.clear()
+
+    def last_cut(self, parent: Any) -> Any:
+        """Its last child before which its content can be written apart, if there is one.
+
+        That is one that ends the text, or one in a long list of asides with no text among them.
+        """
+        cut, in_text, vanishing = None, has_text(parent.text), self._vanishing(parent) | FORMS
+        passed = 0
+        for child in parent:
+            passed += 1
+            if self.ends_the_text(child) or (not in_text and passed > MOST_ASIDES):
+                cut, in_text, passed = child, False, 0
+            in_text = in_text or name_of(child) in vanishing or has_text(child.tail)
+        return cut
+
+    def ends_the_text(self, element: Any) -> bool:
+        """Whether it stays an element, wherever it stands, and no sentence runs on past it."""
+        name = name_of(element)
+        passed = (self._in_sentences, FORMS, BREAKS, ASIDES, [""])
+        return not any(name in names for names in passed) and not is_marker(element)

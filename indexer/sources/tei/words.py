@@ -2,20 +2,21 @@
 
 import functools
 import itertools
-import re
-from collections.abc import Iterable, Iterator
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
+from prelca_engine import SourceError
+from prelca_engine.format.tokens import with_forms
 from prelca_engine.format.unicode import TOKENIZER
 
 MOST_READINGS = 256  # of one word; past this, its choices count as words of their own
-JOIN = "\0"
-_AT_JOIN = re.compile(f"(?:(?<=\\w)[-\u00ad\u2010¬⸗=])?\\s*{JOIN}[\\s{JOIN}]*")
 
 
 class Reading(NamedTuple):
     forms: tuple[str, ...]  # all of which hold
     probability: float
+    kept: tuple[Any, ...] = ()  # the vanished elements in it whose attributes are indexed
 
 
 Choice = list[Reading]  # one of them holds, or none
@@ -24,21 +25,51 @@ Piece = Any  # a string, a Choice, or an element
 NOTHING = [Reading(("",), 1)]
 
 
+class TooManyReadings(SourceError):
+    pass
+
+
 def size(choice: Choice) -> int:
     return sum(len(reading.forms) for reading in choice)
+
+
+def require_few(readings: int, element: Any) -> None:
+    if readings > MOST_READINGS:
+        raise TooManyReadings(
+            f"line {element.sourceline}: nested choices pass the limit of {MOST_READINGS} readings"
+        )
+
+
+def is_certain(choice: Choice) -> bool:
+    return len(choice) == 1 and choice[0].probability == 1
+
+
+def as_text(reading: Reading) -> str:
+    """As it is stored."""
+    forms = list(filter(None, (" ".join(form.split()) for form in reading.forms)))
+    if len(forms) > 1:
+        return with_forms(*forms)
+    return next(filter(str.strip, reading.forms), "".join(reading.forms))
+
+
+def together(readings: Sequence[Reading], forms: Iterable[str]) -> Reading:
+    """A reading that has these forms in the worlds where all of those hold."""
+    return Reading(
+        tuple(dict.fromkeys(forms)) or ("",),
+        math.prod([one.probability for one in readings]),
+        tuple([element for one in readings for element in one.kept]),
+    )
 
 
 def followed(first: Choice, second: Choice) -> Choice:
     return [
         Reading(
-            tuple(map("".join, itertools.product(a.forms, b.forms))), a.probability * b.probability
+            tuple(map("".join, itertools.product(a.forms, b.forms))),
+            a.probability * b.probability,
+            a.kept + b.kept,
         )
         for a, b in itertools.product(first, second)
     ]
-
-
-def _joined(text: str) -> str:
-    return _AT_JOIN.sub("", text) if JOIN in text else text
 
 
 @functools.cache
@@ -53,7 +84,7 @@ def _letters(characters: Iterable[str]) -> int:
 
 def _is_open(choice: Choice, side: int) -> bool:
     """Whether a word may go on at its start (0) or its end (-1)."""
-    return any(not form or _is_inner(form[side]) for forms, _ in choice for form in forms)
+    return any(not form or _is_inner(form[side]) for one in choice for form in one.forms)
 
 
 def _omits(word: Choice) -> bool:
@@ -88,13 +119,12 @@ def by_words(run: list[Piece]) -> Iterator[Piece]:
     text = ""
     for is_text, group in itertools.groupby(run, key=lambda piece: isinstance(piece, str)):
         if is_text:
-            text = _joined("".join(group))
+            text = "".join(group)
             if word is not None:
                 end = _reach(word, text)
                 word, text = followed(word, _certain(text[:end])), text[end:]
             continue
         for choice in group:
-            choice = [Reading(tuple(map(_joined, forms)), p) for forms, p in choice]
             if word is not None and (text or not _goes_on(word, choice)):
                 yield word
                 word = None
@@ -104,3 +134,20 @@ def by_words(run: list[Piece]) -> Iterator[Piece]:
     if word is not None:
         yield word
     yield text
+
+
+def as_one_choice(run: list[Piece], element: Any) -> Choice:
+    """All that a run of strings and choices may read.
+
+    A word with several forms keeps them to itself, so that they do not multiply. Only the first and
+    the last cannot, since they may be parts of words that go on outside the run.
+    """
+    pieces, whole = list(filter(None, by_words(run))), NOTHING
+    for at, piece in enumerate(pieces):
+        if isinstance(piece, str):
+            piece = _certain(piece)
+        elif is_certain(piece) and 0 < at < len(pieces) - 1:
+            piece = [piece[0]._replace(forms=(as_text(piece[0]),))]
+        require_few(size(whole) * size(piece), element)
+        whole = followed(whole, piece)
+    return whole

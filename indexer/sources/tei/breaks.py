@@ -1,0 +1,112 @@
+"""Line ends and the like, across which a word may go on.
+
+Until the text on both sides is known, each stands in it as a control character, which XML cannot
+hold.
+"""
+
+import itertools
+import re
+import unicodedata
+from collections.abc import Iterator
+from typing import Any
+
+from ..hyphens import HYPHENS, LOW_QUOTE
+from .markup import LINE_ENDS, name_of
+from .neighbours import letters_beside
+from .words import Choice, Piece, Reading
+
+JOIN = "\0"  # the word goes on, without any hyphen
+LINE_END = "\5"  # a space; but after a hyphen the word may go on
+MAYBE = "\6"  # a space; but between letters the word may go on
+NO_SPACE = (
+    "\7"  # nothing, not even the white space around it; but between letters two words may meet
+)
+
+_HYPHENS = tuple(HYPHENS + LOW_QUOTE)
+_MARKS = JOIN + LINE_END + MAYBE + NO_SPACE
+_GAP = re.compile(f"[{_MARKS}][\\s{_MARKS}]*")
+_IN_DOUBT = re.compile(
+    f"[{JOIN}{MAYBE}{NO_SPACE}]|[{re.escape(HYPHENS + LOW_QUOTE)}]\\s*+{LINE_END}"
+)
+_AS_SPACES = str.maketrans(dict.fromkeys(_MARKS, " "))
+
+
+def mark_of(element: Any) -> str:
+    """For one of markup.BREAKS."""
+    stated = element.get("break")
+    if stated == "no" or element.get("type") == "inWord":
+        return JOIN
+    is_milestone = not stated and name_of(element) == "milestone"
+    if stated == "maybe" or (is_milestone and all(letters_beside(element, element))):
+        return MAYBE
+    return LINE_END if name_of(element) in LINE_ENDS and stated != "yes" else " "
+
+
+def _is_letter(character: str, or_digit: bool = False) -> bool:
+    return bool(character) and unicodedata.category(character)[0] in ("LMN" if or_digit else "LM")
+
+
+def _either(*forms: str) -> Choice:
+    return [Reading(forms, 1)]
+
+
+def _in_text(text: str, before: str, after: str) -> Iterator[Piece]:
+    """`before` and `after` are a letter where a choice stands beside the text, and else empty."""
+    done = 0
+    for gap in _GAP.finditer(text):
+        left, marks = text[done : gap.start()], gap[0]
+        stem, following = left.rstrip(), text[gap.end() : gap.end() + 1] or after
+        if JOIN in marks and stem.endswith(_HYPHENS):  # it may be a token of its own
+            stem = stem[:-1].rstrip() + stem[-1]
+        ending = ("" if done else before) + stem[-2:]
+        has_hyphen = ending.endswith(_HYPHENS) and _is_letter(ending[-2:-1], JOIN in marks)
+        if JOIN in marks:
+            yield stem[:-1] if has_hyphen else stem
+        elif has_hyphen and (LINE_END in marks or MAYBE in marks) and _is_letter(following):
+            yield from (stem[:-1], _either(stem[-1] + " ", ""))
+        elif MAYBE not in marks and NO_SPACE not in marks:
+            yield left + marks.translate(_AS_SPACES)
+        elif _is_letter(ending[-1:], True) and _is_letter(following, True):
+            yield from (stem, _either("", " "))
+        else:
+            yield stem if NO_SPACE in marks else left + marks.translate(_AS_SPACES)
+        done = gap.end()
+    yield text[done:]
+
+
+def _is_broken(form: str) -> bool:
+    return form.endswith(_HYPHENS) and _is_letter(form[-2:-1])
+
+
+def _going_on(choice: Choice, surely: bool) -> Choice:
+    """Before a line end, where the hyphen stands in its forms."""
+
+    def endings(form: str) -> list[str]:
+        joined = [form[:-1]] if _is_broken(form) else [form] * surely
+        return joined if surely else [f"{form} ", *joined]
+
+    return [
+        one._replace(forms=tuple(ending for form in one.forms for ending in endings(form)))
+        for one in choice
+    ]
+
+
+def without_marks(run: list[Piece]) -> list[Piece]:
+    """Strings and choices, with each mark turned into a space, nothing, or a choice of the two."""
+    groups = [
+        "".join(group) if is_text else list(group)
+        for is_text, group in itertools.groupby(run, key=lambda piece: isinstance(piece, str))
+    ]
+    pieces: list[Piece] = []
+    for at, text in enumerate(groups):
+        if isinstance(text, list):
+            pieces += text
+            continue
+        gap = _GAP.match(text.lstrip()) if at else None
+        if gap and any(_is_broken(form) for one in pieces[-1] for form in one.forms):
+            pieces[-1], text = _going_on(pieces[-1], JOIN in gap[0]), gap.string[gap.end() :]
+        if _IN_DOUBT.search(text):
+            pieces += _in_text(text, "a" * bool(at), "a" * (at + 1 < len(groups)))
+        else:
+            pieces.append(text.replace(LINE_END, " "))
+    return pieces

@@ -1,0 +1,69 @@
+"""What TEI's elements mean for running text."""
+
+import functools
+from typing import Any
+
+from prelca_engine.format.markup import XML_NAMESPACE
+
+ID = f"{{{XML_NAMESPACE}}}id"
+
+
+def _names(listed: str) -> frozenset[str]:
+    return frozenset(listed.split())
+
+
+# The markup that stands inside a sentence.
+INLINE = _names(
+    """abbr add am anchor att c caesura cl code corr damage del distinct emph ex expan foreign g gi
+    gloss handShift hi ident lem m mentioned mod orig pc phr q rdg redo ref reg restore retrace
+    rhyme said secl seg sic soCalled supplied surplus undo unclear val w"""
+)
+# These do too. Elsewhere, as in a header, they are fields.
+NAMES = _names(
+    """addName bloc country date district forename genName geogName measure name nameLink num
+    orgName persName placeName region roleName rs settlement surname term time title"""
+)
+SENTENCES = _names("p ab l s u head line quote")
+# Each starts on a new line or with a new word, also if --inline makes it vanish.
+BLOCKS = SENTENCES | _names("cell div item label lg list row sp speaker table zone")
+LINE_ENDS = _names("lb pb cb gb")
+BREAKS = LINE_ENDS | {"milestone", "space"}
+GAPS = _names("gap ellipsis")
+# The sentence runs on past these, and so does a word.
+ASIDES = _names(
+    """addSpan alt altGrp certainty damageSpan delSpan figure fw index metamark note precision ptr
+    respons stage wit witDetail"""
+)
+FORMS = _names("choice subst app rdgGrp")
+RIVALS = _names("unclear seg")
+# What a revision or an expansion takes away, and what it puts in.
+STRUCK = _names("del surplus am")
+ADDED = _names("add ex")
+
+
+@functools.lru_cache(1024)
+def _local(tag: Any) -> str:
+    return tag.rpartition("}")[2] if isinstance(tag, str) else ""
+
+
+def name_of(element: Any) -> str:
+    """A comment or an instruction has none."""
+    return _local(element.tag)
+
+
+def written_name(element: Any) -> str:
+    return f"{element.prefix}:{name_of(element)}" if element.prefix else name_of(element)
+
+
+def children(element: Any) -> list[Any]:
+    return list(element.iterchildren("*"))
+
+
+def has_text(text: str | None) -> bool:
+    return bool(text) and not str(text).isspace()
+
+
+def is_marker(element: Any) -> bool:
+    """An empty element that only marks a point of the text."""
+    is_empty = len(element) == 0 and not element.text
+    return is_empty and name_of(element) not in BLOCKS and name_of(element) not in GAPS

@@ -1,0 +1,51 @@
+"""Where an element stands in the source, whatever has vanished around it or been moved."""
+
+from collections import Counter
+from typing import Any
+
+from .markup import written_name
+
+
+class SourcePaths:
+    def __init__(self) -> None:
+        self._known: dict[Any, tuple[Any, int]] = {}  # its parent, and its rank among its like
+        self._freed: dict[Any, Counter[str]] = {}  # the tags of a parent's children that are gone
+
+    def _number(self, parent: Any) -> None:
+        counts = dict(self._freed.get(parent, ()))
+        for child in parent.iterchildren("*"):
+            rank = counts[child.tag] = counts.get(child.tag, 0) + 1
+            self._known[child] = parent, rank
+
+    def _of(self, element: Any) -> tuple[Any, int]:
+        if element not in self._known:
+            if element.getparent() is None:
+                return None, 1
+            self._number(element.getparent())
+        return self._known[element]
+
+    def remember(self, root: Any) -> None:
+        """Call it before any element is moved."""
+        for element in root.iter("*"):
+            self._number(element)
+
+    def free(self, parent: Any, count: int) -> None:
+        """Removes its first children, which have been written."""
+        self._known.clear()
+        for child in parent[:count]:
+            self._freed.setdefault(parent, Counter())[child.tag] += 1
+            self._freed.pop(child, None)
+        del parent[:count]
+
+    def step(self, element: Any, below: Any) -> tuple[str, int]:
+        """For an element that is written below another: the path between them, and its rank.
+
+        The path starts at the root if that other is none of its ancestors.
+        """
+        (parent, rank), between = self._of(element), ""
+        while parent is not below and parent is not None:
+            above, own = self._of(parent)
+            name = written_name(parent)
+            between = (f"/{name}/" if above is None else f"{name}[{own}]/") + between
+            parent = above
+        return between, rank

@@ -1,0 +1,137 @@
+"""Readings that exclude each other, and their weights: cert, certainty and alt."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from lxml import etree
+
+from prelca_engine import SourceError
+
+from ..probability import parse_probability
+from ..xml.parsing import parse
+from .markup import ID, name_of
+
+CERTAINTIES = {"high": 0.8, "medium": 0.5, "low": 0.2}
+FLOOR = 0.01  # for a reading to which the others leave nothing
+MUX = "{urn:prelca:tei}mux"
+
+# The last two are from before P5 1.4.
+_OF_THE_TEXT = ("value", "transcribedContent", "suppliedContent")
+
+
+def _weight(cert: str, element: Any) -> float | None:
+    try:
+        return (
+            CERTAINTIES.get(cert)
+            if cert in ("", "unknown", *CERTAINTIES)
+            else parse_probability(cert)
+        )
+    except SourceError as error:
+        raise SourceError(f"line {element.sourceline}: {error}, or high, medium or low") from None
+
+
+def shares(weights: Sequence[float | None]) -> list[float]:
+    """Those without a weight share what is left, and a sum above 1 is scaled down."""
+    left = max((1 - sum(filter(None, weights))) / max(weights.count(None), 1), FLOOR)
+    filled = [left if share is None else share for share in weights]
+    return [share / max(sum(filled), 1) for share in filled]
+
+
+class Claim(NamedTuple):
+    """What a certainty element says of another's text."""
+
+    other_reading: str | None
+    weight: float | None  # of that, if there is one
+
+
+def _claim(certainty: Any) -> Claim | None:
+    """None if it is about markup, an attribute, or holds only under a condition."""
+    if (
+        certainty.get("locus") not in _OF_THE_TEXT
+        or certainty.get("match", ".") not in (".", "..")
+        or certainty.get("given")
+    ):
+        return None
+    cert = (certainty.get("degree") or certainty.get("cert", "")).strip()
+    return Claim(certainty.get("assertedValue"), _weight(cert, certainty))
+
+
+class Certainties:
+    """A certainty element may stand anywhere, so a pass of its own finds those with a target."""
+
+    def __init__(self, chunks: Iterator[bytes] | None) -> None:
+        self.exist = chunks is not None
+        self._by_id: dict[str, list[Claim]] = {}
+        for _, element in parse(chunks, ("end",)) if chunks else ():
+            if name_of(element) == "certainty" and (claim := _claim(element)):
+                for name in element.get("target", "").split():
+                    self._by_id.setdefault(name.lstrip("#"), []).append(claim)
+            element.clear()
+            if element.getprevious() is not None and element.getparent() is not None:
+                del element.getparent()[0]
+
+    def _claims(self, element: Any) -> list[Claim]:
+        if not self.exist:
+            return []
+        inside = (one for one in element.iterchildren("{*}certainty") if not one.get("target"))
+        return [*self._by_id.get(element.get(ID), ()), *filter(None, map(_claim, inside))]
+
+    def weight(self, element: Any) -> float | None:
+        """A number in its own cert counts first, then a certainty's degree, then a word in cert."""
+        cert = element.get("cert", "").strip()
+        if cert in ("", "unknown", *CERTAINTIES):
+            for other_reading, weight in self._claims(element):
+                if not other_reading and weight is not None:
+                    return weight
+        return _weight(cert, element)
+
+    def other_readings(self, element: Any) -> list[Claim]:
+        return [claim for claim in self._claims(element) if claim.other_reading]
+
+
+def _new_beside(element: Any, tag: str) -> Any:
+    """With the element's prefixes, unless one's namespace is no URI: lxml only parses those."""
+    try:
+        return etree.Element(tag, nsmap=element.nsmap)
+    except ValueError:
+        return etree.Element(tag)
+
+
+def gather_rivals(root: Any, is_inline: Callable[[Any], bool], warnings: dict[str, str]) -> None:
+    """Moves the targets of each exclusive alt together, to where the first of them stands."""
+    targets = {element.get(ID): element for element in root.iter("*") if element.get(ID)}
+    for alt in list(root.iter("{*}alt")):
+        if alt.get("mode", alt.getparent().get("mode", "excl")) != "excl":
+            continue
+        names = (alt.get("target") or alt.get("targets", "")).split()
+        rivals, weights = (
+            [targets.pop(n.lstrip("#"), None) for n in names],
+            alt.get("weights", "").split(),
+        )
+        if any(
+            one is None or one is root or any(a in rivals for a in one.iterancestors())
+            for one in rivals
+        ) or len(weights) not in (0, len(rivals)):
+            warnings["alt"] = (
+                f"the alt in line {alt.sourceline} is ignored: its targets must be separate "
+                "elements of this file that no other alt names, all weighted or none."
+            )
+        elif rivals:
+            inline = all(map(is_inline, rivals))
+            together = _new_beside(rivals[0], "choice" if inline else MUX)
+            together.set("exclusive", "yes")
+            rivals[0].addprevious(together)
+            for at, rival in enumerate(rivals):
+                _move(rival, together)
+                rival.set("cert", weights[at] if weights else rival.get("cert", ""))
+
+
+def _move(element: Any, parent: Any) -> None:
+    """Its tail stays."""
+    before = element.getprevious()
+    if before is None:
+        element.getparent().text = (element.getparent().text or "") + (element.tail or "")
+    else:
+        before.tail = (before.tail or "") + (element.tail or "")
+    element.tail = None
+    parent.append(element)

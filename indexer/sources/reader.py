@@ -11,10 +11,8 @@ from prelca_engine.segments.segment import Document
 from .archives import Opener
 from .items import Item
 from .ocr.detection import detect_format, unread_ocr
-from .ocr.formats import read_ocr
 from .options import Options
-from .tei.reader import ROOTS, read_tei
-from .tei.writer import WITHOUT_TEI
+from .tei.markup import ROOTS, WITHOUT_TEI
 from .text import open_text
 from .xml.dialects import detect_dialect, read_xml
 from .xml.prolog import Preparer, find_prolog
@@ -46,8 +44,12 @@ class Reader:
             scanned = detect_format(prolog.root, text.head)
             dialect = options.dialect or scanned or detect_dialect(text.head)
             if dialect is not None and dialect in OCR_DIALECTS:
+                from .ocr.formats import read_ocr
+
                 read_ocr(dialect, scanned, text, chunks, writer, flush, item.in_volume)
             elif dialect == "tei":
+                from .tei.reader import read_tei
+
                 if scanned:
                     text.warnings["no tei"] = (
                         f"it is OCR output, and is read as TEI. {WITHOUT_TEI}."

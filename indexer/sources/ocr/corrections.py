@@ -108,9 +108,10 @@ def _corrected(words: Line, parts: list[str], score: float | None) -> Line:
 def reconciled(stored: Line, by_boxes: Line, line: Reading, warnings: Warnings) -> Line:
     """`by_boxes` has the same words in the order that their boxes suggest."""
     wanted, words = TOKENIZER.tokenize(line.text), stored
-    if _tokens(stored) != wanted and (words := _in_order(stored, by_boxes, wanted)) is not stored:
+    differ = _tokens(stored) != wanted
+    if differ and (words := _in_order(stored, by_boxes, wanted)) is not stored:
         count_reordered(warnings)
-    if _tokens(words) != wanted:
+    if differ and _tokens(words) != wanted:
         mended: Line = []
         for own, parts in _stretches(words, line.text.split()):
             same = _tokens(own) == TOKENIZER.tokenize(" ".join(parts))

@@ -1,5 +1,6 @@
 """hOCR."""
 
+import functools
 import math
 import re
 from collections.abc import Iterator
@@ -26,12 +27,22 @@ _CHOICES = ("lstm_choices", "timestep", "choice_", "symbol_")
 _PROPERTY = re.compile(r"""([a-z_]\w*)\s+((?:"[^"]*"|[^;,"]|,(?!\s*[a-z_]\w*\s))*)""")
 
 
-def _classes(element: Any) -> set[str]:
-    return set(element.get("class", "").split())
+@functools.lru_cache(64)
+def _split(classes: str) -> frozenset[str]:
+    return frozenset(classes.split())
+
+
+def _classes(element: Any) -> frozenset[str]:
+    return _split(element.get("class", ""))
+
+
+@functools.lru_cache(2)  # a word's is asked for its score, and then for its box
+def _parsed(title: str) -> dict[str, str]:
+    return {name: value.strip() for name, value in _PROPERTY.findall(title)}
 
 
 def _properties(element: Any) -> dict[str, str]:
-    return {name: value.strip() for name, value in _PROPERTY.findall(element.get("title", ""))}
+    return _parsed(element.get("title", ""))
 
 
 def _box(element: Any) -> Box | None:

@@ -48,10 +48,10 @@ class Page:
 def numbers(values: Iterable[str | None]) -> list[float]:
     """Empty unless all are numbers. A word is worth finding without its box."""
     try:
-        found = [float(value or "") for value in values]
-    except ValueError:
+        found = list(map(float, values))  # type: ignore[arg-type]
+    except (TypeError, ValueError):
         return []
-    return found if all(math.isfinite(number * 4) for number in found) else []
+    return found if math.isfinite(4 * sum(map(abs, found))) else []
 
 
 def box_of(values: Iterable[str | None]) -> Box | None:

@@ -32,10 +32,11 @@ _CUSTOM_INDEX = re.compile(r"readingOrder\s*\{[^{}]*?\bindex\s*:\s*(\d+)")
 
 
 def _box(element: Any) -> Box | None:
-    coords = element.find("{*}Coords")
+    coords = next(element.iterchildren("{*}Coords"), None)
     if coords is None:
         return None
-    older = [point.get(axis) for point in coords.iter("{*}Point") for axis in "xy"]
+    points = coords.iter("{*}Point") if len(coords) else ()
+    older = [point.get(axis) for point in points for axis in "xy"]
     return box_around(older or coords.get("points", "").replace(",", " ").split())
 
 
@@ -51,16 +52,17 @@ def _is_turned(element: Any) -> bool:
 _GEOMETRY = Geometry(_own_box, _is_turned)
 
 
+def _text(equivalent: Any) -> str:
+    unicode = next(equivalent.iterchildren("{*}Unicode"), None)
+    return (unicode is not None and unicode.text) or equivalent.findtext("{*}PlainText") or ""
+
+
 def _readings(element: Any, scale: Scale) -> list[Reading]:
     """The lowest index marks the main one. If only that has no score, a person has made it."""
-    others = sorted(element.iterchildren("{*}TextEquiv"), key=lambda e: numbers([e.get("index")]))
-    readings = [
-        Reading(
-            other.findtext("{*}Unicode") or other.findtext("{*}PlainText") or "",
-            scale.score(other, other.get("conf")),
-        )
-        for other in others
-    ]
+    others = list(element.iterchildren("{*}TextEquiv"))
+    if len(others) > 1:
+        others.sort(key=lambda other: numbers([other.get("index")]))
+    readings = [Reading(_text(other), scale.score(other, other.get("conf"))) for other in others]
     if len(readings) > 1 and readings[0].score is None and readings[0].text.strip():
         is_indexed = any(other.get("index") for other in others)
         if is_indexed and any(score for _, score in readings):

@@ -5,6 +5,8 @@ from typing import Any
 
 from prelca_engine.format.markup import XML_NAMESPACE
 
+ROOTS = ("TEI", "teiCorpus", "TEI.2")
+WITHOUT_TEI = "Leave out --dialect tei, or give add --no-inherit"
 ID = f"{{{XML_NAMESPACE}}}id"
 
 

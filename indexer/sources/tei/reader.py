@@ -17,7 +17,6 @@ from .paths import SourcePaths
 from .rivals import Certainties, gather_rivals
 from .writer import Writer
 
-ROOTS = ("TEI", "teiCorpus", "TEI.2")
 MOST_BYTES = 500_000_000
 MOST_NODES = 1_000_000  # elements and attributes that are held at once
 STEP = 4000  # nodes that are parsed between two tries to write and free some

@@ -7,12 +7,10 @@ from prelca_engine.format.events import EventWriter
 from prelca_engine.format.markup import NAMESPACE
 
 from .content import Content, Kept
-from .markup import children, written_name
+from .markup import WITHOUT_TEI, children, written_name
 from .paths import SourcePaths
 from .rivals import MUX
 from .words import Choice, as_text
-
-WITHOUT_TEI = "Leave out --dialect tei, or give add --no-inherit"
 
 
 class Writer:

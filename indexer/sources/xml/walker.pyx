@@ -18,7 +18,7 @@ from prelca_engine.format.events cimport MAX_TEXT, EventWriter
 from prelca_engine.format.nodes cimport (
     ATTRIBUTE, ELEMENT, IND_NODE, MUX_NODE, TEXT, Event, Text, blank_event,
 )
-from prelca_engine.format.tokens cimport is_ascii_letter, starts_in_any_case
+from prelca_engine.format.tokens cimport LOWER_CASE, is_ascii_letter, starts_in_any_case
 
 from prelca_engine.errors import SourceError
 from prelca_engine.format.events import TOO_DEEP, TOO_LONG
@@ -74,11 +74,14 @@ cdef inline Text value_of(const xmlAttr* attribute) noexcept:
 
 cdef inline bint is_of_ocr(const char* name) noexcept:
     """Whether an element of this name may be a word or line of OCR output."""
-    if name[0] == b"T":
-        return is_named(name, b"textline") or is_named(name, b"textequiv")
-    if name[0] == b"w" or name[0] == b"W":
+    cdef char first = name[0] | LOWER_CASE
+    if first == b"w":
         return name[1] == 0 or is_named(name, b"wd") or is_named(name, b"word")
-    return is_named(name, b"string") or is_named(name, b"formatting") or is_named(name, b"hiddentext")
+    if first == b"t":
+        return is_named(name, b"textline") or is_named(name, b"textequiv")
+    return (first == b"s" and is_named(name, b"string")
+            or first == b"f" and is_named(name, b"formatting")
+            or first == b"h" and is_named(name, b"hiddentext"))
 
 
 cdef inline bint is_letter(uint8_t first) noexcept:
@@ -128,7 +131,8 @@ cdef class Walker:
     cdef bint plain, bare, twente
     cdef frozenset inline_names
     cdef list ranks  # by depth: how many of an element's children have each name
-    cdef Buffer touched  # the name of the element whose tag has just followed a letter
+    # The name of the element whose tag has just followed a letter. The parser never frees a name.
+    cdef const void* touched
     cdef bint after_start  # whether the last tag was a start tag
     cdef readonly dict cut_words  # by an element's name: how often its tags stand inside a word
     cdef readonly bint uncertain  # it has met our namespace
@@ -146,7 +150,6 @@ cdef class Walker:
         self.ranks, self.cut_words = [None] * (MAX_STEPS + 1) if inline_names else None, {}
 
     def __dealloc__(self):
-        release(&self.touched)
         release(&self.text)
         release(&self.name)
 
@@ -196,10 +199,9 @@ cdef class Walker:
         cdef Text text
         if node.type == XML_TEXT_NODE:  # the parser has made CDATA text
             text = text_at(node.content)
-            if self.touched.size and text.size and is_letter(text.data[0]):
-                name = as_bytes(self.touched.data, self.touched.size).decode()
-                self.cut_words[name] = self.cut_words.get(name, 0) + 1
-            self.touched.size = 0
+            if self.touched != NULL and text.size and is_letter(text.data[0]):
+                self.cut_words[shown(self.touched)] = self.cut_words.get(shown(self.touched), 0) + 1
+            self.touched = NULL
             put(&self.text, text.data, text.size)
             if self.text.size > MAX_TEXT:
                 raise SourceError(TOO_LONG)
@@ -207,16 +209,13 @@ cdef class Walker:
             raise SourceError(f"the entity &{shown(node.name)}; is not defined")
         return 0
 
-    cdef int note_tag(self, const xmlNode* node, bint is_start) except -1:
+    cdef inline void note_tag(self, const xmlNode* node, bint is_start) noexcept:
         """A word is cut where letters stand on both sides of start tags alone, or of end tags."""
-        cdef Text name
-        if self.text.size or is_start != self.after_start:
-            self.touched.size = 0
-        self.after_start = is_start
         if ends_in_a_letter(&self.text):
-            name = text_at(node.name)
-            put(&self.touched, name.data, name.size)
-        return 0
+            self.touched = node.name
+        elif self.text.size or is_start != self.after_start:
+            self.touched = NULL
+        self.after_start = is_start
 
     cdef uint64_t count(self, const xmlNode* node) except 0:
         """Its rank among its like in the source, where vanished elements count too."""
@@ -391,7 +390,7 @@ cdef class Walker:
         elif top.role != INLINE:
             self.note_tag(top.node, False)
             if top.in_series:
-                self.touched.size = 0
+                self.touched = NULL
             self.end_text()
             self.writer.close()
         self.depth -= 1

@@ -5,6 +5,7 @@ import gzip
 import lzma
 import os
 import posixpath
+import struct
 import sys
 import tarfile
 import zipfile
@@ -23,6 +24,7 @@ ANYWAY = 50_000_000  # bytes, to which any archive may swell
 _CHUNK = 1 << 20
 _MAGIC, _MAGIC_AT = b"ustar", 257  # in a TAR's header
 _ENCRYPTED, _UTF8_NAME = 0x1, 0x800  # a ZIP member's flags
+_UNICODE_PATH = 0x7075  # an extra field: a version, the CRC of the stored name, and the name
 _READ_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA)
 _OTHER_METHODS = {9: "Deflate64", 93: "Zstandard", 95: "XZ", 98: "PPMd"}
 
@@ -183,10 +185,19 @@ class Opener:
 
 
 def _zip_name(info: zipfile.ZipInfo) -> str:
-    """Info-ZIP and macOS write UTF-8 without setting its flag, and zipfile then takes CP437."""
+    """Info-ZIP and macOS write UTF-8 without setting its flag, and zipfile then takes CP437.
+
+    Other tools write a local code page, and repeat the name as UTF-8 in an extra field.
+    """
     if not info.flag_bits & _UTF8_NAME:
         with contextlib.suppress(UnicodeError):
-            return info.filename.encode("cp437").decode()
+            stored, extra = info.orig_filename.encode("cp437"), info.extra
+            while len(extra) >= 4:
+                kind, size = struct.unpack_from("<HH", extra)
+                field, extra = extra[4 : 4 + size], extra[4 + size :]
+                if kind == _UNICODE_PATH and field[1:5] == struct.pack("<I", zlib.crc32(stored)):
+                    return field[5:].decode()
+            return stored.decode()
     return info.filename
 
 

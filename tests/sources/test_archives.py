@@ -2,7 +2,10 @@
 
 import gzip
 import os
+import struct
 import tarfile
+import zipfile
+import zlib
 
 import pytest
 from support import answers, opened, write_files
@@ -119,6 +122,16 @@ def test_a_zip_name_without_the_flag_is_utf8_or_else_cp437(tmp_path, stored, nam
     path = archive(tmp_path / "a.zip", {"###.xml": strings("word")})
     path.write_bytes(path.read_bytes().replace(b"###", stored))
     assert answers(build(path).index, "word")[0][0] == f"{name}.xml"
+
+
+def test_a_zip_name_may_stand_in_an_extra_field(tmp_path):
+    info, stored = zipfile.ZipInfo("###.xml"), "Pří.xml".encode("cp852")
+    field = struct.pack("<BI", 1, zlib.crc32(stored)) + "Pří.xml".encode()
+    info.extra = struct.pack("<HH", 0x7075, len(field)) + field
+    with zipfile.ZipFile(path := tmp_path / "a.zip", "w") as packed:
+        packed.writestr(info, strings("word"))
+    path.write_bytes(path.read_bytes().replace(b"###.xml", stored))
+    assert answers(build(path).index, "word")[0][0] == "Pří.xml"
 
 
 @pytest.mark.parametrize("kind", ["zip", "tar.gz", "within"])

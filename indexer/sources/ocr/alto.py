@@ -13,7 +13,7 @@ from ..xml.parsing import parse
 from . import drop_capitals
 from .alto_order import in_reading_order, ranks_in
 from .limits import PageLimits
-from .lines import Geometry, count_moved_lines, is_turned
+from .lines import Geometry, count_moved_lines, is_turned, runs_backward
 from .model import Line, Page, Reading, Word, box_around, box_of, release
 from .scales import FRACTION, Scale
 from .words import alto_line, alto_lines, attribute_values
@@ -60,7 +60,11 @@ def _box(element: Any) -> Box | None:
 
 
 def _is_turned(element: Any) -> bool:
-    return is_turned(element.get("ROTATION")) or element.get("BASEDIRECTION") in ("ttb", "btt")
+    return (
+        is_turned(element.get("ROTATION"))
+        or element.get("BASEDIRECTION") in ("ttb", "btt")
+        or runs_backward(element.get("BASELINE"))
+    )
 
 
 _GEOMETRY = Geometry(_box, _is_turned)

@@ -5,28 +5,29 @@ import re
 
 from ..hyphens import first_word
 from ..warnings import Warnings
-from .model import Block, Word
+from .model import Block, Line, Word
 
 MARK = re.compile(r"(?i)drop.?cap")  # in the type, class or tag that a file gives one
-MOST = 1000  # on a page, since each is compared with every block
+MOST = 100  # on a page, since each is compared with every line
 
 
-def _first(block: Block) -> Word:
-    return block[0][0]
-
-
-def _beside(capital: Word, blocks: list[Block]) -> int | None:
-    """The block that starts nearest to it, of those that start at its height and close by."""
+def _beside(capital: Word, blocks: list[Block]) -> tuple[Block, Line] | None:
+    """The line that starts nearest to it, of those that start at its height and close by."""
     if not capital.box:
         return None
     x, y, width, height = capital.box
     near = [
-        (abs(box[0] - (x + width)) + abs(box[1] - y), at)
-        for at, block in enumerate(blocks)
-        if (box := _first(block).box) and _first(block) is not capital
+        (abs(box[0] - (x + width)) + abs(box[1] - y), block, line)
+        for block in blocks
+        for line in block
+        if (box := line[0].box) and line[0] is not capital
         if y - box[3] < box[1] < y + height and x - height <= box[0] <= x + width + height
     ]
-    return min(near)[1] if near else None
+    return min(near, key=lambda one: one[0])[1:] if near else None
+
+
+def _index(block: Block, line: Line) -> int:
+    return next(at for at, one in enumerate(block) if one is line)
 
 
 def _is_a_capital(word: Word) -> bool:
@@ -35,13 +36,13 @@ def _is_a_capital(word: Word) -> bool:
 
 
 def join_drop_capitals(marked: list[Word], blocks: list[Block], warnings: Warnings) -> None:
-    """No block or line is empty. A capital that is a block by itself moves before its word's."""
+    """No line is empty. A capital that is a line by itself moves before its word's line."""
     capitals = {id(word) for word in marked[:MOST] if _is_a_capital(word)}
-    for block in list(blocks):
-        is_alone = len(block) == len(block[0]) == 1 and id(_first(block)) in capitals
-        if is_alone and (to := _beside(_first(block), blocks)) is not None:
-            own = next(at for at, one in enumerate(blocks) if one is block)
-            blocks.insert(to - (own < to), blocks.pop(own))
+    alone = [(b, line) for b in blocks for line in b if len(line) == 1 and id(line[0]) in capitals]
+    for block, line in alone:
+        if beside := _beside(line[0], blocks):
+            del block[_index(block, line)]
+            beside[0].insert(_index(*beside), line)
     words = (word for block in blocks for line in block for word in line)
     for word, after in itertools.pairwise(words):
         if id(word) in capitals and (rest := first_word(after.readings[0].text)):

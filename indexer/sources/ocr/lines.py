@@ -12,11 +12,18 @@ from .model import Line, Word, numbers
 from .words import is_ordinary
 
 OVERLAP = 0.3  # of the narrower one's width, by which two neighbours may overlap
+LEFTWARD_OVERLAP = 0.7  # Arabic letters reach far under their neighbours
 
 
 def is_turned(angle: str | None) -> bool:
     """By more than a skew. The angle is in degrees."""
     return any(45 < value % 360 < 315 for value in numbers([angle]))
+
+
+def runs_backward(baseline: str | None) -> bool:
+    """By its points. It is drawn from left to right, unless the line stands on its head."""
+    points = numbers((baseline or "").replace(",", " ").split())
+    return len(points) >= 4 and points[0] > points[-2]
 
 
 def _direction(word: Word) -> int:
@@ -31,17 +38,17 @@ def _has_token(word: Word) -> bool:
     return bool(word.readings) and any(map(str.isalnum, word.readings[0].text))
 
 
-def _is_a_row(boxes: list[Box]) -> bool:
+def _is_a_row(boxes: list[Box], overlap: float) -> bool:
     return all(
-        left[0] + left[2] - right[0] < OVERLAP * min(left[2], right[2])
+        left[0] + left[2] - right[0] < overlap * min(left[2], right[2])
         and max(left[1], right[1]) < min(left[1] + left[3], right[1] + right[3])
         for left, right in itertools.pairwise(boxes)
     )
 
 
 def _as_read(from_left: Line) -> Line:
-    """The line runs as most of its words do. A run of words of the other direction is reversed."""
-    main = -1 if sum(map(_direction, from_left)) < 0 else 1
+    """The line runs leftward if half of its words do. A run of the others is reversed."""
+    main = -1 if sum(map(_direction, from_left)) <= 0 else 1
     words = from_left[::main]
     lettered = [at for at, word in enumerate(words) if _direction(word)]
     for direction, places in itertools.groupby(lettered, lambda at: _direction(words[at])):
@@ -56,19 +63,22 @@ def by_boxes(words: Line) -> Line:
     if not all(word.box for word in words):
         return words
     from_left = sorted(words, key=lambda word: word.box or ())
-    if not _is_a_row([word.box for word in from_left if word.box and _has_token(word)]):
+    directions = set(map(_direction, words)) - {0}
+    boxes = [word.box for word in from_left if word.box and _has_token(word)]
+    if not directions or not _is_a_row(boxes, LEFTWARD_OVERLAP if -1 in directions else OVERLAP):
         return words
 
-    def same_order(first: Line, second: Line) -> bool:
-        pairs = zip(filter(_has_token, first), filter(_has_token, second), strict=True)
-        return all(one is other for one, other in pairs)
+    def same_order(other: Line, counts: Callable[[Word], object]) -> bool:
+        pairs = zip(filter(counts, words), filter(counts, other), strict=True)
+        return all(first is second for first, second in pairs)
 
-    # A line of both directions can be read in several ways, and its file may know better.
-    directions = set(map(_direction, words)) - {0}
-    if not directions or (len(directions) > 1 and not same_order(words, from_left)):
+    # A line of both directions can be read in several ways, and its file may know better. So can
+    # the groups of digits in a leftward one.
+    if len(directions) > 1 and not same_order(from_left, _has_token):
         return words
     read = _as_read(from_left)
-    return words if same_order(words, read) else read
+    is_doubtful = -1 in directions and not same_order(from_left, _has_token)
+    return words if same_order(read, _direction if is_doubtful else _has_token) else read
 
 
 def count_reordered(warnings: Warnings) -> None:

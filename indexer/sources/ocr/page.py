@@ -13,7 +13,7 @@ from ..xml.parsing import parse
 from . import drop_capitals
 from .corrections import reconciled
 from .limits import PageLimits
-from .lines import Geometry, count_moved_lines, count_reordered, is_turned
+from .lines import Geometry, count_moved_lines, count_reordered, is_turned, runs_backward
 from .model import (
     Block,
     Line,
@@ -46,7 +46,12 @@ def _own_box(element: Any) -> Box | None:
 
 def _is_turned(element: Any) -> bool:
     angles = (element.get(name) for name in ("orientation", "readingOrientation"))
-    return any(map(is_turned, angles)) or "top" in element.get("readingDirection", "")
+    baselines = (one.get("points") for one in element.iterchildren("{*}Baseline"))
+    return (
+        any(map(is_turned, angles))
+        or "top" in element.get("readingDirection", "")
+        or any(map(runs_backward, baselines))
+    )
 
 
 _GEOMETRY = Geometry(_own_box, _is_turned)
@@ -87,14 +92,13 @@ def _has_text(block: Block) -> bool:
 
 
 def _by_index(elements: list[Any]) -> list[Any]:
-    """In the order of their `index`, or of that in Transkribus's `custom`, if each has one."""
-    keys = []
+    """By their `index`, or that in Transkribus's `custom`. One without follows its neighbour."""
+    keys = [[-math.inf]]
     for element in elements if len(elements) > 1 else ():
         found = _CUSTOM_INDEX.search(element.get("custom", ""))
-        if not (key := numbers([found[1] if found else element.get("index")])):
-            return elements
-        keys.append(key)
-    order = sorted(range(len(keys)), key=keys.__getitem__)
+        given = found[1] if found else element.get("index")
+        keys.append((given and numbers([given])) or keys[-1])
+    order = sorted(range(len(keys) - 1), key=lambda at: keys[at + 1])
     return elements if order == sorted(order) else [elements[at] for at in order]
 
 
@@ -130,6 +134,7 @@ class _Reader:
             count_reordered(self._warnings)
         if main and any(map(str.isalnum, main.text)):
             words = reconciled(words, _GEOMETRY.order(words, element), main, self._warnings)
+            self._count_lost_words([one for one in own if one is not main], [words])
             return _GEOMETRY.fill_boxes(words, element)
         pairs = zip(words, elements, strict=True)
         words = [word if word.readings else _spelled(one, self._scale) for word, one in pairs]
@@ -143,18 +148,17 @@ class _Reader:
             return [[Word([Reading(line, None)], _box(region))] for line in lines]
         return [[Word(readings, _box(region))]]
 
-    def _count_lost_words(self, region: Any, blocks: list[Block]) -> None:
-        """A region's text is mostly its lines' joined, and often older than they are."""
-        for text, _ in _readings(region, self._scale)[:1]:
-            words = (word for block in blocks for line in block for word in line)
-            read = " ".join([reading.text for word in words for reading in word.readings])
+    def _count_lost_words(self, readings: list[Reading], lines: list[Line]) -> None:
+        """Of a region's own text, which mostly repeats its lines, or of a line's further ones."""
+        for text, _ in readings:
+            read = " ".join([one.text for line in lines for word in line for one in word.readings])
             if text.split() != read.split():
                 letters = "".join(TOKENIZER.tokenize(read))
                 self._warnings.count(
-                    "region",
+                    "unread",
                     not all(token in letters for token in set(TOKENIZER.tokenize(text))),
-                    "region(s) have words in their own text that their lines lack. Only the lines "
-                    "are read, so put any correction there.",
+                    "text(s) of a region, or further ones of a line, have words that their lines "
+                    "and words lack. They are not read, so put any correction in the line's first.",
                 )
 
     def _rank(self, region: Any) -> float:
@@ -172,7 +176,8 @@ class _Reader:
         for region in sorted(_by_index(_regions(parent)), key=self._rank):
             blocks += self.blocks(region)
         if blocks := list(filter(_has_text, blocks)):
-            self._count_lost_words(parent, blocks)
+            own = _readings(parent, self._scale)[:1]
+            self._count_lost_words(own, [line for block in blocks for line in block])
         else:
             blocks = list(filter(_has_text, [self._own_lines(parent)]))
         if blocks and drop_capitals.MARK.search(f"{parent.get('type')} {parent.get('custom')}"):

@@ -1,8 +1,7 @@
 """Writes pages as a p-document: an IND of pages, then blocks, lines and words."""
 
-import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from prelca_engine.format.events import EventWriter
@@ -12,7 +11,7 @@ from prelca_engine.format.unicode import TOKENIZER
 
 from ..hyphens import HYPHENS, clean, first_word, is_hyphenated, stem, with_whole
 from ..warnings import Warnings
-from .drop_capitals import join_drop_capitals
+from .drop_capitals import MOST, join_drop_capitals
 from .limits import MOST_PAGE_WORDS, too_large
 from .model import Line, Page, Reading, Word
 from .words import write_plain
@@ -91,7 +90,7 @@ def _write_word(writer: EventWriter, word: Word, rest: Rest) -> None:
         writer.close()
 
 
-def _rests(lines: list[Line]) -> Iterator[Rest]:
+def _rests(lines: list[Line]) -> list[Rest]:
     """For each line, how the next one starts. A long word may go on over several."""
     rests = [NO_REST]
     for line in reversed(lines[1:]):
@@ -102,7 +101,7 @@ def _rests(lines: list[Line]) -> Iterator[Rest]:
             rests.append(Rest(first_word(stem(text)) + after.text, [word.box, *after.boxes]))
         else:
             rests.append(Rest(first_word(text), [word.box]))
-    return reversed(rests)
+    return rests[::-1]
 
 
 def write_page(writer: EventWriter, page: Page, warnings: Warnings) -> None:
@@ -112,16 +111,23 @@ def write_page(writer: EventWriter, page: Page, warnings: Warnings) -> None:
     ]
     if sum(len(line) for block in blocks for line in block) > MOST_PAGE_WORDS:
         raise too_large(f"{MOST_PAGE_WORDS:,} words")
-    blocks = list(filter(None, blocks))
     if page.drop_capitals:
         join_drop_capitals(page.drop_capitals, blocks, warnings)
     lines = [line for block in blocks for line in block]
     lasts = list(map(_last_word, lines))
     broken = [last if _goes_on(last) else None for last in lasts]
-    rests = _rests(lines) if any(broken) else itertools.repeat(NO_REST)
+    rests = _rests(lines) if any(broken) else [NO_REST] * len(lines)
+    for capital in page.drop_capitals[:MOST]:  # its word may be broken too
+        for first_part, rest in zip(broken, rests, strict=False):
+            if (
+                first_part
+                and first_part is capital.initial_of
+                and " " not in first_part.readings[0].text
+            ):
+                capital.whole = stem(capital.whole or "") + rest.text
     ends = zip(lasts, broken, rests, strict=False)
     writer.open_layout("page", page_note(page.image, page.box, page.about))
-    for block in blocks:
+    for block in filter(None, blocks):
         writer.open_layout("block")
         for line in block:
             writer.open_layout("line")

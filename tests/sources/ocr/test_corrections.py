@@ -99,4 +99,16 @@ def test_a_correction_leads_the_engines_reading(index_of, xml):
 def test_words_that_only_a_region_has_are_counted(tmp_path, own, warns):
     lines = "".join(f"<TextLine>{equiv(one)}</TextLine>" for one in ("the light-", "house"))
     (tmp_path / "a.xml").write_text(page(lines + equiv(own)))
-    assert ["1 region(s)" in one for one in build(tmp_path / "a.xml").warnings] == [True] * warns
+    assert ["1 text(s) of a region" in one for one in build(tmp_path / "a.xml").warnings] == [
+        True
+    ] * warns
+
+
+def test_so_are_those_that_only_a_lines_further_reading_has(tmp_path):
+    xml = page(
+        line("a curfew", "a curfew", 0.6).replace(
+            "</TextLine>", f"{equiv('a curlew', 0.4)}</TextLine>"
+        )
+    )
+    (tmp_path / "a.xml").write_text(xml)
+    assert ["1 text(s)" in one for one in build(tmp_path / "a.xml").warnings] == [True]

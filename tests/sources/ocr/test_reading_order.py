@@ -99,6 +99,9 @@ def words_of(index):
         ("د@0 12@1 a@2 b@3 ب@4 ا@5", "ا ب a b 12 د"),
         ("a@0 ב@1 א@2 b@3 c@4", "a א ב b c"),
         ("a@0 א@2 ב@1 b@3 c@4", "a א ב b c"),
+        ("ב@3 12@1 500@2 א@0", "ב 12 500 א"),
+        ("ג@0 ב@0.5 א@2", "א ב ג"),
+        ("a@0 א@1", "א a"),
         ("b@1.5 a@1", "b a"),  # their boxes overlap
     ],
 )
@@ -113,6 +116,20 @@ def test_words_are_read_as_their_boxes_stand(read, dialect, stored, expected):
 def test_a_line_that_stands_on_its_head_keeps_its_order(read, dialect):
     index, warnings = read(line_of(dialect, "a@2 b@1 c@0", 180))
     assert (words_of(index), warnings) == ("a b c", [])
+
+
+@pytest.mark.parametrize(
+    ("dialect", "start", "baseline"),
+    [
+        ("alto", "<TextLine", ' BASELINE="99 0 0 0"'),
+        ("page", "<TextLine>", '<Baseline points="99,0 0,0"/>'),
+    ],
+)
+def test_so_does_one_whose_baseline_runs_backward(read, dialect, start, baseline):
+    assert (
+        words_of(read(line_of(dialect, "a@2 b@1 c@0").replace(start, start + baseline))[0])
+        == "a b c"
+    )
 
 
 @pytest.mark.parametrize("dialect", FORMATS)
@@ -170,6 +187,12 @@ def test_page_is_read_by_its_indexes(read, mark, level):
     )
 
 
+def test_a_line_without_an_index_follows_the_one_before_it(read):
+    marks = {"b": 'index="2"', "c": "", "a": 'index="1"'}
+    lines = "".join(f"<TextLine {mark}>{equiv(text)}</TextLine>" for text, mark in marks.items())
+    assert words_of(read(page(lines))[0]) == "a b c"
+
+
 def region(text, x, y, more=""):
     return f"<TextRegion {more}><TextLine>{coords(x, y)}{equiv(text)}</TextLine></TextRegion>"
 
@@ -192,6 +215,20 @@ CAPITAL = '<Tags><OtherTag ID="t" LABEL="DropCapitalZone"/></Tags><Layout>'
         alto('<String CONTENT="old"/>', '<String CONTENT="“C"/>', '<String CONTENT="urlew flies"/>')
         .replace("<Layout>", CAPITAL)
         .replace('<TextLine><String CONTENT="“', '<TextLine TAGREFS="t"><String CONTENT="“'),
+        alto(
+            *(
+                f'<String CONTENT="{text}" HPOS="{x}" VPOS="{y}" WIDTH="9" HEIGHT="9"/>'
+                for text, x, y in [
+                    ("old", 0, 0),
+                    ("ur-", 10, 50),
+                    ("lew flies", 0, 60),
+                    ("C", 0, 50),
+                    ("south", 0, 90),
+                ]
+            )
+        )
+        .replace("<Layout>", CAPITAL)
+        .replace('<TextLine><String CONTENT="C', '<TextLine TAGREFS="t"><String CONTENT="C'),
         hocr("old", "<span class='ocr_dropcap ocrx_word'>C</span>urlew flies"),
         hocr("old <span class=ocr_dropcap>C</span> <span class=ocrx_word>urlew</span> flies"),
         '<page><block blockType="Text"><text><par><line><formatting>old</formatting></line></par>'

@@ -4,32 +4,28 @@ import os
 import re
 from collections.abc import Iterator
 
-from .files import unpacked_name
+from .files import page_name, unpacked_name
 from .items import Item
 
-_FORMAT = re.compile(r"(?i)(?:\.(?:alto|hocr|page|ocr|abbyy))?\.[^.]*$")
+_OF_A_FORMAT = re.compile(r"(?i)alto|ocr|page|text|xml|html|abbyy|djvu|tess")  # in a folder's name
 # The Internet Archive delivers a book in several formats, of which the first is best.
 _BOOKS = ("_hocr.html", "_abbyy", "_abbyy.xml", "_chocr.html", "_djvu.xml")
 _BOOK_RECORDS = ("_files.xml", "_scandata.xml")
 
 
-def _stem(path: str) -> str:
-    """0001 for 0001.alto.xml.gz, and gazette.0001 for gazette.0001.xml."""
-    return _FORMAT.sub("", os.path.basename(unpacked_name(path)))
-
-
 def beside_volumes(items: dict[str, Item]) -> Iterator[tuple[str, str]]:
-    """A file of a page's name in a folder beside the METS file is a copy, even if METS omits it.
+    """Copies that METS omits: files of a page's name, in a folder such as alto/ beside it.
 
     Yields each one's name, and that of the METS file.
     """
     volumes = {
-        (os.path.dirname(item.in_volume.volume), _stem(name)): item.in_volume.volume
+        (os.path.dirname(item.in_volume.volume), page_name(name)): item.in_volume.volume
         for name, item in items.items()
         if item.in_volume
     }
     for name in items if volumes else ():
-        if volume := volumes.get((os.path.dirname(os.path.dirname(name)), _stem(name))):
+        above, folder = os.path.split(os.path.dirname(name))
+        if (volume := volumes.get((above, page_name(name)))) and _OF_A_FORMAT.search(folder):
             yield name, volume
 
 

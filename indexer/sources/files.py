@@ -1,6 +1,7 @@
 """Paths, and the files below a folder."""
 
 import os
+import re
 from collections.abc import Iterable, Iterator
 
 from prelca_engine import SourceError
@@ -8,6 +9,7 @@ from prelca_engine import SourceError
 from .options import StrPath
 
 PACKED = (".gz", ".bz2", ".xz")
+_FORMAT = re.compile(r"(?i)(?:\.(?:alto|hocr|page|ocr|abbyy))?\.[^.]*$")
 
 Sources = StrPath | Iterable[StrPath]
 
@@ -28,6 +30,11 @@ def within(tree: str, path: str) -> str | None:
 def unpacked_name(path: str) -> str:
     stem, suffix = os.path.splitext(path)
     return stem if suffix.lower() in PACKED else path
+
+
+def page_name(path: str) -> str:
+    """What a page's files share: 0001 for 0001.alto.xml.gz, and a.0001 for a.0001.tif."""
+    return _FORMAT.sub("", os.path.basename(unpacked_name(path)))
 
 
 def _walk(folder: str, seen: set[str]) -> Iterator[str]:

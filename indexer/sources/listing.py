@@ -43,6 +43,7 @@ class _Lister:
         self._options, self._opener, self._trees = options, opener, trees
         self._kinds: dict[str, Kind] = {}  # by path
         self._metses: dict[str, bytes] = {}  # by path, until they are read
+        self._twice: set[str] = set()  # paths in the archive in hand
         self.items: dict[str, Item] = {}  # by name, as are the next two
         self.copies: dict[str, str] = {}  # a further copy of a page -> the file that stands for it
         self.no_content: set[str] = set()
@@ -52,11 +53,15 @@ class _Lister:
 
     def _look_into(self, item: Item) -> None:
         if self._options.dialect != "plain":
-            self._kinds[item.path], data = look_into(item, self._opener)
+            only_now = bool(item.member and item.member.sequential)
+            self._kinds[item.path], data = look_into(item, self._opener, only_now)
             self._metses |= {item.path: data} if data else {}
 
-    def _kind_of(self, item: Item) -> Kind:
-        return self._kinds.get(item.path) or look_into(item, self._opener)[0]
+    def _kind_of(self, item: Item, for_words: bool) -> Kind:
+        known = self._kinds.get(item.path)
+        if known and (not for_words or (item.member and item.member.sequential)):
+            return known
+        return look_into(item, self._opener, for_words)[0]
 
     def _warn_of(self, volume: Volume, path: str) -> None:
         self.warnings.count(
@@ -105,22 +110,31 @@ class _Lister:
             if kind is not Kind.METS:
                 self.items.setdefault(item.name, item)
 
-    def archive(self, path: str) -> None:
+    def _members(self, path: str) -> dict[str, Item]:
+        """By their paths."""
         members: dict[str, Item] = {}
+        for item in self._opener.members(path):
+            if not _is_litter(item.path[len(path) :]):
+                if (key := os.path.normpath(item.path)) in members:
+                    self._twice.add(key)
+                members[key] = item
+                self._metses.pop(item.path, None)
+                self._look_into(item)
+        return members
+
+    def archive(self, path: str) -> None:
         try:
-            for item in self._opener.members(path):
-                if not _is_litter(item.path[len(path) :]):
-                    self.warnings.count(
-                        "twice",
-                        (key := os.path.normpath(item.path)) in members,
-                        f"name(s) stand twice in an archive, such as {key}. The later is read.",
-                    )
-                    members[key] = item
-                    self._metses.pop(item.path, None)
-                    self._look_into(item)
+            members = self._members(path)
         except SourceError as error:
             self.items.setdefault(Item(path).name, Item(path, problem=str(error)))
             return
+        self.warnings.count(
+            "twice",
+            len(self._twice),
+            f"name(s) stand twice in an archive, such as {min(self._twice, default='')}. The later "
+            "is read.",
+        )
+        self._twice.clear()
         found = sorted(members.values(), key=lambda item: item.path.split("/"))
         self.others += [item.path for item in found if not _is_read(item.path)]
         self._add(
@@ -131,7 +145,7 @@ class _Lister:
         items = list(map(file_item, paths))
         for item in items:
             self._look_into(item)
-        self._add(items, OnDisk(self.warnings, self._trees))
+        self._add(items, OnDisk(self.warnings, self._trees, self._members))
 
     def source(self, source: str) -> None:
         if source == STDIN or not os.path.isdir(source):

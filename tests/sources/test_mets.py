@@ -9,7 +9,7 @@ from collections import Counter
 import pytest
 from support import opened, run, write_files
 from support.deliveries import archive, mets
-from support.scans import strings
+from support.scans import equiv, strings
 
 from prelca_engine import SourceError
 from prelca_indexer import add, build, compact, remove
@@ -187,6 +187,8 @@ def snippets(found):
         ("1.xml", "v/1.xml.gz", False),
         ("1.xml.gz", "v/1.xml", False),
         ("/mnt/work/ocr/1.xml", "v/ocr/1.xml", False),
+        ("/mnt/work/1.xml", "v/1.xml", False),
+        ("1.xml#P1", "v/1.xml", False),
         ("OCR/F\u00e4hre.XML", "v/ocr/Fa\u0308hre.xml", True),
         ("../OCR/1.xml", "ocr/1.xml.gz", True),
     ],
@@ -231,6 +233,7 @@ def numbered(name, order, kind="page"):
         (physical(page(SEQ.replace("seq", "par")), page("c.xml")), "b c", 1),
         (physical(page(*COLUMNS), page("c.xml")), "a b c", 0),
         (physical(page("c.xml", *COLUMNS)), "c", 2),
+        (physical(page("c.xml", "1.png", "a.xml", "b.xml", attributes='TYPE="book"')), "c a b", 0),
         (
             physical(
                 numbered("a.xml", 2), numbered("b.xml", 3, "back"), numbered("c.xml", 1, "cover")
@@ -286,6 +289,37 @@ def test_a_group_is_known_by_whole_words(deliver, best, other):
     assert deliver({"m.xml": listed, **texts("a.xml", "b.xml")})[0][0].snippet == "text a.xml"
 
 
+def test_a_file_with_words_is_better_than_one_without(deliver):
+    blank = f"<PcGts><!--{' ' * 9000}--><Page>{equiv(' ')}</Page></PcGts>"
+    listed = package(physical(page("a.xml", "b.xml")), "OCR-D-GT-SEG-LINE:a.xml OCR-D-BIN:b.xml")
+    files = {
+        "m.xml": f"<!--{'long ' * 2000}-->{listed}",
+        "a.xml": blank.replace("> </U", ">text</U"),
+    }
+    assert [hit.snippet for hit in deliver(files | {"b.xml": blank})[0]] == ["text"]
+
+
+@pytest.mark.parametrize(("folder", "copies"), [("hocr", 1), ("supplement", 0)])
+def test_a_file_of_a_pages_name_is_a_copy_only_in_a_formats_folder(deliver, folder, copies):
+    listed = package(physical(page("alto/1.xml")), "alto/1.xml")
+    found, warnings = deliver({"m.xml": listed, **texts("alto/1.xml", f"{folder}/1.xml")})
+    assert (len(found), len(warnings)) == (2 - copies, copies)
+
+
+@pytest.mark.parametrize(
+    ("named", "packed", "member"),
+    [("1.xml", "39.zip", "39/1.xml"), ("alto/1.xml", "alto.tar.gz", "1.xml")],
+)
+def test_pages_may_lie_in_an_archive_beside_their_mets_file(tmp_path, named, packed, member):
+    listed = package(physical(page(named)), named, attributes='LABEL="Gazette"')
+    folder = write_files(tmp_path / "in", {"39.mets.xml": listed})
+    archive(folder / packed, texts(member))
+    for source in (folder, folder / "39.mets.xml"):
+        report = build(source, tmp_path / "i.fs")
+        assert [hit.title for hit in opened(report.index).search("text")] == ["Gazette"]
+        assert (report.warnings, add(report.index, source).unchanged) == ([], 1)
+
+
 def test_a_page_with_a_mets_file_of_its_own_and_technical_records(deliver):
     names = ["alto/1.xml", "amd/1.xml", "jhove/1.xml"]
     found, warnings = deliver(
@@ -335,7 +369,11 @@ def mods(title, host=""):
             '<div TYPE="issue" DMDID="own"><div DMDID="part"/></div></div></div>',
             mods("No. 7", "The Gazette"),
         ),
-        ('<div LABEL="The Gazette"><div TYPE="article" DMDID="part"/></div>', ""),
+        ('<div LABEL="The Gazette"><div TYPE="poem" DMDID="part"/></div>', ""),
+        ('<div LABEL="The Gazette" DMDID="own"/>', ""),
+        ('<div DMDID="part"><div TYPE="volume" DMDID="own"/></div>', mods("The Gazette")),
+        ('<div DMDID="own"><div TYPE="issue" DMDID="part"/></div>', mods("The Gazette")),
+        ('<div DMDID="own"><div TYPE="year" DMDID="part"/></div>', mods("The Gazette")),
         (
             '<div><div TYPE="chapter" DMDID="part"/></div>',
             "<mods><titleInfo><nonSort>The</nonSort><title>Gazette</title></titleInfo></mods>",

@@ -1,12 +1,14 @@
 """A volume's title and its pages' labels, from MODS, Dublin Core, MARC and METS's own labels."""
 
+import itertools
 import re
 from collections.abc import Iterator
 from typing import Any
 
-from .structure import is_page
+from .structure import type_of
 
-_PART = re.compile(r"(?i)article|chapter|section|advert|illustration|cover|preface|content|text")
+_WHOLE = re.compile(r"(?i)newspaper|periodical|monograph|book|volume|year|month|day|issue|group")
+_OF_THE_CALENDAR = ("year", "month", "day")
 _MARC_TITLE = ".//{*}datafield[@tag='245']/{*}subfield[@code='a']"
 
 
@@ -25,10 +27,7 @@ def _wholes(struct_map: Any) -> Iterator[Any]:
             for one in division.iterchildren("{*}div")
             if one.find("{*}mptr") is None or one.find("{*}div") is not None
         ]
-        if len(below) != 1 or is_page(below[0]) or _PART.search(below[0].get("TYPE", "")):
-            return
-        is_leaf = below[0].find("{*}div") is None and below[0].find("{*}fptr") is not None
-        division = None if is_leaf else below[0]
+        division = below[0] if len(below) == 1 and _WHOLE.search(type_of(below[0])) else None
 
 
 def _mods_titles(holders: list[Any]) -> Iterator[str]:
@@ -39,15 +38,16 @@ def _mods_titles(holders: list[Any]) -> Iterator[str]:
             yield article + " " * article[-1:].isalnum() + title
 
 
-def _titles(section: Any, is_issue: bool) -> Iterator[str | None]:
-    """An issue is called by its newspaper's title, and anything else by its own."""
-    records = section.findall(".//{*}mods")
-    hosts = section.findall(".//{*}mods/{*}relatedItem[@type='host']")
-    for holders in (hosts, records) if is_issue else (records, hosts):
-        yield from _mods_titles(holders)
-    if not records:
-        yield section.findtext(".//{*}title")
-        yield section.findtext(_MARC_TITLE)
+def _host_titles(section: Any) -> Iterator[str]:
+    return _mods_titles(section.findall(".//{*}mods/{*}relatedItem[@type='host']"))
+
+
+def _titles(section: Any) -> Iterator[str | None]:
+    if records := section.findall(".//{*}mods"):
+        yield from _mods_titles(records)
+        yield from _host_titles(section)
+    else:
+        yield from map(section.findtext, (".//{*}title", _MARC_TITLE))
 
 
 def _tidy(text: str | None, most: int) -> str | None:
@@ -65,18 +65,31 @@ class Descriptions:
         return [self._sections[name] for name in _names(division) if name in self._sections]
 
     def _candidates(self) -> Iterator[str | None]:
-        maps = self._root.findall(".//{*}structMap")
-        maps.sort(key=lambda one: "logical" not in one.get("TYPE", "").lower())
-        wholes = [division for one in maps for division in _wholes(one)]
-        for division in wholes:
+        """An issue is called by its newspaper's title, and a volume of a series by its own."""
+        maps = sorted(
+            self._root.iter("{*}structMap"), key=lambda one: "logical" not in type_of(one)
+        )
+        chains = [list(_wholes(one)) for one in maps]
+        wholes = [
+            one
+            for chain in chains
+            for one in reversed(chain)
+            if type_of(one) not in _OF_THE_CALENDAR
+        ]
+        issues = [one for one in wholes if "issue" in type_of(one)]
+        for section in (section for issue in issues for section in self._of(issue)):
+            yield from _host_titles(section)
+        for division in [one for one in wholes if one not in issues] + issues:
             for section in self._of(division):
-                yield from _titles(section, "issue" in division.get("TYPE", "").lower())
+                yield from _titles(section)
         named = {name for division in self._root.iter("{*}div") for name in _names(division)}
-        for name, section in self._sections.items():
-            if name not in named:
-                yield from _titles(section, False)
-        yield self._root.get("LABEL")
-        yield from (division.get("LABEL") for division in wholes)
+        unnamed = [section for name, section in self._sections.items() if name not in named]
+        titles = (title for section in unnamed for title in _titles(section))
+        labels = [self._root.get("LABEL"), *(one.get("LABEL") for chain in chains for one in chain)]
+        # Where the top divisions name their records, one that none names is not theirs.
+        yield from itertools.chain(
+            *((labels, titles) if any(map(_names, wholes)) else (titles, labels))
+        )
 
     def title(self) -> str | None:
         """The volume's, and never that of a chapter, an article or a page."""

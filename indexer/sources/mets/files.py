@@ -48,7 +48,7 @@ class File(NamedTuple):
     @property
     def is_text(self) -> bool:
         """By its suffix too, since MIME types are often wrong."""
-        suffix = os.path.splitext(unpacked_name(self.href))[1]
+        suffix = os.path.splitext(unpacked_name(self.href.partition("#")[0]))[1]
         return (
             bool(_TEXT.search(self.kind) or _TEXT.fullmatch(suffix[1:]))
             and not self.is_image
@@ -77,11 +77,12 @@ class File(NamedTuple):
         """
         href = re.sub("^file:(?://)?", "", self.href)
         path = unquote(href.partition("?")[0] if self.is_remote else href).replace("\\", "/")
-        given = [] if self.is_remote else list(dict.fromkeys([href, path]))
+        whole = path.partition("#")[0]
+        given = [] if self.is_remote else list(dict.fromkeys([href, path, whole]))
         if given and not _ABSOLUTE.match(path):
             return given
-        *_, folder, name = ["", *path.split("/")]
-        homes = (folder, self.use)
+        *_, folder, name = ["", *whole.split("/")]
+        homes = [*filter(None, (folder, self.use)), "."]
         return given + [f"{home}/{name}{suffix}" for suffix in ("", ".xml") for home in homes]
 
 

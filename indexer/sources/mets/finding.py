@@ -1,11 +1,15 @@
 """Finds the files that a METS file names, though they were renamed or packed since."""
 
+import contextlib
 import functools
 import os
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
-from ..files import PACKED, unpacked_name, within
+from prelca_engine import SourceError
+
+from ..archives import TAR_SUFFIXES
+from ..files import PACKED, page_name, unpacked_name, within
 from ..items import Item, file_item
 from ..warnings import Warnings
 
@@ -59,9 +63,12 @@ class Finder:
 class OnDisk(Finder):
     """Gives only what is below the METS file's folder, or below one of these real folders."""
 
-    def __init__(self, warnings: Warnings, trees: Sequence[str]) -> None:
+    def __init__(
+        self, warnings: Warnings, trees: Sequence[str], members: Callable[[str], dict[str, Item]]
+    ) -> None:
         super().__init__(warnings)
-        self._trees = trees
+        self._trees, self._members = trees, members
+        self._archive = functools.lru_cache(4)(self._open)
         self._names_in = functools.lru_cache(64)(self._list)
 
     def _at(self, path: str, folder: str) -> Item | None:
@@ -70,6 +77,29 @@ class OnDisk(Finder):
         ):
             return file_item(path)
         return None
+
+    def _open(self, folder: str, name: str) -> tuple[str, dict[str, Item]]:
+        """The archive of that name in the folder, and its members. A bad one is named when read."""
+        for suffix in (".zip", *TAR_SUFFIXES):
+            if self._at(path := os.path.join(folder, name + suffix), folder):
+                with contextlib.suppress(SourceError):
+                    return path, self._members(path)
+        return "", {}
+
+    def _in_an_archive(self, mets: str, location: str) -> Item | None:
+        """One that is named as the METS file is, as HathiTrust has it, or as the file's folder."""
+        folder, volume = os.path.dirname(mets), page_name(mets).removesuffix(".mets")
+        first, _, rest = os.path.normpath(location).partition("/")
+        for name, inside in [(volume, location), (first, rest)][: 1 + bool(rest)]:
+            archive, members = self._archive(folder, name)
+            for path in (os.path.join(archive, inside), os.path.join(archive, name, inside)):
+                if item := members.get(os.path.normpath(path)):
+                    return item
+        return None
+
+    def find(self, mets: str, locations: list[str]) -> Item | None:
+        packed = (self._in_an_archive(mets, one) for one in locations if "\0" not in one)
+        return super().find(mets, locations) or next(filter(None, packed), None)
 
     @staticmethod
     def _list(folder: str) -> dict[str, str | None]:

@@ -1,9 +1,11 @@
 """A volume's pages, as its structural maps have them."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from ..files import page_name
 from .files import File
 
 # Bare, or in an XPointer. An area's BEGIN may also be a byte offset, which is of no use here.
@@ -22,6 +24,7 @@ class Pointer(NamedTuple):
 class MetsPage:
     division: Any
     pointers: list[Pointer]
+    is_its_division: bool = True  # and not one of several pages in it
 
     @property
     def has_text(self) -> bool:
@@ -30,15 +33,15 @@ class MetsPage:
     @property
     def is_target(self) -> bool:
         """A microfilm's test chart or title card, which NDNP lists as it does pages."""
-        return _type(self.division).endswith("target")
+        return type_of(self.division).endswith("target")
 
 
-def _type(element: Any) -> str:
+def type_of(element: Any) -> str:
     return str(element.get("TYPE", "").lower())
 
 
-def is_page(division: Any) -> bool:
-    return _type(division).endswith("page")
+def _is_page(division: Any) -> bool:
+    return type_of(division).endswith("page")
 
 
 def _pointers(division: Any, files: dict[str, File]) -> list[Pointer]:
@@ -49,6 +52,19 @@ def _pointers(division: Any, files: dict[str, File]) -> list[Pointer]:
             begin = _ID.fullmatch(element.get("BEGIN", ""))
             pointers.append(Pointer(file, is_part, begin[1] if begin else None))
     return pointers
+
+
+def _split(page: MetsPage) -> list[MetsPage]:
+    """A division that is not called a page may list a whole book: several texts of one group."""
+    texts = {one.file for one in page.pointers if one.file.is_text and not one.is_part}
+    groups = Counter(use for use, _ in {((f.use, f.kind), page_name(f.href)) for f in texts})
+    if max(groups.values(), default=0) < 2:
+        return [page]
+    by_name: dict[str, MetsPage] = {}
+    for pointer in page.pointers:
+        name = page_name(pointer.file.href)
+        by_name.setdefault(name, MetsPage(page.division, [], False)).pointers.append(pointer)
+    return [one for one in by_name.values() if one.has_text]
 
 
 def _in_order(pages: list[MetsPage]) -> list[MetsPage]:
@@ -68,7 +84,7 @@ def _in_order(pages: list[MetsPage]) -> list[MetsPage]:
 def _pages_in(struct_map: Any, files: dict[str, File]) -> list[MetsPage]:
     """Divisions that are called pages, and the lowest others that have a file, such as covers."""
     divisions = list(struct_map.iter("{*}div"))
-    called = {division for division in divisions if is_page(division)}
+    called = {division for division in divisions if _is_page(division)}
     if not any(division.find(".//{*}fptr") is not None for division in called):
         called = set()
     pages = []
@@ -81,7 +97,7 @@ def _pages_in(struct_map: Any, files: dict[str, File]) -> list[MetsPage]:
             and called.isdisjoint(division.iterancestors())
         ):
             page = MetsPage(division, _pointers(division, files))
-            pages += [page] if page.has_text or not called else []
+            pages += _split(page) if page.has_text or not called else []
     return _in_order(pages)
 
 
@@ -104,10 +120,10 @@ def pages_of(root: Any, files: dict[str, File]) -> list[MetsPage]:
     """From every physical map, or else from the first map that has any."""
     maps = root.findall(".//{*}structMap")
     pages: list[MetsPage] = []
-    for physical in (one for one in maps if "physical" in _type(one)):
+    for physical in (one for one in maps if "physical" in type_of(one)):
         if pages:
             _join(pages, _pages_in(physical, files))
         else:
             pages = _pages_in(physical, files)
-    others = sorted(maps, key=lambda one: "logical" in _type(one))
+    others = sorted(maps, key=lambda one: "logical" in type_of(one))
     return pages or next(filter(None, (_pages_in(one, files) for one in others)), [])

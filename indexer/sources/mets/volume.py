@@ -20,7 +20,7 @@ from .structure import MetsPage, pages_of
 MOST_NODES = 1_500_000  # elements and attributes
 
 Find = Callable[[list[str]], Item | None]  # at the first of these paths from the METS file's folder
-KindOf = Callable[[Item], Kind]
+KindOf = Callable[[Item, bool], Kind]  # as starts.look_into gives it
 
 
 @dataclass
@@ -73,7 +73,7 @@ class _Chooser:
         found: dict[File, Item | None] = {}
         for file in texts:
             item = self._find(file.locations())
-            if item and (is_target or self._kind_of(item) is Kind.METS):
+            if item and (is_target or self._kind_of(item, False) is Kind.METS):
                 self.volume.no_content.append(item)
             elif not is_target:
                 found[file] = item
@@ -92,10 +92,15 @@ class _Chooser:
             """Of equals the last is best, as OCR-D's later steps are."""
             if not (item := found[file]):
                 return False, not file.is_remote, file.text_rank, file.number
-            is_ocr = self._kind_of(item) is Kind.OCR
+            is_ocr = self._kind_of(item, False) in (Kind.OCR, Kind.BLANK)
             return True, is_ocr, file.text_rank, file in wholes, file.number
 
-        best = max(found, key=merit)
+        best, *others = sorted(found, key=merit, reverse=True)
+        if others and (item := found[best]) and self._kind_of(item, True) is Kind.BLANK:
+            with_words = (
+                f for f in others if (i := found[f]) and self._kind_of(i, True) is Kind.OCR
+            )
+            best = next(with_words, best)
         if not found[best] and best.is_remote:
             self.volume.remote += 1
             return {}
@@ -116,10 +121,11 @@ def read_volume(mets: Item, text: Text, find: Find, kind_of: KindOf) -> Volume:
         place += not page.is_target
         images = sorted({one.file for one in page.pointers if one.file.is_image})
         image = max(images, key=lambda file: file.image_rank).href if images else None
+        label = descriptions.label(page.division) if page.is_its_division else None
         for file, item in chooser.texts(page).items():
             begins = [one.begin for one in page.pointers if one.file == file]
             ids = tuple(filter(None, begins)) if all(begins) else ()
-            entry = Listed(place, descriptions.label(page.division), image, ids)
+            entry = Listed(place, label, image, ids)
             listed.setdefault(item.path, (item, []))[1].append(entry)
     title = descriptions.title()
     volume.pages = [

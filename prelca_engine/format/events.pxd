@@ -11,14 +11,22 @@ cdef enum:
     MAX_TEXT = 10_000_000  # bytes
 
 
+# Of the children of a MUX that were written as decimals. All are taken to be as exact as the most
+# exact of them, since final zeros are often left out.
+cdef struct Rounding:
+    uint64_t count
+    double finest  # the least half unit of a last digit
+    double magnitudes  # the sum of the powers of ten just above them
+    double finest_share  # the least half unit of a last digit, over its number's magnitude
+
+
 cdef struct OpenNode:
     int kind
     int owner  # the depth of the nearest element at or above it, or 0
     uint64_t rank
     uint64_t start  # where its children start, among all the bytes that were written
     double total, lost  # a MUX's children so far: their sum, and what adding doubles lost of it
-    uint64_t rounded  # how many of them the source wrote as decimals
-    double rounding  # half a unit of the finest digit among those: the others may lack final zeros
+    Rounding rounding
 
 
 cdef class EventWriter:
@@ -31,7 +39,7 @@ cdef class EventWriter:
     cdef readonly uint64_t scaled  # MUX nodes
 
     cdef int add(self, Event* event, bytes name) except -1
-    cdef void note_rounding(self, double rounding) noexcept
+    cdef void note_rounding(self, double probability, double rounding) noexcept
     cdef double fit(self, OpenNode* mux, double probability) except -1
     cdef int scale(self, const OpenNode* mux) except -1
     cpdef int close(self) except -1

@@ -72,16 +72,22 @@ cdef class EventWriter:
             self.depth += 1
             self.nodes[self.depth] = OpenNode(
                 event.kind, self.depth if event.kind == ELEMENT else parent.owner, event.number,
-                self.taken + self.out.size, 0, 0, 0, 1)
+                self.taken + self.out.size, 0, 0, Rounding(0, 1, 0, 1))
             self.names.append(name)
             self.ranks.append(None)
         return 0
 
-    cdef void note_rounding(self, double rounding) noexcept:
+    cdef void note_rounding(self, double probability, double rounding) noexcept:
         """The next child's probability was rounded, by up to so much."""
         cdef OpenNode* parent = &self.nodes[self.depth]
-        parent.rounded += 1
-        parent.rounding = min(parent.rounding, rounding)
+        cdef double magnitude = 1
+        if parent.kind == MUX_NODE and probability > 0:
+            while magnitude / 10 > probability:
+                magnitude /= 10
+            parent.rounding = Rounding(
+                parent.rounding.count + 1, min(parent.rounding.finest, rounding),
+                parent.rounding.magnitudes + magnitude,
+                min(parent.rounding.finest_share, rounding / magnitude))
 
     cdef double fit(self, OpenNode* mux, double probability) except -1:
         """Lowers a child that passes 1 by a float's error. A larger excess is left for `scale`."""
@@ -99,7 +105,9 @@ cdef class EventWriter:
         cdef double total = mux.total + mux.lost
         cdef Event event
         cdef int depth = 0
-        if total > 1 + mux.rounded * mux.rounding + ROUNDING:
+        cdef double to_decimals = mux.rounding.count * mux.rounding.finest
+        cdef double to_significant_digits = mux.rounding.magnitudes * mux.rounding.finest_share
+        if total > 1 + max(to_decimals, to_significant_digits) + ROUNDING:
             raise over_one(total)
         if mux.start < self.taken:
             raise SourceError(f"{over_one(total)}. This MUX is too large to be scaled")

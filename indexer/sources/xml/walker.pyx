@@ -343,7 +343,7 @@ cdef class Walker:
         cdef double rounding = 0
         cdef double probability = 1 if chance == NULL else probability_in(value_of(chance), &rounding)
         if rounding:
-            self.writer.note_rounding(rounding)
+            self.writer.note_rounding(probability, rounding)
         cdef bint in_series = not self.after_start and self.text.size == 0
         cdef int owner = self.depth + 1 if role == ELEMENT else self.stack[self.depth].owner
         cdef uint64_t rank = self.count(node) if role == ELEMENT and self.ranks is not None else 0

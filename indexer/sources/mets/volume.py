@@ -11,7 +11,7 @@ from ..items import InVolume, Item, Listed
 from ..options import Options
 from ..starts import Kind
 from ..text import Text
-from ..xml.parsing import parse
+from ..xml.parsing import estimated_nodes, parse
 from ..xml.prolog import Preparer, find_prolog
 from .descriptions import Descriptions
 from .files import File, files_of
@@ -37,7 +37,7 @@ class Volume:
 def _counted(chunks: Iterator[bytes]) -> Iterator[bytes]:
     nodes = 0
     for chunk in chunks:
-        nodes += chunk.count(b"<") - chunk.count(b"</") + chunk.count(b"=") + len(chunk) // 100
+        nodes += estimated_nodes(chunk)
         if nodes > MOST_NODES:
             raise SourceError(
                 f"it is over the limit of {MOST_NODES:,} elements and attributes for METS"

@@ -12,7 +12,6 @@ from typing import Any
 
 from ..hyphens import HYPHENS, LOW_QUOTE
 from .markup import LINE_ENDS, name_of
-from .neighbours import letters_beside
 from .words import Choice, Piece, Reading
 
 JOIN = "\0"  # the word goes on, without any hyphen
@@ -21,14 +20,15 @@ MAYBE = "\6"  # a space; but between letters the word may go on
 NO_SPACE = (
     "\7"  # nothing, not even the white space around it; but between letters two words may meet
 )
+POINT = "\10"  # nothing; but where letters touch it on both sides, two words may meet
 
 _HYPHENS = tuple(HYPHENS + LOW_QUOTE)
-_MARKS = JOIN + LINE_END + MAYBE + NO_SPACE
+_MARKS = JOIN + LINE_END + MAYBE + NO_SPACE + POINT
 _GAP = re.compile(f"[{_MARKS}][\\s{_MARKS}]*")
 _IN_DOUBT = re.compile(
-    f"[{JOIN}{MAYBE}{NO_SPACE}]|[{re.escape(HYPHENS + LOW_QUOTE)}]\\s*+{LINE_END}"
+    f"[{JOIN}{MAYBE}{NO_SPACE}{POINT}]|[{re.escape(HYPHENS + LOW_QUOTE)}]\\s*+{LINE_END}"
 )
-_AS_SPACES = str.maketrans(dict.fromkeys(_MARKS, " "))
+_AS_SPACES = str.maketrans(dict.fromkeys(_MARKS, " ") | {POINT: ""})
 
 
 def mark_of(element: Any) -> str:
@@ -36,9 +36,10 @@ def mark_of(element: Any) -> str:
     stated = element.get("break")
     if stated == "no" or element.get("type") == "inWord":
         return JOIN
-    is_milestone = not stated and name_of(element) == "milestone"
-    if stated == "maybe" or (is_milestone and all(letters_beside(element, element))):
+    if stated == "maybe":
         return MAYBE
+    if not stated and name_of(element) == "milestone":
+        return POINT
     return LINE_END if name_of(element) in LINE_ENDS and stated != "yes" else " "
 
 
@@ -64,7 +65,7 @@ def _in_text(text: str, before: str, after: str) -> Iterator[Piece]:
             yield stem[:-1] if has_hyphen else stem
         elif has_hyphen and (LINE_END in marks or MAYBE in marks) and _is_letter(following):
             yield from (stem[:-1], _either(stem[-1] + " ", ""))
-        elif MAYBE not in marks and NO_SPACE not in marks:
+        elif MAYBE not in marks and NO_SPACE not in marks and (marks.strip(POINT) or stem != left):
             yield left + marks.translate(_AS_SPACES)
         elif _is_letter(ending[-1:], True) and _is_letter(following, True):
             yield from (stem, _either("", " "))
@@ -103,7 +104,11 @@ def without_marks(run: list[Piece]) -> list[Piece]:
             pieces += text
             continue
         gap = _GAP.match(text.lstrip()) if at else None
-        if gap and any(_is_broken(form) for one in pieces[-1] for form in one.forms):
+        if (
+            gap
+            and (JOIN in gap[0] or LINE_END in gap[0] or MAYBE in gap[0])
+            and any(_is_broken(form) for one in pieces[-1] for form in one.forms)
+        ):
             pieces[-1], text = _going_on(pieces[-1], JOIN in gap[0]), gap.string[gap.end() :]
         if _IN_DOUBT.search(text):
             pieces += _in_text(text, "a" * bool(at), "a" * (at + 1 < len(groups)))

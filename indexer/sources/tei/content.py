@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 from ..hyphens import HYPHENS
 from ..options import Options
 from ..warnings import Warnings
-from .breaks import JOIN, LINE_END, MAYBE, NO_SPACE, mark_of, without_marks
-from .forms import all_of, are_rivals, changes_a_word, options_of, revised
+from .breaks import JOIN, LINE_END, MAYBE, NO_SPACE, POINT, mark_of, without_marks
+from .forms import all_of, are_rivals, changes_a_word, is_a_subst, options_of, revised
 from .markup import (
     ADDED,
     ASIDES,
+    BETWEEN_WORDS,
     BLOCKS,
     BREAKS,
     FORMS,
@@ -20,14 +21,16 @@ from .markup import (
     SENTENCES,
     STRUCK,
     children,
+    has_own_text,
     has_text,
     is_marker,
     name_of,
 )
-from .neighbours import follows_its_part, letters_beside, part_of, revision_from, starts_a_word
+from .neighbours import follows_its_part, letters_beside, revision_from, starts_a_word
 from .rivals import Certainties, shares
 from .words import (
     MOST_READINGS,
+    NOTHING,
     Choice,
     Piece,
     Reading,
@@ -39,6 +42,7 @@ from .words import (
     is_certain,
 )
 
+_LINE_END_HYPHENS = ("char:EOLhyphen", "char:EOLunhyphen")  # of the Text Creation Partnership
 MOST_ASIDES = 1000  # that are held back in case running text follows them
 
 
@@ -65,11 +69,16 @@ class Content:
     def is_inline(self, element: Any) -> bool:
         return name_of(element) in self._in_sentences
 
+    def _is_aside(self, element: Any) -> bool:
+        name = name_of(element)
+        is_other = name and name not in self._in_sentences and name not in BREAKS
+        return name in ASIDES or bool(is_other and is_marker(element))
+
     def _vanishing(self, parent: Any) -> frozenset[str]:
         name = name_of(parent)
         if name in SENTENCES or name in self._in_sentences:
             return self._in_sentences
-        if has_text(parent.text) or any(has_text(child.tail) for child in parent):
+        if has_own_text(parent):
             return self._inline | (NAMES - {"title"})  # that of a citation stays a field
         return self._inline
 
@@ -89,22 +98,30 @@ class Content:
             if name in BREAKS:
                 yield self._break(child, asides)
             elif name in ASIDES:
-                yield " " * (name == "stage")
+                yield " " if name == "stage" else POINT * (name in BETWEEN_WORDS)
                 asides.append(child)
             elif name in FORMS and children(child):
+                yield " " * starts_a_word(child)
                 yield from self._forms([child], asides)
+            elif name == "mod" and is_a_subst(child):  # its white space may be only layout
+                yield MAYBE * bool(child.text)
+                yield from self._forms([child], asides)
+                yield MAYBE * bool(child[-1].tail)
+            elif name == "g" and child.get("ref") in _LINE_END_HYPHENS:
+                yield JOIN
             elif name in STRUCK or name in ADDED:
                 run = revision_from(child)
                 if changes_a_word(run):
+                    yield " " * starts_a_word(child)
                     yield from self._forms(run, asides)
                 else:
-                    yield from (piece for one in run for piece in self._vanished(one, asides))
+                    yield from self._in_turn(run, "", asides)
                 for _ in run[1:]:
                     child = next(left)
             elif name in vanishing:
                 yield from self._vanished(child, asides)
             elif name and is_marker(child):
-                yield MAYBE * all(letters_beside(child, child))
+                yield POINT
                 asides.append(child)
             elif name:
                 yield child
@@ -117,7 +134,7 @@ class Content:
 
     def _vanished(self, element: Any, asides: list[Any]) -> Iterator[Piece]:
         name, join = name_of(element), element.get("join")
-        part = part_of(element) if name == "w" else "N"
+        part = element.get("part", "N") if name == "w" else "N"
         is_apart = part in ("M", "F") and not follows_its_part(element, self._inline)
         if name in BLOCKS:
             yield LINE_END
@@ -140,12 +157,22 @@ class Content:
         if name in BLOCKS or join in ("right", "both"):
             yield LINE_END if name in BLOCKS else NO_SPACE
 
+    def _in_turn(self, elements: list[Any], gap: str, asides: list[Any]) -> Iterator[Piece]:
+        for at, element in enumerate(elements):
+            yield gap * bool(at)
+            if (name := name_of(element)) in FORMS:
+                yield from self._forms([element], asides)
+            elif self._is_aside(element):
+                asides.append(element)
+            elif name:
+                yield from self._vanished(element, asides)
+
     def _forms(self, run: list[Any], asides: list[Any]) -> Iterator[Piece]:
         """One of FORMS, or a revision. With too many readings, its forms are read in turn."""
-        is_revision, own = name_of(run[0]) not in FORMS, list[Any]()
+        is_revision, own = name_of(run[0]) in STRUCK | ADDED, list[Any]()
         try:
             if is_revision:
-                choice = self._revision(run, own, any(letters_beside(run[0], run[-1])))
+                choice = self._revision(run, own, any(letters_beside(run[0], run[-1])), False)
             else:
                 choice = self._whole(run[0], own)
         except TooManyReadings:
@@ -160,14 +187,7 @@ class Content:
             )
             if not is_revision:
                 asides += [child for child in children(run[0]) if name_of(child) in ASIDES]
-            for at, option in enumerate(run if is_revision else options_of(run[0])):
-                yield " " * bool(at)
-                read = (
-                    self._forms([option], asides)
-                    if name_of(option) in FORMS
-                    else self._vanished(option, asides)
-                )
-                yield from read
+            yield from self._in_turn(run if is_revision else options_of(run[0]), " ", asides)
         else:
             asides += own
             yield choice
@@ -178,7 +198,7 @@ class Content:
         self._keep(element, inside)
         self._in_a_reading += 1
         try:
-            if name in FORMS:
+            if name in FORMS or is_a_subst(element):
                 whole = self._choice(element, inside)
             else:
                 run = [self._as_text(piece, inside) for piece in self._flat(element, inside)]
@@ -202,21 +222,32 @@ class Content:
             self._keep(element, asides)
         return f" {' '.join(piece.itertext())} "
 
-    def _revision(self, run: list[Any], asides: list[Any], may_be_empty: bool) -> Choice:
+    def _revision(
+        self, run: list[Any], asides: list[Any], in_a_word: bool, is_subst: bool
+    ) -> Choice:
+        asides += [one for one in run if self._is_aside(one)]
+        run = [one for one in run if name_of(one) not in ("", "anchor") and not self._is_aside(one)]
         wholes = [
-            [Reading(("" if self._break(one, asides) == JOIN else " ",), 1)]
+            [Reading((self._break(one, asides),), 1)]
             if name_of(one) in BREAKS
             else self._whole(one, asides)
             for one in run
         ]
-        return revised(run, wholes, may_be_empty)
+        deletes = is_subst and any(name_of(one) in STRUCK for one in run)
+        return revised(run, wholes, in_a_word, in_a_word or deletes) if run else NOTHING
 
     def _choice(self, element: Any, asides: list[Any]) -> Choice:
+        self._warnings.count(
+            "stray text",
+            has_own_text(element),
+            f"choice(s) or the like have text outside their options, as in line "
+            f"{element.sourceline}. TEI allows none there, and it is not read.",
+        )
+        if is_a_subst(element):
+            return self._revision(
+                children(element), asides, any(letters_beside(element, element)), True
+            )
         asides += [child for child in children(element) if name_of(child) in ASIDES]
-        if name_of(element) == "subst" and (
-            run := [c for c in children(element) if name_of(c) not in ASIDES]
-        ):
-            return self._revision(run, asides, any(name_of(one) in STRUCK for one in run))
         options = options_of(element)
         wholes = [self._whole(option, asides) for option in options]
         if not are_rivals(element):

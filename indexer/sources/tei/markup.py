@@ -36,6 +36,8 @@ ASIDES = _names(
     """addSpan alt altGrp certainty damageSpan delSpan figure fw index metamark note precision ptr
     respons stage wit witDetail"""
 )
+# Those of them that seldom stand inside a word, so that letters on both sides may be two words.
+BETWEEN_WORDS = _names("figure fw note")
 FORMS = _names("choice subst app rdgGrp")
 RIVALS = _names("unclear seg")
 # What a revision or an expansion takes away, and what it puts in.
@@ -63,6 +65,10 @@ def children(element: Any) -> list[Any]:
 
 def has_text(text: str | None) -> bool:
     return bool(text) and not str(text).isspace()
+
+
+def has_own_text(element: Any) -> bool:
+    return has_text(element.text) or any(has_text(child.tail) for child in element)
 
 
 def is_marker(element: Any) -> bool:

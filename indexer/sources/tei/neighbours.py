@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..hyphens import HYPHENS
-from .markup import ADDED, ASIDES, BREAKS, NAMES, STRUCK, name_of
+from .markup import ADDED, ASIDES, BREAKS, FORMS, INLINE, NAMES, STRUCK, is_marker, name_of
 
 _WORDS = NAMES | {"w"}  # two of these are two words, even with no space between them
 _OF_ABBREVIATIONS = ("am", "ex")
@@ -14,33 +14,58 @@ def _text_before(element: Any) -> str:
     return (element.getparent().text if before is None else before.tail) or ""
 
 
+def _is_passed(element: Any) -> bool:
+    """Whether it adds nothing to the running text."""
+    name = name_of(element)
+    return not name or name in ASIDES or (name not in BREAKS and is_marker(element))
+
+
+def _character_beside(element: Any, after: bool) -> str:
+    """The nearest on that side, through markup that vanishes. Empty at any other markup."""
+    while not (text := (element.tail or "") if after else _text_before(element)):
+        beside = element.getnext() if after else element.getprevious()
+        if beside is None:
+            element = element.getparent()
+            if (
+                name_of(element) not in INLINE
+                or element.getparent() is None
+                or name_of(element.getparent()) in FORMS
+            ):
+                return ""
+        elif _is_passed(beside):
+            element = beside
+        else:
+            text = "".join(beside.itertext("*")) if name_of(beside) in INLINE else ""
+            break
+    return text[:1] if after else text[-1:]
+
+
 def letters_beside(first: Any, last: Any) -> tuple[bool, bool]:
     """Whether a letter or digit touches the start of the one, and the end of the other."""
-    return _text_before(first)[-1:].isalnum(), (last.tail or "")[:1].isalnum()
+    return _character_beside(first, False).isalnum(), _character_beside(last, True).isalnum()
 
 
 def _is_word_at(element: Any, side: int) -> bool:
     """Whether its start (0) or its end (-1) is that of a name or a w."""
     while name_of(element) not in _WORDS:
-        if len(element) == 0 or (element[-1].tail if side else element.text):
+        if (
+            not name_of(element)
+            or len(element) == 0
+            or (element[-1].tail if side else element.text)
+        ):
             return False
         element = element[side]
     return True
 
 
-def part_of(element: Any) -> str:
-    """I, M or F for the initial, a medial or the final part of something, and else N."""
-    linked = "NIFM"[bool(element.get("next")) + 2 * bool(element.get("prev"))]
-    return str(element.get("part") or linked)
-
-
 def starts_a_word(element: Any) -> bool:
     before = element.getprevious()
-    while before is not None and not name_of(before):
-        before = before.getprevious()
-    if before is None or before.tail or part_of(element) in ("M", "F"):
+    if before is None or before.tail or not _is_word_at(element, 0):
         return False
-    return _is_word_at(before, -1) and _is_word_at(element, 0)
+    while _is_passed(before):
+        if (before := before.getprevious()) is None or before.tail:
+            return False
+    return element.get("part") not in ("M", "F") and _is_word_at(before, -1)
 
 
 def follows_its_part(word: Any, inline: frozenset[str]) -> bool:
@@ -53,22 +78,27 @@ def follows_its_part(word: Any, inline: frozenset[str]) -> bool:
                 return False
             continue
         element, name = before, name_of(before)
-        if name in BREAKS or name in ASIDES or not "".join(before.itertext("*")).strip(between):
+        if name in BREAKS or _is_passed(before) or not "".join(before.itertext("*")).strip(between):
             continue
         while (
             name_of(element) != "w" and len(element) and not (element[-1].tail or "").strip(between)
         ):
             element = element[-1]
-        return name_of(element) == "w" and part_of(element) in ("I", "M")
+        return name_of(element) == "w" and element.get("part") in ("I", "M")
     return False
 
 
 def revision_from(first: Any) -> list[Any]:
-    """A deletion or addition, and those that touch it; or the like for an abbreviation's marks."""
-    run, is_of_abbreviation = [first], name_of(first) in _OF_ABBREVIATIONS
+    """A deletion or addition, those that touch it, and any markers between them.
+
+    Or the like for an abbreviation's marks.
+    """
+    run, size, is_of_abbreviation = [first], 1, name_of(first) in _OF_ABBREVIATIONS
     while not run[-1].tail and (after := run[-1].getnext()) is not None:
         name = name_of(after)
-        if name not in STRUCK | ADDED or (name in _OF_ABBREVIATIONS) != is_of_abbreviation:
+        is_alike = name in STRUCK | ADDED and (name in _OF_ABBREVIATIONS) == is_of_abbreviation
+        if not (is_alike or _is_passed(after)):
             break
         run.append(after)
-    return run
+        size = len(run) if is_alike else size
+    return run[:size]

@@ -9,10 +9,11 @@ from .markup import written_name
 class SourcePaths:
     def __init__(self) -> None:
         self._known: dict[Any, tuple[Any, int]] = {}  # its parent, and its rank among its like
-        self._freed: dict[Any, Counter[str]] = {}  # the tags of a parent's children that are gone
+        self._gone: dict[Any, Counter[str]] = {}  # the tags of a parent's children that are gone
+        self.freed = 0  # children, of all parents
 
     def _number(self, parent: Any) -> None:
-        counts = dict(self._freed.get(parent, ()))
+        counts = dict(self._gone.get(parent, ()))
         for child in parent.iterchildren("*"):
             rank = counts[child.tag] = counts.get(child.tag, 0) + 1
             self._known[child] = parent, rank
@@ -33,9 +34,10 @@ class SourcePaths:
         """Removes its first children, which have been written."""
         self._known.clear()
         for child in parent[:count]:
-            self._freed.setdefault(parent, Counter())[child.tag] += 1
-            self._freed.pop(child, None)
+            self._gone.setdefault(parent, Counter())[child.tag] += 1
+            self._gone.pop(child, None)
         del parent[:count]
+        self.freed += count
 
     def step(self, element: Any, below: Any) -> tuple[str, int]:
         """For an element that is written below another: the path between them, and its rank.

@@ -11,7 +11,7 @@ from prelca_engine.format.events import EventWriter
 
 from ..options import Options
 from ..warnings import Warnings
-from ..xml.parsing import parse
+from ..xml.parsing import estimated_nodes, parse
 from .content import Content
 from .paths import SourcePaths
 from .rivals import Certainties, gather_rivals
@@ -19,7 +19,7 @@ from .writer import Writer
 
 MOST_BYTES = 500_000_000
 MOST_NODES = 1_000_000  # elements and attributes that are held at once
-STEP = 4000  # nodes that are parsed between two tries to write and free some
+STEP = 4000  # nodes that are parsed between two tries to write some; more after a failed try
 
 _FAR_REACHING = re.compile(rb"[<:](alt|certainty)[\s/]")
 
@@ -109,17 +109,18 @@ def read_tei(
         held = tried = 0
         for chunk in packed:
             root = None if start is None else start.getroottree().getroot()
-            if held >= tried + STEP and root is not None and not has_alt:
-                before = events.count
+            is_due = held >= min(4 * tried + STEP, MOST_NODES)
+            if is_due and root is not None and not has_alt:
+                before = paths.freed
                 stream.write_some(root)
                 flush()
-                tried = held = held if events.count == before else 0
-            held += chunk.count(b"<") - chunk.count(b"</") + chunk.count(b"=") + len(chunk) // 100
+                tried = held = held if paths.freed == before else 0
             if held > MOST_NODES:
                 part = "a TEI file with alt" if has_alt else "one run of a TEI file's text"
                 raise SourceError(
                     f"{part} is over the limit of {MOST_NODES:,} elements and attributes"
                 )
+            held += estimated_nodes(chunk)
             yield chunk
 
     # MOST_NODES also bounds input that gives no node, so each chunk counts as progress.
@@ -130,4 +131,10 @@ def read_tei(
         paths.remember(root)
         gather_rivals(root, content.is_inline, warnings)
     stream.finish(root)
+    warnings.count(
+        "certainty",
+        certainties.unused(),
+        "certainty element(s) assert a reading that is not indexed. Only a word counts, for a "
+        "target that stands inside a sentence.",
+    )
     flush()

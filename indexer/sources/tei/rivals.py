@@ -62,6 +62,7 @@ class Certainties:
     def __init__(self, chunks: Iterator[bytes] | None) -> None:
         self.exist = chunks is not None
         self._by_id: dict[str, list[Claim]] = {}
+        self._used: set[str] = set()
         for _, element in parse(chunks, ("end",)) if chunks else ():
             if name_of(element) == "certainty" and (claim := _claim(element)):
                 for name in element.get("target", "").split():
@@ -86,7 +87,16 @@ class Certainties:
         return _weight(cert, element)
 
     def other_readings(self, element: Any) -> list[Claim]:
-        return [claim for claim in self._claims(element) if claim.other_reading]
+        """But for pointers to them."""
+        claims = [c for c in self._claims(element) if c.other_reading and c.other_reading[0] != "#"]
+        if claims:
+            self._used.add(element.get(ID))
+        return claims
+
+    def unused(self) -> int:
+        """How many of those with a target have asserted a reading in vain."""
+        left = (claims for name, claims in self._by_id.items() if name not in self._used)
+        return sum(bool(claim.other_reading) for claims in left for claim in claims)
 
 
 def _new_beside(element: Any, tag: str) -> Any:

@@ -46,10 +46,10 @@ def is_certain(choice: Choice) -> bool:
 
 def as_text(reading: Reading) -> str:
     """As it is stored."""
-    forms = list(filter(None, (" ".join(form.split()) for form in reading.forms)))
+    forms = list(filter(None, dict.fromkeys(" ".join(form.split()) for form in reading.forms)))
     if len(forms) > 1:
         return with_forms(*forms)
-    return next(filter(str.strip, reading.forms), "".join(reading.forms))
+    return max(filter(str.strip, reading.forms), key=len, default="".join(reading.forms))
 
 
 def together(readings: Sequence[Reading], forms: Iterable[str]) -> Reading:

@@ -47,6 +47,11 @@ class _Feed:
         return chunk
 
 
+def estimated_nodes(chunk: bytes) -> int:
+    """Its elements and attributes, and one more for each 100 bytes: what a tree of it costs."""
+    return chunk.count(b"<") - chunk.count(b"</") + chunk.count(b"=") + len(chunk) // 100
+
+
 def explained(entry: Any) -> SourceError:
     message = entry.message.strip()
     if entry.type in (_CODES.ERR_UNDECLARED_ENTITY, _CODES.WAR_UNDECLARED_ENTITY):

@@ -68,7 +68,19 @@ def choice(*readings, tag="unclear"):
         "the <w join='right'>har</w>\n<w>bo</w> <w join='left'>ur</w> <w join='no'>wall</w>",
         "<w join='right'>the</w> <pc join='both'>-</pc> <w>harbour</w> wall",
         "the <hi><w part='I'>ha</w></hi> <w part='M'>r-</w><lb/>\n<w part='F'>bour</w> wall",
-        "the <w next='#b'>har</w> <pc>-</pc> <w prev='#a'>bour</w> wall",
+        "the <w part='I'>har</w> <pc>-</pc><?x y?> <w part='F'>bour</w> wall",
+        "<hi>the</hi><pause/><vocal/>har<milestone/><anchor/>bour<note>x</note>wall",
+        "<w>the</w><anchor/><w>harbour</w><g type='interpunct'/><w>wall</w>",
+        "<w>the</w><app><lem><w>harbour</w></lem><rdg><w>sea</w></rdg></app><w>wall</w>",
+        "the <del>harbour</del><metamark>^</metamark><anchor/><add>sea</add> wall",
+        "the <del>harbour</del><hi><add>wall</add></hi>",
+        "the har<mod>\n<del>p</del>\n<add>b</add>\n</mod>our wall",
+        "the<mod> <del>sea</del> <add>harbour</add> </mod>wall",
+        "the <expan><abbr>harbou<am>r</am></abbr><ex>rs</ex></expan> wall",
+        "the <supplied>har</supplied><surplus>r</surplus><unclear>b</unclear>our wall",
+        "the <subst><del>sea</del><add>harbour</add><add>wall</add></subst>",
+        "the <subst><del>sea</del><add>har-</add><lb/><add>bour</add></subst> wall",
+        "the har<g ref='char:EOLhyphen'/>\n<pb/><note>x</note>bour wall",
         "the h<addSpan/>a<metamark>^</metamark>r<graphic/>bo<milestone/>ur<listTranspose/> wall",
         "the<graphic/>harbour<milestone/>wall",
         "<del>the</del><del>harbour</del> wall",
@@ -316,6 +328,10 @@ def test_what_cannot_be_read_is_told(edition, tmp_path):
     edition('<p xml:id="x">a <alt target="#x #gone"/></p>')
     assert "alt in line 1 is ignored" in build(tmp_path / "doc.xml", dialect="tei").warnings[0]
     assert build(tmp_path / "doc.xml", dialect="plain").warnings == []
+    claim = '<certainty target="#x" locus="value" assertedValue="b"/>'
+    edition(f'<p xml:id="x"><subst>a<del>b</del></subst></p>{claim}')
+    stray, certainty = build(tmp_path / "doc.xml", dialect="tei").warnings
+    assert "1 choice(s) or the like have text" in stray and "1 certainty element(s)" in certainty
 
 
 @pytest.mark.parametrize("more", ["", '<alt target="#x"/>'])

@@ -92,14 +92,15 @@ def _has_text(block: Block) -> bool:
 
 
 def _by_index(elements: list[Any]) -> list[Any]:
-    """By their `index`, or that in Transkribus's `custom`. One without follows its neighbour."""
-    keys = [[-math.inf]]
+    """By their `index`, or that in Transkribus's `custom`. If any moves, others come last."""
+    indexes = {}
     for element in elements if len(elements) > 1 else ():
         found = _CUSTOM_INDEX.search(element.get("custom", ""))
-        given = found[1] if found else element.get("index")
-        keys.append((given and numbers([given])) or keys[-1])
-    order = sorted(range(len(keys) - 1), key=lambda at: keys[at + 1])
-    return elements if order == sorted(order) else [elements[at] for at in order]
+        if (given := found[1] if found else element.get("index")) and (index := numbers([given])):
+            indexes[element] = index[0]
+    if list(indexes.values()) == sorted(indexes.values()):
+        return elements
+    return sorted(elements, key=lambda element: indexes.get(element, math.inf))
 
 
 def _reading_order(page: Any) -> dict[str, int]:

@@ -187,8 +187,11 @@ def test_page_is_read_by_its_indexes(read, mark, level):
     )
 
 
-def test_a_line_without_an_index_follows_the_one_before_it(read):
-    marks = {"b": 'index="2"', "c": "", "a": 'index="1"'}
+@pytest.mark.parametrize(
+    "marks",
+    [{"b": 'index="2"', "a": 'index="1"', "c": ""}, {"a": 'index="1"', "b": "", "c": 'index="2"'}],
+)
+def test_a_line_without_an_index_leaves_the_others_their_order(read, marks):
     lines = "".join(f"<TextLine {mark}>{equiv(text)}</TextLine>" for text, mark in marks.items())
     assert words_of(read(page(lines))[0]) == "a b c"
 

@@ -58,6 +58,8 @@ def _is_more_than_space(piece: Piece) -> bool:
 
 
 class Content:
+    """Each method adds to `asides` what the sentence runs on past: notes, markers and Kept ones."""
+
     def __init__(self, options: Options, certainties: Certainties, warnings: Warnings) -> None:
         self._inline = INLINE.union(options.inline)
         self._in_sentences = self._inline | NAMES
@@ -133,6 +135,7 @@ class Content:
         return mark_of(element)
 
     def _vanished(self, element: Any, asides: list[Any]) -> Iterator[Piece]:
+        """Its content, between the marks that say whether it joins its neighbours."""
         name, join = name_of(element), element.get("join")
         part = element.get("part", "N") if name == "w" else "N"
         is_apart = part in ("M", "F") and not follows_its_part(element, self._inline)

@@ -1,6 +1,7 @@
 """The scale of a file's confidences. Engines depart from their formats, each in its own way."""
 
 import functools
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable
@@ -41,13 +42,16 @@ class Scale:
         self.scores.clear()
         if self._decided:
             return
-        counts = [
-            (value, n)
-            for text, n in Counter(page).items()
-            for value in numbers([text.replace(",", ".")])
-        ]
-        above = sum(n for value, n in counts if value > 1 + SINGLE_PRECISION)
-        below = sum(n for value, n in counts if 0 < value < 1)
+        above = below = 0
+        for text, count in Counter(page).items():
+            try:
+                value = float(text.replace(",", "."))
+            except ValueError:
+                continue
+            if 0 < value < 1:
+                below += count
+            elif 1 + SINGLE_PRECISION < value < math.inf:
+                above += count
         if above or below:
             self._decided = True
             self.scale = PERCENT if above >= (1 if self._stated == PERCENT else below) else FRACTION

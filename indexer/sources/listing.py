@@ -61,7 +61,8 @@ class _Lister:
         known = self._kinds.get(item.path)
         if known and (not for_words or (item.member and item.member.sequential)):
             return known
-        return look_into(item, self._opener, for_words)[0]
+        self._kinds[item.path] = look_into(item, self._opener, for_words)[0]
+        return self._kinds[item.path]
 
     def _warn_of(self, volume: Volume, path: str) -> None:
         self.warnings.count(

@@ -21,7 +21,7 @@ def _wholes(struct_map: Any) -> Iterator[Any]:
     division = struct_map.find("{*}div")
     while division is not None:
         yield division
-        # The others are volumes that have METS files of their own.
+        # A division that only points to another METS file is another volume, and does not count.
         below = [
             one
             for one in division.iterchildren("{*}div")
@@ -92,7 +92,7 @@ class Descriptions:
         )
 
     def title(self) -> str | None:
-        """The volume's, and never that of a chapter, an article or a page."""
+        """The volume's. A record that a chapter, an article or a page names does not count."""
         return next(filter(None, (_tidy(one, 1000) for one in self._candidates())), None)
 
     def label(self, page: Any) -> str | None:

@@ -74,10 +74,10 @@ def by_boxes(words: Line) -> Line:
 
     # A line of both directions can be read in several ways, and its file may know better. So can
     # the groups of digits in a leftward one.
-    if len(directions) > 1 and not same_order(from_left, _has_token):
+    is_doubtful = -1 in directions and not same_order(from_left, _has_token)
+    if is_doubtful and 1 in directions:
         return words
     read = _as_read(from_left)
-    is_doubtful = -1 in directions and not same_order(from_left, _has_token)
     return words if same_order(read, _direction if is_doubtful else _has_token) else read
 
 

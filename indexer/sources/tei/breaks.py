@@ -17,9 +17,7 @@ from .words import Choice, Piece, Reading
 JOIN = "\0"  # the word goes on, without any hyphen
 LINE_END = "\5"  # a space; but after a hyphen the word may go on
 MAYBE = "\6"  # a space; but between letters the word may go on
-NO_SPACE = (
-    "\7"  # nothing, not even the white space around it; but between letters two words may meet
-)
+NO_SPACE = "\7"  # takes away the white space around it; but between letters two words may meet
 POINT = "\10"  # nothing; but where letters touch it on both sides, two words may meet
 
 _HYPHENS = tuple(HYPHENS + LOW_QUOTE)

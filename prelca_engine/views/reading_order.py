@@ -1,33 +1,45 @@
 """Reads hits in document order, so that a block is decoded once, and yields them by rank."""
 
+import os
 import pickle
 import tempfile
 from array import array
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, TypeVar
 
 from ..errors import PrelcaError
+from ..interruptions import ignoring, unless_interrupted
 from ..search.collectors.top_k import TopKCollector
 
 HELD = 20_000  # the first hits wait in memory, so that they come soon; the rest wait on disk
+
+Value = TypeVar("Value")
+
+
+def _on_disk(step: Callable[..., Value], *arguments: Any) -> Value:
+    """Only these steps' errors are the disk's, and none that `read` raises."""
+    try:
+        return step(*arguments)
+    except unless_interrupted(OSError) as error:
+        raise PrelcaError(
+            f"so many hits need temporary space: {error.strerror}. Set TMPDIR, or ask for fewer."
+        ) from None
 
 
 def _spooled(collector: TopKCollector, read: Callable[[int], Any], start: int) -> Iterator[Any]:
     count = len(collector) - start
     offsets, sizes, end = array("Q", [0]) * count, array("I", [0]) * count, 0
+    file = _on_disk(tempfile.TemporaryFile)
     try:
-        with tempfile.TemporaryFile(buffering=0) as file:
-            with open(file.fileno(), "wb", closefd=False) as spool:
-                for at in collector.in_document_order(start, len(collector)):
-                    size = spool.write(pickle.dumps(read(at)))
-                    offsets[at - start], sizes[at - start], end = end, size, end + size
-            for offset, size in zip(offsets, sizes, strict=True):
-                file.seek(offset)
-                yield pickle.loads(file.read(size))
-    except OSError as error:
-        raise PrelcaError(
-            f"so many hits need temporary space: {error.strerror}. Set TMPDIR, or ask for fewer."
-        ) from None
+        for at in collector.in_document_order(start, len(collector)):
+            size = _on_disk(file.write, pickle.dumps(read(at)))
+            offsets[at - start], sizes[at - start], end = end, size, end + size
+        _on_disk(file.flush)
+        for offset, size in zip(offsets, sizes, strict=True):
+            yield pickle.loads(_on_disk(os.pread, file.fileno(), size, offset))
+    finally:
+        with ignoring(OSError):  # on a full disk, closing tries to write again
+            file.close()
 
 
 def by_rank(collector: TopKCollector, read: Callable[[int], Any]) -> Iterator[Any]:

@@ -1,0 +1,61 @@
+"""Tells a host program's exceptions from the failures of our own work.
+
+A signal handler, or another thread, can raise any exception at any line of ours. A handler of
+OSError would then take the host's TimeoutError for a bad disk or a bad file.
+"""
+
+import contextlib
+import inspect
+import sys
+from collections.abc import Iterator
+from traceback import walk_tb
+from types import FrameType
+from typing import TypeVar
+
+Kind = TypeVar("Kind", bound=BaseException)
+
+# The packages whose exceptions our own work can meet.
+_PACKAGES = sys.stdlib_module_names | {
+    "prelca_engine", "prelca_indexer", "ZODB", "BTrees", "persistent", "transaction", "zodbpickle",
+    "zc", "zope", "ZEO", "relstorage", "psycopg2", "distributed", "tornado", "lxml", "zstandard",
+    "zstd",
+}  # fmt: skip
+
+
+def _is_a_handler(frame: FrameType) -> bool:
+    """Python passes a signal handler the frame that it interrupted."""
+    names, rest, _, values = inspect.getargvalues(frame)
+    arguments = [*map(values.get, names), *values.get(rest or "", ())]
+    return any(isinstance(one, FrameType) and one is frame.f_back for one in arguments)
+
+
+def interruption_in(error: BaseException | None) -> BaseException | None:
+    """The host's exception, if `error` is one, or a library has raised it on catching one."""
+    while error is not None:
+        frames = [frame for frame, _ in walk_tb(error.__traceback__)]
+        is_unknown = type(error).__module__.partition(".")[0] not in _PACKAGES
+        if is_unknown or any(map(_is_a_handler, frames[1:])):
+            return error
+        error = error.__context__
+        # One that was caught further out is only what the host was handling when it called us.
+        if error and not (error.__traceback__ and error.__traceback__.tb_frame in frames):
+            break
+    return None
+
+
+def unless_interrupted(*kinds: type[Kind]) -> tuple[type[Kind], ...]:
+    """For `except unless_interrupted(OSError):`, which lets the host's exception pass."""
+    error = sys.exception()
+    interruption = interruption_in(error)
+    if interruption is not None and interruption is not error:
+        raise interruption from None
+    return kinds if interruption is None else ()
+
+
+@contextlib.contextmanager
+def ignoring(*kinds: type[Exception]) -> Iterator[None]:
+    """As contextlib.suppress, but it lets the host's exception pass."""
+    try:
+        yield
+    except unless_interrupted(*kinds):
+        pass

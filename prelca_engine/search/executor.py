@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
+from ..errors import SearchTimeoutError
 from ..format.tokens import Tokenizer
 from ..segments.segment import Segment
 from .budget import Budget
@@ -82,25 +83,37 @@ class Executor:
         failures: list[BaseException] = []
 
         def work(own: Budget) -> None:
+            for at in left:
+                with lock:
+                    found = collector.branch()
+                own.check()
+                self._search(at, found, own)
+                with lock:
+                    collector.merge(found.export())
+
+        def stop() -> None:
+            for one in budgets:
+                one.stop()
+
+        def help_out(own: Budget) -> None:
             try:
-                for at in left:
-                    with lock:
-                        found = collector.branch()
-                    own.check()
-                    self._search(at, found, own)
-                    with lock:
-                        collector.merge(found.export())
+                work(own)
             except BaseException as failure:
                 failures.append(failure)
-                for one in budgets:
-                    one.stop()
+                stop()
 
-        threads = [threading.Thread(target=work, args=(own,), daemon=True) for own in budgets[1:]]
-        for thread in threads:
-            thread.start()
-        work(budgets[0])
-        for thread in threads:
-            thread.join()
+        threads = [threading.Thread(target=help_out, args=(b,), daemon=True) for b in budgets[1:]]
+        try:
+            for thread in threads:
+                thread.start()
+            work(budgets[0])
+            for thread in threads:
+                thread.join()
+        except BaseException as failure:
+            stop()
+            # If another thread failed first, it has ended this one as a time limit would.
+            if not (failures and isinstance(failure, SearchTimeoutError)):
+                raise
         if failures:
             raise failures[0]
         for own in budgets:

@@ -14,6 +14,7 @@ from collections.abc import Iterator
 from typing import Any, Self
 
 from prelca_engine import SourceError
+from prelca_engine.interruptions import unless_interrupted
 
 from .items import STDIN, Item, Member
 from .packing import unpacked
@@ -52,7 +53,7 @@ def swollen() -> SourceError:
 def reading() -> Iterator[None]:
     try:
         yield
-    except _BROKEN as error:
+    except unless_interrupted(*_BROKEN) as error:
         reason = getattr(error, "strerror", None) or f"{_BROKEN_REASON} ({error})"
         raise SourceError(f"cannot be read: {reason}") from None
 

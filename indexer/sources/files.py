@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from prelca_engine import SourceError
+from prelca_engine.interruptions import unless_interrupted
 
 from .options import StrPath
 
@@ -43,7 +44,7 @@ def _walk(folder: str, seen: set[str]) -> Iterator[str]:
     seen.add(os.path.realpath(folder))
     try:
         entries = sorted(os.scandir(folder), key=lambda entry: entry.name)
-    except OSError as error:
+    except unless_interrupted(OSError) as error:
         raise SourceError(f"{folder}: cannot be read: {error.strerror}.") from None
     for entry in entries:
         if entry.name.startswith("."):

@@ -1,6 +1,5 @@
 """Runs tasks on a Dask cluster. Dask itself runs those of a killed worker again."""
 
-import contextlib
 import functools
 import os
 import time
@@ -9,6 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
 from ..errors import PrelcaError
+from ..interruptions import ignoring, unless_interrupted
 
 CONNECT_SECONDS = 4
 
@@ -18,7 +18,7 @@ Outcome = TypeVar("Outcome")
 
 def _close(client: Any, process: int) -> None:
     if process == os.getpid():
-        with contextlib.suppress(Exception):
+        with ignoring(Exception):
             client.close()
 
 
@@ -34,7 +34,7 @@ class Cluster:
             self._client = distributed.Client(
                 address, timeout=CONNECT_SECONDS, set_as_default=False
             )
-        except (OSError, ValueError):
+        except unless_interrupted(OSError, ValueError):
             raise PrelcaError(
                 f"no Dask scheduler answers at {address}. Write it as tcp://host:port."
             ) from None
@@ -53,7 +53,7 @@ class Cluster:
         while True:
             try:
                 counts = client.sync(client.scheduler.ncores, callback_timeout=2 * CONNECT_SECONDS)
-            except (OSError, AttributeError, RuntimeError):
+            except unless_interrupted(OSError, AttributeError, RuntimeError):
                 raise self._gone() from None
             if counts:
                 return [worker for worker in sorted(counts) for _ in range(counts[worker])]
@@ -84,7 +84,7 @@ class Cluster:
         ]
         try:
             while pending:
-                with contextlib.suppress(TimeoutError):
+                with ignoring(TimeoutError):
                     pending[0].result(1)
                 done = {future for future in pending if future.done()}
                 yield from (future.result() for future in done)
@@ -97,7 +97,7 @@ class Cluster:
                 "one shard ended every worker that tried it. Give workers more memory, or in a "
                 "build lower --memory."
             ) from None
-        except (OSError, FutureCancelledError):
+        except unless_interrupted(OSError, FutureCancelledError):
             raise self._gone() from None
         except ImportError as error:
             raise PrelcaError(f"install this version of PrELCA on each worker: {error}") from None

@@ -7,6 +7,7 @@ import zlib
 from typing import Any, NamedTuple
 
 from ..errors import PrelcaError, damaged
+from ..interruptions import unless_interrupted
 from ..storage.cache import BlockCache
 from ..storage.database import Database
 from ..storage.locations import open_file
@@ -52,15 +53,15 @@ def _read_list(folder: str) -> ShardList:
             raise ValueError
     except FileNotFoundError:
         raise PrelcaError(f"{folder} is a folder, and no index: it has no {LIST}") from None
-    except OSError as error:
+    except unless_interrupted(OSError) as error:
         raise PrelcaError(f"cannot read {path}: {error.strerror}") from None
-    except (ValueError, TypeError, LookupError, RecursionError):
+    except unless_interrupted(ValueError, TypeError, LookupError, RecursionError):
         raise damaged(folder, f"its {LIST} fails its checksum") from None
     return ShardList(shards, fields.get("wanted", len(shards)), fields.get("next_document"))
 
 
 def open_shard(folder: str, shard: Shard, cache: BlockCache) -> Database:
-    if not os.path.exists(os.path.join(folder, shard.name)):
+    if not os.access(os.path.join(folder, shard.name), os.F_OK):
         raise damaged(folder, f"{shard.name} is missing")
     database = open_file(os.path.join(folder, shard.name), cache, is_shard=True)
     if database.storage.anchor.checksum != shard.checksum:

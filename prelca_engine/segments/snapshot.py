@@ -1,6 +1,5 @@
 """Opens an index by its name: a file, a folder of shards, or a server's address."""
 
-import contextlib
 import functools
 import os
 from collections import Counter
@@ -9,10 +8,11 @@ from typing import Any
 from ..format.scans import OCR_DIALECTS
 from ..format.tokens import Tokenizer
 from ..format.unicode import FORMAT_2_TOKENIZER, TOKENIZER
+from ..interruptions import ignoring
 from ..storage.cache import BlockCache
 from ..storage.database import Database
 from ..storage.file import BODY_AT
-from ..storage.locations import Location, is_address, no_index, open_file
+from ..storage.locations import Location, is_address, is_folder, no_index, open_file
 from .segment import Feature, Segment
 from .shards import LIST, ShardList, open_shards
 
@@ -44,15 +44,15 @@ def tokenizer_of(manifest: dict[str, Any]) -> Tokenizer:
 
 def _stamp(path: str) -> object:
     """It changes when an index on disk is published, and not while one is written."""
-    with contextlib.suppress(OSError, ValueError):
+    with ignoring(OSError, ValueError):
         descriptor = os.open(
-            os.path.join(path, LIST) if os.path.isdir(path) else path, os.O_RDONLY | os.O_NONBLOCK
+            os.path.join(path, LIST) if is_folder(path) else path, os.O_RDONLY | os.O_NONBLOCK
         )
         try:
             status = os.fstat(descriptor)
             end = (
                 os.pread(descriptor, BODY_AT, max(status.st_size - BODY_AT, 0))
-                if os.path.isdir(path)
+                if is_folder(path)
                 else b""
             )
             return status.st_ino, os.pread(descriptor, BODY_AT, 0), end
@@ -80,7 +80,7 @@ class Snapshot:
             self.absolute_location = self.name
             self.databases = [open_server(self.name, writable=False)]
             self.name = self.databases[0].name
-        elif os.path.isdir(self.name):
+        elif is_folder(self.name):
             self.shards, self.databases = open_shards(self.name, cache)
         else:
             self.databases = [open_file(self.name, cache)]

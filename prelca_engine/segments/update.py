@@ -9,6 +9,7 @@ from ZODB.POSException import ConflictError
 
 from ..errors import PrelcaError, SourceError
 from ..format.unicode import TOKENIZER
+from ..interruptions import ignoring, unless_interrupted
 from ..storage.database import MANIFEST, Database
 from ..storage.file_writer import FileDestination
 from ..storage.locations import Location, is_address, no_index
@@ -139,7 +140,7 @@ def writing(name: str) -> Iterator[None]:
     """Turns a full disk, a read-only folder and the like into our error."""
     try:
         yield
-    except OSError as error:
+    except unless_interrupted(OSError) as error:
         raise PrelcaError(f"cannot write {name}: {error.strerror or error}") from error
 
 
@@ -170,5 +171,5 @@ def updating(location: Location, *, replace: bool) -> Iterator[Update]:
 
 
 def _close(database: Database) -> None:
-    with contextlib.suppress(OSError, *database.outages):
+    with ignoring(OSError, *database.outages):
         database.close()

@@ -3,8 +3,7 @@
 import logging
 import os
 import weakref
-from contextlib import AbstractContextManager, nullcontext, suppress
-from types import TracebackType
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from transaction import TransactionManager
@@ -12,7 +11,9 @@ from ZODB import DB
 from ZODB.POSException import ReadOnlyError
 
 from ..errors import PrelcaError, damaged
+from ..interruptions import ignoring, interruption_in
 from .cache import BlockCache
+from .locking import Locking
 from .records import BadRecord, CheckedStorage, require_format, stock_class
 
 MANIFEST = "prelca"
@@ -44,12 +45,12 @@ def server_failure(name: str, error: BaseException) -> PrelcaError:
 def _close(db: Any, transactions: Any, guard: Guard, process: int) -> None:
     if process == os.getpid() or db.storage.isReadOnly():  # a writer's work is not its child's
         with guard:
-            with suppress(Exception):  # the server may be gone
+            with ignoring(Exception):  # the server may be gone
                 transactions.abort()
             db.close()
 
 
-class Database:
+class Database(Locking):
     """Persistent objects are touched only inside `with database:`.
 
     That block holds the lock, since a connection serves one thread at a time, and turns whatever
@@ -70,7 +71,7 @@ class Database:
         self.outages = outages  # what a server's client raises when it cannot reach the server
         self.guard = guard or Guard()
         self.transactions = TransactionManager()
-        self._lock = self.cache.lock
+        super().__init__(self.cache.lock, guard)
         self._loads = 0
         with self:
             try:
@@ -90,21 +91,11 @@ class Database:
             self.connection = self.db.open(self.transactions)
             self.connection._log = _SILENT
 
-    def __enter__(self) -> None:
-        self._lock.acquire()
-        if self.outages:
-            self.guard.__enter__()
-
-    def __exit__(
-        self, kind: object, error: BaseException | None, traceback: TracebackType | None
-    ) -> None:
-        if self.outages:
-            self.guard.__exit__()
-        self._lock.release()
-        if isinstance(error, Exception) and not isinstance(error, PrelcaError | MemoryError):
-            raise self._translated(error) from error
-
-    def _translated(self, error: Exception) -> PrelcaError:
+    def translated(self, error: BaseException) -> BaseException:
+        if not isinstance(error, Exception) or isinstance(error, PrelcaError | MemoryError):
+            return error
+        if (interruption := interruption_in(error)) is not None:
+            return interruption
         failure: BaseException | None = error
         while failure:  # RelStorage and transaction wrap what a lost connection raises
             if isinstance(failure, self.outages):

@@ -14,6 +14,7 @@ import zlib
 from typing import ClassVar, NamedTuple
 
 from ..errors import PrelcaError, damaged
+from ..interruptions import unless_interrupted
 from .mapping import Mapping
 from .records import FORMAT, BadRecord, require_format, verified
 
@@ -58,7 +59,7 @@ def read_anchor(descriptor: int, name: str) -> Anchor:
             anchor = Anchor(*_FIELDS.unpack_from(bytes.fromhex(text[len(MAGIC) :].decode())))
             if anchor.encode() == text:
                 break
-        except (ValueError, struct.error):
+        except unless_interrupted(ValueError, struct.error):
             pass
         time.sleep(pause)
     else:

@@ -13,6 +13,7 @@ from ZODB.serialize import ObjectWriter
 from ZODB.utils import p64, u64, z64
 
 from ..errors import PrelcaError
+from ..interruptions import ignoring
 from .database import Database
 from .file import (
     ANCHOR_AT,
@@ -112,7 +113,7 @@ class FileDestination:
     def _close_storage(self) -> None:
         # On a full disk, closing tries again to flush what is being thrown away.
         for file in (self._storage._file, self._storage._tfile):
-            with contextlib.suppress(OSError):
+            with ignoring(OSError):
                 file.close()
         self._storage.close()
 

@@ -4,6 +4,7 @@ import os
 import re
 
 from ..errors import PrelcaError
+from ..interruptions import unless_interrupted
 from .cache import BlockCache
 from .database import Database
 from .file import PublishedFile
@@ -15,6 +16,11 @@ def is_address(location: str) -> bool:
     return re.match(r"[A-Za-z][A-Za-z0-9+]*://", location) is not None
 
 
+def is_folder(path: str) -> bool:
+    """os.path.isdir would swallow an OSError that the host's signal handler raises."""
+    return "\0" not in path and os.access(os.path.join(path, ""), os.F_OK)
+
+
 def no_index(name: str) -> PrelcaError:
     return PrelcaError(f"there is no index at {name}. Make one with: prelca-index build FILE")
 
@@ -24,5 +30,5 @@ def open_file(path: str, cache: BlockCache | None = None, is_shard: bool = False
         return Database(PublishedFile(path, is_shard=is_shard), path, cache)
     except FileNotFoundError:
         raise no_index(path) from None
-    except OSError as error:
+    except unless_interrupted(OSError) as error:
         raise PrelcaError(f"cannot read {path}: {error.strerror}") from None

@@ -11,6 +11,7 @@ import psycopg2
 from psycopg2.extensions import POLL_OK, POLL_READ, make_dsn, parse_dsn
 
 from ..errors import PrelcaError
+from ..interruptions import unless_interrupted
 from . import links
 from .links import Record, foreign
 from .watchdog import Watchdog
@@ -40,7 +41,7 @@ _MAY_CREATE = """
 def _settings(address: str, name: str) -> dict[str, Any]:
     try:
         settings = parse_dsn(address)
-    except (psycopg2.Error, ValueError):
+    except unless_interrupted(psycopg2.Error, ValueError):
         raise PrelcaError(
             f"{name} is no PostgreSQL address. Write "
             "postgresql://user:password@host:port/database, "
@@ -53,7 +54,7 @@ def _settings(address: str, name: str) -> dict[str, Any]:
 def _connecting(name: str) -> Iterator[None]:
     try:
         yield
-    except OUTAGES as error:
+    except unless_interrupted(*OUTAGES) as error:
         # With a stray @ or / in a password, libpq takes part of it for a host, and quotes that.
         reason = re.search(r"FATAL:\s+(.*)|failed: (.*)|(permission denied.*)", str(error))
         detail = re.sub(r' ?"[^"]*"', "", reason[reason.lastindex or 0]) if reason else ""
@@ -73,7 +74,7 @@ class Link:
             try:
                 self._connection = psycopg2.connect(make_dsn(**settings), async_=True)
                 self._wait(float(settings["connect_timeout"]) or links.SECONDS)
-            except ValueError:
+            except unless_interrupted(ValueError):
                 raise PrelcaError(f"{name}: connect_timeout is a number of seconds") from None
             self.has_records: bool = self.rows(_HAS_RECORDS)[0][0]
 

@@ -1,6 +1,5 @@
 """An index on a server, as readers see it."""
 
-import contextlib
 import os
 from collections.abc import Callable, Iterable
 from typing import TypeVar
@@ -9,6 +8,7 @@ from ZODB.POSException import POSKeyError
 from ZODB.utils import maxtid, p64, u64, z64
 
 from ..errors import PrelcaError
+from ..interruptions import ignoring, interruption_in
 from .links import Link, Outages, Record
 
 Answer = TypeVar("Answer")
@@ -43,7 +43,8 @@ class ServedSnapshot:
             return question(link)
         except BaseException as error:  # an interrupted link may be in the middle of an answer
             self.close()
-            if fresh or isinstance(error, TimeoutError) or not isinstance(error, self._outages):
+            is_lost = isinstance(error, self._outages) and not isinstance(error, TimeoutError)
+            if fresh or not is_lost or interruption_in(error):
                 raise
         return self._ask(question)
 
@@ -82,5 +83,5 @@ class ServedSnapshot:
     def close(self) -> None:
         link, self._link = self._own_link(), None
         if link:
-            with contextlib.suppress(*self._outages):
+            with ignoring(*self._outages):
                 link.close()

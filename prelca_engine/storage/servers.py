@@ -12,6 +12,7 @@ from ZODB.POSException import POSKeyError
 from ZODB.utils import maxtid, z64
 
 from ..errors import PrelcaError
+from ..interruptions import ignoring, unless_interrupted
 from .database import Database, Guard, server_failure
 from .links import foreign, missing, quiet
 from .locations import no_index
@@ -61,7 +62,7 @@ def open_server(address: str, writable: bool) -> Database:
         except BaseException:
             storage.close()
             raise
-    except kind.OUTAGES as error:
+    except unless_interrupted(*kind.OUTAGES) as error:
         raise server_failure(name, error) from None
     return Database(storage, name, outages=kind.OUTAGES, guard=guard)
 
@@ -89,5 +90,5 @@ class ServerDestination:
     def publish(self, format: int) -> None:
         if self._replace:
             # The index is published. Another pack may be running, and the next frees the space.
-            with contextlib.suppress(Exception), self.database.guard.patient():
+            with ignoring(Exception), self.database.guard.patient():
                 self.database.db.pack(days=KEPT_DAYS)

@@ -12,6 +12,7 @@ from ZEO.ClientStorage import ClientStorage
 from ZEO.Exceptions import ClientStorageError
 
 from ..errors import PrelcaError
+from ..interruptions import ignoring, unless_interrupted
 from . import links
 from .database import Guard, server_failure
 from .links import Record
@@ -47,11 +48,11 @@ class _Patience:
 
     def result(self, future: Any) -> Any:
         while not self._frozen:
-            with contextlib.suppress(TimeoutError):
+            with ignoring(TimeoutError):
                 return future.result(self._seconds / 8)
             try:
                 self._client.call("ping", wait=False).result(self._seconds * 7 / 8)
-            except TimeoutError:
+            except unless_interrupted(TimeoutError):
                 self._frozen = True
         raise TimeoutError
 
@@ -64,7 +65,7 @@ class _Patience:
                 ClientStorage.close(storage)
 
         closing = threading.Thread(target=close, daemon=True)
-        with contextlib.suppress(RuntimeError):  # no thread starts once Python is ending
+        with ignoring(RuntimeError):  # no thread starts once Python is ending
             closing.start()
             closing.join(0 if self._frozen else links.SECONDS)
 
@@ -81,7 +82,7 @@ class _Storage(ClientStorage):  # type: ignore[misc]
 
 def _greets(endpoint: tuple[str, int], tls: ssl.SSLContext | None) -> bool:
     with (
-        contextlib.suppress(OSError),
+        ignoring(OSError),
         socket.create_connection(endpoint, links.SECONDS / 8) as plain,
         tls.wrap_socket(plain, server_hostname=endpoint[0]) if tls else plain as connection,
     ):
@@ -95,7 +96,7 @@ def _connect(address: str, name: str, writable: bool) -> Any:
         options = dict(parse_qsl(parts.query, keep_blank_values=True))
         if not (parts.hostname and parts.port) or options.keys() - {"storage", "ca", "cert", "key"}:
             raise ValueError
-    except ValueError:
+    except unless_interrupted(ValueError):
         raise PrelcaError(
             f"{name} is no ZEO address. Write zeo://host:port, and after ? any of storage=, "
             "ca=, cert= and key=."
@@ -104,7 +105,7 @@ def _connect(address: str, name: str, writable: bool) -> Any:
         raise PrelcaError(f"{name}: ZEO ignores passwords. Use TLS: ?ca=FILE&cert=FILE&key=FILE")
     try:
         tls = _tls(options) if options.keys() - {"storage"} else None
-    except OSError as error:
+    except unless_interrupted(OSError) as error:
         raise PrelcaError(f"{name}: cannot load the TLS files: {error.strerror}") from None
     endpoint, key = (parts.hostname, parts.port), options.get("storage", "1")
     try:
@@ -118,7 +119,7 @@ def _connect(address: str, name: str, writable: bool) -> Any:
             ssl=tls,
             ssl_server_hostname=parts.hostname if tls else None,
         )
-    except (ClientStorageError, OSError) as error:
+    except unless_interrupted(ClientStorageError, OSError) as error:
         if _greets(endpoint, tls):
             raise PrelcaError(
                 f"{name} answers, but has no storage named {key!r}. Give the name from the "
@@ -151,7 +152,7 @@ class Link:
         try:
             answer = self._pending.pop(oid, None) or self._ask(oid, before)
             record = self._storage.patience.result(answer)
-        except KeyError:
+        except unless_interrupted(KeyError):
             return None
         return (record[0], record[1]) if record else None
 

@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 
 from prelca_engine import SourceError
+from prelca_engine.interruptions import unless_interrupted
 
 from ..archives import TAR_SUFFIXES
 from ..files import PACKED, page_name, unpacked_name, within
@@ -105,7 +106,7 @@ class OnDisk(Finder):
     def _list(folder: str) -> dict[str, str | None]:
         try:
             return _by_folded(os.listdir(folder or "."))
-        except OSError:
+        except unless_interrupted(OSError):
             return {}
 
     def _respelled(self, path: str) -> str | None:

@@ -6,6 +6,7 @@ from urllib.parse import unquote
 from xml.parsers import expat
 
 from prelca_engine import SourceError
+from prelca_engine.interruptions import unless_interrupted
 
 from ..decoding import Decoder
 from ..files import within
@@ -55,7 +56,7 @@ def _read_dtd(path: str) -> str:
         if len(data) > MOST_BYTES:
             raise SourceError("it is over the limit of 16 MiB")
         return Decoder(data, None).decode(data, True).removeprefix("\ufeff")
-    except (OSError, SourceError) as error:
+    except unless_interrupted(OSError, SourceError) as error:
         raise SourceError(f"{path} cannot be read: {getattr(error, 'strerror', error)}") from None
 
 
@@ -107,7 +108,7 @@ class Declarations:
         parser.SetBase(os.fsencode(path).hex())
         try:
             parser.Parse(_masked(text), True)
-        except (expat.ExpatError, ValueError, LookupError) as error:
+        except unless_interrupted(expat.ExpatError, ValueError, LookupError) as error:
             raise SourceError(f"{path or 'its DOCTYPE'} cannot be read: {error}") from None
 
     def _start(self, name: str, system_id: str | None, *rest: object) -> None:

@@ -7,6 +7,7 @@ import weakref
 from ...errors import PrelcaError
 from ...format.cached_blocks import Loader
 from ...format.postings import Block, PostingList, column_of
+from ...interruptions import unless_interrupted
 from ...storage.cache import CacheAccount
 from .cursors import Cursor, copy_list
 
@@ -31,7 +32,7 @@ def spilled(cursor: Cursor, account: CacheAccount) -> tuple[PostingList, Loader]
         weakref.finalize(load, file.close)
         copy_list(cursor, BLOCK_BYTES, write)
         file.flush()
-    except OSError as error:
+    except unless_interrupted(OSError) as error:
         raise PrelcaError(
             f"this prefix needs temporary space: {error.strerror}. Set TMPDIR, or lengthen it."
         ) from None

@@ -1,5 +1,6 @@
 """Searches shards on Dask workers, which keep them open between queries."""
 
+import functools
 import os
 import threading
 from typing import NamedTuple
@@ -20,6 +21,7 @@ from .query.keywords import Query
 from .query.options import Options
 
 WORKER_SECONDS = 10  # to wait for one
+FOLDERS_KEPT = 4  # open on a worker, each with a cache of its own
 
 
 class Task(NamedTuple):
@@ -70,14 +72,12 @@ class _Folder:
             ) from error
 
 
-_FOLDERS: dict[str, _Folder] = {}
+_folder_at = functools.lru_cache(FOLDERS_KEPT)(_Folder)
 
 
 def search_shards(task: Task) -> tuple[object, int, int, int]:
     """Runs on a worker. Returns what it collected, and its postings, listed postings and blocks."""
-    if task.folder not in _FOLDERS:
-        _FOLDERS[task.folder] = _Folder(task.folder)
-    segments, options = _FOLDERS[task.folder].segments(task.shards), task.options
+    segments, options = _folder_at(task.folder).segments(task.shards), task.options
     executor = Executor(
         segments, tokenizer_of({"tokenizer": task.tokenizer}), task.query, options, task.misreads
     )

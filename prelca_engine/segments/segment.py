@@ -5,11 +5,12 @@ document numbers in the manifest.
 """
 
 import bisect
+import fnmatch
 import itertools
 import os
+import re
 from array import array
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from fnmatch import fnmatchcase
 from functools import partial
 from typing import Any, Literal, NamedTuple
 
@@ -47,9 +48,10 @@ class Document(NamedTuple):
     volume: str | None = None  # the METS file that it is a part of
 
 
-def name_fits(name: str, glob: str) -> bool:
+def names_fitting(glob: str) -> re.Pattern[str]:
     """The glob is for a document's whole name, or for its end from any folder on."""
-    return fnmatchcase(name, glob) or fnmatchcase(name, f"*/{glob.removeprefix('./')}")
+    # fnmatch's own functions would keep the last 32,768 globs in memory.
+    return re.compile("|".join(map(fnmatch.translate, (glob, f"*/{glob.removeprefix('./')}"))))
 
 
 class Segment:
@@ -207,7 +209,8 @@ class Segment:
                 bounds.append(self.totals["nodes"])
             else:
                 if isinstance(documents, str):
-                    fitting = [d.number for d in self.documents() if name_fits(d.name, documents)]
+                    fits = names_fitting(documents).match
+                    fitting = [one.number for one in self.documents() if fits(one.name)]
                 else:
                     fitting = sorted(filter(self.has_document, documents))
                 bounds = [
@@ -216,7 +219,7 @@ class Segment:
             pairs = zip(bounds[::2], bounds[1::2], strict=True)
             ranges = array("I", [n for pair in pairs if pair[0] < pair[1] for n in pair]).tobytes()
             with cache.lock:
-                cache.put(key, ranges, len(ranges) + 60 * len(documents or ()))
+                cache.put(key, ranges, len(ranges))
         return ranges
 
     # Stored nodes and documents

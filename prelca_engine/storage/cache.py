@@ -1,6 +1,7 @@
 """A bounded cache of decoded blocks, whose lock is safe across a fork."""
 
 import os
+import sys
 import threading
 import weakref
 from collections import OrderedDict
@@ -11,6 +12,7 @@ CACHE_BYTES = 40 << 20
 SHARD_BYTES = 300 << 10  # added for each shard, so that one search's blocks fit
 NODE_BYTES = 8  # added for each node, since a common word's search reads all of the skeleton
 MOST_NODE_BYTES = 500 << 20
+ENTRY_BYTES = 400  # Python's own, for one key and value
 
 Key = tuple[Hashable, ...]
 
@@ -34,6 +36,11 @@ def _after_fork() -> None:
 
 
 os.register_at_fork(before=_before_fork, after_in_parent=_after_fork, after_in_child=_after_fork)
+
+
+def _bytes_of(part: Hashable) -> int:
+    members = len(part) * sys.getsizeof(1) if isinstance(part, frozenset) else 0
+    return sys.getsizeof(part) + members
 
 
 class _BlockKey(NamedTuple):
@@ -70,7 +77,8 @@ class BlockCache:
         return entry[0]
 
     def put(self, key: Key, value: object, weight: int) -> None:
-        weight += 400
+        """`weight` is the value's bytes. The key's are added: a user's query may be in it."""
+        weight += ENTRY_BYTES + sum(map(_bytes_of, key))
         self._bytes += weight - self._values.pop(key, (None, 0))[1]
         self._values[key] = value, weight
         for _ in range(2 * len(self._values)):

@@ -8,7 +8,7 @@ from ..search.query.keywords import Alternative, Keyword, Query
 from ..search.query.language import looks_like_an_operator, looks_like_the_language
 from ..search.query.options import Options
 from ..search.searcher import Search, lists_of
-from ..segments.segment import name_fits
+from ..segments.segment import names_fitting
 from .vocabulary import close_spellings, element_names, field_names
 
 NAMES_SHOWN = 20
@@ -76,8 +76,8 @@ def _about_names(search: Search) -> Iterator[str]:
         ):
             hint += " Leave out a namespace's prefix."
         yield f'The index has no element or attribute named "{name}". {hint}'
-    documents = (document for segment in snapshot.segments for document in segment.documents())
-    if isinstance(glob, str) and not any(name_fits(document.name, glob) for document in documents):
+    names = (document.name for segment in snapshot.segments for document in segment.documents())
+    if isinstance(glob, str) and not any(map(names_fitting(glob).match, names)):
         yield f'No document\'s name matches "{glob}". prelca-index list shows the names.'
     elif glob == frozenset():
         yield "No document is among those asked for."

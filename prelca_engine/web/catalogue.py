@@ -1,12 +1,13 @@
 """The index that is served, as it is now, with its documents named for visitors."""
 
 import copy
+import fnmatch
 import functools
 import hashlib
 import itertools
 import os
+import re
 import threading
-from fnmatch import fnmatchcase
 from typing import Any, NamedTuple
 
 from .. import Index, PrelcaError
@@ -56,11 +57,8 @@ class Catalogue:
 
     def matching(self, glob: str) -> list[int]:
         """By the names that visitors see, so that no search can probe the rest of a path."""
-        return [
-            n
-            for n, name in self.names.items()
-            if fnmatchcase(name, glob) or fnmatchcase(name, f"*/{glob}")
-        ]
+        fits = re.compile("(?s:.*/)?" + fnmatch.translate(glob)).match
+        return [number for number, name in self.names.items() if fits(name)]
 
     def page(self, dewey: str) -> dict[str, Any] | None:
         number, _, ordinal = dewey.partition(".")

@@ -1,6 +1,8 @@
 """The cache of decoded blocks, on an index that is larger than it."""
 
 import copy
+import re
+import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -82,3 +84,28 @@ def test_a_refresh_keeps_only_the_blocks_of_segments_that_remain(tmp_path, shard
         assert hits(straggler, "w3 v7")  # it caches again what was just dropped
     assert len(set(sizes)) == 1
     assert [hit.snippet for hit in earlier] == [hit.snippet for hit in index.search("w3 v7")]
+
+
+@pytest.mark.parametrize(
+    "asked",
+    [
+        lambda n: {"keywords": f"absent{n}"},
+        lambda n: {"keywords": f"x{n}" + "ü" * 5000},
+        lambda n: {"keywords": "w3", "within": f"x{n}" * 1000},
+        lambda n: {"keywords": "w3", "documents": f"x{n}" * 100},
+        lambda n: {"keywords": "w3", "documents": range(n, n + 1000)},
+        lambda n: {"keywords": f"id{n}*"},
+    ],
+    ids=["absent", "long", "names", "globs", "numbers", "prefixes"],
+)
+def test_the_bound_holds_whatever_is_searched(built, monkeypatch, asked):
+    monkeypatch.setattr(cache, "MOST_NODE_BYTES", 0)
+    index = Index(built)
+    index.search(**asked(0))
+    tracemalloc.start()
+    for n in range(1000, 1400):
+        index.search(**asked(n))
+    re.purge()  # Python's own cache, of a fixed size
+    held, _ = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert held < 1.2 * cache.CACHE_BYTES

@@ -72,7 +72,7 @@ def followed(first: Choice, second: Choice) -> Choice:
     ]
 
 
-@functools.cache
+@functools.lru_cache(4096)
 def _is_inner(character: str) -> bool:
     """Whether it can stand inside a token. A Han or Thai letter is one by itself."""
     return len(TOKENIZER.tokenize(f"a{character}a", True)) == 1

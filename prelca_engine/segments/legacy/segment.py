@@ -13,7 +13,7 @@ from ...format.nodes import NodeBlock
 from ...format.packing import MOST_BYTES
 from ...format.postings import Block, PostingList, column_of
 from ...format.skeleton import Skeleton, SkeletonBlock, SkeletonReader
-from ..segment import Documents, Feature, Segment, SegmentReader, name_fits
+from ..segment import Documents, Feature, Segment, SegmentReader, names_fitting
 from .events import upgraded
 from .postings import project, read_terms
 
@@ -101,6 +101,7 @@ class _Projection(SegmentReader):
     ) -> None:
         super().__init__(segment, documents)
         self._check = check
+        self._names = names_fitting(documents) if isinstance(documents, str) else None
         self._entries: dict[bytes, PostingList] = {}
 
     def register(self, entry: PostingList) -> None:
@@ -108,7 +109,7 @@ class _Projection(SegmentReader):
 
     def _is_wanted(self, number: int) -> bool:
         chosen = self.documents
-        if isinstance(chosen, str) and not name_fits(self.segment.document(number).name, chosen):
+        if self._names and not self._names.match(self.segment.document(number).name):
             return False
         return number not in self.segment.removed and (
             not isinstance(chosen, frozenset) or number in chosen

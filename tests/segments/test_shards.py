@@ -4,6 +4,7 @@ import os
 import resource
 import shutil
 import signal
+import sys
 import threading
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from support.scans import strings
 
 from prelca_engine import DamagedIndexError, Index, PrelcaError, SearchTimeoutError, SourceError
 from prelca_engine.search import executor, remote
+from prelca_engine.storage.mapping import Mapping
 from prelca_indexer import add, build, compact, remove
 from prelca_indexer.inversion import sharding
 from scripts import servers
@@ -190,6 +192,40 @@ def test_more_shards_than_a_process_may_open_files(tmp_path, mixed):
     assert run("prelca-search", "-i", out, "a", "--all", limits=few).stdout.count("a w") == 80
     for command in (["check", out], ["remove", out, files / "079.xml"], ["compact", out, "-j", 1]):
         assert run("prelca-index", *command, limits=few).returncode == 0
+
+
+CUTTING = """
+import glob, os, sys
+from prelca_engine import DamagedIndexError, Index
+
+index = Index(sys.argv[1])
+assert len(index.search("w1")) == 10
+for path in sorted(glob.glob(sys.argv[1] + "/*.fs"))[-3:]:
+    os.truncate(path, int(sys.argv[2]))
+try:
+    list(index.search("v7", top=None).as_dicts())
+except DamagedIndexError as error:
+    print(error)
+"""
+
+
+@pytest.mark.parametrize("size", [0, 5000])
+def test_a_mapped_shard_that_is_cut_gives_an_error(tmp_path, monkeypatch, size):
+    monkeypatch.setattr(sharding, "_locally", lambda tasks, _: map(sharding.build_shard, tasks))
+    files = write_files(tmp_path / "in", {f"{n:02}.xml": records(1500) for n in range(12)})
+    out = build(files, tmp_path / "out", shards=12).index
+    done = run(sys.executable, "-c", CUTTING, out, size, limits={resource.RLIMIT_NOFILE: 24})
+    assert done.returncode == 0 and "is damaged" in done.stdout
+
+
+def test_a_mapping_reads_as_a_file_does(tmp_path):
+    (tmp_path / "f").write_bytes(data := os.urandom(300_000))  # more than a pipe holds
+    with open(tmp_path / "f", "r+b") as file:
+        mapped = Mapping(file.fileno(), len(data))
+        for size, at in [(0, 0), (1, 7), (250_000, 11), (99, 299_990), (5, 400_000)]:
+            assert mapped.read(size, at) == data[at : at + size]
+        file.truncate(0)
+        assert mapped.read(100, 70_000) == b""
 
 
 def children(process):

@@ -26,7 +26,7 @@ BODY_AT = ANCHOR_AT + ANCHOR_SIZE
 
 _RECORD = struct.Struct(">8s8s18xQ")  # FileStorage's data header: oid, tid, ..., size
 _TRANSACTION = struct.Struct(">8xQxHHH")  # its header: tid, size, status, the sizes of three texts
-_MAGIC_SIZE, _STATUS_AT = 4, 20
+_MAGIC_SIZE, _ID_SIZE, _STATUS_AT = 4, 8, 20
 _MOST_OBJECTS = 1 << 25
 POSITION = struct.Struct(">Q")
 
@@ -151,6 +151,7 @@ class PublishedFile:
             if packed is None:
                 self.anchor = read_anchor(descriptor, path)
                 self._positions = read_positions(descriptor, self.anchor, path)
+                self._first_transaction = os.pread(descriptor, _ID_SIZE, _MAGIC_SIZE)
             else:
                 self.anchor = Anchor(end=os.fstat(descriptor).st_size)
                 self._positions = packed
@@ -171,6 +172,9 @@ class PublishedFile:
     def loadBefore(self, oid: bytes, tid: bytes) -> tuple[bytes, bytes, None]:
         (at,) = POSITION.unpack_from(self._positions, POSITION.size * int.from_bytes(oid))
         _, serial, data = read_record(self._file, at, self.anchor.end)
+        # Another index that is copied over this one may have a good record in the same place.
+        if not (self._packed or self._first_transaction <= serial <= self.anchor.last_transaction):
+            raise BadRecord("a record is another index's, as if that was copied over it")
         return data, serial, None
 
     def lastTransaction(self) -> bytes:

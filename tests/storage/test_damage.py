@@ -164,3 +164,17 @@ def test_a_newer_manifest_is_refused_on_any_storage(location, monkeypatch):
     build(LIBRARY, location)
     with pytest.raises(PrelcaError, match=f"has index format {FORMAT + 1}"):
         Index(location)
+
+
+@pytest.mark.parametrize("opened, copied", ["ab", "ba"])
+def test_a_twin_that_is_copied_over_an_open_index_is_not_mixed_in(tmp_path, opened, copied):
+    for name in "ab":
+        (tmp_path / "doc.xml").write_text(f"<r><t>ferry {name}</t></r>")
+        build(tmp_path / "doc.xml", tmp_path / f"{name}.fs")
+    index = Index(tmp_path / f"{opened}.fs")
+    (hit,) = index.search("ferry")
+    shutil.copyfile(tmp_path / f"{copied}.fs", tmp_path / f"{opened}.fs")
+    with pytest.raises(DamagedIndexError):
+        hit.as_dict()
+    index.refresh()
+    assert index.search("ferry")[0].snippet == f"ferry {copied}"

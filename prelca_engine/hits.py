@@ -208,7 +208,8 @@ class Results(Sequence[Hit]):
         """The `notes`, each as pieces of text; True marks the name of an option of `search`."""
         from .views.advice import advice
 
-        return advice(self._search, not self)
+        timeout = self._search.options.timeout
+        return advice(self._search, not self, timeout and timeout - self.stats.seconds)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Results | list | tuple):

@@ -1,11 +1,12 @@
 """An open index."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from .errors import PrelcaError, QueryError
 from .format.pdewey import dewey, steps
 from .hits import Results
+from .search.budget import Budget
 from .search.postings.lists import Lists
 from .search.query.keywords import parse_keyword, parse_query
 from .search.query.options import Options, chosen_documents, element_names
@@ -13,6 +14,9 @@ from .search.searcher import Search, lists_of
 from .segments.segment import Document
 from .segments.snapshot import Snapshot
 from .storage.locations import Location
+
+if TYPE_CHECKING:
+    from .views.vocabulary import Vocabulary
 
 
 class Posting(NamedTuple):
@@ -84,7 +88,7 @@ class Index:
             text_only, chosen_documents(documents), timeout,
         )  # fmt: skip
         search = Search(snapshot, parse_query(keywords, snapshot.tokenizer), options.checked())
-        return Results(search, *search.run(self._remote))
+        return Results(search, *search.run(Budget(timeout), self._remote))
 
     def query(
         self,
@@ -110,7 +114,7 @@ class Index:
             text_only, chosen_documents(documents), timeout,
         )  # fmt: skip
         search = Search(snapshot, parse_language(text, snapshot.tokenizer), options.checked())
-        return Results(search, *search.run(self._remote))
+        return Results(search, *search.run(Budget(timeout), self._remote))
 
     def postings(self, keyword: str) -> Iterator[Posting]:
         """The nodes that directly hold a keyword, in Dewey order."""
@@ -121,23 +125,34 @@ class Index:
             nodes = lists.of_keyword(parsed)
             return map(_posting, map(lists.reader.skeleton_reader().code, lists.live(nodes)))
 
-        return (one for part in snapshot.segments for one in of_segment(lists_of(snapshot, part)))
+        every = (lists_of(snapshot, segment, Budget()) for segment in snapshot.segments)
+        return (posting for lists in every for posting in of_segment(lists))
 
-    def terms(self, prefix: str = "") -> Iterator[tuple[str, int]]:
+    def _vocabulary(
+        self, timeout: float | None = None, documents: str | Iterable[int] | None = None
+    ) -> "Vocabulary":
+        from .views.vocabulary import Vocabulary
+
+        options = Options(documents=chosen_documents(documents), timeout=timeout).checked()
+        return Vocabulary(self._current(), Budget(options.timeout), options.documents)
+
+    def terms(
+        self,
+        prefix: str = "",
+        *,
+        documents: str | Iterable[int] | None = None,
+        timeout: float | None = None,
+    ) -> Iterator[tuple[str, int]]:
         """Each token that starts with the prefix, in order, and how often a node holds it."""
-        from .views.vocabulary import terms
-
         tokens = self._current().tokenizer.tokenize(prefix, True)
         if len(tokens) > 1 or (prefix.strip("*") and not tokens):
             raise QueryError(f"a prefix is the start of one token, and {prefix!r} is not")
-        return terms(self._current(), "".join(tokens))
+        return self._vocabulary(timeout, documents).terms("".join(tokens))
 
-    def suggest(self, word: str) -> list[str]:
+    def suggest(self, word: str, *, timeout: float | None = None) -> list[str]:
         """Tokens of the index that are spelled like the word, the closest first."""
-        from .views.vocabulary import close_spellings
-
         folded = "".join(self._current().tokenizer.tokenize(word))
-        return close_spellings(self._current(), folded) if folded else []
+        return self._vocabulary(timeout).close_spellings(folded)
 
     def documents(self) -> Iterator[Document]:
         segments = self._current().segments
@@ -166,8 +181,6 @@ class Index:
 
     def info(self) -> dict[str, Any]:
         """Totals, and how many elements have each name, the commonest first."""
-        from .views import vocabulary
-
         snapshot = self._current()
         return {
             "index": snapshot.name,
@@ -175,7 +188,7 @@ class Index:
             "tokenizer": snapshot.tokenizer.number,
             "unicode": snapshot.tokenizer.unicode,
             **snapshot.totals(),
-            "elements": dict(vocabulary.element_names(snapshot).most_common()),
+            "elements": dict(self._vocabulary().element_names().most_common()),
         }
 
     def check(self) -> None:

@@ -39,7 +39,14 @@ cdef class Budget:
         return 0
 
     def check(self):
+        """Raises when the time is up."""
         self.look()
+
+    def seconds_left(self):
+        """Above 0, or else it raises."""
+        cdef double time = now()
+        self.look()
+        return self.deadline - time
 
     def branch(self):
         """One for another thread, with the same deadline."""

@@ -52,6 +52,7 @@ class Executor:
         return planned + (self._plain.listed if self._plain else 0)
 
     def _search(self, at: int, collector: Collector, budget: Budget) -> None:
+        budget.check()
         collector.segment, segment, options = at, self._segments[at], self._options
         # Both shortcuts need a stored skeleton, and the probabilities that it has.
         if segment.skeleton and not (options.full_scan or options.misreads):
@@ -86,7 +87,6 @@ class Executor:
             for at in left:
                 with lock:
                     found = collector.branch()
-                own.check()
                 self._search(at, found, own)
                 with lock:
                     collector.merge(found.export())

@@ -74,7 +74,7 @@ cdef class PlainSearch:
         cursors = [opened(entry, load, account, budget) for entry in entries]
         named = [opened(entry, load, account, budget) for entry in names]
         within = AnyCursor(named, budget) if len(named) > 1 else named[0] if named else None
-        allowed = RangeCursor(segment.ranges(None)) if segment.removed else None
+        allowed = RangeCursor(segment.ranges(None, budget.check)) if segment.removed else None
         stack = Stack.__new__(Stack, len(cursors), budget, collector, self.slca, within, self.no_root)
-        SkippingMerge(stack, segment.skeleton_reader(), cursors, None, allowed).search()
+        SkippingMerge(stack, segment.skeleton_reader(budget.check), cursors, None, allowed).search()
         return True

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ..errors import QueryError
 from ..format.skeleton import SkeletonReader
-from ..segments.segment import Segment
+from ..segments.segment import Documents, Segment
 from ..segments.snapshot import Snapshot
 from .budget import Budget
 from .collectors.choice import collector_for
@@ -52,12 +52,12 @@ class Search:
             else self.plan(at).reader.skeleton_reader()
         )
 
-    def run(self, remote: "Remote | None" = None) -> tuple[TopKCollector, Stats]:
+    def run(self, budget: Budget, remote: "Remote | None" = None) -> tuple[TopKCollector, Stats]:
         began, snapshot, options = time.perf_counter(), self.snapshot, self.options
-        collector, budget = collector_for(options), Budget(options.timeout)
+        collector = collector_for(options)
         misreads = None
         if options.misreads and snapshot.has_scans:
-            misreads = Misreads([lists_of(snapshot, s) for s in snapshot.segments], budget)
+            misreads = Misreads([lists_of(snapshot, s, budget) for s in snapshot.segments], budget)
             look_up_misreads(misreads, self.query)
         executor = Executor(snapshot.segments, snapshot.tokenizer, self.query, options, misreads)
         self.plan = executor.plan  # snippets and explanations ask it for a segment's lists
@@ -67,11 +67,13 @@ class Search:
             snapshot.cache.begin_search(snapshot.stored_nodes)
             executor.run(range(len(snapshot.segments)), collector, budget)
             listed = executor.listed
-        collector.finish()
+        collector.finish(budget)
         budget.lift()  # snippets read the same lists
         return collector, Stats(budget.postings, listed, budget.blocks, time.perf_counter() - began)
 
 
-def lists_of(snapshot: Snapshot, segment: Segment) -> Lists:
-    """For a look at one list, outside any search."""
-    return Lists(segment.reader(), snapshot.tokenizer, Budget())
+def lists_of(
+    snapshot: Snapshot, segment: Segment, budget: Budget, documents: Documents = None
+) -> Lists:
+    """For a look at one list, apart from any plan."""
+    return Lists(segment.reader(documents, budget.check), snapshot.tokenizer, budget)

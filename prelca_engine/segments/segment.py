@@ -31,6 +31,7 @@ FIRST_FEW = 20
 SLOTS_BYTES = 2000
 
 Documents = str | frozenset[int] | None  # to search: a glob for their names, their numbers, or all
+Check = Callable[[], object]  # is called during long work, and raises to end it
 
 Feature = Literal["misreads", "phrases over OCR words"]
 
@@ -171,10 +172,8 @@ class Segment:
 
     # Postings, which a search reads through a SegmentReader
 
-    def reader(
-        self, documents: Documents = None, check: Callable[[], object] = int
-    ) -> "SegmentReader":
-        return SegmentReader(self, documents)
+    def reader(self, documents: Documents = None, check: Check = int) -> "SegmentReader":
+        return SegmentReader(self, documents, check)
 
     def load_block(self, entry: PostingList, slot: int) -> Block:
         """Decodes a list's block for a slot of its CachedBlocks."""
@@ -188,8 +187,12 @@ class Segment:
     def _load_skeleton(self, at: int) -> SkeletonBlock:
         return SkeletonBlock(*unpack(self._payload(self._skeleton_blocks, at), 3))
 
-    def skeleton_reader(self) -> SkeletonReader:
-        return SkeletonReader(self._skeleton, (self._load_skeleton, self.account))
+    def skeleton_reader(self, check: Check = int) -> SkeletonReader:
+        def load(at: int) -> SkeletonBlock:
+            check()
+            return self._load_skeleton(at)
+
+        return SkeletonReader(self._skeleton, (load, self.account))
 
     def nodes_of(self, number: int) -> range:
         """The numbers of a document's nodes."""
@@ -197,27 +200,35 @@ class Segment:
             _, _, _, count, _, _, _, start = self._documents[number]
             return range(start, start + count)
 
-    def ranges(self, documents: Documents) -> bytes:
+    def _bounds(self, documents: Documents) -> Iterator[int]:
+        """The start and the end of each range of nodes that is searched."""
+        if documents is None:
+            yield 0
+            for nodes in map(self.nodes_of, sorted(self.removed)):
+                yield from (nodes.start, nodes.stop)
+            yield self.totals["nodes"]
+            return
+        if isinstance(documents, str):
+            fits = names_fitting(documents).match
+            each = ((one.number, bool(fits(one.name))) for one in self.documents())
+        else:
+            each = ((number, self.has_document(number)) for number in sorted(documents))
+        for number, is_wanted in each:
+            nodes = self.nodes_of(number) if is_wanted else range(0)
+            yield from (nodes.start, nodes.stop)
+
+    def ranges(self, documents: Documents, check: Check) -> bytes:
         """The nodes of the documents that are not removed, and whose names fit."""
         cache, key = self.database.cache, (self.key, self.removed, documents)
         with cache.lock:
             ranges: bytes | None = cache.get(key)
         if ranges is None:
-            if documents is None:
-                gone = map(self.nodes_of, sorted(self.removed))
-                bounds = [0, *(n for nodes in gone for n in (nodes.start, nodes.stop))]
-                bounds.append(self.totals["nodes"])
-            else:
-                if isinstance(documents, str):
-                    fits = names_fitting(documents).match
-                    fitting = [one.number for one in self.documents() if fits(one.name)]
-                else:
-                    fitting = sorted(filter(self.has_document, documents))
-                bounds = [
-                    n for nodes in map(self.nodes_of, fitting) for n in (nodes.start, nodes.stop)
-                ]
-            pairs = zip(bounds[::2], bounds[1::2], strict=True)
-            ranges = array("I", [n for pair in pairs if pair[0] < pair[1] for n in pair]).tobytes()
+            kept, bounds = array("I"), self._bounds(documents)
+            for start, stop in zip(bounds, bounds, strict=True):
+                check()
+                if start < stop:
+                    kept.extend((start, stop))
+            ranges = kept.tobytes()
             with cache.lock:
                 cache.put(key, ranges, len(ranges))
         return ranges
@@ -331,8 +342,9 @@ class SegmentReader:
 
     has_short_lists = True
 
-    def __init__(self, segment: Segment, documents: Documents) -> None:
-        self.segment, self.documents = segment, documents
+    def __init__(self, segment: Segment, documents: Documents, check: Check) -> None:
+        self.segment, self.documents, self._check = segment, documents, check
+        self._allowed: bytes | None = None
 
     def register(self, entry: PostingList) -> None:
         pass
@@ -341,13 +353,13 @@ class SegmentReader:
         return entry, (partial(self.segment.load_block, entry), self.segment.account)
 
     def skeleton_reader(self) -> SkeletonReader:
-        return self.segment.skeleton_reader()
+        return self.segment.skeleton_reader(self._check)
 
     def size(self) -> int:
         return int(self.segment.totals["nodes"])
 
     def allowed(self) -> bytes | None:
         """Ranges of nodes; None for all."""
-        if self.segment.removed or self.documents is not None:
-            return self.segment.ranges(self.documents)
-        return None
+        if self._allowed is None and (self.segment.removed or self.documents is not None):
+            self._allowed = self.segment.ranges(self.documents, self._check)
+        return self._allowed

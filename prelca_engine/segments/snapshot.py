@@ -152,10 +152,10 @@ class Snapshot:
     @functools.cached_property
     def has_scans(self) -> bool:
         """Whether any document is OCR output."""
-        stored = any(segment.has_scans for segment in self.segments)
-        return stored and any(
-            part.has_scans and any(one.dialect in OCR_DIALECTS for one in part.documents())
+        return any(
+            not part.removed or any(one.dialect in OCR_DIALECTS for one in part.documents())
             for part in self.segments
+            if part.has_scans
         )
 
     @property

@@ -3,13 +3,14 @@
 import re
 from collections.abc import Iterator
 
+from ..errors import SearchTimeoutError
+from ..search.budget import Budget
 from ..search.postings.lists import FIELD_MARKS
 from ..search.query.keywords import Alternative, Keyword, Query
 from ..search.query.language import looks_like_an_operator, looks_like_the_language
 from ..search.query.options import Options
-from ..search.searcher import Search, lists_of
-from ..segments.segment import names_fitting
-from .vocabulary import close_spellings, element_names, field_names
+from ..search.searcher import Search
+from .vocabulary import Vocabulary
 
 NAMES_SHOWN = 20
 ALTERNATIVES_TOLD = 10  # of one keyword
@@ -34,27 +35,26 @@ def _quoted(text: str) -> str:
     return text if '"' in text else f'"{text}"'
 
 
-def _has(search: Search, *alternatives: Alternative) -> bool:
+def _has(search: Search, vocabulary: Vocabulary, *alternatives: Alternative) -> bool:
     """A list answers at once, where a search would weigh every node for the best."""
-    keyword, snapshot = Keyword("", alternatives), search.snapshot
-    for lists in (lists_of(snapshot, segment) for segment in snapshot.segments):
-        if next(lists.live(lists.of_keyword(keyword)), None) is not None:
-            return True
-    options = Options(top=1, misreads=search.options.misreads, timeout=search.options.timeout)
-    return bool(Search(snapshot, Query([keyword]), options).run()[0])
+    keyword = Keyword("", alternatives)
+    if any(lists.has_any(lists.of_keyword(keyword)) for lists in vocabulary.each_segment()):
+        return True
+    query = Query([keyword])
+    if not (search.snapshot.has_scans and (search.options.misreads or query.has_phrases)):
+        return False
+    options = Options(top=1, misreads=search.options.misreads)
+    return bool(Search(search.snapshot, query, options).run(vocabulary.budget.branch())[0])
 
 
-def _has_name(search: Search, name: str, *marks: tuple[bytes, ...]) -> bool:
-    every = (lists_of(search.snapshot, segment) for segment in search.snapshot.segments)
-    return any(
-        next(lists.live(lists.of_names([name], *marks)), None) is not None for lists in every
-    )
+def _has_name(vocabulary: Vocabulary, name: str, *marks: tuple[bytes, ...]) -> bool:
+    return any(lists.has_any(lists.of_names([name], *marks)) for lists in vocabulary.each_segment())
 
 
-def _about_names(search: Search) -> Iterator[str]:
-    snapshot, glob = search.snapshot, search.options.documents
-    for name in [name for name in search.options.within if not _has_name(search, name)][:1]:
-        names = element_names(snapshot)
+def _about_names(search: Search, vocabulary: Vocabulary) -> Iterator[str]:
+    glob = search.options.documents
+    for name in [name for name in search.options.within if not _has_name(vocabulary, name)][:1]:
+        names = vocabulary.element_names()
         shown = [name for name, _ in names.most_common(NAMES_SHOWN)]
         more = f", and {len(names) - len(shown):,} more" if len(names) > len(shown) else ""
         local = " Leave out the prefix." if ":" in name else ""
@@ -64,10 +64,10 @@ def _about_names(search: Search) -> Iterator[str]:
             name for alternative in search.query.alternatives for name in alternative.fields
         )
     )
-    for name in [name for name in fields if not _has_name(search, name, FIELD_MARKS)][:3]:
+    for name in [name for name in fields if not _has_name(vocabulary, name, FIELD_MARKS)][:3]:
         from difflib import get_close_matches
 
-        known = field_names(snapshot)
+        known = vocabulary.field_names()
         close = get_close_matches(name[:100], known, 3)
         hint = f"Did you mean: {', '.join(close)}?" if close else f"It has: {', '.join(known[:9])}."
         if any(
@@ -76,8 +76,7 @@ def _about_names(search: Search) -> Iterator[str]:
         ):
             hint += " Leave out a namespace's prefix."
         yield f'The index has no element or attribute named "{name}". {hint}'
-    names = (document.name for segment in snapshot.segments for document in segment.documents())
-    if isinstance(glob, str) and not any(map(names_fitting(glob).match, names)):
+    if isinstance(glob, str) and not vocabulary.has_document(glob):
         yield f'No document\'s name matches "{glob}". prelca-index list shows the names.'
     elif glob == frozenset():
         yield "No document is among those asked for."
@@ -108,12 +107,14 @@ def _about_the_query(search: Search) -> Iterator[str | Note]:
         )
 
 
-def _about_absent(search: Search, keyword: Keyword) -> Iterator[str]:
+def _about_absent(search: Search, vocabulary: Vocabulary, keyword: Keyword) -> Iterator[str]:
     for alternative in keyword.alternatives[:ALTERNATIVES_TOLD]:
         anywhere = alternative._replace(fields=())
-        absent = [word for word in dict.fromkeys(anywhere.terms) if not _has(search, word)]
-        if alternative.fields and _has(search, anywhere):
-            if all(_has_name(search, name, FIELD_MARKS) for name in alternative.fields):
+        absent = [
+            word for word in dict.fromkeys(anywhere.terms) if not _has(search, vocabulary, word)
+        ]
+        if alternative.fields and _has(search, vocabulary, anywhere):
+            if all(_has_name(vocabulary, name, FIELD_MARKS) for name in alternative.fields):
                 fields = " in ".join(alternative.fields)
                 yield f'"{" ".join(alternative.tokens)}" is in the index, but not in {fields}.'
         elif not absent:
@@ -124,7 +125,7 @@ def _about_absent(search: Search, keyword: Keyword) -> Iterator[str]:
             )
         for word in absent[:ALTERNATIVES_TOLD]:
             token = word.tokens[0]
-            close = close_spellings(search.snapshot, token)
+            close = vocabulary.close_spellings(token)
             alone = (
                 len(alternative.tokens) == len(keyword.alternatives) == 1 and not alternative.fields
             )
@@ -143,12 +144,21 @@ def _about_narrowing(search: Search) -> Note:
     return [*note, ("." if causes else "fewer keywords.", False)]
 
 
-def advice(search: Search, empty: bool) -> list[Note]:
-    names = list(_about_names(search))
-    absent: list[str] = []
-    for keyword in search.keywords if empty else ():
-        if not _has(search, *keyword.alternatives):
-            absent += _about_absent(search, keyword)
+def advice(search: Search, empty: bool, seconds: float | None) -> list[Note]:
+    """What it has found after `seconds` is all that it says."""
+    vocabulary, names, absent = (
+        Vocabulary(search.snapshot, Budget(seconds)),
+        list[str](),
+        list[str](),
+    )
+    try:
+        names += _about_names(search, vocabulary)
+        for keyword in search.keywords if empty else ():
+            if not _has(search, vocabulary, *keyword.alternatives):
+                absent += _about_absent(search, vocabulary, keyword)
+    except SearchTimeoutError:
+        if empty:
+            absent.append("The time limit ended the look for the reason that nothing was found.")
     notes = [*names, *_about_the_query(search), *dict.fromkeys(absent)]
     if empty and not absent and not names:
         notes.append(_about_narrowing(search))

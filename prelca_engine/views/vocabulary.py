@@ -2,92 +2,105 @@
 
 import heapq
 import itertools
-import string
 from collections import Counter
 from collections.abc import Iterator
 
 from ..format.dictionary import AFTER_TERMS, ELEMENT_MARK, FIRST_TOKEN, LAYOUT_MARK, LINK_MARK
 from ..format.postings import PostingList
+from ..search.budget import Budget
+from ..search.postings.automaton import Automaton
+from ..search.postings.lists import Lists
+from ..search.query.keywords import PATTERN_LIMIT
+from ..search.query.language import edits_allowed
 from ..search.searcher import lists_of
-from ..segments.segment import Segment
+from ..segments.segment import Documents, Segment, names_fitting
 from ..segments.snapshot import Snapshot
 
 SUGGESTIONS = 3
-NEIGHBOURS = 50_000  # tokens with the same two first letters that are compared, at most
 
 
-def _live_count(snapshot: Snapshot, segment: Segment, entry: PostingList) -> int:
-    if not segment.removed:
-        return entry.postings
-    lists = lists_of(snapshot, segment)
-    return sum(1 for _ in lists.live(lists.of_entry(entry)))
+class Vocabulary:
+    """Of some documents, or of all. Its work ends with an error when the budget's time is up."""
 
+    def __init__(self, snapshot: Snapshot, budget: Budget, documents: Documents = None) -> None:
+        self.snapshot, self.budget, self._documents = snapshot, budget, documents
 
-def _counted(
-    snapshot: Snapshot, segment: Segment, start: bytes, stop: bytes
-) -> Iterator[tuple[bytes, int]]:
-    for entry in segment.entries(start, stop):
+    def _lists(self, segment: Segment) -> Lists:
+        return lists_of(self.snapshot, segment, self.budget, self._documents)
+
+    def each_segment(self) -> Iterator[Lists]:
+        every = map(self._lists, self.snapshot.segments)
+        return (lists for lists in every if lists.reader.allowed() != b"")
+
+    def has_document(self, glob: str) -> bool:
+        fits = names_fitting(glob).match
+        for segment in self.snapshot.segments:
+            for document in segment.documents():
+                self.budget.check()
+                if fits(document.name):
+                    return True
+        return False
+
+    def _counted(self, lists: Lists, entry: PostingList) -> tuple[str, int]:
+        """A token, and its nodes. An entry that links to a name has those of that name."""
+        self.budget.check()
         token, _, name = entry.term.partition(LINK_MARK)
-        for listed in segment.look_up(name) if name else [entry]:
-            yield token, _live_count(snapshot, segment, listed)
+        if not lists.segment.skeleton:  # such a reader takes no more lists once it has opened one
+            lists = self._lists(lists.segment)
+        count = sum(map(lists.count, lists.look_up(name))) if name else lists.count(entry)
+        return token.decode(errors="replace"), count
 
+    def _between(self, start: bytes, stop: bytes) -> Iterator[tuple[str, int]]:
+        def of_segment(lists: Lists) -> Iterator[tuple[str, int]]:
+            return (self._counted(lists, entry) for entry in lists.segment.entries(start, stop))
 
-def _merged(snapshot: Snapshot, start: bytes, stop: bytes) -> Iterator[tuple[str, int]]:
-    counts = heapq.merge(
-        *(_counted(snapshot, segment, start, stop) for segment in snapshot.segments)
-    )
-    for token, group in itertools.groupby(counts, key=lambda pair: pair[0]):
-        if total := sum(count for _, count in group):
-            yield token.decode(errors="replace"), total
+        counts = heapq.merge(*map(of_segment, self.each_segment()))
+        for token, group in itertools.groupby(counts, key=lambda pair: pair[0]):
+            if total := sum(count for _, count in group):
+                yield token, total
 
+    def terms(self, prefix: str) -> Iterator[tuple[str, int]]:
+        """`prefix` is already folded."""
+        return self._between(prefix.encode() or FIRST_TOKEN, prefix.encode() + AFTER_TERMS)
 
-def terms(snapshot: Snapshot, prefix: str) -> Iterator[tuple[str, int]]:
-    """`prefix` is already folded."""
-    return _merged(snapshot, prefix.encode() or FIRST_TOKEN, prefix.encode() + AFTER_TERMS)
+    def _names(self, stop: bytes) -> Counter[str]:
+        names: Counter[str] = Counter()
+        for name, count in self._between(ELEMENT_MARK, stop):
+            names[name[1:]] += count
+        return names
 
+    def element_names(self) -> Counter[str]:
+        return self._names(LAYOUT_MARK + AFTER_TERMS)
 
-def element_names(snapshot: Snapshot) -> Counter[str]:
-    names: Counter[str] = Counter()
-    for name, count in _merged(snapshot, ELEMENT_MARK, LAYOUT_MARK + AFTER_TERMS):
-        names[name[1:]] += count
-    return names
+    def field_names(self) -> list[str]:
+        """Of elements and attributes, the commonest first."""
+        return [name for name, _ in self._names(FIRST_TOKEN).most_common()]
 
+    def _near(self, token: str, edits: int) -> Counter[tuple[int, str]]:
+        """The counts of the other tokens within these edits, by (edits, token)."""
+        automaton, counts = Automaton(token, edits), Counter[tuple[int, str]]()
+        for lists in self.each_segment():
+            for entry, distance in lists.fitting(automaton):
+                word, count = self._counted(lists, entry)
+                counts[distance, word] += count if distance else 0
+        return +counts
 
-def field_names(snapshot: Snapshot) -> list[str]:
-    """Of elements and attributes, the commonest first."""
-    names: Counter[str] = Counter()
-    for name, count in _merged(snapshot, ELEMENT_MARK, FIRST_TOKEN):
-        names[name[1:]] += count
-    return [name for name, _ in names.most_common()]
+    def close_spellings(self, token: str) -> list[str]:
+        """What `token~` finds, the closest first, and among those the commonest.
 
-
-def _early_slips(token: str) -> set[str]:
-    """The words one slip away in the first two letters. A scan by prefix would miss them."""
-    letters = {*string.ascii_lowercase, *token, ""}
-    swaps = {token[1:2] + token[:1] + token[2:], token[:1] + token[2:3] + token[1:2] + token[3:]}
-    return swaps | {
-        token[:at] + letter + token[at + drop :]
-        for at in (0, 1)
-        for drop in (0, 1)
-        for letter in letters
-    }
-
-
-def close_spellings(snapshot: Snapshot, token: str) -> list[str]:
-    from difflib import SequenceMatcher, get_close_matches
-
-    if len(token) > 100:
-        return []
-    counts: dict[str, int] = {}
-    for length in (2, 3, 4):  # a longer prefix only when the shorter has too many tokens
-        near = dict(itertools.islice(terms(snapshot, token[:length]), NEIGHBOURS))
-        counts |= near
-        if len(near) < NEIGHBOURS:
-            break
-    for word in _early_slips(token) - {""}:
-        counts |= _merged(snapshot, word.encode(), word.encode() + b"\1")
-    counts.pop(token, None)
-    close = get_close_matches(token, [w for w in counts if abs(len(w) - len(token)) < 3], 20, 0.66)
-    # Among about equally close words, the commoner is the likelier.
-    close.sort(key=lambda w: (-round(SequenceMatcher(None, w, token).ratio(), 1), -counts[w]))
-    return close[:SUGGESTIONS]
+        Two swapped letters count as one edit. A long word with no such spelling gets one more.
+        """
+        token = token.replace("*", "").replace("?", "")
+        if not 0 < len(token) <= PATTERN_LIMIT:
+            return []
+        edits = edits_allowed(token)
+        counts = self._near(token, edits)
+        swaps = (
+            token[:at] + token[at : at + 2][::-1] + token[at + 2 :] for at in range(len(token))
+        )
+        for swapped in (swap.encode() for swap in set(swaps) - {token}):
+            counts.update({(1, word): n for word, n in self._between(swapped, swapped + b"\1")})
+        if not counts and len(token) > 3 * edits + 1:
+            counts = self._near(token, edits + 1)
+        ranked = sorted(counts, key=lambda near: (near[0], -counts[near], near[1]))
+        return list(dict.fromkeys(word for _, word in ranked))[:SUGGESTIONS]

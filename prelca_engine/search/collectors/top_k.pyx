@@ -15,9 +15,12 @@ from prelca_engine.format.arrays cimport (
 )
 from prelca_engine.format.buffers cimport as_bytes
 from prelca_engine.format.skeleton cimport MAX_CERTAIN_DEPTH, NodeId
+from prelca_engine.search.budget cimport Budget, spend
 from prelca_engine.search.collectors.collector cimport Collector
 
 cdef double MARGIN = 1 - 2e-11  # more than rounding to 12 digits can add
+cdef size_t SORTED_AT_ONCE = 1 << 16
+cdef uint64_t SCATTER = 0x9E3779B97F4A7C15  # makes a pivot's place as good as random
 
 
 cdef struct Ranked:
@@ -60,6 +63,25 @@ cdef int by_rank(const Ranked* a, const Ranked* b) noexcept nogil:
 
 cdef inline bint is_worse(const Ranked* a, const Ranked* b) noexcept nogil:
     return by_rank(a, b) > 0
+
+
+cdef int sort_by_rank(Ranked* items, size_t count, Budget budget) except -1 nogil:
+    """qsort cannot be ended by the time limit, so it gets parts, split as quicksort does."""
+    cdef RankedHits part
+    cdef size_t at, better
+    while count > SORTED_AT_ONCE:
+        spend(budget, count)
+        at, better = (count * SCATTER >> 32) % count, 0
+        items[at], items[count - 1] = items[count - 1], items[at]
+        for at in range(count):
+            if not is_worse(items + at, items + count - 1):
+                items[at], items[better] = items[better], items[at]
+                better += 1
+        sort_by_rank(items, better - 1, budget)
+        items, count = items + better, count - better
+    part = RankedHits(items, count, count)
+    sort_items(&part, by_rank)
+    return spend(budget, count)
 
 
 cdef int by_address(const Ranked** a, const Ranked** b) noexcept nogil:
@@ -138,11 +160,11 @@ cdef class TopKCollector(Collector):
             memcpy(&hit, <const char*>exported + at * sizeof(Ranked), sizeof(Ranked))
             self.take(hit)
 
-    def finish(self):
+    def finish(self, Budget budget not None):
         """Sorts the hits. None may be collected afterwards."""
         if self.hits.count > 1000:  # only then is it worth letting go of the GIL
             with nogil:
-                sort_items(&self.hits, by_rank)
+                sort_by_rank(self.hits.items, self.hits.count, budget)
         else:
             sort_items(&self.hits, by_rank)
 

@@ -49,21 +49,19 @@ class Misreads:
         """Of a token that a misread names."""
         if self._walked:
             return self._entries.get((lists.segment.first, token))
-        return next((one for one in lists.segment.look_up(token.encode()) if one.postings), None)
+        return next((one for one in lists.look_up(token.encode()) if one.postings), None)
 
     def _note(self, lists: Lists, entry: PostingList) -> tuple[str, int]:
         token = entry.term.decode(errors="replace")
         self._entries[lists.segment.first, token] = entry
-        if lists.segment.removed:
-            return token, sum(1 for _ in lists.live(lists.of_entry(entry)))
-        return token, entry.postings
+        return token, lists.count(entry)
 
     def count(self, token: str) -> int:
         if token not in self._counts:
             self._counts[token] = sum(
                 self._note(lists, entry)[1]
                 for lists in self._segments
-                for entry in lists.segment.look_up(token.encode())
+                for entry in lists.look_up(token.encode())
                 if entry.postings
             )
         return self._counts[token]
@@ -73,30 +71,26 @@ class Misreads:
         counts: dict[str, int] = defaultdict(int)
         edits = {}
         for lists in self._segments:
-            segment = lists.segment
-            for block, rows, each in automaton.walk(
-                segment.term_block_keys, segment.term_blocks, segment.term_loader
-            ):
-                self._budget.check()
-                for entry, distance in zip(segment.entries_at(block, rows), each, strict=True):
-                    if entry.postings:
-                        token, count = self._note(lists, entry)
-                        counts[token], edits[token] = counts[token] + count, distance
+            for entry, distance in lists.fitting(automaton):
+                if entry.postings:
+                    token, count = self._note(lists, entry)
+                    counts[token], edits[token] = counts[token] + count, distance
         self._counts |= counts
         return {token: edits[token] for token in sorted(edits) if counts[token]}
 
     def _starting_with(self, token: str) -> set[str]:
-        start = token.encode()
-        return {
-            term.decode(errors="replace")
-            for lists in self._segments
-            for term in lists.segment.terms(start, start + AFTER_TERMS)
-        }
+        start, found = token.encode(), set()
+        for lists in self._segments:
+            for term in lists.segment.terms(start, start + AFTER_TERMS):
+                self._budget.check()
+                found.add(term.decode(errors="replace"))
+        return found
 
     def _others(self, token: str, near: dict[str, int]) -> Iterator[Misread]:
         count, own = self.count, self.count(token)
         alike: dict[tuple[object, ...], Misread] = {}  # a common word has thousands of neighbours
         for read, edits in near.items():
+            self._budget.check()
             key = model.difference(token, read, edits), self._counts[read]
             if (one := alike.get(key)) is None:
                 one = alike[key] = _misread(model.NEAR, (), model.near(key[0], own, key[1]), key[1])
@@ -107,6 +101,7 @@ class Misreads:
         if len(token) > SHORTEST:
             longer = self._starting_with(token) | self._fitting(Automaton(token, lead=LEAD)).keys()
             for read in sorted(longer - near.keys()):
+                self._budget.check()
                 rest = (
                     read.removeprefix(token) if read.startswith(token) else read.removesuffix(token)
                 )

@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from ...format.cached_blocks import CachedBlocks, Loader
 
@@ -7,5 +7,9 @@ class Automaton:
         self, pattern: str, edits: int = 0, *, long_s: bool = False, lead: int = 0
     ) -> None: ...
     def walk(
-        self, keys: Sequence[bytes], blocks: CachedBlocks, loader: Loader
+        self,
+        keys: Sequence[bytes],
+        blocks: CachedBlocks,
+        loader: Loader,
+        check: Callable[[], object] = ...,
     ) -> list[tuple[int, list[int], list[int]]]: ...

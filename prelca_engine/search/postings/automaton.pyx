@@ -110,8 +110,12 @@ cdef class Automaton:
         self.read(0, token, size, &edits)
         return edits >= 0
 
-    def walk(self, list keys not None, CachedBlocks blocks not None, tuple loader not None):
-        """(block, their rows in it, edits) for each block with terms that fit."""
+    def walk(self, list keys not None, CachedBlocks blocks not None, tuple loader not None,
+             check=int):
+        """(block, their rows in it, edits) for each block with terms that fit.
+
+        `check` is called before each block is read.
+        """
         cdef bytes key, after
         cdef Py_ssize_t block, common, settled, size
         cdef const uint32_t* starts
@@ -127,6 +131,7 @@ cdef class Automaton:
                 common += 1
             if self.read(0, key, common, &edits) != ALIVE and edits < 0:
                 continue
+            check()
             terms, rows, distances = blocks.get(block, loader), None, None
             starts, shared, at = terms.starts.items, terms.shared, 0
             while at < terms.count:

@@ -14,7 +14,7 @@ from ..query.keywords import Alternative, Keyword
 from .automaton import Automaton
 from .cursors import AnyCursor, Cursor, ListCursor
 from .highlighter import Highlighter
-from .node_sets import Bitmap, BitmapCursor, FieldCursor, RangeCursor
+from .node_sets import Bitmap, BitmapCursor, FieldCursor, RangeCursor, count_nodes
 from .phrases import PhraseCursor
 from .spill import spilled
 
@@ -61,7 +61,17 @@ class Lists:
         self.reader, self.segment, self._text_only = reader, reader.segment, text_only
         self._tokenizer, self._budget = tokenizer, budget
 
+    def look_up(self, term: bytes) -> list[PostingList]:
+        self._budget.check()
+        return self.segment.look_up(term)
+
+    def fitting(self, automaton: Automaton) -> Iterator[tuple[PostingList, int]]:
+        """The terms that it accepts, each with its edits."""
+        for block, rows, edits in self._walk(automaton):
+            yield from zip(self._entries([(block, rows)]), edits, strict=True)
+
     def of_entry(self, entry: PostingList, with_positions: bool = False) -> NodeList:
+        self._budget.check()
         reader = self.reader
         reader.register(entry)
         return NodeList(
@@ -84,12 +94,12 @@ class Lists:
         self, names: Iterable[str], marks: Iterable[bytes] = (ELEMENT_MARK, LAYOUT_MARK)
     ) -> NodeList:
         terms = (mark + name.encode(errors="replace") for name in names for mark in marks)
-        return self._any([self.of_entry(e) for term in terms for e in self.segment.look_up(term)])
+        return self._any([self.of_entry(entry) for term in terms for entry in self.look_up(term)])
 
     def of_token(self, alternative: Alternative, at: int, names: set[bytes]) -> NodeList:
         """One token or prefix of a phrase, with positions. Names that hold it go to `names`."""
         if alternative.is_exact(at):
-            entries: Iterable[PostingList] = self.segment.look_up(alternative.tokens[at].encode())
+            entries: Iterable[PostingList] = self.look_up(alternative.tokens[at].encode())
         else:
             entries = self._entries(self._select(alternative))
         lists = self._in_texts(entries, names, True)
@@ -118,16 +128,14 @@ class Lists:
                 highlighter = Highlighter([Keyword("", (alternative,))], self._tokenizer)
                 names = {name for name in names if highlighter.spans(name[1:], True)}
         elif alternative.is_exact(0):
-            found = list(
-                self._in_texts(self.segment.look_up(alternative.tokens[0].encode()), names)
-            )
+            found = list(self._in_texts(self.look_up(alternative.tokens[0].encode()), names))
         else:
             found = self._selected(self._select(alternative), names)
         if alternative.fields:
             return [self.in_fields(self._any(found), alternative.fields)]
         if self._text_only or not names:
             return found
-        return found + [self.of_entry(e) for name in names for e in self.segment.look_up(name)]
+        return found + [self.of_entry(e) for name in names for e in self.look_up(name)]
 
     def _of_phrase(self, alternative: Alternative, names: set[bytes]) -> list[NodeList]:
         """A term that the phrase repeats is read once."""
@@ -145,16 +153,20 @@ class Lists:
 
         return [NodeList(size, open)] if size else []
 
-    def _select(self, alternative: Alternative) -> Selection:
+    def _walk(self, automaton: Automaton) -> list[tuple[int, list[int], list[int]]]:
         segment = self.segment
+        keys, blocks = segment.term_block_keys, segment.term_blocks
+        return automaton.walk(keys, blocks, segment.term_loader, self._budget.check)
+
+    def _select(self, alternative: Alternative) -> Selection:
         if alternative.edits is not None:
-            automaton = Automaton(alternative.tokens[0], alternative.edits)
-            found = automaton.walk(
-                segment.term_block_keys, segment.term_blocks, segment.term_loader
-            )
+            found = self._walk(Automaton(alternative.tokens[0], alternative.edits))
             return [(block, rows) for block, rows, _ in found]
-        start = alternative.tokens[-1].encode()
-        return list(self.segment.select(start, start + AFTER_TERMS))
+        start, selection = alternative.tokens[-1].encode(), Selection()
+        for part in self.segment.select(start, start + AFTER_TERMS):
+            self._budget.check()
+            selection.append(part)
+        return selection
 
     def _entries(self, selection: Selection) -> Iterator[PostingList]:
         for block, rows in selection:
@@ -175,6 +187,7 @@ class Lists:
             return list(self._in_texts(self._entries(selection), names))
         bitmap, size = Bitmap(self.reader.size()), 0
         for block, rows in selection:
+            self._budget.check()
             postings, others = bitmap.add_short(self.segment.short_lists(block), rows)
             size += postings
             for nodes in self._in_texts(self._entries([(block, others)]), names):
@@ -218,6 +231,15 @@ class Lists:
     def allowed(self) -> Cursor | None:
         ranges = self.reader.allowed()
         return None if ranges is None else RangeCursor(ranges)
+
+    def count(self, entry: PostingList) -> int:
+        """Its nodes in the documents that are searched."""
+        if not self.segment.removed and self.reader.documents is None:
+            return entry.postings
+        return count_nodes(self.of_entry(entry).open(self._budget), self.allowed())
+
+    def has_any(self, nodes: NodeList) -> bool:
+        return next(self.live(nodes), None) is not None
 
     def live(self, nodes: NodeList) -> Iterator[int]:
         """A list's nodes, without those of removed documents."""

@@ -73,6 +73,18 @@ cdef class Bitmap:
         return postings, others
 
 
+def count_nodes(Cursor cursor not None, Cursor allowed):
+    """Those of its nodes that `allowed` has too; all of them if that is None."""
+    cdef NodeId target = 0
+    cdef size_t count = 0
+    while seek(cursor, target) != END:
+        target = cursor.node if allowed is None else seek(allowed, cursor.node)
+        if target == cursor.node:
+            count += 1
+            target += 1
+    return count
+
+
 @cython.final
 cdef class BitmapCursor(Cursor):
     cdef Bitmap bitmap

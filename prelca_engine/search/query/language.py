@@ -42,6 +42,11 @@ class Lexeme(NamedTuple):
     at: int
 
 
+def edits_allowed(token: str) -> int:
+    """For `token~`."""
+    return 1 + (len(token) > 5)
+
+
 def looks_like_the_language(keyword: str) -> bool:
     return _LOOKS_LIKE.match(keyword[:1000]) is not None
 
@@ -181,7 +186,7 @@ class _Parser:
         ending = text[len(stem) :]
         if ending == "~":
             token = self._token(stem, at)
-            alternatives = [Alternative((token,), False, 1 + (len(token) > 5))] if token else []
+            alternatives = [Alternative((token,), False, edits_allowed(token))] if token else []
         elif any(sign[1] == "~" for sign in signs):
             raise self._error("~ stands alone at the end of a word", at + text.rindex("~"))
         elif ending.strip("*"):

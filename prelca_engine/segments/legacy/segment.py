@@ -5,7 +5,7 @@ A search first merges its lists into a skeleton and postings of today's kind, in
 
 import functools
 import zlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 
 from ...format.cached_blocks import Loader
 from ...format.dictionary import AFTER_TERMS, Terms
@@ -13,7 +13,7 @@ from ...format.nodes import NodeBlock
 from ...format.packing import MOST_BYTES
 from ...format.postings import Block, PostingList, column_of
 from ...format.skeleton import Skeleton, SkeletonBlock, SkeletonReader
-from ..segment import Documents, Feature, Segment, SegmentReader, names_fitting
+from ..segment import Check, Documents, Feature, Segment, SegmentReader, names_fitting
 from .events import upgraded
 from .postings import project, read_terms
 
@@ -76,9 +76,7 @@ class Format1Segment(Segment):
                 keys = list(tree.keys())
             yield from (self._payload(tree, key) for key in keys)
 
-    def reader(
-        self, documents: Documents = None, check: Callable[[], object] = int
-    ) -> SegmentReader:
+    def reader(self, documents: Documents = None, check: Check = int) -> SegmentReader:
         return _Projection(self, documents, check)
 
     def _unpack_nodes(self, record: bytes) -> NodeBlock:
@@ -96,11 +94,8 @@ class _Projection(SegmentReader):
     has_short_lists = False
     segment: Format1Segment
 
-    def __init__(
-        self, segment: Format1Segment, documents: Documents, check: Callable[[], object]
-    ) -> None:
-        super().__init__(segment, documents)
-        self._check = check
+    def __init__(self, segment: Format1Segment, documents: Documents, check: Check) -> None:
+        super().__init__(segment, documents, check)
         self._names = names_fitting(documents) if isinstance(documents, str) else None
         self._entries: dict[bytes, PostingList] = {}
 

@@ -3,6 +3,8 @@
 import functools
 import os
 import threading
+from collections.abc import Callable
+from concurrent.futures import Future, wait
 from typing import NamedTuple
 
 from ..errors import DamagedIndexError, PrelcaError
@@ -22,6 +24,8 @@ from .query.options import Options
 
 WORKER_SECONDS = 10  # to wait for one
 FOLDERS_KEPT = 4  # open on a worker, each with a cache of its own
+
+Outcome = tuple[object, int, int, int]  # what was collected; postings, listed postings and blocks
 
 
 class Task(NamedTuple):
@@ -75,8 +79,8 @@ class _Folder:
 _folder_at = functools.lru_cache(FOLDERS_KEPT)(_Folder)
 
 
-def search_shards(task: Task) -> tuple[object, int, int, int]:
-    """Runs on a worker. Returns what it collected, and its postings, listed postings and blocks."""
+def search_shards(task: Task) -> Outcome:
+    """Runs on a worker."""
     segments, options = _folder_at(task.folder).segments(task.shards), task.options
     executor = Executor(
         segments, tokenizer_of({"tokenizer": task.tokenizer}), task.query, options, task.misreads
@@ -104,34 +108,47 @@ class Remote:
     ) -> int:
         """Returns how many postings were listed."""
         assert snapshot.shards
+        shards = dict(enumerate(snapshot.shards.shards[at] for at in snapshot.database_numbers))
+        folder, tokenizer = snapshot.absolute_location, snapshot.tokenizer.number
+        whole, total = Task(folder, shards, tokenizer, query, options, misreads), 0
+        for hits, postings, listed, blocks in _in_time(
+            lambda: self._outcomes(whole, budget), budget
+        ):
+            collector.merge(hits)
+            budget.postings += postings
+            budget.blocks += blocks
+            total += listed
+        return total
+
+    def _outcomes(self, whole: Task, budget: Budget) -> list[Outcome]:
         if not self._cluster.is_usable:
             self.close()
             self._cluster = Cluster(self._cluster.address, WORKER_SECONDS)
-        threads, shards = (
-            self._cluster.threads(),
-            [snapshot.shards.shards[at] for at in snapshot.database_numbers],
-        )
-        folder, tokenizer = snapshot.absolute_location, snapshot.tokenizer.number
+        threads, shards = self._cluster.threads(), list(whole.shards.items())
+        budget.check()
         # The same shards go to the same worker each time, for as long as the workers stay.
         tasks = [
-            Task(
-                folder,
-                {at: shards[at] for at in range(first, len(shards), len(threads))},
-                tokenizer,
-                query,
-                options,
-                misreads,
-            )
+            whole._replace(shards=dict(shards[first :: len(threads)]))
             for first in range(min(len(threads), len(shards)))
         ]
-        total = 0
-        for hits, postings, listed, blocks in self._cluster.run(
-            search_shards, tasks, threads, budget.check
-        ):
-            collector.merge(hits)
-            budget.postings, budget.blocks, total = (
-                budget.postings + postings,
-                budget.blocks + blocks,
-                total + listed,
-            )
-        return total
+        return list(self._cluster.run(search_shards, tasks, threads, budget.check))
+
+
+def _in_time(work: Callable[[], list[Outcome]], budget: Budget) -> list[Outcome]:
+    """Dask's waits have limits of their own. So they are another thread's, which we can leave."""
+    outcomes: Future[list[Outcome]] = Future()
+
+    def run() -> None:
+        try:
+            outcomes.set_result(work())
+        except BaseException as error:
+            outcomes.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    try:
+        while not wait([outcomes], min(budget.seconds_left(), threading.TIMEOUT_MAX)).done:
+            pass
+    except BaseException:
+        budget.stop()  # which ends that thread at its next check
+        raise
+    return outcomes.result()

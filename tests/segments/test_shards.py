@@ -186,6 +186,25 @@ def test_a_search_outlives_a_worker(mixed, tmp_path, monkeypatch):
             index.search("common")
 
 
+def test_the_time_limit_comes_before_dask_s_own(mixed, tmp_path):
+    """Otherwise these would end as a scheduler that stopped, and as one without workers."""
+    with (
+        servers.dask(tmp_path, 1) as (address, (worker,)),
+        Index(mixed[0], scheduler=address) as ix,
+    ):
+        with distributed.Client(address, set_as_default=False) as client:
+            scheduler = client.run_on_scheduler(os.getpid)
+        for process in (scheduler, worker.pid):
+            os.kill(process, signal.SIGSTOP)
+            with pytest.raises(SearchTimeoutError, match=r"0\.2 s"):
+                ix.search("common", timeout=0.2)
+            os.kill(process, signal.SIGCONT)
+            assert ix.search("common", timeout=600)
+        worker.kill()
+        with pytest.raises(SearchTimeoutError):
+            ix.search("common", timeout=0.5)
+
+
 def test_more_shards_than_a_process_may_open_files(tmp_path, mixed):
     files = write_files(tmp_path / "many", {f"{n:03}.xml": f"<r>a w{n}</r>" for n in range(80)})
     out, few = build(files, tmp_path / "eighty", shards=80).index, {resource.RLIMIT_NOFILE: 64}

@@ -7,6 +7,7 @@ from typing import Any, TypeVar, overload
 
 from .search.collectors.top_k import TopKCollector
 from .search.searcher import Search, Stats
+from .segments.segment import Document
 from .views import scan
 from .views.hit_node import HitNode
 from .views.marks import for_terminal, plain
@@ -44,8 +45,12 @@ class Hit:
 
         An archive's member has the archive's path and then its own. Standard input is `<stdin>`.
         """
+        return self._document.name
+
+    @property
+    def _document(self) -> Document:
         number = int(self.dewey.partition(".")[0])
-        return self._search.snapshot.segments[self._segment].document(number).name
+        return self._search.snapshot.segments[self._segment].document(number)
 
     @property
     def path(self) -> str:
@@ -144,7 +149,11 @@ class Hit:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Hit):
             return NotImplemented
-        return (self.dewey, self.probability) == (other.dewey, other.probability)
+        return (
+            (self.probability, self.dewey) == (other.probability, other.dewey)
+            and self._search.snapshot.real_location == other._search.snapshot.real_location
+            and self._document == other._document  # a new build may have put another there
+        )
 
     def __hash__(self) -> int:
         return hash(self.dewey)

@@ -183,3 +183,15 @@ def test_map_passes_on_its_callback_s_error(index_of, monkeypatch, kind, failing
     with pytest.raises(kind) as caught:
         list(found.map(read))
     assert caught.value is error
+
+
+def test_hits_are_equal_only_within_one_index(tmp_path):
+    source = write_files(tmp_path / "in", {"a.xml": "<r>ferry one</r>"})
+    first, second = (build(source, tmp_path / name).index for name in ("1.fs", "2.fs"))
+    (tmp_path / "link.fs").symlink_to(first)
+    found = Index(first).search("ferry")
+    assert found == Index(tmp_path / "link.fs").search("one") and found[0] in set(found)
+    assert found != Index(second).search("ferry")
+    assert len({*found, *Index(second).search("ferry"), *Index(first).search("ferry")}) == 2
+    build(write_files(source, {"a.xml": "<r>ferry two</r>"}), first)
+    assert found != Index(first).search("ferry")

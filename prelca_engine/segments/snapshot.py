@@ -109,6 +109,11 @@ class Snapshot:
         with self.databases[0]:
             return bool(self.databases[0].storage.is_current())
 
+    @functools.cached_property
+    def real_location(self) -> str:
+        location = self.absolute_location
+        return location if is_address(location) else os.path.realpath(location)
+
     @property
     def format(self) -> int:
         """Until `compact`, an index keeps the format that it was built in, and its tokenizer."""

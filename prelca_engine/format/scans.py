@@ -10,11 +10,12 @@ Box = tuple[float, float, float, float]  # x, y, width, height
 
 
 class About(NamedTuple):
-    """What a METS file says of a page."""
+    """What else is known of a page. All but its frame is from a METS file."""
 
     title: str | None = None  # of its volume
     label: str | None = None
     place: int | None = None  # in the volume, from 1
+    frame: int | None = None  # among the pages of its image file, from 0
 
 
 def _number(text: str) -> float:

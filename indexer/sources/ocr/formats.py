@@ -52,7 +52,8 @@ def read_ocr(
     for at, one in enumerate(pages):
         if in_volume:
             place, label, image, _ = listed(at, one)
-            one.image, one.about = image or one.image, About(in_volume.title, label, place)
+            frame = one.about.frame if one.about else None
+            one.image, one.about = image or one.image, About(in_volume.title, label, place, frame)
         has_words = has_words or any(w.readings for b in one.blocks for line in b for w in line)
         write_page(writer, one, text.warnings)
         flush()

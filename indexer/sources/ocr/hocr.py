@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from prelca_engine.format.scans import Box
+from prelca_engine.format.scans import About, Box
 
 from ..text import Text
 from ..warnings import Warnings
@@ -165,7 +165,9 @@ def _page(element: Any, scales: _Scales, warnings: Warnings) -> Page:
         block, words = _nearest(line, BLOCKS), _GEOMETRY.mend(words, line, warnings)
         blocks.setdefault(line.getparent() if block is None else block, []).append(words)
     image = _properties(element).get("image", "").strip("\"'") or None
-    return Page(image, _box(element), list(blocks.values()), None, element, found.drop_capitals)
+    frame = re.fullmatch("[0-9]{1,9}", _properties(element).get("ppageno", ""))
+    about = About(frame=int(frame[0])) if frame else None
+    return Page(image, _box(element), list(blocks.values()), about, element, found.drop_capitals)
 
 
 def pages(text: Text) -> Iterator[Page]:

@@ -237,3 +237,11 @@ def test_hocr_as_engines_write_it(index_of, monkeypatch):
 def test_a_bad_scan_is_refused(index_of, xml, message):
     with pytest.raises(SourceError, match=message):
         index_of(xml)
+
+
+def test_a_page_of_hocr_keeps_its_number_in_the_image(index_of):
+    word = "<span class='ocr_line'><span class='ocrx_word'>ferry</span></span>"
+    titles = ["image b.tif; ppageno 7", "ppageno 0; bbox 0 0 9 9", "ppageno vii", ""]
+    pages = "".join(f"<div class='ocr_page' title='{title}'>{word}</div>" for title in titles)
+    index = index_of(f"<html><body>{pages}</body></html>")
+    assert [page["frame"] for page in index.pages(1)] == [7, 0, None, None]

@@ -1,0 +1,192 @@
+"""Reads an image file: which pages it has, and one of them at a smaller size."""
+
+import contextlib
+import itertools
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from PIL import ExifTags, Image
+
+FORMATS = ("TIFF", "JPEG2000", "PNG", "JPEG")
+NEARLY = 0.9  # a smaller copy serves if it has this share of the width that is wanted
+STRIP_ROWS = 256
+
+Size = tuple[int, int]
+
+_TAGS = ExifTags.Base
+_REDUCED, _MASK = 1, 4  # bits of a TIFF's NewSubfileType
+_UPRIGHT = {  # by EXIF orientation; those from 5 on swap the sides
+    2: Image.Transpose.FLIP_LEFT_RIGHT,
+    3: Image.Transpose.ROTATE_180,
+    4: Image.Transpose.FLIP_TOP_BOTTOM,
+    5: Image.Transpose.TRANSPOSE,
+    6: Image.Transpose.ROTATE_270,
+    7: Image.Transpose.TRANSVERSE,
+    8: Image.Transpose.ROTATE_90,
+}
+
+
+class Frame(NamedTuple):
+    number: int
+    size: Size  # as Pillow gives it
+
+
+class Picture(NamedTuple):
+    """A page of an image file."""
+
+    frames: tuple[Frame, ...]  # itself, and then its reduced copies
+    orientation: int  # how it is still to be turned, as in EXIF
+    as_stored: int  # the turn that would give its pixels as the file has them
+    decoding_bytes: int  # that decoding takes, even for a thumbnail
+
+    @property
+    def size(self) -> Size:
+        width, height = self.frames[0].size
+        return (height, width) if self.orientation >= 5 else (width, height)
+
+    def shaped_as(self, width: float, height: float) -> "Picture":
+        """Some OCR engines ignore the orientation. A page's boxes then fit the stored pixels."""
+        other = self._replace(orientation=self.as_stored)
+
+        def misfit(one: Picture) -> float:
+            return abs(math.log(one.size[0] / one.size[1] * height / width))
+
+        return other if misfit(other) < misfit(self) - 0.05 else self
+
+
+@contextlib.contextmanager
+def _opened(path: str) -> Iterator[Any]:
+    # Given a path, Pillow might map the file, and a cut one would then kill the process.
+    with open(path, "rb") as file, contextlib.closing(Image.open(file, formats=FORMATS)) as image:
+        yield image
+
+
+def _picture(file: Any) -> Picture:
+    # Without the test, Pillow would decode a whole PNG to look for EXIF at its end.
+    has_exif = file.format != "PNG" or "exif" in file.info
+    orientation = file.getexif().get(_TAGS.Orientation) if has_exif else 1
+    orientation, as_stored = orientation if orientation in _UPRIGHT else 1, 1
+    if file.format == "TIFF":  # Pillow turns these itself
+        orientation, as_stored = 1, {6: 8, 8: 6}.get(orientation, orientation)
+    decodes_whole = file.format in ("TIFF", "PNG") or file.info.get("progressive")
+    cost = file.width * file.height * (1 if file.mode in ("1", "L", "P") else 4)
+    frames = (Frame(file.tell(), file.size),)
+    return Picture(frames, orientation, as_stored, cost if decodes_whole else 0)
+
+
+def _is_shrunk(size: Size, larger: Size) -> bool:
+    by = max(larger) / max(size)
+    return by > 1 and abs(min(size) - min(larger) / by) <= 2
+
+
+def _frames_of_a_tiff(file: Any) -> Iterator[tuple[Picture, bool]]:
+    """Each, with whether it is a reduced copy."""
+    for number in itertools.count():
+        try:
+            file.seek(number)
+        except EOFError:
+            return
+        except SyntaxError:  # as for a mask, which Pillow cannot read
+            if not file.tag_v2.get(_TAGS.NewSubfileType, 0) & _MASK:
+                raise
+        kind = file.tag_v2.get(_TAGS.NewSubfileType, 0)
+        if not kind & _MASK:
+            is_reduced = kind & _REDUCED or file.tag_v2.get(_TAGS.SubfileType) == 2
+            yield _picture(file), bool(is_reduced)
+
+
+def pictures_in(path: str) -> list[Picture]:
+    with _opened(path) as file:
+        if file.format != "TIFF":
+            return [_picture(file)]
+        frames = list(_frames_of_a_tiff(file))
+    pages: list[Picture] = []
+    for one, is_copy in frames:
+        if not is_copy:
+            pages.append(one)
+        elif not frames[0][1] and _is_shrunk(one.size, pages[-1].size):
+            pages[-1] = pages[-1]._replace(frames=pages[-1].frames + one.frames)
+    # A copy does not say whose it is. That is plain only if each page has its own behind it.
+    if not all(page.frames[1:] for page in pages):
+        pages = [page._replace(frames=page.frames[:1]) for page in pages]
+    return pages or [frames[0][0]]
+
+
+def _white(file: Any) -> float:
+    """The value of white, in an image of more than 8 bits. Only a 16-bit one says what that is."""
+    if file.mode.startswith("I;16"):
+        bits = file.tag_v2.get(_TAGS.BitsPerSample, (16,))[0] if file.format == "TIFF" else 16
+        return float(2**bits - 1)
+    brightest: float = file.getextrema()[1]
+    usual = (1, 255, 65535, 2**31 - 1)[file.mode == "I" :]
+    return next((white for white in usual if brightest <= 1.5 * white), brightest)
+
+
+def _plain(strip: Any, white: float, is_negative: bool) -> Any:
+    """As 8-bit grey or RGB. What is transparent lies on white."""
+    if strip.mode[0] in "IF":
+        scale, offset = (-255 / white, 255.5) if is_negative else (255 / white, 0.5)
+        numbers = strip if strip.mode == "F" else strip.convert("I").convert("F")
+        return numbers.point(lambda value: value * scale + offset).convert("L")
+    if strip.has_transparency_data:
+        paper = Image.new("RGBA", strip.size, "white")
+        return Image.alpha_composite(paper, strip.convert("RGBA")).convert("RGB")
+    return strip.convert("L" if strip.mode in ("1", "L") else "RGB")
+
+
+def _scaled(file: Any, size: Size) -> Any:
+    """A strip at a time, since each conversion of the whole would be another copy of it."""
+    white = _white(file) if file.mode[0] in "IF" else 255
+    is_negative = file.format == "TIFF" and file.tag_v2.get(_TAGS.PhotometricInterpretation) == 0
+    scaled, by = None, file.height / size[1]
+    step = max(int(STRIP_ROWS / by), 1)
+    for row in range(0, size[1], step):
+        rows = min(step, size[1] - row)
+        start, stop = row * by, min((row + rows) * by, file.height)
+        top, bottom = max(int(start - by - 1), 0), min(int(stop + by + 2), file.height)
+        strip = _plain(file.crop((0, top, file.width, bottom)), white, is_negative)
+        box = 0, start - top, file.width, stop - top
+        strip = strip.resize((size[0], rows), Image.Resampling.BILINEAR, box, reducing_gap=2)
+        scaled = scaled or Image.new(strip.mode, size)
+        scaled.paste(strip, (0, row))
+    return scaled
+
+
+def _decoded(path: str, frame: Frame, halvings: int, share: float) -> Any:
+    with _opened(path) as file:
+        file.seek(frame.number)
+        if file.format == "JPEG2000":
+            # Pillow would round the reduced size to the nearest, and then fail, as its decoder
+            # rounds up.
+            padded = tuple(side + -side % (1 << halvings) for side in file.size)
+            file.reduce, file._size = halvings, padded  # noqa: SLF001
+        elif halvings:
+            file.draft(None, tuple(max(side >> halvings, 1) for side in file.size))
+        file.load()
+        if file.format == "JPEG2000":
+            file.reduce = 0  # the attribute hides a method that resizing needs
+        width, height = (max(round(side * share), 1) for side in frame.size)
+        return _scaled(file, (min(width, file.width), min(height, file.height)))
+
+
+def decoded(path: str, picture: Picture, share: float) -> Any:
+    """Upright, and at about this share of its width. No more is decoded than the format needs."""
+    wanted = share * picture.frames[0].size[0]
+    frame = min(
+        (frame for frame in picture.frames if frame.size[0] >= NEARLY * wanted),
+        key=lambda frame: frame.size,
+    )
+    share = wanted / frame.size[0]
+    halvings = max(int(-math.log2(NEARLY * share)), 0)
+    while True:
+        try:
+            image = _decoded(path, frame, halvings, share)
+            break
+        except OSError:
+            with _opened(path) as file:
+                if file.format != "JPEG2000" or not halvings:
+                    raise
+            halvings -= 1  # the file may have fewer levels
+    turn = _UPRIGHT.get(picture.orientation)
+    return image if turn is None else image.transpose(turn)

@@ -1,0 +1,114 @@
+"""Which image file is a page's scan, and which page of that file.
+
+A wrong scan is worse than none, so a page whose scan is in doubt gets none.
+"""
+
+import os
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+from urllib.parse import unquote
+
+SUFFIXES = (".tif", ".tiff", ".jp2", ".j2k", ".jpx", ".png", ".jpg", ".jpeg")
+# What may be cut off a name. Any other part after a dot may be what tells two pages apart.
+_ENDING = re.compile(
+    r"\.(tiff?|jp[2efgx]|jpeg|j2[ck]|jxl|png|gif|bmp|p[bgnp]m|webp|sid|pdf|djvu|bin|nrm"
+    r"|xml|alto|hocr|x?html?|page|pagexml|abbyy|ocr|miniocr|txt|gz|bz2|xz)$"
+)
+_DIGITS = re.compile(r"\d+")
+
+Page = dict[str, Any]
+
+
+class _File(NamedTuple):
+    path: str
+    folders: list[str]
+
+
+def _parts(path: str) -> list[str]:
+    return re.split(r"[/\\]", path.lower())
+
+
+def _stems(name: str) -> list[str]:
+    """The name, and then with one more ending cut off each time."""
+    shorter = _ENDING.sub("", name)
+    return [name, *_stems(shorter)] if shorter != name else [name]
+
+
+def _shape(folder: str) -> str:
+    """What vol9 and vol10 have in common, or 1882 and 1883."""
+    return "0" * len(folder) if folder.isdecimal() else _DIGITS.sub("0", folder)
+
+
+def _in_order(some: Iterable[str], among: Iterable[str]) -> bool:
+    left = iter(among)
+    return all(one in left for one in some)
+
+
+class ScanFolder:
+    """A listing of the images, beside the names of an index's documents."""
+
+    def __init__(self, folder: str, documents: Iterable[str]) -> None:
+        self._folder = folder
+        self._volumes = {part for name in documents for part in _parts(name)[:-1]}
+        self._by_stem: dict[str, list[_File]] = {}
+        for parent, below, names in os.walk(folder):
+            below.sort()
+            folders = _parts(os.path.join(parent, "").removeprefix(folder))[:-1]
+            for name in sorted(names, key=lambda name: (name.count("."), name)):
+                if name.lower().endswith(SUFFIXES) and name[0] != ".":
+                    file = _File(os.path.join(parent, name), folders)
+                    for stem in _stems(name.lower()):
+                        self._by_stem.setdefault(stem, []).append(file)
+
+    def _fit(self, folders: list[str], named: list[str], own: list[str]) -> int | None:
+        """How many of an image's folders are the page's. None if it is in another volume's."""
+        shared = [folder for folder in folders if folder in own or folder in named]
+        shapes = set(map(_shape, own))
+        for folder in folders:
+            if folder not in shared and (folder in self._volumes or _shape(folder) in shapes):
+                return None
+        numbered = [folder for folder in shared if _DIGITS.search(folder)]  # 03/04 is not 04/03
+        more = [folder for folder in named if folder not in own]
+        return (
+            len(shared) if _in_order(numbered, own + more) or _in_order(numbered, named) else None
+        )
+
+    def _named(self, name: str, document: str) -> str | None:
+        """Many volumes have a 0001.jpg, so folders decide."""
+        (*named, last), own = _parts(name), _parts(document)[:-1]
+        for stem in _stems(last):
+            fits = [(self._fit(f.folders, named, own), f) for f in self._by_stem.get(stem, ())]
+            most = max((fit for fit, _ in fits if fit is not None), default=None)
+            if most is not None:
+                best = [file for fit, file in fits if fit == most]
+                homes = {tuple(file.folders) for file in best}
+                shapes = {tuple(map(_shape, home)) for home in homes}
+                # Below the page's own folder, large/ and small/ are the same scan.
+                is_plain = len(homes) == 1 or (most and len(shapes) == len(homes))
+                return best[0].path if is_plain else None
+        return None
+
+    def path_of(self, page: Page, document: str) -> str | None:
+        """By the name in the OCR file, or else by that file's own."""
+        name = unquote((page["image"] or "").partition("?")[0])
+        path = (name and self._named(name, document)) or self._named(document, document)
+        return path if path and os.path.realpath(path).startswith(self._folder) else None
+
+
+def place_in_file(page: Page, sharing: Sequence[Page], count: int) -> int | None:
+    """Which of a file's `count` pictures is the page's. `sharing` are all that have this file."""
+    if len(sharing) == count == 1:
+        return 0
+    frames = {one["frame"] for one in sharing} - {None}
+    documents = [one["dewey"].partition(".")[0] for one in sharing]
+    if page["frame"] is not None and (len(frames) > 1 or len(sharing) == 1):
+        counts_from_one = (min(frames), max(frames)) == (1, count)
+        place: int = page["frame"] - (counts_from_one and len(frames) > 1)
+    elif len(set(documents)) == 1 or len(sharing) == count:
+        place = sharing.index(page)
+    elif count == 1:
+        place = 0  # several engines have read one page
+    else:
+        return None
+    return place if place < count else None

@@ -54,6 +54,7 @@ class Catalogue:
         self.can_misread = self.has_scans and self.info["format"] > 1
         self.elements = list(itertools.islice(self.info["elements"], NAMES_OFFERED))
         self.pages = functools.lru_cache(16)(functools.partial(_pages, index, self.volumes))
+        self.pages_of = functools.lru_cache(16)(functools.partial(_by_dewey, index))
 
     def matching(self, glob: str) -> list[int]:
         """By the names that visitors see, so that no search can probe the rest of a path."""
@@ -64,8 +65,7 @@ class Catalogue:
         number, _, ordinal = dewey.partition(".")
         if not (dewey.isascii() and number.isdecimal() and ordinal.isdecimal() and len(dewey) < 30):
             return None
-        pages = self.index.pages(int(number)) if int(number) in self.volume_of else []
-        return next((page for page in pages if page["dewey"] == dewey), None)
+        return self.pages_of(int(number)).get(dewey) if int(number) in self.volume_of else None
 
 
 def _text(name: str) -> str:
@@ -79,6 +79,10 @@ def _natural(name: str) -> list[tuple[int, str]]:
         (len(part.lstrip("0")), part.lstrip("0")) if part.isdecimal() else (0, part)
         for part in parts
     ]
+
+
+def _by_dewey(index: Index, document: int) -> dict[str, dict[str, Any]]:
+    return {page["dewey"]: page for page in index.pages(document)}
 
 
 def _pages(index: Index, volumes: dict[str, Volume], key: str) -> list[dict[str, Any]]:

@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
-from .catalogue import Catalogue, number_of
+from .catalogue import Catalogue
 from .scans import Region, Scan, Scans
 
 WHOLE: Region = (0, 0, 1, 1)
@@ -33,10 +33,9 @@ class Canvas(NamedTuple):
 
 
 def canvas_of(page: dict[str, Any], catalogue: Catalogue, scans: Scans) -> Canvas:
-    scans.follow(catalogue.info, catalogue.names.values())
-    scan, size = scans.find(page, catalogue.names[number_of(page["dewey"])]), page["page_size"]
+    scan, size = scans.find(page, catalogue), page["page_size"]
     if not (size and min(size) > 0):
-        size = scan and scan.size
+        size = scan and scan.picture.size
     if not size:
         boxes = [
             word for line in catalogue.index.lines(page["dewey"]) for word in line if "x" in word
@@ -46,7 +45,7 @@ def canvas_of(page: dict[str, Any], catalogue: Catalogue, scans: Scans) -> Canva
             for at, side in (("x", "width"), ("y", "height"))
         ]
     grown = max(LEAST_SIDE / max(size), 1) if max(size) < 100 else 1
-    width, height = scan.size if scan else (max(round(side * grown), 1) for side in size)
+    width, height = scan.picture.size if scan else (max(round(side * grown), 1) for side in size)
     return Canvas(page, scan, width, height, (width / size[0], height / size[1]))
 
 

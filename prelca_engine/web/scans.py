@@ -1,72 +1,61 @@
-"""The page images in one folder: finding, scaling and keeping them."""
+"""The pages' scans: finding, scaling and keeping them."""
 
 import io
+import logging
+import math
 import os
-import re
 import threading
-from collections import OrderedDict
 from collections.abc import Callable, Iterable
-from typing import Any, Generic, NamedTuple, TypeVar
-from urllib.parse import unquote
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 from PIL import Image
 
-from .. import PrelcaError
+from .. import PrelcaError, printable
+from .bounded import Bounded
+from .catalogue import Catalogue, number_of
+from .scan_files import Picture, decoded, pictures_in
+from .scan_folder import Page, ScanFolder, place_in_file
 
-SUFFIXES = (".tif", ".tiff", ".jp2", ".j2k", ".jpx", ".png", ".jpg", ".jpeg")
-FORMATS = ("TIFF", "JPEG2000", "PNG", "JPEG")
 LONGEST_SIDE = 5000  # pixels, of what is kept and sent
-DECODED_BYTES, ENCODED_BYTES = 150_000_000, 50_000_000
+DECODED_BYTES, ENCODED_BYTES = 150_000_000, 40_000_000
+FACTS_BYTES = 5_000_000  # for each cache of what is known about files and pages
+PAGE_BYTES = 1000  # about, of one page in those
 
-Value = TypeVar("Value")
 Region = tuple[float, float, float, float]  # left, top, right and bottom, as shares of the page
-_UNREADABLE = (OSError, ValueError, EOFError, SyntaxError, Image.DecompressionBombError)
+ByFile = dict[str | None, list[Page]]
+
+_LOG = logging.getLogger("prelca.serve")
 
 
 class Scan(NamedTuple):
     path: str
-    frame: int
-    size: tuple[int, int]
-    changed: int
+    changed: tuple[int, int]  # the file's time and size
+    picture: Picture
 
 
-class _Bounded(Generic[Value]):
-    """Keeps the values last used, up to a total weight."""
+class _Listing:
+    """The folder, as it was when an index was first served."""
 
-    def __init__(self, most: int, weigh: Callable[[Value], int]) -> None:
-        self._most, self._weigh, self._total = most, weigh, 0
-        self._values: OrderedDict[object, Value] = OrderedDict()
-        self._lock = threading.Lock()
+    def __init__(self, folder: str, names: dict[int, str]) -> None:
+        self._folder, self._names = ScanFolder(folder, names.values()), names
+        self._groups = Bounded[ByFile](
+            10 * FACTS_BYTES, lambda group: PAGE_BYTES * sum(map(len, group.values()))
+        )
 
-    def get(self, key: object, make: Callable[[], Value]) -> Value:
-        with self._lock:
-            if key in self._values:
-                self._values.move_to_end(key)
-                return self._values[key]
-        value = make()
-        with self._lock:
-            if self._values.setdefault(key, value) is value:
-                self._total += self._weigh(value)
-            while self._total > self._most:
-                self._total -= self._weigh(self._values.popitem(last=False)[1])
-        return value
+    def path_of(self, page: Page) -> str | None:
+        return self._folder.path_of(page, self._names[number_of(page["dewey"])])
 
+    def sharing(self, path: str, key: int | str, pages: Callable[[], Iterable[Page]]) -> list[Page]:
+        """Those of a document's or a volume's pages that have this file."""
 
-def _parts(path: str) -> list[str]:
-    return re.split(r"[/\\]", path.lower())
+        def by_file() -> ByFile:
+            groups: ByFile = {}
+            for page in pages():
+                groups.setdefault(self.path_of(page), []).append(page)
+            return groups
 
-
-def _stems(name: str) -> list[str]:
-    return [name, os.path.splitext(name)[0], name.partition(".")[0]]
-
-
-def _decoded(scan: Scan) -> Any:
-    with Image.open(scan.path, formats=FORMATS) as file:
-        file.seek(scan.frame)
-        image = file.point(lambda value: value / 256) if file.mode.startswith("I") else file
-        image = image.convert("L" if image.mode[0] in "1LIF" else "RGB")
-    image.thumbnail((LONGEST_SIDE, LONGEST_SIDE))
-    return image
+        return self._groups.get(key, by_file).get(path, [])
 
 
 class Scans:
@@ -74,83 +63,94 @@ class Scans:
         if folder is not None and not os.path.isdir(folder):
             raise PrelcaError(f"there is no folder of images at {folder}")
         self._folder = folder and os.path.join(os.path.realpath(folder), "")
-        self._by_name: dict[str, list[str]] = {}
-        self._volumes: set[str] = set()  # the names of the documents' folders
-        self._listed_for: object = None
-        self._listing, self._decoding = threading.Lock(), threading.Lock()
-        self._decoded = _Bounded[Any](
+        self._listings: WeakKeyDictionary[Catalogue, _Listing] = WeakKeyDictionary()
+        self._listing = threading.Lock()
+        self._pictures = Bounded[list[Picture]](FACTS_BYTES, lambda some: PAGE_BYTES * len(some))
+        self._logged = Bounded[str](FACTS_BYTES, len)
+        self._decoded = Bounded[Any](
             DECODED_BYTES, lambda i: i.width * i.height * (1 if i.mode == "L" else 4)
         )
-        self._encoded = _Bounded[bytes](ENCODED_BYTES, len)
+        self._encoded = Bounded[bytes](ENCODED_BYTES, len)
 
-    def follow(self, state: object, documents: Iterable[str]) -> None:
-        """Lists the folder again when the index has changed."""
+    def _log_once(self, message: str) -> None:
+        def log() -> str:
+            _LOG.error("%s", printable(message))
+            return message
+
+        self._logged.get(message, log)
+
+    def _unreadable(self, path: str, error: Exception) -> None:
+        reason = getattr(error, "strerror", None) or str(error).partition(" <")[0] or repr(error)
+        self._log_once(f"{path} cannot be read as an image, so its page is drawn: {reason}")
+
+    def _pictures_in(self, path: str) -> list[Picture]:
+        try:
+            return pictures_in(path)
+        except Exception as error:  # Pillow raises all kinds for a broken file
+            self._unreadable(path, error)
+            return []
+
+    def find(self, page: Page, catalogue: Catalogue) -> Scan | None:
+        if not self._folder:
+            return None
         with self._listing:
-            if self._folder and state != self._listed_for:
-                by_name: dict[str, list[str]] = {}
-                for folder, _, names in os.walk(self._folder):
-                    for name in sorted(
-                        name for name in names if name.lower().endswith(SUFFIXES) and name[0] != "."
-                    ):
-                        for stem in set(_stems(name.lower())):
-                            by_name.setdefault(stem, []).append(os.path.join(folder, name))
-                self._volumes = {part for name in documents for part in _parts(name)[:-1]}
-                self._by_name, self._listed_for = by_name, state
-
-    def _path(self, named: str, document: str) -> str | None:
-        """The image file of that name. Many volumes have a 0001.jpg, so folders decide.
-
-        The best image shares the most folder names with the page's document, or with the path that
-        the page gives. One under a folder name that only other documents have is never taken.
-        """
-        wanted = {*_parts(named)[:-1], *_parts(document)[:-1]}
-        for stem in _stems(_parts(named)[-1]):
-            shared = {}
-            for path in self._by_name.get(stem, ()):
-                folders = set(_parts(path.removeprefix(self._folder or ""))[:-1])
-                if self._volumes.isdisjoint(folders - wanted):
-                    shared[path] = len(folders & wanted)
-            if shared:
-                most = max(shared.values())
-                best = [path for path, count in shared.items() if count == most]
-                rivals = len({os.path.dirname(path) for path in best}) > 1
-                return None if rivals and not most else best[0]
-        return None
-
-    def find(self, page: dict[str, Any], document: str) -> Scan | None:
-        """By the name in the OCR file, or else by that file's own stem."""
-        ordinal, named = (
-            int(page["dewey"].partition(".")[2]),
-            unquote((page["image"] or "").partition("?")[0]),
-        )
-        own = self._path(named, document) if named else None
-        path = own or self._path(document, document)
-        if not (path and self._folder and os.path.realpath(path).startswith(self._folder)):
+            if (listing := self._listings.get(catalogue)) is None:
+                listing = self._listings[catalogue] = _Listing(self._folder, catalogue.names)
+        if not (path := listing.path_of(page)):
             return None
         try:
-            with Image.open(path, formats=FORMATS) as file:
-                frame = ordinal - 1 if not own or getattr(file, "n_frames", 1) >= ordinal else 0
-                file.seek(frame)
-                return Scan(path, frame, file.size, os.stat(path).st_mtime_ns)
-        except _UNREADABLE:
+            status = os.stat(path)
+        except OSError as error:
+            self._unreadable(path, error)
             return None
+        changed, number = (status.st_mtime_ns, status.st_size), number_of(page["dewey"])
+        if not (pictures := self._pictures.get((path, changed), lambda: self._pictures_in(path))):
+            return None
+        sharing = listing.sharing(path, number, lambda: catalogue.pages_of(number).values())
+        if len(sharing) == 1 and (pictures[1:] or page["frame"]):
+            key = catalogue.volume_of[number].key
+            sharing = listing.sharing(path, key, lambda: catalogue.pages(key))
+        if (place := place_in_file(page, sharing, len(pictures))) is None:
+            self._log_once(
+                f"{path} has {len(pictures):,} pages and is named by {len(sharing):,}. "
+                "Those that cannot be placed in it are drawn."
+            )
+            return None
+        picture, size = pictures[place], page["page_size"]
+        return Scan(path, changed, picture.shaped_as(*size) if size and min(size) > 0 else picture)
 
-    def jpeg(self, scan: Scan, region: Region, width: int) -> bytes | None:
+    def _at_least(self, scan: Scan, most: float, halvings: int) -> Any:
+        """The scan at the share `most` of its size, halved up to so many times."""
+        for fewer in range(halvings, -1, -1):
+            if image := self._decoded.find((scan, fewer)):
+                return image
+        self._decoded.make_room(scan.picture.decoding_bytes)
+        share = most / 2**halvings
+        return self._decoded.get((scan, halvings), lambda: decoded(scan.path, scan.picture, share))
+
+    def _encode(self, scan: Scan, region: Region, width: int) -> bytes:
+        left, top, right, bottom = region
+        most = min(LONGEST_SIDE / max(scan.picture.size), 1)
+        wide, high = (side * most for side in scan.picture.size)
+        wide, high = wide * (right - left), high * (bottom - top)
+        scale = min(width / wide, 1)
+        image = self._at_least(scan, most, int(-math.log2(scale)))
+        box = tuple(share * side for share, side in zip(region, image.size * 2, strict=True))
+        size, out = (max(round(wide * scale), 1), max(round(high * scale), 1)), io.BytesIO()
+        image.resize(size, Image.Resampling.BILINEAR, box).save(out, "JPEG", quality=80)
+        return out.getvalue()
+
+    def kept_jpeg(self, scan: Scan, region: Region, width: int) -> bytes | None:
+        return self._encoded.find((scan, region, width))
+
+    def jpeg(self, scan: Scan, region: Region, width: int) -> bytes:
+        """Empty if the file cannot be decoded. To bound the memory, call it from one thread."""
+
         def encode() -> bytes:
-            with self._decoding:  # one at a time, which bounds the memory
-                image = self._decoded.get(scan, lambda: _decoded(scan))
-            left, top, right, bottom = (
-                share * side for share, side in zip(region, image.size * 2, strict=True)
-            )
-            scale = min(width / (right - left), 1)
-            size = max(round((right - left) * scale), 1), max(round((bottom - top) * scale), 1)
-            out = io.BytesIO()
-            image.resize(size, Image.Resampling.BILINEAR, (left, top, right, bottom)).save(
-                out, "JPEG", quality=80
-            )
-            return out.getvalue()
+            try:
+                return self._encode(scan, region, width)
+            except Exception as error:  # Pillow raises all kinds for a broken file
+                self._unreadable(scan.path, error)
+                return b""
 
-        try:
-            return self._encoded.get((scan, region, width), encode)
-        except _UNREADABLE:
-            return None
+        return self._encoded.get((scan, region, width), encode)

@@ -2,10 +2,11 @@ import io
 
 import pytest
 from lxml import html
-from PIL import Image
+from PIL import ExifTags, Image, ImageChops, ImageOps, ImageStat, TiffImagePlugin
 from support.scans import strings
 
-from prelca_engine.web import scans
+from prelca_engine import Index
+from prelca_engine.web import bounded, scan_files, scans
 
 
 def page(image=""):
@@ -85,10 +86,216 @@ def test_images_come_only_from_the_folder(site_of, tmp_path):
 
 
 def test_what_is_kept_is_bounded(site_of, tmp_path, monkeypatch):
-    monkeypatch.setattr(scans, "ENCODED_BYTES", 3000)
+    monkeypatch.setattr(scans, "ENCODED_BYTES", 8000)
     save(tmp_path / "scans" / "p.png")
     client = site_of({"p.alto": page()}, images=tmp_path / "scans")
     sent = [client.get(f"/image?id=1.1&width={width}").content for width in range(100, 120)]
     assert [Image.open(io.BytesIO(one)).width for one in sent] == list(range(100, 120))
     kept = list(client.app.state.scans._encoded._values.values())
-    assert kept == sent[-len(kept) :] and sum(map(len, kept)) <= 3000 < sum(map(len, sent))
+    assert kept == sent[-len(kept) :] and kept
+    assert sum(len(one) + bounded.ENTRY_BYTES for one in kept) <= 8000 < sum(map(len, sent))
+
+
+@pytest.mark.parametrize(
+    "document, named, file, is_its",
+    [
+        ("1882.03.24.p2.alto", "", "1882.03.24.p1.png", False),
+        ("1882.03.24.p2.alto", "1882.03.24.p2.tif", "1882.png", False),
+        ("1882.alto", "", "1882.03.png", False),
+        ("vol.left.xml", "vol.left.tif", "vol.right.png", False),
+        ("1882.03.24.p2.alto.xml", "", "1882.03.24.p2.png", True),
+        ("p.alto", "vol.2.tif", "vol.2.jpg", True),
+        ("0001.tif.xml", "", "0001.png", True),
+        ("0001.xml", "0001.bin.png", "0001.tif", True),
+        ("1882/03/04/1.xml", "1.png", "1882/04/03/1.png", False),
+        ("1882/03/04/1.xml", "1.png", "1882/03/03/1.png", False),
+        ("1882/03/04/1.xml", "1.png", "1882/03/05/1.png", False),
+        ("1882/03/04/1.xml", "1.png", "1882/03/04/jp2/1.png", True),
+        ("title/vol9/1.xml", "1.png", "title/vol10/1.png", False),
+        ("vol9/ocr/1.xml", "../jpg/1.png", "jpg/vol9/1.png", True),
+    ],
+)
+def test_a_page_gets_no_other_page_s_scan(site_of, tmp_path, document, named, file, is_its):
+    save(tmp_path / "scans" / file, 50)
+    client = site_of({document: page(named), "~.xml": "<r/>"}, images=tmp_path / "scans")
+    assert shade_of(client) == (50 if is_its else None)
+
+
+def save_tiff(path, frames):
+    """Each frame is a shade, a width and its NewSubfileType."""
+    path.parent.mkdir(exist_ok=True)
+    with TiffImagePlugin.AppendingTiffWriter(path, True) as file:
+        for shade, width, kind in frames:
+            Image.new("L", (width, width * 3 // 2), shade).save(file, "TIFF", tiffinfo={254: kind})
+            file.newFrame()
+
+
+def hocr(*numbers):
+    word = "<span class='ocr_line'><span class='ocrx_word' title='bbox 1 1 2 2'>ferry</span></span>"
+    titles = (f"image b.tif; bbox 0 0 10 10; ppageno {number}" for number in numbers)
+    pages = "".join(f"<div class='ocr_page' title='{title}'>{word}</div>" for title in titles)
+    return f"<html><body>{pages}</body></html>"
+
+
+def alto(pages):
+    one = page()[page().index("<Page") : page().index("</Layout>")]
+    return page("b.tif").replace(one, pages * one)
+
+
+BOOK = [(50, 200, 0), (100, 200, 0), (150, 200, 0)]
+
+
+@pytest.mark.parametrize(
+    "frames, documents, shades",
+    [
+        (BOOK, [hocr(2), hocr(0), hocr(7)], [150, 50, None]),
+        (BOOK, [hocr(1)], [100]),
+        (BOOK, [hocr(1, 2)], [100, 150]),
+        (BOOK, [hocr(1, 2, 3)], [50, 100, 150]),
+        (BOOK, [hocr(0, 0, 0)], [50, 100, 150]),
+        (BOOK, [alto(1)] * 3, [50, 100, 150]),
+        (BOOK, [alto(1)] * 2, [None, None]),
+        (BOOK[:1], [hocr(7)], [50]),
+        (BOOK[:1], [hocr(0), hocr(7)], [50, None]),
+        (BOOK[:1], [hocr(0), alto(1)], [50, 50]),
+        (BOOK[:1], [alto(2)], [50, None]),
+        ([(50, 200, 0), (9, 20, 1), (100, 200, 2), (9, 20, 3)], [alto(3)], [50, 100, None]),
+        ([(9, 20, 1), (50, 200, 0), (9, 20, 1), (100, 200, 0)], [alto(2)], [50, 100]),
+        ([(50, 200, 0), (100, 100, 0), (150, 200, 0)], [alto(3)], [50, 100, 150]),
+        ([(50, 200, 0), (9, 200, 4), (100, 200, 0)], [alto(2)], [50, 100]),
+    ],
+)
+def test_a_page_gets_its_own_frame(site_of, tmp_path, caplog, frames, documents, shades):
+    save_tiff(tmp_path / "scans" / "b.tif", frames)
+    files = {f"{n}.xml": text for n, text in enumerate(documents)}
+    client = site_of(files, images=tmp_path / "scans")
+    index = Index(tmp_path / "i.fs")
+    pages = [one["dewey"] for n in range(len(files)) for one in index.pages(n + 1)]
+    assert [shade_of(client, dewey) for dewey in pages] == shades
+    assert len(caplog.records) == (None in shades)
+
+
+@pytest.mark.parametrize(
+    "frames, shades",
+    [
+        ([(50, 400, 0), (51, 100, 1), (100, 400, 0), (101, 100, 1)], [51, 101]),
+        ([(50, 400, 0), (100, 400, 0), (51, 100, 1), (101, 100, 1)], [50, 100]),
+        ([(51, 100, 1), (50, 400, 0), (101, 100, 1), (100, 400, 0)], [50, 100]),
+    ],
+)
+def test_a_thumbnail_is_of_a_reduced_copy_that_is_plainly_its_own(
+    site_of, tmp_path, frames, shades
+):
+    save_tiff(tmp_path / "scans" / "b.tif", frames)
+    client = site_of({"b.alto": alto(2)}, images=tmp_path / "scans")
+    assert [shade_of(client, f"1.{n}&width=90") for n in (1, 2)] == shades
+
+
+def test_a_manifest_reads_each_frame_once(site_of, tmp_path, monkeypatch):
+    save_tiff(tmp_path / "scans" / "b.tif", [(n, 20, 0) for n in range(60)])
+    client = site_of({"b.alto": alto(60)}, images=tmp_path / "scans")
+    load, loads = TiffImagePlugin.ImageFileDirectory_v2.load, []
+    monkeypatch.setattr(
+        TiffImagePlugin.ImageFileDirectory_v2, "load", lambda *given: loads.append(load(*given))
+    )
+    (manifest,) = client.get("/iiif/collection").json()["manifests"]
+    canvases = client.get(manifest["@id"]).json()["sequences"][0]["canvases"]
+    assert [canvas["width"] for canvas in canvases] == [20] * 60 and 60 <= len(loads) < 5 * 60
+
+
+def served(site_of, tmp_path, query="", text=None):
+    client = site_of({"p.alto": text or page()}, images=tmp_path / "scans")
+    return Image.open(io.BytesIO(client.get(f"/image?id=1.1&{query}").content))
+
+
+@pytest.mark.parametrize(
+    "file, mode, shade, options, colour",
+    [
+        ("p.png", "I;16", 32896, {}, (128,) * 3),
+        ("p.tif", "I;16", 32896, {}, (128,) * 3),
+        ("p.tif", "I;16B", 0x8000, {}, (128,) * 3),
+        ("p.jp2", "I;16", 32896, {}, (128,) * 3),
+        ("p.tif", "I;16", 0x4000, {"tiffinfo": {262: 0}}, (191,) * 3),
+        ("p.tif", "I", 32896, {}, (128,) * 3),
+        ("p.tif", "I", 128, {}, (128,) * 3),
+        ("p.tif", "F", 0.5, {}, (128,) * 3),
+        ("p.tif", "F", 128.0, {}, (128,) * 3),
+        ("p.tif", "LAB", (138, 128 + 81, 128 + 70), {}, (255, 0, 0)),
+        ("p.tif", "CMYK", (0, 255, 255, 0), {}, (255, 0, 0)),
+        ("p.png", "RGBA", (0, 0, 0, 0), {}, (255,) * 3),
+        ("p.png", "RGBA", (0, 0, 255, 128), {}, (127, 127, 255)),
+        ("p.tif", "LA", (0, 0), {}, (255,) * 3),
+        ("p.png", "L", 0, {"transparency": 0}, (255,) * 3),
+        ("p.png", "P", 0, {"transparency": 0}, (255,) * 3),
+        ("p.png", "RGB", (1, 2, 3), {"transparency": (1, 2, 3)}, (255,) * 3),
+    ],
+)
+def test_each_kind_of_pixel(site_of, tmp_path, file, mode, shade, options, colour):
+    save(tmp_path / "scans" / file, shade, mode, **options)
+    for query in ("", "width=30"):
+        image = served(site_of, tmp_path, query).convert("RGB")
+        assert image.getpixel((5, 5)) == pytest.approx(colour, abs=6)
+
+
+@pytest.mark.parametrize("suffix", ["jpg", "png", "tif"])
+@pytest.mark.parametrize("orientation", range(1, 9))
+def test_a_scan_is_turned_upright(site_of, tmp_path, suffix, orientation):
+    upright = Image.new("L", (200, 300), 255)
+    upright.paste(0, (0, 0, 100, 100))
+    exif = Image.Exif()
+    exif[ExifTags.Base.Orientation] = {6: 8, 8: 6}.get(orientation, orientation)
+    upright.info["exif"] = exif.tobytes()
+    stored = ImageOps.exif_transpose(upright)
+    exif[ExifTags.Base.Orientation] = orientation
+    (tmp_path / "scans").mkdir()
+    stored.save(tmp_path / "scans" / f"p.{suffix}", exif=exif)
+
+    def is_shown(image, width, height):
+        text = page().replace('WIDTH="10" HEIGHT="10"', f'WIDTH="{width}" HEIGHT="{height}"', 1)
+        shown = served(site_of, tmp_path, text=text)
+        return (
+            shown.size == image.size
+            and ImageStat.Stat(ImageChops.difference(shown, image)).mean[0] < 2
+        )
+
+    assert is_shown(upright, 20, 30) and is_shown(upright, 10, 10)
+    if orientation >= 5:  # an engine that ignored the tag saw a wide page
+        assert is_shown(stored, 30, 20)
+
+
+@pytest.mark.parametrize(
+    "file, options, decoded",
+    [
+        ("p.jpg", {}, 201),
+        ("p.jp2", {}, 101),
+        ("p.jp2", {"num_resolutions": 3}, 401),
+        ("p.png", {}, 1601),
+    ],
+)
+def test_a_thumbnail_decodes_no_more_than_it_needs(
+    site_of, tmp_path, monkeypatch, file, options, decoded
+):
+    (tmp_path / "scans").mkdir()
+    Image.linear_gradient("L").resize((1601, 2049)).save(tmp_path / "scans" / file, **options)
+    scaled, widths = scan_files._scaled, []
+    monkeypatch.setattr(
+        scan_files, "_scaled", lambda file, size: widths.append(file.width) or scaled(file, size)
+    )
+    image = served(site_of, tmp_path, "width=100")
+    assert widths == [decoded] and image.size == (100, 128)
+    assert [image.getpixel((50, row)) for row in range(128)] == pytest.approx(
+        range(0, 256, 2), abs=4
+    )
+
+
+@pytest.mark.parametrize("cut", [0, 20, 400])
+def test_a_broken_scan_is_logged_once_and_may_be_mended(site_of, tmp_path, caplog, cut):
+    save(path := tmp_path / "scans" / "p.jpg", 50)
+    whole = path.read_bytes()
+    path.write_bytes(whole[:cut])
+    client = site_of({"p.alto": page()}, images=tmp_path / "scans")
+    assert [shade_of(client), shade_of(client, "1.1&width=99")] == [None, None]
+    (record,) = caplog.records
+    assert f"{path} cannot be read" in record.getMessage()
+    path.write_bytes(whole)
+    assert shade_of(client) == 50

@@ -1,8 +1,12 @@
 """Reads an image file: which pages it has, and one of them at a smaller size."""
 
 import contextlib
+import io
 import itertools
+import json
 import math
+import subprocess
+import sys
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -11,6 +15,9 @@ from PIL import ExifTags, Image
 FORMATS = ("TIFF", "JPEG2000", "PNG", "JPEG")
 NEARLY = 0.9  # a smaller copy serves if it has this share of the width that is wanted
 STRIP_ROWS = 256
+PROGRESSIVE = "progressive JPEG"
+PIXEL_BYTES = {"JPEG2000": 20, PROGRESSIVE: 6}  # that a decoder takes; otherwise 4
+APART_BYTES = 10_000_000  # a JPEG 2000 that takes more is decoded in another process
 
 Size = tuple[int, int]
 
@@ -38,12 +45,24 @@ class Picture(NamedTuple):
     frames: tuple[Frame, ...]  # itself, and then its reduced copies
     orientation: int  # how it is still to be turned, as in EXIF
     as_stored: int  # the turn that would give its pixels as the file has them
-    decoding_bytes: int  # that decoding takes, even for a thumbnail
+    format: str  # as Pillow names it, or PROGRESSIVE
 
     @property
     def size(self) -> Size:
         width, height = self.frames[0].size
         return (height, width) if self.orientation >= 5 else (width, height)
+
+    def source(self, share: float) -> tuple[Frame, int]:
+        """The smallest frame that serves this share of its width, and how often to halve it."""
+        wanted = NEARLY * share * self.frames[0].size[0]
+        frame = min((one for one in self.frames if one.size[0] >= wanted), key=lambda one: one.size)
+        can_halve = self.format not in ("TIFF", "PNG")
+        return frame, int(math.log2(frame.size[0] / wanted)) if can_halve else 0
+
+    def decoding_bytes(self, share: float) -> int:
+        (_, (width, height)), halvings = self.source(share)
+        whole = width * height * PIXEL_BYTES.get(self.format, 4)
+        return whole if self.format == PROGRESSIVE else whole >> 2 * halvings
 
     def shaped_as(self, width: float, height: float) -> "Picture":
         """Some OCR engines ignore the orientation. A page's boxes then fit the stored pixels."""
@@ -69,10 +88,8 @@ def _picture(file: Any) -> Picture:
     orientation, as_stored = orientation if orientation in _UPRIGHT else 1, 1
     if file.format == "TIFF":  # Pillow turns these itself
         orientation, as_stored = 1, {6: 8, 8: 6}.get(orientation, orientation)
-    decodes_whole = file.format in ("TIFF", "PNG") or file.info.get("progressive")
-    cost = file.width * file.height * (1 if file.mode in ("1", "L", "P") else 4)
-    frames = (Frame(file.tell(), file.size),)
-    return Picture(frames, orientation, as_stored, cost if decodes_whole else 0)
+    format = PROGRESSIVE if file.info.get("progressive") else file.format
+    return Picture((Frame(file.tell(), file.size),), orientation, as_stored, format)
 
 
 def _is_shrunk(size: Size, larger: Size) -> bool:
@@ -153,40 +170,47 @@ def _scaled(file: Any, size: Size) -> Any:
     return scaled
 
 
-def _decoded(path: str, frame: Frame, halvings: int, share: float) -> Any:
+def _decoded(path: str, frame: int, halvings: int, size: Size) -> Any:
     with _opened(path) as file:
-        file.seek(frame.number)
+        file.seek(frame)
         if file.format == "JPEG2000":
-            # Pillow would round the reduced size to the nearest, and then fail, as its decoder
+            # Pillow would round the halved size to the nearest, and then fail, as its decoder
             # rounds up.
             padded = tuple(side + -side % (1 << halvings) for side in file.size)
             file.reduce, file._size = halvings, padded  # noqa: SLF001
+            try:
+                file.load()
+            except OSError:
+                if not halvings:
+                    raise
+                return _decoded(path, frame, halvings - 1, size)  # it may have fewer levels
         elif halvings:
             file.draft(None, tuple(max(side >> halvings, 1) for side in file.size))
         file.load()
-        if file.format == "JPEG2000":
-            file.reduce = 0  # the attribute hides a method that resizing needs
-        width, height = (max(round(side * share), 1) for side in frame.size)
-        return _scaled(file, (min(width, file.width), min(height, file.height)))
+        return _scaled(file, (min(size[0], file.width), min(size[1], file.height)))
+
+
+def _decoded_apart(*arguments: object) -> Any:
+    """Pillow holds the GIL while it decodes JPEG 2000, and would stop searches for seconds."""
+    command = [sys.executable, "-P", __file__, json.dumps(arguments)]
+    done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True)
+    if done.returncode:
+        reason = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+        raise OSError(reason or "its decoder ended suddenly")
+    image = Image.open(io.BytesIO(done.stdout), formats=["PPM"])
+    image.load()
+    return image
 
 
 def decoded(path: str, picture: Picture, share: float) -> Any:
     """Upright, and at about this share of its width. No more is decoded than the format needs."""
-    wanted = share * picture.frames[0].size[0]
-    frame = min(
-        (frame for frame in picture.frames if frame.size[0] >= NEARLY * wanted),
-        key=lambda frame: frame.size,
-    )
-    share = wanted / frame.size[0]
-    halvings = max(int(-math.log2(NEARLY * share)), 0)
-    while True:
-        try:
-            image = _decoded(path, frame, halvings, share)
-            break
-        except OSError:
-            with _opened(path) as file:
-                if file.format != "JPEG2000" or not halvings:
-                    raise
-            halvings -= 1  # the file may have fewer levels
+    frame, halvings = picture.source(share)
+    width, height = (max(round(side * share), 1) for side in picture.frames[0].size)
+    is_slow = picture.format == "JPEG2000" and picture.decoding_bytes(share) > APART_BYTES
+    image = (_decoded_apart if is_slow else _decoded)(path, frame.number, halvings, (width, height))
     turn = _UPRIGHT.get(picture.orientation)
     return image if turn is None else image.transpose(turn)
+
+
+if __name__ == "__main__":
+    _decoded(*json.loads(sys.argv[1])).save(sys.stdout.buffer, "PPM")

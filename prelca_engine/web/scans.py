@@ -1,5 +1,6 @@
 """The pages' scans: finding, scaling and keeping them."""
 
+import ctypes
 import io
 import logging
 import math
@@ -32,6 +33,12 @@ class Scan(NamedTuple):
     path: str
     changed: tuple[int, int]  # the file's time and size
     picture: Picture
+
+
+def _return_free_memory() -> None:
+    """glibc keeps the memory of freed images, which a decoder's own buffers cannot use."""
+    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
+        trim(0)
 
 
 class _Listing:
@@ -124,8 +131,10 @@ class Scans:
         for fewer in range(halvings, -1, -1):
             if image := self._decoded.find((scan, fewer)):
                 return image
-        self._decoded.make_room(scan.picture.decoding_bytes)
         share = most / 2**halvings
+        self._decoded.make_room(needed := scan.picture.decoding_bytes(share))
+        if needed > DECODED_BYTES / 2:
+            _return_free_memory()
         return self._decoded.get((scan, halvings), lambda: decoded(scan.path, scan.picture, share))
 
     def _encode(self, scan: Scan, region: Region, width: int) -> bytes:

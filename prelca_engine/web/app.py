@@ -1,7 +1,11 @@
 """The routes, and what holds for every reply."""
 
+import asyncio
 import logging
 from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import Any, TypeVar
 
 from starlette.applications import Starlette
 from starlette.datastructures import Headers, MutableHeaders
@@ -16,15 +20,14 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from .. import PrelcaError, QueryError, SearchTimeoutError
 from . import api, iiif, screens
 from .catalogue import Catalogue, CatalogueManager
-from .images import image
+from .images import image, kept_image
 from .rendering import render
 from .scans import Scans
 
-Endpoint = Callable[[Request, Catalogue], Response]
+Reply = TypeVar("Reply", bound=Response | None)
 
 FOR_PEOPLE = {"/": screens.search, "/hit": screens.hit, "/page": screens.scan}
 FOR_PROGRAMS = {
-    "/image": image,
     "/hits.csv": api.download,
     "/api/search": api.search,
     "/api/suggest": api.suggest,
@@ -74,25 +77,57 @@ class _Guard:
         await app(scope, receive, send_with_headers)
 
 
-def _route(path: str, endpoint: Endpoint, manager: CatalogueManager) -> Route:
-    def respond(request: Request) -> Response:
-        catalogue = None
-        try:
-            return endpoint(request, catalogue := manager.current())
-        except HTTPException as error:
-            status, message = error.status_code, error.detail
-        except (QueryError, SearchTimeoutError) as error:
-            status, message = 400 if isinstance(error, QueryError) else 503, str(error)
-        except PrelcaError as error:
-            _LOG.error("%s", error)  # it names the index's location
-            status, message = 503, UNAVAILABLE
-        if path in FOR_PEOPLE and catalogue:
-            return render(
-                "base.html", request, catalogue, status, error=message[:1].upper() + message[1:]
-            )
-        return api.as_json({"error": message}, status)
+def _answer(
+    manager: CatalogueManager,
+    endpoint: Callable[[Request, Catalogue], Reply],
+    for_people: bool,
+    request: Request,
+) -> Reply | Response:
+    catalogue = None
+    try:
+        return endpoint(request, catalogue := manager.current())
+    except HTTPException as error:
+        status, message = error.status_code, error.detail
+    except (QueryError, SearchTimeoutError) as error:
+        status, message = 400 if isinstance(error, QueryError) else 503, str(error)
+    except PrelcaError as error:
+        _LOG.error("%s", error)  # it names the index's location
+        status, message = 503, UNAVAILABLE
+    if for_people and catalogue:
+        error_text = message[:1].upper() + message[1:]
+        return render("base.html", request, catalogue, status, error=error_text)
+    return api.as_json({"error": message}, status)
 
-    return Route(path, respond)
+
+async def _departure(request: Request) -> None:
+    while (await request.receive())["type"] != "http.disconnect":
+        pass
+
+
+def _image_route(manager: CatalogueManager) -> Route:
+    """Images have two threads of their own, so that any number of them leave searches theirs.
+
+    One sends what is cached. The other decodes; with more, malloc would keep a scan's worth of
+    memory for each.
+    """
+    sending, decoding = ThreadPoolExecutor(1), ThreadPoolExecutor(1)
+
+    async def respond(request: Request) -> Response:
+        run = asyncio.get_running_loop().run_in_executor
+        if reply := await run(sending, _answer, manager, kept_image, False, request):
+            return reply
+        made = run(decoding, _answer, manager, image, False, request)
+        departure = asyncio.ensure_future(_departure(request))
+        try:
+            await asyncio.wait(
+                list[asyncio.Future[Any]]([made, departure]), return_when=asyncio.FIRST_COMPLETED
+            )
+            return made.result() if made.done() else Response(status_code=503)
+        finally:  # a viewer that has scrolled on gives up its turn
+            made.cancel()
+            departure.cancel()
+
+    return Route("/image", respond)
 
 
 def assemble(
@@ -106,8 +141,10 @@ def assemble(
 ) -> Starlette:
     manager = CatalogueManager(index, timeout, scheduler)
     routes = [
-        _route(path, endpoint, manager) for path, endpoint in (FOR_PEOPLE | FOR_PROGRAMS).items()
+        Route(path, partial(_answer, manager, endpoint, path in FOR_PEOPLE))
+        for path, endpoint in (FOR_PEOPLE | FOR_PROGRAMS).items()
     ]
+    routes.append(_image_route(manager))
     static = Mount("/static", StaticFiles(packages=[(__package__ or "", "static")]))
     app = Starlette(routes=[*routes, static], middleware=[Middleware(_Guard, cors, hosts, prefix)])
     app.state.scans = Scans(images)

@@ -3,10 +3,13 @@
 import contextlib
 import math
 import re
+import tempfile
+from collections.abc import AsyncIterator
+from typing import IO
 
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
-from starlette.responses import Response
+from starlette.responses import Response, StreamingResponse
 
 from .. import QueryError
 from .catalogue import Catalogue
@@ -16,6 +19,7 @@ from .rendering import TEMPLATES
 from .scans import LONGEST_SIDE, Region
 
 KEPT = {"Cache-Control": "max-age=60"}
+CHUNK = 1 << 16
 
 
 def requested_canvas(request: Request, catalogue: Catalogue) -> Canvas:
@@ -33,17 +37,46 @@ def _region(text: str) -> Region:
     raise QueryError("region is left, top, right and bottom, each from 0 to 1")
 
 
-def image(request: Request, catalogue: Catalogue) -> Response:
+def _asked(request: Request, catalogue: Catalogue) -> tuple[Canvas, Region, int]:
     canvas, given = requested_canvas(request, catalogue), request.query_params
     region = _region(given["region"]) if "region" in given else WHOLE
-    width = whole_number(given, "width", LONGEST_SIDE, 1, LONGEST_SIDE)
+    return canvas, region, whole_number(given, "width", LONGEST_SIDE, 1, LONGEST_SIDE)
+
+
+def _reply(picture: bytes, media_type: str) -> Response:
+    """A large one waits on disk, so that slow clients hold no memory."""
+    with contextlib.suppress(OSError), contextlib.ExitStack() as cleanup:  # there may be no room
+        if len(picture) > 2 * CHUNK:
+            file = cleanup.enter_context(tempfile.TemporaryFile())
+            file.write(picture)
+            file.seek(0)
+            cleanup.pop_all()
+            headers = KEPT | {"Content-Length": str(len(picture))}
+            return StreamingResponse(_chunks(file), media_type=media_type, headers=headers)
+    return Response(picture, media_type=media_type, headers=KEPT)
+
+
+async def _chunks(file: IO[bytes]) -> AsyncIterator[bytes]:
+    with file:
+        while chunk := file.read(CHUNK):
+            yield chunk
+
+
+def kept_image(request: Request, catalogue: Catalogue) -> Response | None:
+    """The reply of `image`, if it takes no decoding or drawing."""
+    canvas, region, width = _asked(request, catalogue)
+    jpeg = canvas.scan and request.app.state.scans.kept_jpeg(canvas.scan, region, width)
+    return _reply(jpeg, "image/jpeg") if jpeg else None
+
+
+def image(request: Request, catalogue: Catalogue) -> Response:
+    canvas, region, width = _asked(request, catalogue)
     if canvas.scan and (jpeg := request.app.state.scans.jpeg(canvas.scan, region, width)):
-        return Response(jpeg, media_type="image/jpeg", headers=KEPT)
+        return _reply(jpeg, "image/jpeg")
     view = in_view(canvas, region)
     drawing = TEMPLATES.get_template("drawn.svg").render(
         view=view,
         words=drawn_words(canvas, catalogue.index.lines(canvas.page["dewey"]), region),
         size=[math.ceil(side) for side in view[2:]],
     )
-    legal = re.sub("[\ufffe\uffff]", "\ufffd", drawing)
-    return Response(legal, media_type="image/svg+xml", headers=KEPT)
+    return _reply(re.sub("[\ufffe\uffff]", "\ufffd", drawing).encode(), "image/svg+xml")

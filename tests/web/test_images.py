@@ -1,12 +1,15 @@
+import asyncio
 import io
+import threading
 
+import httpx
 import pytest
 from lxml import html
 from PIL import ExifTags, Image, ImageChops, ImageOps, ImageStat, TiffImagePlugin
 from support.scans import strings
 
 from prelca_engine import Index
-from prelca_engine.web import bounded, scan_files, scans
+from prelca_engine.web import bounded, images, scan_files, scans
 
 
 def page(image=""):
@@ -299,3 +302,55 @@ def test_a_broken_scan_is_logged_once_and_may_be_mended(site_of, tmp_path, caplo
     assert f"{path} cannot be read" in record.getMessage()
     path.write_bytes(whole)
     assert shade_of(client) == 50
+
+
+def test_images_that_wait_hold_up_no_search_and_no_cached_image(site_of, tmp_path, monkeypatch):
+    save(tmp_path / "scans" / "p.png", 50)
+    encode, going, threads = scans.Scans._encode, threading.Event(), []
+
+    def held(*arguments):
+        threads.append(threading.get_ident())
+        assert going.wait(60)
+        return encode(*arguments)
+
+    async def visit(app):
+        async with httpx.AsyncClient(
+            transport=httpx.ASGITransport(app), base_url="http://x"
+        ) as web:
+            assert (await web.get("/image?id=1.1")).status_code == 200
+            monkeypatch.setattr(scans.Scans, "_encode", held)
+            asked = [
+                asyncio.create_task(web.get(f"/image?id=1.1&width={n}")) for n in range(1, 101)
+            ]
+            assert (await web.get("/image?id=1.1")).status_code == 200
+            assert (await web.get("/api/search?q=ferry")).json()["hits"]
+            assert not any(one.done() for one in asked)
+            for one in asked[60:]:
+                one.cancel()
+            await asyncio.wait(asked[60:])
+            going.set()
+            replies = await asyncio.gather(*asked[:60])
+            await web.get("/image?id=1.1&width=101")
+            return [Image.open(io.BytesIO(reply.content)).width for reply in replies]
+
+    app = site_of({"p.alto": page()}, images=tmp_path / "scans").app
+    assert asyncio.run(visit(app)) == list(range(1, 61))
+    assert len(threads) == 61 and len(set(threads)) == 1
+
+
+def test_a_large_reply_is_whole(site_of, tmp_path):
+    (tmp_path / "scans").mkdir()
+    Image.effect_noise((900, 900), 60).save(tmp_path / "scans" / "p.png")
+    reply = site_of({"p.alto": page()}, images=tmp_path / "scans").get("/image?id=1.1")
+    assert len(reply.content) == int(reply.headers["content-length"]) > 4 * images.CHUNK
+    assert Image.open(io.BytesIO(reply.content)).load()[899, 899] >= 0
+
+
+def test_a_large_jpeg_2000_is_decoded_in_another_process(site_of, tmp_path, monkeypatch, caplog):
+    save(tmp_path / "scans" / "p.jp2", (200, 100, 0), "RGB")
+    (tmp_path / "scans" / "q.jp2").write_bytes((tmp_path / "scans" / "p.jp2").read_bytes()[:150])
+    monkeypatch.setattr(scan_files, "APART_BYTES", 0)
+    monkeypatch.delattr(scan_files, "_scaled")
+    client = site_of({"p.alto": page(), "q.alto": page()}, images=tmp_path / "scans")
+    assert [shade_of(client, f"{n}.1") for n in (1, 2)] == [pytest.approx(118, abs=2), None]
+    assert "q.jp2 cannot be read" in caplog.text

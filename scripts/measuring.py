@@ -1,5 +1,6 @@
 """How the benchmarks measure: interleaved runs, medians, and a process's peak memory."""
 
+import contextlib
 import os
 import platform
 import statistics
@@ -84,6 +85,22 @@ def resident_megabytes(process: int, peak: bool = False) -> float:
     """Of a running process, on Linux."""
     status = Path(f"/proc/{process}/status").read_text()
     return int(status.partition("VmHWM:" if peak else "VmRSS:")[2].split()[0]) * 1024 / 1e6
+
+
+def family_megabytes(process: int) -> float:
+    """What a running process and its children hold now, on Linux."""
+    total = resident_megabytes(process)
+    for listed in Path(f"/proc/{process}/task").glob("*/children"):
+        with contextlib.suppress(OSError, IndexError):  # one has just ended
+            for child in listed.read_text().split():
+                # Until it starts its own program, a child shows its parent's memory.
+                if _command(child) != _command(process):
+                    total += resident_megabytes(int(child))
+    return total
+
+
+def _command(process: int | str) -> bytes:
+    return Path(f"/proc/{process}/cmdline").read_bytes()
 
 
 def machine() -> str:

@@ -140,8 +140,8 @@ def dask(folder: Path, workers: int) -> Iterator[tuple[str, list[subprocess.Pope
 
 
 @contextlib.contextmanager
-def prelca_serve(index: Path) -> Iterator[Server]:
+def prelca_serve(index: Path, *options: str | Path) -> Iterator[Server]:
     port, program = free_port(), installed("prelca-serve")
-    with _running([program, index, "--port", port]) as process:
+    with _running([program, index, "--port", port, *options]) as process:
         _wait(process, lambda: socket.create_connection((HOST, port)))
         yield Server(f"http://{HOST}:{port}", process)

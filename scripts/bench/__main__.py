@@ -10,7 +10,7 @@ import prelca_engine
 import prelca_indexer
 
 from ..measuring import machine
-from . import beside_peers, collections, scale, scans, serving, shards
+from . import beside_peers, collections, images, scale, scans, serving, shards
 from .setting import Setting
 
 PARTS = {
@@ -23,6 +23,7 @@ PARTS = {
     "misreads": scans.misreads,
     "shards": shards.beside_one,
     "serve": serving.report,
+    "images": images.report,
 }
 LARGE = {"huge": scale.huge, "archive": shards.archive}
 

@@ -37,3 +37,14 @@ def download(request: Request, catalogue: Catalogue) -> Response:
     # With a byte order mark, a spreadsheet knows that it is UTF-8.
     headers = {"Content-Disposition": 'attachment; filename="hits.csv"'}
     return Response("\ufeff" + "".join(rows), media_type="text/csv", headers=headers)
+
+
+def health(request: Request, catalogue: Catalogue) -> Response:
+    """For a monitor. The log has the details, which name the index's location."""
+    fields: dict[str, object] = {"status": "ok", "documents": len(catalogue.names)}
+    if request.app.state.manager.refusal:
+        reason = "The index has been replaced by one that cannot be opened, or is gone."
+        fields |= {"status": "stale", "error": f"{reason} The earlier one is served."}
+    elif catalogue.is_damaged:
+        fields |= {"status": "damaged", "error": "A request has found the index damaged."}
+    return as_json(fields, 503 if "error" in fields else 200)

@@ -1,7 +1,6 @@
 """The routes, and what holds for every reply."""
 
 import asyncio
-import logging
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -17,9 +16,9 @@ from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from .. import PrelcaError, QueryError, SearchTimeoutError
+from .. import DamagedIndexError, PrelcaError, QueryError, SearchTimeoutError
 from . import api, iiif, screens
-from .catalogue import Catalogue, CatalogueManager
+from .catalogue import LOG, Catalogue, CatalogueManager
 from .images import image, kept_image
 from .rendering import render
 from .scans import Scans
@@ -28,6 +27,7 @@ Reply = TypeVar("Reply", bound=Response | None)
 
 FOR_PEOPLE = {"/": screens.search, "/hit": screens.hit, "/page": screens.scan}
 FOR_PROGRAMS = {
+    "/health": api.health,
     "/hits.csv": api.download,
     "/api/search": api.search,
     "/api/suggest": api.suggest,
@@ -45,8 +45,6 @@ HEADERS = {
     "Referrer-Policy": "same-origin",
 }
 UNAVAILABLE = "The index cannot be read just now. The server's log says why."
-
-_LOG = logging.getLogger("prelca.serve")
 
 
 class _Guard:
@@ -91,7 +89,9 @@ def _answer(
     except (QueryError, SearchTimeoutError) as error:
         status, message = 400 if isinstance(error, QueryError) else 503, str(error)
     except PrelcaError as error:
-        _LOG.error("%s", error)  # it names the index's location
+        LOG.error("%s", error)  # it names the index's location
+        if catalogue and isinstance(error, DamagedIndexError):
+            catalogue.is_damaged = True
         status, message = 503, UNAVAILABLE
     if for_people and catalogue:
         error_text = message[:1].upper() + message[1:]
@@ -147,5 +147,5 @@ def assemble(
     routes.append(_image_route(manager))
     static = Mount("/static", StaticFiles(packages=[(__package__ or "", "static")]))
     app = Starlette(routes=[*routes, static], middleware=[Middleware(_Guard, cors, hosts, prefix)])
-    app.state.scans = Scans(images)
+    app.state.manager, app.state.scans = manager, Scans(images)
     return app

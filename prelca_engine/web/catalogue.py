@@ -5,6 +5,7 @@ import fnmatch
 import functools
 import hashlib
 import itertools
+import logging
 import os
 import re
 import threading
@@ -14,6 +15,8 @@ from .. import Index, PrelcaError
 
 SCANS = ("alto", "hocr", "page", "abbyy", "djvu", "miniocr")
 NAMES_OFFERED = 40
+
+LOG = logging.getLogger("prelca.serve")
 
 
 class Volume(NamedTuple):
@@ -30,6 +33,7 @@ class Catalogue:
     def __init__(self, index: Index, timeout: float) -> None:
         self.index, self.timeout = index, timeout
         self.info = index.info()
+        self.is_damaged = False  # as far as any request has found
         documents = [(d.number, d.name, d.volume, d.dialect in SCANS) for d in index.documents()]
         paths = [path for _, *both, _ in documents for path in both if path and os.path.isabs(path)]
         root = (
@@ -98,16 +102,22 @@ class CatalogueManager:
     def __init__(self, location: str, timeout: float, scheduler: str | None) -> None:
         self._catalogue = Catalogue(Index(location, scheduler=scheduler), timeout)
         self._opening = threading.Lock()
+        self.refusal: str | None = None  # why what has replaced the index is not served
 
     def current(self) -> Catalogue:
         """While one request opens a changed index, the others are served from the old."""
-        if not self._catalogue.index.is_current and self._opening.acquire(blocking=False):
+        if (self.refusal or not self._catalogue.index.is_current) and self._opening.acquire(False):
             try:
                 index = copy.copy(self._catalogue.index)
                 index.refresh()
                 self._catalogue = Catalogue(index, self._catalogue.timeout)
-            except PrelcaError:
-                pass  # it is being replaced, or gone: the old one still answers
+                if self.refusal:
+                    LOG.error("the index opens again, and is served as it is now")
+                self.refusal = None
+            except PrelcaError as error:
+                if str(error) != self.refusal:
+                    LOG.error("the earlier index is still served, since %s", error)
+                self.refusal = str(error)
             finally:
                 self._opening.release()
         return self._catalogue

@@ -55,6 +55,9 @@ def serve(index: str, host: str, port: int, allow_host: tuple[str, ...], **optio
         import uvicorn
 
         logging.disable(logging.WARNING)  # errors go to standard error
+        handler = logging.StreamHandler()
+        handler.setFormatter(logging.Formatter("%(asctime)s prelca-serve: %(message)s"))
+        logging.getLogger("prelca.serve").addHandler(handler)
         say(f"Serving at http://{name}:{port}/ until Ctrl-C.")
         settings = uvicorn.Config(
             app, log_config=None, access_log=False, server_header=False, timeout_graceful_shutdown=2

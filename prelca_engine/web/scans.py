@@ -2,7 +2,6 @@
 
 import ctypes
 import io
-import logging
 import math
 import os
 import threading
@@ -14,7 +13,7 @@ from PIL import Image
 
 from .. import PrelcaError, printable
 from .bounded import Bounded
-from .catalogue import Catalogue, number_of
+from .catalogue import LOG, Catalogue, number_of
 from .scan_files import Picture, decoded, pictures_in
 from .scan_folder import Page, ScanFolder, place_in_file
 
@@ -25,8 +24,6 @@ PAGE_BYTES = 1000  # about, of one page in those
 
 Region = tuple[float, float, float, float]  # left, top, right and bottom, as shares of the page
 ByFile = dict[str | None, list[Page]]
-
-_LOG = logging.getLogger("prelca.serve")
 
 
 class Scan(NamedTuple):
@@ -81,7 +78,7 @@ class Scans:
 
     def _log_once(self, message: str) -> None:
         def log() -> str:
-            _LOG.error("%s", printable(message))
+            LOG.error("%s", printable(message))
             return message
 
         self._logged.get(message, log)

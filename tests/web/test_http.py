@@ -5,6 +5,7 @@ import io
 import json
 import re
 import socket
+from pathlib import Path
 from urllib.parse import urljoin
 
 import pytest
@@ -193,6 +194,33 @@ def test_it_follows_the_index(location, tmp_path, shards=None):
     remove(location, [files / "a.xml"])
     compact(location)
     wait_until(lambda: names() == ["b.xml", "c.xml"])
+
+
+def test_a_damaged_replacement_is_logged_and_shown(site_of, tmp_path, caplog):
+    client, index = site_of({"a.xml": "<r>Ferry</r>"}), tmp_path / "i.fs"
+
+    def health():
+        reply = client.get("/health")
+        assert str(tmp_path) not in reply.text
+        return reply.status_code, reply.json()["status"]
+
+    def replace(data):
+        (tmp_path / "new").write_bytes(data)
+        (tmp_path / "new").replace(index)
+
+    whole = index.read_bytes()
+    assert health() == (200, "ok") and not caplog.records
+    replace(whole[:-9])
+    assert client.get("/api/search?q=ferry").json()["hits"] and health() == (503, "stale")
+    (record,) = caplog.records
+    assert "is cut short" in record.getMessage()
+    index.unlink()
+    assert health() == (503, "stale") and "there is no index" in caplog.text
+    newer = Path(build(tmp_path / "files", tmp_path / "newer.fs").index).read_bytes()
+    replace(newer.replace(b"Ferry", b"Fairy"))  # the stored text, which opening does not read
+    assert client.get("/api/search?q=ferry").status_code == 503 and health() == (503, "damaged")
+    replace(whole)
+    assert health() == (200, "ok") and "opens again" in caplog.text
 
 
 def test_the_command_says_what_is_wrong(samples):

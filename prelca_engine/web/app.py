@@ -17,7 +17,7 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from .. import DamagedIndexError, PrelcaError, QueryError, SearchTimeoutError
-from . import api, iiif, screens
+from . import api, iiif, iiif_search, screens
 from .catalogue import LOG, Catalogue, CatalogueManager
 from .images import image, kept_image
 from .rendering import render
@@ -33,8 +33,8 @@ FOR_PROGRAMS = {
     "/api/suggest": api.suggest,
     "/iiif/collection": iiif.collection,
     "/iiif/{key}/manifest": iiif.manifest,
-    "/iiif/{key}/search": iiif.search,
-    "/iiif/{key}/autocomplete": iiif.autocomplete,
+    "/iiif/{key}/search": iiif_search.search,
+    "/iiif/{key}/autocomplete": iiif_search.autocomplete,
 }
 HEADERS = {
     "Content-Security-Policy": (

@@ -1,55 +1,77 @@
 """IIIF Content Search 1.0, with autocomplete."""
 
+import heapq
 import itertools
+import time
 from collections.abc import Iterator
 from typing import Any
 from urllib.parse import urlencode
 
+from starlette.datastructures import QueryParams
 from starlette.requests import Request
 from starlette.responses import Response
 
+from .. import SearchTimeoutError
 from .api import as_json
 from .catalogue import Catalogue, Volume
 from .figures import Canvas, canvas_of
 from .iiif import PRESENTATION, SEARCH, requested_volume
-from .parameters import DEEPEST, ask, options_in, suggestions, whole_number
+from .parameters import OPTIONS, ask, options_in, terms_from, whole_number
 
 PER_SCREEN = 100  # hits
 # A viewer shows all hits alike, so it gets none less likely than these.
 # The model understates a phrase.
 LEAST_MISREAD, LEAST_IN_PHRASE = 0.1, 0.01
-IGNORED = ("date", "user", "uri")
+MOST_TERMS = 1000
+# The parameters that each service heeds. A search is always of this manifest's pages.
+OF_SEARCH = {"q", "motivation", "page", *OPTIONS} - {"within", "semantics", "documents"}
+OF_AUTOCOMPLETE = {"q", "motivation", "min"}
 
 
 def _wants_text(request: Request) -> bool:
-    return (
-        "painting"
-        in (request.query_params.get("motivation") or "painting").replace("sc:", "").split()
-    )
+    motivations = request.query_params.get("motivation", "").replace("sc:", "").split()
+    return not motivations or "painting" in motivations
+
+
+def _ignored(request: Request, heeded: set[str]) -> list[str]:
+    return [name for name in request.query_params if name not in heeded]
+
+
+def _words(catalogue: Catalogue, page: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    """Each as a match."""
+    for line in catalogue.index.lines(page["dewey"]):
+        texts = [word["text"] for word in line]
+        for at, word in enumerate(line):
+            yield {
+                "text": word["text"],
+                "before": "".join(f"{text} " for text in texts[:at]),
+                "after": "".join(f" {text}" for text in texts[at + 1 :]),
+                "boxes": [word] * ("x" in word),
+            }
 
 
 def _matches(
     request: Request, catalogue: Catalogue, volume: Volume
-) -> Iterator[tuple[Canvas, dict[str, Any]]]:
-    """In the order of the canvases."""
-    text, options = request.query_params.get("q", ""), options_in(request.query_params, catalogue)
-    if not (text.strip() and _wants_text(request)):
+) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
+    """Each with its page, in the order of the canvases. With no query, every word is one."""
+    given = request.query_params
+    heeded = QueryParams([pair for pair in given.multi_items() if pair[0] in OF_SEARCH])
+    text, options = given.get("q", ""), options_in(heeded, catalogue)
+    if not _wants_text(request):
         return
-    options |= {
-        "within": "page",
-        "semantics": "elca",
-        "documents": volume.documents,
-        "top": DEEPEST,
-    }
-    if "misreads" not in request.query_params:
+    if not text.strip():
+        pages = catalogue.pages(volume.key)
+        yield from ((page, word) for page in pages for word in _words(catalogue, page))
+        return
+    options |= {"within": "page", "documents": volume.documents, "top": None}
+    if "misreads" not in given:
         options["misreads"] = catalogue.can_misread
     least = (LEAST_IN_PHRASE if '"' in text else LEAST_MISREAD) * options["misreads"]
     options["min_probability"] = options["min_probability"] or least
     hits = {hit.dewey: hit for hit in ask(catalogue, text, **options)}
     for page in (page for page in catalogue.pages(volume.key) if page["dewey"] in hits):
-        canvas = canvas_of(page, catalogue, request.app.state.scans)
         yield from (
-            (canvas, one) for one in hits[page["dewey"]].matches if one["probability"] >= least
+            (page, one) for one in hits[page["dewey"]].matches if one["probability"] >= least
         )
 
 
@@ -75,39 +97,42 @@ def _annotations(
 
 def search(request: Request, catalogue: Catalogue) -> Response:
     (volume, home), given = requested_volume(request, catalogue), request.query_params
-    screen = whole_number(given, "page", 1, 1, DEEPEST // PER_SCREEN)
-    start = (screen - 1) * PER_SCREEN
-    found = list(itertools.islice(_matches(request, catalogue, volume), start + PER_SCREEN + 1))
-    each = [
-        list(_annotations(s, match, home, f"{s.page['dewey']}-{at}"))
-        for at, (s, match) in enumerate(found)
-    ]
+    screen = whole_number(given, "page", 1, 1, 10**6)
+    start, deadline = (screen - 1) * PER_SCREEN, time.monotonic() + catalogue.timeout
+    resources, hits, before, count = list[dict[str, Any]](), [], 0, 0
+    found = itertools.islice(_matches(request, catalogue, volume), start + PER_SCREEN + 1)
+    canvas = None
+    for count, (page, match) in enumerate(found, 1):
+        if count <= start:
+            before += max(len(match["boxes"]), 1)
+            if time.monotonic() > deadline:
+                raise SearchTimeoutError("the hits before this page took over the time limit")
+        elif count <= start + PER_SCREEN:
+            if canvas is None or canvas.page is not page:
+                canvas = canvas_of(page, catalogue, request.app.state.scans)
+            own = list(_annotations(canvas, match, home, f"{page['dewey']}-{count - 1}"))
+            resources += own
+            hits.append(
+                {
+                    "@type": "search:Hit",
+                    "annotations": [annotation["@id"] for annotation in own],
+                    "match": match["text"],
+                    "before": match["before"],
+                    "after": match["after"],
+                }
+            )
 
     def address(number: int) -> str:
         return f"{home}/search?{urlencode({**given, 'page': number})}"
 
-    hits = [
-        {
-            "@type": "search:Hit",
-            "annotations": [annotation["@id"] for annotation in annotations],
-            "match": match["text"],
-            "before": match["before"],
-            "after": match["after"],
-        }
-        for (_, match), annotations in list(zip(found, each, strict=True))[
-            start : start + PER_SCREEN
-        ]
-    ]
     layer: dict[str, Any] = {"@type": "sc:Layer", "first": address(1)}
     links = {"prev": address(screen - 1)} if screen > 1 else {}
-    if len(found) > start + PER_SCREEN:
+    if count > start + PER_SCREEN:
         links["next"] = address(screen + 1)
     else:  # the total is known only once the last screen of hits is reached
-        layer |= {
-            "total": sum(map(len, each)),
-            "last": address(max(len(found) - 1, 0) // PER_SCREEN + 1),
-        }
-    if ignored := [name for name in IGNORED if name in given]:
+        last = max(count - 1, 0) // PER_SCREEN + 1
+        layer |= {"total": before + len(resources), "last": address(last)}
+    if ignored := _ignored(request, OF_SEARCH):
         layer["ignored"] = ignored
     return as_json(
         {
@@ -116,28 +141,24 @@ def search(request: Request, catalogue: Catalogue) -> Response:
             "@type": "sc:AnnotationList",
             "within": layer,
             **links,
-            "startIndex": sum(map(len, each[:start])),
-            "resources": list(itertools.chain(*each[start : start + PER_SCREEN])),
+            "startIndex": before,
+            "resources": resources,
             "hits": hits,
         }
     )
 
 
 def autocomplete(request: Request, catalogue: Catalogue) -> Response:
-    """A term's count is that of its pages in the manifest."""
+    """The volume's commonest words that start so. A count is of the hits at its `url`."""
     (volume, home), given = requested_volume(request, catalogue), request.query_params
-    least, terms = whole_number(given, "min", 1, 0, DEEPEST), []
-    for term, _ in (
-        sorted(suggestions(catalogue, given.get("q", ""), 50)) if _wants_text(request) else ()
-    ):
-        count = len(
-            ask(catalogue, f'"{term}"', within="page", documents=volume.documents, top=DEEPEST)
-        )
-        if count >= max(least, 1):
-            terms.append(
-                {"match": term, "url": f"{home}/search?{urlencode({'q': term})}", "count": count}
-            )
+    least, start = whole_number(given, "min", 1, 0, 10**8), given.get("q", "")
+    every = terms_from(catalogue, start * _wants_text(request), volume.documents)
+    common = heapq.nlargest(MOST_TERMS, every, key=lambda term: term[1])
+    terms = [
+        {"match": term, "url": f"{home}/search?{urlencode({'q': term, 'misreads': 0})}", "count": n}
+        for term, n in sorted(common)
+        if n >= least
+    ]
     about = {"@id": f"{home}/autocomplete?{request.url.query}", "@type": "search:TermList"}
-    return as_json(
-        {"@context": SEARCH, **about, "ignored": [n for n in IGNORED if n in given], "terms": terms}
-    )
+    ignored = _ignored(request, OF_AUTOCOMPLETE)
+    return as_json({"@context": SEARCH, **about, "ignored": ignored, "terms": terms})

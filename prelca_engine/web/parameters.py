@@ -1,7 +1,9 @@
 """From a request's parameters to a search, and from hits to data that shows no path."""
 
+import contextlib
 import itertools
 import re
+from collections.abc import Iterator
 from typing import Any
 
 from starlette.datastructures import QueryParams
@@ -13,6 +15,7 @@ MOST_HITS = 1000  # in one reply
 DEEPEST = 10_000  # the last rank that can be asked for
 MOST_CHARACTERS = 2000
 _FLAGS = ("no_root", "full_scan", "misreads", "text_only")
+OPTIONS = ("semantics", "within", "min_probability", "documents", "timeout", *_FLAGS)
 _TRUTHS = {"1": True, "true": True, "on": True, "": True, "0": False, "false": False, "off": False}
 
 
@@ -70,10 +73,17 @@ def record(hit: Hit, catalogue: Catalogue) -> dict[str, Any]:
     return fields
 
 
+def terms_from(
+    catalogue: Catalogue, prefix: str, documents: list[int] | None = None
+) -> Iterator[tuple[str, int]]:
+    """There are none if it is not the start of one token."""
+    if prefix.strip() and len(prefix) <= MOST_CHARACTERS:
+        with contextlib.suppress(QueryError):
+            return catalogue.index.terms(prefix, documents=documents, timeout=catalogue.timeout)
+    return iter(())
+
+
 def suggestions(catalogue: Catalogue, prefix: str, count: int = 8) -> list[tuple[str, int]]:
     """The commonest of the first tokens that start so."""
-    try:
-        terms = catalogue.index.terms(prefix[:100]) if prefix.strip() else iter(())
-    except QueryError:
-        return []
-    return sorted(itertools.islice(terms, 3000), key=lambda term: -term[1])[:count]
+    first = itertools.islice(terms_from(catalogue, prefix), 3000)
+    return sorted(first, key=lambda term: -term[1])[:count]

@@ -85,7 +85,10 @@ def search(request: Request, catalogue: Catalogue) -> Response:
     screen = whole_number(request.query_params, "page", 1, 1, DEEPEST // PER_SCREEN)
     start = (screen - 1) * PER_SCREEN
     found = ask(catalogue, state["q"], top=start + PER_SCREEN + 1, **options_of(state, catalogue))
-    hits = found[start : start + PER_SCREEN]
+    hits, close = found[start : start + PER_SCREEN], []
+    if not found and state["q"].isalnum():
+        with contextlib.suppress(SearchTimeoutError):
+            close = catalogue.index.suggest(state["q"], timeout=catalogue.timeout)
     return render(
         "results.html",
         request,
@@ -94,7 +97,7 @@ def search(request: Request, catalogue: Catalogue) -> Response:
             _result(hit, rank, request, catalogue) for rank, hit in enumerate(hits, start + 1)
         ],
         notes=list(map(_with_labels, found.advice)),
-        close=[] if found or not state["q"].isalnum() else catalogue.index.suggest(state["q"]),
+        close=close,
         screen=screen,
         more=len(found) > start + PER_SCREEN and start + PER_SCREEN < DEEPEST,
     )

@@ -70,3 +70,41 @@ def test_autocomplete(site):
     assert not site.get(service["@id"], params={"q": "ferry", "motivation": "tagging"}).json()[
         "hits"
     ]
+
+
+def test_autocomplete_has_all_of_a_volume_s_words_and_counts_their_matches(site_of):
+    others = " ".join(f"fa{n:04}:0.9 fa{n:04}:0.9" for n in range(3100))
+    own = ["fare:0.9 Fare,:0.05 fazed:0.9", *(f"far{n}:0.9" for n in range(70))]
+    files = {
+        "a/1.alto": strings(*own),
+        "a/2.alto": strings("fare:0.9"),
+        "b/1.alto": strings(others),
+    }
+    client = site_of(files)
+    address = manifests(client)[0]["service"]["service"]["@id"]
+    terms = client.get(address, params={"q": "fa"}).json()["terms"]
+    counts = {term["match"]: term["count"] for term in terms}
+    assert counts == {"fare": 3, "fazed": 1} | {f"far{n}": 1 for n in range(70)}
+    assert list(counts) == sorted(counts)
+    assert all(len(client.get(term["url"]).json()["hits"]) == term["count"] for term in terms[-3:])
+    (term,) = client.get(address, params={"q": "fa", "min": 3}).json()["terms"]
+    assert term["match"] == "fare"
+    assert not client.get(address, params={"q": "fare fa"}).json()["terms"]
+
+
+def test_every_parameter_that_is_not_heeded_is_named(site):
+    service = manifests(site)[0]["service"]
+    given = {"q": "ferry", "box": "1", "semantics": "x", "date": "x", "misreads": 0, "min": 1}
+    found = site.get(service["@id"], params=given).json()
+    assert found["hits"] and found["within"]["ignored"] == ["box", "semantics", "date", "min"]
+    completed = site.get(service["service"]["@id"], params=given).json()
+    assert completed["ignored"] == ["box", "semantics", "date", "misreads"]
+
+
+def test_with_no_query_every_word_matches(site_of):
+    client = site_of({f"{n}.alto": strings(*["the:0.9 ferry:0.9"] * 30) for n in range(2)})
+    first = client.get(manifests(client)[0]["service"]["@id"], params={"motivation": " "}).json()
+    last = client.get(first["next"]).json()
+    assert [hit["match"] for hit in first["hits"] + last["hits"]] == ["the", "ferry"] * 60
+    assert (last["startIndex"], last["within"]["total"]) == (100, 120)
+    assert first["hits"][0]["after"] == " ferry" and "#xywh=" in first["resources"][0]["on"]

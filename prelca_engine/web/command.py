@@ -29,6 +29,14 @@ def _listening(host: str, port: int) -> socket.socket:
     return listener
 
 
+def _networks(context: object, option: object, given: tuple[str, ...]) -> list[str]:
+    """uvicorn would take a name or a slip in silence, and then trust nobody."""
+    try:
+        return [str(ipaddress.ip_network(text, strict=False)) for text in given]
+    except ValueError:
+        raise click.BadParameter("write an IP address or a network, as in 10.0.0.0/8.") from None
+
+
 @click.command(context_settings=SETTINGS, epilog=EXAMPLES)
 @click.argument("index", envvar=INDEX_VARIABLE)
 @click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
@@ -37,12 +45,26 @@ def _listening(host: str, port: int) -> socket.socket:
 @click.option("--cors", is_flag=True, help="Let other sites' pages read, as IIIF viewers must.")
 @click.option("--allow-host", multiple=True, metavar="NAME", help="A Host that a proxy passes on.")
 @click.option(
+    "--trust-proxy",
+    multiple=True,
+    metavar="ADDRESS",
+    callback=_networks,
+    help="A proxy's IP address or network, whose X-Forwarded-Proto is believed.",
+)
+@click.option(
     "--prefix", default="", metavar="PATH", help="The path under which a proxy serves it."
 )
 @click.option("--timeout", default=10.0, show_default=True, help="Seconds for one search.")
 @click.option("--scheduler", metavar="ADDRESS", help="Search shards on this Dask cluster.")
 @version_option
-def serve(index: str, host: str, port: int, allow_host: tuple[str, ...], **options: Any) -> None:
+def serve(
+    index: str,
+    host: str,
+    port: int,
+    allow_host: tuple[str, ...],
+    trust_proxy: list[str],
+    **options: Any,
+) -> None:
     """Serve a search page, a JSON API and IIIF search for an index."""
     with _listening(host, port) as listener:
         address, port = listener.getsockname()[:2]
@@ -60,7 +82,12 @@ def serve(index: str, host: str, port: int, allow_host: tuple[str, ...], **optio
         logging.getLogger("prelca.serve").addHandler(handler)
         say(f"Serving at http://{name}:{port}/ until Ctrl-C.")
         settings = uvicorn.Config(
-            app, log_config=None, access_log=False, server_header=False, timeout_graceful_shutdown=2
+            app,
+            log_config=None,
+            access_log=False,
+            server_header=False,
+            timeout_graceful_shutdown=2,
+            forwarded_allow_ips=["127.0.0.1", "::1", *trust_proxy] if trust_proxy else None,
         )
         uvicorn.Server(settings).run([listener])
 

@@ -1,10 +1,13 @@
 """The API, and what holds for every reply."""
 
+import contextlib
 import csv
 import io
 import json
 import re
 import socket
+import sys
+from http.client import HTTPConnection
 from pathlib import Path
 from urllib.parse import urljoin
 
@@ -18,6 +21,7 @@ from support.scans import strings
 
 from prelca_engine.web import create_app
 from prelca_indexer import add, build, compact, remove
+from scripts import servers
 
 
 def crawl(client, start, most=120):
@@ -230,9 +234,24 @@ def test_the_command_says_what_is_wrong(samples):
             ([samples / "none.fs", "--port", 0], "none.fs"),
             ([index, "--port", 0, "--images", samples / "none"], "no folder of images"),
             ([index, "--port", taken.getsockname()[1]], "cannot listen"),
+            ([index, "--port", 0, "--trust-proxy", "proxy.example"], "an IP address"),
         ]:
             done = run("prelca-serve", *arguments)
             assert done.returncode == 2 and re.match(f".*error: .*{words}", done.stderr)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has 127.0.0.2 ready")
+def test_a_proxy_elsewhere_is_believed_once_it_is_trusted(samples):
+    def scheme_from(source):
+        port = int(server.address.rpartition(":")[2])
+        connection = HTTPConnection(servers.HOST, port, source_address=(source, 0))
+        with contextlib.closing(connection):
+            connection.request("GET", "/iiif/collection", headers={"X-Forwarded-Proto": "https"})
+            return json.load(connection.getresponse())["@id"].partition(":")[0]
+
+    with servers.prelca_serve(samples / "Harbour.fs", "--trust-proxy", "127.0.0.3/31") as server:
+        schemes = [scheme_from(f"127.0.0.{n}") for n in (1, 2, 4)]
+    assert schemes == ["https", "https", "http"]
 
 
 def test_a_note_names_the_form_s_controls_and_leaves_the_reader_s_words_alone(site):

@@ -36,6 +36,7 @@ def no_waiting_for_the_disk():
     with pytest.MonkeyPatch.context() as patch:
         for module in (os, sys.modules["ZODB.FileStorage.FileStorage"]):
             patch.setattr(module, "fsync", lambda descriptor: None)
+        patch.delattr("fcntl.F_FULLFSYNC", raising=False)
         yield
 
 

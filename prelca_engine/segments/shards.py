@@ -12,7 +12,7 @@ from ..storage.cache import BlockCache
 from ..storage.database import Database
 from ..storage.locations import open_file
 from ..storage.records import FORMAT, require_format
-from ..storage.workspace import move_into_place
+from ..storage.workspace import move_into_place, sync
 
 LIST = "shards.json"
 _SHARD = re.compile(r"shard-\d+-[0-9a-f]{16}\.fs")
@@ -109,7 +109,7 @@ def publish_shards(folder: str, workspace: str, listed: ShardList) -> None:
     with open(os.path.join(workspace, LIST), "wb") as file:
         file.write(_sealed({"format": FORMAT, **listed._asdict()}))
         file.flush()
-        os.fsync(file.fileno())
+        sync(file.fileno())
     move_into_place(file.name, os.path.join(folder, LIST))
     for name in os.listdir(folder):
         if _SHARD.fullmatch(name) and name not in names:

@@ -27,7 +27,7 @@ from .file import (
     read_record,
 )
 from .records import BadRecord, with_checksum
-from .workspace import Workspace, move_into_place
+from .workspace import Workspace, move_into_place, sync
 
 
 class _Storage(FileStorage):  # type: ignore[misc]
@@ -150,8 +150,9 @@ class FileDestination:
                 last_transaction=self._storage.lastTransaction(),
                 checksum=file_checksum(file.fileno(), old.end, end, old.checksum),
             )
+            sync(file.fileno())  # the anchor must not reach the disk before what it names
             os.pwrite(file.fileno(), anchor.encode(), ANCHOR_AT)
-            os.fsync(file.fileno())
+            sync(file.fileno())
         if self._replace:
             _require_replaceable(self._path)
             move_into_place(self._file, os.path.realpath(self._path))

@@ -6,6 +6,7 @@ import os
 import shutil
 
 from ..errors import PrelcaError
+from ..interruptions import ignoring
 
 
 class Workspace:
@@ -45,6 +46,15 @@ class Workspace:
         os.close(self._descriptor)
 
 
+def sync(descriptor: int) -> None:
+    """Waits until it is on the disk. On macOS, fsync leaves it in the drive's own cache."""
+    if hasattr(fcntl, "F_FULLFSYNC"):
+        with ignoring(OSError):  # some file systems, such as those on a network, lack it
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+            return
+    os.fsync(descriptor)
+
+
 def move_into_place(source: str, target: str) -> None:
     """Renames atomically, and makes the rename survive a power cut."""
     with contextlib.suppress(FileNotFoundError):
@@ -52,6 +62,6 @@ def move_into_place(source: str, target: str) -> None:
     os.replace(source, target)
     folder = os.open(os.path.dirname(target), os.O_RDONLY)
     try:
-        os.fsync(folder)
+        sync(folder)
     finally:
         os.close(folder)

@@ -1,7 +1,14 @@
 """Compiles the Cython modules. PRELCA_SANITIZE=1 adds AddressSanitizer, for fuzzing."""
 
 import os
+import sys
 from pathlib import Path
+
+if sys.platform == "win32":
+    sys.exit(
+        "PrELCA does not run on Windows itself. Install it in WSL, the Windows Subsystem for "
+        "Linux: run wsl --install, and then follow the README there."
+    )
 
 import lxml
 from Cython.Build import cythonize

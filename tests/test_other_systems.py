@@ -3,6 +3,8 @@
 import errno
 import fcntl
 import os
+import runpy
+import sys
 
 import pytest
 from support import LIBRARY, ROOT, opened
@@ -46,3 +48,9 @@ def test_a_file_system_without_it_gets_fsync(tmp_path, steps, monkeypatch):
     monkeypatch.setattr(fcntl, "fcntl", lacking)
     assert opened(build(LIBRARY, tmp_path / "i.fs").index).document_count == 1
     assert steps == ["fsync", "pwrite", "fsync", "replace", "fsync"]
+
+
+def test_on_windows_the_install_stops_and_names_wsl(monkeypatch):
+    with monkeypatch.context() as patch, pytest.raises(SystemExit, match="WSL"):
+        patch.setattr(sys, "platform", "win32")
+        runpy.run_path(str(ROOT / "setup.py"))

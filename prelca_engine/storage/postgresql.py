@@ -166,7 +166,10 @@ def writable(address: str, name: str) -> tuple[Any, Watchdog]:
     with contextlib.closing(Link(address, name)) as link, _connecting(name):
         if not link.has_records:
             _require_room(link, name)
-    options = Options(keep_history=True, driver="psycopg2", commit_lock_timeout=20)
+    # A writer seldom reads a record twice, and RelStorage 4.3's cache crashes Python 3.15.
+    options = Options(
+        keep_history=True, driver="psycopg2", commit_lock_timeout=20, cache_local_mb=0
+    )
     with _connecting(name), watchdog:
         adapter = Adapter(make_dsn(**_settings(address, name)), options)
         storage = RelStorage(adapter, create=not link.has_records, options=options)

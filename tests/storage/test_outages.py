@@ -4,6 +4,7 @@ import contextlib
 import os
 import signal
 import sys
+import time
 
 import psycopg2
 import pytest
@@ -100,6 +101,11 @@ def frozen(processes):
 def test_a_reader_outlives_its_postgresql_connection(postgresql, impatient):
     address = servers.new_database(postgresql)
     build(LIBRARY, address)
+    for _ in range(600):  # the writer's processes end a little after their connections
+        if not backends(postgresql, address):
+            break
+        time.sleep(0.05)
+    assert not backends(postgresql, address)
     index = Index(address)
     assert {state for _, state in backends(postgresql, address)} == {"idle"}
     with (

@@ -9,7 +9,7 @@ SEED ?= 1
 # The tests start hundreds of processes, each of which would compile what it imports.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo serve test mirador lowest lint fuzz bench experiments clean
+.PHONY: demo serve test mirador lowest newest lint fuzz bench experiments clean
 
 demo: .venv/installed
 	@mkdir -p build
@@ -30,17 +30,30 @@ mirador:
 	@mkdir -p build/mirador
 	cd build/mirador && npm pack --silent mirador@4.0.0 && tar -xzf mirador-4.0.0.tgz
 
-# The lowest version of every dependency, and no optimization, in an environment of its own.
-LOWEST := $(CURDIR)/build/lowest
+# The next two install a copy of the project in an environment of its own, and run these tests on it.
+SOME_TESTS := tests/test_cases.py tests/test_released_formats.py tests/test_host_programs.py \
+	tests/cli tests/scripts tests/storage/test_outages.py tests/storage/test_packs.py \
+	tests/segments/test_shards.py tests/web/test_images.py
+OWN = $(CURDIR)/build/$@
+COPY = rm -rf $(OWN) && mkdir -p $(OWN)/source && $(PYTHON) -m venv $(OWN)/venv && \
+	git ls-files | tar -cf - -T - | tar -xf - -C $(OWN)/source
+TEST_COPY = cd $(OWN)/source && rm -r prelca_engine indexer && ../venv/bin/pytest -q -n 2 $(ARGS)
+
+# The lowest version of every dependency, and no optimization.
 lowest:
-	rm -rf $(LOWEST) && mkdir -p $(LOWEST)/source && $(PYTHON) -m venv $(LOWEST)/venv
-	git ls-files | tar -cf - -T - | tar -xf - -C $(LOWEST)/source
-	$(PYTHON) -m scripts.lowest > $(LOWEST)/pins.txt
-	$(LOWEST)/venv/bin/pip -q install --no-compile -r $(LOWEST)/pins.txt pytest hypothesis
-	CFLAGS=-O0 $(LOWEST)/venv/bin/pip -q install --no-build-isolation --no-deps $(LOWEST)/source
-	cd $(LOWEST)/source && rm -r prelca_engine indexer && ../venv/bin/pytest -q $(ARGS) \
-		tests/test_cases.py tests/test_released_formats.py tests/cli tests/scripts \
-		tests/storage/test_outages.py tests/storage/test_packs.py tests/segments/test_shards.py
+	$(COPY)
+	$(PYTHON) -m scripts.lowest > $(OWN)/pins.txt
+	$(OWN)/venv/bin/pip -q install --no-compile -r $(OWN)/pins.txt pytest pytest-xdist hypothesis httpx
+	CFLAGS=-O0 $(OWN)/venv/bin/pip -q install --no-build-isolation --no-deps $(OWN)/source
+	$(TEST_COPY) $(SOME_TESTS)
+
+# Another Python, as in: make newest PYTHON=python3.15
+newest:
+	$(COPY)
+	$(OWN)/venv/bin/python --version
+	CFLAGS=-O0 $(OWN)/venv/bin/pip -q install --no-compile pytest pytest-xdist hypothesis httpx \
+		'$(OWN)/source[serve,zeo,postgresql,dask,plots]'
+	$(TEST_COPY) $(SOME_TESTS) tests/test_possible_worlds.py tests/format
 
 # mypy does not follow the mapping of indexer/ to prelca_indexer, so it is given a link.
 lint: .venv/group-lint .venv/extra-serve .venv/extra-plots

@@ -70,7 +70,9 @@ def test_the_table_has_what_this_python_knows_and_what_it_may_not():
     script = runpy.run_path(ROOT / "scripts" / "unicode_table.py")
     if unicodedata.unidata_version == script["VERSION"]:
         assert zlib.decompress(script["TARGET"].read_bytes()) == script["table"]()
-    letters = [c for c in map(chr, range(0, sys.maxunicode, 7)) if unicodedata.category(c) == "Lo"]
+    is_newer = int(unicodedata.unidata_version.partition(".")[0]) > 15  # it has further letters
+    category = (unicodedata.ucd_3_2_0 if is_newer else unicodedata).category
+    letters = [c for c in map(chr, range(0, sys.maxunicode, 7)) if category(c) == "Lo"]
     assert [
         c for c in letters if not TOKENIZER.tokenize(c) and not unicodedata.decomposition(c)
     ] == []

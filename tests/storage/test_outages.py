@@ -4,11 +4,10 @@ import contextlib
 import os
 import signal
 import sys
-import time
 
 import psycopg2
 import pytest
-from support import LIBRARY, answers, records, run
+from support import LIBRARY, answers, records, run, wait_until
 
 from prelca_engine import Index, PrelcaError
 from prelca_engine.segments.update import Update
@@ -101,11 +100,7 @@ def frozen(processes):
 def test_a_reader_outlives_its_postgresql_connection(postgresql, impatient):
     address = servers.new_database(postgresql)
     build(LIBRARY, address)
-    for _ in range(600):  # the writer's processes end a little after their connections
-        if not backends(postgresql, address):
-            break
-        time.sleep(0.05)
-    assert not backends(postgresql, address)
+    wait_until(lambda: not backends(postgresql, address))  # the writer's end a little later
     index = Index(address)
     assert {state for _, state in backends(postgresql, address)} == {"idle"}
     with (

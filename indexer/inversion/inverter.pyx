@@ -6,7 +6,7 @@ the size of its occurrences (varints), and the occurrences: each a row of both c
 
 from cpython.buffer cimport PyBUF_READ
 from cpython.memoryview cimport PyMemoryView_FromMemory
-from libc.stdint cimport uint8_t, uint32_t, uint64_t
+from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport memcmp
 
@@ -17,6 +17,7 @@ from prelca_engine.format.buffers cimport (
 )
 from prelca_engine.format.dictionary cimport ATTRIBUTE_NAME, ELEMENT_NAME, LINK, LAYOUT_NAME
 from prelca_engine.format.lattice cimport Edge, Lattice
+from prelca_engine.format.lengths_writer cimport LengthsWriter
 from prelca_engine.format.nodes cimport (
     ATTRIBUTE, CLOSE, ELEMENT, IND_NODE, MUX_NODE, NUMBER, Event, take_event,
 )
@@ -33,7 +34,8 @@ cdef struct Term:
     uint32_t size  # of the term
     uint32_t postings
     NodeId after  # 1 + the last node that held it
-    uint32_t certain_depth
+    uint16_t certain_depth
+    uint16_t name  # of an element's name: its number in the LengthsWriter
     uint64_t head  # its first eight bytes, which spare most look-ups a visit to `data`
 
 
@@ -51,6 +53,8 @@ cdef struct Open:
     int ordinary  # its ordinary ancestors and itself, counted
     int certain_depth  # the same, of those that are in every world
     bint certain, impossible
+    int name  # as in Term
+    uint64_t tokens  # before it
 
 
 cdef enum:
@@ -90,7 +94,10 @@ cdef int by_term(const Keyed* a, const Keyed* b) noexcept nogil:
 
 
 cdef class Inverter:
-    """Writes a run to `file` whenever its terms take `budget` bytes. It runs without the GIL."""
+    """Writes a run to `file` whenever its terms take `budget` bytes. It runs without the GIL.
+
+    As it alone sees the tokens, it also hands them to `lengths`.
+    """
 
     cdef object file
     cdef readonly list runs  # where each one starts and ends in the file
@@ -100,6 +107,8 @@ cdef class Inverter:
     cdef Slot* slots
     cdef size_t mask
     cdef Tokenizer tokenizer
+    cdef LengthsWriter lengths
+    cdef uint64_t tokens  # so far
     cdef Scan scan
     cdef Lattice page
     cdef int page_depth  # of the open page of OCR output, or 0
@@ -108,8 +117,9 @@ cdef class Inverter:
     cdef int depth
     cdef bint in_mux
 
-    def __cinit__(self, file, size_t budget, Tokenizer tokenizer not None):
-        self.file, self.budget, self.tokenizer = file, budget, tokenizer
+    def __cinit__(self, file, size_t budget, Tokenizer tokenizer not None,
+                  LengthsWriter lengths not None):
+        self.file, self.budget, self.tokenizer, self.lengths = file, budget, tokenizer, lengths
         self.runs, self.page = [], Lattice()
         self.opened[0].certain = True
         self.resize(FIRST_SLOTS)
@@ -159,7 +169,7 @@ cdef class Inverter:
                 if is_term(term, key):
                     return term
             at = (at + 1) & self.mask
-        append(&self.terms, Term(Buffer(NULL, 0, 0), key.size, 0, 0, 0, key.head))
+        append(&self.terms, Term(Buffer(NULL, 0, 0), key.size, 0, 0, 0, 0, key.head))
         term = self.terms.items + self.terms.count - 1
         self.slots[at] = Slot(hash, self.terms.count)
         reserve(&term.data, key.size + FIRST_ROOM)
@@ -176,7 +186,7 @@ cdef class Inverter:
         if position != NULL:
             put_position(&term.data, position[0])
         term.postings += term.after != node + 1
-        term.after, term.certain_depth = node + 1, max(term.certain_depth, <uint32_t>certain_depth)
+        term.after, term.certain_depth = node + 1, max(term.certain_depth, <uint16_t>certain_depth)
         self.used += term.data.capacity - capacity
         return 0
 
@@ -200,13 +210,16 @@ cdef class Inverter:
         for i in range(count):
             self.post(self.terms.items + found[i], edges[i].node, edges[i].certain_depth,
                       &edges[i].position)
+            self.lengths.add(edges[i].node, &edges[i].position)
         return 0
 
     cdef int post_text(self, NodeId node, int certain_depth) except -1 nogil:
         cdef Edge[AHEAD] edges
         cdef const Token* token
         cdef size_t count, i
+        self.lengths.vertex = 0
         while count := self.tokenizer.more(&self.scan, AHEAD):
+            self.tokens += count
             for i in range(count):
                 token = self.scan.tokens.items + i
                 edges[i % AHEAD] = Edge(token.at, token.size, node, certain_depth, 0, 0, Position(
@@ -217,6 +230,7 @@ cdef class Inverter:
 
     cdef int post_page(self) except -1 nogil:
         cdef size_t count = self.page.finish(), at = 0
+        self.lengths.vertex = 0
         while at < count:
             self.post_tokens(self.page.edges.items + at, min(count - at, <size_t>AHEAD),
                              self.page.letters.data)
@@ -236,6 +250,10 @@ cdef class Inverter:
         cdef Term* term = self.term(&self.name)
         cdef bint new = term.postings == 0
         self.post(term, node, certain_depth, NULL)
+        if event.kind == ELEMENT:
+            if new:
+                term.name = self.lengths.number_of(&self.name)
+            self.opened[self.depth].name = term.name
         if new and not event.is_layout:
             begin(&self.scan, self.name.data + 1, self.name.size - 1)
             for i in range(<size_t>self.tokenizer.more(&self.scan, ALL)):
@@ -266,6 +284,8 @@ cdef class Inverter:
             malformed()
         if self.depth == self.page_depth:
             self.post_page()
+        cdef const Open* closed = &self.opened[self.depth]
+        self.lengths.add_element(closed.name, self.tokens - closed.tokens)
         self.depth -= 1
         self.in_mux = False
         return 0
@@ -274,6 +294,7 @@ cdef class Inverter:
         cdef Open own = self.opened[self.depth]
         cdef NodeId node = self.next_node
         self.next_node += 1
+        own.name, own.tokens = 0, self.tokens
         own.ordinary += event.kind < IND_NODE
         own.certain &= event.probability == 1
         own.impossible |= event.probability == 0
@@ -296,7 +317,7 @@ cdef class Inverter:
         begin(&self.scan, event.text.data, event.text.size)
         if not self.page_depth:
             return self.post_text(node, own.certain_depth)
-        self.tokenizer.more(&self.scan, ALL)
+        self.tokens += self.tokenizer.more(&self.scan, ALL)
         return self.page.add_reading(&self.scan, node, own.certain_depth, event.probability)
 
     def spill(self):

@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 
+from prelca_engine.format.lengths_writer import LengthsWriter
 from prelca_engine.format.nodes import BlockCutter
 from prelca_engine.format.packing import pack
 from prelca_engine.format.skeleton_writer import SkeletonWriter
@@ -23,7 +24,7 @@ TERM_BLOCK_BYTES = 16384
 NODE_BLOCK_BYTES = 8192
 BATCH_BYTES = 1 << 19
 BATCHES_AHEAD = 6
-SKELETON_BITS = 12  # a block has 2 to this many nodes
+SKELETON_BITS = 12  # a block of the skeleton or of lengths has 2 to this many nodes
 
 Blocks = list[tuple[bytes, bytes]]
 
@@ -39,13 +40,14 @@ class SegmentBuilder:
         self._writer = SegmentWriter(update)
         self._cutter = BlockCutter(NODE_BLOCK_BYTES)
         self._runs = cleanup.enter_context(tempfile.TemporaryFile(dir=update.folder))  # noqa: SIM115
-        self._inverter = Inverter(self._runs, int(memory * 1e6), update.tokenizer)
+        self._lengths = LengthsWriter(SKELETON_BITS)
+        self._inverter = Inverter(self._runs, int(memory * 1e6), update.tokenizer, self._lengths)
         self._skeleton = SkeletonWriter(SKELETON_BITS)
         self._drafts = cleanup.enter_context(tempfile.TemporaryFile(dir=update.folder))  # noqa: SIM115
         self._inverting = cleanup.enter_context(ThreadPoolExecutor(1))
         self._compressing = cleanup.enter_context(ThreadPoolExecutor(1))
         self._batch = bytearray()
-        self._ahead: deque[tuple[Future[None], Future[Blocks]]] = deque()
+        self._ahead: deque[tuple[Future[Blocks], Future[Blocks]]] = deque()
 
     def feed(self, events: bytes) -> None:
         self._batch += events
@@ -63,6 +65,10 @@ class SegmentBuilder:
         for document in segment.documents():
             self.add_document(document)
 
+    def _invert(self, events: bytes) -> Blocks:
+        self._inverter.feed(events)
+        return self._lengths.take_blocks()
+
     def _compress(self, events: bytes) -> Blocks:
         for draft in self._skeleton.feed(events):
             pickle.dump(draft, self._drafts)
@@ -79,7 +85,7 @@ class SegmentBuilder:
     def _dispatch(self) -> None:
         events = bytes(self._batch)
         self._batch.clear()
-        inverted = self._inverting.submit(self._inverter.feed, events)
+        inverted = self._inverting.submit(self._invert, events)
         packed = self._compressing.submit(self._compress, events)
         self._ahead.append((inverted, packed))
         self._settle(BATCHES_AHEAD)
@@ -88,7 +94,7 @@ class SegmentBuilder:
         while len(self._ahead) > ahead:
             inverted, packed = self._ahead.popleft()
             self._store(packed.result())
-            inverted.result()
+            self._writer.add_lengths(inverted.result())
 
     def _store(self, blocks: Blocks) -> None:
         for last, block in blocks:
@@ -102,11 +108,14 @@ class SegmentBuilder:
         self._store_skeleton()
         self._writer.commit()
         spilled.result()
+        skeleton = self._skeleton.summary()
+        self._lengths.finish(skeleton["nodes"])
+        self._writer.add_lengths(self._lengths.take_blocks())
         merger = Merger(
             self._runs.fileno(), self._inverter.runs, BLOCK_BYTES, INLINE_BYTES, TERM_BLOCK_BYTES
         )
         merger.merge(self._writer)
-        return self._writer.finish(merger.terms, merger.postings, self._skeleton.summary())
+        return self._writer.finish(merger.terms, merger.postings, skeleton, self._lengths.summary())
 
 
 @contextlib.contextmanager

@@ -80,6 +80,12 @@ class _SegmentCheck:
         for node in range(0, count, 1 << segment.state["summary"]["bits"]):
             skeleton.end(node)
 
+    def lengths(self) -> None:
+        """Reading a block compares it with the totals of tokens."""
+        lengths, reader = self._segment.lengths, self._segment.lengths_reader()
+        counted = reader.totals(0, self._segment.totals["nodes"])
+        self._require(counted == (lengths.texts, lengths.tokens), "the totals of lengths are wrong")
+
     def _list(self, entry: PostingList) -> None:
         reader, count, last = self._whole.reader(), 0, -1
         reader.register(entry)
@@ -129,5 +135,7 @@ def check(snapshot: Snapshot) -> None:
         checking.documents()
         if segment.skeleton:
             checking.skeleton()
+        if not segment.lacks("relevance"):
+            checking.lengths()
         checking.lists()
         last = checking.last

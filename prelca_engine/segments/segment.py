@@ -16,6 +16,7 @@ from typing import Any, Literal, NamedTuple
 
 from ..format.cached_blocks import CachedBlocks, Loader
 from ..format.dictionary import AFTER_TERMS, ShortLists, Terms
+from ..format.lengths import Lengths, LengthsBlock, LengthsReader
 from ..format.nodes import Node, NodeBlock
 from ..format.packing import unpack
 from ..format.pdewey import subtree_end
@@ -33,7 +34,7 @@ SLOTS_BYTES = 2000
 Documents = str | frozenset[int] | None  # to search: a glob for their names, their numbers, or all
 Check = Callable[[], object]  # is called during long work, and raises to end it
 
-Feature = Literal["misreads", "phrases over OCR words"]
+Feature = Literal["misreads", "phrases over OCR words", "relevance", "near words"]
 
 
 class Document(NamedTuple):
@@ -75,6 +76,7 @@ class Segment:
             self.key = os.fsencode(os.path.basename(database.name)) + state._p_oid + state._p_serial
             self.account = CacheAccount(database.cache, self.key)
             self.has_scans = not self.totals["dialects"].keys().isdisjoint(OCR_DIALECTS)
+            self._length_blocks = state.get("lengths")
             self._lists, self._nodes = state["lists"], state["nodes"]
             self._documents, self._numbers = state["documents"], state["numbers"]
             self.term_block_keys = self._open()
@@ -92,6 +94,11 @@ class Segment:
 
     def lacks(self, feature: Feature) -> str | None:
         """For a user: why the segment's format cannot give this, and the cure. None if it can."""
+        if feature in ("relevance", "near words") and self._length_blocks is None:
+            return (
+                f"for {feature}, an index must know its texts' lengths, and one of format 1 or 2 "
+                "does not. First run: prelca-index compact"
+            )
         return None
 
     def has_all_blocks(self, entry: PostingList) -> bool:
@@ -193,6 +200,21 @@ class Segment:
             return self._load_skeleton(at)
 
         return SkeletonReader(self._skeleton, (load, self.account))
+
+    @property
+    def lengths(self) -> Lengths:
+        with self.database:
+            lengths: Lengths = self._kept(
+                "lengths", lambda: Lengths(dict(self.state["length_totals"]))
+            )
+        return lengths
+
+    def lengths_reader(self, check: Check = int) -> LengthsReader:
+        def load(at: int) -> LengthsBlock:
+            check()
+            return LengthsBlock(*unpack(self._payload(self._length_blocks, at), 2))
+
+        return LengthsReader(self.lengths, (load, self.account))
 
     def nodes_of(self, number: int) -> range:
         """The numbers of a document's nodes."""

@@ -23,6 +23,7 @@ def _empty_segment() -> Any:
         short=LOBTree(),  # -> their counts and short lists
         lists=OOBTree(),  # term -> its B+-tree: a block's last node -> block
         skeleton=LOBTree(),
+        lengths=LOBTree(),
         nodes=OOBTree(),  # a block's last code -> compressed nodes
         documents=LOBTree(),
         numbers=OOBTree(),
@@ -39,7 +40,7 @@ class SegmentWriter:
             ("first", "documents", "size", "nodes", "distributional"), 0
         )
         self._totals["dialects"] = {}
-        self._pending = 0
+        self._pending = self._length_blocks = 0
         self._term_block_keys: list[bytes] = []
 
     def _put(self, tree: str, key: object, value: object, size: int) -> None:
@@ -63,6 +64,11 @@ class SegmentWriter:
 
     def add_skeleton(self, at: int, columns: Iterable[bytes]) -> None:
         self._put_columns("skeleton", at, columns)
+
+    def add_lengths(self, blocks: Iterable[Iterable[bytes]]) -> None:
+        for columns in blocks:
+            self._put_columns("lengths", self._length_blocks, columns)
+            self._length_blocks += 1
 
     def _put_columns(self, tree: str, key: int, columns: Iterable[bytes]) -> None:
         record = pack(*columns)
@@ -98,8 +104,9 @@ class SegmentWriter:
             totals[field] += getattr(document, field)
         totals["dialects"][document.dialect] = totals["dialects"].get(document.dialect, 0) + 1
 
-    def finish(self, terms: int, postings: int, skeleton: dict[str, Any]) -> Segment:
+    def finish(self, terms: int, postings: int, skeleton: dict[str, Any], lengths: dict[str, Any]) -> Segment:
         with self._database:
             self._state.update(summary=skeleton, page_keys=b"".join(self._term_block_keys))
+            self._state["length_totals"] = PersistentMapping(lengths)
             self._state["totals"] = {**self._totals, "terms": terms, "postings": postings}
         return Segment(self._database, self._state, ())

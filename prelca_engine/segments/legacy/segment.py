@@ -44,7 +44,7 @@ class Format1Segment(Segment):
         return list(self._dictionary.keys())
 
     def lacks(self, feature: Feature) -> str | None:
-        return _LACKING[feature] if self.has_scans else None
+        return (_LACKING.get(feature) if self.has_scans else None) or super().lacks(feature)
 
     def has_all_blocks(self, entry: PostingList) -> bool:
         return True  # the dictionary does not say how many there are

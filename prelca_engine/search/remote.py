@@ -15,7 +15,7 @@ from ..segments.snapshot import Snapshot, segments_of, tokenizer_of
 from ..storage.cache import BlockCache
 from ..storage.database import Database
 from .budget import Budget
-from .collectors.choice import collector_for
+from .choice import collector_for
 from .collectors.collector import Collector
 from .executor import Executor
 from .ocr.misreads import Misreads

@@ -9,7 +9,7 @@ from ..format.skeleton import SkeletonReader
 from ..segments.segment import Documents, Segment
 from ..segments.snapshot import Snapshot
 from .budget import Budget
-from .collectors.choice import collector_for
+from .choice import collector_for
 from .collectors.top_k import TopKCollector
 from .executor import Executor
 from .ocr.misreads import Misreads

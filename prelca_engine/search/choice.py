@@ -1,7 +1,7 @@
 """From a search's options to its collector. A new order of hits is a new branch here."""
 
-from ..query.options import Options
-from .top_k import TopKCollector
+from .collectors.top_k import TopKCollector
+from .query.options import Options
 
 
 def collector_for(options: Options) -> TopKCollector:

@@ -217,7 +217,9 @@ class Results(Sequence[Hit]):
         """The `notes`, each as pieces of text; True marks the name of an option of `search`."""
         from .views.advice import advice
 
-        timeout = self._search.options.timeout
+        timeout, skipped = self._search.options.timeout, self._collector.skipped
+        if skipped and not self:
+            return [[(f"The offset passes all of the hits, which number {skipped:,}.", False)]]
         return advice(self._search, not self, timeout and timeout - self.stats.seconds)
 
     def __eq__(self, other: object) -> bool:
@@ -233,4 +235,4 @@ class Results(Sequence[Hit]):
         from .views.notebook import html_table
 
         rows = [(h.probability, h.document, h.path, h.excerpt()) for h in self[:NOTEBOOK_ROWS]]
-        return html_table(rows, len(self), self.notes)
+        return html_table(rows, len(self), self.notes, self._collector.skipped + 1)

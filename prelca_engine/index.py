@@ -77,6 +77,7 @@ class Index:
         text_only: bool = False,
         documents: str | Iterable[int] | None = None,
         timeout: float | None = None,
+        offset: int = 0,
     ) -> Results:
         """The likeliest fragments that hold all the keywords; see docs/searching.md.
 
@@ -85,7 +86,7 @@ class Index:
         snapshot = self._current()
         options = Options(
             semantics, top, min_probability, element_names(within), no_root, full_scan, misreads,
-            text_only, chosen_documents(documents), timeout,
+            text_only, chosen_documents(documents), timeout, offset,
         )  # fmt: skip
         search = Search(snapshot, parse_query(keywords, snapshot.tokenizer), options.checked())
         return Results(search, *search.run(Budget(timeout), self._remote))
@@ -104,6 +105,7 @@ class Index:
         text_only: bool = False,
         documents: str | Iterable[int] | None = None,
         timeout: float | None = None,
+        offset: int = 0,
     ) -> Results:
         """As `search`, in the query language: OR, NOT, fields and patterns. See docs/queries.md."""
         from .search.query.language import parse_language
@@ -111,7 +113,7 @@ class Index:
         snapshot = self._current()
         options = Options(
             semantics, top, min_probability, element_names(within), no_root, full_scan, misreads,
-            text_only, chosen_documents(documents), timeout,
+            text_only, chosen_documents(documents), timeout, offset,
         )  # fmt: skip
         search = Search(snapshot, parse_language(text, snapshot.tokenizer), options.checked())
         return Results(search, *search.run(Budget(timeout), self._remote))

@@ -67,6 +67,7 @@ def _as_data(results: Results, output: str, layout: Layout) -> Iterator[str]:
 @click.option("--documents", metavar="GLOB", help="Only documents whose names match.")
 @click.option("--top", type=click.IntRange(1), metavar="K", help="How many hits.  [default: 10]")
 @click.option("--all", "every", is_flag=True, help="Every hit.")
+@click.option("--offset", type=click.IntRange(0), default=0, metavar="N", help="Skip N hits.")
 @click.option("--min-probability", default=0.0, metavar="P", help="Only hits this likely or more.")
 @click.option("--no-root", is_flag=True, help="Leave out hits with no ordinary ancestor.")
 @click.option(
@@ -110,7 +111,7 @@ def search(keywords: tuple[str, ...], index: str | None, output: str, **given: A
             results = opened.query(given["query"], **options)
         name_documents = opened.document_count > 1
     if output == "table":
-        write(table(results, layout, name_documents))
+        write(table(results, layout, name_documents, given["offset"] + 1))
     else:
         write(_as_data(results, output, layout))
     for at, note in enumerate(results.notes):
@@ -127,7 +128,7 @@ def search(keywords: tuple[str, ...], index: str | None, output: str, **given: A
 
 _PASSED_ON = (
     "semantics", "min_probability", "within", "no_root", "full_scan", "misreads", "text_only",
-    "documents", "timeout",
+    "documents", "timeout", "offset",
 )  # fmt: skip
 
 

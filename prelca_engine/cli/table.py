@@ -81,8 +81,8 @@ def _explanation_lines(hit: Hit, width: int) -> Iterator[str]:
                 yield f"    {taken}: {one['why']}"
 
 
-def table(results: Results, layout: Layout, name_documents: bool) -> Iterator[str]:
-    digits = max(len(str(len(results))), 2)
+def table(results: Results, layout: Layout, name_documents: bool, first_rank: int) -> Iterator[str]:
+    digits = max(len(str(first_rank + len(results) - 1)), 2)
     indent = " " * (digits + 2)
     room = layout.width - len(indent)
 
@@ -102,7 +102,9 @@ def table(results: Results, layout: Layout, name_documents: bool) -> Iterator[st
             lines += [indent + printable(line) for line in _explanation_lines(hit, room)]
         return "\n".join(lines) + ("\n\n" if layout.explain or layout.context is not None else "\n")
 
-    return (f"{rank:>{digits}}  {text}" for rank, text in enumerate(results.map(rendered), 1))
+    return (
+        f"{rank:>{digits}}  {text}" for rank, text in enumerate(results.map(rendered), first_rank)
+    )
 
 
 def _short_name(document: str) -> str:

@@ -5,4 +5,4 @@ from .query.options import Options
 
 
 def collector_for(options: Options) -> TopKCollector:
-    return TopKCollector(options.top, options.min_probability)
+    return TopKCollector(options.top, options.min_probability, options.offset)

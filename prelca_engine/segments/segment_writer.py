@@ -104,7 +104,9 @@ class SegmentWriter:
             totals[field] += getattr(document, field)
         totals["dialects"][document.dialect] = totals["dialects"].get(document.dialect, 0) + 1
 
-    def finish(self, terms: int, postings: int, skeleton: dict[str, Any], lengths: dict[str, Any]) -> Segment:
+    def finish(
+        self, terms: int, postings: int, skeleton: dict[str, Any], lengths: dict[str, Any]
+    ) -> Segment:
         with self._database:
             self._state.update(summary=skeleton, page_keys=b"".join(self._term_block_keys))
             self._state["length_totals"] = PersistentMapping(lengths)

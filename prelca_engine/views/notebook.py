@@ -18,10 +18,10 @@ def _row(tag: str, cells: Sequence[str]) -> str:
 
 
 def html_table(
-    hits: Sequence[tuple[float, str, str, Marked]], total: int, notes: Sequence[str]
+    hits: Sequence[tuple[float, str, str, Marked]], total: int, notes: Sequence[str], first: int
 ) -> str:
     rows = [_row("th", ["rank", "probability", "document", "path", "snippet"])]
-    for rank, (probability, document, path, marked) in enumerate(hits, 1):
+    for rank, (probability, document, path, marked) in enumerate(hits, first):
         snippet = "".join(f"<mark>{_text(t)}</mark>" if hot else _text(t) for t, hot in marked)
         name = _text(document.rpartition("/")[2])
         rows.append(_row("td", [str(rank), f"{probability:.6g}", name, _text(path), snippet]))

@@ -3,6 +3,7 @@
 from starlette.requests import Request
 from starlette.responses import Response
 
+from .. import Results
 from ..cli.formats import csv_rows, to_json
 from .catalogue import Catalogue
 from .parameters import DEEPEST, MOST_HITS, ask, options_in, record, suggestions, whole_number
@@ -12,16 +13,18 @@ def as_json(value: object, status: int = 200) -> Response:
     return Response(to_json(value), status, media_type="application/json")
 
 
-def search(request: Request, catalogue: Catalogue) -> Response:
+def _found(request: Request, catalogue: Catalogue, usual_top: int) -> Results:
     given = request.query_params
-    top, offset = (
-        whole_number(given, "top", 10, 1, MOST_HITS),
-        whole_number(given, "offset", 0, 0, DEEPEST),
+    top = whole_number(given, "top", usual_top, 1, MOST_HITS)
+    offset = whole_number(given, "offset", 0, 0, DEEPEST)
+    return ask(
+        catalogue, given.get("q", ""), top=top, offset=offset, **options_in(given, catalogue)
     )
-    found = ask(catalogue, given.get("q", ""), top=offset + top, **options_in(given, catalogue))
-    return as_json(
-        {"hits": [record(hit, catalogue) for hit in found[offset:]], "notes": found.notes}
-    )
+
+
+def search(request: Request, catalogue: Catalogue) -> Response:
+    found = _found(request, catalogue, 10)
+    return as_json({"hits": [record(hit, catalogue) for hit in found], "notes": found.notes})
 
 
 def suggest(request: Request, catalogue: Catalogue) -> Response:
@@ -30,9 +33,7 @@ def suggest(request: Request, catalogue: Catalogue) -> Response:
 
 
 def download(request: Request, catalogue: Catalogue) -> Response:
-    given = request.query_params
-    top = whole_number(given, "top", MOST_HITS, 1, MOST_HITS)
-    found = ask(catalogue, given.get("q", ""), top=top, **options_in(given, catalogue))
+    found = _found(request, catalogue, MOST_HITS)
     rows = csv_rows(found.map(lambda hit: record(hit, catalogue)), found.fields)
     # With a byte order mark, a spreadsheet knows that it is UTF-8.
     headers = {"Content-Disposition": 'attachment; filename="hits.csv"'}

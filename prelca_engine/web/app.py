@@ -146,6 +146,9 @@ def assemble(
     ]
     routes.append(_image_route(manager))
     static = Mount("/static", StaticFiles(packages=[(__package__ or "", "static")]))
-    app = Starlette(routes=[*routes, static], middleware=[Middleware(_Guard, cors=cors, hosts=hosts, prefix=prefix)])
+    app = Starlette(
+        routes=[*routes, static],
+        middleware=[Middleware(_Guard, cors=cors, hosts=hosts, prefix=prefix)],
+    )
     app.state.manager, app.state.scans = manager, Scans(images)
     return app

@@ -8,7 +8,7 @@ from libc.math cimport fabs, rint
 from libc.stdint cimport SIZE_MAX, uint8_t, uint64_t
 from libc.stdio cimport snprintf
 from libc.stdlib cimport strtod
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memmove
 
 from prelca_engine.format.arrays cimport (
     append, heapify, release_items, reserve_items, sift_down, sort_items,
@@ -91,12 +91,15 @@ cdef int by_address(const Ranked** a, const Ranked** b) noexcept nogil:
 @cython.final
 cdef class TopKCollector(Collector):
     cdef RankedHits hits  # once there are `top`, a heap with the worst first
-    cdef size_t top
+    cdef size_t top  # with those that `finish` drops
+    cdef size_t offset
+    cdef readonly size_t skipped  # how many it has dropped
     cdef double threshold
     cdef Ranked worst  # the k-th hit, which a new one must beat; all zeros while there are fewer
 
-    def __cinit__(self, top, double threshold):
-        self.top = SIZE_MAX if top is None else min(top, SIZE_MAX)
+    def __cinit__(self, top, double threshold, offset=0):
+        self.offset = min(offset, SIZE_MAX)
+        self.top = SIZE_MAX if top is None else min(int(top) + int(offset), SIZE_MAX)
         if self.top == 0:
             raise ValueError("top must be at least 1")
         self.threshold = rounded(threshold) if threshold else 0
@@ -161,12 +164,16 @@ cdef class TopKCollector(Collector):
             self.take(hit)
 
     def finish(self, Budget budget not None):
-        """Sorts the hits. None may be collected afterwards."""
+        """Sorts the hits, and drops the first `offset`. None may be collected afterwards."""
         if self.hits.count > 1000:  # only then is it worth letting go of the GIL
             with nogil:
                 sort_by_rank(self.hits.items, self.hits.count, budget)
         else:
             sort_items(&self.hits, by_rank)
+        self.skipped = min(self.offset, self.hits.count)
+        if self.skipped:
+            self.hits.count -= self.skipped
+            memmove(self.hits.items, self.hits.items + self.skipped, self.hits.count * sizeof(Ranked))
 
     def __len__(self):
         return self.hits.count

@@ -19,6 +19,7 @@ class Options(NamedTuple):
     text_only: bool = False
     documents: Documents = None
     timeout: float | None = None
+    offset: int = 0
 
     def checked(self) -> "Options":
         top, least, timeout = self.top, self.min_probability, self.timeout
@@ -26,6 +27,8 @@ class Options(NamedTuple):
             raise QueryError(f"semantics is 'elca' or 'slca', not {self.semantics!r}")
         if top is not None and not (hasattr(top, "__index__") and top >= 1):
             raise QueryError(f"top is a whole number from 1, or None for every hit, not {top!r}")
+        if not (hasattr(self.offset, "__index__") and self.offset >= 0):
+            raise QueryError(f"offset is a whole number from 0, not {self.offset!r}")
         if not (hasattr(least, "__float__") and 0 <= least <= 1):
             raise QueryError(f"the least probability is from 0 to 1, not {least!r}")
         if timeout is not None and not (hasattr(timeout, "__float__") and timeout > 0):

@@ -22,12 +22,22 @@ Value = TypeVar("Value")
 
 
 class Hit:
-    """A fragment that holds the keywords. What needs stored text is read when it is asked for."""
+    """A fragment that holds the keywords. What needs stored text is read when it is asked for.
 
-    __slots__ = ("_node", "_search", "_segment", "_snippet", "probability")
+    Its `score` is None unless the order is by relevance.
+    """
 
-    def __init__(self, search: Search, probability: float, segment: int, node: int) -> None:
-        self.probability = probability
+    __slots__ = ("_node", "_search", "_segment", "_snippet", "probability", "score")
+
+    def __init__(
+        self,
+        search: Search,
+        probability: float,
+        segment: int,
+        node: int,
+        score: float | None = None,
+    ) -> None:
+        self.probability, self.score = probability, score
         self._search, self._segment, self._node = search, segment, node
         self._snippet: str | None = None
 
@@ -119,6 +129,8 @@ class Hit:
             fields.update(image=image, page_size=size, boxes=scan.boxes_of(hit))
             if about.place is not None:
                 fields.update(title=about.title, label=about.label)
+        if self.score is not None:
+            fields["score"] = self.score
         return fields
 
     def xml(self, context: int = 0, *, limit: int | None = 100_000) -> str:
@@ -144,7 +156,7 @@ class Hit:
         """The factors and tables behind the probability, as plain data."""
         from .views.explanation import explain
 
-        return explain(self._hit_node, self.probability)
+        return explain(self._hit_node, self.probability, self.score)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Hit):
@@ -159,7 +171,8 @@ class Hit:
         return hash(self.dewey)
 
     def __repr__(self) -> str:
-        return f"Hit(probability={self.probability!r}, dewey={self.dewey!r})"
+        score = "" if self.score is None else f", score={self.score!r}"
+        return f"Hit(probability={self.probability!r}, dewey={self.dewey!r}{score})"
 
 
 class Results(Sequence[Hit]):
@@ -203,7 +216,8 @@ class Results(Sequence[Hit]):
         """The keys that `as_dict()` can have in this index, as the head of a table."""
         snapshot = self._search.snapshot
         volumes = any(segment.totals.get("in_volumes") for segment in snapshot.segments)
-        return FIELDS + (scan.FIELDS + scan.VOLUME_FIELDS * volumes) * snapshot.has_scans
+        of_scans = (scan.FIELDS + scan.VOLUME_FIELDS * volumes) * snapshot.has_scans
+        return FIELDS + of_scans + ["score"] * (self._search.options.order == "relevance")
 
     @property
     def notes(self) -> list[str]:
@@ -234,5 +248,7 @@ class Results(Sequence[Hit]):
     def _repr_html_(self) -> str:
         from .views.notebook import html_table
 
-        rows = [(h.probability, h.document, h.path, h.excerpt()) for h in self[:NOTEBOOK_ROWS]]
+        rows = [
+            (h.probability, h.score, h.document, h.path, h.excerpt()) for h in self[:NOTEBOOK_ROWS]
+        ]
         return html_table(rows, len(self), self.notes, self._collector.skipped + 1)

@@ -78,6 +78,7 @@ class Index:
         documents: str | Iterable[int] | None = None,
         timeout: float | None = None,
         offset: int = 0,
+        order: str | None = None,
     ) -> Results:
         """The likeliest fragments that hold all the keywords; see docs/searching.md.
 
@@ -86,7 +87,7 @@ class Index:
         snapshot = self._current()
         options = Options(
             semantics, top, min_probability, element_names(within), no_root, full_scan, misreads,
-            text_only, chosen_documents(documents), timeout, offset,
+            text_only, chosen_documents(documents), timeout, offset, order,
         )  # fmt: skip
         search = Search(snapshot, parse_query(keywords, snapshot.tokenizer), options.checked())
         return Results(search, *search.run(Budget(timeout), self._remote))
@@ -106,6 +107,7 @@ class Index:
         documents: str | Iterable[int] | None = None,
         timeout: float | None = None,
         offset: int = 0,
+        order: str | None = None,
     ) -> Results:
         """As `search`, in the query language: OR, NOT, fields and patterns. See docs/queries.md."""
         from .search.query.language import parse_language
@@ -113,7 +115,7 @@ class Index:
         snapshot = self._current()
         options = Options(
             semantics, top, min_probability, element_names(within), no_root, full_scan, misreads,
-            text_only, chosen_documents(documents), timeout, offset,
+            text_only, chosen_documents(documents), timeout, offset, order,
         )  # fmt: skip
         search = Search(snapshot, parse_language(text, snapshot.tokenizer), options.checked())
         return Results(search, *search.run(Budget(timeout), self._remote))

@@ -65,6 +65,7 @@ def _as_data(results: Results, output: str, layout: Layout) -> Iterator[str]:
 @click.option("--misreads", is_flag=True, help="In OCR output, also find misread words.")
 @click.option("--text-only", is_flag=True, help="Names of elements and attributes are no keywords.")
 @click.option("--documents", metavar="GLOB", help="Only documents whose names match.")
+@click.option("--order", metavar="ORDER", help="probability or relevance.  [default: probability]")
 @click.option("--top", type=click.IntRange(1), metavar="K", help="How many hits.  [default: 10]")
 @click.option("--all", "every", is_flag=True, help="Every hit.")
 @click.option("--offset", type=click.IntRange(0), default=0, metavar="N", help="Skip N hits.")
@@ -128,7 +129,7 @@ def search(keywords: tuple[str, ...], index: str | None, output: str, **given: A
 
 _PASSED_ON = (
     "semantics", "min_probability", "within", "no_root", "full_scan", "misreads", "text_only",
-    "documents", "timeout", "offset",
+    "documents", "timeout", "offset", "order",
 )  # fmt: skip
 
 

@@ -59,6 +59,20 @@ def _table_lines(explanation: dict[str, Any], width: int) -> Iterator[str]:
         yield f"  {GAP} {len(rows) - len(shown):,} less likely rows; --format json has all"
 
 
+def _score_lines(relevance: dict[str, Any], width: int) -> Iterator[str]:
+    size = f"{relevance['length']:,} tokens, where the mean is {relevance['mean_length']:.4g}"
+    yield f"Its score of {relevance['score']:.4g}, with {size}:"
+    columns, held = (
+        ("share", "count", "idf", "weight"),
+        [t for t in relevance["terms"] if t["count"]],
+    )
+    yield "  " + "".join(f"{column:<11}" for column in columns) + "term"
+    for term in held[:TABLE_ROWS]:
+        yield _clipped("  " + "".join(f"{term[c]:<11.4g}" for c in columns) + term["term"], width)
+    if len(held) > TABLE_ROWS:
+        yield f"  {GAP} {len(held) - TABLE_ROWS:,} smaller shares; --format json has all"
+
+
 def _explanation_lines(hit: Hit, width: int) -> Iterator[str]:
     explanation = hit.explain()
     exists, local = _number(explanation["existence"]), _number(explanation["local"])
@@ -79,6 +93,8 @@ def _explanation_lines(hit: Hit, width: int) -> Iterator[str]:
             for one in node.get("misreads", ()):
                 taken = f'"{one["read"]}" is "{one["taken_for"]}" with {one["probability"]:.3g}'
                 yield f"    {taken}: {one['why']}"
+    if "relevance" in explanation:
+        yield from _score_lines(explanation["relevance"], width)
 
 
 def table(results: Results, layout: Layout, name_documents: bool, first_rank: int) -> Iterator[str]:
@@ -88,6 +104,7 @@ def table(results: Results, layout: Layout, name_documents: bool, first_rank: in
 
     def rendered(hit: Hit) -> str:
         head = f"{_number(hit.probability):<11}  "
+        head += "" if hit.score is None else f"score {hit.score:<8.4g} "
         where = printable((_short_name(hit.document) + " ") * name_documents + hit.path)
         whole = "." not in hit.dewey and hit.kind == "element"
         lines = [head + where + "  (the whole document)" * whole]

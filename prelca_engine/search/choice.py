@@ -2,7 +2,10 @@
 
 from .collectors.top_k import TopKCollector
 from .query.options import Options
+from .relevance.collector import RelevanceCollector
+from .relevance.statistics import Relevance
 
 
-def collector_for(options: Options) -> TopKCollector:
-    return TopKCollector(options.top, options.min_probability, options.offset)
+def collector_for(options: Options, relevance: Relevance | None) -> TopKCollector:
+    limits = options.top, options.min_probability, options.offset
+    return RelevanceCollector(*limits, relevance.scorer) if relevance else TopKCollector(*limits)

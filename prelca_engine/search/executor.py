@@ -54,8 +54,12 @@ class Executor:
     def _search(self, at: int, collector: Collector, budget: Budget) -> None:
         budget.check()
         collector.segment, segment, options = at, self._segments[at], self._options
+        if collector.reads_lists:
+            reader = segment.reader(None, budget.check)
+            if not collector.begin(Lists(reader, self._tokenizer, budget, options.text_only)):
+                return
         # Both shortcuts need a stored skeleton, and the probabilities that it has.
-        if segment.skeleton and not (options.full_scan or options.misreads):
+        elif segment.skeleton and not (options.full_scan or options.misreads):
             if collector.can_skip(segment.skeleton):
                 return
             if self._plain and self._plain.run(segment, collector, budget):

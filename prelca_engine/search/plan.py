@@ -1,13 +1,13 @@
 """A query in one segment: its lists, and the feeders that read them into a stack."""
 
+from functools import partial
 from operator import attrgetter
 
-from ..format.scans import OCR_DIALECTS
 from .budget import Budget
 from .collectors.collector import Collector
 from .ocr.misreads import Misreads
 from .ocr.page_feeder import PageFeeder
-from .ocr.page_terms import PageTerms
+from .ocr.page_terms import page_terms
 from .postings.lists import Lists, opened
 from .prelca.merge import Merge
 from .prelca.skipping import SkippingMerge
@@ -16,7 +16,6 @@ from .query.keywords import Query
 from .query.options import Options
 
 _SIZE = attrgetter("size")
-_SCANNED = frozenset(OCR_DIALECTS)
 
 
 class Plan:
@@ -29,11 +28,8 @@ class Plan:
         self.reader = lists.reader
         self.lists, self._query, self._options = lists, query, options
         self.within = lists.of_names(options.within) if options.within else None
-        self.pages = None
-        may_span_words = misreads or query.has_phrases
-        if may_span_words and segment.has_scans and not segment.lacks("phrases over OCR words"):
-            self.pages = PageTerms(lists, query, misreads)
-        self._only_pages = self.pages is not None and segment.totals["dialects"].keys() <= _SCANNED
+        self.pages = page_terms(lists, query, misreads)
+        self._only_pages = self.pages is not None and segment.has_only_scans
         self.keywords = [] if self._only_pages else list(map(lists.of_keyword, query.keywords))
         self.unwanted = None
         if query.unwanted and not self._only_pages:
@@ -64,5 +60,10 @@ class Plan:
 
     def _stack(self, collector: Collector, budget: Budget) -> Stack:
         options, within = self._options, opened(self.within, budget)
+        if not options.full_scan:
+            alone = len(self.keywords) == 1 and not self.pages
+            within = collector.candidates(
+                within, partial(self.keywords[0].open, budget) if alone else None
+            )
         slca = options.semantics == "slca"
         return Stack(len(self._query.keywords), budget, collector, slca, within, options.no_root)

@@ -15,7 +15,6 @@ from ..segments.snapshot import Snapshot, segments_of, tokenizer_of
 from ..storage.cache import BlockCache
 from ..storage.database import Database
 from .budget import Budget
-from .choice import collector_for
 from .collectors.collector import Collector
 from .executor import Executor
 from .ocr.misreads import Misreads
@@ -35,6 +34,7 @@ class Task(NamedTuple):
     query: Query
     options: Options
     misreads: Misreads | None
+    new_collector: Callable[[], Collector]
 
 
 class _Folder:
@@ -85,7 +85,7 @@ def search_shards(task: Task) -> Outcome:
     executor = Executor(
         segments, tokenizer_of({"tokenizer": task.tokenizer}), task.query, options, task.misreads
     )
-    collector, budget = collector_for(options), Budget(options.timeout)
+    collector, budget = task.new_collector(), Budget(options.timeout)
     executor.run(segments, collector, budget)
     return collector.export(), budget.postings, executor.listed, budget.blocks
 
@@ -103,14 +103,15 @@ class Remote:
         query: Query,
         options: Options,
         misreads: Misreads | None,
+        new_collector: Callable[[], Collector],
         collector: Collector,
         budget: Budget,
     ) -> int:
-        """Returns how many postings were listed."""
+        """Merges the workers' new collectors into this one. Returns how many postings were listed."""
         assert snapshot.shards
         shards = dict(enumerate(snapshot.shards.shards[at] for at in snapshot.database_numbers))
         folder, tokenizer = snapshot.absolute_location, snapshot.tokenizer.number
-        whole, total = Task(folder, shards, tokenizer, query, options, misreads), 0
+        whole, total = Task(folder, shards, tokenizer, query, options, misreads, new_collector), 0
         for hits, postings, listed, blocks in _in_time(
             lambda: self._outcomes(whole, budget), budget
         ):

@@ -2,7 +2,8 @@
 
 import functools
 import time
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from ..errors import QueryError
 from ..format.skeleton import SkeletonReader
@@ -10,6 +11,7 @@ from ..segments.segment import Documents, Segment
 from ..segments.snapshot import Snapshot
 from .budget import Budget
 from .choice import collector_for
+from .collectors.collector import Collector
 from .collectors.top_k import TopKCollector
 from .executor import Executor
 from .ocr.misreads import Misreads
@@ -18,9 +20,13 @@ from .postings.highlighter import Highlighter
 from .postings.lists import Lists
 from .query.keywords import Query
 from .query.options import Options
+from .relevance.statistics import Relevance, StatisticsCollector
+from .relevance.terms import weighted_terms
 
 if TYPE_CHECKING:
     from .remote import Remote
+
+AnyCollector = TypeVar("AnyCollector", bound=Collector)
 
 
 class Stats(NamedTuple):
@@ -38,6 +44,9 @@ class Search:
         self.keywords = query.keywords
         if options.misreads and (reason := snapshot.lacks("misreads")):
             raise QueryError(reason)
+        if options.order == "relevance" and (reason := snapshot.lacks("relevance")):
+            raise QueryError(reason)
+        self.relevance: Relevance | None = None
 
     @functools.cached_property
     def highlighter(self) -> Highlighter:
@@ -54,26 +63,51 @@ class Search:
 
     def run(self, budget: Budget, remote: "Remote | None" = None) -> tuple[TopKCollector, Stats]:
         began, snapshot, options = time.perf_counter(), self.snapshot, self.options
-        collector = collector_for(options)
-        misreads = None
+        self._remote, self._listed, self.misreads = remote, 0, None
         if options.misreads and snapshot.has_scans:
-            misreads = Misreads([lists_of(snapshot, s, budget) for s in snapshot.segments], budget)
-            look_up_misreads(misreads, self.query)
-        executor = Executor(snapshot.segments, snapshot.tokenizer, self.query, options, misreads)
-        self.plan = executor.plan  # snippets and explanations ask it for a segment's lists
-        if remote:
-            listed = remote.run(snapshot, self.query, options, misreads, collector, budget)
-        else:
+            segments = [lists_of(snapshot, segment, budget) for segment in snapshot.segments]
+            self.misreads = Misreads(segments, budget)
+            look_up_misreads(self.misreads, self.query.alternatives)
+        self._executor = Executor(
+            snapshot.segments, snapshot.tokenizer, self.query, options, self.misreads
+        )
+        self.plan = self._executor.plan  # snippets and explanations ask it for a segment's lists
+        if not remote:
             snapshot.cache.begin_search(snapshot.stored_nodes)
-            executor.run(range(len(snapshot.segments)), collector, budget)
-            listed = executor.listed
+        if options.order == "relevance":
+            self.relevance = self._relevance(budget)
+        collector = self._collect(functools.partial(collector_for, options, self.relevance), budget)
         collector.finish(budget)
         budget.lift()  # snippets read the same lists
-        return collector, Stats(budget.postings, listed, budget.blocks, time.perf_counter() - began)
+        seconds = time.perf_counter() - began
+        return collector, Stats(budget.postings, self._listed, budget.blocks, seconds)
+
+    def _collect(self, new_collector: Callable[[], AnyCollector], budget: Budget) -> AnyCollector:
+        """One pass over the segments."""
+        collector, snapshot = new_collector(), self.snapshot
+        if self._remote:
+            self._listed = self._remote.run(
+                snapshot, self.query, self.options, self.misreads, new_collector, collector, budget
+            )
+        else:
+            self._executor.run(range(len(snapshot.segments)), collector, budget)
+            self._listed = self._executor.listed
+        return collector
+
+    def _relevance(self, budget: Budget) -> Relevance:
+        relevance = Relevance(weighted_terms(self.query), self.options.within, self.misreads)
+        if self.misreads:
+            look_up_misreads(self.misreads, relevance.weights)
+        collected = self._collect(functools.partial(StatisticsCollector, relevance), budget)
+        return relevance._replace(whole=collected.statistics)
 
 
 def lists_of(
-    snapshot: Snapshot, segment: Segment, budget: Budget, documents: Documents = None
+    snapshot: Snapshot,
+    segment: Segment,
+    budget: Budget,
+    documents: Documents = None,
+    text_only: bool = False,
 ) -> Lists:
     """For a look at one list, apart from any plan."""
-    return Lists(segment.reader(documents, budget.check), snapshot.tokenizer, budget)
+    return Lists(segment.reader(documents, budget.check), snapshot.tokenizer, budget, text_only)

@@ -12,7 +12,7 @@ import re
 from array import array
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from functools import partial
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeVar
 
 from ..format.cached_blocks import CachedBlocks, Loader
 from ..format.dictionary import AFTER_TERMS, ShortLists, Terms
@@ -34,6 +34,7 @@ SLOTS_BYTES = 2000
 Documents = str | frozenset[int] | None  # to search: a glob for their names, their numbers, or all
 Check = Callable[[], object]  # is called during long work, and raises to end it
 
+Value = TypeVar("Value")
 Feature = Literal["misreads", "phrases over OCR words", "relevance", "near words"]
 
 
@@ -76,6 +77,7 @@ class Segment:
             self.key = os.fsencode(os.path.basename(database.name)) + state._p_oid + state._p_serial
             self.account = CacheAccount(database.cache, self.key)
             self.has_scans = not self.totals["dialects"].keys().isdisjoint(OCR_DIALECTS)
+            self.has_only_scans = self.totals["dialects"].keys() <= set(OCR_DIALECTS)
             self._length_blocks = state.get("lengths")
             self._lists, self._nodes = state["lists"], state["nodes"]
             self._documents, self._numbers = state["documents"], state["numbers"]
@@ -127,6 +129,20 @@ class Segment:
                 value = make()
                 cache.put((self.key, key), value, value.weight)
             return value
+
+    def derived(self, key: tuple[str, ...], make: Callable[[], Value]) -> Value:
+        """Caches what a search has made of the documents that are not removed.
+
+        `make` runs outside the lock, so two threads may both run it.
+        """
+        cache, whole_key = self.database.cache, (self.key, self.removed, *key)
+        with cache.lock:
+            value: Value | None = cache.get(whole_key)
+        if value is None:
+            value = make()
+            with cache.lock:
+                cache.put(whole_key, value, getattr(value, "weight", 0))
+        return value
 
     # The dictionary
 
@@ -376,6 +392,9 @@ class SegmentReader:
 
     def skeleton_reader(self) -> SkeletonReader:
         return self.segment.skeleton_reader(self._check)
+
+    def lengths_reader(self) -> LengthsReader:
+        return self.segment.lengths_reader(self._check)
 
     def size(self) -> int:
         return int(self.segment.totals["nodes"])

@@ -139,7 +139,26 @@ def _contributor(hit: HitNode, chance: float, one: Occurrence) -> dict[str, Any]
     )
 
 
-def explain(hit: HitNode, probability: float) -> dict[str, Any]:
+def _relevance(hit: HitNode, probability: float, score: float) -> dict[str, Any]:
+    relevance = hit.search.relevance
+    assert relevance and relevance.whole
+    length, shares = hit.shares(probability)
+    terms = [
+        {"term": term.text, "share": share, "count": count, "idf": idf, "weight": weight}
+        for (term, weight), idf, (count, share) in zip(
+            relevance.weights.items(), relevance.whole.idfs, shares, strict=True
+        )
+    ]
+    terms.sort(key=lambda term: -term["share"])
+    return {
+        "score": score,
+        "length": length,
+        "mean_length": relevance.whole.mean_length,
+        "terms": terms,
+    }
+
+
+def explain(hit: HitNode, probability: float, score: float | None) -> dict[str, Any]:
     full = (1 << len(hit.search.keywords)) - 1
     held: dict[int, float] = defaultdict(float)
     contributed: dict[int, float] = defaultdict(float)
@@ -166,4 +185,6 @@ def explain(hit: HitNode, probability: float) -> dict[str, Any]:
     if unwanted:
         chance = sum(mass for (*_, has_it), mass in table.items() if has_it)
         told["unwanted"] = {"keyword": unwanted.text, "probability": chance}
+    if score is not None:
+        told["relevance"] = _relevance(hit, probability, score)
     return told

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 from ..format.layout import PAGE
 from ..format.nodes import Node
-from ..search.searcher import Search
+from ..search.budget import Budget
+from ..search.searcher import Search, lists_of
 from .occurrences import Occurrence, in_list, on_page
 
 SAMPLE = 32  # occurrences of each keyword from which a snippet chooses
@@ -26,6 +27,15 @@ class HitNode:
 
     def lineage_of(self, node: int) -> list[Node]:
         return self.segment.lineage(self.skeleton.code(node))
+
+    def shares(self, probability: float = 1) -> tuple[int, list[tuple[float, float]]]:
+        """Its length, and for each term of the score its count and what it adds."""
+        search = self.search
+        assert search.relevance
+        lists = lists_of(
+            search.snapshot, self.segment, Budget(), text_only=search.options.text_only
+        )
+        return search.relevance.scorer(lists).shares(self.node, probability)
 
     def occurrences(self) -> list[Iterator[Occurrence]]:
         """For each keyword, those in the node's subtree, in document order."""

@@ -18,13 +18,18 @@ def _row(tag: str, cells: Sequence[str]) -> str:
 
 
 def html_table(
-    hits: Sequence[tuple[float, str, str, Marked]], total: int, notes: Sequence[str], first: int
+    hits: Sequence[tuple[float, float | None, str, str, Marked]],
+    total: int,
+    notes: Sequence[str],
+    first: int,
 ) -> str:
-    rows = [_row("th", ["rank", "probability", "document", "path", "snippet"])]
-    for rank, (probability, document, path, marked) in enumerate(hits, first):
+    scored = ["score"] * any(hit[1] is not None for hit in hits)
+    rows = [_row("th", ["rank", "probability", *scored, "document", "path", "snippet"])]
+    for rank, (probability, score, document, path, marked) in enumerate(hits, first):
         snippet = "".join(f"<mark>{_text(t)}</mark>" if hot else _text(t) for t, hot in marked)
         name = _text(document.rpartition("/")[2])
-        rows.append(_row("td", [str(rank), f"{probability:.6g}", name, _text(path), snippet]))
+        numbers = [str(rank), f"{probability:.6g}", *(f"{score:.4g}" for _ in scored)]
+        rows.append(_row("td", [*numbers, name, _text(path), snippet]))
     table = f"<table>{''.join(rows)}</table>" if hits else "<p>No hits.</p>"
     remarks = [f"The first {len(hits)} of {total:,} hits."] if total > len(hits) else []
     below = "".join(f"<p>{_text(remark)}</p>" for remark in [*remarks, *notes])

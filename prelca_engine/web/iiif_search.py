@@ -24,7 +24,7 @@ PER_SCREEN = 100  # hits
 LEAST_MISREAD, LEAST_IN_PHRASE = 0.1, 0.01
 MOST_TERMS = 1000
 # The parameters that each service heeds. A search is always of this manifest's pages.
-OF_SEARCH = {"q", "motivation", "page", *OPTIONS} - {"within", "semantics", "documents"}
+OF_SEARCH = {"q", "motivation", "page", *OPTIONS} - {"within", "semantics", "documents", "order"}
 OF_AUTOCOMPLETE = {"q", "motivation", "min"}
 
 

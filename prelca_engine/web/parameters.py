@@ -15,7 +15,7 @@ MOST_HITS = 1000  # in one reply
 DEEPEST = 10_000  # the last rank that can be asked for
 MOST_CHARACTERS = 2000
 _FLAGS = ("no_root", "full_scan", "misreads", "text_only")
-OPTIONS = ("semantics", "within", "min_probability", "documents", "timeout", *_FLAGS)
+OPTIONS = ("semantics", "within", "min_probability", "documents", "timeout", "order", *_FLAGS)
 _TRUTHS = {"1": True, "true": True, "on": True, "": True, "0": False, "false": False, "off": False}
 
 
@@ -44,6 +44,7 @@ def options_in(given: QueryParams, catalogue: Catalogue) -> dict[str, Any]:
         if given.get("documents")
         else None,
         "timeout": min(_number(given, "timeout", catalogue.timeout), catalogue.timeout),
+        "order": given.get("order") or None,
     }
     for name in _FLAGS:
         if (truth := _TRUTHS.get(given.get(name, "0").lower())) is None:

@@ -2,7 +2,7 @@
 #
 # The stack hands each hit to `collect`. Its feeders, but for that of --full-scan, ask the collector
 # what can still matter before they do any work. They skip by probability, depth and node number, so
-# an order of hits must give its bound in those terms. The defaults want all hits, as a count would;
+# an order of hits gives its bound in those terms, or as a list of `candidates`. The defaults want all hits, as a count would;
 # to keep them costs only time. A collector must cope with hits that it has said it does not want.
 #
 # Hits come after their descendants, and otherwise in no promised order.
@@ -15,6 +15,7 @@ from prelca_engine.format.skeleton cimport NodeId
 cdef class Collector:
     cdef public uint32_t segment  # the number of the segment whose nodes now come
     cdef public double min_competitive  # no hit with a lower probability is wanted; it never falls
+    cdef public bint reads_lists  # then `begin` and `candidates` are called
     cdef uint64_t version  # rises whenever one of the answers below may have become stricter
 
     # `ancestors` counts the node's ordinary ones.

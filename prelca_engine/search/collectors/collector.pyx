@@ -20,6 +20,18 @@ cdef class Collector:
     def on_hit(self, probability, ancestors, node):
         raise NotImplementedError
 
+    def begin(self, lists):
+        """Is given the Lists of each segment, with all of its documents. Says whether to search it."""
+        return True
+
+    def candidates(self, within, open_keyword):
+        """A cursor over the only nodes that are to be hits, or None for any.
+
+        It may leave out nodes of the cursor `within`. Where that is None and the query is one
+        keyword, it may do so for `open_keyword()`, if that keyword's nodes have no children.
+        """
+        return within
+
     def can_skip(self, Skeleton skeleton not None):
         """Whether no node of the current segment, which has this skeleton, is wanted."""
         return skeleton.certainty_is_exact and self.min_certain_depth(0) > skeleton.max_certain_depth

@@ -3,7 +3,6 @@
 Hits that are equally likely at 12 significant digits come deepest first, and then in document order.
 """
 
-cimport cython
 from libc.math cimport fabs, rint
 from libc.stdint cimport SIZE_MAX, uint8_t, uint64_t
 from libc.stdio cimport snprintf
@@ -16,23 +15,10 @@ from prelca_engine.format.arrays cimport (
 from prelca_engine.format.buffers cimport as_bytes
 from prelca_engine.format.skeleton cimport MAX_CERTAIN_DEPTH, NodeId
 from prelca_engine.search.budget cimport Budget, spend
-from prelca_engine.search.collectors.collector cimport Collector
 
 cdef double MARGIN = 1 - 2e-11  # more than rounding to 12 digits can add
 cdef size_t SORTED_AT_ONCE = 1 << 16
 cdef uint64_t SCATTER = 0x9E3779B97F4A7C15  # makes a pivot's place as good as random
-
-
-cdef struct Ranked:
-    double rounded  # the probability at 12 significant digits
-    double probability
-    uint64_t address  # the segment's number, and then the node's
-    int ancestors  # ordinary ones
-
-
-cdef struct RankedHits:
-    Ranked* items
-    size_t count, capacity
 
 
 cdef struct RankedPointers:
@@ -40,22 +26,22 @@ cdef struct RankedPointers:
     size_t count, capacity
 
 
-cdef double rounded(double probability) noexcept nogil:
+cdef double rounded(double value) noexcept nogil:
     """To 12 significant digits. Printing is slow, so it decides only where arithmetic may err."""
     cdef char[32] text
     cdef double scale = 1e11, digits
-    while probability * scale < 1e11 and scale < 1e22:  # the powers that a double holds exactly
+    while value * scale < 1e11 and scale < 1e22:  # the powers that a double holds exactly
         scale *= 10
-    digits = rint(probability * scale)
-    if digits >= 1e11 and fabs(probability * scale - digits) < 0.499:
+    digits = rint(value * scale)
+    if digits >= 1e11 and fabs(value * scale - digits) < 0.499:
         return digits / scale
-    snprintf(text, sizeof(text), "%.11e", probability)
+    snprintf(text, sizeof(text), "%.11e", value)
     return strtod(text, NULL)
 
 
 cdef int by_rank(const Ranked* a, const Ranked* b) noexcept nogil:
-    if a.rounded != b.rounded:
-        return -1 if a.rounded > b.rounded else 1
+    if a.key != b.key:
+        return -1 if a.key > b.key else 1
     if a.ancestors != b.ancestors:
         return b.ancestors - a.ancestors
     return (a.address > b.address) - (a.address < b.address)
@@ -88,16 +74,8 @@ cdef int by_address(const Ranked** a, const Ranked** b) noexcept nogil:
     return (a[0].address > b[0].address) - (a[0].address < b[0].address)
 
 
-@cython.final
 cdef class TopKCollector(Collector):
-    cdef RankedHits hits  # once there are `top`, a heap with the worst first
-    cdef size_t top  # with those that `finish` drops
-    cdef size_t offset
-    cdef readonly size_t skipped  # how many it has dropped
-    cdef double threshold
-    cdef Ranked worst  # the k-th hit, which a new one must beat; all zeros while there are fewer
-
-    def __cinit__(self, top, double threshold, offset=0):
+    def __init__(self, top, double threshold, offset=0):
         self.offset = min(offset, SIZE_MAX)
         self.top = SIZE_MAX if top is None else min(int(top) + int(offset), SIZE_MAX)
         if self.top == 0:
@@ -108,11 +86,8 @@ cdef class TopKCollector(Collector):
     def __dealloc__(self):
         release_items(&self.hits)
 
-    cdef inline uint64_t address_of(self, NodeId node) noexcept nogil:
-        return <uint64_t>self.segment << 32 | node
-
     cdef bint is_competitive(self, double bound, int ancestors, NodeId node) noexcept nogil:
-        if bound > self.worst.rounded or bound < self.min_competitive:
+        if bound > self.worst.key or bound < self.min_competitive:
             return bound >= self.min_competitive
         # At best it ties with the k-th hit, and must then be deeper, or as deep and earlier.
         return ancestors + (self.address_of(node) < self.worst.address) > self.worst.ancestors
@@ -120,7 +95,7 @@ cdef class TopKCollector(Collector):
     cdef int min_certain_depth(self, NodeId node) noexcept nogil:
         # When the k-th hit has probability 1, only a certain node can displace it: one with more
         # ordinary ancestors, or with as many if it comes earlier.
-        if self.worst.rounded < 1:
+        if self.worst.key < 1:
             return 0
         return min(self.worst.ancestors + 1 + (self.address_of(node) > self.worst.address),
                    <int>MAX_CERTAIN_DEPTH)
@@ -129,10 +104,10 @@ cdef class TopKCollector(Collector):
         if probability < self.min_competitive:
             return 0
         cdef Ranked hit = Ranked(rounded(probability), probability, self.address_of(node), ancestors)
-        return self.take(hit) if hit.rounded >= self.threshold else 0
+        return self.take(hit) if hit.key >= self.threshold else 0
 
     cdef int take(self, Ranked hit) except -1 nogil:
-        if self.worst.rounded and by_rank(&hit, &self.worst) > 0:
+        if self.worst.key and by_rank(&hit, &self.worst) > 0:
             return 0
         if self.hits.count < self.top:
             append(&self.hits, hit)
@@ -143,15 +118,22 @@ cdef class TopKCollector(Collector):
             self.hits.items[0] = hit
             sift_down(self.hits.items, self.hits.count, 0, is_worse)
         self.worst = self.hits.items[0]
-        self.min_competitive = self.worst.rounded * MARGIN
-        self.version += 1
+        self.raise_bounds()
         return 0
 
+    cdef void raise_bounds(self) noexcept nogil:
+        self.min_competitive = self.worst.key * MARGIN
+        self.version += 1
+
+    cdef TopKCollector starting_here(self, TopKCollector branch):
+        branch.threshold, branch.min_competitive = self.threshold, self.min_competitive
+        if self.worst.key:
+            branch.worst = self.worst
+            branch.raise_bounds()
+        return branch
+
     def branch(self):
-        cdef TopKCollector other = TopKCollector(self.top, 0)
-        other.threshold, other.worst = self.threshold, self.worst
-        other.min_competitive, other.version = self.min_competitive, self.version
-        return other
+        return self.starting_here(TopKCollector(self.top, 0))
 
     def export(self):
         return as_bytes(<uint8_t*>self.hits.items, self.hits.count * sizeof(Ranked))
@@ -195,7 +177,7 @@ cdef class TopKCollector(Collector):
             release_items(&order)
 
     def hit(self, size_t rank):
-        """(probability, segment, node)"""
+        """(probability, segment, node), and then the score if there is one."""
         if rank >= self.hits.count:
             raise IndexError(rank)
         cdef Ranked* hit = self.hits.items + rank

@@ -40,6 +40,8 @@ class Misreads:
         self._counts: dict[str, int] = {}
         self._entries: dict[tuple[int, str], PostingList] = {}  # by a segment's first document
         self._walked = True
+        # Tells these segments from any others, for a cache of what the model gave.
+        self.key = hash(tuple([(lists.segment.key, lists.segment.removed) for lists in segments]))
 
     def __getstate__(self) -> dict[str, object]:
         """What is known, for a worker that has only some of the segments."""

@@ -11,7 +11,7 @@ from prelca_engine.format.postings cimport Positions
 from prelca_engine.format.skeleton cimport NodeId, NodeInfo, SkeletonReader
 from prelca_engine.search.budget cimport Budget
 from prelca_engine.search.ocr.edges cimport Edge, Edges
-from prelca_engine.search.postings.cursors cimport Cursors, Heads
+from prelca_engine.search.postings.cursors cimport Cursor, Cursors, Heads
 from prelca_engine.search.postings.phrases cimport PhraseMatcher, Phrases
 
 
@@ -71,6 +71,7 @@ cdef class OccurrenceFinder:
     cdef Positions positions
     cdef Edges second_edges, spare
 
+    cdef bint next_page(self, NodeId low, Cursor allowed, Cursor within, NodeInfo* page) except -1 nogil
     cdef long long next_lead(self, NodeId low) except -1 nogil
     cdef bint find(self, const NodeInfo* page) except -1 nogil
     cdef double probability(self, const Occurrence* one) except -1 nogil

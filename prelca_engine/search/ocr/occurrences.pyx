@@ -7,10 +7,10 @@ from prelca_engine.format.arrays cimport append, release_items, sift_down
 from prelca_engine.format.layout cimport LINE, PAGE
 from prelca_engine.format.nodes cimport MUX_NODE
 from prelca_engine.format.postings cimport Position
-from prelca_engine.format.skeleton cimport END
+from prelca_engine.format.skeleton cimport END, LAYOUT_ELEMENT
 from prelca_engine.search.budget cimport spend
 from prelca_engine.search.ocr.edges cimport first_from, is_same_token, sort_edges
-from prelca_engine.search.postings.cursors cimport Head, borrow, is_earlier, positions_at, seek_at
+from prelca_engine.search.postings.cursors cimport Head, borrow, is_earlier, positions_at, seek, seek_at
 from prelca_engine.search.postings.phrases cimport (
     Phrase, TermEdge, TermEdges, add_edge, add_phrase, release_phrases,
 )
@@ -214,6 +214,29 @@ cdef class OccurrenceFinder:
         release_items(&self.positions)
         release_items(&self.second_edges)
         release_items(&self.spare)
+
+    cdef bint next_page(self, NodeId low, Cursor allowed, Cursor within, NodeInfo* page) except -1 nogil:
+        """Finds the first page from `low` on that has the terms for every keyword, if there is one.
+
+        It must also have a node of each of the two cursors that is not None.
+        """
+        cdef NodeId lead
+        while True:
+            if allowed is not None:
+                low = seek(allowed, low)
+            lead = self.next_lead(low)
+            if lead != END and within is not None:
+                lead = max(lead, seek(within, low))
+            if lead == END:
+                return False
+            self.skeleton.read_ancestor(lead, min(self.skeleton.path_to(lead) - 1, <int>PAGE), page)
+            if page.kind != LAYOUT_ELEMENT:
+                self.skeleton.read_ancestor(lead, 0, page)  # no OCR: pass over the whole document
+                low = page.end
+            elif page.node > low:
+                low = page.node  # the other keywords may have been on earlier pages only
+            else:
+                return True
 
     cdef long long next_lead(self, NodeId low) except -1 nogil:
         """The first node by which, from `low` on, every keyword has had all terms of a phrase."""

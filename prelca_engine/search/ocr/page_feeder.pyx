@@ -13,11 +13,11 @@ from prelca_engine.format.arrays cimport Numbers, append, release_items, sort_it
 from prelca_engine.format.buffers cimport malformed
 from prelca_engine.format.layout cimport LINE, PAGE, WORD
 from prelca_engine.format.nodes cimport MUX_NODE
-from prelca_engine.format.skeleton cimport END, LAYOUT_ELEMENT, NodeId, NodeInfo, SkeletonReader
+from prelca_engine.format.skeleton cimport END, NodeId, NodeInfo, SkeletonReader
 from prelca_engine.search.budget cimport spend
 from prelca_engine.search.ocr.edges cimport Edge
 from prelca_engine.search.ocr.occurrences cimport LEAF, Occurrence, OccurrenceFinder, edge_of
-from prelca_engine.search.postings.cursors cimport Cursor, seek
+from prelca_engine.search.postings.cursors cimport Cursor
 from prelca_engine.search.prelca.failed_sets cimport FailedSet, covers, set_of, start_sets, without
 from prelca_engine.search.prelca.stack cimport (
     Frame, Stack, discard_top, is_eligible, push_without_table, top,
@@ -124,23 +124,13 @@ cdef class PageFeeder:
     cdef int run(self) except -1 nogil:
         # A word's node has the page, the block and the line as its ordinary ancestors.
         cdef int deepest = LINE + 1 if self.stack.within is None else self.stack.within.certain_depth
-        cdef NodeId low = 0, lead
         cdef NodeInfo page
-        while self.full_scan or self.stack.collector.min_certain_depth(low) <= deepest:
-            if self.allowed is not None:
-                low = seek(self.allowed, low)
-            lead = self.finder.next_lead(low)
-            if lead == END:
+        page.end = 0
+        while self.full_scan or self.stack.collector.min_certain_depth(page.end) <= deepest:
+            if not self.finder.next_page(page.end, self.allowed, self.stack.within, &page):
                 break
-            self.skeleton.read_ancestor(lead, min(self.skeleton.path_to(lead) - 1, <int>PAGE), &page)
-            if page.kind != LAYOUT_ELEMENT:
-                self.skeleton.read_ancestor(lead, 0, &page)  # no OCR: pass over the whole document
-            elif page.node > low:
-                low = page.node  # the other keywords may have been on earlier pages only
-                continue
-            elif self.finder.find(&page) and self.can_rank():
+            if self.finder.find(&page) and self.can_rank():
                 self.read_page()
-            low = page.end
         return 0
 
     cdef inline bint can_rank(self) except -1 nogil:

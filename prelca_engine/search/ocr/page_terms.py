@@ -1,7 +1,7 @@
 """A query's terms in one segment's OCR output, for the finder of occurrences."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ..budget import Budget
@@ -42,9 +42,9 @@ def _spellings(alternative: Alternative, misreads: bool) -> Iterator[list[Altern
             yield [*parts[: at - 1], pair, *parts[at + 1 :]]
 
 
-def look_up_misreads(misreads: Misreads, query: Query) -> None:
+def look_up_misreads(misreads: Misreads, alternatives: Iterable[Alternative]) -> None:
     """Finds at once all that the segments will ask for."""
-    for alternative in query.alternatives:
+    for alternative in alternatives:
         for part in itertools.chain(*_spellings(alternative, True)):
             if part.is_exact(0):
                 misreads.of_term(part.tokens)
@@ -104,3 +104,11 @@ class PageTerms:
         return OccurrenceFinder(
             skeleton, budget, variants, self._phrases, needed, self.misreads is not None
         )
+
+
+def page_terms(lists: Lists, query: Query, misreads: Misreads | None) -> PageTerms | None:
+    """None if the segment has no OCR output, or no keyword may span its words."""
+    segment, may_span_words = lists.segment, misreads or query.has_phrases
+    if may_span_words and segment.has_scans and not segment.lacks("phrases over OCR words"):
+        return PageTerms(lists, query, misreads)
+    return None

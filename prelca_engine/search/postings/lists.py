@@ -20,7 +20,8 @@ from .spill import spilled
 
 FEW = 16  # up to this many lists are merged as they are read; more are first gathered in a bitmap
 FAN_IN = 2048  # no more lists than this are open at once for their positions
-FIELD_MARKS = (ELEMENT_MARK, LAYOUT_MARK, ATTRIBUTE_MARK)
+ELEMENT_MARKS = (ELEMENT_MARK, LAYOUT_MARK)
+FIELD_MARKS = (*ELEMENT_MARKS, ATTRIBUTE_MARK)
 END = (1 << 32) - 1
 
 Selection = list[tuple[int, Sequence[int]]]  # blocks of the dictionary, and rows in them
@@ -58,11 +59,11 @@ class Lists:
     def __init__(
         self, reader: SegmentReader, tokenizer: Tokenizer, budget: Budget, text_only: bool = False
     ) -> None:
-        self.reader, self.segment, self._text_only = reader, reader.segment, text_only
-        self._tokenizer, self._budget = tokenizer, budget
+        self.reader, self.segment, self.text_only = reader, reader.segment, text_only
+        self._tokenizer, self.budget = tokenizer, budget
 
     def look_up(self, term: bytes) -> list[PostingList]:
-        self._budget.check()
+        self.budget.check()
         return self.segment.look_up(term)
 
     def fitting(self, automaton: Automaton) -> Iterator[tuple[PostingList, int]]:
@@ -71,7 +72,7 @@ class Lists:
             yield from zip(self._entries([(block, rows)]), edits, strict=True)
 
     def of_entry(self, entry: PostingList, with_positions: bool = False) -> NodeList:
-        self._budget.check()
+        self.budget.check()
         reader = self.reader
         reader.register(entry)
         return NodeList(
@@ -90,11 +91,18 @@ class Lists:
             ]
         )
 
-    def of_names(
-        self, names: Iterable[str], marks: Iterable[bytes] = (ELEMENT_MARK, LAYOUT_MARK)
-    ) -> NodeList:
+    def of_occurrences(self, alternative: Alternative) -> NodeList:
+        """With a position for each occurrence in a text."""
+        return union(self._of_alternative(alternative, True))
+
+    def names(
+        self, names: Iterable[str], marks: Iterable[bytes] = ELEMENT_MARKS
+    ) -> list[PostingList]:
         terms = (mark + name.encode(errors="replace") for name in names for mark in marks)
-        return self._any([self.of_entry(entry) for term in terms for entry in self.look_up(term)])
+        return [entry for term in terms for entry in self.look_up(term)]
+
+    def of_names(self, names: Iterable[str], marks: Iterable[bytes] = ELEMENT_MARKS) -> NodeList:
+        return self._any(list(map(self.of_entry, self.names(names, marks))))
 
     def of_token(self, alternative: Alternative, at: int, names: set[bytes]) -> NodeList:
         """One token or prefix of a phrase, with positions. Names that hold it go to `names`."""
@@ -120,20 +128,24 @@ class Lists:
             ),
         )
 
-    def _of_alternative(self, alternative: Alternative) -> list[NodeList]:
+    def _of_alternative(
+        self, alternative: Alternative, with_positions: bool = False
+    ) -> list[NodeList]:
         names: set[bytes] = set()
         if len(alternative.tokens) > 1:
             found = self._of_phrase(alternative, names)
             if names:
                 highlighter = Highlighter([Keyword("", (alternative,))], self._tokenizer)
                 names = {name for name in names if highlighter.spans(name[1:], True)}
+        elif with_positions:
+            found = [self.of_token(alternative, 0, names)]
         elif alternative.is_exact(0):
             found = list(self._in_texts(self.look_up(alternative.tokens[0].encode()), names))
         else:
             found = self._selected(self._select(alternative), names)
         if alternative.fields:
             return [self.in_fields(self._any(found), alternative.fields)]
-        if self._text_only or not names:
+        if self.text_only or not names:
             return found
         return found + [self.of_entry(e) for name in names for e in self.look_up(name)]
 
@@ -156,7 +168,7 @@ class Lists:
     def _walk(self, automaton: Automaton) -> list[tuple[int, list[int], list[int]]]:
         segment = self.segment
         keys, blocks = segment.term_block_keys, segment.term_blocks
-        return automaton.walk(keys, blocks, segment.term_loader, self._budget.check)
+        return automaton.walk(keys, blocks, segment.term_loader, self.budget.check)
 
     def _select(self, alternative: Alternative) -> Selection:
         if alternative.edits is not None:
@@ -164,13 +176,13 @@ class Lists:
             return [(block, rows) for block, rows, _ in found]
         start, selection = alternative.tokens[-1].encode(), Selection()
         for part in self.segment.select(start, start + AFTER_TERMS):
-            self._budget.check()
+            self.budget.check()
             selection.append(part)
         return selection
 
     def _entries(self, selection: Selection) -> Iterator[PostingList]:
         for block, rows in selection:
-            self._budget.check()
+            self.budget.check()
             yield from self.segment.entries_at(block, rows) if rows else ()
 
     def _in_texts(
@@ -187,11 +199,11 @@ class Lists:
             return list(self._in_texts(self._entries(selection), names))
         bitmap, size = Bitmap(self.reader.size()), 0
         for block, rows in selection:
-            self._budget.check()
+            self.budget.check()
             postings, others = bitmap.add_short(self.segment.short_lists(block), rows)
             size += postings
             for nodes in self._in_texts(self._entries([(block, others)]), names):
-                bitmap.add(nodes.open(self._budget))
+                bitmap.add(nodes.open(self.budget))
                 size += nodes.size
         return [NodeList(size, functools.partial(BitmapCursor, bitmap))]
 
@@ -201,7 +213,7 @@ class Lists:
         return self._gathered(alternatives)
 
     def _gathered(self, alternatives: Sequence[NodeList]) -> NodeList:
-        reader, gathering = self.reader, self._budget
+        reader, gathering = self.reader, self.budget
 
         @functools.cache
         def gathered() -> Bitmap:
@@ -216,7 +228,7 @@ class Lists:
 
     def _merged(self, alternatives: list[NodeList]) -> NodeList:
         """Their union, with its positions. It is merged in batches, to bound the memory."""
-        account, gathering = self.segment.account, self._budget
+        account, gathering = self.segment.account, self.budget
 
         def copy(whole: NodeList) -> NodeList:
             made: Callable[[], tuple[PostingList, Loader]]
@@ -236,14 +248,14 @@ class Lists:
         """Its nodes in the documents that are searched."""
         if not self.segment.removed and self.reader.documents is None:
             return entry.postings
-        return count_nodes(self.of_entry(entry).open(self._budget), self.allowed())
+        return count_nodes(self.of_entry(entry).open(self.budget), self.allowed())
 
     def has_any(self, nodes: NodeList) -> bool:
         return next(self.live(nodes), None) is not None
 
     def live(self, nodes: NodeList) -> Iterator[int]:
         """A list's nodes, without those of removed documents."""
-        cursor, allowed, batch = nodes.open(self._budget), self.reader.allowed(), 1
+        cursor, allowed, batch = nodes.open(self.budget), self.reader.allowed(), 1
         bounds = [0, END] if allowed is None else memoryview(allowed).cast("I")
         for start, stop in zip(bounds[::2], bounds[1::2], strict=True):
             while found := cursor.read(start, stop, batch):

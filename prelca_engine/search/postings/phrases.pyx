@@ -3,7 +3,7 @@
 cimport cython
 
 from prelca_engine.format.arrays cimport release_items, reserve_items, sort_items
-from prelca_engine.format.postings cimport Positions
+from prelca_engine.format.postings cimport Position, Positions
 from prelca_engine.format.skeleton cimport END, NodeId
 from prelca_engine.search.budget cimport spend
 from prelca_engine.search.postings.cursors cimport Cursor, Cursors, borrow, positions_at, seek_at
@@ -177,6 +177,14 @@ cdef class PhraseCursor(Cursor):
             else:
                 agreeing, target = 0, target + 1
         self.node = target
+        return 0
+
+    cdef int positions(self, Positions* out) except -1 nogil:
+        """Those of the tokens at which a match starts."""
+        cdef const TermEdges* firsts = self.matcher.firsts
+        cdef size_t i
+        for i in range(firsts.count if self.node != END else 0):
+            append(out, Position(firsts.items[i].start, firsts.items[i].stop, False))
         return 0
 
     cdef bint matches(self) except -1 nogil:

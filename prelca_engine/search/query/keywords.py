@@ -1,7 +1,7 @@
 """From what a user typed to keywords."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from ...errors import QueryError
@@ -31,6 +31,14 @@ class Alternative(NamedTuple):
     edits: int | None = None  # for a lone token that is a pattern: 0, or how far it may be off
     fields: tuple[str, ...] = ()  # names, under all of which it must stand
 
+    @property
+    def text(self) -> str:
+        """As the query language would have it."""
+        words = " ".join(self.tokens) + "*" * self.prefix + "~" * bool(self.edits)
+        return "".join(f"{name}:" for name in self.fields) + (
+            f'"{words}"' if self.tokens[1:] else words
+        )
+
     def is_exact(self, at: int) -> bool:
         return self.edits is None and (not self.prefix or at < len(self.tokens) - 1)
 
@@ -53,6 +61,9 @@ class Query(NamedTuple):
     keywords: list[Keyword]
     unwanted: Keyword | None = None
     literal: bool = True  # it came as plain keywords
+    # For relevance: the alternatives of each wanted word as it was typed, in order and with repeats.
+    # An empty one stands between two words that an operator keeps apart.
+    typed: Sequence[tuple[Alternative, ...]] = ()
 
     @property
     def alternatives(self) -> list[Alternative]:
@@ -110,7 +121,7 @@ def _split(query: str) -> list[str]:
 
 def parse_query(query: str | Iterable[str], tokenizer: Tokenizer) -> Query:
     keywords: dict[frozenset[Alternative], Keyword] = {}
-    tokens = 0
+    tokens, typed = 0, []
     if isinstance(query, str) and len(query) > MOST_CHARACTERS:
         raise QueryError(TOO_LONG)
     for text in _split(query) if isinstance(query, str) else query:
@@ -119,6 +130,7 @@ def parse_query(query: str | Iterable[str], tokenizer: Tokenizer) -> Query:
         if tokens > MOST_TOKENS:
             raise QueryError(TOO_LONG)
         keywords.setdefault(frozenset(keyword.alternatives), keyword)
+        typed.append(keyword.alternatives)
     if not keywords:
         raise QueryError("the query is empty: give at least one keyword")
     if len(keywords) > KEYWORD_LIMIT:
@@ -126,4 +138,4 @@ def parse_query(query: str | Iterable[str], tokenizer: Tokenizer) -> Query:
             f"the query has {len(keywords)} keywords, and the limit is {KEYWORD_LIMIT}. "
             "Drop some, or quote adjacent words as one phrase."
         )
-    return Query(list(keywords.values()))
+    return Query(list(keywords.values()), None, True, typed)

@@ -64,6 +64,7 @@ class _Parser:
         self._passed_limit = 0  # where the clauses last became too many
         self._typed: dict[Alternative, str] = {}
         self._unwanted: set[Alternative] = set()
+        self._wanted: list[tuple[Alternative, ...]] = []  # see Query.typed
 
     def _scan(self) -> Iterator[Lexeme]:
         for found in _LEXEME.finditer(self._text.translate(QUOTES)):
@@ -82,6 +83,8 @@ class _Parser:
         if self._next.kind not in kinds:
             return None
         taken, self._next = self._next, next(self._lexemes)
+        if taken.kind in ("OR", "(", ")"):
+            self._wanted.append(())
         return taken
 
     def _least(self, clauses: Iterable[frozenset[Alternative]], most: int, at: int) -> Formula:
@@ -105,7 +108,7 @@ class _Parser:
         if not formula:
             raise self._error("NOT needs something wanted beside it", 0)
         unwanted = self._keyword(self._unwanted) if self._unwanted else None
-        return Query(list(map(self._keyword, formula)), unwanted, False)
+        return Query(list(map(self._keyword, formula)), unwanted, False, self._wanted)
 
     def _keyword(self, clause: Iterable[Alternative]) -> Keyword:
         alternatives = tuple(filter(frozenset(clause).__contains__, self._typed))
@@ -138,7 +141,9 @@ class _Parser:
             if self._take("NOT", "-"):
                 if depth:
                     raise self._error("NOT stands only outside parentheses", at)
+                wanted = len(self._wanted)
                 clause, *more = self._operand(depth, fields)
+                self._wanted[wanted:] = [()]
                 if more:
                     raise self._error("NOT takes one keyword, or several with OR", at)
                 self._unwanted |= clause
@@ -178,6 +183,7 @@ class _Parser:
                 self._tokens += len(alternative.tokens)
             if self._tokens > MOST_TOKENS:
                 raise self._error(TOO_LONG, word.at + found.start(1))
+        self._wanted.append(tuple(dict.fromkeys(alternatives)))
         return [frozenset(alternatives)]
 
     def _alternatives(self, text: str, at: int) -> list[Alternative]:

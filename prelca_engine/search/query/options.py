@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ...errors import QueryError
 
 Documents = str | frozenset[int] | None  # a glob for their names, their numbers, or all
+ORDERS = ("probability", "relevance")
 
 
 class Options(NamedTuple):
@@ -20,6 +21,7 @@ class Options(NamedTuple):
     documents: Documents = None
     timeout: float | None = None
     offset: int = 0
+    order: str | None = None  # `checked` fills in the default
 
     def checked(self) -> "Options":
         top, least, timeout = self.top, self.min_probability, self.timeout
@@ -35,7 +37,10 @@ class Options(NamedTuple):
             raise QueryError(f"timeout is a number of seconds above 0, not {timeout!r}")
         if self.within and self.semantics == "slca":
             raise QueryError("within and SLCA are two kinds of search: ask for one of them")
-        return Options("within", *self[1:]) if self.within else self
+        if self.order not in (None, *ORDERS):
+            raise QueryError(f"order is 'probability' or 'relevance', not {self.order!r}")
+        semantics = "within" if self.within else self.semantics
+        return Options(semantics, *self[1:-1], self.order or "probability")
 
 
 def element_names(within: str | Iterable[str] | None) -> tuple[str, ...]:

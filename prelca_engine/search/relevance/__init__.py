@@ -1,0 +1,1 @@
+"""Relevance: BM25 on expected counts. docs/relevance.md has the formula."""

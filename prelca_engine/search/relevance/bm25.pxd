@@ -1,0 +1,32 @@
+from prelca_engine.format.lengths cimport LengthsReader
+from prelca_engine.format.skeleton cimport NodeId, SkeletonReader
+from prelca_engine.search.budget cimport Budget
+from prelca_engine.search.relevance.counts cimport Count
+
+
+cdef struct Term:
+    const Count* first
+    const Count* end
+    double weight  # the most that it could add to a score
+    double bound  # the most that it adds for any unit of this segment
+
+
+cdef struct Terms:
+    Term* items
+    size_t count, capacity
+
+
+cdef class Scorer:  # for one segment and one thread
+    cdef list held
+    cdef Terms terms
+    cdef SkeletonReader skeleton
+    cdef LengthsReader lengths
+    cdef Budget budget
+    cdef bint is_within
+    cdef double floor, slope  # a term is half saturated at the count floor + slope * length
+
+    cdef double score(self, NodeId node, double probability) except -1 nogil
+
+
+cdef inline double saturated(Scorer scorer, double count, double length) noexcept nogil:
+    return count / (count + scorer.floor + scorer.slope * length)

@@ -1,0 +1,32 @@
+from ...format.lengths import LengthsReader
+from ...format.skeleton import SkeletonReader
+from ..budget import Budget
+from ..ocr.occurrences import OccurrenceFinder
+from ..postings.cursors import Cursor
+
+ONE: int
+
+class Counts:
+    only_leaves: bool
+    frequency: int
+    weight: int
+
+class Counter:
+    def __init__(
+        self, skeleton: SkeletonReader, lengths: LengthsReader, budget: Budget
+    ) -> None: ...
+    def add_list(
+        self, cursor: Cursor, allowed: Cursor | None, within: Cursor | None, skips_ocr: bool
+    ) -> None: ...
+    def add_pages(
+        self, finder: OccurrenceFinder, allowed: Cursor | None, within: Cursor | None
+    ) -> None: ...
+    def finish(self) -> Counts: ...
+
+def total_length(
+    cursor: Cursor,
+    allowed: Cursor | None,
+    skeleton: SkeletonReader,
+    lengths: LengthsReader,
+    budget: Budget,
+) -> tuple[int, int]: ...

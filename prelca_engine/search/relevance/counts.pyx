@@ -1,0 +1,211 @@
+"""From a term's occurrences to its expected counts. See counts.pxd."""
+
+cimport cython
+from libc.math cimport sqrt
+from libc.stdint cimport UINT32_MAX
+
+from prelca_engine.format.arrays cimport append, bytes_held, release_items, shrink_items, sort_items
+from prelca_engine.format.layout cimport PAGE
+from prelca_engine.format.lengths cimport LengthsReader
+from prelca_engine.format.pdewey cimport MAX_STEPS
+from prelca_engine.format.postings cimport Position, Positions
+from prelca_engine.format.skeleton cimport END, LAYOUT_ELEMENT, NodeInfo, SkeletonReader
+from prelca_engine.search.budget cimport Budget, spend
+from prelca_engine.search.ocr.edges cimport Edge, is_same_token
+from prelca_engine.search.ocr.occurrences cimport Occurrence, OccurrenceFinder, edge_of
+from prelca_engine.search.postings.cursors cimport Cursor, seek
+
+# Frequencies are whole multiples of 1 / ONE. So their sum over segments is the same in any order.
+ONE = 1 << 30
+cdef double SCALE = ONE
+
+
+cdef struct Step:  # a node on the path to the last occurrence
+    NodeId end
+    double existence
+    long entry  # its index among the units, or -1
+
+
+cdef double damped(double probability) noexcept nogil:
+    """The fourth root. It keeps the order of probabilities, and lets them count for little."""
+    return sqrt(sqrt(probability))
+
+
+cdef int by_node(const Count* a, const Count* b) noexcept nogil:
+    return (a.node > b.node) - (a.node < b.node)
+
+
+cdef int by_start(const Position* a, const Position* b) noexcept nogil:
+    return (a.start > b.start) - (a.start < b.start)
+
+
+cdef inline size_t distinct_starts(Positions* positions) noexcept nogil:
+    """Several forms of one word are one occurrence. A name has no position, and is one too."""
+    cdef size_t count = 1, i
+    for i in range(1, positions.count):
+        if positions.items[i].start < positions.items[i - 1].start:
+            sort_items(positions, by_start)
+            return distinct_starts(positions)
+        count += positions.items[i].start != positions.items[i - 1].start
+    return count
+
+
+@cython.final
+cdef class Counts:
+    def __dealloc__(self):
+        release_items(&self.units)
+
+    @property
+    def weight(self):
+        """Bytes of memory held."""
+        return bytes_held(&self.units)
+
+
+@cython.final
+cdef class Counter:
+    """Makes one Counts. In each pass, `allowed` and `within` are as for a search, or None."""
+
+    cdef Counts made
+    cdef SkeletonReader skeleton
+    cdef LengthsReader lengths
+    cdef Budget budget
+    cdef Cursor within
+    cdef Step[MAX_STEPS + 1] path  # step 0 stands above the roots
+    cdef int depth
+    cdef bint is_ocr
+    cdef Positions positions
+    cdef CountArray on_page
+
+    def __cinit__(self, SkeletonReader skeleton not None, LengthsReader lengths not None,
+                  Budget budget not None):
+        self.skeleton, self.lengths, self.budget = skeleton, lengths, budget
+        self.made = Counts()
+        self.made.only_leaves = True
+        self.path[0] = Step(END, 1, -1)
+
+    def __dealloc__(self):
+        release_items(&self.positions)
+        release_items(&self.on_page)
+
+    cdef long new_unit(self, const NodeInfo* info) except -1 nogil:
+        cdef uint32_t length = min(self.lengths.between(info.node, info.end), <long long>UINT32_MAX)
+        if info.end > info.node + 1:
+            self.made.only_leaves = False
+        append(&self.made.units, Count(info.node, length, 0))
+        return self.made.units.count - 1
+
+    cdef int move_to(self, NodeId node) except -1 nogil:
+        """Nodes must come in document order."""
+        cdef NodeInfo info
+        cdef Step* step
+        cdef int steps = self.skeleton.path_to(node)
+        while self.path[self.depth].end <= node:
+            self.depth -= 1
+        while self.depth < steps:
+            self.skeleton.read_ancestor(node, self.depth, &info)
+            if self.depth <= PAGE:
+                self.is_ocr = info.kind == LAYOUT_ELEMENT
+            self.depth += 1
+            step = self.path + self.depth
+            step[0] = Step(info.end, step[-1].existence * info.probability, -1)
+            if (self.depth == steps if self.within is None
+                    else seek(self.within, info.node) == info.node):
+                step.entry = self.new_unit(&info)
+        return spend(self.budget, 4)
+
+    cdef inline void add(self, double count) noexcept nogil:
+        """To the units that the current node counts for."""
+        cdef Count* units = self.made.units.items
+        cdef int depth
+        for depth in range(self.depth if self.within is None else 1, self.depth + 1):
+            if self.path[depth].entry >= 0:
+                units[self.path[depth].entry].count += count
+
+    def add_list(self, Cursor cursor not None, Cursor allowed, Cursor within, bint skips_ocr):
+        cdef NodeId low = 0
+        cdef double existence
+        cdef NodeInfo page
+        self.within, self.depth = within, 0
+        with nogil:
+            while seek(cursor, low) != END:
+                low = cursor.node if allowed is None else seek(allowed, cursor.node)
+                if low > cursor.node:
+                    continue
+                if skips_ocr:
+                    self.skeleton.read_ancestor(low, min(self.skeleton.path_to(low) - 1, <int>PAGE), &page)
+                    if page.kind == LAYOUT_ELEMENT:
+                        low = page.end
+                        continue
+                self.move_to(low)
+                self.positions.count, existence = 0, self.path[self.depth].existence
+                cursor.positions(&self.positions)
+                self.add(distinct_starts(&self.positions)
+                         * (damped(existence) if self.is_ocr else existence))
+                low += 1
+
+    def add_pages(self, OccurrenceFinder finder not None, Cursor allowed, Cursor within):
+        cdef NodeInfo page
+        cdef size_t i
+        self.within, self.depth, page.end = within, 0, 0
+        with nogil:
+            while finder.next_page(page.end, allowed, None, &page):
+                finder.find(&page)
+                self.weigh_occurrences(finder)
+                for i in range(self.on_page.count):
+                    self.move_to(self.on_page.items[i].node)
+                    self.add(self.on_page.items[i].count)
+
+    cdef int weigh_occurrences(self, OccurrenceFinder finder) except -1 nogil:
+        """Lists them by their holders. Of those that start alike, only the likeliest counts."""
+        cdef const Occurrence* one
+        cdef const Edge* first
+        cdef const Edge* last = NULL
+        cdef Count count
+        cdef size_t i
+        self.on_page.count = 0
+        for i in range(finder.occurrences.count):
+            one = finder.occurrences.items + i
+            first, count = edge_of(finder, one, 0), Count(one.holder, 0, finder.probability(one))
+            if not finder.misreads:
+                count.count = damped(count.count)
+            if last == NULL or not is_same_token(first, last) or first.value != last.value:
+                append(&self.on_page, count)
+            elif count.count > self.on_page.items[self.on_page.count - 1].count:
+                self.on_page.items[self.on_page.count - 1] = count
+            last = first
+        sort_items(&self.on_page, by_node)
+        return 0
+
+    def finish(self):
+        cdef Counts made = self.made
+        cdef const Count* unit
+        cdef uint64_t frequency = 0
+        cdef bint is_sorted = True
+        cdef size_t i
+        made.shortest = UINT32_MAX
+        for i in range(made.units.count):
+            unit = made.units.items + i
+            is_sorted &= i == 0 or unit[-1].node < unit.node
+            made.highest, made.shortest = max(made.highest, unit.count), min(made.shortest, unit.length)
+            frequency += <uint64_t>(min(unit.count, 1) * SCALE + 0.5)
+        if not is_sorted:
+            sort_items(&made.units, by_node)
+        shrink_items(&made.units)
+        made.frequency = frequency
+        return made
+
+
+def total_length(Cursor cursor not None, Cursor allowed, SkeletonReader skeleton not None,
+                 LengthsReader lengths not None, Budget budget not None):
+    """Of those of its nodes that `allowed` has too: how many there are, and their subtrees' tokens."""
+    cdef uint64_t count = 0, tokens = 0
+    cdef NodeId low = 0
+    cdef NodeInfo info
+    with nogil:
+        while seek(cursor, low) != END:
+            low = cursor.node if allowed is None else seek(allowed, cursor.node)
+            if low == cursor.node:
+                skeleton.read_node(low, &info)
+                count, tokens, low = count + 1, tokens + lengths.between(low, info.end), low + 1
+            spend(budget, 1)
+    return count, tokens

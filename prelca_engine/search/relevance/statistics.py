@@ -1,0 +1,150 @@
+"""What a score needs to know of the whole index, and of one segment.
+
+A search by relevance goes over the segments twice. It first adds up their statistics, so that a
+score does not depend on the segment that has the hit. Removed documents are left out of them.
+"""
+
+import functools
+import math
+import operator
+from array import array
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ...format.postings import PostingList
+from ..collectors.collector import Collector
+from ..ocr.misreads import Misreads
+from ..ocr.page_terms import page_terms
+from ..postings.lists import Lists, opened
+from ..postings.node_sets import RangeCursor
+from ..query.keywords import Alternative, Keyword, Query
+from .bm25 import Scorer
+from .counts import ONE, Counter, Counts, total_length
+
+
+class Statistics(NamedTuple):
+    units: int  # see counts.pxd
+    tokens: int  # in them
+    frequencies: tuple[int, ...]  # for each term, as in Counts
+
+    def plus(self, other: "Statistics") -> "Statistics":
+        frequencies = tuple(map(operator.add, self.frequencies, other.frequencies))
+        return Statistics(self.units + other.units, self.tokens + other.tokens, frequencies)
+
+    @property
+    def mean_length(self) -> float:
+        return self.tokens / self.units if self.tokens else 1
+
+    @property
+    def idfs(self) -> list[float]:
+        holding = (frequency / ONE for frequency in self.frequencies)
+        return [math.log1p((max(self.units - n, 0) + 0.5) / (n + 0.5)) for n in holding]
+
+
+def _count(
+    lists: Lists, term: Alternative, within: tuple[str, ...], misreads: Misreads | None
+) -> Counts:
+    budget, segment = lists.budget, lists.segment
+    units = lists.of_names(within) if within else None
+    pages = page_terms(lists, Query([Keyword("", (term,))]), misreads)
+    counter = Counter(lists.reader.skeleton_reader(), lists.reader.lengths_reader(), budget)
+    if pages:
+        counter.add_pages(pages.finder(budget), lists.allowed(), opened(units, budget))
+    if not (pages and segment.has_only_scans):
+        cursor = lists.of_occurrences(term).open(budget)
+        counter.add_list(cursor, lists.allowed(), opened(units, budget), pages is not None)
+    return counter.finish()
+
+
+def _sums_of_texts(lists: Lists, removed: list[range]) -> Iterator[tuple[int, int]]:
+    stored, lengths = lists.segment.lengths, lists.reader.lengths_reader()
+    yield stored.texts, stored.tokens
+    for nodes in removed:
+        lists.budget.check()
+        texts, tokens = lengths.totals(nodes.start, nodes.stop)
+        yield -texts, -tokens
+
+
+def _sums_of_name(
+    lists: Lists, removed: list[range], name: PostingList
+) -> Iterator[tuple[int, int]]:
+    def among(allowed: RangeCursor | None) -> tuple[int, int]:
+        cursor, reader = lists.of_entry(name).open(lists.budget), lists.reader
+        return total_length(
+            cursor, allowed, reader.skeleton_reader(), reader.lengths_reader(), lists.budget
+        )
+
+    stored = lists.segment.lengths.by_name.get(name.term)
+    yield among(None) if stored is None else (name.postings, stored)
+    if removed:
+        bounds = array("I", [bound for nodes in removed for bound in (nodes.start, nodes.stop)])
+        elements, tokens = among(RangeCursor(bounds.tobytes()))
+        yield -elements, -tokens
+
+
+def _units(lists: Lists, within: tuple[str, ...]) -> tuple[int, int]:
+    """How many there are, and their tokens: the stored totals, less those of removed documents."""
+    removed = list(map(lists.segment.nodes_of, sorted(lists.segment.removed)))
+    sums = [one for name in lists.names(within) for one in _sums_of_name(lists, removed, name)]
+    sums += () if within else _sums_of_texts(lists, removed)
+    return sum(units for units, _ in sums), sum(tokens for _, tokens in sums)
+
+
+class Relevance(NamedTuple):
+    """All that a segment needs to score a query's hits. It can be sent to a worker."""
+
+    weights: dict[Alternative, float]
+    within: tuple[str, ...]
+    misreads: Misreads | None
+    whole: Statistics | None = None
+
+    def _counts(self, lists: Lists) -> list[Counts]:
+        """They are cached as decoded blocks are: both passes need them, and so may later searches."""
+        segment, misreads = lists.segment, self.misreads
+        setting = repr((self.within, lists.text_only, misreads and misreads.key))
+        return [
+            segment.derived(
+                (setting, repr(term)), functools.partial(_count, lists, term, self.within, misreads)
+            )
+            for term in self.weights
+        ]
+
+    def statistics(self, lists: Lists) -> Statistics:
+        units, tokens = lists.segment.derived(
+            ("units", repr(self.within)), lambda: _units(lists, self.within)
+        )
+        return Statistics(units, tokens, tuple([own.frequency for own in self._counts(lists)]))
+
+    def scorer(self, lists: Lists) -> Scorer:
+        assert self.whole
+        reader = lists.reader
+        return Scorer(
+            self._counts(lists),
+            map(operator.mul, self.weights.values(), self.whole.idfs),
+            self.whole.mean_length,
+            bool(self.within),
+            reader.skeleton_reader(),
+            reader.lengths_reader(),
+            lists.budget,
+        )
+
+
+class StatisticsCollector(Collector):
+    """The first pass. It wants no hits."""
+
+    def __init__(self, relevance: Relevance) -> None:
+        self._relevance, self.reads_lists = relevance, True
+        self.statistics = Statistics(0, 0, (0,) * len(relevance.weights))
+
+    def begin(self, lists: Lists) -> bool:
+        self.merge(self._relevance.statistics(lists))
+        return False
+
+    def branch(self) -> "StatisticsCollector":
+        return StatisticsCollector(self._relevance)
+
+    def export(self) -> Statistics:
+        return self.statistics
+
+    def merge(self, exported: Statistics) -> None:
+        self.statistics = self.statistics.plus(exported)

@@ -1,0 +1,27 @@
+"""The terms of a query's score."""
+
+import itertools
+from collections import Counter
+
+from ..query.keywords import Alternative, Query
+
+PAIRS_WEIGHT = 3  # of all the pairs together
+
+
+def _pair(first: tuple[Alternative, ...], second: tuple[Alternative, ...]) -> Alternative | None:
+    """The phrase of two plain words, of which the second may be a prefix."""
+    if len(first) != 1 or len(second) != 1:
+        return None
+    (a,), (b,) = first, second
+    if a.tokens[1:] or b.tokens[1:] or not a.is_exact(0) or b.edits is not None:
+        return None
+    return b._replace(tokens=a.tokens + b.tokens) if a.fields == b.fields else None
+
+
+def weighted_terms(query: Query) -> dict[Alternative, float]:
+    """Each word or phrase as often as it was typed, and then each two neighbours as a phrase."""
+    weights: dict[Alternative, float] = dict(Counter(itertools.chain(*query.typed)))
+    pairs = list(filter(None, itertools.starmap(_pair, itertools.pairwise(query.typed))))
+    for pair in pairs:
+        weights[pair] = weights.get(pair, 0) + PAIRS_WEIGHT / len(pairs)
+    return weights

@@ -1,14 +1,15 @@
 """An open index."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from .errors import PrelcaError, QueryError
 from .format.pdewey import dewey, steps
+from .format.tokens import Tokenizer
 from .hits import Results
 from .search.budget import Budget
 from .search.postings.lists import Lists
-from .search.query.keywords import parse_keyword, parse_query
+from .search.query.keywords import Query, parse_any_word, parse_keyword, parse_query
 from .search.query.options import Options, chosen_documents, element_names
 from .search.searcher import Search, lists_of
 from .segments.segment import Document
@@ -79,18 +80,18 @@ class Index:
         timeout: float | None = None,
         offset: int = 0,
         order: str | None = None,
+        any_word: bool = False,
     ) -> Results:
         """The likeliest fragments that hold all the keywords; see docs/searching.md.
 
         Each item of `keywords` is one keyword. A single string is split at spaces outside quotes.
+        With `any_word`, it is text as it was pasted, and the most relevant hits come first.
         """
-        snapshot = self._current()
         options = Options(
             semantics, top, min_probability, element_names(within), no_root, full_scan, misreads,
-            text_only, chosen_documents(documents), timeout, offset, order,
+            text_only, chosen_documents(documents), timeout, offset, order, any_word,
         )  # fmt: skip
-        search = Search(snapshot, parse_query(keywords, snapshot.tokenizer), options.checked())
-        return Results(search, *search.run(Budget(timeout), self._remote))
+        return self._run(parse_query, keywords, options)
 
     def query(
         self,
@@ -108,17 +109,24 @@ class Index:
         timeout: float | None = None,
         offset: int = 0,
         order: str | None = None,
+        any_word: bool = False,
     ) -> Results:
         """As `search`, in the query language: OR, NOT, fields and patterns. See docs/queries.md."""
         from .search.query.language import parse_language
 
-        snapshot = self._current()
         options = Options(
             semantics, top, min_probability, element_names(within), no_root, full_scan, misreads,
-            text_only, chosen_documents(documents), timeout, offset, order,
+            text_only, chosen_documents(documents), timeout, offset, order, any_word,
         )  # fmt: skip
-        search = Search(snapshot, parse_language(text, snapshot.tokenizer), options.checked())
-        return Results(search, *search.run(Budget(timeout), self._remote))
+        return self._run(parse_language, text, options)
+
+    def _run(
+        self, parse: Callable[[Any, Tokenizer], Query], text: Any, options: Options
+    ) -> Results:
+        snapshot = self._current()
+        query = (parse_any_word if options.any_word else parse)(text, snapshot.tokenizer)
+        search = Search(snapshot, query, options.checked())
+        return Results(search, *search.run(Budget(options.timeout), self._remote))
 
     def postings(self, keyword: str) -> Iterator[Posting]:
         """The nodes that directly hold a keyword, in Dewey order."""

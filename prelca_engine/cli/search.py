@@ -16,6 +16,7 @@ from .table import Layout, table
 EXAMPLES = """\b
 Examples:
   prelca-search --index dblp.fs probabilistic query
+  prelca-search -i dblp.fs --within article --any "How is uncertain XML searched?"
   prelca-search -i dblp.fs --within article --show 'probab*' 'colour|color'
   prelca-search -i dblp.fs --within article -q 'title:(xml OR json) NOT author:smith'
   prelca-search -i xmark.fs "United States" graduate --semantics slca --top 20
@@ -56,6 +57,9 @@ def _as_data(results: Results, output: str, layout: Layout) -> Iterator[str]:
 )
 @click.option("-q", "--query", metavar="TEXT", help="Search with OR, NOT, field:, wom?n and word~.")
 @click.option(
+    "--any", "any_word", is_flag=True, help="Any word of pasted text, the best hits first."
+)
+@click.option(
     "--semantics",
     type=click.Choice(["elca", "slca"], case_sensitive=False),
     default="elca",
@@ -65,7 +69,7 @@ def _as_data(results: Results, output: str, layout: Layout) -> Iterator[str]:
 @click.option("--misreads", is_flag=True, help="In OCR output, also find misread words.")
 @click.option("--text-only", is_flag=True, help="Names of elements and attributes are no keywords.")
 @click.option("--documents", metavar="GLOB", help="Only documents whose names match.")
-@click.option("--order", metavar="ORDER", help="probability or relevance.  [default: probability]")
+@click.option("--order", metavar="ORDER", help="probability, or relevance as with --any.")
 @click.option("--top", type=click.IntRange(1), metavar="K", help="How many hits.  [default: 10]")
 @click.option("--all", "every", is_flag=True, help="Every hit.")
 @click.option("--offset", type=click.IntRange(0), default=0, metavar="N", help="Skip N hits.")
@@ -129,7 +133,7 @@ def search(keywords: tuple[str, ...], index: str | None, output: str, **given: A
 
 _PASSED_ON = (
     "semantics", "min_probability", "within", "no_root", "full_scan", "misreads", "text_only",
-    "documents", "timeout", "offset", "order",
+    "documents", "timeout", "offset", "order", "any_word",
 )  # fmt: skip
 
 

@@ -15,6 +15,9 @@ from prelca_engine.format.dictionary import ELEMENT_MARK, LAYOUT_MARK
 from prelca_engine.search.postings.cursors import AnyCursor, ListCursor
 from prelca_engine.search.postings.node_sets import RangeCursor
 from prelca_engine.search.prelca.skipping import SkippingMerge
+from prelca_engine.search.query.keywords import Alternative
+
+cdef tuple PLAIN = Alternative((), False)[1:]  # all but the tokens
 
 
 def plain_search(query, options):
@@ -23,10 +26,9 @@ def plain_search(query, options):
         return None
     terms = []
     for _, alternatives in query.keywords:
-        tokens, prefix, edits, fields = alternatives[0]
-        if len(alternatives) > 1 or len(tokens) > 1 or prefix or edits is not None or fields:
+        if len(alternatives) != 1 or len(alternatives[0][0]) > 1 or alternatives[0][1:] != PLAIN:
             return None
-        terms.append(tokens[0].encode())
+        terms.append(alternatives[0][0][0].encode())
     return PlainSearch(terms, options)
 
 

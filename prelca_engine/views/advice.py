@@ -84,6 +84,10 @@ def _about_names(search: Search, vocabulary: Vocabulary) -> Iterator[str]:
 
 def _about_the_query(search: Search) -> Iterator[str | Note]:
     query = search.query
+    if search.options.any_word:
+        if search.snapshot.has_scans and not search.options.within:
+            yield _naming("Each hit is a single OCR word. To rank pages, name page with ", "within")
+        return
     if query.has_phrases and (reason := search.snapshot.lacks("phrases over OCR words")):
         yield reason
     for keyword in query.keywords:
@@ -146,6 +150,8 @@ def _about_narrowing(search: Search) -> Note:
 
 def advice(search: Search, empty: bool, seconds: float | None) -> list[Note]:
     """What it has found after `seconds` is all that it says."""
+    if not search.query.alternatives:
+        return [[("The text has no letter or digit to search for.", False)]]
     vocabulary, names, absent = (
         Vocabulary(search.snapshot, Budget(seconds)),
         list[str](),

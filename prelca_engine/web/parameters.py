@@ -14,7 +14,7 @@ from .catalogue import Catalogue, number_of
 MOST_HITS = 1000  # in one reply
 DEEPEST = 10_000  # the last rank that can be asked for
 MOST_CHARACTERS = 2000
-_FLAGS = ("no_root", "full_scan", "misreads", "text_only")
+_FLAGS = ("no_root", "full_scan", "misreads", "text_only", "any_word")
 OPTIONS = ("semantics", "within", "min_probability", "documents", "timeout", "order", *_FLAGS)
 _TRUTHS = {"1": True, "true": True, "on": True, "": True, "0": False, "false": False, "off": False}
 

@@ -12,10 +12,12 @@ PATTERN_LIMIT = 63  # characters
 MOST_CHARACTERS = 20_000_000  # of a query: more than the longest token
 MOST_PHRASE_TOKENS = 1_000
 MOST_TOKENS = 10_000
+WORDS_NAMED = 8  # in the name of the one keyword of a search for any word
 
 TOO_LONG = (
     f"the query is over the limit of {MOST_TOKENS:,} tokens or {MOST_CHARACTERS:,} characters"
 )
+FOR_PASTED_TEXT = "To take text as it is, and find any of its words, use --any or any_word=True."
 QUOTES = dict.fromkeys(map(ord, "“”„‟«»＂「」『』〝〞〟"), '"')
 
 
@@ -119,7 +121,33 @@ def _split(query: str) -> list[str]:
     return [word.replace('"', "") for word in re.findall(r'(?:"[^"]*"|[^"\s]+)+', query)]
 
 
+def parse_any_word(text: str | Iterable[str], tokenizer: Tokenizer) -> Query:
+    """One keyword: the OR of all the tokens. No string is refused."""
+    parts = [text] if isinstance(text, str) or not isinstance(text, Iterable) else list(text)
+    if not all(isinstance(part, str) for part in parts):
+        raise QueryError(f"the text to search for is a string, not {text!r}")
+    whole = " ".join(parts)
+    tokens = tokenizer.tokenize(whole)
+    # A word of several pieces may also stand as one.
+    joined = [] if whole.isascii() else sorted(set(tokenizer.tokenize(whole, True)) - set(tokens))
+    each = {token: Alternative((token,), False) for token in [*tokens, *joined]}
+    typed: list[tuple[Alternative, ...]] = [(each[token],) for token in tokens]
+    typed += [word for token in joined for word in ((), (each[token],))]
+    name = " OR ".join(list(each)[:WORDS_NAMED]) + " OR …" * (len(each) > WORDS_NAMED)
+    return Query([Keyword(name, tuple(each.values()))], None, False, typed)
+
+
 def parse_query(query: str | Iterable[str], tokenizer: Tokenizer) -> Query:
+    texts = query if isinstance(query, str) else list(query)
+    try:
+        return _parse_keywords(texts, tokenizer)
+    except QueryError as error:
+        if not all(isinstance(text, str) for text in texts) or not any(map(str.strip, texts)):
+            raise
+        raise QueryError(f"{str(error).rstrip('.')}. {FOR_PASTED_TEXT}") from None
+
+
+def _parse_keywords(query: str | Iterable[str], tokenizer: Tokenizer) -> Query:
     keywords: dict[frozenset[Alternative], Keyword] = {}
     tokens, typed = 0, []
     if isinstance(query, str) and len(query) > MOST_CHARACTERS:

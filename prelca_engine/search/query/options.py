@@ -22,6 +22,7 @@ class Options(NamedTuple):
     timeout: float | None = None
     offset: int = 0
     order: str | None = None  # `checked` fills in the default
+    any_word: bool = False
 
     def checked(self) -> "Options":
         top, least, timeout = self.top, self.min_probability, self.timeout
@@ -40,7 +41,8 @@ class Options(NamedTuple):
         if self.order not in (None, *ORDERS):
             raise QueryError(f"order is 'probability' or 'relevance', not {self.order!r}")
         semantics = "within" if self.within else self.semantics
-        return Options(semantics, *self[1:-1], self.order or "probability")
+        order = self.order or ("relevance" if self.any_word else "probability")
+        return Options(semantics, *self[1:-2], order, self.any_word)
 
 
 def element_names(within: str | Iterable[str] | None) -> tuple[str, ...]:

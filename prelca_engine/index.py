@@ -81,6 +81,7 @@ class Index:
         offset: int = 0,
         order: str | None = None,
         any_word: bool = False,
+        stem: str | None = None,
     ) -> Results:
         """The likeliest fragments that hold all the keywords; see docs/searching.md.
 
@@ -89,7 +90,7 @@ class Index:
         """
         options = Options(
             semantics, top, min_probability, element_names(within), no_root, full_scan, misreads,
-            text_only, chosen_documents(documents), timeout, offset, order, any_word,
+            text_only, chosen_documents(documents), timeout, offset, order, any_word, stem,
         )  # fmt: skip
         return self._run(parse_query, keywords, options)
 
@@ -110,13 +111,14 @@ class Index:
         offset: int = 0,
         order: str | None = None,
         any_word: bool = False,
+        stem: str | None = None,
     ) -> Results:
         """As `search`, in the query language: OR, NOT, fields and patterns. See docs/queries.md."""
         from .search.query.language import parse_language
 
         options = Options(
             semantics, top, min_probability, element_names(within), no_root, full_scan, misreads,
-            text_only, chosen_documents(documents), timeout, offset, order, any_word,
+            text_only, chosen_documents(documents), timeout, offset, order, any_word, stem,
         )  # fmt: skip
         return self._run(parse_language, text, options)
 

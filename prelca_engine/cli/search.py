@@ -66,6 +66,7 @@ def _as_data(results: Results, output: str, layout: Layout) -> Iterator[str]:
     help="Which fragments are hits.  [default: elca]",
 )
 @click.option("--within", multiple=True, metavar="NAME", help="Hits are elements of this name.")
+@click.option("--stem", metavar="LANGUAGE", help="Also find words with the same stem.")
 @click.option("--misreads", is_flag=True, help="In OCR output, also find misread words.")
 @click.option("--text-only", is_flag=True, help="Names of elements and attributes are no keywords.")
 @click.option("--documents", metavar="GLOB", help="Only documents whose names match.")
@@ -133,7 +134,7 @@ def search(keywords: tuple[str, ...], index: str | None, output: str, **given: A
 
 _PASSED_ON = (
     "semantics", "min_probability", "within", "no_root", "full_scan", "misreads", "text_only",
-    "documents", "timeout", "offset", "order", "any_word",
+    "documents", "timeout", "offset", "order", "any_word", "stem",
 )  # fmt: skip
 
 

@@ -18,8 +18,10 @@ from .ocr.misreads import Misreads
 from .ocr.page_terms import look_up_misreads
 from .postings.highlighter import Highlighter
 from .postings.lists import Lists
+from .postings.stems import with_stems
 from .query.keywords import Query
 from .query.options import Options
+from .query.stemmer import Stemmer
 from .relevance.statistics import Relevance, StatisticsCollector
 from .relevance.terms import weighted_terms
 
@@ -46,6 +48,7 @@ class Search:
             raise QueryError(reason)
         if options.order == "relevance" and (reason := snapshot.lacks("relevance")):
             raise QueryError(reason)
+        self.misreads: Misreads | None = None
         self.relevance: Relevance | None = None
 
     @functools.cached_property
@@ -63,11 +66,9 @@ class Search:
 
     def run(self, budget: Budget, remote: "Remote | None" = None) -> tuple[TopKCollector, Stats]:
         began, snapshot, options = time.perf_counter(), self.snapshot, self.options
-        self._remote, self._listed, self.misreads = remote, 0, None
-        if options.misreads and snapshot.has_scans:
-            segments = [lists_of(snapshot, segment, budget) for segment in snapshot.segments]
-            self.misreads = Misreads(segments, budget)
-            look_up_misreads(self.misreads, self.query.alternatives)
+        self._remote, self._listed = remote, 0
+        if options.stem is not None or (options.misreads and snapshot.has_scans):
+            self._look_up_tokens(budget)
         self._executor = Executor(
             snapshot.segments, snapshot.tokenizer, self.query, options, self.misreads
         )
@@ -81,6 +82,21 @@ class Search:
         budget.lift()  # snippets read the same lists
         seconds = time.perf_counter() - began
         return collector, Stats(budget.postings, self._listed, budget.blocks, seconds)
+
+    def _look_up_tokens(self, budget: Budget) -> None:
+        """Finds the tokens of the whole index that the query's stand for: stems, and misreads."""
+        snapshot, options = self.snapshot, self.options
+        segments = [lists_of(snapshot, segment, budget) for segment in snapshot.segments]
+        if options.misreads and snapshot.has_scans:
+            self.misreads = Misreads(segments, budget)
+        if options.stem is not None:
+            # A token that only removed documents have must bring in no misreads.
+            is_kept = self.misreads.count if self.misreads else bool
+            stemmer = Stemmer(options.stem, snapshot.tokenizer)
+            self.query = with_stems(self.query, stemmer, segments, is_kept)
+            self.keywords = self.query.keywords
+        if self.misreads:
+            look_up_misreads(self.misreads, self.query.alternatives)
 
     def _collect(self, new_collector: Callable[[], AnyCollector], budget: Budget) -> AnyCollector:
         """One pass over the segments."""

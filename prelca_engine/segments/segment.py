@@ -9,6 +9,7 @@ import fnmatch
 import itertools
 import os
 import re
+import sys
 from array import array
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from functools import partial
@@ -141,7 +142,7 @@ class Segment:
         if value is None:
             value = make()
             with cache.lock:
-                cache.put(whole_key, value, getattr(value, "weight", 0))
+                cache.put(whole_key, value, getattr(value, "weight", 0) + sys.getsizeof(value))
         return value
 
     # The dictionary

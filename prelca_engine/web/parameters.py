@@ -15,7 +15,16 @@ MOST_HITS = 1000  # in one reply
 DEEPEST = 10_000  # the last rank that can be asked for
 MOST_CHARACTERS = 2000
 _FLAGS = ("no_root", "full_scan", "misreads", "text_only", "any_word")
-OPTIONS = ("semantics", "within", "min_probability", "documents", "timeout", "order", *_FLAGS)
+OPTIONS = (
+    "semantics",
+    "within",
+    "min_probability",
+    "documents",
+    "timeout",
+    "order",
+    "stem",
+    *_FLAGS,
+)
 _TRUTHS = {"1": True, "true": True, "on": True, "": True, "0": False, "false": False, "off": False}
 
 
@@ -45,6 +54,7 @@ def options_in(given: QueryParams, catalogue: Catalogue) -> dict[str, Any]:
         else None,
         "timeout": min(_number(given, "timeout", catalogue.timeout), catalogue.timeout),
         "order": given.get("order") or None,
+        "stem": given.get("stem") or None,
     }
     for name in _FLAGS:
         if (truth := _TRUTHS.get(given.get(name, "0").lower())) is None:

@@ -28,6 +28,7 @@ cdef struct Occurrence:
 
 cdef struct Variant:  # a way in which the OCR engine may have read a term; see page_terms.py
     uint32_t term
+    uint32_t wanted  # a number for the token that it is taken for. With stems, a term has several
     int value  # as in Edge
     bint is_split  # it was read as two words
     # Its log odds are `base`, plus `slope` times the word's confidence or else `unscored`, plus

@@ -6,7 +6,7 @@ from ..budget import Budget
 from ..postings.cursors import Cursor
 
 Odds: TypeAlias = tuple[float, float, float, float]
-Variant: TypeAlias = tuple[int, Cursor, Cursor | None, int, Odds | None]
+Variant: TypeAlias = tuple[int, int, Cursor, Cursor | None, int, Odds | None]
 Link: TypeAlias = tuple[int, int, int, float, float, bool]
 
 class OccurrenceFinder:

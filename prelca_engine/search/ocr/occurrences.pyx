@@ -76,15 +76,16 @@ cdef int read_variant(OccurrenceFinder finder, size_t variant, const NodeInfo* p
     return 0
 
 
-cdef void drop_needless(Edges* sorted_edges) noexcept nogil:
-    """Where one form of a word reads as a term, its other forms are no misreads of that term."""
+cdef void drop_needless(Edges* sorted_edges, const Variant* variants) noexcept nogil:
+    """Where one form of a word reads as a token, its other forms are no misreads of that token."""
     cdef Edge* edges = sorted_edges.items
     cdef size_t kept = 0, first = 0, i, at
     for i in range(sorted_edges.count):
         if not is_same_token(edges + first, edges + i):
             first = kept
         at = first  # a token's edges with the value 0 come first
-        while at < kept and edges[at].value == 0 and edges[at].term != edges[i].term:
+        while (at < kept and edges[at].value == 0
+               and variants[edges[at].variant].wanted != variants[edges[i].variant].wanted):
             at += 1
         if edges[i].value == 0 or at == kept or edges[at].value:
             edges[kept] = edges[i]
@@ -175,7 +176,7 @@ cdef double keyword_bound(OccurrenceFinder finder, uint32_t keyword) except -1 n
 @cython.final
 @cython.no_gc_clear
 cdef class OccurrenceFinder:
-    """A variant is (term, cursor, second cursor, value, odds), and a phrase (keywords, terms)."""
+    """A variant is (term, wanted, cursor, second cursor, value, odds), and a phrase (keywords, terms)."""
 
     def __cinit__(self, SkeletonReader skeleton not None, Budget budget not None, variants, phrases,
                   uint32_t needed, bint misreads):
@@ -189,8 +190,8 @@ cdef class OccurrenceFinder:
         self.matcher = PhraseMatcher(terms, budget)
         while self.heaps.count < terms:
             append(&self.heaps, Heads(NULL, 0, 0))
-        for term, cursor, second, value, odds in self.held:
-            variant = Variant(term, value, second is not None, 0, 0, 0, 0)
+        for term, wanted, cursor, second, value, odds in self.held:
+            variant = Variant(term, wanted, value, second is not None, 0, 0, 0, 0)
             if variant.term >= terms:
                 raise ValueError("no phrase has this term")
             variant.base, variant.slope, variant.unscored, variant.part = odds or (0, 0, 0, 0)
@@ -278,7 +279,7 @@ cdef class OccurrenceFinder:
                 advance_first(self, heap, page.end)
         sort_edges(&self.edges, &self.spare)
         if self.misreads:
-            drop_needless(&self.edges)
+            drop_needless(&self.edges, self.variants.items)
             weigh(self)
         self.matcher.clear()
         for i in range(self.edges.count):

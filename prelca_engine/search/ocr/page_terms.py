@@ -38,16 +38,25 @@ def _spellings(alternative: Alternative, misreads: bool) -> Iterator[list[Altern
     yield parts
     for at in range(1, len(parts) if misreads and len(parts) <= LONGEST_JOINED else 0):
         if alternative.is_exact(at):
-            pair = parts[at]._replace(tokens=alternative.tokens[at - 1 : at + 1])
+            both = slice(at - 1, at + 1)
+            pair = parts[at]._replace(
+                tokens=alternative.tokens[both], forms=alternative.forms[both]
+            )
             yield [*parts[: at - 1], pair, *parts[at + 1 :]]
+
+
+def _each_form(part: Alternative) -> Iterator[Alternative]:
+    """With stems, each token that a term stands for has misreads of its own."""
+    for tokens in itertools.product(*map(part.forms_at, range(len(part.tokens)))):
+        yield Alternative(tokens, False, None, part.fields)
 
 
 def look_up_misreads(misreads: Misreads, alternatives: Iterable[Alternative]) -> None:
     """Finds at once all that the segments will ask for."""
     for alternative in alternatives:
         for part in itertools.chain(*_spellings(alternative, True)):
-            if part.is_exact(0):
-                misreads.of_term(part.tokens)
+            for form in _each_form(part) if part.is_exact(0) else ():
+                misreads.of_term(form.tokens)
 
 
 class PageTerms:
@@ -66,8 +75,9 @@ class PageTerms:
         values: dict[tuple[str, ...], int] = {}
         for part, term in terms.items():
             if misreads and part.is_exact(0):
-                value = values.setdefault(part.tokens, len(values) + 1)
-                self.variants += self._misreadings(misreads, term, part, value)
+                for form in _each_form(part):
+                    value = values.setdefault(form.tokens, len(values) + 1)
+                    self.variants += self._misreadings(misreads, term, form, value)
             else:
                 own = as_read(part.tokens[0]) if misreads else None
                 nodes = lists.in_fields(lists.of_token(part, 0, set()), part.fields)
@@ -96,9 +106,17 @@ class PageTerms:
         return sum([min([sizes[term] for term in terms]) for _, terms in self._phrases])
 
     def finder(self, budget: Budget) -> OccurrenceFinder:
+        numbers: dict[Alternative, int] = {}
         variants = (
-            (term, nodes.open(budget), opened(second, budget), value, misread and misread.odds)
-            for term, _, nodes, second, value, misread in self.variants
+            (
+                term,
+                numbers.setdefault(wanted, len(numbers)),
+                nodes.open(budget),
+                opened(second, budget),
+                value,
+                misread and misread.odds,
+            )
+            for term, wanted, nodes, second, value, misread in self.variants
         )
         skeleton, needed = self._lists.reader.skeleton_reader(), (1 << self._count) - 1
         return OccurrenceFinder(

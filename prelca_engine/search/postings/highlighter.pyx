@@ -58,7 +58,7 @@ cdef class Highlighter:
     cdef Phrases phrases
     cdef list keyword_of  # by phrase
     cdef size_t terms
-    cdef dict tokens  # {token: its term}
+    cdef dict tokens  # {token: its terms}
     cdef uint64_t sizes  # a bit for the size of each of those, which spares most look-ups
     cdef list prefixes, patterns  # [(bytes or Automaton, its term)]
 
@@ -67,20 +67,20 @@ cdef class Highlighter:
         self.tokens, self.prefixes, self.patterns = {}, [], []
         numbers = {}
         for which, keyword in enumerate(keywords):
-            for tokens, prefix, edits, _ in keyword.alternatives:
-                terms = [(token, prefix and at == len(tokens), edits)
-                         for at, token in enumerate(tokens, 1)]
+            for alternative in keyword.alternatives:
+                terms = [(term.forms_at(0), term.prefix, term.edits) for term in alternative.terms]
                 add_phrase(&self.phrases, [numbers.setdefault(one, len(numbers)) for one in terms], 0)
                 self.keyword_of.append(which)
         self.terms = len(numbers)
-        for (token, prefix, edits), term in numbers.items():
+        for (forms, prefix, edits), term in numbers.items():
             if edits is not None:
-                self.patterns.append((Automaton(token, edits), term))
+                self.patterns.append((Automaton(forms[0], edits), term))
             elif prefix:
-                self.prefixes.append((token.encode(), term))
+                self.prefixes.append((forms[0].encode(), term))
             else:
-                self.tokens[token.encode()] = term
-                self.sizes |= size_bit(len(token.encode()))
+                for token in map(str.encode, forms):
+                    self.tokens.setdefault(token, []).append(term)
+                    self.sizes |= size_bit(len(token))
 
     def __dealloc__(self):
         release_phrases(&self.phrases)
@@ -111,7 +111,7 @@ cdef class Highlighter:
             token = reading.scan.tokens.items + i
             letters = reading.scan.letters.data + token.at
             if self.sizes & size_bit(token.size):
-                if (term := self.tokens.get(as_bytes(letters, token.size))) is not None:
+                for term in self.tokens.get(as_bytes(letters, token.size), ()):
                     reading.add(term, token)
             for prefix, term in self.prefixes:
                 if token.size >= len(prefix) and memcmp(letters, <char*>prefix, len(prefix)) == 0:

@@ -107,7 +107,7 @@ class Lists:
     def of_token(self, alternative: Alternative, at: int, names: set[bytes]) -> NodeList:
         """One token or prefix of a phrase, with positions. Names that hold it go to `names`."""
         if alternative.is_exact(at):
-            entries: Iterable[PostingList] = self.look_up(alternative.tokens[at].encode())
+            entries: Iterable[PostingList] = self._forms(alternative, at)
         else:
             entries = self._entries(self._select(alternative))
         lists = self._in_texts(entries, names, True)
@@ -140,7 +140,7 @@ class Lists:
         elif with_positions:
             found = [self.of_token(alternative, 0, names)]
         elif alternative.is_exact(0):
-            found = list(self._in_texts(self.look_up(alternative.tokens[0].encode()), names))
+            found = list(self._in_texts(self._forms(alternative, 0), names))
         else:
             found = self._selected(self._select(alternative), names)
         if alternative.fields:
@@ -164,6 +164,9 @@ class Lists:
             return PhraseCursor([term.open(budget) for term in terms], phrase, budget)
 
         return [NodeList(size, open)] if size else []
+
+    def _forms(self, alternative: Alternative, at: int) -> list[PostingList]:
+        return [entry for form in alternative.forms_at(at) for entry in self.look_up(form.encode())]
 
     def _walk(self, automaton: Automaton) -> list[tuple[int, list[int], list[int]]]:
         segment = self.segment

@@ -1,7 +1,7 @@
 """From what a user typed to keywords."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from ...errors import QueryError
@@ -32,6 +32,7 @@ class Alternative(NamedTuple):
     prefix: bool
     edits: int | None = None  # for a lone token that is a pattern: 0, or how far it may be off
     fields: tuple[str, ...] = ()  # names, under all of which it must stand
+    forms: tuple[tuple[str, ...], ...] = ()  # with stems: for each token, all that it stands for
 
     @property
     def text(self) -> str:
@@ -44,12 +45,21 @@ class Alternative(NamedTuple):
     def is_exact(self, at: int) -> bool:
         return self.edits is None and (not self.prefix or at < len(self.tokens) - 1)
 
+    def forms_at(self, at: int) -> tuple[str, ...]:
+        return self.forms[at] if self.forms else self.tokens[at : at + 1]
+
     @property
     def terms(self) -> list["Alternative"]:
         """Each of its tokens, as an alternative of its own."""
         last = len(self.tokens) - 1
         return [
-            Alternative((token,), self.prefix and at == last, self.edits, self.fields)
+            Alternative(
+                (token,),
+                self.prefix and at == last,
+                self.edits,
+                self.fields,
+                self.forms[at : at + 1],
+            )
             for at, token in enumerate(self.tokens)
         ]
 
@@ -71,6 +81,14 @@ class Query(NamedTuple):
     def alternatives(self) -> list[Alternative]:
         keywords = [*self.keywords, self.unwanted] if self.unwanted else self.keywords
         return [alternative for keyword in keywords for alternative in keyword.alternatives]
+
+    def rewritten(self, change: Callable[[Alternative], Alternative]) -> "Query":
+        def of(keyword: Keyword) -> Keyword:
+            return Keyword(keyword.text, tuple(map(change, keyword.alternatives)))
+
+        typed = [tuple(map(change, word)) for word in self.typed]
+        unwanted = self.unwanted and of(self.unwanted)
+        return Query(list(map(of, self.keywords)), unwanted, self.literal, typed)
 
     @property
     def has_phrases(self) -> bool:

@@ -23,6 +23,7 @@ class Options(NamedTuple):
     offset: int = 0
     order: str | None = None  # `checked` fills in the default
     any_word: bool = False
+    stem: str | None = None  # a language
 
     def checked(self) -> "Options":
         top, least, timeout = self.top, self.min_probability, self.timeout
@@ -42,7 +43,7 @@ class Options(NamedTuple):
             raise QueryError(f"order is 'probability' or 'relevance', not {self.order!r}")
         semantics = "within" if self.within else self.semantics
         order = self.order or ("relevance" if self.any_word else "probability")
-        return Options(semantics, *self[1:-2], order, self.any_word)
+        return Options(semantics, *self[1:-3], order, self.any_word, self.stem)
 
 
 def element_names(within: str | Iterable[str] | None) -> tuple[str, ...]:

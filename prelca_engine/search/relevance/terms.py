@@ -15,7 +15,8 @@ def _pair(first: tuple[Alternative, ...], second: tuple[Alternative, ...]) -> Al
     (a,), (b,) = first, second
     if a.tokens[1:] or b.tokens[1:] or not a.is_exact(0) or b.edits is not None:
         return None
-    return b._replace(tokens=a.tokens + b.tokens) if a.fields == b.fields else None
+    pair = b._replace(tokens=a.tokens + b.tokens, forms=a.forms + b.forms)
+    return pair if a.fields == b.fields else None
 
 
 def weighted_terms(query: Query) -> dict[Alternative, float]:

@@ -1,0 +1,68 @@
+"""Gives each token of a query the tokens of the index that have its stem."""
+
+import functools
+import itertools
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+
+from ...format.dictionary import AFTER_TERMS, FIRST_TOKEN, LINK_MARK
+from ..query.keywords import Alternative, Query
+from ..query.stemmer import Stemmer
+from .lists import Lists
+
+BATCH = 5000  # tokens that are stemmed between two looks at the clock
+
+
+def _forms_in(lists: Lists, stemmer: Stemmer, tokens: Sequence[str]) -> dict[str, str]:
+    """Those of each token are joined by spaces, which is how they are cached."""
+
+    @functools.cache
+    def starts() -> dict[str, str]:
+        return {token: stemmer.shared_start(token) for token in tokens}
+
+    @functools.cache
+    def walk(start: str) -> dict[str, set[str]]:
+        wanted, found = [token for token in tokens if starts()[token] == start], defaultdict(set)
+        terms = lists.segment.terms(start.encode() or FIRST_TOKEN, start.encode() + AFTER_TERMS)
+        while batch := list(itertools.islice(terms, BATCH)):
+            lists.budget.check()
+            among = [term.partition(LINK_MARK)[0].decode(errors="replace") for term in batch]
+            for token, form in stemmer.matches(wanted, among):
+                found[token].add(form)
+        return found
+
+    def forms(token: str) -> str:
+        return " ".join(walk(starts()[token])[token])
+
+    derived = lists.segment.derived
+    return {
+        token: derived(("stem", stemmer.language, token), functools.partial(forms, token))
+        for token in tokens
+    }
+
+
+def with_stems(
+    query: Query, stemmer: Stemmer, segments: Sequence[Lists], is_kept: Callable[[str], object]
+) -> Query:
+    """A token always stands for itself, and for those of the others that `is_kept` accepts."""
+    alternatives = [*query.alternatives, *itertools.chain(*query.typed)]
+    forms = {
+        token: {token}
+        for alternative in alternatives
+        for at, token in enumerate(alternative.tokens)
+        if alternative.is_exact(at)
+    }
+    for lists in segments:
+        lists.budget.check()
+        for token, found in _forms_in(lists, stemmer, list(forms)).items():
+            forms[token].update(filter(is_kept, found.split()))
+
+    @functools.cache
+    def stemmed(alternative: Alternative) -> Alternative:
+        each = [
+            tuple(sorted(forms[token])) if alternative.is_exact(at) else (token,)
+            for at, token in enumerate(alternative.tokens)
+        ]
+        return alternative._replace(forms=tuple(each))
+
+    return query.rewritten(stemmed)

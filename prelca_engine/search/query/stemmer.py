@@ -1,0 +1,80 @@
+"""Which tokens share a Snowball stem. The stemmers are PyStemmer's, from the extra `stem`."""
+
+import functools
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+from ...errors import QueryError
+from ...format.tokens import Tokenizer
+
+# These only change endings: a token starts with all of its stem but the last few letters.
+ONLY_ENDINGS = {
+    "armenian", "basque", "catalan", "danish", "english", "finnish", "french", "greek", "hindi",
+    "hungarian", "italian", "lithuanian", "nepali", "norwegian", "porter", "portuguese", "romanian",
+    "russian", "spanish", "swedish",
+}  # fmt: skip
+CHANGED = 3
+KEEP_THE_FIRST_LETTER = {"czech", "dutch_porter", "estonian", "german", "polish"}
+
+# The letters that these languages' rules look at, and that a token has lost by folding.
+ACCENTS = {
+    "catalan": "àçèéíïòó", "czech": "áčéěíňšůýž", "french": "âèéî", "hungarian": "áéóöőúüű",
+    "irish": "áíóú", "italian": "àèéìò", "lithuanian": "ąčėęįšūųž", "polish": "ąćęłńóśż",
+    "portuguese": "áâãçéêíóõ", "romanian": "ăâîșț", "russian": "й", "spanish": "áéíó",
+    "turkish": "çğıöşü",
+}  # fmt: skip
+ENDING = 6  # letters, on which up to MOST_ACCENTS are tried
+MOST_ACCENTS = 2
+
+
+class Stemmer:
+    """For one thread."""
+
+    def __init__(self, language: object, tokenizer: Tokenizer) -> None:
+        try:
+            import Stemmer as snowball
+        except ImportError:
+            raise QueryError("stems need an extra: pip install 'prelca[stem]'") from None
+        self.language = language.lower() if isinstance(language, str) else ""
+        if self.language not in snowball.algorithms():
+            known = ", ".join(snowball.algorithms())
+            raise QueryError(f"there are no stems for {language!r}. Name one of: {known}.")
+        self._stems = snowball.Stemmer(self.language, 0).stemWords
+        self._accented: dict[str, list[str]] = defaultdict(list)
+        self._folded = {}
+        for letter in ACCENTS.get(self.language, ""):
+            self._folded[ord(letter)] = folded = "".join(tokenizer.tokenize(letter))
+            self._accented[folded].append(letter)
+        self._with_accents = functools.cache(self._stem_with_accents)
+
+    def _stem_with_accents(self, token: str) -> str:
+        """The shortest stem among the ways in which its ending may have been written."""
+        spellings = [(token, 0)]
+        for at in range(max(len(token) - ENDING, 1), len(token)):
+            spellings += [
+                (spelling[:at] + letter + spelling[at + 1 :], accents + 1)
+                for letter in self._accented.get(token[at], ())
+                for spelling, accents in spellings
+                if accents < MOST_ACCENTS
+            ]
+        shortest: str = min(self._stems([spelling for spelling, _ in spellings]), key=len)
+        return shortest.translate(self._folded)
+
+    def shared_start(self, token: str) -> str:
+        """Every token with its stem starts so."""
+        if self.language in ONLY_ENDINGS:
+            return self._with_accents(token)[:-CHANGED] or token[0]
+        return token[0] if self.language in KEEP_THE_FIRST_LETTER else ""
+
+    def matches(self, tokens: Iterable[str], among: list[str]) -> Iterator[tuple[str, str]]:
+        """Pairs of one of the tokens, and one of the others that has its stem."""
+        by_stem: dict[str, list[str]] = defaultdict(list)
+        for other, stem in zip(among, self._stems(among), strict=True):
+            by_stem[stem].append(other)
+        for token in tokens:
+            if stem := self._stems([token])[0]:
+                yield from ((token, other) for other in by_stem.get(stem, ()))
+            if self._accented and (stem := self._with_accents(token)):
+                start = stem[: max(len(stem) - 1, 2)]
+                close = (other for other in among if other.startswith(start))
+                yield from ((token, other) for other in close if self._with_accents(other) == stem)

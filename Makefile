@@ -22,7 +22,7 @@ serve: .venv/extra-serve
 	$(BIN)/python -m scripts.sample_scans build/Harbour.fs build/scans
 	$(BIN)/prelca-serve build/Harbour.fs --images build/scans $(ARGS)
 
-test: .venv/group-test .venv/extra-serve .venv/extra-zeo .venv/extra-postgresql .venv/extra-dask .venv/extra-plots
+test: .venv/group-test .venv/extra-serve .venv/extra-zeo .venv/extra-postgresql .venv/extra-dask .venv/extra-plots .venv/extra-stem
 	$(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)
 
 # The IIIF viewer that a test drives. Needs npm.
@@ -52,7 +52,7 @@ newest:
 	$(COPY)
 	$(OWN)/venv/bin/python --version
 	CFLAGS=-O0 $(OWN)/venv/bin/pip -q install --no-compile pytest pytest-xdist hypothesis httpx \
-		'$(OWN)/source[serve,zeo,postgresql,dask,plots]'
+		'$(OWN)/source[serve,zeo,postgresql,dask,plots,stem]'
 	$(TEST_COPY) $(SOME_TESTS) tests/test_possible_worlds.py tests/format
 
 # mypy does not follow the mapping of indexer/ to prelca_indexer, so it is given a link.
@@ -71,7 +71,7 @@ fuzz: .venv/group-test
 	PYTHONHASHSEED=$(SEED) PYTHONMALLOC=malloc PYTHONPATH=build/asan/lib:tests \
 	$(BIN)/python -P -m support.fuzz $(ROUNDS) $(SEED)
 
-bench: .venv/group-bench .venv/extra-serve .venv/extra-dask .venv/extra-plots .venv/extra-zeo .venv/extra-postgresql
+bench: .venv/group-bench .venv/extra-serve .venv/extra-dask .venv/extra-plots .venv/extra-zeo .venv/extra-postgresql .venv/extra-stem
 	$(BIN)/python -m scripts.bench $(ARGS)
 
 experiments: .venv/extra-plots

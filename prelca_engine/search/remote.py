@@ -107,7 +107,7 @@ class Remote:
         collector: Collector,
         budget: Budget,
     ) -> int:
-        """Merges the workers' new collectors into this one. Returns how many postings were listed."""
+        """Merges the workers' collectors into this one. Returns how many postings were listed."""
         assert snapshot.shards
         shards = dict(enumerate(snapshot.shards.shards[at] for at in snapshot.database_numbers))
         folder, tokenizer = snapshot.absolute_location, snapshot.tokenizer.number

@@ -143,7 +143,7 @@ def _relevance(hit: HitNode, probability: float, score: float) -> dict[str, Any]
     relevance = hit.search.relevance
     assert relevance and relevance.whole
     length, shares = hit.shares(probability)
-    terms = [
+    terms: list[dict[str, Any]] = [
         {"term": term.text, "share": share, "count": count, "idf": idf, "weight": weight}
         for (term, weight), idf, (count, share) in zip(
             relevance.weights.items(), relevance.whole.idfs, shares, strict=True

@@ -73,7 +73,7 @@ class Query(NamedTuple):
     keywords: list[Keyword]
     unwanted: Keyword | None = None
     literal: bool = True  # it came as plain keywords
-    # For relevance: the alternatives of each wanted word as it was typed, in order and with repeats.
+    # For relevance: the alternatives of each wanted word as typed, in order and with repeats.
     # An empty one stands between two words that an operator keeps apart.
     typed: Sequence[tuple[Alternative, ...]] = ()
 

@@ -34,7 +34,10 @@ class Stemmer:
         try:
             import Stemmer as snowball
         except ImportError:
-            raise QueryError("stems need an extra: pip install 'prelca[stem]'") from None
+            raise QueryError(
+                "stems need PyStemmer. Install the extra stem: in the repository, "
+                "pip install '.[stem]'"
+            ) from None
         self.language = language.lower() if isinstance(language, str) else ""
         if self.language not in snowball.algorithms():
             known = ", ".join(snowball.algorithms())

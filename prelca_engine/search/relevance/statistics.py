@@ -99,7 +99,7 @@ class Relevance(NamedTuple):
     whole: Statistics | None = None
 
     def _counts(self, lists: Lists) -> list[Counts]:
-        """They are cached as decoded blocks are: both passes need them, and so may later searches."""
+        """They are cached: both passes need them, and so may later searches."""
         segment, misreads = lists.segment, self.misreads
         setting = repr((self.within, lists.text_only, misreads and misreads.key))
         return [

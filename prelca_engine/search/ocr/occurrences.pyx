@@ -11,9 +11,8 @@ from prelca_engine.format.skeleton cimport END, LAYOUT_ELEMENT
 from prelca_engine.search.budget cimport spend
 from prelca_engine.search.ocr.edges cimport first_from, is_same_token, sort_edges
 from prelca_engine.search.postings.cursors cimport Head, borrow, is_earlier, positions_at, seek, seek_at
-from prelca_engine.search.postings.phrases cimport (
-    Phrase, TermEdge, TermEdges, add_edge, add_phrase, release_phrases,
-)
+from prelca_engine.search.postings.phrases cimport Phrase, add_edge, add_phrase, release_phrases
+from prelca_engine.search.postings.term_edges cimport TermEdge, TermEdges
 from prelca_engine.search.prelca.failed_sets cimport too_many_overlaps
 
 Odds = tuple  # base, slope, unscored and part, as in Variant

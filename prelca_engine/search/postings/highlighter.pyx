@@ -11,8 +11,9 @@ from prelca_engine.format.tokens cimport OPEN, Scan, Token, Tokenizer, begin, en
 from prelca_engine.search.budget cimport Budget
 from prelca_engine.search.postings.automaton cimport Automaton
 from prelca_engine.search.postings.phrases cimport (
-    PhraseMatcher, Phrases, TermEdge, add_edge, add_phrase, release_phrases,
+    PhraseMatcher, Phrases, add_edge, add_phrase, release_phrases,
 )
+from prelca_engine.search.postings.term_edges cimport TermEdge
 
 cdef enum:
     BATCH = 64  # tokens

@@ -9,21 +9,7 @@ from libc.stdint cimport uint32_t
 
 from prelca_engine.format.arrays cimport Numbers, append
 from prelca_engine.search.budget cimport Budget
-
-
-cdef struct TermEdge:
-    uint32_t start, stop  # vertices
-    uint32_t id  # for the caller, to know the edge again
-
-
-cdef struct TermEdges:
-    TermEdge* items
-    size_t count, capacity
-
-
-cdef struct EdgesByTerm:
-    TermEdges* items
-    size_t count, capacity
+from prelca_engine.search.postings.term_edges cimport EdgesByTerm, TermEdge, TermEdges
 
 
 cdef class PhraseMatcher:

@@ -2,41 +2,12 @@
 
 cimport cython
 
-from prelca_engine.format.arrays cimport release_items, reserve_items, sort_items
+from prelca_engine.format.arrays cimport release_items, reserve_items
 from prelca_engine.format.postings cimport Position, Positions
 from prelca_engine.format.skeleton cimport END, NodeId
 from prelca_engine.search.budget cimport spend
 from prelca_engine.search.postings.cursors cimport Cursor, Cursors, borrow, positions_at, seek_at
-
-
-cdef int by_start(const TermEdge* a, const TermEdge* b) noexcept nogil:
-    if a.start != b.start:
-        return -1 if a.start < b.start else 1
-    return (a.id > b.id) - (a.id < b.id)
-
-
-cdef inline void sort_by_start(TermEdges* edges) noexcept nogil:
-    cdef size_t i
-    for i in range(1, edges.count):
-        if edges.items[i].start < edges.items[i - 1].start:
-            sort_items(edges, by_start)
-            return
-
-
-cdef inline size_t first_from(const TermEdges* edges, uint32_t vertex) noexcept nogil:
-    """The index of the first of these sorted edges that does not start before the vertex."""
-    cdef size_t low = 0, high = edges.count, middle
-    while low < high:
-        middle = (low + high) // 2
-        if edges.items[middle].start < vertex:
-            low = middle + 1
-        else:
-            high = middle
-    return low
-
-
-cdef inline bint follows(const TermEdges* edges, size_t at, const TermEdge* before) noexcept nogil:
-    return at < edges.count and edges.items[at].start == before.stop
+from prelca_engine.search.postings.term_edges cimport first_from, follows, sort_by_start
 
 
 @cython.final

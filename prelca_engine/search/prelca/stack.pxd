@@ -81,3 +81,11 @@ cdef inline bint is_eligible(Stack stack, const Frame* frame) except -1 nogil:
 cdef inline void discard_top(Stack stack) noexcept nogil:
     # As `pop`, for a node whose table its parent does not need.
     stack.depth -= 1
+
+
+cdef inline uint32_t contributed(Stack stack, const Frame* frame, uint32_t state) noexcept nogil:
+    # Equations 10 and 14: a full ordinary node contributes no keyword to its parent. A node with a
+    # full child is full too, and `child_full` is the bit just above `full`.
+    if frame.screens and state & ~stack.unwanted >= stack.full:
+        return frame[-1].screened | state & stack.unwanted
+    return state

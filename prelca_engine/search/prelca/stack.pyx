@@ -139,11 +139,7 @@ cdef inline int add_contribution(Stack stack, const Frame* frame) except -1 nogi
     cdef size_t i
     make_room(&stack.builder, frame.table.count + 1)
     for i in range(frame.table.count):
-        state = rows[i].state
-        # Equations 10 and 14: a full ordinary node contributes no keyword to its parent. A node
-        # with a full child is full too, and `child_full` is the bit just above `full`.
-        if frame.screens and state & ~stack.unwanted >= stack.full:
-            state = parent.screened | state & stack.unwanted
+        state = contributed(stack, frame, rows[i].state)
         add(&stack.builder, state | parent.settled, rows[i].failed,
             rows[i].mass / total * frame.probability)
     return 0

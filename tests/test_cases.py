@@ -1,5 +1,6 @@
 """Answers that were worked out elsewhere, in exact fractions."""
 
+import itertools
 import json
 
 import pytest
@@ -27,6 +28,17 @@ def test_small_cases(tmp_path, request, tiny):
     if tiny:
         request.getfixturevalue("tiny_blocks")
     assert check_cases(CASES / "small.jsonl", lambda name: CASES.parent / name, tmp_path) == 78
+
+
+def test_near_words(index_of):
+    cases = [json.loads(line) for line in (CASES / "near.jsonl").read_text().splitlines()]
+    for case in cases:
+        index = index_of(case["source"])
+        for search, full_scan in itertools.product(case["searches"], (False, True)):
+            mode = {name: search[name] for name in ("semantics", "within") if name in search}
+            found = index.query(case["query"], top=None, full_scan=full_scan, **mode)
+            assert {hit.dewey: hit.probability for hit in found} == close_to(search["hits"]), case
+    assert len(cases) == 60
 
 
 def test_real_cases(shared, tmp_path):

@@ -71,3 +71,7 @@ cdef inline int take_position(Reader* reader, Position* position) except -1 nogi
         take_varint(reader, &length)
     position[0] = Position(start >> 1, (start >> 1) + (length >> 1), length & 1)
     return 0
+
+
+cdef inline int by_start(const Position* a, const Position* b) noexcept nogil:
+    return (a.start > b.start) - (a.start < b.start)

@@ -6,7 +6,6 @@ from operator import attrgetter
 from .budget import Budget
 from .collectors.collector import Collector
 from .ocr.misreads import Misreads
-from .ocr.page_feeder import PageFeeder
 from .ocr.page_terms import page_terms
 from .postings.lists import Lists, opened
 from .prelca.merge import Merge
@@ -54,9 +53,7 @@ class Plan:
                 self.pages is not None,
             ).search()
         if self.pages:
-            stack, finder = self._stack(collector, budget), self.pages.finder(budget)
-            skeleton = self.reader.skeleton_reader()
-            PageFeeder(stack, finder, skeleton, self.lists.allowed(), full_scan).search()
+            self.pages.feeder(self._stack(collector, budget), budget, full_scan).search()
 
     def _stack(self, collector: Collector, budget: Budget) -> Stack:
         options, within = self._options, opened(self.within, budget)

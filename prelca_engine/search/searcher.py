@@ -44,9 +44,12 @@ class Search:
     def __init__(self, snapshot: Snapshot, query: Query, options: Options) -> None:
         self.snapshot, self.query, self.options = snapshot, query, options
         self.keywords = query.keywords
-        if options.misreads and (reason := snapshot.lacks("misreads")):
-            raise QueryError(reason)
-        if options.order == "relevance" and (reason := snapshot.lacks("relevance")):
+        reason = (
+            (options.misreads and snapshot.lacks("misreads"))
+            or (options.order == "relevance" and snapshot.lacks("relevance"))
+            or (not query.literal and query.has_near_words and snapshot.lacks("near words"))
+        )
+        if reason:
             raise QueryError(reason)
         self.misreads: Misreads | None = None
         self.relevance: Relevance | None = None

@@ -7,7 +7,7 @@ from ..errors import SearchTimeoutError
 from ..search.budget import Budget
 from ..search.postings.lists import FIELD_MARKS
 from ..search.query.keywords import Alternative, Keyword, Query
-from ..search.query.language import looks_like_an_operator, looks_like_the_language
+from ..search.query.language import looks_like_an_operator, looks_like_near, looks_like_the_language
 from ..search.query.options import Options
 from ..search.searcher import Search
 from .vocabulary import Vocabulary
@@ -99,6 +99,9 @@ def _about_the_query(search: Search) -> Iterator[str | Note]:
         k.text for k in query.keywords if query.literal and looks_like_the_language(k.text)
     ][:1]:
         yield f'"{text}" is searched as plain words. For OR, NOT, fields and patterns, use -q.'
+    if any(looks_like_near(keyword.text) for keyword in query.keywords):
+        how = 'write "a b"~5' + ", and use -q" * query.literal
+        yield f"NEAR is searched as a word. For a and b with at most 5 words between them, {how}."
     words = [] if query.literal else [keyword.text for keyword in query.keywords]
     for text in list(filter(looks_like_an_operator, words))[:1]:
         operators = "OR, NOT, -word and field:word"
@@ -121,6 +124,9 @@ def _about_absent(search: Search, vocabulary: Vocabulary, keyword: Keyword) -> I
             if all(_has_name(vocabulary, name, FIELD_MARKS) for name in alternative.fields):
                 fields = " in ".join(alternative.fields)
                 yield f'"{" ".join(alternative.tokens)}" is in the index, but not in {fields}.'
+        elif not absent and alternative.slop is not None:
+            where = "in one text, or on one page" if search.snapshot.has_scans else "in one text"
+            yield f"Each word of {alternative.text} is in the index, but never so near {where}."
         elif not absent:
             where = "in one node, or on one page" if search.snapshot.has_scans else "in one node"
             yield (

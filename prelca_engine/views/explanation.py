@@ -10,7 +10,6 @@ from ..format.pdewey import dewey
 from ..search.budget import Budget
 from ..search.ocr.misread_model import EXACT, JOINED, NEAR, SPLIT, log_odds, of_word
 from ..search.ocr.misreads import Misread
-from ..search.ocr.page_feeder import PageFeeder
 from ..search.postings.lists import opened
 from ..search.postings.node_sets import RangeCursor
 from ..search.prelca.skipping import SkippingMerge
@@ -29,7 +28,7 @@ def _distribution(hit: HitNode, node: int, tracked: Occurrence | None = None) ->
     plan, skeleton, budget = hit.plan, hit.skeleton, Budget()
     stack = Stack(len(hit.search.keywords), budget)
     if hit.is_scanned and plan.pages:
-        feeder = PageFeeder(stack, plan.pages.finder(budget), skeleton)
+        feeder = plan.pages.feeder(stack, budget)
         page = skeleton.ancestors(node)[PAGE][0]
         return feeder.distribution_of(page, node, tracked.number if tracked else -1)
     unwanted = opened(plan.unwanted, budget)

@@ -1,7 +1,8 @@
 # The occurrences of a query's keywords on one OCR page.
 #
 # An occurrence is a match of a word or phrase (see postings/phrases.pxd): a path of edges. It holds
-# in the worlds in which all of its edges do.
+# in the worlds in which all of its edges do. Of near words, just one is listed for each first and
+# last edge, and it also depends on what stands between them; see near_feeder.pyx.
 
 from libc.stdint cimport uint32_t
 
@@ -11,6 +12,7 @@ from prelca_engine.format.postings cimport Positions
 from prelca_engine.format.skeleton cimport NodeId, NodeInfo, SkeletonReader
 from prelca_engine.search.budget cimport Budget
 from prelca_engine.search.ocr.edges cimport Edge, Edges
+from prelca_engine.search.ocr.page_words cimport PageWords
 from prelca_engine.search.postings.cursors cimport Cursor, Cursors, Heads
 from prelca_engine.search.postings.phrases cimport PhraseMatcher, Phrases
 
@@ -21,6 +23,7 @@ cdef enum:
 
 cdef struct Occurrence:
     uint32_t keywords  # a bit for each
+    uint32_t phrase
     uint32_t first, count  # its part of `paths`
     NodeId holder  # the lowest node that has all of its words
     int level  # the holder's depth, or LEAF
@@ -62,11 +65,13 @@ cdef class OccurrenceFinder:
     cdef PhraseMatcher matcher
     cdef uint32_t needed  # the bits of the wanted keywords
     cdef bint misreads
+    cdef PageWords words  # or None, if the query has no near words
 
     # What `find` has found
     cdef Edges edges
     cdef Numbers paths  # indexes of edges
     cdef Occurrences occurrences
+    cdef bint has_near_words  # among those. `words` then has the page
 
     # Working space
     cdef Positions positions
@@ -75,7 +80,7 @@ cdef class OccurrenceFinder:
     cdef bint next_page(self, NodeId low, Cursor allowed, Cursor within, NodeInfo* page) except -1 nogil
     cdef long long next_lead(self, NodeId low) except -1 nogil
     cdef bint find(self, const NodeInfo* page) except -1 nogil
-    cdef double probability(self, const Occurrence* one) except -1 nogil
+    cdef double probability(self, const Occurrence* one, size_t stride=*) except -1 nogil
     cdef double upper_bound(self) except -1 nogil
     cdef double confidence(self, const NodeInfo* word) except -1 nogil
 

@@ -1,6 +1,7 @@
 from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
+from ...format.lengths import LengthsReader
 from ...format.skeleton import SkeletonReader
 from ..budget import Budget
 from ..postings.cursors import Cursor
@@ -15,8 +16,9 @@ class OccurrenceFinder:
         skeleton: SkeletonReader,
         budget: Budget,
         variants: Iterable[Variant],
-        phrases: Iterable[tuple[int, Sequence[int]]],
+        phrases: Iterable[tuple[int, Sequence[int], int | None]],
         needed: int,
         misreads: bool,
+        lengths: LengthsReader | None = None,
     ) -> None: ...
     def on_page(self, page: int) -> list[tuple[int, int, float, list[Link]]]: ...

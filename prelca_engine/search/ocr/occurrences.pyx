@@ -5,13 +5,17 @@ from libc.math cimport exp
 
 from prelca_engine.format.arrays cimport append, release_items, sift_down
 from prelca_engine.format.layout cimport LINE, PAGE
+from prelca_engine.format.lengths cimport LengthsReader
 from prelca_engine.format.nodes cimport MUX_NODE
 from prelca_engine.format.postings cimport Position
 from prelca_engine.format.skeleton cimport END, LAYOUT_ELEMENT
 from prelca_engine.search.budget cimport spend
 from prelca_engine.search.ocr.edges cimport first_from, is_same_token, sort_edges
+from prelca_engine.search.ocr.page_words cimport Word
 from prelca_engine.search.postings.cursors cimport Head, borrow, is_earlier, positions_at, seek, seek_at
-from prelca_engine.search.postings.phrases cimport Phrase, add_edge, add_phrase, release_phrases
+from prelca_engine.search.postings.phrases cimport (
+    IN_ORDER, Phrase, add_edge, add_phrase, add_place, release_phrases,
+)
 from prelca_engine.search.postings.term_edges cimport TermEdge, TermEdges
 from prelca_engine.search.prelca.failed_sets cimport too_many_overlaps
 
@@ -122,10 +126,28 @@ cdef int weigh(OccurrenceFinder finder) except -1 nogil:
     return 0
 
 
-cdef int record(OccurrenceFinder finder, const TermEdges* path, uint32_t keywords) except -1 nogil:
+cdef int add_places(OccurrenceFinder finder, const NodeInfo* page) except -1 nogil:
+    """Gives the matcher every edge of the page, and one for each word that may not be read."""
+    cdef const Word* word
+    cdef const Position* edges
+    cdef size_t i, at
+    finder.words.read(page)
+    edges = finder.words.edges.items
+    for i in range(finder.words.words.count):
+        word = finder.words.words.items + i
+        if word.unread:
+            add_place(finder.matcher, word.start, word.stop)
+        for at in range(finder.words.readings.items[word.first].first,
+                        finder.words.readings.items[word.end - 1].end):
+            add_place(finder.matcher, edges[at].start, edges[at].stop)
+    return spend(finder.budget, finder.matcher.places.count)
+
+
+cdef int record(OccurrenceFinder finder, const TermEdges* path, uint32_t phrase) except -1 nogil:
     """Adds a match as an occurrence."""
     cdef NodeId first = finder.edges.items[path.items[0].id].node, last = first
-    cdef Occurrence found = Occurrence(keywords, finder.paths.count, path.count, first, LEAF)
+    cdef Occurrence found = Occurrence(
+        finder.phrases.items[phrase].keywords, phrase, finder.paths.count, path.count, first, LEAF)
     cdef NodeInfo holder
     cdef size_t i
     cdef int level
@@ -157,7 +179,7 @@ cdef double keyword_bound(OccurrenceFinder finder, uint32_t keyword) except -1 n
     cdef double earlier = 0, run = 0, group = 0
     cdef NodeId low = 0, high = 0
     cdef NodeInfo first, last
-    cdef size_t i
+    cdef size_t i, stride
     for i in range(finder.occurrences.count):
         one = finder.occurrences.items + i
         if one.keywords & keyword:
@@ -168,23 +190,29 @@ cdef double keyword_bound(OccurrenceFinder finder, uint32_t keyword) except -1 n
                 if first.node < low:
                     earlier, run, high = earlier + run, 0, 0
                 low = first.node
-            group, high = group + finder.probability(one), max(high, last.end)
+            # Near words may have others between their first and last than those listed.
+            stride = 1 if finder.phrases.items[one.phrase].slop == IN_ORDER else one.count - 1
+            group, high = group + finder.probability(one, stride), max(high, last.end)
     return earlier + run + (1 - run) * min(group, 1)
 
 
 @cython.final
 @cython.no_gc_clear
 cdef class OccurrenceFinder:
-    """A variant is (term, wanted, cursor, second cursor, value, odds), and a phrase (keywords, terms)."""
+    """A variant is (term, wanted, cursor, second cursor, value, odds), and a phrase
+    (keywords, terms, slop). Near words need `lengths`.
+    """
 
     def __cinit__(self, SkeletonReader skeleton not None, Budget budget not None, variants, phrases,
-                  uint32_t needed, bint misreads):
+                  uint32_t needed, bint misreads, LengthsReader lengths=None):
         cdef Variant variant
         cdef size_t terms = 0
         self.skeleton, self.budget, self.needed, self.misreads = skeleton, budget, needed, misreads
         self.held = list(variants)
-        for keywords, phrase in phrases:
-            add_phrase(&self.phrases, phrase, keywords)
+        for keywords, phrase, slop in phrases:
+            add_phrase(&self.phrases, phrase, slop, keywords)
+            if slop is not None and self.words is None:
+                self.words = PageWords(skeleton, lengths, misreads)
             terms = max(terms, max(phrase) + 1)
         self.matcher = PhraseMatcher(terms, budget)
         while self.heaps.count < terms:
@@ -270,7 +298,7 @@ cdef class OccurrenceFinder:
         cdef Heads* heap
         cdef size_t i, before
         cdef uint32_t seen = 0
-        self.edges.count = self.paths.count = self.occurrences.count = 0
+        self.edges.count = self.paths.count = self.occurrences.count = self.has_near_words = 0
         for i in range(self.heaps.count):
             heap = self.heaps.items + i
             while first_node(heap) < page.end:
@@ -286,20 +314,24 @@ cdef class OccurrenceFinder:
             add_edge(self.matcher, edge.term, TermEdge(edge.start, edge.stop, i))
         for i in range(self.phrases.count):
             phrase, before = self.phrases.items + i, self.occurrences.count
-            if self.matcher.find(&phrase.terms):
+            if phrase.slop != IN_ORDER and self.matcher.places.count == 0:
+                add_places(self, page)
+            if self.matcher.find(phrase):
+                self.has_near_words |= phrase.slop != IN_ORDER
                 while self.matcher.next_path():
-                    record(self, &self.matcher.path, phrase.keywords)
+                    record(self, &self.matcher.path, i)
             seen |= phrase.keywords * (self.occurrences.count > before)
         return seen & self.needed == self.needed
 
-    cdef double probability(self, const Occurrence* one) except -1 nogil:
+    cdef double probability(self, const Occurrence* one, size_t stride=1) except -1 nogil:
+        """That its edges hold, or only the first of every `stride`."""
         cdef const Edge* edge
         cdef double product = 1, whole = 1
         cdef NodeId last = END
         cdef NodeInfo info, word
-        cdef size_t step
-        for step in range(one.count):
-            edge = edge_of(self, one, step)
+        cdef size_t step = 0
+        while step < one.count:
+            edge, step = edge_of(self, one, step), step + stride
             if edge.node != last:
                 self.skeleton.read_node(edge.node, &info)
                 if self.misreads:

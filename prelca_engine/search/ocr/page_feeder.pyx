@@ -6,10 +6,9 @@ sets that bit in the worlds where the word is absent or read otherwise: there th
 in which it has not failed get its keyword, and the bit is free again.
 """
 
-cimport cython
 from libc.stdint cimport uint32_t
 
-from prelca_engine.format.arrays cimport Numbers, append, release_items, sort_items
+from prelca_engine.format.arrays cimport append, release_items, sort_items
 from prelca_engine.format.buffers cimport malformed
 from prelca_engine.format.layout cimport LINE, PAGE, WORD
 from prelca_engine.format.nodes cimport MUX_NODE
@@ -30,31 +29,6 @@ cdef enum:
     NO_BIT = -1  # for an occurrence that cannot fail while its node is there
 
 
-cdef struct Use:  # of an edge, by an occurrence
-    NodeId node
-    uint32_t start
-    int value
-    double chance
-    uint32_t keywords  # the occurrence's
-    int bit, level
-    bint is_last
-
-
-cdef struct Span:  # the nodes over which an occurrence is open
-    NodeId low, high
-    uint32_t occurrence
-
-
-cdef struct Uses:
-    Use* items
-    size_t count, capacity
-
-
-cdef struct Spans:
-    Span* items
-    size_t count, capacity
-
-
 cdef int by_word(const Use* a, const Use* b) noexcept nogil:
     if a.node != b.node:
         return -1 if a.node < b.node else 1
@@ -67,27 +41,14 @@ cdef int by_low(const Span* a, const Span* b) noexcept nogil:
     return (a.low > b.low) - (a.low < b.low)
 
 
-@cython.final
 cdef class PageFeeder:
     """`allowed` has the nodes of the documents to search, or is None for all."""
-
-    cdef Stack stack
-    cdef OccurrenceFinder finder
-    cdef SkeletonReader skeleton
-    cdef Cursor allowed
-    cdef bint full_scan
-    cdef Uses uses
-    cdef Spans spans
-    cdef Numbers free_at  # by bit: the node from which no occurrence has it
-    cdef Numbers chosen
-    cdef Uses[LEAF + 1] ready  # by level: the last uses of the occurrences that end there
-    cdef NodeId watched  # the node whose distribution is asked for
-    cdef dict watched_distribution
 
     def __cinit__(self, Stack stack not None, OccurrenceFinder finder not None,
                   SkeletonReader skeleton not None, Cursor allowed=None, bint full_scan=False):
         self.stack, self.finder, self.skeleton = stack, finder, skeleton
         self.allowed, self.full_scan, self.watched = allowed, full_scan, END
+        self.tracked = -1
 
     def __dealloc__(self):
         cdef int level
@@ -117,7 +78,7 @@ cdef class PageFeeder:
         for i in range(self.finder.occurrences.count if tracked >= 0 else 0):
             found[i].keywords &= self.stack.full
             found[i].keywords |= self.stack.unwanted if i == tracked else 0
-        self.watched, self.watched_distribution = node, {}
+        self.watched, self.watched_distribution, self.tracked = node, {}, tracked
         self.read_page()
         return self.watched_distribution
 
@@ -133,7 +94,7 @@ cdef class PageFeeder:
                 self.read_page()
         return 0
 
-    cdef inline bint can_rank(self) except -1 nogil:
+    cdef bint can_rank(self) except -1 nogil:
         """Whether the page that the finder has just read may have a hit that is wanted."""
         cdef double least = self.stack.collector.min_competitive
         return self.full_scan or least == 0 or self.finder.upper_bound() >= least
@@ -222,12 +183,15 @@ cdef class PageFeeder:
             or self.stack.collector.is_competitive(frame.existence, frame.ancestors, frame.node))
         return frame
 
-    cdef int leave(self) except -1 nogil:
-        """Pops a node, and closes the occurrences that its parent holds and that end in it."""
+    cdef int report(self) except -1 nogil:
         if top(self.stack).node == self.watched:
             with gil:
                 self.watched_distribution = self.stack.distribution()
-        self.stack.report_top()
+        return self.stack.report_top()
+
+    cdef int leave(self) except -1 nogil:
+        """Pops a node, and closes the occurrences that its parent holds and that end in it."""
+        self.report()
         if self.stack.depth > PAGE + 1:
             self.stack.pop()
         else:

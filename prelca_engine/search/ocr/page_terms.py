@@ -6,10 +6,13 @@ from typing import NamedTuple
 
 from ..budget import Budget
 from ..postings.lists import Lists, NodeList, opened
+from ..prelca.stack import Stack
 from ..query.keywords import Alternative, Query
 from . import misread_model as model
 from .misreads import Misread, Misreads, as_read
+from .near_feeder import NearFeeder
 from .occurrences import OccurrenceFinder
+from .page_feeder import PageFeeder
 
 LONGEST_JOINED = 8  # tokens of a phrase in which two may have run together
 
@@ -36,7 +39,8 @@ def _spellings(alternative: Alternative, misreads: bool) -> Iterator[list[Altern
     """Its terms; and with misreads, those with two neighbours as one term."""
     parts = alternative.terms
     yield parts
-    for at in range(1, len(parts) if misreads and len(parts) <= LONGEST_JOINED else 0):
+    may_join = misreads and alternative.slop is None and len(parts) <= LONGEST_JOINED
+    for at in range(1, len(parts) if may_join else 0):
         if alternative.is_exact(at):
             both = slice(at - 1, at + 1)
             pair = parts[at]._replace(
@@ -62,15 +66,15 @@ def look_up_misreads(misreads: Misreads, alternatives: Iterable[Alternative]) ->
 class PageTerms:
     def __init__(self, lists: Lists, query: Query, misreads: Misreads | None) -> None:
         self._lists, self._count, self.misreads = lists, len(query.keywords), misreads
+        self._has_near_words = query.has_near_words
         self.variants: list[Variant] = []
-        self._phrases: list[tuple[int, list[int]]] = []
+        self._phrases: list[tuple[int, list[int], int | None]] = []
         terms: dict[Alternative, int] = {}
         for bit, keyword in enumerate([*query.keywords, None, query.unwanted]):  # as a table's bits
             for alternative in keyword.alternatives if keyword else ():
                 for parts in _spellings(alternative, misreads is not None):
-                    self._phrases.append(
-                        (1 << bit, [terms.setdefault(p, len(terms)) for p in parts])
-                    )
+                    numbers = [terms.setdefault(part, len(terms)) for part in parts]
+                    self._phrases.append((1 << bit, numbers, alternative.slop))
         self._terms = len(terms)
         values: dict[tuple[str, ...], int] = {}
         for part, term in terms.items():
@@ -103,7 +107,7 @@ class PageTerms:
         sizes = [0] * self._terms
         for variant in self.variants:
             sizes[variant.term] += variant.nodes.size
-        return sum([min([sizes[term] for term in terms]) for _, terms in self._phrases])
+        return sum([min([sizes[term] for term in terms]) for _, terms, _ in self._phrases])
 
     def finder(self, budget: Budget) -> OccurrenceFinder:
         numbers: dict[Alternative, int] = {}
@@ -119,8 +123,15 @@ class PageTerms:
             for term, wanted, nodes, second, value, misread in self.variants
         )
         skeleton, needed = self._lists.reader.skeleton_reader(), (1 << self._count) - 1
+        lengths = self._lists.reader.lengths_reader() if self._has_near_words else None
         return OccurrenceFinder(
-            skeleton, budget, variants, self._phrases, needed, self.misreads is not None
+            skeleton, budget, variants, self._phrases, needed, self.misreads is not None, lengths
+        )
+
+    def feeder(self, stack: Stack, budget: Budget, full_scan: bool = False) -> PageFeeder:
+        lists, kind = self._lists, NearFeeder if self._has_near_words else PageFeeder
+        return kind(
+            stack, self.finder(budget), lists.reader.skeleton_reader(), lists.allowed(), full_scan
         )
 
 

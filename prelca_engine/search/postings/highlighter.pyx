@@ -11,7 +11,7 @@ from prelca_engine.format.tokens cimport OPEN, Scan, Token, Tokenizer, begin, en
 from prelca_engine.search.budget cimport Budget
 from prelca_engine.search.postings.automaton cimport Automaton
 from prelca_engine.search.postings.phrases cimport (
-    PhraseMatcher, Phrases, add_edge, add_phrase, release_phrases,
+    IN_ORDER, PhraseMatcher, Phrases, add_edge, add_phrase, add_place, release_phrases,
 )
 from prelca_engine.search.postings.term_edges cimport TermEdge
 
@@ -51,6 +51,13 @@ cdef class _Text:
         return (self.lows.items[path[0].id], self.highs.items[path[self.matcher.path.count - 1].id],
                 keyword)
 
+    cdef list word_spans(self, int keyword):
+        """Of each edge of that path. What stands between near words is not marked."""
+        cdef const TermEdge* path = self.matcher.path.items
+        cdef size_t i
+        return [(self.lows.items[path[i].id], self.highs.items[path[i].id], keyword)
+                for i in range(self.matcher.path.count)]
+
 
 @cython.final
 cdef class Highlighter:
@@ -59,6 +66,7 @@ cdef class Highlighter:
     cdef Phrases phrases
     cdef list keyword_of  # by phrase
     cdef size_t terms
+    cdef bint needs_places
     cdef dict tokens  # {token: its terms}
     cdef uint64_t sizes  # a bit for the size of each of those, which spares most look-ups
     cdef list prefixes, patterns  # [(bytes or Automaton, its term)]
@@ -70,7 +78,9 @@ cdef class Highlighter:
         for which, keyword in enumerate(keywords):
             for alternative in keyword.alternatives:
                 terms = [(term.forms_at(0), term.prefix, term.edits) for term in alternative.terms]
-                add_phrase(&self.phrases, [numbers.setdefault(one, len(numbers)) for one in terms], 0)
+                add_phrase(&self.phrases, [numbers.setdefault(one, len(numbers)) for one in terms],
+                           alternative.slop, 0)
+                self.needs_places |= alternative.slop is not None
                 self.keyword_of.append(which)
         self.terms = len(numbers)
         for (forms, prefix, edits), term in numbers.items():
@@ -111,6 +121,8 @@ cdef class Highlighter:
         for i in range(reading.scan.tokens.count):
             token = reading.scan.tokens.items + i
             letters = reading.scan.letters.data + token.at
+            if self.needs_places and token.stop != OPEN:
+                add_place(reading.matcher, token.start, token.stop)
             if self.sizes & size_bit(token.size):
                 for term in self.tokens.get(as_bytes(letters, token.size), ()):
                     reading.add(term, token)
@@ -126,9 +138,12 @@ cdef class Highlighter:
         cdef size_t at
         found = []
         for at in range(self.phrases.count):
-            if reading.matcher.find(&self.phrases.items[at].terms):
+            if reading.matcher.find(self.phrases.items + at):
                 while reading.matcher.next_path():
-                    found.append(reading.span(self.keyword_of[at]))
+                    if self.phrases.items[at].slop == IN_ORDER:
+                        found.append(reading.span(self.keyword_of[at]))
+                    else:
+                        found += reading.word_spans(self.keyword_of[at])
         return found
 
     cdef list first_spans(self, _Text reading):
@@ -136,7 +151,7 @@ cdef class Highlighter:
         cdef size_t at
         found = {}
         for at in range(self.phrases.count):
-            if reading.matcher.find(&self.phrases.items[at].terms) and reading.matcher.next_path():
+            if reading.matcher.find(self.phrases.items + at) and reading.matcher.next_path():
                 span = reading.span(self.keyword_of[at])
                 if span[1] < found.setdefault(span[2], span)[1]:
                     found[span[2]] = span

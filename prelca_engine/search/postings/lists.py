@@ -134,7 +134,9 @@ class Lists:
         names: set[bytes] = set()
         if len(alternative.tokens) > 1:
             found = self._of_phrase(alternative, names)
-            if names:
+            if alternative.slop is not None:
+                names.clear()  # near words stand in a text or value
+            elif names:
                 highlighter = Highlighter([Keyword("", (alternative,))], self._tokenizer)
                 names = {name for name in names if highlighter.spans(name[1:], True)}
         elif with_positions:
@@ -158,10 +160,12 @@ class Lists:
             phrase.append(numbers.setdefault((token, alternative.is_exact(at)), len(terms)))
             if len(numbers) > len(terms):
                 terms.append(self.of_token(alternative, at, names))
-        size = min([term.size for term in terms])
+        reader, size = self.reader, min([term.size for term in terms])
 
         def open(budget: Budget) -> Cursor:
-            return PhraseCursor([term.open(budget) for term in terms], phrase, budget)
+            cursors, slop = [term.open(budget) for term in terms], alternative.slop
+            lengths = None if slop is None else reader.lengths_reader()
+            return PhraseCursor(cursors, phrase, budget, slop, lengths)
 
         return [NodeList(size, open)] if size else []
 

@@ -3,6 +3,7 @@
 cimport cython
 
 from prelca_engine.format.arrays cimport release_items, reserve_items
+from prelca_engine.format.lengths cimport LengthsReader
 from prelca_engine.format.postings cimport Position, Positions
 from prelca_engine.format.skeleton cimport END, NodeId
 from prelca_engine.search.budget cimport spend
@@ -15,7 +16,7 @@ cdef class PhraseMatcher:
     """For phrases over that many terms, which are numbered from 0."""
 
     def __cinit__(self, size_t terms, Budget budget not None):
-        self.budget = budget
+        self.budget, self.near = budget, NearMatcher(budget)
         reserve_items(&self.edges, terms)
         while self.edges.count < terms:
             append(&self.edges, TermEdges(NULL, 0, 0))
@@ -25,6 +26,7 @@ cdef class PhraseMatcher:
         for term in range(self.edges.count):
             release_items(self.edges.items + term)
         release_items(&self.edges)
+        release_items(&self.places)
         release_items(&self.narrowed[0])
         release_items(&self.narrowed[1])
         release_items(&self.path)
@@ -34,15 +36,24 @@ cdef class PhraseMatcher:
         cdef size_t term
         for term in range(self.edges.count):
             self.edges.items[term].count = 0
+        self.places.count = 0
 
-    cdef bint find(self, const Numbers* phrase) except -1 nogil:
-        # From the last term back to the first, keep the edges from which the rest can be matched.
+    cdef bint find(self, const Phrase* phrase) except -1 nogil:
         cdef const TermEdges* rest = NULL
         cdef TermEdges* edges
         cdef TermEdges* kept
         cdef size_t step, i
-        for step in reversed(range(phrase.count)):
-            kept = edges = self.edges.items + phrase.items[step]
+        self.phrase = phrase
+        if phrase.slop != IN_ORDER:
+            for step in range(phrase.terms.count):
+                if self.edges.items[phrase.terms.items[step]].count == 0:
+                    return False
+                sort_by_start(self.edges.items + phrase.terms.items[step])
+            sort_by_start(&self.places)
+            return self.near.find(&self.edges, &self.places, &phrase.terms, phrase.slop)
+        # From the last term back to the first, keep the edges from which the rest can be matched.
+        for step in reversed(range(phrase.terms.count)):
+            kept = edges = self.edges.items + phrase.terms.items[step]
             spend(self.budget, edges.count + 1)
             sort_by_start(edges)
             if rest != NULL:
@@ -54,14 +65,16 @@ cdef class PhraseMatcher:
             if kept.count == 0:
                 return False
             rest = kept
-        self.phrase, self.firsts = phrase, rest
+        self.firsts = rest
         self.step = self.path.count = self.untried.count = 0
         return True
 
     cdef bint next_path(self) except -1 nogil:
+        if self.phrase.slop != IN_ORDER:
+            return self.near.next_path(&self.path)
         # A depth-first search, which goes on where the last call stopped.
         cdef const TermEdges* edges
-        cdef size_t step = self.step, length = self.phrase.count, at
+        cdef size_t step = self.step, length = self.phrase.terms.count, at
         if self.path.count == 0:
             reserve_items(&self.path, length)
             reserve_items(&self.untried, length)
@@ -70,7 +83,7 @@ cdef class PhraseMatcher:
             spend(self.budget, 1)
             edges, at = self.firsts, self.untried.items[step]
             if step:
-                edges = self.edges.items + self.phrase.items[step]
+                edges = self.edges.items + self.phrase.terms.items[step]
             if follows(edges, at, self.path.items + step - 1) if step else at < edges.count:
                 self.path.items[step], self.untried.items[step] = edges.items[at], at + 1
                 if step + 1 == length:
@@ -78,7 +91,7 @@ cdef class PhraseMatcher:
                     return True
                 step += 1
                 self.untried.items[step] = first_from(
-                    self.edges.items + self.phrase.items[step], edges.items[at].stop)
+                    self.edges.items + self.phrase.terms.items[step], edges.items[at].stop)
             elif step:
                 step -= 1
             else:
@@ -86,11 +99,11 @@ cdef class PhraseMatcher:
                 return False
 
 
-cdef int add_phrase(Phrases* phrases, terms, uint32_t keywords) except -1:
+cdef int add_phrase(Phrases* phrases, terms, slop, uint32_t keywords) except -1:
     cdef uint32_t term
     if not terms:
         raise ValueError("a phrase needs a term")
-    append(phrases, Phrase(Numbers(NULL, 0, 0), keywords))
+    append(phrases, Phrase(Numbers(NULL, 0, 0), IN_ORDER if slop is None else slop, keywords))
     for term in terms:
         append(&phrases.items[phrases.count - 1].terms, term)
     return 0
@@ -106,19 +119,22 @@ cdef void release_phrases(Phrases* phrases) noexcept:
 @cython.final
 @cython.no_gc_clear
 cdef class PhraseCursor(Cursor):
-    """The nodes in whose own text a phrase matches. `phrase` has indexes into `terms`."""
+    """The nodes in whose own text a phrase matches. `phrase` has indexes into `terms`.
+
+    Near words have a `slop`, and need `lengths`.
+    """
 
     cdef tuple held
     cdef Cursors terms
-    cdef Numbers phrase
+    cdef Phrases phrases  # just one
+    cdef LengthsReader lengths
     cdef Positions found
     cdef PhraseMatcher matcher
     cdef Budget budget
 
-    def __cinit__(self, terms, phrase, Budget budget not None):
+    def __cinit__(self, terms, phrase, Budget budget not None, slop=None, LengthsReader lengths=None):
         cdef Cursor cursor
-        cdef uint32_t term
-        self.held, self.budget = tuple(terms), budget
+        self.held, self.budget, self.lengths = tuple(terms), budget, lengths
         if max(phrase) >= len(self.held):
             raise ValueError("each term needs a cursor")
         self.matcher = PhraseMatcher(len(self.held), budget)
@@ -126,13 +142,11 @@ cdef class PhraseCursor(Cursor):
         for cursor in self.held:
             borrow(&self.terms, cursor)
             self.certain_depth = min(self.certain_depth, cursor.certain_depth)
-        reserve_items(&self.phrase, len(phrase))
-        for term in phrase:
-            append(&self.phrase, term)
+        add_phrase(&self.phrases, phrase, slop, 0)
 
     def __dealloc__(self):
         release_items(&self.terms)
-        release_items(&self.phrase)
+        release_phrases(&self.phrases)
         release_items(&self.found)
 
     cdef int move(self, NodeId target) except -1 nogil:
@@ -143,7 +157,7 @@ cdef class PhraseCursor(Cursor):
             if agreeing < self.terms.count:
                 node = seek_at(&self.terms, agreeing, target)
                 agreeing, target = agreeing + 1 if node == target or agreeing == 0 else 0, node
-            elif self.matches():
+            elif self.matches(target):
                 break
             else:
                 agreeing, target = 0, target + 1
@@ -151,14 +165,15 @@ cdef class PhraseCursor(Cursor):
         return 0
 
     cdef int positions(self, Positions* out) except -1 nogil:
-        """Those of the tokens at which a match starts."""
-        cdef const TermEdges* firsts = self.matcher.firsts
-        cdef size_t i
-        for i in range(firsts.count if self.node != END else 0):
-            append(out, Position(firsts.items[i].start, firsts.items[i].stop, False))
+        """Those of the tokens at which a match starts. They can be asked for once."""
+        cdef const TermEdge* first
+        while self.node != END and self.matcher.next_path():
+            first = self.matcher.path.items
+            append(out, Position(first.start, first.stop, False))
         return 0
 
-    cdef bint matches(self) except -1 nogil:
+    cdef bint matches(self, NodeId node) except -1 nogil:
+        cdef uint32_t vertex = 0
         cdef size_t term, i
         self.matcher.clear()
         for term in range(self.terms.count):
@@ -167,4 +182,10 @@ cdef class PhraseCursor(Cursor):
             for i in range(self.found.count):
                 add_edge(self.matcher, term,
                          TermEdge(self.found.items[i].start, self.found.items[i].stop, i))
-        return self.matcher.find(&self.phrase)
+        if self.lengths is not None:
+            self.found.count = 0
+            self.lengths.read_edges(node, &vertex, &self.found)
+            for i in range(self.found.count):
+                add_place(self.matcher, self.found.items[i].start, self.found.items[i].stop)
+            spend(self.budget, self.found.count)
+        return self.matcher.find(self.phrases.items)

@@ -33,14 +33,15 @@ class Alternative(NamedTuple):
     edits: int | None = None  # for a lone token that is a pattern: 0, or how far it may be off
     fields: tuple[str, ...] = ()  # names, under all of which it must stand
     forms: tuple[tuple[str, ...], ...] = ()  # with stems: for each token, all that it stands for
+    slop: int | None = None  # for near words, in any order: the most other places among them
 
     @property
     def text(self) -> str:
         """As the query language would have it."""
         words = " ".join(self.tokens) + "*" * self.prefix + "~" * bool(self.edits)
-        return "".join(f"{name}:" for name in self.fields) + (
-            f'"{words}"' if self.tokens[1:] else words
-        )
+        if self.tokens[1:]:
+            words = f'"{words}"' + ("" if self.slop is None else f"~{self.slop}")
+        return "".join(f"{name}:" for name in self.fields) + words
 
     def is_exact(self, at: int) -> bool:
         return self.edits is None and (not self.prefix or at < len(self.tokens) - 1)
@@ -89,6 +90,10 @@ class Query(NamedTuple):
         typed = [tuple(map(change, word)) for word in self.typed]
         unwanted = self.unwanted and of(self.unwanted)
         return Query(list(map(of, self.keywords)), unwanted, self.literal, typed)
+
+    @property
+    def has_near_words(self) -> bool:
+        return self.has_phrases and any(one.slop is not None for one in self.alternatives)
 
     @property
     def has_phrases(self) -> bool:

@@ -20,6 +20,8 @@ from .keywords import (
 )
 
 MOST_NESTING = 32
+MOST_NEAR_TOKENS = 6
+MOST_SLOP = 50
 MOST_CLAUSES_MEANWHILE = 100  # a formula may pass the limit and shrink again
 
 _FIELD = r"""[^\W\d][^\s:"()|*?~]*:(?=[^\s)])"""
@@ -30,8 +32,10 @@ _LEXEME = re.compile(
 _PUNCTUATION = "&,;./–—"  # which may stand between words
 _NEAR_MISS = re.compile(r"(?:or|not|[^\W\d]\w*:|(?:[!–—]|--)\w.*)$")
 _ALTERNATIVE = re.compile(r'(?:^|\|)((?:"[^"]*+"|[^|"]++)*+)')
+_NEAR_WORDS = re.compile(r'"([^"]*)"~([0-9]+)')
+_NEAR = re.compile(r"NEAR\b")
 _SPECIAL = re.compile(r'"[^"]*"|([*?~])')
-_LOOKS_LIKE = re.compile(rf"AND$|OR$|NOT$|-\w|{_FIELD}(?!/|\\)|.*\w(?:~$|\?\w)")
+_LOOKS_LIKE = re.compile(rf"AND$|OR$|NOT$|-\w|{_FIELD}(?!/|\\)|.*\w(?:~[0-9]*$|\?\w)")
 
 Formula = list[frozenset[Alternative]]  # an AND of ORs
 
@@ -53,6 +57,11 @@ def looks_like_the_language(keyword: str) -> bool:
 
 def looks_like_an_operator(keyword: str) -> bool:
     return _NEAR_MISS.match(keyword[:1000]) is not None
+
+
+def looks_like_near(keyword: str) -> bool:
+    """As other engines ask for near words."""
+    return _NEAR.match(keyword) is not None
 
 
 class _Parser:
@@ -186,7 +195,20 @@ class _Parser:
         self._wanted.append(tuple(dict.fromkeys(alternatives)))
         return [frozenset(alternatives)]
 
+    def _near_words(self, text: str, slop: str, at: int) -> list[Alternative]:
+        alternatives = alternatives_of(text, False, self._tokenizer)
+        if not alternatives:
+            raise self._error("a keyword needs a letter or a digit", at)
+        if len(alternatives[0].tokens) > MOST_NEAR_TOKENS:
+            raise self._error(f"near words are over the limit of {MOST_NEAR_TOKENS} tokens", at)
+        if len(slop) > 9 or int(slop) > MOST_SLOP:
+            problem = f"near words are over the limit of {MOST_SLOP} other places"
+            raise self._error(problem, at + len(text) + 2)
+        return [one._replace(slop=int(slop)) if one.tokens[1:] else one for one in alternatives]
+
     def _alternatives(self, text: str, at: int) -> list[Alternative]:
+        if near := _NEAR_WORDS.fullmatch(text):
+            return self._near_words(near[1], near[2], at)
         signs = [found for found in _SPECIAL.finditer(text) if found[1]]
         stem = text[: signs[0].start()] if signs else text
         ending = text[len(stem) :]
@@ -194,7 +216,9 @@ class _Parser:
             token = self._token(stem, at)
             alternatives = [Alternative((token,), False, edits_allowed(token))] if token else []
         elif any(sign[1] == "~" for sign in signs):
-            raise self._error("~ stands alone at the end of a word", at + text.rindex("~"))
+            raise self._error(
+                '~ stands alone at the end of a word, or as in "a b"~5', at + text.rindex("~")
+            )
         elif ending.strip("*"):
             pieces = re.split(r"([*?])", text)
             pattern = "".join(p if p in "*?" else self._token(p, at) for p in pieces)

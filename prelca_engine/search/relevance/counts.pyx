@@ -8,7 +8,7 @@ from prelca_engine.format.arrays cimport append, bytes_held, release_items, shri
 from prelca_engine.format.layout cimport PAGE
 from prelca_engine.format.lengths cimport LengthsReader
 from prelca_engine.format.pdewey cimport MAX_STEPS
-from prelca_engine.format.postings cimport Position, Positions
+from prelca_engine.format.postings cimport Positions, by_start
 from prelca_engine.format.skeleton cimport END, LAYOUT_ELEMENT, NodeInfo, SkeletonReader
 from prelca_engine.search.budget cimport Budget, spend
 from prelca_engine.search.ocr.edges cimport Edge, is_same_token
@@ -33,10 +33,6 @@ cdef double damped(double probability) noexcept nogil:
 
 cdef int by_node(const Count* a, const Count* b) noexcept nogil:
     return (a.node > b.node) - (a.node < b.node)
-
-
-cdef int by_start(const Position* a, const Position* b) noexcept nogil:
-    return (a.start > b.start) - (a.start < b.start)
 
 
 cdef inline size_t distinct_starts(Positions* positions) noexcept nogil:

@@ -1,0 +1,3 @@
+from .page_feeder import PageFeeder
+
+class NearFeeder(PageFeeder): ...

@@ -16,10 +16,11 @@ from .collectors.top_k import TopKCollector
 from .executor import Executor
 from .ocr.misreads import Misreads
 from .ocr.page_terms import look_up_misreads
+from .plan import Plan
 from .postings.highlighter import Highlighter
 from .postings.lists import Lists
 from .postings.stems import with_stems
-from .query.keywords import Query
+from .query.keywords import Alternative, Keyword, Query
 from .query.options import Options
 from .query.stemmer import Stemmer
 from .relevance.statistics import Relevance, StatisticsCollector
@@ -51,6 +52,7 @@ class Search:
         )
         if reason:
             raise QueryError(reason)
+        self._term_plans: dict[tuple[int, Alternative], Plan] = {}
         self.misreads: Misreads | None = None
         self.relevance: Relevance | None = None
 
@@ -66,6 +68,15 @@ class Search:
             if segment.skeleton
             else self.plan(at).reader.skeleton_reader()
         )
+
+    def plan_of(self, at: int, term: Alternative) -> Plan:
+        """For one term of the score, to show where it is."""
+        if (at, term) not in self._term_plans:
+            query = Query([Keyword(term.text, (term,))])
+            self._term_plans[at, term] = Plan(
+                self.plan(at).lists, query, self.options, self.misreads
+            )
+        return self._term_plans[at, term]
 
     def run(self, budget: Budget, remote: "Remote | None" = None) -> tuple[TopKCollector, Stats]:
         began, snapshot, options = time.perf_counter(), self.snapshot, self.options

@@ -6,19 +6,36 @@ from collections.abc import Iterator
 from ..format.layout import PAGE
 from ..format.nodes import Node
 from ..search.budget import Budget
+from ..search.plan import Plan
+from ..search.query.keywords import Alternative
 from ..search.searcher import Search, lists_of
 from .occurrences import Occurrence, in_list, on_page
 
 SAMPLE = 32  # occurrences of each keyword from which a snippet chooses
+SAMPLE_OF_ANY_WORD = 1000
+BEST_TERMS = 3
+LEAST_SHARE = 0.1  # of the best term's, for a term to be shown
 
 
 class HitNode:
     """It is for one thread, and for a short while: it holds a block of the skeleton in memory."""
 
-    __slots__ = ("code", "is_scanned", "lineage", "node", "plan", "search", "segment", "skeleton")
+    __slots__ = (
+        "_best_terms",
+        "_segment_number",
+        "code",
+        "is_scanned",
+        "lineage",
+        "node",
+        "plan",
+        "search",
+        "segment",
+        "skeleton",
+    )
 
     def __init__(self, search: Search, segment: int, node: int) -> None:
-        self.search, self.node = search, node
+        self.search, self.node, self._segment_number = search, node, segment
+        self._best_terms: list[Alternative] | None = None
         self.plan = plan = search.plan(segment)
         self.segment, self.skeleton = plan.segment, plan.reader.skeleton_reader()
         self.code = self.skeleton.code(node)
@@ -37,14 +54,43 @@ class HitNode:
         )
         return search.relevance.scorer(lists).shares(self.node, probability)
 
+    def _occurrences(self, plan: Plan, keywords: int) -> list[Iterator[Occurrence]]:
+        if self.is_scanned and plan.pages:
+            return on_page(plan.pages, keywords, self.skeleton, self.node)
+        return [in_list(nodes, self.skeleton, self.node) for nodes in plan.keywords]
+
     def occurrences(self) -> list[Iterator[Occurrence]]:
         """For each keyword, those in the node's subtree, in document order."""
-        if self.is_scanned and self.plan.pages:
-            return on_page(self.plan.pages, len(self.search.keywords), self.skeleton, self.node)
-        return [in_list(nodes, self.skeleton, self.node) for nodes in self.plan.keywords]
+        return self._occurrences(self.plan, len(self.search.keywords))
 
     def samples(self) -> list[list[Occurrence]]:
-        return [list(itertools.islice(some, SAMPLE)) for some in self.occurrences()]
+        most = SAMPLE_OF_ANY_WORD if self.search.options.any_word else SAMPLE
+        return [list(itertools.islice(some, most)) for some in self.occurrences()]
+
+    @property
+    def best_terms(self) -> list[Alternative]:
+        """Of a ranked search for any word: the few terms that add most to the score. Else none."""
+        if self._best_terms is None:
+            self._best_terms, relevance = [], self.search.relevance
+            if relevance and self.search.options.any_word:
+                shares = (share for _, share in self.shares()[1])
+                each = sorted(zip(relevance.weights, shares, strict=True), key=lambda one: -one[1])
+                shown: set[str] = set()
+                for term, share in each:
+                    is_worth_it = share > 0 and share >= LEAST_SHARE * each[0][1]
+                    if (
+                        is_worth_it
+                        and len(self._best_terms) < BEST_TERMS
+                        and shown.isdisjoint(term.tokens)
+                    ):
+                        self._best_terms.append(term)
+                        shown.update(term.tokens)
+        return self._best_terms
+
+    def best_samples(self) -> list[list[Occurrence]]:
+        """As `samples`, for each of the best terms."""
+        plans = (self.search.plan_of(self._segment_number, term) for term in self.best_terms)
+        return [list(itertools.islice(self._occurrences(one, 1)[0], SAMPLE)) for one in plans]
 
 
 def witnesses(samples: list[list[Occurrence]]) -> list[int]:

@@ -10,6 +10,7 @@ Span = tuple[int, int, int]  # its start and end, and which keyword
 Marked = list[tuple[str, bool]]  # pieces of text; True where it is a keyword
 
 GAP = "…"
+JUST_MARKED = -1  # in place of a keyword, for a span that an excerpt need not have
 LONG = 1 << 14  # bytes of a text, from which only the parts near its keywords are read
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
@@ -63,7 +64,8 @@ def mark(text: str, highlighter: Highlighter) -> Marked:
 def _windows(text: str, every: Sequence[Span], room: int) -> list[tuple[int, int]]:
     firsts: dict[int, tuple[int, int]] = {}
     for start, end, which in every:
-        firsts.setdefault(which, (start, min(end, start + room)))
+        if which != JUST_MARKED:
+            firsts.setdefault(which, (start, min(end, start + room)))
     spans = sorted(firsts.values()) or [(0, 0)]
     last = max(end for _, end in spans)
     if last - spans[0][0] <= room - 2:

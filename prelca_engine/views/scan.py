@@ -135,13 +135,14 @@ def _shown_words(hit: HitNode, line: Node, matched: set[bytes]) -> Iterator[tupl
 def matched_lines(hit: HitNode) -> list[tuple[str, list[Span]]]:
     """The lines that show a hit. Those that one phrase runs through are joined."""
     samples = hit.samples()
-    chosen = witnesses(samples) if hit.lineage[-1].kind == "element" else [hit.node]
+    to_show = hit.best_samples() or samples
+    chosen = witnesses(to_show) if hit.lineage[-1].kind == "element" else [hit.node]
     lineages = {node: hit.lineage_of(node) for node in chosen}
     matched = {lineage[-1].code for lineage in lineages.values()}
     lines = {lineage[LINE].code: lineage[LINE] for lineage in lineages.values() if lineage[LINE:]}
     continued = {
         lineages[node][LINE].code
-        for one in itertools.chain(*samples)
+        for one in itertools.chain(*to_show)
         if one.holder != one.nodes[0] and all(node in lineages for node in one.nodes)
         for node in one.nodes[1:]
         if lineages[node][LINE].code != lineages[one.nodes[0]][LINE].code

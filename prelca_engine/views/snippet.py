@@ -3,8 +3,10 @@
 from typing import NamedTuple
 
 from ..format.nodes import Node
+from ..search.postings.highlighter import Highlighter
+from ..search.query.keywords import Keyword
 from .hit_node import HitNode, witnesses
-from .marks import GAP, Marked, Span, cut, mark, readable, spans_in
+from .marks import GAP, JUST_MARKED, Marked, Span, cut, mark, readable, spans_in
 from .scan import matched_lines
 
 ROOM = 200
@@ -18,7 +20,7 @@ class Part(NamedTuple):
     end: str
 
 
-def _labelled(hit: HitNode, node: Node, room: int) -> Part:
+def _labelled(hit: HitNode, node: Node, room: int, best: Highlighter | None) -> Part:
     highlighter, stored, kind = hit.search.highlighter, node.stored, node.kind
     label: Marked = []
     if kind == "attribute":
@@ -26,8 +28,16 @@ def _labelled(hit: HitNode, node: Node, room: int) -> Part:
     elif kind == "element":
         stored = hit.segment.first_text(node.code)
         label = [("<", False), *mark(node.name, highlighter), ("> " if stored else ">", False)]
-    text = readable(stored, highlighter, room)
+    text = readable(stored, best or highlighter, room)
     return Part(label, text, spans_in(text, highlighter), '"' * (kind == "attribute"))
+
+
+def _around(best: Highlighter | None, part: Part) -> Part:
+    """So that its excerpt is of the best terms, and not of the first word that matched."""
+    if not (best and (spans := spans_in(part.text, best))):
+        return part
+    others = [(start, end, JUST_MARKED) for start, end, _ in part.spans]
+    return part._replace(spans=sorted(spans + others, key=lambda span: (span[0], -span[1])))
 
 
 def _joined(parts: list[Part], room: int) -> Marked:
@@ -47,14 +57,19 @@ def _joined(parts: list[Part], room: int) -> Marked:
 
 
 def snippet(hit: HitNode, room: int = ROOM) -> Marked:
+    keywords = [Keyword("", (term,)) for term in hit.best_terms]
+    best = Highlighter(keywords, hit.search.snapshot.tokenizer) if keywords else None
     if hit.is_scanned:
-        return _joined([Part([], text, spans, "") for text, spans in matched_lines(hit)], room)
+        lines = (Part([], text, spans, "") for text, spans in matched_lines(hit))
+        return _joined([_around(best, line) for line in lines], room)
     nodes = [hit.lineage[-1]]
     # The hit of a lone keyword holds it itself.
     if nodes[0].kind == "element" and (hit.search.options.within or hit.search.keywords[1:]):
-        nodes = [hit.lineage_of(node)[-1] for node in witnesses(hit.samples())]
+        nodes = [
+            hit.lineage_of(node)[-1] for node in witnesses(hit.best_samples() or hit.samples())
+        ]
     parts: list[Part] = []
-    for part in (_labelled(hit, node, room) for node in nodes):
+    for part in (_around(best, _labelled(hit, node, room, best)) for node in nodes):
         # An element that matched by name already shows its first text.
         if not (parts and parts[-1].text == part.text and not part.label):
             parts.append(part)

@@ -21,7 +21,7 @@ class _Drawing:
         self._hit, self._width = hit, width
         self._segment = hit.segment
         samples = hit.samples()
-        self._wanted = [hit.code, *map(hit.skeleton.code, witnesses(samples))]
+        self._wanted = [hit.code, *map(hit.skeleton.code, witnesses(hit.best_samples() or samples))]
         self._highlighters = word_highlighters(hit, samples)
 
     def _first(self, start: bytes, parent: Node) -> Node | None:

@@ -17,6 +17,23 @@ BEST_TERMS = 3
 LEAST_SHARE = 0.1  # of the best term's, for a term to be shown
 
 
+def _best(shares: dict[Alternative, float]) -> list[Alternative]:
+    """A pair also shows its two words, and so has their shares beside its own."""
+    of_words = {term.tokens[0]: share for term, share in shares.items() if not term.tokens[1:]}
+    worth = {
+        term: share + sum(of_words.get(token, 0) for token in term.tokens if term.tokens[1:])
+        for term, share in shares.items()
+        if share
+    }
+    best: list[Alternative] = []
+    for term in sorted(worth, key=lambda term: -worth[term]):
+        if len(best) == BEST_TERMS or (best and worth[term] < LEAST_SHARE * worth[best[0]]):
+            break
+        if not any(token in one.tokens for one in best for token in term.tokens):
+            best.append(term)
+    return best
+
+
 class HitNode:
     """It is for one thread, and for a short while: it holds a block of the skeleton in memory."""
 
@@ -71,20 +88,10 @@ class HitNode:
     def best_terms(self) -> list[Alternative]:
         """Of a ranked search for any word: the few terms that add most to the score. Else none."""
         if self._best_terms is None:
-            self._best_terms, relevance = [], self.search.relevance
+            relevance, self._best_terms = self.search.relevance, []
             if relevance and self.search.options.any_word:
                 shares = (share for _, share in self.shares()[1])
-                each = sorted(zip(relevance.weights, shares, strict=True), key=lambda one: -one[1])
-                shown: set[str] = set()
-                for term, share in each:
-                    is_worth_it = share > 0 and share >= LEAST_SHARE * each[0][1]
-                    if (
-                        is_worth_it
-                        and len(self._best_terms) < BEST_TERMS
-                        and shown.isdisjoint(term.tokens)
-                    ):
-                        self._best_terms.append(term)
-                        shown.update(term.tokens)
+                self._best_terms = _best(dict(zip(relevance.weights, shares, strict=True)))
         return self._best_terms
 
     def best_samples(self) -> list[list[Occurrence]]:

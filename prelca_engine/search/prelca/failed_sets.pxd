@@ -35,8 +35,8 @@ cdef struct FailedSets:  # all zeros is narrow
 cdef inline int too_many_overlaps() except -1 with gil:
     from prelca_engine.errors import QueryError
     raise QueryError(
-        "the query's phrases overlap on one page in more ways than the limit of 200 MB holds. "
-        "Shorten them, or use fewer."
+        "the query's phrases or near words overlap on one page in more ways than the limit of "
+        "200 MB holds. Shorten them, use fewer, or lower the number after ~."
     )
 
 

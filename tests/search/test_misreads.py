@@ -1,50 +1,20 @@
 """Words that the engine misread."""
 
 import dataclasses
-import math
 import random
 import shutil
 
 import pytest
 from support import ROOT, answers, close_to, hits, indexed, opened, page_oracle, run, write_files
-from support.page_oracle import Shown
+from support.misread_oracle import READ, by_the_model
 from support.scans import strings
 
 from prelca_engine import QueryError
-from prelca_engine.search.budget import Budget
 from prelca_engine.search.ocr import misread_model as model
-from prelca_engine.search.ocr.misreads import Misreads
-from prelca_engine.search.searcher import lists_of
 from prelca_indexer import add, build, remove
 from scripts.misreads import fitting, retrieval, truth
 
-READ = ["port", "port", "fort", "pert", "ferry", "fcrry", "terry", "zzzzzzz"]
 KEYWORDS = ["port", "fort", "ferry", "port ferry", "port port", "ferry fort|pert"]
-
-
-def by_the_model(index, page, wanted):
-    """For each word, the tokens that it may truly be."""
-    snapshot = index._snapshot
-    budget = Budget()
-    misreads = Misreads([lists_of(snapshot, one, budget) for one in snapshot.segments], budget)
-    for word in page_oracle.words_of(page):
-        confidence, shown = round(math.fsum(p for *_, p in word), 12), []
-        for node, text, p in word:
-            chances = {
-                token: 1
-                / (
-                    1
-                    + math.exp(
-                        -model.log_odds(one.features | model.of_word(one.kind, confidence, False))
-                    )
-                )
-                for token in wanted
-                for one in misreads.of_token(token)
-                if one.read == (text,) and model.odds(one.kind, one.features)
-            }
-            scale = p / confidence / max(sum(chances.values()), 1)
-            shown += [Shown(scale * chance, node, [token]) for token, chance in chances.items()]
-        yield [*shown, Shown(1 - math.fsum(one.probability for one in shown), None, [])]
 
 
 @pytest.mark.parametrize("seed", range(6))

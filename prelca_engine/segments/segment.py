@@ -173,8 +173,9 @@ class Segment:
         for block in self._blocks_between(start, stop):
             yield block, self.term_blocks.get(block, self.term_loader).between(start, stop, False)
 
-    def terms(self, start: bytes, stop: bytes) -> Iterator[bytes]:
+    def terms(self, start: bytes, stop: bytes, check: Check) -> Iterator[bytes]:
         for block in self._blocks_between(start, stop):
+            check()
             yield from (
                 term
                 for _, term in self.term_blocks.get(block, self.term_loader).between(start, stop)

@@ -73,6 +73,8 @@ def many_blocks(tmp_path_factory):
         lambda index: index.query('"common id*"', timeout=LIMIT),
         lambda index: index.query(" OR ".join(f"id{n}q" for n in range(0, 3000, 9)), timeout=LIMIT),
         lambda index: index.search("word", misreads=True, timeout=LIMIT),
+        lambda index: index.search("id", stem="dutch", timeout=LIMIT),
+        lambda index: index.search("common w1", any_word=True, timeout=LIMIT),
         lambda index: index.suggest("qqqqqq", timeout=LIMIT),
         lambda index: list(index.terms("id", timeout=LIMIT)),
     ],

@@ -83,8 +83,7 @@ class Misreads:
     def _starting_with(self, token: str) -> set[str]:
         start, found = token.encode(), set()
         for lists in self._segments:
-            for term in lists.segment.terms(start, start + AFTER_TERMS):
-                self._budget.check()
+            for term in lists.segment.terms(start, start + AFTER_TERMS, self._budget.check):
                 found.add(term.decode(errors="replace"))
         return found
 

@@ -10,7 +10,7 @@ from ..query.keywords import Alternative, Query
 from ..query.stemmer import Stemmer
 from .lists import Lists
 
-BATCH = 5000  # tokens that are stemmed between two looks at the clock
+BATCH = 5000  # tokens that are stemmed at once
 
 
 def _forms_in(lists: Lists, stemmer: Stemmer, tokens: Sequence[str]) -> dict[str, str]:
@@ -23,9 +23,9 @@ def _forms_in(lists: Lists, stemmer: Stemmer, tokens: Sequence[str]) -> dict[str
     @functools.cache
     def walk(start: str) -> dict[str, set[str]]:
         wanted, found = [token for token in tokens if starts()[token] == start], defaultdict(set)
-        terms = lists.segment.terms(start.encode() or FIRST_TOKEN, start.encode() + AFTER_TERMS)
+        low, high = start.encode() or FIRST_TOKEN, start.encode() + AFTER_TERMS
+        terms = lists.segment.terms(low, high, lists.budget.check)
         while batch := list(itertools.islice(terms, BATCH)):
-            lists.budget.check()
             among = [term.partition(LINK_MARK)[0].decode(errors="replace") for term in batch]
             for token, form in stemmer.matches(wanted, among):
                 found[token].add(form)

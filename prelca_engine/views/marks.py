@@ -1,5 +1,6 @@
 """Finds the keywords in a text as it was written, and cuts it down around them."""
 
+import itertools
 import re
 from collections.abc import Iterator, Sequence
 
@@ -12,6 +13,7 @@ Marked = list[tuple[str, bool]]  # pieces of text; True where it is a keyword
 GAP = "…"
 JUST_MARKED = -1  # in place of a keyword, for a span that an excerpt need not have
 LONG = 1 << 14  # bytes of a text, from which only the parts near its keywords are read
+_FORMS, _CUT = "\x01", "\x00"  # see format/tokens.pxd; and a mark of our own
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
@@ -112,8 +114,8 @@ def _offsets(stored: bytes, highlighter: Highlighter) -> Iterator[int]:
             return
 
 
-def readable(stored: bytes, highlighter: Highlighter, room: int) -> str:
-    """A node's text on one line. Of a long one, just more than an excerpt can show."""
+def near_keywords(stored: bytes, highlighter: Highlighter, room: int) -> str:
+    """A node's text as it is stored. Of a long one, just more than an excerpt can show."""
     margin = max(16 * room, LONG // 4)
     if len(stored) > 4 * margin:
         parts, done = [], 0
@@ -121,9 +123,27 @@ def readable(stored: bytes, highlighter: Highlighter, room: int) -> str:
             parts.append(stored[max(at - margin, done) : at + margin])
             parts[-1], done = b" " * (at - margin > done) + parts[-1], at + margin
         stored = b"".join(parts)
-    return " ".join(shown(stored.decode(errors="ignore")).split())
+    return stored.decode(errors="ignore")
+
+
+def one_line(stored: str) -> str:
+    return " ".join(shown(stored).split())
+
+
+def spans_in_line(stored: str, highlighter: Highlighter) -> list[Span]:
+    """In `one_line(stored)`. That has a word's forms in a row, where a match takes only one."""
+    if _FORMS not in stored:
+        return spans_in(one_line(stored), highlighter)
+    spans = spans_in(stored, highlighter)
+    cuts = sorted({offset for span in spans for offset in span[:2]})
+    pieces = (stored[low:high] for low, high in itertools.pairwise([0, *cuts, len(stored)]))
+    lengths = map(
+        len, one_line(_CUT.join(piece.replace(_CUT, "?") for piece in pieces)).split(_CUT)
+    )
+    moved = dict(zip(cuts, itertools.accumulate(lengths), strict=False))
+    return [(moved[start], moved[end], which) for start, end, which in spans]
 
 
 def excerpt(stored: bytes, highlighter: Highlighter, room: int) -> Marked:
-    text = readable(stored, highlighter, room)
-    return cut(text, spans_in(text, highlighter), room)
+    text = near_keywords(stored, highlighter, room)
+    return cut(one_line(text), spans_in_line(text, highlighter), room)

@@ -6,7 +6,18 @@ from ..format.nodes import Node
 from ..search.postings.highlighter import Highlighter
 from ..search.query.keywords import Keyword
 from .hit_node import HitNode, witnesses
-from .marks import GAP, JUST_MARKED, Marked, Span, cut, mark, readable, spans_in
+from .marks import (
+    GAP,
+    JUST_MARKED,
+    Marked,
+    Span,
+    cut,
+    mark,
+    near_keywords,
+    one_line,
+    spans_in,
+    spans_in_line,
+)
 from .scan import matched_lines
 
 ROOM = 200
@@ -18,6 +29,7 @@ class Part(NamedTuple):
     text: str
     spans: list[Span]
     end: str
+    stored: str | None = None  # of which `text` is the line
 
 
 def _labelled(hit: HitNode, node: Node, room: int, best: Highlighter | None) -> Part:
@@ -28,13 +40,16 @@ def _labelled(hit: HitNode, node: Node, room: int, best: Highlighter | None) -> 
     elif kind == "element":
         stored = hit.segment.first_text(node.code)
         label = [("<", False), *mark(node.name, highlighter), ("> " if stored else ">", False)]
-    text = readable(stored, best or highlighter, room)
-    return Part(label, text, spans_in(text, highlighter), '"' * (kind == "attribute"))
+    text, end = near_keywords(stored, best or highlighter, room), '"' * (kind == "attribute")
+    return Part(label, one_line(text), spans_in_line(text, highlighter), end, text)
 
 
 def _around(best: Highlighter | None, part: Part) -> Part:
     """So that its excerpt is of the best terms, and not of the first word that matched."""
-    if not (best and (spans := spans_in(part.text, best))):
+    if best is None:
+        return part
+    spans = spans_in(part.text, best) if part.stored is None else spans_in_line(part.stored, best)
+    if not spans:
         return part
     others = [(start, end, JUST_MARKED) for start, end, _ in part.spans]
     return part._replace(spans=sorted(spans + others, key=lambda span: (span[0], -span[1])))

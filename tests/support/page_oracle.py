@@ -126,14 +126,52 @@ def _lowest_above(nodes):
     return ".".join(a for a, _ in itertools.takewhile(lambda pair: pair[0] == pair[1], steps))
 
 
+def _places(world, word=0, at=0):
+    """Each way to read the rest of the page, as (token, node). An unread word has no token."""
+    if word >= len(world):
+        yield []
+        return
+    shown = world[word]
+    ends = at >= len(shown.tokens) - 1
+    steps = [
+        (shown.tokens[at] if shown.tokens else None, (word + 1, 0) if ends else (word, at + 1))
+    ]
+    for token, after in steps + [(shown.whole, (word + 2, 0))] * bool(ends and shown.whole):
+        yield from ([(token, shown.node), *rest] for rest in _places(world, *after))
+
+
+def _near(world, wanted, slop):
+    for places in _places(world):
+        held = [at for at, (token, _) in enumerate(places) if token in wanted]
+        for chosen in itertools.combinations(held, len(wanted)):
+            is_near = chosen[-1] - chosen[0] + 1 - len(wanted) <= slop
+            if is_near and sorted(places[at][0] for at in chosen) == sorted(wanted):
+                yield [places[at][1] for at in chosen]
+
+
+def _occurrences(world, member):
+    words, _, slop = member.partition("~")
+    if slop:
+        return _near(world, words.split(), int(slop))
+    starts = ((word, at) for word, shown in enumerate(world) for at in range(len(shown.tokens)))
+    return (nodes for start in starts for nodes in _paths(world, *start, words.split()))
+
+
 def holders(world, keyword):
+    """A keyword's members stand between bars. One such as `a b~2` is of near words."""
     return {
         _lowest_above(nodes)
         for member in keyword.split("|")
-        for word, shown in enumerate(world)
-        for at in range(len(shown.tokens))
-        for nodes in _paths(world, word, at, member.split())
+        for nodes in _occurrences(world, member)
     }
+
+
+def in_the_language(keywords, unwanted=None):
+    def written(keyword):
+        members = (re.fullmatch(r"(.*?)(\*|~\d+|)", one) for one in keyword.split("|"))
+        return "|".join(f'"{member[1]}"{member[2]}' for member in members)
+
+    return " ".join(map(written, keywords)) + (f" NOT {written(unwanted)}" if unwanted else "")
 
 
 def _under(node, above):

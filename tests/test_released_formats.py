@@ -15,6 +15,7 @@ from relstorage.storage import RelStorage
 from support import LIBRARY, ROOT, answers, opened, write_files
 from ZODB.FileStorage import FileStorage
 
+from prelca_engine import QueryError
 from prelca_engine.cli.search import search
 from prelca_engine.web.command import serve
 from prelca_indexer import add, cli, compact, remove
@@ -111,6 +112,19 @@ def test_format_2_keeps_its_tokenizer_until_it_is_compacted(tmp_path, name, copy
     assert state() == (2, [1, 0])
     compact(location, jobs=1)
     assert state() == (3, [1, 1])
+
+
+@pytest.mark.parametrize("name", ["format-1.fs", "format-2.fs"])
+def test_what_needs_lengths_says_to_compact_and_then_works(tmp_path, name):
+    location = shutil.copy(FIXTURES / name, tmp_path)
+    add(location, LIBRARY)
+    newer = [("queries", {"stem": "english", "any_word": True}), ('"query probabilistic"~9', {})]
+    assert opened(location).search("queries", stem="english", any_word=True, order="probability")
+    for text, options in newer:
+        with pytest.raises(QueryError, match="First run: prelca-index compact"):
+            opened(location).query(text, **options)
+    compact(location)
+    assert all(opened(location).query(text, **options) for text, options in newer)
 
 
 @pytest.mark.parametrize("number", [2])

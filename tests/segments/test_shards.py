@@ -98,6 +98,10 @@ QUERIES = [
     ('"port curlew"', {"misreads": True, "within": "line"}),
     ("r", {"top": 2}),
     ("v1* OR port", {"min_probability": 0.5, "documents": "*1*", "semantics": "slca"}),
+    ("common w1 common", {"order": "relevance", "top": 4, "offset": 2}),
+    ("common OR w2", {"order": "relevance", "within": "e"}),
+    ("Ports, (curlews) and w3?", {"any_word": True, "stem": "english", "misreads": True}),
+    ('"curlew port"~1', {"order": "relevance", "misreads": True, "within": "page"}),
 ]
 
 

@@ -91,6 +91,7 @@ def test_the_commands_name_the_damage(changed_index):
         (lambda state: state["nodes"].insert(b"\x01", state["nodes"].popitem()[1]), "."),
         (lambda state: state["numbers"].clear(), "name and number"),
         (lambda state: state.update(totals={**state["totals"], "terms": 1}), "totals"),
+        (lambda state: state["lengths"].popitem(), "."),
     ],
 )
 def test_check_finds_faults_that_have_good_checksums(changed_index, fault, message):

@@ -44,6 +44,8 @@ QUERIES = [
     '"the light"* "passed the"',
     "title:qu?ry -tide~",
     "t*|c*|i*",
+    '"light the"~9 "ferry the"~4',
+    '"w1 common"~2',
 ]
 FORMAT_1 = ROOT / "tests" / "fixtures" / "format-1.fs"
 
@@ -76,7 +78,8 @@ def mutated_block(record, rng):
 def use(index, rng):
     found = index.query(
         rng.choice(QUERIES), misreads=rng.random() < 0.2, top=rng.choice([3, None]),
-        full_scan=rng.random() < 0.3,
+        full_scan=rng.random() < 0.3, order=rng.choice([None, None, "relevance"]),
+        any_word=rng.random() < 0.1,
         **rng.choice(MODES),
     )  # fmt: skip
     for hit in found[:3]:

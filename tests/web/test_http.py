@@ -51,6 +51,12 @@ def crawl(client, start, most=120):
         ({"q": "ferry", "min_probability": 0.5}, ["--min-probability", 0.5]),
         ({"q": "ferry", "documents": "*.prxml"}, ["--documents", "*.prxml"]),
         ({"q": "title OR ferry", "text_only": 1}, ["--text-only"]),
+        (
+            {"q": "ferry", "order": "relevance", "offset": 1},
+            ["--order", "relevance", "--offset", 1],
+        ),
+        ({"q": 'which (ferry "fares?', "any_word": 1}, ["--any"]),
+        ({"q": '"fare ferries"~3', "stem": "english"}, ["--stem", "english"]),
     ],
 )
 def test_the_api_gives_the_command_s_hits(site, samples, parameters, flags):
@@ -66,6 +72,7 @@ def test_the_api_gives_the_command_s_hits(site, samples, parameters, flags):
         *("q=(ferry", "q=", "q=NOT+ferry", "q=a&top=0", "q=a&top=1001", "q=a&top=x"),
         *("q=a&semantics=x", "q=a&min_probability=2", "q=a&min_probability=nan", "q=a&misreads=2"),
         *("q=a&timeout=-1", "q=a&timeout=nan", "q=a&offset=-1", "q=" + "a" * 2001),
+        *("q=a&order=best", "q=a&any_word=2", "q=a&stem=klingon", 'q="a+b"~51'),
     ],
     ids=lambda query: query[:30],
 )

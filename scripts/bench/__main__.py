@@ -10,7 +10,7 @@ import prelca_engine
 import prelca_indexer
 
 from ..measuring import machine
-from . import beside_peers, collections, images, scale, scans, serving, shards
+from . import beside_peers, collections, images, relevance, scale, scans, serving, shards
 from .setting import Setting
 
 PARTS = {
@@ -21,6 +21,7 @@ PARTS = {
     "storages": collections.storages,
     "pages": scans.beside_tantivy,
     "misreads": scans.misreads,
+    "relevance": relevance.report,
     "shards": shards.beside_one,
     "serve": serving.report,
     "images": images.report,
@@ -33,7 +34,14 @@ LARGE = {"huge": scale.huge, "archive": shards.archive}
 @click.option("--data", default="build/data", show_default=True, help="Keeps generated sources.")
 @click.option("--megabytes", default=100.0, show_default=True, help="The base size.")
 @click.option("--rounds", default=5, show_default=True, help="Of each build at the base size.")
-def main(parts: tuple[str, ...], data: str, megabytes: float, rounds: int) -> None:
+@click.option(
+    "--real",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="A folder of real collections, for `relevance`.",
+)
+def main(
+    parts: tuple[str, ...], data: str, megabytes: float, rounds: int, real: Path | None
+) -> None:
     """Runs these parts, or all but `huge` and `archive`, which take gigabytes."""
     Path(data).mkdir(parents=True, exist_ok=True)
     # As pip does on install. A checkout may have no bytecode, and would compile at each start.
@@ -42,7 +50,7 @@ def main(parts: tuple[str, ...], data: str, megabytes: float, rounds: int) -> No
     print(f"Measured on {machine()}.\n", flush=True)
     for part in parts or PARTS:
         with tempfile.TemporaryDirectory(dir=data) as work:
-            setting = Setting(Path(data).resolve(), Path(work).resolve(), megabytes, rounds)
+            setting = Setting(Path(data).resolve(), Path(work).resolve(), megabytes, rounds, real)
             for piece in {**PARTS, **LARGE}[part](setting):
                 print(piece.rstrip(), end="\n\n", flush=True)
 

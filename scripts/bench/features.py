@@ -1,4 +1,4 @@
-"""What the query language, snippets and threads cost, on DBLP-shaped data."""
+"""What the query language, snippets, threads and relevance cost, on DBLP-shaped data."""
 
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -10,7 +10,7 @@ from datasets.queries import QUERIES
 from prelca_engine import Index
 
 from ..measuring import Cost, interleaved, pairs_table, table
-from . import peers
+from . import orders, peers
 from .setting import top_ten
 
 # Each beside the same words without its operator.
@@ -78,3 +78,6 @@ def report(ours: Path, tantivy: Path) -> Iterator[str]:
         },
     )
     yield _threads(index)
+    queries = {**QUERIES["dblp"], "`query`": ["query"], "`of the`": ["of", "the"]}
+    yield orders.report("Top 10 ELCAs by relevance", ours, queries)
+    yield orders.report("Top 10 articles by relevance", ours, queries, within="article")

@@ -14,7 +14,7 @@ from prelca_indexer import build
 
 from ..corpora import pages
 from ..measuring import Cost, interleaved, megabytes_in, pairs_table, process_cost, table
-from . import peers
+from . import orders, peers
 from .setting import Setting, index_cost, top_pages
 
 # The pages' words, from the rare to the commonest.
@@ -66,6 +66,8 @@ def beside_tantivy(setting: Setting) -> Iterator[str]:
             for q in PHRASES
         },
     )
+    queries = {f"`{q}`": q.split() for q in QUERIES}
+    yield orders.report("Top 10 pages by relevance", ours, queries, within="page")
 
 
 def _garbled(folder: Path, distinct: int) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from prelca_engine import Index
 
@@ -15,6 +15,7 @@ class Setting(NamedTuple):
     work: Path
     megabytes: float
     rounds: int
+    real: Path | None = None  # a folder of real collections
 
     def source(self, times: float = 1, shape: str = "dblp") -> Path:
         return p_document(self.data, shape, self.megabytes * times)
@@ -29,10 +30,9 @@ def search_cost(index: str | Path, *arguments: str) -> Cost:
     return process_cost([installed("prelca-search"), "--index", index, *arguments], (0, 1))
 
 
-def top_ten(index: Index, keywords: Sequence[str], full_scan: bool = False) -> list[object]:
-    return [(hit.dewey, hit.probability) for hit in index.search(keywords, full_scan=full_scan)]
+def top_ten(index: Index, keywords: Sequence[str], **options: Any) -> list[object]:
+    return [(hit.dewey, hit.probability) for hit in index.search(keywords, **options)]
 
 
-def top_pages(index: Index, keywords: Sequence[str], misreads: bool = False) -> list[object]:
-    found = index.search(keywords, within="page", misreads=misreads)
-    return [(hit.dewey, hit.probability) for hit in found]
+def top_pages(index: Index, keywords: Sequence[str], **options: Any) -> list[object]:
+    return top_ten(index, keywords, within="page", **options)

@@ -32,8 +32,11 @@ def beside_one(setting: Setting) -> Iterator[str]:
         "`of the`, `--full-scan`": (["of", "the"], True),
     }
     rows = []
-    for name, asked in searches.items():
-        calls = {kind: partial(top_ten, index, *asked) for kind, index in indexes.items()}
+    for name, (words, full_scan) in searches.items():
+        calls = {
+            kind: partial(top_ten, index, words, full_scan=full_scan)
+            for kind, index in indexes.items()
+        }
         one, *others = warm_seconds(calls).values()
         rows.append(
             [name, 1000 * one, *(f"{figure(1000 * s)} ({figure(s / one)}×)" for s in others)]
@@ -52,7 +55,7 @@ def _searches(out: Path, address: str) -> str:
     rows = []
     with Index(out) as here, Index(out, scheduler=address) as there:
         for name, (words, misreads) in asked.items():
-            calls = [partial(top_pages, index, words, misreads) for index in (here, there)]
+            calls = [partial(top_pages, index, words, misreads=misreads) for index in (here, there)]
             if not calls[0]() or calls[0]() != calls[1]():
                 raise RuntimeError(f"the hits for {name} are none, or differ on the workers")
             flags = ["--within", "page", *["--misreads"] * misreads]

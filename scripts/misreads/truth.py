@@ -24,8 +24,13 @@ def _stem(path: Path) -> str:
     return path.name.partition(".")[0]
 
 
+def true_text(path: Path) -> str:
+    """With the words that a line's end broke made whole."""
+    return _BROKEN.sub("", path.read_text())
+
+
 def true_tokens(path: Path) -> list[str]:
-    return TOKENIZER.tokenize(_BROKEN.sub("", path.read_text()), True)
+    return TOKENIZER.tokenize(true_text(path), True)
 
 
 def collection(ocr: Path, truth: Path, work: Path, pages: slice = slice(0, None, 2)) -> Collection:

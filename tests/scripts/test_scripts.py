@@ -9,6 +9,7 @@ from support import opened
 from datasets.generate import generate
 from prelca_indexer import build
 from scripts import experiments
+from scripts.bench import relevance
 from scripts.corpora import p_document, split_dblp
 from scripts.measuring import process_cost
 
@@ -47,3 +48,14 @@ def test_a_processs_peak_is_its_own():
     ballast = bytearray(b"x" * 200_000_000)
     small, large = (process_cost([sys.executable, "-c", f"b'x' * int({n})"]) for n in (0, 1e8))
     assert small.megabytes < 50 and 100 < large.megabytes < len(ballast) / 1e6
+
+
+def test_ndcg():
+    assert relevance.ndcg(["a", "b"], {"a", "b"}) == 1 and relevance.ndcg([], {"a"}) == 0
+    assert relevance.ndcg(["x", "y", "a"], {"a"}) == 0.5
+
+
+def test_a_name_is_on_one_page_and_its_words_on_many():
+    truth = {str(n): "so Puffin said, and Curlew too. Of Tern Gull we know" for n in range(5)}
+    truth["found"] = "by Curlew Puffin and Rare Puffin and Tern Gull"
+    assert relevance.names_in(truth) == [("Curlew Puffin", {"found"})]

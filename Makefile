@@ -33,7 +33,7 @@ mirador:
 # The next two install a copy of the project in an environment of its own, and run these tests on it.
 SOME_TESTS := tests/test_cases.py tests/test_released_formats.py tests/test_host_programs.py \
 	tests/cli tests/scripts tests/storage/test_outages.py tests/storage/test_packs.py \
-	tests/segments/test_shards.py tests/web/test_images.py
+	tests/segments/test_shards.py tests/web/test_images.py tests/search/test_stems.py
 OWN = $(CURDIR)/build/$@
 COPY = rm -rf $(OWN) && mkdir -p $(OWN)/source && $(PYTHON) -m venv $(OWN)/venv && \
 	git ls-files | tar -cf - -T - | tar -xf - -C $(OWN)/source

@@ -98,7 +98,8 @@ def _about_the_query(search: Search) -> Iterator[str | Note]:
     for text in [
         k.text for k in query.keywords if query.literal and looks_like_the_language(k.text)
     ][:1]:
-        yield f'"{text}" is searched as plain words. For OR, NOT, fields and patterns, use -q.'
+        more = "OR, NOT, fields, patterns and near words"
+        yield f"{_quoted(text)} is searched as plain words. For {more}, use -q."
     if any(looks_like_near(keyword.text) for keyword in query.keywords):
         how = 'write "a b"~5' + ", and use -q" * query.literal
         yield f"NEAR is searched as a word. For a and b with at most 5 words between them, {how}."

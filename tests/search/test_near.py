@@ -176,4 +176,5 @@ def test_other_ways_to_ask_get_a_note(index_of):
     for results in (index.query("a NEAR b"), index.search("a NEAR b"), index.query("a NEAR/3 b")):
         assert any('write "a b"~5' in note for note in results.notes)
     assert index.query("a NEAR b") and not index.query("a near b").notes
-    assert "use -q" in index.search('"a b"~3').notes[0]
+    for typed in ('"a b"~3', ['"a b"~3'], ["“a b”~3"], ["a b~3"]):
+        assert "near words, use -q" in index.search(typed).notes[0]

@@ -35,7 +35,7 @@ _ALTERNATIVE = re.compile(r'(?:^|\|)((?:"[^"]*+"|[^|"]++)*+)')
 _NEAR_WORDS = re.compile(r'"([^"]*)"~([0-9]+)')
 _NEAR = re.compile(r"NEAR\b")
 _SPECIAL = re.compile(r'"[^"]*"|([*?~])')
-_LOOKS_LIKE = re.compile(rf"AND$|OR$|NOT$|-\w|{_FIELD}(?!/|\\)|.*\w(?:~[0-9]*$|\?\w)")
+_LOOKS_LIKE = re.compile(rf"AND$|OR$|NOT$|-\w|{_FIELD}(?!/|\\)|.*\w(?:[\"”]?~[0-9]*$|\?\w)")
 
 Formula = list[frozenset[Alternative]]  # an AND of ORs
 

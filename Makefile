@@ -33,7 +33,7 @@ mirador:
 # The next two install a copy of the project in an environment of its own, and run these tests on it.
 SOME_TESTS := tests/test_cases.py tests/test_released_formats.py tests/test_host_programs.py \
 	tests/cli tests/scripts tests/storage/test_outages.py tests/storage/test_packs.py \
-	tests/segments/test_shards.py tests/web/test_images.py tests/search/test_stems.py
+	tests/segments/test_shards.py tests/web/test_images.py
 OWN = $(CURDIR)/build/$@
 COPY = rm -rf $(OWN) && mkdir -p $(OWN)/source && $(PYTHON) -m venv $(OWN)/venv && \
 	git ls-files | tar -cf - -T - | tar -xf - -C $(OWN)/source
@@ -45,7 +45,7 @@ lowest:
 	$(PYTHON) -m scripts.lowest > $(OWN)/pins.txt
 	$(OWN)/venv/bin/pip -q install --no-compile -r $(OWN)/pins.txt pytest pytest-xdist hypothesis httpx
 	CFLAGS=-O0 $(OWN)/venv/bin/pip -q install --no-build-isolation --no-deps $(OWN)/source
-	$(TEST_COPY) $(SOME_TESTS)
+	$(TEST_COPY) $(SOME_TESTS) tests/search/test_stems.py
 
 # Another Python, as in: make newest PYTHON=python3.15
 newest:

@@ -14,6 +14,7 @@ cdef struct Numbers:
 
 cdef extern from *:
     """
+    #include <stdint.h>
     #include <stdlib.h>
     #include <string.h>
 
@@ -49,6 +50,18 @@ cdef extern from *:
                                   (int (*)(const void*, const void*))compare); \\
     } while (0)
 
+    static inline size_t array_bisect(const char* items, size_t count, size_t item_size, uint32_t key) {
+        size_t low = 0, high = count;
+        while (low < high) {
+            size_t middle = (low + high) / 2;
+            if (*(const uint32_t*)(items + middle * item_size) < key) low = middle + 1;
+            else high = middle;
+        }
+        return low;
+    }
+    #define array_first_from(a, key) \\
+        array_bisect((const char*)(a)->items, (a)->count, sizeof *(a)->items, key)
+
     #define heap_sift_down(heap, count, from, precedes) do { \\
         size_t at_ = (from), child_; \\
         __typeof__(*(heap)) moving_ = (heap)[at_]; \\
@@ -75,6 +88,10 @@ cdef extern from *:
 
     # sort_items(&array, compare), where compare(const Item*, const Item*) is as for qsort
     void sort_items "array_sort"(void* array, ...) noexcept nogil
+
+    # The index of the first item whose key is not below this one. An item's key is its first field,
+    # a uint32_t, and the items must be sorted by it.
+    size_t first_from "array_first_from"(const void* array, uint32_t key) noexcept nogil
 
     # Both end in precedes(const Item*, const Item*). No item precedes the heap's first.
     # sift_down restores that after the item `at` has changed.

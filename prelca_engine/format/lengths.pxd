@@ -20,7 +20,7 @@ from prelca_engine.format.skeleton cimport NodeId
 
 
 cdef struct Branch:
-    uint32_t token  # counted from the block's first
+    uint32_t token  # counted from the block's first; the key for `first_from`
     uint32_t shift, span  # from the last stop to its start, modulo 2 ** 32; and on to its stop
 
 

@@ -3,7 +3,7 @@
 cimport cython
 from libc.stdint cimport UINT32_MAX
 
-from prelca_engine.format.arrays cimport append, bytes_held, release_items, reserve_items
+from prelca_engine.format.arrays cimport append, bytes_held, first_from, release_items, reserve_items
 from prelca_engine.format.buffers cimport Reader, malformed, reader_over, take_varint
 from prelca_engine.format.cached_blocks cimport unpin
 from prelca_engine.format.pdewey cimport read_big_endian
@@ -70,17 +70,6 @@ cdef class Lengths:
         self.tokens = before_block(self, self.cached.count)
 
 
-cdef inline const Branch* first_from(const Branches* branches, uint32_t token) noexcept nogil:
-    cdef size_t low = 0, high = branches.count, middle
-    while low < high:
-        middle = (low + high) // 2
-        if branches.items[middle].token < token:
-            low = middle + 1
-        else:
-            high = middle
-    return branches.items + low
-
-
 cdef inline long long before_node(LengthsReader reader, NodeId node) except -1 nogil:
     cdef size_t at = node >> reader.shared.bits
     if node == reader.shared.count:
@@ -125,7 +114,7 @@ cdef class LengthsReader:
         self.turn_to(node)
         cdef const uint32_t* before = (<LengthsBlock>self.block).before.items + (node - self.base)
         cdef const Branches* branches = &(<LengthsBlock>self.block).branches
-        cdef const Branch* branch = first_from(branches, before[0])
+        cdef const Branch* branch = branches.items + first_from(branches, before[0])
         cdef uint32_t token, start, span
         for token in range(before[0], before[1]):
             start, span = vertex[0], 1

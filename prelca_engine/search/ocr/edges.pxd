@@ -7,7 +7,7 @@ from prelca_engine.format.skeleton cimport NodeId
 
 
 cdef struct Edge:
-    uint32_t start, stop  # vertices
+    uint32_t start, stop  # vertices; `start` is the key for `first_from`
     NodeId node
     NodeId second_node  # of a word that was read as two, the second's; else `node`
     bint is_part  # of a hyphenated word
@@ -68,15 +68,3 @@ cdef inline int sort_edges(Edges* edges, Edges* spare) except -1 nogil:
         spare.count = edges.count
         edges[0], spare[0] = spare[0], edges[0]
     return 0
-
-
-cdef inline size_t first_from(const Edges* edges, uint32_t vertex) noexcept nogil:
-    # The index of the first of these sorted edges that does not start before the vertex.
-    cdef size_t low = 0, high = edges.count, middle
-    while low < high:
-        middle = (low + high) // 2
-        if edges.items[middle].start < vertex:
-            low = middle + 1
-        else:
-            high = middle
-    return low

@@ -3,14 +3,14 @@
 cimport cython
 from libc.math cimport exp
 
-from prelca_engine.format.arrays cimport append, release_items, sift_down
+from prelca_engine.format.arrays cimport append, first_from, release_items, sift_down
 from prelca_engine.format.layout cimport LINE, PAGE
 from prelca_engine.format.lengths cimport LengthsReader
 from prelca_engine.format.nodes cimport MUX_NODE
 from prelca_engine.format.postings cimport Position
 from prelca_engine.format.skeleton cimport END, LAYOUT_ELEMENT
 from prelca_engine.search.budget cimport spend
-from prelca_engine.search.ocr.edges cimport first_from, is_same_token, sort_edges
+from prelca_engine.search.ocr.edges cimport is_same_token, sort_edges
 from prelca_engine.search.ocr.page_words cimport Word
 from prelca_engine.search.postings.cursors cimport Head, borrow, is_earlier, positions_at, seek, seek_at
 from prelca_engine.search.postings.phrases cimport (

@@ -2,9 +2,9 @@
 
 cimport cython
 
-from prelca_engine.format.arrays cimport append, release_items, reserve_items
+from prelca_engine.format.arrays cimport append, first_from, release_items, reserve_items
 from prelca_engine.search.budget cimport spend
-from prelca_engine.search.postings.term_edges cimport first_from, sort_by_start
+from prelca_engine.search.postings.term_edges cimport sort_by_start
 
 
 cdef extern from *:

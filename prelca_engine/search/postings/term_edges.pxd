@@ -6,7 +6,7 @@ from prelca_engine.format.arrays cimport sort_items
 
 
 cdef struct TermEdge:
-    uint32_t start, stop  # vertices
+    uint32_t start, stop  # vertices; `start` is the key for `first_from`
     uint32_t id  # for the caller, to know the edge again
 
 
@@ -32,18 +32,6 @@ cdef inline void sort_by_start(TermEdges* edges) noexcept nogil:
         if edges.items[i].start < edges.items[i - 1].start:
             sort_items(edges, by_start)
             return
-
-
-cdef inline size_t first_from(const TermEdges* edges, uint32_t vertex) noexcept nogil:
-    # The index of the first of these sorted edges that does not start before the vertex.
-    cdef size_t low = 0, high = edges.count, middle
-    while low < high:
-        middle = (low + high) // 2
-        if edges.items[middle].start < vertex:
-            low = middle + 1
-        else:
-            high = middle
-    return low
 
 
 cdef inline bint follows(const TermEdges* edges, size_t at, const TermEdge* before) noexcept nogil:

@@ -130,10 +130,10 @@ def one_line(stored: str) -> str:
     return " ".join(shown(stored).split())
 
 
-def spans_in_line(stored: str, highlighter: Highlighter) -> list[Span]:
-    """In `one_line(stored)`. That has a word's forms in a row, where a match takes only one."""
+def spans_in_line(line: str, stored: str, highlighter: Highlighter) -> list[Span]:
+    """`line` is `one_line(stored)`. It has a word's forms in a row, where a match takes one."""
     if _FORMS not in stored:
-        return spans_in(one_line(stored), highlighter)
+        return spans_in(line, highlighter)
     spans = spans_in(stored, highlighter)
     cuts = sorted({offset for span in spans for offset in span[:2]})
     pieces = (stored[low:high] for low, high in itertools.pairwise([0, *cuts, len(stored)]))
@@ -146,4 +146,5 @@ def spans_in_line(stored: str, highlighter: Highlighter) -> list[Span]:
 
 def excerpt(stored: bytes, highlighter: Highlighter, room: int) -> Marked:
     text = near_keywords(stored, highlighter, room)
-    return cut(one_line(text), spans_in_line(text, highlighter), room)
+    line = one_line(text)
+    return cut(line, spans_in_line(line, text, highlighter), room)

@@ -6,18 +6,7 @@ from ..format.nodes import Node
 from ..search.postings.highlighter import Highlighter
 from ..search.query.keywords import Keyword
 from .hit_node import HitNode, witnesses
-from .marks import (
-    GAP,
-    JUST_MARKED,
-    Marked,
-    Span,
-    cut,
-    mark,
-    near_keywords,
-    one_line,
-    spans_in,
-    spans_in_line,
-)
+from .marks import GAP, JUST_MARKED, Marked, Span, cut, mark, near_keywords, one_line, spans_in_line
 from .scan import matched_lines
 
 ROOM = 200
@@ -29,7 +18,7 @@ class Part(NamedTuple):
     text: str
     spans: list[Span]
     end: str
-    stored: str | None = None  # of which `text` is the line
+    stored: str = ""  # of which `text` is the line, unless that is one of OCR words
 
 
 def _labelled(hit: HitNode, node: Node, room: int, best: Highlighter | None) -> Part:
@@ -41,14 +30,15 @@ def _labelled(hit: HitNode, node: Node, room: int, best: Highlighter | None) -> 
         stored = hit.segment.first_text(node.code)
         label = [("<", False), *mark(node.name, highlighter), ("> " if stored else ">", False)]
     text, end = near_keywords(stored, best or highlighter, room), '"' * (kind == "attribute")
-    return Part(label, one_line(text), spans_in_line(text, highlighter), end, text)
+    line = one_line(text)
+    return Part(label, line, spans_in_line(line, text, highlighter), end, text)
 
 
 def _around(best: Highlighter | None, part: Part) -> Part:
     """So that its excerpt is of the best terms, and not of the first word that matched."""
     if best is None:
         return part
-    spans = spans_in(part.text, best) if part.stored is None else spans_in_line(part.stored, best)
+    spans = spans_in_line(part.text, part.stored, best)
     if not spans:
         return part
     others = [(start, end, JUST_MARKED) for start, end, _ in part.spans]

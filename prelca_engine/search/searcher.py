@@ -44,7 +44,6 @@ class Stats(NamedTuple):
 class Search:
     def __init__(self, snapshot: Snapshot, query: Query, options: Options) -> None:
         self.snapshot, self.query, self.options = snapshot, query, options
-        self.keywords = query.keywords
         reason = (
             (options.misreads and snapshot.lacks("misreads"))
             or (options.order == "relevance" and snapshot.lacks("relevance"))
@@ -55,6 +54,10 @@ class Search:
         self._term_plans: dict[tuple[int, Alternative], Plan] = {}
         self.misreads: Misreads | None = None
         self.relevance: Relevance | None = None
+
+    @property
+    def keywords(self) -> list[Keyword]:
+        return self.query.keywords
 
     @functools.cached_property
     def highlighter(self) -> Highlighter:
@@ -108,7 +111,6 @@ class Search:
             is_kept = self.misreads.count if self.misreads else bool
             stemmer = Stemmer(options.stem, snapshot.tokenizer)
             self.query = with_stems(self.query, stemmer, segments, is_kept)
-            self.keywords = self.query.keywords
         if self.misreads:
             look_up_misreads(self.misreads, self.query.alternatives)
 

@@ -15,6 +15,7 @@ from support import (
     LIBRARY,
     MODES,
     ROOT,
+    asked,
     close_to,
     indexed,
     opened,
@@ -46,10 +47,6 @@ ATOMS = [
     'e:"b c"',
     "a:c",
 ]
-
-
-def asked(index, text, **options):
-    return {hit.dewey: hit.probability for hit in index.query(text, top=None, **options)}
 
 
 def test_answers_worked_out_elsewhere(index_of):

@@ -5,7 +5,7 @@ import random
 from collections import defaultdict
 
 import pytest
-from support import P, close_to, indexed, page_oracle
+from support import P, asked, close_to, indexed, page_oracle
 from support.misread_oracle import READ, by_the_model
 from support.page_oracle import MODES, in_the_language
 from support.scans import strings
@@ -14,10 +14,6 @@ from prelca_engine import QueryError
 
 NEAR = ["a b~0", "a b~1", "b a~3", "a a~1", "a c~2", "a b a~1", "a b c~2", "ab a~1", "a b b a~2"]
 OTHERS = ["a", "c", "a b", "b a*", "a a~0|c", "b c~1|a a"]
-
-
-def found(index, text, **options):
-    return {hit.dewey: hit.probability for hit in index.query(text, top=None, **options)}
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -36,12 +32,12 @@ def test_random_pages_equal_their_possible_worlds(tmp_path, request, seed):
             first, second = (page_oracle.answers(words, keywords, unwanted) for words in worlds)
             expected = {name: first[name] | second[name] for name in MODES}
             for (name, mode), full_scan in itertools.product(MODES.items(), (False, True)):
-                every = found(index, text, full_scan=full_scan, **mode)
+                every = asked(index, text, full_scan=full_scan, **mode)
                 assert every == close_to(expected[name]), (pages, text, mode)
                 best = [hit.probability for hit in index.query(text, top=2, **mode)]
                 assert best == pytest.approx(sorted(every.values(), reverse=True)[:2])
                 count += len(every)
-            both = found(index, text, within=["line", "page"])
+            both = asked(index, text, within=["line", "page"])
             assert both == close_to(expected["line"] | expected["page"])
             for hit in index.query(text, top=2) if not unwanted else ():
                 told = hit.explain()
@@ -67,7 +63,7 @@ def test_with_misreads_they_equal_the_models_worlds(tmp_path, monkeypatch, seed)
             expected = page_oracle.answers(list(by_the_model(index, page, wanted)), keywords)
             for name, mode in MODES.items():
                 exact = pytest.approx(dict(expected[name]), rel=1e-7, abs=1e-11)
-                assert found(index, in_the_language(keywords), misreads=True, **mode) == exact
+                assert asked(index, in_the_language(keywords), misreads=True, **mode) == exact
                 count += len(expected[name])
     assert count > 30
 
@@ -93,8 +89,8 @@ def test_a_page_full_of_four_words(index_of):
     lines = [" ".join(f"{t}:{p}" for t, p in words[at : at + 9]) for at in range(0, 90, 9)]
     index, expected = index_of(strings(*lines)), chance_of_all_within(words, "abcd", 34)
     assert 0.01 < expected < 0.9
-    assert found(index, '"a b c d"~30', within="page") == close_to({"1.1": expected})
-    assert found(index, '"a b c d"~30', semantics="slca")["1.1.1"] < expected
+    assert asked(index, '"a b c d"~30', within="page") == close_to({"1.1": expected})
+    assert asked(index, '"a b c d"~30', semantics="slca")["1.1.1"] < expected
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -106,7 +102,7 @@ def test_random_texts(tmp_path, tiny_blocks, seed):
     for keyword in NEAR:
         worlds = ([page_oracle.Shown(1, "1", text)] for text in texts)
         holding = [n for n, one in enumerate(worlds, 1) if page_oracle.holders(one, keyword)]
-        assert found(index, in_the_language([keyword])) == {f"1.{n}.1": 0.5 for n in holding}
+        assert asked(index, in_the_language([keyword])) == {f"1.{n}.1": 0.5 for n in holding}
         count += len(holding)
     assert count > 40
 
@@ -151,8 +147,8 @@ def test_the_views_show_the_words_and_not_what_is_between(index_of):
 
 def test_they_work_in_fields_and_attributes(index_of):
     index = index_of('<r><t>a x b</t><u k="b x a">a x b</u></r>')
-    assert found(index, 't:"b a"~1') == {"1.1.1": 1} and found(index, 'k:"a b"~1') == {"1.2.1": 1}
-    assert len(found(index, '"a"~5')) == 3
+    assert asked(index, 't:"b a"~1') == {"1.1.1": 1} and asked(index, 'k:"a b"~1') == {"1.2.1": 1}
+    assert len(asked(index, '"a"~5')) == 3
 
 
 @pytest.mark.parametrize(

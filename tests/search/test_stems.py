@@ -6,7 +6,7 @@ import sys
 
 import pytest
 import Stemmer as snowball
-from support import close_to, hits, indexed, page_oracle
+from support import asked, close_to, hits, indexed, page_oracle
 from support.scans import strings
 
 from prelca_engine import QueryError
@@ -15,10 +15,6 @@ from prelca_engine.search.query import stemmer
 
 READ = ["sail", "sails", "sailing", "sailed", "soils", "boat", "boats", "beats", "x"]
 SAIL, BOAT = ["sail", "sails", "sailing", "sailed"], ["boat", "boats"]
-
-
-def found(index, text, **options):
-    return {hit.dewey: hit.probability for hit in index.query(text, top=None, **options)}
 
 
 @pytest.mark.parametrize("misreads", [False, True])
@@ -37,8 +33,8 @@ def test_it_is_the_or_of_the_tokens_of_the_index(tmp_path, monkeypatch, seed, mi
         "sails*": "sails*",
     }.items():
         for mode in page_oracle.MODES.values():
-            expected = found(index, spelled_out, misreads=misreads, **mode)
-            assert found(index, text, stem="english", misreads=misreads, **mode) == close_to(
+            expected = asked(index, spelled_out, misreads=misreads, **mode)
+            assert asked(index, text, stem="english", misreads=misreads, **mode) == close_to(
                 expected
             )
         assert expected
@@ -47,7 +43,7 @@ def test_it_is_the_or_of_the_tokens_of_the_index(tmp_path, monkeypatch, seed, mi
 def test_in_texts_names_fields_and_snippets(index_of):
     index = index_of('<r><t>Sailing boats</t><sails k="dying"/><u>a sailor died</u></r>')
     assert hits(index, "sail", stem="English") == {"1.1.1": 1, "1.2": 1}
-    assert found(index, "k:dies", stem="english") == {"1.2.1": 1}
+    assert asked(index, "k:dies", stem="english") == {"1.2.1": 1}
     (hit,) = index.search('"sailed boat"', stem="english")
     assert hit.excerpt() == [("Sailing boats", True)]
 

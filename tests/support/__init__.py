@@ -40,6 +40,11 @@ def hits(index, query, **options):
     return {hit.dewey: hit.probability for hit in index.search(query, top=None, **options)}
 
 
+def asked(index, text, **options):
+    """As `hits`, for the query language."""
+    return {hit.dewey: hit.probability for hit in index.query(text, top=None, **options)}
+
+
 def close_to(expected):
     return pytest.approx({code: float(p) for code, p in expected.items()}, rel=1e-9, abs=0)
 

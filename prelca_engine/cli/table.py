@@ -62,10 +62,8 @@ def _table_lines(explanation: dict[str, Any], width: int) -> Iterator[str]:
 def _score_lines(relevance: dict[str, Any], width: int) -> Iterator[str]:
     size = f"{relevance['length']:,} tokens, where the mean is {relevance['mean_length']:.4g}"
     yield f"Its score of {relevance['score']:.4g}, with {size}:"
-    columns, held = (
-        ("share", "count", "idf", "weight"),
-        [t for t in relevance["terms"] if t["count"]],
-    )
+    columns = ("share", "count", "idf", "weight")
+    held = [term for term in relevance["terms"] if term["count"]]
     yield "  " + "".join(f"{column:<11}" for column in columns) + "term"
     for term in held[:TABLE_ROWS]:
         yield _clipped("  " + "".join(f"{term[c]:<11.4g}" for c in columns) + term["term"], width)

@@ -26,9 +26,9 @@ def plain_search(query, options):
         return None
     terms = []
     for _, alternatives in query.keywords:
-        if len(alternatives) != 1 or len(alternatives[0][0]) > 1 or alternatives[0][1:] != PLAIN:
+        if len(alternatives) != 1 or len(alternatives[0].tokens) > 1 or alternatives[0][1:] != PLAIN:
             return None
-        terms.append(alternatives[0][0][0].encode())
+        terms.append(alternatives[0].tokens[0].encode())
     return PlainSearch(terms, options)
 
 

@@ -2,8 +2,9 @@
 #
 # The stack hands each hit to `collect`. Its feeders, but for that of --full-scan, ask the collector
 # what can still matter before they do any work. They skip by probability, depth and node number, so
-# an order of hits gives its bound in those terms, or as a list of `candidates`. The defaults want all hits, as a count would;
-# to keep them costs only time. A collector must cope with hits that it has said it does not want.
+# an order of hits gives its bound in those terms, or as a list of `candidates`. The defaults want
+# all hits, as a count would; to keep them costs only time. A collector must cope with hits that it
+# has said it does not want.
 #
 # Hits come after their descendants, and otherwise in no promised order.
 

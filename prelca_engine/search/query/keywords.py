@@ -93,7 +93,7 @@ class Query(NamedTuple):
 
     @property
     def has_near_words(self) -> bool:
-        return self.has_phrases and any(one.slop is not None for one in self.alternatives)
+        return any(one.slop is not None for one in self.alternatives)
 
     @property
     def has_phrases(self) -> bool:

@@ -43,6 +43,7 @@ class Options(NamedTuple):
             raise QueryError(f"order is 'probability' or 'relevance', not {self.order!r}")
         semantics = "within" if self.within else self.semantics
         order = self.order or ("relevance" if self.any_word else "probability")
+        # With `_replace`, repeated searches hold more memory than the cache's bound allows.
         return Options(semantics, *self[1:-3], order, self.any_word, self.stem)
 
 

@@ -4,7 +4,6 @@ import itertools
 import math
 import re
 import statistics
-import tarfile
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
@@ -18,7 +17,7 @@ from prelca_indexer import build
 
 from ..measuring import table
 from ..misreads.truth import true_text
-from .setting import Setting
+from .setting import Setting, unpacked
 
 Ranker = Callable[[str], list[str]]  # from a query to the names of its first ten documents
 Topics = list[tuple[str, set[str]]]  # each query, with the names of its relevant documents
@@ -68,12 +67,6 @@ def _halves(
         yield [name, *(f"{statistics.mean(part):.3f}" for part in (each, each[::2], each[1::2]))]
 
 
-def _unpacked(archive: Path, work: Path) -> Path:
-    with tarfile.open(archive) as packed:
-        packed.extractall(work, filter="data")
-    return work / archive.name.partition(".")[0]
-
-
 def _page_name(path: str | Path) -> str:
     return Path(path).stem.lstrip("0")
 
@@ -118,7 +111,7 @@ def _cranfield(folder: Path, work: Path) -> Iterator[str]:
         "PrELCA by probability": _prelca(index, name_of, order="probability", **options),
         "PrELCA": _prelca(index, name_of, **options),
     }
-    worn = _page_rankers(_unpacked(folder / "worn.tar.xz", work), "en_stem", "english")
+    worn = _page_rankers(unpacked(folder / "worn.tar.xz", work), "en_stem", "english")
     for name, rankers in {"Cranfield": abstracts, "Its worn scans": worn}.items():
         heads = [f"{name}, nDCG at 10", f"All {len(topics)} topics", "Tuned half", "Other half"]
         yield table(heads, _halves(rankers, topics, ndcg))
@@ -149,7 +142,7 @@ def names_in(truth: Mapping[str, str]) -> Topics:
 
 
 def _names(archive: Path, work: Path) -> str:
-    folder = _unpacked(archive, work)
+    folder = unpacked(archive, work)
     topics = names_in({_page_name(f): true_text(f) for f in sorted((folder / "truth").iterdir())})
     topics, read = topics[:: 1 + len(topics) // MOST_NAMES], _as_read(folder / "ocr")
     whole = [(name, on) for name, on in topics if _pairs(name) <= _pairs(read[min(on)])]

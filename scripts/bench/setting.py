@@ -1,5 +1,6 @@
 """What the parts of the benchmark share."""
 
+import tarfile
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -19,6 +20,12 @@ class Setting(NamedTuple):
 
     def source(self, times: float = 1, shape: str = "dblp") -> Path:
         return p_document(self.data, shape, self.megabytes * times)
+
+
+def unpacked(archive: Path, work: Path) -> Path:
+    with tarfile.open(archive) as packed:
+        packed.extractall(work, filter="data")
+    return work / archive.name.partition(".")[0]
 
 
 def index_cost(*arguments: str | Path) -> Cost:

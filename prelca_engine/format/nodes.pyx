@@ -214,6 +214,28 @@ cdef class NodeBlock:
             nodes = self.lineage(at)
             return nodes if (<Node>nodes[-1]).code == code else None
 
+    def covers(self, bytes code not None):
+        """Whether the code lies from the block's first node to its last."""
+        cdef size_t at = self.find(code)
+        return at < self.count and (at > self.first or self.node(at).code == code)
+
+    def plain_value(self, size_t at, size_t end):
+        """Of an attribute, or of an element with no content but one certain text: the number of the
+        node that has the text, and that as it is stored. Else None. The node's subtree ends at `end`.
+        """
+        cdef Reader reader = reader_over(self.data, len(self.data))
+        cdef Event event
+        cdef size_t last = end - 1, child
+        if not at <= last < self.count:
+            return None
+        for child in range(at + 1, last):
+            if <uint8_t>self.data[self.entry(child).event] & KIND_MASK != ATTRIBUTE:
+                return None
+        take(&reader, self.entry(last).event)
+        take_event(&reader, &event)
+        if event.kind == ATTRIBUTE if last == at else event.kind == TEXT and event.probability == 1:
+            return last, as_bytes(event.text.data, event.text.size)
+
     def first_text(self, bytes code not None, size_t among):
         """Of a subtree's first nodes: b"" if they have none, and None if the block cannot tell."""
         cdef size_t first = self.find(code), at

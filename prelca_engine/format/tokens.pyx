@@ -40,6 +40,23 @@ def shown(str text):
     return "".join(parts)
 
 
+def first_form(str text):
+    """A stored text as it was printed, without its words' further forms."""
+    if "\x01" not in text:
+        return text
+    parts, in_further_form = [], [False]  # for each open word
+    for part in _MARKERS.split(text):
+        if part == chr(FORMS):
+            in_further_form.append(False)
+        elif part == chr(FORM):
+            in_further_form[-1] = True
+        elif part in (chr(END_FORMS), chr(GOES_ON)):
+            del in_further_form[max(len(in_further_form) - 1, 1) :]
+        elif not any(in_further_form):
+            parts.append(part)
+    return "".join(parts)
+
+
 cdef void end_scan(Scan* scan) noexcept nogil:
     release(&scan.letters)
     release_items(&scan.tokens)

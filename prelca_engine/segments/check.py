@@ -86,6 +86,17 @@ class _SegmentCheck:
         counted = reader.totals(0, self._segment.totals["nodes"])
         self._require(counted == (lengths.texts, lengths.tokens), "the totals of lengths are wrong")
 
+    def fields(self) -> None:
+        """The columns say what the documents do."""
+        segment = self._segment
+        columns = {name: segment.column(name) for name in segment.field_names}
+        for document in segment.documents():
+            nodes = segment.nodes_of(document.number)
+            for node in (nodes[0], nodes[-1]):
+                values = {name: one and one.value_at(node) for name, one in columns.items()}
+                stored = {name: value for name, value in values.items() if value}
+                self._require(stored == document.fields, "a document's fields disagree")
+
     def _list(self, entry: PostingList) -> None:
         reader, count, last = self._whole.reader(), 0, -1
         reader.register(entry)
@@ -135,6 +146,7 @@ def check(snapshot: Snapshot) -> None:
         checking.documents()
         if segment.skeleton:
             checking.skeleton()
+            checking.fields()
         if not segment.lacks("relevance"):
             checking.lengths()
         checking.lists()

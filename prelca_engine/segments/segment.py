@@ -11,16 +11,17 @@ import os
 import re
 import sys
 from array import array
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Hashable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any, Literal, NamedTuple, TypeVar
 
 from ..format.cached_blocks import CachedBlocks, Loader
+from ..format.columns import Column
 from ..format.dictionary import AFTER_TERMS, ShortLists, Terms
 from ..format.lengths import Lengths, LengthsBlock, LengthsReader
 from ..format.nodes import Node, NodeBlock
 from ..format.packing import unpack
-from ..format.pdewey import subtree_end
+from ..format.pdewey import child_bound, subtree_end
 from ..format.postings import Block, PostingList
 from ..format.scans import OCR_DIALECTS
 from ..format.skeleton import Skeleton, SkeletonBlock, SkeletonReader
@@ -36,7 +37,8 @@ Documents = str | frozenset[int] | None  # to search: a glob for their names, th
 Check = Callable[[], object]  # is called during long work, and raises to end it
 
 Value = TypeVar("Value")
-Feature = Literal["misreads", "phrases over OCR words", "relevance", "near words"]
+Feature = Literal["misreads", "phrases over OCR words", "relevance", "near words", "fields"]
+Pairs = tuple[tuple[str, str], ...]  # fields' names and values, sorted
 
 
 class Document(NamedTuple):
@@ -50,12 +52,34 @@ class Document(NamedTuple):
     distributional: int
     fingerprint: str  # of its bytes and of how they were read
     volume: str | None = None  # the METS file that it is a part of
+    described: Pairs = ()  # what that says of it
+    catalogued: Pairs = ()  # and what a catalogue says
+
+    @property
+    def fields(self) -> dict[str, str]:
+        fields = dict(self.described + self.catalogued)
+        if "date" in fields:
+            fields.setdefault("year", fields["date"][:4])
+        return fields
+
+
+def field_named(asked: str, names: Container[str]) -> str | None:
+    """A document's field is named in any case. In a query, _ stands for a space in the name."""
+    spellings = (asked.lower(), asked.lower().replace("_", " "))
+    return next((name for name in spellings if name in names), None)
 
 
 def names_fitting(glob: str) -> re.Pattern[str]:
     """The glob is for a document's whole name, or for its end from any folder on."""
     # fnmatch's own functions would keep the last 32,768 globs in memory.
     return re.compile("|".join(map(fnmatch.translate, (glob, f"*/{glob.removeprefix('./')}"))))
+
+
+class _AllBut(NamedTuple):
+    number: int
+
+    def __contains__(self, number: object) -> bool:
+        return number != self.number
 
 
 class Segment:
@@ -80,6 +104,7 @@ class Segment:
             self.has_scans = not self.totals["dialects"].keys().isdisjoint(OCR_DIALECTS)
             self.has_only_scans = self.totals["dialects"].keys() <= set(OCR_DIALECTS)
             self._length_blocks = state.get("lengths")
+            self._columns = state.get("fields")
             self._lists, self._nodes = state["lists"], state["nodes"]
             self._documents, self._numbers = state["documents"], state["numbers"]
             self.term_block_keys = self._open()
@@ -234,10 +259,24 @@ class Segment:
 
         return LengthsReader(self.lengths, (load, self.account))
 
+    @property
+    def field_names(self) -> list[str]:
+        """Of its documents' own fields."""
+        return list(self.totals.get("fields", ()))
+
+    def column(self, asked: str) -> Column | None:
+        name = field_named(asked, self.field_names)
+        if name is None:
+            return None
+        column: Column = self._cached(
+            ("column", name), lambda: Column(*unpack(self._payload(self._columns, name, False), 3))
+        )
+        return column
+
     def nodes_of(self, number: int) -> range:
         """The numbers of a document's nodes."""
         with self.database:
-            _, _, _, count, _, _, _, start = self._documents[number]
+            _, _, _, count, _, _, _, start, *_ = self._documents[number]
             return range(start, start + count)
 
     def _bounds(self, documents: Documents) -> Iterator[int]:
@@ -280,6 +319,9 @@ class Segment:
 
     def _node_block(self, code: bytes) -> NodeBlock | None:
         """The first that ends at or after the code."""
+        block = self._last_nodes
+        if block and block.covers(code):
+            return block
         with self.database:
             # Not minKey: it reports "none" as a ValueError, and so could a broken record.
             key = next(iter(self._nodes.keys(code)), None)
@@ -287,9 +329,26 @@ class Segment:
                 key, lambda: self._unpack_nodes(self._payload(self._nodes, key))
             )
 
+    def place_of(self, code: bytes) -> tuple[NodeBlock, int]:
+        """A stored node's block, and its number there."""
+        with self.database:
+            block = self._last_nodes = self._node_block(code)
+            if not (block and block.covers(code)):
+                raise BadRecord("a posting names no stored node")
+        return block, block.find(code)
+
     def events(self) -> Iterator[tuple[bytes, int]]:
         """The node events of the documents that are not removed, with counts of nodes read."""
         return ((block.events(self.removed), block.count) for block in self.node_blocks())
+
+    def events_of(self, number: int) -> Iterator[bytes]:
+        """Those of one document. The first sets its number."""
+        for block in self.node_blocks(child_bound(b"", number)):
+            first, last = (block.lineage(at)[0].ordinal for at in (block.first, block.count - 1))
+            if first <= number:
+                yield block.events(_AllBut(number))
+            if last > number:
+                return
 
     def node_blocks(self, start: bytes = b"") -> Iterator[NodeBlock]:
         while block := self._node_block(start):
@@ -337,7 +396,8 @@ class Segment:
             with self.database:
                 name, *rest = self._documents[number]
                 volume = os.fsdecode(rest[5]) if rest[5:] and rest[5] else None
-                document = Document(number, os.fsdecode(name), *rest[:5])._replace(volume=volume)
+                stored: tuple[Any, ...] = (*rest[:5], volume, *rest[7:])
+                document = Document(number, os.fsdecode(name), *stored)
                 self._last_document = document
         return document
 
@@ -400,6 +460,16 @@ class SegmentReader:
 
     def size(self) -> int:
         return int(self.segment.totals["nodes"])
+
+    def narrowed(self, ranges: bytes) -> "SegmentReader":
+        """For only these of its nodes."""
+        reader = SegmentReader(self.segment, self.documents, self._check)
+        reader._allowed = ranges
+        return reader
+
+    def allows(self, node: int) -> bool:
+        ranges = self.allowed()
+        return ranges is None or bisect.bisect_right(memoryview(ranges).cast("I"), node) % 2 == 1
 
     def allowed(self) -> bytes | None:
         """Ranges of nodes; None for all."""

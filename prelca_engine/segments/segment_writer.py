@@ -1,6 +1,7 @@
 """Writes a segment into ZODB. Only stock classes and plain values are stored."""
 
 import os
+from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
@@ -9,6 +10,7 @@ from BTrees.OOBTree import OOBTree
 from persistent.list import PersistentList
 from persistent.mapping import PersistentMapping
 
+from ..format.columns import ColumnWriter
 from ..format.dictionary import AFTER_TERMS
 from ..format.packing import pack
 from .segment import Document, Segment
@@ -27,6 +29,7 @@ def _empty_segment() -> Any:
         nodes=OOBTree(),  # a block's last code -> compressed nodes
         documents=LOBTree(),
         numbers=OOBTree(),
+        fields=OOBTree(),  # a name -> its column
     )
 
 
@@ -42,6 +45,7 @@ class SegmentWriter:
         self._totals["dialects"] = {}
         self._pending = self._length_blocks = 0
         self._term_block_keys: list[bytes] = []
+        self._columns: dict[str, ColumnWriter] = defaultdict(ColumnWriter)
 
     def _put(self, tree: str, key: object, value: object, size: int) -> None:
         with self._database:
@@ -70,7 +74,7 @@ class SegmentWriter:
             self._put_columns("lengths", self._length_blocks, columns)
             self._length_blocks += 1
 
-    def _put_columns(self, tree: str, key: int, columns: Iterable[bytes]) -> None:
+    def _put_columns(self, tree: str, key: int | str, columns: Iterable[bytes]) -> None:
         record = pack(*columns)
         self._put(tree, key, PersistentList([record]), len(record))
 
@@ -90,11 +94,13 @@ class SegmentWriter:
 
     def add_document(self, document: Document) -> None:
         name, volume = os.fsencode(document.name), os.fsencode(document.volume or "")
-        self._put(
-            "documents", document.number, (name, *document[2:-1], volume, self._totals["nodes"]), 0
-        )
+        totals, fields = self._totals, document.fields
+        stored = (name, *document[2:7], volume, totals["nodes"], *(document[8:] if fields else ()))
+        self._put("documents", document.number, stored, sum(map(len, fields.values())))
         self._put("numbers", name, document.number, 0)
-        totals = self._totals
+        nodes = range(totals["nodes"], totals["nodes"] + document.nodes)
+        for field, value in fields.items():
+            self._columns[field].add(nodes, value)
         if volume:
             self._put("numbers", volume + b"/" + name, document.number, 0)
             totals["in_volumes"] = totals.get("in_volumes", 0) + 1
@@ -107,6 +113,9 @@ class SegmentWriter:
     def finish(
         self, terms: int, postings: int, skeleton: dict[str, Any], lengths: dict[str, Any]
     ) -> Segment:
+        for name, column in self._columns.items():
+            self._put_columns("fields", name, column.parts())
+        self._totals["fields"] = sorted(self._columns)
         with self._database:
             self._state.update(summary=skeleton, page_keys=b"".join(self._term_block_keys))
             self._state["length_totals"] = PersistentMapping(lengths)

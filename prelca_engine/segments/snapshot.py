@@ -12,7 +12,7 @@ from ..interruptions import ignoring
 from ..storage.cache import BlockCache
 from ..storage.database import Database
 from ..storage.file import BODY_AT
-from ..storage.locations import Location, is_address, is_folder, no_index, open_file
+from ..storage.locations import Location, absolute, is_address, is_folder, no_index, open_file
 from .segment import Feature, Segment
 from .shards import LIST, ShardList, open_shards
 
@@ -71,13 +71,12 @@ class Snapshot:
         self.databases: list[Database]
         cache: BlockCache = earlier.cache if earlier else BlockCache()
         self.name = os.fspath(location)
-        self.absolute_location = os.path.join(os.getcwd(), self.name)
+        self.absolute_location = absolute(self.name)
         self.shards: ShardList | None = None
         self._stamp = _stamp(self.absolute_location)
         if is_address(self.name):
             from ..storage.servers import open_server
 
-            self.absolute_location = self.name
             self.databases = [open_server(self.name, writable=False)]
             self.name = self.databases[0].name
         elif is_folder(self.name):
@@ -130,6 +129,7 @@ class Snapshot:
         for segment in self.segments:
             stored = dict(segment.totals)
             dialects.update(stored.pop("dialects"))
+            stored.pop("fields", None)
             sums.update(stored)
             for gone in map(segment.document, segment.removed):
                 dialects[gone.dialect] -= 1
@@ -162,6 +162,16 @@ class Snapshot:
             for part in self.segments
             if part.has_scans
         )
+
+    @property
+    def has_volumes(self) -> bool:
+        """Whether any document is a page of a METS file."""
+        return any(segment.totals.get("in_volumes") for segment in self.segments)
+
+    @property
+    def field_names(self) -> list[str]:
+        """Of its documents' own fields."""
+        return sorted({name for segment in self.segments for name in segment.field_names})
 
     @property
     def document_count(self) -> int:

@@ -16,6 +16,10 @@ def is_address(location: str) -> bool:
     return re.match(r"[A-Za-z][A-Za-z0-9+]*://", location) is not None
 
 
+def absolute(location: str) -> str:
+    return location if is_address(location) else os.path.join(os.getcwd(), location)
+
+
 def is_folder(path: str) -> bool:
     """os.path.isdir would swallow an OSError that the host's signal handler raises."""
     return "\0" not in path and os.access(os.path.join(path, ""), os.F_OK)

@@ -44,6 +44,10 @@ class Format1Segment(Segment):
         return list(self._dictionary.keys())
 
     def lacks(self, feature: Feature) -> str | None:
+        if feature == "fields":
+            return (
+                "fields' values need an index of format 2 or later. First run: prelca-index compact"
+            )
         return (_LACKING.get(feature) if self.has_scans else None) or super().lacks(feature)
 
     def has_all_blocks(self, entry: PostingList) -> bool:

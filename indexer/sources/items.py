@@ -1,7 +1,10 @@
 """What is to become one document: a file, or a member of an archive."""
 
 import os
+import re
 from typing import NamedTuple
+
+from prelca_engine.segments.segment import Pairs
 
 STDIN = "-"
 
@@ -28,6 +31,14 @@ class InVolume(NamedTuple):
     volume: str  # the METS file's name as a document
     title: str | None
     pages: tuple[Listed, ...]
+    date: str | None = None
+
+    def described(self) -> Pairs:
+        """NDNP's label ends in the issue's date, which is no part of the newspaper's title."""
+        title = re.sub(
+            r"(?<=\w|[.)])[,:]? \d{4}-\d\d-\d\d(?:,? \[?[Ee]d\w*\.? \d+]?)?$", "", self.title or ""
+        )
+        return tuple(pair for pair in (("date", self.date or ""), ("title", title)) if pair[1])
 
     def as_text(self) -> str:
         """For a fingerprint. Stored ones have no `ids`, unless there were any."""
@@ -41,12 +52,20 @@ class Item(NamedTuple):
     member: Member | None = None
     in_volume: InVolume | None = None
     problem: str | None = None  # for which it cannot be read
+    catalogued: Pairs = ()
+    stored_in: str | None = None  # an index, from which it is read in place of its file
+
+    @property
+    def described(self) -> Pairs:
+        return self.in_volume.described() if self.in_volume else ()
 
     @property
     def name(self) -> str:
-        return document_name(self.path)
+        return self.path if self.stored_in else document_name(self.path)
 
     def absolute(self) -> "Item":
+        if self.stored_in:
+            return self
         member = self.member and self.member._replace(archive=os.path.abspath(self.member.archive))
         return self._replace(path=os.path.join(os.getcwd(), self.path), member=member)
 

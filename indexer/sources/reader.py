@@ -1,12 +1,15 @@
 """Reads one file as one document, in whichever format it has."""
 
 import functools
+import itertools
 from collections.abc import Callable
 from typing import NamedTuple
 
+from prelca_engine import PrelcaError
 from prelca_engine.format.events import EventWriter
 from prelca_engine.format.scans import OCR_DIALECTS
 from prelca_engine.segments.segment import Document
+from prelca_engine.segments.snapshot import Snapshot
 
 from .archives import Opener
 from .items import Item
@@ -27,12 +30,29 @@ class Reader:
     def __init__(self, options: Options, progress: Callable[[int], object]) -> None:
         self._options, self._progress = options, progress
         self._preparer, self._opener = Preparer(options), Opener()
+        self._open_index = functools.cache(Snapshot)
 
     def close(self) -> None:
         self._opener.close()
+        self._open_index.cache_clear()
+
+    def _read_stored(self, item: Item, number: int, emit: Callable[[bytes], object]) -> Read:
+        """A document of an index again, with another number and other fields."""
+        segments = self._open_index(item.stored_in).segments
+        for segment in segments:
+            if document := segment.document_named(item.name):
+                parts = segment.events_of(document.number)
+                old, new = EventWriter(document.number).take(), EventWriter(number).take()
+                for events in itertools.chain([new + next(parts).removeprefix(old)], parts):
+                    emit(events)
+                self._progress(document.size)
+                return Read(document._replace(number=number, catalogued=item.catalogued), {})
+        raise PrelcaError(f"another writer has removed {item.name} meanwhile. Run this again.")
 
     def read(self, item: Item, number: int, emit: Callable[[bytes], object]) -> Read:
         """Passes the document's node events to `emit`, a part at a time."""
+        if item.stored_in:
+            return self._read_stored(item, number, emit)
         options, writer, path = self._options, EventWriter(number), item.path
 
         def flush() -> None:
@@ -80,5 +100,7 @@ class Reader:
             writer.distributional,
             text.fingerprint,
             item.in_volume.volume if item.in_volume else None,
+            item.described,
+            item.catalogued,
         )
         return Read(document, {kind: f"{path}: {said}" for kind, said in text.warnings.items()})

@@ -1,15 +1,21 @@
-"""A volume's title and its pages' labels, from MODS, Dublin Core, MARC and METS's own labels."""
+"""A volume's title and date, and its pages' labels, from MODS, Dublin Core, MARC and METS."""
 
 import itertools
 import re
 from collections.abc import Iterator
 from typing import Any
 
+from ..dates import read_date
 from .structure import type_of
 
 _WHOLE = re.compile(r"(?i)newspaper|periodical|monograph|book|volume|year|month|day|issue|group")
 _OF_THE_CALENDAR = ("year", "month", "day")
 _MARC_TITLE = ".//{*}datafield[@tag='245']/{*}subfield[@code='a']"
+_MARC_DATES = [f".//{{*}}datafield[@tag='{tag}']/{{*}}subfield[@code='c']" for tag in (260, 264)]
+_DIGITAL = re.compile(r"(?i)digit|captur|ele[ck]tron|online|reprodu|microf")
+_SERIES = re.compile(r"(?i)(?:newspaper|periodical|multivolume.?work)$")
+_ISO_DATE = re.compile(r"^\d{4}(?:-\d\d){0,2}$")
+_ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d")
 
 
 def _names(division: Any) -> list[str]:
@@ -50,6 +56,38 @@ def _titles(section: Any) -> Iterator[str | None]:
         yield from map(section.findtext, (".//{*}title", _MARC_TITLE))
 
 
+def _is_of_the_copy(origin: Any) -> bool:
+    """The DFG's profile gives the digitisation an originInfo of its own, and marks it so."""
+    marks = [origin.get("eventType"), origin.get("displayLabel"), origin.findtext("{*}edition")]
+    return any(_DIGITAL.search(mark or "") for mark in marks)
+
+
+def _mods_dates(record: Any) -> Iterator[str | None]:
+    """A host's originInfo has the years of the whole newspaper, so only its `part` counts."""
+    originals = record.findall("{*}relatedItem[@type='original']")
+    on_paper = [one for one in originals if one.find(".//{*}form[@type='microfilm']") is None]
+    for holder in [*on_paper, record]:
+        origins = [one for one in holder.iterchildren("{*}originInfo") if not _is_of_the_copy(one)]
+        origins = [one for one in origins if one.find("{*}dateCaptured") is None] or origins
+        dates = [date for origin in origins for date in origin.iterchildren("{*}dateIssued")]
+        dates += holder.findall("{*}part/{*}date")
+        dates += holder.findall("{*}relatedItem[@type='host']/{*}part/{*}date")
+        for kind in ("dateCreated", "copyrightDate", "dateOther"):
+            dates += () if dates else [d for one in origins for d in one.findall("{*}" + kind)]
+        # NDNP calls a date questionable that was printed by mistake, and gives the right one too.
+        dates.sort(
+            key=lambda date: (date.get("qualifier") == "questionable", not date.get("keyDate"))
+        )
+        yield from (date.text for date in dates if date.get("point") != "end")
+
+
+def _dates(section: Any) -> Iterator[str | None]:
+    if records := section.findall(".//{*}mods"):
+        yield from itertools.chain.from_iterable(map(_mods_dates, records))
+    else:
+        yield from map(section.findtext, (".//{*}issued", ".//{*}date", *_MARC_DATES))
+
+
 def _tidy(text: str | None, most: int) -> str | None:
     return " ".join((text or "").split())[:most] or None
 
@@ -60,16 +98,19 @@ class Descriptions:
         # METS 2 has md where METS 1 has dmdSec.
         sections = root.findall("{*}dmdSec") + root.findall("{*}mdSec//{*}md")
         self._sections = {one.get("ID", at): one for at, one in enumerate(sections)}
+        maps = sorted(root.iter("{*}structMap"), key=lambda one: "logical" not in type_of(one))
+        self._chains = [list(_wholes(one)) for one in maps]
 
     def _of(self, division: Any) -> list[Any]:
         return [self._sections[name] for name in _names(division) if name in self._sections]
 
+    def _unnamed(self) -> list[Any]:
+        named = {name for division in self._root.iter("{*}div") for name in _names(division)}
+        return [section for name, section in self._sections.items() if name not in named]
+
     def _candidates(self) -> Iterator[str | None]:
         """An issue is called by its newspaper's title, and a volume of a series by its own."""
-        maps = sorted(
-            self._root.iter("{*}structMap"), key=lambda one: "logical" not in type_of(one)
-        )
-        chains = [list(_wholes(one)) for one in maps]
+        chains = self._chains
         wholes = [
             one
             for chain in chains
@@ -82,9 +123,7 @@ class Descriptions:
         for division in [one for one in wholes if one not in issues] + issues:
             for section in self._of(division):
                 yield from _titles(section)
-        named = {name for division in self._root.iter("{*}div") for name in _names(division)}
-        unnamed = [section for name, section in self._sections.items() if name not in named]
-        titles = (title for section in unnamed for title in _titles(section))
+        titles = (title for section in self._unnamed() for title in _titles(section))
         labels = [self._root.get("LABEL"), *(one.get("LABEL") for chain in chains for one in chain)]
         # Where the top divisions name their records, one that none names is not theirs.
         yield from itertools.chain(
@@ -94,6 +133,27 @@ class Descriptions:
     def title(self) -> str | None:
         """The volume's. A record that a chapter, an article or a page names does not count."""
         return next(filter(None, (_tidy(one, 1000) for one in self._candidates())), None)
+
+    def _dated(self) -> Iterator[str | None]:
+        """From the issue up to its newspaper. Labels count only where they must be dates."""
+        wholes = [one for chain in self._chains for one in reversed(chain)]
+        labels = [one.get(name, "") for one in wholes for name in ("ORDERLABEL", "LABEL")]
+        for division in wholes:
+            if not (_SERIES.search(type_of(division)) and division.find("{*}div") in wholes):
+                yield from itertools.chain.from_iterable(map(_dates, self._of(division)))
+            if type_of(division) in (*_OF_THE_CALENDAR, "issue"):
+                yield from _ISO_DATE.findall(division.get("ORDERLABEL", ""))
+        if not any(map(_names, wholes)):
+            yield from itertools.chain.from_iterable(map(_dates, self._unnamed()[:1]))
+        for label in [self._root.get("LABEL", ""), *labels]:
+            yield from _ISO_DAY.findall(label)
+
+    def date(self) -> str | None:
+        """The issue's or volume's first, or a later one that agrees with it and is more exact."""
+        best = ""
+        for date in (read_date(text).iso for text in self._dated() if text):
+            best = date if date.startswith(best) else best
+        return best or None
 
     def label(self, page: Any) -> str | None:
         label = page.get("ORDERLABEL", "").strip(" -") or page.get("LABEL")

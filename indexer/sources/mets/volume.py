@@ -127,9 +127,9 @@ def read_volume(mets: Item, text: Text, find: Find, kind_of: KindOf) -> Volume:
             ids = tuple(filter(None, begins)) if all(begins) else ()
             entry = Listed(place, label, image, ids)
             listed.setdefault(item.path, (item, []))[1].append(entry)
-    title = descriptions.title()
+    title, date = descriptions.title(), descriptions.date()
     volume.pages = [
-        item._replace(in_volume=InVolume(mets.name, title, tuple(entries)))
+        item._replace(in_volume=InVolume(mets.name, title, tuple(entries), date))
         for item, entries in listed.values()
     ]
     volume.named = [file.locations()[0] for file in files.values() if not file.is_text]

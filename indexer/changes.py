@@ -9,12 +9,14 @@ from prelca_engine import PrelcaError, SourceError
 from prelca_engine.segments.segment import Document, Segment
 from prelca_engine.segments.snapshot import Snapshot
 from prelca_engine.segments.update import updating
+from prelca_engine.storage.locations import absolute
 
 from .inversion.index_files import index_files
 from .inversion.read_files import MEMORY, Settings
 from .inversion.targets import changing, require_no_scheduler, sharded
 from .report import Report
 from .sources.archives import Opener, in_reading_order
+from .sources.catalogue import Catalogue
 from .sources.files import Sources, as_paths, files_in
 from .sources.items import STDIN, Item, document_name
 from .sources.listing import Listing, list_items
@@ -55,18 +57,48 @@ def _superseded(segments: Sequence[Segment], listing: Listing, skipped: Iterable
     }
 
 
+def _with_fields(
+    segments: Sequence[Segment], listing: Listing, catalogue: Catalogue | None, index: str
+) -> Listing:
+    """A document keeps what an earlier catalogue said. One that just this one names joins in."""
+    items = [
+        item._replace(catalogued=older.catalogued)
+        if (older := _indexed_as(segments, item.name))
+        else item
+        for item in listing.items
+    ]
+    if catalogue is None:
+        return listing._replace(items=items)
+    indexed = (document for segment in segments for document in segment.documents())
+    items, others = catalogue.applied(items, indexed)
+    if others and (reason := next(filter(None, (one.lacks("fields") for one in segments)), None)):
+        raise PrelcaError(reason)
+    items += [
+        Item(one.name, one.size, catalogued=one.catalogued, stored_in=index) for one in others
+    ]
+    return Listing(items, [*listing.warnings, *catalogue.warnings.values()])
+
+
 def _changed(
     segments: Sequence[Segment], items: list[Item], options: Options
 ) -> tuple[list[Item], dict[str, int]]:
     """The items that are new or changed, and by their names the numbers of their older selves."""
     older, unchanged = {}, set()
+    # An older format has no fields from METS. They alone must not make every page a changed one.
+    has_fields = all("fields" in segment.totals for segment in segments)
     with contextlib.closing(Opener()) as opener:
         for at in in_reading_order(items):
-            if document := _indexed_as(segments, items[at].name):
-                if document.fingerprint == fingerprint(items[at], options, opener):
+            item = items[at]
+            if document := _indexed_as(segments, item.name):
+                alike = document.described == item.described or not has_fields
+                if (
+                    alike
+                    and document.catalogued == item.catalogued
+                    and document.fingerprint == fingerprint(item, options, opener)
+                ):
                     unchanged.add(at)
                 else:
-                    older[items[at].name] = document.number
+                    older[item.name] = document.number
     return [item for at, item in enumerate(items) if at not in unchanged], older
 
 
@@ -80,6 +112,7 @@ def add(
     root: str | None = None,
     inline: str | Iterable[str] = (),
     keep_attributes: str | Iterable[str] = (),
+    metadata: StrPath | None = None,
     memory: float = MEMORY,
     jobs: int | None = None,
     skip_bad: bool = False,
@@ -90,10 +123,12 @@ def add(
     """Adds files and folders. A changed file replaces its older self; an unchanged one is skipped.
 
     The options are those of `build`. Those for reading that are not given are the ones that the
-    index was built with, if `inherit`. A file counts as changed when they read it differently.
+    index was built with, if `inherit`. A file counts as changed when they read it differently,
+    or when its fields change. With `metadata`, the `source` may be an empty list.
     """
     began = time.perf_counter()
     options = checked_options(dialect, encoding, dtd, root, inline, keep_attributes)
+    catalogue = None if metadata is None else Catalogue(metadata)
     sources = as_paths(source)
     if STDIN in sources:
         raise SourceError("standard input has no name to be replaced or removed by. Add a file.")
@@ -101,8 +136,10 @@ def add(
         if inherit:
             options = checked_options(**target.options | options.chosen())
         settings = Settings(options, memory, jobs, skip_bad)
-        segments, listed = target.segments, list_items(sources, options)
+        segments = target.segments
+        listed = list_items(sources, options) if sources or not catalogue else Listing([], [])
         listing = _in_their_volumes(segments, listed, options)
+        listing = _with_fields(segments, listing, catalogue, absolute(os.fspath(index)))
         items, older = _changed(segments, listing.items, options)
         report, replaced = Report(target.name), set()
         if items:

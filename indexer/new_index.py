@@ -9,9 +9,10 @@ from prelca_engine import PrelcaError
 from .inversion.index_files import write_index
 from .inversion.read_files import MEMORY, Settings
 from .report import Report
+from .sources.catalogue import Catalogue
 from .sources.files import Sources, as_paths, unpacked_name
 from .sources.items import STDIN
-from .sources.listing import list_items
+from .sources.listing import Listing, list_items
 from .sources.options import StrPath, checked_options
 
 
@@ -31,6 +32,7 @@ def build(
     root: str | None = None,
     inline: str | Iterable[str] = (),
     keep_attributes: str | Iterable[str] = (),
+    metadata: StrPath | None = None,
     memory: float = MEMORY,
     jobs: int | None = None,
     skip_bad: bool = False,
@@ -50,7 +52,11 @@ def build(
     if scheduler is not None and shards is None:
         raise PrelcaError("a scheduler builds shards. Say how many, with --shards N.")
     target = _index_beside(sources) if index is None else os.fspath(index)
+    catalogue = None if metadata is None else Catalogue(metadata)
     listing = list_items(sources, options)
+    if catalogue:
+        items, _ = catalogue.applied(listing.items)
+        listing = Listing(items, [*listing.warnings, *catalogue.warnings.values()])
     files = list(enumerate(listing.items, 1))
     if shards is None:
         report = write_index(target, files, settings, progress=progress)

@@ -57,6 +57,7 @@ source_options = _together(
         multiple=True,
         help="In TEI, index this attribute of markup that vanishes, such as lemma.",
     ),
+    click.option("--metadata", metavar="FILE", help="A CSV catalogue of the documents' fields."),
     text_options,
     memory_option,
     click.option("-j", "--jobs", type=int, metavar="N", help="Parse files in N processes."),
@@ -95,7 +96,7 @@ def build(sources: tuple[str, ...], output: str | None, **options: Any) -> None:
 
 @click.command(epilog=example("add archive.fs scans/1921/"))
 @click.argument("index")
-@click.argument("sources", nargs=-1, required=True, metavar="SOURCE...")
+@click.argument("sources", nargs=-1, metavar="SOURCE...")
 @source_options
 @click.option(
     "--no-inherit",
@@ -107,6 +108,8 @@ def build(sources: tuple[str, ...], output: str | None, **options: Any) -> None:
 @scheduler_option
 def add(index: str, sources: tuple[str, ...], **options: Any) -> None:
     """Add new files to an index, and replace changed ones."""
+    if not sources and options["metadata"] is None:
+        raise click.UsageError("Missing argument 'SOURCE...'. Name files, or --metadata.")
     report = api.add(index, sources, progress=sys.stderr.isatty(), **options)
     new = report.documents - report.replaced
     counts = f"{new:,} added, {report.replaced:,} replaced, {report.unchanged:,} unchanged"

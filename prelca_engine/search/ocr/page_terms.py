@@ -37,6 +37,8 @@ class Variant(NamedTuple):
 
 def _spellings(alternative: Alternative, misreads: bool) -> Iterator[list[Alternative]]:
     """Its terms; and with misreads, those with two neighbours as one term."""
+    if alternative.range:  # a page's words are no values
+        return
     parts = alternative.terms
     yield parts
     may_join = misreads and alternative.slop is None and len(parts) <= LONGEST_JOINED

@@ -77,6 +77,8 @@ cdef class Highlighter:
         numbers = {}
         for which, keyword in enumerate(keywords):
             for alternative in keyword.alternatives:
+                if alternative.range:
+                    continue
                 terms = [(term.forms_at(0), term.prefix, term.edits) for term in alternative.terms]
                 add_phrase(&self.phrases, [numbers.setdefault(one, len(numbers)) for one in terms],
                            alternative.slop, 0)

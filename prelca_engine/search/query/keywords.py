@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ...errors import QueryError
 from ...format.tokens import Tokenizer
+from .values import Range
 
 KEYWORD_LIMIT = 12
 PATTERN_LIMIT = 63  # characters
@@ -26,7 +27,7 @@ def _shown(text: str) -> str:
 
 
 class Alternative(NamedTuple):
-    """One way to hold a keyword: a token or a phrase, whose last token may be a prefix."""
+    """One way to hold a keyword: a token or a phrase, which may end in a prefix; or a range."""
 
     tokens: tuple[str, ...]
     prefix: bool
@@ -34,14 +35,22 @@ class Alternative(NamedTuple):
     fields: tuple[str, ...] = ()  # names, under all of which it must stand
     forms: tuple[tuple[str, ...], ...] = ()  # with stems: for each token, all that it stands for
     slop: int | None = None  # for near words, in any order: the most other places among them
+    range: Range | None = None  # in place of tokens
 
     @property
     def text(self) -> str:
         """As the query language would have it."""
         words = " ".join(self.tokens) + "*" * self.prefix + "~" * bool(self.edits)
-        if self.tokens[1:]:
+        if self.range:
+            words = self.range.text
+        elif self.tokens[1:]:
             words = f'"{words}"' + ("" if self.slop is None else f"~{self.slop}")
         return "".join(f"{name}:" for name in self.fields) + words
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Of all the fields that it asks for."""
+        return (*self.fields, self.range.name) if self.range else self.fields
 
     def is_exact(self, at: int) -> bool:
         return self.edits is None and (not self.prefix or at < len(self.tokens) - 1)
@@ -94,6 +103,10 @@ class Query(NamedTuple):
     @property
     def has_near_words(self) -> bool:
         return any(one.slop is not None for one in self.alternatives)
+
+    @property
+    def has_ranges(self) -> bool:
+        return any(one.range for one in self.alternatives)
 
     @property
     def has_phrases(self) -> bool:

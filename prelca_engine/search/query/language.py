@@ -18,6 +18,7 @@ from .keywords import (
     Query,
     alternatives_of,
 )
+from .values import Range
 
 MOST_NESTING = 32
 MOST_NEAR_TOKENS = 6
@@ -29,6 +30,10 @@ _LEXEME = re.compile(
     rf"""(?P<mark>[()]|-(?=[^\s)-])|(?:AND|OR|NOT)(?=[\s()"]|$))|(?P<field>{_FIELD})"""
     r"""|(?P<word>(?:"[^"]*+"|[^\s()"]++)++)|(?P<quote>")"""
 )
+_BOUND = r"""("[^"]*+"|[^\s"\[\]]++)"""
+_RANGE = re.compile(rf"\[\s*{_BOUND}\s+TO\s+{_BOUND}\s*\]")
+_LIKE_A_RANGE = re.compile(r"(?i)(?:\S*:)?[\[{][^\s\]}]+(?:\s+to\s+\S+[\]}])?$")
+_LOCAL_DATE = re.compile(r"[0-9]{1,2}([./])[0-9]{1,2}\1[0-9]{4}")
 _PUNCTUATION = "&,;./–—"  # which may stand between words
 _NEAR_MISS = re.compile(r"(?:or|not|[^\W\d]\w*:|(?:[!–—]|--)\w.*)$")
 _ALTERNATIVE = re.compile(r'(?:^|\|)((?:"[^"]*+"|[^|"]++)*+)')
@@ -41,7 +46,7 @@ Formula = list[frozenset[Alternative]]  # an AND of ORs
 
 
 class Lexeme(NamedTuple):
-    kind: str  # word, field, end, or the mark itself
+    kind: str  # word, field, range, end, or the mark itself
     text: str
     at: int
 
@@ -57,6 +62,10 @@ def looks_like_the_language(keyword: str) -> bool:
 
 def looks_like_an_operator(keyword: str) -> bool:
     return _NEAR_MISS.match(keyword[:1000]) is not None
+
+
+def looks_like_a_range(keyword: str) -> bool:
+    return _LIKE_A_RANGE.match(keyword[:1000]) is not None
 
 
 def looks_like_near(keyword: str) -> bool:
@@ -76,12 +85,24 @@ class _Parser:
         self._wanted: list[tuple[Alternative, ...]] = []  # see Query.typed
 
     def _scan(self) -> Iterator[Lexeme]:
-        for found in _LEXEME.finditer(self._text.translate(QUOTES)):
+        """Brackets make a range only under a field. Elsewhere they are signs like any other."""
+        text, at, kind = self._text.translate(QUOTES), 0, ""
+        under_field = [False]  # for each open parenthesis
+        while found := _LEXEME.search(text, at):
             if found["quote"]:
                 raise self._error("this quote is never closed", found.start())
-            if not found[0].strip(_PUNCTUATION):
+            is_under_field, at = kind == "field" or under_field[-1], found.end()
+            if is_under_field and (bounds := _RANGE.match(text, found.start())):
+                kind, found, at = "range", bounds, bounds.end()
+            elif found[0].strip(_PUNCTUATION):
+                kind = found["mark"] or found.lastgroup or ""
+            else:
                 continue
-            yield Lexeme(found["mark"] or found.lastgroup or "", found[0], found.start())
+            if kind == "(":
+                under_field.append(is_under_field)
+            elif kind == ")" and under_field[1:]:
+                under_field.pop()
+            yield Lexeme(kind, found[0], found.start())
         yield Lexeme("end", "", len(self._text))
 
     def _error(self, problem: str, at: int) -> QueryError:
@@ -169,7 +190,7 @@ class _Parser:
 
     def _operand(self, depth: int, fields: tuple[str, ...]) -> Formula:
         while field := self._take("field"):
-            fields = tuple(sorted({*fields, field.text[:-1]}))
+            fields = (*(name for name in fields if name != field.text[:-1]), field.text[:-1])
             if len(fields) > MOST_NESTING:
                 raise self._error(f"fields nest deeper than the limit of {MOST_NESTING}", field.at)
         if opening := self._take("("):
@@ -179,7 +200,9 @@ class _Parser:
             if not self._take(")"):
                 raise self._error("this parenthesis is never closed", opening.at)
             return formula
-        word = self._take("word")
+        if bounds := self._take("range"):
+            return self._range(bounds, fields)
+        word, fields = self._take("word"), tuple(sorted(fields))
         if word is None:
             raise self._error("a keyword is missing", self._next.at)
         alternatives = []
@@ -194,6 +217,22 @@ class _Parser:
                 raise self._error(TOO_LONG, word.at + found.start(1))
         self._wanted.append(tuple(dict.fromkeys(alternatives)))
         return [frozenset(alternatives)]
+
+    def _range(self, bounds: Lexeme, fields: tuple[str, ...]) -> Formula:
+        """It is of the innermost field."""
+        found = _RANGE.match(bounds.text)
+        assert found
+        low, high = (None if one == "*" else one.strip('"') or None for one in found.groups())
+        if any(_LOCAL_DATE.fullmatch(bound or "") for bound in (low, high)):
+            raise self._error("in a range, write a date as 1882-03-24", bounds.at)
+        self._tokens += 1
+        if self._tokens > MOST_TOKENS:
+            raise self._error(TOO_LONG, bounds.at)
+        outer, values = tuple(sorted(fields[:-1])), Range(fields[-1], low, high)
+        alternative = Alternative((), False, fields=outer, range=values)
+        self._typed.setdefault(alternative, alternative.text)
+        self._wanted.append(())
+        return [frozenset([alternative])]
 
     def _near_words(self, text: str, slop: str, at: int) -> list[Alternative]:
         alternatives = alternatives_of(text, False, self._tokenizer)

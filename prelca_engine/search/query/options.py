@@ -24,6 +24,13 @@ class Options(NamedTuple):
     order: str | None = None  # `checked` fills in the default
     any_word: bool = False
     stem: str | None = None  # a language
+    fields: tuple[str, ...] = ()  # whose values are shown
+
+    @property
+    def field_order(self) -> tuple[str, bool] | None:
+        """The field that hits are sorted by, and whether that is descending."""
+        name, _, direction = (self.order or "").rpartition(":")
+        return (name, direction == "desc") if name and direction in ("asc", "desc") else None
 
     def checked(self) -> "Options":
         top, least, timeout = self.top, self.min_probability, self.timeout
@@ -39,21 +46,35 @@ class Options(NamedTuple):
             raise QueryError(f"timeout is a number of seconds above 0, not {timeout!r}")
         if self.within and self.semantics == "slca":
             raise QueryError("within and SLCA are two kinds of search: ask for one of them")
-        if self.order not in (None, *ORDERS):
-            raise QueryError(f"order is 'probability' or 'relevance', not {self.order!r}")
+        if self.order not in (None, *ORDERS) and not (
+            isinstance(self.order, str) and self.field_order
+        ):
+            raise QueryError(
+                "order is 'probability', 'relevance', or a field's name with :asc or :desc, as in "
+                f"year:desc, not {self.order!r}"
+            )
         semantics = "within" if self.within else self.semantics
         order = self.order or ("relevance" if self.any_word else "probability")
         # With `_replace`, repeated searches hold more memory than the cache's bound allows.
-        return Options(semantics, *self[1:-3], order, self.any_word, self.stem)
+        return Options(semantics, *self[1:-4], order, self.any_word, self.stem, self.fields)
+
+
+def _names_in(given: str | Iterable[str] | None, rule: str) -> tuple[str, ...]:
+    """Of an option that takes a name or several. `rule` starts the error."""
+    if given is None:
+        return ()
+    names = [given] if isinstance(given, str) else list(given)
+    if not all(isinstance(name, str) and name for name in names):
+        raise QueryError(f"{rule}, not {given!r}")
+    return tuple(dict.fromkeys(names))
 
 
 def element_names(within: str | Iterable[str] | None) -> tuple[str, ...]:
-    if within is None:
-        return ()
-    names = [within] if isinstance(within, str) else list(within)
-    if not all(isinstance(name, str) and name for name in names):
-        raise QueryError(f"within takes element names, not {within!r}")
-    return tuple(dict.fromkeys(names))
+    return _names_in(within, "within takes element names")
+
+
+def field_names(fields: str | Iterable[str] | None) -> tuple[str, ...]:
+    return _names_in(fields, "a field is given by its name")
 
 
 def chosen_documents(documents: str | Iterable[int] | None) -> Documents:

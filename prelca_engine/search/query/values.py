@@ -1,0 +1,90 @@
+"""How a field's values compare: as numbers, as dates, or as text."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from decimal import Decimal
+
+_NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,4})?")
+_DATE = re.compile(
+    r"([0-9]{4})(?:-(0[1-9]|1[0-2])(?:-([0-3][0-9])"
+    r"(?:[T ]([0-9]{2}):([0-9]{2})(?::([0-9]{2}))?[-+.:Z0-9]*|Z)?)?)?"
+)
+_FIRST, _LAST = (0, 1, 1, 0, 0, 0), (0, 12, 31, 23, 59, 59)  # for what a date leaves open
+
+Parts = tuple["Decimal | int", ...]  # a number alone, or a date from its year on
+SortKey = tuple[int, Parts, str]
+
+
+def _parts(text: str) -> Parts | None:
+    if found := _DATE.fullmatch(text):
+        return tuple([int(part) for part in found.groups() if part])
+    if _NUMBER.fullmatch(text):
+        from decimal import Decimal
+
+        return (Decimal(text),)
+    return None
+
+
+def _earliest(parts: Parts) -> Parts:
+    return parts + _FIRST[len(parts) :]
+
+
+def _latest(parts: Parts) -> Parts:
+    if len(parts) != 2:
+        return parts + _LAST[len(parts) :]
+    from calendar import monthrange
+
+    return _latest((*parts, monthrange(int(parts[0]) or 4, int(parts[1]))[1]))
+
+
+def _folded(text: str) -> str:
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join([letter for letter in letters if not unicodedata.combining(letter)])
+
+
+def sort_key(value: str, descending: bool) -> SortKey:
+    """For a sort that is reversed if `descending`. Either way, text follows numbers and dates."""
+    parts = _parts(value)
+    return int((parts is None) != descending), parts or (), "" if parts else _folded(value)
+
+
+class Range(NamedTuple):
+    """Of a field's values. A bound of None leaves that end open."""
+
+    name: str
+    low: str | None
+    high: str | None
+
+    @property
+    def text(self) -> str:
+        return f"{self.name}:[{self.low or '*'} TO {self.high or '*'}]"
+
+    @property
+    def is_reversed(self) -> bool:
+        low, high = _parts(self.low or ""), _parts(self.high or "")
+        if low and high:
+            return _earliest(low) > _latest(high)
+        return bool(self.low and self.high and _folded(self.low) > _folded(self.high))
+
+    def test(self) -> Callable[[str], bool]:
+        """Whether a value is in it. A date is if all of it is: 1882 is not in [1882-03 TO *]."""
+        bounds = [bound for bound in (self.low, self.high) if bound is not None]
+        if not bounds:
+            return bool
+        if not all(map(_parts, bounds)):
+            first, last = _folded(self.low or ""), self.high and _folded(self.high)
+            return lambda value: first <= (text := _folded(value)) and (not last or text <= last)
+        low, high = _parts(self.low or ""), _parts(self.high or "")
+        start, end = low and _earliest(low), high and _latest(high)
+
+        def has(value: str) -> bool:
+            parts = _parts(value)
+            if not parts or (start and _earliest(parts) < start):
+                return False
+            return not end or _latest(parts) <= end
+
+        return has

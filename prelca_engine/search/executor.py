@@ -10,9 +10,10 @@ from ..format.tokens import Tokenizer
 from ..segments.segment import Segment
 from .budget import Budget
 from .collectors.collector import Collector
+from .fields.documents import divided
 from .ocr.misreads import Misreads
 from .plain import plain_search
-from .plan import Plan
+from .plan import ListingPlan, Plan
 from .postings.lists import Lists
 from .query.keywords import Query
 from .query.options import Options
@@ -34,21 +35,30 @@ class Executor:
     ) -> None:
         self._segments, self._tokenizer = segments, tokenizer
         self._query, self._options, self._misreads = query, options, misreads
-        self._plans: dict[int, Plan] = {}
+        self._plans: dict[int, list[Plan]] = {}
         self._plain = plain_search(query, options)
 
-    def plan(self, at: int, budget: Budget | None = None) -> Plan:
-        plan = self._plans.get(at)
-        if plan is None:
+    def plans(self, at: int, budget: Budget | None = None) -> list[Plan]:
+        """One, unless the query names its documents' fields; see fields/documents.py."""
+        plans = self._plans.get(at)
+        if plans is None:
             options, budget = self._options, budget or Budget()
             reader = self._segments[at].reader(options.documents, budget.check)
             lists = Lists(reader, self._tokenizer, budget, options.text_only)
-            plan = self._plans[at] = Plan(lists, self._query, options, self._misreads)
-        return plan
+            plans = self._plans[at] = [
+                (Plan if query.keywords else ListingPlan)(own, query, options, self._misreads)
+                for own, query in divided(lists, self._query)
+            ]
+        return plans
+
+    def plan(self, at: int, node: int) -> Plan:
+        """The one that has found a hit."""
+        *others, last = self.plans(at)
+        return next((plan for plan in others if plan.reader.allows(node)), last)
 
     @property
     def listed(self) -> int:
-        planned = sum([plan.listed for plan in self._plans.values()]) if self._plans else 0
+        planned = sum([plan.listed for plans in self._plans.values() for plan in plans])
         return planned + (self._plain.listed if self._plain else 0)
 
     def _search(self, at: int, collector: Collector, budget: Budget) -> None:
@@ -64,7 +74,8 @@ class Executor:
                 return
             if self._plain and self._plain.run(segment, collector, budget):
                 return
-        self.plan(at, budget).search(collector, budget)
+        for plan in self.plans(at, budget):
+            plan.search(collector, budget)
 
     def run(self, numbers: Iterable[int], collector: Collector, budget: Budget) -> None:
         """Searches the segments with these numbers in turn, and on threads once that is slow."""

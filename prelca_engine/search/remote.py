@@ -93,8 +93,10 @@ def search_shards(task: Task) -> Outcome:
 class Remote:
     def __init__(self, address: str) -> None:
         self._cluster = Cluster(address, WORKER_SECONDS)
+        self.is_closed = False
 
     def close(self) -> None:
+        self.is_closed = True
         self._cluster.close()
 
     def run(
@@ -123,7 +125,7 @@ class Remote:
 
     def _outcomes(self, whole: Task, budget: Budget) -> list[Outcome]:
         if not self._cluster.is_usable:
-            self.close()
+            self._cluster.close()
             self._cluster = Cluster(self._cluster.address, WORKER_SECONDS)
         threads, shards = self._cluster.threads(), list(whole.shards.items())
         budget.check()

@@ -1,9 +1,10 @@
 """One search, from a query to its hits. A reader of search/ starts here, at Search.run."""
 
 import functools
+import operator
 import time
 from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from ..errors import QueryError
 from ..format.skeleton import SkeletonReader
@@ -29,6 +30,8 @@ from .relevance.terms import weighted_terms
 if TYPE_CHECKING:
     from .remote import Remote
 
+RECALLED = 64
+
 AnyCollector = TypeVar("AnyCollector", bound=Collector)
 
 
@@ -48,6 +51,8 @@ class Search:
             (options.misreads and snapshot.lacks("misreads"))
             or (options.order == "relevance" and snapshot.lacks("relevance"))
             or (not query.literal and query.has_near_words and snapshot.lacks("near words"))
+            or (not query.literal and query.has_ranges and snapshot.lacks("fields"))
+            or ((options.fields or options.field_order) and snapshot.lacks("fields"))
         )
         if reason:
             raise QueryError(reason)
@@ -63,42 +68,53 @@ class Search:
     def highlighter(self) -> Highlighter:
         return Highlighter(self.keywords, self.snapshot.tokenizer)
 
+    @functools.cached_property
+    def recalled(self) -> Callable[..., Any]:
+        """recalled(function, *arguments) keeps the last few results, for hits that share them."""
+        return functools.lru_cache(RECALLED)(operator.call)
+
     def skeleton_reader(self, at: int) -> SkeletonReader:
         """A reader of the skeleton that a segment's hits are in."""
         segment = self.snapshot.segments[at]
         return (
             segment.skeleton_reader()
             if segment.skeleton
-            else self.plan(at).reader.skeleton_reader()
+            else self._executor.plans(at)[0].reader.skeleton_reader()
         )
 
     def plan_of(self, at: int, term: Alternative) -> Plan:
         """For one term of the score, to show where it is."""
         if (at, term) not in self._term_plans:
             query = Query([Keyword(term.text, (term,))])
-            self._term_plans[at, term] = Plan(
-                self.plan(at).lists, query, self.options, self.misreads
-            )
+            lists = self._executor.plans(at)[0].lists
+            self._term_plans[at, term] = Plan(lists, query, self.options, self.misreads)
         return self._term_plans[at, term]
 
     def run(self, budget: Budget, remote: "Remote | None" = None) -> tuple[TopKCollector, Stats]:
         began, snapshot, options = time.perf_counter(), self.snapshot, self.options
-        self._remote, self._listed = remote, 0
+        self._remote = remote
         if options.stem is not None or (options.misreads and snapshot.has_scans):
             self._look_up_tokens(budget)
-        self._executor = Executor(
-            snapshot.segments, snapshot.tokenizer, self.query, options, self.misreads
-        )
+        self._executor = self._new_executor()
         self.plan = self._executor.plan  # snippets and explanations ask it for a segment's lists
         if not remote:
             snapshot.cache.begin_search(snapshot.stored_nodes)
         if options.order == "relevance":
             self.relevance = self._relevance(budget)
-        collector = self._collect(functools.partial(collector_for, options, self.relevance), budget)
+        new_collector = functools.partial(collector_for, options, self.relevance)
+        collector, listed = self._collect(new_collector, self._executor, budget)
         collector.finish(budget)
         budget.lift()  # snippets read the same lists
         seconds = time.perf_counter() - began
-        return collector, Stats(budget.postings, self._listed, budget.blocks, seconds)
+        return collector, Stats(budget.postings, listed, budget.blocks, seconds)
+
+    def collect_again(self, new_collector: Callable[[], AnyCollector]) -> AnyCollector:
+        """After `run`: the same hits for another collector, with a time limit of its own."""
+        return self._collect(new_collector, self._new_executor(), Budget(self.options.timeout))[0]
+
+    def _new_executor(self) -> Executor:
+        segments, tokenizer = self.snapshot.segments, self.snapshot.tokenizer
+        return Executor(segments, tokenizer, self.query, self.options, self.misreads)
 
     def _look_up_tokens(self, budget: Budget) -> None:
         """Finds the tokens of the whole index that the query's stand for: stems, and misreads."""
@@ -114,23 +130,25 @@ class Search:
         if self.misreads:
             look_up_misreads(self.misreads, self.query.alternatives)
 
-    def _collect(self, new_collector: Callable[[], AnyCollector], budget: Budget) -> AnyCollector:
-        """One pass over the segments."""
+    def _collect(
+        self, new_collector: Callable[[], AnyCollector], executor: Executor, budget: Budget
+    ) -> tuple[AnyCollector, int]:
+        """One pass over the segments. Also returns how many postings were listed."""
         collector, snapshot = new_collector(), self.snapshot
-        if self._remote:
-            self._listed = self._remote.run(
+        if self._remote and not self._remote.is_closed:
+            return collector, self._remote.run(
                 snapshot, self.query, self.options, self.misreads, new_collector, collector, budget
             )
-        else:
-            self._executor.run(range(len(snapshot.segments)), collector, budget)
-            self._listed = self._executor.listed
-        return collector
+        executor.run(range(len(snapshot.segments)), collector, budget)
+        return collector, executor.listed
 
     def _relevance(self, budget: Budget) -> Relevance:
         relevance = Relevance(weighted_terms(self.query), self.options.within, self.misreads)
         if self.misreads:
             look_up_misreads(self.misreads, relevance.weights)
-        collected = self._collect(functools.partial(StatisticsCollector, relevance), budget)
+        collected, _ = self._collect(
+            functools.partial(StatisticsCollector, relevance), self._executor, budget
+        )
         return relevance._replace(whole=collected.statistics)
 
 

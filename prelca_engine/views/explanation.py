@@ -26,7 +26,7 @@ CANDIDATES = 2000  # occurrences of a keyword that are weighed, at most
 def _distribution(hit: HitNode, node: int, tracked: Occurrence | None = None) -> Distribution:
     """A node's table. A `tracked` occurrence counts as the only unwanted word, to give it a bit."""
     plan, skeleton, budget = hit.plan, hit.skeleton, Budget()
-    stack = Stack(len(hit.search.keywords), budget)
+    stack = Stack(len(hit.keywords), budget)
     if hit.is_scanned and plan.pages:
         feeder = plan.pages.feeder(stack, budget)
         page = skeleton.ancestors(node)[PAGE][0]
@@ -50,7 +50,7 @@ def _existence(hit: HitNode, node: int) -> float:
 
 
 def _rows(hit: HitNode, masses: dict[int, float]) -> list[dict[str, Any]]:
-    keywords = hit.search.keywords
+    keywords = hit.keywords
     return [
         {
             "keywords": [key.text for bit, key in enumerate(keywords) if bits >> bit & 1],
@@ -65,7 +65,7 @@ class _Contributions:
 
     def __init__(self, hit: HitNode) -> None:
         self._hit, self._exists = hit, _existence(hit, hit.node)
-        self._full = (1 << len(hit.search.keywords)) - 1
+        self._full = (1 << len(hit.keywords)) - 1
         self._always_full: set[int] = set()
 
     def _screen(self, one: Occurrence) -> int | None:
@@ -158,29 +158,35 @@ def _relevance(hit: HitNode, probability: float, score: float) -> dict[str, Any]
 
 
 def explain(hit: HitNode, probability: float, score: float | None) -> dict[str, Any]:
-    full = (1 << len(hit.search.keywords)) - 1
+    full = (1 << len(hit.keywords)) - 1
     held: dict[int, float] = defaultdict(float)
     contributed: dict[int, float] = defaultdict(float)
-    table, unwanted = _distribution(hit, hit.node), hit.search.query.unwanted
+    unwanted, exists = hit.search.query.unwanted, _existence(hit, hit.node)
+    local = min(probability / exists, 1.0)
+    # Where its document's fields satisfy every keyword, only unwanted words can fail a hit.
+    table = {(0, False, False): local, (0, False, True): 1 - local}
+    if hit.keywords:
+        table = _distribution(hit, hit.node)
     for (bits, child_full, _), mass in table.items():
         held[full if child_full else bits] += mass
         contributed[bits] += mass
     contributions = _Contributions(hit)
     keywords = []
-    for keyword, every in zip(hit.search.keywords, hit.occurrences(), strict=True):
+    for keyword, every in zip(hit.keywords, hit.occurrences(), strict=True):
         best, complete = contributions.likeliest(every)
         nodes = [_contributor(hit, chance, one) for chance, one in best]
         keywords.append({"keyword": keyword.text, "nodes": nodes, "complete": complete})
-    exists = _existence(hit, hit.node)
     told: dict[str, Any] = {
-        "semantics": hit.search.options.semantics,
+        "semantics": hit.search.options.semantics if hit.keywords else "within",
         "probability": probability,
         "existence": exists,
-        "local": min(probability / exists, 1.0),
+        "local": local,
         "distribution": _rows(hit, held),
         "contributing": _rows(hit, contributed),
         "contributors": keywords,
     }
+    if satisfied := [one.text for one in hit.search.keywords if one not in hit.keywords]:
+        told["by_document"] = satisfied
     if unwanted:
         chance = sum(mass for (*_, has_it), mass in table.items() if has_it)
         told["unwanted"] = {"keyword": unwanted.text, "probability": chance}

@@ -7,7 +7,7 @@ from ..format.layout import PAGE
 from ..format.nodes import Node
 from ..search.budget import Budget
 from ..search.plan import Plan
-from ..search.query.keywords import Alternative
+from ..search.query.keywords import Alternative, Keyword
 from ..search.searcher import Search, lists_of
 from .occurrences import Occurrence, in_list, on_page
 
@@ -53,11 +53,16 @@ class HitNode:
     def __init__(self, search: Search, segment: int, node: int) -> None:
         self.search, self.node, self._segment_number = search, node, segment
         self._best_terms: list[Alternative] | None = None
-        self.plan = plan = search.plan(segment)
+        self.plan = plan = search.plan(segment, node)
         self.segment, self.skeleton = plan.segment, plan.reader.skeleton_reader()
         self.code = self.skeleton.code(node)
         self.lineage = lineage = self.segment.lineage(self.code)
         self.is_scanned = len(lineage) > PAGE and lineage[PAGE].is_layout
+
+    @property
+    def keywords(self) -> list[Keyword]:
+        """The query's, but for those that its document's fields satisfy."""
+        return self.plan.query.keywords
 
     def lineage_of(self, node: int) -> list[Node]:
         return self.segment.lineage(self.skeleton.code(node))
@@ -78,7 +83,7 @@ class HitNode:
 
     def occurrences(self) -> list[Iterator[Occurrence]]:
         """For each keyword, those in the node's subtree, in document order."""
-        return self._occurrences(self.plan, len(self.search.keywords))
+        return self._occurrences(self.plan, len(self.keywords))
 
     def samples(self) -> list[list[Occurrence]]:
         most = SAMPLE_OF_ANY_WORD if self.search.options.any_word else SAMPLE

@@ -16,7 +16,7 @@ from prelca_engine.format.skeleton cimport NodeId
 cdef class Collector:
     cdef public uint32_t segment  # the number of the segment whose nodes now come
     cdef public double min_competitive  # no hit with a lower probability is wanted; it never falls
-    cdef public bint reads_lists  # then `begin` and `candidates` are called
+    cdef public bint reads_lists  # then `begin`, `begin_plan` and `candidates` are called
     cdef uint64_t version  # rises whenever one of the answers below may have become stricter
 
     # `ancestors` counts the node's ordinary ones.

@@ -1,6 +1,8 @@
 """The base of all collectors. collector.pxd has the part of the contract that needs no GIL."""
 
-from prelca_engine.format.skeleton cimport Skeleton
+from prelca_engine.format.skeleton cimport Skeleton, SkeletonReader
+
+cdef double LEAST_REMAINDER = 1e-14  # what a subtraction leaves is rounding, if less than this
 
 
 cdef class Collector:
@@ -23,6 +25,9 @@ cdef class Collector:
     def begin(self, lists):
         """Is given the Lists of each segment, with all of its documents. Says whether to search it."""
         return True
+
+    def begin_plan(self, keywords, unwanted):
+        """Is given the NodeLists of the words that the next hits hold, and of the unwanted ones."""
 
     def candidates(self, within, open_keyword):
         """A cursor over the only nodes that are to be hits, or None for any.
@@ -47,3 +52,20 @@ cdef class Collector:
     def merge(self, exported):
         """Takes what a branch, or a worker's collector of the same kind, has exported."""
         raise NotImplementedError
+
+
+cdef class Complement(Collector):
+    """Hands on each node with the probability that it exists and is no hit, and tells `seen` of it."""
+
+    cdef Collector collector
+    cdef SkeletonReader skeleton
+    cdef object seen
+
+    def __init__(self, Collector collector not None, SkeletonReader skeleton not None, seen):
+        self.collector, self.skeleton, self.seen = collector, skeleton, seen
+
+    def on_hit(self, double probability, int ancestors, NodeId node):
+        cdef double existence = self.skeleton.existence(node)
+        self.seen(node)
+        if existence - probability >= LEAST_REMAINDER * existence:
+            self.collector.collect(existence - probability, ancestors, node)

@@ -14,7 +14,7 @@ from ..query.keywords import Alternative, Keyword
 from .automaton import Automaton
 from .cursors import AnyCursor, Cursor, ListCursor
 from .highlighter import Highlighter
-from .node_sets import Bitmap, BitmapCursor, FieldCursor, RangeCursor, count_nodes
+from .node_sets import Bitmap, BitmapCursor, FieldCursor, RangeCursor, TopCursor, count_nodes
 from .phrases import PhraseCursor
 from .spill import spilled
 
@@ -60,7 +60,7 @@ class Lists:
         self, reader: SegmentReader, tokenizer: Tokenizer, budget: Budget, text_only: bool = False
     ) -> None:
         self.reader, self.segment, self.text_only = reader, reader.segment, text_only
-        self._tokenizer, self.budget = tokenizer, budget
+        self.tokenizer, self.budget = tokenizer, budget
 
     def look_up(self, term: bytes) -> list[PostingList]:
         self.budget.check()
@@ -81,15 +81,14 @@ class Lists:
         )
 
     def of_keyword(self, keyword: Keyword) -> NodeList:
-        if len(keyword.alternatives) == 1:
-            return self._any(self._of_alternative(keyword.alternatives[0]))
-        return self._any(
-            [
-                found
-                for alternative in keyword.alternatives
-                for found in self._of_alternative(alternative)
-            ]
-        )
+        """Of its words. fields/ranges.py adds its ranges."""
+        words = [alternative for alternative in keyword.alternatives if not alternative.range]
+        return self._any([found for one in words for found in self._of_alternative(one)])
+
+    def of_top_nodes(self) -> NodeList:
+        """Those with no ordinary ancestor."""
+        reader, size = self.reader, self.segment.totals["documents"]
+        return NodeList(size, lambda budget: TopCursor(reader.skeleton_reader(), budget))
 
     def of_occurrences(self, alternative: Alternative) -> NodeList:
         """With a position for each occurrence in a text."""
@@ -137,7 +136,7 @@ class Lists:
             if alternative.slop is not None:
                 names.clear()  # near words stand in a text or value
             elif names:
-                highlighter = Highlighter([Keyword("", (alternative,))], self._tokenizer)
+                highlighter = Highlighter([Keyword("", (alternative,))], self.tokenizer)
                 names = {name for name in names if highlighter.spans(name[1:], True)}
         elif with_positions:
             found = [self.of_token(alternative, 0, names)]

@@ -1,4 +1,4 @@
-"""Cursors over sets of nodes that are no stored list: a wide union, ranges, and a field."""
+"""Cursors over sets of nodes that are no stored list: a wide union, ranges, a field, and the like."""
 
 cimport cython
 from libc.stdint cimport uint8_t, uint64_t
@@ -6,6 +6,7 @@ from libc.stdlib cimport calloc, free
 
 from prelca_engine.format.buffers cimport Reader, malformed, reader_over, take_varint
 from prelca_engine.format.dictionary cimport Extent, ShortLists
+from prelca_engine.format.nodes cimport IND_NODE, MUX_NODE
 from prelca_engine.format.postings cimport Positions
 from prelca_engine.format.skeleton cimport END, NodeInfo, NodeId, SkeletonReader
 from prelca_engine.search.postings.cursors cimport Cursor, seek
@@ -41,6 +42,15 @@ cdef class Bitmap:
         self.words[node // WORD] |= 1ULL << node % WORD
         return 0
 
+    def add_node(self, NodeId node):
+        self.set(node)
+
+    def invert(self):
+        cdef size_t at
+        for at in range(self.size // WORD + 1):
+            self.words[at] = ~self.words[at]
+        self.words[self.size // WORD] &= (1ULL << self.size % WORD) - 1
+
     def add(self, Cursor cursor not None):
         with nogil:
             while seek(cursor, cursor.node + 1) != END:
@@ -71,6 +81,22 @@ cdef class Bitmap:
                 after += distance
                 self.set(after - 1)
         return postings, others
+
+
+@cython.final
+cdef class BothCursor(Cursor):
+    """The nodes that two cursors share."""
+
+    cdef Cursor one, other
+
+    def __cinit__(self, Cursor one not None, Cursor other not None):
+        self.one, self.other, self.certain_depth = one, other, one.certain_depth
+
+    cdef int move(self, NodeId target) except -1 nogil:
+        while seek(self.one, target) != END and seek(self.other, self.one.node) != self.one.node:
+            target = self.other.node
+        self.node = self.one.node
+        return 0
 
 
 def count_nodes(Cursor cursor not None, Cursor allowed):
@@ -156,3 +182,46 @@ cdef class FieldCursor(Cursor):
 
     cdef int positions(self, Positions* out) except -1 nogil:
         return self.inner.positions(out)
+
+
+@cython.final
+cdef class TopCursor(Cursor):
+    """The ordinary nodes that have no ordinary ancestor: documents' roots, and OCR pages."""
+
+    cdef SkeletonReader skeleton
+    cdef Budget budget
+
+    def __cinit__(self, SkeletonReader skeleton not None, Budget budget not None):
+        self.skeleton, self.budget, self.certain_depth = skeleton, budget, 1
+
+    cdef int move(self, NodeId target) except -1 nogil:
+        cdef NodeInfo above
+        cdef int depth
+        self.node = END
+        while self.node == END and target < self.skeleton.shared.count:
+            spend(self.budget, 1)
+            for depth in range(self.skeleton.path_to(target)):
+                self.skeleton.read_ancestor(target, depth, &above)
+                if above.kind != IND_NODE and above.kind != MUX_NODE:
+                    if above.node == target:
+                        self.node = target
+                    target = above.end
+                    break
+            else:
+                target += 1
+        return 0
+
+
+@cython.final
+cdef class ComputedCursor(Cursor):
+    """`first_from(target)` gives its first node from there on, or END. Targets only rise."""
+
+    cdef object first_from
+
+    def __cinit__(self, first_from):
+        self.first_from = first_from
+
+    cdef int move(self, NodeId target) except -1 nogil:
+        with gil:
+            self.node = self.first_from(target)
+        return 0

@@ -3,9 +3,10 @@
 import functools
 import itertools
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from ...format.dictionary import AFTER_TERMS, FIRST_TOKEN, LINK_MARK
+from ...format.tokens import NO_MARKERS
 from ..query.keywords import Alternative, Query
 from ..query.stemmer import Stemmer
 from .lists import Lists
@@ -41,6 +42,21 @@ def _forms_in(lists: Lists, stemmer: Stemmer, tokens: Sequence[str]) -> dict[str
     }
 
 
+def _forms_in_fields(
+    alternatives: Sequence[Alternative], stemmer: Stemmer, segments: Sequence[Lists]
+) -> Iterator[tuple[str, str]]:
+    """The tokens of documents' own fields are in no dictionary."""
+    wanted: dict[str, set[str]] = defaultdict(set)
+    for one in alternatives:
+        for name in one.fields:
+            wanted[name].update(token for at, token in enumerate(one.tokens) if one.is_exact(at))
+    for lists, name in itertools.product(segments, wanted):
+        lists.budget.check()
+        if column := lists.segment.column(name):
+            among = set(lists.tokenizer.tokenize(" ".join(column.values).translate(NO_MARKERS)))
+            yield from stemmer.matches(wanted[name], sorted(among))
+
+
 def with_stems(
     query: Query, stemmer: Stemmer, segments: Sequence[Lists], is_kept: Callable[[str], object]
 ) -> Query:
@@ -56,6 +72,9 @@ def with_stems(
         lists.budget.check()
         for token, found in _forms_in(lists, stemmer, list(forms)).items():
             forms[token].update(filter(is_kept, found.split()))
+
+    for token, form in _forms_in_fields(alternatives, stemmer, segments):
+        forms[token].add(form)
 
     @functools.cache
     def stemmed(alternative: Alternative) -> Alternative:

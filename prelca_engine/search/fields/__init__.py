@@ -1,0 +1,1 @@
+"""Fields' values: in ranges, for a hit, and over the possible worlds."""

@@ -1,0 +1,49 @@
+"""The elements and attributes of one name in a segment, and their stored text."""
+
+from collections.abc import Iterator
+
+from ...format.dictionary import ATTRIBUTE_MARK, ELEMENT_MARK
+from ...format.nodes import Node, NodeBlock
+from ..budget import Budget
+from ..postings.lists import Lists, NodeList
+from .worlds import as_value
+
+HOLDER_MARKS = (ELEMENT_MARK, ATTRIBUTE_MARK)  # an OCR page's layout has no values
+ALL = 1 << 32
+
+
+class Rereader:
+    """Reads any stretches of a list. It is quickest if each lies after the last."""
+
+    def __init__(self, nodes: NodeList, budget: Budget) -> None:
+        self._nodes, self._budget, self._passed = nodes, budget, ALL
+
+    def between(self, start: int, stop: int, limit: int = ALL) -> list[int]:
+        if start < self._passed:
+            self._cursor = self._nodes.open(self._budget)
+        found = self._cursor.read(start, stop, limit)
+        self._passed = found[-1] + 1 if len(found) == limit else stop
+        return found
+
+
+class Holders:
+    """For one thread."""
+
+    def __init__(self, lists: Lists, nodes: NodeList, budget: Budget) -> None:
+        self.segment, self.skeleton = lists.segment, lists.reader.skeleton_reader()
+        self.budget, self.between = budget, Rereader(nodes, budget).between
+        self._block: NodeBlock | None = None
+        self._base = 0  # a node's number, less its number in that block
+
+    def plain_value(self, holder: int) -> tuple[int, str] | None:
+        """Of one that has just one certain text: the node with that text, and the value."""
+        block = self._block
+        if not (block and block.first <= holder - self._base < block.count):
+            self.budget.check()
+            block, at = self.segment.place_of(self.skeleton.code(holder))
+            self._block, self._base = block, holder - at
+        found = block.plain_value(holder - self._base, self.skeleton.end(holder) - self._base)
+        return found and (found[0] + self._base, as_value(found[1].decode(errors="replace")))
+
+    def subtree(self, holder: int) -> Iterator[Node]:
+        return self.segment.subtree(self.skeleton.code(holder))

@@ -1,0 +1,93 @@
+"""A range of values as a list of nodes, which the stack takes as it does a word's."""
+
+import functools
+import heapq
+
+from ..budget import Budget
+from ..postings.lists import END, NOTHING, Lists, NodeList, union
+from ..postings.node_sets import ComputedCursor
+from ..query.keywords import Keyword
+from ..query.values import Range
+from .holders import HOLDER_MARKS, Holders
+from .worlds import Tree, as_value, too_uncertain
+
+MOST_AT_ONCE = 64  # holders
+VERDICTS_KEPT = 1024
+
+
+class _InRange:
+    """Each value in the range is held by its text, or by its element if it has several texts."""
+
+    def __init__(self, lists: Lists, names: NodeList, values: Range, budget: Budget) -> None:
+        self._holders, self._allowed = Holders(lists, names, budget), lists.allowed()
+        self._has = functools.lru_cache(VERDICTS_KEPT)(values.test())
+        self._found: list[int] = []  # a heap
+        self._read = 0  # the holders before this node have been read, or passed
+
+    def first_from(self, target: int) -> int:
+        holders, found, count = self._holders, self._found, 1
+        if self._read < target < holders.segment.totals["nodes"]:
+            for above, *_ in holders.skeleton.ancestors(target)[:-1]:
+                if above >= self._read and holders.between(above, above + 1):
+                    self._take(above)
+        self._read = max(self._read, target)
+        while True:
+            while found and found[0] < target:
+                heapq.heappop(found)
+            # A holder that is still unread may lie within one that has been read.
+            stop = found[0] + 1 if found else END
+            batch = holders.between(self._read, stop, count) if self._read < stop else []
+            if not batch:
+                self._read = max(self._read, stop)
+                return found[0] if found else END
+            for holder in batch:
+                self._take(holder)
+            self._read, count = batch[-1] + 1, min(2 * count, MOST_AT_ONCE)
+
+    def _take(self, holder: int) -> None:
+        if plain := self._holders.plain_value(holder):
+            if plain[1] and self._has(plain[1]):
+                heapq.heappush(self._found, plain[0])
+        elif self._allowed is None or self._allowed.read(holder, holder + 1, 1):
+            for node in self._of_mixed(holder):
+                heapq.heappush(self._found, node)
+
+    def _of_mixed(self, holder: int) -> list[int]:
+        """Nodes of which one exists in just the worlds where the holder's text is in the range."""
+        nodes = list(self._holders.subtree(holder))
+        tree = Tree(nodes[0].code, self._holders.budget)
+        top = tree.add_holder(nodes)
+        texts = [at for at, node in enumerate(nodes) if node.kind == "text" and node.stored.strip()]
+        for bit, at in enumerate(texts):
+            tree.part(nodes[at].code).bits = 1 << bit
+        inside, outside = list[int](), list[int]()  # the texts of each world
+        for bits, text, _ in tree.readings(top):
+            (inside if (value := as_value(text)) and self._has(value) else outside).append(bits)
+        if not outside and any(bits.bit_count() > 1 for bits in inside):
+            return [holder]
+        deciding = functools.reduce(int.__or__, inside, 0) & ~functools.reduce(
+            int.__or__, outside, 0
+        )
+        if not all(bits & deciding for bits in inside):
+            raise too_uncertain(nodes[0], "is in the range or not by several of its parts together")
+        return [holder + at for bit, at in enumerate(texts) if deciding >> bit & 1]
+
+
+def _in_range(lists: Lists, values: Range) -> NodeList:
+    names = lists.of_names([values.name], HOLDER_MARKS)
+    if not names.size:
+        return NOTHING
+    return NodeList(
+        names.size, lambda budget: ComputedCursor(_InRange(lists, names, values, budget).first_from)
+    )
+
+
+def nodes_holding(lists: Lists, keyword: Keyword) -> NodeList:
+    """As Lists.of_keyword, with the keyword's ranges too."""
+    words = lists.of_keyword(keyword)
+    ranges = [
+        lists.in_fields(_in_range(lists, one.range), one.fields)
+        for one in keyword.alternatives
+        if one.range
+    ]
+    return union([nodes for nodes in (words, *ranges) if nodes.size]) if ranges else words

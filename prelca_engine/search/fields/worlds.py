@@ -1,0 +1,203 @@
+"""A field's values over the possible worlds, jointly with a hit's keywords.
+
+An element's value is its whole text, so it may depend on several uncertain nodes, and on their
+absence. The stack's tables cannot say that. So the few nodes that matter are put in a tree, whose
+tables are made as the paper's are, but with the text as a part of each state.
+"""
+
+import functools
+import heapq
+import math
+import operator
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from typing import TypeVar
+
+from ...errors import QueryError
+from ...format.nodes import Node
+from ...format.pdewey import dewey, steps
+from ...format.tokens import first_form
+from ..budget import Budget
+
+MOST_READINGS = 4096  # of one element's text
+LIKELIEST_READINGS = 32  # that are kept where a value is only shown
+LEAST_REMAINDER = 1e-14  # as in prelca/stack.pyx
+HAS_VALUE = 1  # a bit of a state. The others are the caller's
+
+# White space alone makes no node, so these mark where one may have been: around a node's text.
+_OPEN, _CLOSE = "\x05", "\x06"
+
+State = TypeVar("State")
+Table = dict[int, float]
+Reading = tuple[int, str, frozenset[str]]  # bits, text, and the values of the holders in it
+NO_READING: Reading = (0, "", frozenset())
+
+
+def as_value(text: str) -> str:
+    if not text.isprintable():
+        text = re.sub(f"{_CLOSE}{_OPEN}|{_OPEN}{_CLOSE}", " ", first_form(text))
+        text = text.replace(_OPEN, "").replace(_CLOSE, "")
+    return " ".join(text.split())
+
+
+class Part:
+    """A node of the tree. A *holder* is an element or attribute of the field."""
+
+    __slots__ = ("bits", "children", "is_holder", "is_mux", "node", "probability")
+
+    def __init__(self, is_mux: bool = False, probability: float = 1) -> None:
+        self.is_mux, self.probability, self.bits, self.is_holder = is_mux, probability, 0, False
+        self.children: dict[int, Part] = {}  # by ordinal
+        self.node: Node | None = None  # within a holder
+
+
+class Tree:
+    """Of the worlds in which the node with the code `given` exists."""
+
+    def __init__(self, given: bytes, budget: Budget, is_exact: bool = True) -> None:
+        self._root, self._budget, self._is_exact = Part(), budget, is_exact
+        self._given = set[int]()  # the ids of the parts on its path
+        part = self._root
+        for ordinal, kind, _, _ in steps(given):
+            part = part.children.setdefault(ordinal, Part(kind == "MUX"))
+            self._given.add(id(part))
+
+    def part(self, code: bytes) -> Part:
+        """Adds a node and its ancestors. A rival of a given node is left out of the tree."""
+        part = self._root
+        for ordinal, kind, probability, _ in steps(code):
+            child = part.children.get(ordinal)
+            if child is None:
+                child = Part(kind == "MUX", probability)
+                if probability and not (part.is_mux and id(part) in self._given):
+                    part.children[ordinal] = child
+            part = child
+        return part
+
+    def add_holder(self, subtree: Iterable[Node]) -> Part:
+        """Of its stored nodes, the holder first."""
+        nodes = iter(subtree)
+        holder = self.part((first := next(nodes)).code)
+        holder.node, holder.is_holder = first, True
+        for node in nodes:
+            self._budget.check()
+            if node.kind != "attribute":
+                self.part(node.code).node = node
+        return holder
+
+    def readings(self, part: Part) -> dict[Reading, float]:
+        """Of a part within a holder, given that it exists."""
+        node = part.node
+        is_text = node and node.kind == "text"
+        own = node.stored.decode(errors="replace") if node and is_text else ""
+        table: dict[Reading, float] = {(part.bits, own, frozenset()): 1}
+        children = [part.children[ordinal] for ordinal in sorted(part.children)]
+        below = [(child.probability, self._in_parent(child)) for child in children]
+        for choice in [below] if part.is_mux else ([one] for one in below):
+            self._budget.check()
+            table = self._limited(_product(table, _mixed(choice, NO_READING), _joined), part)
+        if not (node and part.is_holder):
+            return table
+        value = node.stored.decode(errors="replace")  # an attribute's
+        held: dict[Reading, float] = defaultdict(float)
+        for (bits, text, values), mass in table.items():
+            held[bits, text, values | {as_value(value or text)}] += mass
+        return held
+
+    def _in_parent(self, part: Part) -> dict[Reading, float]:
+        table, node = self.readings(part), part.node
+        if not node or (node.kind == "text" and node.probability == 1):
+            return table
+        return {
+            (bits, _OPEN + text + _CLOSE if text or node.kind == "element" else "", values): mass
+            for (bits, text, values), mass in table.items()
+        }
+
+    def _limited(self, table: dict[Reading, float], part: Part) -> dict[Reading, float]:
+        if not self._is_exact and len(table) > LIKELIEST_READINGS:
+            return dict(heapq.nlargest(LIKELIEST_READINGS, table.items(), operator.itemgetter(1)))
+        if len(table) > MOST_READINGS:
+            raise too_uncertain(part.node, f"is over the limit of {MOST_READINGS:,} readings")
+        return table
+
+    def tables(self) -> dict[str, Table]:
+        """For each value in document order, a table whose HAS_VALUE says that a holder has it."""
+        tables = self._tables(self._root)
+        del tables[""]
+        return tables
+
+    def _tables(self, part: Part) -> dict[str, Table]:
+        """Under "" is the table for every value that the part cannot have."""
+        if part.is_holder:
+            return self._of_holder(part)
+        below = [(one.probability, self._tables(one)) for _, one in sorted(part.children.items())]
+        factors = [{"": {part.bits: 1.0}}] if part.bits or not below else []
+        for choice in [below] if part.is_mux else ([one] for one in below):
+            if len(choice) == 1 and choice[0][0] == 1:
+                factors.append(choice[0][1])
+                continue
+            values = dict.fromkeys(["", *(value for _, own in choice for value in own)])
+            factors.append(
+                {v: _mixed([(p, own.get(v) or own[""]) for p, own in choice], 0) for v in values}
+            )
+        # Joining them in pairs takes each value through few products, however many there are.
+        while len(factors) > 1:
+            self._budget.check()
+            pairs = (factors[at : at + 2] for at in range(0, len(factors), 2))
+            factors = [functools.reduce(_both, pair) for pair in pairs]
+        return factors[0]
+
+    def _of_holder(self, holder: Part) -> dict[str, Table]:
+        readings = self.readings(holder)
+        tables: dict[str, Table] = {}
+        for value in dict.fromkeys(
+            ["", *(one for *_, values in readings for one in sorted(values))]
+        ):
+            self._budget.check()
+            table = tables[value] = defaultdict(float)
+            for (bits, _, values), mass in readings.items():
+                table[bits | HAS_VALUE * (value in values and value != "")] += mass
+        return tables
+
+
+def too_uncertain(node: Node | None, problem: str) -> QueryError:
+    where = f" of {node.name or 'the node'} at {dewey(node.code)}" if node else ""
+    return QueryError(
+        f"no exact answer can be given, since the uncertain text{where} {problem}. Ask for a "
+        "smaller field, or for words in this one."
+    )
+
+
+def _joined(a: Reading, b: Reading) -> Reading:
+    return a[0] | b[0], a[1] + b[1], a[2] | b[2]
+
+
+def _mixed(choices: list[tuple[float, dict[State, float]]], nothing: State) -> dict[State, float]:
+    """Equations 7 to 9: one of these tables, each with its probability, or else nothing."""
+    table: dict[State, float] = defaultdict(float)
+    for probability, own in choices:
+        for state, mass in own.items():
+            table[state] += probability * mass
+    remainder = 1 - math.fsum([probability for probability, _ in choices])
+    if remainder >= LEAST_REMAINDER or (remainder > 0 and len(choices) == 1):
+        table[nothing] += remainder
+    return table
+
+
+def _product(
+    one: dict[State, float], other: dict[State, float], join: Callable[[State, State], State]
+) -> dict[State, float]:
+    """Equation 6: two independent tables."""
+    table: dict[State, float] = defaultdict(float)
+    for a, p in one.items():
+        for b, q in other.items():
+            table[join(a, b)] += p * q
+    return table
+
+
+def _both(one: dict[str, Table], other: dict[str, Table]) -> dict[str, Table]:
+    return {
+        value: _product(one.get(value) or one[""], other.get(value) or other[""], operator.or_)
+        for value in one | other
+    }

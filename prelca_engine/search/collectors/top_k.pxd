@@ -1,6 +1,7 @@
-from libc.stdint cimport uint64_t
+from libc.stdint cimport uint32_t, uint64_t
 
 from prelca_engine.format.skeleton cimport NodeId
+from prelca_engine.search.budget cimport Budget
 from prelca_engine.search.collectors.collector cimport Collector
 
 
@@ -9,6 +10,7 @@ cdef struct Ranked:
     double probability
     uint64_t address  # the segment's number, and then the node's
     int ancestors  # ordinary ones
+    uint32_t group  # a lower one comes first, whatever the keys. It is 0 but in a field's order
 
 
 cdef struct RankedHits:
@@ -33,3 +35,4 @@ cdef class TopKCollector(Collector):
 
 
 cdef double rounded(double value) noexcept nogil
+cdef int sort_by_rank(Ranked* items, size_t count, Budget budget) except -1 nogil

@@ -40,6 +40,8 @@ cdef double rounded(double value) noexcept nogil:
 
 
 cdef int by_rank(const Ranked* a, const Ranked* b) noexcept nogil:
+    if a.group != b.group:
+        return -1 if a.group < b.group else 1
     if a.key != b.key:
         return -1 if a.key > b.key else 1
     if a.ancestors != b.ancestors:
@@ -103,7 +105,7 @@ cdef class TopKCollector(Collector):
     cdef int collect(self, double probability, int ancestors, NodeId node) except -1 nogil:
         if probability < self.min_competitive:
             return 0
-        cdef Ranked hit = Ranked(rounded(probability), probability, self.address_of(node), ancestors)
+        cdef Ranked hit = Ranked(rounded(probability), probability, self.address_of(node), ancestors, 0)
         return self.take(hit) if hit.key >= self.threshold else 0
 
     cdef int take(self, Ranked hit) except -1 nogil:

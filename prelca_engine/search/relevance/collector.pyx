@@ -12,6 +12,7 @@ from prelca_engine.search.relevance.counts cimport first_from
 
 cdef double MARGIN = 1 - 1e-9  # more than rounding, or another order of the terms, can add
 cdef double LEAST_SCORE = 1e-300  # of any hit
+cdef double WITHOUT_TERMS = 1e-12  # times its probability: the score of a hit by fields alone
 
 
 cdef class RelevanceCollector(TopKCollector):
@@ -43,13 +44,14 @@ cdef class RelevanceCollector(TopKCollector):
     cdef int collect(self, double probability, int ancestors, NodeId node) except -1 nogil:
         if probability < self.min_competitive or self.threshold and rounded(probability) < self.threshold:
             return 0
-        cdef double score = max(self.scorer.score(node, probability), LEAST_SCORE)
+        cdef double score = self.scorer.score(node, probability)
+        score = max(score or WITHOUT_TERMS * probability, LEAST_SCORE)
         if score < self.least_score:
             return 0
-        return self.take(Ranked(rounded(score), probability, self.address_of(node), ancestors))
+        return self.take(Ranked(rounded(score), probability, self.address_of(node), ancestors, 0))
 
     cdef void raise_bounds(self) noexcept nogil:
-        self.least_score = self.worst.key * MARGIN if self.worst.key > 2 * LEAST_SCORE else 0
+        self.least_score = self.worst.key * MARGIN if self.worst.key > 2 * WITHOUT_TERMS else 0
 
     def branch(self):
         return self.starting_here(RelevanceCollector(self.top, 0, 0, self.scorer_of))

@@ -1,0 +1,133 @@
+"""The values that a node has: its own, else its nearest ancestor's, else its document's."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from ...format.nodes import Node
+from ..postings.lists import Lists
+from .holders import ALL, HOLDER_MARKS, Holders, Rereader
+from .records import id_of, local_name
+from .worlds import HAS_VALUE, Table, Tree
+
+MOST_SHOWN = 10_000  # holders, from which a hit's values are shown or it is sorted
+MOST_OTHER_RECORDS = 256  # an ancestor with more of them is not looked through to its end
+ANCESTORS_KEPT = 32
+
+
+class Held(NamedTuple):
+    """The holders that give a node its values."""
+
+    holders: list[int]
+    certain: list[str] | None  # their values, if each is in every world that the node is in
+
+
+class Field:
+    """Of one segment, and for one thread. It is quickest for nodes in document order."""
+
+    def __init__(self, lists: Lists, name: str) -> None:
+        self.column = lists.segment.column(name)
+        nodes = lists.of_names([name], HOLDER_MARKS)
+        self.has_holders = nodes.size > 0
+        if self.has_holders:
+            self._holders = Holders(lists, nodes, lists.budget)
+            self._segment, self._skeleton = lists.segment, self._holders.skeleton
+            self._ancestors: dict[tuple[object, ...], Held] = {}
+
+    def _of_document(self, node: int) -> list[str]:
+        value = self.column and self.column.value_at(node)
+        return [value] if value else []
+
+    def _held(self, scope: int, holders: list[int]) -> Held:
+        values: dict[str, None] = {}
+        existence = self._skeleton.existence(scope) if holders else 0
+        for holder in holders:
+            plain = self._skeleton.existence(holder) == existence and self._holders.plain_value(
+                holder
+            )
+            if not plain:
+                return Held(holders, None)
+            values[plain[1]] = None
+        return Held(holders, [value for value in values if value])
+
+    def _other_record(self, holder: int, scope: int, path: frozenset[str], has_id: bool) -> int:
+        """The end of an element below the scope that has the holder in it and is another record."""
+        between = self._skeleton.ancestors(holder)[:-1]
+        for node in [node for node, is_ordinary, _ in between if is_ordinary and node > scope]:
+            stored = self._segment.lineage(self._skeleton.code(node))[-1]
+            if local_name(stored) in path or (has_id and id_of(self._segment, stored)):
+                return self._skeleton.end(node)
+        return 0
+
+    def _of_ancestor(self, scope: int, below: list[Node], limit: int) -> Held:
+        """Those in other records do not count: in elements that are like the ones `below` it, on
+        the way to the node, by their name or by having an id."""
+        end = self._skeleton.end(scope)
+        if not self._holders.between(scope, end, 1):
+            return Held([], [])
+        path = frozenset([local_name(node) for node in below if node.kind == "element"])
+        key = scope, path, any(id_of(self._segment, node) for node in below), limit
+        if key not in self._ancestors:
+            holders: list[int] = []
+            start, others = scope, 0
+            while len(holders) < limit and others < MOST_OTHER_RECORDS:
+                self._holders.budget.check()
+                if not (found := self._holders.between(start, end, 1)):
+                    break
+                after = self._other_record(found[0], *key[:3])
+                holders += () if after else found
+                start, others = after or found[0] + 1, others + bool(after)
+            self._ancestors[key] = self._held(scope, holders)
+        held = self._ancestors[key] = self._ancestors.pop(key)  # the newest come last
+        if len(self._ancestors) > ANCESTORS_KEPT:
+            del self._ancestors[next(iter(self._ancestors))]
+        return held
+
+    def _candidates(self, node: int, limit: int) -> Iterator[Held]:
+        yield self._held(node, self._holders.between(node, self._skeleton.end(node), limit))
+        path = self._skeleton.ancestors(node)
+        if not self._holders.between(path[0][0], self._skeleton.end(path[0][0]), 1):
+            return
+        lineage = self._segment.lineage(self._skeleton.code(node))
+        for depth in reversed(range(len(path) - 1)):
+            if path[depth][1]:
+                yield self._of_ancestor(path[depth][0], lineage[depth + 1 :], limit)
+
+    def _find(
+        self, node: int, is_exact: bool, keywords: Sequence[Rereader] = ()
+    ) -> list[str] | dict[str, Table]:
+        """Its values if they are certain, and else their tables. Keyword n has the bit 2 << n."""
+        limit = ALL if is_exact else MOST_SHOWN
+        for held in self._candidates(node, limit) if self.has_holders else ():
+            if held.certain:
+                return held.certain
+            if held.certain is None:
+                tree = Tree(self._skeleton.code(node), self._holders.budget, is_exact)
+                for holder in held.holders:
+                    tree.add_holder(self._holders.subtree(holder))
+                for bit, keyword in enumerate(keywords):
+                    for posting in keyword.between(node, self._skeleton.end(node)):
+                        tree.part(self._skeleton.code(posting)).bits |= 2 << bit
+                if tables := tree.tables():
+                    return tables
+        return self._of_document(node)
+
+    def values(self, node: int) -> list[str]:
+        """The likeliest first, given that the node exists. Ties go in document order."""
+        found = self._find(node, False)
+        if isinstance(found, list):
+            return found
+        return sorted(found, key=lambda value: -float(f"{found[value].get(HAS_VALUE, 0):.11e}"))
+
+    def shares(
+        self, node: int, wanted: Sequence[Rereader], unwanted: Rereader | None
+    ) -> dict[str, float]:
+        """For each value, the probability that the node has it, given that it is a hit `within`."""
+        found = self._find(node, True, [*wanted, unwanted] if unwanted else wanted)
+        if isinstance(found, list):
+            return dict.fromkeys(found, 1.0)
+        full = (2 << len(wanted)) - 2
+        return {
+            value: has / (has + table.get(full, 0))
+            for value, table in found.items()
+            if (has := table.get(full | HAS_VALUE))
+        }

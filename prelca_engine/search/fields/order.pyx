@@ -1,0 +1,85 @@
+"""Keeps the first k hits by the likeliest value of a field."""
+
+from libc.string cimport memcpy
+
+from prelca_engine.format.arrays cimport append
+from prelca_engine.format.skeleton cimport NodeId
+from prelca_engine.search.budget cimport Budget
+from prelca_engine.search.collectors.top_k cimport Ranked, TopKCollector, rounded, sort_by_rank
+
+from prelca_engine.search.fields.field import Field
+from prelca_engine.search.query.values import sort_key
+
+cdef size_t SPARE = 1024  # hits beyond twice k, which wait for the next sort
+
+
+cdef class FieldOrderCollector(TopKCollector):
+    """A hit's group is the number of its value. Each sort numbers the values again, in order."""
+
+    cdef str name
+    cdef bint descending
+    cdef object field
+    cdef list values  # by group; "" stands for none
+    cdef dict groups  # by value
+    cdef Budget budget
+
+    def __init__(self, top, threshold, offset, name, descending):
+        super().__init__(top, threshold, offset)
+        self.name, self.descending, self.reads_lists = name, descending, True
+        self.values, self.groups, self.budget = [], {}, Budget()
+
+    def begin(self, lists):
+        self.field, self.budget = Field(lists, self.name), lists.budget
+        return True
+
+    cdef int collect(self, double probability, int ancestors, NodeId node) except -1 nogil:
+        cdef Ranked hit = Ranked(rounded(probability), probability, self.address_of(node), ancestors, 0)
+        if hit.key >= self.threshold:
+            with gil:
+                values = self.field.values(node)
+                self.add(hit, values[0] if values else "")
+        return 0
+
+    cdef add(self, Ranked hit, str value):
+        hit.group = self.groups.setdefault(value, len(self.values))
+        if hit.group == len(self.values):
+            self.values.append(value)
+        append(&self.hits, hit)
+        if self.hits.count // 2 >= self.top and self.hits.count >= SPARE:
+            self.sort()
+
+    cdef sort(self):
+        """Keeps the first k, and their values. Values that compare as equal share a group."""
+        cdef size_t at
+        keys = [value and sort_key(value, self.descending) for value in self.values]
+        ranks = dict.fromkeys([*sorted(set(keys) - {""}, reverse=self.descending), ""])
+        ranks = {key: rank for rank, key in enumerate(ranks)}
+        groups = [ranks[key] for key in keys]
+        for at in range(self.hits.count):
+            self.hits.items[at].group = groups[self.hits.items[at].group]
+        sort_by_rank(self.hits.items, self.hits.count, self.budget)
+        self.hits.count = min(self.hits.count, self.top)
+        kept = self.hits.items[self.hits.count - 1].group + 1 if self.hits.count else 0
+        value_of = dict(zip(groups, self.values))
+        self.values = [value_of[group] for group in range(kept)]
+        self.groups = {value: group for group, value in enumerate(self.values)}
+
+    def branch(self):
+        return FieldOrderCollector(self.top, self.threshold, 0, self.name, self.descending)
+
+    def export(self):
+        self.sort()
+        return TopKCollector.export(self), self.values
+
+    def merge(self, exported):
+        cdef bytes hits = exported[0]
+        cdef Ranked hit
+        cdef size_t at
+        for at in range(len(hits) // sizeof(Ranked)):
+            memcpy(&hit, <const char*>hits + at * sizeof(Ranked), sizeof(Ranked))
+            self.add(hit, exported[1][hit.group])
+
+    def finish(self, Budget budget not None):
+        self.budget, self.field = budget, None
+        self.sort()
+        TopKCollector.finish(self, budget)

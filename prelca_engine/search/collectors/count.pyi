@@ -1,0 +1,6 @@
+from .collector import Collector
+
+class CountCollector(Collector):
+    def __init__(self, threshold: float) -> None: ...
+    @property
+    def counts(self) -> tuple[int, float]: ...

@@ -5,7 +5,12 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any, TypeVar, overload
 
+from .errors import QueryError
+from .facets import Facet
+from .search.collectors.count import CountCollector
 from .search.collectors.top_k import TopKCollector
+from .search.fields.facets import FacetCollector
+from .search.query.options import Options, field_names
 from .search.searcher import Search, Stats
 from .segments.segment import Document
 from .views import scan
@@ -13,12 +18,20 @@ from .views.hit_node import HitNode
 from .views.marks import for_terminal, plain
 from .views.paths import path_of
 from .views.reading_order import by_rank
+from .views.record import id_and_heading, values_of
 from .views.snippet import ROOM, snippet
 
 FIELDS = ["probability", "dewey", "document", "path", "kind", "snippet"]
 NOTEBOOK_ROWS = 100
+FACET_ROWS = 1000
 
 Value = TypeVar("Value")
+
+
+def _require_field(search: Search, name: str) -> None:
+    field_names([name])
+    if reason := search.snapshot.lacks("fields"):
+        raise QueryError(reason)
 
 
 class Hit:
@@ -70,6 +83,25 @@ class Hit:
     def kind(self) -> str:
         """`element`, `attribute` or `text`."""
         return self._hit_node.lineage[-1].kind
+
+    def _id_and_heading(self) -> tuple[str | None, str | None]:
+        return id_and_heading(hit := self._hit_node, scan.page_of(hit)[2])
+
+    @property
+    def id(self) -> str | None:
+        """The `xml:id`, `id` or `key` of its record: the nearest element that has one."""
+        return self._id_and_heading()[0]
+
+    @property
+    def heading(self) -> str | None:
+        """Its record's `title` or `head`; or else its document's title and date, and its page."""
+        return self._id_and_heading()[1]
+
+    def values(self, name: str) -> list[str]:
+        """A field's, the likeliest first: its own, or else its nearest ancestor's or document's."""
+        _require_field(self._search, name)
+        segment = self._search.snapshot.segments[self._segment]
+        return values_of(self._search, segment, self._node, name)
 
     @property
     def snippet(self) -> str:
@@ -124,13 +156,16 @@ class Hit:
             "kind": lineage[-1].kind,
             "snippet": plain(snippet(hit)),
         }
+        image, size, about = scan.page_of(hit)
         if hit.is_scanned:
-            image, size, about = scan.page_of(hit)
             fields.update(image=image, page_size=size, boxes=scan.boxes_of(hit))
             if about.place is not None:
                 fields.update(title=about.title, label=about.label)
+        fields["id"], fields["heading"] = id_and_heading(hit, about)
         if self.score is not None:
             fields["score"] = self.score
+        if names := self._search.options.fields:
+            fields["fields"] = {name: self.values(name) for name in names}
         return fields
 
     def xml(self, context: int = 0, *, limit: int | None = 100_000) -> str:
@@ -180,6 +215,7 @@ class Results(Sequence[Hit]):
 
     def __init__(self, search: Search, collector: TopKCollector, stats: Stats) -> None:
         self._search, self._collector, self.stats = search, collector, stats
+        self._counts: tuple[int, float] | None = None
 
     def __len__(self) -> int:
         return len(self._collector)
@@ -198,6 +234,42 @@ class Results(Sequence[Hit]):
             partial(Hit, self._search), map(self._collector.hit, range(len(self)))
         )
 
+    def _counted(self) -> tuple[int, float]:
+        if self._counts is None:
+            least = self._search.options.min_probability
+            self._counts = self._search.collect_again(partial(CountCollector, least)).counts
+        return self._counts
+
+    @property
+    def total(self) -> int:
+        """How many hits there are, whatever `top` and `offset`. The first use counts them."""
+        return self._counted()[0]
+
+    @property
+    def expected(self) -> float:
+        """The sum of their probabilities: the mean number of hits over the possible worlds."""
+        return self._counted()[1]
+
+    def facet(self, name: str, top: int | None = FACET_ROWS) -> Facet:
+        """The hits by a field's values: the `top` rows of `value`, `total` and `expected`."""
+        search = self._search
+        _require_field(search, name)
+        Options(top=top).checked()
+        if not search.options.within:
+            raise QueryError(
+                "a facet counts records or pages. Name them with --within or within=, as in "
+                "--within article or --within page."
+            )
+        counted = search.collect_again(
+            partial(FacetCollector, search.options.min_probability, name)
+        )
+        self._counts, rows = self._counts or counted.counts, counted.rows()
+        if rows:
+            return Facet(name, rows, top, [])
+        from .views.advice import about_facet
+
+        return Facet(name, [], top, about_facet(search, name, self.total))
+
     def map(self, read: Callable[[Hit], Value]) -> Iterator[Value]:
         """Yields read(hit) for each hit, best first; for very many hits, much faster than a loop.
 
@@ -214,10 +286,10 @@ class Results(Sequence[Hit]):
     @property
     def fields(self) -> list[str]:
         """The keys that `as_dict()` can have in this index, as the head of a table."""
-        snapshot = self._search.snapshot
-        volumes = any(segment.totals.get("in_volumes") for segment in snapshot.segments)
-        of_scans = (scan.FIELDS + scan.VOLUME_FIELDS * volumes) * snapshot.has_scans
-        return FIELDS + of_scans + ["score"] * (self._search.options.order == "relevance")
+        snapshot, options = self._search.snapshot, self._search.options
+        of_scans = (scan.FIELDS + scan.VOLUME_FIELDS * snapshot.has_volumes) * snapshot.has_scans
+        score, asked = ["score"] * (options.order == "relevance"), ["fields"] * bool(options.fields)
+        return [*FIELDS, *of_scans, "id", "heading", *score, *asked]
 
     @property
     def notes(self) -> list[str]:
@@ -248,7 +320,5 @@ class Results(Sequence[Hit]):
     def _repr_html_(self) -> str:
         from .views.notebook import html_table
 
-        rows = [
-            (h.probability, h.score, h.document, h.path, h.excerpt()) for h in self[:NOTEBOOK_ROWS]
-        ]
+        rows = [(hit.as_dict(), hit.excerpt()) for hit in self[:NOTEBOOK_ROWS]]
         return html_table(rows, len(self), self.notes, self._collector.skipped + 1)

@@ -10,7 +10,7 @@ from .hits import Results
 from .search.budget import Budget
 from .search.postings.lists import Lists
 from .search.query.keywords import Query, parse_any_word, parse_keyword, parse_query
-from .search.query.options import Options, chosen_documents, element_names
+from .search.query.options import Options, chosen_documents, element_names, field_names
 from .search.searcher import Search, lists_of
 from .segments.segment import Document
 from .segments.snapshot import Snapshot
@@ -82,6 +82,7 @@ class Index:
         order: str | None = None,
         any_word: bool = False,
         stem: str | None = None,
+        fields: str | Iterable[str] | None = None,
     ) -> Results:
         """The likeliest fragments that hold all the keywords; see docs/searching.md.
 
@@ -91,6 +92,7 @@ class Index:
         options = Options(
             semantics, top, min_probability, element_names(within), no_root, full_scan, misreads,
             text_only, chosen_documents(documents), timeout, offset, order, any_word, stem,
+            field_names(fields),
         )  # fmt: skip
         return self._run(parse_query, keywords, options)
 
@@ -112,6 +114,7 @@ class Index:
         order: str | None = None,
         any_word: bool = False,
         stem: str | None = None,
+        fields: str | Iterable[str] | None = None,
     ) -> Results:
         """As `search`, in the query language: OR, NOT, fields and patterns. See docs/queries.md."""
         from .search.query.language import parse_language
@@ -119,6 +122,7 @@ class Index:
         options = Options(
             semantics, top, min_probability, element_names(within), no_root, full_scan, misreads,
             text_only, chosen_documents(documents), timeout, offset, order, any_word, stem,
+            field_names(fields),
         )  # fmt: skip
         return self._run(parse_language, text, options)
 
@@ -194,7 +198,7 @@ class Index:
         return self._current().document_count
 
     def info(self) -> dict[str, Any]:
-        """Totals, and how many elements have each name, the commonest first."""
+        """Totals, how many elements have each name, and the names of documents' own fields."""
         snapshot = self._current()
         return {
             "index": snapshot.name,
@@ -203,6 +207,7 @@ class Index:
             "unicode": snapshot.tokenizer.unicode,
             **snapshot.totals(),
             "elements": dict(self._vocabulary().element_names().most_common()),
+            "fields": snapshot.field_names,
         }
 
     def check(self) -> None:

@@ -32,6 +32,8 @@ def test_the_fields_of_a_hit(index_of, tmp_path):
         "path": "/dblp/article[1]/title[2]/text()",
         "kind": "text",
         "snippet": "Possibilistic query answering",
+        "id": "a1",
+        "heading": "Possibilistic query answering",
     }
     (key,) = index.search("a1")
     assert (key.path, key.kind, key.snippet) == ("/dblp/article[1]/@key", "attribute", 'key="a1"')

@@ -1,5 +1,6 @@
 """Says why a search found nothing, or not what was meant, and what to try."""
 
+import itertools
 import re
 from collections.abc import Iterator
 
@@ -7,9 +8,15 @@ from ..errors import SearchTimeoutError
 from ..search.budget import Budget
 from ..search.postings.lists import FIELD_MARKS
 from ..search.query.keywords import Alternative, Keyword, Query
-from ..search.query.language import looks_like_an_operator, looks_like_near, looks_like_the_language
+from ..search.query.language import (
+    looks_like_a_range,
+    looks_like_an_operator,
+    looks_like_near,
+    looks_like_the_language,
+)
 from ..search.query.options import Options
 from ..search.searcher import Search
+from ..segments.segment import field_named
 from .vocabulary import Vocabulary
 
 NAMES_SHOWN = 20
@@ -41,7 +48,8 @@ def _has(search: Search, vocabulary: Vocabulary, *alternatives: Alternative) -> 
     if any(lists.has_any(lists.of_keyword(keyword)) for lists in vocabulary.each_segment()):
         return True
     query = Query([keyword])
-    if not (search.snapshot.has_scans and (search.options.misreads or query.has_phrases)):
+    spans_words = search.snapshot.has_scans and (search.options.misreads or query.has_phrases)
+    if not (spans_words or any(alternative.names for alternative in alternatives)):
         return False
     options = Options(top=1, misreads=search.options.misreads)
     return bool(Search(search.snapshot, query, options).run(vocabulary.budget.branch())[0])
@@ -49,6 +57,29 @@ def _has(search: Search, vocabulary: Vocabulary, *alternatives: Alternative) -> 
 
 def _has_name(vocabulary: Vocabulary, name: str, *marks: tuple[bytes, ...]) -> bool:
     return any(lists.has_any(lists.of_names([name], *marks)) for lists in vocabulary.each_segment())
+
+
+def _has_field(vocabulary: Vocabulary, name: str) -> bool:
+    of_documents = field_named(name, vocabulary.snapshot.field_names)
+    return bool(of_documents) or _has_name(vocabulary, name, FIELD_MARKS)
+
+
+def _about_field(vocabulary: Vocabulary, name: str, is_nested: bool = False) -> str | None:
+    """None if the index has that field."""
+    if _has_field(vocabulary, name):
+        return None
+    from difflib import get_close_matches
+
+    known, snapshot = vocabulary.field_names(), vocabulary.snapshot
+    close = get_close_matches(name[:100], known, 3)
+    hint = f"Did you mean: {', '.join(close)}?" if close else f"It has: {', '.join(known[:9])}."
+    if is_nested or ":" in name:
+        hint += " Leave out a namespace's prefix."
+    if snapshot.has_scans and name in ("title", "date", "year"):
+        hint += " Pages get theirs from METS, or from a catalogue: prelca-index add --metadata."
+        if snapshot.has_volumes:
+            hint += " In an index of format 2, run compact, and then add the METS files again."
+    return f'The index has no element or attribute named "{name}". {hint}'
 
 
 def _about_names(search: Search, vocabulary: Vocabulary) -> Iterator[str]:
@@ -59,23 +90,14 @@ def _about_names(search: Search, vocabulary: Vocabulary) -> Iterator[str]:
         more = f", and {len(names) - len(shown):,} more" if len(names) > len(shown) else ""
         local = " Leave out the prefix." if ":" in name else ""
         yield f'No element is named "{name}".{local} The index has: {", ".join(shown)}{more}.'
-    fields = list(
-        dict.fromkeys(
-            name for alternative in search.query.alternatives for name in alternative.fields
-        )
+    order, alternatives = search.options.field_order, search.query.alternatives
+    names_asked = [name for alternative in alternatives for name in alternative.names]
+    names_asked += [*search.options.fields, *(order[:1] if order else ())]
+    nested = {name for one in alternatives if one.names[1:] for name in one.names}
+    unknown = (
+        _about_field(vocabulary, name, name in nested) for name in dict.fromkeys(names_asked)
     )
-    for name in [name for name in fields if not _has_name(vocabulary, name, FIELD_MARKS)][:3]:
-        from difflib import get_close_matches
-
-        known = vocabulary.field_names()
-        close = get_close_matches(name[:100], known, 3)
-        hint = f"Did you mean: {', '.join(close)}?" if close else f"It has: {', '.join(known[:9])}."
-        if any(
-            name in alternative.fields and alternative.fields[1:]
-            for alternative in search.query.alternatives
-        ):
-            hint += " Leave out a namespace's prefix."
-        yield f'The index has no element or attribute named "{name}". {hint}'
+    yield from itertools.islice(filter(None, unknown), 3)
     if isinstance(glob, str) and not vocabulary.has_document(glob):
         yield f'No document\'s name matches "{glob}". prelca-index list shows the names.'
     elif glob == frozenset():
@@ -91,7 +113,7 @@ def _about_the_query(search: Search) -> Iterator[str | Note]:
     if query.has_phrases and (reason := search.snapshot.lacks("phrases over OCR words")):
         yield reason
     for keyword in query.keywords:
-        if _SIGNS.search(keyword.text):
+        if _SIGNS.search(keyword.text) and not any(one.range for one in keyword.alternatives):
             searched = "|".join(" ".join(m.tokens) + "*" * m.prefix for m in keyword.alternatives)
             why = "only letters and digits are indexed"
             yield f'{_quoted(keyword.text)} is searched as "{searched}": {why}.'
@@ -103,6 +125,11 @@ def _about_the_query(search: Search) -> Iterator[str | Note]:
     if any(looks_like_near(keyword.text) for keyword in query.keywords):
         how = 'write "a b"~5' + ", and use -q" * query.literal
         yield f"NEAR is searched as a word. For a and b with at most 5 words between them, {how}."
+    if any(looks_like_a_range(k.text) and not k.alternatives[0].range for k in query.keywords):
+        how = (
+            "a field, TO and both brackets, as in year:[1859 TO 1861]" + ", and -q" * query.literal
+        )
+        yield f"What stands in brackets is searched as words. A range needs {how}."
     words = [] if query.literal else [keyword.text for keyword in query.keywords]
     for text in list(filter(looks_like_an_operator, words))[:1]:
         operators = "OR, NOT, -word and field:word"
@@ -117,12 +144,17 @@ def _about_the_query(search: Search) -> Iterator[str | Note]:
 
 def _about_absent(search: Search, vocabulary: Vocabulary, keyword: Keyword) -> Iterator[str]:
     for alternative in keyword.alternatives[:ALTERNATIVES_TOLD]:
+        if values := alternative.range:
+            if all(_has_field(vocabulary, name) for name in alternative.names):
+                why = ": its start is after its end" * values.is_reversed
+                yield f"No value is in {alternative.text}{why}."
+            continue
         anywhere = alternative._replace(fields=())
         absent = [
             word for word in dict.fromkeys(anywhere.terms) if not _has(search, vocabulary, word)
         ]
         if alternative.fields and _has(search, vocabulary, anywhere):
-            if all(_has_name(vocabulary, name, FIELD_MARKS) for name in alternative.fields):
+            if all(_has_field(vocabulary, name) for name in alternative.fields):
                 fields = " in ".join(alternative.fields)
                 yield f'"{" ".join(alternative.tokens)}" is in the index, but not in {fields}.'
         elif not absent and alternative.slop is not None:
@@ -178,3 +210,12 @@ def advice(search: Search, empty: bool, seconds: float | None) -> list[Note]:
     if empty and not search.options.misreads and not names and search.snapshot.has_scans:
         notes.append(_naming("The OCR engine may have misread a word. Try ", "misreads"))
     return [[(note, False)] if isinstance(note, str) else note for note in notes]
+
+
+def about_facet(search: Search, name: str, hits: int) -> list[str]:
+    """Why it has no row."""
+    try:
+        unknown = _about_field(Vocabulary(search.snapshot, Budget(search.options.timeout)), name)
+    except SearchTimeoutError:
+        unknown = None
+    return [unknown] if unknown else [f"No hit has a value of {name}."] * bool(hits)

@@ -1,7 +1,8 @@
-"""Results as an HTML table, for notebooks."""
+"""Hits and facets as HTML tables, for notebooks."""
 
 import html
 from collections.abc import Sequence
+from typing import Any
 
 from .marks import Marked, printable
 
@@ -17,20 +18,32 @@ def _row(tag: str, cells: Sequence[str]) -> str:
     return f"<tr>{''.join(f'<{tag} style=text-align:left>{cell}</{tag}>' for cell in cells)}</tr>"
 
 
-def html_table(
-    hits: Sequence[tuple[float, float | None, str, str, Marked]],
-    total: int,
-    notes: Sequence[str],
-    first: int,
-) -> str:
-    scored = ["score"] * any(hit[1] is not None for hit in hits)
-    rows = [_row("th", ["rank", "probability", *scored, "document", "path", "snippet"])]
-    for rank, (probability, score, document, path, marked) in enumerate(hits, first):
-        snippet = "".join(f"<mark>{_text(t)}</mark>" if hot else _text(t) for t, hot in marked)
-        name = _text(document.rpartition("/")[2])
-        numbers = [str(rank), f"{probability:.6g}", *(f"{score:.4g}" for _ in scored)]
-        rows.append(_row("td", [*numbers, name, _text(path), snippet]))
-    table = f"<table>{''.join(rows)}</table>" if hits else "<p>No hits.</p>"
-    remarks = [f"The first {len(hits)} of {total:,} hits."] if total > len(hits) else []
-    below = "".join(f"<p>{_text(remark)}</p>" for remark in [*remarks, *notes])
+def _whole(rows: Sequence[str], if_none: str, remarks: Sequence[str]) -> str:
+    table = f"<table>{''.join(rows)}</table>" if rows[1:] else f"<p>{if_none}</p>"
+    below = "".join(f"<p>{_text(remark)}</p>" for remark in remarks)
     return f'<div class="{_NO_MATH}">{table}{below}</div>'
+
+
+def html_table(
+    hits: Sequence[tuple[dict[str, Any], Marked]], total: int, notes: Sequence[str], first: int
+) -> str:
+    """Each hit is its `as_dict()`, and its snippet."""
+    shown = [key for key in ("score", "id", "heading") if any(hit.get(key) for hit, _ in hits)]
+    fields = list(hits[0][0].get("fields", ())) if hits else []
+    head = ["rank", "probability", *shown, *map(_text, fields), "document", "path", "snippet"]
+    rows = [_row("th", head)]
+    for rank, (hit, marked) in enumerate(hits, first):
+        snippet = "".join(f"<mark>{_text(t)}</mark>" if hot else _text(t) for t, hot in marked)
+        cells = [str(rank), f"{hit['probability']:.6g}"]
+        cells += [f"{hit[key]:.4g}" if key == "score" else hit[key] or "" for key in shown]
+        cells += ["; ".join(hit["fields"][name]) for name in fields]
+        cells += [hit["document"].rpartition("/")[2], hit["path"]]
+        rows.append(_row("td", [*map(_text, cells), snippet]))
+    remarks = [f"The first {len(hits)} of {total:,} hits."] if total > len(hits) else []
+    return _whole(rows, "No hits.", [*remarks, *notes])
+
+
+def html_facet(name: str, values: Sequence[tuple[str, int, float]], notes: Sequence[str]) -> str:
+    rows = [_row("th", [_text(name), "total", "expected"])]
+    rows += [_row("td", [_text(v), f"{total:,}", f"{mean:.6g}"]) for v, total, mean in values]
+    return _whole(rows, "No values.", notes)

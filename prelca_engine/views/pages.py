@@ -6,10 +6,11 @@ from typing import Any
 from ..format.layout import LINE
 from ..format.nodes import Node
 from ..format.pdewey import child_bound, dewey, subtree_end
-from ..format.scans import OCR_DIALECTS, boxes_in, page_in
+from ..format.scans import OCR_DIALECTS, boxes_in
+from ..format.tokens import first_form
 from ..segments.segment import Segment
 from ..segments.snapshot import Snapshot
-from .scan import readings_by_word
+from .scan import described, readings_by_word
 
 
 def _scanned(snapshot: Snapshot, number: int) -> tuple[Segment, bytes] | None:
@@ -34,8 +35,7 @@ def pages_of(snapshot: Snapshot, number: int) -> list[dict[str, Any]]:
     if found := _scanned(snapshot, number):
         segment, root = found
         while page := _first_from(segment, child_bound(root, len(pages) + 1), root):
-            with segment.database:
-                image, size, about = page_in(page.note)
+            image, size, about = described(segment, number, page)
             pages.append(
                 {"dewey": dewey(page.code), "image": image, "page_size": size, **about._asdict()}
             )
@@ -62,11 +62,7 @@ def lines_of(snapshot: Snapshot, page: str) -> list[list[dict[str, Any]]]:
                         strict=False,
                     )
                 )
-            words.append({"text": first_form(word.stored), "probability": word.probability, **box})
+            text = first_form(word.stored.decode(errors="replace"))
+            words.append({"text": text, "probability": word.probability, **box})
         lines.append(words)
     return lines
-
-
-def first_form(stored: bytes) -> str:
-    """As it was printed."""
-    return re.sub(rb"\x01|\x02[^\x03\x04]*.", b"", stored).decode(errors="replace")

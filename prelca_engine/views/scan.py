@@ -19,11 +19,23 @@ FIELDS = ["image", "page_size", "boxes"]
 VOLUME_FIELDS = ["title", "label"]
 
 
+def described(
+    segment: Segment, document: int, page: Node
+) -> tuple[str | None, list[float] | None, About]:
+    """As `page_in`. A catalogue's title wins over that of METS."""
+    with segment.database:
+        image, size, about = page_in(page.note)
+    if about.place is not None and (
+        title := dict(segment.document(document).catalogued).get("title")
+    ):
+        about = about._replace(title=title)
+    return image, size, about
+
+
 def page_of(hit: HitNode) -> tuple[str | None, list[float] | None, About]:
     if not hit.is_scanned:
         return None, None, About()
-    with hit.segment.database:
-        return page_in(hit.lineage[PAGE].note)
+    return described(hit.segment, hit.lineage[0].ordinal, hit.lineage[PAGE])
 
 
 def _has_the_whole(hit: HitNode, word: Node, keyword: Keyword, one: Occurrence) -> bool:
@@ -54,7 +66,7 @@ def _boxes(hit: HitNode, found: Iterable[tuple[Keyword, Occurrence]]) -> list[di
 
 def _occurrences(hit: HitNode) -> Iterator[tuple[Keyword, Occurrence]]:
     if hit.is_scanned:
-        for keyword, some in zip(hit.search.keywords, hit.occurrences(), strict=True):
+        for keyword, some in zip(hit.keywords, hit.occurrences(), strict=True):
             yield from ((keyword, one) for one in some)
 
 
@@ -130,6 +142,16 @@ def _shown_words(hit: HitNode, line: Node, matched: set[bytes]) -> Iterator[tupl
         shown = [node for node in readings if node.code in matched]
         shown = shown or [_likeliest(readings)]
         yield from (("|" if at else " ", node) for at, node in enumerate(shown))
+
+
+def first_words(hit: HitNode, room: int) -> str:
+    """Each at its likeliest, until they fill the room."""
+    text = ""
+    for line in (node for node in hit.segment.subtree(hit.code) if node.depth == LINE):
+        text += "".join(" " + _likeliest(word).text for word in readings_by_word(hit.segment, line))
+        if len(text) > room:
+            break
+    return text
 
 
 def matched_lines(hit: HitNode) -> list[tuple[str, list[Span]]]:

@@ -1,5 +1,6 @@
 """A line of text that shows why a node is a hit."""
 
+import itertools
 from typing import NamedTuple
 
 from ..format.nodes import Node
@@ -7,10 +8,12 @@ from ..search.postings.highlighter import Highlighter
 from ..search.query.keywords import Keyword
 from .hit_node import HitNode, witnesses
 from .marks import GAP, JUST_MARKED, Marked, Span, cut, mark, near_keywords, one_line, spans_in_line
-from .scan import matched_lines
+from .scan import first_words, matched_lines
 
 ROOM = 200
 LEAST_ROOM = 16
+FIRST_NODES = 1000  # in which the start of a text is looked for
+NO_TEXT = "(no text)"
 
 
 class Part(NamedTuple):
@@ -61,7 +64,28 @@ def _joined(parts: list[Part], room: int) -> Marked:
     return marked
 
 
+def _opening(hit: HitNode, room: int) -> Marked:
+    """The start of its text."""
+    text = first_words(hit, room) if hit.is_scanned else ""
+    for node in (
+        () if hit.is_scanned else itertools.islice(hit.segment.subtree(hit.code), FIRST_NODES)
+    ):
+        if node.kind == "text" and (
+            line := one_line(node.stored[: 8 * room].decode(errors="ignore"))
+        ):
+            text += f" {GAP} " * bool(text) + line
+        if len(text) > room:
+            break
+    return cut(" ".join(text.split()) or NO_TEXT, [], max(room, LEAST_ROOM))
+
+
 def snippet(hit: HitNode, room: int = ROOM) -> Marked:
+    """It is never empty."""
+    marked = _of_keywords(hit, room) if hit.keywords else []
+    return marked if any([text.strip() for text, _ in marked]) else _opening(hit, room)
+
+
+def _of_keywords(hit: HitNode, room: int) -> Marked:
     keywords = [Keyword("", (term,)) for term in hit.best_terms]
     best = Highlighter(keywords, hit.search.snapshot.tokenizer) if keywords else None
     if hit.is_scanned:
@@ -69,7 +93,7 @@ def snippet(hit: HitNode, room: int = ROOM) -> Marked:
         return _joined([_around(best, line) for line in lines], room)
     nodes = [hit.lineage[-1]]
     # The hit of a lone keyword holds it itself.
-    if nodes[0].kind == "element" and (hit.search.options.within or hit.search.keywords[1:]):
+    if nodes[0].kind == "element" and (hit.search.options.within or hit.keywords[1:]):
         nodes = [
             hit.lineage_of(node)[-1] for node in witnesses(hit.best_samples() or hit.samples())
         ]

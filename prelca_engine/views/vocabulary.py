@@ -73,8 +73,9 @@ class Vocabulary:
         return self._names(LAYOUT_MARK + AFTER_TERMS)
 
     def field_names(self) -> list[str]:
-        """Of elements and attributes, the commonest first."""
-        return [name for name, _ in self._names(FIRST_TOKEN).most_common()]
+        """Those of documents, and then of elements and attributes, the commonest first."""
+        of_nodes = [name for name, _ in self._names(FIRST_TOKEN).most_common()]
+        return list(dict.fromkeys([*self.snapshot.field_names, *of_nodes]))
 
     def _near(self, token: str, edits: int) -> Counter[tuple[int, str]]:
         """The counts of the other tokens within these edits, by (edits, token)."""

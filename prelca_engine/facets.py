@@ -1,0 +1,38 @@
+"""A search's hits, counted by the values of a field."""
+
+import functools
+import math
+from typing import NamedTuple
+
+from .search.query.values import sort_key
+
+
+class Row(NamedTuple):
+    value: str
+    total: int
+    expected: float
+
+
+class Facet(list[Row]):
+    """Rows by falling `expected`. `left_out` counts the further values."""
+
+    def __init__(
+        self, name: str, rows: list[tuple[str, int, float]], top: int | None, notes: list[str]
+    ) -> None:
+        super().__init__(map(functools.partial(tuple.__new__, Row), rows[:top]))
+        self.name, self.left_out, self.notes = name, len(rows) - len(self), notes
+        if self.left_out:
+            rest = math.fsum(expected for *_, expected in rows[top:])
+            self.notes.append(
+                f"Of the {len(rows):,} values of {name}, {self.left_out:,} are left out. Their "
+                f"expected counts sum to {rest:,.6g}, and none is above {self[-1].expected:,.6g}."
+            )
+
+    def by_value(self, descending: bool = False) -> list[Row]:
+        """The rows in the order of their values, as a curve over the years needs them."""
+        return sorted(self, key=lambda row: sort_key(row.value, descending), reverse=descending)
+
+    def _repr_html_(self) -> str:
+        from .views.notebook import html_facet
+
+        return html_facet(self.name, self, self.notes)

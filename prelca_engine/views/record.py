@@ -1,0 +1,123 @@
+"""What a hit is: its record's id and heading, and its fields' values."""
+
+import itertools
+import threading
+from typing import NamedTuple
+
+from ..format.nodes import Node
+from ..format.pdewey import steps
+from ..format.scans import About
+from ..search.budget import Budget
+from ..search.fields.field import Field
+from ..search.fields.records import id_of, local_name
+from ..search.fields.worlds import Tree, as_value
+from ..search.searcher import Search, lists_of
+from ..segments.segment import Segment
+from ..segments.snapshot import Snapshot
+from .hit_node import HitNode
+from .marks import GAP
+
+TITLES = ("title", "head", "article-title")
+# TEI, JATS, MODS, DocBook and HTML keep a title in these.
+AROUND_TITLES = {
+    "teiHeader", "fileDesc", "titleStmt", "analytic", "monogr", "front", "article-meta",
+    "title-group", "titleInfo", "info", "metadata",
+}  # fmt: skip
+MOST_NODES = 1000  # of an element's first, among which its title is looked for
+MOST_CHARACTERS = 500
+
+
+class Title(NamedTuple):
+    code: bytes
+    probability: float  # given its record
+
+
+def _titles(segment: Segment, code: bytes) -> list[Title]:
+    """An element's own, up to the first that is certain. One in running text is another work's."""
+    titles: list[Title] = []
+    passed = None  # the code of a child that is not looked into
+    for node in itertools.islice(segment.subtree(code), 1, MOST_NODES):
+        if (passed and node.code.startswith(passed)) or node.kind in ("ind", "mux"):
+            continue
+        name = local_name(node)
+        if node.kind == "text":
+            break
+        if name in TITLES and not _is_the_head_of_html(segment, node):
+            chance = 1.0
+            for *_, probability, end in steps(node.code):
+                chance *= probability if end > len(code) else 1
+            titles += [Title(node.code, chance)] * (chance > 0)
+            if chance == 1:
+                break
+        elif name in AROUND_TITLES or name in TITLES:
+            continue
+        passed = node.code
+    return titles
+
+
+def _is_the_head_of_html(segment: Segment, node: Node) -> bool:
+    return local_name(node) == "head" and local_name(segment.lineage(node.code)[-2]) == "html"
+
+
+def _text_of(segment: Segment, title: bytes, given: bytes) -> str:
+    """At its likeliest, where the node with the code `given` exists."""
+    nodes = list(itertools.islice(segment.subtree(title), MOST_NODES))
+    if len(nodes) == 1 or (len(nodes) == 2 and nodes[1].kind == "text"):
+        return as_value(nodes[-1].stored.decode(errors="replace"))
+    tree = Tree(given if given.startswith(title) else title, Budget(), False)
+    readings = tree.readings(tree.add_holder(nodes))
+    likeliest = sorted(readings, key=lambda reading: -readings[reading])
+    return next(filter(None, (as_value(text) for _, text, _ in likeliest)), "")
+
+
+def _record(hit: HitNode) -> tuple[int, str | None]:
+    """Its depth and id; failing that, the hit's depth."""
+    for node in reversed(() if hit.is_scanned else hit.lineage):
+        if node.kind == "element" and (id := id_of(hit.segment, node)):
+            return node.depth, id
+    return len(hit.lineage) - 1, None
+
+
+def _title_from(hit: HitNode, depth: int) -> str:
+    """Of the nearest element that has one. Of rivals, the hit's own, or else the likeliest."""
+    for element in reversed(hit.lineage[: depth + 1]):
+        titles = (
+            hit.search.recalled(_titles, hit.segment, element.code)
+            if element.kind == "element"
+            else []
+        )
+        for code, _ in sorted(
+            titles, key=lambda t: (not hit.code.startswith(t.code), -t.probability)
+        ):
+            if text := _text_of(hit.segment, code, hit.code):
+                return text
+    return ""
+
+
+def _clipped(text: str) -> str:
+    return text if len(text) <= MOST_CHARACTERS else text[: MOST_CHARACTERS - 1] + GAP
+
+
+def id_and_heading(hit: HitNode, about: About) -> tuple[str | None, str | None]:
+    """`about` is that of the hit's page."""
+    depth, id = _record(hit)
+    if not hit.is_scanned and (title := _title_from(hit, depth)):
+        return id, _clipped(title)
+    fields = hit.segment.document(hit.lineage[0].ordinal).fields
+    title, page = fields.get("title") or about.title or "", about.label or about.place
+    parts = [_clipped(title), fields.get("date") or fields.get("year"), page and f"page {page}"]
+    return id, ", ".join(" ".join(str(part).split()) for part in parts if part) or None
+
+
+class _Values:
+    """A Field is for one thread, and hits are for any."""
+
+    def __init__(self, snapshot: Snapshot, segment: Segment, name: str) -> None:
+        self.field = Field(lists_of(snapshot, segment, Budget()), name)
+        self.lock = threading.Lock()
+
+
+def values_of(search: Search, segment: Segment, node: int, name: str) -> list[str]:
+    values: _Values = search.recalled(_Values, search.snapshot, segment, name)
+    with values.lock:
+        return list(values.field.values(node))

@@ -1,4 +1,4 @@
-"""Hits as data for programs."""
+"""Hits and facets as data for programs."""
 
 import csv
 import io
@@ -9,6 +9,7 @@ from typing import Any
 
 from .. import printable
 
+FACET_KEYS = ["value", "total", "expected"]
 _NOT_PRINTABLE = re.compile(r"[^\n -~]")
 _FORMULA_STARTS = tuple("=+-@＝＋－＠")
 
@@ -43,12 +44,25 @@ def _cell(value: object) -> object:
     return "'" * value.lstrip().startswith(_FORMULA_STARTS) + printable(value)
 
 
-def csv_rows(records: Iterable[dict[str, Any]], fields: list[str]) -> Iterator[str]:
+def csv_rows(
+    records: Iterable[dict[str, Any]], keys: list[str], fields: Iterable[str] = ()
+) -> Iterator[str]:
+    """Each of the `fields` gets a column at the end, with semicolons between its values."""
+    keys, fields = [key for key in keys if key != "fields"], list(dict.fromkeys(fields))
+    further = [_cell("fields." * (name in keys) + name) for name in fields]
     line = io.StringIO()
     # Quoted, a cell stays one cell in a spreadsheet that splits at semicolons.
     writer = csv.writer(line, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
-    yield ",".join(fields) + "\n"
+    csv.writer(line, lineterminator="\n").writerow([*keys, *further])
+    yield line.getvalue()
     for record in records:
-        writer.writerow([_cell(record.get(field, "")) for field in fields])
-        yield line.getvalue()
         line.truncate(line.seek(0))
+        values = ("; ".join(record["fields"][name]) for name in fields)
+        writer.writerow(map(_cell, [*(record.get(key, "") for key in keys), *values]))
+        yield line.getvalue()
+
+
+def facets_as_data(facets: Iterable[Any]) -> dict[str, list[dict[str, Any]]]:
+    return {
+        facet.name: [dict(zip(FACET_KEYS, row, strict=True)) for row in facet] for facet in facets
+    }

@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import shutil
 import sys
 from collections.abc import Iterator
@@ -19,16 +20,17 @@ Examples:
   prelca-search -i dblp.fs --within article --any "How is uncertain XML searched?"
   prelca-search -i dblp.fs --within article --show 'probab*' 'colour|color'
   prelca-search -i dblp.fs --within article -q 'title:(xml OR json) NOT author:smith'
+  prelca-search -i dblp.fs --within article xml --facet year --order year:asc
   prelca-search -i xmark.fs "United States" graduate --semantics slca --top 20
 
 The exit status is 0 with hits, 1 with none, and 2 after an error."""
 
 
-def _layout(context: int | None, explain: bool) -> Layout:
+def _layout(context: int | None, explain: bool, fields: tuple[str, ...]) -> Layout:
     terminal = sys.stdout.isatty()
     color = terminal and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
     width = shutil.get_terminal_size().columns if terminal else 160
-    return Layout(width, color, context, explain)
+    return Layout(width, color, context, explain, tuple(dict.fromkeys(fields)))
 
 
 def _as_data(results: Results, output: str, layout: Layout) -> Iterator[str]:
@@ -42,12 +44,27 @@ def _as_data(results: Results, output: str, layout: Layout) -> Iterator[str]:
             fields["explanation"] = hit.explain()
         return fields
 
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8")
     records = results.map(record)
     if output == "csv":
-        return formats.csv_rows(records, results.fields)
+        return formats.csv_rows(records, results.fields, layout.fields)
     return formats.json_array(records) if output == "json" else formats.json_lines(records)
+
+
+def _counts(
+    results: Results, output: str, layout: Layout, given: dict[str, Any]
+) -> tuple[list[str], list[str]]:
+    """The lines to write, and notes. --top and --all are for a facet's rows."""
+    from . import counts
+
+    top = {"top": given["top"]} if given["top"] or given["every"] else {}
+    facets = [results.facet(name, **top) for name in dict.fromkeys(given["facets"])]
+    notes = [
+        note + " --all lists them." * bool(one.left_out) for one in facets for note in one.notes
+    ]
+    if output != "table":
+        return list(counts.as_data(results, facets, output)), notes
+    count, bars = given["count"], sys.stdout.isatty()
+    return list(counts.as_table(results, count, facets, given["order"], layout.width, bars)), notes
 
 
 @click.command(context_settings=SETTINGS, epilog=EXAMPLES)
@@ -70,7 +87,7 @@ def _as_data(results: Results, output: str, layout: Layout) -> Iterator[str]:
 @click.option("--misreads", is_flag=True, help="In OCR output, also find misread words.")
 @click.option("--text-only", is_flag=True, help="Names of elements and attributes are no keywords.")
 @click.option("--documents", metavar="GLOB", help="Only documents whose names match.")
-@click.option("--order", metavar="ORDER", help="probability, or relevance as with --any.")
+@click.option("--order", metavar="ORDER", help="probability, relevance, or as in year:desc.")
 @click.option("--top", type=click.IntRange(1), metavar="K", help="How many hits.  [default: 10]")
 @click.option("--all", "every", is_flag=True, help="Every hit.")
 @click.option("--offset", type=click.IntRange(0), default=0, metavar="N", help="Skip N hits.")
@@ -83,6 +100,9 @@ def _as_data(results: Results, output: str, layout: Layout) -> Iterator[str]:
     default="table",
     help="[default: table]",
 )
+@click.option("--field", "fields", multiple=True, metavar="NAME", help="Show this field's values.")
+@click.option("--count", is_flag=True, help="Say how many hits there are, and are expected.")
+@click.option("--facet", "facets", multiple=True, metavar="NAME", help="Count them by this field.")
 @click.option("--show", is_flag=True, help="Draw each hit's fragment as a tree.")
 @click.option("--context", type=click.IntRange(0), metavar="N", help="Show from N ancestors up.")
 @click.option("--explain", is_flag=True, help="Say where each probability comes from.")
@@ -104,28 +124,43 @@ def search(keywords: tuple[str, ...], index: str | None, output: str, **given: A
     if given["query"] is not None and keywords:
         raise click.UsageError("Give keywords or -q, not both. Quote the whole of a query.")
     context = 0 if given["show"] and given["context"] is None else given["context"]
-    layout = _layout(context, given["explain"])
+    layout = _layout(context, given["explain"], given["fields"])
     if output == "csv" and (context is not None or layout.explain):
         raise click.UsageError("CSV has no room for --show or --explain; use --format json.")
+    counting = given["count"] or given["facets"]
+    if counting and (context is not None or layout.explain or layout.fields):
+        raise click.UsageError("--count and --facet list no hits for --show, --explain or --field.")
+    if output != "table" and isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
 
     with Index(index, scheduler=given["scheduler"]) as opened:
         options = {name: given[name] for name in _PASSED_ON}
         options["top"] = None if given["every"] else given["top"] or 10
+        if counting:  # one hit is enough for the notes
+            is_sound = re.fullmatch(r"relevance|.+:(asc|desc)|", given["order"] or "")
+            options |= {
+                "top": 1,
+                "offset": 0,
+                "order": "probability" if is_sound else given["order"],
+            }
         if given["query"] is None:
             results = opened.search(keywords, **options)
         else:
             results = opened.query(given["query"], **options)
+        lines, notes = _counts(results, output, layout, given) if counting else ((), [])
         name_documents = opened.document_count > 1
-    if output == "table":
+    if counting:
+        write(lines)
+    elif output == "table":
         write(table(results, layout, name_documents, given["offset"] + 1))
     else:
         write(_as_data(results, output, layout))
-    for at, note in enumerate(results.notes):
+    for at, note in enumerate(dict.fromkeys(results.notes + notes)):
         say(note if results or at else f"No hits. {note}")
     if given["stats"]:
-        stats = results.stats
+        stats, total = results.stats, results.total if counting else len(results)
         say(
-            f"{len(results):,} hit{'s' * (len(results) != 1)}; "
+            f"{total:,} hit{'s' * (total != 1)}; "
             f"{stats.postings:,} postings read of {stats.listed:,} listed; "
             f"{stats.blocks:,} blocks read; {stats.seconds * 1000:.2f} ms"
         )
@@ -134,7 +169,7 @@ def search(keywords: tuple[str, ...], index: str | None, output: str, **given: A
 
 _PASSED_ON = (
     "semantics", "min_probability", "within", "no_root", "full_scan", "misreads", "text_only",
-    "documents", "timeout", "offset", "order", "any_word", "stem",
+    "documents", "timeout", "offset", "order", "any_word", "stem", "fields",
 )  # fmt: skip
 
 

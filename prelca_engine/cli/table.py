@@ -17,6 +17,7 @@ class Layout(NamedTuple):
     color: bool
     context: int | None  # None: no tree
     explain: bool
+    fields: tuple[str, ...]
 
 
 def _number(probability: float) -> str:
@@ -29,7 +30,7 @@ def _quoted(text: str) -> str:
     return text if '"' in text else f'"{text}"'
 
 
-def _clipped(text: str, room: int) -> str:
+def clipped(text: str, room: int) -> str:
     return text if len(text) <= room else text[: max(room, 12) - 1] + GAP
 
 
@@ -54,7 +55,7 @@ def _table_lines(explanation: dict[str, Any], width: int) -> Iterator[str]:
     )
     for keywords in sorted(shown, key=len, reverse=True):
         numbers = "".join(f"{_number(mass):<15}" for mass in rows[keywords])
-        yield _clipped(f"  {numbers}{', '.join(keywords) or '(no keyword)'}", width)
+        yield clipped(f"  {numbers}{', '.join(keywords) or '(no keyword)'}", width)
     if len(rows) > len(shown):
         yield f"  {GAP} {len(rows) - len(shown):,} less likely rows; --format json has all"
 
@@ -66,7 +67,7 @@ def _score_lines(relevance: dict[str, Any], width: int) -> Iterator[str]:
     held = [term for term in relevance["terms"] if term["count"]]
     yield "  " + "".join(f"{column:<11}" for column in columns) + "term"
     for term in held[:TABLE_ROWS]:
-        yield _clipped("  " + "".join(f"{term[c]:<11.4g}" for c in columns) + term["term"], width)
+        yield clipped("  " + "".join(f"{term[c]:<11.4g}" for c in columns) + term["term"], width)
     if len(held) > TABLE_ROWS:
         yield f"  {GAP} {len(held) - TABLE_ROWS:,} smaller shares; --format json has all"
 
@@ -78,7 +79,10 @@ def _explanation_lines(hit: Hit, width: int) -> Iterator[str]:
     unwanted = explanation.get("unwanted")
     what += ", and nothing unwanted" * bool(unwanted)
     yield f"{_number(hit.probability)} = {exists} (exists) × {local} ({what})"
-    yield from _table_lines(explanation, width)
+    if by_document := explanation.get("by_document"):
+        yield clipped(f"Its document's fields satisfy {', '.join(by_document)}.", width)
+    if explanation["contributors"]:
+        yield from _table_lines(explanation, width)
     if unwanted and unwanted["probability"]:
         chance = _number(unwanted["probability"])
         yield f"With {chance} it holds {_quoted(unwanted['keyword'])}, and is then dropped."
@@ -87,12 +91,23 @@ def _explanation_lines(hit: Hit, width: int) -> Iterator[str]:
         yield f"Likeliest to contribute {_quoted(entry['keyword'])}{among}:"
         for node in entry["nodes"]:
             path = "." + node["path"].removeprefix(hit.path)
-            yield _clipped(f"  {_number(node['probability']):<11} {path}  {node['text']}", width)
+            yield clipped(f"  {_number(node['probability']):<11} {path}  {node['text']}", width)
             for one in node.get("misreads", ()):
                 taken = f'"{one["read"]}" is "{one["taken_for"]}" with {one["probability"]:.3g}'
                 yield f"    {taken}: {one['why']}"
     if "relevance" in explanation:
         yield from _score_lines(explanation["relevance"], width)
+
+
+def _record_lines(hit: Hit, fields: tuple[str, ...], width: int) -> Iterator[str]:
+    """What the hit is."""
+    heading, id = hit.heading, hit.id
+    if heading or id:
+        after = f"[{id}]" if id else ""
+        yield f"{clipped(heading or '', width - len(after) - 2)}  {after}".strip()
+    for name in fields:
+        if values := hit.values(name):
+            yield clipped(" ".join(f"{name}: {'; '.join(values)}".split()), width)
 
 
 def table(results: Results, layout: Layout, name_documents: bool, first_rank: int) -> Iterator[str]:
@@ -106,12 +121,11 @@ def table(results: Results, layout: Layout, name_documents: bool, first_rank: in
         where = printable((_short_name(hit.document) + " ") * name_documents + hit.path)
         whole = "." not in hit.dewey and hit.kind == "element"
         lines = [head + where + "  (the whole document)" * whole]
-        if about := ", ".join(filter(None, [hit.title, hit.label and f"page {hit.label}"])):
-            lines[0] += printable(f"  ({about})")
+        lines += [indent + printable(line) for line in _record_lines(hit, layout.fields, room)]
         if layout.context is not None:
             tree = hit.show(layout.context, width=room, color=layout.color)
             lines += [indent + line for line in tree.split("\n")]
-        elif not whole:
+        else:
             lines.append(indent + _snippet(hit, room, layout.color))
         if layout.explain:
             lines += [indent + printable(line) for line in _explanation_lines(hit, room)]

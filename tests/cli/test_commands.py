@@ -48,12 +48,18 @@ def test_the_table(library):
     assert (done.returncode, done.stderr) == (0, "")
     assert done.stdout == (
         " 1  0.7          /catalogue/article[1]/title[1]/text()\n"
+        "    Probabilistic query answering for tide tables  [card-001]\n"
         "    Probabilistic query answering for tide tables\n"
         " 2  0.54         /catalogue/article[2]\n"
+        "    A probabilistic model of lighthouse logs  [card-002]\n"
         "    A probabilistic model of lighthouse logs … query processing\n"
     )
     root = run("prelca-search", "--index", library, "puffin", "lighthouse").stdout
-    assert root == " 1  0.9          /catalogue  (the whole document)\n"
+    assert root == (
+        " 1  0.9          /catalogue  (the whole document)\n"
+        "    A probabilistic model of lighthouse logs … Keyword search in the colour plates of the "
+        "Puffin Atlas\n"
+    )
 
 
 def test_colour_only_on_a_terminal_that_wants_it(library):

@@ -50,9 +50,13 @@ def test_a_mets_file_stands_for_its_pages(tmp_path, given):
     assert (first.snippet, first.label, first.image) == ("new first", None, "b.png")
     assert (second.title, second.label) == ("The Harbour Gazette", "xii")
     search = ["prelca-search", "-i", report.index, "second"]
-    assert "(The Harbour Gazette, page xii)" in run(*search).stdout
+    assert "\n    The Harbour Gazette, page xii\n" in run(*search).stdout
     assert json.loads(run(*search, "--format", "jsonl").stdout)["image"].startswith("https://")
-    assert run(*search, "--format", "csv").stdout.splitlines()[1].endswith('Gazette","xii"')
+    assert (
+        run(*search, "--format", "csv")
+        .stdout.splitlines()[1]
+        .endswith('Gazette","xii","","The Harbour Gazette, page xii"')
+    )
     assert remove(report.index, first.document.replace("new/b.xml", "mets.xml")).removed == 2
 
 

@@ -1,12 +1,23 @@
 """Hits and suggestions as data."""
 
+from typing import Any
+
 from starlette.requests import Request
 from starlette.responses import Response
 
-from .. import Results
-from ..cli.formats import csv_rows, to_json
+from .. import Results, SearchTimeoutError
+from ..cli.formats import csv_rows, facets_as_data, to_json
 from .catalogue import Catalogue
-from .parameters import DEEPEST, MOST_HITS, ask, options_in, record, suggestions, whole_number
+from .parameters import (
+    DEEPEST,
+    MOST_HITS,
+    ask,
+    names_in,
+    options_in,
+    record,
+    suggestions,
+    whole_number,
+)
 
 
 def as_json(value: object, status: int = 200) -> Response:
@@ -22,9 +33,27 @@ def _found(request: Request, catalogue: Catalogue, usual_top: int) -> Results:
     )
 
 
+def _counts(found: Results, names: list[str]) -> dict[str, Any]:
+    """A count that passes the time limit does not take the hits with it."""
+    facets, counts, notes = [], dict[str, Any](total=None, expected=None), []
+    try:
+        for name in names:
+            facets.append(found.facet(name))
+            notes += facets[-1].notes
+        counts = {"total": found.total, "expected": found.expected}
+    except SearchTimeoutError:
+        notes.append("The time limit ended the counting of the hits.")
+    return counts | {"facets": facets_as_data(facets), "notes": notes}
+
+
 def search(request: Request, catalogue: Catalogue) -> Response:
     found = _found(request, catalogue, 10)
-    return as_json({"hits": [record(hit, catalogue) for hit in found], "notes": found.notes})
+    reply: dict[str, Any] = {
+        "hits": [record(hit, catalogue) for hit in found],
+        "notes": found.notes,
+    }
+    counts = _counts(found, names_in(request.query_params, "facet"))
+    return as_json(reply | counts | {"notes": reply["notes"] + counts["notes"]})
 
 
 def suggest(request: Request, catalogue: Catalogue) -> Response:
@@ -34,7 +63,11 @@ def suggest(request: Request, catalogue: Catalogue) -> Response:
 
 def download(request: Request, catalogue: Catalogue) -> Response:
     found = _found(request, catalogue, MOST_HITS)
-    rows = csv_rows(found.map(lambda hit: record(hit, catalogue)), found.fields)
+    rows = csv_rows(
+        found.map(lambda hit: record(hit, catalogue)),
+        found.fields,
+        names_in(request.query_params, "field"),
+    )
     # With a byte order mark, a spreadsheet knows that it is UTF-8.
     headers = {"Content-Disposition": 'attachment; filename="hits.csv"'}
     return Response("\ufeff" + "".join(rows), media_type="text/csv", headers=headers)

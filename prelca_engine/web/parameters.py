@@ -14,6 +14,7 @@ from .catalogue import Catalogue, number_of
 MOST_HITS = 1000  # in one reply
 DEEPEST = 10_000  # the last rank that can be asked for
 MOST_CHARACTERS = 2000
+MOST_NAMES = 20  # of fields or facets
 _FLAGS = ("no_root", "full_scan", "misreads", "text_only", "any_word")
 OPTIONS = (
     "semantics",
@@ -23,6 +24,7 @@ OPTIONS = (
     "timeout",
     "order",
     "stem",
+    "field",
     *_FLAGS,
 )
 _TRUTHS = {"1": True, "true": True, "on": True, "": True, "0": False, "false": False, "off": False}
@@ -42,8 +44,15 @@ def _number(given: QueryParams, name: str, default: float) -> float:
         raise QueryError(f"{name} is a number, such as 0.5") from None
 
 
+def names_in(given: QueryParams, parameter: str) -> list[str]:
+    names = list(dict.fromkeys(filter(None, given.getlist(parameter))))
+    if len(names) > MOST_NAMES:
+        raise QueryError(f"{parameter} can be given {MOST_NAMES} times at most")
+    return names
+
+
 def options_in(given: QueryParams, catalogue: Catalogue) -> dict[str, Any]:
-    """As Index.query names them. Of a repeated one the last counts, but for `within`."""
+    """As Index.query names them. Of a repeated one the last counts, unless it takes names."""
     options: dict[str, Any] = {
         "semantics": given.get("semantics") or "elca",
         "within": [name for names in given.getlist("within") for name in names.split(",") if name]
@@ -55,6 +64,7 @@ def options_in(given: QueryParams, catalogue: Catalogue) -> dict[str, Any]:
         "timeout": min(_number(given, "timeout", catalogue.timeout), catalogue.timeout),
         "order": given.get("order") or None,
         "stem": given.get("stem") or None,
+        "fields": names_in(given, "field"),
     }
     for name in _FLAGS:
         if (truth := _TRUTHS.get(given.get(name, "0").lower())) is None:

@@ -19,6 +19,7 @@ from starlette.testclient import TestClient
 from support import records, run, wait_until, write_files
 from support.scans import strings
 
+from prelca_engine import SearchTimeoutError
 from prelca_engine.web import create_app
 from prelca_indexer import add, build, compact, remove
 from scripts import servers
@@ -268,3 +269,20 @@ def test_a_note_names_the_form_s_controls_and_leaves_the_reader_s_words_alone(si
 
     assert "Try “Include misread words”." in notes(q="zzzz", misreads="0")
     assert 'is named "--within".' in notes(q="ferry", within="--within")
+
+
+def test_counts_facets_and_fields(site, monkeypatch):
+    asked = "?q=ottoline&within=article&top=1&order=year:desc&field=year"
+    reply = site.get(f"/api/search{asked}&facet=year&facet=jahr").json()
+    assert (reply["total"], reply["expected"]) == (2, pytest.approx(1.72))
+    assert reply["facets"]["year"][1] == {"value": "2011", "total": 1, "expected": 0.6}
+    assert reply["hits"][0]["fields"] == {"year": ["2014"]} and '"jahr"' in reply["notes"][0]
+    assert site.get(f"/hits.csv{asked}").text.splitlines()[0].endswith(",id,heading,year")
+    assert site.get("/api/search?q=ottoline&facet=year").status_code == 400
+
+    def too_slow(*_):
+        raise SearchTimeoutError("late")
+
+    monkeypatch.setattr("prelca_engine.search.searcher.Search.collect_again", too_slow)
+    reply = site.get(f"/api/search{asked}").json()
+    assert reply["hits"] and reply["total"] is None and "time limit" in reply["notes"][0]

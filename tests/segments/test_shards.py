@@ -102,13 +102,18 @@ QUERIES = [
     ("common OR w2", {"order": "relevance", "within": "e"}),
     ("Ports, (curlews) and w3?", {"any_word": True, "stem": "english", "misreads": True}),
     ('"curlew port"~1', {"order": "relevance", "misreads": True, "within": "page"}),
+    ("w1 u:[v1 TO v3]", {"order": "u:desc", "within": "e", "top": 5, "fields": ["u", "year"]}),
+    ("year:[1882 TO *] OR port", {"order": "year:asc", "within": ["e", "page"], "offset": 1}),
 ]
 
 
 def everything(index):
     found = [index.query(text, **options) for text, options in QUERIES]
     assert all(found)
-    return [(list(hits.as_dicts()), hits[0].explain()) for hits in found]
+    facets = [found[at].facet(name) for at, name in [(-2, "u"), (-1, "year"), (2, "year")]]
+    counts = [(hits.total, round(hits.expected, 9)) for hits in found]
+    counts += [(row.value, row.total, round(row.expected, 9)) for facet in facets for row in facet]
+    return [(list(hits.as_dicts()), hits[0].explain()) for hits in found] + counts
 
 
 @pytest.fixture
@@ -118,9 +123,12 @@ def mixed(folder, tmp_path, monkeypatch):
     write_files(
         folder, {f"{n}1.xml": strings(f"port:0.{n} cnrlew:0.5 port curlew") for n in (2, 3, 4)}
     )
+    (catalogue := tmp_path / "c.csv").write_text(
+        "file,date\n*1.xml,1881\nin/*[24].xml,1882\n03.xml,1883"
+    )
     single, out = (
-        build(folder, tmp_path / "i.fs").index,
-        build(folder, tmp_path / "out", shards=7).index,
+        build(folder, tmp_path / "i.fs", metadata=catalogue).index,
+        build(folder, tmp_path / "out", shards=7, metadata=catalogue).index,
     )
     for index in (single, out):
         remove(index, folder / "01.xml")

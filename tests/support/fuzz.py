@@ -46,6 +46,8 @@ QUERIES = [
     "t*|c*|i*",
     '"light the"~9 "ferry the"~4',
     '"w1 common"~2',
+    "year:[2000 TO 2015] OR u:[a TO v3]",
+    'title:gazette -"the light"',
 ]
 FORMAT_1 = ROOT / "tests" / "fixtures" / "format-1.fs"
 
@@ -78,16 +80,17 @@ def mutated_block(record, rng):
 def use(index, rng):
     found = index.query(
         rng.choice(QUERIES), misreads=rng.random() < 0.2, top=rng.choice([3, None]),
-        full_scan=rng.random() < 0.3, order=rng.choice([None, None, "relevance"]),
+        full_scan=rng.random() < 0.3, order=rng.choice([None, None, "relevance", "year:desc"]),
         any_word=rng.random() < 0.1,
         **rng.choice(MODES),
     )  # fmt: skip
     for hit in found[:3]:
-        hit.as_dict(), hit.xml(1), hit.show(1), hit.explain()
+        hit.as_dict(), hit.xml(1), hit.show(1), hit.explain(), hit.values("title")
     rng.choice(
         [
             index.info,
             lambda: found.notes,
+            lambda: (found.total, found.facet(rng.choice(["year", "date", "t"]))),
             lambda: list(index.postings("a")),
             lambda: list(itertools.islice(index.terms("w"), 50)),
             index.check if rng.random() < 0.1 else int,
@@ -112,7 +115,9 @@ def fuzz_blocks(folder, rounds, rng):
     ) = 400
     segment_builder.INLINE_BYTES, segment_builder.SKELETON_BITS = 60, 5
     sources = [*sorted(CASES.glob("*.prxml")), LIBRARY, folder / "records.xml", *SCANS]
-    location, payload = build(sources, folder / "fuzzed.fs").index, Database.payload
+    (folder / "c.csv").write_text("file,title,date\npage-*,Gazette,1882\nrecords.xml,R,2001-02")
+    location = build(sources, folder / "fuzzed.fs", metadata=folder / "c.csv").index
+    payload = Database.payload
 
     def sometimes_broken(database, holder):
         data = payload(database, holder)

@@ -10,7 +10,7 @@ import prelca_engine
 import prelca_indexer
 
 from ..measuring import machine
-from . import beside_peers, collections, images, relevance, scale, scans, serving, shards
+from . import beside_peers, collections, counts, images, relevance, scale, scans, serving, shards
 from .setting import Setting
 
 PARTS = {
@@ -22,6 +22,7 @@ PARTS = {
     "pages": scans.beside_tantivy,
     "misreads": scans.misreads,
     "relevance": relevance.report,
+    "counts": counts.report,
     "shards": shards.beside_one,
     "serve": serving.report,
     "images": images.report,
@@ -37,7 +38,7 @@ LARGE = {"huge": scale.huge, "archive": shards.archive}
 @click.option(
     "--real",
     type=click.Path(exists=True, file_okay=False, path_type=Path),
-    help="A folder of real collections, for `relevance`.",
+    help="A folder of real collections, for `relevance` and `counts`.",
 )
 def main(
     parts: tuple[str, ...], data: str, megabytes: float, rounds: int, real: Path | None

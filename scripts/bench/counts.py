@@ -1,0 +1,53 @@
+"""What a facet costs, beside the count alone."""
+
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from prelca_engine import Index
+from prelca_indexer import build
+
+from ..measuring import interleaved, table, warm_seconds
+from .setting import Setting, search_cost, unpacked
+
+RANKS = (1, 100, 5000)
+HEADS = ["Hits", "Count, ms", "Facet ÷ count", "As a command, ms", "Facet ÷ count"]
+
+
+def _row(location: Path, within: str, word: str, *flags: str, **options: Any) -> list[object]:
+    """Each side has the search for one hit, which a count starts from."""
+    command = partial(search_cost, location, word, "--within", within, *flags)
+    with Index(location) as index:
+        search = partial(index.search, word, within=within, top=1, **options)
+        calls = {"count": lambda: search().total, "facet": lambda: search().facet("year")}
+        count, facet = warm_seconds(calls).values()
+        total = search().total
+    commands = {"count": partial(command, "--count"), "facet": partial(command, "--facet", "year")}
+    first, second = (cost.seconds for cost in interleaved(commands, 5).values())
+    return [total, 1000 * count, facet / count, 1000 * first, second / first]
+
+
+def _words(location: Path) -> dict[int, str]:
+    with Index(location) as index:
+        terms = sorted(index.terms(), key=lambda term: -term[1])
+    return {rank: terms[min(rank, len(terms)) - 1][0] for rank in RANKS}
+
+
+def report(setting: Setting) -> Iterator[str]:
+    yield "### Counts"
+    location = setting.work / "records.fs"
+    build(setting.source(), location)
+    rows = [[word, *_row(location, "article", word)] for word in ("query", "probabilistic")]
+    yield table(["Records, by their `year`", *HEADS], rows)
+    if setting.real is None:
+        yield "The pages are left out: they are in the folder that `--real` names."
+        return
+    folder = unpacked(setting.real / "truth" / "polish.tar.xz", setting.work)
+    build(folder / "ocr", location, metadata=folder / "catalogue.csv", jobs=2)
+    words = _words(location)
+    rows = [[f"Word of rank {n:,}", *_row(location, "page", word)] for n, word in words.items()]
+    misread = _row(location, "page", words[100], "--misreads", misreads=True)
+    yield table(
+        ["Pages, by their catalogue's year", *HEADS], [*rows, ["Rank 100, `--misreads`", *misread]]
+    )

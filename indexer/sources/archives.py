@@ -242,7 +242,8 @@ def _tar_members(path: str, archive: _Unpacked) -> Iterator[Item]:
 
 
 def _item(archive: str, name: str, size: int, member: Member) -> Item:
-    """No name leads out of its archive."""
+    """No name leads out of its archive. An extended header can give one a zero byte."""
+    name = name.replace("\0", "\ufffd")
     return Item(archive + posixpath.normpath("/" + name.lstrip("/")), size, member)
 
 

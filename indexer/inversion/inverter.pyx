@@ -1,7 +1,8 @@
 """Turns node events into sorted runs of postings.
 
 A run is, for each term in byte order: its size, the term, its number of postings, its certain depth,
-the size of its occurrences (varints), and the occurrences: each a row of both columns of a block.
+the size of its occurrences (varints), and the occurrences: each a row of a block's columns. Its
+distance is doubled, and 1 is added if an OCR word follows its position.
 """
 
 from cpython.buffer cimport PyBUF_READ
@@ -21,8 +22,9 @@ from prelca_engine.format.lengths_writer cimport LengthsWriter
 from prelca_engine.format.nodes cimport (
     ATTRIBUTE, CLOSE, ELEMENT, IND_NODE, MUX_NODE, NUMBER, Event, take_event,
 )
+from prelca_engine.format.page_table cimport Page, Pages, blocks_of
 from prelca_engine.format.pdewey cimport MAX_DEPTH, MAX_STEPS
-from prelca_engine.format.postings cimport Position, put_position
+from prelca_engine.format.postings cimport OcrWord, Position, put_position, put_word
 from prelca_engine.format.skeleton cimport MAX_CERTAIN_DEPTH, NodeId
 from prelca_engine.format.tokens cimport (
     ALL, OPEN, Scan, Token, Tokenizer, begin, end_scan,
@@ -112,7 +114,9 @@ cdef class Inverter:
     cdef Scan scan
     cdef Lattice page
     cdef int page_depth  # of the open page of OCR output, or 0
+    cdef Pages pages
     cdef NodeId next_node
+    cdef NodeId word  # the last node that is not under a MUX
     cdef Open[MAX_STEPS + 1] opened
     cdef int depth
     cdef bint in_mux
@@ -128,6 +132,7 @@ cdef class Inverter:
         self.clear()
         free(self.slots)
         end_scan(&self.scan)
+        release_items(&self.pages)
         release(&self.name)
         release(&self.link)
 
@@ -180,11 +185,15 @@ cdef class Inverter:
         return term
 
     cdef inline int post(self, Term* term, NodeId node, int certain_depth,
-                         const Position* position) except -1 nogil:
+                         const Edge* edge) except -1 nogil:
+        """A name has no edge."""
         cdef size_t capacity = term.data.capacity
-        put_varint(&term.data, node + 1 - term.after)
-        if position != NULL:
-            put_position(&term.data, position[0])
+        cdef bint has_word = edge != NULL and edge.word.probability and term.after != node + 1
+        put_varint(&term.data, <uint64_t>(node + 1 - term.after) << 1 | has_word)
+        if edge != NULL:
+            put_position(&term.data, edge.position)
+        if has_word:
+            put_word(&term.data, &edge.word, node)
         term.postings += term.after != node + 1
         term.after, term.certain_depth = node + 1, max(term.certain_depth, <uint16_t>certain_depth)
         self.used += term.data.capacity - capacity
@@ -208,8 +217,7 @@ cdef class Inverter:
             found[i] = term - self.terms.items
             prefetch(term.data.data + term.data.size)
         for i in range(count):
-            self.post(self.terms.items + found[i], edges[i].node, edges[i].certain_depth,
-                      &edges[i].position)
+            self.post(self.terms.items + found[i], edges[i].node, edges[i].certain_depth, edges + i)
             self.lengths.add(edges[i].node, &edges[i].position)
         return 0
 
@@ -223,7 +231,8 @@ cdef class Inverter:
             for i in range(count):
                 token = self.scan.tokens.items + i
                 edges[i % AHEAD] = Edge(token.at, token.size, node, certain_depth, 0, 0, Position(
-                    token.start, self.scan.vertex if token.stop == OPEN else token.stop, False))
+                    token.start, self.scan.vertex if token.stop == OPEN else token.stop, False),
+                    OcrWord(0, node, False))
                 if i % AHEAD == AHEAD - 1 or i == count - 1:
                     self.post_tokens(edges, i % AHEAD + 1, self.scan.letters.data)
         return 0
@@ -236,6 +245,8 @@ cdef class Inverter:
                              self.page.letters.data)
             at += AHEAD
         self.page.clear()
+        cdef Page* page = self.pages.items + self.pages.count - 1
+        page.end, page.length = self.next_node, self.tokens - self.opened[self.depth].tokens
         self.page_depth = 0
         return 0
 
@@ -302,6 +313,7 @@ cdef class Inverter:
             own.certain_depth = min(own.ordinary, <int>MAX_CERTAIN_DEPTH)
         if self.page_depth and not self.in_mux:
             self.page.end_word()
+            self.word = node
         if event.kind >= ELEMENT:
             if self.depth == MAX_DEPTH:
                 malformed()
@@ -310,6 +322,7 @@ cdef class Inverter:
             self.in_mux = event.kind == MUX_NODE
             if event.is_layout and not self.page_depth:
                 self.page_depth = self.depth
+                append(&self.pages, Page(0, node, 0))
         if own.impossible:
             return 0
         if event.kind == ELEMENT or event.kind == ATTRIBUTE:
@@ -318,7 +331,12 @@ cdef class Inverter:
         if not self.page_depth:
             return self.post_text(node, own.certain_depth)
         self.tokens += self.tokenizer.more(&self.scan, ALL)
-        return self.page.add_reading(&self.scan, node, own.certain_depth, event.probability)
+        return self.page.add_reading(&self.scan, node, own.certain_depth,
+                                     OcrWord(event.probability, self.word, False))
+
+    def page_table(self, int bits):
+        """Its blocks, each with the end of its last page."""
+        return blocks_of(&self.pages, bits)
 
     def spill(self):
         """Writes what is in memory as a run."""

@@ -1,7 +1,9 @@
 from typing import Protocol
 
 class _Sink(Protocol):
-    def add_postings(self, term: bytes, last: int, nodes: bytes, positions: bytes) -> None: ...
+    def add_postings(
+        self, term: bytes, last: int, nodes: bytes, positions: bytes, words: bytes
+    ) -> None: ...
     def add_terms(self, key: bytes, terms: tuple[bytes, ...], lists: tuple[bytes, ...]) -> None: ...
 
 class Merger:

@@ -9,11 +9,13 @@ from posix.unistd cimport pread
 
 from prelca_engine.format.arrays cimport append, heapify, release_items, sift_down
 from prelca_engine.format.buffers cimport (
-    MAX_VARINT_BYTES, Buffer, Keyed, KeyedArray, Reader, as_bytes, key_of, precedes, put,
+    MAX_VARINT_BYTES, Buffer, Keyed, KeyedArray, Reader, as_bytes, key_of, precedes, put, put_byte,
     reader_over, release, reserve, take, take_varint,
 )
 from prelca_engine.format.dictionary cimport ATTRIBUTE_NAME, DictionaryWriter
-from prelca_engine.format.postings cimport MAX_OCCURRENCE, BlockWriter, Position, take_position
+from prelca_engine.format.postings cimport (
+    MAX_OCCURRENCE, NO_WORD, BlockWriter, OcrWord, Position, put_word, take_position, take_word,
+)
 
 cdef size_t READ_BYTES = 1 << 15
 cdef uint64_t MOST_SHORT_NAME = 256  # postings
@@ -33,6 +35,8 @@ cdef class Merger:
     cdef size_t count, block_size, inline_size, term_block_size
     cdef Buffer term
     cdef BlockWriter block, lasts
+    cdef Buffer words  # the block's third column. It is empty until there is an OCR word
+    cdef size_t wordless  # the last nodes of the block, which are no OCR words
     cdef DictionaryWriter dictionary
     cdef readonly uint64_t terms, postings
     cdef uint64_t term_postings, term_certain_depth
@@ -64,6 +68,7 @@ cdef class Merger:
         free(self.runs)
         release_items(&self.heap)
         release(&self.term)
+        release(&self.words)
 
     cdef inline int need(self, Run* run, size_t size) except -1 nogil:
         """Makes the run's reader hold `size` bytes, or all that is left."""
@@ -107,6 +112,8 @@ cdef class Merger:
         cdef uint64_t postings, certain_depth, left, distance, after = 0
         cdef const uint8_t* start
         cdef Position position
+        cdef OcrWord word = OcrWord(0, 0, False)
+        cdef bint has_word
         take_varint(&run.reader, &postings)
         take_varint(&run.reader, &certain_depth)
         take_varint(&run.reader, &left)
@@ -116,19 +123,41 @@ cdef class Merger:
             self.need(run, MAX_OCCURRENCE)
             start = run.reader.at
             take_varint(&run.reader, &distance)
+            has_word, distance = distance & 1, distance >> 1
+            after += distance
             if with_positions:
                 take_position(&run.reader, &position)
+            if has_word:
+                take_word(&run.reader, &word, after - 1)
             left -= run.reader.at - start
-            after += distance
             if distance and self.block_bytes() >= self.block_size:
                 with gil:
                     self.flush_block(sink)
             self.block.add(after - 1, &position if with_positions else NULL)
+            if has_word:
+                self.put_wordless()
+                put_word(&self.words, &word, after - 1)
+            elif distance:
+                self.wordless += 1
+        return 0
+
+    cdef inline int put_wordless(self) except -1 nogil:
+        while self.wordless:
+            put_byte(&self.words, NO_WORD)
+            self.wordless -= 1
+        return 0
+
+    cdef int end_words(self) except -1 nogil:
+        if self.words.size:
+            self.put_wordless()
+        self.wordless = 0
         return 0
 
     cdef int flush_block(self, sink) except -1:
         self.lasts.add(self.block.last, NULL)
-        sink.add_postings(as_bytes(self.term.data, self.term.size), *self.block.finish())
+        self.end_words()
+        words, self.words.size = as_bytes(self.words.data, self.words.size), 0
+        sink.add_postings(as_bytes(self.term.data, self.term.size), *self.block.finish(), words)
         return 0
 
     cdef int merge_term(self, object sink) except -1 nogil:
@@ -149,12 +178,13 @@ cdef class Merger:
                 or (self.term.data[0] <= ATTRIBUTE_NAME and self.term_postings > MOST_SHORT_NAME)):
             with gil:
                 self.flush_block(sink)
-            self.dictionary.add(&self.term, self.term_postings, &self.lasts.nodes, NULL,
+            self.dictionary.add(&self.term, self.term_postings, &self.lasts.nodes, NULL, &self.words,
                                 self.term_certain_depth)
         else:
+            self.end_words()
             self.dictionary.add(&self.term, self.term_postings, &self.block.nodes,
-                                &self.block.positions, 0)
-        self.block.nodes.size = self.block.positions.size = 0
+                                &self.block.positions, &self.words, 0)
+        self.block.nodes.size = self.block.positions.size = self.words.size = 0
         self.terms += 1
         self.postings += self.term_postings
         if self.dictionary.size() >= self.term_block_size or not self.heap.count:

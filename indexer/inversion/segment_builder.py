@@ -24,7 +24,7 @@ TERM_BLOCK_BYTES = 16384
 NODE_BLOCK_BYTES = 8192
 BATCH_BYTES = 1 << 19
 BATCHES_AHEAD = 6
-SKELETON_BITS = 12  # a block of the skeleton or of lengths has 2 to this many nodes
+SKELETON_BITS = 12  # a block of the skeleton or of lengths has 2 to this many nodes; of pages too
 
 Blocks = list[tuple[bytes, bytes]]
 
@@ -111,6 +111,7 @@ class SegmentBuilder:
         skeleton = self._skeleton.summary()
         self._lengths.finish(skeleton["nodes"])
         self._writer.add_lengths(self._lengths.take_blocks())
+        self._writer.add_page_table(self._inverter.page_table(SKELETON_BITS))
         merger = Merger(
             self._runs.fileno(), self._inverter.runs, BLOCK_BYTES, INLINE_BYTES, TERM_BLOCK_BYTES
         )

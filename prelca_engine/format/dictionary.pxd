@@ -8,6 +8,7 @@
 #            size of its positions, or if it is long, its certain depth
 #   nodes, positions   the columns of the short lists (see postings.pxd). A long list has a B+-tree
 #            of its own, and in `nodes` the last number of each of its blocks
+#   word sizes, words   only if some short list has that column: a varint for each term, and those
 #
 # A term is a token, or a marker byte and a local name. A name's postings are stored once, and each
 # of its tokens has a link to them: the term `token, LINK, marker, name`, with no postings.
@@ -41,7 +42,7 @@ cdef class Terms:
 
 cdef struct Extent:
     uint64_t postings
-    uint32_t nodes, positions  # where its columns start
+    uint32_t nodes, positions, words  # where its columns start
     int certain_depth  # of a long list; else -1
 
 
@@ -51,15 +52,15 @@ cdef struct Extents:
 
 
 cdef class ShortLists:
-    cdef bytes nodes, positions
+    cdef bytes nodes, positions, words
     cdef Extents extents  # and one for the end
     cdef readonly size_t count
 
 
 cdef class DictionaryWriter:
-    cdef Buffer shared, rests, sizes, nodes, positions, last, key
+    cdef Buffer shared, rests, sizes, nodes, positions, word_sizes, words, last, key
 
     cdef int add(self, const Buffer* term, uint64_t postings, const Buffer* nodes,
-                 const Buffer* positions, int certain_depth) except -1 nogil
+                 const Buffer* positions, const Buffer* words, int certain_depth) except -1 nogil
     cdef size_t size(self) noexcept nogil
     cdef tuple finish(self)

@@ -22,5 +22,12 @@ class Terms:
 class ShortLists:
     count: int
     weight: int
-    def __init__(self, sizes: bytes, nodes: bytes, positions: bytes) -> None: ...
+    def __init__(
+        self,
+        sizes: bytes,
+        nodes: bytes,
+        positions: bytes,
+        word_sizes: bytes = b"",
+        words: bytes = b"",
+    ) -> None: ...
     def entry(self, at: int, term: bytes) -> PostingList: ...

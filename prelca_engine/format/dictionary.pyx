@@ -27,12 +27,14 @@ cdef class DictionaryWriter:
         release(&self.sizes)
         release(&self.nodes)
         release(&self.positions)
+        release(&self.word_sizes)
+        release(&self.words)
         release(&self.last)
         release(&self.key)
 
     cdef int add(self, const Buffer* term, uint64_t postings, const Buffer* nodes,
-                 const Buffer* positions, int certain_depth) except -1 nogil:
-        """A long list has no `positions`."""
+                 const Buffer* positions, const Buffer* words, int certain_depth) except -1 nogil:
+        """A long list has no `positions`, and its `words` are empty."""
         cdef size_t shared = shared_prefix(&self.last, term.data, term.size)
         if self.shared.size == 0:
             # The shortest key above the block before: a huge token must not swell the keys.
@@ -49,6 +51,8 @@ cdef class DictionaryWriter:
         put(&self.nodes, nodes.data, nodes.size)
         if positions != NULL:
             put(&self.positions, positions.data, positions.size)
+        put_varint(&self.word_sizes, words.size)
+        put(&self.words, words.data, words.size)
         self.last.size = shared
         return put(&self.last, term.data + shared, term.size - shared)
 
@@ -57,10 +61,12 @@ cdef class DictionaryWriter:
 
     cdef tuple finish(self):
         """The block's key, which is not above its first term, and the columns of its two records."""
+        words = drained(&self.word_sizes), drained(&self.words)
         return (
             drained(&self.key),
             (drained(&self.shared), drained(&self.rests)),
-            (drained(&self.sizes), drained(&self.nodes), drained(&self.positions)),
+            (drained(&self.sizes), drained(&self.nodes), drained(&self.positions))
+            + words * bool(words[1]),
         )
 
 
@@ -139,11 +145,13 @@ cdef class Terms:
 
 @cython.final
 cdef class ShortLists:
-    def __cinit__(self, bytes sizes not None, bytes nodes not None, bytes positions not None):
+    def __cinit__(self, bytes sizes not None, bytes nodes not None, bytes positions not None,
+                  bytes word_sizes not None=b"", bytes words not None=b""):
         cdef Reader reader = reader_over(sizes, len(sizes))
-        cdef Extent extent = Extent(0, 0, 0, 0)
-        cdef uint64_t node_bytes, last
-        self.nodes, self.positions = nodes, positions
+        cdef Reader word_reader = reader_over(word_sizes, len(word_sizes))
+        cdef Extent extent = Extent(0, 0, 0, 0, 0)
+        cdef uint64_t node_bytes, last, word_bytes = 0
+        self.nodes, self.positions, self.words = nodes, positions, words
         while reader.at < reader.end:
             take_varint(&reader, &extent.postings)
             take_varint(&reader, &node_bytes)
@@ -151,11 +159,14 @@ cdef class ShortLists:
             extent.certain_depth = min(last, <uint64_t>MAX_CERTAIN_DEPTH) if node_bytes & 1 else -1
             append(&self.extents, extent)
             last = 0 if node_bytes & 1 else last
-            if (extent.nodes + (node_bytes >> 1) > len(nodes)
+            if words:
+                take_varint(&word_reader, &word_bytes)
+            if (extent.nodes + (node_bytes >> 1) > len(nodes) or extent.words + word_bytes > len(words)
                     or extent.positions + last > len(positions)):
                 malformed()
             extent.nodes += node_bytes >> 1
             extent.positions += last
+            extent.words += word_bytes
             self.count += 1
         append(&self.extents, extent)
 
@@ -165,7 +176,7 @@ cdef class ShortLists:
     @property
     def weight(self):
         """Bytes of memory held."""
-        return bytes_held(&self.extents) + len(self.nodes) + len(self.positions)
+        return bytes_held(&self.extents) + len(self.nodes) + len(self.positions) + len(self.words)
 
     def entry(self, size_t at, bytes term not None):
         if at >= self.count:
@@ -175,4 +186,5 @@ cdef class ShortLists:
         if own.certain_depth >= 0:
             return PostingList(term, own.postings, own.certain_depth, nodes)
         positions = self.positions[own.positions : own[1].positions]
-        return PostingList(term, own.postings, MAX_CERTAIN_DEPTH, b"", (nodes, positions))
+        words = self.words[own.words : own[1].words]
+        return PostingList(term, own.postings, MAX_CERTAIN_DEPTH, b"", (nodes, positions, words))

@@ -1,7 +1,7 @@
 from libc.stdint cimport uint32_t
 
 from prelca_engine.format.buffers cimport Buffer
-from prelca_engine.format.postings cimport Position
+from prelca_engine.format.postings cimport OcrWord, Position
 from prelca_engine.format.skeleton cimport NodeId
 from prelca_engine.format.tokens cimport Scan
 
@@ -13,6 +13,7 @@ cdef struct Edge:
     uint32_t chunk  # counted through the page: a run of tokens with no space in it
     uint32_t next_chunk  # the edge at which the one after it starts, in the likeliest reading
     Position position
+    OcrWord word
 
 
 cdef struct Edges:
@@ -28,7 +29,7 @@ cdef class Lattice:
     cdef double likeliest
 
     cdef int add_reading(self, const Scan* scan, NodeId node, int certain_depth,
-                         double probability) except -1 nogil
+                         OcrWord word) except -1 nogil
     cdef void end_word(self) noexcept nogil
     cdef size_t finish(self) noexcept nogil
     cdef void clear(self) noexcept nogil

@@ -21,22 +21,23 @@ cdef class Lattice:
         release(&self.letters)
 
     cdef int add_reading(self, const Scan* scan, NodeId node, int certain_depth,
-                         double probability) except -1 nogil:
+                         OcrWord word) except -1 nogil:
         cdef size_t first = self.edges.count, count = scan.tokens.count, i
         cdef uint32_t next_chunk = END
         cdef const Token* token
         cdef Edge edge
         if count == 0:
             return 0
-        if probability > self.likeliest:
-            self.likeliest, self.likeliest_first = probability, first
+        if word.probability > self.likeliest:
+            self.likeliest, self.likeliest_first = word.probability, first
+        word.is_shared = word.node != node or count > 1
         for i in range(count):
             token = scan.tokens.items + i
             edge = Edge(self.letters.size + token.at, token.size, node, certain_depth,
                         self.chunks + token.chunk, END, Position(
                             self.vertices + token.start if token.start else self.start,
                             OPEN if token.stop == OPEN else END if token.stop == scan.vertex
-                            else self.vertices + token.stop, False))
+                            else self.vertices + token.stop, False), word)
             append(&self.edges, edge)
         for i in reversed(range(count)):
             self.edges.items[first + i].next_chunk = next_chunk

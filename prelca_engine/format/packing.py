@@ -27,11 +27,11 @@ def pack(*columns: bytes) -> bytes:
     return b"".join([_SIZE.pack(len(frame)) + frame for frame in frames])
 
 
-def unpack(record: bytes, count: int) -> list[bytes]:
-    """The first `count` columns."""
-    columns, at = [], 0
+def unpack(record: bytes, count: int, optional: int = 0) -> list[bytes]:
+    """The first `count` columns, and up to `optional` more."""
+    columns, at = list[bytes](), 0
     try:
-        for _ in range(count):
+        while len(columns) < count + optional * (at < len(record)):
             start = at + _SIZE.size
             at = start + _SIZE.unpack_from(record, at)[0]
             frame = memoryview(record)[start:at]

@@ -6,19 +6,42 @@
 #              word. A name has none
 #
 # A node's occurrences stay in one block. The vertices of OCR output count through its page.
+#
+# A block with a token of OCR output has a third column, so that a search of pages needs no skeleton.
+#
+#   words      for each node, NO_WORD if it is no OCR word. Else its probability (see pdewey.pxd), or
+#              CERTAIN. If its word has further tokens or readings, SHARED and a varint come first:
+#              how far the node is from its MUX, or 0
 
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
-from prelca_engine.format.arrays cimport Numbers
+from prelca_engine.format.arrays cimport Numbers, sort_items
 from prelca_engine.format.buffers cimport (
-    MAX_VARINT_BYTES, Buffer, Reader, put_varint, take_varint,
+    MAX_VARINT_BYTES, Buffer, Reader, malformed, put_byte, put_varint, reserve, take, take_varint,
 )
 from prelca_engine.format.cached_blocks cimport CachedBlocks
+from prelca_engine.format.pdewey cimport MAX_PROBABILITY_BYTES, read_probability, write_probability
 from prelca_engine.format.skeleton cimport NodeId
 
 
 cdef enum:
-    MAX_OCCURRENCE = 3 * MAX_VARINT_BYTES
+    MAX_OCCURRENCE = 4 * MAX_VARINT_BYTES + 1 + MAX_PROBABILITY_BYTES
+
+cdef enum:  # no probability starts with these
+    NO_WORD = 0xFC
+    CERTAIN = 0xFD
+    SHARED = 0xFE
+
+
+cdef struct OcrWord:  # that a posting is in
+    double probability  # of the posting's node; 0 if it is not OCR output
+    NodeId node  # the word's: the posting's own, or its MUX
+    bint is_shared  # with another token or reading, so that two terms may depend on it
+
+
+cdef struct OcrWords:
+    OcrWord* items
+    size_t count, capacity
 
 
 cdef struct Position:
@@ -36,6 +59,7 @@ cdef class Block:
     cdef Numbers nodes
     cdef Positions positions  # empty unless they were asked for
     cdef Numbers firsts  # the index of each node's first position, and then their count
+    cdef OcrWords words  # by node. They come with the positions, if the block has any
     cdef readonly size_t count
 
 
@@ -73,5 +97,43 @@ cdef inline int take_position(Reader* reader, Position* position) except -1 nogi
     return 0
 
 
+cdef inline int put_word(Buffer* out, const OcrWord* word, NodeId node) except -1 nogil:
+    if word.is_shared:
+        put_byte(out, SHARED)
+        put_varint(out, node - word.node)
+    if word.probability == 1:
+        return put_byte(out, CERTAIN)
+    reserve(out, MAX_PROBABILITY_BYTES)
+    out.size += write_probability(out.data + out.size, word.probability)
+    return 0
+
+
+cdef inline int take_word(Reader* reader, OcrWord* word, NodeId node) except -1 nogil:
+    cdef uint64_t distance = 0
+    cdef uint8_t first = take(reader, 1)[0]
+    word.is_shared = first == SHARED
+    if word.is_shared:
+        take_varint(reader, &distance)
+        first = take(reader, 1)[0]
+    if distance > node:
+        malformed()
+    word.node, word.probability = node - distance, first == CERTAIN
+    if first == CERTAIN or first == NO_WORD:
+        return 0
+    reader.at -= 1
+    return read_probability(reader, &word.probability)
+
+
 cdef inline int by_start(const Position* a, const Position* b) noexcept nogil:
     return (a.start > b.start) - (a.start < b.start)
+
+
+cdef inline size_t distinct_starts(Positions* positions) noexcept nogil:
+    # Several forms of one word are one occurrence. A name has no position, and is one too.
+    cdef size_t count = 1, i
+    for i in range(1, positions.count):
+        if positions.items[i].start < positions.items[i - 1].start:
+            sort_items(positions, by_start)
+            return distinct_starts(positions)
+        count += positions.items[i].start != positions.items[i - 1].start
+    return count

@@ -34,7 +34,7 @@ cdef size_t read_numbers(bytes column, Numbers* out, Numbers* firsts) except? 0:
 
 @cython.final
 cdef class Block:
-    def __cinit__(self, bytes nodes not None, bytes positions=None):
+    def __cinit__(self, bytes nodes not None, bytes positions=None, bytes words=None):
         self.count = read_numbers(nodes, &self.nodes, NULL if positions is None else &self.firsts)
         if self.count == 0:
             malformed()
@@ -46,16 +46,29 @@ cdef class Block:
         reserve_items(&self.positions, rows)
         for row in range(rows):
             take_position(&reader, self.positions.items + row)
+        if words:
+            reader = reader_over(words, len(words))
+            reserve_items(&self.words, self.count)
+            for row in range(self.count):
+                take_word(&reader, self.words.items + row, self.nodes.items[row])
+            self.words.count = self.count
 
     def __dealloc__(self):
         release_items(&self.nodes)
         release_items(&self.firsts)
         release_items(&self.positions)
+        release_items(&self.words)
 
     @property
     def weight(self):
         """Bytes of memory held."""
-        return bytes_held(&self.nodes) + bytes_held(&self.firsts) + bytes_held(&self.positions)
+        return (bytes_held(&self.nodes) + bytes_held(&self.firsts) + bytes_held(&self.positions)
+                + bytes_held(&self.words))
+
+    def word(self, size_t at):
+        """Of a node of OCR output: its probability, and its word's node. Else None."""
+        if at < self.words.count and self.words.items[at].probability:
+            return self.words.items[at].probability, self.words.items[at].node
 
     def node(self, size_t at):
         if at >= self.count:

@@ -201,6 +201,10 @@ cdef class SkeletonReader:
     def __dealloc__(self):
         unpin(self.slot)
 
+    cdef void restart(self, Skeleton skeleton) noexcept:
+        unpin(self.slot)
+        self.slot, self.count, self.focus, self.shared = NULL, 0, END, skeleton
+
     cdef int turn_to(self, NodeId node) except -1 nogil:
         """Loads the node's block, unless that is the current one."""
         cdef size_t at = node >> self.shared.bits

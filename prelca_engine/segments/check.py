@@ -1,5 +1,6 @@
 """Verifies an index: every checksum, every tree, and the counts that tie its parts together."""
 
+import itertools
 import os
 from collections import Counter
 from typing import Any
@@ -7,8 +8,9 @@ from typing import Any
 from BTrees.check import check as check_keys
 
 from ..errors import damaged
-from ..format.dictionary import FIRST_TOKEN, LINK_MARK
-from ..format.postings import PostingList
+from ..format.dictionary import FIRST_TOKEN, LAYOUT_MARK, LINK_MARK
+from ..format.layout import WORD
+from ..format.postings import Block, PostingList
 from ..storage.file import PublishedFile
 from .segment import Segment
 from .snapshot import Snapshot
@@ -86,6 +88,26 @@ class _SegmentCheck:
         counted = reader.totals(0, self._segment.totals["nodes"])
         self._require(counted == (lengths.texts, lengths.tokens), "the totals of lengths are wrong")
 
+    def pages(self) -> None:
+        """The page table has the pages' list, and says what the skeleton and the lengths do."""
+        segment, table = self._whole, self._whole.pages_reader()
+        skeleton, lengths = segment.skeleton_reader(), segment.lengths_reader()
+        entries = segment.look_up(LAYOUT_MARK + b"page")
+        blocks = (segment.load_block(one, 2 * at) for one in entries for at in range(one.blocks))
+        listed = (block.node(at) for block in blocks for at in range(block.count))
+        for page, node in itertools.zip_longest(table or (), listed):
+            end = node and skeleton.end(node)
+            expected = node, end, node and lengths.totals(node, end)[1]
+            self._require(page == expected, "the table of pages is wrong")
+
+    def _word(self, block: Block) -> None:
+        """Of its first posting. To check all would read the skeleton once for each term."""
+        skeleton, node = self._segment.skeleton_reader(), block.node(0)
+        if word := block.word(0):
+            path = skeleton.ancestors(node)
+            expected = len(path) > WORD and (path[-1][2], path[WORD][0])
+            self._require(word == expected, "a posting and the skeleton disagree")
+
     def fields(self) -> None:
         """The columns say what the documents do."""
         segment = self._segment
@@ -109,6 +131,8 @@ class _SegmentCheck:
         for at in range(resolved.blocks):
             block = load(2 * at + (entry.term >= FIRST_TOKEN))
             self._require(block.node(0) > last, "a list is out of order")
+            if not entry.columns and self._segment.page_table:
+                self._word(block)
             count, last = count + block.count, block.node(block.count - 1)
             self._require(entry.columns or resolved.last(at) == last, "a block is misplaced")
         self._require(count == entry.postings, "a list's length is wrong")
@@ -149,5 +173,7 @@ def check(snapshot: Snapshot) -> None:
             checking.fields()
         if not segment.lacks("relevance"):
             checking.lengths()
+        if segment.page_table:
+            checking.pages()
         checking.lists()
         last = checking.last

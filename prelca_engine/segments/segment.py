@@ -21,6 +21,7 @@ from ..format.dictionary import AFTER_TERMS, ShortLists, Terms
 from ..format.lengths import Lengths, LengthsBlock, LengthsReader
 from ..format.nodes import Node, NodeBlock
 from ..format.packing import unpack
+from ..format.page_table import PagesBlock, PagesReader, PageTable
 from ..format.pdewey import child_bound, subtree_end
 from ..format.postings import Block, PostingList
 from ..format.scans import OCR_DIALECTS
@@ -108,6 +109,10 @@ class Segment:
             self._lists, self._nodes = state["lists"], state["nodes"]
             self._documents, self._numbers = state["documents"], state["numbers"]
             self.term_block_keys = self._open()
+            self._page_blocks, ends = state.get("page_table"), state.get("page_table_ends")
+            self.page_table: PageTable | None = None  # an older format has none
+            if ends:
+                self.page_table = self._kept("pages", lambda: PageTable(ends))
             self.term_blocks: CachedBlocks = self._kept(
                 "terms", lambda: CachedBlocks(len(self.term_block_keys))
             )
@@ -181,7 +186,7 @@ class Segment:
 
     def short_lists(self, block: int) -> ShortLists:
         lists: ShortLists = self._cached(
-            block, lambda: ShortLists(*unpack(self._payload(self._short, block, False), 3))
+            block, lambda: ShortLists(*unpack(self._payload(self._short, block, False), 3, 2))
         )
         return lists
 
@@ -229,18 +234,18 @@ class Segment:
         """Decodes a list's block for a slot of its CachedBlocks."""
         at, with_positions = divmod(slot, 2)
         if entry.columns:
-            return Block(*entry.columns[: 1 + with_positions])
+            return Block(*(entry.columns if with_positions else entry.columns[:1]))
         with self.database:
             record = self._payload(self._lists[entry.term], entry.last(at))
-        return Block(*unpack(record, 1 + with_positions))
+        return Block(*unpack(record, 1 + with_positions, with_positions))
 
-    def _load_skeleton(self, at: int) -> SkeletonBlock:
+    def load_skeleton(self, at: int) -> SkeletonBlock:
         return SkeletonBlock(*unpack(self._payload(self._skeleton_blocks, at), 3))
 
     def skeleton_reader(self, check: Check = int) -> SkeletonReader:
         def load(at: int) -> SkeletonBlock:
             check()
-            return self._load_skeleton(at)
+            return self.load_skeleton(at)
 
         return SkeletonReader(self._skeleton, (load, self.account))
 
@@ -258,6 +263,12 @@ class Segment:
             return LengthsBlock(*unpack(self._payload(self._length_blocks, at), 2))
 
         return LengthsReader(self.lengths, (load, self.account))
+
+    def pages_reader(self) -> PagesReader | None:
+        def load(at: int) -> PagesBlock:
+            return PagesBlock(*unpack(self._payload(self._page_blocks, at), 1))
+
+        return PagesReader(self.page_table, (load, self.account)) if self.page_table else None
 
     @property
     def field_names(self) -> list[str]:

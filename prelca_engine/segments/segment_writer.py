@@ -2,7 +2,7 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from BTrees.LOBTree import LOBTree
@@ -26,6 +26,7 @@ def _empty_segment() -> Any:
         lists=OOBTree(),  # term -> its B+-tree: a block's last node -> block
         skeleton=LOBTree(),
         lengths=LOBTree(),
+        page_table=LOBTree(),
         nodes=OOBTree(),  # a block's last code -> compressed nodes
         documents=LOBTree(),
         numbers=OOBTree(),
@@ -74,6 +75,12 @@ class SegmentWriter:
             self._put_columns("lengths", self._length_blocks, columns)
             self._length_blocks += 1
 
+    def add_page_table(self, blocks: Sequence[tuple[int, bytes]]) -> None:
+        for at, (_, column) in enumerate(blocks):
+            self._put_columns("page_table", at, [column])
+        with self._database:
+            self._state["page_table_ends"] = tuple(end for end, _ in blocks)
+
     def _put_columns(self, tree: str, key: int | str, columns: Iterable[bytes]) -> None:
         record = pack(*columns)
         self._put(tree, key, PersistentList([record]), len(record))
@@ -83,8 +90,10 @@ class SegmentWriter:
         self._put_columns("short", len(self._term_block_keys), lists)
         self._term_block_keys.append(key + AFTER_TERMS)
 
-    def add_postings(self, term: bytes, last: int, nodes: bytes, positions: bytes) -> None:
-        record = pack(nodes, positions)
+    def add_postings(
+        self, term: bytes, last: int, nodes: bytes, positions: bytes, words: bytes
+    ) -> None:
+        record = pack(nodes, positions, words) if words else pack(nodes, positions)
         with self._database:
             lists = self._state["lists"]
             if term not in lists:

@@ -23,13 +23,13 @@ def built(tmp_path, monkeypatch):
 
 
 def decoded_by_each_search(location, monkeypatch):
-    load, index, counts = Segment._load_skeleton, Index(location), []
+    load, index, counts = Segment.load_skeleton, Index(location), []
 
     def counted(segment, at):
         counts[-1] += 1
         return load(segment, at)
 
-    monkeypatch.setattr(Segment, "_load_skeleton", counted)
+    monkeypatch.setattr(Segment, "load_skeleton", counted)
     for _ in range(3):
         counts.append(0)
         assert len(index.search("v7", full_scan=True)) == 10

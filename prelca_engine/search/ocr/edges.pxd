@@ -16,6 +16,8 @@ cdef struct Edge:
     # Edges of one node that start at one vertex exclude each other where their values differ.
     int value
     double chance  # of that value, given the node
+    double confidence  # its node's probability, if its list says that the node is a whole word; or 0
+    bint is_shared  # see OcrWord
 
 
 cdef struct Edges:

@@ -8,10 +8,11 @@ from libc.stdint cimport uint32_t
 
 from prelca_engine.format.arrays cimport Numbers
 from prelca_engine.format.layout cimport WORD
+from prelca_engine.format.page_table cimport PagesReader
 from prelca_engine.format.postings cimport Positions
 from prelca_engine.format.skeleton cimport NodeId, NodeInfo, SkeletonReader
 from prelca_engine.search.budget cimport Budget
-from prelca_engine.search.ocr.edges cimport Edge, Edges
+from prelca_engine.search.ocr.edges cimport Edge, Edges, is_same_token
 from prelca_engine.search.ocr.page_words cimport PageWords
 from prelca_engine.search.postings.cursors cimport Cursor, Cursors, Heads
 from prelca_engine.search.postings.phrases cimport PhraseMatcher, Phrases
@@ -25,6 +26,7 @@ cdef struct Occurrence:
     uint32_t keywords  # a bit for each
     uint32_t phrase
     uint32_t first, count  # its part of `paths`
+    # After `find_holders`:
     NodeId holder  # the lowest node that has all of its words
     int level  # the holder's depth, or LEAF
 
@@ -56,6 +58,7 @@ cdef struct HeadsByTerm:
 
 cdef class OccurrenceFinder:
     cdef SkeletonReader skeleton
+    cdef PagesReader page_table  # or None
     cdef Budget budget
     cdef list held
     cdef Variants variants
@@ -78,11 +81,18 @@ cdef class OccurrenceFinder:
     cdef Edges second_edges, spare
 
     cdef bint next_page(self, NodeId low, Cursor allowed, Cursor within, NodeInfo* page) except -1 nogil
+    cdef int read_page_at(self, NodeId node, NodeInfo* page) except -1 nogil
     cdef long long next_lead(self, NodeId low) except -1 nogil
     cdef bint find(self, const NodeInfo* page) except -1 nogil
+    cdef int find_holders(self) except -1 nogil
     cdef double probability(self, const Occurrence* one, size_t stride=*) except -1 nogil
     cdef double upper_bound(self) except -1 nogil
     cdef double confidence(self, const NodeInfo* word) except -1 nogil
+
+
+cdef inline bint starts_alike(const Edge* a, const Edge* b) noexcept nogil:
+    # Whether occurrences that start with these edges count as one.
+    return is_same_token(a, b) and a.value == b.value
 
 
 cdef inline const Edge* edge_of(OccurrenceFinder finder, const Occurrence* one,

@@ -2,6 +2,7 @@ from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
 from ...format.lengths import LengthsReader
+from ...format.page_table import PagesReader
 from ...format.skeleton import SkeletonReader
 from ..budget import Budget
 from ..postings.cursors import Cursor
@@ -20,5 +21,6 @@ class OccurrenceFinder:
         needed: int,
         misreads: bool,
         lengths: LengthsReader | None = None,
+        page_table: PagesReader | None = None,
     ) -> None: ...
     def on_page(self, page: int) -> list[tuple[int, int, float, list[Link]]]: ...

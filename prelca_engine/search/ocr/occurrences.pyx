@@ -6,8 +6,9 @@ from libc.math cimport exp
 from prelca_engine.format.arrays cimport append, first_from, release_items, sift_down
 from prelca_engine.format.layout cimport LINE, PAGE
 from prelca_engine.format.lengths cimport LengthsReader
-from prelca_engine.format.nodes cimport MUX_NODE
-from prelca_engine.format.postings cimport Position
+from prelca_engine.format.nodes cimport MUX_NODE, TEXT
+from prelca_engine.format.page_table cimport Page
+from prelca_engine.format.postings cimport OcrWord, Position
 from prelca_engine.format.skeleton cimport END, LAYOUT_ELEMENT
 from prelca_engine.search.budget cimport spend
 from prelca_engine.search.ocr.edges cimport is_same_token, sort_edges
@@ -44,14 +45,18 @@ cdef int read_edges(OccurrenceFinder finder, const Cursors* cursors, size_t vari
     cdef const Variant* own = finder.variants.items + variant
     cdef const Position* position
     cdef NodeId node = seek_at(cursors, variant, page.node)
+    cdef const OcrWord* word
+    cdef double confidence
     cdef size_t i
     while node < page.end:
+        word = (<Cursor>cursors.items[variant]).word()
+        confidence = word.probability if word != NULL and word.node == node else 0
         finder.positions.count = 0
         positions_at(cursors, variant, &finder.positions)
         for i in range(finder.positions.count):
             position = finder.positions.items + i
             append(out, Edge(position.start, position.stop, node, node, position.is_part, own.term,
-                             variant, own.value, 1))
+                             variant, own.value, 1, confidence, not confidence or word.is_shared))
         spend(finder.budget, 4 + finder.positions.count)
         node = seek_at(cursors, variant, node + 1)
     return 0
@@ -96,6 +101,14 @@ cdef void drop_needless(Edges* sorted_edges, const Variant* variants) noexcept n
     sorted_edges.count = kept
 
 
+cdef inline int read_word(OccurrenceFinder finder, const Edge* edge, NodeInfo* word) except -1 nogil:
+    """Mostly the edge knows it, and the skeleton is not read."""
+    if not edge.confidence:
+        return finder.skeleton.read_ancestor(edge.node, WORD, word)
+    word[0] = NodeInfo(edge.node, edge.node + 1, TEXT, edge.confidence)
+    return 0
+
+
 cdef int weigh(OccurrenceFinder finder) except -1 nogil:
     """Gives the sorted edges their chances by the misread model.
 
@@ -107,7 +120,7 @@ cdef int weigh(OccurrenceFinder finder) except -1 nogil:
     cdef double score, total, best
     cdef NodeInfo word
     while first < count:
-        finder.skeleton.read_ancestor(edges[first].node, WORD, &word)
+        read_word(finder, edges + first, &word)
         score, total, end = finder.confidence(&word), 0, first
         while end < count and is_same_token(edges + end, edges + first):
             same, best = end, -1e9
@@ -148,19 +161,11 @@ cdef int record(OccurrenceFinder finder, const TermEdges* path, uint32_t phrase)
     cdef NodeId first = finder.edges.items[path.items[0].id].node, last = first
     cdef Occurrence found = Occurrence(
         finder.phrases.items[phrase].keywords, phrase, finder.paths.count, path.count, first, LEAF)
-    cdef NodeInfo holder
     cdef size_t i
-    cdef int level
     for i in range(1, path.count):
         if finder.edges.items[path.items[i].id].node < last:
             return 0  # the page feeder relies on words in document order
         last = finder.edges.items[path.items[i].id].node
-    if last != first:
-        for level in range(LINE, PAGE - 1, -1):
-            finder.skeleton.read_ancestor(first, level, &holder)
-            found.holder, found.level = holder.node, level
-            if holder.node <= last < holder.end:
-                break
     if finder.paths.count > MOST_PATH_EDGES:
         too_many_overlaps()
     for i in range(path.count):
@@ -183,8 +188,8 @@ cdef double keyword_bound(OccurrenceFinder finder, uint32_t keyword) except -1 n
     for i in range(finder.occurrences.count):
         one = finder.occurrences.items + i
         if one.keywords & keyword:
-            finder.skeleton.read_ancestor(edge_of(finder, one, 0).node, WORD, &first)
-            finder.skeleton.read_ancestor(edge_of(finder, one, one.count - 1).node, WORD, &last)
+            read_word(finder, edge_of(finder, one, 0), &first)
+            read_word(finder, edge_of(finder, one, one.count - 1), &last)
             if not low <= first.node < high:
                 run, group = run + (1 - run) * min(group, 1), 0
                 if first.node < low:
@@ -204,11 +209,12 @@ cdef class OccurrenceFinder:
     """
 
     def __cinit__(self, SkeletonReader skeleton not None, Budget budget not None, variants, phrases,
-                  uint32_t needed, bint misreads, LengthsReader lengths=None):
+                  uint32_t needed, bint misreads, LengthsReader lengths=None,
+                  PagesReader page_table=None):
         cdef Variant variant
         cdef size_t terms = 0
         self.skeleton, self.budget, self.needed, self.misreads = skeleton, budget, needed, misreads
-        self.held = list(variants)
+        self.held, self.page_table = list(variants), page_table
         for keywords, phrase, slop in phrases:
             add_phrase(&self.phrases, phrase, slop, keywords)
             if slop is not None and self.words is None:
@@ -257,14 +263,26 @@ cdef class OccurrenceFinder:
                 lead = max(lead, seek(within, low))
             if lead == END:
                 return False
-            self.skeleton.read_ancestor(lead, min(self.skeleton.path_to(lead) - 1, <int>PAGE), page)
+            self.read_page_at(lead, page)
             if page.kind != LAYOUT_ELEMENT:
-                self.skeleton.read_ancestor(lead, 0, page)  # no OCR: pass over the whole document
                 low = page.end
             elif page.node > low:
                 low = page.node  # the other keywords may have been on earlier pages only
             else:
                 return True
+            spend(self.budget, 1)
+
+    cdef int read_page_at(self, NodeId node, NodeInfo* page) except -1 nogil:
+        """If the node is on no page, it reads something of another kind that may be passed over."""
+        cdef Page found
+        if self.page_table is not None:
+            self.page_table.read_page(node, &found)
+            page[0] = NodeInfo(found.node, found.end, LAYOUT_ELEMENT, 1)
+            if found.node > node:
+                page[0] = NodeInfo(node, found.node, TEXT, 1)
+            return 0
+        self.skeleton.read_ancestor(node, min(self.skeleton.path_to(node) - 1, <int>PAGE), page)
+        return 0 if page.kind == LAYOUT_ELEMENT else self.skeleton.read_ancestor(node, 0, page)
 
     cdef long long next_lead(self, NodeId low) except -1 nogil:
         """The first node by which, from `low` on, every keyword has had all terms of a phrase."""
@@ -323,6 +341,23 @@ cdef class OccurrenceFinder:
             seen |= phrase.keywords * (self.occurrences.count > before)
         return seen & self.needed == self.needed
 
+    cdef int find_holders(self) except -1 nogil:
+        """After `find`. This needs the skeleton, and so waits until the page is known to matter."""
+        cdef Occurrence* one
+        cdef NodeId first, last
+        cdef NodeInfo holder
+        cdef size_t i
+        cdef int level
+        for i in range(self.occurrences.count):
+            one = self.occurrences.items + i
+            first, last = edge_of(self, one, 0).node, edge_of(self, one, one.count - 1).node
+            for level in range(LINE, PAGE - 1 if last != first else LINE, -1):
+                self.skeleton.read_ancestor(first, level, &holder)
+                one.holder, one.level = holder.node, level
+                if holder.node <= last < holder.end:
+                    break
+        return 0
+
     cdef double probability(self, const Occurrence* one, size_t stride=1) except -1 nogil:
         """That its edges hold, or only the first of every `stride`."""
         cdef const Edge* edge
@@ -332,7 +367,9 @@ cdef class OccurrenceFinder:
         cdef size_t step = 0
         while step < one.count:
             edge, step = edge_of(self, one, step), step + stride
-            if edge.node != last:
+            if edge.node != last and edge.confidence:
+                product *= 1 if self.misreads else edge.confidence
+            elif edge.node != last:
                 self.skeleton.read_node(edge.node, &info)
                 if self.misreads:
                     self.skeleton.read_ancestor(edge.node, WORD, &word)
@@ -372,6 +409,7 @@ cdef class OccurrenceFinder:
         cdef size_t i, step
         self.skeleton.read_node(page, &info)
         self.find(&info)
+        self.find_holders()
         found = []
         for i in range(self.occurrences.count):
             one, links = self.occurrences.items + i, []

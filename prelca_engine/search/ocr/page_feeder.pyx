@@ -74,6 +74,7 @@ cdef class PageFeeder:
         cdef long i
         self.skeleton.read_node(page, &info)
         self.finder.find(&info)
+        self.finder.find_holders()
         found = self.finder.occurrences.items
         for i in range(self.finder.occurrences.count if tracked >= 0 else 0):
             found[i].keywords &= self.stack.full
@@ -91,6 +92,7 @@ cdef class PageFeeder:
             if not self.finder.next_page(page.end, self.allowed, self.stack.within, &page):
                 break
             if self.finder.find(&page) and self.can_rank():
+                self.finder.find_holders()
                 self.read_page()
         return 0
 

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ..budget import Budget
-from ..postings.lists import Lists, NodeList, opened
+from ..postings.cursors import Cursor
+from ..postings.lists import Lists, NodeList, both, opened
 from ..prelca.stack import Stack
 from ..query.keywords import Alternative, Query
 from . import misread_model as model
@@ -126,15 +127,18 @@ class PageTerms:
         )
         skeleton, needed = self._lists.reader.skeleton_reader(), (1 << self._count) - 1
         lengths = self._lists.reader.lengths_reader() if self._has_near_words else None
+        misreads, table = self.misreads is not None, self._lists.segment.pages_reader()
         return OccurrenceFinder(
-            skeleton, budget, variants, self._phrases, needed, self.misreads is not None, lengths
+            skeleton, budget, variants, self._phrases, needed, misreads, lengths, table
         )
 
-    def feeder(self, stack: Stack, budget: Budget, full_scan: bool = False) -> PageFeeder:
+    def feeder(
+        self, stack: Stack, budget: Budget, full_scan: bool = False, only: Cursor | None = None
+    ) -> PageFeeder:
+        """`only` has the nodes of the pages that are to be read."""
         lists, kind = self._lists, NearFeeder if self._has_near_words else PageFeeder
-        return kind(
-            stack, self.finder(budget), lists.reader.skeleton_reader(), lists.allowed(), full_scan
-        )
+        allowed = both(lists.allowed(), only)
+        return kind(stack, self.finder(budget), lists.reader.skeleton_reader(), allowed, full_scan)
 
 
 def page_terms(lists: Lists, query: Query, misreads: Misreads | None) -> PageTerms | None:

@@ -7,8 +7,10 @@
 from cpython.ref cimport PyObject
 
 from prelca_engine.format.arrays cimport append
-from prelca_engine.format.postings cimport Positions
+from prelca_engine.format.cached_blocks cimport Slot
+from prelca_engine.format.postings cimport Block, OcrWord, Positions, PostingList
 from prelca_engine.format.skeleton cimport NodeId, SkeletonReader
+from prelca_engine.search.budget cimport Budget
 
 
 cdef class Cursor:
@@ -21,6 +23,9 @@ cdef class Cursor:
     # Appends the positions of the current node, if the cursor was opened with positions.
     cdef int positions(self, Positions* out) except -1 nogil
 
+    # The current node's OCR word, likewise. NULL if it is none, or if the cursor cannot tell.
+    cdef const OcrWord* word(self) noexcept nogil
+
     # An upper bound on the probability that one of its nodes, from the current one up to `end`,
     # exists. It may answer 1 as soon as the bound reaches `enough`.
     cdef double probability_before(self, NodeId end, SkeletonReader skeleton,
@@ -29,6 +34,22 @@ cdef class Cursor:
     # Returns a node up to which, from `target` on, no node of the list has an ancestor whose
     # certain depth is `least` or more.
     cdef long long skip_uncertain(self, NodeId target, int least) except -1 nogil
+
+
+cdef class ListCursor(Cursor):
+    cdef PostingList entry
+    cdef tuple loader
+    cdef Budget budget
+    cdef bint with_positions
+    cdef size_t next_block
+    cdef Slot* slot
+    cdef PyObject* block
+    cdef Block own
+    cdef const NodeId* at
+    cdef const NodeId* last
+
+    cdef void restart(self, PostingList entry) noexcept  # on another list, which its loader knows
+    cdef bint turn_to(self, NodeId target) except -1 nogil
 
 
 cdef inline long long seek(Cursor cursor, NodeId target) except -1 nogil:

@@ -30,6 +30,9 @@ cdef class Cursor:
     cdef int positions(self, Positions* out) except -1 nogil:
         return 0
 
+    cdef const OcrWord* word(self) noexcept nogil:
+        return NULL
+
     cdef long long skip_uncertain(self, NodeId target, int least) except -1 nogil:
         return END if self.certain_depth < least else target
 
@@ -71,26 +74,20 @@ cdef inline const NodeId* first_from(const NodeId* low, const NodeId* last,
 cdef class ListCursor(Cursor):
     """Reads a block at a time. `loader` decodes those that are not cached."""
 
-    cdef PostingList entry
-    cdef tuple loader
-    cdef Budget budget
-    cdef bint with_positions
-    cdef size_t next_block
-    cdef Slot* slot
-    cdef PyObject* block
-    cdef Block own
-    cdef const NodeId* at
-    cdef const NodeId* last
-
     def __cinit__(self, PostingList entry not None, tuple loader not None, Budget budget not None,
                   bint with_positions):
         self.entry, self.loader, self.budget = entry, loader, budget
         self.with_positions, self.certain_depth = with_positions, entry.certain_depth
         if entry.columns and len(entry.columns[0]) <= TINY:
-            self.own = Block(entry.columns[0], entry.columns[1] if with_positions else None)
+            self.own = Block(*entry.columns) if with_positions else Block(entry.columns[0])
 
     def __dealloc__(self):
         unpin(self.slot)
+
+    cdef void restart(self, PostingList entry) noexcept:
+        unpin(self.slot)
+        self.slot, self.at, self.last, self.next_block, self.node = NULL, NULL, NULL, 0, -1
+        self.entry, self.own, self.certain_depth = entry, None, entry.certain_depth
 
     cdef int move(self, NodeId target) except -1 nogil:
         if self.last != NULL and self.last[0] >= target:
@@ -140,6 +137,13 @@ cdef class ListCursor(Cursor):
         first += self.at - (<Block>self.block).nodes.items
         return extend(out, (<Block>self.block).positions.items + first[0], first[1] - first[0])
 
+    cdef const OcrWord* word(self) noexcept nogil:
+        if self.at == NULL or self.node == END or not (<Block>self.block).words.count:
+            return NULL
+        cdef const OcrWord* word = (<Block>self.block).words.items
+        word += self.at - (<Block>self.block).nodes.items
+        return word if word.probability else NULL
+
 
 @cython.final
 @cython.no_gc_clear
@@ -185,6 +189,9 @@ cdef class AnyCursor(Cursor):
 
     cdef int positions(self, Positions* out) except -1 nogil:
         return self.gather(0, out)
+
+    cdef const OcrWord* word(self) noexcept nogil:
+        return (<Cursor>self.parts.items[self.heap.items.cursor]).word()
 
     cdef int gather(self, size_t at, Positions* out) except -1 nogil:
         """From the heap's entry `at` and those below it, as far as they stand on this node."""

@@ -14,7 +14,15 @@ from ..query.keywords import Alternative, Keyword
 from .automaton import Automaton
 from .cursors import AnyCursor, Cursor, ListCursor
 from .highlighter import Highlighter
-from .node_sets import Bitmap, BitmapCursor, FieldCursor, RangeCursor, TopCursor, count_nodes
+from .node_sets import (
+    Bitmap,
+    BitmapCursor,
+    BothCursor,
+    FieldCursor,
+    RangeCursor,
+    TopCursor,
+    count_nodes,
+)
 from .phrases import PhraseCursor
 from .spill import spilled
 
@@ -39,6 +47,11 @@ class NodeList:
 
 def opened(nodes: NodeList | None, budget: Budget) -> Cursor | None:
     return nodes.open(budget) if nodes else None
+
+
+def both(one: Cursor | None, other: Cursor | None) -> Cursor | None:
+    """None stands for every node."""
+    return BothCursor(one, other) if one and other else one or other
 
 
 NOTHING = NodeList(0, lambda budget: Cursor())

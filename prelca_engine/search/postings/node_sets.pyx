@@ -7,7 +7,7 @@ from libc.stdlib cimport calloc, free
 from prelca_engine.format.buffers cimport Reader, malformed, reader_over, take_varint
 from prelca_engine.format.dictionary cimport Extent, ShortLists
 from prelca_engine.format.nodes cimport IND_NODE, MUX_NODE
-from prelca_engine.format.postings cimport Positions
+from prelca_engine.format.postings cimport OcrWord, Positions
 from prelca_engine.format.skeleton cimport END, NodeInfo, NodeId, SkeletonReader
 from prelca_engine.search.postings.cursors cimport Cursor, seek
 from prelca_engine.search.budget cimport Budget, spend
@@ -85,7 +85,7 @@ cdef class Bitmap:
 
 @cython.final
 cdef class BothCursor(Cursor):
-    """The nodes that two cursors share."""
+    """The nodes of one cursor that another has too."""
 
     cdef Cursor one, other
 
@@ -93,10 +93,17 @@ cdef class BothCursor(Cursor):
         self.one, self.other, self.certain_depth = one, other, one.certain_depth
 
     cdef int move(self, NodeId target) except -1 nogil:
-        while seek(self.one, target) != END and seek(self.other, self.one.node) != self.one.node:
-            target = self.other.node
-        self.node = self.one.node
+        while seek(self.other, target) != END and seek(self.one, self.other.node) != self.other.node:
+            target = self.one.node
+        self.node = self.other.node
         return 0
+
+    cdef int positions(self, Positions* out) except -1 nogil:
+        return self.one.positions(out)
+
+    cdef double probability_before(self, NodeId end, SkeletonReader skeleton,
+                                   double enough) except -1 nogil:
+        return self.one.probability_before(end, skeleton, enough)
 
 
 def count_nodes(Cursor cursor not None, Cursor allowed):
@@ -182,6 +189,9 @@ cdef class FieldCursor(Cursor):
 
     cdef int positions(self, Positions* out) except -1 nogil:
         return self.inner.positions(out)
+
+    cdef const OcrWord* word(self) noexcept nogil:
+        return self.inner.word()
 
 
 @cython.final

@@ -1,15 +1,17 @@
 """A query in one segment: its lists, and the feeders that read them into a stack."""
 
-from functools import partial
+from functools import cached_property, partial
 from operator import attrgetter
+from typing import NamedTuple
 
 from .budget import Budget
 from .collectors.collector import Collector, Complement
 from .fields.ranges import nodes_holding
 from .ocr.misreads import Misreads
-from .ocr.page_terms import page_terms
+from .ocr.page_terms import PageTerms, page_terms
+from .pages.terms import outside_pages, query_pages
 from .postings.cursors import Cursor
-from .postings.lists import Lists, opened
+from .postings.lists import Lists, NodeList, opened
 from .postings.node_sets import Bitmap, BitmapCursor, BothCursor
 from .prelca.merge import Merge
 from .prelca.skipping import SkippingMerge
@@ -20,39 +22,78 @@ from .query.options import Options
 _SIZE = attrgetter("size")
 
 
-class Plan:
-    """The merge reads the lists, but leaves OCR to the page feeder if a keyword may span words."""
-
-    def __init__(
-        self, lists: Lists, query: Query, options: Options, misreads: Misreads | None = None
-    ) -> None:
-        self.segment = segment = lists.segment
-        self.reader = lists.reader
-        self.lists, self.query, self._options = lists, query, options
-        self.within = lists.of_names(options.within) if options.within else None
-        self.pages = page_terms(lists, query, misreads)
-        self._only_pages = self.pages is not None and segment.has_only_scans
-        self.keywords = [nodes_holding(lists, k) for k in query.keywords if not self._only_pages]
-        self.unwanted = None
-        if query.unwanted and not self._only_pages:
-            self.unwanted = nodes_holding(lists, query.unwanted)
+class _Lists(NamedTuple):
+    keywords: list[NodeList]  # none if the page feeder reads all the documents
+    unwanted: NodeList | None
+    within: NodeList | None
+    pages: PageTerms | None
 
     @property
     def listed(self) -> int:
         own = sum([nodes.size for nodes in (*self.keywords, self.within, self.unwanted) if nodes])
-        return own + (self.pages.listed if self.pages and self._only_pages else 0)
+        return own + (self.pages.listed if self.pages and not self.keywords else 0)
 
-    def search(self, collector: Collector, budget: Budget) -> None:
-        if collector.reads_lists:
+
+class Plan:
+    """The merge reads the lists, but leaves OCR to the page feeder if a keyword may span words.
+
+    Page lists come before both, and may leave them nothing to do.
+    """
+
+    def __init__(
+        self, lists: Lists, query: Query, options: Options, misreads: Misreads | None = None
+    ) -> None:
+        self.segment, self.reader = lists.segment, lists.reader
+        self.lists, self.query, self._options, self._misreads = lists, query, options, misreads
+        self.listed = 0  # postings, after a search
+        if not self.segment.skeleton:  # an older format needs all lists before any is opened
+            _ = self._lists
+
+    @cached_property
+    def _lists(self) -> _Lists:
+        lists, query, within = self.lists, self.query, self._options.within
+        names = lists.of_names(within) if within else None
+        pages = page_terms(lists, query, self._misreads)
+        if pages and self.segment.has_only_scans:
+            return _Lists([], None, names, pages)
+        keywords = [nodes_holding(lists, keyword) for keyword in query.keywords]
+        return _Lists(
+            keywords, query.unwanted and nodes_holding(lists, query.unwanted), names, pages
+        )
+
+    @property
+    def keywords(self) -> list[NodeList]:
+        return self._lists.keywords
+
+    @property
+    def unwanted(self) -> NodeList | None:
+        return self._lists.unwanted
+
+    @property
+    def pages(self) -> PageTerms | None:
+        return self._lists.pages
+
+    def search(self, collector: Collector, budget: Budget, has_pages: bool = False) -> None:
+        """With `has_pages`, the collector already has those that need no stack."""
+        if collector.reads_plans:
             collector.begin_plan(self.keywords, self.unwanted)
-        full_scan = self._options.full_scan
-        rarest_first = sorted(self.keywords, key=_SIZE)
+        by_pages = query_pages(self.lists, self.query, self._options, self._misreads)
+        if by_pages and not has_pages and not by_pages.search(collector, budget):
+            self.listed = by_pages.listed
+            return
+        keywords, unwanted, _, pages = self._lists
+        self.listed, full_scan = self._lists.listed, self._options.full_scan
+        rarest_first = sorted(keywords, key=_SIZE)
         if rarest_first and (rarest_first[0].size or full_scan):
             cursors = [nodes.open(budget) for nodes in rarest_first]
-            unwanted = opened(self.unwanted, budget)
-            self._merge(self._stack(collector, budget), cursors, unwanted, self.pages is not None)
-        if self.pages:
-            self.pages.feeder(self._stack(collector, budget), budget, full_scan).search()
+            if by_pages:  # without one keyword's postings, a page has no hit
+                others = outside_pages(self.lists) if pages else by_pages.others(collector, budget)
+                cursors[0] = BothCursor(cursors[0], others)
+            stack = self._stack(collector, budget)
+            self._merge(stack, cursors, opened(unwanted, budget), pages is not None)
+        if pages:
+            only = by_pages and by_pages.others(collector, budget)
+            pages.feeder(self._stack(collector, budget), budget, full_scan, only).search()
 
     def _merge(
         self, stack: Stack, cursors: list[Cursor], unwanted: Cursor | None, skips_ocr: bool = False
@@ -62,7 +103,7 @@ class Plan:
         merge(stack, skeleton, cursors, unwanted, allowed, skips_ocr).search()
 
     def _stack(self, collector: Collector, budget: Budget) -> Stack:
-        options, within = self._options, opened(self.within, budget)
+        options, within = self._options, opened(self._lists.within, budget)
         if not options.full_scan:
             alone = len(self.keywords) == 1 and not self.pages and not self.query.has_ranges
             within = collector.candidates(
@@ -79,28 +120,26 @@ class ListingPlan(Plan):
     nothing unwanted. So each of those stands in for a keyword of its own.
     """
 
-    def __init__(
-        self, lists: Lists, query: Query, options: Options, misreads: Misreads | None = None
-    ) -> None:
-        super().__init__(lists, Query([]), options)
-        self.query, self._units = query, self.within or lists.of_top_nodes()
-        self.unwanted = query.unwanted and nodes_holding(lists, query.unwanted)
-        self._unwanted_pages = query.unwanted and page_terms(
-            lists, Query([query.unwanted]), misreads
-        )
+    @cached_property
+    def _lists(self) -> _Lists:
+        lists, unwanted, within = self.lists, self.query.unwanted, self._options.within
+        units = lists.of_names(within) if within else lists.of_top_nodes()
+        return _Lists([], unwanted and nodes_holding(lists, unwanted), units, None)
 
-    def search(self, collector: Collector, budget: Budget) -> None:
-        if collector.reads_lists:
-            collector.begin_plan([], self.unwanted)
-        units, within = self._units.open(budget), self._units.open(budget)
-        no_root = self._options.no_root
-        if self._unwanted_pages:
+    def search(self, collector: Collector, budget: Budget, has_pages: bool = False) -> None:
+        _, unwanted, units, _ = self._lists
+        assert units
+        if collector.reads_plans:
+            collector.begin_plan([], unwanted)
+        self.listed, no_root, within = self._lists.listed, self._options.no_root, units.open(budget)
+        keyword = self.query.unwanted
+        if pages := keyword and page_terms(self.lists, Query([keyword]), self._misreads):
             # The page feeder sees only the nodes that may hold something unwanted.
             others = Bitmap(self.reader.size())
             complement = Complement(collector, self.reader.skeleton_reader(), others.add_node)
-            stack = Stack(1, budget, complement, False, self._units.open(budget), no_root)
-            self._unwanted_pages.feeder(stack, budget).search()
+            stack = Stack(1, budget, complement, False, units.open(budget), no_root)
+            pages.feeder(stack, budget).search()
             others.invert()
             within = BothCursor(within, BitmapCursor(others, budget))
         stack = Stack(1, budget, collector, False, within, no_root)
-        self._merge(stack, [units], opened(self.unwanted, budget))
+        self._merge(stack, [units.open(budget)], opened(unwanted, budget))

@@ -10,13 +10,14 @@
 
 from libc.stdint cimport uint32_t, uint64_t
 
-from prelca_engine.format.skeleton cimport NodeId
+from prelca_engine.format.skeleton cimport NodeId, Skeleton
 
 
 cdef class Collector:
     cdef public uint32_t segment  # the number of the segment whose nodes now come
     cdef public double min_competitive  # no hit with a lower probability is wanted; it never falls
-    cdef public bint reads_lists  # then `begin`, `begin_plan` and `candidates` are called
+    cdef public bint reads_lists  # then `begin` and `candidates` are called
+    cdef public bint reads_plans  # then `begin_plan` is
     cdef uint64_t version  # rises whenever one of the answers below may have become stricter
 
     # `ancestors` counts the node's ordinary ones.
@@ -28,3 +29,5 @@ cdef class Collector:
     # From this node on, only nodes of at least this certain depth (see format/skeleton.pxd) are
     # wanted. 0 asks for nothing.
     cdef int min_certain_depth(self, NodeId node) noexcept nogil
+
+    cpdef bint can_skip(self, Skeleton skeleton) except -1

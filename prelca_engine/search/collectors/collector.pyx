@@ -1,6 +1,6 @@
 """The base of all collectors. collector.pxd has the part of the contract that needs no GIL."""
 
-from prelca_engine.format.skeleton cimport Skeleton, SkeletonReader
+from prelca_engine.format.skeleton cimport SkeletonReader
 
 cdef double LEAST_REMAINDER = 1e-14  # what a subtraction leaves is rounding, if less than this
 
@@ -37,7 +37,7 @@ cdef class Collector:
         """
         return within
 
-    def can_skip(self, Skeleton skeleton not None):
+    cpdef bint can_skip(self, Skeleton skeleton) except -1:
         """Whether no node of the current segment, which has this skeleton, is wanted."""
         return skeleton.certainty_is_exact and self.min_certain_depth(0) > skeleton.max_certain_depth
 

@@ -23,7 +23,6 @@ cdef class FacetCollector(CountCollector):
     cdef str name
     cdef dict by_value  # of [total, expected]
     cdef object field, budget, wanted, unwanted
-    cdef bint has_holders
     cdef Numbers starts  # a view of the column's
     cdef const uint32_t* numbers  # the same
     cdef size_t run  # of the last hit
@@ -40,8 +39,8 @@ cdef class FacetCollector(CountCollector):
         cdef array.array starts, numbers
         self.end_segment()
         self.field, self.budget = Field(lists, self.name), lists.budget
-        self.has_holders, column = self.field.has_holders, self.field.column
-        if column and not self.has_holders:
+        self.reads_plans, column = self.field.has_holders, self.field.column
+        if column and not self.reads_plans:
             starts, numbers = column.starts, column.numbers
             self.starts = Numbers(starts.data.as_uints, len(starts), 0)
             self.numbers, self.run = numbers.data.as_uints, 0
@@ -57,7 +56,7 @@ cdef class FacetCollector(CountCollector):
         cdef Tally* tally
         if not self.count(probability):
             return 0
-        if self.has_holders:
+        if self.reads_plans:
             with gil:
                 for value, share in self.field.shares(node, self.wanted, self.unwanted).items():
                     self.add(value, 1, share * probability)

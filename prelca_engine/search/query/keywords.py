@@ -48,6 +48,11 @@ class Alternative(NamedTuple):
         return "".join(f"{name}:" for name in self.fields) + words
 
     @property
+    def key(self) -> str:
+        """For a cache, which counts the bytes of strings."""
+        return " ".join(self.tokens) if self[1:] == PLAIN else repr(self)
+
+    @property
     def names(self) -> tuple[str, ...]:
         """Of all the fields that it asks for."""
         return (*self.fields, self.range.name) if self.range else self.fields
@@ -72,6 +77,9 @@ class Alternative(NamedTuple):
             )
             for at, token in enumerate(self.tokens)
         ]
+
+
+PLAIN = Alternative((), False)[1:]  # all but the tokens, of a word or phrase with no operator
 
 
 class Keyword(NamedTuple):

@@ -6,7 +6,8 @@ from libc.math cimport sqrt
 from prelca_engine.format.arrays cimport append, release_items
 from prelca_engine.format.skeleton cimport NodeInfo
 from prelca_engine.search.budget cimport spend
-from prelca_engine.search.relevance.counts cimport Counts, damped, first_from
+from prelca_engine.search.pages.page_list cimport damped
+from prelca_engine.search.relevance.counts cimport Counts, first_from
 
 K1, B = 1.2, 0.75
 
@@ -48,12 +49,20 @@ cdef class Scorer:
 
     cdef double score(self, NodeId node, double probability) except -1 nogil:
         cdef const Term* term
+        cdef const Count* unit
         cdef double total = 0, length
         cdef NodeInfo hit
         cdef size_t i
+        spend(self.budget, self.terms.count)
+        if self.is_within:  # a unit knows its length, so the skeleton is not read
+            for i in range(self.terms.count):
+                term = self.terms.items + i
+                unit = first_from(term.first, term.end, node)
+                if unit < term.end and unit.node == node:
+                    total += term.weight * saturated(self, unit.count, unit.length)
+            return damped(probability) * total
         self.skeleton.read_node(node, &hit)
         length = self.lengths.between(node, hit.end)
-        spend(self.budget, self.terms.count)
         for i in range(self.terms.count):
             term = self.terms.items + i
             total += term.weight * saturated(self, count_in(self, term, &hit), length)

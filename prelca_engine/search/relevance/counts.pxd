@@ -42,6 +42,3 @@ cdef inline const Count* first_from(const Count* low, const Count* end, NodeId n
         else:
             stride = half
     return low
-
-
-cdef double damped(double probability) noexcept nogil

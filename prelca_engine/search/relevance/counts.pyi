@@ -2,6 +2,7 @@ from ...format.lengths import LengthsReader
 from ...format.skeleton import SkeletonReader
 from ..budget import Budget
 from ..ocr.occurrences import OccurrenceFinder
+from ..pages.page_list import PageCursor
 from ..postings.cursors import Cursor
 
 ONE: int
@@ -18,6 +19,7 @@ class Counter:
     def add_list(
         self, cursor: Cursor, allowed: Cursor | None, within: Cursor | None, skips_ocr: bool
     ) -> None: ...
+    def add_page_list(self, pages: PageCursor, allowed: Cursor | None) -> None: ...
     def add_pages(
         self, finder: OccurrenceFinder, allowed: Cursor | None, within: Cursor | None
     ) -> None: ...

@@ -1,18 +1,18 @@
 """From a term's occurrences to its expected counts. See counts.pxd."""
 
 cimport cython
-from libc.math cimport sqrt
 from libc.stdint cimport UINT32_MAX
 
 from prelca_engine.format.arrays cimport append, bytes_held, release_items, shrink_items, sort_items
 from prelca_engine.format.layout cimport PAGE
 from prelca_engine.format.lengths cimport LengthsReader
 from prelca_engine.format.pdewey cimport MAX_STEPS
-from prelca_engine.format.postings cimport Positions, by_start
+from prelca_engine.format.postings cimport Positions, distinct_starts
 from prelca_engine.format.skeleton cimport END, LAYOUT_ELEMENT, NodeInfo, SkeletonReader
 from prelca_engine.search.budget cimport Budget, spend
-from prelca_engine.search.ocr.edges cimport Edge, is_same_token
-from prelca_engine.search.ocr.occurrences cimport Occurrence, OccurrenceFinder, edge_of
+from prelca_engine.search.ocr.edges cimport Edge
+from prelca_engine.search.ocr.occurrences cimport Occurrence, OccurrenceFinder, edge_of, starts_alike
+from prelca_engine.search.pages.page_list cimport PageCursor, damped
 from prelca_engine.search.postings.cursors cimport Cursor, seek
 
 # Frequencies are whole multiples of 1 / ONE. So their sum over segments is the same in any order.
@@ -26,24 +26,8 @@ cdef struct Step:  # a node on the path to the last occurrence
     long entry  # its index among the units, or -1
 
 
-cdef double damped(double probability) noexcept nogil:
-    """The fourth root. It keeps the order of probabilities, and lets them count for little."""
-    return sqrt(sqrt(probability))
-
-
 cdef int by_node(const Count* a, const Count* b) noexcept nogil:
     return (a.node > b.node) - (a.node < b.node)
-
-
-cdef inline size_t distinct_starts(Positions* positions) noexcept nogil:
-    """Several forms of one word are one occurrence. A name has no position, and is one too."""
-    cdef size_t count = 1, i
-    for i in range(1, positions.count):
-        if positions.items[i].start < positions.items[i - 1].start:
-            sort_items(positions, by_start)
-            return distinct_starts(positions)
-        count += positions.items[i].start != positions.items[i - 1].start
-    return count
 
 
 @cython.final
@@ -139,6 +123,16 @@ cdef class Counter:
                          * (damped(existence) if self.is_ocr else existence))
                 low += 1
 
+    def add_page_list(self, PageCursor pages not None, Cursor allowed):
+        """Where the units are just the pages."""
+        cdef NodeId low = 0
+        with nogil:
+            while seek(pages, low) != END:
+                if allowed is None or seek(allowed, pages.node) == pages.node:
+                    append(&self.made.units, Count(pages.node, pages.entry.length, pages.entry.count))
+                    self.made.only_leaves = False
+                low = pages.entry.end
+
     def add_pages(self, OccurrenceFinder finder not None, Cursor allowed, Cursor within):
         cdef NodeInfo page
         cdef size_t i
@@ -146,6 +140,7 @@ cdef class Counter:
         with nogil:
             while finder.next_page(page.end, allowed, None, &page):
                 finder.find(&page)
+                finder.find_holders()
                 self.weigh_occurrences(finder)
                 for i in range(self.on_page.count):
                     self.move_to(self.on_page.items[i].node)
@@ -164,7 +159,7 @@ cdef class Counter:
             first, count = edge_of(finder, one, 0), Count(one.holder, 0, finder.probability(one))
             if not finder.misreads:
                 count.count = damped(count.count)
-            if last == NULL or not is_same_token(first, last) or first.value != last.value:
+            if last == NULL or not starts_alike(first, last):
                 append(&self.on_page, count)
             elif count.count > self.on_page.items[self.on_page.count - 1].count:
                 self.on_page.items[self.on_page.count - 1] = count

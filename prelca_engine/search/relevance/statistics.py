@@ -15,8 +15,9 @@ from ...format.postings import PostingList
 from ..collectors.collector import Collector
 from ..ocr.misreads import Misreads
 from ..ocr.page_terms import page_terms
+from ..pages.terms import JUST_PAGES, TermPages, outside_pages
 from ..postings.lists import Lists, opened
-from ..postings.node_sets import RangeCursor
+from ..postings.node_sets import BothCursor, RangeCursor
 from ..query.keywords import Alternative, Keyword, Query
 from .bm25 import Scorer
 from .counts import ONE, Counter, Counts, total_length
@@ -46,8 +47,14 @@ def _count(
 ) -> Counts:
     budget, segment = lists.budget, lists.segment
     units = lists.of_names(within) if within else None
-    pages = page_terms(lists, Query([Keyword("", (term,))]), misreads)
     counter = Counter(lists.reader.skeleton_reader(), lists.reader.lengths_reader(), budget)
+    if within == JUST_PAGES and segment.page_table:
+        counter.add_page_list(TermPages(lists, term, misreads).open(budget), lists.allowed())
+        if not segment.has_only_scans:
+            others = BothCursor(lists.of_occurrences(term).open(budget), outside_pages(lists))
+            counter.add_list(others, lists.allowed(), opened(units, budget), False)
+        return counter.finish()
+    pages = page_terms(lists, Query([Keyword("", (term,))]), misreads)
     if pages:
         counter.add_pages(pages.finder(budget), lists.allowed(), opened(units, budget))
     if not (pages and segment.has_only_scans):
@@ -104,7 +111,7 @@ class Relevance(NamedTuple):
         setting = repr((self.within, lists.text_only, misreads and misreads.key))
         return [
             segment.derived(
-                (setting, repr(term)), functools.partial(_count, lists, term, self.within, misreads)
+                (setting, term.key), functools.partial(_count, lists, term, self.within, misreads)
             )
             for term in self.weights
         ]

@@ -1,0 +1,1 @@
+"""Page lists: each term's OCR pages, with its probability on each."""

@@ -1,0 +1,214 @@
+"""Makes the blocks of page lists, and reads them. See page_list.pxd."""
+
+cimport cython
+from libc.math cimport sqrt
+
+from prelca_engine.format.arrays cimport append, bytes_held, first_from, release_items, shrink_items
+from prelca_engine.format.cached_blocks cimport unpin
+from prelca_engine.format.layout cimport WORD
+from prelca_engine.format.page_table cimport Page, PagesReader
+from prelca_engine.format.postings cimport OcrWord, Positions, distinct_starts
+from prelca_engine.format.skeleton cimport END, NodeInfo, SkeletonReader
+from prelca_engine.search.budget cimport spend
+from prelca_engine.search.ocr.edges cimport Edge
+from prelca_engine.search.ocr.occurrences cimport Occurrence, OccurrenceFinder, edge_of, starts_alike
+from prelca_engine.search.postings.cursors cimport seek
+
+cdef enum:
+    NEAR = 4  # a seek compares this many entries one by one, before it bisects
+
+
+cdef double damped(double probability) noexcept nogil:
+    """The fourth root. It keeps the order of probabilities, and lets them count for little."""
+    return sqrt(sqrt(probability))
+
+
+cdef inline double either(double a, double b) noexcept nogil:
+    """Of two independent events."""
+    return a + (1 - a) * min(b, 1)
+
+
+@cython.final
+cdef class PageBlock:
+    """Immutable once it is made, so that threads can share it."""
+
+    def __dealloc__(self):
+        release_items(&self.entries)
+
+    @property
+    def weight(self):
+        """Bytes of memory held."""
+        return bytes_held(&self.entries)
+
+
+cdef inline int add(PageBlock block, Entry entry) except -1 nogil:
+    if entry.is_exact and entry.probability == 1:
+        entry.is_shared = False  # what is certain depends on nothing
+    block.highest = max(block.highest, entry.probability)
+    return append(&block.entries, entry)
+
+
+cdef int read_words(Cursor cursor, SkeletonReader skeleton, Positions* positions,
+                    Entry* entry) except -1 nogil:
+    """Words are independent, and the readings of one exclude each other."""
+    cdef const OcrWord* word
+    cdef OcrWord looked_up
+    cdef NodeId last = END
+    cdef double in_word = 0
+    cdef NodeInfo info
+    while cursor.node < entry.end:
+        word = cursor.word()
+        if word == NULL:  # as in the merged list of a very wide prefix
+            skeleton.read_ancestor(cursor.node, WORD, &info)
+            looked_up = OcrWord(0, info.node, True)
+            skeleton.read_node(cursor.node, &info)
+            looked_up.probability, word = info.probability, &looked_up
+        if word.node != last:
+            entry.probability, in_word, last = either(entry.probability, in_word), 0, word.node
+        in_word += word.probability
+        entry.best, positions.count = max(entry.best, word.probability), 0
+        if word.is_shared:
+            entry.is_shared = True
+            cursor.positions(positions)
+        entry.count += distinct_starts(positions) * damped(word.probability)
+        seek(cursor, cursor.node + 1)
+    entry.probability = either(entry.probability, in_word)
+    return 0
+
+
+def block_of_words(Cursor cursor not None, PagesReader table not None, size_t at,
+                   SkeletonReader skeleton not None, Budget budget not None):
+    """Of a term of one token, whose cursor has positions."""
+    cdef PageBlock block = PageBlock()
+    cdef Positions positions = Positions(NULL, 0, 0)
+    cdef const Page* page
+    cdef Entry entry
+    cdef size_t i
+    try:
+        with nogil:
+            table.turn_to(at)
+            for i in range(table.pages.count):
+                page = table.pages.items + i
+                if seek(cursor, page.node + 1) < page.end:
+                    entry = Entry(page.end, page.node, page.length, True, False, 0, 0, 0)
+                    read_words(cursor, skeleton, &positions, &entry)
+                    add(block, entry)
+                    spend(budget, 4)
+            shrink_items(&block.entries)
+    finally:
+        release_items(&positions)
+    return block
+
+
+cdef int read_occurrences(OccurrenceFinder finder, Entry* entry) except -1 nogil:
+    """Occurrences are independent if each is in whole words, after those of the one before."""
+    cdef const Occurrence* one
+    cdef const Edge* edge
+    cdef const Edge* first = NULL
+    cdef double probability, counted = 0
+    cdef NodeId last = 0
+    cdef bint is_one_word = True
+    cdef size_t i, step
+    for i in range(finder.occurrences.count):
+        one = finder.occurrences.items + i
+        probability, edge = finder.probability(one), edge_of(finder, one, 0)
+        # Of those that start alike, only the likeliest counts.
+        if first == NULL or not starts_alike(first, edge):
+            entry.count, counted = entry.count + counted, 0
+        counted, first = max(counted, probability if finder.misreads else damped(probability)), edge
+        entry.probability, entry.best = either(entry.probability, probability), max(entry.best, probability)
+        entry.is_exact &= edge.node > last
+        is_one_word &= one.count == 1
+        for step in range(one.count):
+            edge = edge_of(finder, one, step)
+            entry.is_exact &= edge.confidence > 0
+            entry.is_shared |= edge.is_shared
+        last = edge.node
+    entry.count += counted
+    if finder.has_near_words or not entry.is_exact:
+        entry.is_exact, entry.probability = False, min(finder.upper_bound(), 1)
+    if not (entry.is_exact and is_one_word):
+        entry.best = entry.probability
+    return 0
+
+
+def block_of_occurrences(OccurrenceFinder finder not None, PagesReader table not None, size_t at):
+    """Of a phrase, near words, or a word with its misreads: the finder's only keyword."""
+    cdef PageBlock block = PageBlock()
+    cdef NodeInfo info
+    cdef Page page
+    cdef Entry entry
+    cdef NodeId end
+    with nogil:
+        table.turn_to(at)
+        info.end, end = table.pages.items[0].node, table.shared.ends.items[at]
+        while finder.next_page(info.end, None, None, &info) and info.node < end:
+            if finder.find(&info):
+                table.read_page(info.node, &page)
+                entry = Entry(page.end, page.node, page.length, True, False, 0, 0, 0)
+                read_occurrences(finder, &entry)
+                add(block, entry)
+        shrink_items(&block.entries)
+    return block
+
+
+@cython.final
+cdef class PageList:
+    def __cinit__(self, PageTable table not None, size_t size):
+        self.table, self.size, self.cached = table, size, CachedBlocks(table.ends.count)
+
+    @property
+    def weight(self):
+        return 200 + self.cached.count * sizeof(Slot)
+
+
+@cython.final
+@cython.no_gc_clear
+cdef class PageCursor(Cursor):
+    """`loader` makes the blocks that are not cached."""
+
+    def __cinit__(self, PageList pages, tuple loader not None, Budget budget not None):
+        self.pages, self.loader, self.budget = pages, loader, budget
+
+    def __dealloc__(self):
+        unpin(self.slot)
+
+    cdef void restart(self, PageList pages) noexcept:
+        unpin(self.slot)
+        self.slot, self.entry, self.end, self.next_block = NULL, NULL, NULL, 0
+        self.pages, self.node, self.least = pages, -1, 0
+
+    cdef int move(self, NodeId target) except -1 nogil:
+        cdef const Entry* entry = self.entry
+        cdef Entries rest
+        while True:
+            if self.end - entry > NEAR and entry[NEAR].end <= target:
+                rest = Entries(<Entry*>entry, self.end - entry, 0)
+                entry += first_from(&rest, min(target, END - 1) + 1)
+            while entry < self.end and (entry.end <= target or entry.probability < self.least):
+                entry += 1
+            if entry < self.end:
+                self.entry, self.node = entry, entry.node
+                self.budget.postings += 1
+                return 0
+            if not self.turn_to(target):
+                self.node = END
+                return 0
+            entry = self.entry
+
+    cdef bint turn_to(self, NodeId target) except -1 nogil:
+        """Loads the next block that may have a page from the target on. Says whether there is one."""
+        cdef size_t at = max(self.next_block, first_from(&self.pages.table.ends, target))
+        cdef PyObject* block
+        unpin(self.slot)
+        self.slot, self.entry, self.end = NULL, NULL, NULL
+        if at >= self.pages.cached.count:
+            return False
+        block = self.pages.cached.pin(at, <PyObject*>self.loader)
+        self.slot, self.next_block = self.pages.cached.slots + at, at + 1
+        self.entry = self.end = (<PageBlock>block).entries.items
+        if (<PageBlock>block).highest >= self.least:
+            self.end += (<PageBlock>block).entries.count
+        self.budget.blocks += 1
+        spend(self.budget, 256)
+        return True

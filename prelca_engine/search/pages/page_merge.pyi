@@ -1,0 +1,22 @@
+from collections.abc import Sequence
+
+from ..budget import Budget
+from ..collectors.collector import Collector
+from ..postings.cursors import Cursor
+from .page_list import PageCursor
+
+PAGES: int
+HOLDERS: int
+ANY_NODES: int
+
+class PageMerge(Cursor):
+    def __init__(
+        self,
+        keywords: Sequence[Sequence[PageCursor]],
+        unwanted: Sequence[PageCursor],
+        hits: int,
+        are_distinct: bool,
+        collector: Collector,
+        budget: Budget,
+    ) -> None: ...
+    def search(self, allowed: Cursor | None, wanted: Cursor | None) -> bool: ...

@@ -1,0 +1,155 @@
+"""A term's page list in one segment, and a query's."""
+
+import functools
+from array import array
+from typing import NamedTuple
+
+from ..budget import Budget
+from ..collectors.collector import Collector
+from ..ocr.misreads import Misreads
+from ..ocr.page_terms import PageTerms
+from ..postings.cursors import AnyCursor, Cursor
+from ..postings.lists import END, Lists, NodeList
+from ..postings.node_sets import RangeCursor
+from ..query.keywords import Alternative, Keyword, Query
+from ..query.options import Options
+from .page_list import PageBlock, PageCursor, PageList, block_of_occurrences, block_of_words
+from .page_merge import ANY_NODES, HOLDERS, PAGES, PageMerge
+
+MOST_LISTS = 256  # of one query; more are quicker to read as one list of postings
+JUST_PAGES = ("page",)  # as `within`
+EVERY_NODE = array("I", [0, END]).tobytes()
+
+
+class TermPages:
+    """Its postings are looked up only if a block must be made."""
+
+    def __init__(self, lists: Lists, term: Alternative, misreads: Misreads | None) -> None:
+        self._lists, self._term, self._misreads = lists, term, misreads
+        key = "pages", term.key, str(misreads and misreads.key)
+        self.pages = lists.segment.derived(key, self._new_list)
+
+    @functools.cached_property
+    def _source(self) -> PageTerms | NodeList:
+        if self._misreads or self._term.tokens[1:]:
+            return PageTerms(self._lists, Query([Keyword("", (self._term,))]), self._misreads)
+        return self._lists.of_occurrences(self._term)
+
+    def _new_list(self) -> PageList:
+        source, table = self._source, self._lists.segment.page_table
+        assert table
+        return PageList(table, source.size if isinstance(source, NodeList) else source.listed)
+
+    def block(self, budget: Budget, at: int) -> PageBlock:
+        source, table = self._source, self._lists.segment.pages_reader()
+        assert table
+        if isinstance(source, PageTerms):
+            return block_of_occurrences(source.finder(budget), table, at)
+        skeleton = self._lists.reader.skeleton_reader()
+        return block_of_words(source.open(budget), table, at, skeleton, budget)
+
+    def open(self, budget: Budget) -> PageCursor:
+        loader = functools.partial(self.block, budget), self._lists.segment.account
+        return PageCursor(self.pages, loader, budget)
+
+
+def outside_pages(lists: Lists) -> RangeCursor:
+    """It has the nodes of the documents that are not OCR output."""
+
+    def ranges() -> bytes:
+        bounds, last = array("I"), 0
+        for node, end, _ in lists.segment.pages_reader() or ():
+            if node > last + 1:  # one node between them is the root of the later
+                lists.budget.check()
+                bounds.extend((last, node))
+            last = end
+        return (bounds + array("I", [last, END])).tobytes()
+
+    return RangeCursor(lists.segment.derived(("outside pages",), ranges))
+
+
+def wanted_pages(collector: Collector) -> Cursor | None:
+    """None if the collector does not narrow them."""
+    every = RangeCursor(EVERY_NODE)
+    wanted: Cursor = collector.candidates(every, None)
+    return None if wanted is every else wanted
+
+
+def _are_distinct(terms: list[Alternative], misreads: Misreads | None) -> bool:
+    if len(terms) == 1:
+        return True
+    if misreads or any(term.prefix or term.edits is not None for term in terms):
+        return False
+    tokens = [
+        {form for at in range(len(term.tokens)) for form in term.forms_at(at)} for term in terms
+    ]
+    return sum(map(len, tokens)) == len(set().union(*tokens))
+
+
+class QueryPages(NamedTuple):
+    lists: Lists
+    keywords: list[list[TermPages]]
+    unwanted: list[TermPages]
+    hits: int  # see page_merge.pxd
+    are_distinct: bool
+
+    @property
+    def listed(self) -> int:
+        return sum([term.pages.size for terms in (*self.keywords, self.unwanted) for term in terms])
+
+    def _merge(self, collector: Collector, budget: Budget) -> PageMerge:
+        keywords = [[term.open(budget) for term in terms] for terms in self.keywords]
+        unwanted = [term.open(budget) for term in self.unwanted]
+        return PageMerge(keywords, unwanted, self.hits, self.are_distinct, collector, budget)
+
+    def search(self, collector: Collector, budget: Budget) -> bool:
+        """Collects the pages that need no stack. Says whether there may be other hits."""
+        if self.hits != PAGES:
+            return True
+        wanted = wanted_pages(collector) if collector.reads_lists else None
+        has_others = self._merge(collector, budget).search(self.lists.allowed(), wanted)
+        return has_others or not self.lists.segment.has_only_scans
+
+    def others(self, collector: Collector, budget: Budget) -> Cursor:
+        """It has every node that may then still be a wanted hit."""
+        merge = self._merge(collector, budget)
+        if self.lists.segment.has_only_scans:
+            return merge
+        return AnyCursor([merge, outside_pages(self.lists)], budget)
+
+
+def query_pages(
+    lists: Lists, query: Query, options: Options, misreads: Misreads | None
+) -> QueryPages | None:
+    """None where page lists do not help."""
+    if not lists.segment.page_table or options.full_scan:
+        return None
+
+    def words(keyword: Keyword | None) -> list[Alternative]:
+        return [one for one in keyword.alternatives if not one.range] if keyword else []
+
+    # A phrase's list would be made for all pages, though another keyword may rule out most.
+    keywords, unwanted = list(map(words, query.keywords)), words(query.unwanted)
+    if len(keywords) > 1:
+        keywords = [terms for terms in keywords if not any(term.tokens[1:] for term in terms)]
+    hits = ANY_NODES
+    if len(query.keywords) == 1 and not options.within:
+        # A line may hold several phrases, and is then likelier than each.
+        hits = HOLDERS if sum(len(term.tokens) > 1 for term in keywords[0]) < 2 else ANY_NODES
+    if (
+        options.within == JUST_PAGES
+        and not options.no_root
+        and len(keywords) == len(query.keywords)
+    ):
+        hits = ANY_NODES if any(term.tokens[1:] for term in unwanted) else PAGES
+    unwanted = unwanted if hits == PAGES else []
+    wanted = [term for terms in keywords for term in terms]
+    if not keywords or len(wanted) + len(unwanted) > MOST_LISTS:
+        return None
+    return QueryPages(
+        lists,
+        [[TermPages(lists, term, misreads) for term in terms] for terms in keywords],
+        [TermPages(lists, term, misreads) for term in unwanted],
+        hits,
+        _are_distinct(wanted, misreads),
+    )

@@ -1,0 +1,95 @@
+"""Page lists change no answer, and spare a search of pages the skeleton."""
+
+import random
+
+import pytest
+from support import P, asked, close_to, opened, write_files
+from support.page_oracle import random_page, to_xml
+from support.scans import strings
+
+from prelca_engine import Index
+from prelca_engine.segments.segment import Segment
+from prelca_indexer import build, remove
+
+WORDS = ["port", "port", "curlew", "cnrlew", "cur lew", "ferry", "ferries", "port-ferry", "a", "b"]
+QUERIES = [
+    "port", "curlew", "port curlew", "port ferry a", "a b", "a ab", "port OR curlew", "a*",
+    "port p*",
+    "(a OR port) (b OR ferry)", "(a OR b) (b OR c)", "port -ferry", 'a -"port curlew"', '"a b"',
+    '"a a"', '"port curlew"', '"port ferry" OR "ferry port"', '"port curlew" ferry', '"a b" "b a"',
+    '"curlew port"~1', "line:port", "ferry~ b", "port OR line:[a TO z]",
+]  # fmt: skip
+MODES = [{}, {"semantics": "slca"}, {"within": "line"}, {"within": ["page", "line"]}]
+
+
+def collection(rng, folder, has_xml):
+    def plain_page():
+        scores = ["0.5", "0.9", "0.37", "0.123456789", "1", "0.01"]
+        line = lambda: " ".join(f"{rng.choice(WORDS)}:{rng.choice(scores)}" for _ in range(3))  # noqa: E731
+        return strings(line(), line())
+
+    def document(at):
+        if has_xml and at % 5 == 2:
+            return f'<r {P}><page p:prob="0.8">port curlew<line p:prob="0.5">a b</line></page></r>'
+        return plain_page() if at % 2 else to_xml(*(random_page(rng, 5) for _ in range(2)))
+
+    files = write_files(folder / "in", {f"{at:02}.xml": document(at) for at in range(22)})
+    location = build(files, folder / "i.fs").index
+    remove(location, [files / "03.xml", files / "04.xml"][: rng.randrange(3)])
+    return opened(location)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_page_lists_equal_the_full_scan(tmp_path, request, seed):
+    if seed % 2:
+        request.getfixturevalue("tiny_blocks")
+    rng = random.Random(seed)
+    index = collection(rng, tmp_path, seed % 3 == 0)
+    for text in QUERIES:
+        for mode in ({"within": "page"}, rng.choice(MODES)):
+            mode = mode | rng.choice([{}, {}, {"misreads": True}, {"stem": "english"}])
+            mode |= rng.choice([{}, {}, {}, {"documents": "1*"}, {"no_root": True}])
+            every = asked(index, text, full_scan=True, **mode)
+            assert asked(index, text, **mode) == close_to(every)
+            counted = index.query(text, top=1, **mode)
+            assert (counted.total, counted.expected) == (
+                len(every),
+                pytest.approx(sum(every.values())),
+            )
+            for order in ("probability", "relevance"):
+                limits = {"top": rng.choice([1, 3]), "min_probability": rng.choice([0, 0, 0.5])}
+                quick, slow = (
+                    index.query(text, order=order, full_scan=full, **limits, **mode)
+                    for full in (False, True)
+                )
+                assert [(h.dewey, h.score) for h in quick] == [
+                    (h.dewey, h.score and pytest.approx(h.score)) for h in slow
+                ]
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("port", {}),
+        ("port curlew", {}),
+        ("port OR ferry", {"order": "relevance"}),
+        ("port curlew", {"order": "relevance"}),
+        ('"port curlew"', {}),
+        ("curlew", {"misreads": True}),
+    ],
+)
+def test_a_search_of_pages_reads_no_skeleton(tmp_path, monkeypatch, text, options):
+    pages = {f"{n}.xml": strings(f"port:0.{n} curlew:0.5 cnrlew:0.2 port:0.5") for n in range(1, 9)}
+    index = Index(build(write_files(tmp_path / "in", pages), tmp_path / "i.fs").index)
+    monkeypatch.delattr(Segment, "load_skeleton")
+    found = index.query(text, within="page", top=3, **options)
+    assert (len(found), found.total) == (3, 8)
+
+
+def test_only_the_pages_that_can_rank_reach_the_stack(tmp_path, monkeypatch, tiny_blocks):
+    pages = {f"{n:02}.xml": strings(f"port:{0.9 if n < 2 else 0.5} a b c") for n in range(40)}
+    index = Index(build(write_files(tmp_path / "in", pages), tmp_path / "i.fs").index)
+    load, loaded = Segment.load_skeleton, []
+    monkeypatch.setattr(Segment, "load_skeleton", lambda *given: loaded.append(1) or load(*given))
+    assert len(index.search("port", top=2)) == 2 and len(loaded) < 10
+    assert len(index.search("port", top=2, full_scan=True)) == 2 and len(loaded) >= 40

@@ -1,9 +1,10 @@
 """One query over many segments, on several cores where that pays."""
 
+import functools
 import os
 import threading
 import time
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 
 from ..errors import SearchTimeoutError
 from ..format.tokens import Tokenizer
@@ -28,12 +29,14 @@ class Executor:
     def __init__(
         self,
         segments: Sequence[Segment] | Mapping[int, Segment],
+        owner: Hashable,
         tokenizer: Tokenizer,
         query: Query,
         options: Options,
         misreads: Misreads | None,
     ) -> None:
-        self._segments, self._tokenizer = segments, tokenizer
+        """`owner` stands for these segments, under these numbers, in the cache."""
+        self._segments, self._owner, self._tokenizer = segments, owner, tokenizer
         self._query, self._options, self._misreads = query, options, misreads
         self._plans: dict[int, list[Plan]] = {}
         self._plain = plain_search(query, options)
@@ -61,26 +64,42 @@ class Executor:
         planned = sum([plan.listed for plans in self._plans.values() for plan in plans])
         return planned + (self._plain.listed if self._plain else 0)
 
-    def _search(self, at: int, collector: Collector, budget: Budget) -> None:
-        budget.check()
-        collector.segment, segment, options = at, self._segments[at], self._options
-        if collector.reads_lists:
-            reader = segment.reader(None, budget.check)
-            if not collector.begin(Lists(reader, self._tokenizer, budget, options.text_only)):
-                return
-        # Both shortcuts need a stored skeleton, and the probabilities that it has.
-        elif segment.skeleton and not (options.full_scan or options.misreads):
-            if collector.can_skip(segment.skeleton):
-                return
-            if self._plain and self._plain.run(segment, collector, budget):
-                return
+    def lists(self, at: int, budget: Budget) -> Lists:
+        """With all of the segment's documents."""
+        reader = self._segments[at].reader(None, budget.check)
+        return Lists(reader, self._tokenizer, budget, self._options.text_only)
+
+    def by_plans(
+        self, at: int, collector: Collector, budget: Budget, has_pages: bool = False
+    ) -> None:
         for plan in self.plans(at, budget):
-            plan.search(collector, budget)
+            plan.search(collector, budget, has_pages)
+
+    def _search(self, collector: Collector, budget: Budget, numbers: list[int]) -> None:
+        for at in numbers:
+            budget.check()
+            collector.segment, skeleton, options = at, self._segments[at].skeleton, self._options
+            if collector.reads_lists and not collector.begin(self.lists(at, budget)):
+                continue
+            # To skip a segment needs a stored skeleton, and the probabilities that it has.
+            if (
+                options.full_scan
+                or options.misreads
+                or not (skeleton and collector.can_skip(skeleton))
+            ):
+                self.by_plans(at, collector, budget)
+
+    def _start(self, collector: Collector, budget: Budget) -> Callable[[list[int]], None]:
+        """A function that searches segments in turn."""
+        if self._plain:
+            return self._plain.start(self, self._segments, self._owner, collector, budget).search
+        return functools.partial(self._search, collector, budget)
 
     def run(self, numbers: Iterable[int], collector: Collector, budget: Budget) -> None:
         """Searches the segments with these numbers in turn, and on threads once that is slow."""
-        left, began = list(numbers), time.perf_counter()
-        for done, at in enumerate(left):
+        left, began, search = list(numbers), time.perf_counter(), self._start(collector, budget)
+        done = 0
+        while done < len(left):
             if (
                 0 < done < len(left) - 1
                 and CORES > 1
@@ -89,7 +108,10 @@ class Executor:
                 return self._in_threads(
                     iter(left[done:]), min(CORES, len(left) - done), collector, budget
                 )
-            self._search(at, collector, budget)
+            search(
+                left[done : 4 * done + 1]
+            )  # ever more at once, for a segment may take very little
+            done = 4 * done + 1
         return None
 
     def _in_threads(
@@ -102,7 +124,7 @@ class Executor:
             for at in left:
                 with lock:
                     found = collector.branch()
-                self._search(at, found, own)
+                self._start(found, own)([at])
                 with lock:
                     collector.merge(found.export())
 

@@ -1,11 +1,22 @@
-from ..segments.segment import Segment
+from collections.abc import Hashable
+
 from .budget import Budget
 from .collectors.collector import Collector
 from .query.keywords import Query
 from .query.options import Options
 
-def plain_search(query: Query, options: Options) -> PlainSearch | None: ...
+class PlainPass:
+    def search(self, numbers: list[int]) -> None: ...
 
 class PlainSearch:
     listed: int
-    def run(self, segment: Segment, collector: Collector, budget: Budget) -> bool: ...
+    def start(
+        self,
+        executor: object,
+        segments: object,
+        owner: Hashable,
+        collector: Collector,
+        budget: Budget,
+    ) -> PlainPass: ...
+
+def plain_search(query: Query, options: Options) -> PlainSearch | None: ...

@@ -1,23 +1,28 @@
 """A shortcut for a query of plain words, which opens a segment's lists without a Plan.
 
-Making a Plan takes longer than most searches of a shard do. The tests hold this equal to the full
-scan, which always has one.
+Making a Plan takes longer than most searches of a shard do. So does making cursors and a stack, and
+so one set of those goes from segment to segment. The tests hold this equal to the full scan, which
+always has a Plan.
 """
 
 cimport cython
 
-from functools import partial
-
 from prelca_engine.format.postings cimport PostingList
+from prelca_engine.format.skeleton cimport Skeleton, SkeletonReader
+from prelca_engine.search.budget cimport Budget, spend
+from prelca_engine.search.collectors.collector cimport Collector
+from prelca_engine.search.pages.page_list cimport PageCursor, PageList
+from prelca_engine.search.pages.page_merge cimport PAGES, PageMerge
+from prelca_engine.search.postings.cursors cimport Cursor, ListCursor
+from prelca_engine.search.prelca.merge cimport Merge
 from prelca_engine.search.prelca.stack cimport Stack
 
 from prelca_engine.format.dictionary import ELEMENT_MARK, LAYOUT_MARK
-from prelca_engine.search.postings.cursors import AnyCursor, ListCursor
+from prelca_engine.search.pages.terms import JUST_PAGES, TermPages, wanted_pages
+from prelca_engine.search.postings.cursors import AnyCursor
 from prelca_engine.search.postings.node_sets import RangeCursor
 from prelca_engine.search.prelca.skipping import SkippingMerge
-from prelca_engine.search.query.keywords import Alternative
-
-cdef tuple PLAIN = Alternative((), False)[1:]  # all but the tokens
+from prelca_engine.search.query.keywords import PLAIN
 
 
 def plain_search(query, options):
@@ -26,57 +31,238 @@ def plain_search(query, options):
         return None
     terms = []
     for _, alternatives in query.keywords:
-        if len(alternatives) != 1 or len(alternatives[0].tokens) > 1 or alternatives[0][1:] != PLAIN:
+        if len(alternatives) != 1 or len(alternatives[0].tokens) != 1 or alternatives[0][1:] != PLAIN:
             return None
-        terms.append(alternatives[0].tokens[0].encode())
+        terms.append(alternatives[0])
     return PlainSearch(terms, options)
 
 
-cdef object opened(PostingList entry, load, account, budget):
-    return ListCursor(entry, (partial(load, entry), account), budget, False)
+@cython.final
+cdef class _Found:
+    """What a term's look-up gave in each segment so far. The cache has it under one key."""
+
+    cdef dict by_segment
+    cdef tuple key
+    cdef size_t weight
+
+    cdef object keep(self, at, segment, found, size_t weight):
+        cache = segment.database.cache
+        with cache.lock:
+            self.by_segment[at] = found
+            self.weight += weight + 100
+            cache.put(self.key, self, self.weight)
+        return found
+
+
+cdef _Found found_in(cache, tuple key):
+    cdef _Found found
+    with cache.lock:
+        found = cache.get(key)
+    if found is None:
+        found = _Found.__new__(_Found)
+        found.by_segment, found.key = {}, key
+    return found
+
+
+@cython.final
+cdef class _Loader:
+    """Both halves of a cursor's loader, for whichever segment the cursor is in."""
+
+    cdef object segment, entry  # with no entry, it loads the skeleton
+    cdef Budget budget
+
+    def __call__(self, at):
+        self.budget.look()
+        return self.segment.load_block(self.entry, at) if self.entry else self.segment.load_skeleton(at)
+
+    def charge(self, cached, at, weight):
+        self.segment.account.charge(cached, at, weight)
+
+
+@cython.final
+cdef class _PageLoader:
+    """The same for a PageCursor."""
+
+    cdef object executor, number, segment, term
+    cdef Budget budget
+
+    cdef term_pages(self):
+        return TermPages(self.executor.lists(self.number, self.budget), self.term, None)
+
+    def __call__(self, at):
+        return self.term_pages().block(self.budget, at)
+
+    def charge(self, cached, at, weight):
+        self.segment.account.charge(cached, at, weight)
 
 
 @cython.final
 cdef class PlainSearch:
-    cdef list terms, names
-    cdef object slca, no_root
-    cdef readonly size_t listed
+    cdef list terms, tokens, names
+    cdef bint slca, no_root, are_pages
+    cdef public size_t listed
 
     def __cinit__(self, list terms, options):
-        self.terms, self.slca, self.no_root = terms, options.semantics == "slca", options.no_root
+        self.terms, self.tokens = terms, [term.tokens[0].encode() for term in terms]
+        self.slca, self.no_root = options.semantics == "slca", options.no_root
+        self.are_pages = options.within == JUST_PAGES and not self.no_root
         self.names = [mark + name.encode(errors="replace")
                       for name in options.within for mark in (ELEMENT_MARK, LAYOUT_MARK)]
 
-    def run(self, segment, collector, budget):
-        """Searches a segment that has a skeleton.
+    def start(self, executor, segments, owner, Collector collector not None, Budget budget not None):
+        """`owner` stands for these segments in the cache."""
+        cdef PlainPass made = PlainPass.__new__(PlainPass)
+        made.query, made.executor, made.segments, made.owner = self, executor, segments, owner
+        made.collector, made.budget = collector, budget
+        return made
 
-        Returns False, so that a Plan takes over, if a word is also in an element's or attribute's
-        name. The dictionary then has an entry with no postings, which links to that name.
+
+@cython.final
+cdef class PlainPass:
+    """One thread's, for one collector."""
+
+    cdef PlainSearch query
+    cdef object executor, segments, owner
+    cdef Collector collector
+    cdef Budget budget
+    cdef list entries, cursors  # _Found by term, and ListCursors: of the tokens, and then the names
+    cdef SkeletonReader skeleton
+    cdef Merge merge
+    cdef list page_lists  # _Found by token
+    cdef PageMerge page_merge
+
+    def search(self, list numbers):
+        """Leaves to the executor's Plans the segments that it cannot search."""
+        cdef Collector collector = self.collector
+        for at in numbers:
+            spend(self.budget, 256)
+            collector.segment, segment = at, self.segments[at]
+            if collector.reads_lists and not collector.begin(self.executor.lists(at, self.budget)):
+                continue
+            skeleton = segment.skeleton
+            if skeleton is None or collector.reads_plans:
+                self.executor.by_plans(at, collector, self.budget)
+            elif collector.can_skip(skeleton):
+                pass
+            elif segment.page_table is None:
+                if not self.search_nodes(at, segment, skeleton):
+                    self.executor.by_plans(at, collector, self.budget)
+            elif not (self.query.are_pages and segment.has_only_scans):
+                self.executor.by_plans(at, collector, self.budget)
+            elif self.search_pages(at, segment):
+                self.executor.by_plans(at, collector, self.budget, True)
+
+    cdef list look_up(self, size_t term, at, segment):
+        cdef _Found found = self.entries[term]
+        entries = found.by_segment.get(at)
+        if entries is None:
+            entries = segment.look_up(found.key[2])
+            found.keep(at, segment, entries, sum([entry.weight for entry in entries]))
+        return entries
+
+    cdef tuple loader(self):
+        cdef _Loader loader = _Loader.__new__(_Loader)
+        loader.budget = self.budget
+        return loader, loader
+
+    cdef ListCursor open(self, size_t number, PostingList entry, segment):
+        while <size_t>len(self.cursors) <= number:
+            self.cursors.append(ListCursor.__new__(ListCursor, entry, self.loader(), self.budget, False))
+        cdef ListCursor cursor = self.cursors[number]
+        cdef _Loader loader = cursor.loader[0]
+        if loader.segment is not None:
+            cursor.restart(entry)
+        loader.segment, loader.entry = segment, entry
+        return cursor
+
+    cdef bint search_nodes(self, at, segment, Skeleton skeleton) except -1:
+        """Says False, so that a Plan takes over, if a word is also in a name.
+
+        The dictionary then has an entry with no postings, which links to that name.
         """
-        cdef list entries = [], names = [], found
+        cdef PlainSearch query = self.query
+        cdef size_t keywords = len(query.tokens), term, listed = 0
+        cdef list entries = [], names = []
         cdef PostingList entry
-        cdef Py_ssize_t at
-        look_up = segment.look_up
-        for term in self.terms:
-            found = look_up(term)
-            for entry in found:
+        cdef Py_ssize_t place
+        if self.collector.reads_lists and keywords == 1 and not query.names:
+            return False  # the collector may narrow that word's list
+        if self.entries is None:
+            cache, self.cursors = segment.database.cache, []
+            self.entries = [found_in(cache, (self.owner, "term", one)) for one in query.tokens + query.names]
+        for term in range(keywords):
+            for entry in self.look_up(term, at, segment):
                 if not entry.postings:
                     return False
-                at = len(entries)
-                while at and (<PostingList>entries[at - 1]).postings > entry.postings:
-                    at -= 1
-                entries.insert(at, entry)  # the rarest first
-        for name in self.names:
-            names += look_up(name)
-        for entry in entries + names:
-            self.listed += entry.postings
-        if len(entries) < len(self.terms) or (self.names and not names):
-            return True
-        load, account = segment.load_block, segment.account
-        cursors = [opened(entry, load, account, budget) for entry in entries]
-        named = [opened(entry, load, account, budget) for entry in names]
-        within = AnyCursor(named, budget) if len(named) > 1 else named[0] if named else None
-        allowed = RangeCursor(segment.ranges(None, budget.check)) if segment.removed else None
-        stack = Stack.__new__(Stack, len(cursors), budget, collector, self.slca, within, self.no_root)
-        SkippingMerge(stack, segment.skeleton_reader(budget.check), cursors, None, allowed).search()
+                place = len(entries)
+                while place and (<PostingList>entries[place - 1]).postings > entry.postings:
+                    place -= 1
+                entries.insert(place, entry)  # the rarest first
+                listed += entry.postings
+        for term in range(keywords, len(self.entries)):
+            for entry in self.look_up(term, at, segment):
+                names.append(entry)
+                listed += entry.postings
+        query.listed += listed
+        if <size_t>len(entries) == keywords and (names or not query.names):
+            self.merge_lists(entries, names, segment, skeleton)
         return True
+
+    cdef int merge_lists(self, list entries, list names, segment, Skeleton skeleton) except -1:
+        cdef size_t keywords = len(entries), at
+        cdef Cursor within = None
+        for at in range(keywords):
+            self.open(at, entries[at], segment)
+        if names:
+            named = [self.open(keywords + at, names[at], segment) for at in range(len(names))]
+            within = AnyCursor(named, self.budget) if len(named) > 1 else named[0]
+        if self.collector.reads_lists:
+            within = self.collector.candidates(within, None)
+        if self.skeleton is None:
+            self.skeleton = SkeletonReader.__new__(SkeletonReader, skeleton, self.loader())
+        self.skeleton.restart(skeleton)
+        (<_Loader>self.skeleton.loader[0]).segment = segment
+        if self.merge is None or self.merge.stack.within is not within:
+            stack = Stack.__new__(Stack, keywords, self.budget, self.collector, self.query.slca, within,
+                                  self.query.no_root)
+            self.merge = SkippingMerge(stack, self.skeleton, self.cursors[:keywords], None)
+        self.merge.allowed = self.allowed(segment)
+        with nogil:
+            self.merge.run()
+        return 0
+
+    cdef Cursor allowed(self, segment):
+        return RangeCursor(segment.ranges(None, self.budget.check)) if segment.removed else None
+
+    cdef PageCursor page_cursor(self, term):
+        cdef _PageLoader loader = _PageLoader.__new__(_PageLoader)
+        loader.executor, loader.term, loader.budget = self.executor, term, self.budget
+        return PageCursor.__new__(PageCursor, None, (loader, loader), self.budget)
+
+    cdef bint search_pages(self, at, segment) except -1:
+        """Says whether any page needs the stack."""
+        cdef PlainSearch query = self.query
+        cdef PageCursor cursor
+        cdef _PageLoader loader
+        cdef PageList pages
+        cdef _Found found
+        cdef size_t term, listed = 0
+        if self.page_merge is None:
+            cache = segment.database.cache
+            self.page_lists = [found_in(cache, (self.owner, "pages", one)) for one in query.tokens]
+            cursors = [[self.page_cursor(one)] for one in query.terms]
+            self.page_merge = PageMerge(cursors, (), PAGES, True, self.collector, self.budget)
+        for term in range(len(query.terms)):
+            cursor, found = self.page_merge.held[term], self.page_lists[term]
+            loader = cursor.loader[0]
+            loader.number, loader.segment, pages = at, segment, found.by_segment.get(at)
+            if pages is None:
+                pages = loader.term_pages().pages
+                found.keep(at, segment, pages, pages.weight)
+            cursor.restart(pages)
+            listed += pages.size
+        wanted = wanted_pages(self.collector) if self.collector.reads_lists else None
+        if self.page_merge.search(self.allowed(segment), wanted):
+            return True
+        query.listed += listed
+        return False

@@ -11,7 +11,7 @@ from ..errors import DamagedIndexError, PrelcaError
 from ..segments.cluster import Cluster
 from ..segments.segment import Segment
 from ..segments.shards import Shard, open_shard
-from ..segments.snapshot import Snapshot, segments_of, tokenizer_of
+from ..segments.snapshot import Snapshot, key_of, segments_of, tokenizer_of
 from ..storage.cache import BlockCache
 from ..storage.database import Database
 from .budget import Budget
@@ -82,9 +82,8 @@ _folder_at = functools.lru_cache(FOLDERS_KEPT)(_Folder)
 def search_shards(task: Task) -> Outcome:
     """Runs on a worker."""
     segments, options = _folder_at(task.folder).segments(task.shards), task.options
-    executor = Executor(
-        segments, tokenizer_of({"tokenizer": task.tokenizer}), task.query, options, task.misreads
-    )
+    owner, tokenizer = key_of(segments.items()), tokenizer_of({"tokenizer": task.tokenizer})
+    executor = Executor(segments, owner, tokenizer, task.query, options, task.misreads)
     collector, budget = task.new_collector(), Budget(options.timeout)
     executor.run(segments, collector, budget)
     return collector.export(), budget.postings, executor.listed, budget.blocks

@@ -113,8 +113,15 @@ class Search:
         return self._collect(new_collector, self._new_executor(), Budget(self.options.timeout))[0]
 
     def _new_executor(self) -> Executor:
-        segments, tokenizer = self.snapshot.segments, self.snapshot.tokenizer
-        return Executor(segments, tokenizer, self.query, self.options, self.misreads)
+        snapshot = self.snapshot
+        return Executor(
+            snapshot.segments,
+            snapshot.key,
+            snapshot.tokenizer,
+            self.query,
+            self.options,
+            self.misreads,
+        )
 
     def _look_up_tokens(self, budget: Budget) -> None:
         """Finds the tokens of the whole index that the query's stand for: stems, and misreads."""

@@ -1,8 +1,10 @@
 """Opens an index by its name: a file, a folder of shards, or a server's address."""
 
 import functools
+import hashlib
 import os
 from collections import Counter
+from collections.abc import Iterable
 from typing import Any
 
 from ..format.scans import OCR_DIALECTS
@@ -40,6 +42,12 @@ def tokenizer_of(manifest: dict[str, Any]) -> Tokenizer:
     from .legacy import tokenizer
 
     return tokenizer.TOKENIZER
+
+
+def key_of(segments: Iterable[tuple[int, Segment]]) -> bytes:
+    """Stands for these numbered segments in the cache, as a segment's key does for one."""
+    named = [(at, segment.key, sorted(segment.removed)) for at, segment in segments]
+    return hashlib.blake2b(repr(named).encode(), digest_size=16).digest()
 
 
 def _stamp(path: str) -> object:
@@ -99,7 +107,8 @@ class Snapshot:
         if self.shards and self.shards.next_document:
             self.next_document = self.shards.next_document
         self.cache: BlockCache = self.databases[0].cache  # a server's is its own
-        self.cache.keep_only({segment.key for segment in self.segments})
+        self.key = key_of(enumerate(self.segments))
+        self.cache.keep_only({self.key, *(segment.key for segment in self.segments)})
         self.stored_nodes: int = sum(segment.totals["nodes"] for segment in self.segments)
 
     def is_current(self) -> bool:

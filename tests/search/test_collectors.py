@@ -42,7 +42,7 @@ def collect(collector, results):
     """Runs the search behind these results again, into the collector. Returns the postings read."""
     search, budget = results._search, Budget()
     segments, tokenizer = search.snapshot.segments, search.snapshot.tokenizer
-    running = executor.Executor(segments, tokenizer, search.query, search.options, None)
+    running = executor.Executor(segments, "all", tokenizer, search.query, search.options, None)
     running.run(range(len(segments)), collector, budget)
     return budget.postings
 

@@ -40,7 +40,6 @@ cdef class SkippingMerge(Merge):
         self.visits = <Visit*>malloc((MAX_STEPS + 2) * sizeof(Visit))
         if self.visits == NULL:
             raise MemoryError()
-        self.visits[0] = Visit(0, 0, True, 0)
 
     def __dealloc__(self):
         free(self.visits)
@@ -50,12 +49,14 @@ cdef class SkippingMerge(Merge):
         cdef NodeInfo info
         self.skeleton.read_node(node, &info)
         self.stack.push(&info, lists_with(self, self.listed, node))
+        self.visits[0] = Visit(0, 0, True, 0)
         self.visits[1] = Visit(node + 1, self.skeleton.path_to(node), True, self.goal)
         with nogil:
             self.finish_top()
         return self.stack.distribution()
 
     cdef int run(self) except -1 nogil:
+        self.visits[0], self.document_end = Visit(0, 0, True, 0), 0
         return self.finish_top()
 
     cdef int finish_top(self) except -1 nogil:

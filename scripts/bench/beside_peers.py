@@ -50,7 +50,7 @@ def _queries(setting: Setting, shape: str) -> Iterator[str]:
     engines: dict[str, peers.Searcher] = {
         OURS: partial(top_ten, index),
         "`--full-scan`": partial(top_ten, index, full_scan=True),
-        "tantivy": peers.open_tantivy(setting.work / "tantivy"),
+        "tantivy": peers.Tantivy(setting.work / "tantivy").top_ten,
         "FTS5": peers.open_fts5(setting.work / "FTS5"),
     }
     common, rare = peers.common_and_rare_words(setting.work / "FTS5")

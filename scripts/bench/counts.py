@@ -9,7 +9,7 @@ from prelca_engine import Index
 from prelca_indexer import build
 
 from ..measuring import interleaved, table, warm_seconds
-from .setting import Setting, search_cost, unpacked
+from .setting import Setting, search_cost, unpacked, words_by_rank
 
 RANKS = (1, 100, 5000)
 HEADS = ["Hits", "Count, ms", "Facet ÷ count", "As a command, ms", "Facet ÷ count"]
@@ -28,12 +28,6 @@ def _row(location: Path, within: str, word: str, *flags: str, **options: Any) ->
     return [total, 1000 * count, facet / count, 1000 * first, second / first]
 
 
-def _words(location: Path) -> dict[int, str]:
-    with Index(location) as index:
-        terms = sorted(index.terms(), key=lambda term: -term[1])
-    return {rank: terms[min(rank, len(terms)) - 1][0] for rank in RANKS}
-
-
 def report(setting: Setting) -> Iterator[str]:
     yield "### Counts"
     location = setting.work / "records.fs"
@@ -45,7 +39,8 @@ def report(setting: Setting) -> Iterator[str]:
         return
     folder = unpacked(setting.real / "truth" / "polish.tar.xz", setting.work)
     build(folder / "ocr", location, metadata=folder / "catalogue.csv", jobs=2)
-    words = _words(location)
+    by_rank = words_by_rank(Index(location))
+    words = {rank: by_rank[rank] for rank in RANKS}
     rows = [[f"Word of rank {n:,}", *_row(location, "page", word)] for n, word in words.items()]
     misread = _row(location, "page", words[100], "--misreads", misreads=True)
     yield table(

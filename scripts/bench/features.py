@@ -10,8 +10,8 @@ from datasets.queries import QUERIES
 from prelca_engine import Index
 
 from ..measuring import Cost, interleaved, pairs_table, table
-from . import orders, peers
-from .setting import top_ten
+from . import peers
+from .setting import counts, mean_costs, top_ten
 
 # Each beside the same words without its operator.
 OPERATORS = {
@@ -21,6 +21,7 @@ OPERATORS = {
     "query NOT xml": "query xml",
     "query processing NOT of": "query processing of",
 }
+RECORDS, SHOWN = peers.RECORDS["dblp"], 1000
 PATTERNS = ("*ology", "wom?n", "query~", "probabilistic~", "s* d*")
 
 
@@ -28,8 +29,34 @@ def _asked(index: Index, text: str) -> list[object]:
     return [(hit.dewey, hit.probability) for hit in index.query(text)]
 
 
-def _shown(index: Index, keywords: Sequence[str]) -> list[object]:
-    return [(hit.path, hit.snippet) for hit in index.search(keywords, top=None)]
+def _shown(index: Index, keywords: Sequence[str]) -> list[str]:
+    found = index.search(keywords, within=RECORDS, top=SHOWN)
+    return list(found.map(lambda hit: hit.snippet))
+
+
+def beside_tantivy(index: Index, theirs: peers.Tantivy) -> str:
+    paper = list(QUERIES["dblp"].values())
+    many = [[word] for word in ("data", "analysis", "of")]
+    if any(len(_shown(index, words)) < SHOWN for words in many):
+        raise RuntimeError(f"a word has fewer than {SHOWN:,} hits")
+    ranked = partial(top_ten, index, within=RECORDS, order="relevance")
+    rows = {
+        "Top 10 records by relevance, D1 to D5": (ranked, theirs.top_ten, paper),
+        "Total and expected count, D1 to D5": (
+            partial(counts, index, within=RECORDS),
+            theirs.count,
+            paper,
+        ),
+        f"{SHOWN:,} records with snippets": (
+            partial(_shown, index),
+            partial(theirs.snippets, top=SHOWN),
+            many,
+        ),
+    }
+    return table(
+        ["Warm, ms", "PrELCA", "tantivy", "Ratio"],
+        ([name, *mean_costs(*row)] for name, row in rows.items()),
+    )
 
 
 def _threads(index: Index) -> str:
@@ -57,7 +84,7 @@ def _threads(index: Index) -> str:
 
 
 def report(ours: Path, tantivy: Path) -> Iterator[str]:
-    index, theirs = Index(ours), peers.open_tantivy_patterns(tantivy)
+    index, theirs = Index(ours), peers.Tantivy(tantivy)
     ask = partial(partial, _asked, index)
     yield pairs_table(
         ["Warm top 10, ms", "As written", "The words alone"],
@@ -65,19 +92,7 @@ def report(ours: Path, tantivy: Path) -> Iterator[str]:
     )
     yield pairs_table(
         ["Warm top 10, ms", "PrELCA", "tantivy"],
-        {f"`{text}`": (ask(text), partial(theirs, text.split())) for text in PATTERNS},
+        {f"`{text}`": (ask(text), partial(theirs.patterns, text.split())) for text in PATTERNS},
     )
-    yield pairs_table(
-        ["All hits, ms", "With paths and snippets", "The search alone"],
-        {
-            f"{name}, {len(index.search(words, top=None)):,} hits": (
-                partial(_shown, index, words),
-                partial(index.search, words, top=None),
-            )
-            for name, words in {**QUERIES["dblp"], "`query`": ["query"]}.items()
-        },
-    )
+    yield beside_tantivy(index, theirs)
     yield _threads(index)
-    queries = {**QUERIES["dblp"], "`query`": ["query"], "`of the`": ["of", "the"]}
-    yield orders.report("Top 10 ELCAs by relevance", ours, queries)
-    yield orders.report("Top 10 articles by relevance", ours, queries, within="article")

@@ -72,33 +72,43 @@ def _all_of(keywords: Sequence[str]) -> str:
     return " AND ".join(f'"{keyword}"' for keyword in keywords)
 
 
-def open_tantivy(folder: Path) -> Searcher:
-    import tantivy
+class Tantivy:
+    """A keyword with a space is a phrase. It counts hits only in `count`."""
 
-    index = tantivy.Index.open(str(folder))
-    searcher = index.searcher()
-    return lambda keywords: list(
-        searcher.search(index.parse_query(_all_of(keywords), ["text"]), 10, count=False).hits
-    )
+    def __init__(self, folder: Path) -> None:
+        import tantivy
 
+        self._module, self._index = tantivy, tantivy.Index.open(str(folder))
+        self._searcher, self._schema = self._index.searcher(), self._index.schema
 
-def open_tantivy_patterns(folder: Path) -> Searcher:
-    """For keywords with * and ?, or with ~ at the end."""
-    from tantivy import Index, Occur, Query
+    def top_ten(self, keywords: Sequence[str]) -> list[object]:
+        query = self._index.parse_query(_all_of(keywords), ["text"])
+        return list(self._searcher.search(query, 10, count=False).hits)
 
-    index = Index.open(str(folder))
-    searcher, schema = index.searcher(), index.schema
+    def count(self, keywords: Sequence[str]) -> int:
+        query = self._index.parse_query(_all_of(keywords), ["text"])
+        return int(self._searcher.search(query, 1, count=True).count)
 
-    def clause(word: str) -> Query:
+    def snippets(self, keywords: Sequence[str], top: int) -> list[object]:
+        query, searcher = self._index.parse_query(_all_of(keywords), ["text"]), self._searcher
+        cutter = self._module.SnippetGenerator.create(searcher, query, self._schema, "text")
+        hits = searcher.search(query, top, count=False).hits
+        return [cutter.snippet_from_doc(searcher.doc(address)).fragment() for _, address in hits]
+
+    def _pattern(self, word: str) -> object:
+        query, schema = self._module.Query, self._schema
         if word.endswith("~"):
-            return Query.fuzzy_term_query(schema, "text", word[:-1], 1 + (len(word) > 6), False)
-        return Query.regex_query(schema, "text", word.replace("*", ".*").replace("?", "."))
+            return query.fuzzy_term_query(schema, "text", word[:-1], 1 + (len(word) > 6), False)
+        return query.regex_query(schema, "text", word.replace("*", ".*").replace("?", "."))
 
-    def search(keywords: Sequence[str]) -> list[object]:
-        query = Query.boolean_query([(Occur.Must, clause(word)) for word in keywords])
-        return list(searcher.search(query, 10, count=False).hits)
+    def patterns(self, keywords: Sequence[str]) -> list[object]:
+        """For keywords with * and ?, or with ~ at the end."""
+        clauses = [(self._module.Occur.Must, self._pattern(word)) for word in keywords]
+        query = self._module.Query.boolean_query(clauses)
+        return list(self._searcher.search(query, 10, count=False).hits)
 
-    return search
+    def fuzzy(self, keywords: Sequence[str]) -> list[object]:
+        return self.patterns([word + "~" for word in keywords])
 
 
 def open_fts5(folder: Path) -> Searcher:

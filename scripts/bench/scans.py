@@ -2,6 +2,7 @@
 
 import itertools
 import shutil
+import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -14,12 +15,19 @@ from prelca_indexer import build
 
 from ..corpora import pages
 from ..measuring import Cost, interleaved, megabytes_in, pairs_table, process_cost, table
-from . import orders, peers
-from .setting import Setting, index_cost, top_pages
+from . import peers
+from .setting import (
+    Search,
+    Setting,
+    counts,
+    first_search_cost,
+    index_cost,
+    mean_costs,
+    top_pages,
+    with_ratio,
+    words_by_rank,
+)
 
-# The pages' words, from the rare to the commonest.
-QUERIES = ("drenvoric", "streams", "data", "of", "streams drenvoric", "data analysis", "of the")
-PHRASES = ("neural networks", "data analysis", "of the", "of the of")
 MISREAD = ("web", "data", "lirdru", "streams", "drenvoric", "processing", "classification")
 
 
@@ -27,47 +35,91 @@ def _counted(index: Index, shown: str, keywords: list[str]) -> str:
     return f"`{shown}`, on {len(index.search(keywords, within='page', top=None)):,} pages"
 
 
-def beside_tantivy(setting: Setting) -> Iterator[str]:
-    count = round(10 * setting.megabytes)
-    yield f"### {count:,} ALTO pages"
-    source, ours, theirs = pages(setting.data, count), setting.work / "i.fs", setting.work / "t"
-
+def _builds(source: Path, ours: Path, theirs: Path) -> str:
     def tantivy() -> Cost:
         shutil.rmtree(theirs, ignore_errors=True)
         theirs.mkdir()
         return process_cost(peers.build_command("tantivy", "alto", source, theirs))
 
-    builds: dict[str, Callable[[], Cost]] = {
-        "PrELCA": partial(index_cost, "build", source, "-o", ours),
-        "The same, `-j 2`": partial(index_cost, "build", source, "-o", ours, "-j", "2"),
-        "tantivy": tantivy,
-    }
-    costs, size = interleaved(builds, 2 * setting.rounds + 1), megabytes_in(source)
-    yield table(
-        [f"Build of {size:.0f} MB", "Seconds", "÷ tantivy", "Peak MB", "Index ÷ source"],
+    builds = {"PrELCA": partial(index_cost, "build", source, "-o", ours), "tantivy": tantivy}
+    costs = interleaved(builds, 3)
+    return table(
+        [
+            f"Build of {megabytes_in(source):,.0f} MB",
+            "Seconds",
+            "÷ tantivy",
+            "Peak MB",
+            "Index, MB",
+        ],
         (
-            [name, s, s / costs["tantivy"].seconds, peak, megabytes_in(built) / size]
-            for (name, (s, peak)), built in zip(costs.items(), (ours, ours, theirs), strict=True)
+            [name, seconds, seconds / costs["tantivy"].seconds, peak, megabytes_in(built)]
+            for (name, (seconds, peak)), built in zip(costs.items(), (ours, theirs), strict=True)
         ),
     )
-    index = Index(ours)
-    search, peer = partial(top_pages, index), peers.open_tantivy(theirs)
-    yield pairs_table(
-        ["Warm top 10 pages, ms", "PrELCA", "tantivy"],
-        {
-            _counted(index, q, q.split()): (partial(search, q.split()), partial(peer, q.split()))
-            for q in QUERIES
-        },
+
+
+def _queries(words: list[str], turn: int = 0) -> list[list[str]]:
+    """A common pair, a word of rank 100, two such words, and a word of rank 5,000.
+
+    Each later turn has the next words.
+    """
+    ranks = [(1, 2), (100,), (101, 102), (5000,)]
+    return [[words[min(rank + 3 * turn, len(words) - 1)] for rank in query] for query in ranks]
+
+
+def _phrases(queries: list[list[str]]) -> list[list[str]]:
+    return [[" ".join(words)] for words in queries if words[1:]]
+
+
+# Each with the method of Tantivy, our search, and what it makes of the queries.
+KINDS: list[tuple[str, str, Callable[..., object], Callable[..., list[list[str]]]]] = [
+    ("Top 10", "top_ten", top_pages, list),
+    ("A phrase", "top_ten", top_pages, _phrases),
+    ("Top 10 by relevance", "top_ten", partial(top_pages, order="relevance"), list),
+    ("Total and expected count", "count", partial(counts, within="page"), list),
+    ("`--misreads`, beside fuzzy", "fuzzy", partial(top_pages, misreads=True), list),
+]
+
+
+def _asked_once(ours: Search, theirs: Search, queries: list[list[str]]) -> list[float]:
+    def seconds(search: Search, words: list[str]) -> float:
+        began = time.perf_counter()
+        search(words)
+        return time.perf_counter() - began
+
+    return with_ratio([seconds(ours, words), seconds(theirs, words)] for words in queries)
+
+
+def searches(ours: Path, theirs: Path) -> Iterator[str]:
+    words = words_by_rank(Index(ours))
+    queries = _queries(words)
+    firsts = (
+        interleaved(
+            {
+                engine: partial(first_search_cost, engine, location, keywords)
+                for engine, location in {"PrELCA": ours, "tantivy": theirs}.items()
+            },
+            5,
+        )
+        for keywords in queries
     )
-    yield pairs_table(
-        ["Warm top 10 pages, ms", "The phrase", "Its words"],
-        {
-            _counted(index, f'"{q}"', [q]): (partial(search, [q]), partial(search, q.split()))
-            for q in PHRASES
-        },
-    )
-    queries = {f"`{q}`": q.split() for q in QUERIES}
-    yield orders.report("Top 10 pages by relevance", ours, queries, within="page")
+    first = with_ratio([cost.seconds for cost in costs.values()] for costs in firsts)
+    rows: list[list[object]] = [["Opening, and the first top 10", *first, "", ""]]
+    for name, peer_method, search, shape in KINDS:
+        with Index(ours) as index:
+            pair = partial(search, index), getattr(peers.Tantivy(theirs), peer_method)
+            warm = mean_costs(*pair, shape(queries))
+            new = [query for turn in range(1, 6) for query in shape(_queries(words, turn))]
+            rows.append([name, *warm, *_asked_once(*pair, new)[::2]])
+    yield table(["Pages, ms", "PrELCA", "tantivy", "Ratio", "New words", "Ratio"], rows)
+    yield "The queries are " + ", ".join(f"`{' '.join(query)}`" for query in queries) + "."
+
+
+def beside_tantivy(setting: Setting) -> Iterator[str]:
+    count, ours, theirs = round(200 * setting.megabytes), setting.work / "i.fs", setting.work / "t"
+    yield f"### {count:,} ALTO pages"
+    yield _builds(pages(setting.data, count), ours, theirs)
+    yield from searches(ours, theirs)
 
 
 def _garbled(folder: Path, distinct: int) -> None:

@@ -1,14 +1,20 @@
 """What the parts of the benchmark share."""
 
+import subprocess
+import sys
 import tarfile
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from pathlib import Path
+from statistics import geometric_mean
 from typing import Any, NamedTuple
 
 from prelca_engine import Index
 
 from ..corpora import p_document
-from ..measuring import Cost, installed, process_cost
+from ..measuring import Cost, installed, process_cost, warm_seconds
+
+Search = Callable[[Sequence[str]], object]
 
 
 class Setting(NamedTuple):
@@ -43,3 +49,30 @@ def top_ten(index: Index, keywords: Sequence[str], **options: Any) -> list[objec
 
 def top_pages(index: Index, keywords: Sequence[str], **options: Any) -> list[object]:
     return top_ten(index, keywords, within="page", **options)
+
+
+def counts(index: Index, keywords: Sequence[str], **options: Any) -> tuple[int, float]:
+    found = index.search(keywords, top=1, **options)
+    return found.total, found.expected
+
+
+def with_ratio(seconds: Iterable[Iterable[float]]) -> list[float]:
+    """Of pairs of times, ours and theirs: each side's geometric mean in ms, and their ratio."""
+    ours, theirs = map(geometric_mean, zip(*seconds, strict=True))
+    return [1000 * ours, 1000 * theirs, ours / theirs]
+
+
+def mean_costs(ours: Search, theirs: Search, queries: Iterable[Sequence[str]]) -> list[float]:
+    """The same for warm searches."""
+    pairs = ({0: partial(ours, words), 1: partial(theirs, words)} for words in queries)
+    return with_ratio(warm_seconds(calls).values() for calls in pairs)
+
+
+def first_search_cost(engine: str, index: Path, keywords: Sequence[str]) -> Cost:
+    command = [sys.executable, "-m", "scripts.bench.first_search", engine, str(index), *keywords]
+    return Cost(float(subprocess.run(command, capture_output=True, check=True).stdout), 0)
+
+
+def words_by_rank(index: Index) -> list[str]:
+    """The commonest has the rank 1."""
+    return ["", *(word for word, _ in sorted(index.terms(), key=lambda term: -term[1]))]

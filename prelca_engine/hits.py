@@ -14,6 +14,7 @@ from .search.query.options import Options, field_names
 from .search.searcher import Search, Stats
 from .segments.segment import Document
 from .views import scan
+from .views.bare_hit import BareHit
 from .views.hit_node import HitNode
 from .views.marks import for_terminal, plain
 from .views.paths import path_of
@@ -34,33 +35,17 @@ def _require_field(search: Search, name: str) -> None:
         raise QueryError(reason)
 
 
-class Hit:
+class Hit(BareHit):
     """A fragment that holds the keywords. What needs stored text is read when it is asked for.
 
     Its `score` is None unless the order is by relevance.
     """
 
-    __slots__ = ("_node", "_search", "_segment", "_snippet", "probability", "score")
-
-    def __init__(
-        self,
-        search: Search,
-        probability: float,
-        segment: int,
-        node: int,
-        score: float | None = None,
-    ) -> None:
-        self.probability, self.score = probability, score
-        self._search, self._segment, self._node = search, segment, node
-        self._snippet: str | None = None
+    __slots__ = ()
 
     @property
     def _hit_node(self) -> HitNode:
         return HitNode(self._search, self._segment, self._node)
-
-    @property
-    def dewey(self) -> str:
-        return self._search.skeleton_reader(self._segment).dewey(self._node)
 
     @property
     def document(self) -> str:
@@ -230,9 +215,9 @@ class Results(Sequence[Hit]):
         return Hit(self._search, *self._collector.hit(range(len(self))[at]))
 
     def __iter__(self) -> Iterator[Hit]:
-        return itertools.starmap(
-            partial(Hit, self._search), map(self._collector.hit, range(len(self)))
-        )
+        collector = self._collector
+        ranked = map(collector.hit, range(len(collector)))
+        return itertools.starmap(partial(Hit, self._search), ranked)
 
     def _counted(self) -> tuple[int, float]:
         if self._counts is None:

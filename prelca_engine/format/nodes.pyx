@@ -5,6 +5,7 @@ then its own events.
 """
 
 from libc.stdint cimport uint32_t
+from libc.string cimport memcmp
 
 from prelca_engine.format.arrays cimport append, bytes_held, release_items, reserve_items, shrink_items
 from prelca_engine.format.buffers cimport (
@@ -163,7 +164,7 @@ cdef class NodeBlock:
             raise IndexError(at)
         return self.entries.items + at
 
-    def find(self, bytes code not None):
+    cpdef size_t find(self, bytes code) except? 0:
         """The number of the first node that is not before `code`."""
         cdef Key target = key_of(code, len(code)), key
         cdef size_t low = self.first, high = self.count, middle
@@ -207,17 +208,20 @@ cdef class NodeBlock:
         nodes.reverse()
         return nodes
 
-    def lineage_of(self, bytes code not None):
-        """As `lineage`; None if the block has no such node."""
+    cdef bint has_code(self, size_t at, bytes code) except -1:
+        cdef const Entry* entry = self.entry(at)
+        return entry.code_size == len(code) and not memcmp(
+            self.codes.data + entry.code, <const char*>code, len(code))
+
+    def place_of(self, bytes code not None):
+        """The number of the node with this code; None if the block has none."""
         cdef size_t at = self.find(code)
-        if at < self.count and self.entry(at).code_size == len(code):
-            nodes = self.lineage(at)
-            return nodes if (<Node>nodes[-1]).code == code else None
+        return at if at < self.count and self.has_code(at, code) else None
 
     def covers(self, bytes code not None):
         """Whether the code lies from the block's first node to its last."""
         cdef size_t at = self.find(code)
-        return at < self.count and (at > self.first or self.node(at).code == code)
+        return at < self.count and (at > self.first or self.has_code(at, code))
 
     def plain_value(self, size_t at, size_t end):
         """Of an attribute, or of an element with no content but one certain text: the number of the
@@ -239,7 +243,7 @@ cdef class NodeBlock:
     def first_text(self, bytes code not None, size_t among):
         """Of a subtree's first nodes: b"" if they have none, and None if the block cannot tell."""
         cdef size_t first = self.find(code), at
-        if first == self.count or self.node(first).code != code:
+        if first == self.count or not self.has_code(first, code):
             return None
         for at in range(first + 1, min(first + among, self.count)):
             if self.entry(at).depth <= self.entry(first).depth:

@@ -88,6 +88,7 @@ cdef class SkeletonBlock:
     cdef Probabilities probabilities
     cdef Numbers far  # the ends of the nodes that reach beyond the block
     cdef NumberedNodes numbered
+    cdef Numbers outer  # the offsets of the nodes whose parents are in earlier blocks
     cdef Buffer zone_depths  # the highest certain depth in each run of ZONE nodes
     cdef readonly NodeId count
 
@@ -124,4 +125,5 @@ cdef class SkeletonReader:  # a reader of a skeleton, for one thread
     cdef int read_node(self, NodeId node, NodeInfo* info) except -1 nogil
     cdef double any_of(self, const NodeId* nodes, const NodeId* end, double enough) except -1 nogil
     cdef uint64_t ordinal(self, int depth) noexcept nogil
+    cpdef str dewey(self, NodeId node)
     cdef long long next_certain(self, NodeId node, NodeId end, int least) except -1 nogil

@@ -3,7 +3,7 @@
 cimport cython
 from libc.string cimport memset
 
-from prelca_engine.format.arrays cimport append, bytes_held, release_items, reserve_items
+from prelca_engine.format.arrays cimport append, bytes_held, first_from, release_items, reserve_items
 from prelca_engine.format.buffers cimport (
     Reader, as_bytes, malformed, reader_over, release, reserve, scattered, take, take_varint,
 )
@@ -100,6 +100,7 @@ cdef int read_nodes(SkeletonBlock block, const uint8_t* shapes, Reader* ends,
         if opened[depth].offset < 0:
             link |= OUTER | depth
             inherited[depth].first = min(inherited[depth].first, offset)
+            append(&block.outer, offset)
         else:
             link |= opened[depth].offset
         if shapes[offset] & SHAPE_NUMBERED:
@@ -162,13 +163,15 @@ cdef class SkeletonBlock:
         release_items(&self.probabilities)
         release_items(&self.far)
         release_items(&self.numbered)
+        release_items(&self.outer)
         release(&self.zone_depths)
 
     @property
     def weight(self):
         """Bytes of memory held."""
         return (bytes_held(&self.inherited) + bytes_held(&self.links) + bytes_held(&self.values)
-                + bytes_held(&self.probabilities) + bytes_held(&self.numbered))
+                + bytes_held(&self.probabilities) + bytes_held(&self.numbered)
+                + bytes_held(&self.outer))
 
 
 @cython.final
@@ -292,8 +295,11 @@ cdef class SkeletonReader:
         cdef uint32_t at = (self.links[offset] & OFFSET_MASK) + 1
         cdef uint64_t ordinal = 0, since = 0
         cdef long numbered = -1
+        cdef const Numbers* outer = &(<SkeletonBlock>self.block).outer
         if depth == self.outer:
             at, ordinal = self.inherited[depth].first, self.inherited[depth].before
+            if not (<SkeletonBlock>self.block).numbered.count:  # a file's records are many
+                return ordinal + 1 + first_from(outer, offset) - first_from(outer, at)
         if self.links[offset] & NUMBERED:
             at = offset
         while True:
@@ -366,7 +372,7 @@ cdef class SkeletonReader:
             size += write_step(code + size, self.ordinal(depth), type_of(info.kind), info.probability)
         return as_bytes(code, size)
 
-    def dewey(self, NodeId node):
+    cpdef str dewey(self, NodeId node):
         cdef char[MAX_STEPS * MAX_ORDINAL_DIGITS] text
         cdef size_t start = sizeof(text)
         cdef uint64_t ordinal

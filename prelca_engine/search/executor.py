@@ -56,13 +56,15 @@ class Executor:
 
     def plan(self, at: int, node: int) -> Plan:
         """The one that has found a hit."""
-        *others, last = self.plans(at)
-        return next((plan for plan in others if plan.reader.allows(node)), last)
+        plans = self.plans(at)
+        return next(plan for plan in plans if plan.reader.allows(node)) if plans[1:] else plans[0]
 
     @property
     def listed(self) -> int:
-        planned = sum([plan.listed for plans in self._plans.values() for plan in plans])
-        return planned + (self._plain.listed if self._plain else 0)
+        listed = self._plain.listed if self._plain else 0
+        for plans in self._plans.values():
+            listed += sum([plan.listed for plan in plans])
+        return listed
 
     def lists(self, at: int, budget: Budget) -> Lists:
         """With all of the segment's documents."""

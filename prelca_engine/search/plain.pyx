@@ -17,9 +17,9 @@ from prelca_engine.search.postings.cursors cimport Cursor, ListCursor
 from prelca_engine.search.prelca.merge cimport Merge
 from prelca_engine.search.prelca.stack cimport Stack
 
-from prelca_engine.format.dictionary import ELEMENT_MARK, LAYOUT_MARK
 from prelca_engine.search.pages.terms import JUST_PAGES, TermPages, wanted_pages
 from prelca_engine.search.postings.cursors import AnyCursor
+from prelca_engine.search.postings.lists import ELEMENT_MARKS
 from prelca_engine.search.postings.node_sets import RangeCursor
 from prelca_engine.search.prelca.skipping import SkippingMerge
 from prelca_engine.search.query.keywords import PLAIN
@@ -98,7 +98,8 @@ cdef class _PageLoader:
 
 @cython.final
 cdef class PlainSearch:
-    cdef list terms, tokens, names
+    cdef list terms, tokens
+    cdef tuple names
     cdef bint slca, no_root, are_pages
     cdef public size_t listed
 
@@ -106,8 +107,7 @@ cdef class PlainSearch:
         self.terms, self.tokens = terms, [term.tokens[0].encode() for term in terms]
         self.slca, self.no_root = options.semantics == "slca", options.no_root
         self.are_pages = options.within == JUST_PAGES and not self.no_root
-        self.names = [mark + name.encode(errors="replace")
-                      for name in options.within for mark in (ELEMENT_MARK, LAYOUT_MARK)]
+        self.names = options.within
 
     def start(self, executor, segments, owner, Collector collector not None, Budget budget not None):
         """`owner` stands for these segments in the cache."""
@@ -125,7 +125,7 @@ cdef class PlainPass:
     cdef object executor, segments, owner
     cdef Collector collector
     cdef Budget budget
-    cdef list entries, cursors  # _Found by term, and ListCursors: of the tokens, and then the names
+    cdef list entries, cursors  # _Found and ListCursors: of the tokens, and then of the names
     cdef SkeletonReader skeleton
     cdef Merge merge
     cdef list page_lists  # _Found by token
@@ -156,7 +156,10 @@ cdef class PlainPass:
         cdef _Found found = self.entries[term]
         entries = found.by_segment.get(at)
         if entries is None:
-            entries = segment.look_up(found.key[2])
+            terms = found.key[2:]
+            if term == <size_t>len(self.query.tokens):
+                terms = [mark + name.encode(errors="replace") for name in terms for mark in ELEMENT_MARKS]
+            entries = [entry for one in terms for entry in segment.look_up(one)]
             found.keep(at, segment, entries, sum([entry.weight for entry in entries]))
         return entries
 
@@ -189,7 +192,9 @@ cdef class PlainPass:
             return False  # the collector may narrow that word's list
         if self.entries is None:
             cache, self.cursors = segment.database.cache, []
-            self.entries = [found_in(cache, (self.owner, "term", one)) for one in query.tokens + query.names]
+            self.entries = [found_in(cache, (self.owner, "term", one)) for one in query.tokens]
+            if query.names:
+                self.entries.append(found_in(cache, (self.owner, "names", *query.names)))
         for term in range(keywords):
             for entry in self.look_up(term, at, segment):
                 if not entry.postings:

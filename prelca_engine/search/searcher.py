@@ -7,7 +7,6 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from ..errors import QueryError
-from ..format.skeleton import SkeletonReader
 from ..segments.segment import Documents, Segment
 from ..segments.snapshot import Snapshot
 from .budget import Budget
@@ -24,8 +23,7 @@ from .postings.stems import with_stems
 from .query.keywords import Alternative, Keyword, Query
 from .query.options import Options
 from .query.stemmer import Stemmer
-from .relevance.statistics import Relevance, StatisticsCollector
-from .relevance.terms import weighted_terms
+from .relevance.statistics import Relevance, Statistics, StatisticsCollector
 
 if TYPE_CHECKING:
     from .remote import Remote
@@ -73,15 +71,6 @@ class Search:
         """recalled(function, *arguments) keeps the last few results, for hits that share them."""
         return functools.lru_cache(RECALLED)(operator.call)
 
-    def skeleton_reader(self, at: int) -> SkeletonReader:
-        """A reader of the skeleton that a segment's hits are in."""
-        segment = self.snapshot.segments[at]
-        return (
-            segment.skeleton_reader()
-            if segment.skeleton
-            else self._executor.plans(at)[0].reader.skeleton_reader()
-        )
-
     def plan_of(self, at: int, term: Alternative) -> Plan:
         """For one term of the score, to show where it is."""
         if (at, term) not in self._term_plans:
@@ -128,7 +117,7 @@ class Search:
         snapshot, options = self.snapshot, self.options
         segments = [lists_of(snapshot, segment, budget) for segment in snapshot.segments]
         if options.misreads and snapshot.has_scans:
-            self.misreads = Misreads(segments, budget)
+            self.misreads = Misreads(snapshot, segments, budget)
         if options.stem is not None:
             # A token that only removed documents have must bring in no misreads.
             is_kept = self.misreads.count if self.misreads else bool
@@ -150,13 +139,16 @@ class Search:
         return collector, executor.listed
 
     def _relevance(self, budget: Budget) -> Relevance:
-        relevance = Relevance(weighted_terms(self.query), self.options.within, self.misreads)
+        relevance, snapshot = Relevance(self.query, self.options, self.misreads), self.snapshot
         if self.misreads:
             look_up_misreads(self.misreads, relevance.weights)
-        collected, _ = self._collect(
-            functools.partial(StatisticsCollector, relevance), self._executor, budget
-        )
-        return relevance._replace(whole=collected.statistics)
+
+        def first_pass() -> Statistics:
+            new_collector = functools.partial(StatisticsCollector, relevance)
+            return self._collect(new_collector, self._executor, budget)[0].statistics
+
+        relevance.whole = snapshot.cache.derived((snapshot.key, *relevance.key), first_pass)
+        return relevance
 
 
 def lists_of(

@@ -9,12 +9,12 @@ import fnmatch
 import itertools
 import os
 import re
-import sys
 from array import array
 from collections.abc import Callable, Container, Hashable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any, Literal, NamedTuple, TypeVar
 
+from ..errors import damaged
 from ..format.cached_blocks import CachedBlocks, Loader
 from ..format.columns import Column
 from ..format.dictionary import AFTER_TERMS, ShortLists, Terms
@@ -162,18 +162,8 @@ class Segment:
             return value
 
     def derived(self, key: tuple[str, ...], make: Callable[[], Value]) -> Value:
-        """Caches what a search has made of the documents that are not removed.
-
-        `make` runs outside the lock, so two threads may both run it.
-        """
-        cache, whole_key = self.database.cache, (self.key, self.removed, *key)
-        with cache.lock:
-            value: Value | None = cache.get(whole_key)
-        if value is None:
-            value = make()
-            with cache.lock:
-                cache.put(whole_key, value, getattr(value, "weight", 0) + sys.getsizeof(value))
-        return value
+        """Caches what a search has made of the documents that are not removed."""
+        return self.database.cache.derived((self.key, self.removed, *key), make)
 
     # The dictionary
 
@@ -342,11 +332,10 @@ class Segment:
 
     def place_of(self, code: bytes) -> tuple[NodeBlock, int]:
         """A stored node's block, and its number there."""
-        with self.database:
-            block = self._last_nodes = self._node_block(code)
-            if not (block and block.covers(code)):
-                raise BadRecord("a posting names no stored node")
-        return block, block.find(code)
+        block = self._last_nodes = self._node_block(code)
+        if not block or (at := block.place_of(code)) is None:
+            raise damaged(self.database.name, "a posting names no stored node")
+        return block, at
 
     def events(self) -> Iterator[tuple[bytes, int]]:
         """The node events of the documents that are not removed, with counts of nodes read."""
@@ -391,15 +380,14 @@ class Segment:
             return next((node.stored for node in below if node.kind == "text"), b"")
         return text
 
+    def node(self, code: bytes) -> Node:
+        block, at = self.place_of(code)
+        return block.node(at)
+
     def lineage(self, code: bytes) -> list[Node]:
         """A node's ancestors from the root down, and then the node."""
-        nodes = self._last_nodes and self._last_nodes.lineage_of(code)
-        if not nodes:
-            with self.database:
-                block = self._last_nodes = self._node_block(code)
-                if not (nodes := block and block.lineage_of(code)):
-                    raise BadRecord("a posting names no stored node")
-        return nodes
+        block, at = self.place_of(code)
+        return block.lineage(at)
 
     def document(self, number: int) -> Document:
         document = self._last_document

@@ -5,8 +5,8 @@ import sys
 import threading
 import weakref
 from collections import OrderedDict
-from collections.abc import Hashable, Set
-from typing import Any, NamedTuple
+from collections.abc import Callable, Hashable, Set
+from typing import Any, NamedTuple, TypeVar
 
 CACHE_BYTES = 40 << 20
 SHARD_BYTES = 300 << 10  # added for each shard, so that one search's blocks fit
@@ -15,6 +15,7 @@ MOST_NODE_BYTES = 500 << 20
 ENTRY_BYTES = 400  # Python's own, for one key and value
 
 Key = tuple[Hashable, ...]
+Value = TypeVar("Value")
 
 _CACHES: "weakref.WeakSet[BlockCache]" = weakref.WeakSet()
 _FORKING = threading.RLock()
@@ -89,6 +90,16 @@ class BlockCache:
                 self._values[oldest] = entry
             else:
                 self._bytes -= entry[1]
+
+    def derived(self, key: Key, make: Callable[[], Value]) -> Value:
+        """`make` runs outside the lock, so two threads may both run it."""
+        with self.lock:
+            value: Value | None = self.get(key)
+        if value is None:
+            value = make()
+            with self.lock:
+                self.put(key, value, getattr(value, "weight", 0) + sys.getsizeof(value))
+        return value
 
     def keep_only(self, owners: Set[Hashable]) -> None:
         """Forgets all other owners. Blocks that an older snapshot still uses are freed with it."""

@@ -129,7 +129,7 @@ def _misread(misread: Misread, link: Link) -> dict[str, Any]:
 
 def _contributor(hit: HitNode, chance: float, one: Occurrence) -> dict[str, Any]:
     lineage, highlighter = hit.lineage_of(one.holder), hit.search.highlighter
-    words = (hit.lineage_of(node)[-1] for node in one.nodes)
+    words = (hit.stored(node) for node in one.nodes)
     text = " ".join(plain(excerpt(w.stored or w.name.encode(), highlighter, 80)) for w in words)
     misreads = [_misread(link.variant.misread, link) for link in one.links if link.variant.misread]
     where = {"dewey": dewey(lineage[-1].code), "path": path_of(lineage)}

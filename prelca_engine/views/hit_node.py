@@ -39,10 +39,9 @@ class HitNode:
 
     __slots__ = (
         "_best_terms",
+        "_lineage",
         "_segment_number",
-        "code",
         "is_scanned",
-        "lineage",
         "node",
         "plan",
         "search",
@@ -55,9 +54,23 @@ class HitNode:
         self._best_terms: list[Alternative] | None = None
         self.plan = plan = search.plan(segment, node)
         self.segment, self.skeleton = plan.segment, plan.reader.skeleton_reader()
-        self.code = self.skeleton.code(node)
-        self.lineage = lineage = self.segment.lineage(self.code)
-        self.is_scanned = len(lineage) > PAGE and lineage[PAGE].is_layout
+        self._lineage: list[Node] | None = None
+        self.is_scanned = self.segment.has_scans and any(
+            page.is_layout for page in self.lineage[PAGE : PAGE + 1]
+        )
+
+    @property
+    def code(self) -> bytes:
+        return self.lineage[-1].code
+
+    @property
+    def lineage(self) -> list[Node]:
+        if self._lineage is None:
+            self._lineage = self.lineage_of(self.node)
+        return self._lineage
+
+    def stored(self, node: int) -> Node:
+        return self.segment.node(self.skeleton.code(node))
 
     @property
     def keywords(self) -> list[Keyword]:
@@ -107,6 +120,8 @@ class HitNode:
 
 def witnesses(samples: list[list[Occurrence]]) -> list[int]:
     """A few likely nodes that hold all the keywords between them, in document order."""
+    if len(samples) == 1 == len(samples[0]):
+        return list(samples[0][0].nodes)
     chosen: set[int] = set()
     for some in sorted(samples, key=len):
         if some and not any(chosen.issuperset(one.nodes) for one in some):

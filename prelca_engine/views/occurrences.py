@@ -9,6 +9,8 @@ from ..search.budget import Budget
 from ..search.ocr.page_terms import PageTerms, Variant
 from ..search.postings.lists import NodeList
 
+BATCH = 32  # nodes that are read at once
+
 
 class Link(NamedTuple):
     """One token of an occurrence on an OCR page."""
@@ -32,9 +34,11 @@ class Occurrence(NamedTuple):
 def in_list(nodes: NodeList, skeleton: SkeletonReader, node: int) -> Iterator[Occurrence]:
     """One keyword's, in document order."""
     cursor, start, end = nodes.open(Budget()), node, skeleton.end(node)
-    while batch := cursor.read(start, end, 32):
+    while batch := cursor.read(start, end, BATCH):
         for holder in batch:
             yield Occurrence(holder, skeleton.existence(holder), (holder,))
+        if len(batch) < BATCH:
+            return
         start = batch[-1] + 1
 
 

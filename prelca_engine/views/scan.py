@@ -53,7 +53,7 @@ def _boxes(hit: HitNode, found: Iterable[tuple[Keyword, Occurrence]]) -> list[di
             by_node.setdefault(node, []).append((keyword, one))
     boxes: dict[tuple[float, ...], dict[str, Any]] = {}
     for node in sorted(by_node):
-        word = hit.lineage_of(node)[-1]
+        word = hit.stored(node)
         with hit.segment.database:
             own = boxes_in(word.note)
         if own[1:] and not any(_has_the_whole(hit, word, *pair) for pair in by_node[node]):

@@ -91,14 +91,14 @@ def _of_keywords(hit: HitNode, room: int) -> Marked:
     if hit.is_scanned:
         lines = (Part([], text, spans, "") for text, spans in matched_lines(hit))
         return _joined([_around(best, line) for line in lines], room)
-    nodes = [hit.lineage[-1]]
-    # The hit of a lone keyword holds it itself.
-    if nodes[0].kind == "element" and (hit.search.options.within or hit.keywords[1:]):
-        nodes = [
-            hit.lineage_of(node)[-1] for node in witnesses(hit.best_samples() or hit.samples())
-        ]
+    nodes = [hit.node]
+    # The hit of a lone keyword holds it itself, and so does a leaf.
+    if (hit.search.options.within or hit.keywords[1:]) and hit.skeleton.end(
+        hit.node
+    ) > hit.node + 1:
+        nodes = witnesses(hit.best_samples() if best else hit.samples()) or witnesses(hit.samples())
     parts: list[Part] = []
-    for part in (_around(best, _labelled(hit, node, room, best)) for node in nodes):
+    for part in (_around(best, _labelled(hit, hit.stored(node), room, best)) for node in nodes):
         # An element that matched by name already shows its first text.
         if not (parts and parts[-1].text == part.text and not part.label):
             parts.append(part)

@@ -11,7 +11,7 @@ from prelca_engine import Index
 
 from ..measuring import Cost, interleaved, pairs_table, table
 from . import peers
-from .setting import counts, mean_costs, top_ten
+from .setting import Search, counts, mean_costs, top_ten
 
 # Each beside the same words without its operator.
 OPERATORS = {
@@ -40,7 +40,7 @@ def beside_tantivy(index: Index, theirs: peers.Tantivy) -> str:
     if any(len(_shown(index, words)) < SHOWN for words in many):
         raise RuntimeError(f"a word has fewer than {SHOWN:,} hits")
     ranked = partial(top_ten, index, within=RECORDS, order="relevance")
-    rows = {
+    rows: dict[str, tuple[Search, Search, Sequence[Sequence[str]]]] = {
         "Top 10 records by relevance, D1 to D5": (ranked, theirs.top_ten, paper),
         "Total and expected count, D1 to D5": (
             partial(counts, index, within=RECORDS),

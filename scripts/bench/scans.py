@@ -41,7 +41,10 @@ def _builds(source: Path, ours: Path, theirs: Path) -> str:
         theirs.mkdir()
         return process_cost(peers.build_command("tantivy", "alto", source, theirs))
 
-    builds = {"PrELCA": partial(index_cost, "build", source, "-o", ours), "tantivy": tantivy}
+    builds: dict[str, Callable[[], Cost]] = {
+        "PrELCA": partial(index_cost, "build", source, "-o", ours),
+        "tantivy": tantivy,
+    }
     costs = interleaved(builds, 3)
     return table(
         [

@@ -16,7 +16,9 @@ def by_the_model(index, page, wanted):
     """For each word, the tokens that it may truly be."""
     snapshot = index._snapshot
     budget = Budget()
-    misreads = Misreads([lists_of(snapshot, one, budget) for one in snapshot.segments], budget)
+    misreads = Misreads(
+        snapshot, [lists_of(snapshot, one, budget) for one in snapshot.segments], budget
+    )
     for word in page_oracle.words_of(page):
         confidence, shown = round(math.fsum(p for *_, p in word), 12), []
         for node, text, p in word:

@@ -53,7 +53,7 @@ class Field:
         """The end of an element below the scope that has the holder in it and is another record."""
         between = self._skeleton.ancestors(holder)[:-1]
         for node in [node for node, is_ordinary, _ in between if is_ordinary and node > scope]:
-            stored = self._segment.lineage(self._skeleton.code(node))[-1]
+            stored = self._segment.node(self._skeleton.code(node))
             if local_name(stored) in path or (has_id and id_of(self._segment, stored)):
                 return self._skeleton.end(node)
         return 0

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ...format.dictionary import AFTER_TERMS
 from ...format.postings import PostingList
+from ...segments.snapshot import Snapshot
 from ..budget import Budget
 from ..postings.automaton import Automaton
 from ..postings.lists import Lists
@@ -31,25 +32,32 @@ def _misread(kind: str, read: tuple[str, ...], features: model.Features, times: 
     return Misread(kind, read, features, times, model.odds(kind, features))
 
 
+class _OfToken(list[Misread]):
+    @property
+    def weight(self) -> int:
+        """Bytes of memory held. Most share their features."""
+        return 300 * len(self) + 800 * len({id(one.features) for one in self})
+
+
 class Misreads:
     """Counts are those of the whole index, so that its division into segments changes nothing."""
 
-    def __init__(self, segments: Sequence[Lists], budget: Budget) -> None:
+    def __init__(self, snapshot: Snapshot, segments: Sequence[Lists], budget: Budget) -> None:
         self._segments, self._budget = segments, budget
         self._found: dict[str, list[Misread]] = {}
         self._counts: dict[str, int] = {}
         self._entries: dict[tuple[int, str], PostingList] = {}  # by a segment's first document
-        self._walked = True
-        # Tells these segments from any others, for a cache of what the model gave.
-        self.key = hash(tuple([(lists.segment.key, lists.segment.removed) for lists in segments]))
+        self._cache, self._owner = snapshot.cache, snapshot.key
+        # Tells this index and model from any others, for a cache of what the model gave.
+        self.key = f"{snapshot.key.hex()} {hash(tuple(model.WEIGHTS.values()))}"
 
     def __getstate__(self) -> dict[str, object]:
         """What is known, for a worker that has only some of the segments."""
-        return {**vars(self), "_segments": (), "_budget": None, "_entries": {}, "_walked": False}
+        return {**vars(self), "_segments": (), "_budget": None, "_entries": {}, "_cache": None}
 
     def entry(self, lists: Lists, token: str) -> PostingList | None:
         """Of a token that a misread names."""
-        if self._walked:
+        if self._segments and token in self._counts:
             return self._entries.get((lists.segment.first, token))
         return next((one for one in lists.look_up(token.encode()) if one.postings), None)
 
@@ -110,20 +118,22 @@ class Misreads:
                     features = model.joined(own, count(read), count(rest))
                     yield _misread(model.JOINED, (read,), features, count(read))
 
+    def _of_token(self, token: str) -> _OfToken:
+        found, near = _OfToken(), {}
+        if SHORTEST <= len(token) <= PATTERN_LIMIT - LEAD:
+            edits = 1 if len(token) < 5 else 2 if len(token) < 8 else 3
+            near = self._fitting(Automaton(token, edits, long_s=True))
+            near.pop(token, None)
+            found += self._others(token, near)
+        if own := self.count(token):
+            rival = max((self.count(read) for read in near if near[read] < 2), default=0)
+            found.insert(0, _misread(model.EXACT, (token,), model.exact(token, own, rival), own))
+        return found
+
     def of_token(self, token: str) -> list[Misread]:
         if token not in self._found:
-            found = self._found[token] = []
-            near = {}
-            if SHORTEST <= len(token) <= PATTERN_LIMIT - LEAD:
-                edits = 1 if len(token) < 5 else 2 if len(token) < 8 else 3
-                near = self._fitting(Automaton(token, edits, long_s=True))
-                near.pop(token, None)
-                found += self._others(token, near)
-            if own := self.count(token):
-                rival = max((self.count(read) for read in near if near[read] < 2), default=0)
-                found.insert(
-                    0, _misread(model.EXACT, (token,), model.exact(token, own, rival), own)
-                )
+            key = self._owner, "misreads", self.key, token
+            self._found[token] = self._cache.derived(key, lambda: self._of_token(token))
         return self._found[token]
 
     def of_term(self, tokens: tuple[str, ...]) -> list[Misread]:

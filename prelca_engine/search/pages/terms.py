@@ -26,7 +26,7 @@ class TermPages:
 
     def __init__(self, lists: Lists, term: Alternative, misreads: Misreads | None) -> None:
         self._lists, self._term, self._misreads = lists, term, misreads
-        key = "pages", term.key, str(misreads and misreads.key)
+        key = "pages", term.key, misreads.key if misreads else ""
         self.pages = lists.segment.derived(key, self._new_list)
 
     @functools.cached_property

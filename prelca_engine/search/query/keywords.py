@@ -19,6 +19,7 @@ TOO_LONG = (
     f"the query is over the limit of {MOST_TOKENS:,} tokens or {MOST_CHARACTERS:,} characters"
 )
 FOR_PASTED_TEXT = "To take text as it is, and find any of its words, use --any or any_word=True."
+_new = tuple.__new__  # it makes a NamedTuple in half the time of its own constructor
 QUOTES = dict.fromkeys(map(ord, "“”„‟«»＂「」『』〝〞〟"), '"')
 
 
@@ -142,7 +143,7 @@ def parse_keyword(text: str, tokenizer: Tokenizer) -> Keyword:
     if len(text) > MOST_CHARACTERS or text.count("|") >= MOST_TOKENS:
         raise QueryError(TOO_LONG)
     if text.isascii() and text.isalnum():  # the usual case
-        return Keyword(text, (Alternative((text.lower(),), False),))
+        return _new(Keyword, (text, (_new(Alternative, ((text.lower(),), *PLAIN)),)))
     alternatives: list[Alternative] = []
     for part in text.split("|"):
         if not (own := alternatives_of(part, "*" in part, tokenizer)):
@@ -192,17 +193,19 @@ def parse_query(query: str | Iterable[str], tokenizer: Tokenizer) -> Query:
 
 
 def _parse_keywords(query: str | Iterable[str], tokenizer: Tokenizer) -> Query:
-    keywords: dict[frozenset[Alternative], Keyword] = {}
+    keywords: dict[object, Keyword] = {}
     tokens, typed = 0, []
     if isinstance(query, str) and len(query) > MOST_CHARACTERS:
         raise QueryError(TOO_LONG)
     for text in _split(query) if isinstance(query, str) else query:
         keyword = parse_keyword(text, tokenizer)
-        tokens += sum([len(alternative.tokens) for alternative in keyword.alternatives])
+        for alternative in keyword.alternatives:
+            tokens += len(alternative.tokens)
         if tokens > MOST_TOKENS:
             raise QueryError(TOO_LONG)
-        keywords.setdefault(frozenset(keyword.alternatives), keyword)
-        typed.append(keyword.alternatives)
+        own = keyword.alternatives
+        keywords.setdefault(frozenset(own) if own[1:] else own, keyword)
+        typed.append(own)
     if not keywords:
         raise QueryError("the query is empty: give at least one keyword")
     if len(keywords) > KEYWORD_LIMIT:
@@ -210,4 +213,4 @@ def _parse_keywords(query: str | Iterable[str], tokenizer: Tokenizer) -> Query:
             f"the query has {len(keywords)} keywords, and the limit is {KEYWORD_LIMIT}. "
             "Drop some, or quote adjacent words as one phrase."
         )
-    return Query(list(keywords.values()), None, True, typed)
+    return _new(Query, (list(keywords.values()), None, True, typed))

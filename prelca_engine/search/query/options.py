@@ -29,7 +29,9 @@ class Options(NamedTuple):
     @property
     def field_order(self) -> tuple[str, bool] | None:
         """The field that hits are sorted by, and whether that is descending."""
-        name, _, direction = (self.order or "").rpartition(":")
+        if self.order is None or self.order in ORDERS:
+            return None
+        name, _, direction = self.order.rpartition(":")
         return (name, direction == "desc") if name and direction in ("asc", "desc") else None
 
     def checked(self) -> "Options":
@@ -56,7 +58,7 @@ class Options(NamedTuple):
         semantics = "within" if self.within else self.semantics
         order = self.order or ("relevance" if self.any_word else "probability")
         # With `_replace`, repeated searches hold more memory than the cache's bound allows.
-        return Options(semantics, *self[1:-4], order, self.any_word, self.stem, self.fields)
+        return tuple.__new__(Options, (semantics, *self[1:-4], order, *self[-3:]))
 
 
 def _names_in(given: str | Iterable[str] | None, rule: str) -> tuple[str, ...]:
@@ -64,8 +66,9 @@ def _names_in(given: str | Iterable[str] | None, rule: str) -> tuple[str, ...]:
     if given is None:
         return ()
     names = [given] if isinstance(given, str) else list(given)
-    if not all(isinstance(name, str) and name for name in names):
-        raise QueryError(f"{rule}, not {given!r}")
+    for name in names:
+        if not (isinstance(name, str) and name):
+            raise QueryError(f"{rule}, not {given!r}")
     return tuple(dict.fromkeys(names))
 
 

@@ -9,7 +9,7 @@ import math
 import operator
 from array import array
 from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from ...format.postings import PostingList
 from ..collectors.collector import Collector
@@ -19,11 +19,14 @@ from ..pages.terms import JUST_PAGES, TermPages, outside_pages
 from ..postings.lists import Lists, opened
 from ..postings.node_sets import BothCursor, RangeCursor
 from ..query.keywords import Alternative, Keyword, Query
+from ..query.options import Options
 from .bm25 import Scorer
 from .counts import ONE, Counter, Counts, total_length
+from .terms import weighted_terms
 
 
-class Statistics(NamedTuple):
+@dataclass(frozen=True)
+class Statistics:
     units: int  # see counts.pxd
     tokens: int  # in them
     frequencies: tuple[int, ...]  # for each term, as in Counts
@@ -37,13 +40,18 @@ class Statistics(NamedTuple):
         return self.tokens / self.units if self.tokens else 1
 
     @property
+    def weight(self) -> int:
+        """Bytes of memory held, with `idfs`."""
+        return 80 * len(self.frequencies)
+
+    @functools.cached_property
     def idfs(self) -> list[float]:
         holding = (frequency / ONE for frequency in self.frequencies)
         return [math.log1p((max(self.units - n, 0) + 0.5) / (n + 0.5)) for n in holding]
 
 
 def _count(
-    lists: Lists, term: Alternative, within: tuple[str, ...], misreads: Misreads | None
+    lists: Lists, within: tuple[str, ...], misreads: Misreads | None, term: Alternative
 ) -> Counts:
     budget, segment = lists.budget, lists.segment
     units = lists.of_names(within) if within else None
@@ -97,23 +105,32 @@ def _units(lists: Lists, within: tuple[str, ...]) -> tuple[int, int]:
     return sum(units for units, _ in sums), sum(tokens for _, tokens in sums)
 
 
-class Relevance(NamedTuple):
+class Relevance:
     """All that a segment needs to score a query's hits. It can be sent to a worker."""
 
-    weights: dict[Alternative, float]
-    within: tuple[str, ...]
-    misreads: Misreads | None
-    whole: Statistics | None = None
+    def __init__(self, query: Query, options: Options, misreads: Misreads | None) -> None:
+        self.weights, self.within, self.misreads = weighted_terms(query), options.within, misreads
+        self.whole: Statistics | None = None  # after the first pass
+        setting = f"{len(self.within)} {options.text_only} {misreads and misreads.key}"
+        self._setting, self._keys = (
+            ("counts", setting, *self.within),
+            [term.key for term in self.weights],
+        )
+
+    @property
+    def key(self) -> tuple[str, ...]:
+        """For a cache of the statistics."""
+        return (*self._setting, *self._keys)
 
     def _counts(self, lists: Lists) -> list[Counts]:
         """They are cached: both passes need them, and so may later searches."""
-        segment, misreads = lists.segment, self.misreads
-        setting = repr((self.within, lists.text_only, misreads and misreads.key))
+        derived, count = (
+            lists.segment.derived,
+            functools.partial(_count, lists, self.within, self.misreads),
+        )
         return [
-            segment.derived(
-                (setting, term.key), functools.partial(_count, lists, term, self.within, misreads)
-            )
-            for term in self.weights
+            derived((*self._setting, key), functools.partial(count, term))
+            for term, key in zip(self.weights, self._keys, strict=True)
         ]
 
     def statistics(self, lists: Lists) -> Statistics:

@@ -1,7 +1,6 @@
 """The terms of a query's score."""
 
 import itertools
-from collections import Counter
 
 from ..query.keywords import Alternative, Query
 
@@ -15,13 +14,15 @@ def _pair(first: tuple[Alternative, ...], second: tuple[Alternative, ...]) -> Al
     (a,), (b,) = first, second
     if a.tokens[1:] or b.tokens[1:] or not a.is_exact(0) or b.edits is not None:
         return None
-    pair = b._replace(tokens=a.tokens + b.tokens, forms=a.forms + b.forms)
+    pair = Alternative(a.tokens + b.tokens, b.prefix, None, b.fields, a.forms + b.forms)
     return pair if a.fields == b.fields else None
 
 
 def weighted_terms(query: Query) -> dict[Alternative, float]:
     """Each word or phrase as often as it was typed, and then each two neighbours as a phrase."""
-    weights: dict[Alternative, float] = dict(Counter(itertools.chain(*query.typed)))
+    weights: dict[Alternative, float] = {}
+    for term in itertools.chain(*query.typed):
+        weights[term] = weights.get(term, 0) + 1
     pairs = list(filter(None, itertools.starmap(_pair, itertools.pairwise(query.typed))))
     for pair in pairs:
         weights[pair] = weights.get(pair, 0) + PAIRS_WEIGHT / len(pairs)

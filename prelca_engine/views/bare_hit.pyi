@@ -1,0 +1,19 @@
+from ..search.searcher import Search
+
+class BareHit:
+    probability: float
+    score: float | None
+    _search: Search
+    _segment: int
+    _node: int
+    _snippet: str | None
+    def __init__(
+        self,
+        search: Search,
+        probability: float,
+        segment: int,
+        node: int,
+        score: float | None = None,
+    ) -> None: ...
+    @property
+    def dewey(self) -> str: ...

@@ -1,5 +1,7 @@
 """prelca-index."""
 
+import gc
+
 import click
 
 from prelca_engine.cli.conventions import SETTINGS, run, version_option
@@ -21,4 +23,7 @@ def index() -> None:
 
 
 def main() -> None:
+    # A page is thousands of objects, none in a cycle. So the garbage collector can run less often.
+    gc.freeze()
+    gc.set_threshold(10_000)
     run(index, "prelca-index")

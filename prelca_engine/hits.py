@@ -1,6 +1,5 @@
 """Hits, and the sequence of them that a search returns."""
 
-import itertools
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any, TypeVar, overload
@@ -14,7 +13,7 @@ from .search.query.options import Options, field_names
 from .search.searcher import Search, Stats
 from .segments.segment import Document
 from .views import scan
-from .views.bare_hit import BareHit
+from .views.bare_hit import BareHit, each_hit
 from .views.hit_node import HitNode
 from .views.marks import for_terminal, plain
 from .views.paths import path_of
@@ -91,7 +90,7 @@ class Hit(BareHit):
     @property
     def snippet(self) -> str:
         if self._snippet is None:
-            self._snippet = plain(self.excerpt())
+            self._snippet = plain(snippet(self._hit_node))
         return self._snippet
 
     def excerpt(self, width: int = ROOM) -> list[tuple[str, bool]]:
@@ -215,9 +214,7 @@ class Results(Sequence[Hit]):
         return Hit(self._search, *self._collector.hit(range(len(self))[at]))
 
     def __iter__(self) -> Iterator[Hit]:
-        collector = self._collector
-        ranked = map(collector.hit, range(len(collector)))
-        return itertools.starmap(partial(Hit, self._search), ranked)
+        return each_hit(Hit, self._search, self._collector)
 
     def _counted(self) -> tuple[int, float]:
         if self._counts is None:

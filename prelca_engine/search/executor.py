@@ -99,8 +99,10 @@ class Executor:
 
     def run(self, numbers: Iterable[int], collector: Collector, budget: Budget) -> None:
         """Searches the segments with these numbers in turn, and on threads once that is slow."""
-        left, began, search = list(numbers), time.perf_counter(), self._start(collector, budget)
-        done = 0
+        left, search = list(numbers), self._start(collector, budget)
+        if len(left) < 3:
+            return search(left)
+        began, done = time.perf_counter(), 0
         while done < len(left):
             if (
                 0 < done < len(left) - 1

@@ -30,11 +30,12 @@ def plain_search(query, options):
     if query.unwanted or options.full_scan or options.misreads or options.documents is not None:
         return None
     terms = []
-    for _, alternatives in query.keywords:
+    for keyword in query.keywords:
+        alternatives = keyword.alternatives
         if len(alternatives) != 1 or len(alternatives[0].tokens) != 1 or alternatives[0][1:] != PLAIN:
             return None
         terms.append(alternatives[0])
-    return PlainSearch(terms, options)
+    return PlainSearch.__new__(PlainSearch, terms, options)
 
 
 @cython.final
@@ -104,7 +105,7 @@ cdef class PlainSearch:
     cdef public size_t listed
 
     def __cinit__(self, list terms, options):
-        self.terms, self.tokens = terms, [term.tokens[0].encode() for term in terms]
+        self.terms, self.tokens = terms, [term.tokens[0] for term in terms]
         self.slca, self.no_root = options.semantics == "slca", options.no_root
         self.are_pages = options.within == JUST_PAGES and not self.no_root
         self.names = options.within
@@ -156,9 +157,10 @@ cdef class PlainPass:
         cdef _Found found = self.entries[term]
         entries = found.by_segment.get(at)
         if entries is None:
-            terms = found.key[2:]
+            terms = [found.key[2].encode(errors="replace")]
             if term == <size_t>len(self.query.tokens):
-                terms = [mark + name.encode(errors="replace") for name in terms for mark in ELEMENT_MARKS]
+                terms = [mark + name.encode(errors="replace") for name in found.key[2:]
+                         for mark in ELEMENT_MARKS]
             entries = [entry for one in terms for entry in segment.look_up(one)]
             found.keep(at, segment, entries, sum([entry.weight for entry in entries]))
         return entries
@@ -192,7 +194,7 @@ cdef class PlainPass:
             return False  # the collector may narrow that word's list
         if self.entries is None:
             cache, self.cursors = segment.database.cache, []
-            self.entries = [found_in(cache, (self.owner, "term", one)) for one in query.tokens]
+            self.entries = [found_in(cache, (self.owner, "token", one)) for one in query.tokens]
             if query.names:
                 self.entries.append(found_in(cache, (self.owner, "names", *query.names)))
         for term in range(keywords):

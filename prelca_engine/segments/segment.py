@@ -326,9 +326,12 @@ class Segment:
         with self.database:
             # Not minKey: it reports "none" as a ValueError, and so could a broken record.
             key = next(iter(self._nodes.keys(code)), None)
-            return key and self._cached(
-                key, lambda: self._unpack_nodes(self._payload(self._nodes, key))
-            )
+            block = key and self.database.cache.get((self.key, key))
+            if key and not block:
+                block = self._cached(
+                    key, lambda: self._unpack_nodes(self._payload(self._nodes, key))
+                )
+            return block
 
     def place_of(self, code: bytes) -> tuple[NodeBlock, int]:
         """A stored node's block, and its number there."""

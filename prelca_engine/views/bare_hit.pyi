@@ -1,3 +1,7 @@
+from collections.abc import Iterator
+from typing import TypeVar
+
+from ..search.collectors.top_k import TopKCollector
 from ..search.searcher import Search
 
 class BareHit:
@@ -17,3 +21,7 @@ class BareHit:
     ) -> None: ...
     @property
     def dewey(self) -> str: ...
+
+_Hit = TypeVar("_Hit", bound=BareHit)
+
+def each_hit(kind: type[_Hit], search: Search, collector: TopKCollector) -> Iterator[_Hit]: ...

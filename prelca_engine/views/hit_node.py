@@ -9,7 +9,7 @@ from ..search.budget import Budget
 from ..search.plan import Plan
 from ..search.query.keywords import Alternative, Keyword
 from ..search.searcher import Search, lists_of
-from .occurrences import Occurrence, in_list, on_page
+from .occurrences import Occurrence, first_in_list, in_list, on_page
 
 SAMPLE = 32  # occurrences of each keyword from which a snippet chooses
 SAMPLE_OF_ANY_WORD = 1000
@@ -100,7 +100,11 @@ class HitNode:
 
     def samples(self) -> list[list[Occurrence]]:
         most = SAMPLE_OF_ANY_WORD if self.search.options.any_word else SAMPLE
-        return [list(itertools.islice(some, most)) for some in self.occurrences()]
+        if self.is_scanned:
+            return [list(itertools.islice(some, most)) for some in self.occurrences()]
+        return [
+            first_in_list(nodes, self.skeleton, self.node, most) for nodes in self.plan.keywords
+        ]
 
     @property
     def best_terms(self) -> list[Alternative]:

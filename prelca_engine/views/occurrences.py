@@ -7,6 +7,7 @@ from ..format.layout import PAGE
 from ..format.skeleton import SkeletonReader
 from ..search.budget import Budget
 from ..search.ocr.page_terms import PageTerms, Variant
+from ..search.postings.cursors import Cursor
 from ..search.postings.lists import NodeList
 
 BATCH = 32  # nodes that are read at once
@@ -31,15 +32,26 @@ class Occurrence(NamedTuple):
     number: int = -1  # its index among those on its page
 
 
+def _first_in(
+    cursor: Cursor, skeleton: SkeletonReader, start: int, end: int, most: int
+) -> list[Occurrence]:
+    holders = cursor.read(start, end, most)
+    return [Occurrence(holder, skeleton.existence(holder), (holder,)) for holder in holders]
+
+
+def first_in_list(
+    nodes: NodeList, skeleton: SkeletonReader, node: int, most: int
+) -> list[Occurrence]:
+    """One keyword's first, in document order."""
+    return _first_in(nodes.open(Budget()), skeleton, node, skeleton.end(node), most)
+
+
 def in_list(nodes: NodeList, skeleton: SkeletonReader, node: int) -> Iterator[Occurrence]:
-    """One keyword's, in document order."""
+    """All of them."""
     cursor, start, end = nodes.open(Budget()), node, skeleton.end(node)
-    while batch := cursor.read(start, end, BATCH):
-        for holder in batch:
-            yield Occurrence(holder, skeleton.existence(holder), (holder,))
-        if len(batch) < BATCH:
-            return
-        start = batch[-1] + 1
+    while batch := _first_in(cursor, skeleton, start, end, BATCH):
+        yield from batch
+        start = batch[-1].holder + 1
 
 
 def on_page(

@@ -82,12 +82,16 @@ def _opening(hit: HitNode, room: int) -> Marked:
 def snippet(hit: HitNode, room: int = ROOM) -> Marked:
     """It is never empty."""
     marked = _of_keywords(hit, room) if hit.keywords else []
-    return marked if any([text.strip() for text, _ in marked]) else _opening(hit, room)
+    for text, _ in marked:
+        if text.strip():
+            return marked
+    return _opening(hit, room)
 
 
 def _of_keywords(hit: HitNode, room: int) -> Marked:
-    keywords = [Keyword("", (term,)) for term in hit.best_terms]
-    best = Highlighter(keywords, hit.search.snapshot.tokenizer) if keywords else None
+    best = None
+    if terms := hit.best_terms:
+        best = Highlighter([Keyword("", (term,)) for term in terms], hit.search.snapshot.tokenizer)
     if hit.is_scanned:
         lines = (Part([], text, spans, "") for text, spans in matched_lines(hit))
         return _joined([_around(best, line) for line in lines], room)
@@ -98,7 +102,8 @@ def _of_keywords(hit: HitNode, room: int) -> Marked:
     ) > hit.node + 1:
         nodes = witnesses(hit.best_samples() if best else hit.samples()) or witnesses(hit.samples())
     parts: list[Part] = []
-    for part in (_around(best, _labelled(hit, hit.stored(node), room, best)) for node in nodes):
+    for node in nodes:
+        part = _around(best, _labelled(hit, hit.stored(node), room, best))
         # An element that matched by name already shows its first text.
         if not (parts and parts[-1].text == part.text and not part.label):
             parts.append(part)

@@ -19,12 +19,14 @@ cdef struct Terms:
 cdef class Scorer:  # for one segment and one thread
     cdef list held
     cdef Terms terms
-    cdef SkeletonReader skeleton
+    cdef object reader  # the SegmentReader
+    cdef SkeletonReader skeleton  # `score` needs these two only without `within`
     cdef LengthsReader lengths
     cdef Budget budget
     cdef bint is_within
     cdef double floor, slope  # a term is half saturated at the count floor + slope * length
 
+    cdef int open_readers(self) except -1
     cdef double score(self, NodeId node, double probability) except -1 nogil
 
 

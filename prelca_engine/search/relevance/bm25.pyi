@@ -1,7 +1,6 @@
 from collections.abc import Iterable
 
-from ...format.lengths import LengthsReader
-from ...format.skeleton import SkeletonReader
+from ...segments.segment import SegmentReader
 from ..budget import Budget
 from .counts import Counts
 
@@ -15,8 +14,7 @@ class Scorer:
         weights: Iterable[float],
         mean_length: float,
         is_within: bool,
-        skeleton: SkeletonReader,
-        lengths: LengthsReader,
+        reader: SegmentReader,
         budget: Budget,
     ) -> None: ...
     def shares(self, node: int, probability: float) -> tuple[int, list[tuple[float, float]]]: ...

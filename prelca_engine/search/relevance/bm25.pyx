@@ -32,12 +32,13 @@ cdef class Scorer:
     """Each term has its Counts, and a weight that includes its idf."""
 
     def __cinit__(self, list counts not None, weights, double mean_length, bint is_within,
-                  SkeletonReader skeleton not None, LengthsReader lengths not None,
-                  Budget budget not None):
+                  reader, Budget budget not None):
         cdef Counts own
         cdef Term term
         self.held, self.is_within = counts, is_within
-        self.skeleton, self.lengths, self.budget = skeleton, lengths, budget
+        self.reader, self.budget = reader, budget
+        if not is_within:
+            self.open_readers()
         self.floor, self.slope = K1 * (1 - B), K1 * B / mean_length
         for own, weight in zip(counts, weights, strict=True):
             term = Term(own.units.items, own.units.items + own.units.count, weight * (K1 + 1), 0)
@@ -46,6 +47,10 @@ cdef class Scorer:
 
     def __dealloc__(self):
         release_items(&self.terms)
+
+    cdef int open_readers(self) except -1:
+        self.skeleton, self.lengths = self.reader.skeleton_reader(), self.reader.lengths_reader()
+        return 0
 
     cdef double score(self, NodeId node, double probability) except -1 nogil:
         cdef const Term* term
@@ -73,6 +78,7 @@ cdef class Scorer:
         cdef const Term* term
         cdef NodeInfo hit
         cdef size_t i
+        self.open_readers()
         self.skeleton.read_node(node, &hit)
         length, found = self.lengths.between(node, hit.end), []
         for i in range(self.terms.count):

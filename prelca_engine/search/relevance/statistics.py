@@ -141,14 +141,12 @@ class Relevance:
 
     def scorer(self, lists: Lists) -> Scorer:
         assert self.whole
-        reader = lists.reader
         return Scorer(
             self._counts(lists),
             map(operator.mul, self.weights.values(), self.whole.idfs),
             self.whole.mean_length,
             bool(self.within),
-            reader.skeleton_reader(),
-            reader.lengths_reader(),
+            lists.reader,
             lists.budget,
         )
 

@@ -1,6 +1,5 @@
 """A search's hits, counted by the values of a field."""
 
-import functools
 import math
 from typing import NamedTuple
 
@@ -16,10 +15,8 @@ class Row(NamedTuple):
 class Facet(list[Row]):
     """Rows by falling `expected`. `left_out` counts the further values."""
 
-    def __init__(
-        self, name: str, rows: list[tuple[str, int, float]], top: int | None, notes: list[str]
-    ) -> None:
-        super().__init__(map(functools.partial(tuple.__new__, Row), rows[:top]))
+    def __init__(self, name: str, rows: list[Row], top: int | None, notes: list[str]) -> None:
+        super().__init__(rows[:top])
         self.name, self.left_out, self.notes = name, len(rows) - len(self), notes
         if self.left_out:
             rest = math.fsum(expected for *_, expected in rows[top:])

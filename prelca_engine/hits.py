@@ -5,11 +5,11 @@ from functools import partial
 from typing import Any, TypeVar, overload
 
 from .errors import QueryError
-from .facets import Facet
+from .facets import Facet, Row
 from .search.collectors.count import CountCollector
 from .search.collectors.top_k import TopKCollector
 from .search.fields.facets import FacetCollector
-from .search.query.options import Options, field_names
+from .search.query.options import field_names, require_top
 from .search.searcher import Search, Stats
 from .segments.segment import Document
 from .views import scan
@@ -236,7 +236,7 @@ class Results(Sequence[Hit]):
         """The hits by a field's values: the `top` rows of `value`, `total` and `expected`."""
         search = self._search
         _require_field(search, name)
-        Options(top=top).checked()
+        require_top(top)
         if not search.options.within:
             raise QueryError(
                 "a facet counts records or pages. Name them with --within or within=, as in "
@@ -245,7 +245,7 @@ class Results(Sequence[Hit]):
         counted = search.collect_again(
             partial(FacetCollector, search.options.min_probability, name)
         )
-        self._counts, rows = self._counts or counted.counts, counted.rows()
+        self._counts, rows = self._counts or counted.counts, counted.rows(Row)
         if rows:
             return Facet(name, rows, top, [])
         from .views.advice import about_facet

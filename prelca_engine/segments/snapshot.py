@@ -107,6 +107,7 @@ class Snapshot:
         if self.shards and self.shards.next_document:
             self.next_document = self.shards.next_document
         self.cache: BlockCache = self.databases[0].cache  # a server's is its own
+        self._lacking: dict[Feature, str | None] = {}
         self.key = key_of(enumerate(self.segments))
         self.cache.keep_only({self.key, *(segment.key for segment in self.segments)})
         self.stored_nodes: int = sum(segment.totals["nodes"] for segment in self.segments)
@@ -129,7 +130,10 @@ class Snapshot:
 
     def lacks(self, feature: Feature) -> str | None:
         """Why some segment cannot give this; see Segment.lacks."""
-        return next(filter(None, (segment.lacks(feature) for segment in self.segments)), None)
+        if feature not in self._lacking:
+            reasons = (segment.lacks(feature) for segment in self.segments)
+            self._lacking[feature] = next(filter(None, reasons), None)
+        return self._lacking[feature]
 
     def totals(self) -> dict[str, Any]:
         """Those of removed documents are left out, but for terms and postings."""

@@ -8,7 +8,7 @@ import pytest
 from support import CASES, MODES, P, asked, close_to, field_oracle, records
 from support.oracle import to_xml
 
-from prelca_engine import Hit, QueryError, SearchTimeoutError
+from prelca_engine import QueryError, SearchTimeoutError
 
 COUNTS = [json.loads(line) for line in (CASES / "counts.jsonl").read_text().splitlines()]
 EARLY, LATE = ("year", 1990, 1991), ("year", 1992, 9999)
@@ -124,7 +124,7 @@ def test_a_facet_needs_within(index_of):
 
 def test_counting_makes_no_hit_and_keeps_none(index_of, monkeypatch):
     found = index_of(records(20_000)).search("common", within="e")
-    monkeypatch.delattr(Hit, "__init__")
+    monkeypatch.delattr("prelca_engine.hits.Hit")
     assert len(found.facet("u")) == 101  # which also fills the cache
     tracemalloc.start()
     found.facet("u")

@@ -19,8 +19,9 @@ cdef double without_noise(double total) noexcept:
 
 cdef class CountCollector(Collector):
     def __init__(self, double threshold):
-        self.threshold = rounded(threshold) if threshold else 0
-        self.min_competitive = TopKCollector(None, threshold).min_competitive
+        if threshold:
+            self.threshold = rounded(threshold)
+            self.min_competitive = TopKCollector(None, threshold).min_competitive
 
     cdef int collect(self, double probability, int ancestors, NodeId node) except -1 nogil:
         self.count(probability)

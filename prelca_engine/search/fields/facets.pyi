@@ -1,5 +1,9 @@
+from typing import TypeVar
+
 from ..collectors.count import CountCollector
+
+_Row = TypeVar("_Row", bound=tuple[str, int, float])
 
 class FacetCollector(CountCollector):
     def __init__(self, threshold: float, name: str) -> None: ...
-    def rows(self) -> list[tuple[str, int, float]]: ...
+    def rows(self, kind: type[_Row]) -> list[_Row]: ...

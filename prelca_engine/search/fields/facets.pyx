@@ -1,15 +1,20 @@
 """Counts the hits by the values of a field."""
 
-from cpython cimport array
-from libc.stdint cimport uint32_t
+from cpython.ref cimport PyObject
+from libc.string cimport memset
 
-from prelca_engine.format.arrays cimport Numbers, append, first_from, release_items
+from prelca_engine.format.arrays cimport append, release_items, reserve_items, sort_items
+from prelca_engine.format.columns cimport Column
 from prelca_engine.format.skeleton cimport NodeId
 from prelca_engine.search.collectors.count cimport CountCollector, Tally, without_noise
 from prelca_engine.search.collectors.top_k cimport rounded
 
 from prelca_engine.search.fields.field import Field
-from prelca_engine.search.fields.holders import Rereader
+from prelca_engine.search.fields.holders import Rereader, has_holders
+
+
+cdef extern from "Python.h":
+    int PyUnicode_Compare(PyObject* a, PyObject* b) noexcept nogil  # the caller holds the GIL
 
 
 cdef struct Tallies:
@@ -17,35 +22,50 @@ cdef struct Tallies:
     size_t count, capacity
 
 
+cdef struct Row:
+    PyObject* value  # borrowed from `places`
+    Tally tally
+    double key  # what it is ranked by
+
+
+cdef struct Rows:
+    Row* items
+    size_t count, capacity
+
+
+cdef int by_rank(const Row* a, const Row* b) noexcept nogil:
+    return (a.key < b.key) - (a.key > b.key) or PyUnicode_Compare(a.value, b.value)
+
+
 cdef class FacetCollector(CountCollector):
     """Where only documents have the field, it counts by its column, and without the GIL."""
 
     cdef str name
-    cdef dict by_value  # of [total, expected]
+    cdef Rows counted
+    cdef dict places  # of the values among those
     cdef object field, budget, wanted, unwanted
-    cdef Numbers starts  # a view of the column's
-    cdef const uint32_t* numbers  # the same
-    cdef size_t run  # of the last hit
-    cdef Tallies by_number
+    cdef Column column
+    cdef Tallies by_number  # in that
 
     def __init__(self, threshold, name):
-        super().__init__(threshold)
-        self.name, self.by_value, self.reads_lists = name, {}, True
+        CountCollector.__init__(self, threshold)
+        self.name, self.places, self.reads_lists = name, {}, True
 
     def __dealloc__(self):
+        release_items(&self.counted)
         release_items(&self.by_number)
 
     def begin(self, lists):
-        cdef array.array starts, numbers
         self.end_segment()
-        self.field, self.budget = Field(lists, self.name), lists.budget
-        self.reads_plans, column = self.field.has_holders, self.field.column
-        if column and not self.reads_plans:
-            starts, numbers = column.starts, column.numbers
-            self.starts = Numbers(starts.data.as_uints, len(starts), 0)
-            self.numbers, self.run = numbers.data.as_uints, 0
-            for _ in column.values:
-                append(&self.by_number, Tally(0, 0))
+        self.reads_plans = has_holders(lists.segment, self.name)
+        if self.reads_plans:
+            self.field, self.budget = Field(lists, self.name), lists.budget
+            return True
+        self.column = lists.segment.column(self.name)
+        if self.column is not None:
+            reserve_items(&self.by_number, len(self.column.values))
+            self.by_number.count = len(self.column.values)
+            memset(self.by_number.items, 0, self.by_number.count * sizeof(Tally))
         return True
 
     def begin_plan(self, keywords, unwanted):
@@ -56,53 +76,62 @@ cdef class FacetCollector(CountCollector):
         cdef Tally* tally
         if not self.count(probability):
             return 0
-        if self.reads_plans:
-            with gil:
-                for value, share in self.field.shares(node, self.wanted, self.unwanted).items():
-                    self.add(value, 1, share * probability)
-        elif self.by_number.count:
-            tally = self.by_number.items + self.numbers[self.run_of(node)]
+        if self.by_number.count:
+            tally = self.by_number.items + self.column.number_at(node)
             tally.total += 1
             tally.expected += probability
+        elif self.reads_plans:
+            self.add_shares(probability, node)
         return 0
 
-    cdef inline size_t run_of(self, NodeId node) noexcept nogil:
-        """Hits mostly come in order, so it is mostly the last hit's or the next."""
-        cdef const uint32_t* starts = self.starts.items + self.run
-        if self.run + 2 < self.starts.count and starts[0] <= node < starts[2]:
-            self.run += node >= starts[1]
-        else:
-            self.run = max(first_from(&self.starts, node + 1), 1U) - 1
-        return self.run
+    cdef int add_shares(self, double probability, NodeId node) except -1 with gil:
+        """Apart from `collect`, which would else take the GIL for these variables on every call."""
+        for value, share in self.field.shares(node, self.wanted, self.unwanted).items():
+            self.add(value, Tally(1, share * probability))
+        return 0
 
-    cdef add(self, str value, total, double expected):
-        tally = self.by_value.setdefault(value, [0, 0.0])
-        tally[0] += total
-        tally[1] += expected
+    cdef int add(self, str value, Tally tally) except -1:
+        cdef size_t place = self.places.setdefault(value, self.counted.count)
+        if place == self.counted.count:
+            return append(&self.counted, Row(<PyObject*>value, tally, 0))
+        self.counted.items[place].tally.total += tally.total
+        self.counted.items[place].tally.expected += tally.expected
+        return 0
 
-    cdef end_segment(self):
+    cdef int end_segment(self) except -1:
         cdef size_t number
         for number in range(1, self.by_number.count):
             if self.by_number.items[number].total:
-                self.add(self.field.column.values[number], self.by_number.items[number].total,
-                         self.by_number.items[number].expected)
+                self.add(self.column.values[number], self.by_number.items[number])
         self.by_number.count = 0
+        return 0
 
-    def rows(self):
-        """(value, total, expected), by falling `expected` and then by value."""
+    def rows(self, kind):
+        """Tuples of that kind: value, total and expected, by falling `expected` and then by value.
+
+        Nothing may be collected afterwards.
+        """
+        cdef Row* row
+        cdef size_t at
         self.end_segment()
-        rows = sorted([(-rounded(mean), value, total, mean)
-                       for value, (total, mean) in self.by_value.items()])
-        return [(value, total, without_noise(mean)) for _, value, total, mean in rows]
+        for at in range(self.counted.count):
+            self.counted.items[at].key = rounded(self.counted.items[at].tally.expected)
+        sort_items(&self.counted, by_rank)
+        rows, new = [], tuple.__new__
+        for at in range(self.counted.count):
+            row = self.counted.items + at
+            rows.append(new(kind, (<object>row.value, row.tally.total, without_noise(row.tally.expected))))
+        return rows
 
     def branch(self):
         return FacetCollector(self.threshold, self.name)
 
     def export(self):
         self.end_segment()
-        return CountCollector.export(self), self.by_value
+        tallies = {value: self.counted.items[<size_t>place].tally for value, place in self.places.items()}
+        return CountCollector.export(self), tallies
 
     def merge(self, exported):
         CountCollector.merge(self, exported[0])
-        for value, (total, expected) in exported[1].items():
-            self.add(value, total, expected)
+        for value, tally in exported[1].items():
+            self.add(value, tally)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ...format.nodes import Node
 from ..postings.lists import Lists
-from .holders import ALL, HOLDER_MARKS, Holders, Rereader
+from .holders import ALL, HOLDER_MARKS, Holders, Rereader, has_holders
 from .records import id_of, local_name
 from .worlds import HAS_VALUE, Table, Tree
 
@@ -25,16 +25,15 @@ class Field:
     """Of one segment, and for one thread. It is quickest for nodes in document order."""
 
     def __init__(self, lists: Lists, name: str) -> None:
-        self.column = lists.segment.column(name)
-        nodes = lists.of_names([name], HOLDER_MARKS)
-        self.has_holders = nodes.size > 0
-        if self.has_holders:
-            self._holders = Holders(lists, nodes, lists.budget)
+        self._column = lists.segment.column(name)
+        self._has_holders = has_holders(lists.segment, name)
+        if self._has_holders:
+            self._holders = Holders(lists, lists.of_names([name], HOLDER_MARKS), lists.budget)
             self._segment, self._skeleton = lists.segment, self._holders.skeleton
             self._ancestors: dict[tuple[object, ...], Held] = {}
 
     def _of_document(self, node: int) -> list[str]:
-        value = self.column and self.column.value_at(node)
+        value = self._column and self._column.value_at(node)
         return [value] if value else []
 
     def _held(self, scope: int, holders: list[int]) -> Held:
@@ -97,7 +96,7 @@ class Field:
     ) -> list[str] | dict[str, Table]:
         """Its values if they are certain, and else their tables. Keyword n has the bit 2 << n."""
         limit = ALL if is_exact else MOST_SHOWN
-        for held in self._candidates(node, limit) if self.has_holders else ():
+        for held in self._candidates(node, limit) if self._has_holders else ():
             if held.certain:
                 return held.certain
             if held.certain is None:

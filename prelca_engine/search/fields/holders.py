@@ -4,12 +4,19 @@ from collections.abc import Iterator
 
 from ...format.dictionary import ATTRIBUTE_MARK, ELEMENT_MARK
 from ...format.nodes import Node, NodeBlock
+from ...segments.segment import Segment
 from ..budget import Budget
 from ..postings.lists import Lists, NodeList
 from .worlds import as_value
 
 HOLDER_MARKS = (ELEMENT_MARK, ATTRIBUTE_MARK)  # an OCR page's layout has no values
 ALL = 1 << 32
+
+
+def has_holders(segment: Segment, name: str) -> bool:
+    if segment.has_only_scans:
+        return False
+    return any(segment.look_up(mark + name.encode(errors="replace")) for mark in HOLDER_MARKS)
 
 
 class Rereader:

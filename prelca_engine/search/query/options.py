@@ -35,11 +35,10 @@ class Options(NamedTuple):
         return (name, direction == "desc") if name and direction in ("asc", "desc") else None
 
     def checked(self) -> "Options":
-        top, least, timeout = self.top, self.min_probability, self.timeout
+        least, timeout = self.min_probability, self.timeout
         if self.semantics not in ("elca", "slca"):
             raise QueryError(f"semantics is 'elca' or 'slca', not {self.semantics!r}")
-        if top is not None and not (hasattr(top, "__index__") and top >= 1):
-            raise QueryError(f"top is a whole number from 1, or None for every hit, not {top!r}")
+        require_top(self.top)
         if not (hasattr(self.offset, "__index__") and self.offset >= 0):
             raise QueryError(f"offset is a whole number from 0, not {self.offset!r}")
         if not (hasattr(least, "__float__") and 0 <= least <= 1):
@@ -59,6 +58,11 @@ class Options(NamedTuple):
         order = self.order or ("relevance" if self.any_word else "probability")
         # With `_replace`, repeated searches hold more memory than the cache's bound allows.
         return tuple.__new__(Options, (semantics, *self[1:-4], order, *self[-3:]))
+
+
+def require_top(top: int | None) -> None:
+    if top is not None and not (hasattr(top, "__index__") and top >= 1):
+        raise QueryError(f"top is a whole number from 1, or None for every hit, not {top!r}")
 
 
 def _names_in(given: str | Iterable[str] | None, rule: str) -> tuple[str, ...]:

@@ -1,0 +1,25 @@
+# A field of a segment's documents, as a column: its value for each node.
+#
+# Its record has three parts. The nodes fall into runs of one value, and the first two parts have each
+# run's first node and its value's number, in 32 bits. The third is the values, as a JSON array. Value
+# 0 is empty, and stands for none.
+
+from libc.stdint cimport uint32_t
+
+from prelca_engine.format.arrays cimport Numbers
+from prelca_engine.format.skeleton cimport NodeId
+
+
+cdef class Column:
+    cdef Numbers starts, numbers  # by run; `starts` ends in END
+    cdef Numbers runs  # the run of every node whose number is a multiple of 2 ** shift
+    cdef int shift
+    cdef readonly list values
+    cdef readonly size_t weight  # bytes of memory held
+
+    cdef inline uint32_t number_at(self, NodeId node) noexcept nogil:
+        cdef size_t run = self.runs.items[min(node >> self.shift, self.runs.count - 1)]
+        run += self.starts.items[run + 1] <= node
+        while self.starts.items[run + 1] <= node:
+            run += 1
+        return self.numbers.items[run]

@@ -1,0 +1,83 @@
+"""Columns, encoded and decoded. The layout is in columns.pxd."""
+
+cimport cython
+from libc.stdint cimport uint8_t, uint64_t
+
+from prelca_engine.format.arrays cimport append, bytes_held, release_items
+from prelca_engine.format.buffers cimport malformed
+from prelca_engine.format.pdewey cimport read_big_endian
+from prelca_engine.format.skeleton cimport END
+
+import json
+import struct
+
+
+class ColumnWriter:
+    def __init__(self):
+        self._starts, self._numbers, self._number_of = [0], [0], {"": 0}
+
+    def add(self, nodes, value):
+        """Documents come in order. The last run is always one of no value."""
+        number = self._number_of.setdefault(value, len(self._number_of))
+        if self._starts[-1] == nodes.start:
+            del self._starts[-1], self._numbers[-1]
+        if self._numbers[-1:] != [number]:
+            self._starts.append(nodes.start)
+            self._numbers.append(number)
+        self._starts.append(nodes.stop)
+        self._numbers.append(0)
+
+    def parts(self):
+        packed = struct.Struct(f">{len(self._starts)}I").pack
+        return packed(*self._starts), packed(*self._numbers), json.dumps(list(self._number_of)).encode()
+
+
+cdef list values_in(bytes text):
+    try:
+        return [str.__str__(value) for value in json.loads(text)]
+    except (ValueError, TypeError, RecursionError):
+        malformed()
+
+
+@cython.final
+cdef class Column:
+    """Decoded once and checked; immutable afterwards, so that threads can share it."""
+
+    def __cinit__(self, bytes starts not None, bytes numbers not None, bytes values not None):
+        cdef size_t count = len(starts) // sizeof(NodeId), run
+        cdef uint64_t start, number, node = 0
+        self.values = values_in(values)
+        if not count or len(starts) != len(numbers):
+            malformed()
+        for run in range(count):
+            start = read_big_endian(<const uint8_t*>starts + run * sizeof(NodeId), sizeof(NodeId))
+            number = read_big_endian(<const uint8_t*>numbers + run * sizeof(NodeId), sizeof(NodeId))
+            if (not self.starts.items[run - 1] < start < END if run else start) or number >= len(self.values):
+                malformed()
+            append(&self.starts, start)
+            append(&self.numbers, number)
+        append(&self.starts, END)
+        while start >> self.shift > 2 * count:
+            self.shift += 1
+        for run in range(count):
+            while node < self.starts.items[run + 1] and node <= start:
+                append(&self.runs, run)
+                node += 1ULL << self.shift
+        self.weight = 2 * bytes_held(&self.starts) + bytes_held(&self.runs) + len(values) + 60 * len(self.values)
+
+    def __dealloc__(self):
+        release_items(&self.starts)
+        release_items(&self.numbers)
+        release_items(&self.runs)
+
+    def value_at(self, NodeId node):
+        return self.values[self.number_at(min(node, END - 1))]
+
+    def bounds(self, accepts):
+        """The start and the end of each range of nodes whose value it accepts."""
+        cdef list accepted = [bool(value and accepts(value)) for value in self.values], bounds = []
+        cdef size_t run
+        for run in range(self.numbers.count):
+            if accepted[self.numbers.items[run]] != len(bounds) % 2:
+                bounds.append(self.starts.items[run])
+        return bounds

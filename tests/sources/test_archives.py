@@ -1,6 +1,7 @@
 """ZIP and TAR files."""
 
 import gzip
+import io
 import os
 import struct
 import tarfile
@@ -143,3 +144,11 @@ def test_an_archive_that_swells_is_refused(tmp_path, monkeypatch, kind):
     )
     with pytest.raises(SourceError, match="limit of 200 times"):
         build(archive(tmp_path / f"a.{kind}", {name: data}))
+
+
+def test_a_name_with_a_zero_byte(tmp_path):
+    with tarfile.open(tmp_path / "a.tar", "w") as packed:
+        info = tarfile.TarInfo("a.xml")
+        info.size, info.pax_headers = 4, {"path": "a\0b.xml"}
+        packed.addfile(info, io.BytesIO(b"<r/>"))
+    assert answers(build(tmp_path / "a.tar").index, "r") == [("a\ufffdb.xml", "/r", 1)]

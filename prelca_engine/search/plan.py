@@ -1,6 +1,6 @@
 """A query in one segment: its lists, and the feeders that read them into a stack."""
 
-from functools import cached_property, partial
+from functools import partial
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -46,11 +46,18 @@ class Plan:
         self.segment, self.reader = lists.segment, lists.reader
         self.lists, self.query, self._options, self._misreads = lists, query, options, misreads
         self.listed = 0  # postings, after a search
+        self._found: _Lists | None = None
         if not self.segment.skeleton:  # an older format needs all lists before any is opened
-            _ = self._lists
+            self._found = self._look_up()
 
-    @cached_property
+    @property
     def _lists(self) -> _Lists:
+        """Page lists may leave no need for them."""
+        if self._found is None:
+            self._found = self._look_up()
+        return self._found
+
+    def _look_up(self) -> _Lists:
         lists, query, within = self.lists, self.query, self._options.within
         names = lists.of_names(within) if within else None
         pages = page_terms(lists, query, self._misreads)
@@ -120,8 +127,7 @@ class ListingPlan(Plan):
     nothing unwanted. So each of those stands in for a keyword of its own.
     """
 
-    @cached_property
-    def _lists(self) -> _Lists:
+    def _look_up(self) -> _Lists:
         lists, unwanted, within = self.lists, self.query.unwanted, self._options.within
         units = lists.of_names(within) if within else lists.of_top_nodes()
         return _Lists([], unwanted and nodes_holding(lists, unwanted), units, None)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 
 CACHE_BYTES = 40 << 20
 SHARD_BYTES = 300 << 10  # added for each shard, so that one search's blocks fit
-NODE_BYTES = 8  # added for each node, since a common word's search reads all of the skeleton
+NODE_BYTES = 8  # added for each node, for the skeleton of XML, or the page lists of OCR output
 MOST_NODE_BYTES = 500 << 20
 ENTRY_BYTES = 400  # Python's own, for one key and value
 

@@ -7,8 +7,9 @@ from support import P, asked, close_to, opened, write_files
 from support.page_oracle import random_page, to_xml
 from support.scans import strings
 
-from prelca_engine import Index
+from prelca_engine import DamagedIndexError, Index
 from prelca_engine.segments.segment import Segment
+from prelca_engine.segments.segment_writer import SegmentWriter
 from prelca_indexer import build, remove
 
 WORDS = ["port", "port", "curlew", "cnrlew", "cur lew", "ferry", "ferries", "port-ferry", "a", "b"]
@@ -93,3 +94,28 @@ def test_only_the_pages_that_can_rank_reach_the_stack(tmp_path, monkeypatch, tin
     monkeypatch.setattr(Segment, "load_skeleton", lambda *given: loaded.append(1) or load(*given))
     assert len(index.search("port", top=2)) == 2 and len(loaded) < 10
     assert len(index.search("port", top=2, full_scan=True)) == 2 and len(loaded) >= 40
+
+
+@pytest.mark.parametrize(
+    ("method", "forge", "fault"),
+    [
+        (
+            "add_page_table",
+            lambda blocks: ([(end, data[:-1] + b"\x7f") for end, data in blocks],),
+            "pages",
+        ),
+        (
+            "add_postings",
+            lambda *given: (*given[:-1], given[-1].replace(b"\x32", b"\x33")),
+            "posting",
+        ),
+    ],
+)
+def test_check_compares_them_with_the_skeleton(
+    tmp_path, monkeypatch, tiny_blocks, method, forge, fault
+):
+    add = getattr(SegmentWriter, method)
+    monkeypatch.setattr(SegmentWriter, method, lambda writer, *given: add(writer, *forge(*given)))
+    files = write_files(tmp_path / "in", {"a.xml": strings("port:0.5 " * 9)})
+    with pytest.raises(DamagedIndexError, match=fault):
+        Index(build(files, tmp_path / "i.fs").index).check()

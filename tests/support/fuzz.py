@@ -82,7 +82,7 @@ def use(index, rng):
         rng.choice(QUERIES), misreads=rng.random() < 0.2, top=rng.choice([3, None]),
         full_scan=rng.random() < 0.3, order=rng.choice([None, None, "relevance", "year:desc"]),
         any_word=rng.random() < 0.1,
-        **rng.choice(MODES),
+        **rng.choice([*MODES, {"within": "page"}]),
     )  # fmt: skip
     for hit in found[:3]:
         hit.as_dict(), hit.xml(1), hit.show(1), hit.explain(), hit.values("title")

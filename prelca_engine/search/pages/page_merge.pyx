@@ -67,7 +67,7 @@ cdef class PageMerge(Cursor):
         return has_others
 
     cdef int move(self, NodeId target) except -1 nogil:
-        cdef int deepest = 0 if self.hits == PAGES else LINE + 1  # in ordinary ancestors
+        cdef int deepest = 0 if self.hits == PAGES else LINE  # ordinary ancestors: a word has page, block and line
         cdef NodeId page
         while target >= self.end:
             page = self.next_page(target)

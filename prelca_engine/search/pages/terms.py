@@ -26,22 +26,25 @@ class TermPages:
 
     def __init__(self, lists: Lists, term: Alternative, misreads: Misreads | None) -> None:
         self._lists, self._term, self._misreads = lists, term, misreads
+        self._source: PageTerms | NodeList | None = None
         key = "pages", term.key, misreads.key if misreads else ""
         self.pages = lists.segment.derived(key, self._new_list)
 
-    @functools.cached_property
-    def _source(self) -> PageTerms | NodeList:
-        if self._misreads or self._term.tokens[1:]:
-            return PageTerms(self._lists, Query([Keyword("", (self._term,))]), self._misreads)
-        return self._lists.of_occurrences(self._term)
+    def _look_up(self) -> PageTerms | NodeList:
+        lists, term, misreads = self._lists, self._term, self._misreads
+        if self._source is None and (misreads or term.tokens[1:]):
+            self._source = PageTerms(lists, Query([Keyword("", (term,))]), misreads)
+        elif self._source is None:
+            self._source = lists.of_occurrences(term)
+        return self._source
 
     def _new_list(self) -> PageList:
-        source, table = self._source, self._lists.segment.page_table
+        source, table = self._look_up(), self._lists.segment.page_table
         assert table
         return PageList(table, source.size if isinstance(source, NodeList) else source.listed)
 
     def block(self, budget: Budget, at: int) -> PageBlock:
-        source, table = self._source, self._lists.segment.pages_reader()
+        source, table = self._look_up(), self._lists.segment.pages_reader()
         assert table
         if isinstance(source, PageTerms):
             return block_of_occurrences(source.finder(budget), table, at)

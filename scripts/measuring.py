@@ -58,6 +58,12 @@ def interleaved(runs: Mapping[Name, Callable[[], Cost]], rounds: int) -> dict[Na
     }
 
 
+def seconds_of(call: Callable[[], object]) -> float:
+    began = time.perf_counter()
+    call()
+    return time.perf_counter() - began
+
+
 def warm_seconds(calls: Mapping[Name, Callable[[], object]], rounds: int = 9) -> dict[Name, float]:
     """The median time of each call, after one that is not timed."""
 

@@ -2,7 +2,6 @@
 
 import itertools
 import shutil
-import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -14,7 +13,15 @@ from prelca_engine import Index
 from prelca_indexer import build
 
 from ..corpora import pages
-from ..measuring import Cost, interleaved, megabytes_in, pairs_table, process_cost, table
+from ..measuring import (
+    Cost,
+    interleaved,
+    megabytes_in,
+    process_cost,
+    seconds_of,
+    table,
+    warm_seconds,
+)
 from . import peers
 from .setting import (
     Search,
@@ -85,12 +92,8 @@ KINDS: list[tuple[str, str, Callable[..., object], Callable[..., list[list[str]]
 
 
 def _asked_once(ours: Search, theirs: Search, queries: list[list[str]]) -> list[float]:
-    def seconds(search: Search, words: list[str]) -> float:
-        began = time.perf_counter()
-        search(words)
-        return time.perf_counter() - began
-
-    return with_ratio([seconds(ours, words), seconds(theirs, words)] for words in queries)
+    pairs = ((partial(ours, words), partial(theirs, words)) for words in queries)
+    return with_ratio(map(seconds_of, pair) for pair in pairs)
 
 
 def searches(ours: Path, theirs: Path) -> Iterator[str]:
@@ -151,11 +154,9 @@ def misreads(setting: Setting) -> Iterator[str]:
     index = Index(build(setting.work / "pages", setting.work / "i.fs", dialect="miniocr").index)
     distinct = sum(1 for _ in index.terms())
     yield f"### Misreads among {distinct:,} distinct tokens, on {index.info()['documents']:,} pages"
-    search = partial(partial, top_pages, index)
-    yield pairs_table(
-        ["Warm top 10 pages, ms", "`--misreads`", "Plain"],
-        {
-            _counted(index, word, [word]): (search([word], misreads=True), search([word]))
-            for word in MISREAD
-        },
-    )
+    rows = []
+    for word in MISREAD:
+        search = partial(top_pages, index, [word], misreads=True)
+        named = _counted(index, word, [word])
+        rows.append([named, 1000 * seconds_of(search), 1000 * warm_seconds({0: search})[0]])
+    yield table(["Top 10 pages with `--misreads`, ms", "A new word", "Asked again"], rows)

@@ -12,7 +12,7 @@ from prelca_indexer import build
 from .. import servers
 from ..corpora import pages, split_dblp
 from ..measuring import figure, interleaved, megabytes_in, resident_megabytes, table, warm_seconds
-from .setting import Setting, index_cost, search_cost, top_pages, top_ten
+from .setting import Setting, first_search_cost, index_cost, search_cost, top_pages, top_ten
 
 COUNTS = (8, 64, 1000)
 ARCHIVE_SHARDS = 8
@@ -66,6 +66,20 @@ def _searches(out: Path, address: str) -> str:
     return table(["Top 10 pages", *heads], rows)
 
 
+def _growth(setting: Setting, out: Path, count: int) -> str:
+    """Of the first search, from a tenth of the pages in as many shards."""
+    tenth = setting.work / "tenth"
+    build(pages(setting.data, count // 10), tenth, shards=ARCHIVE_SHARDS)
+    rows = []
+    for word in ("of", "data", "drenvoric"):
+        firsts = {one: partial(first_search_cost, "PrELCA", one, [word]) for one in (tenth, out)}
+        small, large = (cost.seconds for cost in interleaved(firsts, 5).values())
+        fewer, more = (dict(Index(one).terms(word))[word] for one in (tenth, out))
+        rows.append([f"`{word}`", 1000 * small, 1000 * large, large / small, more / fewer])
+    sizes = [f"{number:,} pages" for number in (count // 10, count)]
+    return table(["Opening, and the first top 10, ms", *sizes, "Ratio", "Ratio of its lists"], rows)
+
+
 def archive(setting: Setting) -> Iterator[str]:
     count, out, new = round(1000 * setting.megabytes), setting.work / "out", setting.work / "new"
     source = pages(setting.data, count)
@@ -87,3 +101,4 @@ def archive(setting: Setting) -> Iterator[str]:
         yield _searches(out, address)
         peak = max(resident_megabytes(worker.pid, peak=True) for worker in workers)
         yield f"A worker's peak memory was {peak:.0f} MB."
+    yield _growth(setting, out, count)

@@ -2,7 +2,7 @@
 
 from libc.string cimport memmove
 
-from prelca_engine.format.buffers cimport Reader, as_bytes, put_byte, reader_over, release
+from prelca_engine.format.buffers cimport Reader, as_bytes, put_byte, reader_over, release, shrink
 from prelca_engine.format.pdewey cimport MAX_DEPTH
 from prelca_engine.format.nodes cimport (
     ATTRIBUTE, CLOSE, ELEMENT, IND_NODE, MUX_NODE, TEXT, Text, blank_event, put_event, put_number,
@@ -21,6 +21,7 @@ cdef double MOST_EXCESS = 0.01  # by which they may pass it, if they were rounde
 
 cdef enum:
     MOST_HELD = 16_000_000  # bytes of an open MUX's events
+    MOST_TAKEN = 1 << 19  # bytes at once, so that its events are not copied whole at each step
 
 
 cdef over_one(double total):
@@ -183,18 +184,30 @@ cdef class EventWriter:
         self.add(&event, None)
 
     def take(self):
-        """The events written since the last call, but for those of a MUX that may yet be scaled."""
+        """The events written since the last call, but for those of a MUX that may yet be scaled.
+
+        While a node is open, some may be left for the next call.
+        """
         cdef uint64_t end = self.taken + self.out.size
         cdef size_t size = self.out.size
+        cdef Reader reader
+        cdef Event event
         cdef int depth
         for depth in range(1, self.depth + 1):
             if self.nodes[depth].kind == MUX_NODE and end - self.nodes[depth].start <= MOST_HELD:
                 size = max(self.nodes[depth].start, self.taken) - self.taken
                 break
+        reader = reader_over(self.out.data, size)
+        if self.depth and size > MOST_TAKEN:
+            while reader.at < self.out.data + MOST_TAKEN:
+                take_event(&reader, &event)
+            size = reader.at - self.out.data
         events = as_bytes(self.out.data, size)
         if size:
             memmove(self.out.data, self.out.data + size, self.out.size - size)
         self.out.size -= size
+        if self.out.capacity > 4 * (self.out.size + MOST_TAKEN):
+            shrink(&self.out)
         self.taken += size
         return events
 

@@ -24,6 +24,12 @@ from prelca_engine.search.postings.node_sets import RangeCursor
 from prelca_engine.search.prelca.skipping import SkippingMerge
 from prelca_engine.search.query.keywords import PLAIN
 
+# A search of up to this many postings and keywords keeps the GIL. To get it back from another thread
+# would take longer than the search.
+cdef enum:
+    FEW_POSTINGS = 10_000
+    FEW_KEYWORDS = 4
+
 
 def plain_search(query, options):
     """None unless the shortcut fits."""
@@ -56,9 +62,7 @@ cdef class _Found:
 
 
 cdef _Found found_in(cache, tuple key):
-    cdef _Found found
-    with cache.lock:
-        found = cache.get(key)
+    cdef _Found found = cache.get(key)
     if found is None:
         found = _Found.__new__(_Found)
         found.by_segment, found.key = {}, key
@@ -216,10 +220,10 @@ cdef class PlainPass:
         return True
 
     cdef int merge_lists(self, list entries, list names, segment, Skeleton skeleton) except -1:
-        cdef size_t keywords = len(entries), at
+        cdef size_t keywords = len(entries), postings = 0, at
         cdef Cursor within = None
         for at in range(keywords):
-            self.open(at, entries[at], segment)
+            postings += self.open(at, entries[at], segment).entry.postings
         if names:
             named = [self.open(keywords + at, names[at], segment) for at in range(len(names))]
             within = AnyCursor(named, self.budget) if len(named) > 1 else named[0]
@@ -234,9 +238,10 @@ cdef class PlainPass:
                                   self.query.no_root)
             self.merge = SkippingMerge(stack, self.skeleton, self.cursors[:keywords], None)
         self.merge.allowed = self.allowed(segment)
+        if postings <= FEW_POSTINGS and keywords <= FEW_KEYWORDS:
+            return self.merge.run()
         with nogil:
-            self.merge.run()
-        return 0
+            return self.merge.run()
 
     cdef Cursor allowed(self, segment):
         return RangeCursor(segment.ranges(None, self.budget.check)) if segment.removed else None
@@ -269,7 +274,9 @@ cdef class PlainPass:
             cursor.restart(pages)
             listed += pages.size
         wanted = wanted_pages(self.collector) if self.collector.reads_lists else None
-        if self.page_merge.search(self.allowed(segment), wanted):
-            return True
-        query.listed += listed
-        return False
+        if listed <= FEW_POSTINGS:
+            has_others = self.page_merge.collect_pages(self.allowed(segment), wanted)
+        else:
+            has_others = self.page_merge.search(self.allowed(segment), wanted)
+        query.listed += 0 if has_others else listed
+        return has_others

@@ -154,12 +154,10 @@ class Segment:
 
     def _cached(self, key: Hashable, make: Callable[[], Any]) -> Any:
         cache = self.database.cache
-        with cache.lock:
-            value = cache.get((self.key, key))
-            if value is None:
-                value = make()
-                cache.put((self.key, key), value, value.weight)
-            return value
+        if (value := cache.get((self.key, key))) is None:
+            with cache.lock:
+                cache.put((self.key, key), value := make(), value.weight)
+        return value
 
     def derived(self, key: tuple[str, ...], make: Callable[[], Value]) -> Value:
         """Caches what a search has made of the documents that are not removed."""
@@ -208,12 +206,12 @@ class Segment:
     def look_up(self, term: bytes) -> list[PostingList]:
         """A term, and its links to the names that hold it."""
         cache, key = self.database.cache, (self.key, "term", term)
-        with cache.lock:
-            found: list[PostingList] | None = cache.get(key)
-            if found is None:
+        found: list[PostingList] | None = cache.get(key)
+        if found is None:
+            with cache.lock:
                 found = list(self.entries(term, term + b"\1"))
                 cache.put(key, found, sum(entry.weight for entry in found))
-            return found
+        return found
 
     # Postings, which a search reads through a SegmentReader
 
@@ -300,8 +298,7 @@ class Segment:
     def ranges(self, documents: Documents, check: Check) -> bytes:
         """The nodes of the documents that are not removed, and whose names fit."""
         cache, key = self.database.cache, (self.key, self.removed, documents)
-        with cache.lock:
-            ranges: bytes | None = cache.get(key)
+        ranges: bytes | None = cache.get(key)
         if ranges is None:
             kept, bounds = array("I"), self._bounds(documents)
             for start, stop in zip(bounds, bounds, strict=True):
@@ -326,12 +323,9 @@ class Segment:
         with self.database:
             # Not minKey: it reports "none" as a ValueError, and so could a broken record.
             key = next(iter(self._nodes.keys(code)), None)
-            block = key and self.database.cache.get((self.key, key))
-            if key and not block:
-                block = self._cached(
-                    key, lambda: self._unpack_nodes(self._payload(self._nodes, key))
-                )
-            return block
+            return key and self._cached(
+                key, lambda: self._unpack_nodes(self._payload(self._nodes, key))
+            )
 
     def place_of(self, code: bytes) -> tuple[NodeBlock, int]:
         """A stored node's block, and its number there."""

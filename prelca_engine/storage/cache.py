@@ -71,11 +71,12 @@ class BlockCache:
         self._was_searched = True
 
     def get(self, key: Key) -> Any:
-        entry = self._values.get(key)
-        if entry is None:
+        """It needs no lock. Two threads that waited for one would take turns at every call."""
+        try:
+            self._values.move_to_end(key)
+            return self._values[key][0]
+        except KeyError:
             return None
-        self._values.move_to_end(key)
-        return entry[0]
 
     def put(self, key: Key, value: object, weight: int) -> None:
         """`weight` is the value's bytes. The key's are added: a user's query may be in it."""
@@ -93,8 +94,7 @@ class BlockCache:
 
     def derived(self, key: Key, make: Callable[[], Value]) -> Value:
         """`make` runs outside the lock, so two threads may both run it."""
-        with self.lock:
-            value: Value | None = self.get(key)
+        value: Value | None = self.get(key)
         if value is None:
             value = make()
             with self.lock:
@@ -104,7 +104,7 @@ class BlockCache:
     def keep_only(self, owners: Set[Hashable]) -> None:
         """Forgets all other owners. Blocks that an older snapshot still uses are freed with it."""
         with self.lock:
-            for key in [key for key in self._values if key[0] not in owners]:
+            for key in [key for key in list(self._values) if key[0] not in owners]:
                 self._bytes -= self._values.pop(key)[1]
 
 

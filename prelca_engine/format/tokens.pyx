@@ -21,40 +21,30 @@ def with_forms(*forms, bint goes_on=False):
     return chr(FORMS) + chr(FORM).join(forms) + chr(GOES_ON if goes_on else END_FORMS)
 
 
-def shown(str text):
-    """A stored text as people see it: further forms stand in parentheses."""
-    if "\x01" not in text:
-        return text
-    parts, in_further_form = [], [False]  # for each open word
+def _pieces(str text):
+    """Those of `shown`, each with whether it belongs to a first form."""
+    in_further_form = [False]  # for each open word
     for part in _MARKERS.split(text):
         if part == chr(FORMS):
             in_further_form.append(False)
         elif part == chr(FORM):
-            parts.append(") (" if in_further_form[-1] else " (")
+            yield ") (" if in_further_form[-1] else " (", False
             in_further_form[-1] = True
         elif part in (chr(END_FORMS), chr(GOES_ON)):
-            parts.append(")")
+            yield ")", False
             del in_further_form[max(len(in_further_form) - 1, 1) :]
         else:
-            parts.append(part)
-    return "".join(parts)
+            yield part, not any(in_further_form)
+
+
+def shown(str text):
+    """A stored text as people see it: further forms stand in parentheses."""
+    return "".join([piece for piece, _ in _pieces(text)]) if "\x01" in text else text
 
 
 def first_form(str text):
     """A stored text as it was printed, without its words' further forms."""
-    if "\x01" not in text:
-        return text
-    parts, in_further_form = [], [False]  # for each open word
-    for part in _MARKERS.split(text):
-        if part == chr(FORMS):
-            in_further_form.append(False)
-        elif part == chr(FORM):
-            in_further_form[-1] = True
-        elif part in (chr(END_FORMS), chr(GOES_ON)):
-            del in_further_form[max(len(in_further_form) - 1, 1) :]
-        elif not any(in_further_form):
-            parts.append(part)
-    return "".join(parts)
+    return "".join([piece for piece, is_first in _pieces(text) if is_first]) if "\x01" in text else text
 
 
 cdef void end_scan(Scan* scan) noexcept nogil:

@@ -1,7 +1,6 @@
 """Opens an index by its name: a file, a folder of shards, or a server's address."""
 
 import functools
-import hashlib
 import os
 from collections import Counter
 from collections.abc import Iterable
@@ -46,8 +45,8 @@ def tokenizer_of(manifest: dict[str, Any]) -> Tokenizer:
 
 def key_of(segments: Iterable[tuple[int, Segment]]) -> bytes:
     """Stands for these numbered segments in the cache, as a segment's key does for one."""
-    named = [(at, segment.key, sorted(segment.removed)) for at, segment in segments]
-    return hashlib.blake2b(repr(named).encode(), digest_size=16).digest()
+    named = tuple([(at, segment.key, segment.removed) for at, segment in segments])
+    return hash(named).to_bytes(8, signed=True)
 
 
 def _stamp(path: str) -> object:

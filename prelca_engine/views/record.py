@@ -55,6 +55,17 @@ def _titles(segment: Segment, code: bytes) -> list[Title]:
     return titles
 
 
+def _titles_of(hit: HitNode, element: Node) -> list[Title]:
+    """The top of a large file is above every hit, so the segment's cache has its titles."""
+    segment, code = hit.segment, element.code
+    if element.kind != "element":
+        return []
+    if element.depth == 0 and segment.document(hit.lineage[0].ordinal).nodes > MOST_NODES:
+        return segment.derived(("titles", code.hex()), lambda: _titles(segment, code))
+    titles: list[Title] = hit.search.recalled(_titles, segment, code)
+    return titles
+
+
 def _is_the_head_of_html(segment: Segment, node: Node) -> bool:
     return local_name(node) == "head" and local_name(segment.lineage(node.code)[-2]) == "html"
 
@@ -64,7 +75,7 @@ def _text_of(segment: Segment, title: bytes, given: bytes) -> str:
     nodes = list(itertools.islice(segment.subtree(title), MOST_NODES))
     if len(nodes) == 1 or (len(nodes) == 2 and nodes[1].kind == "text"):
         return as_value(nodes[-1].stored.decode(errors="replace"))
-    tree = Tree(given if given.startswith(title) else title, Budget(), False)
+    tree = Tree(given, Budget(), False)
     readings = tree.readings(tree.add_holder(nodes))
     likeliest = sorted(readings, key=lambda reading: -readings[reading])
     return next(filter(None, (as_value(text) for _, text, _ in likeliest)), "")
@@ -73,7 +84,7 @@ def _text_of(segment: Segment, title: bytes, given: bytes) -> str:
 def _record(hit: HitNode) -> tuple[int, str | None]:
     """Its depth and id; failing that, the hit's depth."""
     for node in reversed(() if hit.is_scanned else hit.lineage):
-        if node.kind == "element" and (id := id_of(hit.segment, node)):
+        if node.kind == "element" and (id := hit.search.recalled(id_of, hit.segment, node.code)):
             return node.depth, id
     return len(hit.lineage) - 1, None
 
@@ -81,16 +92,13 @@ def _record(hit: HitNode) -> tuple[int, str | None]:
 def _title_from(hit: HitNode, depth: int) -> str:
     """Of the nearest element that has one. Of rivals, the hit's own, or else the likeliest."""
     for element in reversed(hit.lineage[: depth + 1]):
-        titles = (
-            hit.search.recalled(_titles, hit.segment, element.code)
-            if element.kind == "element"
-            else []
-        )
+        titles = _titles_of(hit, element)
         for code, _ in sorted(
             titles, key=lambda t: (not hit.code.startswith(t.code), -t.probability)
         ):
-            if text := _text_of(hit.segment, code, hit.code):
-                return text
+            given = hit.code if hit.code.startswith(code) else code
+            if text := hit.search.recalled(_text_of, hit.segment, code, given):
+                return str(text)
     return ""
 
 

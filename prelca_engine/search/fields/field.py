@@ -53,7 +53,7 @@ class Field:
         between = self._skeleton.ancestors(holder)[:-1]
         for node in [node for node, is_ordinary, _ in between if is_ordinary and node > scope]:
             stored = self._segment.node(self._skeleton.code(node))
-            if local_name(stored) in path or (has_id and id_of(self._segment, stored)):
+            if local_name(stored) in path or (has_id and id_of(self._segment, stored.code)):
                 return self._skeleton.end(node)
         return 0
 
@@ -64,7 +64,7 @@ class Field:
         if not self._holders.between(scope, end, 1):
             return Held([], [])
         path = frozenset([local_name(node) for node in below if node.kind == "element"])
-        key = scope, path, any(id_of(self._segment, node) for node in below), limit
+        key = scope, path, any(id_of(self._segment, node.code) for node in below), limit
         if key not in self._ancestors:
             holders: list[int] = []
             start, others = scope, 0

@@ -12,12 +12,11 @@ def local_name(node: Node) -> str:
     return node.name.rpartition(":")[2]
 
 
-def id_of(segment: Segment, node: Node) -> str | None:
-    if node.kind != "element" or node.is_layout:
-        return None
+def id_of(segment: Segment, code: bytes) -> str | None:
+    """Of the node with this code. An element's attributes follow it at once."""
     ids = {}
-    for child in itertools.islice(segment.subtree(node.code), 1, None):
-        if child.kind != "attribute" or child.depth != node.depth + 1:
+    for child in itertools.islice(segment.subtree(code), 1, None):
+        if child.kind != "attribute":
             break
         if (name := child.name if child.name in IDS else local_name(child)) in IDS:
             ids[name] = child.text.strip()

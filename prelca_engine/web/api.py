@@ -5,7 +5,7 @@ from typing import Any
 from starlette.requests import Request
 from starlette.responses import Response
 
-from .. import Results, SearchTimeoutError
+from .. import QueryError, Results, SearchTimeoutError
 from ..cli.formats import csv_rows, facets_as_data, to_json
 from .catalogue import Catalogue
 from .parameters import (
@@ -34,7 +34,7 @@ def _found(request: Request, catalogue: Catalogue, usual_top: int) -> Results:
 
 
 def _counts(found: Results, names: list[str]) -> dict[str, Any]:
-    """A count that passes the time limit does not take the hits with it."""
+    """A count that passes a limit does not take the hits with it."""
     facets, counts, notes = [], dict[str, Any](total=None, expected=None), []
     try:
         for name in names:
@@ -43,6 +43,10 @@ def _counts(found: Results, names: list[str]) -> dict[str, Any]:
         counts = {"total": found.total, "expected": found.expected}
     except SearchTimeoutError:
         notes.append("The time limit ended the counting of the hits.")
+    except QueryError as error:
+        if names:
+            raise
+        notes.append(f"The hits could not be counted: {error}")
     return counts | {"facets": facets_as_data(facets), "notes": notes}
 
 

@@ -9,6 +9,7 @@ import socket
 import sys
 from http.client import HTTPConnection
 from pathlib import Path
+from unittest.mock import Mock
 from urllib.parse import urljoin
 
 import pytest
@@ -19,7 +20,7 @@ from starlette.testclient import TestClient
 from support import records, run, wait_until, write_files
 from support.scans import strings
 
-from prelca_engine import SearchTimeoutError
+from prelca_engine import QueryError, SearchTimeoutError
 from prelca_engine.web import create_app
 from prelca_indexer import add, build, compact, remove
 from scripts import servers
@@ -280,9 +281,9 @@ def test_counts_facets_and_fields(site, monkeypatch):
     assert site.get(f"/hits.csv{asked}").text.splitlines()[0].endswith(",id,heading,year")
     assert site.get("/api/search?q=ottoline&facet=year").status_code == 400
 
-    def too_slow(*_):
-        raise SearchTimeoutError("late")
-
-    monkeypatch.setattr("prelca_engine.search.searcher.Search.collect_again", too_slow)
-    reply = site.get(f"/api/search{asked}").json()
-    assert reply["hits"] and reply["total"] is None and "time limit" in reply["notes"][0]
+    for error, note in [(SearchTimeoutError("late"), "time limit"), (QueryError("wide"), "wide")]:
+        monkeypatch.setattr(
+            "prelca_engine.search.searcher.Search.collect_again", Mock(side_effect=error)
+        )
+        reply = site.get(f"/api/search{asked}").json()
+        assert reply["hits"] and reply["total"] is None and note in reply["notes"][0]

@@ -6,7 +6,8 @@ import time
 from collections.abc import Iterable, Sequence
 
 from prelca_engine import PrelcaError, SourceError
-from prelca_engine.segments.segment import Document, Segment
+from prelca_engine.segments.documents import Document
+from prelca_engine.segments.segment import Segment
 from prelca_engine.segments.snapshot import Snapshot
 from prelca_engine.segments.update import updating
 from prelca_engine.storage.locations import absolute

@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
-from prelca_engine.segments.segment import Document
+from prelca_engine.segments.documents import Document
 
 
 @dataclass

@@ -11,7 +11,7 @@ from .search.collectors.top_k import TopKCollector
 from .search.fields.facets import FacetCollector
 from .search.query.options import field_names, require_top
 from .search.searcher import Search, Stats
-from .segments.segment import Document
+from .segments.documents import Document
 from .views import scan
 from .views.bare_hit import BareHit, each_hit
 from .views.hit_node import HitNode

@@ -12,7 +12,7 @@ from .search.postings.lists import Lists
 from .search.query.keywords import Query, parse_any_word, parse_keyword, parse_query
 from .search.query.options import Options, chosen_documents, element_names, field_names
 from .search.searcher import Search, lists_of
-from .segments.segment import Document
+from .segments.documents import Document
 from .segments.snapshot import Snapshot
 from .storage.locations import Location
 

@@ -11,7 +11,8 @@ from prelca_engine.format.lengths_writer import LengthsWriter
 from prelca_engine.format.nodes import BlockCutter
 from prelca_engine.format.packing import pack
 from prelca_engine.format.skeleton_writer import SkeletonWriter
-from prelca_engine.segments.segment import Document, Segment
+from prelca_engine.segments.documents import Document
+from prelca_engine.segments.segment import Segment
 from prelca_engine.segments.segment_writer import SegmentWriter
 from prelca_engine.segments.update import Update
 

@@ -7,7 +7,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 
-from prelca_engine.segments.segment import Document, Pairs, names_fitting
+from prelca_engine.segments.documents import Document, Pairs, names_fitting
 
 from .dates import read_date
 from .items import Item

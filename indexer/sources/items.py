@@ -4,7 +4,7 @@ import os
 import re
 from typing import NamedTuple
 
-from prelca_engine.segments.segment import Pairs
+from prelca_engine.segments.documents import Pairs
 
 STDIN = "-"
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from prelca_engine import PrelcaError
 from prelca_engine.format.events import EventWriter
 from prelca_engine.format.scans import OCR_DIALECTS
-from prelca_engine.segments.segment import Document
+from prelca_engine.segments.documents import Document
 from prelca_engine.segments.snapshot import Snapshot
 
 from .archives import Opener

@@ -5,12 +5,10 @@ document numbers in the manifest.
 """
 
 import bisect
-import fnmatch
 import itertools
 import os
-import re
 from array import array
-from collections.abc import Callable, Container, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any, Literal, NamedTuple, TypeVar
 
@@ -29,6 +27,7 @@ from ..format.skeleton import Skeleton, SkeletonBlock, SkeletonReader
 from ..storage.cache import CacheAccount
 from ..storage.database import Database
 from ..storage.records import BadRecord
+from .documents import Document, field_named, names_fitting
 
 PREFETCH = 8
 FIRST_FEW = 20
@@ -39,41 +38,6 @@ Check = Callable[[], object]  # is called during long work, and raises to end it
 
 Value = TypeVar("Value")
 Feature = Literal["misreads", "phrases over OCR words", "relevance", "near words", "fields"]
-Pairs = tuple[tuple[str, str], ...]  # fields' names and values, sorted
-
-
-class Document(NamedTuple):
-    """One indexed file."""
-
-    number: int
-    name: str
-    dialect: str
-    size: int  # in bytes, unpacked
-    nodes: int
-    distributional: int
-    fingerprint: str  # of its bytes and of how they were read
-    volume: str | None = None  # the METS file that it is a part of
-    described: Pairs = ()  # what that says of it
-    catalogued: Pairs = ()  # and what a catalogue says
-
-    @property
-    def fields(self) -> dict[str, str]:
-        fields = dict(self.described + self.catalogued)
-        if "date" in fields:
-            fields.setdefault("year", fields["date"][:4])
-        return fields
-
-
-def field_named(asked: str, names: Container[str]) -> str | None:
-    """A document's field is named in any case. In a query, _ stands for a space in the name."""
-    spellings = (asked.lower(), asked.lower().replace("_", " "))
-    return next((name for name in spellings if name in names), None)
-
-
-def names_fitting(glob: str) -> re.Pattern[str]:
-    """The glob is for a document's whole name, or for its end from any folder on."""
-    # fnmatch's own functions would keep the last 32,768 globs in memory.
-    return re.compile("|".join(map(fnmatch.translate, (glob, f"*/{glob.removeprefix('./')}"))))
 
 
 class _AllBut(NamedTuple):

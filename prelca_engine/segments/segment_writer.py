@@ -13,7 +13,8 @@ from persistent.mapping import PersistentMapping
 from ..format.columns import ColumnWriter
 from ..format.dictionary import AFTER_TERMS
 from ..format.packing import pack
-from .segment import Document, Segment
+from .documents import Document
+from .segment import Segment
 from .update import Update
 
 COMMIT_BYTES = 16 << 20

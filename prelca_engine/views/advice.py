@@ -16,7 +16,7 @@ from ..search.query.language import (
 )
 from ..search.query.options import Options
 from ..search.searcher import Search
-from ..segments.segment import field_named
+from ..segments.documents import field_named
 from .vocabulary import Vocabulary
 
 NAMES_SHOWN = 20

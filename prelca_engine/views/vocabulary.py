@@ -13,7 +13,8 @@ from ..search.postings.lists import Lists
 from ..search.query.keywords import PATTERN_LIMIT
 from ..search.query.language import edits_allowed
 from ..search.searcher import lists_of
-from ..segments.segment import Documents, Segment, names_fitting
+from ..segments.documents import names_fitting
+from ..segments.segment import Documents, Segment
 from ..segments.snapshot import Snapshot
 
 SUGGESTIONS = 3

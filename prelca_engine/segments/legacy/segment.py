@@ -13,7 +13,8 @@ from ...format.nodes import NodeBlock
 from ...format.packing import MOST_BYTES
 from ...format.postings import Block, PostingList, column_of
 from ...format.skeleton import Skeleton, SkeletonBlock, SkeletonReader
-from ..segment import Check, Documents, Feature, Segment, SegmentReader, names_fitting
+from ..documents import names_fitting
+from ..segment import Check, Documents, Feature, Segment, SegmentReader
 from .events import upgraded
 from .postings import project, read_terms
 

@@ -18,7 +18,7 @@ from .views.hit_node import HitNode
 from .views.marks import for_terminal, plain
 from .views.paths import path_of
 from .views.reading_order import by_rank
-from .views.record import id_and_heading, values_of
+from .views.record import id_and_heading, record_of, values_of
 from .views.snippet import ROOM, snippet
 
 FIELDS = ["probability", "dewey", "document", "path", "kind", "snippet"]
@@ -68,18 +68,15 @@ class Hit(BareHit):
         """`element`, `attribute` or `text`."""
         return self._hit_node.lineage[-1].kind
 
-    def _id_and_heading(self) -> tuple[str | None, str | None]:
-        return id_and_heading(hit := self._hit_node, scan.page_of(hit)[2])
-
     @property
     def id(self) -> str | None:
         """The `xml:id`, `id` or `key` of its record: the nearest element that has one."""
-        return self._id_and_heading()[0]
+        return record_of(self._hit_node)[1]
 
     @property
     def heading(self) -> str | None:
         """Its record's `title` or `head`; or else its document's title and date, and its page."""
-        return self._id_and_heading()[1]
+        return id_and_heading(hit := self._hit_node, scan.page_of(hit)[2])[1]
 
     def values(self, name: str) -> list[str]:
         """A field's, the likeliest first: its own, or else its nearest ancestor's or document's."""

@@ -81,7 +81,7 @@ def _text_of(segment: Segment, title: bytes, given: bytes) -> str:
     return next(filter(None, (as_value(text) for _, text, _ in likeliest)), "")
 
 
-def _record(hit: HitNode) -> tuple[int, str | None]:
+def record_of(hit: HitNode) -> tuple[int, str | None]:
     """Its depth and id; failing that, the hit's depth."""
     for node in reversed(() if hit.is_scanned else hit.lineage):
         if node.kind == "element" and (id := hit.search.recalled(id_of, hit.segment, node.code)):
@@ -108,7 +108,7 @@ def _clipped(text: str) -> str:
 
 def id_and_heading(hit: HitNode, about: About) -> tuple[str | None, str | None]:
     """`about` is that of the hit's page."""
-    depth, id = _record(hit)
+    depth, id = record_of(hit)
     if not hit.is_scanned and (title := _title_from(hit, depth)):
         return id, _clipped(title)
     fields = hit.segment.document(hit.lineage[0].ordinal).fields

@@ -8,7 +8,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Seq
 
 from ..errors import SearchTimeoutError
 from ..format.tokens import Tokenizer
-from ..segments.segment import Segment
+from ..segments.segment import Documents, Segment
 from .budget import Budget
 from .collectors.collector import Collector
 from .fields.documents import divided
@@ -45,9 +45,8 @@ class Executor:
         """One, unless the query names its documents' fields; see fields/documents.py."""
         plans = self._plans.get(at)
         if plans is None:
-            options, budget = self._options, budget or Budget()
-            reader = self._segments[at].reader(options.documents, budget.check)
-            lists = Lists(reader, self._tokenizer, budget, options.text_only)
+            options = self._options
+            lists = self.lists(at, budget or Budget(), options.documents)
             plans = self._plans[at] = [
                 (Plan if query.keywords else ListingPlan)(own, query, options, self._misreads)
                 for own, query in divided(lists, self._query)
@@ -66,9 +65,8 @@ class Executor:
             listed += sum([plan.listed for plan in plans])
         return listed
 
-    def lists(self, at: int, budget: Budget) -> Lists:
-        """With all of the segment's documents."""
-        reader = self._segments[at].reader(None, budget.check)
+    def lists(self, at: int, budget: Budget, documents: Documents = None) -> Lists:
+        reader = self._segments[at].reader(documents, budget.check)
         return Lists(reader, self._tokenizer, budget, self._options.text_only)
 
     def by_plans(
@@ -112,9 +110,8 @@ class Executor:
                 return self._in_threads(
                     iter(left[done:]), min(CORES, len(left) - done), collector, budget
                 )
-            search(
-                left[done : 4 * done + 1]
-            )  # ever more at once, for a segment may take very little
+            # Ever more at once, since a segment may take less time than a look at the clock.
+            search(left[done : 4 * done + 1])
             done = 4 * done + 1
         return None
 

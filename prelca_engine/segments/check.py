@@ -1,7 +1,6 @@
 """Verifies an index: every checksum, every tree, and the counts that tie its parts together."""
 
 import itertools
-import os
 from collections import Counter
 from typing import Any
 
@@ -55,11 +54,9 @@ class _SegmentCheck:
             self._require(segment.document(number).nodes == count, "a document has lost nodes")
             self.last = number
         for document in segment.documents():
-            with self._database:
-                number = state["numbers"].get(os.fsencode(document.name))
-            self._require(number == document.number, "a document's name and number disagree")
-        with self._database:
-            self._require(len(state["documents"]) == len(nodes), "a document has no nodes")
+            named = segment.table.number_of(document.name)
+            self._require(named == document.number, "a document's name and number disagree")
+        self._require(sum(1 for _ in segment.table) == len(nodes), "a document has no nodes")
         totals = segment.totals
         self._require(segment.removed <= nodes.keys(), "a removed document is unknown")
         self._require(

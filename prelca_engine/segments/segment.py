@@ -27,6 +27,7 @@ from ..format.skeleton import Skeleton, SkeletonBlock, SkeletonReader
 from ..storage.cache import CacheAccount
 from ..storage.database import Database
 from ..storage.records import BadRecord
+from .document_trees import DocumentTrees
 from .documents import Document, field_named, names_fitting
 
 PREFETCH = 8
@@ -71,7 +72,7 @@ class Segment:
             self._length_blocks = state.get("lengths")
             self._columns = state.get("fields")
             self._lists, self._nodes = state["lists"], state["nodes"]
-            self._documents, self._numbers = state["documents"], state["numbers"]
+            self.table = DocumentTrees(database, state)
             self.term_block_keys = self._open()
             self._page_blocks, ends = state.get("page_table"), state.get("page_table_ends")
             self.page_table: PageTable | None = None  # an older format has none
@@ -238,9 +239,7 @@ class Segment:
 
     def nodes_of(self, number: int) -> range:
         """The numbers of a document's nodes."""
-        with self.database:
-            _, _, _, count, _, _, _, start, *_ = self._documents[number]
-            return range(start, start + count)
+        return self.table.nodes_of(number)
 
     def _bounds(self, documents: Documents) -> Iterator[int]:
         """The start and the end of each range of nodes that is searched."""
@@ -353,21 +352,14 @@ class Segment:
     def document(self, number: int) -> Document:
         document = self._last_document
         if document is None or document.number != number:
-            with self.database:
-                name, *rest = self._documents[number]
-                volume = os.fsdecode(rest[5]) if rest[5:] and rest[5] else None
-                stored: tuple[Any, ...] = (*rest[:5], volume, *rest[7:])
-                document = Document(number, os.fsdecode(name), *stored)
-                self._last_document = document
+            document = self._last_document = self.table.document(number)
         return document
 
     def has_document(self, number: int) -> bool:
-        with self.database:
-            return number >= self.first and number in self._documents and number not in self.removed
+        return number >= self.first and number in self.table and number not in self.removed
 
     def document_named(self, name: str) -> Document | None:
-        with self.database:
-            number = self._numbers.get(os.fsencode(name))
+        number = self.table.number_of(name)
         return None if number is None or number in self.removed else self.document(number)
 
     def numbers_under(self, folder: str) -> list[int]:
@@ -375,22 +367,11 @@ class Segment:
 
         A METS file counts as the folder of its pages.
         """
-        start = os.fsencode(folder)
-        with self.database:
-            numbers = self._numbers.values(start, start[:-1] + b"0", excludemax=True)
-            return [number for number in numbers if number not in self.removed]
+        return [number for number in self.table.numbers_under(folder) if number not in self.removed]
 
     def documents(self) -> Iterator[Document]:
         """Those that are not removed."""
-        start = 0
-        while True:
-            with self.database:
-                self.database.connection.cacheGC()
-                numbers = list(itertools.islice(self._documents.keys(start), 1000))
-            if not numbers:
-                return
-            yield from (self.document(n) for n in numbers if n not in self.removed)
-            start = numbers[-1] + 1
+        return (document for document in self.table if document.number not in self.removed)
 
 
 class SegmentReader:

@@ -1,0 +1,55 @@
+"""A segment's documents, as B+-trees with an entry for each."""
+
+import itertools
+import os
+from collections.abc import Iterator
+from typing import Any
+
+from ..storage.database import Database
+from .documents import Document
+
+
+class DocumentTrees:
+    def __init__(self, database: Database, state: Any) -> None:
+        self._database, self._documents, self._numbers = (
+            database,
+            state["documents"],
+            state["numbers"],
+        )
+
+    def __contains__(self, number: int) -> bool:
+        with self._database:
+            return number in self._documents
+
+    def __iter__(self) -> Iterator[Document]:
+        start = 0
+        while True:
+            with self._database:
+                self._database.connection.cacheGC()
+                numbers = list(itertools.islice(self._documents.keys(start), 1000))
+            if not numbers:
+                return
+            yield from map(self.document, numbers)
+            start = numbers[-1] + 1
+
+    def document(self, number: int) -> Document:
+        with self._database:
+            name, *rest = self._documents[number]
+            volume = os.fsdecode(rest[5]) if rest[5:] and rest[5] else None
+            stored: tuple[Any, ...] = (*rest[:5], volume, *rest[7:])
+            return Document(number, os.fsdecode(name), *stored)
+
+    def nodes_of(self, number: int) -> range:
+        with self._database:
+            _, _, _, count, _, _, _, start, *_ = self._documents[number]
+            return range(start, start + count)
+
+    def number_of(self, name: str) -> int | None:
+        with self._database:
+            number: int | None = self._numbers.get(os.fsencode(name))
+        return number
+
+    def numbers_under(self, folder: str) -> list[int]:
+        start = os.fsencode(folder)
+        with self._database:
+            return list(self._numbers.values(start, start[:-1] + b"0", excludemax=True))

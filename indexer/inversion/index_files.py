@@ -32,7 +32,7 @@ def index_files(
             if isinstance(outcome, Bad):
                 report.skipped[outcome.path] = outcome.message
                 continue
-            builder.add_document(outcome.document)
+            builder.add_documents([outcome.document])
             report._count(outcome.document)
             for kind, warning in outcome.warnings.items():
                 report._warn(kind, warning)

@@ -4,7 +4,7 @@ import contextlib
 import pickle
 import tempfile
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 
 from prelca_engine.format.lengths_writer import LengthsWriter
@@ -55,16 +55,15 @@ class SegmentBuilder:
         if len(self._batch) >= BATCH_BYTES:
             self._dispatch()
 
-    def add_document(self, document: Document) -> None:
-        self._writer.add_document(document)
+    def add_documents(self, documents: Iterable[Document]) -> None:
+        self._writer.add_documents(documents)
 
     def replay(self, segment: Segment, progress: Callable[[int], object]) -> None:
         """Feeds a segment's documents again, from its stored nodes."""
         for events, count in segment.events():
             self.feed(events)
             progress(count)
-        for document in segment.documents():
-            self.add_document(document)
+        self.add_documents(segment.documents())
 
     def _invert(self, events: bytes) -> Blocks:
         self._inverter.feed(events)

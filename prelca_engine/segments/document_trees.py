@@ -1,4 +1,4 @@
-"""A segment's documents, as B+-trees with an entry for each."""
+"""A segment's documents as formats 1 and 2 have them: in B+-trees with an entry for each."""
 
 import itertools
 import os
@@ -7,6 +7,14 @@ from typing import Any
 
 from ..storage.database import Database
 from .documents import Document
+
+
+def _key(name: str) -> bytes:
+    """Only files are stored here, and so no name that the file system cannot spell."""
+    try:
+        return os.fsencode(name)
+    except UnicodeError:
+        return b"\0/"
 
 
 class DocumentTrees:
@@ -36,20 +44,19 @@ class DocumentTrees:
         with self._database:
             name, *rest = self._documents[number]
             volume = os.fsdecode(rest[5]) if rest[5:] and rest[5] else None
-            stored: tuple[Any, ...] = (*rest[:5], volume, *rest[7:])
-            return Document(number, os.fsdecode(name), *stored)
+            return Document._make([number, os.fsdecode(name), *rest[:5], volume, (), ()])
 
     def nodes_of(self, number: int) -> range:
         with self._database:
-            _, _, _, count, _, _, _, start, *_ = self._documents[number]
+            _, _, _, count, _, _, _, start = self._documents[number]
             return range(start, start + count)
 
     def number_of(self, name: str) -> int | None:
         with self._database:
-            number: int | None = self._numbers.get(os.fsencode(name))
+            number: int | None = self._numbers.get(_key(name))
         return number
 
     def numbers_under(self, folder: str) -> list[int]:
-        start = os.fsencode(folder)
+        start = _key(folder)
         with self._database:
             return list(self._numbers.values(start, start[:-1] + b"0", excludemax=True))

@@ -27,6 +27,7 @@ from ..format.skeleton import Skeleton, SkeletonBlock, SkeletonReader
 from ..storage.cache import CacheAccount
 from ..storage.database import Database
 from ..storage.records import BadRecord
+from .document_table import DocumentTable
 from .document_trees import DocumentTrees
 from .documents import Document, field_named, names_fitting
 
@@ -72,7 +73,11 @@ class Segment:
             self._length_blocks = state.get("lengths")
             self._columns = state.get("fields")
             self._lists, self._nodes = state["lists"], state["nodes"]
-            self.table = DocumentTrees(database, state)
+            self.table: DocumentTable | DocumentTrees
+            if "names" in state:
+                self.table = DocumentTable(database, state, self.account)
+            else:
+                self.table = DocumentTrees(database, state)
             self.term_block_keys = self._open()
             self._page_blocks, ends = state.get("page_table"), state.get("page_table_ends")
             self.page_table: PageTable | None = None  # an older format has none

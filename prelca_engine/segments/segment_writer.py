@@ -1,8 +1,9 @@
 """Writes a segment into ZODB. Only stock classes and plain values are stored."""
 
-import os
-from collections import defaultdict
+import itertools
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import Any
 
 from BTrees.LOBTree import LOBTree
@@ -12,12 +13,16 @@ from persistent.mapping import PersistentMapping
 
 from ..format.columns import ColumnWriter
 from ..format.dictionary import AFTER_TERMS
+from ..format.names import Names
 from ..format.packing import pack
+from .document_table import packed_block
 from .documents import Document
 from .segment import Segment
 from .update import Update
 
 COMMIT_BYTES = 16 << 20
+DOCUMENTS_IN_A_BLOCK = 256
+NAMES_IN_A_BLOCK = 1024
 
 
 def _empty_segment() -> Any:
@@ -29,8 +34,8 @@ def _empty_segment() -> Any:
         lengths=LOBTree(),
         page_table=LOBTree(),
         nodes=OOBTree(),  # a block's last code -> compressed nodes
-        documents=LOBTree(),
-        numbers=OOBTree(),
+        documents=LOBTree(),  # a block's last number -> block
+        names=OOBTree(),  # a block's last name -> block
         fields=OOBTree(),  # a name -> its column
     )
 
@@ -44,7 +49,9 @@ class SegmentWriter:
         self._totals: dict[str, Any] = dict.fromkeys(
             ("first", "documents", "size", "nodes", "distributional"), 0
         )
-        self._totals["dialects"] = {}
+        self._dialects: Counter[str] = Counter()
+        self._documents: list[Document] = []  # until they fill a block
+        self._names = Names()
         self._pending = self._length_blocks = 0
         self._term_block_keys: list[bytes] = []
         self._columns: dict[str, ColumnWriter] = defaultdict(ColumnWriter)
@@ -102,27 +109,49 @@ class SegmentWriter:
             lists[term][last] = PersistentList([record])
             self._grew(len(record))
 
-    def add_document(self, document: Document) -> None:
-        name, volume = os.fsencode(document.name), os.fsencode(document.volume or "")
-        totals, fields = self._totals, document.fields
-        stored = (name, *document[2:7], volume, totals["nodes"], *(document[8:] if fields else ()))
-        self._put("documents", document.number, stored, sum(map(len, fields.values())))
-        self._put("numbers", name, document.number, 0)
-        nodes = range(totals["nodes"], totals["nodes"] + document.nodes)
-        for field, value in fields.items():
+    def _put_block(self, tree: str, *columns: Sequence[object]) -> None:
+        record = packed_block(columns)
+        self._put(tree, columns[0][-1], PersistentList([record]), len(record))
+
+    def add_documents(self, documents: Iterable[Document]) -> None:
+        """Of two with one name, the later replaces the earlier."""
+        waiting, given = self._documents, iter(documents)
+        while True:
+            waiting += itertools.islice(given, DOCUMENTS_IN_A_BLOCK - len(waiting))
+            if len(waiting) < DOCUMENTS_IN_A_BLOCK:
+                return
+            self._store_documents(waiting)
+            waiting.clear()
+
+    def _store_documents(self, documents: list[Document]) -> None:
+        totals = self._totals
+        columns = dict(zip(Document._fields, zip(*documents, strict=True), strict=True))
+        starts = list(itertools.accumulate(columns["nodes"][:-1], initial=totals["nodes"]))
+        self._put_block("documents", *columns.values(), starts)
+        self._names.put_all(columns["name"], columns["number"])
+        if any(columns["volume"] + columns["described"] + columns["catalogued"]):
+            for document, start in zip(documents, starts, strict=True):
+                self._describe(document, range(start, start + document.nodes))
+        totals["first"] = totals["first"] or documents[0].number
+        totals["documents"] += len(documents)
+        for name in ("size", "nodes", "distributional"):
+            totals[name] += sum(columns[name])
+        self._dialects.update(columns["dialect"])
+
+    def _describe(self, document: Document, nodes: range) -> None:
+        for field, value in document.fields.items():
             self._columns[field].add(nodes, value)
-        if volume:
-            self._put("numbers", volume + b"/" + name, document.number, 0)
-            totals["in_volumes"] = totals.get("in_volumes", 0) + 1
-        totals["first"] = totals["first"] or document.number
-        totals["documents"] += 1
-        for field in ("size", "nodes", "distributional"):
-            totals[field] += getattr(document, field)
-        totals["dialects"][document.dialect] = totals["dialects"].get(document.dialect, 0) + 1
+        if document.volume:
+            self._names.put(f"{document.volume}/{document.name}", document.number)
+            self._totals["in_volumes"] = self._totals.get("in_volumes", 0) + 1
 
     def finish(
         self, terms: int, postings: int, skeleton: dict[str, Any], lengths: dict[str, Any]
     ) -> Segment:
+        if self._documents:
+            self._store_documents(self._documents)
+        self._names.in_blocks(NAMES_IN_A_BLOCK, partial(self._put_block, "names"))
+        self._totals["dialects"] = dict(self._dialects)
         for name, column in self._columns.items():
             self._put_columns("fields", name, column.parts())
         self._totals["fields"] = sorted(self._columns)

@@ -89,7 +89,8 @@ def test_the_commands_name_the_damage(changed_index):
     [
         (lambda state: state["lists"][b"common"].popitem(), "a list's length"),
         (lambda state: state["nodes"].insert(b"\x01", state["nodes"].popitem()[1]), "."),
-        (lambda state: state["numbers"].clear(), "name and number"),
+        (lambda state: state["names"].clear(), "name and number"),
+        (lambda state: state["documents"].clear(), "a document is missing"),
         (lambda state: state.update(totals={**state["totals"], "terms": 1}), "totals"),
         (lambda state: state["lengths"].popitem(), "."),
     ],

@@ -25,7 +25,7 @@ from prelca_engine.segments.snapshot import segments_of, tokenizer_of
 from prelca_engine.segments.update import updating, writing
 from prelca_engine.storage.cache import BlockCache
 from prelca_engine.storage.locations import is_address
-from prelca_engine.storage.workspace import Workspace
+from prelca_engine.storage.workspace import take_workspace
 
 from ..report import Report
 from ..sources.items import STDIN
@@ -157,8 +157,8 @@ def build_shards(
 @contextlib.contextmanager
 def workspace_of(folder: str) -> Iterator[str]:
     """Holds the right to change the shards."""
-    with writing(folder), contextlib.closing(Workspace(folder)) as workspace:
-        yield workspace.path
+    with writing(folder), contextlib.ExitStack() as cleanup:
+        yield take_workspace(folder, cleanup)
 
 
 def write_shards(

@@ -10,7 +10,7 @@ from typing import Any, BinaryIO
 
 from prelca_engine import PrelcaError
 from prelca_engine.segments.update import writing
-from prelca_engine.storage.workspace import Workspace, move_into_place
+from prelca_engine.storage.workspace import move_into_place, take_workspace
 
 from ..sources.archives import Opener
 from ..sources.items import STDIN, file_item
@@ -53,11 +53,12 @@ def probabilize(
     if os.path.exists(target) and os.path.exists(path) and os.path.samefile(path, target):
         raise PrelcaError(f"{target} is the source itself. Name another output.")
     pack = _PACKERS.get(os.path.splitext(target)[1], contextlib.nullcontext)
-    with writing(target), contextlib.closing(Workspace(target)) as workspace:
+    with writing(target), contextlib.ExitStack() as cleanup:
+        workspace = take_workspace(target, cleanup)
         with (
             byte_progress([file_item(path)], progress) as advance,
             open_text(file_item(path), options, advance, Opener()) as text,
-            open(os.path.join(workspace.path, "output"), "wb") as file,
+            open(os.path.join(workspace, "output"), "wb") as file,
             pack(file) as packed,
         ):
             prolog = find_prolog(text)

@@ -27,7 +27,7 @@ from .file import (
     read_record,
 )
 from .records import BadRecord, with_checksum
-from .workspace import Workspace, move_into_place, sync
+from .workspace import move_into_place, sync, take_workspace
 
 
 class _Storage(FileStorage):  # type: ignore[misc]
@@ -93,8 +93,7 @@ class FileDestination:
         self._path, self._replace = path, replace
         if replace:
             _require_replaceable(path)
-        workspace = cleanup.enter_context(contextlib.closing(Workspace(path)))
-        self.folder = workspace.path
+        self.folder = take_workspace(path, cleanup)
         # FileStorage keeps its .lock and .tmp beside the name that it is given.
         self._file = os.path.join(self.folder, "index.fs")
         if replace:

@@ -9,41 +9,39 @@ from ..errors import PrelcaError
 from ..interruptions import ignoring
 
 
-class Workspace:
-    """The kernel drops the lock of a killed writer, and the next one clears what it left."""
+def _locked(path: str, index: str, cleanup: contextlib.ExitStack) -> bool:
+    with contextlib.suppress(FileExistsError):
+        os.mkdir(path)
+    with contextlib.suppress(FileNotFoundError):
+        descriptor = os.open(path, os.O_RDONLY | os.O_DIRECTORY | os.O_NOFOLLOW)
+        cleanup.callback(os.close, descriptor)  # no line of Python, which a signal could cut short
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise PrelcaError(
+                f"another writer is changing {index}. Try again when it has finished."
+            ) from None
+        # The last writer may have removed the folder between our open and our lock.
+        return os.path.samestat(os.fstat(descriptor), os.stat(path))
+    return False
 
-    def __init__(self, index: str) -> None:
-        folder, name = os.path.split(os.path.realpath(index))
-        self.path = os.path.join(folder, f".{name}.prelca-work")
-        while not self._lock(index):
-            pass
-        for entry in os.scandir(self.path):
-            if entry.is_dir(follow_symlinks=False):
-                shutil.rmtree(entry.path)
-            else:
-                os.unlink(entry.path)
 
-    def _lock(self, index: str) -> bool:
-        with contextlib.suppress(FileExistsError):
-            os.mkdir(self.path)
-        with contextlib.ExitStack() as cleanup, contextlib.suppress(FileNotFoundError):
-            self._descriptor = os.open(self.path, os.O_RDONLY | os.O_DIRECTORY | os.O_NOFOLLOW)
-            cleanup.callback(os.close, self._descriptor)
-            try:
-                fcntl.flock(self._descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise PrelcaError(
-                    f"another writer is changing {index}. Try again when it has finished."
-                ) from None
-            # The last writer may have removed the folder between our open and our lock.
-            if os.path.samestat(os.fstat(self._descriptor), os.stat(self.path)):
-                cleanup.pop_all()
-                return True
-        return False
+def take_workspace(index: str, cleanup: contextlib.ExitStack) -> str:
+    """Its path, until the cleanup.
 
-    def close(self) -> None:
-        shutil.rmtree(self.path, ignore_errors=True)
-        os.close(self._descriptor)
+    The kernel drops the lock of a killed writer, and the next one clears what it left.
+    """
+    folder, name = os.path.split(os.path.realpath(index))
+    path = os.path.join(folder, f".{name}.prelca-work")
+    while not _locked(path, index, cleanup):
+        pass
+    cleanup.callback(shutil.rmtree, path, ignore_errors=True)
+    for entry in os.scandir(path):
+        if entry.is_dir(follow_symlinks=False):
+            shutil.rmtree(entry.path)
+        else:
+            os.unlink(entry.path)
+    return path
 
 
 def sync(descriptor: int) -> None:

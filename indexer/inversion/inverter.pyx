@@ -320,7 +320,7 @@ cdef class Inverter:
             self.depth += 1
             self.opened[self.depth] = own
             self.in_mux = event.kind == MUX_NODE
-            if event.is_layout and not self.page_depth:
+            if event.is_layout and not self.page_depth and self.depth > 1:  # no page is a root
                 self.page_depth = self.depth
                 append(&self.pages, Page(0, node, 0))
         if own.impossible:

@@ -139,8 +139,9 @@ cdef class SkeletonWriter:
                 elif event.kind == NUMBER:
                     self.next_ordinal = event.number
                 else:
-                    self.add(LAYOUT_ELEMENT if event.is_layout else event.kind, event.probability,
-                             self.next_ordinal)
+                    # A root without keywords is a dictionary's, and no part of an OCR page.
+                    self.add(LAYOUT_ELEMENT if event.is_layout and self.depth else event.kind,
+                             event.probability, self.next_ordinal)
                     self.next_ordinal = 0
         drafts, self.drafts = self.drafts, []
         return drafts

@@ -7,12 +7,13 @@ OSError would then take the host's TimeoutError for a bad disk or a bad file.
 import contextlib
 import inspect
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from traceback import walk_tb
 from types import FrameType
 from typing import TypeVar
 
 Kind = TypeVar("Kind", bound=BaseException)
+Value = TypeVar("Value")
 
 # The packages whose exceptions our own work can meet.
 _PACKAGES = sys.stdlib_module_names | {
@@ -29,12 +30,19 @@ def _is_a_handler(frame: FrameType) -> bool:
     return any(isinstance(one, FrameType) and one is frame.f_back for one in arguments)
 
 
+def from_host(values: Iterable[Value]) -> Iterator[Value]:
+    """Whatever the host's iterable raises through this counts as the host's exception."""
+    for value in values:  # noqa: UP028, since `yield from` would close the host's generator
+        yield value
+
+
 def interruption_in(error: BaseException | None) -> BaseException | None:
     """The host's exception, if `error` is one, or a library has raised it on catching one."""
     while error is not None:
         frames = [frame for frame, _ in walk_tb(error.__traceback__)]
         is_unknown = type(error).__module__.partition(".")[0] not in _PACKAGES
-        if is_unknown or any(map(_is_a_handler, frames[1:])):
+        is_the_hosts = any(frame.f_code is from_host.__code__ for frame in frames)
+        if is_unknown or is_the_hosts or any(map(_is_a_handler, frames[1:])):
             return error
         error = error.__context__
         # One that was caught further out is only what the host was handling when it called us.

@@ -45,8 +45,13 @@ def _names(given: str | Iterable[str], of: str) -> tuple[str, ...]:
     return tuple(sorted(names))
 
 
+def is_name(name: str) -> bool:
+    """Whether XML allows it as a local name."""
+    return re.fullmatch(_NAME, name) is not None
+
+
 def _require_name(name: str, of: str) -> None:
-    if not re.fullmatch(_NAME, name):
+    if not is_name(name):
         raise SourceError(f"{name!r} is not an {of}'s local name")
 
 

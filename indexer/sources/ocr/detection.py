@@ -24,6 +24,7 @@ _BY_ROOT = {
     "alto": ("alto",), "document": ("abbyy",), "page": ("abbyy", "alto", "page"),
     "layout": ("alto",), "object": ("djvu",), "ocr": ("miniocr",), "p": ("miniocr",),
 }  # fmt: skip
+ROOTS = {*_BY_ROOT, *_HTML_ROOTS, "pcgts", "djvuxml"}  # that OCR output can have
 _ALTO_WITHOUT_TEXT = re.compile(rf"{_PREFIX}(?:Layout|MeasurementUnit)[\s/>]")
 # Words with their coordinates, as OmniPage, Gale, Olive and pdftotext write them.
 _BOXED_WORD = re.compile(r"<(?:wd|W|word|Word)\s[^<>]*?\b(?:l|pos|BOX|xMin|left|coords|bbox)\s*=")

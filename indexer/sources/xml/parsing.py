@@ -11,6 +11,19 @@ from prelca_engine.format.events import TOO_DEEP, TOO_LONG
 
 MOST_FRUITLESS = 100_000_000  # bytes that give no node: 10 MB of text, all written as references
 
+SAFE = {
+    "encoding": "utf-8",
+    "resolve_entities": "internal",
+    "load_dtd": False,
+    "dtd_validation": False,
+    "attribute_defaults": False,
+    "no_network": True,
+    "huge_tree": False,
+    "recover": False,
+    "remove_pis": False,
+    "strip_cdata": True,
+}
+
 _CODES = etree.ErrorTypes
 # A repeated xml:id or an odd namespace name changes nothing that we read.
 _HARMLESS = {_CODES.DTD_ID_REDEFINED, _CODES.DTD_XMLID_VALUE, _CODES.WAR_NS_URI}
@@ -87,18 +100,9 @@ def parse(
         feed,
         {*events, "pi"},
         tag=tags and (*tags, etree.PI),
-        encoding="utf-8",
-        resolve_entities="internal",
-        load_dtd=False,
-        dtd_validation=False,
-        attribute_defaults=False,
-        no_network=True,
-        huge_tree=False,
-        recover=False,
         remove_blank_text=not keep_blanks,
         remove_comments=not keep_comments,
-        remove_pis=False,
-        strip_cdata=True,
+        **SAFE,
     )
     failure, whole = None, False
     try:

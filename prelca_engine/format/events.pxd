@@ -38,6 +38,7 @@ cdef class EventWriter:
     cdef readonly uint64_t count, distributional
     cdef readonly uint64_t scaled  # MUX nodes
 
+    cpdef restart(self)
     cdef int add(self, Event* event, bytes name) except -1
     cdef void note_rounding(self, double probability, double rounding) noexcept
     cdef double fit(self, OpenNode* mux, double probability) except -1

@@ -1,12 +1,17 @@
+from collections.abc import Iterable
+
 DEPTH_LIMIT: int
 TOO_DEEP: str
 TOO_LONG: str
+
+def numbered(documents: Iterable[bytes], first: int) -> bytes: ...
 
 class EventWriter:
     count: int
     distributional: int
     scaled: int
     def __init__(self, document: int) -> None: ...
+    def restart(self) -> None: ...
     def open_layout(self, name: str, note: str = "") -> None: ...
     def open_element(
         self, name: str, namespace: str, probability: float = 1, rank: int = 0, between: str = ""

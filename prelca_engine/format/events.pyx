@@ -2,7 +2,9 @@
 
 from libc.string cimport memmove
 
-from prelca_engine.format.buffers cimport Reader, as_bytes, put_byte, reader_over, release, shrink
+from prelca_engine.format.buffers cimport (
+    Buffer, Reader, as_bytes, put, put_byte, reader_over, release, shrink,
+)
 from prelca_engine.format.pdewey cimport MAX_DEPTH
 from prelca_engine.format.nodes cimport (
     ATTRIBUTE, CLOSE, ELEMENT, IND_NODE, MUX_NODE, TEXT, Text, blank_event, put_event, put_number,
@@ -39,6 +41,20 @@ cdef bytes encoded(str text):
     return text.replace("\0", " ").encode("utf-8", "replace")
 
 
+def numbered(documents, uint64_t first):
+    """Joins the events of documents that were written without their numbers."""
+    cdef Buffer out = Buffer(NULL, 0, 0)
+    cdef bytes events
+    try:
+        for events in documents:
+            put_number(&out, first)
+            put(&out, <const char*>events, len(events))
+            first += 1
+        return as_bytes(out.data, out.size)
+    finally:
+        release(&out)
+
+
 cdef class EventWriter:
     def __cinit__(self, uint64_t document):
         self.names = [None]
@@ -47,6 +63,12 @@ cdef class EventWriter:
 
     def __dealloc__(self):
         release(&self.out)
+
+    cpdef restart(self):
+        """Drops what it holds, and begins a document that `numbered` will give its number."""
+        self.out.size = self.depth = self.taken = self.count = self.distributional = self.scaled = 0
+        del self.names[1:], self.ranks[1:]
+        self.ranks[0] = None
 
     cdef int add(self, Event* event, bytes name) except -1:
         """Writes a node. `name` is an element's name again, as a key.

@@ -1,0 +1,1 @@
+"""Documents that a program holds in memory."""

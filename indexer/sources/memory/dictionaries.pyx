@@ -1,0 +1,219 @@
+"""Writes a dictionary as node events. docs/sources.md states the rules."""
+
+cimport cython
+from cpython.ref cimport PyObject
+from libc.stdint cimport uint8_t
+
+from prelca_engine.format.events cimport EventWriter
+from prelca_engine.format.nodes cimport ELEMENT, IND_NODE, MUX_NODE, TEXT, Event, Text, blank_event
+from prelca_engine.format.pdewey cimport MAX_DEPTH
+
+import datetime
+import numbers
+import reprlib
+from collections.abc import Mapping
+
+from prelca_engine.errors import SourceError
+from prelca_engine.format.events import TOO_DEEP
+from prelca_engine.interruptions import unless_interrupted
+
+from ..options import is_name
+from ..probability import SINGLE_PRECISION
+from .documents import Distribution
+
+cdef enum:
+    MOST_OPEN = 2 * MAX_DEPTH  # dictionaries and lists within each other
+    MOST_KEYS = 10_000  # that are remembered as checked
+
+cdef bytes ROOT = b"document"
+cdef double HIGHEST = 1 + SINGLE_PRECISION
+cdef object NUMBERS = numbers.Number, DATES = (datetime.date, datetime.time)
+
+
+cdef inline bint is_mapping(value) except -1:
+    return type(value) is dict or isinstance(value, Mapping)
+
+
+cdef double probability_of(given) except -1:
+    cdef double probability = -1
+    if type(given) is float:
+        probability = given
+    elif not isinstance(given, (str, bytes)):
+        try:
+            probability = float(given)
+        except unless_interrupted(TypeError, ValueError, OverflowError):
+            pass
+    if not 0 <= probability <= HIGHEST:
+        raise SourceError(f"the probability {reprlib.repr(given)} is not a number from 0 to 1")
+    return min(probability, 1)
+
+
+cdef object text_of(value):
+    """None for a value that is missing."""
+    if isinstance(value, str) or value is None:
+        return value
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    if isinstance(value, (NUMBERS, DATES)) and value != value:  # NaN, and pandas' NaT
+        return None
+    if isinstance(value, NUMBERS):
+        try:
+            return str(value)
+        except unless_interrupted(ValueError):
+            raise SourceError("a number has too many digits") from None
+    if isinstance(value, DATES):
+        return value.isoformat()
+    raise SourceError(
+        f"a value is of the type {type(value).__name__}. Give a string, a number, a date, a "
+        "dictionary, a list, mux() or ind()"
+    )
+
+
+@cython.final
+cdef class DictionaryWriter:
+    cdef EventWriter writer
+    cdef bytes root
+    cdef dict names  # by their keys
+    cdef PyObject* opened[MOST_OPEN]
+    cdef int depth
+    cdef list place  # of a fault: the keys and indexes that lead to it, from the innermost
+
+    def __cinit__(self, EventWriter writer not None, root):
+        self.writer, self.root, self.names = writer, root.encode() if root else None, {}
+
+    def write(self, content):
+        cdef Event event = blank_event(ELEMENT, 1)
+        cdef bytes root = self.root or ROOT
+        self.depth, self.place = 0, None
+        try:
+            if not self.root and is_mapping(content) and len(content) == 1:
+                for value in content.values():
+                    if type(value) is not str and is_mapping(value):
+                        self.members(content)
+                        return
+            event.name, event.is_layout = Text(root, len(root)), self.root is None
+            self.writer.add(&event, root)
+            self.value(None, content, 1)
+            self.writer.close()
+        except SourceError as error:
+            steps = [f"[{reprlib.repr(step)}]" for step in reversed(self.place or ())]
+            steps[8:-4] = ["…"] * (len(steps) > 12)
+            raise SourceError(f"in content{''.join(steps)}: {error}") from None
+
+    cdef int enter(self, container) except -1:
+        cdef int at
+        for at in range(self.depth):
+            if self.opened[at] == <PyObject*>container:
+                raise SourceError("the value contains itself, in a cycle")
+        if self.depth == MOST_OPEN:
+            raise SourceError(TOO_DEEP)
+        self.opened[self.depth] = <PyObject*>container
+        self.depth += 1
+        return 0
+
+    cdef int note_step(self, step) except -1:
+        self.place = [*(self.place or ()), step]
+        return 0
+
+    cdef bytes name_of(self, key):
+        name = self.names.get(key)
+        if name is None:
+            if not (isinstance(key, str) and is_name(key)):
+                raise SourceError(
+                    f"the key {reprlib.repr(key)} is no XML name. A name starts with a letter or "
+                    "_, and has no space, colon or other sign but - and ."
+                )
+            if len(self.names) == MOST_KEYS:
+                self.names.clear()
+            name = self.names[key] = key.encode()
+        return name
+
+    cdef int open(self, int kind, double probability, bytes name) except -1:
+        cdef Event event = blank_event(kind, probability)
+        if name is not None:
+            event.name = Text(name, len(name))
+        return self.writer.add(&event, name)
+
+    cdef int members(self, mapping) except -1:
+        self.enter(mapping)
+        for key, value in mapping.items():
+            name = self.name_of(key)
+            try:
+                self.value(name, value, 1)
+            except SourceError:
+                self.note_step(key)
+                raise
+        self.depth -= 1
+        return 0
+
+    cdef int value(self, bytes name, value, double probability) except -1:
+        """As elements of this name, or with none as the root's content."""
+        if type(value) is str:
+            return self.text(name, value, probability)
+        if type(value) is int and -10**18 < value < 10**18:
+            return self.text(name, str(value), probability)
+        if type(value) is Distribution:
+            return self.distribution(name, value, probability)
+        if isinstance(value, (list, tuple)):
+            return self.series(name, value, probability)
+        if not is_mapping(value):
+            return self.text(name, text_of(value), probability)
+        if name is None and self.depth == 0:
+            return self.members(value)
+        self.open(IND_NODE if name is None else ELEMENT, probability, name)
+        self.members(value)
+        return self.writer.close()
+
+    cdef int text(self, bytes name, text, double probability) except -1:
+        cdef Event event = blank_event(TEXT, probability if name is None else 1)
+        cdef bytes encoded
+        if text is None:
+            if self.writer.nodes[self.writer.depth].kind == MUX_NODE:  # it counts toward the sum
+                self.writer.fit(&self.writer.nodes[self.writer.depth], probability)
+            return 0
+        if name is not None:
+            self.open(ELEMENT, probability, name)
+        if text and not text.isspace():
+            encoded = str.encode(text.replace("\0", " ") if "\0" in text else text, "utf-8", "replace")
+            event.text = Text(<const uint8_t*>encoded, len(encoded))
+            self.writer.add(&event, None)
+        return 0 if name is None else self.writer.close()
+
+    cdef int series(self, bytes name, values, double probability) except -1:
+        """Under a distribution, they hold or fail together."""
+        cdef bint is_group = probability < 1 or self.writer.nodes[self.writer.depth].kind == MUX_NODE
+        self.enter(values)
+        if is_group:
+            self.open(IND_NODE, probability, None)
+        for at, value in enumerate(values):
+            try:
+                self.value(name, value, 1)
+            except SourceError:
+                self.note_step(at)
+                raise
+        self.depth -= 1
+        return self.writer.close() if is_group else 0
+
+    cdef int distribution(self, bytes name, given, double probability) except -1:
+        cdef size_t at = 0
+        chances = given.chances
+        self.enter(given)
+        self.open(MUX_NODE if given.is_mux else IND_NODE, probability, None)
+        if type(chances) is dict:
+            for value, chance in (<dict>chances).items():
+                self.chance(name, value, chance, value)
+        else:
+            for pair in chances if isinstance(chances, (list, tuple)) else [None]:
+                if not (isinstance(pair, (list, tuple)) and len(pair) == 2):
+                    raise SourceError("mux and ind take a mapping of values to probabilities, or such pairs")
+                self.chance(name, pair[0], pair[1], at)
+                at += 1
+        self.depth -= 1
+        return self.writer.close()
+
+    cdef int chance(self, bytes name, value, probability, step) except -1:
+        try:
+            return self.value(name, value, probability_of(probability))
+        except SourceError:
+            self.note_step(step)
+            raise

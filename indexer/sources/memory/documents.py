@@ -1,0 +1,48 @@
+"""`Document`, `mux` and `ind`.
+
+They check nothing. A fault is found when the document is read, where `skip_bad` can pass over it.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, SupportsFloat
+
+Chances = Mapping[Any, SupportsFloat] | Iterable[tuple[Any, SupportsFloat]]
+
+_READ_AGAIN = (dict, list, tuple)
+
+
+@dataclass(slots=True)
+class Document:
+    """`content` is XML as text or bytes, an lxml element or tree, or a dictionary."""
+
+    name: str
+    content: Any
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Distribution:
+    """An IND or MUX node in a dictionary."""
+
+    is_mux: bool
+    chances: Any
+
+    def __repr__(self) -> str:
+        return f"{'mux' if self.is_mux else 'ind'}({self.chances!r})"
+
+
+def _kept(chances: Any) -> Any:
+    """Pairs may come from an iterator. A pandas Series is no Mapping, but has items."""
+    if hasattr(chances, "items"):
+        return list(chances.items())
+    return list(chances) if isinstance(chances, Iterable) else chances
+
+
+def mux(chances: Chances) -> Distribution:
+    """Values of which at most one holds, each with its probability: as a mapping, or as pairs."""
+    return Distribution(True, chances if type(chances) in _READ_AGAIN else _kept(chances))
+
+
+def ind(chances: Chances) -> Distribution:
+    """Values that hold independently, each with its probability: as a mapping, or as pairs."""
+    return Distribution(False, chances if type(chances) in _READ_AGAIN else _kept(chances))

@@ -4,6 +4,18 @@ from .changes import add, compact, remove
 from .new_index import build
 from .probabilizing.probabilize import probabilize
 from .report import Report
+from .sources.memory.documents import Document, ind, mux
 from .sources.options import DIALECTS
 
-__all__ = ["DIALECTS", "Report", "add", "build", "compact", "probabilize", "remove"]
+__all__ = [
+    "DIALECTS",
+    "Document",
+    "Report",
+    "add",
+    "build",
+    "compact",
+    "ind",
+    "mux",
+    "probabilize",
+    "remove",
+]

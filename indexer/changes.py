@@ -18,15 +18,38 @@ from .inversion.targets import changing, require_no_scheduler, sharded
 from .report import Report
 from .sources.archives import Opener, in_reading_order
 from .sources.catalogue import Catalogue
-from .sources.files import Sources, as_paths, files_in
-from .sources.items import STDIN, Item, document_name
+from .sources.files import files_in
+from .sources.gathering import Gathering, Sources, flattened
+from .sources.items import STDIN, Item, document_name, numbered
 from .sources.listing import Listing, list_items
+from .sources.memory.spool import Place
 from .sources.options import Options, StrPath, checked_options
 from .sources.text import fingerprint
 
 
 def _indexed_as(segments: Sequence[Segment], name: str) -> Document | None:
     return next(filter(None, (segment.document_named(name) for segment in segments)), None)
+
+
+class _KnownDocuments:
+    """Compares Documents from memory with their older selves, as they come."""
+
+    def __init__(self, segments: Sequence[Segment], has_catalogue: bool) -> None:
+        self._segments, self._has_catalogue = segments, has_catalogue
+        self.replaced: set[int] = set()
+        self.unchanged = 0
+        self.alike: dict[str, Document] = {}  # those that only the catalogue may change
+
+    def place(self, name: str, fingerprint: str) -> Place:
+        older = _indexed_as(self._segments, name)
+        if older and older.fingerprint != fingerprint:
+            self.replaced.add(older.number)
+        elif older and self._has_catalogue:
+            self.alike[name] = older
+        elif older:
+            self.unchanged += 1
+            return Place.NOWHERE
+        return Place.ALONE if self._has_catalogue or (older and older.catalogued) else Place.BATCH
 
 
 def _in_their_volumes(segments: Sequence[Segment], listing: Listing, options: Options) -> Listing:
@@ -81,7 +104,7 @@ def _with_fields(
 
 
 def _changed(
-    segments: Sequence[Segment], items: list[Item], options: Options
+    segments: Sequence[Segment], items: list[Item], options: Options, known: _KnownDocuments
 ) -> tuple[list[Item], dict[str, int]]:
     """The items that are new or changed, and by their names the numbers of their older selves."""
     older, unchanged = {}, set()
@@ -90,7 +113,13 @@ def _changed(
     with contextlib.closing(Opener()) as opener:
         for at in in_reading_order(items):
             item = items[at]
-            if document := _indexed_as(segments, item.name):
+            if item.spooled:
+                document = known.alike.get(item.name)
+                if document and document.catalogued == item.catalogued:
+                    unchanged.add(at)
+                elif document:
+                    older[item.name] = document.number
+            elif document := _indexed_as(segments, item.name):
                 alike = document.described == item.described or not has_fields
                 if (
                     alike
@@ -121,46 +150,61 @@ def add(
     scheduler: str | None = None,
     progress: bool = False,
 ) -> Report:
-    """Adds files and folders. A changed file replaces its older self; an unchanged one is skipped.
+    """Adds files, folders and Documents. A changed one replaces its older self; others are skipped.
 
     The options are those of `build`. Those for reading that are not given are the ones that the
     index was built with, if `inherit`. A file counts as changed when they read it differently,
-    or when its fields change. With `metadata`, the `source` may be an empty list.
+    or when its fields change.
     """
     began = time.perf_counter()
     options = checked_options(dialect, encoding, dtd, root, inline, keep_attributes)
     catalogue = None if metadata is None else Catalogue(metadata)
-    sources = as_paths(source)
-    if STDIN in sources:
-        raise SourceError("standard input has no name to be replaced or removed by. Add a file.")
+    given = Gathering(source)
     with changing(os.fspath(index), scheduler) as target:
         if inherit:
             options = checked_options(**target.options | options.chosen())
         settings = Settings(options, memory, jobs, skip_bad)
         segments = target.segments
-        listed = list_items(sources, options) if sources or not catalogue else Listing([], [])
+        known = _KnownDocuments(segments, catalogue is not None)
+        placing = known.place if segments or catalogue else None
+        listed, spooled, gathered = given.gather(
+            target.folder, options, skip_bad, progress, placing
+        )
+        if STDIN in given.paths:
+            raise SourceError(
+                "standard input has no name to be replaced or removed by. Add a file."
+            )
         listing = _in_their_volumes(segments, listed, options)
+        listing.items.extend(spooled)
         listing = _with_fields(segments, listing, catalogue, absolute(os.fspath(index)))
-        items, older = _changed(segments, listing.items, options)
+        items, older = _changed(segments, listing.items, options, known)
         report, replaced = Report(target.name), set()
         if items:
-            report = target.append(list(enumerate(items, target.next_document)), settings, progress)
+            files, target.next_document = numbered(items, target.next_document)
+            report = target.append(files, settings, progress)
             skipped = set(map(document_name, report.skipped))
             replaced = {number for name, number in older.items() if name not in skipped}
+            replaced |= known.replaced
         superseded = _superseded(segments, listed, report.skipped)
         report.replaced, report.removed = len(replaced), len(superseded)
         if report.documents or superseded:
             target.publish(replaced | superseded)
-    report.unchanged = len(listing.items) - len(items)
+    report._absorb(gathered)
+    report.unchanged = len(listing.items) - len(items) + known.unchanged
     report.warnings += listing.warnings
     report.seconds = time.perf_counter() - began
     return report
 
 
-def _numbers_of(segments: Sequence[Segment], source: str) -> set[int]:
+def _numbers_of(segments: Sequence[Segment], source: str, is_a_path: bool) -> set[int]:
+    """A name in the index stands for that document alone, also where it could be a path."""
+    if document := _indexed_as(segments, source):
+        return {document.number}
+    if not is_a_path or "\0" in source:
+        return set()
     name = document_name(source)
     # A folder may hold links to files that are named by where they really are.
-    names = {name, source} | set(map(document_name, files_in(source)))
+    names = {name} | set(map(document_name, files_in(source)))
     found = {document.number for n in names if (document := _indexed_as(segments, n))}
     for segment in segments:
         found.update(segment.numbers_under(os.path.join(name, "")))
@@ -168,15 +212,16 @@ def _numbers_of(segments: Sequence[Segment], source: str) -> set[int]:
 
 
 def remove(index: StrPath, source: Sources, *, scheduler: str | None = None) -> Report:
-    """Removes files, and all that is below folders. They need not exist any more.
+    """Removes documents by name, and all that is below folders. Files need not exist any more.
 
     In shards this changes only their list, and so leaves the `scheduler` idle.
     """
     began = time.perf_counter()
     with changing(os.fspath(index), scheduler) as target:
         numbers: set[int] = set()
-        for path in as_paths(source):
-            found = _numbers_of(target.segments, path) if path else None
+        for one in flattened(source):
+            path = one if isinstance(one, str) else str(one.name)
+            found = _numbers_of(target.segments, path, path is one) if path else None
             if not found:
                 raise PrelcaError(
                     f"{path or 'an empty name'} is not in {target.name}, so nothing was "
@@ -194,7 +239,7 @@ def _compact_single(name: str, settings: Settings, progress: bool) -> Report:
         old = Snapshot(name)  # again, now that no other writer can slip in
         segment, report = index_files(update, [], settings, progress, old.segments)
         for document in segment.documents():
-            report._count(document)
+            report._count([document])
         update.options = old.options
         update.publish([segment], old.next_document)
     return report

@@ -10,13 +10,17 @@ from .inversion.index_files import write_index
 from .inversion.read_files import MEMORY, Settings
 from .report import Report
 from .sources.catalogue import Catalogue
-from .sources.files import Sources, as_paths, unpacked_name
-from .sources.items import STDIN
-from .sources.listing import Listing, list_items
+from .sources.files import unpacked_name
+from .sources.gathering import Gathering, Sources
+from .sources.items import STDIN, Item
+from .sources.memory.spool import Place
 from .sources.options import StrPath, checked_options
 
 
-def _index_beside(sources: list[str]) -> str:
+def _index_beside(given: Gathering) -> str:
+    sources = given.paths
+    if given.documents:
+        raise PrelcaError('name the index, as in build(documents, "records.fs")')
     if len(sources) != 1 or sources[0] == STDIN or os.path.isdir(sources[0]):
         raise PrelcaError("name the index with -o INDEX: only a single file has a default")
     return os.path.splitext(unpacked_name(sources[0]))[0] + ".fs"
@@ -40,7 +44,7 @@ def build(
     scheduler: str | None = None,
     progress: bool = False,
 ) -> Report:
-    """Indexes a file, or several files and folders, each file as one document.
+    """Indexes a file, or several files, folders and Documents. Each file is one document.
 
     The index goes beside a single file unless it is named. An older index there is replaced only
     once the new one is complete. docs/api.md lists the options.
@@ -48,22 +52,29 @@ def build(
     began = time.perf_counter()
     options = checked_options(dialect, encoding, dtd, root, inline, keep_attributes)
     settings = Settings(options, memory, jobs, skip_bad)
-    sources = as_paths(source)
+    given = Gathering(source)
     if scheduler is not None and shards is None:
         raise PrelcaError("a scheduler builds shards. Say how many, with --shards N.")
-    target = _index_beside(sources) if index is None else os.fspath(index)
+    target = _index_beside(given) if index is None else os.fspath(index)
     catalogue = None if metadata is None else Catalogue(metadata)
-    listing = list_items(sources, options)
-    if catalogue:
-        items, _ = catalogue.applied(listing.items)
-        listing = Listing(items, [*listing.warnings, *catalogue.warnings.values()])
-    files = list(enumerate(listing.items, 1))
+    warnings: list[str] = []
+
+    def gather(folder: str) -> tuple[list[Item], Report]:
+        placing = (lambda name, fingerprint: Place.ALONE) if catalogue else None
+        listing, spooled, report = given.gather(folder, options, skip_bad, progress, placing)
+        items = listing.items + spooled
+        warnings.extend(listing.warnings)
+        if catalogue:
+            items, _ = catalogue.applied(items)
+            warnings.extend(catalogue.warnings.values())
+        return items, report
+
     if shards is None:
-        report = write_index(target, files, settings, progress=progress)
+        report = write_index(target, gather, settings, progress)
     else:
         from .inversion.sharding import write_shards
 
-        report = write_shards(target, files, settings, shards, scheduler, progress)
-    report.warnings += listing.warnings
+        report = write_shards(target, gather, settings, shards, scheduler, progress)
+    report.warnings += warnings
     report.seconds = time.perf_counter() - began
     return report

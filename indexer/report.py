@@ -1,7 +1,9 @@
 """What a command did to an index."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from operator import attrgetter
 
 from prelca_engine.segments.documents import Document
 
@@ -23,12 +25,12 @@ class Report:
     # For each kind of warning: the first one, and how many files have it.
     _warned: dict[str, tuple[str, int]] = field(default_factory=dict, repr=False, compare=False)
 
-    def _count(self, document: Document) -> None:
-        self.documents += 1
-        self.nodes += document.nodes
-        self.distributional += document.distributional
-        self.source_bytes += document.size
-        self.dialects[document.dialect] += 1
+    def _count(self, documents: Sequence[Document]) -> None:
+        self.documents += len(documents)
+        self.nodes += sum(map(attrgetter("nodes"), documents))
+        self.distributional += sum(map(attrgetter("distributional"), documents))
+        self.source_bytes += sum(map(attrgetter("size"), documents))
+        self.dialects.update(map(attrgetter("dialect"), documents))
 
     def _warn(self, kind: str, message: str, count: int = 1) -> None:
         first, before = self._warned.get(kind, (message, 0))

@@ -7,8 +7,10 @@ from prelca_engine.segments.segment import Segment
 from prelca_engine.segments.update import Update, updating
 
 from ..report import Report
+from ..sources.gathering import Gather
+from ..sources.items import Numbered, numbered
 from ..sources.progress import byte_progress, progress_bar
-from .read_files import Bad, Numbered, Settings, read_files
+from .read_files import Bad, Settings, read_files
 from .segment_builder import new_segment
 
 
@@ -32,29 +34,26 @@ def index_files(
             if isinstance(outcome, Bad):
                 report.skipped[outcome.path] = outcome.message
                 continue
-            builder.add_documents([outcome.document])
-            report._count(outcome.document)
+            builder.add_documents(outcome.documents)
+            report._count(outcome.documents)
             for kind, warning in outcome.warnings.items():
                 report._warn(kind, warning)
         return builder.finish(), report
 
 
 def require_documents(report: Report) -> None:
-    """An index of nothing must not replace one of something."""
-    if not report.documents:
+    """Bad files alone must not replace an index."""
+    if report.skipped and not report.documents:
         raise SourceError(f"every file is bad. The first: {next(iter(report.skipped.values()))}")
 
 
-def write_index(
-    index: str,
-    files: Numbered,
-    settings: Settings,
-    *,
-    progress: bool = False,
-) -> Report:
+def write_index(index: str, gather: Gather, settings: Settings, progress: bool) -> Report:
     with updating(index, replace=True) as update:
+        items, gathered = gather(update.folder)
+        files, next_document = numbered(items, 1)
         segment, report = index_files(update, files, settings, progress)
+        report._absorb(gathered)
         require_documents(report)
         update.options = settings.options.chosen()
-        update.publish([segment], files[-1][0] + 1)
+        update.publish([segment], next_document)
     return report

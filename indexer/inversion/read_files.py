@@ -5,7 +5,7 @@ import os
 import pickle
 import tempfile
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Future
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from typing import NamedTuple
 from prelca_engine import PrelcaError, SourceError
 
 from ..sources.archives import in_reading_order
-from ..sources.items import Item
+from ..sources.items import Item, Numbered
 from ..sources.options import Options
 from ..sources.reader import Read, Reader
 from .segment_builder import SegmentBuilder
@@ -21,8 +21,6 @@ from .segment_builder import SegmentBuilder
 MEMORY = 200
 BATCH_BYTES = 2 << 20
 BATCH_FILES = 200
-
-Numbered = Sequence[tuple[int, Item]]
 
 
 @dataclass(frozen=True)
@@ -133,10 +131,11 @@ def read_files(
 ) -> Iterator[Read | Bad]:
     """Feeds the builder, and yields what became of each file."""
     # Another process cannot read our standard input or pipes.
-    shareable = all(item.size or item.problem or os.path.isfile(item.path) for _, item in files)
-    if min(settings.jobs or 1, len(files)) > 1 and shareable:
+    unread = [item for _, item in files if not item.spooled]
+    shareable = all(item.size or item.problem or os.path.isfile(item.path) for item in unread)
+    if min(settings.jobs or 1, len(unread)) > 1 and shareable:
         spools = _spool_in_parallel(files, settings, folder, progress)
-    elif settings.skip_bad or any(_sequence_of(item) for _, item in files):
+    elif any(settings.skip_bad or _sequence_of(item) for item in unread):
         spools = (_spool(batch, settings, folder, progress) for batch, _ in _batches(files))
     else:
         with contextlib.closing(Reader(settings.options, progress)) as reader:

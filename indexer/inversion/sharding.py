@@ -28,14 +28,16 @@ from prelca_engine.storage.locations import is_address
 from prelca_engine.storage.workspace import take_workspace
 
 from ..report import Report
-from ..sources.items import STDIN
+from ..sources.gathering import Gather
+from ..sources.items import STDIN, Numbered, numbered
 from ..sources.progress import progress_bar
 from .index_files import index_files, require_documents
 from .processes import ENDED, process_pool
-from .read_files import Numbered, Settings
+from .read_files import Settings
 
 ATTEMPTS = 3
 WORKER_SECONDS = 120  # for a cluster that starts its workers on demand
+FROM_FILES = "shards are built from files, into a folder: -o FOLDER"
 
 Part = TypeVar("Part")
 
@@ -163,7 +165,7 @@ def workspace_of(folder: str) -> Iterator[str]:
 
 def write_shards(
     folder: str,
-    files: Numbered,
+    gather: Gather,
     settings: Settings,
     count: int,
     scheduler: str | None,
@@ -171,18 +173,23 @@ def write_shards(
 ) -> Report:
     if count < 1:
         raise PrelcaError(f"shards is a number from 1, not {count!r}")
-    if is_address(folder) or any(item.path == STDIN for _, item in files):
-        raise PrelcaError("shards are built from files, into a folder: -o FOLDER")
+    if is_address(folder):
+        raise PrelcaError(FROM_FILES)
     require_replaceable(folder)
     with workspace_of(folder) as workspace:
+        items, gathered = gather(workspace)
+        if any(item.path == STDIN and item.has_file for item in items):
+            raise PrelcaError(FROM_FILES)
+        files, next_document = numbered(items, 1)
         common = Common(
             os.path.abspath(folder),
             workspace,
             settings,
             settings.options.chosen(),
-            files[-1][0] + 1,
+            next_document,
         )
         shards, report = build_shards(file_tasks(files, count, common), scheduler, progress)
+        report._absorb(gathered)
         require_documents(report)
         require_replaceable(folder)
         publish_shards(folder, workspace, ShardList(shards, count, common.next_document))

@@ -15,8 +15,9 @@ from prelca_engine.segments.snapshot import Snapshot
 from prelca_engine.segments.update import Update, updating
 
 from ..report import Report
+from ..sources.items import Numbered
 from .index_files import index_files
-from .read_files import Numbered, Settings
+from .read_files import Settings
 from .sharding import Common, Task, build_shards, file_tasks, partitioned, workspace_of
 
 MERGE_BYTES = 16 << 20  # of source that an `add` may index again, to keep segments few
@@ -24,12 +25,13 @@ MERGE_BYTES = 16 << 20  # of source that an `add` may index again, to keep segme
 
 class Target(Protocol):
     name: str
+    folder: str  # for temporary files
     segments: list[Segment]
     options: dict[str, Any]
     next_document: int
 
     def append(self, files: Numbered, settings: Settings, progress: bool) -> Report:
-        """Writes the files, for `publish`."""
+        """Writes the files, for `publish`. `next_document` must be past them."""
 
     def publish(self, removed: set[int]) -> None: ...
 
@@ -53,13 +55,14 @@ class _Single:
     def __init__(self, update: Update) -> None:
         self._update, self.name, self.options = update, update.database.name, update.options
         self.segments, self.next_document = update.segments, update.next_document
+        self.folder = update.folder
 
     def append(self, files: Numbered, settings: Settings, progress: bool) -> Report:
         start = _mergeable(self.segments, _size(files))
         segment, report = index_files(
             self._update, files, settings, progress, self.segments[start:]
         )
-        self.segments, self.next_document = [*self.segments[:start], segment], files[-1][0] + 1
+        self.segments = [*self.segments[:start], segment]
         return report
 
     def publish(self, removed: set[int]) -> None:
@@ -73,7 +76,7 @@ class Sharded:
     """New documents go to new shards, and a removal changes only the list."""
 
     def __init__(self, name: str, workspace: str, scheduler: str | None) -> None:
-        self.name, self._workspace, self._scheduler = name, workspace, scheduler
+        self.name, self.folder, self._scheduler = name, workspace, scheduler
         self._snapshot = snapshot = Snapshot(name)
         assert snapshot.shards
         self._listed, self._new = snapshot.shards, list[Shard]()
@@ -86,16 +89,13 @@ class Sharded:
 
     def _common(self, settings: Settings, tokenizer: int) -> Common:
         folder = os.path.abspath(self.name)
-        return Common(
-            folder, self._workspace, settings, self.options, self.next_document, tokenizer
-        )
+        return Common(folder, self.folder, settings, self.options, self.next_document, tokenizer)
 
     def append(self, files: Numbered, settings: Settings, progress: bool) -> Report:
         usual = sum(segment.totals["size"] for segment in self.segments) / self._listed.wanted
         count = min(math.ceil(_size(files) / max(usual, MERGE_BYTES)) or 1, self._listed.wanted)
         built = min(self._listed.wanted, len(self.segments))  # only those of earlier adds merge
         start = max(_mergeable(self.segments, _size(files), usual / 2), built)
-        self.next_document = files[-1][0] + 1
         tasks = file_tasks(
             files, count, self._common(settings, self._snapshot.tokenizer.number), start
         )
@@ -123,7 +123,7 @@ class Sharded:
 
     def _publish(self, shards: list[Shard]) -> None:
         listed = self._listed._replace(shards=shards, next_document=self.next_document)
-        publish_shards(self.name, self._workspace, listed)
+        publish_shards(self.name, self.folder, listed)
 
     def compact(self, settings: Settings, progress: bool) -> Report:
         report, common, tasks = Report(self.name), self._common(settings, TOKENIZER.number), []
@@ -142,7 +142,7 @@ class Sharded:
                 older.append(self._shards[at]._replace(removed=self._shards[at].removed + others))
             tasks.append(Task(number, older, [], size, common))
         for _, document in documents:
-            report._count(document)
+            report._count([document])
         self._publish(build_shards(tasks, self._scheduler, progress, here=True)[0])
         return report
 

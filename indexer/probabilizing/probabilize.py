@@ -13,7 +13,9 @@ from prelca_engine.segments.update import writing
 from prelca_engine.storage.workspace import move_into_place, take_workspace
 
 from ..sources.archives import Opener
-from ..sources.items import STDIN, file_item
+from ..sources.items import STDIN, Item, file_item
+from ..sources.memory.content import as_bytes
+from ..sources.memory.documents import Document
 from ..sources.options import StrPath, checked_options
 from ..sources.progress import byte_progress
 from ..sources.text import open_text
@@ -28,8 +30,18 @@ _PACKERS: dict[str, Callable[[BinaryIO], Any]] = {
 }
 
 
+def _item_of(source: StrPath | Document) -> Item:
+    if not isinstance(source, Document):
+        return file_item(os.fspath(source))
+    if (data := as_bytes(source.content)) is None:
+        raise PrelcaError(
+            f"{source.name}: only XML can be probabilized. In a dictionary, use mux and ind."
+        )
+    return Item(source.name, len(data), content=data)
+
+
 def probabilize(
-    source: StrPath,
+    source: StrPath | Document,
     output: StrPath,
     *,
     seed: int = 0,
@@ -45,7 +57,8 @@ def probabilize(
     `ind` and `mux` are their shares among all elements of the output. Returns how many of those
     are `ordinary`, `ind` and `mux`.
     """
-    path, target = os.fspath(source), os.fspath(output)
+    item, target = _item_of(source), os.fspath(output)
+    path = item.path if item.has_file else STDIN
     options = checked_options(encoding=encoding, dtd=dtd, root=root)
     randomizer = Randomizer(seed, ind, mux)
     if target == STDIN or (os.path.exists(target) and not os.path.isfile(target)):
@@ -56,8 +69,8 @@ def probabilize(
     with writing(target), contextlib.ExitStack() as cleanup:
         workspace = take_workspace(target, cleanup)
         with (
-            byte_progress([file_item(path)], progress) as advance,
-            open_text(file_item(path), options, advance, Opener()) as text,
+            byte_progress([item], progress) as advance,
+            open_text(item, options, advance, Opener()) as text,
             open(os.path.join(workspace, "output"), "wb") as file,
             pack(file) as packed,
         ):

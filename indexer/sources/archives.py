@@ -2,6 +2,7 @@
 
 import contextlib
 import gzip
+import io
 import lzma
 import os
 import posixpath
@@ -171,7 +172,9 @@ class Opener:
         with contextlib.ExitStack() as cleanup:
             with reading():
                 file: Any
-                if item.member is None:
+                if item.content is not None:
+                    file = io.BytesIO(item.content)
+                elif item.member is None:
                     file = (
                         sys.stdin.buffer
                         if item.path == STDIN

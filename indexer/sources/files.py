@@ -2,24 +2,13 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from prelca_engine import SourceError
 from prelca_engine.interruptions import unless_interrupted
 
-from .options import StrPath
-
 PACKED = (".gz", ".bz2", ".xz")
 _FORMAT = re.compile(r"(?i)(?:\.(?:alto|hocr|page|ocr|abbyy))?\.[^.]*$")
-
-Sources = StrPath | Iterable[StrPath]
-
-
-def as_paths(sources: Sources) -> list[str]:
-    if hasattr(sources, "read"):
-        raise SourceError("a source is a path, not an open file")
-    given = [sources] if isinstance(sources, str | os.PathLike) else sources
-    return [os.fspath(source) for source in given]
 
 
 def within(tree: str, path: str) -> str | None:

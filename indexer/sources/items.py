@@ -1,7 +1,8 @@
-"""What is to become one document: a file, or a member of an archive."""
+"""What is to become a document: a file, a member of an archive, or a Document from memory."""
 
 import os
 import re
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from prelca_engine.segments.documents import Pairs
@@ -46,6 +47,15 @@ class InVolume(NamedTuple):
         return ascii((self.volume, self.title, pages))
 
 
+class Spooled(NamedTuple):
+    """Where the node events of Documents from memory wait."""
+
+    file: str
+    offset: int
+    size: int
+    documents: int
+
+
 class Item(NamedTuple):
     path: str  # as it is shown. A member's is its archive's and then its own, as if in a folder
     size: int = 0
@@ -54,6 +64,12 @@ class Item(NamedTuple):
     problem: str | None = None  # for which it cannot be read
     catalogued: Pairs = ()
     stored_in: str | None = None  # an index, from which it is read in place of its file
+    content: bytes | None = None  # in place of a file
+    spooled: Spooled | None = None  # it may stand for several, and `path` is then the first's name
+
+    @property
+    def has_file(self) -> bool:
+        return not (self.stored_in or self.spooled) and self.content is None
 
     @property
     def described(self) -> Pairs:
@@ -61,13 +77,25 @@ class Item(NamedTuple):
 
     @property
     def name(self) -> str:
-        return self.path if self.stored_in else document_name(self.path)
+        return document_name(self.path) if self.has_file else self.path
 
     def absolute(self) -> "Item":
-        if self.stored_in:
+        if not self.has_file:
             return self
         member = self.member and self.member._replace(archive=os.path.abspath(self.member.archive))
         return self._replace(path=os.path.join(os.getcwd(), self.path), member=member)
+
+
+Numbered = Sequence[tuple[int, Item]]  # each with the number of its first document
+
+
+def numbered(items: Iterable[Item], first: int) -> tuple[Numbered, int]:
+    """And the next free number."""
+    pairs = []
+    for item in items:
+        pairs.append((first, item))
+        first += item.spooled.documents if item.spooled else 1
+    return pairs, first
 
 
 def document_name(path: str) -> str:

@@ -2,17 +2,18 @@
 
 import functools
 import itertools
+import marshal
 from collections.abc import Callable
 from typing import NamedTuple
 
 from prelca_engine import PrelcaError
-from prelca_engine.format.events import EventWriter
+from prelca_engine.format.events import EventWriter, numbered
 from prelca_engine.format.scans import OCR_DIALECTS
 from prelca_engine.segments.documents import Document
 from prelca_engine.segments.snapshot import Snapshot
 
 from .archives import Opener
-from .items import Item
+from .items import STDIN, Item, Spooled
 from .ocr.detection import detect_format, unread_ocr
 from .options import Options
 from .tei.markup import ROOTS, WITHOUT_TEI
@@ -22,7 +23,7 @@ from .xml.prolog import Preparer, find_prolog
 
 
 class Read(NamedTuple):
-    document: Document
+    documents: list[Document]
     warnings: dict[str, str]  # one of each kind
 
 
@@ -46,21 +47,42 @@ class Reader:
                 for events in itertools.chain([new + next(parts).removeprefix(old)], parts):
                     emit(events)
                 self._progress(document.size)
-                return Read(document._replace(number=number, catalogued=item.catalogued), {})
+                return Read([document._replace(number=number, catalogued=item.catalogued)], {})
         raise PrelcaError(f"another writer has removed {item.name} meanwhile. Run this again.")
+
+    def _read_spooled(
+        self, spooled: Spooled, item: Item, first: int, emit: Callable[[bytes], object]
+    ) -> Read:
+        with open(spooled.file, "rb") as file:
+            file.seek(spooled.offset)
+            names, fingerprints, events, *facts, described = marshal.loads(file.read(spooled.size))
+        emit(numbered(events, first))
+        self._progress(item.size)
+        numbers, same = range(first, first + len(names)), itertools.repeat
+        columns = numbers, names, *facts, fingerprints, same(None), described, same(item.catalogued)
+        return Read(list(map(tuple.__new__, same(Document), zip(*columns, strict=False))), {})
 
     def read(self, item: Item, number: int, emit: Callable[[bytes], object]) -> Read:
         """Passes the document's node events to `emit`, a part at a time."""
         if item.stored_in:
             return self._read_stored(item, number, emit)
-        options, writer, path = self._options, EventWriter(number), item.path
+        if item.spooled:
+            return self._read_spooled(item.spooled, item, number, emit)
+        (document,), warnings = self.read_file(item, EventWriter(number), emit)
+        return Read([document._replace(number=number)], warnings)
+
+    def read_file(self, item: Item, writer: EventWriter, emit: Callable[[bytes], object]) -> Read:
+        """The document is still without its number."""
+        options, path = self._options, item.path
 
         def flush() -> None:
             emit(writer.take())
 
         with open_text(item, options, self._progress, self._opener) as text:
             prolog = find_prolog(text)
-            chunks = functools.partial(self._preparer.chunks, text, prolog, path)
+            chunks = functools.partial(
+                self._preparer.chunks, text, prolog, path if item.has_file else STDIN
+            )
             scanned = detect_format(prolog.root, text.head)
             dialect = options.dialect or scanned or detect_dialect(text.head)
             if dialect is not None and dialect in OCR_DIALECTS:
@@ -92,7 +114,7 @@ class Reader:
                 if is_doubtful and (ocr := unread_ocr(text.head)):
                     text.warnings["embedded"] = ocr
         document = Document(
-            number,
+            0,
             item.name,
             dialect,
             text.size,
@@ -103,4 +125,4 @@ class Reader:
             item.described,
             item.catalogued,
         )
-        return Read(document, {kind: f"{path}: {said}" for kind, said in text.warnings.items()})
+        return Read([document], {kind: f"{path}: {said}" for kind, said in text.warnings.items()})

@@ -115,5 +115,5 @@ def open_text(
         with opener.open(item) as file:
             yield Text(file, options, progress, item)
     except SourceError as error:
-        name = "standard input" if item.path == STDIN else item.path
+        name = "standard input" if item.path == STDIN and item.has_file else item.path
         raise SourceError(f"{name}: {error}.") from None

@@ -16,7 +16,7 @@ from support.scans import strings
 from prelca_engine import DamagedIndexError, Index, PrelcaError, SearchTimeoutError, SourceError
 from prelca_engine.search import executor, remote
 from prelca_engine.storage.mapping import Mapping
-from prelca_indexer import add, build, compact, remove
+from prelca_indexer import Document, add, build, compact, remove
 from prelca_indexer.inversion import sharding
 from scripts import servers
 
@@ -52,6 +52,21 @@ def test_shards_answer_as_one_index_would(folder, tmp_path, scheduler, monkeypat
     assert sorted(os.listdir()) == ["in", "out", "single.fs"]
     for shard in Path("out").glob("*.fs"):
         assert opened(shard).info()["documents"] == 1
+
+
+def test_documents_from_memory_are_shared_out(tmp_path, scheduler):
+    def documents(numbers):
+        return (Document(f"d/{n}", {"t": f"common id{n}"}) for n in numbers)
+
+    out = build([], tmp_path / "out", shards=3, scheduler=scheduler).index
+    assert add(out, documents([1]), scheduler=scheduler).documents == 1
+    assert opened(out).search("id1")[0].document == "d/1"
+    build(documents(range(900)), out, shards=3, scheduler=scheduler)
+    assert [290 < opened(one).document_count < 310 for one in Path(out).glob("*.fs")] == [True] * 3
+    assert add(out, documents([899, 900]), scheduler=scheduler).unchanged == 1
+    remove(out, "d/0")
+    found = opened(out).search("common", top=None)
+    assert [hit.document for hit in found] == [f"d/{n}" for n in range(1, 901)]
 
 
 def test_a_bad_file_leaves_the_old_shards(folder, tmp_path, scheduler):

@@ -1,0 +1,74 @@
+"""From the `source` of `build` and `add` to items: its files, and then its Documents."""
+
+import itertools
+import os
+from collections.abc import Callable, Iterable, Iterator
+
+from prelca_engine import SourceError
+from prelca_engine.interruptions import from_host
+
+from ..report import Report
+from .items import Item
+from .listing import Listing, list_items
+from .memory.content import twice
+from .memory.documents import Document
+from .memory.spool import Placing, Spool
+from .options import Options, StrPath
+from .progress import progress_bar
+
+Source = StrPath | Document
+Sources = Source | Iterable[Source | Iterable[Source]]
+
+# Given a folder for temporary files: the items, and a report of what was wrong on the way.
+Gather = Callable[[str], tuple[list[Item], Report]]
+
+
+def flattened(source: object, depth: int = 0) -> Iterator[str | Document]:
+    if isinstance(source, str | os.PathLike):
+        yield os.fspath(source)
+    elif isinstance(source, Document):
+        yield source
+    elif hasattr(source, "read"):
+        raise SourceError("a source is a path, not an open file")
+    elif isinstance(source, Iterable) and not isinstance(source, bytes | dict) and depth < 2:
+        for one in from_host(source):
+            if type(one) is Document:
+                yield one
+            else:
+                yield from flattened(one, depth + 1)
+    else:
+        raise SourceError(
+            f"a source is a path or a Document, and not of the type {type(source).__name__}. "
+            "Write Document(name, content)."
+        )
+
+
+class Gathering:
+    """It reads the source up to its first Document, and the rest in `gather`."""
+
+    def __init__(self, source: Sources) -> None:
+        self.paths: list[str] = []
+        documents = self._documents_in(source)
+        first = next(documents, None)
+        self.documents = first and itertools.chain([first], documents)
+
+    def _documents_in(self, source: Sources) -> Iterator[Document]:
+        for one in flattened(source):
+            if isinstance(one, str):
+                self.paths.append(one)
+            else:
+                yield one
+
+    def gather(
+        self, folder: str, options: Options, skip_bad: bool, progress: bool, placing: Placing | None
+    ) -> tuple[Listing, list[Item], Report]:
+        """The files; the items of the Documents; and what was wrong with those."""
+        spool = Spool(folder, options, skip_bad)
+        if self.documents:
+            with progress_bar((), " documents", progress) as advance:
+                spool.take(self.documents, placing, advance)
+        listing = list_items(self.paths, options) if self.paths else Listing([], [])
+        for item in listing.items if self.documents else ():
+            if item.name in spool.names:
+                raise twice(item.name)
+        return listing, spool.items, spool.report

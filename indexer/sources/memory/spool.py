@@ -1,0 +1,80 @@
+"""Reads an iterator of Documents once, into a temporary file of their node events.
+
+What is there can then be counted, shared out and read again, as files can.
+"""
+
+import contextlib
+import enum
+import itertools
+import marshal
+import tempfile
+from collections.abc import Callable, Iterator
+from typing import IO, Any
+
+from prelca_engine.format.names import Names
+
+from ...report import Report
+from ..items import Item, Spooled
+from ..options import Options
+from ..progress import Advance
+from .content import Converter
+from .documents import Document
+
+MOST_IN_A_BATCH = 512
+# A batch has at most this share of the documents so far, so that shards can be of one size.
+BATCH_SHARE = 1 / 200
+
+
+class Place(enum.Enum):
+    """Where a document goes."""
+
+    BATCH = enum.auto()
+    ALONE = enum.auto()  # an item of its own, to which a catalogue can give fields
+    NOWHERE = enum.auto()  # the index has it already
+
+
+Placing = Callable[[str, str], Place]  # by its name and fingerprint
+Rows = list[tuple[Any, ...]]  # as Converter.batch gives them
+
+
+def _placed(rows: Rows, placing: Placing) -> Iterator[Rows]:
+    for place, run in itertools.groupby(rows, lambda row: placing(*row[:2])):
+        if place is Place.BATCH:
+            yield list(run)
+        elif place is Place.ALONE:
+            yield from ([row] for row in run)
+
+
+def _stored(rows: Rows, file: IO[bytes]) -> Item:
+    columns, start = tuple(zip(*rows, strict=True)), file.tell()
+    names, _, _, _, sizes, *_ = columns
+    spooled = Spooled(file.name, start, file.write(marshal.dumps(columns)), len(rows))
+    return Item(names[0], sum(sizes), spooled=spooled)
+
+
+class Spool:
+    """Its `report` has the documents that were skipped, and the warnings."""
+
+    def __init__(self, folder: str, options: Options, skip_bad: bool) -> None:
+        self._folder, self._options, self._skip_bad = folder, options, skip_bad
+        self.items: list[Item] = []
+        self.names, self.report = Names(), Report("")
+
+    def take(
+        self, documents: Iterator[Document], placing: Placing | None, advance: Advance
+    ) -> None:
+        converter = Converter(self._options, self._skip_bad, self.names, self.report)
+        with (
+            contextlib.closing(converter),
+            tempfile.NamedTemporaryFile(dir=self._folder, delete=False) as file,
+        ):
+            while True:
+                before = converter.count
+                rows = converter.batch(
+                    documents, min(int(before * BATCH_SHARE) + 1, MOST_IN_A_BATCH)
+                )
+                if converter.count == before:
+                    return
+                advance(converter.count - before)
+                for part in _placed(rows, placing) if placing else filter(None, [rows]):
+                    self.items.append(_stored(part, file))

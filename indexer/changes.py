@@ -24,7 +24,7 @@ from .sources.items import STDIN, Item, document_name, numbered
 from .sources.listing import Listing, list_items
 from .sources.memory.spool import Place
 from .sources.options import Options, StrPath, checked_options
-from .sources.text import fingerprint
+from .sources.stream import fingerprint
 
 
 def _indexed_as(segments: Sequence[Segment], name: str) -> Document | None:

@@ -18,7 +18,8 @@ from ..sources.memory.content import as_bytes
 from ..sources.memory.documents import Document
 from ..sources.options import StrPath, checked_options
 from ..sources.progress import byte_progress
-from ..sources.text import open_text
+from ..sources.stream import open_stream
+from ..sources.text import Text
 from ..sources.xml.prolog import Preparer, find_prolog
 from .randomizer import Randomizer
 from .rewriter import Rewriter
@@ -70,11 +71,11 @@ def probabilize(
         workspace = take_workspace(target, cleanup)
         with (
             byte_progress([item], progress) as advance,
-            open_text(item, options, advance, Opener()) as text,
+            open_stream(item, options, advance, Opener()) as stream,
             open(os.path.join(workspace, "output"), "wb") as file,
             pack(file) as packed,
         ):
-            prolog = find_prolog(text)
+            prolog = find_prolog(text := Text(stream, options))
             chunks = Preparer(options).chunks(text, prolog, path)
             Rewriter(randomizer, packed.write).copy(chunks, root or prolog.root)
         move_into_place(file.name, os.path.realpath(target))

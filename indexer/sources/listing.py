@@ -17,6 +17,7 @@ from .mets.finding import Finder, InArchive, OnDisk
 from .mets.volume import Volume, read_volume
 from .options import Options
 from .starts import Kind, look_into
+from .stream import Stream
 from .text import Text
 from .warnings import Warnings
 
@@ -83,7 +84,7 @@ class _Lister:
             if data := self._metses.pop(item.path, None):
                 find = functools.partial(finder.find, item.path)
                 try:
-                    text = Text(io.BytesIO(data), Options(), int)
+                    text = Text(Stream(io.BytesIO(data), Options(), int), Options())
                     volume = read_volume(item, text, find, self._kind_of)
                 except SourceError as error:
                     volume = Volume([item._replace(problem=str(error))])

@@ -16,8 +16,9 @@ from .archives import Opener
 from .items import STDIN, Item, Spooled
 from .ocr.detection import detect_format, unread_ocr
 from .options import Options
+from .stream import open_stream
 from .tei.markup import ROOTS, WITHOUT_TEI
-from .text import open_text
+from .text import Text
 from .xml.dialects import detect_dialect, read_xml
 from .xml.prolog import Preparer, find_prolog
 
@@ -78,7 +79,8 @@ class Reader:
         def flush() -> None:
             emit(writer.take())
 
-        with open_text(item, options, self._progress, self._opener) as text:
+        with open_stream(item, options, self._progress, self._opener) as stream:
+            text = Text(stream, options)
             prolog = find_prolog(text)
             chunks = functools.partial(
                 self._preparer.chunks, text, prolog, path if item.has_file else STDIN
@@ -120,7 +122,7 @@ class Reader:
             text.size,
             writer.count,
             writer.distributional,
-            text.fingerprint,
+            stream.fingerprint,
             item.in_volume.volume if item.in_volume else None,
             item.described,
             item.catalogued,

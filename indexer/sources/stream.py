@@ -1,0 +1,104 @@
+"""A file's bytes, unpacked, counted and hashed."""
+
+import contextlib
+import hashlib
+import io
+import os
+from collections.abc import Callable, Iterator
+from typing import BinaryIO
+
+from prelca_engine import SourceError
+
+from .archives import Opener, reading, room_in, swollen
+from .items import STDIN, Item
+from .options import Options
+from .packing import unpacked
+from .warnings import Warnings
+
+START = 1024  # bytes
+
+
+def _hasher(options: Options, item: Item | None) -> "hashlib._Hash":
+    chosen = [f"{name}={value!r}" for name, value in options.chosen().items()]
+    chosen += [item.in_volume.as_text()] if item and item.in_volume else []
+    return hashlib.sha256(" ".join(chosen).encode() + b"\n")
+
+
+def fingerprint(item: Item, options: Options, opener: Opener) -> str | None:
+    """What `Stream.fingerprint` would be after reading it; None if it cannot be read."""
+    if item.member or os.path.isfile(item.path):  # a pipe can be read only once
+        with contextlib.suppress(SourceError), opener.open(item) as file, reading():
+            hasher = _hasher(options, item)
+            while data := file.read(1 << 20):
+                hasher.update(data)
+            return hasher.hexdigest()
+    return None
+
+
+class _Metered(io.RawIOBase):
+    """Reads a file or pipe, and hashes and counts its bytes."""
+
+    def __init__(
+        self, file: BinaryIO, hasher: "hashlib._Hash", progress: Callable[[int], object]
+    ) -> None:
+        self._file, self._progress, self.hasher = file, progress, hasher
+        self.start = self._unread = file.read(6)
+
+    def read(self, size: int = -1) -> bytes:
+        if self._unread:
+            data, self._unread = self._unread[:size], self._unread[size:]
+            data += self._file.read(size - len(data))
+        else:
+            data = self._file.read(size)
+        self.hasher.update(data)
+        self._progress(len(data))
+        return data
+
+
+class Stream:
+    """`start` is a look at its first bytes, which `read` still gives."""
+
+    def __init__(
+        self,
+        file: BinaryIO,
+        options: Options,
+        progress: Callable[[int], object],
+        item: Item | None = None,
+    ) -> None:
+        self._room = room_in(item.member.archive) if item and item.member else None
+        self.size = 0
+        self.ended = False
+        self.warnings = Warnings()  # from all that reads this file
+        with reading():
+            self._raw = _Metered(file, _hasher(options, item), progress)
+            self._unpacked = unpacked(self._raw, self._raw.start)
+            self.start: bytes = self._unpacked.read(START)
+        self.is_packed = self._unpacked is not self._raw
+
+    def read(self, size: int) -> bytes:
+        data = self.start[self.size : self.size + size]
+        if len(data) < size:
+            with reading():
+                data += self._unpacked.read(size - len(data))
+        self.size += len(data)
+        if self._room and self.size > self._room:
+            raise swollen()
+        self.ended = len(data) < size
+        return data
+
+    @property
+    def fingerprint(self) -> str:
+        return self._raw.hasher.hexdigest()
+
+
+@contextlib.contextmanager
+def open_stream(
+    item: Item, options: Options, progress: Callable[[int], object], opener: Opener
+) -> Iterator[Stream]:
+    """Names the file in every SourceError raised while it is open."""
+    try:
+        with opener.open(item) as file:
+            yield Stream(file, options, progress, item)
+    except SourceError as error:
+        name = "standard input" if item.path == STDIN and item.has_file else item.path
+        raise SourceError(f"{name}: {error}.") from None

@@ -1,0 +1,266 @@
+"""A page's text layer, as words with their boxes.
+
+It calls the PDFium that pypdfium2 has loaded, by its functions' addresses: through ctypes, asking
+for each character's box would take ten times as long as extracting the text.
+"""
+
+cimport cython
+from cpython.unicode cimport Py_UNICODE_ISSPACE, PyUnicode_4BYTE_KIND, PyUnicode_FromKindAndData
+from libc.math cimport fabs
+from libc.stdint cimport uint32_t
+from libc.string cimport strstr
+
+from prelca_engine.format.arrays cimport Numbers, append, release_items
+
+import ctypes
+
+
+cdef struct Rect:  # PDFium's FS_RECTF. On an upright page, y grows downward
+    float left, top, right, bottom
+
+
+cdef struct Rects:
+    Rect* items
+    size_t count, capacity
+
+
+cdef struct Matrix:
+    float a, b, c, d, e, f
+
+
+ctypedef void* Handle
+ctypedef int (*Ask)(Handle) noexcept
+ctypedef int (*AskAt)(Handle, int) noexcept
+ctypedef Handle (*Get)(Handle) noexcept
+ctypedef Handle (*GetAt)(Handle, int) noexcept
+ctypedef Handle (*GetAtLong)(Handle, unsigned long) noexcept
+ctypedef int (*Fill)(Handle, void*) noexcept
+ctypedef int (*FillAt)(Handle, int, void*) noexcept
+ctypedef int (*Bounds)(Handle, float*, float*, float*, float*) noexcept
+ctypedef int (*SetFloat)(Handle, float) noexcept
+ctypedef void (*SetInt)(Handle, int) noexcept
+ctypedef void (*Close)(Handle) noexcept
+ctypedef double (*MeasureAt)(Handle, int) noexcept
+ctypedef unsigned long (*NameAt)(Handle, int, void*, unsigned long, int*) noexcept
+
+cdef enum:
+    TEXT_OBJECT = 1
+    FORM_OBJECT = 5
+    STROKE = 1  # a mode of rendering text
+    HYPHEN = 2  # at a line's end, where PDFium then adds no line break
+    OTHER_HYPHEN = 0xFFFE
+    UNKNOWN = 0xFFFD
+    SAMPLES = 31  # of a page's characters, which vote on its direction
+
+cdef float NARROW = 0.01  # PDFium passes over a text object that is less wide
+
+
+cdef void* address_of(pointer) except NULL:
+    return <void*><size_t>ctypes.cast(pointer, ctypes.c_void_p).value
+
+
+cdef inline Rect turned(Rect box, const Rect* page, int turns) noexcept:
+    """From the page's own coordinates to a view that is turned clockwise so many times."""
+    if turns == 0:
+        return Rect(box.left - page.left, page.top - box.top, box.right - page.left, page.top - box.bottom)
+    if turns == 1:
+        return Rect(box.bottom - page.bottom, box.left - page.left, box.top - page.bottom, box.right - page.left)
+    if turns == 2:
+        return Rect(page.right - box.right, box.bottom - page.bottom, page.right - box.left, box.top - page.bottom)
+    return Rect(page.top - box.top, page.right - box.right, page.top - box.bottom, page.right - box.left)
+
+
+cdef inline bint is_leftward(uint32_t point) noexcept:
+    """Whether it is a Hebrew or Arabic letter."""
+    return (0x5D0 <= point <= 0x64A or 0x671 <= point <= 0x6D3 or 0xFB1D <= point <= 0xFDFF
+            or 0xFE70 <= point <= 0xFEFC)
+
+
+cdef str text_of(const Numbers* points):
+    """PDFium may give a character as two surrogates."""
+    text = PyUnicode_FromKindAndData(PyUnicode_4BYTE_KIND, points.items, points.count)
+    return text.encode("utf-16-le", "surrogatepass").decode("utf-16-le", "replace")
+
+
+@cython.final
+cdef class LayerReader:
+    cdef Ask count_objects, count_in_form, type_of, rotation_of, count_chars
+    cdef AskAt unicode_at, is_unmapped, set_mode
+    cdef Get load_text
+    cdef GetAt object_at
+    cdef GetAtLong object_in_form
+    cdef Fill bounds_of_page, get_matrix, set_matrix
+    cdef FillAt box_at, matrix_at
+    cdef Bounds bounds_of
+    cdef SetFloat set_stroke
+    cdef SetInt set_rotation
+    cdef Close close_text
+    cdef MeasureAt size_at
+    cdef NameAt font_at
+
+    cdef Numbers points  # the text's
+    cdef Rects words, letters  # the boxes of the page's words, and of the open word's letters
+    cdef int unknown, dropped
+
+    def __cinit__(self, library):
+        self.count_objects = <Ask>address_of(library.FPDFPage_CountObjects)
+        self.count_in_form = <Ask>address_of(library.FPDFFormObj_CountObjects)
+        self.type_of = <Ask>address_of(library.FPDFPageObj_GetType)
+        self.rotation_of = <Ask>address_of(library.FPDFPage_GetRotation)
+        self.count_chars = <Ask>address_of(library.FPDFText_CountChars)
+        self.unicode_at = <AskAt>address_of(library.FPDFText_GetUnicode)
+        self.is_unmapped = <AskAt>address_of(library.FPDFText_HasUnicodeMapError)
+        self.set_mode = <AskAt>address_of(library.FPDFTextObj_SetTextRenderMode)
+        self.load_text = <Get>address_of(library.FPDFText_LoadPage)
+        self.font_at = <NameAt>address_of(library.FPDFText_GetFontInfo)
+        self.object_at = <GetAt>address_of(library.FPDFPage_GetObject)
+        self.object_in_form = <GetAtLong>address_of(library.FPDFFormObj_GetObject)
+        self.bounds_of_page = <Fill>address_of(library.FPDF_GetPageBoundingBox)
+        self.get_matrix = <Fill>address_of(library.FPDFPageObj_GetMatrix)
+        self.set_matrix = <Fill>address_of(library.FPDFPageObj_SetMatrix)
+        self.box_at = <FillAt>address_of(library.FPDFText_GetLooseCharBox)
+        self.matrix_at = <FillAt>address_of(library.FPDFText_GetMatrix)
+        self.bounds_of = <Bounds>address_of(library.FPDFPageObj_GetBounds)
+        self.set_stroke = <SetFloat>address_of(library.FPDFPageObj_SetStrokeWidth)
+        self.set_rotation = <SetInt>address_of(library.FPDFPage_SetRotation)
+        self.close_text = <Close>address_of(library.FPDFText_ClosePage)
+        self.size_at = <MeasureAt>address_of(library.FPDFText_GetFontSize)
+
+    def __dealloc__(self):
+        release_items(&self.points)
+        release_items(&self.words)
+        release_items(&self.letters)
+
+    cdef bint is_narrow(self, Handle object) noexcept:
+        cdef Rect box
+        return (self.bounds_of(object, &box.left, &box.bottom, &box.right, &box.top)
+                and box.right - box.left < NARROW)
+
+    cdef void widen(self, Handle object) noexcept:
+        """Text whose glyphs are missing has no width, and would be lost. An outline gives it one."""
+        cdef int kind = self.type_of(object), at
+        cdef Matrix matrix
+        if kind == FORM_OBJECT:
+            for at in range(self.count_in_form(object)):
+                self.widen(self.object_in_form(object, at))
+        elif kind == TEXT_OBJECT and self.is_narrow(object) and self.get_matrix(object, &matrix):
+            self.set_mode(object, STROKE)
+            self.set_stroke(object, 1)
+            self.set_matrix(object, &matrix)  # which makes PDFium measure it again
+            self.dropped += self.is_narrow(object)
+
+    cdef int turns_to_upright(self, Handle text, int turns) noexcept:
+        """By where most characters' tops point. Mirrored text has its top where others do."""
+        cdef int[4] votes = [0, 0, 0, 0]
+        cdef int count = self.count_chars(text), at = 0, other
+        cdef Matrix matrix
+        cdef int flip
+        while at < count:
+            if self.unicode_at(text, at) > c' ' and self.matrix_at(text, at, &matrix):
+                flip = 2 * (self.size_at(text, at) < 0)
+                if fabs(matrix.d) >= fabs(matrix.c):
+                    votes[(0 if matrix.d >= 0 else 2) ^ flip] += 1
+                else:
+                    votes[(1 if matrix.c < 0 else 3) ^ flip] += 1
+                at += count // SAMPLES
+            at += 1
+        for other in range(4):
+            if votes[other] > votes[turns]:
+                turns = other
+        return turns
+
+    cdef bint is_by_tesseract(self, Handle text, int at) noexcept:
+        """PDFium reads only a part of the table of its font, whose codes are Unicode anyway."""
+        cdef char[64] name
+        name[0] = 0
+        self.font_at(text, at, name, sizeof(name), NULL)
+        return strstr(name, b"GlyphLessFont") != NULL
+
+    cdef void mend_direction(self) noexcept:
+        """Reverses a leftward word whose letters have come from left to right."""
+        cdef size_t count = self.letters.count, at
+        cdef uint32_t* points = self.points.items + self.points.count - count
+        cdef const Rect* boxes = self.letters.items
+        cdef int rightward = 0
+        for at in range(1, count):
+            if c'0' <= points[at] <= c'z' and points[at] != c':':
+                return
+            if is_leftward(points[at - 1]) and is_leftward(points[at]):
+                rightward += (boxes[at].left > boxes[at - 1].left) - (boxes[at].left < boxes[at - 1].left)
+        if rightward > 0:
+            for at in range(count // 2):
+                points[at], points[count - 1 - at] = points[count - 1 - at], points[at]
+
+    cdef int end_word(self, uint32_t separator) except -1:
+        cdef Rect box
+        cdef size_t at
+        if self.letters.count:
+            box = self.letters.items[0]
+            for at in range(1, self.letters.count):
+                box = Rect(min(box.left, self.letters.items[at].left), min(box.top, self.letters.items[at].top),
+                           max(box.right, self.letters.items[at].right), max(box.bottom, self.letters.items[at].bottom))
+            self.mend_direction()
+            append(&self.words, box)
+            append(&self.points, separator)
+            self.letters.count = 0
+        elif separator == c'\n' and self.points.count:
+            self.points.items[self.points.count - 1] = separator
+        return 0
+
+    cdef int read_words(self, Handle text, const Rect* page, int turns) except -1:
+        cdef int at
+        cdef uint32_t point
+        cdef bint is_hyphen
+        cdef Rect box
+        for at in range(self.count_chars(text)):
+            point = self.unicode_at(text, at)
+            is_hyphen = point == HYPHEN or point == OTHER_HYPHEN
+            if point != c' ' and self.is_unmapped(text, at) == 1:
+                self.unknown += not self.is_by_tesseract(text, at)
+                is_hyphen = False
+            elif point == c'\n':
+                self.end_word(c'\n')
+                continue
+            if is_hyphen:
+                point = c'-'
+            elif point > 0x10FFFF or point < c' ' and not Py_UNICODE_ISSPACE(point):
+                point = UNKNOWN
+            elif Py_UNICODE_ISSPACE(point):
+                self.end_word(c' ')
+                continue
+            box = Rect(0, 0, 0, 0)
+            self.box_at(text, at, &box)
+            append(&self.points, point)
+            append(&self.letters, turned(box, page, turns))
+            if is_hyphen:
+                self.end_word(c'\n')
+        return self.end_word(c'\n')
+
+    def read(self, loaded):
+        """Returns
+        - its text, with a space after each word, or else a line end;
+        - the words' boxes as four floats each, and the page's size, in the view where it is upright;
+        - how many clockwise turns lead from that view to the page as it is shown;
+        - how many characters have no known meaning, and how many pieces of text were lost.
+        """
+        cdef Handle page = address_of(loaded), text
+        cdef Rect bounds = Rect(0, 0, 0, 0), whole
+        cdef int shown = self.rotation_of(page), turns, at
+        self.points.count = self.words.count = self.letters.count = self.unknown = self.dropped = 0
+        self.bounds_of_page(page, &bounds)
+        for at in range(self.count_objects(page)):
+            self.widen(self.object_at(page, at))
+        text = self.load_text(page)
+        try:
+            turns = self.turns_to_upright(text, shown)
+            if turns != shown:  # PDFium orders text by where it is shown
+                self.close_text(text)
+                self.set_rotation(page, turns)
+                text = self.load_text(page)
+            self.read_words(text, &bounds, turns)
+        finally:
+            self.close_text(text)
+        whole = turned(bounds, &bounds, turns)
+        boxes = (<char*>self.words.items)[:sizeof(Rect) * self.words.count] if self.words.count else b""
+        return (text_of(&self.points), boxes,
+                (whole.right, whole.bottom), (shown - turns) & 3, self.unknown, self.dropped)

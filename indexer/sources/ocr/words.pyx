@@ -1,6 +1,7 @@
 """The loops over a page's words. Most words are plain, and those take no Python code."""
 
 cimport lxml.includes.etreepublic as etree
+from libc.math cimport lround
 from libc.stdint cimport uint8_t
 from libc.string cimport strcmp
 from lxml.includes.tree cimport XML_ELEMENT_NODE, xmlAttr, xmlNode
@@ -72,6 +73,13 @@ cdef long whole_number(const char* text) noexcept:
     return value if size and not text[size] else -1
 
 
+cdef inline object new_word(str text, chance, box):
+    """Its text has no white space, and so needs no cleaning."""
+    word = new_object(Word)
+    word.readings, word.box = [new_tuple(Reading, (text, chance))], box
+    return word
+
+
 cdef object plain_word(const xmlNode* node, dict scores):
     """A String with one reading, a known score or none, and whole coordinates or none. Else None."""
     cdef const xmlAttr* attribute = node.properties
@@ -104,10 +112,7 @@ cdef object plain_word(const xmlNode* node, dict scores):
     for character in text:
         if character.isspace():
             return None
-    word = new_object(Word)
-    word.readings = [new_tuple(Reading, (text, chance))]
-    word.box = (x, y, width, height) if has_place else None
-    return word
+    return new_word(text, chance, (x, y, width, height) if has_place else None)
 
 
 cdef inline bint may_run_leftward(Py_UCS4 character) noexcept:
@@ -183,9 +188,46 @@ def alto_line(etree._Element line not None, dict scores not None, read, are_riva
     return words
 
 
+def words_of(str line not None):
+    """Of plain text without control characters."""
+    return [new_word(text, None, None) for text in line.split()]
+
+
+cdef inline double tenths(double number, double most) noexcept:
+    return lround(10 * min(max(number, 0.0), most)) / 10.0
+
+
+def boxed_lines(str text not None, bytes stored not None, double width, double height):
+    """Of a PDF's text layer: each line's words, top, bottom, and words of one character.
+
+    Boxes are cut to the page, and a word that is outside it has none. Also returns their number.
+    """
+    cdef const float* box = <const float*><const char*>stored
+    cdef const float* end = box + len(stored) // sizeof(float)
+    cdef double x, y, top, bottom
+    cdef size_t outside = 0, single
+    cdef list lines = [], words
+    cdef str one
+    for line in text.split("\n")[:-1]:
+        words, top, bottom, single = [], height, 0, 0
+        for one in line.split(" "):
+            if box + 4 > end:
+                raise ValueError("a word has no box")
+            if box[0] <= width and box[1] <= height and box[2] >= 0 and box[3] >= 0:
+                x, y = tenths(box[0], width), tenths(box[1], height)
+                words.append(new_word(one, None, (x, y, tenths(box[2] - x, width - x), tenths(box[3] - y, height - y))))
+                top, bottom = min(top, box[1]), max(bottom, box[3])
+            else:
+                words.append(new_word(one, None, None))
+                outside += 1
+            box, single = box + 4, single + (len(one) == 1)
+        lines.append((words, top, bottom, single))
+    return lines, outside
+
+
 def write_plain(EventWriter writer not None, word, double floor):
-    """Writes a word that has one reading and no other form, if any box is in whole numbers."""
-    cdef uint8_t[4 * (MOST_DIGITS + 1)] note
+    """Writes a word that has one reading and no other form, if any box is in whole tenths."""
+    cdef uint8_t[4 * (MOST_DIGITS + 3)] note
     cdef size_t start = sizeof(note)
     cdef list readings = word.readings
     cdef double number
@@ -194,10 +236,14 @@ def write_plain(EventWriter writer not None, word, double floor):
         return False
     box = word.box
     for number in reversed(box[:4]) if box is not None else ():
-        if not 0 <= number < 1e9 or number != <long>number:
+        if not 0 <= number < 1e9 or number != lround(10 * number) / 10.0:
             return False
-        digits, start = <long>number, start - 1
+        digits, start = lround(10 * number), start - 1
         note[start] = c' '
+        if digits % 10:
+            start -= 2
+            note[start], note[start + 1] = c'.', c'0' + digits % 10
+        digits //= 10
         while True:
             start -= 1
             note[start], digits = c'0' + digits % 10, digits // 10

@@ -21,6 +21,7 @@ _WIDE = (
     (re.compile(rb"\0[<\s]"), "utf-16-be"),
 )
 _DECLARED = re.compile(rb"""\s*<\?xml\s[^>]*?encoding\s*=\s*["']([^"'>]*)""")
+_HIGH = re.compile(rb"[\x80-\xff]+")
 _META = re.compile(rb"""(?i)<meta\s[^<>]*?charset\s*=\s*["']?([\w-]+)""")
 
 
@@ -43,15 +44,36 @@ def _shown(start: bytes, chosen: str | None) -> str | None:
     return next((name for pattern, name in _WIDE if pattern.match(start)), None)
 
 
-class Decoder:
-    """Decodes a file's parts in turn. `start` is the first of them."""
+def _wide_text(start: bytes) -> str | None:
+    """Plain text in UTF-16 has a zero byte in each space, and little else has so many."""
+    even, odd = start[:4096:2].count(0), start[1:4096:2].count(0)
+    if max(even, odd) > 8 * min(even, odd) + min(len(start), 4096) / 40:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
 
-    def __init__(self, start: bytes, chosen: str | None) -> None:
+
+def _looks_western(data: bytes) -> bool:
+    """Whether its bytes above ASCII stand alone among letters, as in Windows' "ANSI" files."""
+    runs = _HIGH.findall(data)
+    has_utf8 = any(run.decode(errors="ignore") for run in runs[:100])
+    return not has_utf8 and sum(map(len, runs)) <= min(1.5 * len(runs) + 2, len(data) / 3 + 1)
+
+
+class Decoder:
+    """Decodes a file's parts in turn. `start` is the first of them.
+
+    Plain text declares nothing, and so its encoding may be guessed.
+    """
+
+    def __init__(self, start: bytes, chosen: str | None, is_plain: bool = False) -> None:
         self._shown, self._size = _shown(start, chosen), 0
-        declared = None if self._shown else _DECLARED.match(start)
+        if is_plain and not self._shown:
+            self._shown = _wide_text(start)
+        self._may_guess, self._has_guessed = is_plain and not self._shown, False
+        declared = None if self._shown or is_plain else _DECLARED.match(start)
         self._use(self._shown or (_declared(declared) if declared else "utf-8"))
         # A <meta> counts only for what is not UTF-8, since XHTML ignores it.
-        self._meta = None if self._shown or declared else _META.search(start, 0, 4096)
+        self._meta = None if self._shown or declared or is_plain else _META.search(start, 0, 4096)
         self._ascii = True
         self._as_utf8 = None  # a second reading, for as long as it holds
         if declared and self._name != "utf-8":
@@ -72,8 +94,9 @@ class Decoder:
         try:
             text = self._decoder.decode(data, last)
         except UnicodeError as error:
-            if self._meta and self._ascii:
-                self._use(_declared(self._meta))
+            self._has_guessed = self._may_guess and self._ascii and _looks_western(held + data)
+            if self._has_guessed or (self._meta and self._ascii):
+                self._use(_declared(self._meta) if self._meta else "cp1252")
                 self._meta, self._size = None, self._size - len(held + data)
                 return self.decode(held + data, last)
             back = len(error.object) - error.start if isinstance(error, UnicodeDecodeError) else 0
@@ -96,6 +119,11 @@ class Decoder:
 
     @property
     def warning(self) -> str | None:
+        if self._has_guessed:
+            return (
+                "it is not UTF-8, and is read as Western European text, in cp1252. Say which it "
+                "is with --encoding, such as cp1250 for Central Europe."
+            )
         if self._as_utf8 and not self._ascii and not self._name.startswith("iso2022"):
             return (
                 f"it is read as it declares, in {self._name}, but looks like UTF-8. "

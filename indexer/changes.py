@@ -120,7 +120,7 @@ def _changed(
                 elif document:
                     older[item.name] = document.number
             elif document := _indexed_as(segments, item.name):
-                alike = document.described == item.described or not has_fields
+                alike = document.described == item.described or not (has_fields and item.in_volume)
                 if (
                     alike
                     and document.catalogued == item.catalogued

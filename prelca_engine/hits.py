@@ -51,6 +51,7 @@ class Hit(BareHit):
         """Its name in the index: mostly the file's real, absolute path when it was indexed.
 
         An archive's member has the archive's path and then its own. Standard input is `<stdin>`.
+        A Document has the name that it was given.
         """
         return self._document.name
 
@@ -107,12 +108,12 @@ class Hit(BareHit):
 
     @property
     def title(self) -> str | None:
-        """For a page of a METS file: its volume's title."""
+        """For a page of a METS file or a PDF: its volume's title."""
         return scan.page_of(self._hit_node)[2].title
 
     @property
     def label(self) -> str | None:
-        """For a page of a METS file: its label, such as xii."""
+        """For a page of a METS file or a PDF: its label, such as xii."""
         return scan.page_of(self._hit_node)[2].label
 
     @property

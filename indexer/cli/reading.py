@@ -47,9 +47,10 @@ def info(index: str, output: str) -> None:
     waiting = f"; {facts['removed']:,} removed, until compact" if facts["removed"] else ""
     shards = f" in {facts['shards']} shards" if facts["shards"] > 1 else ""
     names = [f"{count:>11,}  {name}" for name, count in facts["elements"].items()]
+    kind = "XML" if facts["dialects"].keys().isdisjoint(("pdf", "text")) else "files"
     lines = [
         f"Index      {facts['index']} (format {facts['format']})",
-        f"Size       {size(facts['index_bytes'])}, from {size(facts['source_bytes'])} of XML",
+        f"Size       {size(facts['index_bytes'])}, from {size(facts['source_bytes'])} of {kind}",
         f"Documents  {facts['documents']:,} ({dialects(facts['dialects'])}){waiting}",
         f"Nodes      {facts['nodes']:,}, of which {facts['distributional']:,} are IND or MUX",
         f"Postings   {facts['postings']:,}",

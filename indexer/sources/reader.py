@@ -1,22 +1,24 @@
 """Reads one file as one document, in whichever format it has."""
 
+import contextlib
 import functools
 import itertools
 import marshal
 from collections.abc import Callable
 from typing import NamedTuple
 
-from prelca_engine import PrelcaError
+from prelca_engine import PrelcaError, SourceError
 from prelca_engine.format.events import EventWriter, numbered
 from prelca_engine.format.scans import OCR_DIALECTS
-from prelca_engine.segments.documents import Document
+from prelca_engine.pdf.process import PdfProcess
+from prelca_engine.segments.documents import Document, Pairs
 from prelca_engine.segments.snapshot import Snapshot
 
 from .archives import Opener
 from .items import STDIN, Item, Spooled
-from .ocr.detection import detect_format, unread_ocr
+from .ocr.detection import detect_format, is_pdf, unread_ocr
 from .options import Options
-from .stream import open_stream
+from .stream import Stream, open_stream
 from .tei.markup import ROOTS, WITHOUT_TEI
 from .text import Text
 from .xml.dialects import detect_dialect, read_xml
@@ -33,9 +35,11 @@ class Reader:
         self._options, self._progress = options, progress
         self._preparer, self._opener = Preparer(options), Opener()
         self._open_index = functools.cache(Snapshot)
+        self._pdf = PdfProcess()
 
     def close(self) -> None:
         self._opener.close()
+        self._pdf.close()
         self._open_index.cache_clear()
 
     def _read_stored(self, item: Item, number: int, emit: Callable[[bytes], object]) -> Read:
@@ -72,59 +76,81 @@ class Reader:
         (document,), warnings = self.read_file(item, EventWriter(number), emit)
         return Read([document._replace(number=number)], warnings)
 
+    def _read_markup(
+        self, item: Item, text: Text, writer: EventWriter, flush: Callable[[], object]
+    ) -> str:
+        """Returns its dialect."""
+        options, prolog = self._options, find_prolog(text)
+        path = item.path if item.has_file else STDIN
+        chunks = functools.partial(self._preparer.chunks, text, prolog, path)
+        scanned = detect_format(prolog.root, text.head)
+        dialect = options.dialect or scanned or detect_dialect(text.head)
+        if dialect is not None and dialect in OCR_DIALECTS:
+            from .ocr.formats import read_ocr
+
+            read_ocr(dialect, scanned, text, chunks, writer, flush, item.in_volume)
+            return dialect
+        if dialect == "tei":
+            from .tei.reader import read_tei
+
+            if scanned:
+                text.warnings["no tei"] = f"it is OCR output, and is read as TEI. {WITHOUT_TEI}."
+            read_tei(chunks(), options, writer, flush, text.warnings)
+            return dialect
+        if not options.dialect and prolog.root.rpartition(":")[2] in ROOTS:
+            text.warnings["tei"] = (
+                "it is TEI, and is read as ordinary XML, where markup cuts words. Use "
+                "--dialect tei to read it as an edition, or else --dialect plain."
+            )
+        if options.keep_attributes:
+            text.warnings["keep"] = "--keep-attributes counts only with --dialect tei."
+        dialect, may_be_ocr = read_xml(chunks(), dialect, options, writer, flush, text.warnings)
+        is_doubtful = may_be_ocr and options.dialect != "plain" and not writer.distributional
+        if is_doubtful and (ocr := unread_ocr(text.head)):
+            text.warnings["embedded"] = ocr
+        return dialect
+
+    def _read_pdf(
+        self, item: Item, stream: Stream, writer: EventWriter, flush: Callable[[], object]
+    ) -> Pairs:
+        """Returns its fields."""
+        from .ocr import formats, pdf
+
+        with contextlib.closing(pdf.pages(item, stream, self._pdf)) as pages:
+            title = formats.write_pages(pages, writer, flush, stream.warnings).title
+        return (("title", title),) if title else ()
+
     def read_file(self, item: Item, writer: EventWriter, emit: Callable[[bytes], object]) -> Read:
         """The document is still without its number."""
-        options, path = self._options, item.path
+        options, described = self._options, item.described
 
         def flush() -> None:
             emit(writer.take())
 
         with open_stream(item, options, self._progress, self._opener) as stream:
-            text = Text(stream, options)
-            prolog = find_prolog(text)
-            chunks = functools.partial(
-                self._preparer.chunks, text, prolog, path if item.has_file else STDIN
-            )
-            scanned = detect_format(prolog.root, text.head)
-            dialect = options.dialect or scanned or detect_dialect(text.head)
-            if dialect is not None and dialect in OCR_DIALECTS:
-                from .ocr.formats import read_ocr
+            if is_pdf(item.path if item.has_file else "", stream.start):
+                dialect, described = "pdf", self._read_pdf(item, stream, writer, flush)
+            elif options.dialect == "pdf":
+                raise SourceError("it is no PDF. Leave out --dialect")
+            elif (dialect := options.dialect or "") == "text":
+                from .ocr import formats, plain_text
 
-                read_ocr(dialect, scanned, text, chunks, writer, flush, item.in_volume)
-            elif dialect == "tei":
-                from .tei.reader import read_tei
-
-                if scanned:
-                    text.warnings["no tei"] = (
-                        f"it is OCR output, and is read as TEI. {WITHOUT_TEI}."
-                    )
-                read_tei(chunks(), options, writer, flush, text.warnings)
+                pages = plain_text.pages(Text(stream, options))
+                formats.write_pages(pages, writer, flush, stream.warnings)
             else:
-                if not options.dialect and prolog.root.rpartition(":")[2] in ROOTS:
-                    text.warnings["tei"] = (
-                        "it is TEI, and is read as ordinary XML, where markup cuts words. Use "
-                        "--dialect tei to read it as an edition, or else --dialect plain."
-                    )
-                if options.keep_attributes:
-                    text.warnings["keep"] = "--keep-attributes counts only with --dialect tei."
-                dialect, may_be_ocr = read_xml(
-                    chunks(), dialect, options, writer, flush, text.warnings
-                )
-                is_doubtful = (
-                    may_be_ocr and options.dialect != "plain" and not writer.distributional
-                )
-                if is_doubtful and (ocr := unread_ocr(text.head)):
-                    text.warnings["embedded"] = ocr
+                dialect = self._read_markup(item, Text(stream, options), writer, flush)
         document = Document(
             0,
             item.name,
             dialect,
-            text.size,
+            stream.size,
             writer.count,
             writer.distributional,
             stream.fingerprint,
             item.in_volume.volume if item.in_volume else None,
-            item.described,
+            described,
             item.catalogued,
         )
-        return Read([document], {kind: f"{path}: {said}" for kind, said in text.warnings.items()})
+        return Read(
+            [document], {kind: f"{item.path}: {said}" for kind, said in stream.warnings.items()}
+        )

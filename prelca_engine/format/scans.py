@@ -4,13 +4,13 @@ import json
 from collections.abc import Iterable
 from typing import NamedTuple
 
-OCR_DIALECTS = ("alto", "hocr", "page", "abbyy", "djvu", "miniocr")
+OCR_DIALECTS = ("alto", "hocr", "page", "abbyy", "djvu", "miniocr", "pdf", "text")
 
 Box = tuple[float, float, float, float]  # x, y, width, height
 
 
 class About(NamedTuple):
-    """What else is known of a page. All but its frame is from a METS file."""
+    """What else is known of a page. All but its frame is from a METS file or a PDF."""
 
     title: str | None = None  # of its volume
     label: str | None = None

@@ -177,8 +177,9 @@ class Snapshot:
 
     @property
     def has_volumes(self) -> bool:
-        """Whether any document is a page of a METS file."""
-        return any(segment.totals.get("in_volumes") for segment in self.segments)
+        """Whether any document is a page of a METS file, or a PDF."""
+        totals = [segment.totals for segment in self.segments]
+        return any(one.get("in_volumes") or "pdf" in one["dialects"] for one in totals)
 
     @property
     def field_names(self) -> list[str]:

@@ -77,7 +77,7 @@ def _about_field(vocabulary: Vocabulary, name: str, is_nested: bool = False) -> 
         hint += " Leave out a namespace's prefix."
     if snapshot.has_scans and name in ("title", "date", "year"):
         hint += " Pages get theirs from METS, or from a catalogue: prelca-index add --metadata."
-        if snapshot.has_volumes:
+        if snapshot.has_volumes and snapshot.format < 3:
             hint += " In an index of format 2, run compact, and then add the METS files again."
     return f'The index has no element or attribute named "{name}". {hint}'
 

@@ -2,6 +2,8 @@
 
 import re
 
+from ..files import unpacked_name
+
 _HTML_ROOTS = ("html", "head", "meta", "title", "body", "div", "p", "span", "section", "article")
 _PREFIX = r"<(?:[\w.-]+:)?"
 # What only each format has.
@@ -28,6 +30,13 @@ ROOTS = {*_BY_ROOT, *_HTML_ROOTS, "pcgts", "djvuxml"}  # that OCR output can hav
 _ALTO_WITHOUT_TEXT = re.compile(rf"{_PREFIX}(?:Layout|MeasurementUnit)[\s/>]")
 # Words with their coordinates, as OmniPage, Gale, Olive and pdftotext write them.
 _BOXED_WORD = re.compile(r"<(?:wd|W|word|Word)\s[^<>]*?\b(?:l|pos|BOX|xMin|left|coords|bbox)\s*=")
+
+
+def is_pdf(path: str, start: bytes) -> bool:
+    """By its first bytes. A file that is named as one and is no XML counts as a damaged one."""
+    start = start.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")
+    is_named = unpacked_name(path).lower().endswith(".pdf")
+    return start.startswith(b"%PDF-") or (is_named and not start.startswith(b"<"))
 
 
 def detect_format(root: str, head: str) -> str | None:

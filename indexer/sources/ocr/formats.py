@@ -62,3 +62,18 @@ def read_ocr(
         raise SourceError(f"it has no page in the format {dialect}. Leave out --dialect")
     writer.close()
     flush()
+
+
+def write_pages(
+    pages: Iterator[Page], writer: EventWriter, flush: Callable[[], object], warnings: Warnings
+) -> About:
+    """Of a file that no METS file lists. Returns what is known of its last page."""
+    about = None
+    writer.open_ind()
+    for one in pages:
+        about = one.about
+        write_page(writer, one, warnings)
+        flush()
+    writer.close()
+    flush()
+    return about or About()

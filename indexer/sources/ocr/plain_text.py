@@ -1,0 +1,70 @@
+"""Plain text, as pages without boxes. A form feed ends a page, and an empty line a block."""
+
+import itertools
+import re
+from collections.abc import Iterator
+
+from prelca_engine import SourceError
+
+from ..text import CHUNK, Text
+from ..warnings import Warnings
+from .limits import MOST_PAGE_WORDS
+from .model import Block, Page
+from .words import words_of
+
+LONGEST_LINE = 1 << 17  # characters. A longer one goes on in the next, from a space
+FULL_PAGE = MOST_PAGE_WORDS // 2  # words, from which a page ends with its block
+
+_LINE_END = re.compile("(\r\r?\n|[\n\r\v\f\x85\u2028\u2029])")
+_CONTROLS = re.compile("[\x00-\x08\x0e-\x1f\ufeff]")  # and the signature of a further file
+_LAST_SPACE = re.compile(r"\s(?=\S*+\Z)")
+
+
+def _lines(text: Text) -> Iterator[tuple[str, str]]:
+    """Each with what ends it."""
+    if text.head.count("\0", 0, CHUNK) > min(len(text.head), CHUNK) / 100 + 1:
+        raise SourceError(
+            "it is no plain text. If it is, name its encoding, as with --encoding utf-16"
+        )
+    held = ""
+    head = (text.head[at : at + CHUNK] for at in range(0, len(text.head), CHUNK))
+    for part in itertools.chain(head, text.rest()):
+        whole = held + _CONTROLS.sub(" ", part)
+        end = max(len(whole.rstrip("\r")), len(whole) - 2)  # a \n may follow
+        *pieces, held = _LINE_END.split(whole[:end])
+        yield from zip(pieces[::2], pieces[1::2], strict=True)
+        if len(held) > LONGEST_LINE:
+            cut = space.end() if (space := _LAST_SPACE.search(held)) else len(held)
+            yield held[:cut], "\n"
+            held = held[cut:]
+        held += whole[end:]
+    yield held.rstrip("\r"), ""
+
+
+def _cut(warnings: Warnings) -> None:
+    warnings.count(
+        "long page",
+        1,
+        f"page break(s) are added, each after over {FULL_PAGE:,} words without a form feed.",
+    )
+
+
+def pages(text: Text) -> Iterator[Page]:
+    """A last form feed begins no further page."""
+    blocks: list[Block] = [[]]
+    count, is_first = 0, True
+    for line, end in _lines(text):
+        if words := words_of(line):
+            if count + len(words) > MOST_PAGE_WORDS or (count > FULL_PAGE and not blocks[-1]):
+                _cut(text.warnings)
+                yield Page(None, None, blocks)
+                blocks, count = [[]], 0
+            blocks[-1].append(words)
+            count += len(words)
+        if end == "\f":
+            yield Page(None, None, blocks)
+            blocks, count, is_first = [[]], 0, False
+        elif blocks[-1] and (not words or end == "\u2029"):
+            blocks.append([])
+    if count or is_first:
+        yield Page(None, None, blocks)

@@ -10,6 +10,7 @@ from .items import Item
 _OF_A_FORMAT = re.compile(r"(?i)alto|ocr|page|text|xml|html|abbyy|djvu|tess")  # in a folder's name
 # The Internet Archive delivers a book in several formats, of which the first is best.
 _BOOKS = ("_hocr.html", "_abbyy", "_abbyy.xml", "_chocr.html", "_djvu.xml")
+_BOOK_PDFS = ("_text.pdf", "_bw.pdf")
 _BOOK_RECORDS = ("_files.xml", "_scandata.xml")
 
 
@@ -38,3 +39,25 @@ def of_books(items: dict[str, Item]) -> tuple[dict[str, str], list[str]]:
             books.setdefault(unpacked.removesuffix(_BOOKS[rank]), []).append((rank, name))
     copies = {name: min(book)[1] for book in books.values() for _, name in sorted(book)[1:]}
     return copies, [stem + ending for stem in books for ending in _BOOK_RECORDS]
+
+
+def _place(path: str) -> tuple[str, str]:
+    """The folder of a file's volume, and its page's or book's name: alike for its formats."""
+    folder = os.path.dirname(path)
+    if _OF_A_FORMAT.search(name := os.path.basename(folder)) or "pdf" in name.lower():
+        folder = os.path.dirname(folder)
+    name = os.path.basename(unpacked_name(path))
+    ending = next(filter(name.endswith, _BOOKS + _BOOK_PDFS), None)
+    return folder, name.removesuffix(ending) if ending else page_name(name)
+
+
+def pdfs_of_their_own(paths: list[str], items: dict[str, Item]) -> list[str]:
+    """Those that are not named as a file that is read, its METS file or its folder is."""
+    places = set()
+    for name, item in items.items() if paths else ():
+        folder, _ = place = _place(name)
+        whole = os.path.basename(folder)
+        places |= {place, (folder, whole), (os.path.dirname(folder), whole)}
+        if item.in_volume:
+            places.add(_place(item.in_volume.volume))
+    return [path for path in paths if _place(Item(path).name) not in places]

@@ -23,6 +23,7 @@ from .warnings import Warnings
 
 SUFFIXES = (".xml", ".nxml", ".prxml", ".pxml", ".alto", ".hocr", ".tei", ".html", ".htm", ".xhtml")
 ALSO_READ = (".mets", "_abbyy")  # the latter is the Internet Archive's
+ONLY = {"pdf": (".pdf",), "text": (".txt", ".text")}  # what these dialects read in their place
 UNREMARKABLE = (".fs", ".dtd", ".ent", ".mod")
 
 
@@ -31,8 +32,8 @@ class Listing(NamedTuple):
     warnings: list[str]
 
 
-def _is_read(path: str) -> bool:
-    return unpacked_name(path).lower().endswith(SUFFIXES + ALSO_READ)
+def _ends_in(suffixes: tuple[str, ...], path: str) -> bool:
+    return unpacked_name(path).lower().endswith(suffixes)
 
 
 def _is_litter(name: str) -> bool:
@@ -41,7 +42,10 @@ def _is_litter(name: str) -> bool:
 
 class _Lister:
     def __init__(self, options: Options, opener: Opener, trees: Sequence[str]) -> None:
-        self._options, self._opener, self._trees = options, opener, trees
+        self._opener, self._trees = opener, trees
+        suffixes = ONLY.get(options.dialect or "", SUFFIXES + ALSO_READ)
+        self._is_read = functools.partial(_ends_in, suffixes)
+        self._reads_deliveries = options.dialect not in ("plain", *ONLY)
         self._kinds: dict[str, Kind] = {}  # by path
         self._metses: dict[str, bytes] = {}  # by path, until they are read
         self._twice: set[str] = set()  # paths in the archive in hand
@@ -51,9 +55,10 @@ class _Lister:
         self.others: list[str] = []  # paths that are passed over
         self.known: set[str] = set()  # paths that METS files name, such as those of images
         self.warnings = Warnings()
+        self._has_named = False  # a file, which may also be in a folder that is named
 
     def _look_into(self, item: Item) -> None:
-        if self._options.dialect != "plain":
+        if self._reads_deliveries:
             only_now = bool(item.member and item.member.sequential)
             self._kinds[item.path], data = look_into(item, self._opener, only_now)
             self._metses |= {item.path: data} if data else {}
@@ -138,9 +143,9 @@ class _Lister:
         )
         self._twice.clear()
         found = sorted(members.values(), key=lambda item: item.path.split("/"))
-        self.others += [item.path for item in found if not _is_read(item.path)]
+        self.others += [item.path for item in found if not self._is_read(item.path)]
         self._add(
-            [item for item in found if _is_read(item.path)], InArchive(self.warnings, members)
+            [item for item in found if self._is_read(item.path)], InArchive(self.warnings, members)
         )
 
     def files(self, paths: list[str]) -> None:
@@ -151,18 +156,19 @@ class _Lister:
 
     def source(self, source: str) -> None:
         if source == STDIN or not os.path.isdir(source):
+            self._has_named = True
             return self.archive(source) if is_archive(source) else self.files([source])
         paths = list(files_in(source))
-        self.files([path for path in paths if _is_read(path)])
+        self.files([path for path in paths if self._is_read(path)])
         for path in paths:
             if is_archive(path):
                 self.archive(path)
-            elif not _is_read(path):
+            elif not self._is_read(path):
                 self.others.append(path)
 
     def leave_out_copies(self, named: set[str]) -> None:
         """And what is no content. A file that the user has named stays."""
-        if self._options.dialect == "plain":
+        if not self._reads_deliveries:
             return
         items = self.items
         of_books, lists = copies.of_books(items)
@@ -188,6 +194,27 @@ class _Lister:
                 f"cop{'ies' if dropped[1:] else 'y'} of them went unread, such as {dropped[0]}."
             )
 
+    def unread(self, kinds: str) -> Iterator[str]:
+        """Warnings of the files that are passed over. A PDF of pages that are read gets none."""
+        others = [
+            path
+            for path in self.others
+            if not path.endswith(UNREMARKABLE)
+            and os.path.normpath(path) not in self.known
+            and (not self._has_named or Item(path).name not in self.items)
+        ]
+        pdfs = {path for path in others if _ends_in(ONLY["pdf"], path)}
+        if own := copies.pdfs_of_their_own(sorted(pdfs), self.items):
+            yield (
+                f"passed over {len(own):,} PDF file(s), such as {own[0]}. To read their text, name "
+                "them, or add the folder again with --dialect pdf."
+            )
+        if others := [path for path in others if path not in pdfs]:
+            yield (
+                f"passed over {len(others):,} other file(s), such as {others[0]}. "
+                f"In a folder or an archive, only {kinds} are read."
+            )
+
 
 def list_items(sources: list[str], options: Options, tree: str | None = None) -> Listing:
     """A METS file may name pages in any of these folders, and in `tree`."""
@@ -196,21 +223,16 @@ def list_items(sources: list[str], options: Options, tree: str | None = None) ->
         lister = _Lister(options, opener, trees)
         for source in sources:
             lister.source(source)
-    kinds = ", ".join(SUFFIXES)
+    kinds = ", ".join(ONLY.get(options.dialect or "", SUFFIXES))
     if not lister.items:
+        cures = [
+            f" For its {count:,} {suffixes[0]} file(s), use --dialect {dialect}."
+            for dialect, suffixes in ONLY.items()
+            if (count := sum(_ends_in(suffixes, path) for path in lister.others))
+        ]
         raise SourceError(
             f"there is nothing to index in {sources}. A folder's files end in {kinds}."
+            + "".join(cures)
         )
     lister.leave_out_copies({Item(source).name for source in sources})
-    warnings = list(lister.warnings.values())
-    others = [
-        path
-        for path in lister.others
-        if not path.endswith(UNREMARKABLE) and os.path.normpath(path) not in lister.known
-    ]
-    if others:
-        warnings.append(
-            f"passed over {len(others):,} other file(s), such as {others[0]}. "
-            f"In a folder or an archive, only {kinds} are read."
-        )
-    return Listing(list(lister.items.values()), warnings)
+    return Listing(list(lister.items.values()), [*lister.warnings.values(), *lister.unread(kinds)])

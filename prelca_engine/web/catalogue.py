@@ -13,14 +13,14 @@ from typing import Any, NamedTuple
 
 from .. import Index, PrelcaError
 
-SCANS = ("alto", "hocr", "page", "abbyy", "djvu", "miniocr")
+SCANS = ("alto", "hocr", "page", "abbyy", "djvu", "miniocr", "pdf", "text")
 NAMES_OFFERED = 40
 
 LOG = logging.getLogger("prelca.serve")
 
 
 class Volume(NamedTuple):
-    """A METS file, or a folder of pages."""
+    """A METS file, a PDF, or a folder of pages."""
 
     key: str
     name: str
@@ -34,7 +34,13 @@ class Catalogue:
         self.index, self.timeout = index, timeout
         self.info = index.info()
         self.is_damaged = False  # as far as any request has found
-        documents = [(d.number, d.name, d.volume, d.dialect in SCANS) for d in index.documents()]
+        documents = []
+        self.pdfs: dict[int, str] = {}  # their paths when they were indexed
+        for one in index.documents():
+            if one.dialect == "pdf":
+                self.pdfs[one.number] = one.name
+            volume = self.pdfs.get(one.number, one.volume)
+            documents.append((one.number, one.name, volume, one.dialect in SCANS))
         paths = [path for _, *both, _ in documents for path in both if path and os.path.isabs(path)]
         root = (
             os.path.join(os.path.commonpath(set(map(os.path.dirname, paths))), "") if paths else ""

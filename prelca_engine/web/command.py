@@ -41,7 +41,7 @@ def _networks(context: object, option: object, given: tuple[str, ...]) -> list[s
 @click.argument("index", envvar=INDEX_VARIABLE)
 @click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
 @click.option("--port", default=8000, show_default=True, type=click.IntRange(0, 65535))
-@click.option("--images", metavar="FOLDER", help="The scans: TIFF, JPEG 2000, PNG or JPEG.")
+@click.option("--images", metavar="FOLDER", help="The scans: TIFF, JPEG 2000, PNG, JPEG or PDF.")
 @click.option("--cors", is_flag=True, help="Let other sites' pages read, as IIIF viewers must.")
 @click.option("--allow-host", multiple=True, metavar="NAME", help="A Host that a proxy passes on.")
 @click.option(

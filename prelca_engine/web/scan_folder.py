@@ -52,6 +52,7 @@ class ScanFolder:
         self._folder = folder
         self._volumes = {part for name in documents for part in _parts(name)[:-1]}
         self._by_stem: dict[str, list[_File]] = {}
+        self._pdfs: dict[str, list[_File]] = {}
         for parent, below, names in os.walk(folder):
             below.sort()
             folders = _parts(os.path.join(parent, "").removeprefix(folder))[:-1]
@@ -60,6 +61,9 @@ class ScanFolder:
                     file = _File(os.path.join(parent, name), folders)
                     for stem in _stems(name.lower()):
                         self._by_stem.setdefault(stem, []).append(file)
+                elif name.lower().endswith(".pdf"):
+                    file = _File(os.path.join(parent, name), folders)
+                    self._pdfs.setdefault(name.lower(), []).append(file)
 
     def _fit(self, folders: list[str], named: list[str], own: list[str]) -> int | None:
         """How many of an image's folders are the page's. None if it is in another volume's."""
@@ -74,11 +78,11 @@ class ScanFolder:
             len(shared) if _in_order(numbered, own + more) or _in_order(numbered, named) else None
         )
 
-    def _named(self, name: str, document: str) -> str | None:
+    def _named(self, name: str, document: str, files: dict[str, list[_File]]) -> str | None:
         """Many volumes have a 0001.jpg, so folders decide."""
         (*named, last), own = _parts(name), _parts(document)[:-1]
         for stem in _stems(last):
-            fits = [(self._fit(f.folders, named, own), f) for f in self._by_stem.get(stem, ())]
+            fits = [(self._fit(f.folders, named, own), f) for f in files.get(stem, ())]
             most = max((fit for fit, _ in fits if fit is not None), default=None)
             if most is not None:
                 best = [file for fit, file in fits if fit == most]
@@ -92,7 +96,16 @@ class ScanFolder:
     def path_of(self, page: Page, document: str) -> str | None:
         """By the name in the OCR file, or else by that file's own."""
         name = unquote((page["image"] or "").partition("?")[0])
-        path = (name and self._named(name, document)) or self._named(document, document)
+        path = name and self._named(name, document, self._by_stem)
+        return self._inside(path or self._named(document, document, self._by_stem))
+
+    def pdf_of(self, document: str, indexed_at: str) -> str | None:
+        """Where it was indexed, if that is in the folder; or else by its name."""
+        if os.path.isabs(indexed_at) and os.path.isfile(indexed_at) and self._inside(indexed_at):
+            return indexed_at
+        return self._inside(self._named(document, document, self._pdfs))
+
+    def _inside(self, path: str | None) -> str | None:
         return path if path and os.path.realpath(path).startswith(self._folder) else None
 
 

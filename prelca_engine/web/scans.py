@@ -4,6 +4,7 @@ import ctypes
 import io
 import math
 import os
+import stat
 import threading
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
@@ -12,8 +13,10 @@ from weakref import WeakKeyDictionary
 from PIL import Image
 
 from .. import PrelcaError, printable
+from ..pdf.process import MISSING, PdfProcess, is_installed
 from .bounded import Bounded
 from .catalogue import LOG, Catalogue, number_of
+from .pdf_pages import PDF, pdf_picture, rendered
 from .scan_files import Picture, decoded, pictures_in
 from .scan_folder import Page, ScanFolder, place_in_file
 
@@ -30,6 +33,7 @@ class Scan(NamedTuple):
     path: str
     changed: tuple[int, int]  # the file's time and size
     picture: Picture
+    points: tuple[float, ...] = ()  # the size of a PDF's page
 
 
 def _return_free_memory() -> None:
@@ -49,6 +53,9 @@ class _Listing:
 
     def path_of(self, page: Page) -> str | None:
         return self._folder.path_of(page, self._names[number_of(page["dewey"])])
+
+    def pdf_of(self, number: int, indexed_at: str) -> str | None:
+        return self._folder.pdf_of(self._names[number], indexed_at)
 
     def sharing(self, path: str, key: int | str, pages: Callable[[], Iterable[Page]]) -> list[Page]:
         """Those of a document's or a volume's pages that have this file."""
@@ -75,6 +82,9 @@ class Scans:
             DECODED_BYTES, lambda i: i.width * i.height * (1 if i.mode == "L" else 4)
         )
         self._encoded = Bounded[bytes](ENCODED_BYTES, len)
+        self._pdf, self._can_render = PdfProcess(), is_installed()
+        # The pages that PDFium has failed at. It is not asked for them again.
+        self._failed = Bounded[bool](FACTS_BYTES, int)
 
     def _log_once(self, message: str) -> None:
         def log() -> str:
@@ -100,14 +110,18 @@ class Scans:
         with self._listing:
             if (listing := self._listings.get(catalogue)) is None:
                 listing = self._listings[catalogue] = _Listing(self._folder, catalogue.names)
-        if not (path := listing.path_of(page)):
+        number = number_of(page["dewey"])
+        pdf = catalogue.pdfs.get(number)
+        if not (path := listing.pdf_of(number, pdf) if pdf else listing.path_of(page)):
             return None
         try:
             status = os.stat(path)
         except OSError as error:
             self._unreadable(path, error)
             return None
-        changed, number = (status.st_mtime_ns, status.st_size), number_of(page["dewey"])
+        changed = status.st_mtime_ns, status.st_size
+        if pdf:
+            return self._in_pdf(page, path, changed) if stat.S_ISREG(status.st_mode) else None
         if not (pictures := self._pictures.get((path, changed), lambda: self._pictures_in(path))):
             return None
         sharing = listing.sharing(path, number, lambda: catalogue.pages_of(number).values())
@@ -123,6 +137,27 @@ class Scans:
         picture, size = pictures[place], page["page_size"]
         return Scan(path, changed, picture.shaped_as(*size) if size and min(size) > 0 else picture)
 
+    def _in_pdf(self, page: Page, path: str, changed: tuple[int, int]) -> Scan | None:
+        if not self._can_render:
+            self._log_once(f"the pages of PDF files are drawn. {MISSING}")
+            return None
+        size = page["page_size"]
+        scan = (
+            Scan(path, changed, pdf_picture(page, LONGEST_SIDE), tuple(size))
+            if min(size) > 0
+            else None
+        )
+        return None if self._failed.find(scan) else scan
+
+    def _decode(self, scan: Scan, share: float) -> Any:
+        if scan.picture.format != PDF:
+            return decoded(scan.path, scan.picture, share)
+        try:
+            return rendered(self._pdf, scan.path, scan.picture, scan.points, share)
+        except PrelcaError:
+            self._failed.get(scan, lambda: True)
+            raise
+
     def _at_least(self, scan: Scan, most: float, halvings: int) -> Any:
         """The scan at the share `most` of its size, halved up to so many times."""
         for fewer in range(halvings, -1, -1):
@@ -132,7 +167,7 @@ class Scans:
         self._decoded.make_room(needed := scan.picture.decoding_bytes(share))
         if needed > DECODED_BYTES / 2:
             _return_free_memory()
-        return self._decoded.get((scan, halvings), lambda: decoded(scan.path, scan.picture, share))
+        return self._decoded.get((scan, halvings), lambda: self._decode(scan, share))
 
     def _encode(self, scan: Scan, region: Region, width: int) -> bytes:
         left, top, right, bottom = region

@@ -3,6 +3,7 @@
 The sample pages are fictional, and so have no scans of their own.
 """
 
+import shutil
 import sys
 from pathlib import Path
 from typing import Any
@@ -31,7 +32,13 @@ def _word(text: str, width: int, height: int) -> Any:
 
 def render(index: Index, folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    for page in (page for document in index.documents() for page in index.pages(document.number)):
+    pages = []
+    for document in index.documents():
+        if document.dialect == "pdf":  # it is its own scan
+            shutil.copy(document.name, folder)
+        else:
+            pages += index.pages(document.number)
+    for page in pages:
         picture = Image.new("RGB", tuple(map(round, page["page_size"])), PAPER)
         for word in (word for line in index.lines(page["dewey"]) for word in line if "x" in word):
             stamp = _word(

@@ -1,0 +1,118 @@
+"""--dialect text."""
+
+import random
+
+import pytest
+from starlette.testclient import TestClient
+from support import opened, write_files
+from support.scans import alto
+
+from prelca_engine import SourceError
+from prelca_engine.web import create_app
+from prelca_indexer import Document, build
+from prelca_indexer.sources import text
+from prelca_indexer.sources.ocr import plain_text
+
+BOOK = "The café by the light-\nhouse <b>\n \t\nis shut.\n\f\fA ferry\n\f"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def build_it(data, **options):
+        source = write_files(tmp_path, {"a.txt": data}) / "a.txt"
+        report = build(source, dialect="text", **options)
+        return opened(report.index), " ".join(report.warnings)
+
+    return build_it
+
+
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r", "\r\r\n"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
+def test_encodings_and_line_ends(read, monkeypatch, encoding, end):
+    monkeypatch.setattr(plain_text, "CHUNK", 1)
+    index, warnings = read(BOOK.replace("\n", end).encode(encoding))
+    assert ("cp1252" in warnings) == (encoding == "cp1252") == bool(warnings)
+    assert len(index.pages(1)) == 3
+    paths = [index.search([phrase])[0].path for phrase in ("café by the lighthouse b", "is shut")]
+    assert paths == ["/page[1]/block[1]", "/page[1]/block[2]/line[1]"]
+    (hit,) = index.search("ferry", within="page")
+    assert (hit.path, hit.probability, hit.boxes) == ("/page[3]", 1, [])
+
+
+def test_an_encoding_that_cannot_be_guessed(read, monkeypatch):
+    russian = "Старый маяк у гавани".encode("cp1251")
+    for data in (russian, "é ".encode() * 9 + b"\xe9", "灯台と港".encode("shift_jis")):
+        with pytest.raises(SourceError, match="--encoding"):
+            read(data)
+    assert read(russian, encoding="cp1251")[0].search("маяк")
+    with pytest.raises(SourceError, match="no plain text"):
+        read(b"a\0\0b" * 50)
+    monkeypatch.setattr(text, "HEAD", 10)
+    assert read(b"only later comes a caf\xe9\x1a")[0].search("café")
+
+
+def test_it_finds_what_the_same_words_in_alto_do(tmp_path):
+    chance = random.Random(1)
+    words = [
+        "harbour",
+        "harhour",
+        "light",
+        "light-",
+        "house",
+        "har-",
+        "bour",
+        "-",
+        "ferry,",
+        "x\x02",
+    ]
+    pages = [[chance.choices(words, k=3) for _ in range(4)] for _ in range(25)]
+    pages.append([["harbour", "ferry,", "light-"], ["house", "ferry"]])
+    files = {}
+    for n, page in enumerate(pages):
+        files[f"text/{n}.txt"] = "\n".join(map(" ".join, page))
+        files[f"alto/{n}.xml"] = alto(
+            *("".join(f'<String CONTENT="{word}"/>' for word in line) for line in page)
+        )
+    write_files(tmp_path, files)
+    both = [
+        opened(build(tmp_path / name, tmp_path / f"{name}.fs", dialect=name).index)
+        for name in ("text", "alto")
+    ]
+    for query in ("lighthouse", '"harbour ferry"', '"house ferry"~1', "har* OR x"):
+        for options in ({}, {"misreads": True, "within": "page", "order": "relevance"}):
+            ours, theirs = (
+                [(h.dewey, h.probability, h.score) for h in one.query(query, top=None, **options)]
+                for one in both
+            )
+            assert ours == theirs != [], query
+
+
+def test_a_book_with_no_form_feed_loses_nothing(read, monkeypatch):
+    for name, value in {
+        "MOST_PAGE_WORDS": 40,
+        "FULL_PAGE": 20,
+        "LONGEST_LINE": 30,
+        "CHUNK": 8,
+    }.items():
+        monkeypatch.setattr(plain_text, name, value)
+    words = [f"w{n}" for n in range(300)]
+    index, warnings = read(" ".join(words[:150]) + "\n\n" + "\n\n".join(words[150:]))
+    assert "page break(s) are added" in warnings
+    lines = (line for page in index.pages(1) for line in index.lines(page["dewey"]))
+    assert [word["text"] for line in lines for word in line] == words
+
+
+def test_a_folder_memory_and_the_page(tmp_path):
+    folder = write_files(tmp_path / "in", {"a.TXT": BOOK, "empty.txt": "", "c.csv": "x"})
+    with pytest.raises(SourceError, match=r"its 2 \.txt file\(s\), use --dialect text"):
+        build(folder, tmp_path / "i.fs")
+    report = build([folder, Document("d", "<ferry>")], tmp_path / "i.fs", dialect="text")
+    assert report.dialects == {"text": 3} and "only .txt, .text" in report.warnings[0]
+    site = TestClient(create_app(report.index))
+    assert "&lt;b&gt;" in site.get("/page?id=1.1&q=house").text
+    assert site.get("/?q=ferry").text.count("<mark>") == 2
+    for manifest in site.get("/iiif/collection").json()["manifests"]:
+        service = site.get(manifest["@id"]).json()["service"]["@id"]
+        assert site.get(service + "?q=ferry").json()["hits"]

@@ -10,7 +10,18 @@ import prelca_engine
 import prelca_indexer
 
 from ..measuring import machine
-from . import beside_peers, collections, counts, images, relevance, scale, scans, serving, shards
+from . import (
+    beside_peers,
+    collections,
+    counts,
+    images,
+    relevance,
+    scale,
+    scans,
+    serving,
+    shards,
+    sources,
+)
 from .setting import Setting
 
 PARTS = {
@@ -18,6 +29,7 @@ PARTS = {
     "xmark": lambda setting: beside_peers.report(setting, "xmark"),
     "scale": scale.report,
     "files": collections.many_files,
+    "sources": sources.report,
     "storages": collections.storages,
     "pages": scans.beside_tantivy,
     "misreads": scans.misreads,

@@ -1,4 +1,4 @@
-"""Writes a dictionary as node events. docs/sources.md states the rules."""
+"""Writes a dictionary as node events. docs/objects.md states the rules."""
 
 cimport cython
 from cpython.ref cimport PyObject

@@ -1,10 +1,8 @@
 """Finds the tokens of an index that may be misreadings of a query's token."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ...format.dictionary import AFTER_TERMS
 from ...format.postings import PostingList
 from ...segments.snapshot import Snapshot
 from ..budget import Budget
@@ -13,6 +11,7 @@ from ..postings.lists import Lists
 from ..query.keywords import PATTERN_LIMIT
 from . import misread_model as model
 from .occurrences import Odds
+from .token_counts import TokenCounts, entry_of
 
 SHORTEST = 3  # a query's token of fewer letters has no misreads
 LEAD = 3  # at most this many letters of a neighbour may have run into the token from the left
@@ -43,64 +42,29 @@ class Misreads:
     """Counts are those of the whole index, so that its division into segments changes nothing."""
 
     def __init__(self, snapshot: Snapshot, segments: Sequence[Lists], budget: Budget) -> None:
-        self._segments, self._budget = segments, budget
-        self._found: dict[str, list[Misread]] = {}
-        self._counts: dict[str, int] = {}
-        self._entries: dict[tuple[int, str], PostingList] = {}  # by a segment's first document
+        self._tokens, self._budget = TokenCounts(segments, budget), budget
+        self._found: dict[tuple[str, ...], list[Misread]] = {}
         self._cache, self._owner = snapshot.cache, snapshot.key
         # Tells this index and model from any others, for a cache of what the model gave.
         self.key = f"{snapshot.key.hex()} {hash(tuple(model.WEIGHTS.values()))}"
 
     def __getstate__(self) -> dict[str, object]:
         """What is known, for a worker that has only some of the segments."""
-        return {**vars(self), "_segments": (), "_budget": None, "_entries": {}, "_cache": None}
+        return {**vars(self), "_tokens": None, "_budget": None, "_cache": None}
 
     def entry(self, lists: Lists, token: str) -> PostingList | None:
         """Of a token that a misread names."""
-        if self._segments and token in self._counts:
-            return self._entries.get((lists.segment.first, token))
-        return next((one for one in lists.look_up(token.encode()) if one.postings), None)
-
-    def _note(self, lists: Lists, entry: PostingList) -> tuple[str, int]:
-        token = entry.term.decode(errors="replace")
-        self._entries[lists.segment.first, token] = entry
-        return token, lists.count(entry)
+        return self._tokens.entry(lists, token) if self._tokens else entry_of(lists, token)
 
     def count(self, token: str) -> int:
-        if token not in self._counts:
-            self._counts[token] = sum(
-                self._note(lists, entry)[1]
-                for lists in self._segments
-                for entry in lists.look_up(token.encode())
-                if entry.postings
-            )
-        return self._counts[token]
-
-    def _fitting(self, automaton: Automaton) -> dict[str, int]:
-        """Tokens, each with its edits. Their counts are then known."""
-        counts: dict[str, int] = defaultdict(int)
-        edits = {}
-        for lists in self._segments:
-            for entry, distance in lists.fitting(automaton):
-                if entry.postings:
-                    token, count = self._note(lists, entry)
-                    counts[token], edits[token] = counts[token] + count, distance
-        self._counts |= counts
-        return {token: edits[token] for token in sorted(edits) if counts[token]}
-
-    def _starting_with(self, token: str) -> set[str]:
-        start, found = token.encode(), set()
-        for lists in self._segments:
-            for term in lists.segment.terms(start, start + AFTER_TERMS, self._budget.check):
-                found.add(term.decode(errors="replace"))
-        return found
+        return self._tokens.count(token)
 
     def _others(self, token: str, near: dict[str, int]) -> Iterator[Misread]:
         count, own = self.count, self.count(token)
         alike: dict[tuple[object, ...], Misread] = {}  # a common word has thousands of neighbours
         for read, edits in near.items():
             self._budget.check()
-            key = model.difference(token, read, edits), self._counts[read]
+            key = model.difference(token, read, edits), count(read)
             if (one := alike.get(key)) is None:
                 one = alike[key] = _misread(model.NEAR, (), model.near(key[0], own, key[1]), key[1])
             yield Misread(model.NEAR, (read,), *one[2:])
@@ -108,7 +72,10 @@ class Misreads:
             if rarer := count(parts[0]) and min(map(count, parts)):
                 yield _misread(model.SPLIT, parts, model.split(parts, own, rarer), rarer)
         if len(token) > SHORTEST:
-            longer = self._starting_with(token) | self._fitting(Automaton(token, lead=LEAD)).keys()
+            longer = (
+                self._tokens.starting_with(token)
+                | self._tokens.fitting(Automaton(token, lead=LEAD)).keys()
+            )
             for read in sorted(longer - near.keys()):
                 self._budget.check()
                 rest = (
@@ -122,7 +89,7 @@ class Misreads:
         found, near = _OfToken(), {}
         if SHORTEST <= len(token) <= PATTERN_LIMIT - LEAD:
             edits = 1 if len(token) < 5 else 2 if len(token) < 8 else 3
-            near = self._fitting(Automaton(token, edits, long_s=True))
+            near = self._tokens.fitting(Automaton(token, edits, long_s=True))
             near.pop(token, None)
             found += self._others(token, near)
         if own := self.count(token):
@@ -131,13 +98,15 @@ class Misreads:
         return found
 
     def of_token(self, token: str) -> list[Misread]:
-        if token not in self._found:
-            key = self._owner, "misreads", self.key, token
-            self._found[token] = self._cache.derived(key, lambda: self._of_token(token))
-        return self._found[token]
+        return self.of_term((token,))
 
     def of_term(self, tokens: tuple[str, ...]) -> list[Misread]:
-        return self._of_pair(*tokens) if tokens[1:] else self.of_token(tokens[0])
+        if tokens not in self._found and tokens[1:]:
+            self._found[tokens] = self._of_pair(*tokens)
+        elif tokens not in self._found:
+            key = self._owner, "misreads", self.key, tokens[0]
+            self._found[tokens] = self._cache.derived(key, lambda: self._of_token(tokens[0]))
+        return self._found[tokens]
 
     def _of_pair(self, first: str, second: str) -> list[Misread]:
         """Two words of a phrase, read as one."""

@@ -1,0 +1,6 @@
+from collections.abc import Sequence
+
+def distance(printed: str, read: str) -> int: ...
+def best_matches(
+    printed: str, words: int, tokens: Sequence[str], most: int
+) -> list[tuple[int, int, int]]: ...

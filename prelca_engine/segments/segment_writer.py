@@ -17,6 +17,7 @@ from ..format.names import Names
 from ..format.packing import pack
 from .document_table import packed_block
 from .documents import Document
+from .long_words import store_long_words
 from .segment import Segment
 from .update import Update
 
@@ -159,4 +160,7 @@ class SegmentWriter:
             self._state.update(summary=skeleton, page_keys=b"".join(self._term_block_keys))
             self._state["length_totals"] = PersistentMapping(lengths)
             self._state["totals"] = {**self._totals, "terms": terms, "postings": postings}
-        return Segment(self._database, self._state, ())
+        segment = Segment(self._database, self._state, ())
+        if segment.has_scans:
+            store_long_words(segment)
+        return segment

@@ -1,0 +1,94 @@
+"""A segment's commonest long words and the tokens near them, which show how noisy OCR output is.
+
+They are stored, so that the first search for misreads need not look for them.
+"""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from operator import attrgetter
+from typing import NamedTuple
+
+from persistent.mapping import PersistentMapping
+
+from ..format.alignment import distance
+from ..format.dictionary import AFTER_TERMS, FIRST_TOKEN
+from ..format.postings import PostingList
+from .segment import Check, Segment
+
+SHORTEST, LONGEST = 6, 40  # letters of such a word
+EDITS, ENDING = 1, 1  # a near token is within so many edits, and has so many last letters alike
+COUNTED = 200  # words
+# Near tokens are stored for at least and at most so many, and until they have so many occurrences.
+FEWEST_NEAR, MOST_NEAR, ENOUGH = 12, 40, 4000
+
+
+class LongWords(NamedTuple):
+    """Counts include removed documents."""
+
+    counts: dict[str, int]
+    near: dict[str, dict[str, int]]  # with the word itself
+
+
+def _entries(
+    segment: Segment, is_wanted: Callable[[str], bool], check: Check
+) -> Iterator[PostingList]:
+    """It reads the whole dictionary."""
+    for block, _ in segment.select(FIRST_TOKEN, AFTER_TERMS):
+        check()
+        terms = segment.term_blocks.get(block, segment.term_loader).between(
+            FIRST_TOKEN, AFTER_TERMS
+        )
+        rows = [row for row, term in terms if is_wanted(term.decode(errors="replace"))]
+        yield from (
+            one for one in (segment.entries_at(block, rows) if rows else ()) if one.postings
+        )
+
+
+def _is_long(token: str) -> bool:
+    return SHORTEST <= len(token) <= LONGEST and token.isalpha()
+
+
+def long_words(
+    segment: Segment, count: Callable[[PostingList], int], check: Check
+) -> Iterator[tuple[str, int]]:
+    """All of them, each with its count."""
+    return ((one.term.decode(), count(one)) for one in _entries(segment, _is_long, check))
+
+
+def store_long_words(segment: Segment) -> None:
+    every = long_words(segment, attrgetter("postings"), int)
+    counts = dict(heapq.nlargest(COUNTED, every, key=lambda pair: pair[1]))
+    near: dict[str, dict[str, int]] = {}
+    by_ending = defaultdict(list)
+    for word in list(counts)[:MOST_NEAR]:
+        if len(near) < FEWEST_NEAR or sum(map(counts.__getitem__, near)) < ENOUGH:
+            near[word] = {}
+            by_ending[word[-ENDING:]].append(word)
+
+    def words_near(token: str) -> list[str]:
+        alike = by_ending.get(token[-ENDING:], ())
+        return [
+            word
+            for word in alike
+            if abs(len(word) - len(token)) <= EDITS and distance(word, token) <= EDITS
+        ]
+
+    for entry in _entries(segment, lambda token: bool(words_near(token)), int):
+        for word in words_near(token := entry.term.decode(errors="replace")):
+            near[word][token] = entry.postings
+    with segment.database:
+        segment.state["long_words"] = PersistentMapping(counts=counts, near=near)
+
+
+def stored_long_words(segment: Segment) -> LongWords | None:
+    """An older format has none."""
+
+    def checked(counts: dict[str, int]) -> dict[str, int]:
+        return {str(token)[: LONGEST + EDITS]: int(count) for token, count in counts.items()}
+
+    with segment.database:
+        if (stored := segment.state.get("long_words")) is None:
+            return None
+        near = {word: checked(tokens) for word, tokens in stored["near"].items()}
+        return LongWords(checked(stored["counts"]), near)

@@ -15,7 +15,8 @@ from prelca_indexer import build, remove
 WORDS = ["port", "port", "curlew", "cnrlew", "cur lew", "ferry", "ferries", "port-ferry", "a", "b"]
 QUERIES = [
     "port", "curlew", "port curlew", "port ferry a", "a b", "a ab", "port OR curlew", "a*",
-    "port p*",
+    "port p*", '"port curlew" curlew', '"port curlew" cur*', '"port curlew" OR "curlew a"',
+    "p* po*",
     "(a OR port) (b OR ferry)", "(a OR b) (b OR c)", "port -ferry", 'a -"port curlew"', '"a b"',
     '"a a"', '"port curlew"', '"port ferry" OR "ferry port"', '"port curlew" ferry', '"a b" "b a"',
     '"curlew port"~1', "line:port", "ferry~ b", "port OR line:[a TO z]",
@@ -48,7 +49,9 @@ def test_page_lists_equal_the_full_scan(tmp_path, request, seed):
     index = collection(rng, tmp_path, seed % 3 == 0)
     for text in QUERIES:
         for mode in ({"within": "page"}, rng.choice(MODES)):
-            mode = mode | rng.choice([{}, {}, {"misreads": True}, {"stem": "english"}])
+            mode = mode | rng.choice(
+                [{}, {"misreads": True}, {"misreads": True}, {"stem": "english"}]
+            )
             mode |= rng.choice([{}, {}, {}, {"documents": "1*"}, {"no_root": True}])
             every = asked(index, text, full_scan=True, **mode)
             assert asked(index, text, **mode) == close_to(every)

@@ -2,11 +2,13 @@
 
 import functools
 from array import array
+from collections import Counter
 from typing import NamedTuple
 
 from ..budget import Budget
 from ..collectors.collector import Collector
 from ..ocr.misreads import Misreads
+from ..ocr.occurrences import OccurrenceFinder
 from ..ocr.page_terms import PageTerms
 from ..postings.cursors import AnyCursor, Cursor
 from ..postings.lists import END, Lists, NodeList
@@ -27,6 +29,7 @@ class TermPages:
     def __init__(self, lists: Lists, term: Alternative, misreads: Misreads | None) -> None:
         self._lists, self._term, self._misreads = lists, term, misreads
         self._source: PageTerms | NodeList | None = None
+        self._last: tuple[OccurrenceFinder, Budget, int] | None = None  # that made a block
         key = "pages", term.key, misreads.key if misreads else ""
         self.pages = lists.segment.derived(key, self._new_list)
 
@@ -47,7 +50,14 @@ class TermPages:
         source, table = self._look_up(), self._lists.segment.pages_reader()
         assert table
         if isinstance(source, PageTerms):
-            return block_of_occurrences(source.finder(budget), table, at)
+            # Opening a word's many misreads costs more than reading on, so a finder is used again.
+            last, self._last = self._last, None
+            finder = (
+                last[0] if last and last[1] is budget and last[2] < at else source.finder(budget)
+            )
+            block = block_of_occurrences(finder, table, at)
+            self._last = finder, budget, at
+            return block
         skeleton = self._lists.reader.skeleton_reader()
         return block_of_words(source.open(budget), table, at, skeleton, budget)
 
@@ -89,6 +99,29 @@ def _are_distinct(terms: list[Alternative], misreads: Misreads | None) -> bool:
     return sum(map(len, tokens)) == len(set().union(*tokens))
 
 
+def _share_words(query: Query) -> bool:
+    """Whether a phrase, a prefix or a pattern may have a word that is asked for again.
+
+    With misreads it then gets the better odds of the two, of which its own list knows nothing.
+    """
+    every = query.alternatives
+    if len(every) < 2 or all(len(one.tokens) < 2 and one.is_exact(0) for one in every):
+        return False
+    words = [{form for at in range(len(one.tokens)) for form in one.forms_at(at)} for one in every]
+    asked = Counter(word for some in words for word in some)
+    prefixes = tuple({one.tokens[-1] for one in every if one.prefix})
+    return (
+        any(one.edits is not None for one in every)
+        or sum(count for word, count in asked.items() if word.startswith(prefixes)) > len(prefixes)
+        or any(
+            asked[word] > 1
+            for one, some in zip(every, words, strict=True)
+            if one.tokens[1:]
+            for word in some
+        )
+    )
+
+
 class QueryPages(NamedTuple):
     lists: Lists
     keywords: list[list[TermPages]]
@@ -125,7 +158,7 @@ def query_pages(
     lists: Lists, query: Query, options: Options, misreads: Misreads | None
 ) -> QueryPages | None:
     """None where page lists do not help."""
-    if not lists.segment.page_table or options.full_scan:
+    if not lists.segment.page_table or options.full_scan or (misreads and _share_words(query)):
         return None
 
     def words(keyword: Keyword | None) -> list[Alternative]:

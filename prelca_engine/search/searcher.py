@@ -14,6 +14,7 @@ from .choice import collector_for
 from .collectors.collector import Collector
 from .collectors.top_k import TopKCollector
 from .executor import Executor
+from .ocr.misread_model import Model, built_in
 from .ocr.misreads import Misreads
 from .ocr.page_terms import look_up_misreads
 from .plan import Plan
@@ -43,8 +44,10 @@ class Stats(NamedTuple):
 
 
 class Search:
-    def __init__(self, snapshot: Snapshot, query: Query, options: Options) -> None:
-        self.snapshot, self.query, self.options = snapshot, query, options
+    def __init__(
+        self, snapshot: Snapshot, query: Query, options: Options, model: Model | None = None
+    ) -> None:
+        self.snapshot, self.query, self.options, self.model = snapshot, query, options, model
         reason = (
             (options.misreads and snapshot.lacks("misreads"))
             or (options.order == "relevance" and snapshot.lacks("relevance"))
@@ -117,7 +120,7 @@ class Search:
         snapshot, options = self.snapshot, self.options
         segments = [lists_of(snapshot, segment, budget) for segment in snapshot.segments]
         if options.misreads and snapshot.has_scans:
-            self.misreads = Misreads(snapshot, segments, budget)
+            self.misreads = Misreads(snapshot, segments, budget, self.model or built_in())
         if options.stem is not None:
             # A token that only removed documents have must bring in no misreads.
             is_kept = self.misreads.count if self.misreads else bool

@@ -8,8 +8,9 @@ from typing import Any
 from ..format.layout import PAGE, WORD
 from ..format.pdewey import dewey
 from ..search.budget import Budget
-from ..search.ocr.misread_model import EXACT, JOINED, NEAR, SPLIT, log_odds, of_word
-from ..search.ocr.misreads import Misread
+from ..search.ocr.misread_inputs import EXACT, JOINED, NEAR, SPLIT, alone, on_the_page
+from ..search.ocr.misreads import Misreads
+from ..search.ocr.word_candidates import Misread
 from ..search.postings.lists import opened
 from ..search.postings.node_sets import RangeCursor
 from ..search.prelca.skipping import SkippingMerge
@@ -99,31 +100,40 @@ class _Contributions:
         return best, True
 
 
-def _why(misread: Misread, link: Link) -> str:
-    features, times = misread.features, f"{misread.times:,} time{'s' * (misread.times != 1)}"
-    edits = int(features.get("near: edits", 0))
+def _why(misread: Misread, link: Link) -> list[str]:
+    clue = misread.clue
+    edits = [f"{clue.edits} edit{'s' * (clue.edits > 1)} away"] * bool(clue.edits)
+    times = f"read so {clue.of_reading:,} time{'s' * (clue.of_reading != 1)} in the index"
+    pieces = {2: "two", 3: "three"}.get(len(misread.read), len(misread.read))
     reasons = {
         EXACT: ["the same spelling"],
-        NEAR: [
-            f"{edits} edit{'s' * (edits > 1)} away" if edits else "a long s read as f",
-            f"read so {times} in the index",
-        ],
-        SPLIT: ["read as two words"],
-        JOINED: ["run together with another word", f"read so {times} in the index"],
+        NEAR: [*(edits or ["a long s read as f"]), times],
+        SPLIT: [f"read as {pieces} words", *edits],
+        JOINED: ["run together with another word", *edits, times],
     }[misread.kind]
-    reasons += ["a part of a broken word"] * link.is_part
+    if clue.words > 1 and misread.read[1:]:
+        reasons = ["its spaces are misplaced", *edits]
     confidence = f"confidence {link.confidence:.2g}" if link.confidence < 1 else "no confidence"
-    return ", ".join([*reasons, confidence])
+    return [*reasons, *["a part of a broken word"] * link.is_part, confidence]
 
 
-def _misread(misread: Misread, link: Link) -> dict[str, Any]:
-    features = misread.features | of_word(misread.kind, link.confidence, link.is_part)
+def _misread(misreads: Misreads, misread: Misread, link: Link) -> dict[str, Any]:
+    """The shares add up to the log odds that its probability comes from."""
+    inputs = alone(misread.clue, misreads.setting) | on_the_page(
+        misread.kind, link.confidence, link.is_part
+    )
+    shares = {name: misreads.model.weights[name] * value for name, value in inputs.items() if value}
+    reasons = _why(misread, link)
+    if abs(rest := link.log_odds - sum(shares.values())) > 1e-9:
+        # A phrase has judged it, or a reading that starts at the same token is likelier.
+        shares["the words around it"] = rest
+        reasons.append("judged with the words around it")
     return {
         "read": " ".join(misread.read),
         "taken_for": " ".join(link.variant.wanted.tokens),
         "probability": link.chance,
-        "why": _why(misread, link),
-        "log_odds": {name: log_odds({name: value}) for name, value in features.items() if value},
+        "why": ", ".join(reasons),
+        "log_odds": shares,
     }
 
 
@@ -131,7 +141,12 @@ def _contributor(hit: HitNode, chance: float, one: Occurrence) -> dict[str, Any]
     lineage, highlighter = hit.lineage_of(one.holder), hit.search.highlighter
     words = (hit.stored(node) for node in one.nodes)
     text = " ".join(plain(excerpt(w.stored or w.name.encode(), highlighter, 80)) for w in words)
-    misreads = [_misread(link.variant.misread, link) for link in one.links if link.variant.misread]
+    found = hit.search.misreads
+    misreads = [
+        _misread(found, link.variant.misread, link)
+        for link in one.links
+        if found and link.variant.misread
+    ]
     where = {"dewey": dewey(lineage[-1].code), "path": path_of(lineage)}
     return {"probability": chance, **where, "text": text} | (
         {"misreads": misreads} if misreads else {}

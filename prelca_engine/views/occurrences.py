@@ -18,6 +18,7 @@ class Link(NamedTuple):
 
     variant: Variant
     chance: float  # that it is the query's token, given its node
+    log_odds: float  # that the chance comes from, before rivals have their share
     confidence: float  # the OCR engine's in its word
     is_part: bool  # of a hyphenated word
 
@@ -64,8 +65,8 @@ def on_page(
     distinct = {(one[0], *one[3]): (number, one) for number, one in enumerate(every)}
     for number, (bit, holder, probability, links) in distinct.values():
         if node <= holder < end and bit.bit_length() <= keywords:
-            nodes = sorted({part for link in links for part in link[:2]})
-            tokens = [Link(terms.variants[link[2]], *link[3:]) for link in links]
+            nodes = sorted({part for link in links for part in link[0]})
+            tokens = [Link(terms.variants[link[1]], *link[2:]) for link in links]
             one = Occurrence(holder, probability, nodes, tokens, number)
             found[bit.bit_length() - 1].append(one)
     return [iter(sorted(some, key=lambda one: one.nodes[0])) for some in found]

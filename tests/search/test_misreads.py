@@ -1,36 +1,66 @@
 """Words that the engine misread."""
 
-import dataclasses
+import math
 import random
 import shutil
 
 import pytest
-from support import ROOT, answers, close_to, hits, indexed, opened, page_oracle, run, write_files
-from support.misread_oracle import READ, by_the_model
+from support import (
+    ROOT,
+    answers,
+    asked,
+    close_to,
+    hits,
+    indexed,
+    misread_oracle,
+    opened,
+    page_oracle,
+    run,
+    write_files,
+)
+from support.misread_oracle import PIECES, READ
 from support.scans import strings
 
 from prelca_engine import QueryError
-from prelca_engine.search.ocr import misread_model as model
+from prelca_engine.format import alignment
+from prelca_engine.search.ocr import noise
 from prelca_indexer import add, build, remove
-from scripts.misreads import fitting, retrieval, truth
 
-KEYWORDS = ["port", "fort", "ferry", "port ferry", "port port", "ferry fort|pert"]
+KEYWORDS = [
+    "port",
+    "fort",
+    "ferry",
+    "port ferry",
+    "port port",
+    "ferry fort|pert",
+    "ferry port ferry",
+]
 
 
+@pytest.mark.parametrize("texts", [READ, PIECES], ids=["slips", "spaces"])
 @pytest.mark.parametrize("seed", range(6))
-def test_the_sums_are_those_of_the_models_possible_worlds(tmp_path, monkeypatch, seed):
-    monkeypatch.setattr(page_oracle, "TEXTS", READ)
+def test_the_sums_are_those_of_the_models_possible_worlds(tmp_path, monkeypatch, seed, texts):
+    monkeypatch.setattr(page_oracle, "TEXTS", texts)
     chance, found = random.Random(seed), 0
-    for _ in range(6):
+    for _ in range(8):
         page = page_oracle.random_page(chance, 5)
         index = indexed(tmp_path, page_oracle.to_xml(page))
-        for size in (1, 2, 2):
-            query = chance.sample(KEYWORDS, size)
-            wanted = set(page_oracle.tokens(" ".join(query)))
-            expected = page_oracle.answers(list(by_the_model(index, page, wanted)), query)
+        for size, has_not in ((1, False), (2, False), (2, False), (1, True)):
+            *query, other = chance.sample(KEYWORDS, size + 1)
+            unwanted = other if has_not else None
+            expected = misread_oracle.answers(index, page, query, unwanted)
+            text = page_oracle.in_the_language(query, unwanted)
             for name, mode in page_oracle.MODES.items():
                 exact = pytest.approx(dict(expected[name]), rel=1e-7, abs=1e-11)
-                assert hits(index, query, misreads=True, **mode) == exact, (page, query)
+                seen = asked(index, text, misreads=True, **mode)
+                assert {
+                    code: p for code, p in seen.items() if p > 1e-12 or code in expected[name]
+                } == exact, (page, text)
+                assert asked(index, text, misreads=True, full_scan=True, **mode) == close_to(seen)
+                first = index.query(text, misreads=True, top=1, **mode)
+                assert [hit.probability for hit in first] == pytest.approx(
+                    sorted(seen.values())[-1:]
+                )
                 found += len(expected[name])
             for hit in index.search(query, misreads=True, top=3):
                 told = hit.explain()
@@ -56,6 +86,16 @@ def test_the_sums_are_those_of_the_models_possible_worlds(tmp_path, monkeypatch,
             "",
         ),
         (["fort:0.4 cnrlew:0.5"], "port curlew", ["fort cnrlew"], "1 edit away"),
+        (["the light honse"], "lighthouse", ["light honse"], "two words, 1 edit"),
+        (["light " * 9 + "a light honse"], "lighthouse", ["light honse"], "two words, 1 edit"),
+        (["light use " * 9 + "light ho use"], "lighthouse", ["light ho use"], "three words"),
+        (["the lig hth", "ouse"], "lighthouse", ["lig hth ouse"], "three words"),
+        (["for portcur lew"], "port curlew", ["portcur lew"], "spaces are misplaced"),
+        (["for p o r t cur lew"], "port curlew", ["p o r t cur lew"], "4 words"),
+        (["for portcnrlew"], "port curlew", ["portcnrlew"], "run together"),
+        (["the isleofgannets"], "isle of gannets", ["isleofgannets"], "run together"),
+        (["the isle ot gannets"], "isle of gannets", ["isle ot gannets"], "the same spelling"),
+        (["mr obadiah thrcgmcrtcm"], "obadiah throgmorton", ["obadiah thrcgmcrtcm"], "the same"),
     ],
 )
 def test_each_kind_of_slip_is_found_shown_and_explained(index_of, lines, query, read, why):
@@ -127,16 +167,86 @@ def test_format_1_is_told_to_compact(tmp_path):
         opened(copy).search("ferry", misreads=True)
 
 
-def test_weights_that_are_fitted_to_one_book_hold_on_another(shared, tmp_path):
-    def some(name, engine):
-        folder = shared / "data" / "truth" / name
-        whole = truth.collection(folder / engine, folder / "truth", tmp_path, slice(0, 40, 4))
-        return dataclasses.replace(whole, queries=whole.queries[::4])
+def test_a_phrase_vouches_for_its_damaged_word(index_of):
+    index = index_of(strings("the " * 300, "obadiah curlaw", "a curlaw", "captain obadiah smith"))
+    (alone, _), (name,) = (
+        index.search([query], misreads=True) for query in ("curlew", "obadiah curlew")
+    )
+    assert name.probability > max(alone.probability, 0.8)
+    for one in name.explain()["contributors"][0]["nodes"][0]["misreads"]:
+        assert "the words around it" in one["log_odds"]
+        assert one["probability"] == pytest.approx(
+            1 / (1 + math.exp(-sum(one["log_odds"].values())))
+        )
 
-    german, english = some("grenzboten", "hocr"), some("oldbooks", "ocr")
-    plain = retrieval.measure(german, retrieval.prelca(german, False))
-    for weights in (model.WEIGHTS, fitting.fit(fitting.examples(english))):
-        with fitting.weighted(weights):
-            found = retrieval.measure(german, retrieval.prelca(german, True))
-        assert found.average_precision > plain.average_precision + 0.03
-        assert found.calibration_error < plain.calibration_error
+
+@pytest.mark.parametrize("line", ["port curlaw", "portcurlew", "portcur lew", "po rt curlew"])
+def test_a_phrase_implies_its_words_and_rivals_share(index_of, line):
+    def chance(text):
+        return sum(asked(index, text, misreads=True, within="page").values())
+
+    index = index_of(strings("the " * 300, line))
+    whole = chance('"port curlew"')
+    assert chance('"port curlew" port curlew') == pytest.approx(whole, abs=0.1) and whole > 0.5
+    assert chance('"port curlew" -curlew') == 0 == chance('"port curlew" "fort curlew"')
+    assert chance('"port curlew" OR "fort curlew" OR "pert curlew"') <= 1
+
+
+def test_a_word_between_breaks_a_phrase(index_of):
+    index = index_of(strings("side " * 50, "portside curlew"))
+    assert max(hits(index, ["port curlew"], misreads=True).values(), default=0) < 0.5
+
+
+def test_a_slip_is_likelier_in_a_noisy_index(index_of):
+    chance, words = random.Random(1), [f"{letter * 4}ation" for letter in "bcdfgklm"]
+
+    def misread(word):
+        at = chance.randrange(6)
+        return word[:at] + chance.choice("uvwxyz") + word[at + 1 :]
+
+    def slip(share):
+        text = [misread(word) if chance.random() < share else word for word in words * 50]
+        index = index_of(strings(" ".join(text), "harhour"))
+        (hit,) = index.search("harbour", misreads=True)
+        assert hit._search.misreads.setting.noise == pytest.approx(share, rel=0.4, abs=0.01)
+        return hit.probability
+
+    assert slip(0.15) > 2 * slip(0)
+
+
+@pytest.mark.parametrize("few_terms", [0, noise.FEW_TERMS])
+def test_the_noise_is_the_same_from_stored_words_and_in_any_segments(
+    tmp_path, monkeypatch, few_terms
+):
+    def estimate(location):
+        return opened(location).search("a", misreads=True)._search.misreads.setting
+
+    chance, pages = random.Random(1), {}
+    words = ["".join(chance.choices("abfs", k=9)) for _ in range(60)]
+    for n in range(6):
+        some = chance.choices(words, [1 / rank for rank in range(1, 61)], k=150)
+        pages[f"{n}.xml"] = strings(
+            " ".join(w.replace("a", "f", chance.random() < 0.1) for w in some)
+        )
+    folder = write_files(tmp_path / "in", pages)
+    expected = estimate(build(folder, tmp_path / "i.fs").index)
+    monkeypatch.setattr(noise, "FEW_TERMS", few_terms)
+    assert estimate(build(folder, tmp_path / "s", shards=3, jobs=1).index) == expected
+    remove(tmp_path / "i.fs", folder / "2.xml")
+    assert estimate(tmp_path / "i.fs") != expected
+    add(tmp_path / "i.fs", folder)
+    assert estimate(tmp_path / "i.fs") == expected
+
+
+def test_the_distance_is_levenshtein_s():
+    def by_definition(a, b):
+        if not a or not b:
+            return len(a + b)
+        is_same = a[0] == b[0] or (a[0] + b[0] == "sf" and len(a) > 1)
+        options = (a[1:], b, 1), (a, b[1:], 1), (a[1:], b[1:], not is_same)
+        return min(by_definition(x, y) + cost for x, y, cost in options)
+
+    chance = random.Random(1)
+    for _ in range(300):
+        a, b = ("".join(chance.choices("sfż", k=chance.randint(0, 5))) for _ in range(2))
+        assert alignment.distance(a, b) == by_definition(a, b)

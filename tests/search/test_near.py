@@ -6,7 +6,7 @@ from collections import defaultdict
 
 import pytest
 from support import P, asked, close_to, indexed, page_oracle
-from support.misread_oracle import READ, by_the_model
+from support.misread_oracle import READ, answers
 from support.page_oracle import MODES, in_the_language
 from support.scans import strings
 
@@ -58,9 +58,13 @@ def test_with_misreads_they_equal_the_models_worlds(tmp_path, monkeypatch, seed)
     for _ in range(6):
         page = page_oracle.random_page(chance, 5)
         index = indexed(tmp_path, page_oracle.to_xml(page))
-        for keywords in (["port ferry~1"], ["fort port~0", "ferry"], ["port port ferry~2"]):
-            wanted = {"port", "fort", "ferry"} & set(page_oracle.tokens(" ".join(keywords)))
-            expected = page_oracle.answers(list(by_the_model(index, page, wanted)), keywords)
+        for keywords in (
+            ["port ferry~1"],
+            ["fort port~0", "ferry"],
+            ["port port ferry~2"],
+            ["port ferry", "ferry port~1"],
+        ):
+            expected = answers(index, page, keywords)
             for name, mode in MODES.items():
                 exact = pytest.approx(dict(expected[name]), rel=1e-7, abs=1e-11)
                 assert asked(index, in_the_language(keywords), misreads=True, **mode) == exact

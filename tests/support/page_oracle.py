@@ -178,7 +178,7 @@ def _under(node, above):
     return f"{node}.".startswith(f"{above}.")
 
 
-def answers(words, keywords, unwanted=None):
+def answers(words, keywords, unwanted=None, holders=holders):
     """{mode: {Dewey code: probability}}, where a mode is elca, slca, or an element's name."""
     found = defaultdict(lambda: defaultdict(float))
     for world in itertools.product(

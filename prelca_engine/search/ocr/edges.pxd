@@ -9,7 +9,7 @@ from prelca_engine.format.skeleton cimport NodeId
 cdef struct Edge:
     uint32_t start, stop  # vertices; `start` is the key for `first_from`
     NodeId node
-    NodeId second_node  # of a word that was read as two, the second's; else `node`
+    uint32_t further  # of a word that was read as several: where the finder has the others' nodes
     bint is_part  # of a hyphenated word
     uint32_t term, variant
     # With misreads, a number for the token that is truly printed here; 0 for the token as read.
@@ -18,6 +18,7 @@ cdef struct Edge:
     double chance  # of that value, given the node
     double confidence  # its node's probability, if its list says that the node is a whole word; or 0
     bint is_shared  # see OcrWord
+    double alone, in_phrase  # its log odds by itself, and the best that a phrase gives it
 
 
 cdef struct Edges:

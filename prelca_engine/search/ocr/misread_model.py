@@ -1,120 +1,136 @@
-"""The chance that a word which the engine read in some way was printed as the query's token.
+"""The chance that what the engine read was printed as a query's word: a logistic model.
 
-It is a logistic model. Counts enter as ratios, or through terms that fade as they grow, so that it
-holds for an index of any size. docs/misreads.md says how the weights were fitted, and to what.
+misread_inputs.py has its inputs, and misread_model.json the weights that come with PrELCA.
+docs/misreads.md says how those were fitted, and to what.
 """
 
+import functools
+import json
 import math
+import os
+from collections.abc import Sequence
+from typing import NamedTuple
 
-from .occurrences import Odds
+from ...errors import PrelcaError
+from ...interruptions import unless_interrupted
+from . import misread_inputs as inputs
+from .misread_inputs import NAMES, Clue, Inputs, Setting
 
-EXACT, NEAR, SPLIT, JOINED = "exact", "near", "split", "joined"
-LEAST = math.log(0.002)  # a reading whose odds cannot reach this has none
-
-Features = dict[str, float]
-Difference = tuple[int, int, int, bool, bool]  # all that counts of two spellings
-
-# python -m scripts.misreads fit
-WEIGHTS: Features = {
-    "exact": 1.787,
-    "exact: commoner neighbour": -0.849,
-    "exact: confidence": 4.169,
-    "exact: no confidence": 3.552,
-    "exact: part of a broken word": -6.736,
-    "exact: rareness": 1.694,
-    "exact: shortness": -0.444,
-    "joined": -2.87,
-    "joined: rareness": 3.1,
-    "joined: rest ÷ reading": 0.451,
-    "joined: token ÷ reading": -0.149,
-    "near": 2.191,
-    "near: edits": 0.605,
-    "near: edits ÷ length": -6.123,
-    "near: letters added": 0.332,
-    "near: letters lost": -1.451,
-    "near: only the ending": -1.064,
-    "near: other ending": -0.094,
-    "near: rareness": 2.322,
-    "near: token is absent": 2.224,
-    "near: token ÷ reading": 0.62,
-    "other: confidence": -5.877,
-    "other: no confidence": -4.924,
-    "other: part of a broken word": -1.287,
-    "split": 3.919,
-    "split: rareness": 2.809,
-    "split: shortness": -0.784,
-    "split: token ÷ reading": 0.548,
-}
+LEAST = 0.005  # a candidate whose chance cannot reach this is left out
+SHARES = (1, 0.5, 0.25)  # of a word's support that reach the next word of a phrase, and so on
+BUILT_IN = os.path.splitext(__file__)[0] + ".json"
+MARK, VERSION = "prelca_misread_model", 1
+MOST_BYTES, MOST_WEIGHT = 100_000, 100
 
 
-def exact(token: str, count: int, rival: int) -> Features:
-    """`rival` is the count of the commonest token that is one edit away."""
-    return {
-        "exact": 1,
-        "exact: shortness": 4 / max(len(token), 3),
-        "exact: rareness": 1 / count,
-        "exact: commoner neighbour": min(math.log(max(rival / count, 1)), 4),
-    }
+class Odds(NamedTuple):
+    """All that the finder of occurrences needs of the model, for one candidate.
 
-
-def _counts(kind: str, of_token: int, of_reading: int) -> Features:
-    return {
-        kind: 1,
-        f"{kind}: token ÷ reading": max(min(math.log((of_token + 0.5) / of_reading), 3), -7),
-        f"{kind}: rareness": 1 / of_reading,
-    }
-
-
-def difference(token: str, read: str, edits: int) -> Difference:
-    other_ending, same_stem = token[-2:] != read[-2:], token[:-2] == read[: len(token) - 2]
-    return edits, len(token), len(read), other_ending, same_stem
-
-
-def near(difference: Difference, of_token: int, of_reading: int) -> Features:
-    """A long s that was read as f costs no edit.
-
-    Such a reading's count is capped at the token's plus 1, so that being frequent is not held
-    against it.
+    Its log odds alone are `base`, plus `slope` times the word's confidence or else `unscored`, plus
+    `part` where it is a part of a hyphenated word. In a phrase they are `scale` times that, plus
+    `in_phrase`, plus SHARES of its neighbours' `support`.
     """
-    edits, length, read_length, other_ending, same_stem = difference
-    features = _counts(NEAR, of_token, of_reading if edits else min(of_reading, of_token + 1))
-    features["near: token is absent"] = of_token == 0
-    features["near: edits"] = edits
-    features["near: edits ÷ length"] = 4 * edits / length
-    features["near: letters added"] = max(read_length - length, 0)
-    features["near: letters lost"] = max(length - read_length, 0)
-    features["near: other ending"] = edits and other_ending
-    features["near: only the ending"] = edits and same_stem
-    return features
+
+    base: float
+    slope: float
+    unscored: float
+    part: float
+    scale: float = 0
+    in_phrase: float = 0
+    support: float = 0
+
+    @property
+    def best(self) -> float:
+        """The highest log odds that it can have alone."""
+        return self.base + max(self.slope, self.unscored, 0) + max(self.part, 0)
 
 
-def split(parts: tuple[str, ...], of_token: int, of_rarer_part: int) -> Features:
-    return _counts(SPLIT, of_token, of_rarer_part) | {"split: shortness": 4 / len("".join(parts))}
+def _chance(log_odds: float) -> float:
+    return 1 / (1 + math.exp(min(-log_odds, 700)))
 
 
-def joined(of_token: int, of_reading: int, of_rest: int) -> Features:
-    """The rest of the reading is a token too."""
-    commoner = min(math.log(of_rest / of_reading), 6)
-    return _counts(JOINED, of_token, of_reading) | {"joined: rest ÷ reading": commoner}
+class Model:
+    """With `least=0` it leaves out no candidate, as for fitting."""
+
+    def __init__(self, weights: Inputs, least: float = LEAST) -> None:
+        self.weights = {name: float(weights.get(name, 0)) for name in NAMES}
+        self._least = least
+        self.key = hash((*self.weights.values(), least))
+
+    def log_odds(self, given: Inputs) -> float:
+        weights = self.weights
+        return sum([weights[name] * value for name, value in given.items()])
+
+    def _alone(self, clue: Clue, setting: Setting) -> Odds:
+        weights, group = self.weights, inputs.group_of(clue.kind)
+        return Odds(
+            self.log_odds(inputs.alone(clue, setting)),
+            weights[f"{group}: confidence"],
+            weights[f"{group}: no confidence"],
+            weights[f"{group}: part of a broken word"],
+        )
+
+    def _completed(self, alone: Odds, clue: Clue, setting: Setting) -> Odds:
+        return Odds(
+            *alone[:4],
+            self.weights[f"phrase, {inputs.group_of(clue.kind)}: log odds alone"],
+            self.log_odds(inputs.in_a_phrase(clue, setting, 0)),
+            self.log_odds(inputs.support(clue, setting)),
+        )
+
+    def odds(self, clue: Clue, setting: Setting) -> Odds:
+        return self._completed(self._alone(clue, setting), clue, setting)
+
+    def odds_if_likely(self, clue: Clue, setting: Setting) -> Odds | None:
+        """None unless it can have a chance that counts, alone."""
+        alone = self._alone(clue, setting)
+        return self._completed(alone, clue, setting) if _chance(alone.best) >= self._least else None
+
+    def is_likely(self, phrase: Sequence[Odds]) -> bool:
+        """Whether an occurrence with these words can have a chance that counts."""
+        chance = 1.0
+        for at, own in enumerate(phrase):
+            shares = (
+                SHARES[abs(at - other) - 1] * phrase[other].support
+                for other in range(len(phrase))
+                if 0 < abs(at - other) <= len(SHARES)
+            )
+            chance *= _chance(own.scale * own.best + own.in_phrase + sum(shares))
+        return chance >= self._least
+
+    def as_json(self) -> str:
+        stored = {MARK: VERSION, "weights": self.weights}
+        return json.dumps(stored, indent=2, ensure_ascii=False) + "\n"
 
 
-def of_word(kind: str, confidence: float, is_part: bool) -> Features:
-    """What `odds` leaves to the search. A confidence of 1 stands for none."""
-    group = EXACT if kind == EXACT else "other"
-    scored = (
-        {f"{group}: confidence": confidence} if confidence < 1 else {f"{group}: no confidence": 1}
-    )
-    return {**scored, f"{group}: part of a broken word": is_part}
+def _is_a_weight(value: object) -> bool:
+    return isinstance(value, int | float) and abs(value) <= MOST_WEIGHT
 
 
-def log_odds(features: Features) -> float:
-    return sum([WEIGHTS.get(name, 0) * value for name, value in features.items()])
+def read_model(location: str | os.PathLike[str]) -> Model:
+    path = os.fspath(location)
+    try:
+        with open(path, "rb") as file:
+            stored = json.loads(file.read(MOST_BYTES))
+        version, weights = stored[MARK], dict(stored["weights"])
+    except unless_interrupted(OSError) as error:
+        raise PrelcaError(f"cannot read {path}: {error.strerror}") from None
+    except unless_interrupted(ValueError, TypeError, KeyError, RecursionError):
+        raise PrelcaError(f"{path} is no misread model, as prelca-index fit writes one") from None
+    if version != VERSION:
+        raise PrelcaError(f"{path} is a misread model of a later PrELCA. Upgrade, or fit it again.")
+    for name in sorted({*NAMES, *weights}):
+        if name not in NAMES:
+            raise PrelcaError(
+                f"{path} has a weight for {name[:80]!r}, which is no input of the model"
+            )
+        if not _is_a_weight(weights.get(name)):
+            raise PrelcaError(
+                f"{path} needs a number from -{MOST_WEIGHT} to {MOST_WEIGHT} for {name!r}"
+            )
+    return Model(weights)
 
 
-def odds(kind: str, features: Features) -> Odds | None:
-    group = EXACT if kind == EXACT else "other"
-    base, slope = log_odds(features), WEIGHTS.get(f"{group}: confidence", 0)
-    if base + max(slope, 0) < LEAST and kind != EXACT:
-        return None
-    unscored = WEIGHTS.get(f"{group}: no confidence", 0)
-    return base, slope, unscored, WEIGHTS.get(f"{group}: part of a broken word", 0)
+@functools.cache
+def built_in() -> Model:
+    return read_model(BUILT_IN)

@@ -12,6 +12,7 @@ from prelca_engine.format.page_table cimport PagesReader
 from prelca_engine.format.postings cimport Positions
 from prelca_engine.format.skeleton cimport NodeId, NodeInfo, SkeletonReader
 from prelca_engine.search.budget cimport Budget
+from prelca_engine.search.ocr.chances cimport REACH, Variant
 from prelca_engine.search.ocr.edges cimport Edge, Edges, is_same_token
 from prelca_engine.search.ocr.page_words cimport PageWords
 from prelca_engine.search.postings.cursors cimport Cursor, Cursors, Heads
@@ -29,16 +30,6 @@ cdef struct Occurrence:
     # After `find_holders`:
     NodeId holder  # the lowest node that has all of its words
     int level  # the holder's depth, or LEAF
-
-
-cdef struct Variant:  # a way in which the OCR engine may have read a term; see page_terms.py
-    uint32_t term
-    uint32_t wanted  # a number for the token that it is taken for. With stems, a term has several
-    int value  # as in Edge
-    bint is_split  # it was read as two words
-    # Its log odds are `base`, plus `slope` times the word's confidence or else `unscored`, plus
-    # `part` where it is a part of a hyphenated word.
-    double base, slope, unscored, part
 
 
 cdef struct Occurrences:
@@ -62,23 +53,26 @@ cdef class OccurrenceFinder:
     cdef Budget budget
     cdef list held
     cdef Variants variants
-    cdef Cursors cursors, second_cursors  # by variant
+    cdef Cursors cursors
     cdef HeadsByTerm heaps  # of each term's variants, so that a page costs only those that are on it
     cdef Phrases phrases
+    cdef Numbers are_whole  # by phrase: whether it has several words in order, which vouch for each other
     cdef PhraseMatcher matcher
     cdef uint32_t needed  # the bits of the wanted keywords
     cdef bint misreads
+    cdef double[REACH] shares  # of that support, by the distance
     cdef PageWords words  # or None, if the query has no near words
 
     # What `find` has found
     cdef Edges edges
+    cdef Numbers further_nodes
     cdef Numbers paths  # indexes of edges
     cdef Occurrences occurrences
     cdef bint has_near_words  # among those. `words` then has the page
 
     # Working space
     cdef Positions positions
-    cdef Edges second_edges, spare
+    cdef Edges next_edges, spare
 
     cdef bint next_page(self, NodeId low, Cursor allowed, Cursor within, NodeInfo* page) except -1 nogil
     cdef int read_page_at(self, NodeId node, NodeInfo* page) except -1 nogil
@@ -86,6 +80,7 @@ cdef class OccurrenceFinder:
     cdef bint find(self, const NodeInfo* page) except -1 nogil
     cdef int find_holders(self) except -1 nogil
     cdef double probability(self, const Occurrence* one, size_t stride=*) except -1 nogil
+    cdef list listed(self)
     cdef double upper_bound(self) except -1 nogil
     cdef double confidence(self, const NodeInfo* word) except -1 nogil
 

@@ -1,4 +1,4 @@
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TypeAlias
 
 from ...format.lengths import LengthsReader
@@ -6,10 +6,13 @@ from ...format.page_table import PagesReader
 from ...format.skeleton import SkeletonReader
 from ..budget import Budget
 from ..postings.cursors import Cursor
+from .misread_model import Odds
 
-Odds: TypeAlias = tuple[float, float, float, float]
-Variant: TypeAlias = tuple[int, int, Cursor, Cursor | None, int, Odds | None]
-Link: TypeAlias = tuple[int, int, int, float, float, bool]
+Variant: TypeAlias = tuple[int, int, list[Cursor], int, int, Odds | None]
+Link: TypeAlias = tuple[tuple[int, ...], int, float, float, float, bool]
+
+MORE_BEFORE: int
+MORE_AFTER: int
 
 class OccurrenceFinder:
     def __init__(
@@ -17,10 +20,11 @@ class OccurrenceFinder:
         skeleton: SkeletonReader,
         budget: Budget,
         variants: Iterable[Variant],
-        phrases: Iterable[tuple[int, Sequence[int], int | None]],
+        phrases: Iterable[tuple[int, Sequence[int], int | None, bool]],
         needed: int,
         misreads: bool,
         lengths: LengthsReader | None = None,
         page_table: PagesReader | None = None,
     ) -> None: ...
     def on_page(self, page: int) -> list[tuple[int, int, float, list[Link]]]: ...
+    def on_each_page(self) -> Iterator[tuple[int, list[tuple[int, int, float, list[Link]]]]]: ...

@@ -1,7 +1,7 @@
 """Finds the occurrences on a page. See occurrences.pxd."""
 
 cimport cython
-from libc.math cimport exp
+from libc.math cimport INFINITY
 
 from prelca_engine.format.arrays cimport append, first_from, release_items, sift_down
 from prelca_engine.format.layout cimport LINE, PAGE
@@ -11,7 +11,10 @@ from prelca_engine.format.page_table cimport Page
 from prelca_engine.format.postings cimport OcrWord, Position
 from prelca_engine.format.skeleton cimport END, LAYOUT_ELEMENT
 from prelca_engine.search.budget cimport spend
-from prelca_engine.search.ocr.edges cimport is_same_token, sort_edges
+from prelca_engine.search.ocr.chances cimport (
+    AFTER, BEFORE, Odds, drop_needless, share_out, weigh_phrase,
+)
+from prelca_engine.search.ocr.edges cimport sort_edges
 from prelca_engine.search.ocr.page_words cimport Word
 from prelca_engine.search.postings.cursors cimport Head, borrow, is_earlier, positions_at, seek, seek_at
 from prelca_engine.search.postings.phrases cimport (
@@ -20,10 +23,12 @@ from prelca_engine.search.postings.phrases cimport (
 from prelca_engine.search.postings.term_edges cimport TermEdge, TermEdges
 from prelca_engine.search.prelca.failed_sets cimport too_many_overlaps
 
-Odds = tuple  # base, slope, unscored and part, as in Variant
+from .misread_model import SHARES
 
 cdef enum:
     MOST_PATH_EDGES = 5_000_000  # of all the occurrences on one page
+
+MORE_BEFORE, MORE_AFTER = BEFORE, AFTER
 
 
 cdef inline long long first_node(const Heads* heap) noexcept nogil:
@@ -33,72 +38,67 @@ cdef inline long long first_node(const Heads* heap) noexcept nogil:
 cdef int advance_first(OccurrenceFinder finder, Heads* heap, NodeId low) except -1 nogil:
     """Moves the variant that is first in a term's heap to `low` or beyond."""
     cdef Head* first = heap.items
-    first.node = seek_at(&finder.cursors, first.cursor, low)
-    if finder.variants.items[first.cursor].is_split:
-        first.node = max(first.node, seek_at(&finder.second_cursors, first.cursor, low))
+    cdef const Variant* variant = finder.variants.items + first.cursor
+    cdef size_t at
+    first.node = seek_at(&finder.cursors, variant.cursor, low)
+    for at in range(variant.cursor + 1, variant.cursor + variant.pieces):
+        first.node = max(first.node, seek_at(&finder.cursors, at, low))
     sift_down(heap.items, heap.count, 0, is_earlier)
     return spend(finder.budget, 1)
 
 
-cdef int read_edges(OccurrenceFinder finder, const Cursors* cursors, size_t variant,
-                    const NodeInfo* page, Edges* out) except -1 nogil:
+cdef int read_edges(OccurrenceFinder finder, size_t variant, size_t piece, const NodeInfo* page,
+                    Edges* out) except -1 nogil:
     cdef const Variant* own = finder.variants.items + variant
     cdef const Position* position
-    cdef NodeId node = seek_at(cursors, variant, page.node)
+    cdef const Cursors* cursors = &finder.cursors
+    cdef size_t at = own.cursor + piece
+    cdef NodeId node = seek_at(cursors, at, page.node)
     cdef const OcrWord* word
     cdef double confidence
     cdef size_t i
     while node < page.end:
-        word = (<Cursor>cursors.items[variant]).word()
+        word = (<Cursor>cursors.items[at]).word()
         confidence = word.probability if word != NULL and word.node == node else 0
         finder.positions.count = 0
-        positions_at(cursors, variant, &finder.positions)
+        positions_at(cursors, at, &finder.positions)
         for i in range(finder.positions.count):
             position = finder.positions.items + i
-            append(out, Edge(position.start, position.stop, node, node, position.is_part, own.term,
-                             variant, own.value, 1, confidence, not confidence or word.is_shared))
+            append(out, Edge(position.start, position.stop, node, 0, position.is_part, own.term,
+                             variant, own.value, 1, confidence, not confidence or word.is_shared,
+                             0, -INFINITY))
         spend(finder.budget, 4 + finder.positions.count)
-        node = seek_at(cursors, variant, node + 1)
+        node = seek_at(cursors, at, node + 1)
     return 0
 
 
 cdef int read_variant(OccurrenceFinder finder, size_t variant, const NodeInfo* page) except -1 nogil:
-    """Adds its edges on the page. Those of a split word span both of its parts."""
-    cdef size_t first = finder.edges.count, kept = first, at, i
-    cdef Edges* seconds = &finder.second_edges
+    """Adds its edges on the page. Those of a split word span all of its pieces."""
+    cdef size_t first = finder.edges.count, pieces = finder.variants.items[variant].pieces
+    cdef size_t piece, kept, at, i
+    cdef Edges* after = &finder.next_edges
     cdef Edge edge
-    read_edges(finder, &finder.cursors, variant, page, &finder.edges)
-    if not finder.variants.items[variant].is_split or finder.edges.count == first:
-        return 0
-    seconds.count = 0
-    read_edges(finder, &finder.second_cursors, variant, page, seconds)
-    sort_edges(seconds, &finder.spare)
-    for i in range(first, finder.edges.count):
-        edge = finder.edges.items[i]
-        at = first_from(seconds, edge.stop)
-        if at < seconds.count and seconds.items[at].start == edge.stop:
-            edge.stop, edge.second_node = seconds.items[at].stop, seconds.items[at].node
-            finder.edges.items[kept] = edge
-            kept += 1
-    finder.edges.count = kept
+    read_edges(finder, variant, 0, page, &finder.edges)
+    for i in range(first, finder.edges.count if pieces > 1 else first):
+        finder.edges.items[i].further = finder.further_nodes.count
+        for piece in range(1, pieces):
+            append(&finder.further_nodes, 0)
+    for piece in range(1, pieces):
+        if finder.edges.count == first:
+            break
+        after.count, kept = 0, first
+        read_edges(finder, variant, piece, page, after)
+        sort_edges(after, &finder.spare)
+        for i in range(first, finder.edges.count):
+            edge = finder.edges.items[i]
+            at = first_from(after, edge.stop)
+            if at < after.count and after.items[at].start == edge.stop:
+                edge.stop = after.items[at].stop
+                finder.further_nodes.items[edge.further + piece - 1] = after.items[at].node
+                finder.edges.items[kept] = edge
+                kept += 1
+        finder.edges.count = kept
     return 0
-
-
-cdef void drop_needless(Edges* sorted_edges, const Variant* variants) noexcept nogil:
-    """Where one form of a word reads as a token, its other forms are no misreads of that token."""
-    cdef Edge* edges = sorted_edges.items
-    cdef size_t kept = 0, first = 0, i, at
-    for i in range(sorted_edges.count):
-        if not is_same_token(edges + first, edges + i):
-            first = kept
-        at = first  # a token's edges with the value 0 come first
-        while (at < kept and edges[at].value == 0
-               and variants[edges[at].variant].wanted != variants[edges[i].variant].wanted):
-            at += 1
-        if edges[i].value == 0 or at == kept or edges[at].value:
-            edges[kept] = edges[i]
-            kept += 1
-    sorted_edges.count = kept
 
 
 cdef inline int read_word(OccurrenceFinder finder, const Edge* edge, NodeInfo* word) except -1 nogil:
@@ -109,33 +109,31 @@ cdef inline int read_word(OccurrenceFinder finder, const Edge* edge, NodeInfo* w
     return 0
 
 
-cdef int weigh(OccurrenceFinder finder) except -1 nogil:
-    """Gives the sorted edges their chances by the misread model.
+cdef inline const Variant* variant_of(OccurrenceFinder finder, const Edge* edge) noexcept nogil:
+    return finder.variants.items + edge.variant
 
-    Edges with one value share the best of their odds. A token's values add up to 1 at most.
-    """
-    cdef Edge* edges = finder.edges.items
-    cdef size_t count = finder.edges.count, first = 0, end, same, i
-    cdef const Variant* variant
-    cdef double score, total, best
+
+cdef int weigh(OccurrenceFinder finder) except -1 nogil:
+    """Gives the edges their chances, once the occurrences are known."""
+    cdef const Occurrence* one
+    cdef Edge* edge
+    cdef const Odds* odds
+    cdef double score = 1
     cdef NodeInfo word
-    while first < count:
-        read_word(finder, edges + first, &word)
-        score, total, end = finder.confidence(&word), 0, first
-        while end < count and is_same_token(edges + end, edges + first):
-            same, best = end, -1e9
-            while (end < count and is_same_token(edges + end, edges + same)
-                   and edges[end].value == edges[same].value):
-                variant = finder.variants.items + edges[end].variant
-                best = max(best, variant.base + variant.part * edges[end].is_part
-                           + (variant.unscored if score == 1 else variant.slope * score))
-                end += 1
-            for i in range(same, end):
-                edges[i].chance = 1 / (1 + exp(-best))
-            total += edges[same].chance
-        for i in range(first, end):
-            edges[i].chance /= max(total, 1)
-        first = end
+    cdef size_t i
+    for i in range(finder.edges.count):
+        edge = finder.edges.items + i
+        if i == 0 or edge.node != (edge - 1).node:
+            read_word(finder, edge, &word)
+            score = finder.confidence(&word)
+        odds = &variant_of(finder, edge).odds
+        edge.alone = odds.base + odds.part * edge.is_part + (odds.unscored if score == 1 else odds.slope * score)
+    for i in range(finder.occurrences.count):
+        one = finder.occurrences.items + i
+        if finder.are_whole.items[one.phrase]:
+            weigh_phrase(finder.edges.items, finder.variants.items, finder.paths.items + one.first,
+                         one.count, finder.shares)
+    share_out(&finder.edges)
     return 0
 
 
@@ -165,6 +163,10 @@ cdef int record(OccurrenceFinder finder, const TermEdges* path, uint32_t phrase)
     for i in range(1, path.count):
         if finder.edges.items[path.items[i].id].node < last:
             return 0  # the page feeder relies on words in document order
+        if finder.are_whole.items[phrase] and (
+                variant_of(finder, finder.edges.items + path.items[i - 1].id).sides & AFTER
+                or variant_of(finder, finder.edges.items + path.items[i].id).sides & BEFORE):
+            return 0  # another word stands between them
         last = finder.edges.items[path.items[i].id].node
     if finder.paths.count > MOST_PATH_EDGES:
         too_many_overlaps()
@@ -204,8 +206,8 @@ cdef double keyword_bound(OccurrenceFinder finder, uint32_t keyword) except -1 n
 @cython.final
 @cython.no_gc_clear
 cdef class OccurrenceFinder:
-    """A variant is (term, wanted, cursor, second cursor, value, odds), and a phrase
-    (keywords, terms, slop). Near words need `lengths`.
+    """A variant is (term, wanted, cursors, value, sides, odds), and a phrase
+    (keywords, terms, slop, whether it is judged as a whole). Near words need `lengths`.
     """
 
     def __cinit__(self, SkeletonReader skeleton not None, Budget budget not None, variants, phrases,
@@ -215,7 +217,9 @@ cdef class OccurrenceFinder:
         cdef size_t terms = 0
         self.skeleton, self.budget, self.needed, self.misreads = skeleton, budget, needed, misreads
         self.held, self.page_table = list(variants), page_table
-        for keywords, phrase, slop in phrases:
+        self.shares = SHARES
+        for keywords, phrase, slop, is_whole in phrases:
+            append(&self.are_whole, <uint32_t>is_whole)
             add_phrase(&self.phrases, phrase, slop, keywords)
             if slop is not None and self.words is None:
                 self.words = PageWords(skeleton, lengths, misreads)
@@ -223,15 +227,16 @@ cdef class OccurrenceFinder:
         self.matcher = PhraseMatcher(terms, budget)
         while self.heaps.count < terms:
             append(&self.heaps, Heads(NULL, 0, 0))
-        for term, wanted, cursor, second, value, odds in self.held:
-            variant = Variant(term, wanted, value, second is not None, 0, 0, 0, 0)
-            if variant.term >= terms:
-                raise ValueError("no phrase has this term")
-            variant.base, variant.slope, variant.unscored, variant.part = odds or (0, 0, 0, 0)
+        for term, wanted, cursors, value, sides, odds in self.held:
+            variant = Variant(term, wanted, value, self.cursors.count, len(cursors), sides, Odds(0, 0, 0, 0, 0, 0, 0))
+            if variant.term >= terms or not cursors:
+                raise ValueError("a variant needs a term of some phrase, and a cursor")
+            if odds:
+                variant.odds = Odds(odds[0], odds[1], odds[2], odds[3], odds[4], odds[5], odds[6])
             append(self.heaps.items + variant.term, Head(0, self.variants.count))
             append(&self.variants, variant)
-            borrow(&self.cursors, cursor)
-            borrow(&self.second_cursors, second)
+            for cursor in cursors:
+                borrow(&self.cursors, cursor)
 
     def __dealloc__(self):
         cdef size_t term
@@ -240,13 +245,14 @@ cdef class OccurrenceFinder:
         release_items(&self.heaps)
         release_items(&self.variants)
         release_items(&self.cursors)
-        release_items(&self.second_cursors)
+        release_items(&self.are_whole)
+        release_items(&self.further_nodes)
         release_phrases(&self.phrases)
         release_items(&self.edges)
         release_items(&self.paths)
         release_items(&self.occurrences)
         release_items(&self.positions)
-        release_items(&self.second_edges)
+        release_items(&self.next_edges)
         release_items(&self.spare)
 
     cdef bint next_page(self, NodeId low, Cursor allowed, Cursor within, NodeInfo* page) except -1 nogil:
@@ -317,6 +323,7 @@ cdef class OccurrenceFinder:
         cdef size_t i, before
         cdef uint32_t seen = 0
         self.edges.count = self.paths.count = self.occurrences.count = self.has_near_words = 0
+        self.further_nodes.count = 0
         for i in range(self.heaps.count):
             heap = self.heaps.items + i
             while first_node(heap) < page.end:
@@ -325,7 +332,6 @@ cdef class OccurrenceFinder:
         sort_edges(&self.edges, &self.spare)
         if self.misreads:
             drop_needless(&self.edges, self.variants.items)
-            weigh(self)
         self.matcher.clear()
         for i in range(self.edges.count):
             edge = self.edges.items + i
@@ -339,6 +345,8 @@ cdef class OccurrenceFinder:
                 while self.matcher.next_path():
                     record(self, &self.matcher.path, i)
             seen |= phrase.keywords * (self.occurrences.count > before)
+        if self.misreads and self.occurrences.count:
+            weigh(self)
         return seen & self.needed == self.needed
 
     cdef int find_holders(self) except -1 nogil:
@@ -401,14 +409,26 @@ cdef class OccurrenceFinder:
     def on_page(self, NodeId page):
         """(keywords, holder, probability, [link]) for each occurrence.
 
-        A link is (node, second node, variant, chance, its word's confidence, whether it is a part).
+        A link is (nodes, variant, chance, log odds, its word's confidence, whether it is a part).
         """
-        cdef const Occurrence* one
-        cdef const Edge* edge
-        cdef NodeInfo info, word
-        cdef size_t i, step
+        cdef NodeInfo info
         self.skeleton.read_node(page, &info)
         self.find(&info)
+        return self.listed()
+
+    def on_each_page(self):
+        """Yields each page that has every keyword, with what `on_page` gives for it."""
+        cdef NodeInfo page
+        page.end = 0
+        while self.next_page(page.end, None, None, &page):
+            if self.find(&page):
+                yield page.node, self.listed()
+
+    cdef list listed(self):
+        cdef const Occurrence* one
+        cdef const Edge* edge
+        cdef NodeInfo word
+        cdef size_t i, step, at
         self.find_holders()
         found = []
         for i in range(self.occurrences.count):
@@ -416,7 +436,9 @@ cdef class OccurrenceFinder:
             for step in range(one.count):
                 edge = edge_of(self, one, step)
                 self.skeleton.read_ancestor(edge.node, WORD, &word)
-                links.append((edge.node, edge.second_node, edge.variant, edge.chance,
+                nodes = [edge.node] + [self.further_nodes.items[edge.further + at]
+                                       for at in range(variant_of(self, edge).pieces - 1)]
+                links.append((tuple(nodes), edge.variant, edge.chance, edge.in_phrase,
                               self.confidence(&word), edge.is_part))
             found.append((one.keywords, one.holder, self.probability(one), links))
         return found

@@ -1,21 +1,25 @@
 """A query's terms in one segment's OCR output, for the finder of occurrences."""
 
 import itertools
+import math
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ..budget import Budget
 from ..postings.cursors import Cursor
-from ..postings.lists import Lists, NodeList, both, opened
+from ..postings.lists import Lists, NodeList, both
 from ..prelca.stack import Stack
 from ..query.keywords import Alternative, Query
-from . import misread_model as model
-from .misreads import Misread, Misreads, as_read
+from .misread_inputs import EXACT, JOINED
+from .misreads import Misreads
 from .near_feeder import NearFeeder
-from .occurrences import OccurrenceFinder
+from .occurrences import MORE_AFTER, MORE_BEFORE, OccurrenceFinder
 from .page_feeder import PageFeeder
+from .phrase_candidates import MOST_WORDS
+from .word_candidates import Misread
 
-LONGEST_JOINED = 8  # tokens of a phrase in which two may have run together
+MOST_FORMS = 12  # of a phrase with stems. Of one with more, only the typed form is looked for whole
 
 
 class Variant(NamedTuple):
@@ -23,10 +27,10 @@ class Variant(NamedTuple):
 
     term: int
     wanted: Alternative
-    nodes: NodeList
-    second: NodeList | None = None  # of a word that was read as two
+    pieces: list[NodeList]  # several, of a word that was read as several
     value: int = 0  # as in edges.pxd
     misread: Misread | None = None
+    sides: int = 0  # on which another word has run into it
 
     @property
     def read(self) -> list[Alternative]:
@@ -36,20 +40,22 @@ class Variant(NamedTuple):
         return [self.wanted]
 
 
-def _spellings(alternative: Alternative, misreads: bool) -> Iterator[list[Alternative]]:
-    """Its terms; and with misreads, those with two neighbours as one term."""
-    if alternative.range:  # a page's words are no values
-        return
-    parts = alternative.terms
-    yield parts
-    may_join = misreads and alternative.slop is None and len(parts) <= LONGEST_JOINED
-    for at in range(1, len(parts) if may_join else 0):
-        if alternative.is_exact(at):
-            both = slice(at - 1, at + 1)
-            pair = parts[at]._replace(
-                tokens=alternative.tokens[both], forms=alternative.forms[both]
-            )
-            yield [*parts[: at - 1], pair, *parts[at + 1 :]]
+def _sides(misread: Misread, wanted: Alternative) -> int:
+    if misread.kind != JOINED or wanted.tokens[1:]:
+        return 0
+    return MORE_AFTER if misread.read[0].startswith(wanted.tokens[0]) else MORE_BEFORE
+
+
+def _term(phrase: Alternative, start: int, stop: int) -> Alternative:
+    """Some of its words as one term."""
+    term = Alternative(
+        phrase.tokens[start:stop], False, None, phrase.fields, phrase.forms[start:stop]
+    )
+    return term if stop - start <= 2 or _has_few_forms(term) else term._replace(forms=())
+
+
+def _has_few_forms(phrase: Alternative) -> bool:
+    return math.prod(map(len, phrase.forms)) <= MOST_FORMS
 
 
 def _each_form(part: Alternative) -> Iterator[Alternative]:
@@ -58,10 +64,42 @@ def _each_form(part: Alternative) -> Iterator[Alternative]:
         yield Alternative(tokens, False, None, part.fields)
 
 
+class _Spellings(NamedTuple):
+    """A word's or phrase's terms; and with misreads, also those where it has lost spaces."""
+
+    each: list[list[Alternative]]
+    misreads: dict[Alternative, list[Misread]]  # that only the phrase as a whole has brought up
+
+
+def _spellings(alternative: Alternative, misreads: Misreads | None) -> _Spellings:
+    if alternative.range:  # a page's words are no values
+        return _Spellings([], {})
+    parts, count = alternative.terms, len(alternative.tokens) - alternative.prefix
+    found = _Spellings([parts], {})
+    if not (misreads and alternative.slop is None and 2 <= count <= MOST_WORDS):
+        return found
+    for at in range(1, count):
+        pair = _term(alternative, at - 1, at + 1)
+        if any([misreads.of_term(form.tokens) for form in _each_form(pair)]):
+            found.each.append([*parts[: at - 1], pair, *parts[at + 1 :]])
+    words = _term(alternative, 0, count)
+    forms = _each_form(words if _has_few_forms(words) else words._replace(forms=()))
+    for form in () if alternative.is_implied else forms:
+        whole = misreads.of_phrase(form.tokens)
+        for cut in whole.cuts:
+            if (
+                terms := [_term(alternative, *span) for span in cut] + parts[count:]
+            ) not in found.each:
+                found.each.append(terms)
+        for span, some in whole.misreads.items():
+            found.misreads.setdefault(_term(form, *span), []).extend(some)
+    return found
+
+
 def look_up_misreads(misreads: Misreads, alternatives: Iterable[Alternative]) -> None:
     """Finds at once all that the segments will ask for."""
     for alternative in alternatives:
-        for part in itertools.chain(*_spellings(alternative, True)):
+        for part in itertools.chain(*_spellings(alternative, misreads).each):
             for form in _each_form(part) if part.is_exact(0) else ():
                 misreads.of_term(form.tokens)
 
@@ -71,59 +109,78 @@ class PageTerms:
         self._lists, self._count, self.misreads = lists, len(query.keywords), misreads
         self._has_near_words = query.has_near_words
         self.variants: list[Variant] = []
-        self._phrases: list[tuple[int, list[int], int | None]] = []
+        self._phrases: list[tuple[int, list[int], int | None, bool]] = []
         terms: dict[Alternative, int] = {}
+        in_phrases: dict[Alternative, dict[tuple[str, ...], Misread]] = {}
         for bit, keyword in enumerate([*query.keywords, None, query.unwanted]):  # as a table's bits
             for alternative in keyword.alternatives if keyword else ():
-                for parts in _spellings(alternative, misreads is not None):
+                spellings = _spellings(alternative, misreads)
+                is_phrase = len(alternative.tokens) > 1 and alternative.slop is None
+                for parts in spellings.each:
                     numbers = [terms.setdefault(part, len(terms)) for part in parts]
-                    self._phrases.append((1 << bit, numbers, alternative.slop))
+                    self._phrases.append((1 << bit, numbers, alternative.slop, is_phrase))
+                for part, some in spellings.misreads.items():
+                    in_phrases.setdefault(part, {}).update({one.read: one for one in some})
         self._terms = len(terms)
         values: dict[tuple[str, ...], int] = {}
         for part, term in terms.items():
             if misreads and part.is_exact(0):
                 for form in _each_form(part):
                     value = values.setdefault(form.tokens, len(values) + 1)
-                    self.variants += self._misreadings(misreads, term, form, value)
+                    some = misreads.of_term(form.tokens) + list(in_phrases.get(form, {}).values())
+                    self.variants += self._variants(misreads, term, form, value, some)
             else:
-                own = as_read(part.tokens[0]) if misreads else None
+                own = misreads.as_read(part.tokens[0]) if misreads else None
                 nodes = lists.in_fields(lists.of_token(part, 0, set()), part.fields)
-                self.variants.append(Variant(term, part, nodes, None, 0, own))
+                self.variants.append(Variant(term, part, [nodes], 0, own))
+        if misreads and len(query.alternatives) > 1:
+            self.variants += list(self._implied(query, terms))
 
-    def _misreadings(
-        self, misreads: Misreads, term: int, part: Alternative, value: int
+    def _implied(self, query: Query, terms: dict[Alternative, int]) -> Iterator[Variant]:
+        """Words that lost their spaces are there singly too, if the query asks for one again."""
+        asked = Counter(part for one in query.alternatives for part in set(one.terms))
+        again = [(part, terms[part]) for part, count in asked.items() if count > 1]
+        for variant in (one for one in self.variants if again and one.wanted.tokens[1:]):
+            words, fields = variant.wanted.tokens, variant.wanted.fields
+            for (at, word), (part, term) in itertools.product(enumerate(words), again):
+                if part.is_exact(0) and word in part.forms_at(0) and part.fields == fields:
+                    sides = MORE_BEFORE * (at > 0) | MORE_AFTER * (at < len(words) - 1)
+                    yield variant._replace(term=term, sides=sides)
+
+    def _variants(
+        self, misreads: Misreads, term: int, part: Alternative, value: int, some: Iterable[Misread]
     ) -> Iterator[Variant]:
         lists = self._lists
-        for one in misreads.of_term(part.tokens):
-            each = [
+        for one in some:
+            pieces = [
                 lists.in_fields(lists.of_entry(entry, True), part.fields)
                 for token in one.read
-                if one.odds and (entry := misreads.entry(lists, token))
+                if (entry := misreads.entry(lists, token))
             ]
-            if len(each) == len(one.read):
-                own = 0 if one.kind == model.EXACT else value
-                yield Variant(term, part, each[0], each[1] if each[1:] else None, own, one)
+            if len(pieces) == len(one.read):
+                own = 0 if one.kind == EXACT else value
+                yield Variant(term, part, pieces, own, one, _sides(one, part))
 
     @property
     def listed(self) -> int:
         """Postings, with a phrase as its rarest term."""
         sizes = [0] * self._terms
         for variant in self.variants:
-            sizes[variant.term] += variant.nodes.size
-        return sum([min([sizes[term] for term in terms]) for _, terms, _ in self._phrases])
+            sizes[variant.term] += variant.pieces[0].size
+        return sum([min([sizes[term] for term in terms]) for _, terms, _, _ in self._phrases])
 
     def finder(self, budget: Budget) -> OccurrenceFinder:
         numbers: dict[Alternative, int] = {}
         variants = (
             (
-                term,
-                numbers.setdefault(wanted, len(numbers)),
-                nodes.open(budget),
-                opened(second, budget),
-                value,
-                misread and misread.odds,
+                one.term,
+                numbers.setdefault(one.wanted, len(numbers)),
+                [nodes.open(budget) for nodes in one.pieces],
+                one.value,
+                one.sides,
+                one.misread and one.misread.odds,
             )
-            for term, wanted, nodes, second, value, misread in self.variants
+            for one in self.variants
         )
         skeleton, needed = self._lists.reader.skeleton_reader(), (1 << self._count) - 1
         lengths = self._lists.reader.lengths_reader() if self._has_near_words else None

@@ -37,6 +37,7 @@ class Alternative(NamedTuple):
     forms: tuple[tuple[str, ...], ...] = ()  # with stems: for each token, all that it stands for
     slop: int | None = None  # for near words, in any order: the most other places among them
     range: Range | None = None  # in place of tokens
+    is_implied: bool = False  # a phrase that was not typed as one, and only adds to the score
 
     @property
     def text(self) -> str:

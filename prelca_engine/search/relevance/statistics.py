@@ -109,7 +109,8 @@ class Relevance:
     """All that a segment needs to score a query's hits. It can be sent to a worker."""
 
     def __init__(self, query: Query, options: Options, misreads: Misreads | None) -> None:
-        self.weights, self.within, self.misreads = weighted_terms(query), options.within, misreads
+        self.weights = weighted_terms(query, misreads is not None)
+        self.within, self.misreads = options.within, misreads
         self.whole: Statistics | None = None  # after the first pass
         setting = f"{len(self.within)} {options.text_only} {misreads and misreads.key}"
         self._setting, self._keys = (

@@ -18,12 +18,12 @@ def _pair(first: tuple[Alternative, ...], second: tuple[Alternative, ...]) -> Al
     return pair if a.fields == b.fields else None
 
 
-def weighted_terms(query: Query) -> dict[Alternative, float]:
+def weighted_terms(query: Query, misreads: bool) -> dict[Alternative, float]:
     """Each word or phrase as often as it was typed, and then each two neighbours as a phrase."""
     weights: dict[Alternative, float] = {}
     for term in itertools.chain(*query.typed):
         weights[term] = weights.get(term, 0) + 1
     pairs = list(filter(None, itertools.starmap(_pair, itertools.pairwise(query.typed))))
-    for pair in pairs:
+    for pair in [one._replace(is_implied=True) for one in pairs] if misreads else pairs:
         weights[pair] = weights.get(pair, 0) + PAIRS_WEIGHT / len(pairs)
     return weights

@@ -1,0 +1,77 @@
+"""What an index has that may be a misreading of a phrase as one string."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from ..postings.automaton import Automaton
+from ..query.keywords import PATTERN_LIMIT
+from .surroundings import Part, alignments, within_reach
+from .word_candidates import RARE, SHORTEST, Misread, OfTerm, WordCandidates
+
+MOST_WORDS, MOST_LETTERS = 8, 120
+EDITS = 0.45  # for each of its letters
+JOINED_EDITS = 0.25  # of words that have lost their spaces. With more, one may be missing
+# How many occurrences of anchors are looked at: of its own words, and of other tokens
+OF_OWN_WORDS, OF_OTHERS = 64, 16
+
+Words = tuple[str, ...]
+Span = tuple[int, int]  # of a phrase's words
+
+
+class OfPhrase(NamedTuple):
+    """What was found for a phrase as a whole, beyond the misreads of its words."""
+
+    cuts: list[tuple[Span, ...]]  # each way in which spaces between its words were lost
+    misreads: dict[Span, list[Misread]]
+
+    @property
+    def weight(self) -> int:
+        return 300 * len(self.cuts) + 700 * sum(map(len, self.misreads.values()))
+
+
+def _other_anchors(
+    words: Words, candidates: WordCandidates, of_term: Callable[[Words], OfTerm]
+) -> Iterator[str]:
+    """A common word's misreadings say too little."""
+    printed, count = "".join(words), candidates.count
+    if len(printed) > 2 * SHORTEST:
+        joined = candidates.tokens.fitting(Automaton(printed[:PATTERN_LIMIT], 1))
+        yield from (read for read in joined if count(read) <= RARE)
+    yield from candidates.pieces(printed)
+    for word in sorted(words, key=count):
+        yield from of_term((word,)).anchors if count(word) <= OF_OWN_WORDS else ()
+
+
+def of_phrase(
+    words: Words, candidates: WordCandidates, of_term: Callable[[Words], OfTerm]
+) -> OfPhrase:
+    """`of_term` gives what is known of a word, or of several as one token."""
+    found, length, tokens = OfPhrase([], {}), len("".join(words)), candidates.tokens
+    if length > MOST_LETTERS:
+        return found
+    anchors = [
+        *within_reach(tokens, sorted(words, key=tokens.count), OF_OWN_WORDS),
+        *within_reach(tokens, _other_anchors(words, candidates, of_term), OF_OTHERS),
+    ]
+    known: dict[Span, dict[Words, Misread]] = {}
+
+    def misread(part: Part) -> Misread:
+        span, some = part[:2], words[part.start : part.stop]
+        if span not in known:
+            known[span] = {one.read: one for one in of_term(some)}
+        return known[span].get(part.read) or candidates.aligned(some, part.read, part.edits)
+
+    for parts in alignments(tokens, words, anchors, int(EDITS * length)):
+        each = list(map(misread, parts))
+        joined = (one.clue for one in each if one.clue.words > 1)
+        if any(clue.edits > JOINED_EDITS * clue.length for clue in joined):
+            continue
+        if not candidates.model.is_likely([one.odds for one in each]):
+            continue
+        if (cut := tuple(part[:2] for part in parts)) not in found.cuts:
+            found.cuts.append(cut)
+        for span, one in zip(cut, each, strict=True):
+            if one.read not in known[span]:
+                known[span][one.read] = one
+                found.misreads.setdefault(span, []).append(one)
+    return found

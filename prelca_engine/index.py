@@ -8,6 +8,7 @@ from .format.pdewey import dewey, steps
 from .format.tokens import Tokenizer
 from .hits import Results
 from .search.budget import Budget
+from .search.ocr.misread_model import read_model
 from .search.postings.lists import Lists
 from .search.query.keywords import Query, parse_any_word, parse_keyword, parse_query
 from .search.query.options import Options, chosen_documents, element_names, field_names
@@ -42,10 +43,18 @@ class Index:
     """An index, as it was when it was opened or last refreshed. One serves many threads.
 
     `location` is an index file, a folder of shards, or a zeo:// or postgresql:// address.
-    With a `scheduler`, shards are searched on that Dask cluster.
+    With a `scheduler`, shards are searched on that Dask cluster. `misread_model` is a file that
+    `prelca-index fit` has written, for the searches with `misreads=True`.
     """
 
-    def __init__(self, location: Location, *, scheduler: str | None = None) -> None:
+    def __init__(
+        self,
+        location: Location,
+        *,
+        scheduler: str | None = None,
+        misread_model: Location | None = None,
+    ) -> None:
+        self._model = None if misread_model is None else read_model(misread_model)
         self._snapshot: Snapshot | None = Snapshot(location)
         self._reopen_at = self._snapshot.absolute_location
         self._remote = None
@@ -131,7 +140,7 @@ class Index:
     ) -> Results:
         snapshot = self._current()
         query = (parse_any_word if options.any_word else parse)(text, snapshot.tokenizer)
-        search = Search(snapshot, query, options.checked())
+        search = Search(snapshot, query, options.checked(), self._model)
         return Results(search, *search.run(Budget(options.timeout), self._remote))
 
     def postings(self, keyword: str) -> Iterator[Posting]:

@@ -108,6 +108,7 @@ def _counts(
 @click.option("--explain", is_flag=True, help="Say where each probability comes from.")
 @click.option("--full-scan", is_flag=True, help="Read every posting, as the paper does.")
 @click.option("--timeout", type=float, metavar="SECONDS", help="End a longer search with an error.")
+@click.option("--misread-model", metavar="FILE", help="As --misreads, with a model of your own.")
 @click.option("--scheduler", metavar="ADDRESS", help="Search shards on this Dask cluster.")
 @click.option("--stats", is_flag=True, help="Report postings, blocks and time.")
 @version_option
@@ -133,8 +134,9 @@ def search(keywords: tuple[str, ...], index: str | None, output: str, **given: A
     if output != "table" and isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
 
-    with Index(index, scheduler=given["scheduler"]) as opened:
+    with Index(index, scheduler=given["scheduler"], misread_model=given["misread_model"]) as opened:
         options = {name: given[name] for name in _PASSED_ON}
+        options["misreads"] |= given["misread_model"] is not None
         options["top"] = None if given["every"] else given["top"] or 10
         if counting:  # one hit is enough for the notes
             is_sound = re.fullmatch(r"relevance|.+:(asc|desc)|", given["order"] or "")

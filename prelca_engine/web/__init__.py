@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable
 from typing import Any
 
-from .. import PrelcaError
+from .. import Index, PrelcaError
 
 __all__ = ["create_app"]
 
@@ -18,6 +18,7 @@ def create_app(
     prefix: str = "",
     timeout: float = 10,
     scheduler: str | None = None,
+    misread_model: str | os.PathLike[str] | None = None,
 ) -> Any:
     """An ASGI app for an index; see docs/serving.md. With `hosts`, it answers no other Host."""
     try:
@@ -30,11 +31,10 @@ def create_app(
     if not timeout > 0:
         raise PrelcaError(f"timeout is a number of seconds above 0, not {timeout!r}")
     return assemble(
-        os.fspath(index),
+        Index(index, scheduler=scheduler, misread_model=misread_model),
         os.fspath(images) if images else None,
         cors,
         hosts,
         prefix,
         timeout,
-        scheduler,
     )

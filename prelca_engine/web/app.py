@@ -16,7 +16,7 @@ from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from .. import DamagedIndexError, PrelcaError, QueryError, SearchTimeoutError
+from .. import DamagedIndexError, Index, PrelcaError, QueryError, SearchTimeoutError
 from . import api, iiif, iiif_search, screens
 from .catalogue import LOG, Catalogue, CatalogueManager
 from .images import image, kept_image
@@ -131,15 +131,14 @@ def _image_route(manager: CatalogueManager) -> Route:
 
 
 def assemble(
-    index: str,
+    index: Index,
     images: str | None,
     cors: bool,
     hosts: Iterable[str] | None,
     prefix: str,
     timeout: float,
-    scheduler: str | None,
 ) -> Starlette:
-    manager = CatalogueManager(index, timeout, scheduler)
+    manager = CatalogueManager(index, timeout)
     routes = [
         Route(path, partial(_answer, manager, endpoint, path in FOR_PEOPLE))
         for path, endpoint in (FOR_PEOPLE | FOR_PROGRAMS).items()

@@ -105,8 +105,8 @@ def number_of(dewey: str) -> int:
 
 
 class CatalogueManager:
-    def __init__(self, location: str, timeout: float, scheduler: str | None) -> None:
-        self._catalogue = Catalogue(Index(location, scheduler=scheduler), timeout)
+    def __init__(self, index: Index, timeout: float) -> None:
+        self._catalogue = Catalogue(index, timeout)
         self._opening = threading.Lock()
         self.refusal: str | None = None  # why what has replaced the index is not served
 

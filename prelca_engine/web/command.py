@@ -55,6 +55,7 @@ def _networks(context: object, option: object, given: tuple[str, ...]) -> list[s
     "--prefix", default="", metavar="PATH", help="The path under which a proxy serves it."
 )
 @click.option("--timeout", default=10.0, show_default=True, help="Seconds for one search.")
+@click.option("--misread-model", metavar="FILE", help="One that prelca-index fit has written.")
 @click.option("--scheduler", metavar="ADDRESS", help="Search shards on this Dask cluster.")
 @version_option
 def serve(

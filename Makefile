@@ -22,7 +22,7 @@ serve: .venv/extra-serve .venv/extra-pdf
 	$(BIN)/python -m scripts.sample_scans build/Harbour.fs build/scans
 	$(BIN)/prelca-serve build/Harbour.fs --images build/scans $(ARGS)
 
-test: .venv/group-test .venv/extra-serve .venv/extra-zeo .venv/extra-postgresql .venv/extra-dask .venv/extra-plots .venv/extra-stem .venv/extra-pdf
+test: .venv/group-test .venv/extra-serve .venv/extra-zeo .venv/extra-postgresql .venv/extra-dask .venv/extra-plots .venv/extra-stem .venv/extra-pdf .venv/extra-fit
 	$(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)
 
 # The IIIF viewer that a test drives. Needs npm.
@@ -33,7 +33,7 @@ mirador:
 # The next two install a copy of the project in an environment of its own, and run these tests on it.
 SOME_TESTS := tests/test_cases.py tests/test_released_formats.py tests/test_host_programs.py \
 	tests/cli tests/scripts tests/storage/test_outages.py tests/storage/test_packs.py \
-	tests/segments/test_shards.py tests/web/test_images.py tests/sources/ocr/test_pdf.py
+	tests/segments/test_shards.py tests/web/test_images.py tests/sources/ocr/test_pdf.py tests/fitting
 OWN = $(CURDIR)/build/$@
 COPY = rm -rf $(OWN) && mkdir -p $(OWN)/source && $(PYTHON) -m venv $(OWN)/venv && \
 	git ls-files | tar -cf - -T - | tar -xf - -C $(OWN)/source
@@ -52,7 +52,7 @@ newest:
 	$(COPY)
 	$(OWN)/venv/bin/python --version
 	CFLAGS=-O0 $(OWN)/venv/bin/pip -q install --no-compile pytest pytest-xdist hypothesis httpx \
-		'$(OWN)/source[serve,zeo,postgresql,dask,plots,stem,pdf]'
+		'$(OWN)/source[serve,zeo,postgresql,dask,plots,stem,pdf,fit]'
 	$(TEST_COPY) $(SOME_TESTS) tests/test_possible_worlds.py tests/format
 
 # mypy does not follow the mapping of indexer/ to prelca_indexer, so it is given a link.

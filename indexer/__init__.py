@@ -1,6 +1,7 @@
 """Builds and maintains PrELCA indexes. Only the names here are public."""
 
 from .changes import add, compact, remove
+from .fitting.fit import fit
 from .new_index import build
 from .probabilizing.probabilize import probabilize
 from .report import Report
@@ -14,6 +15,7 @@ __all__ = [
     "add",
     "build",
     "compact",
+    "fit",
     "ind",
     "mux",
     "probabilize",

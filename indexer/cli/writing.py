@@ -153,4 +153,29 @@ def probabilize(source: str, output: str, **options: Any) -> None:
     write([printable(f"{output}: {counted(total, 'element')}, {shares}"), "\n"])
 
 
-COMMANDS = [build, add, remove, compact, probabilize]
+@click.command(epilog=example("fit pages/ocr pages/truth -o misreads.json"))
+@click.argument("folders", nargs=-1, required=True, metavar="OCR TRUTH [OCR TRUTH]...")
+@click.option("-o", "--output", required=True, metavar="FILE", help="The model to write.")
+def fit(folders: tuple[str, ...], output: str) -> None:
+    """Fit the misread model to your own pages and their true text."""
+    if len(folders) % 2:
+        raise click.UsageError(
+            "Give a folder of OCR output and then one of its true text, in pairs."
+        )
+    pairs = zip(folders[::2], folders[1::2], strict=True)
+    found = api.fit(pairs, output, progress=sys.stderr.isatty())
+    for warning in found["warnings"]:
+        say(f"prelca-index: warning: {warning}")
+    lines = [
+        f"{output}: fitted to {counted(found['pages'], 'page')}. Use it with --misread-model.",
+        "Average precision (middle gap), on queries that were held out:",
+        f"{'':9}{'plain':8}{'built in':15}fitted",
+    ]
+    for kind in ("words", "phrases"):
+        plain, *others = found[kind].values()
+        cells = [f"{one['average_precision']:.3f} ({one['middle_gap']:.2f})" for one in others]
+        lines.append(f"{kind:9}{plain['average_precision']:<8.3f}{'   '.join(cells)}")
+    write(printable(line) + "\n" for line in lines)
+
+
+COMMANDS = [build, add, remove, compact, probabilize, fit]

@@ -1,0 +1,1 @@
+"""`fit`: a misread model from OCR output and its true text."""

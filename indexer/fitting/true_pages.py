@@ -1,0 +1,92 @@
+"""Pairs the files of OCR output with those of their true text."""
+
+import contextlib
+import os
+import re
+import tempfile
+
+from prelca_engine import Index, SourceError
+from prelca_engine.format.unicode import TOKENIZER
+
+from ..new_index import build
+from ..sources.archives import Opener
+from ..sources.files import files_in, unpacked_name
+from ..sources.items import document_name, file_item
+from ..sources.listing import ONLY, SUFFIXES
+from ..sources.options import Options, StrPath
+from ..sources.stream import open_stream
+from ..sources.text import Text
+
+TEXT = Options(dialect="text")
+
+_BROKEN = re.compile(r"(?<=\w)[-¬⸗=\u00ad] *[\r\n]\s*(?=\w)")
+
+
+def is_text(path: str) -> bool:
+    return unpacked_name(path).lower().endswith(ONLY["text"])
+
+
+def whole_words(text: str) -> str:
+    """With the words that a line's end broke made whole."""
+    return _BROKEN.sub("", text)
+
+
+def _by_page(folder: StrPath) -> dict[str, str]:
+    """Its files, by their folders below it and their names up to the first dot."""
+    top, found = os.fspath(folder), dict[str, str]()
+    if not os.path.isdir(top):
+        raise SourceError(f"{top} is no folder")
+    for path in files_in(top):
+        if unpacked_name(path).lower().endswith((*SUFFIXES, *ONLY["text"], *ONLY["pdf"])):
+            below, name = os.path.split(os.path.relpath(path, top))
+            if (
+                other := found.setdefault(os.path.join(below, name.partition(".")[0]), path)
+            ) != path:
+                raise SourceError(f"{other} and {path} have one name up to the first dot")
+    return found
+
+
+def _plain_text(path: str) -> str:
+    with (
+        contextlib.closing(Opener()) as opener,
+        open_stream(file_item(path), TEXT, int, opener) as stream,
+    ):
+        text = Text(stream, TEXT)
+        return text.head + "".join(text.rest())
+
+
+def only_page(index: Index, number: int, name: str) -> str:
+    """Its Dewey code."""
+    if len(pages := index.pages(number)) != 1:
+        raise SourceError(
+            f"{name}: it has {len(pages):,} OCR pages. A fit needs a file for each page."
+        )
+    return str(pages[0]["dewey"])
+
+
+def _texts(paths: list[str]) -> dict[str, str]:
+    """By their names as documents. True text may also be in any OCR format."""
+    texts = {document_name(path): _plain_text(path) for path in paths if is_text(path)}
+    if others := [path for path in paths if not is_text(path)]:
+        with (
+            tempfile.TemporaryDirectory() as work,
+            Index(build(others, f"{work}/truth.fs").index) as index,
+        ):
+            for one in index.documents():
+                lines = index.lines(only_page(index, one.number, one.name))
+                texts[one.name] = "\n".join(
+                    " ".join(word["text"] for word in line) for line in lines
+                )
+    return texts
+
+
+def true_pages(ocr: StrPath, truth: StrPath) -> tuple[dict[str, list[str]], list[str]]:
+    """The true tokens by each OCR file's name as a document; and the files that have no partner."""
+    read, printed = _by_page(ocr), _by_page(truth)
+    pairs = {document_name(path): printed[page] for page, path in read.items() if page in printed}
+    texts = _texts(list(pairs.values()))
+    tokens = {
+        name: TOKENIZER.tokenize(whole_words(texts[document_name(path)]), True)
+        for name, path in pairs.items()
+    }
+    return tokens, [(read | printed)[page] for page in sorted(read.keys() ^ printed.keys())]

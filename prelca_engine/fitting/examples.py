@@ -1,0 +1,111 @@
+"""What the search finds for queries whose answers are known, as arrays for a regression."""
+
+import itertools
+from collections.abc import Callable, Iterable, Iterator
+from operator import itemgetter
+from typing import Any, NamedTuple
+
+import numpy
+import numpy.typing
+
+from ..search.budget import Budget
+from ..search.ocr.misread_inputs import Clue, Inputs, Setting
+from ..search.ocr.misread_model import Model
+from ..search.ocr.misreads import Misreads
+from ..search.ocr.page_terms import PageTerms
+from ..search.postings.lists import Lists
+from ..search.query.keywords import Alternative, Keyword, Query
+from ..search.searcher import lists_of
+from .truth import Collection, Words
+
+MOST_PAGES = 1000  # a query that has candidates on more says too little for what it costs
+_UNWEIGHTED = Model({}, least=0)
+
+Array = numpy.typing.NDArray[Any]
+
+
+class Link(NamedTuple):
+    """One word of an occurrence."""
+
+    clue: Clue
+    confidence: float
+    is_part: bool
+
+
+class Examples(NamedTuple):
+    """A page has starts, which are tokens; a start has occurrences, and those have links.
+
+    Each array of numbers says for a part which whole it belongs to.
+    """
+
+    setting: Setting
+    links: list[Link]  # the distinct ones
+    link_of: Array  # by a link's place
+    occurrence_of: Array  # by a link's place
+    start_of: Array  # by occurrence
+    page_of: Array  # by start
+    is_right: Array  # by page
+    right: int  # pages, with those that have no candidate
+
+    def table(self, inputs: Callable[[Link], Inputs], names: list[str]) -> Array:
+        """A row for each link, and a column for each name."""
+        columns = {name: at for at, name in enumerate(names)}
+        rows = numpy.zeros((len(self.links), len(names)), numpy.float32)
+        for row, link in zip(rows, self.links, strict=True):
+            for name, value in inputs(link).items():
+                row[columns[name]] = value
+        return numpy.asarray(rows[self.link_of])
+
+    def unscored(self) -> "Examples":
+        """As if the engine had given no confidences."""
+        return self._replace(links=[link._replace(confidence=1) for link in self.links])
+
+
+def _every_candidate(collection: Collection, budget: Budget) -> tuple[list[Lists], Misreads]:
+    snapshot = collection.index._current()
+    segments = [lists_of(snapshot, segment, budget) for segment in snapshot.segments]
+    return segments, Misreads(snapshot, segments, budget, _UNWEIGHTED)
+
+
+def _pages(
+    collection: Collection, words: Words
+) -> Iterator[tuple[int, list[tuple[int, list[Link]]]]]:
+    """Each page with candidates: its document, and its occurrences with their first nodes."""
+    segments, misreads = _every_candidate(collection, budget := Budget())
+    for lists in segments:
+        terms = PageTerms(lists, Query([Keyword("", (Alternative(words, False),))]), misreads)
+        skeleton = lists.reader.skeleton_reader()
+        clues: list[Any] = [one.misread and one.misread.clue for one in terms.variants]
+        for page, found in terms.finder(budget).on_each_page():
+            occurrences = [
+                (links[0][0][0], [Link(clues[link[1]], *link[4:]) for link in links])
+                for *_, links in found
+            ]
+            number = int(skeleton.dewey(page).partition(".")[0])
+            yield number, sorted(occurrences, key=itemgetter(0))
+
+
+def examples(collection: Collection, queries: Iterable[Words]) -> Examples:
+    links: dict[Link, int] = {}
+    link_of, occurrence_of, start_of, page_of, is_right = (list[int]() for _ in range(5))
+    setting, right = _every_candidate(collection, Budget())[1].setting, 0
+    for words in queries:
+        pages, answer = (
+            list(itertools.islice(_pages(collection, words), MOST_PAGES)),
+            collection.right(words),
+        )
+        if len(pages) == MOST_PAGES:
+            continue
+        right += len(answer)
+        for number, occurrences in pages:
+            for _, alike in itertools.groupby(occurrences, itemgetter(0)):
+                for _, some in alike:
+                    link_of += [links.setdefault(link, len(links)) for link in some]
+                    occurrence_of += [len(start_of)] * len(some)
+                    start_of.append(len(page_of))
+                page_of.append(len(is_right))
+            is_right.append(number in answer)
+    link, occurrence, start, page, truth = (
+        numpy.array(one, int) for one in (link_of, occurrence_of, start_of, page_of, is_right)
+    )
+    return Examples(setting, list(links), link, occurrence, start, page, truth, right)

@@ -14,9 +14,9 @@ from lxml import etree
 from prelca_engine import Hit, Index
 from prelca_engine.format.unicode import TOKENIZER
 from prelca_indexer import build
+from prelca_indexer.fitting.true_pages import whole_words
 
 from ..measuring import table
-from ..misreads.truth import true_text
 from .setting import Setting, unpacked
 
 Ranker = Callable[[str], list[str]]  # from a query to the names of its first ten documents
@@ -143,7 +143,9 @@ def names_in(truth: Mapping[str, str]) -> Topics:
 
 def _names(archive: Path, work: Path) -> str:
     folder = unpacked(archive, work)
-    topics = names_in({_page_name(f): true_text(f) for f in sorted((folder / "truth").iterdir())})
+    topics = names_in(
+        {_page_name(f): whole_words(f.read_text()) for f in sorted((folder / "truth").iterdir())}
+    )
     topics, read = topics[:: 1 + len(topics) // MOST_NAMES], _as_read(folder / "ocr")
     whole = [(name, on) for name, on in topics if _pairs(name) <= _pairs(read[min(on)])]
     rankers = _page_rankers(folder / "ocr", "default", None)

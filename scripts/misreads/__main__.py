@@ -1,87 +1,122 @@
-"""python -m scripts.misreads fit|measure OCR TRUTH [OCR TRUTH ...]"""
+"""python -m scripts.misreads FOLDER: fits the built-in model, and measures it on unseen sets."""
 
-import itertools
-import json
+import re
 import tempfile
-from collections.abc import Iterator
+from collections import Counter
 from pathlib import Path
+from statistics import mean
 
 import click
 
+from prelca_engine import Index
+from prelca_engine.fitting.examples import examples
+from prelca_engine.fitting.quality import Outcome, measure, searching
+from prelca_engine.fitting.regression import Sample, fit
+from prelca_engine.fitting.truth import Collection
+from prelca_engine.search.ocr.misread_model import BUILT_IN
+from prelca_indexer import build
+
 from ..measuring import table
-from .fitting import examples, fit, weighted
-from .retrieval import Outcome, measure, prelca, tantivy_engine
-from .truth import collection
+from .retrieval import tantivy_engine
+from .sets import first, indexed, samples, sets, worn
 
-# Indexes of several sizes, so that the weights lean on none.
-SAMPLES = (slice(0, None, 2), slice(1, None, 2), slice(3, None, 10))
-FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
+WORDS, PAIRS, PHRASES = 2400, 1200, 600  # queries of a sample, to fit to
+MEASURED = 3000  # and of each kind, to measure with
+SIZES = (100, 1000, 14_181)  # of which every second page is indexed; and then all of the last
+MANY_PAGES = 2000  # indexed, from which a sample gives a quarter of the queries
 
-Pairs = list[tuple[Path, Path]]
+Outcomes = dict[str, dict[str, Outcome]]  # by the kind of query, and then by the engine
 
 
-def _pairs(folders: tuple[Path, ...]) -> Pairs:
-    if not folders or len(folders) % 2:
-        raise click.UsageError(
-            "Give a folder of OCR output and then one of its true text, in pairs."
+def _sample(collection: Collection, share: float) -> Sample:
+    queries, part = collection.queries, 4 if collection.index.document_count > MANY_PAGES else 1
+    phrases = queries.pairs(PAIRS // part) + queries.phrases(PHRASES // part)
+    return Sample(
+        examples(collection, queries.words(WORDS // part)), examples(collection, phrases), share
+    )
+
+
+def _outcomes(collection: Collection, model: Path, with_peers: bool = False) -> Outcomes:
+    index = Index(collection.index.info()["index"], misread_model=model)
+    most = MEASURED // (2 if collection.index.document_count > MANY_PAGES else 1)
+    words, pairs = collection.queries.words(most), collection.queries.pairs(most)
+    engines = {"plain": searching(index, False), "misreads": searching(index, True)}
+    peers = {"exact": False, "fuzzy": True} if with_peers else {}
+    of_words = engines | {name: tantivy_engine(collection, fuzzy) for name, fuzzy in peers.items()}
+    return {
+        "Words": {name: measure(collection, words, one) for name, one in of_words.items()},
+        "Phrases": {name: measure(collection, pairs, one) for name, one in engines.items()},
+    }
+
+
+def _tables(head: str, outcomes: dict[str, Outcomes], with_mean: bool) -> str:
+    parts = []
+    for kind in ("Words", "Phrases"):
+        rows: dict[str, list[float]] = {}
+        for name, both in outcomes.items():
+            found = both[kind]
+            ours, heads = found["misreads"], ["Plain", "`--misreads`"]
+            rows[name] = [found["plain"].average_precision, ours.average_precision]
+            if "exact" in found:
+                heads += ["tantivy", "Its fuzzy"]
+                rows[name] += [found[peer].average_precision for peer in ("exact", "fuzzy")]
+            rows[name] += [*ours.at(0.5), ours.middle_gap, ours.in_the_middle]
+        if with_mean:
+            rows["Mean"] = list(map(mean, zip(*rows.values(), strict=True)))
+        lines = (
+            [name, *(f"{x:.3f}" for x in row[:-2]), f"{row[-2]:.2f} ({row[-1]:,.0f})"]
+            for name, row in rows.items()
         )
-    return list(zip(folders[::2], folders[1::2], strict=True))
+        heads += ["Found at 0.5", "Right at 0.5", "Middle gap (hits)"]
+        parts.append(table([f"{kind}{head}", *heads], lines))
+    return "\n".join(parts)
 
 
-def fitted(pairs: Pairs, work: Path) -> dict[str, float]:
-    each = (collection(*pair, work, pages) for pair in pairs for pages in SAMPLES)
-    return fit(itertools.chain.from_iterable(map(examples, each)))
-
-
-@click.group()
-def main() -> None:
-    """A page's files have the same name up to the first dot."""
-
-
-@main.command("fit")
-@click.argument("folders", nargs=-1, type=FOLDER)
-def print_weights(folders: tuple[Path, ...]) -> None:
-    """Prints WEIGHTS for prelca_engine/search/ocr/misread_model.py."""
-    with tempfile.TemporaryDirectory() as work:
-        print(json.dumps(fitted(_pairs(folders), Path(work)), indent=4, ensure_ascii=False))
-
-
-def _outcomes(pairs: Pairs, unseen: Pairs, work: Path) -> Iterator[tuple[str, dict[str, Outcome]]]:
-    for pair in pairs + unseen:
-        half, few = collection(*pair, work), collection(*pair, work, slice(0, 20, 2))
-        found = {
-            "tantivy, exact": measure(half, tantivy_engine(half, False)),
-            "tantivy, fuzzy": measure(half, tantivy_engine(half, True)),
-            "PrELCA": measure(half, prelca(half, False)),
+@click.command()
+@click.argument("real", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.option("--write", is_flag=True, help="Replace the built-in model by the fit to all sets.")
+@click.option("--plot", type=click.Path(path_type=Path), help="A PNG file for the calibration.")
+def main(real: Path, write: bool, plot: Path | None) -> None:
+    """docs/benchmarks.md says what the folder holds."""
+    with tempfile.TemporaryDirectory() as folder:
+        work = Path(folder)
+        every = list(sets(real, work))
+        parts = [(one, name, pages) for one in every for name, pages in samples(one, work).items()]
+        collections = {name: (one.source, indexed(pages, work)) for one, name, pages in parts}
+        counts = Counter(source for source, _ in collections.values())
+        fitted_to = [
+            (source, _sample(one, 1 if counts[source] == 1 else 0.5))
+            for source, one in collections.values()
+        ]
+        models = {}
+        for left_out in ("", *counts):
+            models[left_out] = work / f"without {left_out}.json"
+            model = fit([sample for source, sample in fitted_to if source != left_out])
+            models[left_out].write_text(model.as_json(), encoding="utf-8")
+            if write and not left_out:
+                Path(BUILT_IN).write_text(model.as_json(), encoding="utf-8")
+        shown = {name: pair for name, pair in collections.items() if not re.search(r"\d", name)}
+        unseen = worn(real, work)
+        shown[unseen.name] = "", indexed(unseen.pages, work)
+        outcomes = {
+            name: _outcomes(one, models[source], True) for name, (source, one) in shown.items()
         }
-        with weighted(fitted([other for other in pairs if other[1] != pair[1]], work)):
-            found["`--misreads`"] = measure(half, prelca(half, True))
-            found["The same, of 10 pages"] = measure(few, prelca(few, True))
-        yield half.name, found
-
-
-@main.command("measure")
-@click.argument("folders", nargs=-1, type=FOLDER)
-@click.option("--unseen", nargs=2, multiple=True, type=FOLDER, help="A pair that is not fitted to.")
-@click.option("--plot", type=click.Path(path_type=Path), help="A PNG file for the curves.")
-def print_table(folders: tuple[Path, ...], unseen: Pairs, plot: Path | None) -> None:
-    """Searches each collection with the model fitted to those of other true text."""
-    if len({truth for _, truth in _pairs(folders)}) < 2:
-        raise click.UsageError("Give at least two collections.")
-    with tempfile.TemporaryDirectory() as work:
-        outcomes = dict(_outcomes(_pairs(folders), list(unseen), Path(work)))
-
-    def cell(engine: str, outcome: Outcome) -> str:
-        error = "" if "tantivy" in engine else f" ({outcome.calibration_error:.3f})"
-        return f"{outcome.average_precision:.4f}{error}"
-
-    engines = next(iter(outcomes.values()))
-    rows = ([name, *(cell(name, found[name]) for found in outcomes.values())] for name in engines)
-    print(table(["Average precision (calibration error)", *outcomes], rows))
+        print(_tables("", outcomes, True), flush=True)
+        polish, by_size = every[-1].pages, {}
+        for size in SIZES:
+            one = indexed(first(polish, size, min(2000, len(polish) - size)), work)
+            by_size[f"{one.index.document_count:,}"] = _outcomes(one, models["polish"])
+        whole = Collection(Index(build(list(polish), work / "all.fs").index), polish, one.queries)
+        by_size[f"{len(polish):,}"] = _outcomes(whole, models["polish"])
+        print(_tables(", by Polish pages indexed", by_size, False))
     if plot:
         from .plots import draw
 
-        draw(outcomes, plot)
+        kinds = ("Words", "Phrases")
+        draw(
+            {kind: {n: both[kind]["misreads"] for n, both in outcomes.items()} for kind in kinds},
+            plot,
+        )
 
 
 if __name__ == "__main__":

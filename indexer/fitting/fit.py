@@ -23,9 +23,9 @@ HELD_OUT = 3  # one query in so many is kept from the fit, to measure it
 LEAST_FOUND = 0.1  # of the true words on their own pages. With fewer, the pairs cannot be right
 
 
-def collection_of(pages: dict[str, list[str]], location: str) -> Collection:
+def collection_of(pages: dict[str, list[str]], location: str, first: int = 0) -> Collection:
     """Every second page is indexed, and all give queries."""
-    names = list(pages)[::2]
+    names = list(pages)[first::2]
     dialect = "text" if any(map(is_text, names)) else None
     index = Index(build(names, location, dialect=dialect).index)
     for document in index.documents():
@@ -43,8 +43,8 @@ def _halves(ocr: StrPath, truth: StrPath, work: str, warnings: list[str]) -> Ite
     if single:
         warnings.append(f"{len(single):,} file(s) have no partner, such as {single[0]}.")
     some = list(pages.items())[:: -(-len(pages) // MOST_PAGES)]
-    for turned in (some, some[1:] + some[:1]):
-        yield collection_of(dict(turned), os.path.join(tempfile.mkdtemp(dir=work), "half.fs"))
+    for first in (0, 1):
+        yield collection_of(dict(some), os.path.join(tempfile.mkdtemp(dir=work), "half.fs"), first)
 
 
 def _fitted_to(queries: list[Words]) -> list[Words]:

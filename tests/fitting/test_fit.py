@@ -19,7 +19,7 @@ from prelca_indexer.fitting.fit import collection_of
 from prelca_indexer.fitting.true_pages import true_pages
 
 
-def book(folder, count=24):
+def book(folder, count=25):
     """An engine that drops the last letter of every third word, which is unusual."""
     chance, files = random.Random(1), {}
     words = ["".join(chance.choices("abcdeghiklmno", k=7)) for _ in range(400)]
@@ -39,7 +39,7 @@ def fitted(tmp_path_factory):
     write_files(folder, {"truth/lonely.txt": "x"})
     done = run("prelca-index", "fit", *book(folder), "-o", folder / "model.json")
     assert done.returncode == 0 and "1 file(s) have no partner" in done.stderr
-    assert "fitted to 24 pages" in done.stdout
+    assert "fitted to 25 pages" in done.stdout
     build(folder / "ocr", folder / "i.fs")
     return folder
 

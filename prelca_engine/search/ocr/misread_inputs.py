@@ -59,8 +59,8 @@ def _size(setting: Setting) -> float:
 
 
 def _rarity(count: int, setting: Setting) -> float:
-    """In a very small index no word can show how rare it is."""
-    return _within(log(max(setting.nodes, USUAL_NODES / 10) / (count + 1)) - USUAL_RARITY, -6, 6)
+    """In a very small index no word can show how rare it is, so that counts as a small book."""
+    return _within(log(max(setting.nodes, USUAL_NODES / 5) / (count + 1)) - USUAL_RARITY, -6, 6)
 
 
 def _near(clue: Clue, of_reading: int) -> Inputs:

@@ -192,6 +192,10 @@ def test_a_phrase_implies_its_words_and_rivals_share(index_of, line):
     assert chance('"port curlew" OR "fort curlew" OR "pert curlew"') <= 1
 
 
+def test_a_word_that_is_missing_has_not_lost_its_space(index_of):
+    assert not hits(index_of(strings("behind lighthouse")), ["old lighthouse"], misreads=True)
+
+
 def test_a_word_between_breaks_a_phrase(index_of):
     index = index_of(strings("side " * 50, "portside curlew"))
     assert max(hits(index, ["port curlew"], misreads=True).values(), default=0) < 0.5

@@ -112,10 +112,10 @@ def read_model(location: str | os.PathLike[str]) -> Model:
     try:
         with open(path, "rb") as file:
             stored = json.loads(file.read(MOST_BYTES))
-        version, weights = stored[MARK], dict(stored["weights"])
+        version, weights = int(stored[MARK]), dict(stored["weights"])
     except unless_interrupted(OSError) as error:
         raise PrelcaError(f"cannot read {path}: {error.strerror}") from None
-    except unless_interrupted(ValueError, TypeError, KeyError, RecursionError):
+    except unless_interrupted(ValueError, TypeError, KeyError, RecursionError, OverflowError):
         raise PrelcaError(f"{path} is no misread model, as prelca-index fit writes one") from None
     if version != VERSION:
         raise PrelcaError(f"{path} is a misread model of a later PrELCA. Upgrade, or fit it again.")

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from ...format.alignment import distance
 from ..postings.automaton import Automaton
 from ..query.keywords import PATTERN_LIMIT
 from .surroundings import Part, alignments, within_reach
@@ -10,7 +11,7 @@ from .word_candidates import RARE, SHORTEST, Misread, OfTerm, WordCandidates
 
 MOST_WORDS, MOST_LETTERS = 8, 120
 EDITS = 0.45  # for each of its letters
-JOINED_EDITS = 0.25  # of words that have lost their spaces. With more, one may be missing
+JOINED_EDITS = 0.25  # of words that have lost their spaces
 # How many occurrences of anchors are looked at: of its own words, and of other tokens
 OF_OWN_WORDS, OF_OTHERS = 64, 16
 
@@ -42,6 +43,15 @@ def _other_anchors(
         yield from of_term((word,)).anchors if count(word) <= OF_OWN_WORDS else ()
 
 
+def _is_loose(words: Words, part: Part) -> bool:
+    """Whether words without their spaces are too far off, or would fit better with one left out."""
+    if len(words) < 2:
+        return False
+    fewer = ("".join(words[:at] + words[at + 1 :]) for at in range(len(words)))
+    read, most = "".join(part.read), JOINED_EDITS * len("".join(words))
+    return part.edits > most or any(distance(printed, read) < part.edits for printed in fewer)
+
+
 def of_phrase(
     words: Words, candidates: WordCandidates, of_term: Callable[[Words], OfTerm]
 ) -> OfPhrase:
@@ -62,10 +72,9 @@ def of_phrase(
         return known[span].get(part.read) or candidates.aligned(some, part.read, part.edits)
 
     for parts in alignments(tokens, words, anchors, int(EDITS * length)):
-        each = list(map(misread, parts))
-        joined = (one.clue for one in each if one.clue.words > 1)
-        if any(clue.edits > JOINED_EDITS * clue.length for clue in joined):
+        if any(_is_loose(words[part.start : part.stop], part) for part in parts):
             continue
+        each = list(map(misread, parts))
         if not candidates.model.is_likely([one.odds for one in each]):
             continue
         if (cut := tuple(part[:2] for part in parts)) not in found.cuts:

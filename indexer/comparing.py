@@ -1,0 +1,124 @@
+"""What `add` has to do: which of its sources are new, changed or as the index has them."""
+
+import contextlib
+import os
+from collections.abc import Iterable, Sequence
+
+from prelca_engine import PrelcaError
+from prelca_engine.segments.documents import Document
+from prelca_engine.segments.segment import Segment
+
+from .sources.archives import Opener, in_reading_order
+from .sources.catalogue import Catalogue
+from .sources.items import Item, document_name
+from .sources.listing import Listing, list_items
+from .sources.memory.spool import Place
+from .sources.options import Options
+from .sources.stream import fingerprint
+
+
+def indexed_as(segments: Sequence[Segment], name: str) -> Document | None:
+    return next(filter(None, (segment.document_named(name) for segment in segments)), None)
+
+
+class KnownDocuments:
+    """Compares Documents from memory with their older selves, as they come."""
+
+    def __init__(self, segments: Sequence[Segment], has_catalogue: bool) -> None:
+        self._segments, self._has_catalogue = segments, has_catalogue
+        self.replaced: set[int] = set()
+        self.unchanged = 0
+        self.alike: dict[str, Document] = {}  # those that only the catalogue may change
+
+    def place(self, name: str, fingerprint: str) -> Place:
+        older = indexed_as(self._segments, name)
+        if older and older.fingerprint != fingerprint:
+            self.replaced.add(older.number)
+        elif older and self._has_catalogue:
+            self.alike[name] = older
+        elif older:
+            self.unchanged += 1
+            return Place.NOWHERE
+        return Place.ALONE if self._has_catalogue or (older and older.catalogued) else Place.BATCH
+
+
+def in_their_volumes(segments: Sequence[Segment], listing: Listing, options: Options) -> Listing:
+    """A page that is added again without its METS file stays a page of that."""
+    loose: dict[str, list[str]] = {}  # by their METS files
+    for item in listing.items:
+        if not item.in_volume and (document := indexed_as(segments, item.name)):
+            loose.setdefault(document.volume or "", []).append(item.name)
+    pages: dict[str, Item] = {}
+    for volume, names in loose.items():
+        if os.path.isfile(volume):
+            tree = os.path.commonpath([volume, *names])
+            pages |= {page.name: page for page in list_items([volume], options, tree).items}
+    items = [item if item.in_volume else pages.get(item.name, item) for item in listing.items]
+    return listing._replace(items=items)
+
+
+def superseded_pages(
+    segments: Sequence[Segment], listing: Listing, skipped: Iterable[str]
+) -> set[int]:
+    """The pages that the listed METS files no longer name. While one has a bad page, they stay."""
+    bad = set(map(document_name, skipped))
+    volumes = {item.name: item.in_volume.volume for item in listing.items if item.in_volume}
+    named = {item.name for item in listing.items}
+    return {
+        number
+        for volume in set(volumes.values()) - {volumes.get(name) for name in bad}
+        for segment in segments
+        for number in segment.numbers_under(os.path.join(volume, ""))
+        if segment.document(number).name not in named
+    }
+
+
+def with_fields(
+    segments: Sequence[Segment], listing: Listing, catalogue: Catalogue | None, index: str
+) -> Listing:
+    """A document keeps what an earlier catalogue said. One that just this one names joins in."""
+    items = [
+        item._replace(catalogued=older.catalogued)
+        if (older := indexed_as(segments, item.name))
+        else item
+        for item in listing.items
+    ]
+    if catalogue is None:
+        return listing._replace(items=items)
+    indexed = (document for segment in segments for document in segment.documents())
+    items, others = catalogue.applied(items, indexed)
+    if others and (reason := next(filter(None, (one.lacks("fields") for one in segments)), None)):
+        raise PrelcaError(reason)
+    items += [
+        Item(one.name, one.size, catalogued=one.catalogued, stored_in=index) for one in others
+    ]
+    return Listing(items, [*listing.warnings, *catalogue.warnings.values()])
+
+
+def changed_items(
+    segments: Sequence[Segment], items: list[Item], options: Options, known: KnownDocuments
+) -> tuple[list[Item], dict[str, int]]:
+    """The items that are new or changed, and by their names the numbers of their older selves."""
+    older, unchanged = {}, set()
+    # An older format has no fields from METS. They alone must not make every page a changed one.
+    has_fields = all("fields" in segment.totals for segment in segments)
+    with contextlib.closing(Opener()) as opener:
+        for at in in_reading_order(items):
+            item = items[at]
+            if item.spooled:
+                document = known.alike.get(item.name)
+                if document and document.catalogued == item.catalogued:
+                    unchanged.add(at)
+                elif document:
+                    older[item.name] = document.number
+            elif document := indexed_as(segments, item.name):
+                alike = document.described == item.described or not (has_fields and item.in_volume)
+                if (
+                    alike
+                    and document.catalogued == item.catalogued
+                    and document.fingerprint == fingerprint(item, options, opener)
+                ):
+                    unchanged.add(at)
+                else:
+                    older[item.name] = document.number
+    return [item for at, item in enumerate(items) if at not in unchanged], older

@@ -16,7 +16,7 @@ from .collectors.top_k import TopKCollector
 from .executor import Executor
 from .ocr.misread_model import Model, built_in
 from .ocr.misreads import Misreads
-from .ocr.page_terms import look_up_misreads
+from .ocr.spellings import look_up_misreads
 from .plan import Plan
 from .postings.highlighter import Highlighter
 from .postings.lists import Lists

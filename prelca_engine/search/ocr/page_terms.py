@@ -1,7 +1,6 @@
 """A query's terms in one segment's OCR output, for the finder of occurrences."""
 
 import itertools
-import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -16,10 +15,8 @@ from .misreads import Misreads
 from .near_feeder import NearFeeder
 from .occurrences import MORE_AFTER, MORE_BEFORE, OccurrenceFinder
 from .page_feeder import PageFeeder
-from .phrase_candidates import MOST_WORDS
+from .spellings import each_form, spellings_of
 from .word_candidates import Misread
-
-MOST_FORMS = 12  # of a phrase with stems. Of one with more, only the typed form is looked for whole
 
 
 class Variant(NamedTuple):
@@ -46,64 +43,6 @@ def _sides(misread: Misread, wanted: Alternative) -> int:
     return MORE_AFTER if misread.read[0].startswith(wanted.tokens[0]) else MORE_BEFORE
 
 
-def _term(phrase: Alternative, start: int, stop: int) -> Alternative:
-    """Some of its words as one term."""
-    term = Alternative(
-        phrase.tokens[start:stop], False, None, phrase.fields, phrase.forms[start:stop]
-    )
-    return term if stop - start <= 2 or _has_few_forms(term) else term._replace(forms=())
-
-
-def _has_few_forms(phrase: Alternative) -> bool:
-    return math.prod(map(len, phrase.forms)) <= MOST_FORMS
-
-
-def _each_form(part: Alternative) -> Iterator[Alternative]:
-    """With stems, each token that a term stands for has misreads of its own."""
-    for tokens in itertools.product(*map(part.forms_at, range(len(part.tokens)))):
-        yield Alternative(tokens, False, None, part.fields)
-
-
-class _Spellings(NamedTuple):
-    """A word's or phrase's terms; and with misreads, also those where it has lost spaces."""
-
-    each: list[list[Alternative]]
-    misreads: dict[Alternative, list[Misread]]  # that only the phrase as a whole has brought up
-
-
-def _spellings(alternative: Alternative, misreads: Misreads | None) -> _Spellings:
-    if alternative.range:  # a page's words are no values
-        return _Spellings([], {})
-    parts, count = alternative.terms, len(alternative.tokens) - alternative.prefix
-    found = _Spellings([parts], {})
-    if not (misreads and alternative.slop is None and 2 <= count <= MOST_WORDS):
-        return found
-    for at in range(1, count):
-        pair = _term(alternative, at - 1, at + 1)
-        if any([misreads.of_term(form.tokens) for form in _each_form(pair)]):
-            found.each.append([*parts[: at - 1], pair, *parts[at + 1 :]])
-    words = _term(alternative, 0, count)
-    forms = _each_form(words if _has_few_forms(words) else words._replace(forms=()))
-    for form in () if alternative.is_implied else forms:
-        whole = misreads.of_phrase(form.tokens)
-        for cut in whole.cuts:
-            if (
-                terms := [_term(alternative, *span) for span in cut] + parts[count:]
-            ) not in found.each:
-                found.each.append(terms)
-        for span, some in whole.misreads.items():
-            found.misreads.setdefault(_term(form, *span), []).extend(some)
-    return found
-
-
-def look_up_misreads(misreads: Misreads, alternatives: Iterable[Alternative]) -> None:
-    """Finds at once all that the segments will ask for."""
-    for alternative in alternatives:
-        for part in itertools.chain(*_spellings(alternative, misreads).each):
-            for form in _each_form(part) if part.is_exact(0) else ():
-                misreads.of_term(form.tokens)
-
-
 class PageTerms:
     def __init__(self, lists: Lists, query: Query, misreads: Misreads | None) -> None:
         self._lists, self._count, self.misreads = lists, len(query.keywords), misreads
@@ -114,7 +53,7 @@ class PageTerms:
         in_phrases: dict[Alternative, dict[tuple[str, ...], Misread]] = {}
         for bit, keyword in enumerate([*query.keywords, None, query.unwanted]):  # as a table's bits
             for alternative in keyword.alternatives if keyword else ():
-                spellings = _spellings(alternative, misreads)
+                spellings = spellings_of(alternative, misreads)
                 is_phrase = len(alternative.tokens) > 1 and alternative.slop is None
                 for parts in spellings.each:
                     numbers = [terms.setdefault(part, len(terms)) for part in parts]
@@ -125,7 +64,7 @@ class PageTerms:
         values: dict[tuple[str, ...], int] = {}
         for part, term in terms.items():
             if misreads and part.is_exact(0):
-                for form in _each_form(part):
+                for form in each_form(part):
                     value = values.setdefault(form.tokens, len(values) + 1)
                     some = misreads.of_term(form.tokens) + list(in_phrases.get(form, {}).values())
                     self.variants += self._variants(misreads, term, form, value, some)

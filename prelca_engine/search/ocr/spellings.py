@@ -1,0 +1,70 @@
+"""The series of terms that a word or phrase of a query may have been read as."""
+
+import itertools
+import math
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from ..query.keywords import Alternative
+from .misreads import Misreads
+from .phrase_candidates import MOST_WORDS
+from .word_candidates import Misread
+
+MOST_FORMS = 12  # of a phrase with stems. Of one with more, only the typed form is looked for whole
+
+
+def _term(phrase: Alternative, start: int, stop: int) -> Alternative:
+    """Some of its words as one term."""
+    term = Alternative(
+        phrase.tokens[start:stop], False, None, phrase.fields, phrase.forms[start:stop]
+    )
+    return term if stop - start <= 2 or _has_few_forms(term) else term._replace(forms=())
+
+
+def _has_few_forms(phrase: Alternative) -> bool:
+    return math.prod(map(len, phrase.forms)) <= MOST_FORMS
+
+
+def each_form(part: Alternative) -> Iterator[Alternative]:
+    """With stems, each token that a term stands for has misreads of its own."""
+    for tokens in itertools.product(*map(part.forms_at, range(len(part.tokens)))):
+        yield Alternative(tokens, False, None, part.fields)
+
+
+class Spellings(NamedTuple):
+    """A word's or phrase's terms; and with misreads, also those where it has lost spaces."""
+
+    each: list[list[Alternative]]
+    misreads: dict[Alternative, list[Misread]]  # that only the phrase as a whole has brought up
+
+
+def spellings_of(alternative: Alternative, misreads: Misreads | None) -> Spellings:
+    if alternative.range:  # a page's words are no values
+        return Spellings([], {})
+    parts, count = alternative.terms, len(alternative.tokens) - alternative.prefix
+    found = Spellings([parts], {})
+    if not (misreads and alternative.slop is None and 2 <= count <= MOST_WORDS):
+        return found
+    for at in range(1, count):
+        pair = _term(alternative, at - 1, at + 1)
+        if any([misreads.of_term(form.tokens) for form in each_form(pair)]):
+            found.each.append([*parts[: at - 1], pair, *parts[at + 1 :]])
+    words = _term(alternative, 0, count)
+    forms = each_form(words if _has_few_forms(words) else words._replace(forms=()))
+    for form in () if alternative.is_implied else forms:
+        whole = misreads.of_phrase(form.tokens)
+        for cut in whole.cuts:
+            terms = [_term(alternative, *span) for span in cut] + parts[count:]
+            if terms not in found.each:
+                found.each.append(terms)
+        for span, some in whole.misreads.items():
+            found.misreads.setdefault(_term(form, *span), []).extend(some)
+    return found
+
+
+def look_up_misreads(misreads: Misreads, alternatives: Iterable[Alternative]) -> None:
+    """Finds at once all that the segments will ask for."""
+    for alternative in alternatives:
+        for part in itertools.chain(*spellings_of(alternative, misreads).each):
+            for form in each_form(part) if part.is_exact(0) else ():
+                misreads.of_term(form.tokens)

@@ -131,7 +131,9 @@ class Reader:
             if is_pdf(item.path if item.has_file else "", stream.start):
                 dialect, described = "pdf", self._read_pdf(item, stream, writer, flush)
             elif options.dialect == "pdf":
-                raise SourceError("it is no PDF. Leave out --dialect")
+                raise SourceError(
+                    "it is no PDF. Leave out --dialect, or in an add give --no-inherit"
+                )
             elif (dialect := options.dialect or "") == "text":
                 from .ocr import formats, plain_text
 

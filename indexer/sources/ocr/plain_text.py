@@ -17,6 +17,7 @@ FULL_PAGE = MOST_PAGE_WORDS // 2  # words, from which a page ends with its block
 
 _LINE_END = re.compile("(\r\r?\n|[\n\r\v\f\x85\u2028\u2029])")
 _CONTROLS = re.compile("[\x00-\x08\x0e-\x1f\ufeff]")  # and the signature of a further file
+_MARKUP = re.compile(r"\s*<(?:\?xml\s|!DOCTYPE\s|[\w:]+\s[^<>]*xmlns)")
 _LAST_SPACE = re.compile(r"\s(?=\S*+\Z)")
 
 
@@ -25,6 +26,11 @@ def _lines(text: Text) -> Iterator[tuple[str, str]]:
     if text.head.count("\0", 0, CHUNK) > min(len(text.head), CHUNK) / 100 + 1:
         raise SourceError(
             "it is no plain text. If it is, name its encoding, as with --encoding utf-16"
+        )
+    if _MARKUP.match(text.head):
+        text.warnings["markup"] = (
+            "it looks like XML, and is read as plain text, tags and all. Leave out --dialect, or "
+            "in an add give --no-inherit."
         )
     held = ""
     head = (text.head[at : at + CHUNK] for at in range(0, len(text.head), CHUNK))

@@ -89,6 +89,11 @@ def test_it_finds_what_the_same_words_in_alto_do(tmp_path):
             assert ours == theirs != [], query
 
 
+def test_xml_that_is_read_as_text_gets_a_warning(read):
+    assert "looks like XML" in read('<?xml version="1.0"?><r>a</r>')[1]
+    assert not read("<illegible> words")[1]
+
+
 def test_a_book_with_no_form_feed_loses_nothing(read, monkeypatch):
     for name, value in {
         "MOST_PAGE_WORDS": 40,

@@ -76,6 +76,11 @@ cdef inline bint is_leftward(uint32_t point) noexcept:
             or 0xFE70 <= point <= 0xFEFC)
 
 
+cdef inline bint are_apart(float low, float high, float other_low, float other_high) noexcept:
+    """Whether neither span has the other's middle."""
+    return fabs(low + high - other_low - other_high) > max(high - low, other_high - other_low)
+
+
 cdef str text_of(const Numbers* points):
     """PDFium may give a character as two surrogates."""
     text = PyUnicode_FromKindAndData(PyUnicode_4BYTE_KIND, points.items, points.count)
@@ -101,6 +106,7 @@ cdef class LayerReader:
     cdef Numbers points  # the text's
     cdef Rects words, letters  # the boxes of the page's words, and of the open word's letters
     cdef int unknown, dropped
+    cdef int turns, last_turns  # that would make the open word upright in the view, and the one before
 
     def __cinit__(self, library):
         self.count_objects = <Ask>address_of(library.FPDFPage_CountObjects)
@@ -149,25 +155,38 @@ cdef class LayerReader:
             self.set_matrix(object, &matrix)  # which makes PDFium measure it again
             self.dropped += self.is_narrow(object)
 
+    cdef int turns_at(self, Handle text, int at) noexcept:
+        """That make a character upright, by where its top points: mirrored text is like other."""
+        cdef Matrix matrix = Matrix(1, 0, 0, 1, 0, 0)
+        cdef int flip = 2 * (self.size_at(text, at) < 0)
+        self.matrix_at(text, at, &matrix)
+        if fabs(matrix.d) >= fabs(matrix.c):
+            return (0 if matrix.d >= 0 else 2) ^ flip
+        return (1 if matrix.c < 0 else 3) ^ flip
+
     cdef int turns_to_upright(self, Handle text, int turns) noexcept:
-        """By where most characters' tops point. Mirrored text has its top where others do."""
+        """Those of most characters."""
         cdef int[4] votes = [0, 0, 0, 0]
         cdef int count = self.count_chars(text), at = 0, other
-        cdef Matrix matrix
-        cdef int flip
         while at < count:
-            if self.unicode_at(text, at) > c' ' and self.matrix_at(text, at, &matrix):
-                flip = 2 * (self.size_at(text, at) < 0)
-                if fabs(matrix.d) >= fabs(matrix.c):
-                    votes[(0 if matrix.d >= 0 else 2) ^ flip] += 1
-                else:
-                    votes[(1 if matrix.c < 0 else 3) ^ flip] += 1
+            if self.unicode_at(text, at) > c' ':
+                votes[self.turns_at(text, at)] += 1
                 at += count // SAMPLES
             at += 1
         for other in range(4):
             if votes[other] > votes[turns]:
                 turns = other
         return turns
+
+    cdef bint begins_a_line(self, Rect box) noexcept:
+        """PDFium misses line ends on a page whose text runs in several directions."""
+        cdef const Rect* last = self.words.items + self.words.count - 1
+        if self.words.count == 0 or self.turns != self.last_turns:
+            return self.words.count > 0
+        if self.turns % 2:
+            return are_apart(box.left, box.right, last.left, last.right)
+        # An upright word must also go back, since an OCR engine's boxes may stray up or down.
+        return are_apart(box.top, box.bottom, last.top, last.bottom) and (self.turns or box.left < last.left)
 
     cdef bint is_by_tesseract(self, Handle text, int at) noexcept:
         """PDFium reads only a part of the table of its font, whose codes are Unicode anyway."""
@@ -200,6 +219,9 @@ cdef class LayerReader:
                 box = Rect(min(box.left, self.letters.items[at].left), min(box.top, self.letters.items[at].top),
                            max(box.right, self.letters.items[at].right), max(box.bottom, self.letters.items[at].bottom))
             self.mend_direction()
+            if self.begins_a_line(box):
+                self.points.items[self.points.count - self.letters.count - 1] = c'\n'
+            self.last_turns = self.turns
             append(&self.words, box)
             append(&self.points, separator)
             self.letters.count = 0
@@ -228,6 +250,8 @@ cdef class LayerReader:
             elif Py_UNICODE_ISSPACE(point):
                 self.end_word(c' ')
                 continue
+            if self.letters.count == 0:
+                self.turns = (self.turns_at(text, at) - turns) & 3
             box = Rect(0, 0, 0, 0)
             self.box_at(text, at, &box)
             append(&self.points, point)

@@ -77,6 +77,14 @@ def test_boxes_are_on_the_ink_of_turned_and_cropped_pages(read, tmp_path, rotati
         assert [side / scale for side in redness.getbbox()] == pytest.approx(corners, abs=3)
 
 
+@pytest.mark.parametrize("text", ["Head", "A running head that is longer than all the rest"])
+def test_sideways_lines_under_an_upright_head(read, text):
+    head = shown([text])
+    sideways = shown(["old light-"], 0, 0) + shown(["house lamp"], 0, -14)
+    index, _ = read(pdf([f"{head}{TURNS[1]} cm {sideways}"]))
+    assert lines(index)[1:] == ["old light-", "house lamp"] and index.search("lighthouse")
+
+
 def test_a_large_file_is_read_in_parts(read):
     contents = [shown([f"w{n}"]) + " " * 2_000_000 for n in range(20)]
     index, _ = read(pdf(contents, catalog="/PageLabels<</Nums[0<</S/D/St 5>>]>>"))

@@ -22,6 +22,7 @@ _WIDE = (
 )
 _DECLARED = re.compile(rb"""\s*<\?xml\s[^>]*?encoding\s*=\s*["']([^"'>]*)""")
 _HIGH = re.compile(rb"[\x80-\xff]+")
+_NO_TEXT = re.compile("[\x01-\x08\x0e-\x19\ufffd]")
 _META = re.compile(rb"""(?i)<meta\s[^<>]*?charset\s*=\s*["']?([\w-]+)""")
 
 
@@ -45,11 +46,15 @@ def _shown(start: bytes, chosen: str | None) -> str | None:
 
 
 def _wide_text(start: bytes) -> str | None:
-    """Plain text in UTF-16 has a zero byte in each space, and little else has so many."""
-    even, odd = start[:4096:2].count(0), start[1:4096:2].count(0)
-    if max(even, odd) > 8 * min(even, odd) + min(len(start), 4096) / 40:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    return None
+    """Plain text in UTF-16 has a zero byte in each space, and is no text when read byte by byte."""
+    some = start[:4096]
+    even, odd = some[::2].count(0), some[1::2].count(0)
+    if max(even, odd) <= 8 * min(even, odd) + len(some) / 40:
+        return None
+    is_narrow = even + odd < len(some) / 4 and not _NO_TEXT.search(
+        some.decode(errors="replace")[:-1]
+    )
+    return None if is_narrow else "utf-16-be" if even > odd else "utf-16-le"
 
 
 def _looks_western(data: bytes) -> bool:

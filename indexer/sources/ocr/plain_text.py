@@ -13,6 +13,7 @@ from .model import Block, Page
 from .words import words_of
 
 LONGEST_LINE = 1 << 17  # characters. A longer one goes on in the next, from a space
+SAMPLE = 1 << 15  # characters, from which a file is told to be no text
 FULL_PAGE = MOST_PAGE_WORDS // 2  # words, from which a page ends with its block
 
 _LINE_END = re.compile("(\r\r?\n|[\n\r\v\f\x85\u2028\u2029])")
@@ -23,7 +24,8 @@ _LAST_SPACE = re.compile(r"\s(?=\S*+\Z)")
 
 def _lines(text: Text) -> Iterator[tuple[str, str]]:
     """Each with what ends it."""
-    if text.head.count("\0", 0, CHUNK) > min(len(text.head), CHUNK) / 100 + 1:
+    start = text.head[:SAMPLE].rstrip("\0")  # some programs pad a file
+    if start.count("\0") > len(start) / 100 + 2:
         raise SourceError(
             "it is no plain text. If it is, name its encoding, as with --encoding utf-16"
         )

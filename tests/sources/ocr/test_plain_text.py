@@ -89,6 +89,19 @@ def test_it_finds_what_the_same_words_in_alto_do(tmp_path):
             assert ours == theirs != [], query
 
 
+@pytest.mark.parametrize(
+    "data",
+    [
+        b"wool rose\n\0",
+        b"wool\0tea",
+        b"the wool" + bytes(99),
+        "маяк и шерсть wool".encode("utf-16-le"),
+    ],
+)
+def test_zero_bytes_alone_make_no_utf_16(read, data):
+    assert read(data)[0].search("wool")
+
+
 def test_xml_that_is_read_as_text_gets_a_warning(read):
     assert "looks like XML" in read('<?xml version="1.0"?><r>a</r>')[1]
     assert not read("<illegible> words")[1]

@@ -20,6 +20,7 @@ from .true_pages import is_text, only_page, true_pages
 FEWEST_PAGES, MOST_PAGES = 4, 4000
 WORDS, PAIRS, PHRASES = 3000, 1500, 750  # the most queries of each kind
 HELD_OUT = 3  # one query in so many is kept from the fit, to measure it
+MORE_SPELLINGS = 1.02  # of the true text than of its OCR output, from which they may be swapped
 LEAST_FOUND = 0.1  # of the true words on their own pages. With fewer, the pairs cannot be right
 
 
@@ -44,7 +45,14 @@ def _halves(ocr: StrPath, truth: StrPath, work: str, warnings: list[str]) -> Ite
         warnings.append(f"{len(single):,} file(s) have no partner, such as {single[0]}.")
     some = list(pages.items())[:: -(-len(pages) // MOST_PAGES)]
     for first in (0, 1):
-        yield collection_of(dict(some), os.path.join(tempfile.mkdtemp(dir=work), "half.fs"), first)
+        half = collection_of(dict(some), os.path.join(tempfile.mkdtemp(dir=work), "half.fs"), first)
+        spellings = {token for _, tokens in some[first::2] for token in tokens}
+        if not first and len(spellings) > MORE_SPELLINGS * sum(1 for _ in half.index.terms()):
+            warnings.append(
+                f"{os.fspath(truth)} has more spellings than {os.fspath(ocr)}, which is odd for "
+                "true text. The OCR output comes first."
+            )
+        yield half
 
 
 def _fitted_to(queries: list[Words]) -> list[Words]:

@@ -51,6 +51,7 @@ def test_it_learns_what_the_built_in_model_does_not_know(tmp_path):
             found[kind]["fitted"]["average_precision"]
             > found[kind]["plain"]["average_precision"] + 0.2
         )
+    assert found["warnings"] == []
     weights = json.loads((tmp_path / "model.json").read_text())["weights"]
     assert weights["near: only the ending"] > built_in().weights["near: only the ending"] + 0.2
     assert (tmp_path / "model.json").stat().st_size < 4000
@@ -112,6 +113,12 @@ def test_bad_input_leaves_the_output_alone(tmp_path, monkeypatch):
     with pytest.raises(PrelcaError, match=r"'\.\[fit\]'"):
         fit([(ocr, truth)], tmp_path / "m.json")
     assert not list(tmp_path.glob("*m.json*"))
+
+
+def test_swapped_folders_get_a_warning(tmp_path):
+    ocr, truth = book(tmp_path)
+    (warning,) = fit([(truth, ocr)], tmp_path / "m.json")["warnings"]
+    assert "The OCR output comes first" in warning
 
 
 def test_true_text_may_be_in_an_ocr_format(tmp_path):

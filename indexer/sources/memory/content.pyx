@@ -80,7 +80,9 @@ cdef class Converter:
             try:
                 if not is_a_name(name):
                     given, name = reprlib.repr(name), f"document {self.count:,}"
-                    raise SourceError(f"{name}: its name is {given}. A name is text, and not empty.")
+                    raise SourceError(
+                        f"{name}: its name is {given}. A name is text that is not empty, with no "
+                        "NUL or lone surrogate.")
                 row = self.convert(name if type(name) is str else str.__str__(name), document.content)
                 if not self.put_name(row[0], 0):
                     raise twice(name)

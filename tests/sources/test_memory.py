@@ -3,6 +3,7 @@
 import datetime
 import os
 import random
+import shutil
 from decimal import Decimal
 from fractions import Fraction
 
@@ -312,3 +313,18 @@ def test_the_table_of_names_is_a_sorted_dictionary():
         expected[name] = number
     table.in_blocks(9, lambda *columns: listed.extend(zip(*columns, strict=True)))
     assert listed == sorted(expected.items())
+
+
+@pytest.mark.parametrize("number", [1, 2])
+def test_an_index_of_an_older_format_takes_them_and_a_pdf(tmp_path, number):
+    location = shutil.copy(ROOT / "tests" / "fixtures" / f"format-{number}.fs", tmp_path)
+    before = names(location)
+    add(
+        location,
+        [Document("żółw/1", {"a": mux({"zebra": 0.7})}), ROOT / "datasets/harbour-almanac.pdf"],
+    )
+    for _ in range(2):
+        assert found(location, "zebra") == [("żółw/1", 0.7)] and found(location, "halfpenny")
+        compact(location)
+    remove(location, ["żółw/1", ROOT / "datasets/harbour-almanac.pdf"])
+    assert names(location) == before

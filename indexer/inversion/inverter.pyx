@@ -8,7 +8,7 @@ distance is doubled, and 1 is added if an OCR word follows its position.
 from cpython.buffer cimport PyBUF_READ
 from cpython.memoryview cimport PyMemoryView_FromMemory
 from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
-from libc.stdlib cimport calloc, free
+from libc.stdlib cimport free
 from libc.string cimport memcmp
 
 from prelca_engine.format.arrays cimport append, release_items, reserve_items, sort_items
@@ -26,6 +26,7 @@ from prelca_engine.format.page_table cimport Page, Pages, blocks_of
 from prelca_engine.format.pdewey cimport MAX_DEPTH, MAX_STEPS
 from prelca_engine.format.postings cimport OcrWord, Position, put_position, put_word
 from prelca_engine.format.skeleton cimport MAX_CERTAIN_DEPTH, NodeId
+from prelca_engine.format.slots cimport Slot, rehashed
 from prelca_engine.format.tokens cimport (
     ALL, OPEN, Scan, Token, Tokenizer, begin, end_scan,
 )
@@ -44,11 +45,6 @@ cdef struct Term:
 cdef struct Terms:
     Term* items
     size_t count, capacity
-
-
-cdef struct Slot:
-    uint32_t hash
-    uint32_t term  # 1 + its index among the terms, or 0
 
 
 cdef struct Open:
@@ -144,19 +140,7 @@ cdef class Inverter:
         self.used = 0
 
     cdef int resize(self, size_t size) except -1 nogil:
-        cdef Slot* slots = <Slot*>calloc(size, sizeof(Slot))
-        cdef size_t i, at
-        if slots == NULL:
-            with gil:
-                raise MemoryError()
-        for i in range(self.mask + 1 if self.terms.count else 0):
-            if self.slots[i].term:
-                at = self.slots[i].hash & (size - 1)
-                while slots[at].term:
-                    at = (at + 1) & (size - 1)
-                slots[at] = self.slots[i]
-        free(self.slots)
-        self.slots = slots
+        self.slots = rehashed(self.slots, self.mask + 1 if self.terms.count else 0, size)
         self.mask = size - 1
         return 0
 
@@ -168,9 +152,9 @@ cdef class Inverter:
         """Finds or adds a term. The pointer holds until the next call."""
         cdef size_t at = hash & self.mask
         cdef Term* term
-        while self.slots[at].term:
+        while self.slots[at].entry:
             if self.slots[at].hash == hash:
-                term = self.terms.items + self.slots[at].term - 1
+                term = self.terms.items + self.slots[at].entry - 1
                 if is_term(term, key):
                     return term
             at = (at + 1) & self.mask
@@ -211,7 +195,7 @@ cdef class Inverter:
             hashes[i] = hash_of(&keys[i])
             prefetch(self.slots + (hashes[i] & self.mask))
         for i in range(count):
-            prefetch(self.terms.items + self.slots[hashes[i] & self.mask].term - 1)
+            prefetch(self.terms.items + self.slots[hashes[i] & self.mask].entry - 1)
         for i in range(count):
             term = self.hashed_term(&keys[i], hashes[i])
             found[i] = term - self.terms.items

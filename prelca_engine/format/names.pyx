@@ -1,13 +1,14 @@
-"""Documents' names with their numbers, in a third of the memory that a dict would take."""
+"""Documents' names with their numbers, without a Python object for each."""
 
 cimport cython
 from cpython.unicode cimport PyUnicode_DecodeUTF8
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
-from libc.stdlib cimport calloc, free
+from libc.stdlib cimport free
 from libc.string cimport memcmp
 
 from prelca_engine.format.arrays cimport append, release_items, reserve_items, sort_items
 from prelca_engine.format.buffers cimport Buffer, put, release
+from prelca_engine.format.slots cimport Slot, rehashed
 
 
 cdef struct Entry:
@@ -18,11 +19,6 @@ cdef struct Entry:
 cdef struct Entries:
     Entry* items
     size_t count, capacity
-
-
-cdef struct Slot:
-    uint32_t hash
-    uint32_t entry  # 1 + its index, or 0
 
 
 cdef enum:
@@ -59,18 +55,8 @@ cdef class Names:
         free(self.slots)
 
     cdef int resize(self, size_t size) except -1:
-        cdef Slot* slots = <Slot*>calloc(size, sizeof(Slot))
-        cdef size_t i, at
-        if slots == NULL:
-            raise MemoryError()
-        for i in range(self.mask + 1 if self.slots != NULL else 0):
-            if self.slots[i].entry:
-                at = self.slots[i].hash & (size - 1)
-                while slots[at].entry:
-                    at = (at + 1) & (size - 1)
-                slots[at] = self.slots[i]
-        free(self.slots)
-        self.slots, self.mask = slots, size - 1
+        self.slots = rehashed(self.slots, self.mask + 1 if self.entries.count else 0, size)
+        self.mask = size - 1
         return 0
 
     cdef inline size_t start_of(self, size_t entry) noexcept:

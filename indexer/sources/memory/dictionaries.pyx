@@ -111,10 +111,6 @@ cdef class DictionaryWriter:
         self.depth += 1
         return 0
 
-    cdef int note_step(self, step) except -1:
-        self.place = [*(self.place or ()), step]
-        return 0
-
     cdef bytes name_of(self, key):
         name = self.names.get(key)
         if name is None:
@@ -137,12 +133,7 @@ cdef class DictionaryWriter:
     cdef int members(self, mapping) except -1:
         self.enter(mapping)
         for key, value in mapping.items():
-            name = self.name_of(key)
-            try:
-                self.value(name, value, 1)
-            except SourceError:
-                self.note_step(key)
-                raise
+            self.child(self.name_of(key), value, 1.0, key)
         self.depth -= 1
         return 0
 
@@ -186,11 +177,7 @@ cdef class DictionaryWriter:
         if is_group:
             self.open(IND_NODE, probability, None)
         for at, value in enumerate(values):
-            try:
-                self.value(name, value, 1)
-            except SourceError:
-                self.note_step(at)
-                raise
+            self.child(name, value, 1.0, at)
         self.depth -= 1
         return self.writer.close() if is_group else 0
 
@@ -201,19 +188,20 @@ cdef class DictionaryWriter:
         self.open(MUX_NODE if given.is_mux else IND_NODE, probability, None)
         if type(chances) is dict:
             for value, chance in (<dict>chances).items():
-                self.chance(name, value, chance, value)
+                self.child(name, value, chance, value)
         else:
             for pair in chances if isinstance(chances, (list, tuple)) else [None]:
                 if not (isinstance(pair, (list, tuple)) and len(pair) == 2):
                     raise SourceError("mux and ind take a mapping of values to probabilities, or such pairs")
-                self.chance(name, pair[0], pair[1], at)
+                self.child(name, pair[0], pair[1], at)
                 at += 1
         self.depth -= 1
         return self.writer.close()
 
-    cdef int chance(self, bytes name, value, probability, step) except -1:
+    cdef int child(self, bytes name, value, probability, step) except -1:
+        """`step` is the key or index that leads to it, for the place of a fault."""
         try:
             return self.value(name, value, probability_of(probability))
         except SourceError:
-            self.note_step(step)
+            self.place = [*(self.place or ()), step]
             raise

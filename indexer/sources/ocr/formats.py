@@ -47,27 +47,31 @@ def read_ocr(
     else:
         pages = _IN_XML[dialect].pages(chunks(), text.warnings)
     listed = _matcher(in_volume.pages if in_volume else (), text.warnings)
-    writer.open_ind()
     has_words = False
-    for at, one in enumerate(pages):
-        if in_volume:
-            place, label, image, _ = listed(at, one)
-            frame = one.about.frame if one.about else None
-            one.image, one.about = image or one.image, About(in_volume.title, label, place, frame)
-        has_words = has_words or any(w.readings for b in one.blocks for line in b for w in line)
-        write_page(writer, one, text.warnings)
-        flush()
+
+    def described() -> Iterator[Page]:
+        nonlocal has_words
+        for at, one in enumerate(pages):
+            if in_volume:
+                place, label, image, _ = listed(at, one)
+                frame = one.about.frame if one.about else None
+                one.image, one.about = (
+                    image or one.image,
+                    About(in_volume.title, label, place, frame),
+                )
+            has_words = has_words or any(w.readings for b in one.blocks for line in b for w in line)
+            yield one
+
+    write_pages(described(), writer, flush, text.warnings)
     # PAGE and ALTO both have a Page, so each looks blank to the other's reader.
     if dialect != detected and (writer.count == 1 or (detected and not has_words)):
         raise SourceError(f"it has no page in the format {dialect}. Leave out --dialect")
-    writer.close()
-    flush()
 
 
 def write_pages(
     pages: Iterator[Page], writer: EventWriter, flush: Callable[[], object], warnings: Warnings
 ) -> About:
-    """Of a file that no METS file lists. Returns what is known of its last page."""
+    """As one document. Returns what is known of its last page."""
     about = None
     writer.open_ind()
     for one in pages:

@@ -41,3 +41,8 @@ class Text:
     def rest(self) -> Iterator[str]:
         while not self.ended:
             yield self._decode(self._stream.read(CHUNK))
+
+    def parts(self, start: int = 0) -> Iterator[str]:
+        """All of it from that place in the head on, a chunk at a time."""
+        yield from (self.head[at : at + CHUNK] for at in range(start, len(self.head), CHUNK))
+        yield from self.rest()

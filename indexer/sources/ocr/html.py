@@ -10,7 +10,7 @@ from lxml import etree
 from prelca_engine import SourceError
 from prelca_engine.format.events import TOO_LONG
 
-from ..text import CHUNK, Text
+from ..text import Text
 from ..xml.parsing import explained
 from ..xml.prolog import find_prolog
 from ..xml.sanitizer import MOST_ATTRIBUTES, TOO_MANY_ATTRIBUTES
@@ -32,8 +32,7 @@ def _whole_tags(text: Text) -> Iterator[str]:
     """Parts that end before a tag. The parser takes quadratic time over a tag's attributes."""
     held: list[str] = []
     size = 0
-    head = (text.head[at : at + CHUNK] for at in range(0, len(text.head), CHUNK))
-    for chunk in itertools.chain(head, text.rest(), ["<"]):
+    for chunk in itertools.chain(text.parts(), ["<"]):
         before, tag, after = chunk.rpartition("<")
         if tag:
             if _CROWDED.match(part := "".join([*held, before])):

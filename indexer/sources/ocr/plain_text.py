@@ -1,12 +1,11 @@
 """Plain text, as pages without boxes. A form feed ends a page, and an empty line a block."""
 
-import itertools
 import re
 from collections.abc import Iterator
 
 from prelca_engine import SourceError
 
-from ..text import CHUNK, Text
+from ..text import Text
 from ..warnings import Warnings
 from .limits import MOST_PAGE_WORDS
 from .model import Block, Page
@@ -35,8 +34,7 @@ def _lines(text: Text) -> Iterator[tuple[str, str]]:
             "in an add give --no-inherit."
         )
     held = ""
-    head = (text.head[at : at + CHUNK] for at in range(0, len(text.head), CHUNK))
-    for part in itertools.chain(head, text.rest()):
+    for part in text.parts():
         whole = held + _CONTROLS.sub(" ", part)
         end = max(len(whole.rstrip("\r")), len(whole) - 2)  # a \n may follow
         *pieces, held = _LINE_END.split(whole[:end])

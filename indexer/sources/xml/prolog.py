@@ -87,7 +87,7 @@ class Preparer:
         yield before + _utf8(f"<!DOCTYPE x [{subset}{''.join(declared.namespaces)}]>")
         if root:
             yield f'<{root} xmlns:p="{NAMESPACE}">'.encode()
-        for part, further in _cleaned(sanitizer, _utf8_parts(text, prolog.end)):
+        for part, further in _cleaned(sanitizer, filter(None, map(_utf8, text.parts(prolog.end)))):
             if further and further[1]:
                 _require_same(declared, self._declarations(further[1].decode(), path))
             elif further:
@@ -125,13 +125,6 @@ def _require_same(first: Declarations, further: Declarations) -> None:
             raise SourceError(
                 f"its documents declare the entity {name} differently. Split the file at each <?xml"
             )
-
-
-def _utf8_parts(text: Text, start: int) -> Iterator[bytes]:
-    head = (
-        text.head[at : at + reading.CHUNK] for at in range(start, len(text.head), reading.CHUNK)
-    )
-    return filter(None, map(_utf8, itertools.chain(head, text.rest())))
 
 
 def _cleaned(

@@ -11,7 +11,6 @@ from support.scans import alto, chances, equiv, hocr, page, word
 from prelca_engine import SourceError
 from prelca_indexer import add, build
 from prelca_indexer.sources import text
-from prelca_indexer.sources.ocr import html
 
 GAZETTE = ROOT / "datasets" / "harbour-gazette"
 
@@ -211,7 +210,6 @@ def test_hocr_as_engines_write_it(index_of, monkeypatch):
     expected = {"one": 2.718281828459045**-0.5, "two": 2.718281828459045**-2, "cafe": 0.4}
     expected |= {"three": 0.3, "whole": 1, "naive": 1, "x": 0, "thxee": 0}
     for size in (1 << 15, 1, 5):
-        monkeypatch.setattr(html, "CHUNK", size)
         monkeypatch.setattr(text, "CHUNK", size)
         index = index_of(xml.encode("cp1252"))
         assert chances(index, expected) == close_to(expected)

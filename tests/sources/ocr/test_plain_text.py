@@ -31,7 +31,7 @@ def read(tmp_path):
     "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
 )
 def test_encodings_and_line_ends(read, monkeypatch, encoding, end):
-    monkeypatch.setattr(plain_text, "CHUNK", 1)
+    monkeypatch.setattr(text, "CHUNK", 1)
     index, warnings = read(BOOK.replace("\n", end).encode(encoding))
     assert ("cp1252" in warnings) == (encoding == "cp1252") == bool(warnings)
     assert len(index.pages(1)) == 3
@@ -112,9 +112,9 @@ def test_a_book_with_no_form_feed_loses_nothing(read, monkeypatch):
         "MOST_PAGE_WORDS": 40,
         "FULL_PAGE": 20,
         "LONGEST_LINE": 30,
-        "CHUNK": 8,
     }.items():
         monkeypatch.setattr(plain_text, name, value)
+    monkeypatch.setattr(text, "CHUNK", 8)
     words = [f"w{n}" for n in range(300)]
     index, warnings = read(" ".join(words[:150]) + "\n\n" + "\n\n".join(words[150:]))
     assert "page break(s) are added" in warnings

@@ -10,7 +10,7 @@ from prelca_engine.format.unicode import TOKENIZER
 
 from ..new_index import build
 from ..sources.archives import Opener
-from ..sources.files import files_in, unpacked_name
+from ..sources.files import ends_in, files_in
 from ..sources.items import document_name, file_item
 from ..sources.listing import ONLY, SUFFIXES
 from ..sources.options import Options, StrPath
@@ -23,7 +23,7 @@ _BROKEN = re.compile(r"(?<=\w)[-¬⸗=\u00ad] *[\r\n]\s*(?=\w)")
 
 
 def is_text(path: str) -> bool:
-    return unpacked_name(path).lower().endswith(ONLY["text"])
+    return ends_in(ONLY["text"], path)
 
 
 def whole_words(text: str) -> str:
@@ -37,7 +37,7 @@ def _by_page(folder: StrPath) -> dict[str, str]:
     if not os.path.isdir(top):
         raise SourceError(f"{top} is no folder")
     for path in files_in(top):
-        if unpacked_name(path).lower().endswith((*SUFFIXES, *ONLY["text"], *ONLY["pdf"])):
+        if ends_in((*SUFFIXES, *ONLY["text"], *ONLY["pdf"]), path):
             below, name = os.path.split(os.path.relpath(path, top))
             if (
                 other := found.setdefault(os.path.join(below, name.partition(".")[0]), path)

@@ -22,6 +22,11 @@ def unpacked_name(path: str) -> str:
     return stem if suffix.lower() in PACKED else path
 
 
+def ends_in(suffixes: tuple[str, ...], path: str) -> bool:
+    """In any case, and packed or not."""
+    return unpacked_name(path).lower().endswith(suffixes)
+
+
 def page_name(path: str) -> str:
     """What a page's files share: 0001 for 0001.alto.xml.gz, and a.0001 for a.0001.tif."""
     return _FORMAT.sub("", os.path.basename(unpacked_name(path)))

@@ -11,7 +11,7 @@ from prelca_engine import SourceError
 
 from . import copies
 from .archives import Opener, is_archive
-from .files import files_in, unpacked_name
+from .files import ends_in, files_in
 from .items import STDIN, Item, file_item
 from .mets.finding import Finder, InArchive, OnDisk
 from .mets.volume import Volume, read_volume
@@ -32,10 +32,6 @@ class Listing(NamedTuple):
     warnings: list[str]
 
 
-def _ends_in(suffixes: tuple[str, ...], path: str) -> bool:
-    return unpacked_name(path).lower().endswith(suffixes)
-
-
 def _is_litter(name: str) -> bool:
     return any(part.startswith(".") or part == "__MACOSX" for part in name.split("/"))
 
@@ -44,7 +40,7 @@ class _Lister:
     def __init__(self, options: Options, opener: Opener, trees: Sequence[str]) -> None:
         self._opener, self._trees = opener, trees
         suffixes = ONLY.get(options.dialect or "", SUFFIXES + ALSO_READ)
-        self._is_read = functools.partial(_ends_in, suffixes)
+        self._is_read = functools.partial(ends_in, suffixes)
         self._reads_deliveries = options.dialect not in ("plain", *ONLY)
         self._kinds: dict[str, Kind] = {}  # by path
         self._metses: dict[str, bytes] = {}  # by path, until they are read
@@ -203,7 +199,7 @@ class _Lister:
             and os.path.normpath(path) not in self.known
             and (not self._has_named or Item(path).name not in self.items)
         ]
-        pdfs = {path for path in others if _ends_in(ONLY["pdf"], path)}
+        pdfs = {path for path in others if ends_in(ONLY["pdf"], path)}
         if own := copies.pdfs_of_their_own(sorted(pdfs), self.items):
             yield (
                 f"passed over {len(own):,} PDF file(s), such as {own[0]}. To read their text, name "
@@ -228,7 +224,7 @@ def list_items(sources: list[str], options: Options, tree: str | None = None) ->
         cures = [
             f" For its {count:,} {suffixes[0]} file(s), use --dialect {dialect}."
             for dialect, suffixes in ONLY.items()
-            if (count := sum(_ends_in(suffixes, path) for path in lister.others))
+            if (count := sum(ends_in(suffixes, path) for path in lister.others))
         ]
         raise SourceError(
             f"there is nothing to index in {sources}. A folder's files end in {kinds}."

@@ -9,7 +9,7 @@ from typing import Any
 from prelca_engine import SourceError
 
 from .archives import Opener, reading
-from .files import unpacked_name
+from .files import ends_in
 from .items import Item
 from .packing import unpacked
 
@@ -84,7 +84,7 @@ def look_into(item: Item, opener: Opener, for_words: bool = False) -> tuple[Kind
 
     Only `for_words` tells a blank page, since that may take reading all of it.
     """
-    if not unpacked_name(item.path).lower().endswith((".xml", ".mets")):
+    if not ends_in((".xml", ".mets"), item.path):
         return Kind.OCR, b""  # if a METS file calls it a page's text
     if item.size:  # a pipe can be read only once
         with contextlib.suppress(SourceError), opener.open(item) as opened, reading():

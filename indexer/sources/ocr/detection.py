@@ -2,7 +2,7 @@
 
 import re
 
-from ..files import unpacked_name
+from ..files import ends_in
 
 _HTML_ROOTS = ("html", "head", "meta", "title", "body", "div", "p", "span", "section", "article")
 _PREFIX = r"<(?:[\w.-]+:)?"
@@ -35,7 +35,7 @@ _BOXED_WORD = re.compile(r"<(?:wd|W|word|Word)\s[^<>]*?\b(?:l|pos|BOX|xMin|left|
 def is_pdf(path: str, start: bytes) -> bool:
     """By its first bytes. A file that is named as one and is no XML counts as a damaged one."""
     start = start.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")
-    is_named = unpacked_name(path).lower().endswith(".pdf")
+    is_named = ends_in((".pdf",), path)
     return start.startswith(b"%PDF-") or (is_named and not start.startswith(b"<"))
 
 

@@ -81,8 +81,10 @@ def _cut(words: Sequence[str], start: int, read: Sequence[str], edits: int) -> A
 
 def within_reach(tokens: TokenCounts, anchors: Iterable[str], most: int) -> Iterator[str]:
     """The first of them, as long as their occurrences number no more than `most` together."""
-    for anchor in dict.fromkeys(anchors):
-        if 0 < (count := tokens.count(anchor)) <= most:
+    taken = set()
+    for anchor in anchors:  # one by one, since the later ones may cost a walk over the dictionary
+        if anchor not in taken and 0 < (count := tokens.count(anchor)) <= most:
+            taken.add(anchor)
             most -= count
             yield anchor
             if not most:

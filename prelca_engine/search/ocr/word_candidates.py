@@ -104,7 +104,7 @@ class WordCandidates:
         for rest in (token[start:], token[:end]):
             if SHORTEST < len(rest) <= len(token) - SHORTEST:
                 rests += self.tokens.fitting(Automaton(rest, 1))
-        return (rest for rest in rests if self.count(rest) <= RARE)
+        yield from (rest for rest in rests if self.count(rest) <= RARE)
 
     def _split(self, token: str, anchors: Iterable[str]) -> Iterator[Misread]:
         halves = ((token[:at], token[at:]) for at in range(1, len(token)))

@@ -109,8 +109,8 @@ def fit(
             raise PrelcaError("a fit needs a folder of OCR output and one of its true text")
         with progress_bar([len(halves)], " sets", progress) as advance:
             for half in halves:
-                phrases = _fitted_to(half.queries.pairs(PAIRS)) + half.queries.phrases(PHRASES)
-                held_out = set(half.queries.pairs(PAIRS)[::HELD_OUT])
+                pairs = half.queries.pairs(PAIRS)
+                phrases, held_out = pairs + half.queries.phrases(PHRASES), set(pairs[::HELD_OUT])
                 words = examples(half, _fitted_to(half.queries.words(WORDS)))
                 if words.is_right.sum() <= LEAST_FOUND * words.right:
                     raise SourceError(

@@ -1,7 +1,7 @@
 """A page's text layer, as words with their boxes.
 
 It calls the PDFium that pypdfium2 has loaded, by its functions' addresses: through ctypes, asking
-for each character's box would take ten times as long as extracting the text.
+for each character's box would cost a call from Python.
 """
 
 cimport cython

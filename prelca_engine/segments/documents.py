@@ -9,7 +9,7 @@ Pairs = tuple[tuple[str, str], ...]  # fields' names and values, sorted
 
 
 class Document(NamedTuple):
-    """One indexed file."""
+    """What was indexed under one name: a file, or a `Document` that a program gave."""
 
     number: int
     name: str
@@ -19,7 +19,7 @@ class Document(NamedTuple):
     distributional: int
     fingerprint: str  # of its bytes and of how they were read
     volume: str | None = None  # the METS file that it is a part of
-    described: Pairs = ()  # what that says of it
+    described: Pairs = ()  # what that METS file, or the file itself, says of it
     catalogued: Pairs = ()  # and what a catalogue says
 
     @property

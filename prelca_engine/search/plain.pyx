@@ -41,7 +41,7 @@ def plain_search(query, options):
         if len(alternatives) != 1 or len(alternatives[0].tokens) != 1 or alternatives[0][1:] != PLAIN:
             return None
         terms.append(alternatives[0])
-    return PlainSearch.__new__(PlainSearch, terms, options)
+    return PlainSearch.__new__(PlainSearch, terms, options) if terms else None
 
 
 @cython.final

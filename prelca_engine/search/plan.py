@@ -121,7 +121,7 @@ class Plan:
 
 
 class ListingPlan(Plan):
-    """For documents whose own fields satisfy every keyword.
+    """For a query with no keyword, and for documents whose own fields satisfy every keyword.
 
     Its hits are the elements that `within` names, or else the top nodes, as far as they hold
     nothing unwanted. So each of those stands in for a keyword of its own.

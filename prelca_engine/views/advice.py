@@ -191,7 +191,7 @@ def _about_narrowing(search: Search) -> Note:
 
 def advice(search: Search, empty: bool, seconds: float | None) -> list[Note]:
     """What it has found after `seconds` is all that it says."""
-    if not search.query.alternatives:
+    if search.keywords and not search.keywords[0].alternatives:
         return [[("The text has no letter or digit to search for.", False)]]
     vocabulary, names, absent = (
         Vocabulary(search.snapshot, Budget(seconds)),

@@ -186,3 +186,13 @@ def test_numbers_and_dates_come_before_text_either_way(index_of):
     with pytest.raises(QueryError, match="year:desc"):
         index.search("e", order="v:up")
     assert 'named "w"' in index.search("e", order="w:asc").notes[0]
+
+
+@pytest.mark.parametrize("order", ["probability", "relevance", "year:desc"])
+@pytest.mark.parametrize("misreads", [False, True])
+def test_a_query_for_everything_lists_each_element(archive, order, misreads):
+    found = archive.query(" *:* ", within="page", top=None, order=order, misreads=misreads)
+    assert sorted(number_of(hit.dewey) for hit in found) == list(range(1, 25)) and not found.notes
+    assert all(hit.snippet and hit.explain()["local"] == 1 and hit.show() for hit in found)
+    assert sum(row.total for row in found.facet("year")) == 23
+    assert archive.query("*:*", within="line").expected == pytest.approx(20 * 2 + 4 * 0.7)

@@ -20,6 +20,7 @@ from .keywords import (
 )
 from .values import Range
 
+EVERYTHING = "*:*"  # as Lucene writes it
 MOST_NESTING = 32
 MOST_NEAR_TOKENS = 6
 MOST_SLOP = 50
@@ -282,4 +283,6 @@ def parse_language(text: str, tokenizer: Tokenizer) -> Query:
         raise QueryError(f"a query is a string, not {text!r}")
     if len(text) > MOST_CHARACTERS:
         raise QueryError(TOO_LONG)
+    if text.strip() == EVERYTHING:
+        return Query([], None, False)
     return _Parser(text, tokenizer).query()

@@ -92,6 +92,7 @@ class Index:
         any_word: bool = False,
         stem: str | None = None,
         fields: str | Iterable[str] | None = None,
+        filters: str | Iterable[str] | None = None,
     ) -> Results:
         """The likeliest fragments that hold all the keywords; see docs/searching.md.
 
@@ -103,7 +104,7 @@ class Index:
             text_only, chosen_documents(documents), timeout, offset, order, any_word, stem,
             field_names(fields),
         )  # fmt: skip
-        return self._run(parse_query, keywords, options)
+        return self._run(parse_query, keywords, options, filters)
 
     def query(
         self,
@@ -124,6 +125,7 @@ class Index:
         any_word: bool = False,
         stem: str | None = None,
         fields: str | Iterable[str] | None = None,
+        filters: str | Iterable[str] | None = None,
     ) -> Results:
         """As `search`, in the query language: OR, NOT, fields and patterns. See docs/queries.md."""
         from .search.query.language import parse_language
@@ -133,13 +135,19 @@ class Index:
             text_only, chosen_documents(documents), timeout, offset, order, any_word, stem,
             field_names(fields),
         )  # fmt: skip
-        return self._run(parse_language, text, options)
+        return self._run(parse_language, text, options, filters)
 
     def _run(
-        self, parse: Callable[[Any, Tokenizer], Query], text: Any, options: Options
+        self, parse: Callable[[Any, Tokenizer], Query], text: Any, options: Options, filters: Any
     ) -> Results:
         snapshot = self._current()
         query = (parse_any_word if options.any_word else parse)(text, snapshot.tokenizer)
+        if filters:
+            from .search.query.filters import with_filters
+
+            if reason := snapshot.lacks("fields"):
+                raise QueryError(reason)
+            query = with_filters(query, filters, options.within)
         search = Search(snapshot, query, options.checked(), self._model)
         return Results(search, *search.run(Budget(options.timeout), self._remote))
 

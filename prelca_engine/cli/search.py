@@ -87,6 +87,7 @@ def _counts(
 @click.option("--misreads", is_flag=True, help="In OCR output, also find misread words.")
 @click.option("--text-only", is_flag=True, help="Names of elements and attributes are no keywords.")
 @click.option("--documents", metavar="GLOB", help="Only documents whose names match.")
+@click.option("--filter", "filters", multiple=True, metavar="NAME=VALUE", help="Or >= or <= for =.")
 @click.option("--order", metavar="ORDER", help="probability, relevance, or as in year:desc.")
 @click.option("--top", type=click.IntRange(1), metavar="K", help="How many hits.  [default: 10]")
 @click.option("--all", "every", is_flag=True, help="Every hit.")
@@ -171,7 +172,7 @@ def search(keywords: tuple[str, ...], index: str | None, output: str, **given: A
 
 _PASSED_ON = (
     "semantics", "min_probability", "within", "no_root", "full_scan", "misreads", "text_only",
-    "documents", "timeout", "offset", "order", "any_word", "stem", "fields",
+    "documents", "timeout", "offset", "order", "any_word", "stem", "fields", "filters",
 )  # fmt: skip
 
 

@@ -107,7 +107,7 @@ def _about_names(search: Search, vocabulary: Vocabulary) -> Iterator[str]:
 
 
 def _about_the_query(search: Search) -> Iterator[str | Note]:
-    query = search.query
+    query = search.query._replace(keywords=[k for k in search.keywords if not k.is_filter])
     if search.options.any_word:
         if search.snapshot.has_scans and not search.options.within:
             yield _naming("Each hit is a single OCR word. To rank pages, name page with ", "within")
@@ -149,7 +149,8 @@ def _about_absent(search: Search, vocabulary: Vocabulary, keyword: Keyword) -> I
         if values := alternative.range:
             if all(_has_field(vocabulary, name) for name in alternative.names):
                 why = ": its start is after its end" * values.is_reversed
-                yield f"No value is in {alternative.text}{why}."
+                verb = "fits" if values.is_one_value else "is in"
+                yield f"No value {verb} {alternative.text}{why}."
             continue
         anywhere = alternative._replace(fields=())
         absent = [
@@ -182,6 +183,7 @@ def _about_absent(search: Search, vocabulary: Vocabulary, keyword: Keyword) -> I
 
 def _about_narrowing(search: Search) -> Note:
     causes = [(name, True) for name in NARROWING if getattr(search.options, name)]
+    causes += [("filter", True)] * any(keyword.is_filter for keyword in search.keywords)
     causes += [("NOT", False)] * bool(search.query.unwanted)
     note = [("Each keyword is in the index, but no fragment qualifies. Try ", False)]
     for at, cause in enumerate(causes):

@@ -99,11 +99,13 @@ class HitNode:
         return self._occurrences(self.plan, len(self.keywords))
 
     def samples(self) -> list[list[Occurrence]]:
+        """Each keyword's first occurrences. A filter has none to show."""
         most = SAMPLE_OF_ANY_WORD if self.search.options.any_word else SAMPLE
         if self.is_scanned:
             return [list(itertools.islice(some, most)) for some in self.occurrences()]
         return [
-            first_in_list(nodes, self.skeleton, self.node, most) for nodes in self.plan.keywords
+            [] if keyword.is_filter else first_in_list(nodes, self.skeleton, self.node, most)
+            for keyword, nodes in zip(self.keywords, self.plan.keywords, strict=True)
         ]
 
     @property

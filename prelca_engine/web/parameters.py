@@ -14,7 +14,7 @@ from .catalogue import Catalogue, number_of
 MOST_HITS = 1000  # in one reply
 DEEPEST = 10_000  # the last rank that can be asked for
 MOST_CHARACTERS = 2000
-MOST_NAMES = 20  # of fields or facets
+MOST_NAMES = 20  # of fields, filters or facets
 _FLAGS = ("no_root", "full_scan", "misreads", "text_only", "any_word")
 OPTIONS = (
     "semantics",
@@ -25,6 +25,7 @@ OPTIONS = (
     "order",
     "stem",
     "field",
+    "filter",
     *_FLAGS,
 )
 _TRUTHS = {"1": True, "true": True, "on": True, "": True, "0": False, "false": False, "off": False}
@@ -65,6 +66,7 @@ def options_in(given: QueryParams, catalogue: Catalogue) -> dict[str, Any]:
         "order": given.get("order") or None,
         "stem": given.get("stem") or None,
         "fields": names_in(given, "field"),
+        "filters": names_in(given, "filter"),
     }
     for name in _FLAGS:
         if (truth := _TRUTHS.get(given.get(name, "0").lower())) is None:

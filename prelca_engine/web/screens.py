@@ -27,6 +27,7 @@ _CONTROLS = {  # the form's label for each option that advice may name
     "text_only": "“Text only”",
     "no_root": "“No whole documents”",
     "documents": "“Files”",
+    "filter": "the filters",
 }
 
 

@@ -117,6 +117,13 @@ class Field:
             return found
         return sorted(found, key=lambda value: -float(f"{found[value].get(HAS_VALUE, 0):.11e}"))
 
+    def inherited(self, node: int) -> list[str] | None:
+        """Its nearest ancestor's values, if it has none of its own. None if they are uncertain."""
+        for is_above, held in enumerate(self._candidates(node, ALL)):
+            if held.certain != []:
+                return held.certain if is_above else []
+        return []
+
     def shares(
         self, node: int, wanted: Sequence[Rereader], unwanted: Rereader | None
     ) -> dict[str, float]:

@@ -3,12 +3,14 @@
 import functools
 import heapq
 
+from ...errors import QueryError
 from ..budget import Budget
 from ..postings.lists import END, NOTHING, Lists, NodeList, union
 from ..postings.node_sets import ComputedCursor
 from ..query.keywords import Keyword
 from ..query.values import Range
-from .holders import HOLDER_MARKS, Holders
+from .field import Field
+from .holders import HOLDER_MARKS, Holders, Rereader
 from .worlds import Tree, as_value, too_uncertain
 
 MOST_AT_ONCE = 64  # holders
@@ -73,12 +75,41 @@ class _InRange:
         return [holder + at for bit, at in enumerate(texts) if deciding >> bit & 1]
 
 
+class _Filtered:
+    """As _InRange, and also each possible hit that has such a value from an ancestor."""
+
+    def __init__(self, lists: Lists, names: NodeList, values: Range, budget: Budget) -> None:
+        assert values.filtered
+        self._own, self._field = _InRange(lists, names, values, budget), Field(lists, values.name)
+        self._hits = Rereader(lists.of_names(values.filtered), budget)
+        self._values, self._has, self._budget = values, values.test(), budget
+
+    def _inherits(self, node: int) -> bool:
+        certain = self._field.inherited(node)
+        if certain is None and any(map(self._has, self._field.values(node))):
+            raise QueryError(
+                f"no exact answer can be given, since a hit has its {self._values.name} from an "
+                "ancestor, where that is uncertain. Search within that ancestor."
+            )
+        return any(map(self._has, certain or ()))
+
+    def first_from(self, target: int) -> int:
+        stop = self._own.first_from(target)
+        while target < stop and (found := self._hits.between(target, stop, 1)):
+            self._budget.check()
+            if self._inherits(found[0]):
+                return found[0]
+            target = found[0] + 1
+        return stop
+
+
 def _in_range(lists: Lists, values: Range) -> NodeList:
     names = lists.of_names([values.name], HOLDER_MARKS)
     if not names.size:
         return NOTHING
+    finder = _Filtered if values.filtered else _InRange
     return NodeList(
-        names.size, lambda budget: ComputedCursor(_InRange(lists, names, values, budget).first_from)
+        names.size, lambda budget: ComputedCursor(finder(lists, names, values, budget).first_from)
     )
 
 

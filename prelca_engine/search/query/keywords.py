@@ -88,6 +88,10 @@ class Keyword(NamedTuple):
     text: str
     alternatives: tuple[Alternative, ...]
 
+    @property
+    def is_filter(self) -> bool:
+        return any(one.range and one.range.filtered is not None for one in self.alternatives[:1])
+
 
 class Query(NamedTuple):
     keywords: list[Keyword]

@@ -58,9 +58,14 @@ class Range(NamedTuple):
     name: str
     low: str | None
     high: str | None
+    is_one_value: bool = False  # just that text, and none that compares as equal to it
+    # Of a filter: the names of the hits, for which an ancestor's value counts, as in a facet.
+    filtered: tuple[str, ...] | None = None
 
     @property
     def text(self) -> str:
+        if self.is_one_value:
+            return f"{self.name}={self.low}"
         return f"{self.name}:[{self.low or '*'} TO {self.high or '*'}]"
 
     @property
@@ -72,6 +77,8 @@ class Range(NamedTuple):
 
     def test(self) -> Callable[[str], bool]:
         """Whether a value is in it. A date is if all of it is: 1882 is not in [1882-03 TO *]."""
+        if self.is_one_value:
+            return frozenset([self.low]).__contains__
         bounds = [bound for bound in (self.low, self.high) if bound is not None]
         if not bounds:
             return bool

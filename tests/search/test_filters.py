@@ -1,0 +1,91 @@
+"""Filters, against the possible worlds and beside facets."""
+
+import random
+
+import pytest
+from support import LIBRARY, P, asked, close_to, field_oracle, opened, run, write_files
+from support.oracle import to_xml
+from support.scans import strings
+
+from prelca_engine import QueryError
+from prelca_indexer import build
+
+
+def test_a_filter_gives_the_worlds_that_have_its_value(index_of):
+    for seed in range(60):
+        root = field_oracle.random_records(random.Random(seed))
+        if field_oracle.world_count(root) > 300 or to_xml(root).count("<rec") > 2:
+            continue
+        index = index_of(to_xml(root))
+        for text, clauses, options in [
+            ("a b", [["a"], ["b"]], {}),
+            ("a, b?", [["a", "b"]], {"any_word": True}),
+            ("*:*", [], {}),
+        ]:
+            _, joint = field_oracle.within(root, "rec", clauses)
+            for year in ("1990", "1991"):
+                found = asked(index, text, within="rec", filters=f"year={year}", **options)
+                assert found == close_to({c: own[year] for c, own in joint.items() if year in own})
+            hits, _ = field_oracle.within(root, "rec", [*clauses, [("year", 1991, 1992)]])
+            bounds = ["year>=1991", "year<=1992"]
+            assert asked(index, text, within="rec", filters=bounds, **options) == close_to(hits)
+
+
+@pytest.mark.parametrize("shards", [None, 2])
+@pytest.mark.parametrize("options", [{}, {"any_word": True}, {"misreads": True}])
+def test_each_row_of_a_facet_is_a_filter(tmp_path, shards, options):
+    titles = ['The "Tide" = [a TO b]', "Müller", "Muller", "muller"]
+    files = {f"in/{n}.alto": strings("port:0.9 curlew:0.5", "cnrlew:0.4") for n in range(8)}
+    files["in/x.xml"] = (
+        f'<r {P}><shelf><title>Muller</title><page p:prob="0.5">port curlew</page>'
+        "<page>port curlew<title>Own</title></page></shelf></r>"
+    )
+    rows = [f'{n}.alto,"{titles[n % 4].replace(chr(34), 2 * chr(34))}"' for n in range(7)]
+    write_files(tmp_path, files | {"c.csv": "\n".join(["file,title", *rows])})
+    index = opened(
+        build(tmp_path / "in", tmp_path / "i", metadata=tmp_path / "c.csv", shards=shards).index
+    )
+    search = {"within": "page", "order": "relevance", "top": None, **options}
+    every = index.search("port curlew", **search)
+    scores = {hit.dewey: (hit.score, hit.snippet) for hit in every}
+    facet = every.facet("title")
+    assert len(facet) == 5
+    for value, total, expected in facet:
+        found = index.search("port curlew", filters=[f"title={value}"], **search)
+        assert (len(found), found.expected) == (total, pytest.approx(expected)) and not found.notes
+        for hit in found:
+            assert (hit.score, hit.snippet) == scores[hit.dewey] and hit.explain() and hit.show()
+            assert hit.values("title") == [value]
+
+
+def test_an_uncertain_value_of_an_ancestor_is_refused(index_of):
+    index = index_of(f'<r {P}><year p:prob="0.5">1990</year><e>a</e></r>')
+    assert not index.search("a", within="e", filters="year=1991")
+    with pytest.raises(QueryError, match="from an ancestor"):
+        index.search("a", within="e", filters="year=1990")
+
+
+@pytest.mark.parametrize(
+    ("filters", "said"),
+    [
+        ("year", "a filter is written"),
+        ("year>1", "a filter is written"),
+        (["year="], "a filter is written"),
+        ([1], "a filter is written"),
+        (["year>=1", "year>=2"], "twice"),
+        ([f"year={n}" for n in range(12)], "over the limit"),
+    ],
+)
+def test_bad_filters(index_of, filters, said):
+    with pytest.raises(QueryError, match=said):
+        index_of("<r>a</r>").search("a", filters=filters)
+
+
+def test_notes_about_filters(tmp_path):
+    search = ["prelca-search", "-i", build(LIBRARY, tmp_path / "i.fs").index, "--within", "article"]
+    for given, said in {
+        "yaer=2014": "Did you mean: year?",
+        "year=1066": "No value fits year=1066.",
+        "year=2014": "Try without --within or --filter.",
+    }.items():
+        assert said in run(*search, "tide", "--filter", given).stderr

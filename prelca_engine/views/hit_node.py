@@ -17,7 +17,7 @@ BEST_TERMS = 3
 LEAST_SHARE = 0.1  # of the best term's, for a term to be shown
 
 
-def _best(shares: dict[Alternative, float]) -> list[Alternative]:
+def _best(shares: dict[Alternative, float], just_a_few: bool) -> list[Alternative]:
     """A pair also shows its two words, and so has their shares beside its own."""
     of_words = {term.tokens[0]: share for term, share in shares.items() if not term.tokens[1:]}
     worth = {
@@ -27,7 +27,8 @@ def _best(shares: dict[Alternative, float]) -> list[Alternative]:
     }
     best: list[Alternative] = []
     for term in sorted(worth, key=lambda term: -worth[term]):
-        if len(best) == BEST_TERMS or (best and worth[term] < LEAST_SHARE * worth[best[0]]):
+        is_slight = best and worth[term] < LEAST_SHARE * worth[best[0]]
+        if just_a_few and (len(best) == BEST_TERMS or is_slight):
             break
         if not any(token in one.tokens for one in best for token in term.tokens):
             best.append(term)
@@ -110,12 +111,19 @@ class HitNode:
 
     @property
     def best_terms(self) -> list[Alternative]:
-        """Of a ranked search for any word: the few terms that add most to the score. Else none."""
+        """By relevance: the terms to show in place of the keywords, the best first.
+
+        For any word, they are the few that add most to the score. Otherwise there are some only
+        if two of the query's words stand side by side in the hit, as those of a name do.
+        """
         if self._best_terms is None:
             relevance, self._best_terms = self.search.relevance, []
-            if relevance and self.search.options.any_word:
-                shares = (share for _, share in self.shares()[1])
-                self._best_terms = _best(dict(zip(relevance.weights, shares, strict=True)))
+            any_word = self.search.options.any_word
+            if relevance and (any_word or (self.keywords[1:] and self.search.options.within)):
+                each = (share for _, share in self.shares()[1])
+                best = _best(dict(zip(relevance.weights, each, strict=True)), any_word)
+                typed = set(itertools.chain(*self.search.query.typed))
+                self._best_terms = best if any_word or not typed.issuperset(best) else []
         return self._best_terms
 
     def best_samples(self) -> list[list[Occurrence]]:

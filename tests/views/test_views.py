@@ -9,6 +9,7 @@ from lxml import etree
 from support import CASES, LIBRARY, P, close_to, hits, indexed, opened, records, run
 from support.documents import queries, small_documents
 from support.oracle import to_xml
+from support.scans import strings
 
 from prelca_engine import printable
 from prelca_engine.views import reading_order
@@ -145,3 +146,11 @@ def test_advice_names_options_as_the_api_does_and_notes_as_the_command_does(inde
         "Each keyword is in the index, but no fragment qualifies. "
         "Try without --min-probability or --no-root."
     ]
+
+
+@pytest.mark.parametrize("any_word", [False, True])
+def test_by_relevance_a_name_is_shown_where_it_stands_whole(index_of, any_word):
+    lines = ["Port:1 dues:1", "a:1 Curlew:1", "to:1 Port:0.8 Curlew:0.8", "by:1 ferry:1"]
+    options = {"within": "page", "order": "relevance", "any_word": any_word}
+    (hit,) = index_of(strings(*lines)).search("port curlew ferry", **options)
+    assert hit.snippet == "to Port Curlew … by ferry"

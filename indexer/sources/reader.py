@@ -78,8 +78,8 @@ class Reader:
 
     def _read_markup(
         self, item: Item, text: Text, writer: EventWriter, flush: Callable[[], object]
-    ) -> str:
-        """Returns its dialect."""
+    ) -> tuple[str, Pairs]:
+        """Returns its dialect and its fields."""
         options, prolog = self._options, find_prolog(text)
         path = item.path if item.has_file else STDIN
         chunks = functools.partial(self._preparer.chunks, text, prolog, path)
@@ -89,14 +89,14 @@ class Reader:
             from .ocr.formats import read_ocr
 
             read_ocr(dialect, scanned, text, chunks, writer, flush, item.in_volume)
-            return dialect
+            return dialect, item.described
         if dialect == "tei":
             from .tei.reader import read_tei
 
             if scanned:
                 text.warnings["no tei"] = f"it is OCR output, and is read as TEI. {WITHOUT_TEI}."
-            read_tei(chunks(), options, writer, flush, text.warnings)
-            return dialect
+            own = read_tei(chunks(), options, writer, flush, text.warnings)
+            return dialect, item.described or own
         if not options.dialect and prolog.root.rpartition(":")[2] in ROOTS:
             text.warnings["tei"] = (
                 "it is TEI, and is read as ordinary XML, where markup cuts words. Use "
@@ -108,7 +108,7 @@ class Reader:
         is_doubtful = may_be_ocr and options.dialect != "plain" and not writer.distributional
         if is_doubtful and (ocr := unread_ocr(text.head)):
             text.warnings["embedded"] = ocr
-        return dialect
+        return dialect, item.described
 
     def _read_pdf(
         self, item: Item, stream: Stream, writer: EventWriter, flush: Callable[[], object]
@@ -140,7 +140,7 @@ class Reader:
                 pages = plain_text.pages(Text(stream, options))
                 formats.write_pages(pages, writer, flush, stream.warnings)
             else:
-                dialect = self._read_markup(item, Text(stream, options), writer, flush)
+                dialect, described = self._read_markup(item, Text(stream, options), writer, flush)
         document = Document(
             0,
             item.name,

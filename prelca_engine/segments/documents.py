@@ -25,8 +25,8 @@ class Document(NamedTuple):
     @property
     def fields(self) -> dict[str, str]:
         fields = dict(self.described + self.catalogued)
-        if "date" in fields:
-            fields.setdefault("year", fields["date"][:4])
+        if "date" in fields and "year" not in dict(self.catalogued):
+            fields["year"] = fields["date"][:4]
         return fields
 
 

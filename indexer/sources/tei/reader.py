@@ -8,11 +8,13 @@ from typing import Any
 
 from prelca_engine import SourceError
 from prelca_engine.format.events import EventWriter
+from prelca_engine.segments.documents import Pairs
 
 from ..options import Options
 from ..warnings import Warnings
 from ..xml.parsing import estimated_nodes, parse
 from .content import Content
+from .header import header_fields
 from .paths import SourcePaths
 from .rivals import Certainties, gather_rivals
 from .writer import Writer
@@ -43,6 +45,14 @@ class _Packed:
         return map(zlib.decompress, self._packed)
 
 
+def _unfinished(root: Any) -> list[Any]:
+    """The elements that the parser may still be in."""
+    path = [root]
+    while len(path[-1]):
+        path.append(path[-1][-1])
+    return path
+
+
 class _Stream:
     """Follows the tree as the parser grows it. Of each element, only the last child is unfinished.
 
@@ -67,9 +77,7 @@ class _Stream:
                 self._paths.free(self._opened[-1], 1)
 
     def write_some(self, root: Any) -> None:
-        unfinished = [root]
-        while len(unfinished[-1]):
-            unfinished.append(unfinished[-1][-1])
+        unfinished = _unfinished(root)
         earlier, self._unfinished = self._unfinished, unfinished
         self._close(sum(one in unfinished for one in self._opened))
         for depth, (element, last) in enumerate(itertools.pairwise(unfinished)):
@@ -97,20 +105,25 @@ def read_tei(
     events: EventWriter,
     flush: Callable[[], object],
     warnings: Warnings,
-) -> None:
+) -> Pairs:
+    """Returns the document's fields."""
     packed, paths = _Packed(chunks), SourcePaths()
     certainties = Certainties(iter(packed) if b"certainty" in packed.has else None)
     content, has_alt = Content(options, certainties, warnings), b"alt" in packed.has
     stream = _Stream(events, content, paths)
     start: Any = None  # an instruction of ours, which leads to the tree
+    fields: Pairs | None = None
 
     def counted() -> Iterator[bytes]:
+        nonlocal fields
         yield b"<?prelca start?>"
         held = tried = 0
         for chunk in packed:
             root = None if start is None else start.getroottree().getroot()
             is_due = held >= min(4 * tried + STEP, MOST_NODES)
             if is_due and root is not None and not has_alt:
+                if fields is None:  # before the header is freed
+                    fields = header_fields(root, _unfinished(root))
                 before = paths.freed
                 stream.write_some(root)
                 flush()
@@ -127,6 +140,7 @@ def read_tei(
     for _, instruction in parse(counted(), ("pi",), between=lambda: True):
         start = instruction if start is None else start
     root = start.getroottree().getroot()
+    fields = header_fields(root) if fields is None else fields
     if has_alt:
         paths.remember(root)
         gather_rivals(root, content.is_inline, warnings)
@@ -138,3 +152,4 @@ def read_tei(
         "target that stands inside a sentence.",
     )
     flush()
+    return fields

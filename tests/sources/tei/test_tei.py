@@ -6,7 +6,7 @@ import re
 
 import pytest
 from lxml import etree
-from support import close_to, hits
+from support import close_to, hits, indexed
 from support.scans import chances, strings
 
 from prelca_engine import SourceError
@@ -338,3 +338,29 @@ def test_what_cannot_be_read_is_told(edition, tmp_path):
 def test_a_namespace_that_is_no_uri_does_no_harm(index_of, more):
     xml = f'<TEI xmlns="a  b}}"><text><p xml:id="x">wo<hi>rd</hi></p>{more}</text></TEI>'
     assert list(hits(index_of(xml, dialect="tei"), "word").values()) == [1]
+
+
+HEADER = """<teiHeader><fileDesc><titleStmt><title type="sub">A draft</title>
+<title type="main">To the <hi>pi</hi>lot</title></titleStmt>
+<publicationStmt><date when="2021-04-09"/></publicationStmt>
+<sourceDesc><bibl><date>ca. 1890</date></bibl></sourceDesc></fileDesc>
+<profileDesc><correspDesc><correspAction type="sent">
+<persName><forename>Odo</forename><surname>Wick</surname></persName><date when="1882-03-24"/>
+</correspAction></correspDesc></profileDesc></teiHeader>"""
+
+
+@pytest.mark.parametrize("paragraphs", [1, 30_000])
+def test_the_header_gives_the_document_its_fields(tmp_path, paragraphs):
+    body = "<p>oil</p>" * paragraphs
+    xml = f'<TEI xmlns="http://www.tei-c.org/ns/1.0">{HEADER}<text>{body}</text></TEI>'
+    index = indexed(tmp_path, xml, dialect="tei")
+    fields = {"work": "To the pilot", "creator": "Odo Wick", "year": "1882"}
+    assert [document.fields for document in index.documents()] == [fields]
+    assert index.search("oil", within="p").facet("year") == [("1882", paragraphs, paragraphs)]
+    assert index.query("title:draft")[0].path.endswith("/title[1]/text()")
+
+
+def test_a_catalogue_wins_over_the_header(tmp_path):
+    (tmp_path / "c.csv").write_text("file,date\ndoc.xml,1901-02")
+    index = indexed(tmp_path, f"<TEI>{HEADER}</TEI>", dialect="tei", metadata=tmp_path / "c.csv")
+    assert next(index.documents()).fields["year"] == "1901"

@@ -3,13 +3,13 @@
 import itertools
 from collections.abc import Iterator
 
-from ..format.layout import PAGE
 from ..format.nodes import Node
 from ..search.budget import Budget
 from ..search.plan import Plan
 from ..search.query.keywords import Alternative, Keyword
 from ..search.searcher import Search, lists_of
 from .occurrences import Occurrence, first_in_list, in_list, on_page
+from .stored_node import StoredNode
 
 SAMPLE = 32  # occurrences of each keyword from which a snippet chooses
 SAMPLE_OF_ANY_WORD = 1000
@@ -35,38 +35,21 @@ def _best(shares: dict[Alternative, float], just_a_few: bool) -> list[Alternativ
     return best
 
 
-class HitNode:
+class HitNode(StoredNode):
     """It is for one thread, and for a short while: it holds a block of the skeleton in memory."""
 
-    __slots__ = (
-        "_best_terms",
-        "_lineage",
-        "_segment_number",
-        "is_scanned",
-        "node",
-        "plan",
-        "search",
-        "segment",
-        "skeleton",
-    )
+    __slots__ = ("_best_terms", "_segment_number", "node", "plan", "search", "skeleton")
 
     def __init__(self, search: Search, segment: int, node: int) -> None:
         self.search, self.node, self._segment_number = search, node, segment
         self._best_terms: list[Alternative] | None = None
         self.plan = plan = search.plan(segment, node)
-        self.segment, self.skeleton = plan.segment, plan.reader.skeleton_reader()
-        self._lineage: list[Node] | None = None
-        self.is_scanned = self.segment.has_scans and any(
-            page.is_layout for page in self.lineage[PAGE : PAGE + 1]
-        )
-
-    @property
-    def code(self) -> bytes:
-        return self.lineage[-1].code
+        self.skeleton = plan.reader.skeleton_reader()
+        super().__init__(plan.segment, [], search.recalled)
 
     @property
     def lineage(self) -> list[Node]:
-        if self._lineage is None:
+        if not self._lineage:
             self._lineage = self.lineage_of(self.node)
         return self._lineage
 

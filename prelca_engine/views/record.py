@@ -14,8 +14,8 @@ from ..search.fields.worlds import Tree, as_value
 from ..search.searcher import Search, lists_of
 from ..segments.segment import Segment
 from ..segments.snapshot import Snapshot
-from .hit_node import HitNode
 from .marks import GAP
+from .stored_node import StoredNode
 
 TITLES = ("title", "head", "article-title")
 # TEI, JATS, MODS, DocBook and HTML keep a title in these.
@@ -55,14 +55,14 @@ def _titles(segment: Segment, code: bytes) -> list[Title]:
     return titles
 
 
-def _titles_of(hit: HitNode, element: Node) -> list[Title]:
+def _titles_of(hit: StoredNode, element: Node) -> list[Title]:
     """The top of a large file is above every hit, so the segment's cache has its titles."""
     segment, code = hit.segment, element.code
     if element.kind != "element":
         return []
     if element.depth == 0 and segment.document(hit.lineage[0].ordinal).nodes > MOST_NODES:
         return segment.derived(("titles", code.hex()), lambda: _titles(segment, code))
-    titles: list[Title] = hit.search.recalled(_titles, segment, code)
+    titles: list[Title] = hit.recalled(_titles, segment, code)
     return titles
 
 
@@ -81,15 +81,15 @@ def _text_of(segment: Segment, title: bytes, given: bytes) -> str:
     return next(filter(None, (as_value(text) for _, text, _ in likeliest)), "")
 
 
-def record_of(hit: HitNode) -> tuple[int, str | None]:
+def record_of(hit: StoredNode) -> tuple[int, str | None]:
     """Its depth and id; failing that, the hit's depth."""
     for node in reversed(() if hit.is_scanned else hit.lineage):
-        if node.kind == "element" and (id := hit.search.recalled(id_of, hit.segment, node.code)):
+        if node.kind == "element" and (id := hit.recalled(id_of, hit.segment, node.code)):
             return node.depth, id
     return len(hit.lineage) - 1, None
 
 
-def _title_from(hit: HitNode, depth: int) -> str:
+def _title_from(hit: StoredNode, depth: int) -> str:
     """Of the nearest element that has one. Of rivals, the hit's own, or else the likeliest."""
     for element in reversed(hit.lineage[: depth + 1]):
         titles = _titles_of(hit, element)
@@ -97,7 +97,7 @@ def _title_from(hit: HitNode, depth: int) -> str:
             titles, key=lambda t: (not hit.code.startswith(t.code), -t.probability)
         ):
             given = hit.code if hit.code.startswith(code) else code
-            if text := hit.search.recalled(_text_of, hit.segment, code, given):
+            if text := hit.recalled(_text_of, hit.segment, code, given):
                 return str(text)
     return ""
 
@@ -106,7 +106,7 @@ def _clipped(text: str) -> str:
     return text if len(text) <= MOST_CHARACTERS else text[: MOST_CHARACTERS - 1] + GAP
 
 
-def id_and_heading(hit: HitNode, about: About) -> tuple[str | None, str | None]:
+def id_and_heading(hit: StoredNode, about: About) -> tuple[str | None, str | None]:
     """`about` is that of the hit's page."""
     depth, id = record_of(hit)
     if not hit.is_scanned and (title := _title_from(hit, depth)):

@@ -14,6 +14,7 @@ from ..segments.segment import Segment
 from .hit_node import HitNode, witnesses
 from .marks import Span, spans_in
 from .occurrences import Occurrence
+from .stored_node import StoredNode
 
 FIELDS = ["image", "page_size", "boxes"]
 VOLUME_FIELDS = ["title", "label"]
@@ -32,7 +33,7 @@ def described(
     return image, size, about
 
 
-def page_of(hit: HitNode) -> tuple[str | None, list[float] | None, About]:
+def page_of(hit: StoredNode) -> tuple[str | None, list[float] | None, About]:
     if not hit.is_scanned:
         return None, None, About()
     return described(hit.segment, hit.lineage[0].ordinal, hit.lineage[PAGE])

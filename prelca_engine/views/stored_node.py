@@ -1,0 +1,30 @@
+"""A node as it is stored, with its ancestors: all that a heading or a tree needs of it."""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from ..format.layout import PAGE
+from ..format.nodes import Node
+from ..segments.segment import Segment
+
+
+class StoredNode:
+    __slots__ = ("_lineage", "is_scanned", "recalled", "segment")
+
+    def __init__(
+        self, segment: Segment, lineage: list[Node], recalled: Callable[..., Any] = operator.call
+    ) -> None:
+        """`recalled(function, *arguments)` may keep its results for other nodes."""
+        self.segment, self._lineage, self.recalled = segment, lineage, recalled
+        self.is_scanned = segment.has_scans and any(
+            page.is_layout for page in self.lineage[PAGE : PAGE + 1]
+        )
+
+    @property
+    def lineage(self) -> list[Node]:
+        return self._lineage
+
+    @property
+    def code(self) -> bytes:
+        return self.lineage[-1].code

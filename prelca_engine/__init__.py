@@ -3,6 +3,7 @@
 from .errors import DamagedIndexError, PrelcaError, QueryError, SearchTimeoutError, SourceError
 from .hits import Hit, Results
 from .index import Index
+from .nodes import Node
 from .views.marks import printable
 
 __version__ = "1.1.0"
@@ -10,6 +11,7 @@ __all__ = [
     "DamagedIndexError",
     "Hit",
     "Index",
+    "Node",
     "PrelcaError",
     "QueryError",
     "Results",

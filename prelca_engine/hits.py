@@ -165,9 +165,10 @@ class Hit(BareHit):
 
     def outline(self, context: int = 0, *, width: int = 80) -> list[list[tuple[str, bool]]]:
         """The lines of `show`, each as pieces of text; True marks a keyword."""
-        from .views.tree import outline
+        from .views.tree import Drawing
 
-        return outline(self._hit_node, context, width)
+        hit = self._hit_node
+        return Drawing(hit.segment, self._search.highlighter, width).of_hit(hit, context)
 
     def explain(self) -> dict[str, Any]:
         """The factors and tables behind the probability, as plain data."""

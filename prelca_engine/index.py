@@ -7,6 +7,7 @@ from .errors import PrelcaError, QueryError
 from .format.pdewey import dewey, steps
 from .format.tokens import Tokenizer
 from .hits import Results
+from .nodes import Node, node_at
 from .search.budget import Budget
 from .search.ocr.misread_model import read_model
 from .search.postings.lists import Lists
@@ -204,6 +205,10 @@ class Index:
         from .views.pages import lines_of
 
         return lines_of(self._current(), page)
+
+    def node(self, dewey: str) -> Node | None:
+        """The stored node with this Dewey code. A document's number is that of its root."""
+        return node_at(self._current(), dewey)
 
     @property
     def is_current(self) -> bool:

@@ -21,7 +21,7 @@ def with_forms(*forms, bint goes_on=False):
     return chr(FORMS) + chr(FORM).join(forms) + chr(GOES_ON if goes_on else END_FORMS)
 
 
-def _pieces(str text):
+def form_pieces(str text):
     """Those of `shown`, each with whether it belongs to a first form."""
     in_further_form = [False]  # for each open word
     for part in _MARKERS.split(text):
@@ -39,12 +39,12 @@ def _pieces(str text):
 
 def shown(str text):
     """A stored text as people see it: further forms stand in parentheses."""
-    return "".join([piece for piece, _ in _pieces(text)]) if "\x01" in text else text
+    return "".join([piece for piece, _ in form_pieces(text)]) if "\x01" in text else text
 
 
 def first_form(str text):
     """A stored text as it was printed, without its words' further forms."""
-    return "".join([piece for piece, is_first in _pieces(text) if is_first]) if "\x01" in text else text
+    return "".join([piece for piece, is_first in form_pieces(text) if is_first]) if "\x01" in text else text
 
 
 cdef void end_scan(Scan* scan) noexcept nogil:

@@ -127,6 +127,13 @@ class Snapshot:
         """Until `compact`, an index keeps the format that it was built in, and its tokenizer."""
         return self.tokenizer.number
 
+    def segment_of(self, document: int) -> Segment | None:
+        """None if there is no document of that number."""
+        for segment in reversed(self.segments):
+            if segment.first <= document < self.next_document:
+                return segment if segment.has_document(document) else None
+        return None
+
     def lacks(self, feature: Feature) -> str | None:
         """Why some segment cannot give this; see Segment.lacks."""
         if feature not in self._lacking:

@@ -4,7 +4,7 @@ import itertools
 import re
 from collections.abc import Iterator, Sequence
 
-from ..format.tokens import shown
+from ..format.tokens import form_pieces, shown
 from ..search.postings.highlighter import Highlighter
 
 Span = tuple[int, int, int]  # its start and end, and which keyword
@@ -142,6 +142,17 @@ def spans_in_line(line: str, stored: str, highlighter: Highlighter) -> list[Span
     )
     moved = dict(zip(cuts, itertools.accumulate(lengths), strict=False))
     return [(moved[start], moved[end], which) for start, end, which in spans]
+
+
+def whole_text(stored: str, highlighter: Highlighter) -> list[tuple[str, bool, bool]]:
+    """In pieces, each with whether it is a keyword, and whether it is of a word's further form."""
+    marked, at, pieces = mark(stored.replace(_CUT, " "), highlighter), 0, []
+    for parts, is_first in form_pieces(_CUT.join(text for text, _ in marked)):
+        for cuts, text in enumerate(parts.split(_CUT)):
+            at += bool(cuts)
+            if text:
+                pieces.append((text, marked[at][1], not is_first))
+    return pieces
 
 
 def excerpt(stored: bytes, highlighter: Highlighter, room: int) -> Marked:

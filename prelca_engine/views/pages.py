@@ -15,15 +15,10 @@ from .scan import described, readings_by_word
 
 def _scanned(snapshot: Snapshot, number: int) -> tuple[Segment, bytes] | None:
     """Its segment, and the code of its root."""
-    for segment in reversed(snapshot.segments):
-        if segment.first <= number < snapshot.next_document:
-            if (
-                not segment.has_document(number)
-                or segment.document(number).dialect not in OCR_DIALECTS
-            ):
-                return None
-            return segment, next(segment.nodes(child_bound(b"", number), b"\xff")).code
-    return None
+    segment = snapshot.segment_of(number)
+    if not segment or segment.document(number).dialect not in OCR_DIALECTS:
+        return None
+    return segment, next(segment.nodes(child_bound(b"", number), b"\xff")).code
 
 
 def _first_from(segment: Segment, start: bytes, root: bytes) -> Node | None:

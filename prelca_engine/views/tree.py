@@ -1,10 +1,12 @@
-"""A hit's fragment, drawn as a tree. Its cost does not grow with the fragment."""
+"""A fragment, drawn as a tree. Its cost does not grow with the fragment."""
 
 import itertools
 from collections.abc import Iterator
 
 from ..format.nodes import Node
 from ..format.pdewey import child_bound, subtree_end
+from ..search.postings.highlighter import Highlighter
+from ..segments.segment import Segment
 from .fragment import context_root
 from .hit_node import HitNode, witnesses
 from .marks import GAP, Marked, excerpt, mark, plain
@@ -16,13 +18,23 @@ ASIDE = 4  # in a larger one, so is a subtree of up to this many
 LEADING = 4  # and these first children of each node are shown, besides those with keywords
 
 
-class _Drawing:
-    def __init__(self, hit: HitNode, width: int) -> None:
-        self._hit, self._width = hit, width
-        self._segment = hit.segment
-        samples = hit.samples()
-        self._wanted = [hit.code, *map(hit.skeleton.code, witnesses(hit.best_samples() or samples))]
+class Drawing:
+    def __init__(self, segment: Segment, highlighter: Highlighter, width: int) -> None:
+        self._segment, self._highlighter, self._width = segment, highlighter, width
+        self._hit: bytes | None = None
+        self._wanted: list[bytes] = []  # the codes of the nodes that must be shown
+        self._highlighters: dict[bytes, Highlighter] = {}
+
+    def of_hit(self, hit: HitNode, context: int) -> list[Marked]:
+        samples, self._hit = hit.samples(), hit.code
+        self._wanted += map(hit.skeleton.code, witnesses(hit.best_samples() or samples))
         self._highlighters = word_highlighters(hit, samples)
+        return self.of_node(hit.lineage, context)
+
+    def of_node(self, lineage: list[Node], context: int) -> list[Marked]:
+        self._wanted.append(lineage[-1].code)
+        lines = self._lines(context_root(lineage, context), "", "", False)
+        return [[piece for piece in line if piece[0]] for line in lines]
 
     def _first(self, start: bytes, parent: Node) -> Node | None:
         return next(self._segment.nodes(start, subtree_end(parent.code)), None)
@@ -48,7 +60,7 @@ class _Drawing:
                     yield f"{GAP} {child.ordinal - last - 1:,} more"
 
     def _label(self, node: Node, indent: int, text: bytes | None, folded: bool) -> Marked:
-        highlighter = self._highlighters.get(node.code, self._hit.search.highlighter)
+        highlighter = self._highlighters.get(node.code, self._highlighter)
         label: Marked = [(f"({node.probability:.6g}) " if node.probability < 1 else "", False)]
         if node.kind in DISTRIBUTIONAL:
             label.append((node.kind.upper(), False))
@@ -63,10 +75,10 @@ class _Drawing:
         return [*label, (end, False)]
 
     def _is_hit(self, node: Node, text: bytes | None) -> bool:
-        code = self._hit.code
+        code = self._hit or b""
         return code == node.code or (text is not None and code.startswith(node.code))
 
-    def lines(self, node: Node, first: str, rest: str, whole: bool) -> Iterator[Marked]:
+    def _lines(self, node: Node, first: str, rest: str, whole: bool) -> Iterator[Marked]:
         leads_on = any(code.startswith(node.code) for code in self._wanted)
         whole = whole or self._small(node, WHOLE if not first else ASIDE)
         folded = not whole and not leads_on
@@ -84,9 +96,4 @@ class _Drawing:
             if isinstance(child, str):
                 yield [(rest + branch + child, False)]
             else:
-                yield from self.lines(child, rest + branch, rest + trunk, whole)
-
-
-def outline(hit: HitNode, context: int, width: int) -> list[Marked]:
-    lines = _Drawing(hit, width).lines(context_root(hit.lineage, context), "", "", False)
-    return [[piece for piece in line if piece[0]] for line in lines]
+                yield from self._lines(child, rest + branch, rest + trunk, whole)

@@ -1,0 +1,121 @@
+"""The stored documents, a node at a time and apart from any search."""
+
+import re
+from collections.abc import Iterator
+
+from .format import nodes
+from .format.pdewey import child_bound, dewey, subtree_end
+from .hits import Results
+from .search.postings.highlighter import Highlighter
+from .segments.segment import Segment
+from .segments.snapshot import Snapshot
+from .views.marks import whole_text
+from .views.paths import path_of
+from .views.record import id_and_heading, record_of
+from .views.scan import page_of
+from .views.stored_node import StoredNode
+
+MOST_PASSED = 16  # descendants that are read through; after more, the next child is looked up
+_DEWEY = re.compile(r"[1-9][0-9]{0,11}(\.[1-9][0-9]{0,11}){0,600}")
+
+
+class Node:
+    """It keeps its snapshot of the index alive."""
+
+    __slots__ = ("_lineage", "_segment", "_snapshot")
+
+    def __init__(self, snapshot: Snapshot, segment: Segment, lineage: list[nodes.Node]) -> None:
+        self._snapshot, self._segment, self._lineage = snapshot, segment, lineage
+
+    @property
+    def dewey(self) -> str:
+        return dewey(self._lineage[-1].code)
+
+    @property
+    def kind(self) -> str:
+        """`element`, `attribute`, `text`, `ind` or `mux`."""
+        return self._lineage[-1].kind
+
+    @property
+    def name(self) -> str:
+        return self._lineage[-1].name
+
+    @property
+    def probability(self) -> float:
+        """That it exists, if its parent does."""
+        return self._lineage[-1].probability
+
+    @property
+    def path(self) -> str:
+        return path_of(self._lineage)
+
+    @property
+    def id(self) -> str | None:
+        return record_of(StoredNode(self._segment, self._lineage))[1]
+
+    @property
+    def heading(self) -> str | None:
+        stored = StoredNode(self._segment, self._lineage)
+        return id_and_heading(stored, page_of(stored)[2])[1]
+
+    @property
+    def parent(self) -> "Node | None":
+        above = self._lineage[:-1]
+        return Node(self._snapshot, self._segment, above) if above else None
+
+    def children(self, start: int = 1) -> Iterator["Node"]:
+        """From the one whose Dewey code ends in `start`. An element's attributes come first."""
+        own, segment = self._lineage[-1], self._segment
+        bound = b"" if own.kind in ("text", "attribute") else child_bound(own.code, max(start, 1))
+        while bound:
+            below, bound, passed = segment.nodes(bound, subtree_end(own.code)), b"", 0
+            for node in below:
+                if node.depth == own.depth + 1:
+                    child, passed = node, 0
+                    yield Node(self._snapshot, segment, [*self._lineage, child])
+                elif (passed := passed + 1) > MOST_PASSED:
+                    bound = subtree_end(child.code)
+                    break
+
+    def _highlighter(self, found: Results | None) -> Highlighter:
+        if found is None:
+            return Highlighter([], self._snapshot.tokenizer)
+        return found._search.highlighter
+
+    def pieces(self, found: Results | None = None) -> list[tuple[str, bool, bool]]:
+        """The whole of a text or an attribute's value, in pieces.
+
+        Each says whether it is a keyword of that search, and whether it is of a word's further
+        form, such as a correction. Those stand in parentheses.
+        """
+        return whole_text(
+            self._lineage[-1].stored.decode(errors="replace"), self._highlighter(found)
+        )
+
+    def outline(self, context: int = 0, *, width: int = 80) -> list[list[tuple[str, bool]]]:
+        from .views.tree import Drawing
+
+        return Drawing(self._segment, self._highlighter(None), width).of_node(
+            self._lineage, context
+        )
+
+    def __repr__(self) -> str:
+        return f"Node(dewey={self.dewey!r}, path={self.path!r})"
+
+
+def node_at(snapshot: Snapshot, code: str) -> Node | None:
+    if not _DEWEY.fullmatch(code):
+        return None
+    ordinals = list(map(int, code.split(".")))
+    segment = snapshot.segment_of(ordinals[0])
+    if segment is None:
+        return None
+    lineage: list[nodes.Node] = []
+    for ordinal in ordinals:
+        above = lineage[-1].code if lineage else b""
+        stop = subtree_end(above) if above else b"\xff"
+        node = next(segment.nodes(child_bound(above, ordinal), stop), None)
+        if not node or node.ordinal != ordinal:
+            return None
+        lineage.append(node)
+    return Node(snapshot, segment, lineage)

@@ -126,6 +126,11 @@ class Hit(BareHit):
         """For OCR output: each occurrence of a keyword, with its probability and boxes."""
         return scan.matches_of(self._hit_node)
 
+    @property
+    def best_match(self) -> dict[str, Any] | None:
+        """For OCR output: the match that says most about the hit. The snippet shows it."""
+        return scan.best_match_of(self._hit_node)
+
     def as_dict(self) -> dict[str, Any]:
         """The fields of a hit in JSON."""
         hit = self._hit_node

@@ -47,7 +47,7 @@ def lines_of(snapshot: Snapshot, page: str) -> list[list[dict[str, Any]]]:
     lines = []
     for line in [line for line in segment.subtree(node.code) if line.depth == LINE] if node else ():
         words = []
-        for readings in readings_by_word(segment, line):
+        for readings in readings_by_word(segment, line.code):
             word = max(readings, key=lambda reading: reading.probability)
             with segment.database:
                 box = dict(

@@ -1,12 +1,13 @@
 """A hit in OCR output: its lines as read, and its boxes on the page image."""
 
+import functools
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from ..format.layout import LINE, PAGE, WORD
 from ..format.nodes import Node
-from ..format.pdewey import subtree_end
+from ..format.pdewey import dewey, subtree_end
 from ..format.scans import About, boxes_in, page_in, start_of_whole
 from ..search.postings.highlighter import Highlighter
 from ..search.query.keywords import Keyword
@@ -18,6 +19,8 @@ from .stored_node import StoredNode
 
 FIELDS = ["image", "page_size", "boxes"]
 VOLUME_FIELDS = ["title", "label"]
+
+Words = list[list[Node]]  # of a line, each with its readings
 
 
 def described(
@@ -75,33 +78,45 @@ def boxes_of(hit: HitNode) -> list[dict[str, Any]]:
     return _boxes(hit, _occurrences(hit))
 
 
+def _match(
+    hit: HitNode, alike: list[tuple[Keyword, Occurrence]], words_of: Callable[[bytes], Words]
+) -> dict[str, Any]:
+    """Of one keyword's occurrences in the same nodes."""
+    lineages = list(map(hit.lineage_of, alike[0][1].nodes))
+    first, last = (lineages[at][: WORD + 1] for at in (0, -1))
+    before = (r for r in words_of(first[LINE].code) if r[0].code < first[-1].code)
+    after = (r for r in words_of(last[LINE].code) if r[0].code > subtree_end(last[-1].code))
+    return {
+        "keyword": alike[0][0].text,
+        "probability": max(one.probability for _, one in alike),
+        "before": "".join(_likeliest(word).text + " " for word in before),
+        "text": " ".join(lineage[-1].text for lineage in lineages),
+        "after": "".join(" " + _likeliest(word).text for word in after),
+        "boxes": _boxes(hit, alike),
+        "words": [dewey(lineage[-1].code) for lineage in lineages],
+    }
+
+
 def matches_of(hit: HitNode) -> list[dict[str, Any]]:
     alike: dict[tuple[tuple[int, ...], str], list[tuple[Keyword, Occurrence]]] = {}
     for keyword, one in _occurrences(hit):
         alike.setdefault((tuple(one.nodes), keyword.text), []).append((keyword, one))
-    matches = []
-    for nodes, text in sorted(alike):
-        lineages = list(map(hit.lineage_of, nodes))
-        first, last = (lineages[at][: WORD + 1] for at in (0, -1))
-        before = (
-            r for r in readings_by_word(hit.segment, first[LINE]) if r[0].code < first[-1].code
-        )
-        after = (
-            r
-            for r in readings_by_word(hit.segment, last[LINE])
-            if r[0].code > subtree_end(last[-1].code)
-        )
-        matches.append(
-            {
-                "keyword": text,
-                "probability": max(one.probability for _, one in alike[nodes, text]),
-                "before": "".join(_likeliest(word).text + " " for word in before),
-                "text": " ".join(lineage[-1].text for lineage in lineages),
-                "after": "".join(" " + _likeliest(word).text for word in after),
-                "boxes": _boxes(hit, alike[nodes, text]),
-            }
-        )
-    return matches
+    words_of = functools.lru_cache(2)(functools.partial(readings_by_word, hit.segment))
+    return [_match(hit, alike[key], words_of) for key in sorted(alike)]
+
+
+def best_match_of(hit: HitNode) -> dict[str, Any] | None:
+    """The likeliest of the best term, or else of the keyword that the hit has least often."""
+    if not (hit.is_scanned and hit.keywords):
+        return None
+    keywords = [Keyword(term.text, (term,)) for term in hit.best_terms]
+    each = list(zip(keywords, hit.best_samples(), strict=True))
+    each = each or sorted(zip(hit.keywords, hit.samples(), strict=True), key=lambda k: len(k[1]))
+    for keyword, some in each:
+        if some:
+            best = max(some, key=lambda one: one.probability)
+            return _match(hit, [(keyword, best)], functools.partial(readings_by_word, hit.segment))
+    return None
 
 
 def _likeliest(readings: list[Node]) -> Node:
@@ -123,10 +138,10 @@ def word_highlighters(hit: HitNode, samples: list[list[Occurrence]]) -> dict[byt
     return highlighters
 
 
-def readings_by_word(segment: Segment, line: Node) -> list[list[Node]]:
-    words: list[list[Node]] = []
+def readings_by_word(segment: Segment, line: bytes) -> Words:
+    words: Words = []
     mux = None
-    for node in segment.subtree(line.code):
+    for node in segment.subtree(line):
         if node.kind == "mux":
             mux = node.code
             words.append([])
@@ -139,7 +154,7 @@ def readings_by_word(segment: Segment, line: Node) -> list[list[Node]]:
 
 def _shown_words(hit: HitNode, line: Node, matched: set[bytes]) -> Iterator[tuple[str, Node]]:
     """Each word at its likeliest, or as the readings that matched, with what stands before it."""
-    for readings in readings_by_word(hit.segment, line):
+    for readings in readings_by_word(hit.segment, line.code):
         shown = [node for node in readings if node.code in matched]
         shown = shown or [_likeliest(readings)]
         yield from (("|" if at else " ", node) for at, node in enumerate(shown))
@@ -149,7 +164,9 @@ def first_words(hit: HitNode, room: int) -> str:
     """Each at its likeliest, until they fill the room."""
     text = ""
     for line in (node for node in hit.segment.subtree(hit.code) if node.depth == LINE):
-        text += "".join(" " + _likeliest(word).text for word in readings_by_word(hit.segment, line))
+        text += "".join(
+            " " + _likeliest(word).text for word in readings_by_word(hit.segment, line.code)
+        )
         if len(text) > room:
             break
     return text

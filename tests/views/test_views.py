@@ -154,3 +154,7 @@ def test_by_relevance_a_name_is_shown_where_it_stands_whole(index_of, any_word):
     options = {"within": "page", "order": "relevance", "any_word": any_word}
     (hit,) = index_of(strings(*lines)).search("port curlew ferry", **options)
     assert hit.snippet == "to Port Curlew … by ferry"
+    assert (hit.best_match["text"], hit.best_match["words"]) == (
+        "Port Curlew", ["1.1.1.3.2", "1.1.1.3.3"],
+    )  # fmt: skip
+    assert [match["words"] for match in hit.matches][:2] == [["1.1.1.1.1"], ["1.1.1.2.2"]]

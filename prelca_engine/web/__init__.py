@@ -19,10 +19,17 @@ def create_app(
     timeout: float = 10,
     scheduler: str | None = None,
     misread_model: str | os.PathLike[str] | None = None,
+    name: str | None = None,
+    logo: str | os.PathLike[str] | None = None,
+    about: str | None = None,
+    facets: str | Iterable[str] | None = None,
+    within: str | Iterable[str] | None = None,
+    stem: str | None = None,
 ) -> Any:
     """An ASGI app for an index; see docs/serving.md. With `hosts`, it answers no other Host."""
     try:
         from .app import assemble
+        from .site import Site, check, names, read_logo
     except ModuleNotFoundError as error:
         raise PrelcaError(
             f"serving needs {error.name}. Install the extra serve: in the repository, "
@@ -30,11 +37,8 @@ def create_app(
         ) from None
     if not timeout > 0:
         raise PrelcaError(f"timeout is a number of seconds above 0, not {timeout!r}")
-    return assemble(
-        Index(index, scheduler=scheduler, misread_model=misread_model),
-        os.fspath(images) if images else None,
-        cors,
-        hosts,
-        prefix,
-        timeout,
-    )
+    picture = read_logo(logo) if logo else None
+    site = Site(timeout, name or "", about or "", picture, names(facets), names(within), stem or "")
+    opened = Index(index, scheduler=scheduler, misread_model=misread_model)
+    check(site, opened)
+    return assemble(opened, site, os.fspath(images) if images else None, cors, hosts, prefix)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response
 
@@ -18,6 +19,9 @@ from .parameters import (
     suggestions,
     whole_number,
 )
+
+# An SVG file may have styles and pictures of its own, but no script.
+LOGO_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; sandbox"
 
 
 def as_json(value: object, status: int = 200) -> Response:
@@ -75,6 +79,13 @@ def download(request: Request, catalogue: Catalogue) -> Response:
     # With a byte order mark, a spreadsheet knows that it is UTF-8.
     headers = {"Content-Disposition": 'attachment; filename="hits.csv"'}
     return Response("\ufeff" + "".join(rows), media_type="text/csv", headers=headers)
+
+
+def logo(request: Request, catalogue: Catalogue) -> Response:
+    if not (picture := catalogue.site.logo):
+        raise HTTPException(404, "This site has no logo.")
+    headers = {"Cache-Control": "max-age=600", "Content-Security-Policy": LOGO_POLICY}
+    return Response(picture.data, headers=headers, media_type=picture.media_type)
 
 
 def health(request: Request, catalogue: Catalogue) -> Response:

@@ -22,12 +22,14 @@ from .catalogue import LOG, Catalogue, CatalogueManager
 from .images import image, kept_image
 from .rendering import render
 from .scans import Scans
+from .site import Site
 
 Reply = TypeVar("Reply", bound=Response | None)
 
 FOR_PEOPLE = {"/": screens.search, "/hit": screens.hit, "/page": screens.scan}
 FOR_PROGRAMS = {
     "/health": api.health,
+    "/logo": api.logo,
     "/hits.csv": api.download,
     "/api/search": api.search,
     "/api/suggest": api.suggest,
@@ -56,7 +58,9 @@ class _Guard:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
-                MutableHeaders(scope=message).update(self._headers)
+                headers = MutableHeaders(scope=message)
+                for name, value in self._headers.items():
+                    headers.setdefault(name, value)
             await send(message)
 
         app = self._app
@@ -132,13 +136,13 @@ def _image_route(manager: CatalogueManager) -> Route:
 
 def assemble(
     index: Index,
+    site: Site,
     images: str | None,
     cors: bool,
     hosts: Iterable[str] | None,
     prefix: str,
-    timeout: float,
 ) -> Starlette:
-    manager = CatalogueManager(index, timeout)
+    manager = CatalogueManager(index, site)
     routes = [
         Route(path, partial(_answer, manager, endpoint, path in FOR_PEOPLE))
         for path, endpoint in (FOR_PEOPLE | FOR_PROGRAMS).items()

@@ -12,6 +12,7 @@ import threading
 from typing import Any, NamedTuple
 
 from .. import Index, PrelcaError
+from .site import Site
 
 SCANS = ("alto", "hocr", "page", "abbyy", "djvu", "miniocr", "pdf", "text")
 NAMES_OFFERED = 40
@@ -30,8 +31,8 @@ class Volume(NamedTuple):
 class Catalogue:
     """One state of the index. A request keeps the one that it began with."""
 
-    def __init__(self, index: Index, timeout: float) -> None:
-        self.index, self.timeout = index, timeout
+    def __init__(self, index: Index, site: Site) -> None:
+        self.index, self.site, self.timeout = index, site, site.timeout
         self.info = index.info()
         self.is_damaged = False  # as far as any request has found
         documents = []
@@ -45,7 +46,8 @@ class Catalogue:
         root = (
             os.path.join(os.path.commonpath(set(map(os.path.dirname, paths))), "") if paths else ""
         )
-        self.title = os.path.basename(os.path.normpath(self.info["index"])).removesuffix(".fs")
+        file_name = os.path.basename(os.path.normpath(self.info["index"]))
+        self.title = site.name or file_name.removesuffix(".fs")
         self.names = {number: _text(name.removeprefix(root)) for number, name, *_ in documents}
         self.volumes: dict[str, Volume] = {}
         self.volume_of: dict[int, Volume] = {}
@@ -105,8 +107,8 @@ def number_of(dewey: str) -> int:
 
 
 class CatalogueManager:
-    def __init__(self, index: Index, timeout: float) -> None:
-        self._catalogue = Catalogue(index, timeout)
+    def __init__(self, index: Index, site: Site) -> None:
+        self._catalogue = Catalogue(index, site)
         self._opening = threading.Lock()
         self.refusal: str | None = None  # why what has replaced the index is not served
 
@@ -116,7 +118,7 @@ class CatalogueManager:
             try:
                 index = copy.copy(self._catalogue.index)
                 index.refresh()
-                self._catalogue = Catalogue(index, self._catalogue.timeout)
+                self._catalogue = Catalogue(index, self._catalogue.site)
                 if self.refusal:
                     LOG.error("the index opens again, and is served as it is now")
                 self.refusal = None

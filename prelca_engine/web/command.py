@@ -15,7 +15,8 @@ LOOPBACK_NAMES = ("localhost", "127.0.0.1", "[::1]")
 EXAMPLES = """\b
 Examples:
   prelca-serve dblp.fs
-  prelca-serve archive.fs --images scans/ --cors"""
+  prelca-serve archive.fs --images scans/ --cors
+  prelca-serve archive.fs --name "Harbour Papers" --logo arms.svg --facet title --stem english"""
 
 
 def _listening(host: str, port: int) -> socket.socket:
@@ -42,6 +43,12 @@ def _networks(context: object, option: object, given: tuple[str, ...]) -> list[s
 @click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
 @click.option("--port", default=8000, show_default=True, type=click.IntRange(0, 65535))
 @click.option("--images", metavar="FOLDER", help="The scans: TIFF, JPEG 2000, PNG, JPEG or PDF.")
+@click.option("--name", metavar="TEXT", help="The site's name.  [default: the index's]")
+@click.option("--logo", metavar="FILE", help="A picture to stand beside it.")
+@click.option("--about", metavar="TEXT", help="A few lines for the first page.")
+@click.option("--facet", "facets", multiple=True, metavar="NAME", help="A field to narrow hits by.")
+@click.option("--within", multiple=True, metavar="NAME", help="Hits are elements of this name.")
+@click.option("--stem", metavar="LANGUAGE", help="Also find words with the same stem.")
 @click.option("--cors", is_flag=True, help="Let other sites' pages read, as IIIF viewers must.")
 @click.option("--allow-host", multiple=True, metavar="NAME", help="A Host that a proxy passes on.")
 @click.option(

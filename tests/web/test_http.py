@@ -243,6 +243,10 @@ def test_the_command_says_what_is_wrong(samples):
             ([samples / "none.fs", "--port", 0], "none.fs"),
             ([index, "--port", 0, "--images", samples / "none"], "no folder of images"),
             ([index, "--port", taken.getsockname()[1]], "cannot listen"),
+            ([index, "--port", 0, "--logo", index], "as the logo: it is no SVG"),
+            ([index, "--port", 0, "--facet", "yaer"], "Did you mean: year"),
+            ([index, "--port", 0, "--within", "artikel"], "no element is named"),
+            ([index, "--port", 0, "--stem", "klingon"], "no stems for"),
             ([index, "--port", 0, "--trust-proxy", "proxy.example"], "an IP address"),
         ]:
             done = run("prelca-serve", *arguments)

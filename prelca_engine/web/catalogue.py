@@ -9,13 +9,17 @@ import logging
 import os
 import re
 import threading
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar
 
 from .. import Index, PrelcaError
 from .site import Site
 
 SCANS = ("alto", "hocr", "page", "abbyy", "djvu", "miniocr", "pdf", "text")
 NAMES_OFFERED = 40
+NAME_DIGITS, CONTENT_DIGITS = 12, 8  # of a document's key
+
+Value = TypeVar("Value")
 
 LOG = logging.getLogger("prelca.serve")
 
@@ -28,6 +32,15 @@ class Volume(NamedTuple):
     documents: list[int]
 
 
+class Entry(NamedTuple):
+    """What is known of a document, apart from its name."""
+
+    last_name: str  # that name without its folders
+    key: str  # see addresses.py
+    dialect: str
+    fields: dict[str, str]
+
+
 class Catalogue:
     """One state of the index. A request keeps the one that it began with."""
 
@@ -37,7 +50,16 @@ class Catalogue:
         self.is_damaged = False  # as far as any request has found
         documents = []
         self.pdfs: dict[int, str] = {}  # their paths when they were indexed
+        self.entries: dict[int, Entry] = {}
+        alike: dict[object, dict[str, str]] = {}  # an issue's pages share their fields
         for one in index.documents():
+            fields = one.fields
+            self.entries[one.number] = Entry(
+                _text(os.path.basename(one.name) if os.path.isabs(one.name) else one.name),
+                digest(one.name)[:NAME_DIGITS] + digest(one.fingerprint)[:CONTENT_DIGITS],
+                one.dialect,
+                alike.setdefault(tuple(fields.items()), fields),
+            )
             if one.dialect == "pdf":
                 self.pdfs[one.number] = one.name
             volume = self.pdfs.get(one.number, one.volume)
@@ -56,7 +78,7 @@ class Catalogue:
             if is_scan:
                 home = volume or os.path.join(os.path.dirname(name), "")
                 if home not in homes:
-                    key = hashlib.sha256(os.fsencode(home)).hexdigest()[:16]
+                    key = digest(home)
                     shown = _text(home.removeprefix(root).rstrip("/")) or self.title
                     homes[home] = self.volumes[key] = Volume(key, shown, [])
                 homes[home].documents.append(number)
@@ -67,6 +89,14 @@ class Catalogue:
         self.elements = list(itertools.islice(self.info["elements"], NAMES_OFFERED))
         self.pages = functools.lru_cache(16)(functools.partial(_pages, index, self.volumes))
         self.pages_of = functools.lru_cache(16)(functools.partial(_by_dewey, index))
+        self._derived: dict[object, Any] = {}
+
+    def derived(self, make: Callable[["Catalogue"], Value]) -> Value:
+        """What `make` gives for it. That is made when it is first needed, and then kept."""
+        if make not in self._derived:
+            self._derived[make] = make(self)
+        value: Value = self._derived[make]
+        return value
 
     def matching(self, glob: str) -> list[int]:
         """By the names that visitors see, so that no search can probe the rest of a path."""
@@ -78,6 +108,10 @@ class Catalogue:
         if not (dewey.isascii() and number.isdecimal() and ordinal.isdecimal() and len(dewey) < 30):
             return None
         return self.pages_of(int(number)).get(dewey) if int(number) in self.volume_of else None
+
+
+def digest(text: str) -> str:
+    return hashlib.sha256(os.fsencode(text)).hexdigest()[:16]
 
 
 def _text(name: str) -> str:

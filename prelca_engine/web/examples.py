@@ -2,12 +2,9 @@
 
 import itertools
 import re
-from weakref import WeakKeyDictionary
 
 from .catalogue import Catalogue
 from .parameters import ask, suggestions
-
-_MADE: WeakKeyDictionary[Catalogue, list[str]] = WeakKeyDictionary()
 
 
 def _words(catalogue: Catalogue) -> list[str]:
@@ -30,10 +27,8 @@ def _phrase(catalogue: Catalogue, words: list[str]) -> str | None:
 
 
 def examples(catalogue: Catalogue) -> list[str]:
-    if catalogue not in _MADE:
-        words = _words(catalogue)
-        tried = [*words[:2], _phrase(catalogue, words[2:5]), *(f"{w[:5]}*" for w in words[3:4])]
-        if len(words) > 5:
-            tried.append(f"{words[4]} OR {words[5]}")
-        _MADE[catalogue] = [text for text in tried if text and ask(catalogue, text, top=1)]
-    return _MADE[catalogue]
+    words = _words(catalogue)
+    tried = [*words[:2], _phrase(catalogue, words[2:5]), *(f"{w[:5]}*" for w in words[3:4])]
+    if len(words) > 5:
+        tried.append(f"{words[4]} OR {words[5]}")
+    return [text for text in tried if text and ask(catalogue, text, top=1)]

@@ -6,6 +6,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response
 
+from .addresses import root_of
 from .api import as_json
 from .catalogue import Catalogue, Volume
 from .figures import Canvas, canvas_of
@@ -15,15 +16,11 @@ PRESENTATION = "http://iiif.io/api/presentation/2/context.json"
 SEARCH = "http://iiif.io/api/search/1/context.json"
 
 
-def _base(request: Request) -> str:
-    return f"{request.url.scheme}://{request.url.netloc}{request.scope['root_path']}"
-
-
 def requested_volume(request: Request, catalogue: Catalogue) -> tuple[Volume, str]:
     if request.path_params["key"] not in catalogue.volumes:
         raise HTTPException(404, "There is no such manifest.")
     volume = catalogue.volumes[request.path_params["key"]]
-    return volume, f"{_base(request)}/iiif/{volume.key}"
+    return volume, f"{root_of(request)}/iiif/{volume.key}"
 
 
 def _label(text: str) -> str:
@@ -37,7 +34,7 @@ def _title(volume: Volume, catalogue: Catalogue) -> str:
 
 
 def collection(request: Request, catalogue: Catalogue) -> Response:
-    base = _base(request)
+    base = root_of(request)
     manifests = [
         {
             "@id": f"{base}/iiif/{key}/manifest",
@@ -84,7 +81,7 @@ def manifest(request: Request, catalogue: Catalogue) -> Response:
         _canvas(
             canvas_of(page, catalogue, scans),
             _label(page["label"] or str(place)),
-            _base(request),
+            root_of(request),
             home,
         )
         for place, page in enumerate(catalogue.pages(volume.key), 1)
@@ -100,7 +97,7 @@ def manifest(request: Request, catalogue: Catalogue) -> Response:
             "@id": f"{home}/manifest",
             "@type": "sc:Manifest",
             "label": _title(volume, catalogue),
-            "within": f"{_base(request)}/iiif/collection",
+            "within": f"{root_of(request)}/iiif/collection",
             "service": {"@context": SEARCH, **searching, "service": completing},
             "sequences": [{"@type": "sc:Sequence", "canvases": canvases}],
         }

@@ -81,7 +81,7 @@ def search(request: Request, catalogue: Catalogue) -> Response:
     if not state.get("q", "").strip():
         offered: list[str] = []
         with contextlib.suppress(SearchTimeoutError, QueryError):
-            offered = examples(catalogue)
+            offered = catalogue.derived(examples)
         return render("welcome.html", request, catalogue, examples=offered)
     screen = whole_number(request.query_params, "page", 1, 1, DEEPEST // PER_SCREEN)
     start = (screen - 1) * PER_SCREEN

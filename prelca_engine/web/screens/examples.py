@@ -3,8 +3,8 @@
 import itertools
 import re
 
-from .catalogue import Catalogue
-from .parameters import ask, suggestions
+from ..catalogue import Catalogue
+from ..parameters import ask, suggestions
 
 
 def _words(catalogue: Catalogue) -> list[str]:

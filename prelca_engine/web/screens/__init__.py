@@ -8,14 +8,14 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response
 
-from .. import Hit, QueryError, SearchTimeoutError
-from .catalogue import Catalogue, number_of
+from ... import Hit, QueryError, SearchTimeoutError
+from ..catalogue import Catalogue, number_of
+from ..figures import canvas_of, figure
+from ..images import requested_canvas
+from ..parameters import DEEPEST, ask, whole_number
+from ..rendering import options_of, render, state_of
+from ..scans import LONGEST_SIDE
 from .examples import examples
-from .figures import canvas_of, figure
-from .images import requested_canvas
-from .parameters import DEEPEST, ask, whole_number
-from .rendering import options_of, render, state_of
-from .scans import LONGEST_SIDE
 
 PER_SCREEN = 10
 FAINT = 0.02  # a match that is this much less likely than the page's best is not shown

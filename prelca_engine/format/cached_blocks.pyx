@@ -3,6 +3,9 @@
 A loader is a pair: a function that decodes the block for a slot, and the CacheAccount that is charged
 for its memory. It is passed to each call and never kept: the cache refers to these blocks, and must
 not hold an index open through them.
+
+A reader unpins its slot when it is freed, so the blocks must outlive it. Both it and their owner are
+therefore `no_gc_clear`: else the garbage collector could drop the blocks first.
 """
 
 from cpython.ref cimport Py_INCREF, Py_XDECREF

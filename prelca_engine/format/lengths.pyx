@@ -55,6 +55,7 @@ cdef inline uint64_t before_block(Lengths lengths, size_t at) noexcept nogil:
 
 
 @cython.final
+@cython.no_gc_clear
 cdef class Lengths:
     """A segment's blocks, and the `summary` that LengthsWriter gave of them."""
 

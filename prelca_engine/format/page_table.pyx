@@ -57,6 +57,7 @@ cdef class PagesBlock:
 
 
 @cython.final
+@cython.no_gc_clear
 cdef class PageTable:
     def __cinit__(self, ends):
         cdef NodeId end

@@ -77,6 +77,7 @@ cdef class Block:
 
 
 @cython.final
+@cython.no_gc_clear
 cdef class PostingList:
     """A term of the dictionary.
 

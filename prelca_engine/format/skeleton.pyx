@@ -175,6 +175,7 @@ cdef class SkeletonBlock:
 
 
 @cython.final
+@cython.no_gc_clear
 cdef class Skeleton:
     """A segment's blocks, and the `summary` that SkeletonWriter gave of them."""
 

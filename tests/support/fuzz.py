@@ -7,6 +7,7 @@ PrelcaError; another exception, a hang or a report from AddressSanitizer is a fa
 import collections
 import contextlib
 import faulthandler
+import gc
 import gzip
 import itertools
 import random
@@ -150,10 +151,22 @@ def fuzz_sources(folder, rounds, rng):
     return outcomes
 
 
+def collect_cycles(folder):
+    """An index that only a cycle holds is taken apart in any order, with its open readers."""
+    location = build([LIBRARY, *SCANS], folder / "cycle.fs").index
+    for within in ("article", "page"):
+        found = Index(location).search("query|ferry", within=within, order="relevance")
+        cycle = [found, [(hit.values("title"), hit.explain()) for hit in found]]
+        cycle.append(cycle)
+        del found, cycle
+        gc.collect()
+
+
 def main(rounds, seed):
     if b"__asan_report" not in Path(pdewey.__file__).read_bytes():
         sys.exit(f"{pdewey.__file__} was not compiled with AddressSanitizer")
     with tempfile.TemporaryDirectory() as folder:
+        collect_cycles(Path(folder))
         for fuzz in (fuzz_blocks, fuzz_sources):
             outcomes = fuzz(Path(folder), rounds, random.Random(seed))
             print(f"{fuzz.__name__}: {outcomes['read']} read, {outcomes['refused']} refused")

@@ -153,6 +153,7 @@ def block_of_occurrences(OccurrenceFinder finder not None, PagesReader table not
 
 
 @cython.final
+@cython.no_gc_clear
 cdef class PageList:
     def __cinit__(self, PageTable table not None, size_t size):
         self.table, self.size, self.cached = table, size, CachedBlocks(table.ends.count)

@@ -14,6 +14,7 @@ from .stored_node import StoredNode
 SAMPLE = 32  # occurrences of each keyword from which a snippet chooses
 SAMPLE_OF_ANY_WORD = 1000
 BEST_TERMS = 3
+LEAST_PAIR = 0.25  # expected count, for two words that may be misread to be shown as a pair
 LEAST_SHARE = 0.1  # of the best term's, for a term to be shown
 
 
@@ -103,8 +104,14 @@ class HitNode(StoredNode):
             relevance, self._best_terms = self.search.relevance, []
             any_word = self.search.options.any_word
             if relevance and (any_word or (self.keywords[1:] and self.search.options.within)):
-                each = (share for _, share in self.shares()[1])
-                best = _best(dict(zip(relevance.weights, each, strict=True)), any_word)
+                shares = {
+                    term: share
+                    for term, (count, share) in zip(
+                        relevance.weights, self.shares()[1], strict=True
+                    )
+                    if count >= LEAST_PAIR or not term.is_implied
+                }
+                best = _best(shares, any_word)
                 typed = set(itertools.chain(*self.search.query.typed))
                 self._best_terms = best if any_word or not typed.issuperset(best) else []
         return self._best_terms

@@ -158,3 +158,10 @@ def test_by_relevance_a_name_is_shown_where_it_stands_whole(index_of, any_word):
         "Port Curlew", ["1.1.1.3.2", "1.1.1.3.3"],
     )  # fmt: skip
     assert [match["words"] for match in hit.matches][:2] == [["1.1.1.1.1"], ["1.1.1.2.2"]]
+
+
+def test_a_far_fetched_pair_is_not_the_best_match(index_of):
+    index = index_of(strings("salt:1 like:1 pies:1", "by:1 the:1 lake:1", *["a:1 like:1"] * 30))
+    (hit,) = index.search("salt lake", within="page", order="relevance", misreads=True)
+    pair = next(t for t in hit.explain()["relevance"]["terms"] if t["term"] == '"salt lake"')
+    assert 0 < pair["count"] < 0.25 and hit.best_match["text"] in ("salt", "lake")

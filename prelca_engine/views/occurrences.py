@@ -60,7 +60,7 @@ def on_page(
 ) -> list[Iterator[Occurrence]]:
     """Each keyword's, in document order."""
     end, found = skeleton.end(node), [list[Occurrence]() for _ in range(keywords)]
-    every = terms.finder(Budget()).on_page(skeleton.ancestors(node)[PAGE][0])
+    every = terms.on_page(skeleton.ancestors(node)[PAGE][0])
     # A word with a footnote mark has two edges, which look alike.
     distinct = {(one[0], *one[3]): (number, one) for number, one in enumerate(every)}
     for number, (bit, holder, probability, links) in distinct.values():

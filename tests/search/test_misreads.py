@@ -1,5 +1,6 @@
 """Words that the engine misread."""
 
+import functools
 import math
 import random
 import shutil
@@ -254,3 +255,16 @@ def test_the_distance_is_levenshtein_s():
     for _ in range(300):
         a, b = ("".join(chance.choices("sfż", k=chance.randint(0, 5))) for _ in range(2))
         assert alignment.distance(a, b) == by_definition(a, b)
+
+
+@pytest.mark.parametrize("text", ["port curlew", '"port curlew"', '"curlew port"~2'])
+def test_hits_show_the_same_in_any_order(tmp_path, text):
+    rng, words = random.Random(3), ["port:.9", "curlew:.7", "cnrlew:.4", "cur:.5", "lew:.5", "a:1"]
+    pages = {
+        f"{n}.alto": strings(*(" ".join(rng.choices(words, k=4)) for _ in "ab")) for n in range(40)
+    }
+    index = opened(build(write_files(tmp_path / "in", pages), tmp_path / "i.fs").index)
+    search = functools.partial(index.query, text, within=["page", "line"], misreads=True, top=None)
+    alone = [search()[at].matches for at in range(len(search()))]
+    assert len(alone) > 12 and list(search().map(lambda hit: hit.matches)) == alone
+    assert [hit.matches for hit in search()] == alone

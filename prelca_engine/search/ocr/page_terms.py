@@ -3,7 +3,7 @@
 import itertools
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..budget import Budget
 from ..postings.cursors import Cursor
@@ -49,6 +49,7 @@ class PageTerms:
         self._has_near_words = query.has_near_words
         self.variants: list[Variant] = []
         self._phrases: list[tuple[int, list[int], int | None, bool]] = []
+        self._last_shown: list[tuple[int | None, OccurrenceFinder, list[Any]]] = []
         terms: dict[Alternative, int] = {}
         in_phrases: dict[Alternative, dict[tuple[str, ...], Misread]] = {}
         for bit, keyword in enumerate([*query.keywords, None, query.unwanted]):  # as a table's bits
@@ -127,6 +128,22 @@ class PageTerms:
         return OccurrenceFinder(
             skeleton, budget, variants, self._phrases, needed, misreads, lengths, table
         )
+
+    def on_page(self, page: int) -> list[Any]:
+        """As the finder's, to show hits. Pages that are asked for in order share one finder.
+
+        A thread takes that out of its list, so that no other uses it meanwhile.
+        """
+        try:
+            last, finder, found = self._last_shown.pop()
+        except IndexError:
+            last = None
+        if last is None or page < last:
+            finder = self.finder(Budget())
+        if page != last:
+            found = finder.on_page(page)
+        self._last_shown[:] = [(page, finder, found)]
+        return found
 
     def feeder(
         self, stack: Stack, budget: Budget, full_scan: bool = False, only: Cursor | None = None

@@ -1,6 +1,6 @@
 """Hits, and the sequence of them that a search returns."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any, TypeVar, overload
 
@@ -8,7 +8,7 @@ from .errors import QueryError
 from .facets import Facet, Row
 from .search.collectors.count import CountCollector
 from .search.collectors.top_k import TopKCollector
-from .search.fields.facets import FacetCollector
+from .search.fields.facets import FacetsCollector
 from .search.query.options import field_names, require_top
 from .search.searcher import Search, Stats
 from .segments.documents import Document
@@ -238,23 +238,31 @@ class Results(Sequence[Hit]):
 
     def facet(self, name: str, top: int | None = FACET_ROWS) -> Facet:
         """The hits by a field's values: the `top` rows of `value`, `total` and `expected`."""
-        search = self._search
-        _require_field(search, name)
+        return self.facets([name], top)[0]
+
+    def facets(self, names: Iterable[str], top: int | None = FACET_ROWS) -> list[Facet]:
+        """The `facet` of each, from one pass over the hits."""
+        search, names = self._search, field_names(names)
         require_top(top)
+        if not names:
+            return []
+        _require_field(search, names[0])
         if not search.options.within:
             raise QueryError(
                 "a facet counts records or pages. Name them with --within or within=, as in "
                 "--within article or --within page."
             )
-        counted = search.collect_again(
-            partial(FacetCollector, search.options.min_probability, name)
-        )
-        self._counts, rows = self._counts or counted.counts, counted.rows(Row)
-        if rows:
-            return Facet(name, rows, top, [])
+        least = search.options.min_probability
+        each = search.collect_again(partial(FacetsCollector, least, names)).each
+        self._counts, facets = self._counts or each[0].counts, []
+        for name, rows in zip(names, (one.rows(Row) for one in each), strict=True):
+            facets.append(Facet(name, rows, top, [] if rows else self._why_no_rows(name)))
+        return facets
+
+    def _why_no_rows(self, name: str) -> list[str]:
         from .views.advice import about_facet
 
-        return Facet(name, [], top, about_facet(search, name, self.total))
+        return about_facet(self._search, name, self.total)
 
     def map(self, read: Callable[[Hit], Value]) -> Iterator[Value]:
         """Yields read(hit) for each hit, best first; for very many hits, much faster than a loop.

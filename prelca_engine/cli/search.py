@@ -57,7 +57,7 @@ def _counts(
     from . import counts
 
     top = {"top": given["top"]} if given["top"] or given["every"] else {}
-    facets = [results.facet(name, **top) for name in dict.fromkeys(given["facets"])]
+    facets = results.facets(given["facets"], **top)
     notes = [
         note + " --all lists them." * bool(one.left_out) for one in facets for note in one.notes
     ]

@@ -196,3 +196,13 @@ def test_a_query_for_everything_lists_each_element(archive, order, misreads):
     assert all(hit.snippet and hit.explain()["local"] == 1 and hit.show() for hit in found)
     assert sum(row.total for row in found.facet("year")) == 23
     assert archive.query("*:*", within="line").expected == pytest.approx(20 * 2 + 4 * 0.7)
+
+
+@pytest.mark.parametrize("least", [0, 0.6])
+def test_several_facets_at_once_are_as_each_alone(archive, least):
+    found = archive.search("curlew", within="page", misreads=True, min_probability=least)
+    names = ["year", "line", "nothing", "title"]
+    together = found.facets(names, 3)
+    assert (
+        together == [found.facet(name, 3) for name in names] and together[1] and together[2].notes
+    )

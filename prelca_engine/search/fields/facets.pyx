@@ -1,11 +1,13 @@
 """Counts the hits by the values of a field."""
 
+cimport cython
 from cpython.ref cimport PyObject
 from libc.string cimport memset
 
 from prelca_engine.format.arrays cimport append, release_items, reserve_items, sort_items
 from prelca_engine.format.columns cimport Column
 from prelca_engine.format.skeleton cimport NodeId
+from prelca_engine.search.collectors.collector cimport Collector
 from prelca_engine.search.collectors.count cimport CountCollector, Tally, without_noise
 from prelca_engine.search.collectors.top_k cimport rounded
 
@@ -30,6 +32,11 @@ cdef struct Row:
 
 cdef struct Rows:
     Row* items
+    size_t count, capacity
+
+
+cdef struct Parts:
+    PyObject** items  # borrowed from `each`
     size_t count, capacity
 
 
@@ -135,3 +142,51 @@ cdef class FacetCollector(CountCollector):
         CountCollector.merge(self, exported[0])
         for value, tally in exported[1].items():
             self.add(value, tally)
+
+
+@cython.final
+cdef class FacetsCollector(Collector):
+    """Several facets in one pass."""
+
+    cdef readonly tuple each
+    cdef tuple arguments
+    cdef Parts parts
+
+    def __init__(self, threshold, names):
+        self.each = tuple([FacetCollector(threshold, name) for name in names])
+        self.arguments, self.reads_lists = (threshold, names), True
+        for one in self.each:
+            reserve_items(&self.parts, self.parts.count + 1)
+            self.parts.items[self.parts.count] = <PyObject*>one
+            self.parts.count += 1
+            self.min_competitive = one.min_competitive
+
+    def __dealloc__(self):
+        release_items(&self.parts)
+
+    def begin(self, lists):
+        for one in self.each:
+            one.begin(lists)
+        self.reads_plans = any([one.reads_plans for one in self.each])
+        return True
+
+    def begin_plan(self, keywords, unwanted):
+        for one in self.each:
+            if one.reads_plans:
+                one.begin_plan(keywords, unwanted)
+
+    cdef int collect(self, double probability, int ancestors, NodeId node) except -1 nogil:
+        cdef size_t at
+        for at in range(self.parts.count):
+            (<FacetCollector>self.parts.items[at]).collect(probability, ancestors, node)
+        return 0
+
+    def branch(self):
+        return FacetsCollector(*self.arguments)
+
+    def export(self):
+        return [one.export() for one in self.each]
+
+    def merge(self, exported):
+        for one, own in zip(self.each, exported):
+            one.merge(own)

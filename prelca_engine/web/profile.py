@@ -1,0 +1,185 @@
+"""What a collection holds, as far as the page must know: which elements are hits, which fields
+are facets, and which one is its time. It is found from samples, unless the owner has chosen."""
+
+import contextlib
+import itertools
+import random
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple, TypeVar
+
+from .. import Node, SearchTimeoutError
+from .catalogue import Catalogue
+from .structure import MOST_CHILDREN, first_children, is_prose, lineage, local_name, plain_text
+
+SAMPLED_DOCUMENTS, SAMPLED_RECORDS, SAMPLED_NAMES = 60, 200, 60
+MOST_LEVELS = 4  # above a record
+MOST_FACETS, MOST_FACETS_OF_RECORDS, MOST_COLUMNS = 6, 3, 20
+LONGEST_VALUE = 80  # of a facet
+PASSAGES = (  # of TEI, JATS, DocBook and HTML
+    "p", "ab", "l", "head", "opener", "closer", "trailer", "byline", "stage", "speaker", "item",
+    "cell", "title", "article-title", "para", "li", "td", "h1", "h2", "h3",
+)  # fmt: skip
+TIMES = ("year", "date")
+USUAL_OF_DOCUMENTS = ("title", "work", "creator", "author")
+USUAL_OF_RECORDS = ("author", "creator", "journal", "booktitle", "subject", "publisher", "genre")
+_ISO_DATE = re.compile(r"[0-9]{4}(-|$)")
+
+
+Item = TypeVar("Item")
+Values = dict[str, list[str]]  # of each field
+
+
+class Time(NamedTuple):
+    field: str  # that has the years
+    order: str  # the field to sort by
+    has_months: bool  # in documents' `date`
+    years: tuple[int, ...]  # the first and the last, if only documents have any
+
+
+class Profile(NamedTuple):
+    within: tuple[str, ...]  # the names of the hits
+    records: tuple[str, ...]  # those of records among them
+    has_prose: bool
+    is_mostly_scans: bool
+    facets: tuple[str, ...]
+    time: Time | None
+    columns: tuple[str, ...]  # the fields of a download
+
+
+def _some(items: list[Item], most: int) -> list[Item]:
+    """The same ones each time."""
+    return items if len(items) <= most else random.Random(0).sample(items, most)
+
+
+def _elements(node: Node) -> list[Node]:
+    return [child for child in first_children(node) if child.kind == "element"]
+
+
+def _is_list(children: list[Node]) -> bool:
+    """Some have one name, and most have parts of their own."""
+    composite = sum(any(n.kind != "text" for n in first_children(one, 3)) for one in children)
+    repeats = len({child.name for child in children}) < len(children)
+    return repeats and composite > 0.75 * len(children)
+
+
+def _records(node: Node, lists: dict[str, Node], level: int = 0) -> Iterator[Node]:
+    """The children of the lists at or below the node. `lists` gets the long ones, by path."""
+    children = _elements(node)
+    if _is_list(children) and not (level == 0 and node.id and len(children) < MOST_CHILDREN / 2):
+        if len(children) >= MOST_CHILDREN / 2:
+            lists[node.path] = node
+        yield from children
+    elif level < MOST_LEVELS and all(map(_elements, children)):
+        for child in children[:20]:
+            yield from _records(child, lists, level + 1)
+
+
+def _later_records(catalogue: Catalogue, lists: dict[str, Node], known: set[str]) -> Iterator[Node]:
+    """One of each kind that a long list has only further on, as DBLP has its theses."""
+    index, timeout = catalogue.index, catalogue.timeout / SAMPLED_NAMES
+    for name in itertools.islice(catalogue.info["elements"], SAMPLED_NAMES if lists else 0):
+        with contextlib.suppress(SearchTimeoutError):
+            hits = () if name in known else index.query("*:*", within=name, top=1, timeout=timeout)
+            if hits and hits[0].path.rpartition("/")[0] in lists:
+                yield from filter(None, [index.node(hits[0].dewey)])
+
+
+def _fields_of_records(records: list[Node]) -> Values:
+    values: Values = defaultdict(list)
+    for record in records:
+        for child in first_children(record, 40):
+            if child.kind != "text":
+                values[local_name(child)].append(plain_text(child, 2 * LONGEST_VALUE))
+    return dict(values)
+
+
+def _groups_well(values: list[str]) -> bool:
+    """They are short words, and many records share one."""
+    is_wordy = all(len(value) <= LONGEST_VALUE for value in values) and any(
+        value.replace(" ", "").isalpha() for value in values
+    )
+    return is_wordy and 1 < len(set(values)) <= len(values) / 2
+
+
+def _facets(values: Values, usual: list[str]) -> list[str]:
+    others = (name for name in values if name not in (*usual, *TIMES))
+    return usual + [name for name in others if _groups_well(values[name])]
+
+
+def _time(of_documents: Values, of_records: Values) -> Time | None:
+    in_records = [name for name in TIMES if any(map(_ISO_DATE.match, of_records.get(name, ())))]
+    years, dates = of_documents.get("year", []), of_documents.get("date", [])
+    if not (years or in_records):
+        return None
+    field = "year" if years else in_records[0]
+    known = [int(year[:4]) for year in set(years) if _ISO_DATE.match(year) and not in_records]
+    order = "date" if 2 * len(dates) > len(years) else field
+    return Time(
+        field, order, any(date[4:] for date in dates), (min(known), max(known)) if known else ()
+    )
+
+
+def _sample(catalogue: Catalogue) -> tuple[list[Node], bool]:
+    """Some records, and whether there is prose."""
+    numbers = [number for number in catalogue.entries if number not in catalogue.volume_of]
+    records, lists = list[Node](), dict[str, Node]()
+    has_prose = any(catalogue.entries[number].dialect == "tei" for number in numbers)
+    for number in _some(numbers, SAMPLED_DOCUMENTS):
+        root = catalogue.index.node(str(number))
+        assert root
+        for top in [root] if root.kind == "element" else _elements(root):
+            if catalogue.entries[number].dialect == "tei" or is_prose(top):
+                has_prose = True
+            else:
+                records += list(_records(top, lists)) or [top]
+    known = {local_name(node) for record in records for node in lineage(record)}
+    return [*records, *_later_records(catalogue, lists, known)], has_prose
+
+
+def _fields_of_documents(catalogue: Catalogue) -> Values:
+    values: Values = defaultdict(list)
+    for entry in catalogue.entries.values():
+        for name, value in entry.fields.items():
+            values[name].append(value)
+    return dict(values)
+
+
+def _facets_of_records(
+    values: Values, sampled: int, counts: dict[str, int], total: int
+) -> list[str]:
+    """A long list's samples are from its start, so the index's counts find the usual fields."""
+    usual = [name for name in USUAL_OF_RECORDS if name in values or name in counts]
+    usual = [name for name in usual if counts.get(name, total) >= total / 20]
+    common = {name: own for name, own in values.items() if len(own) >= sampled / 5}
+    return _facets(common, usual)[:MOST_FACETS_OF_RECORDS]
+
+
+def profile(catalogue: Catalogue) -> Profile:
+    site, elements = catalogue.site, catalogue.info["elements"]
+    records, has_prose = _sample(catalogue)
+    names = tuple(dict.fromkeys(map(local_name, records)))
+    records = _some(records, SAMPLED_RECORDS)
+    of_records, of_documents = _fields_of_records(records), _fields_of_documents(catalogue)
+    passages = [name for name in PASSAGES if name in elements and name not in of_records]
+    within = ["page"] * catalogue.has_scans + [*names, *(passages if has_prose else ())]
+    pages = elements.get("page", 0) * catalogue.has_scans
+    record_count = sum(elements.get(name, 0) for name in names)
+    has_fields = catalogue.info["format"] > 1
+
+    facets = _facets(of_documents, [name for name in USUAL_OF_DOCUMENTS if name in of_documents])
+    if record_count > pages:  # a stray file among scans has no say
+        facets += _facets_of_records(of_records, len(records), elements, record_count)
+    columns = [*site.facets, *of_documents, *sorted(of_records, key=lambda n: -len(of_records[n]))]
+    time = _time(of_documents, of_records) if has_fields else None
+    facets = list(site.facets) or list(dict.fromkeys(facets))[:MOST_FACETS]
+    return Profile(
+        within=site.within or tuple(dict.fromkeys(within)),
+        records=tuple(dict.fromkeys(names + site.within * bool(names))),
+        has_prose=has_prose,
+        is_mostly_scans=catalogue.has_scans and pages >= record_count + has_prose,
+        facets=tuple(name for name in facets if has_fields and not (time and name in TIMES)),
+        time=time,
+        columns=tuple(dict.fromkeys(columns))[: MOST_COLUMNS * has_fields],
+    )

@@ -1,0 +1,102 @@
+"""What a stored XML document is made of: its elements, their texts, and whether it is prose."""
+
+import itertools
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from .. import Node, Results
+
+DISTRIBUTIONAL = ("ind", "mux")
+PROSE_ROOTS = {"TEI", "TEI.2", "teiCorpus", "html"}
+# JATS and DocBook share their roots' names with records, and are known by what is in them.
+PARTS_OF_PROSE = {"body", "front", "section", "sect1", "para"}
+MOST_CHILDREN = 200  # that are looked at
+MOST_NODES = 500  # of a text that is given on one line
+
+Marked = list[tuple[str, bool]]  # pieces of text; True where it is a keyword
+
+
+class Child(NamedTuple):
+    """An ordinary node, seen from the nearest element above it."""
+
+    node: Node
+    probability: float  # given that element
+    mux: str | None  # the code of the MUX in which it has rivals
+
+
+def local_name(node: Node) -> str:
+    return node.name.rpartition(":")[2]
+
+
+def lineage(node: Node) -> list[Node]:
+    """From the root down to the node."""
+    nodes = [node]
+    while parent := nodes[-1].parent:
+        nodes.append(parent)
+    return nodes[::-1]
+
+
+def is_under(dewey: str, ancestor: str) -> bool:
+    """A node is under itself too."""
+    return f"{dewey}.".startswith(f"{ancestor}.")
+
+
+def ordinary_children(node: Node, chance: float = 1, mux: str | None = None) -> Iterator[Child]:
+    mux = node.dewey if node.kind == "mux" else mux
+    for child in node.children():
+        if child.kind in DISTRIBUTIONAL:
+            yield from ordinary_children(child, chance * child.probability, mux)
+        else:
+            yield Child(child, chance * child.probability, mux)
+
+
+def first_children(node: Node, most: int = MOST_CHILDREN) -> list[Node]:
+    return [child.node for child in itertools.islice(ordinary_children(node), most)]
+
+
+def likeliest_children(node: Node) -> Iterator[Node]:
+    """The ordinary ones. Of rivals, only the likeliest."""
+    children = node.children()
+    if node.kind == "mux":
+        rivals = sorted(itertools.islice(children, MOST_CHILDREN), key=lambda n: -n.probability)
+        children = iter(rivals[:1])
+    for child in children:
+        yield from likeliest_children(child) if child.kind in DISTRIBUTIONAL else (child,)
+
+
+def _texts(node: Node) -> Iterator[Node]:
+    for child in likeliest_children(node):
+        if child.kind == "text":
+            yield child
+        elif child.kind == "element" and local_name(child) != "note":
+            yield from _texts(child)
+
+
+def marked_text(node: Node, found: Results | None = None, most: int = 300) -> Marked:
+    """At its likeliest, on one line, and cut after `most` characters."""
+    marked: Marked = []
+    texts = _texts(node) if node.kind not in ("text", "attribute") else iter([node])
+    for text in itertools.islice(texts, MOST_NODES):
+        for piece, is_keyword, is_further in text.pieces(found):
+            if len(piece) > most and not is_further:
+                return [*marked, (piece[:most].rstrip() + "…", is_keyword)]
+            if not is_further:
+                marked.append((piece, is_keyword))
+                most -= len(piece)
+    return marked
+
+
+def plain_text(node: Node, most: int = 300) -> str:
+    return " ".join("".join(text for text, _ in marked_text(node, None, most)).split())
+
+
+def is_prose(root: Node) -> bool:
+    if local_name(root) in PROSE_ROOTS:
+        return True
+    return local_name(root) in ("article", "book", "chapter") and any(
+        local_name(part) in PARTS_OF_PROSE
+        for child in first_children(root, 20)
+        for part in [child, *(first_children(child, 5) if local_name(child) == "chapter" else ())]
+        if any(one.kind == "element" for one in first_children(part, 10))
+        or local_name(part) == "para"
+    )

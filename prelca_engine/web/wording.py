@@ -1,0 +1,55 @@
+"""Numbers, dates and names as a reader sees them."""
+
+import re
+
+MONTHS = (
+    "January", "February", "March", "April", "May", "June", "July", "August", "September",
+    "October", "November", "December",
+)  # fmt: skip
+# DBLP's and TEI's names, which a reader would not know.
+LABELS = {
+    "booktitle": "Published in", "ee": "Online at", "mdate": "Last changed", "url": "URL",
+    "crossref": "Part of", "isbn": "ISBN", "id": "ID", "fileDesc": "This edition",
+    "titleStmt": "Title and author", "publicationStmt": "Publication", "sourceDesc": "Source",
+    "respStmt": "Credit", "resp": "For", "encodingDesc": "Encoding", "profileDesc": "Profile",
+    "revisionDesc": "Revisions", "bibl": "Edition", "p": "Note", "correspDesc": "Correspondence",
+    "correspAction": "Action", "persName": "Person", "placeName": "Place",
+}  # fmt: skip
+_DATE = re.compile(r"([0-9]{4})-(0[1-9]|1[0-2])(?:-([0-3][0-9]))?")
+
+
+def is_certain(probability: float) -> bool:
+    return probability >= 1 - 1e-12
+
+
+def percent(probability: float) -> str:
+    """Never 100% or 0% for what is not."""
+    if probability < 0.001:
+        return "<0.1%"
+    if 0.99 < probability < 1 - 1e-12:
+        return ">99%"
+    return f"{100 * probability:.{3 if is_certain(probability) else 2}g}%"
+
+
+def amount(number: float) -> str:
+    """A count, or an expected one."""
+    if 0 < number < 0.05:
+        return "<0.1"
+    return f"{number:,.0f}" if number >= 100 else f"{number:.1f}".removesuffix(".0")
+
+
+def counted(number: int, noun: str, plural: str = "") -> str:
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def date_in_words(date: str) -> str:
+    if not (found := _DATE.fullmatch(date)):
+        return date
+    year, month, day = found.groups()
+    return f"{(day or '').lstrip('0')} {MONTHS[int(month) - 1]} {year}".lstrip()
+
+
+def label_of(name: str) -> str:
+    """Of a field."""
+    words = LABELS.get(name) or re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=\w)[_-](?=\w)", " ", name).lower()
+    return words[:1].upper() + words[1:]

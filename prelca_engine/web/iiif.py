@@ -11,6 +11,7 @@ from .api import as_json
 from .catalogue import Catalogue, Volume
 from .figures import Canvas, canvas_of
 from .scans import LONGEST_SIDE
+from .wording import date_in_words, label_of
 
 PRESENTATION = "http://iiif.io/api/presentation/2/context.json"
 SEARCH = "http://iiif.io/api/search/1/context.json"
@@ -28,9 +29,25 @@ def _label(text: str) -> str:
     return " " * text.startswith("<") + text
 
 
+def _fields(volume: Volume, catalogue: Catalogue) -> dict[str, str]:
+    """Those that all of its documents share."""
+    first, *others = (catalogue.entries[number].fields for number in volume.documents)
+    return {n: value for n, value in first.items() if all(one.get(n) == value for one in others)}
+
+
 def _title(volume: Volume, catalogue: Catalogue) -> str:
-    first = catalogue.index.pages(volume.documents[0])
-    return _label((first and first[0]["title"]) or volume.name)
+    fields, first = _fields(volume, catalogue), catalogue.index.pages(volume.documents[0])
+    title = fields.get("title") or (first and first[0]["title"]) or volume.name
+    return _label(", ".join(filter(None, [title, date_in_words(fields.get("date", ""))])))
+
+
+def _described(volume: Volume, catalogue: Catalogue) -> dict[str, Any]:
+    fields = _fields(volume, catalogue)
+    pairs = [
+        {"label": _label(label_of(name)), "value": _label(one)} for name, one in fields.items()
+    ]
+    day = {"navDate": f"{fields['date']}T00:00:00Z"} if len(fields.get("date", "")) == 10 else {}
+    return {"metadata": pairs, **day} if pairs else {}
 
 
 def collection(request: Request, catalogue: Catalogue) -> Response:
@@ -97,6 +114,7 @@ def manifest(request: Request, catalogue: Catalogue) -> Response:
             "@id": f"{home}/manifest",
             "@type": "sc:Manifest",
             "label": _title(volume, catalogue),
+            **_described(volume, catalogue),
             "within": f"{root_of(request)}/iiif/collection",
             "service": {"@context": SEARCH, **searching, "service": completing},
             "sequences": [{"@type": "sc:Sequence", "canvases": canvases}],

@@ -16,12 +16,9 @@ from .api import as_json
 from .catalogue import Catalogue, Volume
 from .figures import Canvas, canvas_of
 from .iiif import PRESENTATION, SEARCH, requested_volume
-from .parameters import OPTIONS, ask, options_in, terms_from, whole_number
+from .parameters import LIKELY, OPTIONS, ask, options_in, terms_from, whole_number
 
 PER_SCREEN = 100  # hits
-# A viewer shows all hits alike, so it gets none less likely than these.
-# The model understates a phrase.
-LEAST_MISREAD = 0.1
 MOST_TERMS = 1000
 # The parameters that each service heeds. A search is always of this manifest's pages.
 OF_SEARCH = {"q", "motivation", "page", *OPTIONS} - {"within", "semantics", "documents", "order"}
@@ -66,7 +63,7 @@ def _matches(
     options |= {"within": "page", "documents": volume.documents, "top": None}
     if "misreads" not in given:
         options["misreads"] = catalogue.can_misread
-    least = LEAST_MISREAD * options["misreads"]
+    least = LIKELY * options["misreads"]  # a viewer shows all hits alike
     options["min_probability"] = options["min_probability"] or least
     hits = {hit.dewey: hit for hit in ask(catalogue, text, **options)}
     for page in (page for page in catalogue.pages(volume.key) if page["dewey"] in hits):

@@ -9,8 +9,10 @@ from typing import Any
 from starlette.datastructures import QueryParams
 
 from .. import Hit, QueryError, Results
+from .addresses import address
 from .catalogue import Catalogue, number_of
 
+LIKELY = 0.1  # a hit or a match that is less likely is not shown at first
 MOST_HITS = 1000  # in one reply
 DEEPEST = 10_000  # the last rank that can be asked for
 MOST_CHARACTERS = 2000
@@ -88,12 +90,13 @@ def image_name(image: str | None) -> str | None:
     return image
 
 
-def record(hit: Hit, catalogue: Catalogue) -> dict[str, Any]:
+def record(hit: Hit, catalogue: Catalogue, root: str) -> dict[str, Any]:
+    """`root` is what its `url` starts with."""
     fields = hit.as_dict()
     fields["document"] = catalogue.names[number_of(fields["dewey"])]
     if "image" in fields:
         fields["image"] = image_name(fields["image"])
-    return fields
+    return fields | {"url": f"{root}/{address(catalogue, fields['dewey'], fields['id'])}"}
 
 
 def terms_from(

@@ -7,7 +7,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from .. import QueryError, Results, SearchTimeoutError
-from ..cli.formats import csv_rows, facets_as_data, to_json
+from ..cli.formats import facets_as_data, to_json
 from .catalogue import Catalogue
 from .parameters import (
     DEEPEST,
@@ -28,22 +28,12 @@ def as_json(value: object, status: int = 200) -> Response:
     return Response(to_json(value), status, media_type="application/json")
 
 
-def _found(request: Request, catalogue: Catalogue, usual_top: int) -> Results:
-    given = request.query_params
-    top = whole_number(given, "top", usual_top, 1, MOST_HITS)
-    offset = whole_number(given, "offset", 0, 0, DEEPEST)
-    return ask(
-        catalogue, given.get("q", ""), top=top, offset=offset, **options_in(given, catalogue)
-    )
-
-
 def _counts(found: Results, names: list[str]) -> dict[str, Any]:
     """A count that passes a limit does not take the hits with it."""
     facets, counts, notes = [], dict[str, Any](total=None, expected=None), []
     try:
-        for name in names:
-            facets.append(found.facet(name))
-            notes += facets[-1].notes
+        facets = found.facets(names)
+        notes += [note for facet in facets for note in facet.notes]
         counts = {"total": found.total, "expected": found.expected}
     except SearchTimeoutError:
         notes.append("The time limit ended the counting of the hits.")
@@ -55,30 +45,23 @@ def _counts(found: Results, names: list[str]) -> dict[str, Any]:
 
 
 def search(request: Request, catalogue: Catalogue) -> Response:
-    found = _found(request, catalogue, 10)
+    given = request.query_params
+    top = whole_number(given, "top", 10, 1, MOST_HITS)
+    offset = whole_number(given, "offset", 0, 0, DEEPEST)
+    found = ask(
+        catalogue, given.get("q", ""), top=top, offset=offset, **options_in(given, catalogue)
+    )
     reply: dict[str, Any] = {
-        "hits": [record(hit, catalogue) for hit in found],
+        "hits": list(found.map(lambda hit: record(hit, catalogue, request.scope["root_path"]))),
         "notes": found.notes,
     }
-    counts = _counts(found, names_in(request.query_params, "facet"))
+    counts = _counts(found, names_in(given, "facet"))
     return as_json(reply | counts | {"notes": reply["notes"] + counts["notes"]})
 
 
 def suggest(request: Request, catalogue: Catalogue) -> Response:
     found = suggestions(catalogue, request.query_params.get("q", ""))
     return as_json({"terms": [term for term, _ in found]})
-
-
-def download(request: Request, catalogue: Catalogue) -> Response:
-    found = _found(request, catalogue, MOST_HITS)
-    rows = csv_rows(
-        found.map(lambda hit: record(hit, catalogue)),
-        found.fields,
-        names_in(request.query_params, "field"),
-    )
-    # With a byte order mark, a spreadsheet knows that it is UTF-8.
-    headers = {"Content-Disposition": 'attachment; filename="hits.csv"'}
-    return Response("\ufeff" + "".join(rows), media_type="text/csv", headers=headers)
 
 
 def logo(request: Request, catalogue: Catalogue) -> Response:

@@ -19,6 +19,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from .. import DamagedIndexError, Index, PrelcaError, QueryError, SearchTimeoutError
 from . import api, iiif, iiif_search, screens
 from .catalogue import LOG, Catalogue, CatalogueManager
+from .download import download
 from .images import image, kept_image
 from .rendering import render
 from .scans import Scans
@@ -30,7 +31,7 @@ FOR_PEOPLE = {"/": screens.search, "/hit": screens.hit, "/page": screens.scan}
 FOR_PROGRAMS = {
     "/health": api.health,
     "/logo": api.logo,
-    "/hits.csv": api.download,
+    "/hits.csv": download,
     "/api/search": api.search,
     "/api/suggest": api.suggest,
     "/iiif/collection": iiif.collection,

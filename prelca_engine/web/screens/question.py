@@ -1,0 +1,150 @@
+"""From what a reader has typed to a search.
+
+A few plain words must all be there, and a sentence needs just some of its words. Operators mean
+what they do in the query language. Whatever cannot be found one way is tried in a looser one.
+"""
+
+import contextlib
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+from urllib.parse import urlencode
+
+from starlette.datastructures import QueryParams
+
+from ... import QueryError, Results
+from ..addresses import QUOTES
+from ..catalogue import Catalogue
+from ..parameters import LIKELY, ask, options_in
+from ..profile import profile
+from .state import State
+
+EVERYTHING = "*:*"
+SENTENCE = 5  # words or more
+RARE = 1.5  # the idf of a term that about a fifth of the pages have
+_PHRASE = re.compile(f"[{QUOTES}][^{QUOTES}]*\\w[^{QUOTES}]*[{QUOTES}]")
+_LOGIC = re.compile(r"(?<!\S)(OR|NOT|AND)(?=[\s(])|(?<![^\s(])[^\W\d]\w*:[^\s/]|\w\|\w|^\*:\*$")
+_PATTERN = re.compile(r"\w[*~]|\*\w|\w\?\w|(?<!\S)-[^\W\d]")
+_SIGNS = re.compile(f"[\\s()|*?~:{QUOTES}]+")
+_DATE = re.compile(r"[0-9]{4}(-(0[1-9]|1[0-2])(-[0-3][0-9])?)?")
+_PASSED_ON = ("min_probability", "documents", "misreads", "stem", "text_only")
+
+
+class Question(NamedTuple):
+    """A search, as the parameters of the JSON API."""
+
+    catalogue: Catalogue
+    parameters: list[tuple[str, str]]
+    words: str  # "all" or "any" of plain words; "" for the query language, and for no query
+    remark: str = ""  # why it is looser than what was typed
+
+    @property
+    def text(self) -> str:
+        return dict(self.parameters)["q"]
+
+    @property
+    def has_units(self) -> bool:
+        return bool(dict(self.parameters)["within"])
+
+    def ask(self, text: str | None = None, **changed: Any) -> Results:
+        options = options_in(QueryParams(self.parameters), self.catalogue)
+        return ask(self.catalogue, text or self.text, **options | changed)
+
+    def download(self, order: str) -> str:
+        given = [(name, value) for name, value in self.parameters if value not in ("", "0")]
+        given = [("q", self.text), *(pair for pair in given if pair[0] != "q"), ("order", order)]
+        return "hits.csv?" + urlencode(given, errors="replace")
+
+
+def _time_filters(state: State, catalogue: Catalogue) -> Iterator[str]:
+    time, bounds = catalogue.derived(profile).time, {">=": state["from"], "<=": state["to"]}
+    if not all(map(_DATE.fullmatch, filter(None, bounds.values()))):
+        raise QueryError("write a date as 1882, 1882-03 or 1882-03-24.")
+    field = time.field if time else "year"
+    if time and time.has_months and any(bound[4:] for bound in bounds.values()):
+        field = "date"
+    return (field + sign + bound for sign, bound in bounds.items() if bound)
+
+
+def _all_words(text: str) -> str:
+    words = [word for word in _SIGNS.split(text) if any(map(str.isalnum, word))]
+    return " ".join(w if w.isalnum() and not w.isupper() else f'"{w}"' for w in words)
+
+
+def _ways(state: State, catalogue: Catalogue) -> Iterator[Question]:
+    """The strictest first."""
+    text, chosen = state["q"], state["words"]
+    common = [(name, state[name]) for name in _PASSED_ON]
+    common += [("filter", one) for one in [*state.filters, *_time_filters(state, catalogue)]]
+
+    def way(query: str, words: str, remark: str = "", within: str = state["within"]) -> Question:
+        own = {"q": query, "any_word": str(int(words == "any")), "within": within}
+        if not within:
+            own |= {"semantics": state["semantics"], "no_root": state["no_root"]}
+        return Question(catalogue, [*own.items(), *common], words, remark)
+
+    if not text:
+        yield way(EVERYTHING, "")
+        return
+    has_logic, bare = _LOGIC.search(text), _PHRASE.sub(" ", text)
+    is_sentence = len(bare.split()) >= SENTENCE and not has_logic
+    is_plain = bool(_all_words(text)) and not (has_logic or bare != text or _PATTERN.search(text))
+    if chosen == "any" or (is_plain and is_sentence and chosen != "all"):
+        first = way(text, "any")
+    else:
+        first = way(_all_words(text), "all") if is_plain else way(text, "")
+    yield first
+    if first.words != "any" and chosen != "all" and (is_plain or is_sentence):
+        yield way(text, "any", "Nothing likely has all of your words.")
+    if first.has_units and not state.is_chosen("within") and not catalogue.only_scans:
+        yield way(first.text, first.words, within="")
+
+
+def _is_answered(question: Question, found: Results, state: State) -> bool:
+    """Filters do not decide how a query is read: a click on a facet must only narrow it."""
+    if found and found[0].probability >= LIKELY:
+        return True
+    if not state.is_narrowed:
+        return False
+    return bool(question.ask(top=1, order="probability", min_probability=LIKELY, **_UNFILTERED))
+
+
+_UNFILTERED: dict[str, Any] = {"filters": None, "documents": None}
+
+
+def question_of(state: State, catalogue: Catalogue) -> tuple[Question, Results]:
+    """And its likeliest hit, from which all can be counted."""
+    ways, tried = list(_ways(state, catalogue)), list[tuple[Question, Results]]()
+    for question in ways:
+        try:
+            found = question.ask(top=1, order="probability")
+        except QueryError as error:
+            if tried or question.words == "any" or not state["q"]:
+                raise
+            loose = dict(question.parameters) | {"q": state["q"], "any_word": "1"}
+            pairs = [(n, loose[n] if n in ("q", "any_word") else v) for n, v in question.parameters]
+            remark = f"Your text is taken as plain words, since {str(error).rstrip('.')}."
+            question = Question(catalogue, pairs, "any", remark)
+            return question, question.ask(top=1, order="probability")
+        if not ways[1:] or _is_answered(question, found, state):
+            return question, found
+        tried.append((question, found))
+    return next((one for one in tried if one[1]), tried[0])
+
+
+def marking(question: Question, document: int) -> tuple[str, dict[str, Any]]:
+    """The query and options whose matches a reader sees in a document.
+
+    Of plain words, each is a match where it stands alone, and so are two side by side. A sentence's
+    common words are matches only beside a rarer one.
+    """
+    options: dict[str, Any] = {"filters": None, "documents": [document], "min_probability": 0}
+    if question.words:
+        with contextlib.suppress(QueryError):  # an older index has no relevance
+            for hit in question.ask(top=1, any_word=True, order="relevance", **options):
+                terms = hit.explain()["relevance"]["terms"]
+                shown = [term for term in terms if term["idf"] >= RARE]
+                if question.words == "all" or not any(term["count"] for term in shown):
+                    shown = terms
+                return " OR ".join(term["term"] for term in shown), options | {"any_word": False}
+    return question.text, options

@@ -1,0 +1,82 @@
+"""A reader's search, as every screen carries it in its links.
+
+Links are relative, and so hold under any prefix. They leave out what is as usual.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+from urllib.parse import urlencode
+
+from starlette.requests import Request
+
+from ..catalogue import Catalogue
+from ..parameters import names_in
+from ..profile import profile
+
+USUAL = "*"  # in the form, for the usual `within`
+KEPT = (
+    "q", "all", "from", "to", "order", "words", "within", "semantics", "min_probability",
+    "documents", "misreads", "stem", "text_only", "no_root", "unlikely", "page",
+)  # fmt: skip
+
+
+def _defaults(catalogue: Catalogue, has_semantics: bool) -> dict[str, str]:
+    is_one_tree = len(catalogue.names) == 1 and not catalogue.has_scans
+    return {
+        "within": "" if has_semantics else ",".join(catalogue.derived(profile).within),
+        "semantics": "elca",
+        "min_probability": "0",
+        "misreads": str(int(catalogue.can_misread)),
+        "stem": catalogue.site.stem,
+        "text_only": str(int(not catalogue.only_scans)),
+        "no_root": str(int(is_one_tree)),  # a large document has any words somewhere
+        "page": "1",
+    }
+
+
+class State:
+    def __init__(self, request: Request, catalogue: Catalogue) -> None:
+        given = request.query_params
+        self._defaults = _defaults(catalogue, False)
+        has_semantics = "semantics" in given and "within" not in given
+        values = _defaults(catalogue, has_semantics) | {n: given[n] for n in KEPT if n in given}
+        if values["within"] == USUAL:
+            del values["within"]
+        if given.get("any_word") == "1":  # as the JSON API has it
+            values["words"] = "any"
+        self._own = {name: value.strip() for name, value in values.items()}
+        self.filters = names_in(given, "filter")
+
+    def __getitem__(self, name: str) -> str:
+        return self._own.get(name, self._defaults.get(name, ""))
+
+    def is_chosen(self, name: str) -> bool:
+        return self[name] != self._defaults.get(name, "")
+
+    @property
+    def is_narrowed(self) -> bool:
+        return bool(self.filters or self["from"] or self["to"] or self["documents"])
+
+    def list_all(self) -> None:
+        self._own["all"] = "" if self["q"] else "1"
+
+    def turn_to(self, screen: int) -> None:
+        self._own["page"] = str(screen)
+
+    def pairs(self, **changed: Any) -> Iterator[tuple[str, str]]:
+        """None takes a parameter away."""
+        values = {**self._own, "filter": self.filters, **changed}
+        for name, value in values.items():
+            for one in value if isinstance(value, list) else [value]:
+                if one is not None and str(one) != self._defaults.get(name, ""):
+                    yield name, str(one)
+
+    def link(self, path: str, **changed: Any) -> str:
+        """`path` may have parameters of its own."""
+        query = urlencode(list(self.pairs(**changed)), errors="replace")
+        return path + ("&" if "?" in path else "?") + query if query else path
+
+    def hits(self, **changed: Any) -> str:
+        """To the first hits of a changed search."""
+        listing = {} if self["q"] else {"all": 1}
+        return self.link("./", **{"page": None, "unlikely": None, **listing, **changed})

@@ -1,0 +1,189 @@
+"""How many hits there are, and the facets, the chart and the filters that narrow them."""
+
+import calendar
+import math
+import re
+import time
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from ... import QueryError, Results, SearchTimeoutError
+from ..catalogue import Catalogue
+from ..profile import Time, profile
+from ..wording import date_in_words, label_of
+from .state import State
+
+ROWS, ALL_ROWS = 8, 1000  # of a facet: at first, and when a reader asks for more
+LEAST_BARS, MOST_BARS, LABELS = 8, 32, 6
+YEARS_IN_A_BAR = (1, 2, 5, 10, 20, 50, 100, 500)
+_DATE = re.compile(r"([0-9]{4})(?:-(0[1-9]|1[0-2])(?:-([0-3][0-9]))?)?(?![0-9])(?=$|[T Z])")
+
+
+Rows = Sequence[tuple[str, int, float]]  # of a facet
+
+
+class Bar(NamedTuple):
+    first: str  # its bounds, as dates
+    last: str
+    label: str  # on the axis
+    total: int = 0
+    expected: float = 0
+
+
+def period_in_words(first: str, last: str) -> str:
+    if first and last and first != last:
+        return f"{date_in_words(first)} to {date_in_words(last)}"
+    return ("" if first == last else "from " if first else "until ") + date_in_words(first or last)
+
+
+def chips(state: State) -> list[tuple[str, str]]:
+    """Each filter in words, with the link that takes it off."""
+    shown = []
+    for one in state.filters:
+        name, _, value = one.partition("=")
+        others = [other for other in state.filters if other != one]
+        words = one if name.endswith(("<", ">")) else f"{label_of(name)}: {value}"
+        shown.append((words, state.hits(filter=others)))
+    if state["from"] or state["to"]:
+        period = period_in_words(state["from"], state["to"])
+        shown.append((f"Date: {period}", state.hits(**{"from": None, "to": None})))
+    if state["documents"]:
+        shown.append((f"Files: {state['documents']}", state.hits(documents=None)))
+    return shown
+
+
+def _years(first: int, last: int, low: int, high: int) -> list[Bar]:
+    """No bar reaches below `low` or above `high`, so that a click never widens a search."""
+    while last - first + 1 < LEAST_BARS and (first > low or last < high):
+        first, last = max(first - 1, low), min(last + 1, high)
+    step = next(n for n in YEARS_IN_A_BAR if last // n - first // n < MOST_BARS)
+    return [
+        Bar(f"{max(start, low):04}", f"{min(start + step - 1, high):04}", str(start))
+        for start in range(first - first % step, last + 1, step)
+    ]
+
+
+def _within_a_year(dates: list[str], year: str) -> list[Bar]:
+    """Its months; or the days of one, if that has all the hits."""
+    months = {date[:7] for date in dates}
+    if len(months) == 1 and all(len(date) == 10 for date in dates):
+        (month,) = months
+        days = calendar.monthrange(int(year) or 4, int(month[5:]))[1]
+        days = max(days, *(int(date[8:]) for date in dates))
+        each = [f"{month}-{day:02}" for day in range(1, days + 1)]
+        return [Bar(day, day, day[8:].lstrip("0")) for day in each]
+    each = [f"{year}-{month:02}" for month in range(1, 13)]
+    return [Bar(month, month, date_in_words(month)[:3]) for month in each]
+
+
+def _filled(bars: list[Bar], rows: list[tuple[str, int, float]]) -> list[Bar]:
+    width, sums = len(bars[0].first), defaultdict[str, list[float]](lambda: [0, 0])
+    for date, total, expected in rows:
+        sums[date[:width]][0] += total
+        sums[date[:width]][1] += expected
+    own = ([n for date, n in sums.items() if bar.first <= date <= bar.last] for bar in bars)
+    return [
+        bar._replace(total=int(sum(n[0] for n in some)), expected=sum(n[1] for n in some))
+        for bar, some in zip(bars, own, strict=True)
+    ]
+
+
+def _dated(facet: Rows, state: State) -> list[tuple[str, int, float]]:
+    """A record with two years may have one outside the filter."""
+    rows = ((_DATE.match(value), total, n) for value, total, n in facet)
+    low, high = state["from"][:4], state["to"][:4] or "9999"
+    return [(date[0], total, n) for date, total, n in rows if date and low <= date[1] <= high]
+
+
+def _chart(of_years: Rows, found: Results, known: Time, state: State) -> dict[str, Any] | None:
+    if not (rows := _dated(of_years, state)):
+        return None
+    low, high = int(state["from"][:4] or 1), int(state["to"][:4] or 9999)
+    years = [int(date[:4]) for date, *_ in rows] + [min(max(y, low), high) for y in known.years]
+    bars, unit = _years(min(years), max(years), min(low, *years), high), "year"
+    if min(years) == max(years) and known.has_months:
+        dates = _dated(found.facet("date", None), state)
+        if dates and all(len(date) > 4 for date, *_ in dates):
+            rows, bars = dates, _within_a_year([date for date, *_ in dates], dates[0][0][:4])
+            unit = "month" if len(bars[0].first) == 7 else "day"
+    if not bars[1:]:
+        return None
+    bars = _filled(bars, rows)
+    if unit == "year" and any(bar.first != bar.last for bar in bars):
+        unit = f"{int(bars[1].label) - int(bars[0].label)} years"
+    most, every = max(bar.expected for bar in bars), math.ceil(len(bars) / LABELS)
+    columns = [
+        {
+            "bar": bar,
+            "words": period_in_words(bar.first, bar.last),
+            "height": max(100 * bar.expected / most, 1.5),
+            "has_label": at % every == 0,
+            "link": state.hits(**{"from": bar.first, "to": bar.last}),
+        }
+        for at, bar in enumerate(bars)
+    ]
+    of = {"year": "", "month": bars[0].first[:4], "day": date_in_words(bars[0].first[:7])}
+    return {"unit": unit, "period": of.get(unit, ""), "most": most, "columns": columns}
+
+
+def _facet(name: str, every: Rows, state: State, is_whole: bool) -> dict[str, Any]:
+    rows = []
+    for row in every[: ALL_ROWS if is_whole else ROWS]:
+        own = f"{name}={row[0]}"
+        others = [one for one in state.filters if one != own]
+        is_chosen = own in state.filters
+        link = state.hits(filter=others if is_chosen else [*others, own])
+        rows.append({"row": row, "link": link, "is_chosen": is_chosen})
+    left_out = len(every) - len(rows)
+    more = state.link("./", more=name) if left_out and not is_whole else None
+    return {"label": label_of(name), "rows": rows, "left_out": left_out, "more": more}
+
+
+class Counts:
+    """What cannot be counted in time is left out, with a note."""
+
+    def __init__(self, found: Results, state: State, catalogue: Catalogue) -> None:
+        self._found, self._state, self._known = found, state, catalogue.derived(profile)
+        self._of_documents = catalogue.info["fields"]
+        self._deadline = time.monotonic() + catalogue.timeout / 2  # for a facet to start
+        self.total: int | None = None
+        self.expected = 0.0
+        self.chart: dict[str, Any] | None = None
+        self.facets: list[dict[str, Any]] = []
+        self.notes: list[str] = []
+
+    def add_facets(self, whole: str) -> None:
+        """The facet that is named `whole` gets all of its rows."""
+        known, counted, left_out = self._known, dict[str, Rows](), list[str]()
+        names = [*([known.time.field] if known.time else []), *known.facets]
+        # Fields of documents cost next to nothing beside the pass. An element's may be too slow.
+        quick = [name for name in names if name in self._of_documents]
+        for some in filter(None, [quick, *([name] for name in names if name not in quick)]):
+            try:
+                if time.monotonic() > self._deadline:
+                    raise SearchTimeoutError
+                counted |= zip(some, self._found.facets(some, None), strict=True)
+                if known.time and known.time.field in some:
+                    years = counted[known.time.field]
+                    self.chart = _chart(years, self._found, known.time, self._state)
+            except SearchTimeoutError:
+                left_out += (label_of(name).lower() for name in some)
+            except QueryError:
+                self.notes.append(f"The hits cannot be counted by {', '.join(some)}.")
+        self.facets = [
+            _facet(name, counted[name], self._state, name == whole)
+            for name in known.facets
+            if counted.get(name)
+        ]
+        if left_out:
+            self.notes.append(
+                f"There are too many hits to count them by {', '.join(left_out)} in time. "
+                "More words, or a filter, will help."
+            )
+
+    def add_total(self) -> None:
+        try:
+            self.total, self.expected = self._found.total, self._found.expected
+        except (SearchTimeoutError, QueryError):
+            self.notes = ["There are too many hits to count them in time."]

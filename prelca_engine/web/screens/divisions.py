@@ -1,0 +1,86 @@
+"""The chapters and sections of a text."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ... import Node
+from ..structure import first_children, lineage, local_name, ordinary_children, plain_text
+from ..wording import label_of
+
+DIVISIONS = {
+    "div", *(f"div{n}" for n in range(8)), "sec", "section", "chapter", "appendix", "preface",
+    *(f"sect{n}" for n in range(1, 6)),
+}  # fmt: skip
+AROUND_DIVISIONS = {"TEI", "TEI.2", "teiCorpus", "text", "group", "front", "body", "back", "part"}
+HEADS = {"head", "title", "h1", "h2", "h3", "h4", "h5", "h6"}
+MOST_STEPS = 50_000  # children that are looked at, for a table of contents
+SHORT = 60  # paragraphs, in a text that is shown whole
+
+
+class Division(NamedTuple):
+    dewey: str
+    label: str
+    level: int
+
+
+class Contents(NamedTuple):
+    divisions: list[Division]
+    is_short: bool
+
+
+def is_header(node: Node) -> bool:
+    """It is about the text, and no part of it. TEI's `front` and `head` are parts."""
+    name, parent = local_name(node), node.parent
+    above = local_name(parent) if parent else ""
+    return name in ("teiHeader", "info") or (above, name) in (
+        ("article", "front"),
+        ("html", "head"),
+    )
+
+
+def is_division(node: Node) -> bool:
+    is_member = local_name(node) == "TEI"  # of a corpus
+    return (
+        node.kind == "element"
+        and bool(node.parent)
+        and (local_name(node) in DIVISIONS or is_member)
+    )
+
+
+def label(division: Node) -> str:
+    children = first_children(division, 12)
+    heads = [one for one in children if one.kind == "element" and local_name(one) in HEADS]
+    if text := " ".join(filter(None, (plain_text(head, 100) for head in heads[:2]))):
+        return text
+    if local_name(division) == "TEI" and division.heading:
+        return division.heading
+    told = {local_name(one): plain_text(one, 40) for one in children if one.kind == "attribute"}
+    kind = label_of(told.get("type") or "section").replace("Titlepage", "Title page")
+    return f"{kind} {told.get('n') or division.path.rpartition('[')[2].rstrip(']')}".removesuffix(
+        " 1" if "type" in told and "n" not in told else "\0"
+    )
+
+
+def division_around(node: Node) -> Node | None:
+    return next((one for one in reversed(lineage(node)) if is_division(one)), None)
+
+
+def label_around(node: Node) -> str:
+    return label(division) if (division := division_around(node)) else ""
+
+
+def _parts(node: Node, level: int) -> Iterator[Division | None]:
+    """None stands for a paragraph, or any other child that is not looked into."""
+    for child, *_ in ordinary_children(node):
+        if is_division(child):
+            yield Division(child.dewey, label(child), level)
+            yield from _parts(child, level + 1)
+        elif local_name(child) in AROUND_DIVISIONS and not is_header(child):
+            yield from _parts(child, level)
+        elif child.kind != "attribute":
+            yield None
+
+
+def contents(root: Node) -> Contents:
+    parts = [part for _, part in zip(range(MOST_STEPS), _parts(root, 0), strict=False)]
+    return Contents(list(filter(None, parts)), len(parts) <= SHORT)

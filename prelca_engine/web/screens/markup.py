@@ -1,0 +1,262 @@
+"""Stored XML as HTML for reading: prose with its rival readings, or a record with its fields.
+
+It is written here and not in a template, whose recursion would be slow and could go too deep. All
+that comes from a document passes through `_text`.
+"""
+
+import itertools
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from markupsafe import Markup, escape
+
+from ... import Node, Results, printable
+from ..structure import Child, first_children, is_under, local_name, ordinary_children
+from ..wording import is_certain, label_of, percent
+from .divisions import AROUND_DIVISIONS, HEADS, is_division, is_header, label
+
+WINDOW = 300  # children of one node on a screen
+MOST_NODES = 20_000
+MOST_DEPTH = 60  # what lies deeper is shown without its structure
+MOST_MATCHES = 2000
+PARAGRAPHS = {"p", "ab", "para", "opener", "closer", "trailer", "byline", "mixed-citation"}
+CLASSES = {
+    name: kind
+    for kind, names in {
+        "line": "l item li list-item ref row tr dateline salute signed addrLine speaker bibl",
+        "group": "lg sp list ul ol table table-wrap fig figure caption postscript ref-list ack",
+        "quoted": "epigraph blockquote disp-quote argument cit",
+        "cell": "cell td th",
+        "aside": "note footnote fw stage",
+        "stressed": "hi emph foreign italic em i emphasis",
+        "strong": "bold b strong",
+        "raised": "sup",
+        "lowered": "sub",
+        "struck": "del",
+        "word": "surname given-names source year volume fpage lpage article-title label",
+    }.items()
+    for name in names.split()
+}
+BLOCKS = {"line", "group", "quoted"}
+FORMS = {"choice", "app"}  # in TEI that was indexed as plain XML
+GAPS = {"gap", "ellipsis"}
+BREAKS = {"lb", "pb", "cb", "br"}
+
+
+class Writer:
+    """`link(dewey)` leads to a node that is left for another screen."""
+
+    def __init__(self, target: str, found: Results | None, link: Callable[[str], str]) -> None:
+        self._target, self._found, self._link = target, found, link
+        self._out: list[str] = []
+        self._left = MOST_NODES
+        self._depth = 0
+        self._marks: list[tuple[int, int]] = []  # where each is in `_out`, and its match's number
+        self._in_match = False
+        self._start: int | None = None  # of the target, in `_out`
+        self._end = 0
+        self.is_whole = False  # whether divisions are written out, or only named
+        self.matches = 0
+
+    @contextmanager
+    def _in(self, tag: str, kind: str = "") -> Iterator[None]:
+        self._out.append(f'<{tag} class="{kind}">' if kind else f"<{tag}>")
+        self._in_match &= tag == "span" and kind not in (*BLOCKS, "reading", "reading rival")
+        yield
+        self._out.append(f"</{tag}>")
+
+    def _text(self, text: str) -> None:
+        self._out.append(escape(printable(text.translate({9: " ", 10: " ", 13: " "}))))
+
+    def _anchor(self, dewey: str, words: str, kind: str) -> None:
+        self._out.append(f'<a class="{kind}" href="{escape(self._link(dewey))}">')
+        self._text(words)
+        self._out.append("</a>")
+
+    def _chance(self, probability: float) -> None:
+        if not is_certain(probability):
+            with self._in("small", "odds"):
+                self._text(percent(probability))
+
+    def _mark(self, text: str) -> None:
+        """Keywords side by side are one match."""
+        self.matches += not self._in_match
+        self._marks.append((len(self._out), self.matches))
+        self._out.append("")  # its tag is written when the current match is known
+        self._text(text)
+        self._out.append("</mark>")
+        self._in_match = True
+
+    def _pieces(self, node: Node) -> None:
+        for text, is_keyword, is_further in node.pieces(self._found):
+            self._out.append('<span class="further">' * is_further)
+            if is_keyword and self.matches < MOST_MATCHES:
+                self._mark(text)
+            else:
+                self._in_match &= not any(map(str.isalnum, text))
+                self._text(text)
+            self._out.append("</span>" * is_further)
+
+    @contextmanager
+    def _visiting(self, node: Node) -> Iterator[None]:
+        """Notes where the target is."""
+        is_target = node.dewey == self._target
+        if is_target:
+            self._start = len(self._out)
+        self._left, self._depth = self._left - 1, self._depth + 1
+        yield
+        self._depth -= 1
+        if is_target:
+            self._end = len(self._out)
+
+    def _children(self, node: Node) -> Iterator[Node]:
+        """Those that fit the screen, with links to the others. The target always fits."""
+        dewey, start, toward = node.dewey, 1, 0
+        if self._target.startswith(f"{dewey}."):
+            toward = int(self._target[len(dewey) + 1 :].partition(".")[0])
+            start = toward if self._left <= 0 else toward - (toward - 1) % WINDOW
+        if start > 1:
+            self._anchor(f"{dewey}.{start - 1}", "Earlier text", "onward")
+        for at, child in enumerate(node.children(start), start):
+            if at > toward and (self._left <= 0 or at >= start + WINDOW):
+                self._anchor(child.dewey, "Read on", "onward")
+                return
+            if child.kind != "attribute":
+                yield child
+
+    def _rivals(self, mux: Node, is_inline: bool) -> None:
+        with self._in("span" if is_inline else "div", "rivals"):
+            for at, one in enumerate(sorted(self._children(mux), key=lambda n: -n.probability)):
+                if at:
+                    with self._in("span", "or"):
+                        self._text(" or ")
+                with self._in("span" if is_inline else "div", "reading" + " rival" * bool(at)):
+                    self._node(one, is_inline)
+                    self._chance(one.probability)
+
+    def _flat(self, node: Node) -> None:
+        """Just the texts, and with no recursion."""
+        waiting = [node.children()]
+        while waiting and self._left > 0:
+            if (child := next(waiting[-1], None)) is None:
+                waiting.pop()
+                continue
+            with self._visiting(child):
+                self._pieces(child)
+                self._chance(child.probability)
+                self._text(" " * (child.kind != "element"))
+            waiting.append(child.children())
+
+    def _content(self, node: Node, is_inline: bool) -> None:
+        if self._depth > MOST_DEPTH:
+            self._flat(node)
+            return
+        if node.kind == "mux":
+            self._rivals(node, is_inline)
+            return
+        was_text = True
+        for at, child in enumerate(self._children(node)):
+            # The white space between two elements is not stored.
+            self._out.append(" " * (not was_text and child.kind != "text"))
+            was_text, is_further = child.kind == "text", at > 0 and local_name(node) in FORMS
+            if is_certain(child.probability) and not is_further:
+                self._node(child, is_inline)
+                continue
+            with self._in("span" if is_inline else "div", "further" if is_further else "reading"):
+                self._text("(" * is_further)
+                self._node(child, is_inline)
+                self._text(")" * is_further)
+                self._chance(child.probability)
+
+    def _element(self, node: Node, is_inline: bool) -> None:
+        name, kind = local_name(node), CLASSES.get(local_name(node), "")
+        is_other = is_division(node) and not is_under(self._target, node.dewey)
+        if name in GAPS or name in BREAKS:
+            self._text("[…]" if name in GAPS else " ")
+        elif is_inline:
+            with self._in("span", kind or "line" * (name in PARAGRAPHS or is_division(node))):
+                self._content(node, True)
+        elif is_header(node):
+            return
+        elif is_other and not self.is_whole:
+            self._anchor(node.dewey, label(node), "division")
+        elif name in HEADS or name in PARAGRAPHS:
+            with self._in("h2" if name in HEADS else "p", "" if name in HEADS else name):
+                self._content(node, True)
+            if self._out[-2] == "<h2>":  # it has no text
+                self._out[-2:] = ["", ""]
+        else:
+            is_frame = is_division(node) or name in AROUND_DIVISIONS
+            has_text = not is_frame and any(n.kind == "text" for n in first_children(node, 20))
+            with self._in("div", kind or "block" * (not is_frame)):
+                self._content(node, has_text)
+
+    def _node(self, node: Node, is_inline: bool) -> None:
+        with self._visiting(node):
+            if node.kind in ("text", "attribute"):
+                self._pieces(node)
+            elif node.kind == "element":
+                self._element(node, is_inline)
+            else:
+                self._content(node, is_inline)
+
+    def prose(self, node: Node) -> None:
+        with self._visiting(node):
+            self._content(node, False)
+
+    def _value(self, child: Child) -> None:
+        node = child.node
+        parts = first_children(node, 20)
+        has_text = any(one.kind == "text" for one in parts)
+        with self._visiting(node):
+            if node.kind != "element":
+                self._pieces(node)
+            elif has_text or self._depth > MOST_DEPTH:
+                self._content(node, True)
+            elif parts:
+                self._fields(node)
+        self._chance(child.probability)
+
+    def _fields(self, node: Node) -> None:
+        """Its attributes come last, since they are mostly a file's own bookkeeping."""
+        children = list(itertools.islice(ordinary_children(node), WINDOW + 1))
+        shown = sorted(children[:WINDOW], key=lambda child: child.node.kind == "attribute")
+        shown = [one for one in shown if one.node.kind != "element" or first_children(one.node, 1)]
+        with self._in("dl"):
+            for name, run in itertools.groupby(shown, lambda child: local_name(child.node)):
+                if self._left <= 0:
+                    break
+                with self._in("dt"):
+                    self._text(label_of(name or "text"))
+                last = None
+                for child in run:
+                    with self._in("dd"):
+                        if child.mux and child.mux == last:
+                            with self._in("span", "or"):
+                                self._text("or ")
+                        self._value(child)
+                    last = child.mux
+        if children[WINDOW:] or self._left <= 0:
+            with self._in("p", "detail"):
+                self._text("There is more than is shown here.")
+
+    def record(self, node: Node) -> None:
+        if node.kind != "element":
+            self._node(node, True)
+            return
+        with self._visiting(node):
+            self._fields(node)
+
+    def finish(self, chosen: int) -> tuple[Markup, int]:
+        """And the current match: that of this number, or else the first in the target, or none."""
+        out, start = self._out, self._start or 0
+        own = (number for at, number in self._marks if start <= at < self._end)
+        current = chosen if 0 < chosen <= self.matches else next(own, 0)
+        anchor = ' id="current"'
+        for at, number in self._marks:
+            is_current = number == current
+            more = ' class="current"' * is_current + anchor * is_current
+            out[at], anchor = f'<mark data-match="{number}"{more}>', anchor * (not is_current)
+        if not current and self._start:
+            out[start - 1] += '<span id="current"></span>'
+        return Markup("".join(out)), current

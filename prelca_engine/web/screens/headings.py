@@ -1,0 +1,112 @@
+"""What a page, a passage or a record is called, in a list of hits and in a citation."""
+
+from typing import Any, NamedTuple
+
+from ... import Node, Results
+from ..catalogue import Catalogue, number_of
+from ..profile import profile
+from ..structure import Marked, is_prose, likeliest_children, lineage, local_name, marked_text
+from ..wording import date_in_words
+
+MOST_PEOPLE, MOST_FIELDS = 12, 300
+TITLES, NAMES = ("title", "head", "article-title"), ("name", "label")
+PEOPLE = ("author", "editor", "creator")
+SOURCES = ("journal", "booktitle", "school", "publisher")
+
+
+class Heading(NamedTuple):
+    title: Marked
+    people: list[Marked]
+    source: Marked  # a journal, say
+    date: str
+    place: str = ""  # a page or a chapter
+
+    @property
+    def name(self) -> str:
+        return _plain(self.title)
+
+    def citation(self, site: str, address: str) -> str:
+        where = [_plain(self.source), date_in_words(self.date), self.place]
+        people, title = "; ".join(map(_plain, self.people)), self.name
+        if people or self.source:
+            parts = [people, title, ", ".join(filter(None, where)), site]
+        else:
+            parts = [", ".join(filter(None, [title.removesuffix("."), *where])), site]
+        ended = (part + "." * (part[-1] not in ".?!") for part in parts if part)
+        return " ".join([*ended, address])
+
+
+def _plain(marked: Marked) -> str:
+    return " ".join("".join(text for text, _ in marked).split())
+
+
+def _unmarked(text: str | None) -> Marked:
+    return [(text, False)] if text else []
+
+
+def _of_document(catalogue: Catalogue, number: int, title: str | None, place: str) -> Heading:
+    fields = catalogue.entries[number].fields
+    person = fields.get("author") or fields.get("creator")
+    return Heading(
+        _unmarked(fields.get("title") or fields.get("work") or title or catalogue.names[number]),
+        [_unmarked(person)] if person else [],
+        [],
+        fields.get("date") or fields.get("year") or "",
+        place,
+    )
+
+
+def of_page(page: dict[str, Any], catalogue: Catalogue) -> Heading:
+    """Without a label or a number, a page is known by its file."""
+    number, ordinal = map(int, page["dewey"].split("."))
+    label = page["label"] or page["place"] or (len(catalogue.pages_of(number)) > 1 and ordinal)
+    heading = _of_document(catalogue, number, page["title"], f"page {label}" if label else "")
+    if label or heading.name == catalogue.names[number]:
+        return heading
+    return heading._replace(place=catalogue.entries[number].last_name)
+
+
+def of_prose(node: Node, catalogue: Catalogue, place: str) -> Heading:
+    number, root = number_of(node.dewey), lineage(node)[0]
+    has_title = catalogue.entries[number].fields.keys() & {"title", "work"}
+    return _of_document(catalogue, number, None if has_title else root.heading, place)
+
+
+def of_record(record: Node, catalogue: Catalogue, found: Results | None = None) -> Heading:
+    fields: dict[str, list[Node]] = {}
+    for _, child in zip(range(MOST_FIELDS), likeliest_children(record), strict=False):
+        fields.setdefault(local_name(child), []).append(child)
+
+    def values(*names: str) -> list[Marked]:
+        """Of the first of these fields that it has."""
+        each = (
+            [marked_text(one, found) for one in fields.get(n, [])[: MOST_PEOPLE + 1]] for n in names
+        )
+        return next((some for some in (list(filter(None, own)) for own in each) if some), [])
+
+    number, people = number_of(record.dewey), values(*PEOPLE)
+    own = record.path if record.parent else catalogue.names[number]
+    title = values(*TITLES) or values(*NAMES) or [_unmarked(record.heading or record.id or own)]
+    if people[MOST_PEOPLE:]:
+        people[MOST_PEOPLE:] = [_unmarked("and others")]
+    date = values("date", "year") or [_unmarked(_of_document(catalogue, number, None, "").date)]
+    place = [
+        f"{word} {_plain(value[0])}"
+        for name, word in (("volume", "vol."), ("number", "no."), ("pages", "pp."))
+        if values(*SOURCES) and (value := values(name))
+    ]
+    return Heading(title[0], people, [*values(*SOURCES), []][0], _plain(date[0]), ", ".join(place))
+
+
+def reads_as_prose(node: Node, catalogue: Catalogue) -> bool:
+    if catalogue.entries[number_of(node.dewey)].dialect == "tei":
+        return True
+    return is_prose(next((one for one in lineage(node) if one.kind == "element"), node))
+
+
+def record_around(node: Node, catalogue: Catalogue) -> Node:
+    """The highest that it is in, or else its own element."""
+    elements = [one for one in lineage(node) if one.kind == "element"] or [node]
+    names = catalogue.derived(profile).records
+    records = (one for one in elements if local_name(one) in names)
+    return next(records, elements[-1])

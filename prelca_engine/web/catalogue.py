@@ -16,7 +16,6 @@ from .. import Index, PrelcaError
 from .site import Site
 
 SCANS = ("alto", "hocr", "page", "abbyy", "djvu", "miniocr", "pdf", "text")
-NAMES_OFFERED = 40
 NAME_DIGITS, CONTENT_DIGITS = 12, 8  # of a document's key
 
 Value = TypeVar("Value")
@@ -74,7 +73,7 @@ class Catalogue:
         self.volumes: dict[str, Volume] = {}
         self.volume_of: dict[int, Volume] = {}
         homes: dict[str, Volume] = {}
-        for number, name, volume, is_scan in sorted(documents, key=lambda one: _natural(one[1])):
+        for number, name, volume, is_scan in sorted(documents, key=lambda one: natural(one[1])):
             if is_scan:
                 home = volume or os.path.join(os.path.dirname(name), "")
                 if home not in homes:
@@ -86,7 +85,6 @@ class Catalogue:
         self.has_scans = bool(self.volumes)
         self.only_scans = len(self.volume_of) == len(self.names) > 0
         self.can_misread = self.has_scans and self.info["format"] > 1
-        self.elements = list(itertools.islice(self.info["elements"], NAMES_OFFERED))
         self.pages = functools.lru_cache(16)(functools.partial(_pages, index, self.volumes))
         self.pages_of = functools.lru_cache(16)(functools.partial(_by_dewey, index))
         self._derived: dict[object, Any] = {}
@@ -118,7 +116,7 @@ def _text(name: str) -> str:
     return os.fsencode(name).decode(errors="replace")
 
 
-def _natural(name: str) -> list[tuple[int, str]]:
+def natural(name: str) -> list[tuple[int, str]]:
     """Page 9 comes before page 10."""
     parts = ("".join(run) for _, run in itertools.groupby(name, str.isdecimal))
     return [

@@ -1,0 +1,83 @@
+"""The collection as it stands on the shelf: titles, their issues by date, and those by page."""
+
+import functools
+from typing import Any, NamedTuple
+
+from .catalogue import Catalogue, digest, natural
+from .profile import profile
+from .structure import is_prose
+
+Page = dict[str, Any]
+
+
+class Issue(NamedTuple):
+    """The pages of one volume that share a title and a date; or one text."""
+
+    key: str
+    title: str
+    date: str
+    creator: str
+    volume: str  # its name; none for a text
+    documents: list[int]
+
+
+def _title_of_text(catalogue: Catalogue, number: int) -> str | None:
+    """None if the document is no prose."""
+    entry = catalogue.entries[number]
+    if "work" in entry.fields:
+        return entry.fields["work"]
+    root = catalogue.index.node(str(number))
+    if root and (entry.dialect == "tei" or is_prose(root)):
+        return root.heading or catalogue.names[number]
+    return None
+
+
+class Issues:
+    def __init__(self, catalogue: Catalogue) -> None:
+        self._index = catalogue.index
+        self.by_key: dict[str, Issue] = {}
+        self.of_document: dict[int, Issue] = {}
+        for volume in catalogue.volumes.values():
+            title = None
+            for number in volume.documents:
+                if title is None and "title" not in catalogue.entries[number].fields:
+                    title = next((page["title"] for page in self._index.pages(number)), None) or ""
+                self._add(catalogue, number, title or volume.name, volume.key, volume.name)
+        has_prose = catalogue.derived(profile).has_prose
+        for number, entry in catalogue.entries.items() if has_prose else ():
+            if number not in catalogue.volume_of and (title := _title_of_text(catalogue, number)):
+                self._add(catalogue, number, title, entry.key, "")
+        self.by_title: dict[str, list[Issue]] = {}
+        for issue in sorted(
+            self.by_key.values(),
+            key=lambda one: (
+                natural(one.title.casefold()),
+                one.date or "undated",
+                natural(one.volume),
+            ),
+        ):
+            self.by_title.setdefault(issue.title, []).append(issue)
+        self.pages = functools.lru_cache(64)(self._pages)
+
+    def _add(self, catalogue: Catalogue, number: int, title: str, home: str, volume: str) -> None:
+        fields = catalogue.entries[number].fields
+        title = fields.get("title") or fields.get("work") or title
+        date, person = fields.get("date") or fields.get("year"), fields.get("author")
+        key = digest(ascii((title, date, home)))
+        if key not in self.by_key:
+            creator = person or fields.get("creator") or ""
+            self.by_key[key] = Issue(key, title, date or "", creator, volume, [])
+        self.by_key[key].documents.append(number)
+        self.of_document[number] = self.by_key[key]
+
+    def _pages(self, key: str) -> list[Page]:
+        pages = [
+            page for number in self.by_key[key].documents for page in self._index.pages(number)
+        ]
+        return sorted(pages, key=lambda page: page["place"] or 0)
+
+    def beside(self, issue: Issue, step: int) -> Issue | None:
+        """The next one of its title that has pages, or with -1 the one before."""
+        run = self.by_title[issue.title][::step]
+        later = run[run.index(issue) + 1 :]
+        return next((one for one in later if one.volume and self.pages(one.key)), None)

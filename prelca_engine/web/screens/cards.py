@@ -1,0 +1,88 @@
+"""One hit in the list."""
+
+import itertools
+from typing import Any
+
+from starlette.requests import Request
+
+from ... import Hit, Results
+from ..addresses import address
+from ..catalogue import Catalogue
+from ..figures import canvas_of, figure
+from ..structure import Marked, likeliest_children, plain_text
+from . import headings
+from .divisions import label_around
+from .state import State
+
+EXCERPT, SHORT_LINE = 260, 60  # characters
+CUT_OUT_PIXELS = 900
+
+
+def _page_of(hit: Hit, catalogue: Catalogue) -> dict[str, Any] | None:
+    return catalogue.page(".".join(hit.dewey.split(".")[:2]))
+
+
+def _link(hit: Hit, match: dict[str, Any] | None, rank: int, state: State, site: Catalogue) -> str:
+    place = address(site, match["words"][0] if match else hit.dewey)
+    return state.link(place, rank=rank) + "#current"
+
+
+def opening_link(hit: Hit, rank: int, state: State, catalogue: Catalogue) -> str:
+    """To its best match."""
+    return _link(hit, hit.best_match, rank, state, catalogue)
+
+
+def _line_beside(word: str, step: int, catalogue: Catalogue) -> str:
+    """The one before the word's line in its block, or the one after."""
+    *block, line = word.split(".")[:4]
+    node = catalogue.index.node(".".join([*block, str(int(line) + step)]))
+    return " ".join(map(plain_text, likeliest_children(node))) if node else ""
+
+
+def _with_lines_around(excerpt: Marked, match: dict[str, Any], catalogue: Catalogue) -> Marked:
+    """A newspaper's column is so narrow that one line says little."""
+    if sum(len(text) for text, _ in excerpt) > SHORT_LINE or any("…" in t for t, _ in excerpt):
+        return excerpt
+    before = _line_beside(match["words"][0], -1, catalogue)
+    after = _line_beside(match["words"][-1], 1, catalogue)
+    return [(f"{before} ".lstrip(), False), *excerpt, (f" {after}".rstrip(), False)]
+
+
+def _keywords(marked: Marked) -> set[str]:
+    return {word for text, is_keyword in marked if is_keyword for word in text.casefold().split()}
+
+
+def card(
+    hit: Hit, rank: int, found: Results, request: Request, state: State, catalogue: Catalogue
+) -> dict[str, Any]:
+    match, excerpt, cut_out = hit.best_match, hit.excerpt(EXCERPT), None
+    if page := _page_of(hit, catalogue):
+        kind, heading = "page", headings.of_page(page, catalogue)
+        if match and hit.path.count("/") < 3:  # the hit is a page or a block
+            excerpt = _with_lines_around(excerpt, match, catalogue)
+        if match and match["boxes"]:
+            canvas = canvas_of(page, catalogue, request.app.state.scans)
+            cut_out = figure(canvas, [match], CUT_OUT_PIXELS, True)
+    else:
+        node = catalogue.index.node(hit.dewey)
+        assert node
+        if headings.reads_as_prose(node, catalogue):
+            kind, heading = "passage", headings.of_prose(node, catalogue, label_around(node))
+        else:
+            record = headings.record_around(node, catalogue)
+            kind, heading = "record", headings.of_record(record, catalogue, found)
+            shown = [*heading.title, *heading.source, *itertools.chain(*heading.people)]
+            if (heading.people or _keywords(excerpt)) and _keywords(excerpt) <= _keywords(shown):
+                excerpt = []  # it would only say that again
+    return {
+        "kind": kind,
+        "rank": rank,
+        "probability": hit.probability,
+        "heading": heading,
+        "excerpt": excerpt,
+        "figure": cut_out,
+        "link": _link(hit, match, rank, state, catalogue).removesuffix(
+            "#current" * (kind == "record")
+        ),
+        "why": state.link("hit", id=hit.dewey, rank=rank),
+    }

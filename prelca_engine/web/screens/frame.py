@@ -1,0 +1,33 @@
+"""What every screen has around it."""
+
+from typing import Any
+
+from starlette.requests import Request
+from starlette.responses import HTMLResponse, Response
+
+from ... import PrelcaError
+from ..catalogue import Catalogue
+from ..parameters import LIKELY
+from ..rendering import TEMPLATES
+from .narrowing import chips
+from .state import State
+
+
+def render(name: str, state: State, catalogue: Catalogue, /, **values: Any) -> Response:
+    values |= {"state": state, "catalogue": catalogue, "likely": LIKELY}
+    return HTMLResponse(TEMPLATES.get_template(name).render(values))
+
+
+def render_error(request: Request, catalogue: Catalogue, status: int, message: str) -> Response:
+    """The search may be what is wrong, or the index may not be readable."""
+    try:
+        state = State(request, catalogue)
+    except PrelcaError:
+        state = None
+    page = TEMPLATES.get_template("error.html").render(
+        state=state,
+        catalogue=catalogue,
+        chips=chips(state) if state else [],
+        error=message[:1].upper() + message[1:],
+    )
+    return HTMLResponse(page, status)

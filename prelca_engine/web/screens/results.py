@@ -1,0 +1,164 @@
+"""The list of hits."""
+
+import contextlib
+from typing import Any, NamedTuple
+
+from starlette.requests import Request
+from starlette.responses import RedirectResponse, Response
+
+from ... import Hit, Results, SearchTimeoutError
+from ..catalogue import Catalogue
+from ..parameters import DEEPEST, LIKELY, whole_number
+from ..profile import profile
+from .cards import card, opening_link
+from .frame import render
+from .narrowing import Counts, chips
+from .question import Question, question_of
+from .state import USUAL, State
+
+PER_SCREEN = 10
+THRESHOLDS = ("0", "0.25", "0.5", "0.75", "0.9")
+_CONTROLS = {  # the form's label for each option that advice may name
+    "within": "“Hits are”",
+    "misreads": "“Include misread words”",
+    "min_probability": "“Probability”",
+    "text_only": "“Text only”",
+    "no_root": "“No whole documents”",
+    "documents": "“Files”",
+}
+
+
+class Listing(NamedTuple):
+    found: Results  # the hits on the screen, and the next one
+    order: str
+    likely: Results  # all that are not folded away, to count them
+
+
+def _orders(state: State, catalogue: Catalogue) -> dict[str, str]:
+    """With their labels. The first is the usual one."""
+    time = catalogue.derived(profile).time
+    can_rank = state["q"] and catalogue.info["format"] > 2
+    orders = {"relevance": "Best first"} if can_rank else {}
+    is_uncertain = catalogue.info["distributional"] > len(catalogue.volume_of)
+    orders["probability"] = "Likeliest" if state["q"] or is_uncertain else "As they stand"
+    if time:
+        orders |= {f"{time.order}:asc": "Oldest", f"{time.order}:desc": "Newest"}
+    return orders
+
+
+def usual_order(state: State, catalogue: Catalogue) -> str:
+    """Unless the reader has chosen one."""
+    return state["order"] or next(iter(_orders(state, catalogue)))
+
+
+def _listing(question: Question, state: State, start: int, count: int) -> Listing:
+    order = usual_order(state, question.catalogue)
+    least = max(LIKELY, float(state["min_probability"] or 0))
+    if state["unlikely"]:
+        likely = question.ask(top=1, order="probability", min_probability=least)
+        found = question.ask(top=count, offset=likely.total + start, order="probability")
+        return Listing(found, "probability", likely)
+    try:
+        found = question.ask(top=count, offset=start, order=order, min_probability=least)
+    except SearchTimeoutError:
+        if state["order"] or order == "probability":
+            raise
+        order = "probability"  # which reads far less than relevance does
+        found = question.ask(top=count, offset=start, order=order, min_probability=least)
+    return Listing(found, order, found)
+
+
+def _notes(found: Results, state: State) -> list[str]:
+    """But for those about an option that the reader has not touched."""
+    return [
+        "".join(_CONTROLS[text] if is_option else text for text, is_option in note)
+        for note in found.advice
+        if all(text in _CONTROLS and state.is_chosen(text) for text, is_option in note if is_option)
+    ]
+
+
+def _units(state: State, catalogue: Catalogue) -> dict[str, str]:
+    """What hits can be: values of `within`, with their labels."""
+    known = catalogue.derived(profile)
+    kinds = {"pages": catalogue.has_scans, "passages": known.has_prose, "records": known.records}
+    usual = "pages" if known.is_mostly_scans else ", ".join(n for n, has in kinds.items() if has)
+    units = {USUAL: ", ".join(catalogue.site.within) or usual}
+    if catalogue.has_scans:
+        units |= {"block": "blocks of text", "line": "lines"}
+    units[""] = "the closest words" if known.is_mostly_scans else "the smallest fragments"
+    return units | (
+        {state["within"]: state["within"]}
+        if state["within"] not in units and state.is_chosen("within")
+        else {}
+    )
+
+
+def results(request: Request, state: State, catalogue: Catalogue) -> Response:
+    screen = whole_number(request.query_params, "page", 1, 1, DEEPEST // PER_SCREEN)
+    start, (question, every) = (screen - 1) * PER_SCREEN, question_of(state, catalogue)
+    found, order, likely = _listing(question, state, start, PER_SCREEN + 1)
+    ranks = {hit.dewey: rank for rank, hit in enumerate(found[:PER_SCREEN], start + 1)}
+
+    def shown(hit: Hit) -> dict[str, Any] | None:
+        rank = ranks.get(hit.dewey)
+        return card(hit, rank, found, request, state, catalogue) if rank else None
+
+    cards = list(filter(None, found.map(shown)))
+    counts, unlikely, close = Counts(every, state, catalogue), None, []
+    if every and question.has_units:
+        counts.add_facets(request.query_params.get("more", ""))
+    counts.add_total()
+    with contextlib.suppress(SearchTimeoutError):
+        if counts.total is not None:
+            unlikely = 0 if counts.total == counts.expected else counts.total - likely.total
+        if not (found or state.is_narrowed) and state["q"].isalnum():
+            close = catalogue.index.suggest(state["q"], timeout=catalogue.timeout)
+    known = catalogue.derived(profile)
+    is_one_kind = catalogue.has_scans + known.has_prose + bool(known.records) == 1
+    return render(
+        "results.html",
+        state,
+        catalogue,
+        known=known,
+        question=question,
+        cards=cards,
+        noun="hit"
+        if state["q"] or state.is_chosen("within")
+        else cards[0]["kind"]
+        if is_one_kind and cards
+        else "item",
+        counts=counts,
+        unlikely=unlikely,
+        chips=chips(state),
+        notes=_notes(every, state),
+        close=close,
+        order=order,
+        orders=_orders(state, catalogue),
+        units=_units(state, catalogue),
+        thresholds=THRESHOLDS,
+        screen=screen,
+        has_more=len(found) > PER_SCREEN,
+        is_deepest=start + PER_SCREEN >= DEEPEST,
+    )
+
+
+def open_rank(request: Request, catalogue: Catalogue) -> Response:
+    """Leads from one hit to the next. Past the last, it leads back to the list."""
+    state, rank = State(request, catalogue), whole_number(request.query_params, "rank", 1, 1, 10**6)
+    found = _listing(question_of(state, catalogue)[0], state, min(rank - 1, DEEPEST), 1).found
+    if not found or rank > DEEPEST:
+        return RedirectResponse(state.link("./"), 303)
+    state.turn_to((rank - 1) // PER_SCREEN + 1)
+    return RedirectResponse(opening_link(found[0], rank, state, catalogue), 303)
+
+
+def neighbours(request: Request, state: State, question: Question | None) -> dict[str, str]:
+    """Of a hit that was opened from the list: links to the one before it and the one after."""
+    rank = whole_number(request.query_params, "rank", 0, 0, DEEPEST)
+    if not (rank and question):
+        return {}
+    links = {"previous": state.link("open", rank=rank - 1)} if rank > 1 else {}
+    with contextlib.suppress(SearchTimeoutError):
+        if rank < DEEPEST and _listing(question, state, rank, 1).found:
+            links["next"] = state.link("open", rank=rank + 1)
+    return links

@@ -1,0 +1,168 @@
+"""The collection with no query: its titles, their years and issues, and an issue's pages."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any, TypeVar
+from urllib.parse import urlencode
+
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import Response
+
+from ..addresses import address
+from ..catalogue import Catalogue, number_of
+from ..figures import canvas_of
+from ..issues import Issue, Issues, Page
+from ..parameters import whole_number
+from ..profile import profile
+from ..wording import counted, date_in_words
+from .frame import render
+from .results import results
+from .state import State
+
+TILES, ROWS = 48, 100  # on a screen
+THUMBNAIL_PIXELS = 300
+UNDATED = "Undated"
+
+Item = TypeVar("Item")
+
+
+def _to(**given: object) -> str:
+    return "browse?" + urlencode({n: v for n, v in given.items() if v}, errors="replace")
+
+
+def issue_link(issue: Issue, catalogue: Catalogue) -> str:
+    return _to(issue=issue.key) if issue.volume else address(catalogue, str(issue.documents[0]))
+
+
+def trail(issue: Issue, catalogue: Catalogue) -> list[tuple[str, str]]:
+    """The steps down to an issue, each with its link."""
+    run, year = catalogue.derived(Issues).by_title[issue.title], issue.date[:4]
+    if not run[1:]:
+        return [(issue.title, issue_link(issue, catalogue))]
+    steps = [(issue.title, _to(title=issue.title))]
+    if year and year != issue.date:
+        steps.append((year, _to(title=issue.title, year=year)))
+    return [
+        *steps,
+        (
+            date_in_words(issue.date) or (UNDATED if run[0].date else issue.volume),
+            issue_link(issue, catalogue),
+        ),
+    ]
+
+
+def title_rows(runs: Sequence[list[Issue]], catalogue: Catalogue, year: str = "") -> list[Any]:
+    rows = []
+    for run in runs:
+        years = list(dict.fromkeys(issue.date[:4] for issue in run if issue.date))
+        first = run[0]
+        rows.append(
+            {
+                "title": first.title,
+                "creator": first.creator,
+                "years": "–".join(dict.fromkeys(years[:1] + years[-1:])),
+                "size": counted(len(run), "issue") if run[1:] else "",
+                "link": _to(title=first.title, year=year)
+                if run[1:]
+                else issue_link(first, catalogue),
+            }
+        )
+    return rows
+
+
+def _thumbnail(page: Page, request: Request, catalogue: Catalogue) -> str | None:
+    """None for a page that has only its text."""
+    if not (page["page_size"] or request.app.state.scans.find(page, catalogue)):
+        return None
+    return canvas_of(page, catalogue, request.app.state.scans).address(width=THUMBNAIL_PIXELS)
+
+
+def _issue_tile(issue: Issue, is_twin: bool, request: Request, site: Catalogue) -> dict[str, Any]:
+    pages = site.derived(Issues).pages(issue.key) if issue.volume else []
+    is_among_dated = site.derived(Issues).by_title[issue.title][0].date
+    size = [counted(len(pages), "page")] * bool(pages) + [issue.volume] * is_twin
+    return {
+        "words": date_in_words(issue.date)
+        or (UNDATED if is_among_dated else issue.volume or issue.title),
+        "detail": " · ".join(filter(None, size)),
+        "image": _thumbnail(pages[0], request, site) if pages else None,
+        "link": issue_link(issue, site),
+    }
+
+
+def _page_tile(page: Page, at: int, request: Request, catalogue: Catalogue) -> dict[str, Any]:
+    number = number_of(page["dewey"])
+    is_numbered = page["label"] or page["place"] or len(catalogue.pages_of(number)) > 1
+    return {
+        "words": f"Page {page['label'] or at}"
+        if is_numbered
+        else catalogue.entries[number].last_name,
+        "detail": "",
+        "image": _thumbnail(page, request, catalogue),
+        "link": address(catalogue, page["dewey"]),
+    }
+
+
+def browse(request: Request, catalogue: Catalogue) -> Response:
+    state, given, issues = (
+        State(request, catalogue),
+        request.query_params,
+        catalogue.derived(Issues),
+    )
+    if not issues.by_key:
+        state.list_all()
+        return results(request, state, catalogue)
+    title, year, key = (given.get(name, "") for name in ("title", "year", "issue"))
+    if (title and title not in issues.by_title) or (key and key not in issues.by_key):
+        raise HTTPException(404, "This title or issue is not in the collection.")
+    screen, has_more = whole_number(given, "page", 1, 1, 10**6), False
+
+    def on_screen(items: Sequence[Item], count: int) -> list[tuple[int, Item]]:
+        nonlocal has_more
+        start, has_more = (screen - 1) * count, len(items) > screen * count
+        return list(enumerate(items[start : start + count], start + 1))
+
+    runs = [issues.by_title[title]] if title else list(issues.by_title.values())
+    years = Counter(issue.date[:4] for run in runs for issue in run if issue.date[:4].isdecimal())
+    runs = list(filter(None, ([one for one in run if one.date.startswith(year)] for run in runs)))
+    steps = [(title, _to(title=title))] * bool(title) + [(year, "")] * bool(year)
+    rows, tiles, turns = [], [], {}
+    if issue := issues.by_key.get(key):
+        title, steps, years = issue.title, trail(issue, catalogue), Counter()
+        pages = on_screen(issues.pages(key), TILES)
+        tiles = [_page_tile(page, at, request, catalogue) for at, page in pages]
+        beside = {"previous": issues.beside(issue, -1), "next": issues.beside(issue, 1)}
+        turns = {name: _to(issue=one.key) for name, one in beside.items() if one}
+    elif title:
+        dates = Counter(one.date for run in runs for one in run)
+        shown = on_screen(runs[0] if runs else [], TILES)
+        tiles = [_issue_tile(one, dates[one.date] > 1, request, catalogue) for _, one in shown]
+    else:
+        rows = title_rows([run for _, run in on_screen(runs, ROWS)], catalogue, year)
+    decades: dict[str, list[tuple[str, str]]] = {}
+    for one in sorted(years):
+        decades.setdefault(one[:3], []).append((one, _to(title=given.get("title"), year=one)))
+    is_field = title and catalogue.entries[issues.by_title[title][0].documents[0]].fields.get(
+        "title"
+    )
+    here = {"title": given.get("title"), "year": year, "issue": key}
+    return render(
+        "browse.html",
+        state,
+        catalogue,
+        title=title,
+        year=year,
+        issue=issue,
+        steps=steps,
+        rows=rows,
+        count=len(runs),
+        tiles=tiles,
+        turns=turns,
+        decades=decades if len(years) > 1 else {},
+        all_years=_to(title=given.get("title")),
+        search=state.hits(filter=[f"title={title}"]) if is_field else None,
+        records=catalogue.derived(profile).records if not (title or year) else (),
+        previous=_to(**here, page=screen - 1) if screen > 1 else None,
+        next=_to(**here, page=screen + 1) if has_more else None,
+    )

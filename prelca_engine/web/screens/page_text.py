@@ -1,0 +1,120 @@
+"""An OCR page's words, and its matches as a reader goes through them."""
+
+import contextlib
+import itertools
+from typing import Any, NamedTuple
+
+from ... import Node
+from ..catalogue import Catalogue, number_of
+from ..parameters import LIKELY
+from ..structure import is_under
+from .question import Question, marking
+
+FAINT = 0.02  # of the best match's probability: what even a list of unlikely hits does not show
+WORD_STEPS = 5  # in a word's Dewey code: its document, page, block, line and its own place
+
+Match = dict[str, Any]
+
+
+class Run(NamedTuple):
+    """Words in a row."""
+
+    text: str
+    match: int  # its number from 1, or 0
+
+
+def _place(dewey: str) -> tuple[int, ...]:
+    """Of a word, whichever of its readings the code names."""
+    return tuple(map(int, dewey.split(".")[:WORD_STEPS]))
+
+
+def _joined(matches: list[Match]) -> list[Match]:
+    """Those that share a word become one, with the probability of the longest."""
+    joined: list[Match] = []
+    for match in sorted(matches, key=lambda one: _place(one["words"][0])):
+        if not joined or _place(match["words"][0]) > max(map(_place, joined[-1]["words"])):
+            joined.append(match | {"length": len(match["words"])})
+            continue
+        last, known = joined[-1], set(map(_place, joined[-1]["words"]))
+        if (len(match["words"]), match["probability"]) > (last["length"], last["probability"]):
+            last |= {"probability": match["probability"], "length": len(match["words"])}
+        last["words"] = last["words"] + [w for w in match["words"] if _place(w) not in known]
+        last["boxes"] = last["boxes"] + [box for box in match["boxes"] if box not in last["boxes"]]
+    return joined
+
+
+def matches_on(page: str, target: str, question: Question, with_unlikely: bool) -> list[Match]:
+    text, options = marking(question, number_of(page))
+    options |= {"within": "page", "semantics": "elca", "top": None, "order": "probability"}
+    every = next((hit.matches for hit in question.ask(text, **options) if hit.dewey == page), [])
+    best = max((match["probability"] for match in every), default=0)
+    least = FAINT * best if with_unlikely else min(LIKELY, best / 2)
+    opened = [match["probability"] for match in every if target in match["words"]]
+    least = min(least, max(opened, default=1))
+    return _joined([match for match in every if match["probability"] >= least])
+
+
+def _readings(word: Node) -> list[Node]:
+    return list(word.children()) if word.kind == "mux" else [word]
+
+
+def _words(page: Node) -> list[list[list[list[Node]]]]:
+    """By block and line, each word's readings."""
+    return [
+        [list(filter(None, map(_readings, line.children()))) for line in block.children()]
+        for block in page.children()
+    ]
+
+
+def with_target(matches: list[Match], page: Node, target: str, catalogue: Catalogue) -> list[Match]:
+    """An address may name a block, a line or a word that has no match. That is then one."""
+    is_held = any(is_under(word, target) for match in matches for word in match["words"])
+    if is_held or target == page.dewey:
+        return matches
+    nodes = [word[0].dewey for block in _words(page) for line in block for word in line]
+    read = [word for line in catalogue.index.lines(page.dewey) for word in line]
+    place = ".".join(map(str, _place(target)))
+    own = [(code, word) for code, word in zip(nodes, read, strict=True) if is_under(code, place)]
+    if not own:
+        return matches
+    match = {
+        "probability": 1,
+        "text": " ".join(word["text"] for _, word in own),
+        "words": [target] if len(_place(target)) == WORD_STEPS else [code for code, _ in own],
+        "boxes": [word for _, word in own if "x" in word],
+    }
+    return _joined([*matches, match])
+
+
+def number_at(matches: list[Match], target: str) -> int:
+    """Of the likeliest match at or under the target; 0 if there is none."""
+    with contextlib.suppress(ValueError):
+        place = _place(target)
+        own = [
+            (match["probability"], -number)
+            for number, match in enumerate(matches, 1)
+            if any(_place(word)[: len(place)] == place for word in match["words"])
+        ]
+        return -max(own)[1]
+    return 0
+
+
+def text_of(page: Node, matches: list[Match]) -> list[list[list[Run]]]:
+    """By block and line. A word is at its likeliest, or as the reading that matches."""
+    numbers = {word: at for at, match in enumerate(matches, 1) for word in match["words"]}
+    blocks, carried = [], 0
+    for block in _words(page):
+        lines = []
+        for line in block:
+            words = []
+            for readings in line:
+                shown = max(readings, key=lambda one: (one.dewey in numbers, one.probability))
+                pieces, number = shown.pieces(), numbers.get(shown.dewey, carried)
+                words.append(Run("".join(text for text, _, more in pieces if not more), number))
+                # A word that is broken at the line's end has its whole as a further form.
+                carried = number * (readings is line[-1] and any(more for *_, more in pieces))
+            runs = itertools.groupby(words, lambda word: word.match)
+            joined = [Run(" ".join(word.text for word in run), number) for number, run in runs]
+            lines += [joined] * bool(words)
+        blocks += [lines] * bool(lines)
+    return blocks

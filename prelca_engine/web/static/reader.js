@@ -1,0 +1,71 @@
+// Going from match to match, and copying. Without this, the links load a new screen instead.
+const steps = document.getElementById("matches");
+const text = document.getElementById("text");
+const count = Number(steps?.dataset.count ?? 0);
+let current = Number(steps?.dataset.current ?? 0);
+
+// The text beside a scan scrolls by itself, so that the scan stays in sight.
+function reveal(mark) {
+  if (!mark) return;
+  if (!document.getElementById("sheet")) return mark.scrollIntoView({ block: "center" });
+  const above = mark.getBoundingClientRect().top - text.getBoundingClientRect().top;
+  text.scrollTop += above - text.clientHeight / 3;
+}
+
+function choose(number) {
+  current = number;
+  for (const one of document.querySelectorAll("[data-match]")) {
+    one.classList.toggle("current", Number(one.dataset.match) === number);
+  }
+  const mark = text.querySelector("mark.current");
+  steps.querySelector("span").textContent = `Match ${number} of ${count}${mark?.dataset.told ?? ""}`;
+  const address = new URL(location);
+  address.searchParams.set("match", number);
+  history.replaceState(history.state, "", address);
+  return mark;
+}
+
+function step(by) {
+  reveal(choose(by > 0 ? (current % count) + 1 : current > 1 ? current - 1 : count));
+  document.dispatchEvent(new Event("match"));
+}
+
+if (count) {
+  document.addEventListener("click", (event) => {
+    const link = event.target.closest("[data-step]");
+    const match = event.target.closest("[data-match]");
+    if (link) {
+      event.preventDefault();
+      step(Number(link.dataset.step));
+    } else if (match && getSelection().isCollapsed) {
+      const mark = choose(Number(match.dataset.match));
+      text.contains(match) ? document.dispatchEvent(new Event("match")) : reveal(mark);
+    }
+  });
+  document.addEventListener("keydown", (event) => {
+    const by = { n: 1, p: -1 }[event.key];
+    const isTyping = event.target.closest("input, select, textarea");
+    if (by && !isTyping && !(event.ctrlKey || event.metaKey || event.altKey)) step(by);
+  });
+}
+if (document.getElementById("sheet") || !document.getElementById("current")) {
+  reveal(text.querySelector("mark.current"));
+}
+
+for (const button of document.querySelectorAll("[data-copy]")) {
+  const source = document.getElementById(button.dataset.copy);
+  const words = button.textContent;
+  button.hidden = false;
+  button.setAttribute("aria-live", "polite");
+  button.addEventListener("click", async () => {
+    let isCopied = true;
+    try {
+      await navigator.clipboard.writeText(source.innerText.trim());
+    } catch {
+      getSelection().selectAllChildren(source); // a site without TLS has no navigator.clipboard
+      isCopied = document.execCommand("copy");
+    }
+    button.textContent = isCopied ? "Copied" : "Selected: now copy it";
+    setTimeout(() => (button.textContent = words), 2500);
+  });
+}

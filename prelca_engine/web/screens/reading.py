@@ -1,0 +1,104 @@
+"""A text as prose, or a record with its fields."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+from starlette.requests import Request
+from starlette.responses import RedirectResponse, Response
+
+from ... import Node
+from ..addresses import address, requested_node, root_of
+from ..catalogue import Catalogue, number_of
+from ..parameters import whole_number
+from ..structure import first_children, lineage
+from . import headings
+from .divisions import Contents, contents, division_around, is_header, label
+from .frame import render
+from .markup import MOST_MATCHES, Writer
+from .question import marking, question_of
+from .results import neighbours
+from .state import State
+
+LISTED = 150  # divisions before the one that is open, and after it
+
+
+def _contents_of(catalogue: Catalogue) -> Callable[[int], Contents]:
+    index = catalogue.index
+
+    @functools.lru_cache(16)
+    def of(number: int) -> Contents:
+        root = index.node(str(number))
+        assert root
+        return contents(root)
+
+    return of
+
+
+def _prose(
+    node: Node, writer: Writer, link: Callable[[str], str], catalogue: Catalogue
+) -> tuple[Node, dict[str, Any]]:
+    """Writes the part that has the node. Returns that part, and what is around it."""
+    divisions, is_short = catalogue.derived(_contents_of)(number_of(node.dewey))
+    root, header = lineage(node)[0], next(filter(is_header, lineage(node)), None)
+    shown = header or (None if is_short else division_around(node)) or root
+    writer.is_whole = is_short
+    writer.record(shown) if header else writer.prose(shown)
+    codes = [root.dewey, *(one.dewey for one in divisions if not is_short)]
+    at = codes.index(shown.dewey) if shown.dewey in codes else 0
+    about = next(filter(is_header, first_children(root, 12)), None)
+    place = "About this text" if header else label(shown) if shown is not root else ""
+    return shown, {
+        "kind": "record" if header else "prose",
+        "heading": headings.of_prose(node, catalogue, place),
+        "contents": [
+            (one, link(one.dewey)) for one in divisions[max(at - LISTED, 0) : at + LISTED]
+        ],
+        "previous": link(codes[at - 1]) if at else None,
+        "next": link(codes[at + 1]) if codes[at + 1 :] and not header else None,
+        "start": link(root.dewey) if shown is not root else None,
+        "about": link(about.dewey) if about and not header else None,
+    }
+
+
+def read(request: Request, catalogue: Catalogue) -> Response:
+    state, node = State(request, catalogue), requested_node(request, catalogue)
+    number, given = number_of(node.dewey), request.query_params
+    if number in catalogue.volume_of:
+        return RedirectResponse(state.link(address(catalogue, node.dewey)), 303)
+    question = question_of(state, catalogue)[0] if state["q"] or "rank" in given else None
+    found, rank = None, given.get("rank")
+    if question and state["q"]:
+        text, options = marking(question, number)
+        found = question.ask(text, top=1, order="probability", **options)
+
+    def link(dewey: str, **more: Any) -> str:
+        return state.link(address(catalogue, dewey), **more) + "#current"
+
+    writer = Writer(node.dewey, found, link)
+    if headings.reads_as_prose(node, catalogue):
+        shown, around = _prose(node, writer, link, catalogue)
+        cited = address(catalogue, shown.dewey)
+    else:
+        writer.record(shown := headings.record_around(node, catalogue))
+        around = {"kind": "record", "heading": headings.of_record(shown, catalogue)}
+        cited = address(catalogue, shown.dewey, shown.id)
+    html, current = writer.finish(whole_number(given, "match", 0, 0, MOST_MATCHES))
+    existence = functools.reduce(lambda chance, one: chance * one.probability, lineage(shown), 1.0)
+    url = f"{root_of(request)}/{cited}"
+    return render(
+        "read.html",
+        state,
+        catalogue,
+        **dict.fromkeys(["contents", "previous", "next", "start", "about"]) | around,
+        html=html,
+        dewey=shown.dewey,
+        existence=existence,
+        matches=writer.matches,
+        current=current,
+        to_match=lambda match: link(node.dewey, match=match, rank=rank),
+        hits=neighbours(request, state, question),
+        tree=state.link("hit", id=node.dewey, rank=rank),
+        citation=around["heading"].citation(catalogue.title, url),
+        url=url,
+    )

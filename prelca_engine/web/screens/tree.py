@@ -1,0 +1,63 @@
+"""A fragment as a tree, and where a hit's probability comes from."""
+
+import re
+from typing import Any
+
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import Response
+
+from ... import Hit
+from ..addresses import address
+from ..catalogue import Catalogue, number_of
+from ..parameters import DEEPEST, LIKELY, whole_number
+from .frame import render
+from .question import question_of
+from .results import usual_order
+from .state import State
+
+WIDTH = 110
+_UNCERTAIN = re.compile(r"[│├└ ]*(\([0-9]|IND$|MUX$)")
+
+
+def _hit_at(dewey: str, rank: int, state: State, catalogue: Catalogue) -> Hit | None:
+    """The search is made again in the hit's document, where its rank is no worse.
+
+    An address of an earlier release may name a smallest fragment, which was then the usual hit.
+    """
+    question, least = question_of(state, catalogue)[0], float(state["min_probability"] or 0)
+    ways: list[dict[str, Any]] = [
+        {
+            "top": rank,
+            "order": usual_order(state, catalogue),
+            "min_probability": max(least, LIKELY),
+        },
+        {"top": DEEPEST, "order": "probability"},
+        {"top": DEEPEST, "order": "probability", "within": None, "text_only": False},
+    ]
+    each = (question.ask(documents=[number_of(dewey)], **options) for options in ways)
+    return next((hit for found in each for hit in found if hit.dewey == dewey), None)
+
+
+def tree(request: Request, catalogue: Catalogue) -> Response:
+    state, given = State(request, catalogue), request.query_params
+    rank = whole_number(given, "rank", DEEPEST, 1, DEEPEST)
+    if (node := catalogue.index.node(given.get("id", ""))) is None:
+        raise HTTPException(404, "There is no such hit. The index may have changed.")
+    dewey, context = node.dewey, whole_number(given, "context", int(node.kind != "element"), 0, 256)
+    hit = _hit_at(dewey, rank, state, catalogue) if state["q"] else None
+    lines = (hit or node).outline(context, width=WIDTH)
+    return render(
+        "tree.html",
+        state,
+        catalogue,
+        node=node,
+        hit=hit,
+        told=hit and hit.explain(),
+        name=catalogue.names[number_of(dewey)],
+        lines=lines,
+        is_uncertain=any(_UNCERTAIN.match("".join(text for text, _ in line)) for line in lines),
+        reading=state.link(address(catalogue, dewey), rank=given.get("rank")) + "#current",
+        to_context=lambda n: state.link("hit", id=dewey, rank=given.get("rank"), context=n),
+        context=context,
+    )

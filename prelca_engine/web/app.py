@@ -17,17 +17,30 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from .. import DamagedIndexError, Index, PrelcaError, QueryError, SearchTimeoutError
-from . import api, iiif, iiif_search, screens
+from . import api, iiif, iiif_search
 from .catalogue import LOG, Catalogue, CatalogueManager
 from .download import download
 from .images import image, kept_image
-from .rendering import render
 from .scans import Scans
+from .screens.browse import browse
+from .screens.frame import render_error
+from .screens.reading import read
+from .screens.results import open_rank
+from .screens.tree import tree
+from .screens.viewer import viewer
+from .screens.welcome import home
 from .site import Site
 
 Reply = TypeVar("Reply", bound=Response | None)
 
-FOR_PEOPLE = {"/": screens.search, "/hit": screens.hit, "/page": screens.scan}
+FOR_PEOPLE = {
+    "/": home,
+    "/browse": browse,
+    "/open": open_rank,
+    "/page": viewer,
+    "/read": read,
+    "/hit": tree,
+}
 FOR_PROGRAMS = {
     "/health": api.health,
     "/logo": api.logo,
@@ -99,8 +112,7 @@ def _answer(
             catalogue.is_damaged = True
         status, message = 503, UNAVAILABLE
     if for_people and catalogue:
-        error_text = message[:1].upper() + message[1:]
-        return render("base.html", request, catalogue, status, error=error_text)
+        return render_error(request, catalogue, status, message)
     return api.as_json({"error": message}, status)
 
 

@@ -57,6 +57,7 @@ def crawl(client, start, most=120):
             {"q": "ferry", "order": "relevance", "offset": 1},
             ["--order", "relevance", "--offset", 1],
         ),
+        ({"q": "query", "filter": "year>=2015"}, ["--filter", "year>=2015"]),
         ({"q": 'which (ferry "fares?', "any_word": 1}, ["--any"]),
         ({"q": '"fare ferries"~3', "stem": "english"}, ["--stem", "english"]),
     ],
@@ -65,7 +66,9 @@ def test_the_api_gives_the_command_s_hits(site, samples, parameters, flags):
     index = samples / "Harbour.fs"
     done = run("prelca-search", "-i", index, "--format", "json", "-q", parameters["q"], *flags)
     expected = json.loads(done.stdout.replace(f"{samples}/", ""))
-    assert expected and site.get("/api/search", params=parameters).json()["hits"] == expected
+    hits = site.get("/api/search", params=parameters).json()["hits"]
+    assert all(site.get(hit.pop("url")).is_success for hit in hits)
+    assert expected and hits == expected
 
 
 @pytest.mark.parametrize(
@@ -104,6 +107,23 @@ def test_odd_parameters_fail_no_route(site):
             for value in ("%00", "%ff", "9" * 30, "-1.0", "%D9%A3.%D9%A3", "inf", "99.1", "["):
                 reply = site.get(f"{route}?q=ferry&id=1.1&{name}={value}")
                 assert reply.status_code in (200, 400, 404), (route, name, value)
+
+
+@pytest.mark.parametrize(
+    ("route", "names"),
+    [
+        ("/?q=ferry", "filter from to order words unlikely more stem misreads all"),
+        ("/browse?", "title year issue page"),
+        ("/open?q=ferry", "rank order"),
+        ("/page?doc=gazette/page-1.alto&q=ferry", "doc key at record match"),
+        ("/read?doc=harbour-library.prxml&q=ferry", "doc key at record match rank"),
+    ],
+)
+def test_odd_parameters_fail_no_screen(site, route, names):
+    for name in names.split():
+        for value in ("%00", "%ff", "9" * 30, "%D9%A3", "0000", "1.1.1.1.1", "1.1", '["=', "x:asc"):
+            reply = site.get(f"{route}&{name}={value}")
+            assert reply.status_code in (200, 400, 404), (name, value)
 
 
 def test_every_link_works_and_no_reply_shows_a_path(site, samples):
@@ -156,7 +176,7 @@ def test_queries_and_documents_stay_text(site_of):
     markup = "&lt;script&gt;ferry&lt;/script&gt;&quot;&gt;&lt;b&gt;"
     client = site_of({"<b>.xml": f"<r><t>={markup}</t></r>", "<b>.alto": strings(f"{markup}:0.9")})
     start = ["/", '/?q=ferry+OR+"</title><b>"', "/?q=(<b>", "/?q=ferry&within=<b>"]
-    for reply in [client.get(start.pop(2)), *crawl(client, start).values()]:
+    for reply in [client.get("/?q=ferry&order=<b>"), *crawl(client, start).values()]:
         if "html" in reply.headers["content-type"]:
             page = html.fromstring(reply.text)
             assert not page.xpath("//script[not(@src)] | //b[not(contains(., '%'))]")
@@ -167,20 +187,21 @@ def test_queries_and_documents_stay_text(site_of):
 
 
 def test_paging_shows_each_hit_once(site_of):
-    client, seen, address = site_of({"r.xml": records(25)}), [], "/?q=common"
+    client, seen, address = site_of({"r.xml": records(25)}), [], "/?q=common&order=probability"
     while address:
         page = html.fromstring(client.get(address).text)
         seen += page.xpath("//h2/a/text()")
         address = "".join(page.xpath("//a[@rel='next']/@href")).lstrip(".")
-    every = client.get("/api/search?q=common&top=99").json()["hits"]
+    every = client.get("/api/search?q=common&within=e&top=99").json()["hits"]
     assert seen == [hit["path"] for hit in every] and len(seen) == 25
-    assert client.get("/api/search?q=common&top=3&offset=4").json()["hits"] == every[4:7]
+    some = client.get("/api/search?q=common&within=e&top=3&offset=4").json()["hits"]
+    assert some == every[4:7]
 
 
 def test_the_empty_page_offers_searches_that_work(site):
     links = html.fromstring(site.get("/").text).xpath("//ul[@class='examples']//@href")
     assert len(links) > 2
-    assert all("Hits 1 to" in site.get(link.lstrip(".")).text for link in links)
+    assert all('<ol class="results"' in site.get(link.lstrip(".")).text for link in links)
 
 
 def test_a_search_has_a_time_limit(site_of):
@@ -282,7 +303,7 @@ def test_counts_facets_and_fields(site, monkeypatch):
     assert (reply["total"], reply["expected"]) == (2, pytest.approx(1.72))
     assert reply["facets"]["year"][1] == {"value": "2011", "total": 1, "expected": 0.6}
     assert reply["hits"][0]["fields"] == {"year": ["2014"]} and '"jahr"' in reply["notes"][0]
-    assert site.get(f"/hits.csv{asked}").text.splitlines()[0].endswith(",id,heading,year")
+    assert site.get(f"/hits.csv{asked}").text.splitlines()[0].endswith(",id,heading,url,year")
     assert site.get("/api/search?q=ottoline&facet=year").status_code == 400
 
     for error, note in [(SearchTimeoutError("late"), "time limit"), (QueryError("wide"), "wide")]:

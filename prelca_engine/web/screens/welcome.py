@@ -1,0 +1,51 @@
+"""The first screen, and with a query the hits."""
+
+import contextlib
+import itertools
+import re
+
+from starlette.requests import Request
+from starlette.responses import Response
+
+from ... import QueryError, SearchTimeoutError
+from ..catalogue import Catalogue
+from ..issues import Issues
+from ..profile import profile
+from .browse import title_rows
+from .examples import examples
+from .frame import render
+from .results import results
+from .state import State
+
+TITLES = 6
+
+
+def home(request: Request, catalogue: Catalogue) -> Response:
+    state = State(request, catalogue)
+    if state["q"] or state["all"] or state.is_narrowed:
+        return results(request, state, catalogue)
+    offered: list[str] = []
+    with contextlib.suppress(SearchTimeoutError, QueryError):
+        offered = catalogue.derived(examples)
+    known, issues, elements = (
+        catalogue.derived(profile),
+        catalogue.derived(Issues),
+        catalogue.info["elements"],
+    )
+    longest = sorted(issues.by_title.values(), key=len, reverse=True)
+    sizes = {
+        "page": elements.get("page", 0) * catalogue.has_scans,
+        "text": sum(not issue.volume for issue in issues.by_key.values()),
+        "record": sum(elements.get(name, 0) for name in known.records),
+    }
+    return render(
+        "welcome.html",
+        state,
+        catalogue,
+        known=known,
+        about=list(filter(str.strip, re.split(r"\n\s*\n", catalogue.site.about))),
+        sizes={noun: count for noun, count in sizes.items() if count},
+        examples=offered,
+        rows=title_rows(list(itertools.islice(longest, TITLES)), catalogue),
+        count=len(longest),
+    )

@@ -5,22 +5,28 @@ INSTALL := $(BIN)/python -m pip --quiet --disable-pip-version-check install --no
 COMPILED := $(shell find prelca_engine indexer -name '*.pyx' -o -name '*.pxd')
 ROUNDS ?= 1000
 SEED ?= 1
+SAMPLES := build/samples
 
 # The tests start hundreds of processes, each of which would compile what it imports.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo serve test mirador lowest newest lint fuzz bench experiments clean
+.PHONY: demo serve test mirador axe lowest newest lint fuzz bench experiments clean
 
 demo: .venv/installed
 	@mkdir -p build
 	$(BIN)/prelca-index build datasets/harbour-library.prxml -o build/library.fs
 	$(BIN)/prelca-search --index build/library.fs probabilistic query
 
-serve: .venv/extra-serve .venv/extra-pdf
-	@mkdir -p build
-	$(BIN)/prelca-index build datasets/harbour-* -o build/Harbour.fs
-	$(BIN)/python -m scripts.sample_scans build/Harbour.fs build/scans
-	$(BIN)/prelca-serve build/Harbour.fs --images build/scans $(ARGS)
+serve: .venv/extra-serve .venv/extra-pdf .venv/extra-stem
+	rm -rf $(SAMPLES)
+	$(BIN)/python -m datasets.newspapers -o $(SAMPLES)
+	cp datasets/harbour-almanac.pdf $(SAMPLES)/scans
+	$(BIN)/prelca-index build $(SAMPLES)/ocr --metadata $(SAMPLES)/catalogue.csv -o $(SAMPLES).fs
+	$(BIN)/prelca-index add $(SAMPLES).fs datasets/harbour-almanac.pdf datasets/harbour-pamphlets.prxml
+	$(BIN)/prelca-index add $(SAMPLES).fs datasets/*.tei --dialect tei
+	$(BIN)/prelca-serve $(SAMPLES).fs --images $(SAMPLES)/scans --name "Port Curlew Library" \
+		--logo datasets/harbour-logo.svg --facet title --facet place --facet creator --stem english \
+		--about "Newspapers, letters and catalogue cards of a town that never was." $(ARGS)
 
 test: .venv/group-test .venv/extra-serve .venv/extra-zeo .venv/extra-postgresql .venv/extra-dask .venv/extra-plots .venv/extra-stem .venv/extra-pdf .venv/extra-fit
 	$(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)
@@ -29,6 +35,11 @@ test: .venv/group-test .venv/extra-serve .venv/extra-zeo .venv/extra-postgresql 
 mirador:
 	@mkdir -p build/mirador
 	cd build/mirador && npm pack --silent mirador@4.0.0 && tar -xzf mirador-4.0.0.tgz
+
+# The checker of accessibility that a test runs on each screen. Needs npm.
+axe:
+	@mkdir -p build/axe
+	cd build/axe && npm pack --silent axe-core@4.14.1 && tar -xzf axe-core-4.14.1.tgz
 
 # The next two install a copy of the project in an environment of its own, and run these tests on it.
 SOME_TESTS := tests/test_cases.py tests/test_released_formats.py tests/test_host_programs.py \

@@ -1,10 +1,6 @@
-"""Renders a picture for each page of an index: python -m scripts.sample_scans INDEX FOLDER
-
-The sample pages are fictional, and so have no scans of their own.
-"""
+"""Renders a picture for each page of the small samples, which have no scans of their own."""
 
 import shutil
-import sys
 from pathlib import Path
 from typing import Any
 
@@ -46,7 +42,3 @@ def render(index: Index, folder: Path) -> None:
             )
             picture.paste(INK, (round(word["x"]), round(word["y"])), stamp)
         picture.filter(ImageFilter.GaussianBlur(0.7)).save(folder / Path(page["image"]).name)
-
-
-if __name__ == "__main__":
-    render(Index(sys.argv[1]), Path(sys.argv[2]))

@@ -1,136 +1,340 @@
-"""prelca-serve in headless Chromium, and in the viewer Mirador."""
+"""A reader's tasks, in headless Chromium."""
 
-import functools
-import http.server
+import csv
 import re
 import shutil
-import signal
-import threading
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
-from support import ROOT, start
+from playwright.sync_api import expect
+from support import ROOT, wait_until
+from support.browsing import chromium, serving
 
-MIRADOR = ROOT / "build" / "mirador" / "package" / "dist" / "mirador.min.js"
-OFFLINE = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+from prelca_engine import Index
+from prelca_indexer import build
 
-expect.set_options(timeout=60_000)
+AXE = ROOT / "build" / "axe" / "package" / "axe.min.js"
+PHONE = {"viewport": {"width": 360, "height": 700}, "has_touch": True, "is_mobile": True}
+GAZETTE = "The Harbour Gazette"
 
 
 @pytest.fixture(scope="module")
 def browser():
-    if not shutil.which("chromium"):
-        pytest.skip("Chromium is not installed, so the pages are not tested in a browser")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=[OFFLINE])
+    with chromium() as started:
+        yield started
 
 
 @pytest.fixture(scope="module")
-def home(samples):
-    index, scans = samples / "Harbour.fs", samples / "scans"
-    with start("prelca-serve", index, "--images", scans, "--port", 0, "--cors") as server:
-        try:
-            yield re.search(r"http://127.0.0.1:\d+/", server.stderr.readline())[0]
-        finally:
-            server.send_signal(signal.SIGINT)
-        assert "Traceback" not in server.communicate()[1]
+def home(library):
+    logo = ROOT / "datasets" / "harbour-logo.svg"
+    with serving(library / "i.fs", "--images", library / "scans", "--logo", logo) as address:
+        yield address
 
 
 @pytest.fixture
 def visit(browser, home):
-    """visit(**options) is a page at `home`. It must log no error and load nothing else."""
-    wrong = []
+    """visit(address, **options) is a page. It must log no error and load nothing from elsewhere."""
+    wrong, pages = [], []
 
-    def opened(**options):
-        page = browser.new_page(**options)
+    def opened(address="", **options):
+        rights = ["clipboard-read", "clipboard-write"]
+        pages.append(
+            page := browser.new_page(permissions=rights, reduced_motion="reduce", **options)
+        )
         page.on("console", lambda message: message.type == "error" and wrong.append(message.text))
+        page.on("pageerror", wrong.append)
         page.on("request", lambda asked: asked.url.startswith(home) or wrong.append(asked.url))
-        page.goto(home)
+        page.goto(home + address)
         return page
 
     yield opened
+    for page in pages:
+        page.close()
     assert not wrong
 
 
-def test_search_scan_and_tree_by_keyboard_and_without_javascript(visit):
+@pytest.fixture(scope="module")
+def found(library, home):
+    """found(text, **options) is what the API finds with the page's defaults."""
+    index, within = Index(library / "i.fs"), ["page", "pamphlet", "p", "opener", "closer"]
+    usual = {"within": within, "misreads": True, "text_only": True, "top": None}
+    return lambda text, **options: index.query(text, **usual | options)
+
+
+def press(page, name, role="link"):
+    """Waits for the next screen."""
+    with page.expect_navigation():
+        page.get_by_role(role, name=name).first.click()
+
+
+def search(page, text):
+    page.get_by_role("combobox", name="Search", exact=True).fill(text)
+    press(page, "Search", "button")
+
+
+def open_hit(page, kind="page"):
+    with page.expect_navigation():
+        page.locator(f".results .{kind} h2 a").first.click()
+
+
+def copied(page, button):
+    page.get_by_role("button", name=button).click()
+    expect(page.get_by_role("button", name="Copied")).to_be_visible()
+    return page.evaluate("navigator.clipboard.readText()")
+
+
+def dates(page):
+    return [one.get_attribute("datetime") for one in page.locator(".results time").all()]
+
+
+def test_the_best_pages_come_first(visit):
+    page = visit()
+    search(page, "Barnaby Marshlight")  # each of the two is also part of another name
+    expect(page.locator(".orders [aria-current]")).to_have_text("Best first")
+    expect(page.locator(".results > li").first).to_contain_text("Barnaby Marshlight")
+    search(page, 'Who said (in 1882?) that "we did not lose a spoon" in the fog')
+    expect(page.locator(".results h2").first).to_have_text("The pilot to her brother")
+    search(page, "lighthouse")
+    press(page, "Oldest")
+    assert dates(page) == sorted(dates(page)) and len(set(dates(page))) > 1
+    press(page, "Newest")
+    assert dates(page) == sorted(dates(page), reverse=True)
+    press(page, "Likeliest")
+    expect(page.locator(".orders [aria-current]")).to_have_text("Likeliest")
+
+
+def test_hits_are_counted_and_the_unlikely_folded_away(visit, found):
+    page, every = visit("?q=berry"), found("berry")
+    unlikely = sum(hit.probability < 0.1 for hit in every)
+    expected = f"{every.expected:.1f}".removesuffix(".0")
+    expect(page.locator("h1")).to_have_text(f"{every.total} hits {expected} expected")
+    expect(page.locator(".paging")).to_contain_text(f"1 to 10 of {every.total - unlikely}")
+    press(page, f"{unlikely} unlikely hit")
+    chances = [float(one.get_attribute("value")) for one in page.locator(".results meter").all()]
+    assert len(chances) == unlikely > 0 and max(chances) < 0.1
+    press(page, "Back to the likely ones")
+    expect(page.locator(".results > li")).to_have_count(10)
+
+
+def test_narrowing(visit, found):
+    page, chips = visit("?q=lighthouse"), ".chips a:not(.plain)"
+    press(page, re.compile("^1882: "))
+    with page.expect_navigation():
+        page.locator(".facets a", has_text=GAZETTE).click()
+    filters = ["year=1882", f"title={GAZETTE}"]
+    expect(page.locator("h1")).to_contain_text(f"{found('lighthouse', filters=filters).total} hits")
+    assert set(page.locator(".results h2").all_inner_texts()) == {GAZETTE}
+    assert {date[:4] for date in dates(page)} == {"1882"}
+    search(page, "harbour")
+    expect(page.locator(chips)).to_have_text([f"Title: {GAZETTE} ×", "Date: 1882 ×"])
+    press(page, "Take off the filter Date")
+    total = found("harbour", filters=filters[1:]).total
+    expect(page.locator("h1")).to_contain_text(f"{total} hits")
+    page.get_by_label("From").fill("1886")
+    press(page, "Go", "button")
+    assert min(dates(page)) > "1886"
+    press(page, "Take all off")
+    expect(page.locator(chips)).to_have_count(0)
+
+
+def test_browsing(visit):
+    page = visit()
+    for name in ("Browse", GAZETTE, re.compile("^1882$")):
+        press(page, name)
+    expect(page.locator(".tiles a")).to_have_count(2)
+    first, second = page.locator(".tiles span").all_inner_texts()
+    for name in (first, "Page 1", "Next page"):
+        press(page, name)
+    expect(page.locator(".byline")).to_have_text(f"{first} · page 2")
+    press(page, "Next page")
+    expect(page.locator(".byline")).to_have_text(f"{second} · page 1")
+    press(page, "Previous page")
+    expect(page.locator("#text")).to_contain_text("Page 2")
+
+
+def place_of_match(page):
+    """Of its first box, once that is at rest: its centre's distance from the view's, and width."""
+    for _ in range(2):  # Leaflet starts to move at the next frame
+        expect(page.locator(".leaflet-zoom-anim, .leaflet-pan-anim")).to_have_count(0)
+        page.evaluate("new Promise((done) => requestAnimationFrame(() => setTimeout(done)))")
+    box, view = (page.locator(one).first.bounding_box() for one in ("rect.current", "#sheet"))
+    x, y = (
+        box[at] + box[side] / 2 - view[at] - view[side] / 2
+        for at, side in (("x", "width"), ("y", "height"))
+    )
+    assert abs(x) < view["width"] / 2 and abs(y) < view["height"] / 2
+    return x, y, box["width"]
+
+
+def test_a_hit_opens_at_its_match(visit):
+    page = visit("?q=lighthouse&within=line&order=probability&page=2")
+    line = page.locator(".results .snippet").first.inner_text()
+    open_hit(page)
+    assert page.locator("#text mark.current").evaluate("m => m.parentNode.innerText") == line
+    expect(page.locator("#text mark.current")).to_be_in_viewport()
+    status = page.locator("#matches span")
+    number, count = map(int, re.findall(r"\d+", status.inner_text())[:2])
+    first, height = page.locator("rect.current").first.get_attribute("y"), place_of_match(page)
+    page.get_by_role("link", name="Next match").click()
+    expect(status).to_contain_text(f"Match {number % count + 1} of {count}")
+    assert count > 1 and page.locator("rect.current").first.get_attribute("y") != first
+    assert place_of_match(page)[2] == pytest.approx(height[2], rel=0.3)
+    expect(page.locator("#text mark.current")).to_be_in_viewport()
+    page.keyboard.press("p")
+    expect(status).to_contain_text(f"Match {number} of")
+    assert line in copied(page, "Copy the text")
+    press(page, "Next hit")
+    assert "rank=12" in page.url
+
+
+def test_pan_and_zoom_by_mouse_and_keys(visit):
+    page = visit("?q=lighthouse")
+    open_hit(page)
+    page.get_by_role("button", name="Zoom in").click()
+    page.locator("#text mark.current").first.click()  # which centres it
+    x, y, width = before = place_of_match(page)
+    box = page.locator("rect.current").first.bounding_box()
+    start = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    page.mouse.move(*start)
+    page.mouse.wheel(0, -120)
+    wait_until(lambda: place_of_match(page)[2] > 1.1 * width)
+    assert place_of_match(page)[:2] == pytest.approx((x, y), abs=6)  # it stays under the mouse
+    page.mouse.down()
+    page.mouse.move(start[0] - 40, start[1] + 30, steps=4)
+    page.wait_for_timeout(200)  # or it would glide on
+    page.mouse.up()
+    x, y, width = moved = place_of_match(page)
+    assert (x, y) == pytest.approx((before[0] - 40, before[1] + 30), abs=6)
+    page.keyboard.press("ArrowLeft")
+    assert place_of_match(page) == pytest.approx((x + 80, y, width), abs=3)
+    page.keyboard.press("ArrowRight")
+    assert place_of_match(page) == pytest.approx(moved, abs=3)
+    page.keyboard.press("-")
+    smaller = place_of_match(page)
+    assert smaller == pytest.approx([one * 2**-0.75 for one in moved], abs=4)
+    page.reload()
+    assert place_of_match(page) == pytest.approx(smaller, abs=3)
+
+
+def test_pan_and_zoom_by_touch(visit):
+    page = visit("?q=lighthouse", **PHONE)
+    open_hit(page)
+    page.locator("#sheet").scroll_into_view_if_needed()
+    x, y, width = place_of_match(page)
+    view, screen = page.locator("#sheet").bounding_box(), page.context.new_cdp_session(page)
+    left, top = view["x"] + view["width"] / 2 + x, view["y"] + view["height"] / 2 + y
+
+    def gesture(*moments):
+        for at, offsets in enumerate(moments):
+            points = [{"x": left + by, "y": top, "id": n} for n, by in enumerate(offsets)]
+            kind = "touchMove" if at else "touchStart"
+            screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+            page.wait_for_timeout(60)
+        page.wait_for_timeout(200)
+        screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+
+    gesture((-20, 20), (-30, 30), (-40, 40))
+    assert place_of_match(page) == pytest.approx((x, y, 2 * width), abs=8)
+    gesture((0,), (20,), (40,))
+    assert place_of_match(page)[:2] == pytest.approx((x + 40, y), abs=8)
+
+
+def test_a_letter_and_a_record(visit):
+    page = visit("?q=sandpaper")
+    open_hit(page, "passage")
+    expect(page.locator("article p")).to_have_count(5)
+    expect(page.locator(".rivals").first).to_have_text("Sandpiper80% or Sandpaper20%")
+    expect(page.locator("article")).to_contain_text("but that beem (beam), and we")
+    expect(page.locator("mark.current")).to_have_text("Sandpaper")
+    press(page, "The tree and the explanation")
+    expect(page.locator(".tree")).to_contain_text("MUX")
+    expect(page.get_by_role("heading", name="Why 20%")).to_be_visible()
+    search(page, '"forty years"')
+    seen = page.locator("main").inner_text()
+    open_hit(page, "record")
+    expect(page.locator("dt")).to_have_text(["Author", "Title", "Publisher", "Year", "Key"])
+    seen += page.locator("main").inner_text()
+    press(page, "The tree and the explanation")
+    assert not re.search("100%|IND|MUX", seen + page.locator("main").inner_text())
+
+
+def test_a_citation_outlasts_a_new_build(visit, browser, library, home, tmp_path):
+    page = visit("?q=railway")
+    open_hit(page)
+    title, text = page.locator("h1").inner_text(), page.locator("#text").inner_text()
+    citation, _, address = copied(page, "Copy the citation").partition(home)
+    assert re.fullmatch(rf"{title}, \d+ \w+ 18\d\d, page \d\. i\. ", citation)
+    shutil.copytree(ROOT / "datasets" / "harbour-gazette", tmp_path / "other")
+    build([tmp_path / "other", library / "ocr"], tmp_path / "new.fs")
+    with serving(tmp_path / "new.fs") as new, browser.new_page() as again:
+        again.goto(new + address)
+        assert again.locator("#text").inner_text() == text
+
+
+def test_downloading(visit, found):
+    page = visit("?q=harbour&from=1882")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download all as CSV").click()
+    with open(download.value.path(), encoding="utf-8-sig") as file:
+        rows = list(csv.DictReader(file))
+    assert len(rows) == found("harbour", filters="year>=1882").total > 10
+    page.goto(rows[0]["url"])
+    expect(page.locator("h1")).to_have_text(rows[0]["title"])
+    assert page.locator("time").get_attribute("datetime") == rows[0]["date"]
+
+
+def test_by_keyboard_and_without_javascript(visit):
     page = visit(java_script_enabled=False)
     for _ in range(3):
         page.keyboard.press("Tab")
-    page.keyboard.type("ferry\n")
-    expect(page.locator(".results mark").first).to_have_text("Ferry")
-    page.locator(".results h2 a").first.press("Enter")
-    expect(page.locator("#match-1")).to_be_in_viewport()
-    narrow = page.locator("#match-1").bounding_box()["width"]
-    page.get_by_role("link", name="2×").press("Enter")
-    page.wait_for_url("**zoom=2*")
-    assert page.locator("#match-1").bounding_box()["width"] == pytest.approx(2 * narrow, rel=0.1)
-    page.get_by_role("link", name="Previous page").press("Enter")
-    expect(page.locator("h1")).to_have_text("gazette/page-1.alto")
-    page.get_by_role("link", name="All hits").press("Enter")
-    page.get_by_role("link", name="/catalogue/article[3]").press("Enter")
-    page.get_by_role("link", name="More context").press("Enter")
-    page.wait_for_url("**context=2*")
-    page.get_by_role("link", name="More context").press("Enter")
-    expect(page.locator(".tree")).to_contain_text("MUX")
-    expect(page.get_by_role("heading", name="Why 55%")).to_be_visible()
+    page.keyboard.type("lighthouse\n")
+    press(page, re.compile("^1882: "))
+    open_hit(page)
+    expect(page.locator("#current")).to_be_in_viewport()
+    narrow, place = (
+        page.locator("#current").bounding_box()["width"],
+        page.locator("#current").get_attribute("y"),
+    )
+    press(page, "2×")
+    assert page.locator("#current").bounding_box()["width"] == pytest.approx(2 * narrow, rel=0.1)
+    assert page.locator("#current").get_attribute("y") == place
+    press(page, "Next match")
+    expect(page.locator("#current")).to_be_in_viewport()
+    assert page.locator("#current").get_attribute("y") != place
+    press(page, "All hits")
+    expect(page.locator(".chips")).to_contain_text("1882")
 
 
 def test_suggestions_and_options(visit):
     page = visit()
     page.get_by_label("Search", exact=True).press_sequentially("old harb")
     expect(page.locator("#suggestions option").first).to_have_attribute("value", "old harbour")
-    page.get_by_label("Search", exact=True).fill("harbor")
-    page.keyboard.press("Enter")
-    expect(page.locator(".results mark").first).to_have_text(re.compile("[Hh]arbour"))
+    search(page, "harbor")
+    expect(page.locator("main")).to_contain_text("No hit is likely")
+    page.get_by_text("Options").click()
     page.get_by_label("Include misread words").uncheck()
-    page.get_by_role("button", name="Apply").click()
+    press(page, "Apply", "button")
     expect(page.locator("h1")).to_have_text("No hits")
+    press(page, "harbour")
+    expect(page.locator(".results mark").first).to_have_text(re.compile("harbour", re.I))
 
 
-def test_the_pages_fit_a_phone(visit, home):
-    page = visit(viewport={"width": 360, "height": 700})
-    for address in ("", "?q=ferry", "page?id=1.1&q=ferry&zoom=4", "hit?id=1.1&q=ferry&within=page"):
+@pytest.mark.parametrize("device", [{}, PHONE], ids=["wide", "phone"])
+def test_every_screen_fits_and_passes_axe(visit, home, device):
+    if not AXE.exists():
+        pytest.skip("axe is not installed (make axe), so accessibility is not tested")
+    page = visit(**device)
+    title, issue = f"browse?title={GAZETTE}", "page?id=1.1&q=ferry&match=1"
+    for address in [
+        *("", "?q=ferry&filter=place=Port+Curlew&misreads=0", "?q=ferry&unlikely=1", "?q=zzzz"),
+        *("?q=marshlight+sorry+fog", "browse", title, issue, "hit?id=1.1&q=harbour"),
+        *("read?doc=pilots-letter.tei&q=fog", "read?doc=harbour-pamphlets.prxml&at=2"),
+    ]:
         page.goto(home + address)
-        assert page.evaluate("document.documentElement.scrollWidth") == 360
+        width = page.viewport_size["width"]
+        assert page.evaluate("document.documentElement.scrollWidth") == width, address
+        faults = page.evaluate(AXE.read_text() + "; axe.run({resultTypes: ['violations']})")
+        assert [(f["id"], f["nodes"][0]["html"]) for f in faults["violations"]] == [], address
 
 
 def test_on_loopback_another_host_is_refused(visit, home):
-    page = visit()
-    assert page.request.get(home, headers={"Host": "other.example"}).status == 400
-
-
-# What Mirador 4 paints on its overlay, as its width ÷ its height.
-PAINTED = """() => {
-  const canvas = document.querySelector(".openseadragon-canvas div > canvas");
-  if (!canvas?.width) return null;
-  const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
-  const xs = [], ys = [];
-  for (let at = 0; at < data.length / 4; at++)
-    if (data[4 * at + 3]) xs.push(at % canvas.width), ys.push(Math.floor(at / canvas.width));
-  const span = (all) => all.reduce((a, b) => Math.max(a, b)) - all.reduce((a, b) => Math.min(a, b));
-  return xs.length ? span(xs) / span(ys) : null;
-}"""
-
-
-def test_mirador_finds_and_boxes_a_word(browser, home, tmp_path):
-    if not MIRADOR.exists():
-        pytest.skip("Mirador is not installed (make mirador), so IIIF is not tested in a viewer")
-    page = browser.new_page(viewport={"width": 1200, "height": 900})
-    (manifest,) = page.request.get(home + "iiif/collection").json()["manifests"]
-    shutil.copy(MIRADOR, tmp_path)
-    (tmp_path / "index.html").write_text(
-        '<meta charset="utf-8"><div id="m"></div><script src="mirador.min.js"></script><script>'
-        "viewer = Mirador.viewer({id: 'm', window: {sideBarOpen: true, sideBarPanel: 'search',"
-        f" panels: {{search: true}}}}, windows: [{{manifestId: '{manifest['@id']}'}}]}})</script>"
-    )
-    files = functools.partial(http.server.SimpleHTTPRequestHandler, directory=tmp_path)
-    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), files) as library:
-        threading.Thread(target=library.serve_forever, daemon=True).start()
-        page.goto(f"http://127.0.0.1:{library.server_port}/")
-        library.shutdown()
-    page.get_by_role("combobox", name="search terms").fill("fares")
-    page.get_by_role("button", name="Submit search").click()
-    expect(page.get_by_text("2 of 3")).to_be_attached()  # it has turned to the word's page
-    (word,) = page.request.get(home + "api/search?q=fares").json()["hits"][0]["boxes"]
-    shape = word["width"] / word["height"]
-    page.wait_for_function(f"Math.abs(({PAINTED})() / {shape} - 1) < 0.15")
+    assert visit().request.get(home, headers={"Host": "other.example"}).status == 400

@@ -17,7 +17,7 @@ from prelca_engine.search.postings.cursors cimport Cursor, ListCursor
 from prelca_engine.search.prelca.merge cimport Merge
 from prelca_engine.search.prelca.stack cimport Stack
 
-from prelca_engine.search.pages.terms import JUST_PAGES, TermPages, wanted_pages
+from prelca_engine.search.pages.terms import TermPages, hits_are_pages, wanted_pages
 from prelca_engine.search.postings.cursors import AnyCursor
 from prelca_engine.search.postings.lists import ELEMENT_MARKS
 from prelca_engine.search.postings.node_sets import RangeCursor
@@ -111,7 +111,7 @@ cdef class PlainSearch:
     def __cinit__(self, list terms, options):
         self.terms, self.tokens = terms, [term.tokens[0] for term in terms]
         self.slca, self.no_root = options.semantics == "slca", options.no_root
-        self.are_pages = options.within == JUST_PAGES and not self.no_root
+        self.are_pages = hits_are_pages(options.within) and not self.no_root
         self.names = options.within
 
     def start(self, executor, segments, owner, Collector collector not None, Budget budget not None):

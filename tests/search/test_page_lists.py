@@ -22,6 +22,7 @@ QUERIES = [
     '"curlew port"~1', "line:port", "ferry~ b", "port OR line:[a TO z]",
 ]  # fmt: skip
 MODES = [{}, {"semantics": "slca"}, {"within": "line"}, {"within": ["page", "line"]}]
+WITH_XML = {"within": ["page", "r"]}
 
 
 def collection(rng, folder, has_xml):
@@ -48,7 +49,7 @@ def test_page_lists_equal_the_full_scan(tmp_path, request, seed):
     rng = random.Random(seed)
     index = collection(rng, tmp_path, seed % 3 == 0)
     for text in QUERIES:
-        for mode in ({"within": "page"}, rng.choice(MODES)):
+        for mode in (rng.choice([{"within": "page"}, WITH_XML]), rng.choice(MODES)):
             mode = mode | rng.choice(
                 [{}, {"misreads": True}, {"misreads": True}, {"stem": "english"}]
             )
@@ -80,13 +81,14 @@ def test_page_lists_equal_the_full_scan(tmp_path, request, seed):
         ("port curlew", {"order": "relevance"}),
         ('"port curlew"', {}),
         ("curlew", {"misreads": True}),
+        ("port", WITH_XML | {"order": "relevance"}),
     ],
 )
 def test_a_search_of_pages_reads_no_skeleton(tmp_path, monkeypatch, text, options):
     pages = {f"{n}.xml": strings(f"port:0.{n} curlew:0.5 cnrlew:0.2 port:0.5") for n in range(1, 9)}
     index = Index(build(write_files(tmp_path / "in", pages), tmp_path / "i.fs").index)
     monkeypatch.delattr(Segment, "load_skeleton")
-    found = index.query(text, within="page", top=3, **options)
+    found = index.query(text, top=3, **{"within": "page"} | options)
     assert (len(found), found.total) == (3, 8)
 
 

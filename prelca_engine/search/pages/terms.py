@@ -19,8 +19,12 @@ from .page_list import PageBlock, PageCursor, PageList, block_of_occurrences, bl
 from .page_merge import ANY_NODES, HOLDERS, PAGES, PageMerge
 
 MOST_LISTS = 256  # of one query; more are quicker to read as one list of postings
-JUST_PAGES = ("page",)  # as `within`
 EVERY_NODE = array("I", [0, END]).tobytes()
+
+
+def hits_are_pages(within: tuple[str, ...]) -> bool:
+    """In OCR output, which has no other names than these three."""
+    return "page" in within and "block" not in within and "line" not in within
 
 
 class TermPages:
@@ -173,7 +177,7 @@ def query_pages(
         # A line may hold several phrases, and is then likelier than each.
         hits = HOLDERS if sum(len(term.tokens) > 1 for term in keywords[0]) < 2 else ANY_NODES
     if (
-        options.within == JUST_PAGES
+        hits_are_pages(options.within)
         and not options.no_root
         and len(keywords) == len(query.keywords)
     ):

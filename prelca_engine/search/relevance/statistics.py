@@ -15,7 +15,7 @@ from ...format.postings import PostingList
 from ..collectors.collector import Collector
 from ..ocr.misreads import Misreads
 from ..ocr.page_terms import page_terms
-from ..pages.terms import JUST_PAGES, TermPages, outside_pages
+from ..pages.terms import TermPages, hits_are_pages, outside_pages
 from ..postings.lists import Lists, opened
 from ..postings.node_sets import BothCursor, RangeCursor
 from ..query.keywords import Alternative, Keyword, Query
@@ -56,7 +56,7 @@ def _count(
     budget, segment = lists.budget, lists.segment
     units = lists.of_names(within) if within else None
     counter = Counter(lists.reader.skeleton_reader(), lists.reader.lengths_reader(), budget)
-    if within == JUST_PAGES and segment.page_table:
+    if hits_are_pages(within) and segment.page_table:
         counter.add_page_list(TermPages(lists, term, misreads).open(budget), lists.allowed())
         if not segment.has_only_scans:
             others = BothCursor(lists.of_occurrences(term).open(budget), outside_pages(lists))

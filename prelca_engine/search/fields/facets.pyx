@@ -53,6 +53,7 @@ cdef class FacetCollector(CountCollector):
     cdef object field, budget, wanted, unwanted
     cdef Column column
     cdef Tallies by_number  # in that
+    cdef NodeId bare_start, bare_stop  # these nodes' documents have no element with the field
 
     def __init__(self, threshold, name):
         CountCollector.__init__(self, threshold)
@@ -67,7 +68,7 @@ cdef class FacetCollector(CountCollector):
         self.reads_plans = has_holders(lists.segment, self.name)
         if self.reads_plans:
             self.field, self.budget = Field(lists, self.name), lists.budget
-            return True
+        self.bare_start, self.bare_stop = 0, 0 if self.reads_plans else <NodeId>-1
         self.column = lists.segment.column(self.name)
         if self.column is not None:
             reserve_items(&self.by_number, len(self.column.values))
@@ -83,18 +84,20 @@ cdef class FacetCollector(CountCollector):
         cdef Tally* tally
         if not self.count(probability):
             return 0
-        if self.by_number.count:
+        if not self.bare_start <= node < self.bare_stop:
+            self.add_shares(probability, node)
+        elif self.by_number.count:
             tally = self.by_number.items + self.column.number_at(node)
             tally.total += 1
             tally.expected += probability
-        elif self.reads_plans:
-            self.add_shares(probability, node)
         return 0
 
     cdef int add_shares(self, double probability, NodeId node) except -1 with gil:
         """Apart from `collect`, which would else take the GIL for these variables on every call."""
         for value, share in self.field.shares(node, self.wanted, self.unwanted).items():
             self.add(value, Tally(1, share * probability))
+        bare = self.field.without_holders(node)
+        self.bare_start, self.bare_stop = bare.start, bare.stop
         return 0
 
     cdef int add(self, str value, Tally tally) except -1:

@@ -30,11 +30,24 @@ class Field:
         if self._has_holders:
             self._holders = Holders(lists, lists.of_names([name], HOLDER_MARKS), lists.budget)
             self._segment, self._skeleton = lists.segment, self._holders.skeleton
+            self._bare = self._held_in = range(0)  # the last nodes of each kind
             self._ancestors: dict[tuple[object, ...], Held] = {}
 
     def _of_document(self, node: int) -> list[str]:
         value = self._column and self._column.value_at(node)
         return [value] if value else []
+
+    def without_holders(self, node: int) -> range:
+        """Nodes around this one whose documents have no holder; none if its own has one."""
+        if node not in self._bare and node not in self._held_in:
+            root = self._skeleton.ancestors(node)[0][0]
+            first = self._holders.between(root, self._segment.totals["nodes"], 1)
+            stop = self._skeleton.ancestors(first[0])[0][0] if first else ALL - 1
+            if stop > root:
+                self._bare = range(root, stop)
+            else:
+                self._held_in = range(root, self._skeleton.end(root))
+        return self._bare if node in self._bare else range(0)
 
     def _held(self, scope: int, holders: list[int]) -> Held:
         values: dict[str, None] = {}
@@ -82,10 +95,10 @@ class Field:
         return held
 
     def _candidates(self, node: int, limit: int) -> Iterator[Held]:
+        if self.without_holders(node):
+            return
         yield self._held(node, self._holders.between(node, self._skeleton.end(node), limit))
         path = self._skeleton.ancestors(node)
-        if not self._holders.between(path[0][0], self._skeleton.end(path[0][0]), 1):
-            return
         lineage = self._segment.lineage(self._skeleton.code(node))
         for depth in reversed(range(len(path) - 1)):
             if path[depth][1]:

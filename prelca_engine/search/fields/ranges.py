@@ -99,7 +99,7 @@ class _Filtered:
             self._budget.check()
             if self._inherits(found[0]):
                 return found[0]
-            target = found[0] + 1
+            target = max(found[0] + 1, self._field.without_holders(found[0]).stop)
         return stop
 
 

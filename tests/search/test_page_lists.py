@@ -124,3 +124,13 @@ def test_check_compares_them_with_the_skeleton(
     files = write_files(tmp_path / "in", {"a.xml": strings("port:0.5 " * 9)})
     with pytest.raises(DamagedIndexError, match=fault):
         Index(build(files, tmp_path / "i.fs").index).check()
+
+
+def test_a_broken_word_may_be_likelier_beside_its_whole(tmp_path):
+    pages = {"1.xml": strings("a:0.6 ab:0.6"), "2.xml": strings("a-:1", "b:1")}
+    index = opened(build(write_files(tmp_path / "in", pages), tmp_path / "i.fs").index)
+    options = {"within": "page", "misreads": True}
+    every = index.query("a ab", full_scan=True, **options)
+    (broken,) = (hit for hit in every if hit.dewey == "2.1")
+    assert asked(index, "a", **options)["2.1"] < broken.probability / 2
+    assert broken in index.query("a ab", min_probability=broken.probability, **options)

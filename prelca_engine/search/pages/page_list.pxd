@@ -48,6 +48,12 @@ cdef class PageCursor(Cursor):  # a move goes to the page that has the target, o
     cdef const Entry* entry  # the current page's
     cdef const Entry* end  # of its block
     cdef double least  # it passes over the pages with a lower probability
+    # With misreads, the forms of one word share the best odds that the query's words give any. So
+    # beside another keyword, a shared word may be likelier than its own list says.
+    cdef public bint may_gain
+
+    cdef inline double bound(self, const Entry* entry) noexcept nogil:
+        return 1 if self.may_gain and entry.is_shared else entry.probability
 
     cdef void restart(self, PageList pages) noexcept  # on another list, which its loader knows
     cdef bint turn_to(self, NodeId target) except -1 nogil

@@ -14,6 +14,7 @@ class PageList:
     def __init__(self, table: PageTable, size: int) -> None: ...
 
 class PageCursor(Cursor):
+    may_gain: bool
     def __init__(self, pages: PageList, loader: Loader, budget: Budget) -> None: ...
 
 def block_of_words(

@@ -186,7 +186,7 @@ cdef class PageCursor(Cursor):
             if self.end - entry > NEAR and entry[NEAR].end <= target:
                 rest = Entries(<Entry*>entry, self.end - entry, 0)
                 entry += first_from(&rest, min(target, END - 1) + 1)
-            while entry < self.end and (entry.end <= target or entry.probability < self.least):
+            while entry < self.end and (entry.end <= target or self.bound(entry) < self.least):
                 entry += 1
             if entry < self.end:
                 self.entry, self.node = entry, entry.node
@@ -208,7 +208,7 @@ cdef class PageCursor(Cursor):
         block = self.pages.cached.pin(at, <PyObject*>self.loader)
         self.slot, self.next_block = self.pages.cached.slots + at, at + 1
         self.entry = self.end = (<PageBlock>block).entries.items
-        if (<PageBlock>block).highest >= self.least:
+        if self.may_gain or (<PageBlock>block).highest >= self.least:
             self.end += (<PageBlock>block).entries.count
         self.budget.blocks += 1
         spend(self.budget, 256)

@@ -108,14 +108,15 @@ cdef class PageMerge(Cursor):
             while at < self.ends.items[keyword]:
                 if (<PageCursor>self.lists.items[at]).node == page:
                     entry = (<PageCursor>self.lists.items[at]).entry
-                    any_of, total = any_of + (1 - any_of) * entry.probability, total + entry.probability
+                    any_of = any_of + (1 - any_of) * entry.probability
+                    total += (<PageCursor>self.lists.items[at]).bound(entry)
                     best, self.end = max(best, entry.best), entry.end
                     sharing += entry.is_shared | (entry.is_exact == 0)
                     is_exact &= entry.is_exact
                 at += 1
             product, least = product * any_of, min(least, total)
         self.bound, self.is_exact = least, False
-        if self.are_distinct and sharing <= 1:
+        if self.are_distinct and sharing <= 1 and not (<PageCursor>self.lists.items[0]).may_gain:
             self.bound = best if self.hits == HOLDERS else product
             self.is_exact = is_exact and self.hits == PAGES
         while self.is_exact and at < self.lists.count:

@@ -1,6 +1,7 @@
 """A term's page list in one segment, and a query's."""
 
 import functools
+import itertools
 from array import array
 from collections import Counter
 from typing import NamedTuple
@@ -132,6 +133,7 @@ class QueryPages(NamedTuple):
     unwanted: list[TermPages]
     hits: int  # see page_merge.pxd
     are_distinct: bool
+    may_gain: bool  # see page_list.pxd
 
     @property
     def listed(self) -> int:
@@ -139,6 +141,8 @@ class QueryPages(NamedTuple):
 
     def _merge(self, collector: Collector, budget: Budget) -> PageMerge:
         keywords = [[term.open(budget) for term in terms] for terms in self.keywords]
+        for cursor in itertools.chain(*keywords) if self.may_gain else ():
+            cursor.may_gain = True
         unwanted = [term.open(budget) for term in self.unwanted]
         return PageMerge(keywords, unwanted, self.hits, self.are_distinct, collector, budget)
 
@@ -192,4 +196,5 @@ def query_pages(
         [TermPages(lists, term, misreads) for term in unwanted],
         hits,
         _are_distinct(wanted, misreads),
+        misreads is not None and len(query.keywords) > 1,
     )

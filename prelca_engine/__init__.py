@@ -6,7 +6,7 @@ from .index import Index
 from .nodes import Node
 from .views.marks import printable
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 __all__ = [
     "DamagedIndexError",
     "Hit",

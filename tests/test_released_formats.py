@@ -12,11 +12,13 @@ from psycopg2.extensions import make_dsn, parse_dsn
 from relstorage.adapters.postgresql import PostgreSQLAdapter
 from relstorage.options import Options
 from relstorage.storage import RelStorage
+from starlette.testclient import TestClient
 from support import LIBRARY, ROOT, answers, opened, write_files
 from ZODB.FileStorage import FileStorage
 
-from prelca_engine import QueryError
+from prelca_engine import Index, QueryError
 from prelca_engine.cli.search import search
+from prelca_engine.web import create_app
 from prelca_engine.web.command import serve
 from prelca_indexer import add, cli, compact, remove
 from scripts import servers
@@ -31,8 +33,13 @@ def lines_of(name):
 def gives_the_expected_hits(location, cases="format-1.jsonl"):
     index = opened(location)
     for case in lines_of(cases):
-        found = index.search(case["query"], **case["options"]).as_dicts()
-        for hit, expected in zip(found, case["hits"], strict=True):
+        ask = index.query if case.get("language") else index.search
+        found = ask(case["query"], **case["options"])
+        if "years" in case:
+            assert found.facet("year") == [
+                (*row[:2], pytest.approx(row[2])) for row in case["years"]
+            ]
+        for hit, expected in zip(found.as_dicts(), case["hits"], strict=True):
             expected["probability"] = pytest.approx(expected["probability"], rel=1e-9)
             assert {field: hit[field] for field in expected} == expected
 
@@ -81,13 +88,14 @@ def test_format_1_on_a_server(served):
     assert answers(served, "tide probabilistic")[0][2] == 0.7
 
 
-def opens_and_changes(location):
+def opens_and_changes(location, number=2):
+    cases, documents = f"format-{number}.jsonl", {2: 7, 3: 1111}[number]
     opened(location).check()
-    gives_the_expected_hits(location, "format-2.jsonl")
+    gives_the_expected_hits(location, cases)
     assert add(location, LIBRARY).documents == remove(location, LIBRARY).removed == 1
-    gives_the_expected_hits(location, "format-2.jsonl")
-    assert compact(location, jobs=1).documents == 7
-    gives_the_expected_hits(location, "format-2.jsonl")
+    gives_the_expected_hits(location, cases)
+    assert compact(location, jobs=1).documents == documents
+    gives_the_expected_hits(location, cases)
 
 
 @pytest.mark.parametrize(
@@ -127,14 +135,28 @@ def test_what_needs_lengths_says_to_compact_and_then_works(tmp_path, name):
     assert all(opened(location).query(text, **options) for text, options in newer)
 
 
-@pytest.mark.parametrize("number", [2])
-def test_format_2_on_a_server(served):
-    opens_and_changes(served)
+@pytest.mark.parametrize("number", [2, 3])
+def test_formats_2_and_3_on_a_server(served, number):
+    opens_and_changes(served, number)
+
+
+@pytest.mark.parametrize(
+    ("name", "copy"), [("format-3.fs", shutil.copy), ("format-3-shards", shutil.copytree)]
+)
+def test_format_3(tmp_path, name, copy):
+    """It also has fields of each origin, a PDF, plain text, and blocks of documents from memory."""
+    opens_and_changes(copy(FIXTURES / name, tmp_path / name), 3)
+
+
+def test_a_misread_model_of_format_3():
+    index = Index(FIXTURES / "format-3.fs", misread_model=FIXTURES / "format-3-model.json")
+    found = index.search("lighthouse from dusk", within="line", misreads=True)
+    assert found[0].snippet.startswith("lighthonse from dusk") and found[0].probability > 0.5
 
 
 def released(kind):
     """Each release's file has what it added or extended."""
-    return [entry for n in (1, 2) for entry in lines_of(f"release-{n}.jsonl") if kind in entry]
+    return [entry for n in (1, 2, 3) for entry in lines_of(f"release-{n}.jsonl") if kind in entry]
 
 
 def test_released_names_keep_their_parameters_and_bases():
@@ -159,3 +181,10 @@ def test_released_commands_keep_their_flags():
         options = {flag: p for p in commands[entry["command"]].params for flag in p.opts}
         for flag, choices in entry["flags"].items():
             assert set(choices) <= set(getattr(options[flag].type, "choices", []))
+
+
+def test_released_addresses_show_what_they_showed():
+    """A citation's among them."""
+    client = TestClient(create_app(FIXTURES / "format-3.fs"))
+    for entry in released("route"):
+        assert entry["shows"] in client.get(entry["route"]).text, entry

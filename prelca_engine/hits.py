@@ -253,7 +253,9 @@ class Results(Sequence[Hit]):
                 "--within article or --within page."
             )
         least = search.options.min_probability
-        each = search.collect_again(partial(FacetsCollector, least, names)).each
+        each = search.collect_again(
+            partial(FacetsCollector, least, names, search.options.within)
+        ).each
         self._counts, facets = self._counts or each[0].counts, []
         for name, rows in zip(names, (one.rows(Row) for one in each), strict=True):
             facets.append(Facet(name, rows, top, [] if rows else self._why_no_rows(name)))

@@ -10,5 +10,5 @@ from .relevance.statistics import Relevance
 def collector_for(options: Options, relevance: Relevance | None) -> TopKCollector:
     limits = options.top, options.min_probability, options.offset
     if by_field := options.field_order:
-        return FieldOrderCollector(*limits, *by_field)
+        return FieldOrderCollector(*limits, *by_field, options.within)
     return RelevanceCollector(*limits, relevance.scorer) if relevance else TopKCollector(*limits)

@@ -120,12 +120,16 @@ def id_and_heading(hit: StoredNode, about: About) -> tuple[str | None, str | Non
 class _Values:
     """A Field is for one thread, and hits are for any."""
 
-    def __init__(self, snapshot: Snapshot, segment: Segment, name: str) -> None:
-        self.field = Field(lists_of(snapshot, segment, Budget()), name)
+    def __init__(
+        self, snapshot: Snapshot, segment: Segment, name: str, within: tuple[str, ...]
+    ) -> None:
+        self.field = Field(lists_of(snapshot, segment, Budget()), name, within)
         self.lock = threading.Lock()
 
 
 def values_of(search: Search, segment: Segment, node: int, name: str) -> list[str]:
-    values: _Values = search.recalled(_Values, search.snapshot, segment, name)
+    values: _Values = search.recalled(
+        _Values, search.snapshot, segment, name, search.options.within
+    )
     with values.lock:
         return list(values.field.values(node))

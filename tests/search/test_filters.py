@@ -89,3 +89,15 @@ def test_notes_about_filters(tmp_path):
         "year=2014": "Try without --within or --filter.",
     }.items():
         assert said in run(*search, "tide", "--filter", given).stderr
+
+
+def test_one_kind_of_hit_has_no_values_from_another(index_of):
+    index = index_of("<r><a><item id='i'><place>Togo</place></item></a><sale>gold</sale></r>")
+    found = index.search("gold", within=["item", "sale"], order="place:asc")
+    assert found[0].values("place") == found.facet("place") == []
+    assert not index.search("gold", within=["item", "sale"], filters="place=Togo")
+
+
+def test_an_ancestor_s_value_with_markup_is_certain(index_of):
+    index = index_of("<r><title>A <i>tale</i></title><title/><e>a</e></r>")
+    assert index.search("a", within="e", filters="title=A tale")[0].probability == 1

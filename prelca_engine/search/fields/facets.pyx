@@ -48,6 +48,7 @@ cdef class FacetCollector(CountCollector):
     """Where only documents have the field, it counts by its column, and without the GIL."""
 
     cdef str name
+    cdef tuple within
     cdef Rows counted
     cdef dict places  # of the values among those
     cdef object field, budget, wanted, unwanted
@@ -55,8 +56,9 @@ cdef class FacetCollector(CountCollector):
     cdef Tallies by_number  # in that
     cdef NodeId bare_start, bare_stop  # these nodes' documents have no element with the field
 
-    def __init__(self, threshold, name):
+    def __init__(self, threshold, name, within):
         CountCollector.__init__(self, threshold)
+        self.within = within
         self.name, self.places, self.reads_lists = name, {}, True
 
     def __dealloc__(self):
@@ -67,7 +69,7 @@ cdef class FacetCollector(CountCollector):
         self.end_segment()
         self.reads_plans = has_holders(lists.segment, self.name)
         if self.reads_plans:
-            self.field, self.budget = Field(lists, self.name), lists.budget
+            self.field, self.budget = Field(lists, self.name, self.within), lists.budget
         self.bare_start, self.bare_stop = 0, 0 if self.reads_plans else <NodeId>-1
         self.column = lists.segment.column(self.name)
         if self.column is not None:
@@ -134,7 +136,7 @@ cdef class FacetCollector(CountCollector):
         return rows
 
     def branch(self):
-        return FacetCollector(self.threshold, self.name)
+        return FacetCollector(self.threshold, self.name, self.within)
 
     def export(self):
         self.end_segment()
@@ -155,9 +157,9 @@ cdef class FacetsCollector(Collector):
     cdef tuple arguments
     cdef Parts parts
 
-    def __init__(self, threshold, names):
-        self.each = tuple([FacetCollector(threshold, name) for name in names])
-        self.arguments, self.reads_lists = (threshold, names), True
+    def __init__(self, threshold, names, within):
+        self.each = tuple([FacetCollector(threshold, name, within) for name in names])
+        self.arguments, self.reads_lists = (threshold, names, within), True
         for one in self.each:
             reserve_items(&self.parts, self.parts.count + 1)
             self.parts.items[self.parts.count] = <PyObject*>one

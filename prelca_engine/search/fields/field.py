@@ -24,7 +24,9 @@ class Held(NamedTuple):
 class Field:
     """Of one segment, and for one thread. It is quickest for nodes in document order."""
 
-    def __init__(self, lists: Lists, name: str) -> None:
+    def __init__(self, lists: Lists, name: str, within: tuple[str, ...]) -> None:
+        self._within = within
+        self._is_own = False  # whether the values last found were the node's own
         self._column = lists.segment.column(name)
         self._has_holders = has_holders(lists.segment, name)
         if self._has_holders:
@@ -72,11 +74,12 @@ class Field:
 
     def _of_ancestor(self, scope: int, below: list[Node], limit: int) -> Held:
         """Those in other records do not count: in elements that are like the ones `below` it, on
-        the way to the node, by their name or by having an id."""
+        the way to the node, by their name or by having an id; or that `within` names."""
         end = self._skeleton.end(scope)
         if not self._holders.between(scope, end, 1):
             return Held([], [])
         path = frozenset([local_name(node) for node in below if node.kind == "element"])
+        path = path.union(self._within)
         key = scope, path, any(id_of(self._segment, node.code) for node in below), limit
         if key not in self._ancestors:
             holders: list[int] = []
@@ -109,7 +112,8 @@ class Field:
     ) -> list[str] | dict[str, Table]:
         """Its values if they are certain, and else their tables. Keyword n has the bit 2 << n."""
         limit = ALL if is_exact else MOST_SHOWN
-        for held in self._candidates(node, limit) if self._has_holders else ():
+        for level, held in enumerate(self._candidates(node, limit) if self._has_holders else ()):
+            self._is_own = not level
             if held.certain:
                 return held.certain
             if held.certain is None:
@@ -121,6 +125,7 @@ class Field:
                         tree.part(self._skeleton.code(posting)).bits |= 2 << bit
                 if tables := tree.tables():
                     return tables
+        self._is_own = False
         return self._of_document(node)
 
     def values(self, node: int) -> list[str]:
@@ -130,12 +135,10 @@ class Field:
             return found
         return sorted(found, key=lambda value: -float(f"{found[value].get(HAS_VALUE, 0):.11e}"))
 
-    def inherited(self, node: int) -> list[str] | None:
-        """Its nearest ancestor's values, if it has none of its own. None if they are uncertain."""
-        for is_above, held in enumerate(self._candidates(node, ALL)):
-            if held.certain != []:
-                return held.certain if is_above else []
-        return []
+    def inherited(self, node: int) -> dict[str, float]:
+        """If it has no value of its own: each that it may have, with its probability."""
+        shares = self.shares(node, (), None)
+        return {} if self._is_own else shares
 
     def shares(
         self, node: int, wanted: Sequence[Rereader], unwanted: Rereader | None

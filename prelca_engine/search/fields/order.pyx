@@ -18,18 +18,19 @@ cdef class FieldOrderCollector(TopKCollector):
 
     cdef str name
     cdef bint descending
+    cdef tuple within
     cdef object field
     cdef list values  # by group; "" stands for none
     cdef dict groups  # by value
     cdef Budget budget
 
-    def __init__(self, top, threshold, offset, name, descending):
+    def __init__(self, top, threshold, offset, name, descending, within):
         super().__init__(top, threshold, offset)
         self.name, self.descending, self.reads_lists = name, descending, True
-        self.values, self.groups, self.budget = [], {}, Budget()
+        self.within, self.values, self.groups, self.budget = within, [], {}, Budget()
 
     def begin(self, lists):
-        self.field, self.budget = Field(lists, self.name), lists.budget
+        self.field, self.budget = Field(lists, self.name, self.within), lists.budget
         return True
 
     cdef int collect(self, double probability, int ancestors, NodeId node) except -1 nogil:
@@ -65,7 +66,7 @@ cdef class FieldOrderCollector(TopKCollector):
         self.groups = {value: group for group, value in enumerate(self.values)}
 
     def branch(self):
-        return FieldOrderCollector(self.top, self.threshold, 0, self.name, self.descending)
+        return FieldOrderCollector(self.top, self.threshold, 0, self.name, self.descending, self.within)
 
     def export(self):
         self.sort()

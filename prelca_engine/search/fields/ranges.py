@@ -80,18 +80,21 @@ class _Filtered:
 
     def __init__(self, lists: Lists, names: NodeList, values: Range, budget: Budget) -> None:
         assert values.filtered
-        self._own, self._field = _InRange(lists, names, values, budget), Field(lists, values.name)
+        self._own, self._field = (
+            _InRange(lists, names, values, budget),
+            Field(lists, values.name, values.filtered),
+        )
         self._hits = Rereader(lists.of_names(values.filtered), budget)
         self._values, self._has, self._budget = values, values.test(), budget
 
     def _inherits(self, node: int) -> bool:
-        certain = self._field.inherited(node)
-        if certain is None and any(map(self._has, self._field.values(node))):
+        chances = [p for value, p in self._field.inherited(node).items() if self._has(value)]
+        if chances and max(chances) < 1:
             raise QueryError(
                 f"no exact answer can be given, since a hit has its {self._values.name} from an "
                 "ancestor, where that is uncertain. Search within that ancestor."
             )
-        return any(map(self._has, certain or ()))
+        return bool(chances)
 
     def first_from(self, target: int) -> int:
         stop = self._own.first_from(target)

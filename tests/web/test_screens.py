@@ -334,3 +334,8 @@ def test_the_addresses_of_the_last_release(tmp_path):
     old_form = "/?q=query&within=&min_probability=0.5&semantics=slca&no_root=1&text_only=0"
     assert hits_of(screen(client, old_form))
     assert client.get("/image?id=2.1").is_success
+
+
+def test_the_searches_to_try_are_words_of_the_text(site_of):
+    page = screen(site_of({"r.xml": "<r>" + "<e colspan='spanning'>harbour</e>" * 9 + "</r>"}), "/")
+    assert texts(page, "//ul[@class='examples']//a") == ["harbour"]

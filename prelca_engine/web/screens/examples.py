@@ -3,8 +3,21 @@
 import itertools
 import re
 
+from ... import Results
 from ..catalogue import Catalogue
 from ..parameters import ask, suggestions
+
+
+MOST_TRIED = 30
+
+
+def _found(catalogue: Catalogue, text: str, top: int = 1) -> Results:
+    return ask(catalogue, text, top=top, text_only=True)
+
+
+def _is_in_a_text(catalogue: Catalogue, word: str) -> bool:
+    """And is not just a name, or an attribute's value."""
+    return any(hit.kind == "text" for hit in _found(catalogue, word, 5))
 
 
 def _words(catalogue: Catalogue) -> list[str]:
@@ -15,12 +28,13 @@ def _words(catalogue: Catalogue) -> list[str]:
         for word, _ in sorted(common, key=lambda term: -term[1])
         if len(word) > 6 and word.isalpha() and word not in catalogue.info["elements"]
     ]
+    words = [word for word in words[:MOST_TRIED] if _is_in_a_text(catalogue, word)]
     return words or [word for word, _ in itertools.islice(catalogue.index.terms(), 3)]
 
 
 def _phrase(catalogue: Catalogue, words: list[str]) -> str | None:
     for word in words:
-        for hit in ask(catalogue, f'"{word}"', top=1, text_only=True):
+        for hit in _found(catalogue, f'"{word}"'):
             if pair := re.search(rf"(?i)\b{word} \w{{4,}}|\w{{4,}} {word}\b", hit.snippet):
                 return f'"{pair[0].lower()}"'
     return None
@@ -31,4 +45,4 @@ def examples(catalogue: Catalogue) -> list[str]:
     tried = [*words[:2], _phrase(catalogue, words[2:5]), *(f"{w[:5]}*" for w in words[3:4])]
     if len(words) > 5:
         tried.append(f"{words[4]} OR {words[5]}")
-    return [text for text in tried if text and ask(catalogue, text, top=1)]
+    return [text for text in tried if text and _found(catalogue, text)]

@@ -143,6 +143,13 @@ def test_the_chart_goes_from_decades_to_days(site_of):
         assert len(hits_of(page)) == count and texts(page, "//ul[@class='chips']//a") == [
             f"Date: {bar} ×"
         ]
+    assert "have no date" not in screen(client, "/?q=ferry").text_content()
+    assert (
+        "have no date"
+        in screen(
+            site_of(files | {"x.alto": files["0.alto"], "c.csv": "file,date\n" + rows}), "/?q=ferry"
+        ).text_content()
+    )
     assert client.get("/?q=ferry&from=24.03.1882").status_code == 400
 
 

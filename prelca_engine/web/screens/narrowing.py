@@ -124,7 +124,14 @@ def _chart(of_years: Rows, found: Results, known: Time, state: State) -> dict[st
         for at, bar in enumerate(bars)
     ]
     of = {"year": "", "month": bars[0].first[:4], "day": date_in_words(bars[0].first[:7])}
-    return {"unit": unit, "period": of.get(unit, ""), "most": most, "columns": columns}
+    dated = sum(bar.total for bar in bars)
+    return {
+        "dated": dated,
+        "unit": unit,
+        "period": of.get(unit, ""),
+        "most": most,
+        "columns": columns,
+    }
 
 
 def _facet(name: str, every: Rows, state: State, is_whole: bool) -> dict[str, Any]:

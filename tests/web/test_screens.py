@@ -112,6 +112,8 @@ def test_records_are_found_with_their_facets(site_of):
     page = follow(client, follow(client, page, "//a[span='East']"), "//a[@title='2001: 100 hits']")
     assert texts(page, "//h1") == ["100 hits"]
     assert texts(screen(client, "/browse"), "//h1") == ["401 records"]
+    by_author = follow(client, follow(client, page, FIRST_HIT), "//article//a[.='A1']")
+    assert texts(by_author, "//h1") == ["133 records"]
     assert hits_of(screen(client, "/?q=last")) == ["tide last"]
 
 

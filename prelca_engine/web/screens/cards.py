@@ -81,8 +81,6 @@ def card(
         "heading": heading,
         "excerpt": excerpt,
         "figure": cut_out,
-        "link": _link(hit, match, rank, state, catalogue).removesuffix(
-            "#current" * (kind == "record")
-        ),
+        "link": _link(hit, match, rank, state, catalogue),
         "why": state.link("hit", id=hit.dewey, rank=rank),
     }

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from markupsafe import Markup, escape
 
 from ... import Node, Results, printable
-from ..structure import Child, first_children, is_under, local_name, ordinary_children
+from ..structure import Child, first_children, is_under, local_name, ordinary_children, plain_text
 from ..wording import is_certain, label_of, percent
 from .divisions import AROUND_DIVISIONS, HEADS, is_division, is_header, label
 
@@ -33,7 +33,7 @@ CLASSES = {
         "raised": "sup",
         "lowered": "sub",
         "struck": "del",
-        "word": "surname given-names source year volume fpage lpage article-title label",
+        "word": "surname given-names source article-title label",
     }.items()
     for name in names.split()
 }
@@ -57,6 +57,7 @@ class Writer:
         self._end = 0
         self.is_whole = False  # whether divisions are written out, or only named
         self.matches = 0
+        self.to_facet: Callable[[str, str], str | None] = lambda name, value: None
 
     @contextmanager
     def _in(self, tag: str, kind: str = "") -> Iterator[None]:
@@ -215,6 +216,15 @@ class Writer:
                 self._content(node, True)
             elif parts:
                 self._fields(node)
+
+    def _linked_value(self, child: Child, name: str) -> None:
+        """A record's own plain value leads to the others that have it, if its field is a facet."""
+        parts = list(itertools.islice(child.node.children(), 2))
+        is_plain = self._depth == 1 and [part.kind for part in parts] == ["text"]
+        if link := is_plain and self.to_facet(name, plain_text(child.node)):
+            self._out.append(f'<a href="{escape(link)}">')
+        self._value(child)
+        self._out.append("</a>" * bool(link))
         self._chance(child.probability)
 
     def _fields(self, node: Node) -> None:
@@ -234,7 +244,7 @@ class Writer:
                         if child.mux and child.mux == last:
                             with self._in("span", "or"):
                                 self._text("or ")
-                        self._value(child)
+                        self._linked_value(child, name)
                     last = child.mux
         if children[WINDOW:] or self._left <= 0:
             with self._in("p", "detail"):

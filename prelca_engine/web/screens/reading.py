@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Callable
 from typing import Any
+from urllib.parse import urlencode
 
 from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
@@ -11,6 +12,7 @@ from ... import Node
 from ..addresses import address, requested_node, root_of
 from ..catalogue import Catalogue, number_of
 from ..parameters import whole_number
+from ..profile import profile
 from ..structure import first_children, lineage
 from . import headings
 from .divisions import Contents, contents, division_around, is_header, label
@@ -80,6 +82,10 @@ def read(request: Request, catalogue: Catalogue) -> Response:
         shown, around = _prose(node, writer, link, catalogue)
         cited = address(catalogue, shown.dewey)
     else:
+        facets = catalogue.derived(profile).facets
+        writer.to_facet = lambda name, value: (
+            "./?" + urlencode({"filter": f"{name}={value}"}) if name in facets else None
+        )
         writer.record(shown := headings.record_around(node, catalogue))
         around = {"kind": "record", "heading": headings.of_record(shown, catalogue)}
         cited = address(catalogue, shown.dewey, shown.id)

@@ -54,28 +54,42 @@ def first_children(node: Node, most: int = MOST_CHILDREN) -> list[Node]:
     return [child.node for child in itertools.islice(ordinary_children(node), most)]
 
 
-def likeliest_children(node: Node) -> Iterator[Node]:
-    """The ordinary ones. Of rivals, only the likeliest."""
+def found_at(node: Node, path: str) -> Iterator[Node]:
+    """The elements at these steps below it, among the first children of each."""
+    name, _, rest = path.partition("/")
+    for child in first_children(node, 40):
+        if local_name(child) == name:
+            yield from found_at(child, rest) if rest else (child,)
+
+
+def _has_keyword(node: Node, found: Results | None) -> bool:
+    texts = [node, *first_children(node, 20)] if found is not None else []
+    return any(is_keyword for text in texts for _, is_keyword, _ in text.pieces(found))
+
+
+def likeliest_children(node: Node, found: Results | None = None) -> Iterator[Node]:
+    """The ordinary ones. Of rivals, only one: that with a keyword, or else the likeliest."""
     children = node.children()
     if node.kind == "mux":
-        rivals = sorted(itertools.islice(children, MOST_CHILDREN), key=lambda n: -n.probability)
+        rivals = list(itertools.islice(children, MOST_CHILDREN))
+        rivals.sort(key=lambda one: (not _has_keyword(one, found), -one.probability))
         children = iter(rivals[:1])
     for child in children:
-        yield from likeliest_children(child) if child.kind in DISTRIBUTIONAL else (child,)
+        yield from likeliest_children(child, found) if child.kind in DISTRIBUTIONAL else (child,)
 
 
-def _texts(node: Node) -> Iterator[Node]:
-    for child in likeliest_children(node):
+def _texts(node: Node, found: Results | None) -> Iterator[Node]:
+    for child in likeliest_children(node, found):
         if child.kind == "text":
             yield child
         elif child.kind == "element" and local_name(child) != "note":
-            yield from _texts(child)
+            yield from _texts(child, found)
 
 
 def marked_text(node: Node, found: Results | None = None, most: int = 300) -> Marked:
     """At its likeliest, on one line, and cut after `most` characters."""
     marked: Marked = []
-    texts = _texts(node) if node.kind not in ("text", "attribute") else iter([node])
+    texts = _texts(node, found) if node.kind not in ("text", "attribute") else iter([node])
     for text in itertools.islice(texts, MOST_NODES):
         for piece, is_keyword, is_further in text.pieces(found):
             if len(piece) > most and not is_further:

@@ -193,7 +193,8 @@ def test_paging_shows_each_hit_once(site_of):
         seen += page.xpath("//h2/a/text()")
         address = "".join(page.xpath("//a[@rel='next']/@href")).lstrip(".")
     every = client.get("/api/search?q=common&within=e&top=99").json()["hits"]
-    assert seen == [hit["path"] for hit in every] and len(seen) == 25
+    assert [f"/r/e[{name[2:]}]" for name in seen] == [hit["path"] for hit in every]
+    assert len(seen) == 25
     some = client.get("/api/search?q=common&within=e&top=3&offset=4").json()["hits"]
     assert some == every[4:7]
 

@@ -348,3 +348,30 @@ def test_the_addresses_of_the_last_release(tmp_path):
 def test_the_searches_to_try_are_words_of_the_text(site_of):
     page = screen(site_of({"r.xml": "<r>" + "<e colspan='spanning'>harbour</e>" * 9 + "</r>"}), "/")
     assert texts(page, "//ul[@class='examples']//a") == ["harbour"]
+
+
+def test_a_rival_reading_is_listed_in_its_sentence(library):
+    page = screen(TestClient(create_app(library / "i.fs")), "/?q=sandpaper&misreads=0")
+    assert "I brought the Sandpaper over the bar" in texts(page, "//p[@class='snippet']")[0]
+
+
+def test_a_citation_marks_what_is_doubtful(library):
+    page = screen(
+        TestClient(create_app(library / "i.fs")), "/read?doc=harbour-pamphlets.prxml&at=1"
+    )
+    assert "Tinwhistle and Daughter, 1879 (?). " in texts(page, "//*[@id='citation']")[0]
+
+
+def test_a_journal_article_has_its_authors_and_abstract(site_of):
+    about = (
+        "<title-group><article-title>Tides</article-title></title-group><contrib-group><contrib>"
+        "<name><surname>Wick</surname><given-names>Odo</given-names></name></contrib></contrib-group>"
+        "<pub-date><year>2012</year></pub-date><abstract><p>They turn.</p></abstract>"
+    )
+    body = "<body><sec><title>Method</title><p>We waited.</p></sec></body>"
+    client = site_of(
+        {"a.xml": f"<article><front><article-meta>{about}</article-meta></front>{body}</article>"}
+    )
+    page = follow(client, screen(client, "/?q=waited"), FIRST_HIT)
+    assert texts(page, "//article//p") == ["They turn.", "We waited."]
+    assert texts(page, "//*[@id='citation']")[0].startswith("Wick Odo. Tides. 2012. ")

@@ -1,6 +1,7 @@
 """One hit in the list."""
 
 import itertools
+import re
 from typing import Any
 
 from starlette.requests import Request
@@ -9,12 +10,12 @@ from ... import Hit, Results
 from ..addresses import address
 from ..catalogue import Catalogue
 from ..figures import canvas_of, figure
-from ..structure import Marked, likeliest_children, plain_text
+from ..structure import Marked, likeliest_children, marked_text, plain_text
 from . import headings
 from .divisions import label_around
 from .state import State
 
-EXCERPT, SHORT_LINE = 260, 60  # characters
+EXCERPT, SHORT_LINE, LONGEST_PASSAGE = 260, 60, 5000  # characters
 CUT_OUT_PIXELS = 900
 
 
@@ -32,6 +33,21 @@ def opening_link(hit: Hit, rank: int, state: State, catalogue: Catalogue) -> str
     return _link(hit, hit.best_match, rank, state, catalogue)
 
 
+def _length(marked: Marked) -> int:
+    return sum(len(text) for text, _ in marked)
+
+
+def _around_keyword(marked: Marked) -> Marked:
+    at = next((at for at, (_, is_keyword) in enumerate(marked) if is_keyword), None)
+    if at is None:
+        return []
+    before, after = ("".join(text for text, _ in side) for side in (marked[:at], marked[at + 1 :]))
+    before, after, room = re.sub(r"\s+", " ", before), re.sub(r"\s+", " ", after), EXCERPT // 2
+    before = "…" + before[-room:].partition(" ")[2] if before[room:] else before
+    after = after[:room].rpartition(" ")[0] + "…" if after[room:] else after
+    return [(before, False), marked[at], (after, False)]
+
+
 def _line_beside(word: str, step: int, catalogue: Catalogue) -> str:
     """The one before the word's line in its block, or the one after."""
     *block, line = word.split(".")[:4]
@@ -41,7 +57,7 @@ def _line_beside(word: str, step: int, catalogue: Catalogue) -> str:
 
 def _with_lines_around(excerpt: Marked, match: dict[str, Any], catalogue: Catalogue) -> Marked:
     """A newspaper's column is so narrow that one line says little."""
-    if sum(len(text) for text, _ in excerpt) > SHORT_LINE or any("…" in t for t, _ in excerpt):
+    if _length(excerpt) > SHORT_LINE or any("…" in t for t, _ in excerpt):
         return excerpt
     before = _line_beside(match["words"][0], -1, catalogue)
     after = _line_beside(match["words"][-1], 1, catalogue)
@@ -68,6 +84,10 @@ def card(
         assert node
         if headings.reads_as_prose(node, catalogue):
             kind, heading = "passage", headings.of_prose(node, catalogue, label_around(node))
+            if (
+                _length(excerpt) < SHORT_LINE and sum(hot for _, hot in excerpt) == 1
+            ):  # as of a rival reading, which is a text of its own
+                excerpt = _around_keyword(marked_text(node, found, LONGEST_PASSAGE)) or excerpt
         else:
             record = headings.record_around(node, catalogue)
             kind, heading = "record", headings.of_record(record, catalogue, found)

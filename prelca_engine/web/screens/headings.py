@@ -1,14 +1,27 @@
 """What a page, a passage or a record is called, in a list of hits and in a citation."""
 
+import math
 from typing import Any, NamedTuple
 
 from ... import Node, Results
 from ..catalogue import Catalogue, number_of
 from ..profile import profile
-from ..structure import Marked, is_prose, likeliest_children, lineage, local_name, marked_text
-from ..wording import date_in_words
+from ..structure import (
+    Marked,
+    found_at,
+    is_prose,
+    likeliest_children,
+    lineage,
+    local_name,
+    marked_text,
+    plain_text,
+)
+from ..wording import date_in_words, label_of
 
 MOST_PEOPLE, MOST_FIELDS = 12, 300
+SURE = 0.9  # a value that is less likely gets a question mark
+# Of prose with no fields of its own: in TEI that was read as plain XML, and in JATS.
+AUTHORS = ("teiHeader/fileDesc/titleStmt/author", "front/article-meta/contrib-group/contrib/name")
 TITLES, NAMES = ("title", "head", "article-title"), ("name", "label")
 PEOPLE = ("author", "editor", "creator")
 SOURCES = ("journal", "booktitle", "school", "publisher")
@@ -69,7 +82,30 @@ def of_page(page: dict[str, Any], catalogue: Catalogue) -> Heading:
 def of_prose(node: Node, catalogue: Catalogue, place: str) -> Heading:
     number, root = number_of(node.dewey), lineage(node)[0]
     has_title = catalogue.entries[number].fields.keys() & {"title", "work"}
-    return _of_document(catalogue, number, None if has_title else root.heading, place)
+    heading = _of_document(catalogue, number, None if has_title else root.heading, place)
+    if catalogue.entries[number].fields:
+        return heading
+    people = [_name(one) for path in AUTHORS for one in found_at(root, path)][:MOST_PEOPLE]
+    year = next(map(plain_text, found_at(root, "front/article-meta/pub-date/year")), "")
+    return heading._replace(people=list(filter(None, map(_unmarked, people))), date=year)
+
+
+def _name(person: Node) -> str:
+    """Its parts may have no space between them."""
+    parts = [plain_text(part) for part in likeliest_children(person) if part.kind != "attribute"]
+    return " ".join(filter(None, parts))
+
+
+def _with_doubt(field: Node, record: Node, found: Results | None) -> Marked:
+    text = next((one for one in likeliest_children(field) if one.kind == "text"), field)
+    chance = math.prod(one.probability for one in lineage(text)[len(lineage(record)) :])
+    marked = marked_text(field, found)
+    is_doubtful = marked and chance < SURE and local_name(field) not in TITLES
+    return [*marked, (" (?)", False)] if is_doubtful else marked
+
+
+def _numbered(record: Node) -> str:
+    return f"{label_of(local_name(record))} {record.path.rpartition('[')[2].rstrip(']')}"
 
 
 def of_record(record: Node, catalogue: Catalogue, found: Results | None = None) -> Heading:
@@ -80,12 +116,13 @@ def of_record(record: Node, catalogue: Catalogue, found: Results | None = None) 
     def values(*names: str) -> list[Marked]:
         """Of the first of these fields that it has."""
         each = (
-            [marked_text(one, found) for one in fields.get(n, [])[: MOST_PEOPLE + 1]] for n in names
+            [_with_doubt(one, record, found) for one in fields.get(n, [])[: MOST_PEOPLE + 1]]
+            for n in names
         )
         return next((some for some in (list(filter(None, own)) for own in each) if some), [])
 
     number, people = number_of(record.dewey), values(*PEOPLE)
-    own = record.path if record.parent else catalogue.names[number]
+    own = _numbered(record) if record.parent else catalogue.names[number]
     title = values(*TITLES) or values(*NAMES) or [_unmarked(record.heading or record.id or own)]
     if people[MOST_PEOPLE:]:
         people[MOST_PEOPLE:] = [_unmarked("and others")]

@@ -11,7 +11,15 @@ from contextlib import contextmanager
 from markupsafe import Markup, escape
 
 from ... import Node, Results, printable
-from ..structure import Child, first_children, is_under, local_name, ordinary_children, plain_text
+from ..structure import (
+    Child,
+    first_children,
+    found_at,
+    is_under,
+    local_name,
+    ordinary_children,
+    plain_text,
+)
 from ..wording import is_certain, label_of, percent
 from .divisions import AROUND_DIVISIONS, HEADS, is_division, is_header, label
 
@@ -178,7 +186,9 @@ class Writer:
             with self._in("span", kind or "line" * (name in PARAGRAPHS or is_division(node))):
                 self._content(node, True)
         elif is_header(node):
-            return
+            for abstract in found_at(node, "article-meta/abstract"):
+                with self._in("div", "quoted"):
+                    self._content(abstract, False)
         elif is_other and not self.is_whole:
             self._anchor(node.dewey, label(node), "division")
         elif name in HEADS or name in PARAGRAPHS:

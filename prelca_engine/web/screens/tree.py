@@ -47,6 +47,7 @@ def tree(request: Request, catalogue: Catalogue) -> Response:
     dewey, context = node.dewey, whole_number(given, "context", int(node.kind != "element"), 0, 256)
     hit = _hit_at(dewey, rank, state, catalogue) if state["q"] else None
     lines = (hit or node).outline(context, width=WIDTH)
+    plain = ("".join(text for text, _ in line) for line in lines)
     return render(
         "tree.html",
         state,
@@ -56,7 +57,7 @@ def tree(request: Request, catalogue: Catalogue) -> Response:
         told=hit and hit.explain(),
         name=catalogue.names[number_of(dewey)],
         lines=lines,
-        is_uncertain=any(_UNCERTAIN.match("".join(text for text, _ in line)) for line in lines),
+        signs={found[1] for found in map(_UNCERTAIN.match, plain) if found},
         reading=state.link(address(catalogue, dewey), rank=given.get("rank")) + "#current",
         to_context=lambda n: state.link("hit", id=dewey, rank=given.get("rank"), context=n),
         context=context,

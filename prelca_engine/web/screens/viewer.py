@@ -54,6 +54,7 @@ def viewer(request: Request, catalogue: Catalogue) -> Response:
     has_picture = canvas.scan or any(
         "x" in w for line in catalogue.index.lines(dewey) for w in line
     )
+    issues = catalogue.derived(Issues)
     previous, following, position = _turns(dewey, catalogue)
     heading, url = (
         headings.of_page(page, catalogue),
@@ -74,7 +75,7 @@ def viewer(request: Request, catalogue: Catalogue) -> Response:
         state,
         catalogue,
         heading=heading,
-        steps=trail(catalogue.derived(Issues).of_document[number], catalogue),
+        steps=trail(issues.of_document[number], catalogue),
         figure=has_picture and figure(canvas, matches, ZOOMS.get(zoom, LONGEST_SIDE), False),
         sharp=canvas.scan and canvas.width > ZOOMS[1] and canvas.address(width=LONGEST_SIDE),
         has_scan=canvas.scan is not None,
@@ -88,6 +89,8 @@ def viewer(request: Request, catalogue: Catalogue) -> Response:
         previous=link(previous),
         next=link(following),
         position=position,
+        is_in_issue=lambda code: issues.of_document[number_of(code)] is issues.of_document[number],
+        turns=(previous, following),
         hits=neighbours(request, state, question),
         fields=catalogue.entries[number].fields,
         file=catalogue.names[number],

@@ -18,6 +18,7 @@ from . import (
     relevance,
     scale,
     scans,
+    search_page,
     serving,
     shards,
     sources,
@@ -37,6 +38,7 @@ PARTS = {
     "counts": counts.report,
     "shards": shards.beside_one,
     "serve": serving.report,
+    "page": search_page.report,
     "images": images.report,
 }
 LARGE = {"huge": scale.huge, "archive": shards.archive}
@@ -50,7 +52,7 @@ LARGE = {"huge": scale.huge, "archive": shards.archive}
 @click.option(
     "--real",
     type=click.Path(exists=True, file_okay=False, path_type=Path),
-    help="A folder of real collections, for `relevance` and `counts`.",
+    help="A folder of real collections, for `relevance`, `counts` and `page`.",
 )
 def main(
     parts: tuple[str, ...], data: str, megabytes: float, rounds: int, real: Path | None

@@ -2,6 +2,7 @@
 
 import http.client
 import itertools
+import re
 import shutil
 import statistics
 import time
@@ -28,7 +29,10 @@ def _client(port: int, route: str, end: float, _: int) -> list[tuple[float, bool
             break
         connection.request("GET", f"{route}?{urlencode({'q': ' '.join(words)})}")
         reply = connection.getresponse()
-        is_right = b"snippet" in reply.read() and reply.status == 200
+        is_right = (
+            re.search(rb'"snippet"|class="results"', reply.read()) is not None
+            and reply.status == 200
+        )
         seen.append((time.perf_counter() - began, is_right))
     connection.close()
     return seen

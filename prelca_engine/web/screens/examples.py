@@ -7,7 +7,6 @@ from ... import Results
 from ..catalogue import Catalogue
 from ..parameters import ask, suggestions
 
-
 MOST_TRIED = 30
 
 

@@ -375,3 +375,15 @@ def test_a_journal_article_has_its_authors_and_abstract(site_of):
     page = follow(client, screen(client, "/?q=waited"), FIRST_HIT)
     assert texts(page, "//article//p") == ["They turn.", "We waited."]
     assert texts(page, "//*[@id='citation']")[0].startswith("Wick Odo. Tides. 2012. ")
+
+
+def test_a_looser_try_that_fails_is_no_error(site, monkeypatch):
+    query = Index.query
+
+    def slow_for_any_word(index, text, **options):
+        if options.get("any_word"):
+            raise SearchTimeoutError("late")
+        return query(index, text, **options)
+
+    monkeypatch.setattr(Index, "query", slow_for_any_word)
+    assert texts(screen(site, "/?q=ferry+zzzz"), "//h1") == ["No hits"]

@@ -12,7 +12,7 @@ from urllib.parse import urlencode
 
 from starlette.datastructures import QueryParams
 
-from ... import QueryError, Results
+from ... import QueryError, Results, SearchTimeoutError
 from ..addresses import QUOTES
 from ..catalogue import Catalogue
 from ..parameters import LIKELY, ask, options_in
@@ -22,12 +22,13 @@ from .state import State
 EVERYTHING = "*:*"
 SENTENCE = 5  # words or more
 RARE = 1.5  # the idf of a term that about a fifth of the pages have
-_PHRASE = re.compile(f"[{QUOTES}][^{QUOTES}]*\\w[^{QUOTES}]*[{QUOTES}]")
+_PHRASE = re.compile(f"[{QUOTES}][^{QUOTES}]+[{QUOTES}]")
 _LOGIC = re.compile(r"(?<!\S)(OR|NOT|AND)(?=[\s(])|(?<![^\s(])[^\W\d]\w*:[^\s/]|\w\|\w|^\*:\*$")
 _PATTERN = re.compile(r"\w[*~]|\*\w|\w\?\w|(?<!\S)-[^\W\d]")
 _SIGNS = re.compile(f"[\\s()|*?~:{QUOTES}]+")
 _DATE = re.compile(r"[0-9]{4}(-(0[1-9]|1[0-2])(-[0-3][0-9])?)?")
 _PASSED_ON = ("min_probability", "documents", "misreads", "stem", "text_only")
+_UNFILTERED: dict[str, Any] = {"filters": None, "documents": None}
 
 
 class Question(NamedTuple):
@@ -37,6 +38,7 @@ class Question(NamedTuple):
     parameters: list[tuple[str, str]]
     words: str  # "all" or "any" of plain words; "" for the query language, and for no query
     remark: str = ""  # why it is looser than what was typed
+    can_have_all: bool = True  # whether its words could be asked for together
 
     @property
     def text(self) -> str:
@@ -109,27 +111,33 @@ def _is_answered(question: Question, found: Results, state: State) -> bool:
     return bool(question.ask(top=1, order="probability", min_probability=LIKELY, **_UNFILTERED))
 
 
-_UNFILTERED: dict[str, Any] = {"filters": None, "documents": None}
+def _as_any_words(question: Question, text: str, error: QueryError) -> Question:
+    loose = {"q": text, "any_word": "1"}
+    pairs = [(name, loose.get(name, value)) for name, value in question.parameters]
+    remark = f"Your text is taken as plain words, since {str(error).rstrip('.')}."
+    return Question(question.catalogue, pairs, "any", remark, False)
 
 
 def question_of(state: State, catalogue: Catalogue) -> tuple[Question, Results]:
     """And its likeliest hit, from which all can be counted."""
-    ways, tried = list(_ways(state, catalogue)), list[tuple[Question, Results]]()
-    for question in ways:
-        try:
+    first, *looser = _ways(state, catalogue)
+    try:
+        found = first.ask(top=1, order="probability")
+    except QueryError as error:
+        if first.words == "any" or not state["q"]:
+            raise
+        first = _as_any_words(first, state["q"], error)
+        return first, first.ask(top=1, order="probability")
+    if not looser or _is_answered(first, found, state):
+        return first, found
+    best = first, found
+    for question in looser:
+        with contextlib.suppress(QueryError, SearchTimeoutError):  # the reader did not ask for it
             found = question.ask(top=1, order="probability")
-        except QueryError as error:
-            if tried or question.words == "any" or not state["q"]:
-                raise
-            loose = dict(question.parameters) | {"q": state["q"], "any_word": "1"}
-            pairs = [(n, loose[n] if n in ("q", "any_word") else v) for n, v in question.parameters]
-            remark = f"Your text is taken as plain words, since {str(error).rstrip('.')}."
-            question = Question(catalogue, pairs, "any", remark)
-            return question, question.ask(top=1, order="probability")
-        if not ways[1:] or _is_answered(question, found, state):
-            return question, found
-        tried.append((question, found))
-    return next((one for one in tried if one[1]), tried[0])
+            if _is_answered(question, found, state):
+                return question, found
+            best = (question, found) if found and not best[1] else best
+    return best
 
 
 def marking(question: Question, document: int) -> tuple[str, dict[str, Any]]:

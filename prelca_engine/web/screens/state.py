@@ -44,7 +44,7 @@ class State:
             del values["within"]
         if given.get("any_word") == "1":  # as the JSON API has it
             values["words"] = "any"
-        self._own = {name: value.strip() for name, value in values.items()}
+        self._own = {name: " ".join(value.split()) for name, value in values.items()}
         self.filters = names_in(given, "filter")
 
     def __getitem__(self, name: str) -> str:

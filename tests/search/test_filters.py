@@ -81,6 +81,11 @@ def test_bad_filters(index_of, filters, said):
         index_of("<r>a</r>").search("a", filters=filters)
 
 
+def test_a_column_s_name_may_have_a_sign(tmp_path, index_of):
+    (tmp_path / "c.csv").write_text("file,age <18\ndoc.xml,yes")
+    assert index_of("<r>a</r>", metadata=tmp_path / "c.csv").search("a", filters="age <18=yes")
+
+
 def test_notes_about_filters(tmp_path):
     search = ["prelca-search", "-i", build(LIBRARY, tmp_path / "i.fs").index, "--within", "article"]
     for given, said in {

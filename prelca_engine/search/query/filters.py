@@ -7,7 +7,7 @@ from ...errors import QueryError
 from .keywords import KEYWORD_LIMIT, Alternative, Keyword, Query
 from .values import Range
 
-_FILTER = re.compile(r"([^=<>]+)(>=|<=|=)(.+)", re.DOTALL)
+_FILTER = re.compile(r"([^=]+?)(>=|<=|=)(.+)", re.DOTALL)
 
 
 def _ranges(filters: Iterable[str], within: tuple[str, ...]) -> list[Range]:

@@ -77,20 +77,31 @@ def _notes(found: Results, state: State) -> list[str]:
     ]
 
 
+def _kinds(catalogue: Catalogue) -> list[str]:
+    known = catalogue.derived(profile)
+    kinds = {"page": catalogue.has_scans, "passage": known.has_prose, "record": known.records}
+    return [kind for kind, is_there in kinds.items() if is_there]
+
+
 def _units(state: State, catalogue: Catalogue) -> dict[str, str]:
     """What hits can be: values of `within`, with their labels."""
     known = catalogue.derived(profile)
-    kinds = {"pages": catalogue.has_scans, "passages": known.has_prose, "records": known.records}
-    usual = "pages" if known.is_mostly_scans else ", ".join(n for n, has in kinds.items() if has)
+    usual = "pages" if known.is_mostly_scans else ", ".join(f"{one}s" for one in _kinds(catalogue))
     units = {USUAL: ", ".join(catalogue.site.within) or usual}
     if catalogue.has_scans:
         units |= {"block": "blocks of text", "line": "lines"}
     units[""] = "the closest words" if known.is_mostly_scans else "the smallest fragments"
-    return units | (
-        {state["within"]: state["within"]}
-        if state["within"] not in units and state.is_chosen("within")
-        else {}
-    )
+    if state.is_chosen("within"):
+        units.setdefault(state["within"], state["within"])
+    return units
+
+
+def _noun(state: State, catalogue: Catalogue) -> str:
+    """For what is listed."""
+    kinds = _kinds(catalogue)
+    if state["q"] or state.is_chosen("within"):
+        return "hit"
+    return kinds[0] if len(kinds) == 1 else "item"
 
 
 def results(request: Request, state: State, catalogue: Catalogue) -> Response:
@@ -113,20 +124,14 @@ def results(request: Request, state: State, catalogue: Catalogue) -> Response:
             unlikely = 0 if counts.total == counts.expected else counts.total - likely.total
         if not (found or state.is_narrowed) and state["q"].isalnum():
             close = catalogue.index.suggest(state["q"], timeout=catalogue.timeout)
-    known = catalogue.derived(profile)
-    is_one_kind = catalogue.has_scans + known.has_prose + bool(known.records) == 1
     return render(
         "results.html",
         state,
         catalogue,
-        known=known,
+        known=catalogue.derived(profile),
         question=question,
         cards=cards,
-        noun="hit"
-        if state["q"] or state.is_chosen("within")
-        else cards[0]["kind"]
-        if is_one_kind and cards
-        else "item",
+        noun=_noun(state, catalogue),
         counts=counts,
         unlikely=unlikely,
         chips=chips(state),

@@ -1,10 +1,9 @@
-"""Stored XML as HTML for reading: prose with its rival readings, or a record with its fields.
+"""Stored XML as HTML for reading: prose, with its rival readings and its matches.
 
 It is written here and not in a template, whose recursion would be slow and could go too deep. All
 that comes from a document passes through `_text`.
 """
 
-import itertools
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -12,15 +11,12 @@ from markupsafe import Markup, escape
 
 from ... import Node, Results, printable
 from ..structure import (
-    Child,
     first_children,
     found_at,
     is_under,
     local_name,
-    ordinary_children,
-    plain_text,
 )
-from ..wording import is_certain, label_of, percent
+from ..wording import is_certain, percent
 from .divisions import AROUND_DIVISIONS, HEADS, is_division, is_header, label
 
 WINDOW = 300  # children of one node on a screen
@@ -65,7 +61,6 @@ class Writer:
         self._end = 0
         self.is_whole = False  # whether divisions are written out, or only named
         self.matches = 0
-        self.to_facet: Callable[[str, str], str | None] = lambda name, value: None
 
     @contextmanager
     def _in(self, tag: str, kind: str = "") -> Iterator[None]:
@@ -211,61 +206,9 @@ class Writer:
             else:
                 self._content(node, is_inline)
 
-    def prose(self, node: Node) -> None:
+    def write(self, node: Node) -> None:
         with self._visiting(node):
             self._content(node, False)
-
-    def _value(self, child: Child) -> None:
-        node = child.node
-        parts = first_children(node, 20)
-        has_text = any(one.kind == "text" for one in parts)
-        with self._visiting(node):
-            if node.kind != "element":
-                self._pieces(node)
-            elif has_text or self._depth > MOST_DEPTH:
-                self._content(node, True)
-            elif parts:
-                self._fields(node)
-
-    def _linked_value(self, child: Child, name: str) -> None:
-        """A record's own plain value leads to the others that have it, if its field is a facet."""
-        parts = list(itertools.islice(child.node.children(), 2))
-        is_plain = self._depth == 1 and [part.kind for part in parts] == ["text"]
-        if link := is_plain and self.to_facet(name, plain_text(child.node)):
-            self._out.append(f'<a href="{escape(link)}">')
-        self._value(child)
-        self._out.append("</a>" * bool(link))
-        self._chance(child.probability)
-
-    def _fields(self, node: Node) -> None:
-        """Its attributes come last, since they are mostly a file's own bookkeeping."""
-        children = list(itertools.islice(ordinary_children(node), WINDOW + 1))
-        shown = sorted(children[:WINDOW], key=lambda child: child.node.kind == "attribute")
-        shown = [one for one in shown if one.node.kind != "element" or first_children(one.node, 1)]
-        with self._in("dl"):
-            for name, run in itertools.groupby(shown, lambda child: local_name(child.node)):
-                if self._left <= 0:
-                    break
-                with self._in("dt"):
-                    self._text(label_of(name or "text"))
-                last = None
-                for child in run:
-                    with self._in("dd"):
-                        if child.mux and child.mux == last:
-                            with self._in("span", "or"):
-                                self._text("or ")
-                        self._linked_value(child, name)
-                    last = child.mux
-        if children[WINDOW:] or self._left <= 0:
-            with self._in("p", "detail"):
-                self._text("There is more than is shown here.")
-
-    def record(self, node: Node) -> None:
-        if node.kind != "element":
-            self._node(node, True)
-            return
-        with self._visiting(node):
-            self._fields(node)
 
     def finish(self, chosen: int) -> tuple[Markup, int]:
         """And the current match: that of this number, or else the first in the target, or none."""

@@ -19,6 +19,7 @@ from .divisions import Contents, contents, division_around, is_header, label
 from .frame import render
 from .markup import MOST_MATCHES, Writer
 from .question import marking, question_of
+from .record_markup import RecordWriter
 from .results import neighbours
 from .state import State
 
@@ -38,20 +39,19 @@ def _contents_of(catalogue: Catalogue) -> Callable[[int], Contents]:
 
 
 def _prose(
-    node: Node, writer: Writer, link: Callable[[str], str], catalogue: Catalogue
+    node: Node, link: Callable[[str], str], catalogue: Catalogue
 ) -> tuple[Node, dict[str, Any]]:
-    """Writes the part that has the node. Returns that part, and what is around it."""
+    """The part that has the node, and what is around it."""
     divisions, is_short = catalogue.derived(_contents_of)(number_of(node.dewey))
     root, header = lineage(node)[0], next(filter(is_header, lineage(node)), None)
     shown = header or (None if is_short else division_around(node)) or root
-    writer.is_whole = is_short
-    writer.record(shown) if header else writer.prose(shown)
     codes = [root.dewey, *(one.dewey for one in divisions if not is_short)]
     at = codes.index(shown.dewey) if shown.dewey in codes else 0
     about = next(filter(is_header, first_children(root, 12)), None)
     place = "About this text" if header else label(shown) if shown is not root else ""
     return shown, {
         "kind": "record" if header else "prose",
+        "is_short": is_short,
         "heading": headings.of_prose(node, catalogue, place),
         "contents": [
             (one, link(one.dewey)) for one in divisions[max(at - LISTED, 0) : at + LISTED]
@@ -77,18 +77,22 @@ def read(request: Request, catalogue: Catalogue) -> Response:
     def link(dewey: str, **more: Any) -> str:
         return state.link(address(catalogue, dewey), **more) + "#current"
 
-    writer = Writer(node.dewey, found, link)
+    def to_facet(name: str, value: str) -> str | None:
+        is_facet = name in catalogue.derived(profile).facets
+        return "./?" + urlencode({"filter": f"{name}={value}"}) if is_facet else None
+
     if headings.reads_as_prose(node, catalogue):
-        shown, around = _prose(node, writer, link, catalogue)
+        shown, around = _prose(node, link, catalogue)
         cited = address(catalogue, shown.dewey)
     else:
-        facets = catalogue.derived(profile).facets
-        writer.to_facet = lambda name, value: (
-            "./?" + urlencode({"filter": f"{name}={value}"}) if name in facets else None
-        )
-        writer.record(shown := headings.record_around(node, catalogue))
+        shown = headings.record_around(node, catalogue)
         around = {"kind": "record", "heading": headings.of_record(shown, catalogue)}
         cited = address(catalogue, shown.dewey, shown.id)
+    writer = Writer(node.dewey, found, link)
+    if around["kind"] == "record":
+        writer = RecordWriter(node.dewey, found, link, to_facet)
+    writer.is_whole = around.pop("is_short", False)
+    writer.write(shown)
     html, current = writer.finish(whole_number(given, "match", 0, 0, MOST_MATCHES))
     existence = functools.reduce(lambda chance, one: chance * one.probability, lineage(shown), 1.0)
     url = f"{root_of(request)}/{cited}"

@@ -1,0 +1,77 @@
+"""A record as HTML: a list of its fields, whose values are written as prose is."""
+
+import itertools
+from collections.abc import Callable
+
+from markupsafe import escape
+
+from ... import Node, Results
+from ..structure import Child, first_children, local_name, ordinary_children, plain_text
+from ..wording import label_of
+from .markup import MOST_DEPTH, WINDOW, Writer
+
+
+class RecordWriter(Writer):
+    """`to_facet(name, value)` leads to the other records with that value, if there is a way."""
+
+    def __init__(
+        self,
+        target: str,
+        found: Results | None,
+        link: Callable[[str], str],
+        to_facet: Callable[[str, str], str | None],
+    ) -> None:
+        super().__init__(target, found, link)
+        self._to_facet = to_facet
+
+    def _value(self, child: Child) -> None:
+        node = child.node
+        parts = first_children(node, 20)
+        has_text = any(one.kind == "text" for one in parts)
+        with self._visiting(node):
+            if node.kind != "element":
+                self._pieces(node)
+            elif has_text or self._depth > MOST_DEPTH:
+                self._content(node, True)
+            elif parts:
+                self._fields(node)
+
+    def _linked_value(self, child: Child, name: str) -> None:
+        """A record's own plain value leads to the others that have it, if its field is a facet."""
+        parts = list(itertools.islice(child.node.children(), 2))
+        is_plain = self._depth == 1 and [part.kind for part in parts] == ["text"]
+        if link := is_plain and self._to_facet(name, plain_text(child.node)):
+            self._out.append(f'<a href="{escape(link)}">')
+        self._value(child)
+        self._out.append("</a>" * bool(link))
+        self._chance(child.probability)
+
+    def _fields(self, node: Node) -> None:
+        """Its attributes come last, since they are mostly a file's own bookkeeping."""
+        children = list(itertools.islice(ordinary_children(node), WINDOW + 1))
+        shown = sorted(children[:WINDOW], key=lambda child: child.node.kind == "attribute")
+        shown = [one for one in shown if one.node.kind != "element" or first_children(one.node, 1)]
+        with self._in("dl"):
+            for name, run in itertools.groupby(shown, lambda child: local_name(child.node)):
+                if self._left <= 0:
+                    break
+                with self._in("dt"):
+                    self._text(label_of(name or "text"))
+                last = None
+                for child in run:
+                    with self._in("dd"):
+                        if child.mux and child.mux == last:
+                            with self._in("span", "or"):
+                                self._text("or ")
+                        self._linked_value(child, name)
+                    last = child.mux
+        if children[WINDOW:] or self._left <= 0:
+            with self._in("p", "detail"):
+                self._text("There is more than is shown here.")
+
+    def write(self, node: Node) -> None:
+        if node.kind != "element":
+            self._node(node, True)
+            return
+        with self._visiting(node):
+            self._fields(node)

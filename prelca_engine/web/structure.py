@@ -28,6 +28,11 @@ def local_name(node: Node) -> str:
     return node.name.rpartition(":")[2]
 
 
+def rank_of(element: Node) -> str:
+    """Among the siblings of its name, from 1."""
+    return element.path.rpartition("[")[2].rstrip("]")
+
+
 def lineage(node: Node) -> list[Node]:
     """From the root down to the node."""
     nodes = [node]

@@ -1,7 +1,7 @@
 """The collection with no query: its titles, their years and issues, and an issue's pages."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, TypeVar
 from urllib.parse import urlencode
 
@@ -25,6 +25,7 @@ THUMBNAIL_PIXELS = 300
 UNDATED = "Undated"
 
 Item = TypeVar("Item")
+Shown = dict[str, Any]  # values for the template
 
 
 def _to(**given: object) -> str:
@@ -78,91 +79,111 @@ def _thumbnail(page: Page, request: Request, catalogue: Catalogue) -> str | None
     return canvas_of(page, catalogue, request.app.state.scans).address(width=THUMBNAIL_PIXELS)
 
 
-def _issue_tile(issue: Issue, is_twin: bool, request: Request, site: Catalogue) -> dict[str, Any]:
-    pages = site.derived(Issues).pages(issue.key) if issue.volume else []
-    is_among_dated = site.derived(Issues).by_title[issue.title][0].date
+def _issue_tile(
+    issue: Issue, is_twin: bool, request: Request, catalogue: Catalogue
+) -> dict[str, Any]:
+    pages = catalogue.derived(Issues).pages(issue.key) if issue.volume else []
+    is_among_dated = catalogue.derived(Issues).by_title[issue.title][0].date
     size = [counted(len(pages), "page")] * bool(pages) + [issue.volume] * is_twin
     return {
         "words": date_in_words(issue.date)
         or (UNDATED if is_among_dated else issue.volume or issue.title),
         "detail": " · ".join(filter(None, size)),
-        "image": _thumbnail(pages[0], request, site) if pages else None,
-        "link": issue_link(issue, site),
+        "image": _thumbnail(pages[0], request, catalogue) if pages else None,
+        "link": issue_link(issue, catalogue),
     }
 
 
 def _page_tile(page: Page, at: int, request: Request, catalogue: Catalogue) -> dict[str, Any]:
     number = number_of(page["dewey"])
     is_numbered = page["label"] or page["place"] or len(catalogue.pages_of(number)) > 1
+    file = catalogue.entries[number].last_name
     return {
-        "words": f"Page {page['label'] or at}"
-        if is_numbered
-        else catalogue.entries[number].last_name,
+        "words": f"Page {page['label'] or at}" if is_numbered else file,
         "detail": "",
         "image": _thumbnail(page, request, catalogue),
         "link": address(catalogue, page["dewey"]),
     }
 
 
-def browse(request: Request, catalogue: Catalogue) -> Response:
-    state, given, issues = (
-        State(request, catalogue),
-        request.query_params,
-        catalogue.derived(Issues),
+def _on_screen(
+    items: Sequence[Item], count: int, request: Request
+) -> tuple[list[tuple[int, Item]], Shown]:
+    """Those on the screen, numbered from 1; and links to the screens beside it."""
+    given = request.query_params
+    screen = whole_number(given, "page", 1, 1, 10**6)
+    start, here = (
+        (screen - 1) * count,
+        {name: given.get(name) for name in ("title", "year", "issue")},
     )
+    return list(enumerate(items[start : start + count], start + 1)), {
+        "previous": _to(**here, page=screen - 1) if screen > 1 else None,
+        "next": _to(**here, page=screen + 1) if len(items) > start + count else None,
+    }
+
+
+def _years(runs: Iterable[list[Issue]], title: str) -> Shown:
+    years = {issue.date[:4] for run in runs for issue in run if issue.date[:4].isdecimal()}
+    decades: dict[str, list[tuple[str, str]]] = {}
+    for year in sorted(years) if len(years) > 1 else ():
+        decades.setdefault(year[:3], []).append((year, _to(title=title, year=year)))
+    return {"decades": decades, "all_years": _to(title=title)}
+
+
+def _titles(year: str, request: Request, catalogue: Catalogue) -> Shown:
+    every = catalogue.derived(Issues).by_title.values()
+    runs = list(filter(None, ([one for one in run if one.date.startswith(year)] for run in every)))
+    shown, links = _on_screen(runs, ROWS, request)
+    return {
+        "steps": [(year, "")] * bool(year),
+        "rows": title_rows([run for _, run in shown], catalogue, year),
+        "count": len(runs),
+        "records": () if year else catalogue.derived(profile).records,
+        **links,
+        **_years(every, ""),
+    }
+
+
+def _issues(title: str, year: str, request: Request, catalogue: Catalogue) -> Shown:
+    run = catalogue.derived(Issues).by_title[title]
+    dates = Counter(one.date for one in run)
+    shown, links = _on_screen([one for one in run if one.date.startswith(year)], TILES, request)
+    return {
+        "steps": [(title, _to(title=title))] + [(year, "")] * bool(year),
+        "tiles": [_issue_tile(one, dates[one.date] > 1, request, catalogue) for _, one in shown],
+        **links,
+        **_years([run], title),
+    }
+
+
+def _pages(issue: Issue, request: Request, catalogue: Catalogue) -> Shown:
+    issues = catalogue.derived(Issues)
+    shown, links = _on_screen(issues.pages(issue.key), TILES, request)
+    beside = {"previous": issues.beside(issue, -1), "next": issues.beside(issue, 1)}
+    return {
+        "steps": trail(issue, catalogue),
+        "tiles": [_page_tile(page, at, request, catalogue) for at, page in shown],
+        "turns": {name: _to(issue=one.key) for name, one in beside.items() if one},
+        **links,
+    }
+
+
+def browse(request: Request, catalogue: Catalogue) -> Response:
+    state, issues = State(request, catalogue), catalogue.derived(Issues)
     if not issues.by_key:
         state.list_all()
         return results(request, state, catalogue)
-    title, year, key = (given.get(name, "") for name in ("title", "year", "issue"))
+    title, year, key = (request.query_params.get(name, "") for name in ("title", "year", "issue"))
     if (title and title not in issues.by_title) or (key and key not in issues.by_key):
         raise HTTPException(404, "This title or issue is not in the collection.")
-    screen, has_more = whole_number(given, "page", 1, 1, 10**6), False
-
-    def on_screen(items: Sequence[Item], count: int) -> list[tuple[int, Item]]:
-        nonlocal has_more
-        start, has_more = (screen - 1) * count, len(items) > screen * count
-        return list(enumerate(items[start : start + count], start + 1))
-
-    runs = [issues.by_title[title]] if title else list(issues.by_title.values())
-    years = Counter(issue.date[:4] for run in runs for issue in run if issue.date[:4].isdecimal())
-    runs = list(filter(None, ([one for one in run if one.date.startswith(year)] for run in runs)))
-    steps = [(title, _to(title=title))] * bool(title) + [(year, "")] * bool(year)
-    rows, tiles, turns = [], [], {}
+    shown: Shown = dict.fromkeys(("rows", "tiles", "turns", "decades", "records", "search"))
     if issue := issues.by_key.get(key):
-        title, steps, years = issue.title, trail(issue, catalogue), Counter()
-        pages = on_screen(issues.pages(key), TILES)
-        tiles = [_page_tile(page, at, request, catalogue) for at, page in pages]
-        beside = {"previous": issues.beside(issue, -1), "next": issues.beside(issue, 1)}
-        turns = {name: _to(issue=one.key) for name, one in beside.items() if one}
+        title = issue.title
+        shown |= _pages(issue, request, catalogue)
     elif title:
-        dates = Counter(one.date for run in runs for one in run)
-        shown = on_screen(runs[0] if runs else [], TILES)
-        tiles = [_issue_tile(one, dates[one.date] > 1, request, catalogue) for _, one in shown]
+        shown |= _issues(title, year, request, catalogue)
     else:
-        rows = title_rows([run for _, run in on_screen(runs, ROWS)], catalogue, year)
-    decades: dict[str, list[tuple[str, str]]] = {}
-    for one in sorted(years):
-        decades.setdefault(one[:3], []).append((one, _to(title=given.get("title"), year=one)))
-    is_field = title and catalogue.entries[issues.by_title[title][0].documents[0]].fields.get(
-        "title"
-    )
-    here = {"title": given.get("title"), "year": year, "issue": key}
-    return render(
-        "browse.html",
-        state,
-        catalogue,
-        title=title,
-        year=year,
-        issue=issue,
-        steps=steps,
-        rows=rows,
-        count=len(runs),
-        tiles=tiles,
-        turns=turns,
-        decades=decades if len(years) > 1 else {},
-        all_years=_to(title=given.get("title")),
-        search=state.hits(filter=[f"title={title}"]) if is_field else None,
-        records=catalogue.derived(profile).records if not (title or year) else (),
-        previous=_to(**here, page=screen - 1) if screen > 1 else None,
-        next=_to(**here, page=screen + 1) if has_more else None,
-    )
+        shown |= _titles(year, request, catalogue)
+    if title and "title" in catalogue.entries[issues.by_title[title][0].documents[0]].fields:
+        shown["search"] = state.hits(filter=[f"title={title}"])
+    return render("browse.html", state, catalogue, title=title, year=year, issue=issue, **shown)

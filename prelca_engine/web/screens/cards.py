@@ -23,8 +23,10 @@ def _page_of(hit: Hit, catalogue: Catalogue) -> dict[str, Any] | None:
     return catalogue.page(".".join(hit.dewey.split(".")[:2]))
 
 
-def _link(hit: Hit, match: dict[str, Any] | None, rank: int, state: State, site: Catalogue) -> str:
-    place = address(site, match["words"][0] if match else hit.dewey)
+def _link(
+    hit: Hit, match: dict[str, Any] | None, rank: int, state: State, catalogue: Catalogue
+) -> str:
+    place = address(catalogue, match["words"][0] if match else hit.dewey)
     return state.link(place, rank=rank) + "#current"
 
 

@@ -1,18 +1,21 @@
 """The chapters and sections of a text."""
 
+import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from ... import Node
-from ..structure import first_children, lineage, local_name, ordinary_children, plain_text
+from ..structure import first_children, lineage, local_name, ordinary_children, plain_text, rank_of
 from ..wording import label_of
 
 DIVISIONS = {
     "div", *(f"div{n}" for n in range(8)), "sec", "section", "chapter", "appendix", "preface",
+    "TEI",  # in a corpus
     *(f"sect{n}" for n in range(1, 6)),
 }  # fmt: skip
 AROUND_DIVISIONS = {"TEI", "TEI.2", "teiCorpus", "text", "group", "front", "body", "back", "part"}
 HEADS = {"head", "title", "h1", "h2", "h3", "h4", "h5", "h6"}
+HEADERS = {"teiHeader", "info", "article/front", "html/head"}
 MOST_STEPS = 50_000  # children that are looked at, for a table of contents
 SHORT = 60  # paragraphs, in a text that is shown whole
 
@@ -32,19 +35,11 @@ def is_header(node: Node) -> bool:
     """It is about the text, and no part of it. TEI's `front` and `head` are parts."""
     name, parent = local_name(node), node.parent
     above = local_name(parent) if parent else ""
-    return name in ("teiHeader", "info") or (above, name) in (
-        ("article", "front"),
-        ("html", "head"),
-    )
+    return name in HEADERS or f"{above}/{name}" in HEADERS
 
 
 def is_division(node: Node) -> bool:
-    is_member = local_name(node) == "TEI"  # of a corpus
-    return (
-        node.kind == "element"
-        and bool(node.parent)
-        and (local_name(node) in DIVISIONS or is_member)
-    )
+    return node.kind == "element" and local_name(node) in DIVISIONS and node.parent is not None
 
 
 def label(division: Node) -> str:
@@ -56,9 +51,9 @@ def label(division: Node) -> str:
         return division.heading
     told = {local_name(one): plain_text(one, 40) for one in children if one.kind == "attribute"}
     kind = label_of(told.get("type") or "section").replace("Titlepage", "Title page")
-    return f"{kind} {told.get('n') or division.path.rpartition('[')[2].rstrip(']')}".removesuffix(
-        " 1" if "type" in told and "n" not in told else "\0"
-    )
+    is_the_first_of_a_type = "type" in told and rank_of(division) == "1"
+    number = told.get("n") or ("" if is_the_first_of_a_type else rank_of(division))
+    return f"{kind} {number}".rstrip()
 
 
 def division_around(node: Node) -> Node | None:
@@ -82,5 +77,5 @@ def _parts(node: Node, level: int) -> Iterator[Division | None]:
 
 
 def contents(root: Node) -> Contents:
-    parts = [part for _, part in zip(range(MOST_STEPS), _parts(root, 0), strict=False)]
+    parts = list(itertools.islice(_parts(root, 0), MOST_STEPS))
     return Contents(list(filter(None, parts)), len(parts) <= SHORT)

@@ -1,5 +1,6 @@
 """What a page, a passage or a record is called, in a list of hits and in a citation."""
 
+import itertools
 import math
 from typing import Any, NamedTuple
 
@@ -15,6 +16,7 @@ from ..structure import (
     local_name,
     marked_text,
     plain_text,
+    rank_of,
 )
 from ..wording import date_in_words, label_of
 
@@ -104,25 +106,22 @@ def _with_doubt(field: Node, record: Node, found: Results | None) -> Marked:
     return [*marked, (" (?)", False)] if is_doubtful else marked
 
 
-def _numbered(record: Node) -> str:
-    return f"{label_of(local_name(record))} {record.path.rpartition('[')[2].rstrip(']')}"
-
-
 def of_record(record: Node, catalogue: Catalogue, found: Results | None = None) -> Heading:
     fields: dict[str, list[Node]] = {}
-    for _, child in zip(range(MOST_FIELDS), likeliest_children(record), strict=False):
+    for child in itertools.islice(likeliest_children(record), MOST_FIELDS):
         fields.setdefault(local_name(child), []).append(child)
 
     def values(*names: str) -> list[Marked]:
         """Of the first of these fields that it has."""
-        each = (
-            [_with_doubt(one, record, found) for one in fields.get(n, [])[: MOST_PEOPLE + 1]]
-            for n in names
-        )
-        return next((some for some in (list(filter(None, own)) for own in each) if some), [])
+        for name in names:
+            each = (_with_doubt(one, record, found) for one in fields.get(name, []))
+            if some := list(itertools.islice(filter(None, each), MOST_PEOPLE + 1)):
+                return some
+        return []
 
     number, people = number_of(record.dewey), values(*PEOPLE)
-    own = _numbered(record) if record.parent else catalogue.names[number]
+    numbered = f"{label_of(local_name(record))} {rank_of(record)}"
+    own = numbered if record.parent else catalogue.names[number]
     title = values(*TITLES) or values(*NAMES) or [_unmarked(record.heading or record.id or own)]
     if people[MOST_PEOPLE:]:
         people[MOST_PEOPLE:] = [_unmarked("and others")]

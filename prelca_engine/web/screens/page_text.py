@@ -1,6 +1,5 @@
 """An OCR page's words, and its matches as a reader goes through them."""
 
-import contextlib
 import itertools
 from typing import Any, NamedTuple
 
@@ -88,15 +87,13 @@ def with_target(matches: list[Match], page: Node, target: str, catalogue: Catalo
 
 def number_at(matches: list[Match], target: str) -> int:
     """Of the likeliest match at or under the target; 0 if there is none."""
-    with contextlib.suppress(ValueError):
-        place = _place(target)
-        own = [
-            (match["probability"], -number)
-            for number, match in enumerate(matches, 1)
-            if any(_place(word)[: len(place)] == place for word in match["words"])
-        ]
-        return -max(own)[1]
-    return 0
+    place = _place(target)
+    own = [
+        number
+        for number, match in enumerate(matches, 1)
+        if any(_place(word)[: len(place)] == place for word in match["words"])
+    ]
+    return max(own, key=lambda number: matches[number - 1]["probability"], default=0)
 
 
 def text_of(page: Node, matches: list[Match]) -> list[list[list[Run]]]:

@@ -20,19 +20,19 @@ from .state import State
 ZOOMS = {1: 1400, 2: 2800, 4: LONGEST_SIDE}  # without JavaScript; and each one's image's width
 
 
-def _turns(dewey: str, catalogue: Catalogue) -> tuple[str | None, str | None, str]:
-    """The pages before and after it, which may be in another issue; and its place in its own."""
+def _turn(dewey: str, step: int, catalogue: Catalogue) -> tuple[str, bool] | None:
+    """The next page, or with -1 the one before; and whether that is in another issue."""
     issues = catalogue.derived(Issues)
     issue = issues.of_document[number_of(dewey)]
-    codes = [page["dewey"] for page in issues.pages(issue.key)]
-    at, turns = codes.index(dewey), []
-    for step, end in ((-1, -1), (1, 0)):
-        if 0 <= at + step < len(codes):
-            turns.append(codes[at + step])
-        else:
-            other = issues.beside(issue, step)
-            turns.append(other and issues.pages(other.key)[end]["dewey"])
-    return turns[0], turns[1], f"{at + 1:,} of {len(codes):,}"
+    codes = [page["dewey"] for page in issues.pages(issue.key)][::step]
+    if later := codes[codes.index(dewey) + 1 :]:
+        return later[0], False
+    other = issues.beside(issue, step)
+    return (issues.pages(other.key)[::step][0]["dewey"], True) if other else None
+
+
+def _has_boxes(dewey: str, catalogue: Catalogue) -> bool:
+    return any("x" in word for line in catalogue.index.lines(dewey) for word in line)
 
 
 def viewer(request: Request, catalogue: Catalogue) -> Response:
@@ -51,21 +51,13 @@ def viewer(request: Request, catalogue: Catalogue) -> Response:
     current = min(whole_number(given, "match", 0, 0, 10**6), len(matches))
     zoom = whole_number(given, "zoom", 1, 1, 4)
     canvas = canvas_of(page, catalogue, request.app.state.scans)
-    has_picture = canvas.scan or any(
-        "x" in w for line in catalogue.index.lines(dewey) for w in line
-    )
-    issues = catalogue.derived(Issues)
-    previous, following, position = _turns(dewey, catalogue)
-    heading, url = (
-        headings.of_page(page, catalogue),
-        f"{root_of(request)}/{address(catalogue, dewey)}",
-    )
+    has_picture = canvas.scan or _has_boxes(dewey, catalogue)
+    issues, heading = catalogue.derived(Issues), headings.of_page(page, catalogue)
+    issue, url = issues.of_document[number], f"{root_of(request)}/{address(catalogue, dewey)}"
     current = current or page_text.number_at(matches, target)
 
-    def link(code: str | None, **more: object) -> str | None:
-        return code and state.link(
-            address(catalogue, code), **{"zoom": (zoom > 1 and zoom) or None, **more}
-        )
+    def link(code: str, **more: object) -> str:
+        return state.link(address(catalogue, code), **{"zoom": zoom if zoom > 1 else None} | more)
 
     def to_match(match: int, **more: object) -> str:
         return f"{link(target, match=match or None, rank=given.get('rank'), **more)}#current"
@@ -75,7 +67,7 @@ def viewer(request: Request, catalogue: Catalogue) -> Response:
         state,
         catalogue,
         heading=heading,
-        steps=trail(issues.of_document[number], catalogue),
+        steps=trail(issue, catalogue),
         figure=has_picture and figure(canvas, matches, ZOOMS.get(zoom, LONGEST_SIDE), False),
         sharp=canvas.scan and canvas.width > ZOOMS[1] and canvas.address(width=LONGEST_SIDE),
         has_scan=canvas.scan is not None,
@@ -86,11 +78,11 @@ def viewer(request: Request, catalogue: Catalogue) -> Response:
         blocks=page_text.text_of(node, matches),
         zoom=zoom,
         zooms=ZOOMS,
-        previous=link(previous),
-        next=link(following),
-        position=position,
-        is_in_issue=lambda code: issues.of_document[number_of(code)] is issues.of_document[number],
-        turns=(previous, following),
+        to_page=link,
+        previous=_turn(dewey, -1, catalogue),
+        next=_turn(dewey, 1, catalogue),
+        codes=[one["dewey"] for one in issues.pages(issue.key)],
+        dewey=dewey,
         hits=neighbours(request, state, question),
         fields=catalogue.entries[number].fields,
         file=catalogue.names[number],

@@ -172,6 +172,14 @@ class Writer:
                 self._text(")" * is_further)
                 self._chance(child.probability)
 
+    def _abstracts(self, header: Node) -> None:
+        """Their sections are no chapters of the text."""
+        is_whole, self.is_whole = self.is_whole, True
+        for abstract in found_at(header, "article-meta/abstract"):
+            with self._in("div", "quoted"):
+                self._content(abstract, False)
+        self.is_whole = is_whole
+
     def _element(self, node: Node, is_inline: bool) -> None:
         name, kind = local_name(node), CLASSES.get(local_name(node), "")
         is_other = is_division(node) and not is_under(self._target, node.dewey)
@@ -181,9 +189,7 @@ class Writer:
             with self._in("span", kind or "line" * (name in PARAGRAPHS or is_division(node))):
                 self._content(node, True)
         elif is_header(node):
-            for abstract in found_at(node, "article-meta/abstract"):
-                with self._in("div", "quoted"):
-                    self._content(abstract, False)
+            self._abstracts(node)
         elif is_other and not self.is_whole:
             self._anchor(node.dewey, label(node), "division")
         elif name in HEADS or name in PARAGRAPHS:

@@ -78,7 +78,7 @@ def read(request: Request, catalogue: Catalogue) -> Response:
         return state.link(address(catalogue, dewey), **more) + "#current"
 
     def to_facet(name: str, value: str) -> str | None:
-        is_facet = name in catalogue.derived(profile).facets
+        is_facet = name in catalogue.derived(profile).facets and name not in headings.TITLES
         return "./?" + urlencode({"filter": f"{name}={value}"}) if is_facet else None
 
     if headings.reads_as_prose(node, catalogue):

@@ -88,11 +88,14 @@ class Catalogue:
         self.pages = functools.lru_cache(16)(functools.partial(_pages, index, self.volumes))
         self.pages_of = functools.lru_cache(16)(functools.partial(_by_dewey, index))
         self._derived: dict[object, Any] = {}
+        self._making: dict[object, threading.Lock] = {}
 
     def derived(self, make: Callable[["Catalogue"], Value]) -> Value:
         """What `make` gives for it. That is made when it is first needed, and then kept."""
         if make not in self._derived:
-            self._derived[make] = make(self)
+            with self._making.setdefault(make, threading.Lock()):  # other requests wait for it
+                if make not in self._derived:
+                    self._derived[make] = make(self)
         value: Value = self._derived[make]
         return value
 

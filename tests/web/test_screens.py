@@ -3,6 +3,9 @@
 import csv
 import io
 import shutil
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
 from unittest.mock import Mock
 
 import pytest
@@ -387,3 +390,20 @@ def test_a_looser_try_that_fails_is_no_error(site, monkeypatch):
 
     monkeypatch.setattr(Index, "query", slow_for_any_word)
     assert texts(screen(site, "/?q=ferry+zzzz"), "//h1") == ["No hits"]
+
+
+def test_requests_that_come_together_derive_a_thing_once(samples):
+    catalogue, calls = create_app(samples / "Harbour.fs").state.manager.current(), []
+    together = threading.Barrier(4)
+
+    def make(_):
+        calls.append(1)
+        time.sleep(0.05)  # the others come meanwhile
+        return object()
+
+    def request(_):
+        together.wait()
+        return catalogue.derived(make)
+
+    with ThreadPoolExecutor(4) as pool:
+        assert len(set(pool.map(request, range(4)))) == len(calls) == 1

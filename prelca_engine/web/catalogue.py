@@ -39,6 +39,18 @@ class Entry(NamedTuple):
     dialect: str
     fields: dict[str, str]
 
+    @property
+    def title(self) -> str:
+        return self.fields.get("title") or self.fields.get("work") or ""
+
+    @property
+    def creator(self) -> str:
+        return self.fields.get("author") or self.fields.get("creator") or ""
+
+    @property
+    def date(self) -> str:
+        return self.fields.get("date") or self.fields.get("year") or ""
+
 
 class Catalogue:
     """One state of the index. A request keeps the one that it began with."""

@@ -60,13 +60,11 @@ class Issues:
         self.pages = functools.lru_cache(64)(self._pages)
 
     def _add(self, catalogue: Catalogue, number: int, title: str, home: str, volume: str) -> None:
-        fields = catalogue.entries[number].fields
-        title = fields.get("title") or fields.get("work") or title
-        date, person = fields.get("date") or fields.get("year"), fields.get("author")
-        key = digest(ascii((title, date, home)))
+        entry = catalogue.entries[number]
+        title = entry.title or title
+        key = digest(ascii((title, entry.date or None, home)))
         if key not in self.by_key:
-            creator = person or fields.get("creator") or ""
-            self.by_key[key] = Issue(key, title, date or "", creator, volume, [])
+            self.by_key[key] = Issue(key, title, entry.date, entry.creator, volume, [])
         self.by_key[key].documents.append(number)
         self.of_document[number] = self.by_key[key]
 

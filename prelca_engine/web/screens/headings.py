@@ -60,15 +60,10 @@ def _unmarked(text: str | None) -> Marked:
 
 
 def _of_document(catalogue: Catalogue, number: int, title: str | None, place: str) -> Heading:
-    fields = catalogue.entries[number].fields
-    person = fields.get("author") or fields.get("creator")
-    return Heading(
-        _unmarked(fields.get("title") or fields.get("work") or title or catalogue.names[number]),
-        [_unmarked(person)] if person else [],
-        [],
-        fields.get("date") or fields.get("year") or "",
-        place,
-    )
+    entry = catalogue.entries[number]
+    people = [_unmarked(entry.creator)] if entry.creator else []
+    name = entry.title or title or catalogue.names[number]
+    return Heading(_unmarked(name), people, [], entry.date, place)
 
 
 def of_page(page: dict[str, Any], catalogue: Catalogue) -> Heading:
@@ -83,9 +78,9 @@ def of_page(page: dict[str, Any], catalogue: Catalogue) -> Heading:
 
 def of_prose(node: Node, catalogue: Catalogue, place: str) -> Heading:
     number, root = number_of(node.dewey), lineage(node)[0]
-    has_title = catalogue.entries[number].fields.keys() & {"title", "work"}
-    heading = _of_document(catalogue, number, None if has_title else root.heading, place)
-    if catalogue.entries[number].fields:
+    entry = catalogue.entries[number]
+    heading = _of_document(catalogue, number, entry.title or root.heading, place)
+    if entry.fields:
         return heading
     people = [_name(one) for path in AUTHORS for one in found_at(root, path)][:MOST_PEOPLE]
     year = next(map(plain_text, found_at(root, "front/article-meta/pub-date/year")), "")
@@ -125,7 +120,7 @@ def of_record(record: Node, catalogue: Catalogue, found: Results | None = None) 
     title = values(*TITLES) or values(*NAMES) or [_unmarked(record.heading or record.id or own)]
     if people[MOST_PEOPLE:]:
         people[MOST_PEOPLE:] = [_unmarked("and others")]
-    date = values("date", "year") or [_unmarked(_of_document(catalogue, number, None, "").date)]
+    date = values("date", "year") or [_unmarked(catalogue.entries[number].date)]
     place = [
         f"{word} {_plain(value[0])}"
         for name, word in (("volume", "vol."), ("number", "no."), ("pages", "pp."))

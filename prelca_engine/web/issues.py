@@ -27,7 +27,7 @@ def _title_of_text(catalogue: Catalogue, number: int) -> str | None:
     if "work" in entry.fields:
         return entry.fields["work"]
     root = catalogue.index.node(str(number))
-    if root and (entry.dialect == "tei" or is_prose(root)):
+    if root and is_prose(root, catalogue):
         return root.heading or catalogue.names[number]
     return None
 

@@ -130,7 +130,7 @@ def _sample(catalogue: Catalogue) -> tuple[list[Node], bool]:
         root = catalogue.index.node(str(number))
         assert root
         for top in [root] if root.kind == "element" else _elements(root):
-            if catalogue.entries[number].dialect == "tei" or is_prose(top):
+            if is_prose(top, catalogue):
                 has_prose = True
             else:
                 records += list(_records(top, lists)) or [top]

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from .. import Node, Results
+from .catalogue import Catalogue, number_of
 
 DISTRIBUTIONAL = ("ind", "mux")
 PROSE_ROOTS = {"TEI", "TEI.2", "teiCorpus", "html"}
@@ -109,7 +110,11 @@ def plain_text(node: Node, most: int = 300) -> str:
     return " ".join("".join(text for text, _ in marked_text(node, None, most)).split())
 
 
-def is_prose(root: Node) -> bool:
+def is_prose(node: Node, catalogue: Catalogue) -> bool:
+    """By its document's dialect, or else by the highest element that it is in."""
+    if catalogue.entries[number_of(node.dewey)].dialect == "tei":
+        return True
+    root = next((one for one in lineage(node) if one.kind == "element"), node)
     if local_name(root) in PROSE_ROOTS:
         return True
     return local_name(root) in ("article", "book", "chapter") and any(

@@ -10,7 +10,7 @@ from ... import Hit, Results
 from ..addresses import address
 from ..catalogue import Catalogue
 from ..figures import canvas_of, figure
-from ..structure import Marked, likeliest_children, marked_text, plain_text
+from ..structure import Marked, is_prose, likeliest_children, marked_text, plain_text
 from . import headings
 from .divisions import label_around
 from .state import State
@@ -84,7 +84,7 @@ def card(
     else:
         node = catalogue.index.node(hit.dewey)
         assert node
-        if headings.reads_as_prose(node, catalogue):
+        if is_prose(node, catalogue):
             kind, heading = "passage", headings.of_prose(node, catalogue, label_around(node))
             if (
                 _length(excerpt) < SHORT_LINE and sum(hot for _, hot in excerpt) == 1

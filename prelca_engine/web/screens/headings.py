@@ -10,7 +10,6 @@ from ..profile import profile
 from ..structure import (
     Marked,
     found_at,
-    is_prose,
     likeliest_children,
     lineage,
     local_name,
@@ -127,12 +126,6 @@ def of_record(record: Node, catalogue: Catalogue, found: Results | None = None) 
         if values(*SOURCES) and (value := values(name))
     ]
     return Heading(title[0], people, [*values(*SOURCES), []][0], _plain(date[0]), ", ".join(place))
-
-
-def reads_as_prose(node: Node, catalogue: Catalogue) -> bool:
-    if catalogue.entries[number_of(node.dewey)].dialect == "tei":
-        return True
-    return is_prose(next((one for one in lineage(node) if one.kind == "element"), node))
 
 
 def record_around(node: Node, catalogue: Catalogue) -> Node:

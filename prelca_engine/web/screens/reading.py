@@ -13,7 +13,7 @@ from ..addresses import address, requested_node, root_of
 from ..catalogue import Catalogue, number_of
 from ..parameters import whole_number
 from ..profile import profile
-from ..structure import first_children, lineage
+from ..structure import first_children, is_prose, lineage
 from . import headings
 from .divisions import Contents, contents, division_around, is_header, label
 from .frame import render
@@ -81,7 +81,7 @@ def read(request: Request, catalogue: Catalogue) -> Response:
         is_facet = name in catalogue.derived(profile).facets and name not in headings.TITLES
         return "./?" + urlencode({"filter": f"{name}={value}"}) if is_facet else None
 
-    if headings.reads_as_prose(node, catalogue):
+    if is_prose(node, catalogue):
         shown, around = _prose(node, link, catalogue)
         cited = address(catalogue, shown.dewey)
     else:

@@ -153,6 +153,11 @@ def number_of(dewey: str) -> int:
     return int(dewey.partition(".")[0])
 
 
+def page_code(dewey: str) -> str:
+    """Of the page that a node of OCR output is on."""
+    return ".".join(dewey.split(".")[:2])
+
+
 class CatalogueManager:
     def __init__(self, index: Index, site: Site) -> None:
         self._catalogue = Catalogue(index, site)

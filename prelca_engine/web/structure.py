@@ -106,8 +106,12 @@ def marked_text(node: Node, found: Results | None = None, most: int = 300) -> Ma
     return marked
 
 
+def without_marks(marked: Marked) -> str:
+    return " ".join("".join(text for text, _ in marked).split())
+
+
 def plain_text(node: Node, most: int = 300) -> str:
-    return " ".join("".join(text for text, _ in marked_text(node, None, most)).split())
+    return without_marks(marked_text(node, None, most))
 
 
 def is_prose(node: Node, catalogue: Catalogue) -> bool:

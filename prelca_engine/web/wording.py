@@ -26,9 +26,9 @@ def percent(probability: float) -> str:
     """Never 100% or 0% for what is not."""
     if probability < 0.001:
         return "<0.1%"
-    if 0.99 < probability < 1 - 1e-12:
-        return ">99%"
-    return f"{100 * probability:.{3 if is_certain(probability) else 2}g}%"
+    if is_certain(probability):
+        return "100%"
+    return ">99%" if probability > 0.99 else f"{100 * probability:.2g}%"
 
 
 def amount(number: float) -> str:

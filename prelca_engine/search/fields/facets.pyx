@@ -161,9 +161,7 @@ cdef class FacetsCollector(Collector):
         self.each = tuple([FacetCollector(threshold, name, within) for name in names])
         self.arguments, self.reads_lists = (threshold, names, within), True
         for one in self.each:
-            reserve_items(&self.parts, self.parts.count + 1)
-            self.parts.items[self.parts.count] = <PyObject*>one
-            self.parts.count += 1
+            append(&self.parts, <PyObject*>one)
             self.min_competitive = one.min_competitive
 
     def __dealloc__(self):

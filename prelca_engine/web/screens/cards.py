@@ -8,7 +8,7 @@ from starlette.requests import Request
 
 from ... import Hit, Results
 from ..addresses import address
-from ..catalogue import Catalogue
+from ..catalogue import Catalogue, page_code
 from ..figures import canvas_of, figure
 from ..structure import Marked, is_prose, likeliest_children, marked_text, plain_text
 from . import headings
@@ -17,10 +17,6 @@ from .state import State
 
 EXCERPT, SHORT_LINE, LONGEST_PASSAGE = 260, 60, 5000  # characters
 CUT_OUT_PIXELS = 900
-
-
-def _page_of(hit: Hit, catalogue: Catalogue) -> dict[str, Any] | None:
-    return catalogue.page(".".join(hit.dewey.split(".")[:2]))
 
 
 def _link(
@@ -74,7 +70,7 @@ def card(
     hit: Hit, rank: int, found: Results, request: Request, state: State, catalogue: Catalogue
 ) -> dict[str, Any]:
     match, excerpt, cut_out = hit.best_match, hit.excerpt(EXCERPT), None
-    if page := _page_of(hit, catalogue):
+    if page := catalogue.page(page_code(hit.dewey)):
         kind, heading = "page", headings.of_page(page, catalogue)
         if match and hit.path.count("/") < 3:  # the hit is a page or a block
             excerpt = _with_lines_around(excerpt, match, catalogue)

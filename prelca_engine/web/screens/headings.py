@@ -16,6 +16,7 @@ from ..structure import (
     marked_text,
     plain_text,
     rank_of,
+    without_marks,
 )
 from ..wording import date_in_words, label_of
 
@@ -37,21 +38,17 @@ class Heading(NamedTuple):
 
     @property
     def name(self) -> str:
-        return _plain(self.title)
+        return without_marks(self.title)
 
     def citation(self, site: str, address: str) -> str:
-        where = [_plain(self.source), date_in_words(self.date), self.place]
-        people, title = "; ".join(map(_plain, self.people)), self.name
+        where = [without_marks(self.source), date_in_words(self.date), self.place]
+        people, title = "; ".join(map(without_marks, self.people)), self.name
         if people or self.source:
             parts = [people, title, ", ".join(filter(None, where)), site]
         else:
             parts = [", ".join(filter(None, [title.removesuffix("."), *where])), site]
         ended = (part + "." * (part[-1] not in ".?!") for part in parts if part)
         return " ".join([*ended, address])
-
-
-def _plain(marked: Marked) -> str:
-    return " ".join("".join(text for text, _ in marked).split())
 
 
 def _unmarked(text: str | None) -> Marked:
@@ -121,11 +118,13 @@ def of_record(record: Node, catalogue: Catalogue, found: Results | None = None) 
         people[MOST_PEOPLE:] = [_unmarked("and others")]
     date = values("date", "year") or [_unmarked(catalogue.entries[number].date)]
     place = [
-        f"{word} {_plain(value[0])}"
+        f"{word} {without_marks(value[0])}"
         for name, word in (("volume", "vol."), ("number", "no."), ("pages", "pp."))
         if values(*SOURCES) and (value := values(name))
     ]
-    return Heading(title[0], people, [*values(*SOURCES), []][0], _plain(date[0]), ", ".join(place))
+    return Heading(
+        title[0], people, [*values(*SOURCES), []][0], without_marks(date[0]), ", ".join(place)
+    )
 
 
 def record_around(node: Node, catalogue: Catalogue) -> Node:

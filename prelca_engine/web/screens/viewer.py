@@ -5,7 +5,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from ..addresses import address, requested_node, root_of
-from ..catalogue import Catalogue, number_of
+from ..catalogue import Catalogue, number_of, page_code
 from ..figures import canvas_of, figure
 from ..issues import Issues
 from ..parameters import whole_number
@@ -39,7 +39,7 @@ def viewer(request: Request, catalogue: Catalogue) -> Response:
     state, given = State(request, catalogue), request.query_params
     target = requested_node(request, catalogue).dewey
     target += ".1" * ("." not in target)  # a document opens at its first page
-    dewey = ".".join(target.split(".")[:2])
+    dewey = page_code(target)
     page, node, number = catalogue.page(dewey), catalogue.index.node(dewey), number_of(dewey)
     if not (page and node):
         raise HTTPException(404, "There is no such page.")

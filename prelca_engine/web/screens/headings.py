@@ -117,14 +117,13 @@ def of_record(record: Node, catalogue: Catalogue, found: Results | None = None) 
     if people[MOST_PEOPLE:]:
         people[MOST_PEOPLE:] = [_unmarked("and others")]
     date = values("date", "year") or [_unmarked(catalogue.entries[number].date)]
+    source = next(iter(values(*SOURCES)), [])
     place = [
         f"{word} {without_marks(value[0])}"
         for name, word in (("volume", "vol."), ("number", "no."), ("pages", "pp."))
-        if values(*SOURCES) and (value := values(name))
+        if source and (value := values(name))
     ]
-    return Heading(
-        title[0], people, [*values(*SOURCES), []][0], without_marks(date[0]), ", ".join(place)
-    )
+    return Heading(title[0], people, source, without_marks(date[0]), ", ".join(place))
 
 
 def record_around(node: Node, catalogue: Catalogue) -> Node:

@@ -1,6 +1,7 @@
 """A text as prose, or a record with its fields."""
 
 import functools
+import math
 from collections.abc import Callable
 from typing import Any
 from urllib.parse import urlencode
@@ -43,7 +44,8 @@ def _prose(
 ) -> tuple[Node, dict[str, Any]]:
     """The part that has the node, and what is around it."""
     divisions, is_short = catalogue.derived(_contents_of)(number_of(node.dewey))
-    root, header = lineage(node)[0], next(filter(is_header, lineage(node)), None)
+    above = lineage(node)
+    root, header = above[0], next(filter(is_header, above), None)
     shown = header or (None if is_short else division_around(node)) or root
     codes = [root.dewey, *(one.dewey for one in divisions if not is_short)]
     at = codes.index(shown.dewey) if shown.dewey in codes else 0
@@ -88,13 +90,15 @@ def read(request: Request, catalogue: Catalogue) -> Response:
         shown = headings.record_around(node, catalogue)
         around = {"kind": "record", "heading": headings.of_record(shown, catalogue)}
         cited = address(catalogue, shown.dewey, shown.id)
-    writer = Writer(node.dewey, found, link)
-    if around["kind"] == "record":
-        writer = RecordWriter(node.dewey, found, link, to_facet)
+    writer = (
+        RecordWriter(node.dewey, found, link, to_facet)
+        if around["kind"] == "record"
+        else Writer(node.dewey, found, link)
+    )
     writer.is_whole = around.pop("is_short", False)
     writer.write(shown)
     html, current = writer.finish(whole_number(given, "match", 0, 0, MOST_MATCHES))
-    existence = functools.reduce(lambda chance, one: chance * one.probability, lineage(shown), 1.0)
+    existence = math.prod(one.probability for one in lineage(shown))
     url = f"{root_of(request)}/{cited}"
     return render(
         "read.html",

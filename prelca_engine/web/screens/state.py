@@ -20,10 +20,10 @@ KEPT = (
 )  # fmt: skip
 
 
-def _defaults(catalogue: Catalogue, has_semantics: bool) -> dict[str, str]:
+def _defaults(catalogue: Catalogue) -> dict[str, str]:
     is_one_tree = len(catalogue.names) == 1 and not catalogue.has_scans
     return {
-        "within": "" if has_semantics else ",".join(catalogue.derived(profile).within),
+        "within": ",".join(catalogue.derived(profile).within),
         "semantics": "elca",
         "min_probability": "0",
         "misreads": str(int(catalogue.can_misread)),
@@ -37,9 +37,10 @@ def _defaults(catalogue: Catalogue, has_semantics: bool) -> dict[str, str]:
 class State:
     def __init__(self, request: Request, catalogue: Catalogue) -> None:
         given = request.query_params
-        self._defaults = _defaults(catalogue, False)
-        has_semantics = "semantics" in given and "within" not in given
-        values = _defaults(catalogue, has_semantics) | {n: given[n] for n in KEPT if n in given}
+        self._defaults = _defaults(catalogue)
+        values = self._defaults | {name: given[name] for name in KEPT if name in given}
+        if "semantics" in given and "within" not in given:
+            values["within"] = ""
         if values["within"] == USUAL:
             del values["within"]
         if given.get("any_word") == "1":  # as the JSON API has it

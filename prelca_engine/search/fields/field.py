@@ -21,12 +21,26 @@ class Held(NamedTuple):
     certain: list[str] | None  # their values, if each is in every world that the node is in
 
 
+Found = list[str] | dict[str, Table]  # values if they are certain, and else their tables
+
+
+def _shares(found: Found, keywords: int) -> dict[str, float]:
+    """Each value's probability, given that the node has this many keywords."""
+    if isinstance(found, list):
+        return dict.fromkeys(found, 1.0)
+    full = (2 << keywords) - 2
+    return {
+        value: has / (has + table.get(full, 0))
+        for value, table in found.items()
+        if (has := table.get(full | HAS_VALUE))
+    }
+
+
 class Field:
     """Of one segment, and for one thread. It is quickest for nodes in document order."""
 
     def __init__(self, lists: Lists, name: str, within: tuple[str, ...]) -> None:
         self._within = within
-        self._is_own = False  # whether the values last found were the node's own
         self._column = lists.segment.column(name)
         self._has_holders = has_holders(lists.segment, name)
         if self._has_holders:
@@ -109,13 +123,12 @@ class Field:
 
     def _find(
         self, node: int, is_exact: bool, keywords: Sequence[Rereader] = ()
-    ) -> list[str] | dict[str, Table]:
-        """Its values if they are certain, and else their tables. Keyword n has the bit 2 << n."""
+    ) -> tuple[Found, bool]:
+        """And whether they are the node's own. Keyword n has the bit 2 << n."""
         limit = ALL if is_exact else MOST_SHOWN
         for level, held in enumerate(self._candidates(node, limit) if self._has_holders else ()):
-            self._is_own = not level
             if held.certain:
-                return held.certain
+                return held.certain, level == 0
             if held.certain is None:
                 tree = Tree(self._skeleton.code(node), self._holders.budget, is_exact)
                 for holder in held.holders:
@@ -124,32 +137,24 @@ class Field:
                     for posting in keyword.between(node, self._skeleton.end(node)):
                         tree.part(self._skeleton.code(posting)).bits |= 2 << bit
                 if tables := tree.tables():
-                    return tables
-        self._is_own = False
-        return self._of_document(node)
+                    return tables, level == 0
+        return self._of_document(node), False
 
     def values(self, node: int) -> list[str]:
         """The likeliest first, given that the node exists. Ties go in document order."""
-        found = self._find(node, False)
+        found, _ = self._find(node, False)
         if isinstance(found, list):
             return found
         return sorted(found, key=lambda value: -float(f"{found[value].get(HAS_VALUE, 0):.11e}"))
 
     def inherited(self, node: int) -> dict[str, float]:
         """If it has no value of its own: each that it may have, with its probability."""
-        shares = self.shares(node, (), None)
-        return {} if self._is_own else shares
+        found, is_own = self._find(node, True)
+        return {} if is_own else _shares(found, 0)
 
     def shares(
         self, node: int, wanted: Sequence[Rereader], unwanted: Rereader | None
     ) -> dict[str, float]:
         """For each value, the probability that the node has it, given that it is a hit `within`."""
-        found = self._find(node, True, [*wanted, unwanted] if unwanted else wanted)
-        if isinstance(found, list):
-            return dict.fromkeys(found, 1.0)
-        full = (2 << len(wanted)) - 2
-        return {
-            value: has / (has + table.get(full, 0))
-            for value, table in found.items()
-            if (has := table.get(full | HAS_VALUE))
-        }
+        found, _ = self._find(node, True, [*wanted, unwanted] if unwanted else wanted)
+        return _shares(found, len(wanted))

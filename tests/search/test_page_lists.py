@@ -49,7 +49,7 @@ def test_page_lists_equal_the_full_scan(tmp_path, request, seed):
     rng = random.Random(seed)
     index = collection(rng, tmp_path, seed % 3 == 0)
     for text in QUERIES:
-        for mode in (rng.choice([{"within": "page"}, WITH_XML]), rng.choice(MODES)):
+        for mode in ({"within": "page"}, WITH_XML, rng.choice(MODES)):
             mode = mode | rng.choice(
                 [{}, {"misreads": True}, {"misreads": True}, {"stem": "english"}]
             )

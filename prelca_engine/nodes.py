@@ -9,7 +9,7 @@ from .hits import Results
 from .search.postings.highlighter import Highlighter
 from .segments.segment import Segment
 from .segments.snapshot import Snapshot
-from .views.marks import whole_text
+from .views.marks import Piece, whole_text
 from .views.paths import path_of
 from .views.record import id_and_heading, record_of
 from .views.scan import page_of
@@ -82,15 +82,14 @@ class Node:
             return Highlighter([], self._snapshot.tokenizer)
         return found._search.highlighter
 
-    def pieces(self, found: Results | None = None) -> list[tuple[str, bool, bool]]:
+    def pieces(self, found: Results | None = None) -> list[Piece]:
         """The whole of a text or an attribute's value, in pieces.
 
-        Each says whether it is a keyword of that search, and whether it is of a word's further
-        form, such as a correction. Those stand in parentheses.
+        Each says whether it is a keyword of that search; whether it is of a word's further form,
+        such as a correction, which stands in parentheses; and what TEI markup it stood in.
         """
-        return whole_text(
-            self._lineage[-1].stored.decode(errors="replace"), self._highlighter(found)
-        )
+        own = self._lineage[-1]
+        return whole_text(own.stored.decode(errors="replace"), self._highlighter(found), own.note)
 
     def outline(self, context: int = 0, *, width: int = 80) -> list[list[tuple[str, bool]]]:
         from .views.tree import Drawing

@@ -2,8 +2,11 @@
 
 import itertools
 import re
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
+from ..format.markup_ranges import ranges_in
 from ..format.tokens import form_pieces, shown
 from ..search.postings.highlighter import Highlighter
 
@@ -15,6 +18,15 @@ JUST_MARKED = -1  # in place of a keyword, for a span that an excerpt need not h
 LONG = 1 << 14  # bytes of a text, from which only the parts near its keywords are read
 _FORMS, _CUT = "\x01", "\x00"  # see format/tokens.pxd; and a mark of our own
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+class Piece(NamedTuple):
+    """Of a whole text."""
+
+    text: str
+    is_keyword: bool
+    is_further_form: bool
+    markup: tuple[str, ...]  # the names of the vanished TEI elements that it stood in
 
 
 def printable(text: str) -> str:
@@ -144,14 +156,29 @@ def spans_in_line(line: str, stored: str, highlighter: Highlighter) -> list[Span
     return [(moved[start], moved[end], which) for start, end, which in spans]
 
 
-def whole_text(stored: str, highlighter: Highlighter) -> list[tuple[str, bool, bool]]:
-    """In pieces, each with whether it is a keyword, and whether it is of a word's further form."""
-    marked, at, pieces = mark(stored.replace(_CUT, " "), highlighter), 0, []
-    for parts, is_first in form_pieces(_CUT.join(text for text, _ in marked)):
+def _stretches(
+    stored: str, highlighter: Highlighter, note: str
+) -> Iterator[tuple[str, bool, tuple[str, ...]]]:
+    """The text, cut wherever a keyword or a range of markup starts or ends."""
+    ranges = [*ranges_in(note), *(("", a, b) for a, b, _ in spans_in(stored, highlighter))]
+    changes: defaultdict[int, Counter[str]] = defaultdict(Counter)
+    for name, start, end in ranges:
+        changes[start][name] += 1
+        changes[end][name] -= 1
+    around = Counter[str]()
+    for start, end in itertools.pairwise(sorted({0, *changes, len(stored)})):
+        around.update(changes[start])
+        names = sorted(name for name, count in around.items() if name and count)
+        yield stored[start:end], around[""] > 0, tuple(names)
+
+
+def whole_text(stored: str, highlighter: Highlighter, note: str) -> list[Piece]:
+    stretches, at, pieces = list(_stretches(stored.replace(_CUT, " "), highlighter, note)), 0, []
+    for parts, is_first in form_pieces(_CUT.join(text for text, *_ in stretches)):
         for cuts, text in enumerate(parts.split(_CUT)):
             at += bool(cuts)
             if text:
-                pieces.append((text, marked[at][1], not is_first))
+                pieces.append(Piece(text, stretches[at][1], not is_first, stretches[at][2]))
     return pieces
 
 

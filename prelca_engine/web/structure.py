@@ -70,7 +70,7 @@ def found_at(node: Node, path: str) -> Iterator[Node]:
 
 def _has_keyword(node: Node, found: Results | None) -> bool:
     texts = [node, *first_children(node, 20)] if found is not None else []
-    return any(is_keyword for text in texts for _, is_keyword, _ in text.pieces(found))
+    return any(piece.is_keyword for text in texts for piece in text.pieces(found))
 
 
 def likeliest_children(node: Node, found: Results | None = None) -> Iterator[Node]:
@@ -97,7 +97,7 @@ def marked_text(node: Node, found: Results | None = None, most: int = 300) -> Ma
     marked: Marked = []
     texts = _texts(node, found) if node.kind not in ("text", "attribute") else iter([node])
     for text in itertools.islice(texts, MOST_NODES):
-        for piece, is_keyword, is_further in text.pieces(found):
+        for piece, is_keyword, is_further, _ in text.pieces(found):
             if len(piece) > most and not is_further:
                 return [*marked, (piece[:most].rstrip() + "…", is_keyword)]
             if not is_further:

@@ -44,15 +44,15 @@ def test_pieces_mark_keywords_and_further_forms(index_of):
     xml = "<TEI><p>Wé <choice><sic>recieved</sic><corr>received</corr></choice> no wicks</p></TEI>"
     index = index_of(xml, dialect="tei")
     assert index.node("1.1.1").pieces(index.search("received wick*")) == [
-        ("Wé ", False, False),
-        ("recieved", False, False),
-        (" (", False, True),
-        ("received", True, True),
-        (")", False, True),
-        (" no ", False, False),
-        ("wicks", True, False),
+        ("Wé ", False, False, ()),
+        ("recieved", False, False, ()),
+        (" (", False, True, ()),
+        ("received", True, True, ()),
+        (")", False, True, ()),
+        (" no ", False, False, ()),
+        ("wicks", True, False, ()),
     ]
-    assert not any(is_keyword for _, is_keyword, _ in index.node("1.1.1").pieces())
+    assert not any(piece.is_keyword for piece in index.node("1.1.1").pieces())
     assert index.node("1.1").pieces() == []
 
 

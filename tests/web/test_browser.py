@@ -244,6 +244,7 @@ def test_a_letter_and_a_record(visit):
     expect(page.locator("article p")).to_have_count(5)
     expect(page.locator(".rivals").first).to_have_text("Sandpiper80% or Sandpaper20%")
     expect(page.locator("article")).to_contain_text("but that beem (beam), and we")
+    expect(page.get_by_role("deletion")).to_have_text("not")
     expect(page.locator("mark.current")).to_have_text("Sandpaper")
     press(page, "The tree and the explanation")
     expect(page.locator(".tree")).to_contain_text("MUX")

@@ -1,5 +1,6 @@
 """A TEI element's content as a reader takes it: running text, rival readings, and elements."""
 
+import copy
 import itertools
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
@@ -67,6 +68,12 @@ class Content:
         self._certainties, self._warnings = certainties, warnings
         self._in_a_reading = 0  # how many are being gathered, one inside the other
         self._begun = ""  # the parts so far of a w that comes in parts
+
+    def without_warnings(self) -> "Content":
+        """For reading the same text a second time."""
+        other = copy.copy(self)
+        other._warnings = Warnings()
+        return other
 
     def is_inline(self, element: Any) -> bool:
         return name_of(element) in self._in_sentences

@@ -1,21 +1,25 @@
 """Writes a TEI element's content as node events."""
 
+import itertools
 from typing import Any
 
 from prelca_engine import SourceError
 from prelca_engine.format.events import EventWriter
 from prelca_engine.format.markup import NAMESPACE
+from prelca_engine.format.markup_ranges import note_of
 
 from .content import Content, Kept
-from .markup import WITHOUT_TEI, children, written_name
+from .markup import WITHOUT_TEI, children, has_text, written_name
 from .paths import SourcePaths
 from .rivals import MUX
-from .words import Choice, as_text
+from .tracing import aligned, ranges_of, traced_pieces
+from .words import Choice, Piece, as_text
 
 
 class Writer:
     def __init__(self, events: EventWriter, content: Content, paths: SourcePaths) -> None:
         self._events, self._content, self._paths = events, content, paths
+        self._for_tracing = content.without_warnings()
 
     def open(
         self, element: Any, below: Any, probability: float = 1, attributes: Any = None
@@ -50,33 +54,44 @@ class Writer:
     def content(self, element: Any, stop: Any = None) -> None:
         """Up to the child `stop`."""
         if len(element) == 0:
-            return self._end_text([element.text or ""])
-        text: list[str] = []
-        for piece in self._content.pieces(element, stop):
+            return self._end_text([(element.text or "", None)])
+        text: list[tuple[str, Piece]] = []
+        each_traced = traced_pieces(self._for_tracing, element, stop)
+        for piece, traced in zip(self._content.pieces(element, stop), each_traced, strict=False):
             if isinstance(piece, str):
-                text.append(piece)
+                text.append((piece, traced))
                 continue
             self._end_text(text)
-            self._rivals(piece, element) if isinstance(piece, list) else self.element(
-                piece, element
-            )
+            if isinstance(piece, list):
+                self._rivals(piece, traced, element)
+            else:
+                self.element(piece, element)
         self._end_text(text)
 
-    def _rivals(self, choice: Choice, below: Any) -> None:
+    def _rivals(self, choice: Choice, traced: Piece, below: Any) -> None:
         """A reading's kept attributes exist in the same worlds as its text."""
+        is_traced = isinstance(traced, list) and len(traced) == len(choice)
         self._events.open_mux()
-        for reading in choice:
+        for at, reading in enumerate(choice):
+            parts = [(as_text(reading), as_text(traced[at]) if is_traced else None)]
             if reading.kept:
                 self._events.open_ind(reading.probability)
-                self._events.text(as_text(reading))
+                self._text(parts)
                 for kept in reading.kept:
                     self.element(kept, below)
                 self._events.close()
             else:
-                self._events.text(as_text(reading), reading.probability)
+                self._text(parts, reading.probability)
         self._events.close()
 
-    def _end_text(self, parts: list[str]) -> None:
-        if (text := "".join(parts)).strip():
-            self._events.text(text)
+    def _text(self, parts: list[tuple[str, Piece]], probability: float = 1) -> None:
+        """Each part comes with its traced piece."""
+        text, note = "".join([part for part, _ in parts]), ""
+        if any([traced for _, traced in parts]):
+            note = note_of(ranges_of(text, "".join(itertools.starmap(aligned, parts))))
+        self._events.text(text, probability, note)
+
+    def _end_text(self, parts: list[tuple[str, Piece]]) -> None:
+        if any([has_text(part) for part, _ in parts]):
+            self._text(parts)
         parts.clear()

@@ -4,6 +4,8 @@ It is written here and not in a template, whose recursion would be slow and coul
 that comes from a document passes through `_text`.
 """
 
+import itertools
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -37,14 +39,27 @@ CLASSES = {
         "raised": "sup",
         "lowered": "sub",
         "struck": "del",
+        "supplied": "supplied",
+        "unclear": "unclear",
         "word": "surname given-names source article-title label",
     }.items()
     for name in names.split()
 }
+# The start tags for what TEI's markup says of a stretch of text.
+EDITORIAL = {
+    "del": 'del title="Deleted"',
+    "add": 'ins title="Added"',
+    "supplied": 'span class="supplied" title="Supplied by the editor"',
+    "unclear": 'span class="unclear" title="Unclear"',
+    "hi": "i",
+}
+FURTHER = 'span class="further"'
 BLOCKS = {"line", "group", "quoted"}
 FORMS = {"choice", "app"}  # in TEI that was indexed as plain XML
 GAPS = {"gap", "ellipsis"}
 BREAKS = {"lb", "pb", "cb", "br"}
+ASIDES = {name for name, kind in CLASSES.items() if kind == "aside"}
+_IN_DELETION = re.compile(r"[/:]del\[[0-9]+\]/[^/]+$")  # the path of a whole verse or paragraph
 
 
 class Writer:
@@ -92,14 +107,17 @@ class Writer:
         self._in_match = True
 
     def _pieces(self, node: Node) -> None:
-        for text, is_keyword, is_further in node.pieces(self._found):
-            self._out.append('<span class="further">' * is_further)
-            if is_keyword and self.matches < MOST_MATCHES:
-                self._mark(text)
-            else:
-                self._in_match &= not any(map(str.isalnum, text))
-                self._text(text)
-            self._out.append("</span>" * is_further)
+        runs = itertools.groupby(node.pieces(self._found), lambda p: (p.is_further_form, p.markup))
+        for (is_further, names), pieces in runs:
+            tags = [FURTHER] * is_further + [EDITORIAL[name] for name in names if name in EDITORIAL]
+            self._out += (f"<{tag}>" for tag in tags)
+            for text, is_keyword, *_ in pieces:
+                if is_keyword and self.matches < MOST_MATCHES:
+                    self._mark(text)
+                else:
+                    self._in_match &= not any(map(str.isalnum, text))
+                    self._text(text)
+            self._out += (f"</{tag.partition(' ')[0]}>" for tag in reversed(tags))
 
     @contextmanager
     def _visiting(self, node: Node) -> Iterator[None]:
@@ -208,7 +226,10 @@ class Writer:
             if node.kind in ("text", "attribute"):
                 self._pieces(node)
             elif node.kind == "element":
+                is_deleted = local_name(node) not in ASIDES and _IN_DELETION.search(node.path)
+                self._out.append(f"<{EDITORIAL['del']}>" * bool(is_deleted))
                 self._element(node, is_inline)
+                self._out.append("</del>" * bool(is_deleted))
             else:
                 self._content(node, is_inline)
 

@@ -107,9 +107,10 @@ def text_of(page: Node, matches: list[Match]) -> list[list[list[Run]]]:
             for readings in line:
                 shown = max(readings, key=lambda one: (one.dewey in numbers, one.probability))
                 pieces, number = shown.pieces(), numbers.get(shown.dewey, carried)
-                words.append(Run("".join(text for text, _, more in pieces if not more), number))
+                printed = [piece.text for piece in pieces if not piece.is_further_form]
+                words.append(Run("".join(printed), number))
                 # A word that is broken at the line's end has its whole as a further form.
-                carried = number * (readings is line[-1] and any(more for *_, more in pieces))
+                carried = number * (readings is line[-1] and len(printed) < len(pieces))
             runs = itertools.groupby(words, lambda word: word.match)
             joined = [Run(" ".join(word.text for word in run), number) for number, run in runs]
             lines += [joined] * bool(words)

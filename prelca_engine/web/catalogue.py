@@ -49,7 +49,9 @@ class Entry(NamedTuple):
 
     @property
     def date(self) -> str:
-        return self.fields.get("date") or self.fields.get("year") or ""
+        """A catalogue's `date` or `year` wins over a TEI header's `dated`."""
+        year, dated = self.fields.get("year", ""), self.fields.get("dated", "")
+        return self.fields.get("date") or (dated if dated.startswith(year) else year)
 
 
 class Catalogue:

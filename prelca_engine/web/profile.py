@@ -22,7 +22,8 @@ PASSAGES = (  # of TEI, JATS, DocBook and HTML
     "cell", "title", "article-title", "para", "li", "td", "h1", "h2", "h3",
 )  # fmt: skip
 TIMES = ("year", "date")
-USUAL_OF_DOCUMENTS = ("title", "work", "creator", "author")
+DATES = ("date", "dated")  # of documents: from METS or a catalogue, and from a TEI header
+USUAL_OF_DOCUMENTS = ("title", "work", "creator", "author", "recipient")
 USUAL_OF_RECORDS = ("author", "creator", "journal", "booktitle", "subject", "publisher", "genre")
 _ISO_DATE = re.compile(r"[0-9]{4}(-|$)")
 
@@ -34,7 +35,7 @@ Values = dict[str, list[str]]  # of each field
 class Time(NamedTuple):
     field: str  # that has the years
     order: str  # the field to sort by
-    has_months: bool  # in documents' `date`
+    months: str  # the field of documents that has months, if any does
     years: tuple[int, ...]  # the first and the last, if only documents have any
 
 
@@ -110,15 +111,15 @@ def _facets(values: Values, usual: list[str]) -> list[str]:
 
 def _time(of_documents: Values, of_records: Values) -> Time | None:
     in_records = [name for name in TIMES if any(map(_ISO_DATE.match, of_records.get(name, ())))]
-    years, dates = of_documents.get("year", []), of_documents.get("date", [])
+    exact = max(DATES, key=lambda name: len(of_documents.get(name, ())))
+    years, dates = of_documents.get("year", []), of_documents.get(exact, [])
     if not (years or in_records):
         return None
     field = "year" if years else in_records[0]
     known = [int(year[:4]) for year in set(years) if _ISO_DATE.match(year) and not in_records]
-    order = "date" if 2 * len(dates) > len(years) else field
-    return Time(
-        field, order, any(date[4:] for date in dates), (min(known), max(known)) if known else ()
-    )
+    order = exact if 2 * len(dates) > len(years) else field
+    months = exact if any(date[4:] for date in dates) else ""
+    return Time(field, order, months, (min(known), max(known)) if known else ())
 
 
 def _sample(catalogue: Catalogue) -> tuple[list[Node], bool]:

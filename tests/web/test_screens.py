@@ -417,3 +417,23 @@ def test_what_was_deleted_or_supplied_is_shown_so(site_of):
     page = screen(site_of({"n.xml": f"<TEI><text>{body}</text></TEI>"}, "tei"), "/read?id=1&q=old")
     assert texts(page, "//article//del") == ["never", "A verse"]
     assert texts(page, "//*[@class='supplied']") == ["the old pilot"]
+
+
+def letter(sent, body="<p>oil</p>", to="Ida Gull"):
+    actions = (
+        f"<correspAction type='sent'><persName>Odo Wick</persName><date when='{sent}'/>"
+        f"</correspAction><correspAction type='received'><persName>{to}</persName></correspAction>"
+    )
+    about = "<titleStmt><title>A letter</title></titleStmt><publicationStmt><p>Printed.</p>"
+    header = f"<fileDesc>{about}</publicationStmt></fileDesc><correspDesc>{actions}</correspDesc>"
+    return f"<TEI><teiHeader>{header}</teiHeader><text><body>{body}</body></text></TEI>"
+
+
+def test_letters_have_their_days_and_recipients(site_of):
+    letters = {"1.xml": letter("1851-11-03"), "2.xml": letter("1851-02-09", to="Bo Tern")}
+    client = site_of(letters, "tei")
+    page = follow(client, screen(client, "/?q=oil"), "//a[.='Oldest']")
+    assert texts(page, "//time") == ["9 February 1851", "3 November 1851"]
+    for link in ("//a[starts-with(@title, 'November 1851')]", "//a[span='Ida Gull']"):
+        assert texts(follow(client, page, link), "//time") == ["3 November 1851"]
+    assert "2 texts" in texts(screen(client, "/browse"), "//ul[@class='titles']")[0]

@@ -3,6 +3,7 @@
 They are not named title, author and date, since a query for those means TEI's elements.
 """
 
+import itertools
 from collections.abc import Container, Iterator
 from typing import Any
 
@@ -15,7 +16,8 @@ MOST_CHARACTERS = 500
 PLACES = {
     "work": ["titleStmt/title[@type='main']", "titleStmt/title"],
     "creator": ["titleStmt/author", "correspAction[@type='sent']/persName"],
-    "year": [
+    "recipient": ["correspAction[@type='received']/persName"],
+    "dated": [
         "correspAction[@type='sent']/date",
         "creation/date",
         "origDate",
@@ -23,6 +25,17 @@ PLACES = {
         "sourceDesc//date",
     ],
 }
+_ENDS = (("from", "notBefore"), ("to", "notAfter"))
+
+
+def _date(element: Any, text: str) -> str:
+    """Of a span, what its two ends have in common."""
+    first, last = (element.get(a) or element.get(b) for a, b in _ENDS)
+    if element.get("when") or not (first and last):
+        return read_date(element.get("when") or text).iso
+    parts = zip(*(read_date(end).iso.split("-") for end in (first, last)), strict=False)
+    shared = [a for a, _ in itertools.takewhile(lambda pair: pair[0] == pair[1], parts)]
+    return "-".join(shared) or read_date(text).iso
 
 
 def _values(header: Any, name: str, unfinished: Container[Any]) -> Iterator[str]:
@@ -32,9 +45,9 @@ def _values(header: Any, name: str, unfinished: Container[Any]) -> Iterator[str]
             if element in unfinished:
                 continue
             # The parts of a name may have no space between them.
-            gap = " " * (name == "creator" and not (element.text or "").strip())
+            gap = " " * (name in ("creator", "recipient") and not (element.text or "").strip())
             text = " ".join(gap.join(element.itertext()).split())[:MOST_CHARACTERS]
-            yield read_date(element.get("when") or text).iso[:4] if name == "year" else text
+            yield _date(element, text) if name == "dated" else text
 
 
 def header_fields(root: Any, unfinished: Container[Any] = ()) -> Pairs:
@@ -43,4 +56,5 @@ def header_fields(root: Any, unfinished: Container[Any] = ()) -> Pairs:
     if header is None:
         return ()
     first = {name: next(filter(None, _values(header, name, unfinished)), "") for name in PLACES}
+    first["year"] = first["dated"][:4]
     return tuple(sorted((name, value) for name, value in first.items() if value))

@@ -63,7 +63,7 @@ def title_rows(runs: Sequence[list[Issue]], catalogue: Catalogue, year: str = ""
                 "title": first.title,
                 "creator": first.creator,
                 "years": "–".join(dict.fromkeys(years[:1] + years[-1:])),
-                "size": counted(len(run), "issue") if run[1:] else "",
+                "size": counted(len(run), "issue" if first.volume else "text") if run[1:] else "",
                 "link": _to(title=first.title, year=year)
                 if run[1:]
                 else issue_link(first, catalogue),

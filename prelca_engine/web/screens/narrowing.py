@@ -102,8 +102,8 @@ def _chart(of_years: Rows, found: Results, known: Time, state: State) -> dict[st
     low, high = int(state["from"][:4] or 1), int(state["to"][:4] or 9999)
     years = [int(date[:4]) for date, *_ in rows] + [min(max(y, low), high) for y in known.years]
     bars, unit = _years(min(years), max(years), min(low, *years), high), "year"
-    if min(years) == max(years) and known.has_months:
-        dates = _dated(found.facet("date", None), state)
+    if min(years) == max(years) and known.months:
+        dates = _dated(found.facet(known.months, None), state)
         if dates and all(len(date) > 4 for date, *_ in dates):
             rows, bars = dates, _within_a_year([date for date, *_ in dates], dates[0][0][:4])
             unit = "month" if len(bars[0].first) == 7 else "day"

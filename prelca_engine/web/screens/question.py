@@ -63,8 +63,8 @@ def _time_filters(state: State, catalogue: Catalogue) -> Iterator[str]:
     if not all(map(_DATE.fullmatch, filter(None, bounds.values()))):
         raise QueryError("write a date as 1882, 1882-03 or 1882-03-24.")
     field = time.field if time else "year"
-    if time and time.has_months and any(bound[4:] for bound in bounds.values()):
-        field = "date"
+    if time and time.months and any(bound[4:] for bound in bounds.values()):
+        field = time.months
     return (field + sign + bound for sign, bound in bounds.items() if bound)
 
 

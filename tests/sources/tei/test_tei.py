@@ -346,7 +346,8 @@ HEADER = """<teiHeader><fileDesc><titleStmt><title type="sub">A draft</title>
 <sourceDesc><bibl><date>ca. 1890</date></bibl></sourceDesc></fileDesc>
 <profileDesc><correspDesc><correspAction type="sent">
 <persName><forename>Odo</forename><surname>Wick</surname></persName><date when="1882-03-24"/>
-</correspAction></correspDesc></profileDesc></teiHeader>"""
+</correspAction><correspAction type="received"><persName>Ida Gull</persName></correspAction>
+</correspDesc></profileDesc></teiHeader>"""
 
 
 @pytest.mark.parametrize("paragraphs", [1, 30_000])
@@ -355,9 +356,27 @@ def test_the_header_gives_the_document_its_fields(tmp_path, paragraphs):
     xml = f'<TEI xmlns="http://www.tei-c.org/ns/1.0">{HEADER}<text>{body}</text></TEI>'
     index = indexed(tmp_path, xml, dialect="tei")
     fields = {"work": "To the pilot", "creator": "Odo Wick", "year": "1882"}
+    fields |= {"dated": "1882-03-24", "recipient": "Ida Gull"}
     assert [document.fields for document in index.documents()] == [fields]
     assert index.search("oil", within="p").facet("year") == [("1882", paragraphs, paragraphs)]
     assert index.query("title:draft")[0].path.endswith("/title[1]/text()")
+
+
+@pytest.mark.parametrize(
+    ("date", "dated"),
+    [
+        ('<date notBefore="1882-03-01" notAfter="1882-03-09"/>', "1882-03"),
+        ('<date from="1882-03" to="1882-11"/>', "1882"),
+        ('<date notBefore="1882" notAfter="1883"/>', None),
+        ('<date notBefore="1881" notAfter="1883">about 1882</date>', "1882"),
+        ("<date>3 March 1882</date>", "1882-03-03"),
+    ],
+)
+def test_a_header_s_date_is_as_exact_as_it_is_sure(index_of, date, dated):
+    index = index_of(
+        f"<TEI><teiHeader><creation>{date}</creation></teiHeader></TEI>", dialect="tei"
+    )
+    assert next(index.documents()).fields.get("dated") == dated
 
 
 def test_a_catalogue_wins_over_the_header(tmp_path):

@@ -7,6 +7,7 @@ from ..format.nodes import Node
 from ..search.budget import Budget
 from ..search.plan import Plan
 from ..search.query.keywords import Alternative, Keyword
+from ..search.relevance.terms import as_one_phrase
 from ..search.searcher import Search, lists_of
 from .occurrences import Occurrence, first_in_list, in_list, on_page
 from .stored_node import StoredNode
@@ -113,13 +114,25 @@ class HitNode(StoredNode):
                 }
                 best = _best(shares, any_word)
                 typed = set(itertools.chain(*self.search.query.typed))
-                self._best_terms = best if any_word or not typed.issuperset(best) else []
+                if any_word:
+                    self._best_terms = best
+                elif not typed.issuperset(best):
+                    self._best_terms = self._whole_name() or best
         return self._best_terms
+
+    def _whole_name(self) -> list[Alternative]:
+        """Where "Bishop of Limerick" stands whole, no other "Bishop of" is shown in its place."""
+        name = as_one_phrase(self.search.query, self.search.misreads is not None)
+        is_there = name and any(one.probability >= LEAST_PAIR for one in self._sample_of(name))
+        return [name] if name and is_there else []
+
+    def _sample_of(self, term: Alternative) -> list[Occurrence]:
+        plan = self.search.plan_of(self._segment_number, term)
+        return list(itertools.islice(self._occurrences(plan, 1)[0], SAMPLE))
 
     def best_samples(self) -> list[list[Occurrence]]:
         """As `samples`, for each of the best terms."""
-        plans = (self.search.plan_of(self._segment_number, term) for term in self.best_terms)
-        return [list(itertools.islice(self._occurrences(one, 1)[0], SAMPLE)) for one in plans]
+        return list(map(self._sample_of, self.best_terms))
 
 
 def witnesses(samples: list[list[Occurrence]]) -> list[int]:

@@ -160,6 +160,17 @@ def test_by_relevance_a_name_is_shown_where_it_stands_whole(index_of, any_word):
     assert [match["words"] for match in hit.matches][:2] == [["1.1.1.1.1"], ["1.1.1.2.2"]]
 
 
+@pytest.mark.parametrize("options", [{}, {"misreads": True}, {"stem": "english"}], ids=str)
+def test_a_name_of_three_words_is_shown_whole(index_of, options):
+    lines = ["Bishop:1 of:1 Gannet:1"] * 3 + ["the:1 Bishop:0.9 of:1 Curlew:1", "of:1 Curlew:1"]
+    index, options = index_of(strings(*lines)), options | {"order": "relevance"}
+    (hit,) = index.search("bishop of curlew", within="page", **options)
+    assert (hit.snippet, hit.best_match["text"]) == ("the Bishop of Curlew", "Bishop of Curlew")
+    xml = "<r><a>Bishop of Gannet, bishop of all</a><a>the Bishop of Curlew</a><a>of Curlew</a></r>"
+    (hit,) = index_of(xml).search("bishop of curlew", within="r", **options)
+    assert hit.snippet == "the Bishop of Curlew"
+
+
 def test_a_far_fetched_pair_is_not_the_best_match(index_of):
     index = index_of(strings("salt:1 like:1 pies:1", "by:1 the:1 lake:1", *["a:1 like:1"] * 30))
     (hit,) = index.search("salt lake", within="page", order="relevance", misreads=True)

@@ -2,7 +2,7 @@
 
 import itertools
 
-from ..query.keywords import Alternative, Query
+from ..query.keywords import KEYWORD_LIMIT, Alternative, Query
 
 PAIRS_WEIGHT = 3  # of all the pairs together
 
@@ -16,6 +16,19 @@ def _pair(first: tuple[Alternative, ...], second: tuple[Alternative, ...]) -> Al
         return None
     pair = Alternative(a.tokens + b.tokens, b.prefix, None, b.fields, a.forms + b.forms)
     return pair if a.fields == b.fields else None
+
+
+def as_one_phrase(query: Query, misreads: bool) -> Alternative | None:
+    """All of its words in a row, if they are three or more and each two of them make a pair."""
+    pairs = itertools.starmap(_pair, itertools.pairwise(query.typed))
+    if not (2 < len(query.typed) <= KEYWORD_LIMIT and all(pairs)):
+        return None
+    words = [word for (word,) in query.typed]
+    return words[-1]._replace(
+        tokens=tuple(token for word in words for token in word.tokens),
+        forms=tuple(forms for word in words for forms in word.forms),
+        is_implied=misreads,
+    )
 
 
 def weighted_terms(query: Query, misreads: bool) -> dict[Alternative, float]:

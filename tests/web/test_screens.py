@@ -437,3 +437,16 @@ def test_letters_have_their_days_and_recipients(site_of):
     for link in ("//a[starts-with(@title, 'November 1851')]", "//a[span='Ida Gull']"):
         assert texts(follow(client, page, link), "//time") == ["3 November 1851"]
     assert "2 texts" in texts(screen(client, "/browse"), "//ul[@class='titles']")[0]
+
+
+def test_a_lone_of_is_no_match_and_a_passage_opens_at_the_whole_name(site_of):
+    lines = ["one of many", "A bishop, of course: the Bishop of Curlew", "all of it"]
+    xml = "".join(f"<p>{line}</p>" for line in lines)
+    client = site_of({"n.xml": f"<TEI><text>{xml}</text></TEI>"}, "tei")
+    page = follow(client, screen(client, "/?q=bishop+of+curlew"), FIRST_HIT)
+    assert texts(page, "//nav[@id='matches']/span") == ["Match 2 of 2"]
+    assert len(follow(client, screen(client, "/?q=of"), FIRST_HIT).xpath("//article//mark")) == 4
+    lines = "of:1", "Bishop:1 of:1 Curlew:1", "tea:1", "Curlew:1"
+    client = site_of({"1.alto": strings(*lines), "n.xml": "<r>of</r>"})
+    page = follow(client, screen(client, "/?q=bishop+of+curlew"), FIRST_HIT)
+    assert texts(page, "//*[@id='text']//mark") == ["Bishop of Curlew", "Curlew"]

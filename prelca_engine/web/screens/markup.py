@@ -6,6 +6,7 @@ that comes from a document passes through `_text`.
 
 import itertools
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -238,10 +239,15 @@ class Writer:
             self._content(node, False)
 
     def finish(self, chosen: int) -> tuple[Markup, int]:
-        """And the current match: that of this number, or else the first in the target, or none."""
+        """And the current match: that of this number, or else the target's longest, or none."""
         out, start = self._out, self._start or 0
-        own = (number for at, number in self._marks if start <= at < self._end)
-        current = chosen if 0 < chosen <= self.matches else next(own, 0)
+        words = Counter[int]()
+        for at, number in self._marks:
+            if start <= at < self._end:
+                words[number] += sum(any(map(str.isalnum, one)) for one in out[at + 1].split())
+        current = (
+            chosen if 0 < chosen <= self.matches else max(words, key=words.__getitem__, default=0)
+        )
         anchor = ' id="current"'
         for at, number in self._marks:
             is_current = number == current

@@ -21,7 +21,8 @@ from .state import State
 
 EVERYTHING = "*:*"
 SENTENCE = 5  # words or more
-RARE = 1.5  # the idf of a term that about a fifth of the pages have
+RARE, COMMON = 1.5, 0.7  # the idf of a term that about a fifth of the pages have, and half of them
+SHORT = 3  # letters
 _PHRASE = re.compile(f"[{QUOTES}][^{QUOTES}]+[{QUOTES}]")
 _LOGIC = re.compile(r"(?<!\S)(OR|NOT|AND)(?=[\s(])|(?<![^\s(])[^\W\d]\w*:[^\s/]|\w\|\w|^\*:\*$")
 _PATTERN = re.compile(r"\w[*~]|\*\w|\w\?\w|(?<!\S)-[^\W\d]")
@@ -140,19 +141,24 @@ def question_of(state: State, catalogue: Catalogue) -> tuple[Question, Results]:
     return best
 
 
+def _has_a_word(terms: list[dict[str, Any]]) -> bool:
+    """Whether the hit has one of these terms. A pair with a far-fetched misread does not count."""
+    return any(term["count"] >= (LIKELY if " " in term["term"] else 1e-9) for term in terms)
+
+
 def marking(question: Question, document: int) -> tuple[str, dict[str, Any]]:
     """The query and options whose matches a reader sees in a document.
 
-    Of plain words, each is a match where it stands alone, and so are two side by side. A sentence's
-    common words are matches only beside a rarer one.
+    Of plain words, each is a match where it stands alone, and so are two side by side. A word such
+    as "of" is a match only beside another, and so are all but the rare words of a sentence.
     """
     options: dict[str, Any] = {"filters": None, "documents": [document], "min_probability": 0}
     if question.words:
         with contextlib.suppress(QueryError):  # an older index has no relevance
             for hit in question.ask(top=1, any_word=True, order="relevance", **options):
                 terms = hit.explain()["relevance"]["terms"]
-                shown = [term for term in terms if term["idf"] >= RARE]
-                if question.words == "all" or not any(term["count"] for term in shown):
-                    shown = terms
+                rare = [term for term in terms if term["idf"] >= RARE and question.words == "any"]
+                telling = [one for one in terms if one["idf"] >= COMMON or one["term"][SHORT:]]
+                shown = next(filter(_has_a_word, (rare, telling)), terms)
                 return " OR ".join(term["term"] for term in shown), options | {"any_word": False}
     return question.text, options

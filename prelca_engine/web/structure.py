@@ -84,12 +84,16 @@ def likeliest_children(node: Node, found: Results | None = None) -> Iterator[Nod
         yield from likeliest_children(child, found) if child.kind in DISTRIBUTIONAL else (child,)
 
 
-def _texts(node: Node, found: Results | None) -> Iterator[Node]:
+def _texts(node: Node, found: Results | None) -> Iterator[Node | None]:
+    """None stands between two elements, where white space is not stored."""
+    after_element = False
     for child in likeliest_children(node, found):
         if child.kind == "text":
             yield child
         elif child.kind == "element" and local_name(child) != "note":
+            yield from [None] * after_element
             yield from _texts(child, found)
+        after_element = child.kind == "element"
 
 
 def marked_text(node: Node, found: Results | None = None, most: int = 300) -> Marked:
@@ -97,7 +101,8 @@ def marked_text(node: Node, found: Results | None = None, most: int = 300) -> Ma
     marked: Marked = []
     texts = _texts(node, found) if node.kind not in ("text", "attribute") else iter([node])
     for text in itertools.islice(texts, MOST_NODES):
-        for piece, is_keyword, is_further, _ in text.pieces(found):
+        marked += [(" ", False)] * (text is None and bool(marked))
+        for piece, is_keyword, is_further, _ in text.pieces(found) if text else ():
             if len(piece) > most and not is_further:
                 return [*marked, (piece[:most].rstrip() + "…", is_keyword)]
             if not is_further:

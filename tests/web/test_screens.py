@@ -450,3 +450,9 @@ def test_a_lone_of_is_no_match_and_a_passage_opens_at_the_whole_name(site_of):
     client = site_of({"1.alto": strings(*lines), "n.xml": "<r>of</r>"})
     page = follow(client, screen(client, "/?q=bishop+of+curlew"), FIRST_HIT)
     assert texts(page, "//*[@id='text']//mark") == ["Bishop of Curlew", "Curlew"]
+
+
+def test_an_excerpt_keeps_the_words_of_two_elements_apart(site_of):
+    opener = "<opener><dateline>Leith, 1851</dateline><salute>Dear Ida,</salute></opener>"
+    page = screen(site_of({"1.xml": letter(1851, opener)}, "tei"), "/?q=leith")
+    assert texts(page, "//p[@class='snippet']") == ["Leith, 1851 Dear Ida,"]

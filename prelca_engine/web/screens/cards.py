@@ -82,9 +82,8 @@ def card(
         assert node
         if is_prose(node, catalogue):
             kind, heading = "passage", headings.of_prose(node, catalogue, label_around(node))
-            if (
-                _length(excerpt) < SHORT_LINE and sum(hot for _, hot in excerpt) == 1
-            ):  # as of a rival reading, which is a text of its own
+            # A rival reading is a text of its own, and says little alone.
+            if _length(excerpt) < SHORT_LINE and sum(hot for _, hot in excerpt) == 1:
                 excerpt = _around_keyword(marked_text(node, found, LONGEST_PASSAGE)) or excerpt
         else:
             record = headings.record_around(node, catalogue)

@@ -368,7 +368,8 @@ def test_a_citation_marks_what_is_doubtful(library):
 def test_a_journal_article_has_its_authors_and_abstract(site_of):
     about = (
         "<title-group><article-title>Tides</article-title></title-group><contrib-group><contrib>"
-        "<name><surname>Wick</surname><given-names>Odo</given-names></name></contrib></contrib-group>"
+        "<name><surname>Wick</surname><given-names>Odo</given-names></name></contrib>"
+        "<contrib contrib-type='editor'><name>Tern</name></contrib></contrib-group>"
         "<pub-date><year>2012</year></pub-date><abstract><sec><p>They turn.</p></sec></abstract>"
     )
     body = "<body><sec><title>Method</title><p>We waited.</p>" + "<p/>" * 99 + "</sec></body>"
@@ -376,7 +377,7 @@ def test_a_journal_article_has_its_authors_and_abstract(site_of):
         {"a.xml": f"<article><front><article-meta>{about}</article-meta></front>{body}</article>"}
     )
     page = follow(client, screen(client, "/?q=waited"), FIRST_HIT)
-    assert texts(page, "//*[@id='citation']")[0].startswith("Wick Odo. Tides. 2012, Method. ")
+    assert texts(page, "//*[@id='citation']")[0].startswith("Odo Wick. Tides. 2012, Method. ")
     assert texts(screen(client, "/read?doc=a.xml"), "//article//p") == ["They turn."]
 
 

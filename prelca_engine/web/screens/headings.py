@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from ... import Node, Results
@@ -22,8 +23,6 @@ from ..wording import date_in_words, label_of
 
 MOST_PEOPLE, MOST_FIELDS = 12, 300
 SURE = 0.9  # a value that is less likely gets a question mark
-# Of prose with no fields of its own: in TEI that was read as plain XML, and in JATS.
-AUTHORS = ("teiHeader/fileDesc/titleStmt/author", "front/article-meta/contrib-group/contrib/name")
 TITLES, NAMES = ("title", "head", "article-title"), ("name", "label")
 PEOPLE = ("author", "editor", "creator")
 SOURCES = ("journal", "booktitle", "school", "publisher")
@@ -78,15 +77,24 @@ def of_prose(node: Node, catalogue: Catalogue, place: str) -> Heading:
     heading = _of_document(catalogue, number, entry.title or root.heading, place)
     if entry.fields:
         return heading
-    people = [_name(one) for path in AUTHORS for one in found_at(root, path)][:MOST_PEOPLE]
+    people = [_name(one) for one in itertools.islice(_authors(root), MOST_PEOPLE)]
     year = next(map(plain_text, found_at(root, "front/article-meta/pub-date/year")), "")
     return heading._replace(people=list(filter(None, map(_unmarked, people))), date=year)
 
 
+def _authors(root: Node) -> Iterator[Node]:
+    """In TEI that was read as plain XML, and in JATS, which lists editors among them."""
+    yield from found_at(root, "teiHeader/fileDesc/titleStmt/author")
+    for person in found_at(root, "front/article-meta/contrib-group/contrib"):
+        if all(plain_text(role) == "author" for role in found_at(person, "contrib-type")):
+            yield from found_at(person, "name")
+
+
 def _name(person: Node) -> str:
-    """Its parts may have no space between them."""
-    parts = [plain_text(part) for part in likeliest_children(person) if part.kind != "attribute"]
-    return " ".join(filter(None, parts))
+    """JATS has the surname first."""
+    parts = [part for part in likeliest_children(person) if part.kind != "attribute"]
+    parts.sort(key=lambda part: local_name(part) != "given-names")
+    return " ".join(filter(None, map(plain_text, parts)))
 
 
 def _with_doubt(field: Node, record: Node, found: Results | None) -> Marked:

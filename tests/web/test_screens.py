@@ -457,3 +457,11 @@ def test_an_excerpt_keeps_the_words_of_two_elements_apart(site_of):
     opener = "<opener><dateline>Leith, 1851</dateline><salute>Dear Ida,</salute></opener>"
     page = screen(site_of({"1.xml": letter(1851, opener)}, "tei"), "/?q=leith")
     assert texts(page, "//p[@class='snippet']") == ["Leith, 1851 Dear Ida,"]
+
+
+def test_a_hit_in_a_header_says_so_but_its_citation_does_not(site_of):
+    client = site_of({"1.xml": letter(1851)}, "tei", name="Quay")
+    listed = screen(client, "/?q=printed")
+    assert texts(listed, "//p[@class='byline']") == ["Odo Wick · 1851 · About this text"]
+    (citation,) = texts(follow(client, listed, FIRST_HIT), "//*[@id='citation']")
+    assert citation.startswith("Odo Wick. A letter. 1851. Quay. http")

@@ -16,6 +16,7 @@ DIVISIONS = {
 AROUND_DIVISIONS = {"TEI", "TEI.2", "teiCorpus", "text", "group", "front", "body", "back", "part"}
 HEADS = {"head", "title", "h1", "h2", "h3", "h4", "h5", "h6"}
 HEADERS = {"teiHeader", "info", "article/front", "html/head"}
+ABOUT = "About this text"  # the label of a header
 MOST_STEPS = 50_000  # children that are looked at, for a table of contents
 SHORT = 60  # paragraphs, in a text that is shown whole
 
@@ -61,6 +62,8 @@ def division_around(node: Node) -> Node | None:
 
 
 def label_around(node: Node) -> str:
+    if any(map(is_header, lineage(node))):
+        return ABOUT
     return label(division) if (division := division_around(node)) else ""
 
 

@@ -20,6 +20,7 @@ from ..structure import (
     without_marks,
 )
 from ..wording import date_in_words, label_of
+from .divisions import ABOUT
 
 MOST_PEOPLE, MOST_FIELDS = 12, 300
 SURE = 0.9  # a value that is less likely gets a question mark
@@ -40,7 +41,8 @@ class Heading(NamedTuple):
         return without_marks(self.title)
 
     def citation(self, site: str, address: str) -> str:
-        where = [without_marks(self.source), date_in_words(self.date), self.place]
+        where = [without_marks(self.source), date_in_words(self.date)]
+        where += [self.place] * (self.place != ABOUT)
         people, title = "; ".join(map(without_marks, self.people)), self.name
         if people or self.source:
             parts = [people, title, ", ".join(filter(None, where)), site]

@@ -16,7 +16,7 @@ from ..parameters import whole_number
 from ..profile import profile
 from ..structure import first_children, is_prose, lineage
 from . import headings
-from .divisions import Contents, contents, division_around, is_header, label
+from .divisions import ABOUT, Contents, contents, division_around, is_header, label
 from .frame import render
 from .markup import MOST_MATCHES, Writer
 from .question import marking, question_of
@@ -50,7 +50,7 @@ def _prose(
     codes = [root.dewey, *(one.dewey for one in divisions if not is_short)]
     at = codes.index(shown.dewey) if shown.dewey in codes else 0
     about = next(filter(is_header, first_children(root, 12)), None)
-    place = "About this text" if header else label(shown) if shown is not root else ""
+    place = ABOUT if header else label(shown) if shown is not root else ""
     return shown, {
         "kind": "record" if header else "prose",
         "is_short": is_short,

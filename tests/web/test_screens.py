@@ -465,3 +465,15 @@ def test_a_hit_in_a_header_says_so_but_its_citation_does_not(site_of):
     assert texts(listed, "//p[@class='byline']") == ["Odo Wick · 1851 · About this text"]
     (citation,) = texts(follow(client, listed, FIRST_HIT), "//*[@id='citation']")
     assert citation.startswith("Odo Wick. A letter. 1851. Quay. http")
+
+
+def test_a_name_of_the_catalogue_is_offered_as_a_filter(site_of):
+    rows = (
+        'file,title,author\n1.alto,Lamp News,"Wick, Odo"\n2.alto,Oil,"Wíck, Ida"\n3.alto,Oil,Tern'
+    )
+    client, offers = site_of(PAGES | {"c.csv": rows}), "//div[@class='offered']//a"
+    assert texts(screen(client, "/?q=wick"), offers) == ["Author: Wick, Odo", "Author: Wíck, Ida"]
+    assert hits_of(follow(client, screen(client, "/?q=Odo+Wick"), offers)) == ["Lamp News"]
+    assert texts(screen(client, "/?q=lamp"), offers) == ["Title: Lamp News"]
+    for address in ("/?q=lamp+wick", "/?q=lamp&filter=title=Lamp+News", "/?all=1"):
+        assert not screen(client, address).xpath(offers)

@@ -11,6 +11,7 @@ from ..catalogue import Catalogue
 from ..parameters import DEEPEST, LIKELY, whole_number
 from ..profile import profile
 from .cards import card, opening_link
+from .catalogue_values import offered_values
 from .frame import render
 from .narrowing import Counts, chips
 from .question import Question, question_of
@@ -137,6 +138,7 @@ def results(request: Request, state: State, catalogue: Catalogue) -> Response:
         chips=chips(state),
         notes=_notes(every, state),
         close=close,
+        offered=offered_values(state, catalogue) if screen == 1 else [],
         order=order,
         orders=_orders(state, catalogue),
         units=_units(state, catalogue),

@@ -420,6 +420,16 @@ def test_what_was_deleted_or_supplied_is_shown_so(site_of):
     assert texts(page, "//*[@class='supplied']") == ["the old pilot"]
 
 
+def test_a_note_stands_under_its_paragraph(site_of):
+    body = "<p>Ten pounds<note>Or nine.</note> for a <gap/> boat.</p><note>Torn.</note><p>Yours</p>"
+    client = site_of({"n.xml": f"<TEI><text>{body}</text></TEI>"}, "tei")
+    page = follow(client, screen(client, "/?q=nine"), FIRST_HIT)
+    assert texts(page, "//article//p | //*[@class='footnote']") == [
+        "Ten pounds for a […] boat.", "Or nine.", "Torn.", "Yours",
+    ]  # fmt: skip
+    assert texts(page, "//mark[@id='current']") == ["nine"]
+
+
 def letter(sent, body="<p>oil</p>", to="Ida Gull"):
     actions = (
         f"<correspAction type='sent'><persName>Odo Wick</persName><date when='{sent}'/>"

@@ -76,6 +76,8 @@ class Writer:
         self._start: int | None = None  # of the target, in `_out`
         self._end = 0
         self.is_whole = False  # whether divisions are written out, or only named
+        self.has_moved_notes = False  # as TEI's are, to the end of their run of text
+        self._notes: list[Node] = []  # those that wait for their paragraph's end
         self.matches = 0
 
     @contextmanager
@@ -179,17 +181,31 @@ class Writer:
             return
         was_text = True
         for at, child in enumerate(self._children(node)):
+            if self.has_moved_notes and local_name(child) == "note" and node.kind == "element":
+                self._notes.append(child)
+                self._footnotes(is_inline)
+                continue
             # The white space between two elements is not stored.
             self._out.append(" " * (not was_text and child.kind != "text"))
             was_text, is_further = child.kind == "text", at > 0 and local_name(node) in FORMS
             if is_certain(child.probability) and not is_further:
                 self._node(child, is_inline)
+                self._footnotes(is_inline)
                 continue
             with self._in("span" if is_inline else "div", "further" if is_further else "reading"):
                 self._text("(" * is_further)
                 self._node(child, is_inline)
                 self._text(")" * is_further)
                 self._chance(child.probability)
+
+    def _footnotes(self, is_inline: bool) -> None:
+        """Under their paragraph, since the index does not know the word that each is on."""
+        while self._notes and not is_inline:
+            note = self._notes.pop(0)
+            with self._in("div", "footnote"), self._visiting(note):
+                self._content(note, True)
+            if is_under(note.dewey, self._target):
+                self._end = len(self._out)
 
     def _abstracts(self, header: Node) -> None:
         """Their sections are no chapters of the text."""
@@ -237,6 +253,7 @@ class Writer:
     def write(self, node: Node) -> None:
         with self._visiting(node):
             self._content(node, False)
+            self._footnotes(False)
 
     def finish(self, chosen: int) -> tuple[Markup, int]:
         """And the current match: that of this number, or else the target's longest, or none."""

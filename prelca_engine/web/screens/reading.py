@@ -96,6 +96,9 @@ def read(request: Request, catalogue: Catalogue) -> Response:
         else Writer(node.dewey, found, link)
     )
     writer.is_whole = around.pop("is_short", False)
+    writer.has_moved_notes = (
+        around["kind"] == "prose" and catalogue.entries[number].dialect == "tei"
+    )
     writer.write(shown)
     html, current = writer.finish(whole_number(given, "match", 0, 0, MOST_MATCHES))
     existence = math.prod(one.probability for one in lineage(shown))

@@ -487,3 +487,11 @@ def test_a_name_of_the_catalogue_is_offered_as_a_filter(site_of):
     assert texts(screen(client, "/?q=lamp"), offers) == ["Title: Lamp News"]
     for address in ("/?q=lamp+wick", "/?q=lamp&filter=title=Lamp+News", "/?all=1"):
         assert not screen(client, address).xpath(offers)
+
+
+def test_a_record_s_attributes_come_before_the_records_in_it(site_of):
+    land = "<land name='Tern'><town name='Quay'/><motto>Dry</motto></land>"
+    client = site_of({"r.xml": f"<r>{land}<land name='Gull'/></r>"})
+    listed = screen(client, "/browse")
+    assert hits_of(listed) == ["Tern", "Gull"] and texts(listed, "//p[@class='snippet']") == ["Dry"]
+    assert texts(follow(client, listed, FIRST_HIT), "//article/dl/dt") == ["Motto", "Name", "Town"]

@@ -91,6 +91,8 @@ def card(
             shown = [*heading.title, *heading.source, *itertools.chain(*heading.people)]
             if (heading.people or _keywords(excerpt)) and _keywords(excerpt) <= _keywords(shown):
                 excerpt = []  # it would only say that again
+            elif not (_keywords(excerpt) or marked_text(node, None, 1)):
+                excerpt = []  # it has no text
     return {
         "kind": kind,
         "rank": rank,

@@ -11,6 +11,16 @@ from ..wording import label_of
 from .markup import MOST_DEPTH, WINDOW, Writer
 
 
+def _rank(child: Child) -> int:
+    """Attributes are mostly a file's own bookkeeping, and come after the fields.
+
+    But they come before the records inside it, or a province's name would follow its cities.
+    """
+    if child.node.kind != "element":
+        return child.node.kind == "attribute"
+    return 0 if any(one.kind == "text" for one in first_children(child.node, 20)) else 2
+
+
 class RecordWriter(Writer):
     """`to_facet(name, value)` leads to the other records with that value, if there is a way."""
 
@@ -47,9 +57,8 @@ class RecordWriter(Writer):
         self._chance(child.probability)
 
     def _fields(self, node: Node) -> None:
-        """Its attributes come last, since they are mostly a file's own bookkeeping."""
         children = list(itertools.islice(ordinary_children(node), WINDOW + 1))
-        shown = sorted(children[:WINDOW], key=lambda child: child.node.kind == "attribute")
+        shown = sorted(children[:WINDOW], key=_rank)
         shown = [one for one in shown if one.node.kind != "element" or first_children(one.node, 1)]
         with self._in("dl"):
             for name, run in itertools.groupby(shown, lambda child: local_name(child.node)):

@@ -495,3 +495,11 @@ def test_a_record_s_attributes_come_before_the_records_in_it(site_of):
     listed = screen(client, "/browse")
     assert hits_of(listed) == ["Tern", "Gull"] and texts(listed, "//p[@class='snippet']") == ["Dry"]
     assert texts(follow(client, listed, FIRST_HIT), "//article/dl/dt") == ["Motto", "Name", "Town"]
+
+
+def test_a_phrase_that_is_not_found_leads_to_its_words(site_of):
+    verse = "<l>by the <choice><seg>Curlew</seg><seg>Curfew</seg></choice></l>"
+    client = site_of({"1.xml": letter(1851, verse)}, "tei")
+    page = screen(client, "/", q="“by the Curlew”")
+    assert "into a doubtful reading" in page.text_content() and not hits_of(page)
+    assert hits_of(follow(client, page, "//a[.='without the quotes']")) == ["A letter"]

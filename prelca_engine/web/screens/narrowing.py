@@ -111,7 +111,8 @@ def _chart(of_years: Rows, found: Results, known: Time, state: State) -> dict[st
         return None
     bars = _filled(bars, rows)
     if unit == "year" and any(bar.first != bar.last for bar in bars):
-        unit = f"{int(bars[1].label) - int(bars[0].label)} years"
+        step = int(bars[1].label) - int(bars[0].label)
+        unit = {10: "decade", 100: "century"}.get(step, f"{step} years")
     most, every = max(bar.expected for bar in bars), math.ceil(len(bars) / LABELS)
     columns = [
         {

@@ -74,6 +74,12 @@ def _all_words(text: str) -> str:
     return " ".join(w if w.isalnum() and not w.isupper() else f'"{w}"' for w in words)
 
 
+def without_quotes(text: str) -> str | None:
+    """None unless it has a phrase, and no other operator."""
+    bare = _PHRASE.sub(lambda phrase: phrase[0][1:-1], text)
+    return bare if bare != text and not (_LOGIC.search(text) or "~" in text) else None
+
+
 def _ways(state: State, catalogue: Catalogue) -> Iterator[Question]:
     """The strictest first."""
     text, chosen = state["q"], state["words"]

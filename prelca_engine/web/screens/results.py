@@ -14,7 +14,7 @@ from .cards import card, opening_link
 from .catalogue_values import offered_values
 from .frame import render
 from .narrowing import Counts, chips
-from .question import Question, question_of
+from .question import Question, question_of, without_quotes
 from .state import USUAL, State
 
 PER_SCREEN = 10
@@ -138,6 +138,7 @@ def results(request: Request, state: State, catalogue: Catalogue) -> Response:
         chips=chips(state),
         notes=_notes(every, state),
         close=close,
+        unquoted=without_quotes(state["q"]),
         offered=offered_values(state, catalogue) if screen == 1 else [],
         order=order,
         orders=_orders(state, catalogue),

@@ -1,5 +1,6 @@
 """A page or a cut-out of it, with its matches as boxes."""
 
+import statistics
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
@@ -103,13 +104,17 @@ def drawn_words(
         boxes = [(word["text"], canvas.placed(word)) for word in line if "x" in word]
         if boxes and any(y < top + high and y + height > top for _, (_, y, _, height) in boxes):
             size = sorted(box[3] for _, box in boxes)[len(boxes) // 2]
-            for text, (x, y, width, height) in boxes:
+            middles = [y + height / 2 for _, (_, y, _, height) in boxes]
+            for at, (text, (x, y, width, height)) in enumerate(boxes):
+                # In line with its neighbours, as far as it stays in its own box.
+                middle = statistics.median(middles[max(at - 2, 0) : at + 3])
+                middle = middle if y < middle < y + height else middles[at]
                 fitting = min(size, 3.5 * width / max(len(text), 1))
                 words.append(
                     {
                         "text": text,
                         "x": x,
-                        "y": y + height / 2 + 0.3 * fitting,
+                        "y": middle + 0.3 * fitting,
                         "width": width,
                         "size": fitting,
                     }

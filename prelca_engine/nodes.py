@@ -77,26 +77,20 @@ class Node:
                     bound = subtree_end(child.code)
                     break
 
-    def _highlighter(self, found: Results | None) -> Highlighter:
-        if found is None:
-            return Highlighter([], self._snapshot.tokenizer)
-        return found._search.highlighter
-
     def pieces(self, found: Results | None = None) -> list[Piece]:
         """The whole of a text or an attribute's value, in pieces.
 
         Each says whether it is a keyword of that search; whether it is of a word's further form,
         such as a correction, which stands in parentheses; and what TEI markup it stood in.
         """
-        own = self._lineage[-1]
-        return whole_text(own.stored.decode(errors="replace"), self._highlighter(found), own.note)
+        own, highlighter = self._lineage[-1], None if found is None else found._search.highlighter
+        return whole_text(own.stored.decode(errors="replace"), highlighter, own.note)
 
     def outline(self, context: int = 0, *, width: int = 80) -> list[list[tuple[str, bool]]]:
         from .views.tree import Drawing
 
-        return Drawing(self._segment, self._highlighter(None), width).of_node(
-            self._lineage, context
-        )
+        drawing = Drawing(self._segment, Highlighter([], self._snapshot.tokenizer), width)
+        return drawing.of_node(self._lineage, context)
 
     def __repr__(self) -> str:
         return f"Node(dewey={self.dewey!r}, path={self.path!r})"

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ..format.markup_ranges import ranges_in
+from ..format.markup_ranges import MarkupRange, ranges_in
 from ..format.tokens import form_pieces, shown
 from ..search.postings.highlighter import Highlighter
 
@@ -157,10 +157,9 @@ def spans_in_line(line: str, stored: str, highlighter: Highlighter) -> list[Span
 
 
 def _stretches(
-    stored: str, highlighter: Highlighter, note: str
+    stored: str, ranges: list[MarkupRange]
 ) -> Iterator[tuple[str, bool, tuple[str, ...]]]:
-    """The text, cut wherever a keyword or a range of markup starts or ends."""
-    ranges = [*ranges_in(note), *(("", a, b) for a, b, _ in spans_in(stored, highlighter))]
+    """The text, cut wherever a range starts or ends. One with no name is a keyword."""
     changes: defaultdict[int, Counter[str]] = defaultdict(Counter)
     for name, start, end in ranges:
         changes[start][name] += 1
@@ -172,8 +171,13 @@ def _stretches(
         yield stored[start:end], around[""] > 0, tuple(names)
 
 
-def whole_text(stored: str, highlighter: Highlighter, note: str) -> list[Piece]:
-    stretches, at, pieces = list(_stretches(stored.replace(_CUT, " "), highlighter, note)), 0, []
+def whole_text(stored: str, highlighter: Highlighter | None, note: str) -> list[Piece]:
+    stored = stored.replace(_CUT, " ")
+    keywords = spans_in(stored, highlighter) if highlighter else []
+    ranges = [*ranges_in(note), *(MarkupRange("", start, end) for start, end, _ in keywords)]
+    if not ranges and _FORMS not in stored:
+        return [Piece(stored, False, False, ())] if stored else []
+    stretches, at, pieces = list(_stretches(stored, ranges)), 0, []
     for parts, is_first in form_pieces(_CUT.join(text for text, *_ in stretches)):
         for cuts, text in enumerate(parts.split(_CUT)):
             at += bool(cuts)

@@ -111,6 +111,11 @@ def marked_text(node: Node, found: Results | None = None, most: int = 300) -> Ma
     return marked
 
 
+def as_printed(word: Node) -> str:
+    """Without its further forms."""
+    return "".join([piece.text for piece in word.pieces() if not piece.is_further_form])
+
+
 def without_marks(marked: Marked) -> str:
     return " ".join("".join(text for text, _ in marked).split())
 

@@ -10,7 +10,7 @@ from ... import Hit, Results
 from ..addresses import address
 from ..catalogue import Catalogue, page_code
 from ..figures import canvas_of, figure
-from ..structure import Marked, is_prose, likeliest_children, marked_text, plain_text
+from ..structure import Marked, as_printed, is_prose, likeliest_children, marked_text
 from . import headings
 from .divisions import label_around
 from .state import State
@@ -50,7 +50,7 @@ def _line_beside(word: str, step: int, catalogue: Catalogue) -> str:
     """The one before the word's line in its block, or the one after."""
     *block, line = word.split(".")[:4]
     node = catalogue.index.node(".".join([*block, str(int(line) + step)]))
-    return " ".join(map(plain_text, likeliest_children(node))) if node else ""
+    return " ".join(map(as_printed, likeliest_children(node))) if node else ""
 
 
 def _with_lines_around(excerpt: Marked, match: dict[str, Any], catalogue: Catalogue) -> Marked:

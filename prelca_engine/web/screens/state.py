@@ -3,6 +3,7 @@
 Links are relative, and so hold under any prefix. They leave out what is as usual.
 """
 
+import functools
 from collections.abc import Iterator
 from typing import Any
 from urllib.parse import urlencode
@@ -47,6 +48,8 @@ class State:
             values["words"] = "any"
         self._own = {name: " ".join(value.split()) for name, value in values.items()}
         self.filters = names_in(given, "filter")
+        # A screen has dozens of links, with mostly the same parameters.
+        self._encoded = functools.cache(lambda pair: urlencode([pair], errors="replace"))
 
     def __getitem__(self, name: str) -> str:
         return self._own.get(name, self._defaults.get(name, ""))
@@ -74,7 +77,7 @@ class State:
 
     def link(self, path: str, **changed: Any) -> str:
         """`path` may have parameters of its own."""
-        query = urlencode(list(self.pairs(**changed)), errors="replace")
+        query = "&".join(map(self._encoded, self.pairs(**changed)))
         return path + ("&" if "?" in path else "?") + query if query else path
 
     def hits(self, **changed: Any) -> str:

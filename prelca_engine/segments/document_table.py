@@ -6,6 +6,7 @@ the parts of a Document and then its first node. Among `names`, they are a name 
 
 import bisect
 import json
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -57,6 +58,7 @@ class DocumentTable:
         self._database, self._documents, self._names = database, state["documents"], state["names"]
         self._cache, self._owner = account
         self._last: _Block | None = None
+        self._past_the_end = math.inf  # a search may ask each shard for all later ones' documents
 
     def _blocks(self, tree: Any, start: int | str) -> Iterator[_Block]:
         """From the first that ends at or after `start`. A block's key is its last row's."""
@@ -75,9 +77,13 @@ class DocumentTable:
             yield block
 
     def _place_of(self, number: int) -> tuple[_Block, int] | None:
+        if number >= self._past_the_end:
+            return None
         block = self._last
         if not (block and block.keys[0] <= number <= block.keys[-1]):
             block = self._last = next(self._blocks(self._documents, number), None)
+            if block is None:
+                self._past_the_end = number
         row = block.row_of(number) if block else None
         return (block, row) if block and row is not None else None
 

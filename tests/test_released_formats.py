@@ -148,6 +148,17 @@ def test_format_3(tmp_path, name, copy):
     opens_and_changes(copy(FIXTURES / name, tmp_path / name), 3)
 
 
+def test_an_edition_of_format_3(tmp_path):
+    """Its texts have notes of their markup, and its header a day."""
+    location = shutil.copy(FIXTURES / "format-3-edition.fs", tmp_path)
+    for _ in range(2):
+        (hit,) = (index := opened(location)).search("mother")
+        marked = [(one.text, one.markup) for one in index.node(hit.dewey).pieces() if one.markup]
+        assert marked == [("not", ("del",)), ("ferry", ("hi",))]
+        assert hit.values("dated") == ["1882-11-03"]
+        compact(location, jobs=1)
+
+
 def test_a_misread_model_of_format_3():
     index = Index(FIXTURES / "format-3.fs", misread_model=FIXTURES / "format-3-model.json")
     found = index.search("lighthouse from dusk", within="line", misreads=True)

@@ -25,7 +25,8 @@ _TAGS = ["{*}" + name for name in TRACED]
 # for each traced name, and enough of the true letter to keep most unlike forms unlike.
 _FIRST, _SETS, _KINDS = 0x13000, 1 << len(TRACED), 31
 _LETTER = re.compile(r"[^\W_]")
-_STAND_INS = re.compile(f"[{chr(_FIRST)}-{chr(_FIRST + _SETS * _KINDS - 1)}]+")
+_STAND_IN = re.compile(f"[{chr(_FIRST)}-{chr(_FIRST + _SETS * _KINDS - 1)}]")
+_STAND_INS = re.compile(_STAND_IN.pattern + "+")
 _ENDS_A_RANGE = re.compile(r"[^\W_]|[\x01-\x04]")  # a letter, or the edge of a form
 
 
@@ -69,9 +70,12 @@ def aligned(text: str, traced: Piece) -> str:
     """The traced piece if it is this text with stand-ins, and else the text."""
     if not isinstance(traced, str) or traced == text or len(traced) != len(text):
         return text
-    pairs = ((true, other) for true, other in zip(text, traced, strict=True) if true != other)
-    is_same = all(other == _stand_in(ord(other) % _SETS, true) for true, other in pairs)
-    return traced if is_same else text
+
+    def true_letter(found: re.Match[str]) -> str:
+        letter = text[found.start()]
+        return letter if found[0] == _stand_in(ord(found[0]) % _SETS, letter) else found[0]
+
+    return traced if _STAND_IN.sub(true_letter, traced) == text else text
 
 
 def ranges_of(text: str, traced: str) -> list[MarkupRange]:

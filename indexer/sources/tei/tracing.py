@@ -1,47 +1,65 @@
 """Finds where deletions, additions and the like stand in the stored text, to show them to readers.
 
 Their markup vanishes, and the text is then joined at line ends and spelled out in its forms. So
-an element is read a second time, as a copy in which their letters are replaced by stand-ins. Those
-come out at the same places as the letters. The stored text and its tokens never depend on the copy.
+an element is read a second time, as a copy in which their characters are replaced by stand-ins.
+Those come out at the same places. The stored text and its tokens never depend on the copy.
 """
 
 import contextlib
 import copy
+import functools
 import itertools
 import re
+import unicodedata
 from collections.abc import Iterator
 from typing import Any
 
 from prelca_engine import SourceError
 from prelca_engine.format.markup_ranges import MarkupRange
 
+from ..hyphens import HYPHENS, LOW_QUOTE
 from .content import Content
+from .forms import are_rivals
 from .markup import FORMS, name_of
-from .words import Piece
+from .words import Piece, is_inner
 
 TRACED = ("del", "add", "supplied", "unclear", "hi")
 _TAGS = ["{*}" + name for name in TRACED]
-# A stand-in is a hieroglyph, since those are letters that join into words. Its number has a bit
-# for each traced name, and enough of the true letter to keep most unlike forms unlike.
-_FIRST, _SETS, _KINDS = 0x13000, 1 << len(TRACED), 31
-_LETTER = re.compile(r"[^\W_]")
-_STAND_IN = re.compile(f"[{chr(_FIRST)}-{chr(_FIRST + _SETS * _KINDS - 1)}]")
-_STAND_INS = re.compile(_STAND_IN.pattern + "+")
-_ENDS_A_RANGE = re.compile(r"[^\W_]|[\x01-\x04]")  # a letter, or the edge of a form
+_SETS = 1 << len(TRACED)  # a set of names is a number, with a bit for each
+# Stand-ins must join into words as the true characters do. So they are hieroglyphs for letters,
+# rare scripts' digits for numbers, variation selectors for combining marks, and Braille for signs.
+_POOLS = {
+    "L": "".join(map(chr, range(0x13000, 0x13400))),
+    "Han": "".join(map(chr, range(0x20000, 0x20400))),  # for letters that are tokens by themselves
+    "N": "".join(filter(str.isdecimal, map(chr, range(0xA000, 0x1E000))))[: 10 * _SETS],
+    "M": "".join(map(chr, range(0xE0100, 0xE01E0))),
+    "P": "".join(map(chr, range(0x2800, 0x2900))),
+}
+_NAMES = {one: at % _SETS for pool in _POOLS.values() for at, one in enumerate(pool)}
+_STAND_INS = re.compile(
+    r"[\U00013000-\U000133ff\U00020000-\U000203ff\d\U000e0100-\U000e01df\u2800-\u28ff]+"
+)
+_UNCHANGED = re.compile(f"[\\s{re.escape(HYPHENS + LOW_QUOTE)}]*")  # line ends depend on these
 
 
-def _stand_in(names: int, letter: str) -> str:
-    return chr(_FIRST + ord(letter) % _KINDS * _SETS + names)
+@functools.lru_cache(4096)
+def _stand_in(names: int, character: str) -> str:
+    """It keeps enough of the character for most unlike forms to stay unlike."""
+    if _UNCHANGED.fullmatch(character):
+        return character
+    kind = unicodedata.category(character)[0]
+    pool = _POOLS.get("Han" if kind == "L" and not is_inner(character) else kind, _POOLS["P"])
+    return pool[ord(character) % (len(pool) // _SETS) * _SETS + names]
 
 
 def _replaced(text: str | None, names: int) -> str | None:
-    return text and _LETTER.sub(lambda letter: _stand_in(names, letter[0]), text)
+    return text and "".join([_stand_in(names, character) for character in text])
 
 
 def _bit(element: Any) -> int:
-    """An `unclear` in a `choice` is shown as a rival reading."""
+    """Rival readings are shown as such, and need no mark for `unclear`."""
     name = name_of(element)
-    is_rival = name == "unclear" and name_of(element.getparent()) == "choice"
+    is_rival = name == "unclear" and are_rivals(element.getparent())
     return 1 << TRACED.index(name) if name in TRACED and not is_rival else 0
 
 
@@ -66,34 +84,36 @@ def traced_pieces(content: Content, element: Any, stop: Any) -> Iterator[Piece]:
     yield from itertools.repeat(None)
 
 
+@functools.cache
+def _names_in(names: int) -> list[str]:
+    return [name for bit, name in enumerate(TRACED) if names >> bit & 1]
+
+
+def _changes(text: str, traced: str) -> Iterator[int]:
+    """The places of the stand-ins."""
+    runs = (range(*run.span()) for run in _STAND_INS.finditer(traced))
+    return (at for at in itertools.chain(*runs) if traced[at] != text[at])
+
+
 def aligned(text: str, traced: Piece) -> str:
     """The traced piece if it is this text with stand-ins, and else the text."""
     if not isinstance(traced, str) or traced == text or len(traced) != len(text):
         return text
-
-    def true_letter(found: re.Match[str]) -> str:
-        letter = text[found.start()]
-        return letter if found[0] == _stand_in(ord(found[0]) % _SETS, letter) else found[0]
-
-    return traced if _STAND_IN.sub(true_letter, traced) == text else text
+    letters = list(text)
+    for at in _changes(text, traced):
+        letters[at] = _stand_in(_NAMES.get(traced[at], 0), text[at])
+    return traced if "".join(letters) == traced else text
 
 
 def ranges_of(text: str, traced: str) -> list[MarkupRange]:
-    """A range runs on over the spaces and signs between its words."""
+    """A range runs on over the spaces and hyphens between its words."""
     ranges: list[MarkupRange] = []
     last: dict[str, int] = {}  # each name's, among them
-
-    def names_at(at: int) -> int:
-        return ord(traced[at]) % _SETS * (traced[at] != text[at])
-
-    for run in _STAND_INS.finditer(traced) if traced != text else ():
-        for names, group in itertools.groupby(range(*run.span()), names_at):
-            places = list(group)
-            start, end = places[0], places[-1] + 1
-            for name in (name for bit, name in enumerate(TRACED) if names >> bit & 1):
-                if name in last and not _ENDS_A_RANGE.search(text, ranges[last[name]].end, start):
-                    ranges[last[name]] = ranges[last[name]]._replace(end=end)
-                else:
-                    last[name] = len(ranges)
-                    ranges.append(MarkupRange(name, start, end))
+    for at in _changes(text, traced):
+        for name in _names_in(_NAMES[traced[at]]):
+            if name in last and _UNCHANGED.fullmatch(text, ranges[last[name]].end, at):
+                ranges[last[name]] = MarkupRange(name, ranges[last[name]].start, at + 1)
+            else:
+                last[name] = len(ranges)
+                ranges.append(MarkupRange(name, at, at + 1))
     return ranges

@@ -73,18 +73,18 @@ def followed(first: Choice, second: Choice) -> Choice:
 
 
 @functools.lru_cache(4096)
-def _is_inner(character: str) -> bool:
+def is_inner(character: str) -> bool:
     """Whether it can stand inside a token. A Han or Thai letter is one by itself."""
     return len(TOKENIZER.tokenize(f"a{character}a", True)) == 1
 
 
 def _letters(characters: Iterable[str]) -> int:
-    return sum(1 for _ in itertools.takewhile(_is_inner, characters))
+    return sum(1 for _ in itertools.takewhile(is_inner, characters))
 
 
 def _is_open(choice: Choice, side: int) -> bool:
     """Whether a word may go on at its start (0) or its end (-1)."""
-    return any(not form or _is_inner(form[side]) for one in choice for form in one.forms)
+    return any(not form or is_inner(form[side]) for one in choice for form in one.forms)
 
 
 def _omits(word: Choice) -> bool:
@@ -96,8 +96,8 @@ def _reach(word: Choice, text: str) -> int:
     """How much of the text after it the word takes in."""
     if _omits(word):
         end = next((at + 1 for at, c in enumerate(text) if c.isalnum()), len(text))
-        rest = itertools.takewhile(_is_inner, text[end:])
-        if not _is_inner(text[end - 1 : end]):
+        rest = itertools.takewhile(is_inner, text[end:])
+        if not is_inner(text[end - 1 : end]):
             rest = itertools.takewhile(lambda mark: not mark.isalnum(), rest)
         return end + _letters(rest)
     return _letters(text) if _is_open(word, -1) else 0

@@ -87,7 +87,7 @@ class Writer:
     def _text(self, parts: list[tuple[str, Piece]], probability: float = 1) -> None:
         """Each part comes with its traced piece."""
         text, note = "".join([part for part, _ in parts]), ""
-        if any([traced for _, traced in parts]):
+        if any([traced is not None for _, traced in parts]):
             note = note_of(ranges_of(text, "".join(itertools.starmap(aligned, parts))))
         self._events.text(text, probability, note)
 

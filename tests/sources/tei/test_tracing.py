@@ -41,6 +41,11 @@ def shown(index):
         ("<choice><unclear>a</unclear><unclear>b</unclear></choice>", "ab"),
         ("<del><choice><seg>a</seg><seg>b</seg></choice></del>", "del[a]del[b]"),
         ("<del>x</del> <subst><del>so</del><add>so</add></subst>", "del[x] so"),
+        ("<del>no</del> <hi>pp. 12-<lb/>14</hi>", "del[no] hi[pp. 12- 14]"),
+        ("<del>one</del>; <del>two</del><supplied>?</supplied>", "del[one]; del[two]supplied[?]"),
+        ("<supplied>हिन्दी</supplied> x", "supplied[हिन्दी] x"),
+        ("<choice><sic>b</sic><unclear>c</unclear></choice>", "b (unclear[c])"),
+        ("<del>no</del> <hi>東<del>z</del></hi>", "del[no] hi[東]del+hi[z]"),
         ("𓀀 <hi>𓀁</hi> 𓀂", "𓀀 hi[𓀁] 𓀂"),
     ],
 )

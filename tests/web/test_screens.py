@@ -413,10 +413,11 @@ def test_requests_that_come_together_derive_a_thing_once(samples):
 def test_what_was_deleted_or_supplied_is_shown_so(site_of):
     body = (
         "<p>I shall <del>never</del> wed <supplied>the old pilot</supplied>.</p>"
-        "<del><l>A verse</l><note>Why?</note></del>"
+        "<del><hi><l>A verse</l></hi><note>Why?</note></del><add><p>Later</p></add>"
     )
     page = screen(site_of({"n.xml": f"<TEI><text>{body}</text></TEI>"}, "tei"), "/read?id=1&q=old")
     assert texts(page, "//article//del") == ["never", "A verse"]
+    assert texts(page, "//article//ins") == ["Later"]
     assert texts(page, "//*[@class='supplied']") == ["the old pilot"]
 
 

@@ -5,7 +5,6 @@ that comes from a document passes through `_text`.
 """
 
 import itertools
-import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -53,14 +52,21 @@ EDITORIAL = {
     "supplied": 'span class="supplied" title="Supplied by the editor"',
     "unclear": 'span class="unclear" title="Unclear"',
     "hi": "i",
+    "further": 'span class="further"',  # a word's further form
 }
-FURTHER = 'span class="further"'
 BLOCKS = {"line", "group", "quoted"}
 FORMS = {"choice", "app"}  # in TEI that was indexed as plain XML
 GAPS = {"gap", "ellipsis"}
 BREAKS = {"lb", "pb", "cb", "br"}
 ASIDES = {name for name, kind in CLASSES.items() if kind == "aside"}
-_IN_DELETION = re.compile(r"[/:]del\[[0-9]+\]/[^/]+$")  # the path of a whole verse or paragraph
+
+
+def _vanished_around(element: Node) -> list[str]:
+    """The markup around a whole verse or paragraph, which has vanished from all but its path."""
+    if local_name(element) in ASIDES or not (parent := element.parent):
+        return []
+    steps = element.path.removeprefix(parent.path).split("/")[1:-1]
+    return [step.partition("[")[0].rpartition(":")[2] for step in steps]
 
 
 class Writer:
@@ -87,6 +93,13 @@ class Writer:
         yield
         self._out.append(f"</{tag}>")
 
+    @contextmanager
+    def _marked_as(self, names: list[str]) -> Iterator[None]:
+        tags = [EDITORIAL[name] for name in names if name in EDITORIAL]
+        self._out += (f"<{tag}>" for tag in tags)
+        yield
+        self._out += (f"</{tag.partition(' ')[0]}>" for tag in reversed(tags))
+
     def _text(self, text: str) -> None:
         self._out.append(escape(printable(text.translate({9: " ", 10: " ", 13: " "}))))
 
@@ -112,15 +125,13 @@ class Writer:
     def _pieces(self, node: Node) -> None:
         runs = itertools.groupby(node.pieces(self._found), lambda p: (p.is_further_form, p.markup))
         for (is_further, names), pieces in runs:
-            tags = [FURTHER] * is_further + [EDITORIAL[name] for name in names if name in EDITORIAL]
-            self._out += (f"<{tag}>" for tag in tags)
-            for text, is_keyword, *_ in pieces:
-                if is_keyword and self.matches < MOST_MATCHES:
-                    self._mark(text)
-                else:
-                    self._in_match &= not any(map(str.isalnum, text))
-                    self._text(text)
-            self._out += (f"</{tag.partition(' ')[0]}>" for tag in reversed(tags))
+            with self._marked_as(["further"] * is_further + list(names)):
+                for text, is_keyword, *_ in pieces:
+                    if is_keyword and self.matches < MOST_MATCHES:
+                        self._mark(text)
+                    else:
+                        self._in_match &= not any(map(str.isalnum, text))
+                        self._text(text)
 
     @contextmanager
     def _visiting(self, node: Node) -> Iterator[None]:
@@ -201,9 +212,10 @@ class Writer:
     def _footnotes(self, is_inline: bool) -> None:
         """Under their paragraph, since the index does not know the word that each is on."""
         while self._notes and not is_inline:
-            note = self._notes.pop(0)
+            note, later, self._notes = self._notes[0], self._notes[1:], []
             with self._in("div", "footnote"), self._visiting(note):
                 self._content(note, True)
+            self._notes += later  # after those in this one
             if is_under(note.dewey, self._target):
                 self._end = len(self._out)
 
@@ -243,10 +255,8 @@ class Writer:
             if node.kind in ("text", "attribute"):
                 self._pieces(node)
             elif node.kind == "element":
-                is_deleted = local_name(node) not in ASIDES and _IN_DELETION.search(node.path)
-                self._out.append(f"<{EDITORIAL['del']}>" * bool(is_deleted))
-                self._element(node, is_inline)
-                self._out.append("</del>" * bool(is_deleted))
+                with self._marked_as(_vanished_around(node)):
+                    self._element(node, is_inline)
             else:
                 self._content(node, is_inline)
 

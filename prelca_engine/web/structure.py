@@ -11,6 +11,7 @@ DISTRIBUTIONAL = ("ind", "mux")
 PROSE_ROOTS = {"TEI", "TEI.2", "teiCorpus", "html"}
 # JATS and DocBook share their roots' names with records, and are known by what is in them.
 PARTS_OF_PROSE = {"body", "front", "section", "sect1", "para"}
+DELETED = "[deleted: "
 MOST_CHILDREN = 200  # that are looked at
 MOST_NODES = 500  # of a text that is given on one line
 
@@ -96,18 +97,29 @@ def _texts(node: Node, found: Results | None) -> Iterator[Node | None]:
         after_element = child.kind == "element"
 
 
+def _on_a_line(text: Node, found: Results | None) -> Iterator[tuple[str, bool]]:
+    """Each word in its first form. A text with a deletion says so, and keeps what replaced that."""
+    pieces = text.pieces(found)
+    if not any("del" in piece.markup for piece in pieces):
+        yield from (piece[:2] for piece in pieces if not piece.is_further_form)
+        return
+    for is_deleted, some in itertools.groupby(pieces, lambda piece: "del" in piece.markup):
+        yield from [(DELETED, False)] * is_deleted
+        yield from (piece[:2] for piece in some)
+        yield from [("]", False)] * is_deleted
+
+
 def marked_text(node: Node, found: Results | None = None, most: int = 300) -> Marked:
     """At its likeliest, on one line, and cut after `most` characters."""
     marked: Marked = []
     texts = _texts(node, found) if node.kind not in ("text", "attribute") else iter([node])
     for text in itertools.islice(texts, MOST_NODES):
         marked += [(" ", False)] * (text is None and bool(marked))
-        for piece, is_keyword, is_further, _ in text.pieces(found) if text else ():
-            if len(piece) > most and not is_further:
+        for piece, is_keyword in _on_a_line(text, found) if text else ():
+            if len(piece) > most:
                 return [*marked, (piece[:most].rstrip() + "…", is_keyword)]
-            if not is_further:
-                marked.append((piece, is_keyword))
-                most -= len(piece)
+            marked.append((piece, is_keyword))
+            most -= len(piece)
     return marked
 
 

@@ -415,7 +415,11 @@ def test_what_was_deleted_or_supplied_is_shown_so(site_of):
         "<p>I shall <del>never</del> wed <supplied>the old pilot</supplied>.</p>"
         "<del><hi><l>A verse</l></hi><note>Why?</note></del><add><p>Later</p></add>"
     )
-    page = screen(site_of({"n.xml": f"<TEI><text>{body}</text></TEI>"}, "tei"), "/read?id=1&q=old")
+    client = site_of({"n.xml": f"<TEI><text>{body}</text></TEI>"}, "tei")
+    for address in ("/?q=shall+wed", "/?q=never", "/?all=1"):
+        snippet = texts(screen(client, address), "//p[@class='snippet']")[0]
+        assert snippet == "I shall [deleted: never] wed the old pilot."
+    page = screen(client, "/read?id=1&q=old")
     assert texts(page, "//article//del") == ["never", "A verse"]
     assert texts(page, "//article//ins") == ["Later"]
     assert texts(page, "//*[@class='supplied']") == ["the old pilot"]

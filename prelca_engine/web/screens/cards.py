@@ -6,11 +6,11 @@ from typing import Any
 
 from starlette.requests import Request
 
-from ... import Hit, Results
+from ... import Hit, Node, Results
 from ..addresses import address
 from ..catalogue import Catalogue, page_code
 from ..figures import canvas_of, figure
-from ..structure import Marked, as_printed, is_prose, likeliest_children, marked_text
+from ..structure import DELETED, Marked, as_printed, is_prose, likeliest_children, marked_text
 from . import headings
 from .divisions import label_around
 from .state import State
@@ -36,14 +36,26 @@ def _length(marked: Marked) -> int:
 
 
 def _around_keyword(marked: Marked) -> Marked:
-    at = next((at for at, (_, is_keyword) in enumerate(marked) if is_keyword), None)
-    if at is None:
-        return []
-    before, after = ("".join(text for text, _ in side) for side in (marked[:at], marked[at + 1 :]))
-    before, after, room = re.sub(r"\s+", " ", before), re.sub(r"\s+", " ", after), EXCERPT // 2
-    before = "…" + before[-room:].partition(" ")[2] if before[room:] else before
-    after = after[:room].rpartition(" ")[0] + "…" if after[room:] else after
-    return [(before, False), marked[at], (after, False)]
+    """The first; or with none, the text's start."""
+    at = next((at for at, (_, is_keyword) in enumerate(marked) if is_keyword), 0)
+    before, room = re.sub(r"\s+", " ", "".join(text for text, _ in marked[:at])), EXCERPT // 2
+    around = [("…" + before[-room:].partition(" ")[2] if before[room:] else before, False)]
+    for text, is_keyword in marked[at:]:
+        text = re.sub(r"\s+", " ", text)
+        if text[room:] and not is_keyword:
+            return [*around, (text[:room].rpartition(" ")[0] + "…", False)]
+        around.append((text, is_keyword))
+        room = max(room - len(text), 0)
+    return around
+
+
+def _of_passage(excerpt: Marked, node: Node, found: Results) -> Marked:
+    """A hit's own excerpt may be one rival reading alone, and does not say what was deleted."""
+    around = _around_keyword(marked_text(node, found, LONGEST_PASSAGE))
+    if _keywords(excerpt) and not _keywords(around):
+        return excerpt
+    is_one_word = _length(excerpt) < SHORT_LINE and sum(hot for _, hot in excerpt) == 1
+    return around if is_one_word or any(DELETED in text for text, _ in around) else excerpt
 
 
 def _line_beside(word: str, step: int, catalogue: Catalogue) -> str:
@@ -82,9 +94,7 @@ def card(
         assert node
         if is_prose(node, catalogue):
             kind, heading = "passage", headings.of_prose(node, catalogue, label_around(node))
-            # A rival reading is a text of its own, and says little alone.
-            if _length(excerpt) < SHORT_LINE and sum(hot for _, hot in excerpt) == 1:
-                excerpt = _around_keyword(marked_text(node, found, LONGEST_PASSAGE)) or excerpt
+            excerpt = _of_passage(excerpt, node, found)
         else:
             record = headings.record_around(node, catalogue)
             kind, heading = "record", headings.of_record(record, catalogue, found)

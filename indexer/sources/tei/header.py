@@ -4,6 +4,7 @@ They are not named title, author and date, since a query for those means TEI's e
 """
 
 import itertools
+import re
 from collections.abc import Container, Iterator
 from typing import Any
 
@@ -26,16 +27,26 @@ PLACES = {
     ],
 }
 _ENDS = (("from", "notBefore"), ("to", "notAfter"))
+_ZONE = re.compile(r"(Z|[+-]\d\d:\d\d)$")
+_UNSURE = "?"  # a date with no sure year. It keeps that of a later edition from standing in
+
+
+def _stated(element: Any, *attributes: str) -> str:
+    """The first's date, without a time or a zone. A year before the Common Era is none."""
+    value = next(filter(None, map(element.get, attributes)), "")
+    return "" if value.startswith("-") else read_date(_ZONE.sub("", value)).iso
 
 
 def _date(element: Any, text: str) -> str:
     """Of a span, what its two ends have in common."""
-    first, last = (element.get(a) or element.get(b) for a, b in _ENDS)
-    if element.get("when") or not (first and last):
-        return read_date(element.get("when") or text).iso
-    parts = zip(*(read_date(end).iso.split("-") for end in (first, last)), strict=False)
+    first, last = (_stated(element, "when", *names) for names in _ENDS)
+    parts = zip(first.split("-"), last.split("-"), strict=False)
     shared = [a for a, _ in itertools.takewhile(lambda pair: pair[0] == pair[1], parts)]
-    return "-".join(shared) or read_date(text).iso
+    return (
+        "-".join(shared)
+        or read_date(text).iso
+        or _UNSURE * bool(first or last or element.get("when"))
+    )
 
 
 def _values(header: Any, name: str, unfinished: Container[Any]) -> Iterator[str]:
@@ -56,5 +67,6 @@ def header_fields(root: Any, unfinished: Container[Any] = ()) -> Pairs:
     if header is None:
         return ()
     first = {name: next(filter(None, _values(header, name, unfinished)), "") for name in PLACES}
+    first["dated"] = first["dated"].removesuffix(_UNSURE)
     first["year"] = first["dated"][:4]
     return tuple(sorted((name, value) for name, value in first.items() if value))

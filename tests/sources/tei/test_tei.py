@@ -369,12 +369,17 @@ def test_the_header_gives_the_document_its_fields(tmp_path, paragraphs):
         ('<date from="1882-03" to="1882-11"/>', "1882"),
         ('<date notBefore="1882" notAfter="1883"/>', None),
         ('<date notBefore="1881" notAfter="1883">about 1882</date>', "1882"),
+        ('<date when="--03-24">24 March 1882</date>', "1882-03-24"),
+        ('<date when="1882-03-24+01:00"/>', "1882-03-24"),
+        ('<date when="-1200"/>', None),
+        ("<date/>", "1975"),
         ("<date>3 March 1882</date>", "1882-03-03"),
     ],
 )
 def test_a_header_s_date_is_as_exact_as_it_is_sure(index_of, date, dated):
+    later = "<sourceDesc><date>1975</date></sourceDesc>"
     index = index_of(
-        f"<TEI><teiHeader><creation>{date}</creation></teiHeader></TEI>", dialect="tei"
+        f"<TEI><teiHeader><creation>{date}</creation>{later}</teiHeader></TEI>", dialect="tei"
     )
     assert next(index.documents()).fields.get("dated") == dated
 

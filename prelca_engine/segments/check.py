@@ -108,7 +108,7 @@ class _SegmentCheck:
     def fields(self) -> None:
         """The columns say what the documents do."""
         segment = self._segment
-        columns = {name: segment.column(name) for name in segment.field_names}
+        columns = {name: segment.stored_column(name) for name in segment.field_names}
         for document in segment.documents():
             nodes = segment.nodes_of(document.number)
             for node in (nodes[0], nodes[-1]):

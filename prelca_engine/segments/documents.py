@@ -6,6 +6,7 @@ from collections.abc import Container
 from typing import NamedTuple
 
 Pairs = tuple[tuple[str, str], ...]  # fields' names and values, sorted
+DATED = "dated"  # the field of a TEI header's date
 
 
 class Document(NamedTuple):
@@ -27,7 +28,20 @@ class Document(NamedTuple):
         fields = dict(self.described + self.catalogued)
         if "date" in fields and "year" not in dict(self.catalogued):
             fields["year"] = fields["date"][:4]
+        if DATED in fields and DATED not in dict(self.catalogued):
+            fields[DATED] = _dated(fields)
         return fields
+
+    @property
+    def dated(self) -> str:
+        """Its date from any source, so that letters and newspapers can be in one order."""
+        return (fields := self.fields).get(DATED) or _dated(fields)
+
+
+def _dated(fields: dict[str, str]) -> str:
+    """A catalogue's date or year wins over a TEI header's."""
+    year, own = fields.get("year", ""), fields.get(DATED, "")
+    return fields.get("date") or (own if own.startswith(year) else year)
 
 
 def field_named(asked: str, names: Container[str]) -> str | None:

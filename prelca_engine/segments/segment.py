@@ -14,7 +14,7 @@ from typing import Any, Literal, NamedTuple, TypeVar
 
 from ..errors import damaged
 from ..format.cached_blocks import CachedBlocks, Loader
-from ..format.columns import Column
+from ..format.columns import Column, ColumnWriter
 from ..format.dictionary import AFTER_TERMS, ShortLists, Terms
 from ..format.lengths import Lengths, LengthsBlock, LengthsReader
 from ..format.nodes import Node, NodeBlock
@@ -29,7 +29,7 @@ from ..storage.database import Database
 from ..storage.records import BadRecord
 from .document_table import DocumentTable
 from .document_trees import DocumentTrees
-from .documents import Document, field_named, names_fitting
+from .documents import DATED, Document, field_named, names_fitting
 
 PREFETCH = 8
 FIRST_FEW = 20
@@ -234,6 +234,19 @@ class Segment:
         return list(self.totals.get("fields", ()))
 
     def column(self, asked: str) -> Column | None:
+        if asked.lower() == DATED and "year" in self.field_names:
+            column: Column = self._cached(("column", ""), self._dates)
+            return column
+        return self.stored_column(asked)
+
+    def _dates(self) -> Column:
+        writer = ColumnWriter()
+        for document in self.table:
+            if dated := document.dated:
+                writer.add(self.nodes_of(document.number), dated)
+        return Column(*writer.parts())
+
+    def stored_column(self, asked: str) -> Column | None:
         name = field_named(asked, self.field_names)
         if name is None:
             return None

@@ -49,9 +49,7 @@ class Entry(NamedTuple):
 
     @property
     def date(self) -> str:
-        """A catalogue's `date` or `year` wins over a TEI header's `dated`."""
-        year, dated = self.fields.get("year", ""), self.fields.get("dated", "")
-        return self.fields.get("date") or (dated if dated.startswith(year) else year)
+        return self.fields.get("date") or self.fields.get("dated") or self.fields.get("year") or ""
 
 
 class Catalogue:

@@ -22,7 +22,6 @@ PASSAGES = (  # of TEI, JATS, DocBook and HTML
     "cell", "title", "article-title", "para", "li", "td", "h1", "h2", "h3",
 )  # fmt: skip
 TIMES = ("year", "date")
-DATES = ("date", "dated")  # of documents: from METS or a catalogue, and from a TEI header
 USUAL_OF_DOCUMENTS = ("title", "work", "creator", "author", "recipient")
 USUAL_OF_RECORDS = ("author", "creator", "journal", "booktitle", "subject", "publisher", "genre")
 _ISO_DATE = re.compile(r"[0-9]{4}(-|$)")
@@ -111,8 +110,9 @@ def _facets(values: Values, usual: list[str]) -> list[str]:
 
 def _time(of_documents: Values, of_records: Values) -> Time | None:
     in_records = [name for name in TIMES if any(map(_ISO_DATE.match, of_records.get(name, ())))]
-    exact = max(DATES, key=lambda name: len(of_documents.get(name, ())))
-    years, dates = of_documents.get("year", []), of_documents.get(exact, [])
+    years, dates = of_documents.get("year", []), of_documents.get("date", [])
+    of_headers = list(filter(_ISO_DATE.match, of_documents.get("dated", ())))
+    exact, dates = "dated" if of_headers else "date", dates + of_headers
     if not (years or in_records):
         return None
     field = "year" if years else in_records[0]

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import shutil
 import threading
 import time
@@ -18,7 +19,7 @@ from support.scans import strings
 from prelca_engine import Index, Results, SearchTimeoutError
 from prelca_engine.web import create_app
 from prelca_engine.web.screens import markup
-from prelca_indexer import Document, build, mux
+from prelca_indexer import Document, add, build, mux
 
 MARKUP = '=<b id="x">Tom & "Jerry"</b>'
 
@@ -453,6 +454,25 @@ def test_letters_have_their_days_and_recipients(site_of):
     for link in ("//a[starts-with(@title, 'November 1851')]", "//a[span='Ida Gull']"):
         assert texts(follow(client, page, link), "//time") == ["3 November 1851"]
     assert "2 texts" in texts(screen(client, "/browse"), "//ul[@class='titles']")[0]
+
+
+def test_letters_and_pages_are_in_one_order_of_time(tmp_path):
+    rows = "file,date,year\n1.alto,1851-06-01,\n2.alto,1852,\nb.xml,,1850"
+    files = {"a.xml": letter("1851-11-03"), "b.xml": letter("1851-12-01"), "c.csv": rows}
+    folder = write_files(tmp_path, files | dict.fromkeys(["1.alto", "2.alto"], strings("oil:1")))
+    location = build(sorted(folder.glob("*.alto")), tmp_path / "i.fs").index
+    add(location, sorted(folder.glob("*.xml")), dialect="tei", metadata=folder / "c.csv")
+    Index(location).check()
+    client = TestClient(create_app(location))
+
+    def dates(page):
+        bylines = texts(page, "//p[@class='byline']")
+        return [re.search(r"[\w ]*185\d", one)[0].strip() for one in bylines]
+
+    oldest = follow(client, screen(client, "/?q=oil"), "//a[.='Oldest']")
+    assert dates(oldest) == ["1850", "1 June 1851", "3 November 1851", "1852"]
+    months = screen(client, "/?q=oil&from=1851-06&to=1851-12")
+    assert sorted(dates(months)) == ["1 June 1851", "3 November 1851"]
 
 
 def test_a_lone_of_is_no_match_and_a_passage_opens_at_the_whole_name(site_of):

@@ -185,6 +185,10 @@ class Index:
             raise QueryError(f"a prefix is the start of one token, and {prefix!r} is not")
         return self._vocabulary(timeout, documents).terms("".join(tokens))
 
+    def tokenize(self, text: str) -> list[str]:
+        """The tokens that a query's text stands for in this index."""
+        return self._current().tokenizer.tokenize(text)
+
     def suggest(self, word: str, *, timeout: float | None = None) -> list[str]:
         """Tokens of the index that are spelled like the word, the closest first."""
         folded = "".join(self._current().tokenizer.tokenize(word))

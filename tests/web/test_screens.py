@@ -503,14 +503,15 @@ def test_a_hit_in_a_header_says_so_but_its_citation_does_not(site_of):
 
 
 def test_a_name_of_the_catalogue_is_offered_as_a_filter(site_of):
-    rows = (
-        'file,title,author\n1.alto,Lamp News,"Wick, Odo"\n2.alto,Oil,"Wíck, Ida"\n3.alto,Oil,Tern'
-    )
+    rows = 'file,title,author\n1.alto,Lamp News,"Wick, Odo"\n2.alto,Oil,"Wíck, Ida"'
+    rows += "\n3.alto,Oil,Søren 青鷺"
     client, offers = site_of(PAGES | {"c.csv": rows}), "//div[@class='offered']//a"
     assert texts(screen(client, "/?q=wick"), offers) == ["Author: Wick, Odo", "Author: Wíck, Ida"]
     assert hits_of(follow(client, screen(client, "/?q=Odo+Wick"), offers)) == ["Lamp News"]
     assert texts(screen(client, "/?q=lamp"), offers) == ["Title: Lamp News"]
-    for address in ("/?q=lamp+wick", "/?q=lamp&filter=title=Lamp+News", "/?all=1"):
+    for typed in ("soren", "鷺", '"Søren"'):
+        assert texts(screen(client, "/", q=typed), offers) == ["Author: Søren 青鷺"]
+    for address in ("/?q=-wick", "/?q=lamp+wick", "/?q=lamp&filter=title=Lamp+News", "/?all=1"):
         assert not screen(client, address).xpath(offers)
 
 

@@ -4,7 +4,6 @@ import functools
 import math
 from collections.abc import Callable
 from typing import Any
-from urllib.parse import urlencode
 
 from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
@@ -22,7 +21,7 @@ from .markup import MOST_MATCHES, Writer
 from .question import marking, question_of
 from .record_markup import RecordWriter
 from .results import neighbours
-from .state import State
+from .state import State, filter_link
 
 LISTED = 150  # divisions before the one that is open, and after it
 
@@ -81,7 +80,7 @@ def read(request: Request, catalogue: Catalogue) -> Response:
 
     def to_facet(name: str, value: str) -> str | None:
         is_facet = name in catalogue.derived(profile).facets and name not in headings.TITLES
-        return "./?" + urlencode({"filter": f"{name}={value}"}) if is_facet else None
+        return filter_link(name, value) if is_facet else None
 
     if is_prose(node, catalogue):
         shown, around = _prose(node, link, catalogue)

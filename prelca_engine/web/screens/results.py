@@ -125,6 +125,8 @@ def results(request: Request, state: State, catalogue: Catalogue) -> Response:
             unlikely = 0 if counts.total == counts.expected else counts.total - likely.total
         if not (found or state.is_narrowed) and state["q"].isalnum():
             close = catalogue.index.suggest(state["q"], timeout=catalogue.timeout)
+    unquoted = without_quotes(state["q"])
+    plain = state["q"] if question.words and question.can_have_all else unquoted
     return render(
         "results.html",
         state,
@@ -138,8 +140,8 @@ def results(request: Request, state: State, catalogue: Catalogue) -> Response:
         chips=chips(state),
         notes=_notes(every, state),
         close=close,
-        unquoted=without_quotes(state["q"]),
-        offered=offered_values(state, catalogue) if screen == 1 else [],
+        unquoted=unquoted,
+        offered=offered_values(plain, state, catalogue) if plain and screen == 1 else [],
         order=order,
         orders=_orders(state, catalogue),
         units=_units(state, catalogue),

@@ -35,6 +35,11 @@ def _defaults(catalogue: Catalogue) -> dict[str, str]:
     }
 
 
+def filter_link(name: str, value: str) -> str:
+    """To all that has this value, whatever was searched."""
+    return "./?" + urlencode({"filter": f"{name}={value}"}, errors="replace")
+
+
 class State:
     def __init__(self, request: Request, catalogue: Catalogue) -> None:
         given = request.query_params

@@ -186,7 +186,7 @@ class Counts:
         ]
         if left_out:
             self.notes.append(
-                f"There are too many hits to count them by {', '.join(left_out)} in time. "
+                f"There are too many hits to count them in time by: {', '.join(left_out)}. "
                 "More words, or a filter, will help."
             )
 

@@ -58,6 +58,22 @@ def test_each_row_of_a_facet_is_a_filter(tmp_path, shards, options):
             assert hit.values("title") == [value]
 
 
+@pytest.mark.parametrize(
+    ("own", "inherits"),
+    [
+        ('<year p:prob="0.5">1991</year>', False),
+        ('<year p:prob="0">1991</year>', True),
+        ("<year/>", True),
+        ('<year/><year p:prob="0.5">1991</year>', False),
+    ],
+)
+def test_a_hit_has_its_ancestor_s_value_only_if_no_world_gives_it_one(index_of, own, inherits):
+    index = index_of(f"<r {P}><year>1990</year><e>a{own}</e></r>")
+    counted = [row.value for row in index.search("a", within="e").facet("year")]
+    found = index.search("a", within="e", filters="year=1990")
+    assert bool(found) == ("1990" in counted) == inherits
+
+
 def test_an_uncertain_value_of_an_ancestor_is_refused(index_of):
     index = index_of(f'<r {P}><year p:prob="0.5">1990</year><e>a</e></r>')
     assert not index.search("a", within="e", filters="year=1991")

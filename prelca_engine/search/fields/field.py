@@ -149,6 +149,11 @@ class Field:
 
     def inherited(self, node: int) -> dict[str, float]:
         """If it has no value of its own: each that it may have, with its probability."""
+        own = self._holders.between(node, self._skeleton.end(node), 1) if self._has_holders else ()
+        for holder in own:
+            plain = self._holders.plain_value(holder)
+            if plain and plain[1] and self._skeleton.existence(holder):
+                return {}  # one that may exist is enough, and spares the tables of all of them
         found, is_own = self._find(node, True)
         return {} if is_own else _shares(found, 0)
 

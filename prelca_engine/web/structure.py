@@ -61,6 +61,11 @@ def first_children(node: Node, most: int = MOST_CHILDREN) -> list[Node]:
     return [child.node for child in itertools.islice(ordinary_children(node), most)]
 
 
+def has_own_text(node: Node) -> bool:
+    """Among its first children."""
+    return any(child.kind == "text" for child in first_children(node, 20))
+
+
 def found_at(node: Node, path: str) -> Iterator[Node]:
     """The elements at these steps below it, among the first children of each."""
     name, _, rest = path.partition("/")

@@ -13,8 +13,8 @@ from markupsafe import Markup, escape
 
 from ... import Node, Results, printable
 from ..structure import (
-    first_children,
     found_at,
+    has_own_text,
     is_under,
     local_name,
 )
@@ -246,7 +246,7 @@ class Writer:
                 self._out[-2:] = ["", ""]
         else:
             is_frame = is_division(node) or name in AROUND_DIVISIONS
-            has_text = not is_frame and any(n.kind == "text" for n in first_children(node, 20))
+            has_text = not is_frame and has_own_text(node)
             with self._in("div", kind or "block" * (not is_frame)):
                 self._content(node, has_text)
 

@@ -6,7 +6,14 @@ from collections.abc import Callable
 from markupsafe import escape
 
 from ... import Node, Results
-from ..structure import Child, first_children, local_name, ordinary_children, plain_text
+from ..structure import (
+    Child,
+    first_children,
+    has_own_text,
+    local_name,
+    ordinary_children,
+    plain_text,
+)
 from ..wording import label_of
 from .markup import MOST_DEPTH, WINDOW, Writer
 
@@ -18,7 +25,7 @@ def _rank(child: Child) -> int:
     """
     if child.node.kind != "element":
         return child.node.kind == "attribute"
-    return 0 if any(one.kind == "text" for one in first_children(child.node, 20)) else 2
+    return 0 if has_own_text(child.node) else 2
 
 
 class RecordWriter(Writer):
@@ -36,14 +43,12 @@ class RecordWriter(Writer):
 
     def _value(self, child: Child) -> None:
         node = child.node
-        parts = first_children(node, 20)
-        has_text = any(one.kind == "text" for one in parts)
         with self._visiting(node):
             if node.kind != "element":
                 self._pieces(node)
-            elif has_text or self._depth > MOST_DEPTH:
+            elif has_own_text(node) or self._depth > MOST_DEPTH:
                 self._content(node, True)
-            elif parts:
+            elif first_children(node, 1):
                 self._fields(node)
 
     def _linked_value(self, child: Child, name: str) -> None:

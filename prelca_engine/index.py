@@ -191,7 +191,7 @@ class Index:
 
     def suggest(self, word: str, *, timeout: float | None = None) -> list[str]:
         """Tokens of the index that are spelled like the word, the closest first."""
-        folded = "".join(self._current().tokenizer.tokenize(word))
+        folded = "".join(self.tokenize(word))
         return self._vocabulary(timeout).close_spellings(folded)
 
     def documents(self) -> Iterator[Document]:

@@ -103,7 +103,7 @@ def drawn_words(
     for line in lines:
         boxes = [(word["text"], canvas.placed(word)) for word in line if "x" in word]
         if boxes and any(y < top + high and y + height > top for _, (_, y, _, height) in boxes):
-            size = sorted(box[3] for _, box in boxes)[len(boxes) // 2]
+            size = statistics.median_high(box[3] for _, box in boxes)
             middles = [y + height / 2 for _, (_, y, _, height) in boxes]
             for at, (text, (x, y, width, height)) in enumerate(boxes):
                 # In line with its neighbours, as far as it stays in its own box.

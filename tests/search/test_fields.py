@@ -187,6 +187,26 @@ def test_numbers_and_dates_come_before_text_either_way(index_of):
     assert 'named "w"' in index.search("e", order="w:asc").notes[0]
 
 
+@pytest.mark.parametrize(
+    "rising",
+    [
+        ["Box 2", "box 2a", "Box 10", "Box 10, file 9", "Box 010, file 11", "Box " + "9" * 5000],
+        ["2 a", "10 a", "a", "a1"],
+        [
+            "2020-01-01T01:00+05:30", "2019-12-31T20:00:00Z", "2019-12-31 20:00:00.25",
+            "2019-12-31T20:00:00.5Z", "2020-01-01", "2019-12-31T23:00-0200", "2020-02-31T10:00+01",
+        ],
+    ],
+)  # fmt: skip
+def test_an_order_compares_numbers_in_a_text_and_times_as_instants(index_of, rising):
+    shuffled = seeded(3).sample(rising, len(rising))
+    index = index_of("<r>" + "".join(f"<e><v>{v}</v></e>" for v in shuffled) + "</r>")
+    for order, expected in [("v:asc", rising), ("v:desc", rising[::-1])]:
+        found = index.search("e", within="e", order=order)
+        assert [hit.values("v")[0] for hit in found] == expected
+    assert [row.value for row in found.facet("v").by_value()] == rising
+
+
 @pytest.mark.parametrize("order", ["probability", "relevance", "year:desc"])
 @pytest.mark.parametrize("misreads", [False, True])
 def test_a_query_for_everything_lists_each_element(archive, order, misreads):

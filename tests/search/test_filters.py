@@ -96,6 +96,18 @@ def test_bad_filters(index_of, filters, said):
         index_of("<r>a</r>").search("a", filters=filters)
 
 
+def test_a_filter_compares_two_numbers_as_numbers(index_of):
+    values = ["1882", "1882.0", "+1.882e3", "1882-01", "1882 a", "1883"]
+    index = index_of("<r>" + "".join(f"<e><v>{v}</v></e>" for v in values) + "</r>")
+    for wanted, fitting in {
+        "1882": values[:3],
+        "01882.00": values[:3],
+        "1882-01": ["1882-01"],
+    }.items():
+        found = index.search("e", within="e", filters=f"v={wanted}")
+        assert [hit.values("v")[0] for hit in found] == fitting
+
+
 def test_a_column_s_name_may_have_a_sign(tmp_path, index_of):
     (tmp_path / "c.csv").write_text("file,age <18\ndoc.xml,yes")
     assert index_of("<r>a</r>", metadata=tmp_path / "c.csv").search("a", filters="age <18=yes")

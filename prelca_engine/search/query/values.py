@@ -15,8 +15,11 @@ _TIME = r"[T ]([0-9]{2}):([0-9]{2})(?::([0-9]{2}))?[-+.:Z0-9]*|Z"
 _DATE = re.compile(rf"{ISO_DATE}(?(3)(?:{_TIME})?)")  # only a day, group 3, can have a time
 _FIRST, _LAST = (0, 1, 1, 0, 0, 0), (0, 12, 31, 23, 59, 59)  # defaults for a date's missing parts
 
+_FRACTION_AND_ZONE = re.compile(r"[T ][0-9:]+(\.[0-9]+)?(?:([-+])([0-9]{2}):?([0-9]{2})?)?")
+_DIGITS = re.compile(r"([0-9]+)")
+
 Parts = tuple["Decimal | int", ...]  # a number alone, or a date from its year on
-SortKey = tuple[int, Parts, str]
+SortKey = tuple[int, Parts, tuple[str | tuple[int, str], ...]]
 
 
 def _parts(text: str) -> Parts | None:
@@ -46,13 +49,54 @@ def _folded(text: str) -> str:
     return "".join([letter for letter in letters if not unicodedata.combining(letter)])
 
 
+def _instant(value: str, parts: Parts) -> Parts:
+    """Returns a time's parts in UTC, with its second's fraction. A time with no zone is UTC."""
+    found = _FRACTION_AND_ZONE.search(value)
+    if not found:
+        return parts
+    from datetime import datetime, timedelta
+    from decimal import Decimal
+
+    fraction, sign, hours, minutes = found.groups()
+    year, month, day, hour, minute, second = map(int, _earliest(parts))
+    ahead = timedelta(hours=int(hours or 0), minutes=int(minutes or 0)) * (-1 if sign == "-" else 1)
+    try:
+        time = datetime(year, month, day) + timedelta(hours=hour, minutes=minute) - ahead
+    except (ValueError, OverflowError):  # no such day
+        return parts
+    return (*time.timetuple()[:5], second + Decimal(fraction or 0))
+
+
+def _natural(text: str) -> tuple[str | tuple[int, str], ...]:
+    """Returns a text's letters and numbers in turn, so that Box 2 sorts before Box 10.
+
+    A number is (its count of digits, its digits), since `int` refuses very long ones.
+    """
+    return tuple(
+        (len(digits := piece.lstrip("0")), digits) if at % 2 else piece
+        for at, piece in enumerate(_DIGITS.split(_folded(text)))
+    )
+
+
 def sort_key(value: str, descending: bool) -> SortKey:
     """Returns the sort key of a field's value, for a sort that is reversed if `descending`.
 
     In either direction, text follows numbers and dates.
     """
     parts = _parts(value)
-    return int((parts is None) != descending), parts or (), "" if parts else _folded(value)
+    if parts is None:
+        return int(not descending), (), _natural(value)
+    return int(descending), _instant(value, parts) if parts[3:] else parts, ()
+
+
+def _equals(wanted: str) -> Callable[[str], bool]:
+    """Returns a function that says whether a value is this very text, or the same number."""
+    if not _NUMBER.fullmatch(wanted):
+        return wanted.__eq__
+    from decimal import Decimal
+
+    number = Decimal(wanted)
+    return lambda value: _NUMBER.fullmatch(value) is not None and Decimal(value) == number
 
 
 class Range(NamedTuple):
@@ -61,7 +105,7 @@ class Range(NamedTuple):
     name: str
     low: str | None
     high: str | None
-    is_one_value: bool = False  # only the very text `low` fits, and none that compares as equal
+    is_one_value: bool = False  # only the very text `low` fits, or the same number
     # In a filter, the element names of the hits. An ancestor's value counts for them, as in a
     # facet. It is None in a range that is no filter.
     filtered: tuple[str, ...] | None = None
@@ -86,7 +130,7 @@ class Range(NamedTuple):
         A date is in the range only if the whole of its period is: 1882 is not in [1882-03 TO *].
         """
         if self.is_one_value:
-            return frozenset([self.low]).__contains__
+            return _equals(self.low or "")
         bounds = [bound for bound in (self.low, self.high) if bound is not None]
         if not bounds:
             return bool

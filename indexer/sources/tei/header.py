@@ -26,6 +26,8 @@ PLACES = {
         "sourceDesc//date",
     ],
 }
+SERIES = ("s", "j")  # the levels of a title that name a series or a journal, and not the work
+NO_PART_OF_A_NAME = {"idno", "note", "ptr", "affiliation", "email", "address"}
 _ENDS = (("from", "notBefore"), ("to", "notAfter"))
 _ZONE = re.compile(r"(Z|[+-]\d\d:\d\d)$")
 _UNSURE = "?"  # a date with no sure year. It keeps a later edition's date from standing in
@@ -56,19 +58,34 @@ def _date(element: Any, text: str) -> str:
     )
 
 
+def _texts(element: Any) -> Iterator[str]:
+    """Yields the texts of a name or title, without the identifiers and notes that stand in it."""
+    yield element.text or ""
+    for child in element:
+        if isinstance(child.tag, str) and child.tag.rpartition("}")[2] not in NO_PART_OF_A_NAME:
+            yield from _texts(child)
+        yield child.tail or ""
+
+
+def _elements(header: Any, name: str) -> list[Any]:
+    """Returns the elements of a header that may give a field, the best first.
+
+    That is the order of PLACES, but a series names a work only where nothing else does.
+    """
+    paths = ("/".join(step and "{*}" + step for step in one.split("/")) for one in PLACES[name])
+    found = [element for path in paths for element in header.iterfind(f".//{path}")]
+    return sorted(found, key=lambda one: one.get("level") in SERIES or one.get("type") == "series")
+
+
 def _values(header: Any, name: str, unfinished: Container[Any]) -> Iterator[str]:
-    """Yields the values that a header has for a field, in the order of PLACES."""
-    for place in PLACES[name]:
-        steps = "/".join(step and "{*}" + step for step in place.split("/"))
-        for element in header.iterfind(f".//{steps}"):
-            if element in unfinished:
-                continue
-            # The parts of a name may have no space between them.
-            gap = (
-                " " if name in ("creator", "recipient") and not (element.text or "").strip() else ""
-            )
-            text = " ".join(gap.join(element.itertext()).split())[:MOST_CHARACTERS]
-            yield _date(element, text) if name == "dated" else text
+    """Yields the values that a header has for a field, the best first."""
+    for element in _elements(header, name):
+        if element in unfinished:
+            continue
+        # The parts of a name may have no space between them.
+        gap = " " if name in ("creator", "recipient") and not (element.text or "").strip() else ""
+        text = " ".join(gap.join(_texts(element)).split())[:MOST_CHARACTERS]
+        yield _date(element, text) if name == "dated" else text
 
 
 def header_fields(root: Any, unfinished: Container[Any] = ()) -> Pairs:

@@ -15,7 +15,7 @@ from libc.string cimport memcmp
 from prelca_engine.format.common.arrays cimport append, release_items, reserve_items, sort_items
 from prelca_engine.format.common.buffers cimport (
     HEAD_BYTES, Buffer, Key, Keyed, KeyedArray, Reader, compare, key_of, malformed, put,
-    put_byte, put_varint, reader_over, release, reserve, scattered,
+    put_byte, put_varint, reader_over, release, reserve,
 )
 from prelca_engine.format.lists.dictionary cimport ATTRIBUTE_NAME, ELEMENT_NAME, LINK, LAYOUT_NAME
 from prelca_engine.format.ocr.lattice cimport Edge, Lattice
@@ -27,7 +27,7 @@ from prelca_engine.format.ocr.page_table cimport Page, Pages, blocks_of
 from prelca_engine.format.tree.pdewey cimport MAX_DEPTH, MAX_STEPS
 from prelca_engine.format.lists.postings cimport OcrWord, Position, put_position, put_word
 from prelca_engine.format.tree.skeleton cimport MAX_CERTAIN_DEPTH, NodeId
-from prelca_engine.format.common.slots cimport Slot, rehashed
+from prelca_engine.format.common.slots cimport Slot, hash_of, rehashed
 from prelca_engine.format.text.tokens cimport (
     ALL, OPEN, Scan, Token, Tokenizer, begin, end_scan,
 )
@@ -61,25 +61,12 @@ cdef enum:
     TERM_OVERHEAD = MALLOC_HEADER + sizeof(Keyed) * 2  # with room to sort
     FIRST_SLOTS = 1024
     FIRST_ROOM = 24  # bytes for a new term's occurrences: most terms have just one
-    HASH_BITS = 32
-    HEAD_FOLD = 29  # a short term's bytes are all high in its head, and this brings them down
     WRITE_BYTES = 1 << 20
     AHEAD = 16  # tokens whose terms are fetched from memory together
-
-cdef uint64_t FNV_PRIME = 0x100000001B3ULL
 
 
 cdef extern from *:
     void prefetch "__builtin_prefetch"(const void* address) noexcept nogil
-
-
-cdef inline uint32_t hash_of(const Key* key) noexcept nogil:
-    cdef uint64_t hash = (key.head ^ key.head >> HEAD_FOLD) + key.size
-    cdef size_t i
-    for i in range(HEAD_BYTES, key.size):
-        hash = (hash ^ key.data[i]) * FNV_PRIME
-    hash = scattered(hash)
-    return scattered(hash ^ hash >> HASH_BITS) >> HASH_BITS
 
 
 cdef inline bint is_term(const Term* term, const Key* key) noexcept nogil:

@@ -4,8 +4,9 @@ cimport cython
 from cpython.ref cimport PyObject
 from libc.stdint cimport uint8_t
 
+from prelca_engine.format.common.buffers cimport Text
 from prelca_engine.format.tree.events cimport EventWriter
-from prelca_engine.format.tree.nodes cimport ELEMENT, IND_NODE, MUX_NODE, TEXT, Event, Text, blank_event
+from prelca_engine.format.tree.nodes cimport ELEMENT, IND_NODE, MUX_NODE, TEXT, Event, blank_event
 from prelca_engine.format.tree.pdewey cimport MAX_DEPTH
 
 import datetime

@@ -6,8 +6,9 @@ from libc.stdint cimport uint8_t
 from libc.string cimport strcmp
 from lxml.includes.tree cimport XML_ELEMENT_NODE, xmlAttr, xmlNode
 
+from prelca_engine.format.common.buffers cimport Text
 from prelca_engine.format.tree.events cimport EventWriter
-from prelca_engine.format.tree.nodes cimport TEXT, Event, Text, blank_event
+from prelca_engine.format.tree.nodes cimport TEXT, Event, blank_event
 
 from .model import Reading, Word
 

@@ -12,11 +12,11 @@ from lxml.includes.tree cimport (
     XML_ELEMENT_NODE, XML_ENTITY_REF_NODE, XML_TEXT_NODE, xmlAttr, xmlNode, xmlNs,
 )
 
-from prelca_engine.format.common.buffers cimport Buffer, as_bytes, put, put_byte, release
+from prelca_engine.format.common.buffers cimport Buffer, Text, as_bytes, put, put_byte, release
 from prelca_engine.format.tree.pdewey cimport MAX_DEPTH, MAX_STEPS
 from prelca_engine.format.tree.events cimport MAX_TEXT, EventWriter
 from prelca_engine.format.tree.nodes cimport (
-    ATTRIBUTE, ELEMENT, IND_NODE, MUX_NODE, TEXT, Event, Text, blank_event,
+    ATTRIBUTE, ELEMENT, IND_NODE, MUX_NODE, TEXT, Event, blank_event,
 )
 from prelca_engine.format.text.tokens cimport LOWER_CASE, is_ascii_letter, starts_in_any_case
 

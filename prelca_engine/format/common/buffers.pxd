@@ -27,6 +27,11 @@ cdef struct Reader:
     const uint8_t* end
 
 
+cdef struct Text:  # borrowed bytes
+    const uint8_t* data
+    size_t size
+
+
 cdef struct Key:  # borrowed bytes; `head` is the first few, which decide most comparisons
     uint64_t head
     const uint8_t* data

@@ -3,11 +3,11 @@
 from libc.string cimport memmove
 
 from prelca_engine.format.common.buffers cimport (
-    Buffer, Reader, as_bytes, put, put_byte, reader_over, release, shrink,
+    Buffer, Reader, Text, as_bytes, put, put_byte, reader_over, release, shrink,
 )
 from prelca_engine.format.tree.pdewey cimport MAX_DEPTH
 from prelca_engine.format.tree.nodes cimport (
-    ATTRIBUTE, CLOSE, ELEMENT, IND_NODE, MUX_NODE, TEXT, Text, blank_event, put_event, put_number,
+    ATTRIBUTE, CLOSE, ELEMENT, IND_NODE, MUX_NODE, TEXT, blank_event, put_event, put_number,
     take_event,
 )
 

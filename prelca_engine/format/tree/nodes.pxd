@@ -9,7 +9,7 @@ from libc.stdint cimport uint8_t, uint64_t
 from libc.string cimport memchr
 
 from prelca_engine.format.common.buffers cimport (
-    Buffer, Reader, malformed, put, put_byte, put_varint, reserve, take, take_varint,
+    Buffer, Reader, Text, malformed, put, put_byte, put_varint, reserve, take, take_varint,
 )
 from prelca_engine.format.tree.pdewey cimport (
     IND, MAX_CODE, MAX_DEPTH, MAX_ORDINAL_BITS, MAX_PROBABILITY_BYTES, MAX_STEPS, MUX, ORDINARY,
@@ -32,11 +32,6 @@ cdef enum:
     NAMESPACED = 16
     NOTED = 32  # a note is stored and never searched: an image's name, a word's boxes, a path
     LAYOUT = 64  # the element's name holds no keywords
-
-
-cdef struct Text:
-    const uint8_t* data
-    size_t size
 
 
 cdef struct Event:

@@ -1,7 +1,7 @@
 """Upgrades the stored nodes of format 1, which differ from today's only in hyphenated OCR words."""
 
-from prelca_engine.format.common.buffers cimport Buffer, Reader, as_bytes, reader_over, release
-from prelca_engine.format.tree.nodes cimport ELEMENT, NUMBER, TEXT, Event, Text, put_event, take_event
+from prelca_engine.format.common.buffers cimport Buffer, Reader, Text, as_bytes, reader_over, release
+from prelca_engine.format.tree.nodes cimport ELEMENT, NUMBER, TEXT, Event, put_event, take_event
 
 import re
 

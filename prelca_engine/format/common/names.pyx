@@ -3,26 +3,18 @@
 cimport cython
 from cpython.unicode cimport PyUnicode_DecodeUTF8
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
-from libc.stdlib cimport free
 from libc.string cimport memcmp
 
 from prelca_engine.format.common.arrays cimport append, release_items, reserve_items, sort_items
-from prelca_engine.format.common.buffers cimport Buffer, put as put_bytes, release
-from prelca_engine.format.common.slots cimport Slot, rehashed
+from prelca_engine.format.common.buffers cimport Text
+from prelca_engine.format.common.strings cimport (
+    Strings, add_string, find_string, release_strings, string_at,
+)
 
 
-cdef struct Entry:
-    uint64_t end  # where the entry's name ends among the letters
-    uint64_t number
-
-
-cdef struct Entries:
-    Entry* items
+cdef struct DocumentNumbers:
+    uint64_t* items
     size_t count, capacity
-
-
-cdef enum:
-    FIRST_SLOTS = 64
 
 
 cdef struct Sorted:
@@ -43,57 +35,26 @@ cdef int by_name(const Sorted* a, const Sorted* b) noexcept nogil:
 cdef class Names:
     """A hash table from documents' names to their numbers, with all names in one buffer."""
 
-    cdef Buffer letters
-    cdef Entries entries
-    cdef Slot* slots
-    cdef size_t mask
-
-    def __cinit__(self):
-        self.resize(FIRST_SLOTS)
+    cdef Strings names
+    cdef DocumentNumbers numbers  # in the order of the names
 
     def __dealloc__(self):
-        release(&self.letters)
-        release_items(&self.entries)
-        free(self.slots)
-
-    cdef int resize(self, size_t size) except -1:
-        self.slots = rehashed(self.slots, self.mask + 1 if self.entries.count else 0, size)
-        self.mask = size - 1
-        return 0
-
-    cdef inline size_t start_of(self, size_t entry) noexcept:
-        return self.entries.items[entry - 1].end if entry else 0
-
-    cdef Slot* slot_of(self, bytes name, uint32_t code) noexcept:
-        """Returns the name's slot, or else the free slot that the name would get."""
-        cdef size_t at = code & self.mask, start
-        while self.slots[at].entry:
-            if self.slots[at].hash == code:
-                start = self.start_of(self.slots[at].entry - 1)
-                if (self.start_of(self.slots[at].entry) - start == <size_t>len(name)
-                        and memcmp(self.letters.data + start, <const uint8_t*>name, len(name)) == 0):
-                    break
-            at = (at + 1) & self.mask
-        return self.slots + at
+        release_strings(&self.names)
+        release_items(&self.numbers)
 
     def __contains__(self, str name not None):
         cdef bytes key = name.encode("utf-8", "surrogatepass")
-        return self.slot_of(key, <uint32_t>hash(key)).entry != 0
+        return find_string(&self.names, Text(key, len(key))) >= 0
 
     cpdef bint put(self, str name, uint64_t number) except -1:
         """Sets the document number for a name, replacing any. Says whether the name is new."""
         cdef bytes key = name.encode("utf-8", "surrogatepass")
-        cdef uint32_t code = <uint32_t>hash(key)
-        cdef Slot* slot = self.slot_of(key, code)
-        if slot.entry:
-            self.entries.items[slot.entry - 1].number = number
-            return False
-        put_bytes(&self.letters, <const uint8_t*>key, len(key))
-        append(&self.entries, Entry(self.letters.size, number))
-        slot[0] = Slot(code, self.entries.count)
-        if 4 * self.entries.count > 3 * self.mask:
-            self.resize(2 * (self.mask + 1))
-        return True
+        reserve_items(&self.numbers, 1)
+        cdef size_t at = add_string(&self.names, Text(key, len(key)))
+        cdef bint is_new = at == self.numbers.count
+        self.numbers.items[at] = number
+        self.numbers.count += is_new
+        return is_new
 
     def put_all(self, names, numbers):
         for name, number in zip(names, numbers):
@@ -103,18 +64,19 @@ cdef class Names:
         """Calls take(names, numbers) with lists of up to `size` documents, sorted by name."""
         cdef Order order = Order(NULL, 0, 0)
         cdef const Sorted* one
-        cdef size_t i, start
+        cdef Text name
+        cdef size_t i
         cdef list names = [], numbers = []
         try:
-            reserve_items(&order, self.entries.count)
-            for i in range(self.entries.count):
-                start = self.start_of(i)
-                append(&order, Sorted(self.letters.data + start, self.start_of(i + 1) - start, i))
+            reserve_items(&order, self.numbers.count)
+            for i in range(self.numbers.count):
+                name = string_at(&self.names, i)
+                append(&order, Sorted(name.data, name.size, i))
             sort_items(&order, by_name)
             for i in range(order.count):
                 one = order.items + i
                 names.append(PyUnicode_DecodeUTF8(<char*>one.name, one.size, b"surrogatepass"))
-                numbers.append(self.entries.items[one.entry].number)
+                numbers.append(self.numbers.items[one.entry])
                 if <size_t>len(names) == size or i == order.count - 1:
                     take(names, numbers)
                     names, numbers = [], []

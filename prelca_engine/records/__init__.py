@@ -1,0 +1,1 @@
+"""Decides which elements of a document are its records, and derives the columns of their fields."""

@@ -60,6 +60,7 @@ def add(
     root: str | None = None,
     inline: str | Iterable[str] = (),
     keep_attributes: str | Iterable[str] = (),
+    record: str | Iterable[str] = (),
     metadata: StrPath | None = None,
     memory: float = MEMORY,
     jobs: int | None = None,
@@ -78,7 +79,7 @@ def add(
     one that the index was built with. `wait` is how many seconds to wait for another writer.
     """
     began = time.perf_counter()
-    options = checked_options(dialect, encoding, dtd, root, inline, keep_attributes)
+    options = checked_options(dialect, encoding, dtd, root, inline, keep_attributes, record)
     catalogue = None if metadata is None else Catalogue(metadata)
     given = Gathering(source)
     with changing(os.fspath(index), scheduler, _checked_wait(wait)) as target:

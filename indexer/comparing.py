@@ -109,9 +109,12 @@ def with_fields(
     items, others = catalogue.applied(items, indexed)
     if others and (reason := next(filter(None, (one.lacks("fields") for one in segments)), None)):
         raise PrelcaError(reason)
-    items += [
-        Item(one.name, one.size, catalogued=one.catalogued, stored_in=index) for one in others
-    ]
+    for one in others:
+        named = (
+            part.records.named_in(one.number) for part in segments if one.number in part.documents
+        )
+        stored = Item(one.name, one.size, catalogued=one.catalogued, stored_in=index)
+        items.append(stored._replace(records=next(named)))
     return Listing(items, [*listing.warnings, *catalogue.warnings.values()])
 
 

@@ -37,6 +37,7 @@ def build(
     root: str | None = None,
     inline: str | Iterable[str] = (),
     keep_attributes: str | Iterable[str] = (),
+    record: str | Iterable[str] = (),
     metadata: StrPath | None = None,
     memory: float = MEMORY,
     jobs: int | None = None,
@@ -51,7 +52,7 @@ def build(
     once the new one is complete. docs/api.md lists the options.
     """
     began = time.perf_counter()
-    options = checked_options(dialect, encoding, dtd, root, inline, keep_attributes)
+    options = checked_options(dialect, encoding, dtd, root, inline, keep_attributes, record)
     settings = Settings(options, memory, jobs, skip_bad)
     given = Gathering(source)
     if scheduler is not None and shards is None:

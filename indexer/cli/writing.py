@@ -65,6 +65,12 @@ source_options = _together(
         multiple=True,
         help="In TEI, index this attribute of markup that vanishes, such as lemma.",
     ),
+    click.option(
+        "--record",
+        metavar="NAME",
+        multiple=True,
+        help="The elements that are records, such as article.  [default: picked]",
+    ),
     click.option("--metadata", metavar="FILE", help="A CSV catalogue of the documents' fields."),
     text_options,
     memory_option,

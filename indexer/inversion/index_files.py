@@ -1,5 +1,6 @@
 """Writes files into a new segment, and a whole new index."""
 
+import itertools
 from collections.abc import Sequence
 
 from prelca_engine import SourceError
@@ -8,10 +9,15 @@ from prelca_engine.segments.update import Update, updating
 
 from ..report import Report
 from ..sources.gathering import Gather
-from ..sources.items import Numbered, numbered
+from ..sources.items import Item, Numbered, numbered
 from ..sources.progress import byte_progress, progress_bar
 from .read_files import Bad, Settings, read_files
 from .segment_builder import new_segment
+
+
+def _records_of(item: Item, settings: Settings) -> tuple[str, ...]:
+    """Returns the records that a user has named for an item. A stored document keeps its own."""
+    return item.records if item.stored_in else settings.options.record
 
 
 def index_files(
@@ -33,6 +39,8 @@ def index_files(
     with new_segment(update, settings.memory) as builder, bar as advance:
         for segment in older:
             builder.replay(segment, int if files else advance)
+        for names, run in itertools.groupby(files, lambda one: _records_of(one[1], settings)):
+            builder.name_records(next(run)[0], names)
         for outcome in read_files(files, settings, builder, update.folder, advance):
             if isinstance(outcome, Bad):
                 report.skipped[outcome.path] = outcome.message

@@ -11,6 +11,8 @@ from prelca_engine.format.common.packing import pack
 from prelca_engine.format.lists.lengths_writer import LengthsWriter
 from prelca_engine.format.tree.nodes import BlockCutter
 from prelca_engine.format.tree.skeleton_writer import SkeletonWriter
+from prelca_engine.records.derivation import Derivation, loads
+from prelca_engine.records.schema import Names
 from prelca_engine.segments.documents import IndexedDocument
 from prelca_engine.segments.segment import Segment
 from prelca_engine.segments.segment_writer import SegmentWriter
@@ -26,7 +28,7 @@ NODE_BLOCK_BYTES = 8192
 BATCH_BYTES = 1 << 19
 BATCHES_AHEAD = 6
 # A block of the skeleton or of lengths has 2 ** SKELETON_BITS nodes. A block of the page table
-# has as many pages.
+# has as many pages, and one of a node column up to as many entries.
 SKELETON_BITS = 12
 
 Blocks = list[tuple[bytes, bytes]]
@@ -45,13 +47,17 @@ class SegmentBuilder:
     def __init__(self, update: Update, memory: float, cleanup: contextlib.ExitStack) -> None:
         self._writer = SegmentWriter(update)
         self._cutter = BlockCutter(NODE_BLOCK_BYTES)
-        self._runs = cleanup.enter_context(tempfile.TemporaryFile(dir=update.folder))  # noqa: SIM115
+        self._runs, self._drafts, events, self._column_blocks = (
+            cleanup.enter_context(tempfile.TemporaryFile(dir=update.folder))  # noqa: SIM115
+            for _ in range(4)
+        )
         self._lengths = LengthsWriter(SKELETON_BITS)
         self._inverter = Inverter(self._runs, int(memory * 1e6), update.tokenizer, self._lengths)
         self._skeleton = SkeletonWriter(SKELETON_BITS)
-        self._drafts = cleanup.enter_context(tempfile.TemporaryFile(dir=update.folder))  # noqa: SIM115
+        self._records = Derivation(events, SKELETON_BITS)
         self._inverting = cleanup.enter_context(ThreadPoolExecutor(1))
         self._compressing = cleanup.enter_context(ThreadPoolExecutor(1))
+        cleanup.callback(setattr, self._records, "is_cancelled", True)
         self._batch = bytearray()
         self._ahead: deque[tuple[Future[Blocks], Future[Blocks]]] = deque()
 
@@ -64,11 +70,20 @@ class SegmentBuilder:
     def add_documents(self, documents: Iterable[IndexedDocument]) -> None:
         self._writer.add_documents(documents)
 
+    def name_records(self, document: int, names: Names) -> None:
+        """Names the records of the documents from this number on, before those are fed.
+
+        With no names, the records are picked.
+        """
+        self._records.name_records(document, names)
+
     def replay(self, segment: Segment, progress: Callable[[int], object]) -> None:
         """Copies an older segment's documents, but for the removed ones, into the new segment.
 
         They are read from its stored nodes. `progress` is called with counts of nodes.
         """
+        for document, names in [(segment.first, ()), *segment.records.named()]:
+            self.name_records(document, names)
         for events, count in segment.nodes.events(segment.removed):
             self.feed(events)
             progress(count)
@@ -81,15 +96,17 @@ class SegmentBuilder:
     def _compress(self, events: bytes) -> Blocks:
         for draft in self._skeleton.feed(events):
             pickle.dump(draft, self._drafts)
+        self._records.feed(events)
         return _compressed(self._cutter.feed(events))
+
+    def _derive_records(self) -> tuple[bytes, ...]:
+        return self._records.finish(lambda *block: pickle.dump(block, self._column_blocks))
 
     def _store_skeleton(self) -> None:
         for draft in self._skeleton.finish():
             pickle.dump(draft, self._drafts)
-        end, at = self._drafts.tell(), self._drafts.seek(0)
-        while self._drafts.tell() < end:
-            self._writer.add_skeleton(at, self._skeleton.columns(pickle.load(self._drafts)))
-            at += 1
+        for at, draft in enumerate(loads(self._drafts)):
+            self._writer.add_skeleton(at, self._skeleton.columns(draft))
 
     def _dispatch(self) -> None:
         events = bytes(self._batch)
@@ -114,6 +131,7 @@ class SegmentBuilder:
         """Merges the runs into lists, stores the rest, and returns the unpublished segment."""
         self._dispatch()
         spilled = self._inverting.submit(self._inverter.spill)
+        records = self._compressing.submit(self._derive_records)
         self._settle(0)
         self._store(_compressed(self._cutter.finish()))
         self._store_skeleton()
@@ -127,6 +145,7 @@ class SegmentBuilder:
             self._runs.fileno(), self._inverter.runs, BLOCK_BYTES, INLINE_BYTES, TERM_BLOCK_BYTES
         )
         merger.merge(self._writer)
+        self._writer.add_records(records.result(), loads(self._column_blocks))
         return self._writer.finish(merger.terms, merger.postings, skeleton, self._lengths.summary())
 
 

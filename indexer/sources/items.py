@@ -83,6 +83,7 @@ class Item(NamedTuple):
     content: bytes | None = None  # the bytes to read, in place of a file
     # A spooled item may stand for several Documents, and `path` is then the name of the first.
     spooled: Spooled | None = None
+    records: tuple[str, ...] = ()  # for a stored document: the records that a user named for it
 
     @property
     def has_file(self) -> bool:

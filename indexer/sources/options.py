@@ -32,6 +32,7 @@ class Options:
     root: str | None = None
     inline: tuple[str, ...] = ()
     keep_attributes: tuple[str, ...] = ()
+    record: tuple[str, ...] = ()
 
     def chosen(self) -> dict[str, Any]:
         """Returns the options that are set, by name."""
@@ -69,6 +70,7 @@ def checked_options(
     root: str | None = None,
     inline: str | Iterable[str] = (),
     keep_attributes: str | Iterable[str] = (),
+    record: str | Iterable[str] = (),
 ) -> Options:
     """Returns a caller's arguments as Options. Raises SourceError if any is wrong."""
     if dialect is not None and dialect not in DIALECTS:
@@ -81,4 +83,4 @@ def checked_options(
         _require_name(root, "element")
     dtd = None if dtd is None else os.path.realpath(dtd)
     names = _names(inline, "element"), _names(keep_attributes, "attribute")
-    return Options(dialect, encoding, dtd, root, *names)
+    return Options(dialect, encoding, dtd, root, *names, _names(record, "element"))

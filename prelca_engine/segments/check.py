@@ -1,15 +1,19 @@
 """Verifies an index: every checksum, every B+-tree, and the counts that tie its parts together."""
 
 import itertools
+import tempfile
 from collections import Counter
 from typing import Any
 
 from BTrees.check import check as check_keys
 
 from ..errors import damaged
+from ..format.common.packing import unpack
 from ..format.lists.dictionary import FIRST_TOKEN, LAYOUT_MARK, LINK_MARK
 from ..format.lists.postings import Block, PostingList
 from ..format.ocr.layout import WORD
+from ..records.derivation import Derivation
+from ..records.directory import read_directory
 from ..storage.published_file import PublishedFile
 from .removals import Removals
 from .segment import Segment
@@ -143,6 +147,34 @@ class _SegmentCheck:
                 stored = {name: value for name, value in values.items() if value}
                 self._require(stored == document.fields, "a document's fields disagree")
 
+    def records(self) -> None:
+        """Derives the node columns again from the stored nodes and schemas, and compares them."""
+        segment, records, keys = self._whole, self._whole.records, list[int]()
+        with self._database:
+            tree, bits = segment.state.get("columns", {}), segment.state["summary"]["bits"]
+
+        def compare(key: int, block: bytes) -> None:
+            keys.append(key)
+            with self._database:
+                stored = key in tree and unpack(segment.store.payload(tree, key), 3)
+            self._require(stored == unpack(block, 3), "a column and the stored nodes disagree")
+
+        with tempfile.TemporaryFile() as spool:
+            derivation, numbers = Derivation(spool, bits), (one.number for one in segment.documents)
+            for schema, run in itertools.groupby(numbers, records.schema_of):
+                derivation.keep_schema(next(run), schema)
+            for events, _ in segment.nodes.events(()):
+                derivation.feed(events)
+            parts = derivation.finish(compare, records.directory.columns)
+        with self._database:
+            self._require(len(keys) == len(tree), "a column has a block too many")
+        derived, stored = (
+            (one.columns, {name: field.total for name, field in one.fields.items()})
+            for one in (read_directory(*parts[:2]), records.directory)
+        )
+        self._require(derived == stored, "the directory of columns is wrong")
+        self._require(list(parts[2:]) == records.parts()[2:], "a document's schema is misplaced")
+
     def _list(self, entry: PostingList) -> None:
         reader, count, last = self._whole.reader(), 0, -1
         reader.register(entry)
@@ -201,5 +233,7 @@ def check(snapshot: Snapshot) -> None:
             checking.lengths()
         if segment.page_table:
             checking.pages()
+        if segment.records.is_stored:
+            checking.records()
         checking.lists()
         last = checking.last

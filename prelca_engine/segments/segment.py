@@ -21,6 +21,7 @@ from ..storage.database import Database
 from .parts.columns import Columns
 from .parts.dictionary import Dictionary
 from .parts.live_documents import Documents, LiveDocuments
+from .parts.records import Records
 from .parts.store import Store, Value
 from .parts.stored_nodes import StoredNodes
 from .removals import Removals
@@ -71,6 +72,7 @@ class Segment:
             self._length_blocks, self._page_blocks = state.get("lengths"), state.get("page_table")
             load_skeleton = partial(_load_skeleton, store, state.get("skeleton"))
             self.skeleton_loader: Loader = load_skeleton, store.account
+            self._has_records = "records" in state
             self.list_loader: Loader = self.dictionary.load_block, store.account
             self.has_scans = store.has_scans
             self.has_only_scans = self.totals["dialects"].keys() <= set(OCR_DIALECTS)
@@ -87,6 +89,16 @@ class Segment:
                 "does not. First run: prelca-index compact"
             )
         return None
+
+    @cached_property
+    def records(self) -> Records:
+        """Returns the documents' schemas and the node columns, or an older format's samples."""
+        if self._has_records:
+            return Records(self.store, self.documents)
+        from .legacy.records import SampledRecords
+
+        reader = self.skeleton and partial(SkeletonReader, self.skeleton, self.skeleton_loader)
+        return SampledRecords(self.store, self.documents, self.nodes, self.dictionary, reader)
 
     @cached_property
     def removed_nodes(self) -> int:

@@ -101,6 +101,16 @@ class SegmentWriter:
         with self._database:
             self._state["page_table_ends"] = tuple(end for end, _ in blocks)
 
+    def add_records(self, parts: Iterable[bytes], blocks: Iterable[tuple[int, bytes]]) -> None:
+        """Stores the directory of node columns with the schemas, and the columns' packed blocks."""
+        for key, block in blocks:
+            with self._database:
+                if "columns" not in self._state:
+                    self._state["columns"] = LOBTree()
+            self._put("columns", key, PersistentList([block]), len(block))
+        with self._database:
+            self._state["records"] = PersistentList([pack(*parts)])
+
     def _put_columns(self, tree: str, key: int | str, columns: Iterable[bytes]) -> None:
         record = pack(*columns)
         self._put(tree, key, PersistentList([record]), len(record))

@@ -60,6 +60,7 @@ cdef class Converter:
     cdef EventWriter writer
     cdef object reader, write_dictionary, read_small, put_name, report
     cdef bint skip_bad
+    cdef bytes records  # the records that the options name, as a part of each fingerprint
     cdef readonly size_t count  # the number of documents so far, bad ones included
 
     def __cinit__(self, options, bint skip_bad, names, report):
@@ -67,6 +68,7 @@ cdef class Converter:
         self.write_dictionary = DictionaryWriter(self.writer, options.root).write
         self.read_small = SmallXml(self.writer, options).read
         self.skip_bad, self.put_name, self.report = skip_bad, names.put, report
+        self.records = ",".join(options.record).encode()
 
     def close(self):
         self.reader.close()
@@ -123,6 +125,8 @@ cdef class Converter:
                 self.report._warn(kind, warning)
         digest = new_digest()
         digest.update(events)
+        if self.records:
+            digest.update(self.records)
         if described:
             digest.update(ascii(described).encode())
         return name, digest.hexdigest(), events, dialect, size, writer.count, writer.distributional, described

@@ -275,10 +275,11 @@ cdef class NodeBlock:
                 return self.node(at).stored
         return b"" if first + among <= self.count else None
 
-    def events(self, removed):
+    def events(self, removed, bint with_ancestors=False):
         """Returns the bytes of the block's events, without the documents numbered in `removed`.
 
-        The events that reopen ancestors from earlier blocks are left out too.
+        The events that reopen ancestors from earlier blocks are left out too, unless
+        `with_ancestors` is set.
         """
         cdef const uint8_t* start = self.data
         cdef Reader reader = reader_over(start, len(self.data))
@@ -297,7 +298,7 @@ cdef class NodeBlock:
                 if path.depth == 0 and event.kind == NUMBER:
                     keep = event.number not in removed
                 follow(&path, &event)
-                if keep and <size_t>(at - start) >= self.body:
+                if keep and (with_ancestors or <size_t>(at - start) >= self.body):
                     put(&kept, at, reader.at - at)
             return as_bytes(kept.data, kept.size)
         finally:

@@ -14,7 +14,7 @@ from .store import Store
 FIRST_FEW = 20  # how many of an element's nodes `first_text` looks at
 
 
-class _AllBut(NamedTuple):
+class AllBut(NamedTuple):
     """The set of all documents' numbers but one."""
 
     number: int
@@ -62,7 +62,7 @@ class StoredNodes:
         for block in self.blocks(child_bound(b"", number)):
             first, last = (block.lineage(at)[0].ordinal for at in (block.first, block.count - 1))
             if first <= number:
-                yield block.events(_AllBut(number))
+                yield block.events(AllBut(number))
             if last > number:
                 return
 

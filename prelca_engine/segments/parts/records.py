@@ -1,0 +1,98 @@
+"""A segment's records: each document's schema, and the node columns of their fields."""
+
+from array import array
+from collections.abc import Iterator
+from functools import partial
+
+from ...format.columns import Column
+from ...format.common.packing import unpack
+from ...format.node_columns import NodeColumn, NodeColumnBlock, NodeColumnReader
+from ...interruptions import Check, unchecked
+from ...records.directory import Directory, Listed, RecordField, read_directory
+from ...records.schema import Names, Schema, loaded
+from .live_documents import LiveDocuments
+from .store import Store
+
+
+def _load_block(store: Store, column: Listed, at: int, check: Check = unchecked) -> NodeColumnBlock:
+    check()
+    if column.inline:
+        return NodeColumnBlock(*column.inline)
+    with store.database:
+        record = store.payload(store.state["columns"], (column.number << 32) + at)
+    return NodeColumnBlock(*unpack(record, 3))
+
+
+class Records:
+    """What the build has stored about a segment's records. A subclass serves older formats."""
+
+    is_stored = True
+
+    def __init__(self, store: Store, documents: LiveDocuments) -> None:
+        self._store, self._documents = store, documents
+
+    def parts(self, count: int = 5) -> list[bytes]:
+        """Returns the directory's two stored parts, and then the schemas' three."""
+        return unpack(self._store.payload(self._store.state, "records", False), count)
+
+    @property
+    def directory(self) -> Directory:
+        return self._store.cached("directory", lambda: read_directory(*self.parts(2)))
+
+    @property
+    def _schemas(self) -> Column:
+        return self._store.cached("schemas", lambda: Column(*self.parts()[2:]))
+
+    def column(self, name: str, check: Check = unchecked) -> NodeColumnReader | None:
+        """Returns a new reader of the node column with this name, or None if there is none."""
+        store, listed = self._store, self.directory.columns.get(name)
+        if listed is None:
+            return None
+        column = store.cached_slots(f"column {name}", lambda: NodeColumn(listed.lasts))
+        return NodeColumnReader(column, (partial(_load_block, store, listed), store.account), check)
+
+    def schema_of(self, document: int) -> Schema:
+        """Returns the schema of the document with this number."""
+        schemas = self._schemas
+        is_alone = len(schemas.values) == 2
+        return loaded(schemas.value_at(0 if is_alone else self._documents.nodes_of(document).start))
+
+    @property
+    def citations(self) -> frozenset[str]:
+        """Returns the names of the elements that are citations in any of the documents."""
+        every = (loaded(text).citations for text in self._schemas.values[1:])
+        return self._store.cached("citations", lambda: frozenset().union(*every))
+
+    @property
+    def fields(self) -> dict[str, RecordField]:
+        """Returns the fields that the records have directly, by their names."""
+        return self.directory.fields
+
+    def places(self) -> Iterator[tuple[str, bool, bytes | None]]:
+        """Yields (name, whether in prose, ranges of nodes) for where each name is a record's.
+
+        The ranges are the bytes of an array("I") of start, end, ..., or None for the whole segment.
+        """
+        column = self._schemas
+        schemas = {text: loaded(text) for text in column.values[1:]}
+        having: dict[tuple[str, bool], set[str]] = {}
+        for text, schema in schemas.items():
+            for name in schema.records:
+                having.setdefault((name, schema.is_prose), set()).add(text)
+        for kind, texts in having.items():
+            is_everywhere = len(texts) == len(schemas)
+            ranges = None if is_everywhere else array("I", column.bounds(texts.__contains__))
+            yield (*kind, None if ranges is None else ranges.tobytes())
+
+    def named(self) -> Iterator[tuple[int, Names]]:
+        """Yields (document number, the records that a user named) wherever those names change."""
+        last = None
+        if any(loaded(text).is_named for text in self._schemas.values[1:]):
+            for document in self._documents:
+                if (names := self.named_in(document.number)) != last:
+                    yield document.number, (last := names)
+
+    def named_in(self, document: int) -> Names:
+        """Returns the records that a user has named for a document, or () if they were picked."""
+        schema = self.schema_of(document)
+        return schema.records if schema.is_named else ()

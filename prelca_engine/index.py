@@ -238,9 +238,12 @@ class Index:
     def info(self) -> dict[str, Any]:
         """Returns a dictionary that describes the index.
 
-        It has the versions of the format and tokenizer, the totals, how many `elements` have each
-        name, and the names of the documents' own `fields`.
+        It has the versions of the format and tokenizer, the totals, how many `elements` and
+        `records` have each name, and the names of the documents' own `fields`. docs/api.md lists
+        the keys.
         """
+        from .views.record_counts import record_counts
+
         snapshot = self._current()
         return {
             "index": snapshot.name,
@@ -250,6 +253,7 @@ class Index:
             **snapshot.totals(),
             "elements": dict(self._vocabulary().element_names().most_common()),
             "fields": snapshot.field_names,
+            **record_counts(snapshot),
         }
 
     def check(self) -> None:

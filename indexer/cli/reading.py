@@ -55,6 +55,7 @@ def info(index: str, output: str) -> None:
     shards = f" in {facts['shards']} shards" if facts["shards"] > 1 else ""
     dead = (facts["dead_bytes"] or 0) / (facts["index_bytes"] or 1)
     names = [f"{count:>11,}  {name}" for name, count in facts["elements"].items()]
+    records = [f"{count:,} {name}" for name, count in facts["records"].items()]
     kind = "XML" if facts["dialects"].keys().isdisjoint(("pdf", "text")) else "files"
     lines = [
         f"Index      {facts['index']} (format {facts['format']})",
@@ -65,6 +66,7 @@ def info(index: str, output: str) -> None:
         f"Postings   {facts['postings']:,}",
         f"Segments   {facts['segments']:,}{shards}",
         *([f"Fields     {', '.join(facts['fields'])}"] if facts["fields"] else []),
+        *([f"Records    {', '.join(records[:NAMES_SHOWN])}"] if records else []),
         f"Elements   {counted(len(names), 'name')} for --within; the commonest:",
         *names[:NAMES_SHOWN],
     ]

@@ -95,7 +95,10 @@ class Vocabulary:
         Among elements and attributes, the commonest name comes first.
         """
         of_nodes = [name for name, _ in self._names(FIRST_TOKEN).most_common()]
-        return list(dict.fromkeys([*self.snapshot.field_names, *of_nodes]))
+        of_records = [
+            name for part in self.snapshot.segments for name in part.records.directory.fields
+        ]
+        return list(dict.fromkeys([*self.snapshot.field_names, *of_nodes, *of_records]))
 
     def _near(self, token: str, edits: int) -> Counter[tuple[int, str]]:
         """Returns {(edits, token): count of nodes} for the other tokens within this many edits."""

@@ -9,8 +9,8 @@ from ..format.tree.nodes import Node
 from ..format.tree.pdewey import steps
 from ..search.budget import Budget
 from ..search.fields.field import Field
+from ..search.fields.readings import Tree, as_value
 from ..search.fields.records import id_of, local_name
-from ..search.fields.worlds import Tree, as_value
 from ..search.searcher import Search, lists_of
 from ..segments.segment import Segment
 from ..segments.snapshot import Snapshot

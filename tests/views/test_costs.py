@@ -5,7 +5,7 @@ from support.scans import strings
 
 from prelca_engine import SearchTimeoutError
 from prelca_engine.search.budget import Budget
-from prelca_engine.search.fields import worlds
+from prelca_engine.search.fields import readings
 from prelca_engine.search.ocr import page_terms
 from prelca_engine.segments.parts.stored_nodes import StoredNodes
 from prelca_engine.views.ocr import scan
@@ -76,10 +76,10 @@ def test_deep_hits_share_what_is_read_of_their_ancestors(
 
 
 def test_a_deep_title_takes_one_step_for_each_of_its_nodes(index_of, monkeypatch):
-    depth, taken, steps = 100, [], worlds.steps
+    depth, taken, steps = 100, [], readings.steps
     title = "<i>a" * depth + "</i>" * depth
     (hit,) = index_of(f"<r><title>{title}</title>word</r>").search("word")
-    monkeypatch.setattr(worlds, "steps", lambda code: taken.extend(steps(code)) or steps(code))
+    monkeypatch.setattr(readings, "steps", lambda code: taken.extend(steps(code)) or steps(code))
     assert hit.heading == "a" * depth and len(taken) < 3 * depth
 
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 from ...format.tree.nodes import Node
 from ..postings.lists import Lists
 from .holders import ALL, HOLDER_MARKS, Holders, Rereader, has_holders
+from .readings import HAS_VALUE, Table, Tree
 from .records import id_of, local_name
-from .worlds import HAS_VALUE, Table, Tree
 
 MOST_SHOWN = 10_000  # the most holders that are read to show a hit's values, or to sort it
 MOST_OTHER_RECORDS = 256  # the look through an ancestor ends after this many other records

@@ -7,7 +7,7 @@ from ...format.tree.nodes import Node, NodeBlock
 from ...segments.segment import Segment
 from ..budget import Budget
 from ..postings.lists import Lists, NodeList
-from .worlds import as_value
+from .readings import as_value
 
 HOLDER_MARKS = (ELEMENT_MARK, ATTRIBUTE_MARK)  # an OCR page's layout has no values
 ALL = 1 << 32

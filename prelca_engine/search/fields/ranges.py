@@ -11,7 +11,7 @@ from ..query.keywords import Keyword
 from ..query.values import Range
 from .field import Field
 from .holders import HOLDER_MARKS, Holders, Rereader
-from .worlds import Tree, as_value, too_uncertain
+from .readings import Tree, as_value, too_uncertain
 
 MOST_AT_ONCE = 64  # the most holders that are read in one batch
 VERDICTS_KEPT = 1024

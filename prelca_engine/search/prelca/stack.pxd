@@ -7,7 +7,7 @@ from prelca_engine.search.budget cimport Budget
 from prelca_engine.search.collectors.collector cimport Collector
 from prelca_engine.search.postings.cursors cimport Cursor, seek
 from prelca_engine.search.prelca.failed_sets cimport FailedSet
-from prelca_engine.search.prelca.tables cimport Table, TableBuilder
+from prelca_engine.search.prelca.tables cimport Row, Table, TableBuilder
 
 
 cdef struct Frame:  # the paper's stack entry
@@ -34,6 +34,7 @@ cdef class Stack:
     # The bits of a state
     cdef uint32_t full  # the bits of all the keywords
     cdef uint32_t child_full, unwanted
+    cdef uint32_t unscreened  # the bits that no node hides: `unwanted`, and a caller's above it
     cdef uint32_t tested  # a state is a hit's if, of these bits, it has just `full`
 
     cdef Collector collector
@@ -48,6 +49,8 @@ cdef class Stack:
     cdef int push(self, const NodeInfo* info, uint32_t own_keywords) except -1 nogil
     cdef int report_top(self) except -1 nogil
     cdef int pop(self) except -1 nogil
+    cdef int merge_child(self, const NodeInfo* info, const Row* rows, size_t count) except -1 nogil
+    cdef const Table* take_top(self) except NULL nogil
     cdef dict distribution(self)
 
 
@@ -85,10 +88,12 @@ cdef inline void discard_top(Stack stack) noexcept nogil:
     stack.depth -= 1
 
 
+cdef inline uint32_t after_screening(Stack stack, uint32_t state, uint32_t screened) noexcept nogil:
+    # Equations 10 and 14: a full ordinary node contributes `screened` in place of its keywords. A
+    # node with a full child is full too, and `child_full` is the bit just above `full`.
+    return screened | state & stack.unscreened if state & ~stack.unscreened >= stack.full else state
+
+
 cdef inline uint32_t contributed(Stack stack, const Frame* frame, uint32_t state) noexcept nogil:
-    # Returns what a node in this state contributes to its parent. Equations 10 and 14: a full
-    # ordinary node contributes no keyword. A node with a full child is full too, and `child_full`
-    # is the bit just above `full`.
-    if frame.screens and state & ~stack.unwanted >= stack.full:
-        return frame[-1].screened | state & stack.unwanted
-    return state
+    # Returns what a node in this state contributes to its parent.
+    return after_screening(stack, state, frame[-1].screened) if frame.screens else state

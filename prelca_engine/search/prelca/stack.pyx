@@ -8,7 +8,7 @@ cimport cython
 from libc.math cimport INFINITY
 from libc.stdlib cimport free, malloc
 
-from prelca_engine.format.common.arrays cimport release_items
+from prelca_engine.format.common.arrays cimport extend, release_items
 from prelca_engine.format.tree.pdewey cimport MAX_STEPS
 from prelca_engine.format.tree.skeleton cimport END
 from prelca_engine.search.budget cimport spend
@@ -45,7 +45,7 @@ cdef class Stack:
         self.within, self.no_root = within, no_root
         self.child_full, self.unwanted = 1 << keywords, 2 << keywords
         self.full = self.child_full - 1
-        self.tested = self.full | self.unwanted
+        self.tested, self.unscreened = self.full | self.unwanted, ~(self.unwanted - 1)
 
         # The three kinds of hit differ only in what a full child means to its parent.
         cdef uint32_t screened = self.child_full  # ELCA: a full child gives no keyword
@@ -109,6 +109,22 @@ cdef class Stack:
             add_remainder(self, frame)
         add_contribution(self, frame)
         return merge_exclusive(self, frame) if frame[-1].type == MUX else merge_independent(self, frame)
+
+    cdef int merge_child(self, const NodeInfo* info, const Row* rows, size_t count) except -1 nogil:
+        """Merges a child into the top node, given the rows that `take_top` has had for the child."""
+        cdef Frame* frame = push_without_table(self, info)
+        if frame.type == MUX:
+            frame.type = IND  # its rows have the remainder already
+        extend(&frame.table, rows, count)
+        return self.pop()
+
+    cdef const Table* take_top(self) except NULL nogil:
+        """Removes the top node without merging it, and returns its table, until the next push."""
+        cdef Frame* frame = top(self)
+        if frame.type == MUX:
+            add_remainder(self, frame)
+        self.depth -= 1
+        return &frame.table
 
     cdef dict distribution(self):
         """Returns the top node's table as a dictionary of probabilities.

@@ -95,3 +95,12 @@ cdef struct Heads:
 
 cdef inline bint is_earlier(const Head* a, const Head* b) noexcept nogil:
     return a.node < b.node
+
+
+cdef class Rereader:
+    cdef object nodes
+    cdef Budget budget
+    cdef Cursor cursor
+    cdef NodeId asked  # the cursor stands on the list's first node from this one on
+
+    cdef long long first_from(self, NodeId node) except -1 nogil

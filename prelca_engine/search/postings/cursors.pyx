@@ -230,3 +230,28 @@ def copy_list(Cursor cursor not None, size_t block_size, write):
                 write(*writer.finish())
     finally:
         release_items(&found)
+
+
+@cython.final
+cdef class Rereader:
+    """A reader of a NodeList that can also go back, for which it opens a new cursor."""
+
+    def __cinit__(self, nodes, Budget budget not None):
+        self.nodes, self.budget = nodes, budget
+
+    cdef long long first_from(self, NodeId node) except -1 nogil:
+        """Returns the list's first node that is not before `node`, or else END."""
+        if self.cursor is None or node < self.asked:
+            with gil:
+                self.cursor = <Cursor?>self.nodes.open(self.budget)
+        if self.cursor.node < node:
+            self.asked = node
+        return seek(self.cursor, node)
+
+    def between(self, NodeId start, NodeId stop, size_t limit=END):
+        """Returns a list of up to `limit` of the list's nodes, from `start` up to `stop`."""
+        cdef list nodes = []
+        while <size_t>len(nodes) < limit and self.first_from(start) < stop:
+            nodes.append(self.cursor.node)
+            start = self.cursor.node + 1
+        return nodes

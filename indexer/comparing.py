@@ -110,11 +110,9 @@ def with_fields(
     if others and (reason := next(filter(None, (one.lacks("fields") for one in segments)), None)):
         raise PrelcaError(reason)
     for one in others:
-        named = (
-            part.records.named_in(one.number) for part in segments if one.number in part.documents
-        )
+        segment = next(segment for segment in segments if one.number in segment.documents)
         stored = Item(one.name, one.size, catalogued=one.catalogued, stored_in=index)
-        items.append(stored._replace(records=next(named)))
+        items.append(stored._replace(records=segment.records.named_in(one.number)))
     return Listing(items, [*listing.warnings, *catalogue.warnings.values()])
 
 

@@ -85,6 +85,8 @@ def _explanation_lines(hit: Hit, width: int) -> Iterator[str]:
     unwanted = explanation.get("unwanted")
     if unwanted:
         what += ", and nothing unwanted"
+    if filtered := explanation.get("filtered"):
+        what += ", and passes"
     yield f"{_number(hit.probability)} = {exists} (exists) × {local} ({what})"
     if by_document := explanation.get("by_document"):
         yield clipped(f"Its document's fields satisfy {', '.join(by_document)}.", width)
@@ -93,6 +95,9 @@ def _explanation_lines(hit: Hit, width: int) -> Iterator[str]:
     if unwanted and unwanted["probability"]:
         chance = _number(unwanted["probability"])
         yield f"With {chance} it holds {_quoted(unwanted['keyword'])}, and is then dropped."
+    if filtered:
+        chance, filters = _number(filtered["probability"]), ", ".join(filtered["filters"])
+        yield clipped(f"With {chance} such a hit has values that pass {filters}.", width)
     for entry in explanation["contributors"]:
         among = "" if entry["complete"] else ", among its first occurrences"
         yield f"Likeliest to contribute {_quoted(entry['keyword'])}{among}:"

@@ -7,6 +7,11 @@ TOP, TEXT = "", "#"  # these stand for what is above the root, and for a text
 ONCE, REPEATED, SEVERAL, MANY = 1, 2, 5, 100  # the counts that an outline tells apart
 
 
+def local_name(name: str) -> str:
+    """Returns a name without its namespace prefix."""
+    return name.rpartition(":")[2]
+
+
 class Outline:
     """The local names of a document's elements, each with the names of its ordinary children.
 

@@ -38,12 +38,12 @@ class _Lists:
             found |= new
         return found
 
-    def citations(self, records: Iterable[str]) -> set[str]:
-        """Returns the names of the elements in these records that describe cited works."""
+    def citations(self, above: Iterable[str]) -> set[str]:
+        """Returns the names of the elements below these that describe cited works."""
         outline = self._outline
         return {
             name
-            for parent in self._below(records)
+            for parent in self._below(above)
             for name, count in outline.below(parent).items()
             if name.lower() in (CITATIONS if count > ONCE else CITATION_LISTS)
             and outline.is_composite(name)
@@ -134,7 +134,7 @@ def _generic_schema(outline: Outline) -> Schema:
     is_dublin_core = not records.isdisjoint(("dc", "Description")) or "dc" in outline.names
     return Schema(
         records=tuple(sorted(records)),
-        citations=tuple(sorted(lists.citations(records) - records)),
+        citations=tuple(sorted(lists.citations(roots))),
         dates=DUBLIN_CORE_DATES if is_dublin_core else ("date",),
         wrappers=("dc",) * is_dublin_core,
     )
@@ -146,6 +146,6 @@ def picked_schema(outline: Outline, named: Iterable[str] = ()) -> Schema:
     had = {name.removeprefix("@") for _, name, _ in outline.pairs}
     schema = schema._replace(dates=tuple(name for name in schema.dates if name in had))
     if records := tuple(sorted(outline.names.intersection(named))):
-        citations = tuple(name for name in schema.citations if name not in records)
-        return schema._replace(records=records, captions=(), citations=citations, is_named=True)
-    return schema
+        schema = schema._replace(records=records, captions=(), is_named=True)
+    citations = (name for name in schema.citations if name not in schema.records)
+    return schema._replace(citations=tuple(citations))

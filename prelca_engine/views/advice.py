@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from ..constants import field_named
 from ..errors import SearchTimeoutError
+from ..records.columns import YEAR
 from ..search.budget import Budget
 from ..search.postings.lists import FIELD_MARKS
 from ..search.query.keywords import Alternative, Keyword, Query
@@ -69,7 +70,12 @@ def _has_name(vocabulary: Vocabulary, name: str, *marks: tuple[bytes, ...]) -> b
 
 def _has_field(vocabulary: Vocabulary, name: str) -> bool:
     of_documents = field_named(name, vocabulary.snapshot.field_names)
-    return bool(of_documents) or _has_name(vocabulary, name, FIELD_MARKS)
+    if of_documents or _has_name(vocabulary, name, FIELD_MARKS):
+        return True
+    return name == YEAR and any(
+        part.records.has_dates and part.records.field_column(name)
+        for part in vocabulary.snapshot.segments
+    )
 
 
 def _about_field(vocabulary: Vocabulary, name: str, is_nested: bool = False) -> str | None:
@@ -118,7 +124,7 @@ def _about_names(search: Search, vocabulary: Vocabulary) -> Iterator[str]:
 
 def _about_the_query(search: Search) -> Iterator[str | Note]:
     """Yields notes on the parts of a query that may not be searched as they were meant."""
-    query = search.query._replace(keywords=[k for k in search.keywords if not k.is_filter])
+    query = search.query._replace(keywords=[k for k in search.keywords if not k.filter])
     if search.options.any_word:
         if search.snapshot.has_scans and not search.options.within:
             yield _naming("Each hit is a single OCR word. To rank pages, name page with ", "within")
@@ -198,7 +204,7 @@ def _about_absent(search: Search, vocabulary: Vocabulary, keyword: Keyword) -> I
 def _about_narrowing(search: Search) -> Note:
     """Returns the note for a search that has no hit, though each keyword is in the index."""
     causes = [(name, True) for name in NARROWING if getattr(search.options, name)]
-    if any(keyword.is_filter for keyword in search.keywords):
+    if any(keyword.filter for keyword in search.keywords):
         causes.append(("filter", True))
     if search.query.unwanted:
         causes.append(("NOT", False))

@@ -183,7 +183,9 @@ def explain(hit: HitNode, probability: float, score: float | None) -> dict[str, 
     unwanted, exists = hit.search.query.unwanted, _existence(hit, hit.node)
     local = min(probability / exists, 1.0)
     # Where its document's fields satisfy every keyword, only unwanted words can fail a hit.
-    table = {(0, False, False): local, (0, False, True): 1 - local}
+    passing = hit.plan.passing(hit.node)
+    unfiltered = min(local / passing, 1.0)
+    table = {(0, False, False): unfiltered, (0, False, True): 1 - unfiltered}
     if hit.keywords:
         table = hit.plan.distribution(hit.node)
     for (bits, child_full, _), mass in table.items():
@@ -204,8 +206,14 @@ def explain(hit: HitNode, probability: float, score: float | None) -> dict[str, 
         "contributing": _rows(hit, contributed),
         "contributors": keywords,
     }
-    if satisfied := [one.text for one in hit.search.keywords if one not in hit.keywords]:
+    dropped = (one for one in hit.search.keywords if one not in hit.keywords)
+    if satisfied := [one.text for one in dropped if one.filter not in hit.plan.filters]:
         told["by_document"] = satisfied
+    if hit.plan.filters:
+        told["filtered"] = {
+            "filters": [one.text for one in hit.plan.filters],
+            "probability": passing,
+        }
     if unwanted:
         chance = sum(mass for (*_, has_it), mass in table.items() if has_it)
         told["unwanted"] = {"keyword": unwanted.text, "probability": chance}

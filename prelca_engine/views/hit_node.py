@@ -112,7 +112,7 @@ class HitNode(StoredNode):
         if self.is_scanned:
             return [list(itertools.islice(some, most)) for some in self.occurrences()]
         return [
-            [] if keyword.is_filter else first_in_list(nodes, self.skeleton, self.node, most)
+            [] if keyword.filter else first_in_list(nodes, self.skeleton, self.node, most)
             for keyword, nodes in zip(self.keywords, self.plan.keywords, strict=True)
         ]
 

@@ -8,7 +8,7 @@ from ..format.ocr.scans import About
 from ..format.tree.nodes import Node
 from ..format.tree.pdewey import steps
 from ..search.budget import Budget
-from ..search.fields.field import Field
+from ..search.fields.order import RankedValues
 from ..search.fields.readings import Tree, as_value
 from ..search.fields.records import id_of, local_name
 from ..search.searcher import Search, lists_of
@@ -93,7 +93,7 @@ def _text_of(segment: Segment, title: bytes, given: bytes) -> str:
     if len(nodes) == 1 or (len(nodes) == 2 and nodes[1].kind == "text"):
         return _clipped(as_value(nodes[-1].stored.decode(errors="replace")))
     tree = Tree(given, Budget(), False)
-    readings = tree.readings(tree.add_holder(nodes))
+    readings = tree.readings(tree.add_element(nodes)[0])
     likeliest = sorted(readings, key=lambda reading: -readings[reading])
     return _clipped(next(filter(None, (as_value(text) for _, text, _ in likeliest)), ""))
 
@@ -146,12 +146,12 @@ def id_and_heading(hit: StoredNode, about: About) -> tuple[str | None, str | Non
 
 
 class _Values:
-    """A reader of one field's values, with a lock: a Field is for one thread, and hits for any."""
+    """A reader of one field's values, with a lock: it is for one thread, and hits for any."""
 
     def __init__(
         self, snapshot: Snapshot, segment: Segment, name: str, within: tuple[str, ...]
     ) -> None:
-        self.field = Field(lists_of(snapshot, segment, Budget()), name, within)
+        self.ranked = RankedValues(lists_of(snapshot, segment, Budget()), name, within)
         self.lock = threading.Lock()
 
 
@@ -161,4 +161,4 @@ def values_of(search: Search, segment: Segment, node: int, name: str) -> list[st
         _Values, search.snapshot, segment, name, search.options.within
     )
     with values.lock:
-        return list(values.field.values(node))
+        return values.ranked.of(node)

@@ -95,9 +95,8 @@ class Vocabulary:
         Among elements and attributes, the commonest name comes first.
         """
         of_nodes = [name for name, _ in self._names(FIRST_TOKEN).most_common()]
-        of_records = [
-            name for part in self.snapshot.segments for name in part.records.directory.fields
-        ]
+        directories = (segment.records.directory for segment in self.snapshot.segments)
+        of_records = [name for directory in directories for name in directory.fields]
         return list(dict.fromkeys([*self.snapshot.field_names, *of_nodes, *of_records]))
 
     def _near(self, token: str, edits: int) -> Counter[tuple[int, str]]:

@@ -73,11 +73,12 @@ def test_a_hit_has_its_ancestor_s_value_only_if_no_world_gives_it_one(index_of, 
     assert bool(found) == ("1990" in counted) == inherits
 
 
-def test_an_uncertain_value_of_an_ancestor_is_refused(index_of):
+def test_an_uncertain_value_of_an_ancestor_is_weighed(index_of):
     index = index_of(f'<r {P}><year p:prob="0.5">1990</year><e>a</e></r>')
     assert not index.search("a", within="e", filters="year=1991")
-    with pytest.raises(QueryError, match="from an ancestor"):
-        index.search("a", within="e", filters="year=1990")
+    (hit,) = index.search("a", within="e", filters="year=1990")
+    assert hit.probability == 0.5
+    assert hit.explain()["filtered"] == {"filters": ["year=1990"], "probability": 0.5}
 
 
 @pytest.mark.parametrize(

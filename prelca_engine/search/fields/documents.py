@@ -1,6 +1,7 @@
 """Divides a segment's documents by the keywords that their own fields satisfy.
 
-Such a keyword holds for each node of the document, so there it asks for nothing.
+Such a keyword holds for each node of the document, so there it asks for nothing. But a filter asks
+for a hit's own values, which elements may give too. It is then weighed for each hit.
 """
 
 import functools
@@ -8,11 +9,14 @@ import heapq
 from array import array
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 from ...format.text.tokens import NO_MARKERS
 from ..postings.highlighter import Highlighter
 from ..postings.lists import Lists
 from ..query.keywords import Alternative, Keyword, Query
+from ..query.values import Range
+from .holders import has_holders
 
 
 class _Groups(dict[int, bytes]):
@@ -23,17 +27,26 @@ class _Groups(dict[int, bytes]):
         return sum(map(len, self.values()))
 
 
+class Group(NamedTuple):
+    """Some of a segment's documents, in which the same keywords are left to the stack."""
+
+    lists: Lists
+    dropped: int  # a bit for each keyword that is not
+    filters: list[Range]  # the filters that are weighed for each hit
+
+
+def value_test(lists: Lists, alternative: Alternative) -> Callable[[str], object]:
+    """Returns a function that says whether a value is in a range, or has a word or phrase."""
+    if alternative.range:
+        return alternative.range.test()
+    spans = Highlighter([Keyword("", (alternative,))], lists.tokenizer).spans
+    return lambda value: spans(value.translate(NO_MARKERS).encode(errors="replace"), True)
+
+
 def _bounds(lists: Lists, alternative: Alternative) -> list[int]:
     """Returns [start, stop, start, ...] for the nodes whose document satisfies an alternative."""
-    column = lists.segment.columns.get(alternative.names[0])
+    column, test = lists.segment.columns.get(alternative.names[0]), value_test(lists, alternative)
     assert column
-    if alternative.range:
-        test: Callable[[str], object] = alternative.range.test()
-    else:
-        highlighter = Highlighter([Keyword("", (alternative,))], lists.tokenizer)
-
-        def test(value: str) -> object:
-            return highlighter.spans(value.translate(NO_MARKERS).encode(errors="replace"), True)
 
     def accepts(value: str) -> object:
         lists.budget.check()
@@ -68,25 +81,40 @@ def _groups(lists: Lists, asked: list[tuple[int, Alternative]]) -> _Groups:
     return _Groups({bits: own.tobytes() for bits, own in ranges.items()})
 
 
-def divided(lists: Lists, query: Query) -> list[tuple[Lists, int]]:
+def divided(lists: Lists, query: Query, has_within: bool) -> list[Group]:
     """Splits a segment's documents into groups by the keywords that their own fields satisfy.
 
-    Returns (the group's Lists, a bit for each satisfied keyword) for each group. Documents whose
-    fields hold something unwanted are left out.
+    Documents whose fields hold something unwanted are left out. Without `within`, a filter also is
+    a keyword wherever no document satisfies it, since it then decides which fragments are hits.
     """
     segment, unwanted = lists.segment, 1 << len(query.keywords)
+    of_elements = {
+        1 << at: values
+        for at, keyword in enumerate(query.keywords)
+        if (values := keyword.filter) and has_holders(segment, values.name)
+    }
+    weighed = sum(of_elements) if has_within else 0
     asked = [
         (1 << at, alternative)
         for at, keyword in enumerate([*query.keywords, query.unwanted])
         for alternative in lists.budget.each(keyword.alternatives if keyword else ())
-        if len(alternative.names) == 1 and segment.columns.get(alternative.names[0])
+        if len(alternative.names) == 1
+        and not weighed >> at & 1
+        and segment.columns.get(alternative.names[0])
     ]
+
+    def group(own: Lists, satisfied: int) -> Group:
+        # As a keyword, a filter also finds the values of cited works.
+        bits = -1 if of_elements and segment.records.citations else weighed | satisfied
+        filters = [values for bit, values in of_elements.items() if bits & bit]
+        return Group(own, weighed | satisfied, filters)
+
     if not asked:
-        return [(lists, 0)]
+        return [group(lists, 0)]
     key = "groups", repr((asked, lists.reader.documents))
     groups = segment.derived(key, lambda: _groups(lists, asked))
     return [
-        (
+        group(
             Lists(lists.reader.narrowed(ranges), lists.tokenizer, lists.budget, lists.text_only),
             bits,
         )

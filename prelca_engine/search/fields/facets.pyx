@@ -2,18 +2,18 @@
 
 cimport cython
 from cpython.ref cimport PyObject
-from libc.string cimport memset
+from libc.stdint cimport uint32_t, uint64_t
 
-from prelca_engine.format.common.arrays cimport append, release_items, reserve_items, sort_items
-from prelca_engine.format.columns cimport Column
+from prelca_engine.format.common.arrays cimport append, extend, release_items, sort_items
 from prelca_engine.format.tree.skeleton cimport NodeId
 from prelca_engine.search.budget cimport Budget
 from prelca_engine.search.collectors.collector cimport Collector
 from prelca_engine.search.collectors.count cimport Count, CountCollector, Tally, without_noise
 from prelca_engine.search.collectors.top_k cimport rounded
+from prelca_engine.search.fields.field cimport Field
+from prelca_engine.search.fields.weigher cimport Borrowed, Shares, Weigher
 
-from prelca_engine.search.fields.field import Field
-from prelca_engine.search.fields.holders import Rereader, has_holders
+from functools import partial
 
 
 cdef extern from "Python.h":
@@ -33,11 +33,6 @@ cdef struct Row:
 
 cdef struct Rows:
     Row* items
-    size_t count, capacity
-
-
-cdef struct Parts:
-    PyObject** items  # borrowed from `held`
     size_t count, capacity
 
 
@@ -89,69 +84,56 @@ cdef class FacetRows:
 
 @cython.final
 cdef class SegmentFacet:
-    """Counts the hits of one segment by one field.
-
-    Where only documents have the field, it counts by the field's column, and without the GIL.
-    """
+    """Counts the hits of one segment by one field."""
 
     cdef FacetRows rows
-    cdef Column column
-    cdef Tallies by_number  # a tally for each value, by its number in the column
-    cdef NodeId bare_start, bare_stop  # these nodes' documents have no element with the field
+    cdef Weigher weigher
+    cdef Tallies by_number  # a tally for each value, by its number
 
-    # What is needed where elements have the field
-    cdef object field, bound, at
-    cdef Budget budget
-    cdef object part, wanted, unwanted  # the last hit's SegmentPlan, and readers of that plan's lists
+    # Hits that inherit the same values are first counted together.
+    cdef Tally alike
+    cdef Shares shares
+    cdef uint64_t version
 
     def __cinit__(self, FacetRows rows not None, tuple within, bound, at, Budget budget):
-        lists = bound.lists(at, budget)
-        self.rows, self.column = rows, lists.segment.columns.get(rows.name)
-        if has_holders(lists.segment, rows.name):
-            self.field = Field(lists, rows.name, within)
-            self.bound, self.at, self.budget = bound, at, budget
-        else:
-            self.bare_stop = <NodeId>-1
-        if self.column is not None:
-            reserve_items(&self.by_number, len(self.column.values))
-            self.by_number.count = len(self.column.values)
-            memset(self.by_number.items, 0, self.by_number.count * sizeof(Tally))
+        field = Field(bound.lists(at, budget), rows.name, within)
+        self.rows, self.weigher = rows, Weigher(field, partial(bound.conditions_at, at, budget))
 
     def __dealloc__(self):
         release_items(&self.by_number)
+        release_items(&self.shares)
 
-    cdef inline int count(self, double probability, NodeId node) except -1 nogil:
-        cdef Tally* tally
-        if not self.bare_start <= node < self.bare_stop:
-            self.add_shares(probability, node)
-        elif self.by_number.count:
-            tally = self.by_number.items + self.column.number_at(node)
-            tally.total += 1
-            tally.expected += probability
+    cdef inline int add(self, const Shares* shares, Tally hits) except -1 nogil:
+        cdef uint32_t value
+        cdef size_t at
+        for at in range(shares.count):
+            value = shares.items[at].value
+            while self.by_number.count <= value:
+                append(&self.by_number, Tally(0, 0))
+            self.by_number.items[value].total += hits.total
+            self.by_number.items[value].expected += hits.expected * shares.items[at].probability
         return 0
 
-    cdef int add_shares(self, double probability, NodeId node) except -1 with gil:
-        """Counts a hit under each value that elements give the field, by its probability.
-
-        Those values may be as uncertain as the hit's keywords. In `count` itself, these Python
-        variables would make every call take the GIL.
-        """
-        part = self.bound.part_with(self.at, node, self.budget)
-        if part is not self.part:
-            self.part, self.wanted = part, [Rereader(nodes, self.budget) for nodes in part.keywords]
-            self.unwanted = part.unwanted and Rereader(part.unwanted, self.budget)
-        for value, share in self.field.shares(node, self.wanted, self.unwanted).items():
-            self.rows.add(value, Tally(1, share * probability))
-        bare = self.field.without_holders(node)
-        self.bare_start, self.bare_stop = bare.start, bare.stop
+    cdef inline int count(self, double probability, NodeId node) except -1 nogil:
+        self.weigher.weigh(node)
+        if not self.weigher.version:
+            return self.add(self.weigher.shares, Tally(1, probability))
+        if self.version != self.weigher.version:
+            self.add(&self.shares, self.alike)
+            self.alike, self.version, self.shares.count = Tally(0, 0), self.weigher.version, 0
+            extend(&self.shares, self.weigher.shares.items, self.weigher.shares.count)
+        self.alike.total += 1
+        self.alike.expected += probability
         return 0
 
     cdef int finish(self) except -1:
-        """Adds the tallies of the column's values to the facet's rows."""
+        """Adds the tallies of the values to the facet's rows."""
+        cdef list values = self.weigher.field.numbering.values
         cdef size_t number
+        self.add(&self.shares, self.alike)
         for number in range(1, self.by_number.count):
             if self.by_number.items[number].total:
-                self.rows.add(self.column.values[number], self.by_number.items[number])
+                self.rows.add(values[number], self.by_number.items[number])
         return 0
 
 
@@ -160,7 +142,7 @@ cdef class FacetsCollector(CountCollector):
     """A collector that counts each hit, and hands it to a SegmentFacet for each field."""
 
     cdef list held
-    cdef Parts parts
+    cdef Borrowed parts
 
     def __cinit__(self, Count manager, list facets not None):
         self.held = facets

@@ -1,51 +1,55 @@
-"""The elements and attributes of one name in a segment, and their stored text."""
+"""A field's elements and attributes, and the values that only their stored text can give."""
 
-from collections.abc import Iterator
+import functools
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 
 from ...format.lists.dictionary import ATTRIBUTE_MARK, ELEMENT_MARK
 from ...format.tree.nodes import Node, NodeBlock
 from ...segments.segment import Segment
 from ..budget import Budget
-from ..postings.lists import Lists, NodeList
-from .readings import as_value
+from ..postings.lists import Lists
+from .readings import Tree, as_value
 
 HOLDER_MARKS = (ELEMENT_MARK, ATTRIBUTE_MARK)  # an OCR page's layout has no values
-ALL = 1 << 32
+STATE_BITS = 32
+WEIGHED = 0  # the tag of the field whose values are weighed. A filter's tag is its bit
+
+HandUp = Callable[[int], int]
 
 
 def has_holders(segment: Segment, name: str) -> bool:
-    """Says whether a segment has an element or attribute of this name, other than OCR layout."""
+    """Says whether elements or attributes give a segment's nodes values of this field."""
     if segment.has_only_scans:
         return False
-    return any(
-        segment.dictionary.look_up(mark + name.encode(errors="replace")) for mark in HOLDER_MARKS
-    )
+    terms = (mark + name.encode(errors="replace") for mark in HOLDER_MARKS)
+    return bool(segment.records.field_column(name)) or any(map(segment.dictionary.look_up, terms))
 
 
-class Rereader:
-    """A reader of a list's nodes by ranges of node numbers, which may come in any order.
+def _most_texts(nodes: list[Node]) -> int:
+    """Returns the most texts that a subtree has in one world, given its nodes in document order."""
+    below: dict[int, list[int]] = defaultdict(list)  # the counts of the children seen, by depth
+    for node in reversed(nodes):
+        counts = below.pop(node.depth + 1, [0])
+        own = max(counts) if node.kind == "mux" else sum(counts) + (node.kind == "text")
+        below[node.depth].append(own)
+    return own
 
-    It is quickest if each range lies after the last.
-    """
 
-    def __init__(self, nodes: NodeList, budget: Budget) -> None:
-        self._nodes, self._budget, self._passed = nodes, budget, ALL
-
-    def between(self, start: int, stop: int, limit: int = ALL) -> list[int]:
-        """Returns up to `limit` of the list's nodes from `start` up to `stop`."""
-        if start < self._passed:
-            self._cursor = self._nodes.open(self._budget)
-        found = self._cursor.read(start, stop, limit)
-        self._passed = found[-1] + 1 if len(found) == limit else stop
-        return found
+def _on_states(hand_up: HandUp, bits: int) -> int:
+    """Applies a function of a state to the low bits, and keeps the others."""
+    return bits >> STATE_BITS << STATE_BITS | hand_up(bits & (1 << STATE_BITS) - 1)
 
 
 class Holders:
-    """A reader of a field's holders in one segment and of their stored text, for one thread."""
+    """A reader of the stored text of a segment's holders, for one thread.
 
-    def __init__(self, lists: Lists, nodes: NodeList, budget: Budget) -> None:
-        self.segment, self.skeleton = lists.segment, lists.reader.skeleton_reader()
-        self.budget, self.between = budget, Rereader(nodes, budget).between
+    A *holder* is an element or attribute of a field.
+    """
+
+    def __init__(self, lists: Lists, budget: Budget) -> None:
+        self.segment, self.budget = lists.segment, budget
+        self.skeleton = lists.reader.skeleton_reader()
         self._block: NodeBlock | None = None
         self._base = 0  # a node's number, less its number in `_block`
 
@@ -65,3 +69,54 @@ class Holders:
     def subtree(self, holder: int) -> Iterator[Node]:
         """Yields a holder's stored node and then its descendants."""
         return self.segment.nodes.subtree(self.skeleton.code(holder))
+
+    def entries(self, holder: int) -> list[tuple[int, str | None]]:
+        """Returns a list of (node, value), where the holder has the value if the node exists.
+
+        If several uncertain nodes decide the value, the list has (node, None) for each text.
+        """
+        if plain := self.plain_value(holder):
+            return [plain]
+        nodes = list(self.budget.each(self.subtree(holder)))
+        if all(node.probability == 1 or node.kind == "attribute" for node in nodes[1:]):
+            tree = Tree(nodes[0].code, self.budget)
+            ((_, text, _),) = tree.readings(tree.add_element(nodes)[0])
+            return [(holder, as_value(text))]
+        is_whole = _most_texts(nodes) <= 1
+        return [
+            (at, value if is_whole else None)
+            for at, node in enumerate(nodes, holder)
+            if node.kind == "text" and (value := as_value(node.stored.decode(errors="replace")))
+        ]
+
+    def worlds(
+        self,
+        holders: list[tuple[int, int]],
+        marks: list[tuple[int, int, int]],
+        hit: int,
+        hand_ups: tuple[HandUp, HandUp],
+        is_exact: bool,
+    ) -> Iterator[tuple[float, int, list[int], frozenset[tuple[int, str]]]]:
+        """Yields (probability, state, values' numbers, holders' values) for an element's worlds.
+
+        `holders` has (node, tag) for that element, and then for the holders in it whose values are
+        wanted. `marks` has (node, bits of a state, a value's number or 0) for other nodes in it.
+        The `hit` is taken to exist. `hand_ups` give the state that a node hands its parent: the
+        first for the nodes in the hit, and the second for the hit.
+        """
+        top, skeleton = holders[0][0], self.skeleton
+        nodes, end = list(self.subtree(top)), skeleton.end(hit)
+        tree = Tree(skeleton.code(hit), self.budget, is_exact)
+        parts, numbers = tree.add_element(nodes), dict[int, int]()
+        for node, tag in holders:
+            parts[node - top].tags += (tag,)
+        for node, bits, number in marks:
+            place = STATE_BITS + numbers.setdefault(number, len(numbers))
+            parts[node - top].bits |= bits | bool(number) << place
+        in_hit, of_hit = (functools.partial(_on_states, one) for one in hand_ups)
+        for node in range(max(hit, top + 1), min(end, top + len(nodes))):
+            if nodes[node - top].kind not in ("ind", "mux"):
+                parts[node - top].hand_up = of_hit if node == hit else in_hit
+        for (bits, _, values), mass in tree.readings(parts[0]).items():
+            held = [number for number, at in numbers.items() if bits >> STATE_BITS + at & 1]
+            yield mass, bits & (1 << STATE_BITS) - 1, held, values

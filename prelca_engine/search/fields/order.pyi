@@ -1,4 +1,12 @@
+from typing import Self, final
+
 from ..collectors.top_k import TopK
+from ..postings.lists import Lists
+
+@final
+class RankedValues:
+    def __new__(cls, lists: Lists, name: str, within: tuple[str, ...]) -> Self: ...
+    def of(self, node: int) -> list[str]: ...
 
 class TopByField(TopK):
     def __init__(

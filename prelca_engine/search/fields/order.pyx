@@ -1,6 +1,7 @@
-"""Keeps the first k hits by the likeliest value of a field."""
+"""Ranks a node's values of a field, and keeps the first k hits by their likeliest value."""
 
 cimport cython
+from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
 from prelca_engine.format.common.arrays cimport append
@@ -10,26 +11,80 @@ from prelca_engine.search.collectors.collector cimport Collector
 from prelca_engine.search.collectors.top_k cimport (
     Ranked, TopK, address_of, least_competitive, rounded, sort_by_rank,
 )
+from prelca_engine.search.fields.field cimport Field
+from prelca_engine.search.fields.weigher cimport Share, Shares, Weigher
 
-from prelca_engine.search.fields.field import Field
+from prelca_engine.search.fields.conditions import Conditions
 from prelca_engine.search.query.values import sort_key
 
 cdef size_t SPARE = 1024  # a sort waits for this many hits, and for twice k
+cdef size_t VALUES_KEPT = 8192  # after this many more values, a reader forgets those it has seen
+
+
+cdef inline bint precedes(const Share* a, const Share* b) noexcept nogil:
+    cdef double first = rounded(a.probability), second = rounded(b.probability)
+    return first > second or (first == second and a.node < b.node)
+
+
+@cython.final
+cdef class RankedValues:
+    """A reader of nodes' values of one field, for one thread.
+
+    The likeliest value comes first, given that the node exists. Ties go in document order.
+    """
+
+    cdef object lists, name, within
+    cdef Weigher weigher
+    cdef size_t most_values
+    cdef uint64_t version  # the weigher's, for which `likeliest` holds
+    cdef str likeliest
+
+    def __cinit__(self, lists, str name not None, tuple within not None):
+        self.lists, self.name, self.within = lists, name, within
+
+    cdef const Shares* shares_of(self, NodeId node) except NULL:
+        if self.weigher is not None and <size_t>len(self.weigher.field.numbering.values) <= self.most_values:
+            self.weigher.weigh(node)
+            return self.weigher.shares
+        self.weigher = Weigher(Field(self.lists, self.name, self.within, None, False), Conditions(self.lists).at)
+        self.most_values = self.version = 0
+        self.weigher.weigh(node)
+        self.most_values = VALUES_KEPT + 2 * len(self.weigher.field.numbering.values)
+        return self.weigher.shares
+
+    cdef str first(self, NodeId node):
+        """Returns a node's likeliest value, or "" if it has none."""
+        cdef const Shares* shares = self.shares_of(node)
+        cdef size_t at, best = 0
+        if self.weigher.version and self.weigher.version == self.version:
+            return self.likeliest
+        for at in range(1, shares.count):
+            if precedes(shares.items + at, shares.items + best):
+                best = at
+        value = self.weigher.field.numbering.values[shares.items[best].value if shares.count else 0]
+        if self.weigher.version:
+            self.version, self.likeliest = self.weigher.version, value
+        return value
+
+    def of(self, NodeId node):
+        """Returns a list of a node's values, which is empty if it has none."""
+        cdef const Shares* shares = self.shares_of(node)
+        cdef size_t at
+        ranked = sorted([(-rounded(shares.items[at].probability), shares.items[at].node, at)
+                         for at in range(shares.count)])
+        return [self.weigher.field.numbering.values[shares.items[at].value] for _, _, at in ranked]
 
 
 @cython.final
 cdef class FieldOrderCollector(Collector):
-    """Sorts the hits by the field's value, and keeps only the first k and their values.
-
-    Each hit's `group` becomes its value's rank. Values that sort alike share a rank.
-    """
+    """A collector that hands each hit to its manager, with the hit's likeliest value."""
 
     cdef TopByField manager
     cdef size_t segment
-    cdef object field
+    cdef RankedValues values
 
-    def __cinit__(self, TopByField manager not None, size_t segment, field):
-        self.manager, self.segment, self.field = manager, segment, field
+    def __cinit__(self, TopByField manager not None, size_t segment, RankedValues values not None):
+        self.manager, self.segment, self.values = manager, segment, values
         self.min_competitive = least_competitive(manager.threshold)
 
     cdef int collect(self, double probability, int ancestors, NodeId node) except -1 nogil:
@@ -37,8 +92,7 @@ cdef class FieldOrderCollector(Collector):
             rounded(probability), probability, address_of(self.segment, node), ancestors, 0)
         if hit.key >= self.manager.threshold:
             with gil:
-                values = self.field.values(node)
-                self.manager.add(hit, values[0] if values else "")
+                self.manager.add(hit, self.values.first(node))
         return 0
 
 
@@ -65,7 +119,7 @@ cdef class TopByField(TopK):
 
     cpdef Collector collector_for(self, size_t at, bound, Budget budget):
         self.budget = budget
-        return FieldOrderCollector(self, at, Field(bound.lists(at, budget), self.name, self.within))
+        return FieldOrderCollector(self, at, RankedValues(bound.lists(at, budget), self.name, self.within))
 
     cdef add(self, Ranked hit, str value):
         hit.group = self.groups.setdefault(value, len(self.values))

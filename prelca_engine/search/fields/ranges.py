@@ -2,16 +2,20 @@
 
 import functools
 import heapq
+from collections.abc import Callable
 
-from ...errors import QueryError
+from ...records.columns import YEAR
 from ..budget import Budget
-from ..postings.lists import END, NOTHING, Lists, NodeList, union
+from ..postings.cursors import Cursor, Rereader
+from ..postings.lists import END, Lists, NodeList, union
 from ..postings.node_sets import ComputedCursor
 from ..query.keywords import Keyword
-from ..query.values import Range
-from .field import Field
-from .holders import HOLDER_MARKS, Holders, Rereader
+from .documents import value_test
+from .holders import HOLDER_MARKS, Holders
+from .numbering import Numbering, ValueCursor
 from .readings import Tree, as_value, too_uncertain
+
+Test = Callable[[str], object]
 
 MOST_AT_ONCE = 64  # the most holders that are read in one batch
 VERDICTS_KEPT = 1024
@@ -20,12 +24,14 @@ VERDICTS_KEPT = 1024
 class _InRange:
     """A search, in document order, for the nodes that stand for a field's values in a range.
 
-    A value's node is its text, or its element if the value has several texts.
+    It reads the stored text of the holders in the list `names`. A value's node is its text, or its
+    element if the value has several texts.
     """
 
-    def __init__(self, lists: Lists, names: NodeList, values: Range, budget: Budget) -> None:
-        self._holders, self._allowed = Holders(lists, names, budget), lists.allowed()
-        self._has = functools.lru_cache(VERDICTS_KEPT)(values.test())
+    def __init__(self, lists: Lists, names: NodeList, test: Test, budget: Budget) -> None:
+        self._holders, self._allowed = Holders(lists, budget), lists.allowed()
+        self._between = Rereader(names, budget).between
+        self._has = functools.lru_cache(VERDICTS_KEPT)(test)
         self._found: list[int] = []  # a heap of the nodes that were found and not yet passed
         self._read = 0  # the holders before this node have been read, or passed
 
@@ -34,7 +40,7 @@ class _InRange:
         holders, found, count = self._holders, self._found, 1
         if self._read < target < holders.segment.totals["nodes"]:
             for above, *_ in holders.skeleton.ancestors(target)[:-1]:
-                if above >= self._read and holders.between(above, above + 1):
+                if above >= self._read and self._between(above, above + 1):
                     self._take(above)
         self._read = max(self._read, target)
         while True:
@@ -42,7 +48,7 @@ class _InRange:
                 heapq.heappop(found)
             # A holder that is still unread may lie within one that has been read.
             stop = found[0] + 1 if found else END
-            batch = holders.between(self._read, stop, count) if self._read < stop else []
+            batch = self._between(self._read, stop, count) if self._read < stop else []
             if not batch:
                 self._read = max(self._read, stop)
                 return found[0] if found else END
@@ -66,12 +72,12 @@ class _InRange:
         """
         nodes = list(self._holders.subtree(holder))
         tree = Tree(nodes[0].code, self._holders.budget)
-        top = tree.add_holder(nodes)
+        parts = tree.add_element(nodes)
         texts = [at for at, node in enumerate(nodes) if node.kind == "text" and node.stored.strip()]
         for bit, at in enumerate(texts):
-            tree.part(nodes[at].code).bits = 1 << bit
+            parts[at].bits = 1 << bit
         inside, outside = list[int](), list[int]()  # each world's texts, as bits
-        for bits, text, _ in tree.readings(top):
+        for bits, text, _ in tree.readings(parts[0]):
             (inside if (value := as_value(text)) and self._has(value) else outside).append(bits)
         if not outside and any(bits.bit_count() > 1 for bits in inside):
             return [holder]
@@ -83,57 +89,40 @@ class _InRange:
         return [holder + at for bit, at in enumerate(texts) if deciding >> bit & 1]
 
 
-class _Filtered:
-    """A search for the nodes that satisfy a filter, in document order.
+def _in_column(lists: Lists, name: str, size: int, numbering: Numbering | None) -> NodeList:
+    """Returns the list of the entries of a field's column that a ValueCursor gives."""
 
-    They are the nodes of the field's values in the range, and each possible hit that inherits such
-    a value.
-    """
+    def open(budget: Budget) -> Cursor:
+        column = lists.segment.records.column(name, budget.check)
+        assert column
+        return ValueCursor(column, numbering, budget)
 
-    def __init__(self, lists: Lists, names: NodeList, values: Range, budget: Budget) -> None:
-        assert values.filtered
-        self._own, self._field = (
-            _InRange(lists, names, values, budget),
-            Field(lists, values.name, values.filtered),
-        )
-        self._hits = Rereader(lists.of_names(values.filtered), budget)
-        self._values, self._has, self._budget = values, values.test(), budget
-
-    def _inherits(self, node: int) -> bool:
-        chances = [p for value, p in self._field.inherited(node).items() if self._has(value)]
-        if chances and max(chances) < 1:
-            raise QueryError(
-                f"no exact answer can be given, since a hit has its {self._values.name} from an "
-                "ancestor, where that is uncertain. Search within that ancestor."
-            )
-        return bool(chances)
-
-    def first_from(self, target: int) -> int:
-        stop = self._own.first_from(target)
-        while target < stop and (found := self._hits.between(target, stop, 1)):
-            self._budget.check()
-            if self._inherits(found[0]):
-                return found[0]
-            target = max(found[0] + 1, self._field.without_holders(found[0]).stop)
-        return stop
+    return NodeList(size, open)
 
 
-def _in_range(lists: Lists, values: Range) -> NodeList:
-    names = lists.of_names([values.name], HOLDER_MARKS)
-    if not names.size:
-        return NOTHING
-    finder = _Filtered if values.filtered else _InRange
-    return NodeList(
-        names.size, lambda budget: ComputedCursor(finder(lists, names, values, budget).first_from)
-    )
+def _passing(lists: Lists, name: str, test: Test) -> list[NodeList]:
+    """Returns lists that together have the nodes whose values of a field pass a test."""
+    found = []
+    if column := lists.segment.records.field_column(name):
+        found.append(_in_column(lists, name, column.entries - column.unread, Numbering(test)))
+        unread = _in_column(lists, name, column.unread, None)
+    else:
+        unread = lists.of_names([name], HOLDER_MARKS)
+
+    def open(budget: Budget) -> Cursor:
+        return ComputedCursor(_InRange(lists, unread, test, budget).first_from)
+
+    return [*found, NodeList(unread.size, open)]
 
 
 def nodes_holding(lists: Lists, keyword: Keyword) -> NodeList:
     """Returns the list of the nodes that hold a keyword: a word, phrase or range of values."""
-    words = lists.of_keyword(keyword)
-    ranges = [
-        lists.in_fields(_in_range(lists, one.range), one.fields)
-        for one in keyword.alternatives
-        if one.range
-    ]
-    return union([nodes for nodes in (words, *ranges) if nodes.size]) if ranges else words
+    found = [lists.of_keyword(keyword)]
+    for one in keyword.alternatives:
+        if one.range:
+            passing = _passing(lists, one.range.name, one.range.test())
+            found += [lists.in_fields(nodes, one.fields) for nodes in passing]
+        elif one.fields == (YEAR,) and lists.segment.records.has_dates:
+            # No posting has the years of dates.
+            found += _passing(lists, YEAR, value_test(lists, one))[:-1]
+    return union([nodes for nodes in found if nodes.size]) if found[1:] else found[0]

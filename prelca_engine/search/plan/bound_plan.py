@@ -3,6 +3,7 @@
 from ...segments.parts.live_documents import Documents
 from ...segments.segment_set import SegmentSet
 from ..budget import Budget
+from ..fields.conditions import Conditions
 from ..fields.documents import divided
 from ..postings.lists import Lists
 from .plan import Plan
@@ -37,8 +38,8 @@ class BoundPlan:
             plan = self.plan
             lists = self.lists(at, budget or Budget(), plan.options.documents)
             parts = self._parts[at] = [
-                segment_plan(plan.without(satisfied), own)
-                for own, satisfied in divided(lists, plan.query)
+                segment_plan(plan.without(dropped), own, filters)
+                for own, dropped, filters in divided(lists, plan.query, bool(plan.options.within))
             ]
         return parts
 
@@ -46,3 +47,7 @@ class BoundPlan:
         """Returns the plan for the group of documents in segment `at` that has this node."""
         parts = self.parts(at, budget)
         return next(part for part in parts if part.reader.allows(node)) if parts[1:] else parts[0]
+
+    def conditions_at(self, at: int, budget: Budget, hit: int) -> tuple[Conditions, bool]:
+        """Returns (a hit's Conditions, whether all hits of segment `at` have the same)."""
+        return self.part_with(at, hit, budget).conditions, len(self.parts(at)) == 1

@@ -33,7 +33,8 @@ class Plan:
     def without(self, satisfied: int) -> "Plan":
         """Returns this plan without the keywords whose bits are in `satisfied`.
 
-        It serves the documents whose own fields satisfy those keywords.
+        It serves the documents whose own fields satisfy those keywords, or where they are filters
+        that are weighed for each hit.
         """
         if not satisfied:
             return self

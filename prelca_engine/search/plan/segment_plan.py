@@ -1,12 +1,16 @@
 """A plan in one segment, where it looks up its lists, collects hits and explains them."""
 
 from array import array
+from collections.abc import Sequence
+from functools import cached_property
 from operator import attrgetter
 from typing import NamedTuple
 
 from ...format.ocr.layout import PAGE
 from ..budget import Budget
 from ..collectors.collector import Collector, Complement
+from ..fields.conditions import Conditions
+from ..fields.filtering import FilterCollector
 from ..fields.ranges import nodes_holding
 from ..ocr.page_feeder import PageFeeder
 from ..ocr.page_terms import PageTerms
@@ -18,6 +22,7 @@ from ..postings.node_sets import Bitmap, BitmapCursor, BothCursor, RangeCursor
 from ..prelca.skipping import SkippingMerge
 from ..prelca.stack import Distribution, Stack
 from ..query.keywords import Query
+from ..query.values import Range
 from .plan import Plan
 
 _SIZE = attrgetter("size")
@@ -39,9 +44,13 @@ class _Found(NamedTuple):
 
 
 class SegmentPlan:
-    """Follows a plan's route in one segment, or in a group of the segment's documents."""
+    """Follows a plan's route in one segment, or in a group of the segment's documents.
 
-    def __init__(self, plan: Plan, lists: Lists) -> None:
+    `filters` are those that are weighed for each hit.
+    """
+
+    def __init__(self, plan: Plan, lists: Lists, filters: Sequence[Range] = ()) -> None:
+        self.filters = filters
         self.segment, self.reader, self.lists = lists.segment, lists.reader, lists
         self.query, self._options, self._misreads = plan.query, plan.options, plan.misreads
         self._route = plan.route(self.segment.traits)
@@ -78,6 +87,18 @@ class SegmentPlan:
         """Returns the unwanted words' list, or None if there are none or the route has no merge."""
         return self._found.unwanted
 
+    @cached_property
+    def conditions(self) -> Conditions:
+        """Returns what a hit's values are weighed against."""
+        options = self._options
+        semantics = options.semantics if self.query.keywords else "within"
+        lists = self.keywords, self.unwanted
+        return Conditions(self.lists, semantics, options.within, *lists, self.filters)
+
+    def passing(self, node: int) -> float:
+        """Returns the probability that a node passes the `filters`, given that it is a hit."""
+        return FilterCollector(Collector(), self.conditions).share(node) if self.filters else 1
+
     def page_terms_at(self, node: int) -> PageTerms | None:
         """Returns the query's terms in OCR output if the page feeder reads `node`, else None."""
         pages = self._found.pages
@@ -90,6 +111,11 @@ class SegmentPlan:
 
         With `has_pages`, a shortcut has already handed it the pages that need no stack.
         """
+        if self.filters:
+            collector = FilterCollector(collector, self.conditions)
+        self._collect(collector, budget, has_pages)
+
+    def _collect(self, collector: Collector, budget: Budget, has_pages: bool) -> None:
         asked = self._route.page_lists()
         by_pages = QueryPages(asked, self.lists, self._misreads) if asked else None
         if by_pages and not has_pages and not by_pages.collect(collector, budget):
@@ -172,7 +198,7 @@ class _Listing(SegmentPlan):
         units = lists.of_names(within) if within else lists.of_top_nodes()
         return _Found([], unwanted and nodes_holding(lists, unwanted), units, None)
 
-    def collect(self, collector: Collector, budget: Budget, has_pages: bool = False) -> None:
+    def _collect(self, collector: Collector, budget: Budget, has_pages: bool) -> None:
         _, unwanted, units, _ = self._found
         assert units
         budget.listed += self._found.listed
@@ -190,6 +216,6 @@ class _Listing(SegmentPlan):
         self._merge(stack, [units.open(budget)], opened(unwanted, budget), self.lists.allowed())
 
 
-def segment_plan(plan: Plan, lists: Lists) -> SegmentPlan:
+def segment_plan(plan: Plan, lists: Lists, filters: Sequence[Range]) -> SegmentPlan:
     """Returns the plan for the segment and the documents that these lists belong to."""
-    return (SegmentPlan if plan.query.keywords else _Listing)(plan, lists)
+    return (SegmentPlan if plan.query.keywords else _Listing)(plan, lists, filters)

@@ -38,7 +38,7 @@ def _parts(text: object, columns: list[str], every_field: Callable[[], list[str]
     raise QueryError(f"a filter is written year=1882, year>=1882 or year<=1882, not {text!r}")
 
 
-def _ranges(filters: Iterable[Parts], within: tuple[str, ...]) -> list[Range]:
+def _ranges(filters: Iterable[Parts]) -> list[Range]:
     """Turns the parts of filters such as year>=1882 into ranges of field values.
 
     A field's two bounds make one range, so that one value must meet both.
@@ -47,13 +47,13 @@ def _ranges(filters: Iterable[Parts], within: tuple[str, ...]) -> list[Range]:
     bounded: dict[str, Range] = {}
     for name, sign, value in filters:
         if sign == "=":
-            values.append(Range(name, value, value, is_one_value=True, filtered=within))
+            values.append(Range(name, value, value, is_one_value=True, is_filter=True))
             continue
         low, high = bounded[name][1:3] if name in bounded else (None, None)
         if low if sign == ">=" else high:
             raise QueryError(f"{name}{sign} is given twice. Keep one of the two filters.")
         low, high = (value, high) if sign == ">=" else (low, value)
-        bounded[name] = Range(name, low, high, filtered=within)
+        bounded[name] = Range(name, low, high, is_filter=True)
     return [*values, *bounded.values()]
 
 
@@ -65,9 +65,8 @@ def with_filters(
 ) -> Query:
     """Returns the query with the options' filters added as keywords.
 
-    The stack thus weighs each filter against the words in every world. `columns` are the names of
-    the documents' own fields. `vocabulary` takes a timeout, and is called only for a filter that
-    can be read in two ways.
+    `columns` are the names of the documents' own fields. `vocabulary` takes a timeout, and is
+    called only for a filter that can be read in two ways.
     """
     columns = [*columns, DATED] if "year" in columns else columns  # that field is computed
     filters = (
@@ -75,7 +74,7 @@ def with_filters(
         for text in dict.fromkeys(options.filters)
     )
     keywords = list(query.keywords)
-    for values in _ranges(filters, options.within):
+    for values in _ranges(filters):
         keywords.append(Keyword(values.text, (Alternative((), False, range=values),)))
     if len(keywords) > KEYWORD_LIMIT:
         raise QueryError(f"keywords and filters together are over the limit of {KEYWORD_LIMIT}")

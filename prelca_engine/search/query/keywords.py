@@ -97,8 +97,10 @@ class Keyword(NamedTuple):
     alternatives: tuple[Alternative, ...]
 
     @property
-    def is_filter(self) -> bool:
-        return any(one.range and one.range.filtered is not None for one in self.alternatives[:1])
+    def filter(self) -> Range | None:
+        """Returns the keyword's range if the keyword is a filter, and else None."""
+        values = self.alternatives[0].range if self.alternatives else None
+        return values if values and values.is_filter else None
 
 
 class Query(NamedTuple):

@@ -106,9 +106,7 @@ class Range(NamedTuple):
     low: str | None
     high: str | None
     is_one_value: bool = False  # only the very text `low` fits, or the same number
-    # In a filter, the element names of the hits. An ancestor's value counts for them, as in a
-    # facet. It is None in a range that is no filter.
-    filtered: tuple[str, ...] | None = None
+    is_filter: bool = False  # it asks for a hit's values, as a facet counts them
 
     @property
     def text(self) -> str:

@@ -105,10 +105,9 @@ class SampledRecords(Records):
         fields = read_directory(*derivation.finish(lambda key, block: None, [YEAR])[:2]).fields
         names = {name for one in schemas if not one.is_prose for name in one.records}
         scale = max(sum(map(self._postings, names)) / (derivation.records or 1), 1)
-        scaled = {
-            name: one._replace(total=round(scale * one.total)) for name, one in fields.items()
-        }
-        return _Sample(schemas, scaled)
+        for name, field in fields.items():
+            fields[name] = field._replace(total=round(scale * field.total))
+        return _Sample(schemas, fields)
 
     @property
     def citations(self) -> frozenset[str]:
@@ -119,11 +118,10 @@ class SampledRecords(Records):
         return self._store.cached("sample", self._sampled).fields
 
     def places(self) -> Iterator[tuple[str, bool, bytes | None]]:
-        schemas = sorted(
-            self._store.cached("sample", self._sampled).schemas, key=lambda s: s.is_prose
-        )
-        in_prose = {name: one.is_prose for one in reversed(schemas) for name in one.records}
-        return ((name, is_prose, None) for name, is_prose in in_prose.items())
+        schemas = self._store.cached("sample", self._sampled).schemas
+        with_fields = {name for one in schemas if not one.is_prose for name in one.records}
+        names = sorted({name for one in schemas for name in one.records})
+        return ((name, name not in with_fields, None) for name in names)
 
     def named(self) -> Iterator[tuple[int, Names]]:
         return iter(())

@@ -8,6 +8,7 @@ from ...format.columns import Column
 from ...format.common.packing import unpack
 from ...format.node_columns import NodeColumn, NodeColumnBlock, NodeColumnReader
 from ...interruptions import Check, unchecked
+from ...records.columns import NESTING, REPEATS_COLUMN
 from ...records.directory import Directory, Listed, RecordField, read_directory
 from ...records.schema import Names, Schema, loaded
 from .live_documents import LiveDocuments
@@ -43,6 +44,10 @@ class Records:
     def _schemas(self) -> Column:
         return self._store.cached("schemas", lambda: Column(*self.parts()[2:]))
 
+    def field_column(self, name: str) -> Listed | None:
+        """Returns what the directory says of a field's column, or None if the field has none."""
+        return None if name in (NESTING, REPEATS_COLUMN) else self.directory.columns.get(name)
+
     def column(self, name: str, check: Check = unchecked) -> NodeColumnReader | None:
         """Returns a new reader of the node column with this name, or None if there is none."""
         store, listed = self._store, self.directory.columns.get(name)
@@ -60,8 +65,16 @@ class Records:
     @property
     def citations(self) -> frozenset[str]:
         """Returns the names of the elements that are citations in any of the documents."""
-        every = (loaded(text).citations for text in self._schemas.values[1:])
-        return self._store.cached("citations", lambda: frozenset().union(*every))
+        return self._store.cached("citations", partial(self._in_any, "citations"))
+
+    @property
+    def has_dates(self) -> bool:
+        """Says whether any record may have a year from its date."""
+        return bool(self.is_stored and self._store.cached("dates", partial(self._in_any, "dates")))
+
+    def _in_any(self, part: str) -> frozenset[str]:
+        schemas = map(loaded, self._schemas.values[1:])
+        return frozenset(name for schema in schemas for name in getattr(schema, part))
 
     @property
     def fields(self) -> dict[str, RecordField]:

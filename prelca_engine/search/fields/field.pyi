@@ -1,0 +1,21 @@
+from collections.abc import Callable
+from typing import Self, final
+
+from ...interruptions import Check
+from ...segments.segment import Segment
+from ..postings.lists import Lists
+
+@final
+class Nesting:
+    def __new__(cls, segment: Segment, check: Check) -> Self: ...
+
+@final
+class Field:
+    def __new__(
+        cls,
+        lists: Lists,
+        name: str,
+        within: tuple[str, ...],
+        test: Callable[[str], object] | None = None,
+        is_exact: bool = True,
+    ) -> Self: ...

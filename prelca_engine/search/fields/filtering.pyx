@@ -1,0 +1,67 @@
+"""Keeps the hits whose values pass the filters, each in the worlds where they do."""
+
+cimport cython
+from cpython.ref cimport PyObject
+
+from prelca_engine.format.common.arrays cimport append, release_items
+from prelca_engine.format.tree.skeleton cimport NodeId
+from prelca_engine.search.collectors.collector cimport Collector
+from prelca_engine.search.fields.field cimport Field
+from prelca_engine.search.fields.weigher cimport Borrowed, Weigher
+from prelca_engine.search.postings.cursors cimport Cursor
+
+
+def _weigher(conditions, size_t at):
+    """Returns the Weigher of one filter, whose conditions have the filters before it."""
+    one, given = conditions.filters[at], conditions._replace(filters=conditions.filters[:at])
+    return Weigher(Field(conditions.lists, one.name, conditions.within, one.test()), given.at)
+
+
+@cython.final
+cdef class FilterCollector(Collector):
+    """A collector that weighs the filters of some Conditions, and hands the hits on to another."""
+
+    cdef Collector collector
+    cdef list held
+    cdef Borrowed weighers
+
+    def __cinit__(self, Collector collector not None, conditions):
+        self.collector = collector
+        self.min_competitive, self.version = collector.min_competitive, collector.version
+        self.held = [_weigher(conditions, at) for at in range(len(conditions.filters))]
+        for weigher in self.held:
+            append(&self.weighers, <PyObject*>weigher)
+
+    def __dealloc__(self):
+        release_items(&self.weighers)
+
+    cdef double passing(self, NodeId hit) except -1 nogil:
+        cdef double probability = 1
+        cdef size_t at
+        for at in range(self.weighers.count):
+            (<Weigher>self.weighers.items[at]).weigh(hit)
+            if not (<Weigher>self.weighers.items[at]).shares.count:
+                return 0
+            probability *= (<Weigher>self.weighers.items[at]).shares.items.probability
+        return probability
+
+    def share(self, NodeId hit):
+        """Returns the probability that a node passes all the filters, given that it is a hit."""
+        return self.passing(hit)
+
+    cdef int collect(self, double probability, int ancestors, NodeId node) except -1 nogil:
+        if probability >= self.min_competitive:
+            probability *= self.passing(node)
+            if probability > 0:
+                self.collector.collect(probability, ancestors, node)
+                self.min_competitive, self.version = self.collector.min_competitive, self.collector.version
+        return 0
+
+    cdef bint is_competitive(self, double bound, int ancestors, NodeId node) noexcept nogil:
+        return self.collector.is_competitive(bound, ancestors, node)
+
+    cdef int min_certain_depth(self, NodeId node) noexcept nogil:
+        return self.collector.min_certain_depth(node)
+
+    cpdef Cursor candidates(self):
+        return self.collector.candidates()

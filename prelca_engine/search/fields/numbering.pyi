@@ -1,0 +1,22 @@
+from collections.abc import Callable
+from typing import Self, final
+
+from ...format.node_columns import NodeColumnReader
+from ..budget import Budget
+from ..postings.cursors import Cursor
+
+@final
+class Numbering:
+    values: list[str]
+    def __new__(cls, test: Callable[[str], object] | None = None) -> Self: ...
+    def number_of(self, value: str) -> int: ...
+
+@final
+class ColumnValues:
+    def __new__(cls, reader: NodeColumnReader, numbering: Numbering | None) -> Self: ...
+
+@final
+class ValueCursor(Cursor):
+    def __new__(
+        cls, reader: NodeColumnReader, numbering: Numbering | None, budget: Budget
+    ) -> Self: ...

@@ -1,0 +1,98 @@
+"""Gives a field's values numbers, by which code without the GIL counts and tests them."""
+
+cimport cython
+from libc.string cimport memset
+
+from prelca_engine.format.common.arrays cimport release_items, reserve_items
+from prelca_engine.format.common.buffers cimport Text
+from prelca_engine.format.node_columns cimport UNREAD
+from prelca_engine.format.tree.skeleton cimport END, NodeId
+from prelca_engine.search.budget cimport Budget, spend
+from prelca_engine.search.postings.cursors cimport Cursor
+
+from prelca_engine.search.fields.readings import as_value
+
+cdef enum:
+    VERDICTS_KEPT = 4096
+
+
+cdef str value_of(Text stored):
+    """Returns a stored text as a value. Most need no change, and are spared the call."""
+    cdef size_t at
+    text = (<const char*>stored.data)[:stored.size].decode("utf-8", "replace")
+    for at in range(stored.size):
+        if not (b" " < stored.data[at] <= b"~" or stored.data[at] == b" " and at and stored.data[at - 1] != b" "):
+            return as_value(text)
+    return text
+
+
+@cython.final
+cdef class Numbering:
+    """Numbers a field's values from 1 as they come, or else as PASSES and FAILS, by a `test`."""
+
+    def __cinit__(self, test=None):
+        self.values, self.numbers, self.test = [""], {}, test
+
+    cpdef long long number_of(self, str value) except -1:
+        if not value:
+            return NO_VALUE
+        number = self.numbers.get(value)
+        if number is not None:
+            return number
+        if self.test is None:
+            number = len(self.values)
+            self.values.append(value)
+        else:
+            number = PASSES if self.test(value) else FAILS
+            if len(self.numbers) == VERDICTS_KEPT:
+                self.numbers.clear()
+        self.numbers[value] = number
+        return number
+
+
+@cython.final
+cdef class ColumnValues:
+    """A reader of a node column, which numbers a block's values when they are first needed."""
+
+    def __cinit__(self, NodeColumnReader reader not None, Numbering numbering):
+        self.reader, self.numbering = reader, numbering
+
+    def __dealloc__(self):
+        release_items(&self.known)
+
+    cdef long long look_up(self) except -1 nogil:
+        cdef size_t own = self.reader.entry.number
+        if self.block != self.reader.block + 1:
+            reserve_items(&self.known, self.reader.values.count)
+            memset(self.known.items, 0, self.reader.values.count * sizeof(uint32_t))
+            self.block = self.reader.block + 1
+        with gil:
+            self.known.items[own] = self.numbering.number_of(value_of(self.reader.values.items[own])) + 1
+        return self.known.items[own] - 1
+
+
+@cython.final
+cdef class ValueCursor(Cursor):
+    """A cursor over the entries of a node column whose values pass the test of a `numbering`.
+
+    Without a numbering, it is over the entries that are UNREAD.
+    """
+
+    cdef ColumnValues column
+    cdef Budget budget
+
+    def __cinit__(self, NodeColumnReader reader, Numbering numbering, Budget budget not None):
+        self.column, self.budget = ColumnValues(reader, numbering), budget
+
+    cdef inline bint is_wanted(self) except -1 nogil:
+        if self.column.reader.entry.number == UNREAD:
+            return self.column.numbering is None
+        return self.column.numbering is not None and self.column.number() == PASSES
+
+    cdef int move(self, NodeId target) except -1 nogil:
+        self.node = self.column.reader.find(target)
+        while self.node != END and not self.is_wanted():
+            spend(self.budget, 1)
+            self.node = self.column.reader.find(self.node + 1)
+        self.budget.postings += self.node != END
+        return 0

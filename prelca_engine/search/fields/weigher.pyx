@@ -1,0 +1,294 @@
+"""Finds the probability of each of a hit's values, given that it is a hit.
+
+Most values are certain, or independent of the keywords, and need no more than their own path. The
+others go to the stack, in value_tree.pyx.
+"""
+
+cimport cython
+from libc.string cimport memset
+
+from prelca_engine.format.common.arrays cimport append, release_items, reserve_items
+from prelca_engine.format.common.buffers cimport Text, put, release
+from prelca_engine.format.common.strings cimport is_same
+from prelca_engine.format.tree.skeleton cimport NodeInfo
+from prelca_engine.search.budget cimport spend
+from prelca_engine.search.fields.field cimport PARTIAL, Source, Sources
+from prelca_engine.search.fields.numbering cimport FAILS, PASSES
+from prelca_engine.search.fields.value_tree cimport Mark
+from prelca_engine.search.postings.cursors cimport Rereader
+
+from prelca_engine.search.fields.holders import WEIGHED
+
+cdef enum:
+    FEW = 64  # up to this many pairs of a source and a posting are compared, to spare the stack
+
+
+cdef inline Share* share_of(Weigher weigher, Shares* shares, uint32_t value, NodeId node) except NULL nogil:
+    """Returns a value's share, which is added with the probability 0 if it is new."""
+    cdef Numbers* places = &weigher.places
+    if value >= places.count:
+        reserve_items(places, value + 1 - places.count)
+        memset(places.items + places.count, 0, (places.capacity - places.count) * sizeof(uint32_t))
+        places.count = places.capacity
+    cdef uint32_t place = places.items[value]
+    if not 0 < place <= shares.count or shares.items[place - 1].value != value:
+        append(shares, Share(value, node, 0))
+        place = places.items[value] = shares.count
+    return shares.items + place - 1
+
+
+cdef inline bint is_sure(const Sources* sources) noexcept nogil:
+    """Says whether a filter passes in every world, given the sources that pass it."""
+    cdef size_t at
+    for at in range(sources.count):
+        if sources.items[at].chance == 1 and sources.items[at].value != PARTIAL:
+            return True
+    return False
+
+
+cdef int prepare(Weigher weigher, NodeId hit) except -1 with gil:
+    """Opens the lists and filters of a hit's conditions, unless they are those of the last hit."""
+    conditions, are_fixed = weigher.conditions_at(hit)
+    if conditions is not weigher.conditions:
+        budget, lists = weigher.field.budget, conditions.lists
+        unwanted = [conditions.unwanted] if conditions.unwanted else []
+        readers = [Rereader(nodes, budget) for nodes in (*conditions.keywords, *unwanted)]
+        fields = [Field(lists, one.name, conditions.within, one.test()) for one in conditions.filters]
+        weigher.tree = ValueTree(len(conditions.keywords), conditions.semantics, budget)
+        weigher.held, weigher.keywords = (readers, fields), len(conditions.keywords)
+        weigher.lists.count = weigher.filters.count = weigher.key.size = 0
+        for one in readers:
+            append(&weigher.lists, <PyObject*>one)
+        for one in fields:
+            append(&weigher.filters, <PyObject*>one)
+    weigher.conditions, weigher.are_fixed = conditions, are_fixed
+    return 0
+
+
+cdef inline uint32_t bit_of_filter(Weigher weigher, size_t at) noexcept nogil:
+    return weigher.tree.has_value << 1 + at
+
+
+cdef long long open_filters(Weigher weigher, NodeId hit, bint* is_joint) except -1 nogil:
+    """Returns the bits of the filters that a hit may fail, and that its values may depend on.
+
+    What lies in a hit is independent of what it inherits, unless some inherited value overlaps it.
+    """
+    cdef uint32_t near = 0, far = 0
+    cdef size_t at
+    is_joint[0] = weigher.field.overlaps
+    for at in range(weigher.filters.count):
+        (<Field>weigher.filters.items[at]).find(hit)
+        if not is_sure(&(<Field>weigher.filters.items[at]).sources):
+            is_joint[0] |= (<Field>weigher.filters.items[at]).overlaps
+            if ((<Field>weigher.filters.items[at]).stamp == 0) == (weigher.field.stamp == 0):
+                near |= bit_of_filter(weigher, at)
+            else:
+                far |= bit_of_filter(weigher, at)
+    return near | far if is_joint[0] else near
+
+
+cdef bint is_known(Weigher weigher, uint32_t filters) except -1 nogil:
+    """Says whether the inherited shares are those of the current sources and of these filters."""
+    cdef size_t at
+    weigher.new_key.size = 0
+    put(&weigher.new_key, &weigher.field.stamp, sizeof(uint64_t))
+    put(&weigher.new_key, &filters, sizeof(filters))
+    for at in range(weigher.filters.count):
+        if filters & bit_of_filter(weigher, at):
+            put(&weigher.new_key, &(<Field>weigher.filters.items[at]).stamp, sizeof(uint64_t))
+    return is_same(Text(weigher.key.data, weigher.key.size), Text(weigher.new_key.data, weigher.new_key.size))
+
+
+cdef int mark_postings(Weigher weigher, NodeId hit) except -1 nogil:
+    cdef NodeInfo info
+    cdef long long node
+    cdef uint32_t bit
+    cdef size_t at
+    weigher.field.skeleton.read_node(hit, &info)
+    for at in range(weigher.lists.count):
+        bit = 1 << at if at < weigher.keywords else weigher.tree.stack.unwanted
+        node = (<Rereader>weigher.lists.items[at]).first_from(hit)
+        while node < info.end:
+            spend(weigher.field.budget, 1)
+            append(&weigher.tree.marks, Mark(node, bit, 0, 0, 1))
+            node = (<Rereader>weigher.lists.items[at]).first_from(node + 1)
+    return 0
+
+
+cdef inline bint are_independent(Weigher weigher) noexcept nogil:
+    """Says whether it is plain that no marked posting depends on a choice that a source does."""
+    cdef const Sources* sources = &weigher.field.sources
+    cdef size_t i, j
+    if sources.count * weigher.tree.marks.count > FEW:
+        return False
+    for i in range(sources.count):
+        for j in range(weigher.tree.marks.count):
+            if sources.items[i].start <= weigher.tree.marks.items[j].node < sources.items[i].end:
+                return False
+    return True
+
+
+cdef bint mark_sources(Weigher weigher, const Sources* sources, uint32_t bit) except -1 nogil:
+    """Marks a filter's sources with its bit, or else with their values. Says if any is PARTIAL."""
+    cdef const Source* source
+    cdef bint has_parts = False
+    cdef size_t at
+    for at in range(sources.count):
+        source = sources.items + at
+        if source.value == PARTIAL:
+            has_parts = True
+        else:
+            append(&weigher.tree.marks, Mark(source.node, bit, 0 if bit else source.value, 0, 1))
+    return has_parts
+
+
+cdef int mark_worlds(Weigher weigher, NodeId hit, uint32_t filters, Shares* shares) except -1 with gil:
+    """Replaces the marks in each holder of several uncertain parts by those of its possible texts."""
+    cdef ValueTree tree = weigher.tree
+    cdef Field field
+    cdef Source source
+    cdef Mark mark
+    cdef size_t at
+    fields = {WEIGHED: weigher.field}
+    for at in range(weigher.filters.count):
+        if filters & bit_of_filter(weigher, at):
+            fields[bit_of_filter(weigher, at)] = <Field>weigher.filters.items[at]
+    wanted = set()
+    for tag, field in fields.items():
+        for source in field.sources.items[:field.sources.count]:
+            if source.value == PARTIAL:
+                wanted.add((source.holder, tag))
+    holders = sorted(wanted, reverse=True)
+    marks = sorted([(mark.node, mark.bits, mark.value) for mark in tree.marks.items[:tree.marks.count]], reverse=True)
+    tree.marks.count, field = 0, weigher.field
+    while marks or holders:
+        if not holders or marks and marks[-1][0] < holders[-1][0]:
+            mark.node, mark.bits, mark.value = marks.pop()
+            append(&tree.marks, Mark(mark.node, mark.bits, mark.value, 0, 1))
+            continue
+        mark.node, mark.world = holders[-1][0], 0
+        end = field.skeleton.end(mark.node)
+        own_holders, own_marks = taken_before(holders, end), taken_before(marks, end)
+        for mark.probability, bits, numbers, values in field.stored_text().worlds(
+                own_holders, own_marks, hit, (tree.handed_up, tree.as_hit), field.is_exact):
+            for tag, value in sorted(values):
+                number = (<Field>fields[tag]).numbering.number_of(value)
+                if tag != WEIGHED:
+                    bits |= tag * (number == PASSES)
+                elif number and (field.numbering.test is None or number != FAILS):
+                    share_of(weigher, shares, number, mark.node)
+                    numbers.append(number)
+            mark.bits, mark.world = bits, mark.world + 1
+            for mark.value in numbers or [0]:
+                append(&tree.marks, mark)
+    return 0
+
+
+cdef list taken_before(list falling, end):
+    """Removes the items that start with a node before `end` from a list, and returns them, rising."""
+    taken = []
+    while falling and falling[-1][0] < end:
+        taken.append(falling.pop())
+    return taken
+
+
+cdef int weigh_on_the_stack(Weigher weigher, NodeId hit, uint32_t filters, int top, Shares* shares) except -1 nogil:
+    """Sets the shares that are not certain. The hit's postings must be marked."""
+    cdef bint has_parts = mark_sources(weigher, &weigher.field.sources, 0)
+    cdef size_t at, kept = 0
+    for at in range(weigher.filters.count):
+        if filters & bit_of_filter(weigher, at):
+            has_parts |= mark_sources(weigher, &(<Field>weigher.filters.items[at]).sources, bit_of_filter(weigher, at))
+    if has_parts:
+        mark_worlds(weigher, hit, filters, shares)
+    weigher.tree.build(weigher.field.skeleton, hit, top)
+    for at in range(shares.count):
+        if shares.items[at].probability < 1:
+            shares.items[at].probability = weigher.tree.share(shares.items[at].value, filters)
+        if shares.items[at].probability > 0:
+            shares.items[kept] = shares.items[at]
+            kept += 1
+    shares.count = kept
+    return 0
+
+
+cdef inline int add_chances(Weigher weigher, Shares* shares) except -1 nogil:
+    """Sets each value's share to its likeliest source's chance, and says how far that is right.
+
+    It returns 0 if all values are certain, 1 if each of the others has one source, and else 2.
+    """
+    cdef const Source* source
+    cdef Share* share
+    cdef int doubt = 0
+    cdef size_t at
+    shares.count = 0
+    for at in range(weigher.field.sources.count):
+        source = weigher.field.sources.items + at
+        if source.value == PARTIAL:
+            doubt = 2
+            continue
+        share = share_of(weigher, shares, source.value, source.node)
+        if source.chance < 1 and share.probability < 1:
+            doubt = max(doubt, 2 if share.probability else 1)
+        share.probability = max(share.probability, source.chance)
+    return doubt
+
+
+@cython.final
+cdef class Weigher:
+    """Weighs the values of one Field, for one thread.
+
+    `conditions_at(hit)` returns (the hit's Conditions, whether all hits have those). It is called
+    only once a value is uncertain.
+    """
+
+    def __cinit__(self, Field field not None, conditions_at):
+        self.field, self.conditions_at = field, conditions_at
+
+    def __dealloc__(self):
+        release_items(&self.own)
+        release_items(&self.inherited)
+        release_items(&self.places)
+        release_items(&self.lists)
+        release_items(&self.filters)
+        release(&self.key)
+        release(&self.new_key)
+
+    cdef int weigh(self, NodeId hit) except -1 nogil:
+        """Sets `shares` to a hit's values, each with its probability given the hit's conditions."""
+        cdef Shares* shares = &self.own
+        cdef uint32_t filters
+        cdef bint is_joint
+        cdef int doubt = 0
+        self.field.find(hit)
+        self.shares, self.version = shares, 0
+        if self.field.stamp == 0 or self.field.sources.count < 2:
+            doubt = add_chances(self, shares)
+            if doubt == 0:
+                return 0
+        if not self.are_fixed:
+            prepare(self, hit)
+        filters = open_filters(self, hit, &is_joint)
+        cdef bint is_outside = self.field.stamp and not is_joint
+        if is_outside:  # then the hits that inherit the same sources have the same shares
+            self.shares = shares = &self.inherited
+            if is_known(self, filters):
+                self.version = self.versions
+                return 0
+            self.key.size = 0
+        if self.field.stamp:
+            doubt = add_chances(self, shares)
+        self.tree.marks.count = 0
+        if doubt and not is_outside:
+            mark_postings(self, hit)
+        if doubt and (doubt > 1 or filters or is_joint or not are_independent(self)):
+            if is_outside or self.keywords == 0:
+                append(&self.tree.marks, Mark(hit, self.tree.stack.full, 0, 0, 1))
+            weigh_on_the_stack(
+                self, hit, filters, 0 if self.field.stamp or is_joint else self.field.skeleton.path_to(hit) - 1, shares)
+        if is_outside:
+            put(&self.key, self.new_key.data, self.new_key.size)
+            self.versions += 1
+            self.version = self.versions
+        return 0

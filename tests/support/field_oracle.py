@@ -71,6 +71,118 @@ def facet(joint):
     return dict(rows)
 
 
+def _paths(node, dewey="1", above=()):
+    """Yields (Dewey code, the ordinary nodes from the root down to it) for each ordinary node."""
+    if node.kind not in ("ind", "mux"):
+        yield dewey, (above := (*above, node))
+    for n, child in enumerate(node.children, 1):
+        yield from _paths(child, f"{dewey}.{n}", above)
+
+
+class Values:
+    """Each node's values of a field, in each world, by the rules of docs/fields.md.
+
+    The records are called `rec`, and the citations `references`. `of_document` is the document's
+    own value, or None.
+    """
+
+    def __init__(self, root, name, within=(), of_document=None):
+        self._paths, self._name, self._of_document = dict(_paths(root)), name, of_document
+        self._closed = {"rec", *within} - {name}
+        places = [(path[-2], path[-1]) for path in self._paths.values() if path[1:]]
+        elements = [(parent, node.name) for parent, node in places if node.kind == "element"]
+        composite = {parent.name for parent, node in places if node.kind != "text"}
+        self._repeated = {pair[1] for pair in elements if elements.count(pair) > 1} & composite
+        self._worlds = [self._in_world(forest) for _, forest in all_worlds(root) if _]
+        self._chosen = {}
+
+    def _in_world(self, forest):
+        reals = [real for tree in forest for real in below(tree)]
+        named = (real for real in reals if real.node.name == self._name)
+        return {real.dewey for real in reals}, {real.dewey: text_of(real) for real in named}
+
+    def _holders(self, hit, level):
+        """Returns the codes of the holders that a hit may get from its ancestor at a level."""
+        path, found = self._paths[hit], []
+        own_names = {node.name for node in path[level + 1 :] if node.kind == "element"}
+        closed = set() if level == len(path) - 1 else self._closed | own_names & self._repeated
+        if not any(node.name == "references" for node in path[: level + 1]):
+            closed = closed | {"references"}
+        for dewey, other in self._paths.items():
+            between = {node.name for node in other[level + 1 :] if node.kind == "element"}
+            if other[-1].name == self._name and path[level] in other and not between & closed:
+                found.append(dewey)
+        return found
+
+    def of(self, hit, forest):
+        """Returns the set of the values that the node with the code `hit` has in one world."""
+        if hit not in self._chosen:
+            levels = (self._holders(hit, at) for at in reversed(range(len(self._paths[hit]))))
+            worlds = [texts for nodes, texts in self._worlds if hit in nodes]
+            having = (some for some in levels if any(w.get(one) for w in worlds for one in some))
+            self._chosen[hit] = next(having, None)
+        if self._chosen[hit] is None:
+            return {self._of_document} - {None}
+        return set(map(self._in_world(forest)[1].get, self._chosen[hit])) - {None, ""}
+
+
+def weighed(root, is_wanted, values):
+    """Returns {Dewey code: {value: the probability of being a wanted hit and having the value}}.
+
+    `is_wanted` takes a node of a world and that world. The key None stands for any value or none.
+    """
+    joint = defaultdict(lambda: defaultdict(Fraction))
+    for probability, forest in all_worlds(root):
+        for real in (real for tree in forest if probability for real in below(tree)):
+            for value in {None, *values.of(real.dewey, forest)} if is_wanted(real, forest) else ():
+                joint[real.dewey][value] += probability
+    return joint
+
+
+def random_collection(random):
+    """Returns a random p-document whose records nest, cite, and inherit their years and places."""
+    budget = [random.choice([3, 6, 8])]
+
+    def uncertain(children, kind):
+        left = Fraction(1)
+        for child in children:
+            child.probability = random.choice(CHANCES) if budget[0] > 0 else Fraction(1)
+            if kind == "mux":
+                child.probability = min(child.probability * Fraction(3, 4), left)
+                left -= child.probability
+            budget[0] -= child.probability < 1
+        return children
+
+    def text(words):
+        return Node("text", text=random.choice(words) + " ")
+
+    def holder():
+        words, shape = ["1990", "1991", "1992", "a"], random.random()
+        children = [text(words)]
+        if shape < 0.15:
+            children = [Node("mux", children=uncertain([text(words), text(words)], "mux"))]
+        elif shape < 0.3:
+            inner = Node("element", name=random.choice("tg"), children=uncertain([text(words)], ""))
+            children = uncertain([text(words), inner][random.random() < 0.4 :], "")
+        return Node("element", name=random.choice(["year", "year", "place"]), children=children)
+
+    def content(depth):
+        inner = ["mux", "mux", "ind", "g", "rec", "rec", "rec", "references"]
+        kind = random.choice(["holder", "holder", "t", "t"] + inner * (depth < 3))
+        if kind == "holder":
+            return holder()
+        if kind == "t":
+            return Node("element", name="t", children=[text(["a", "b", "a b"])])
+        children = uncertain([content(depth + 1) for _ in range(random.choice([2, 2, 3]))], kind)
+        if kind in ("mux", "ind"):
+            return Node(kind, children=children)
+        attributes = [Node("attribute", name="year", text="1991")] * (random.random() < 0.1)
+        return Node("element", name=kind, children=attributes + children)
+
+    record = Node("element", name="rec", children=[content(2)])
+    return Node("element", name="r", children=uncertain([content(1), record, content(1)], ""))
+
+
 def random_records(random, mixed=False):
     """Returns a random p-document of a few records with years and words.
 

@@ -13,13 +13,15 @@ from .search.query.options import field_names, require_top
 from .search.searcher import Search, Stats
 from .segments.documents import IndexedDocument
 from .views.bare_hit import BareHit, each_hit
+from .views.headings import heading_of
 from .views.hit_node import HitNode
 from .views.marks import for_terminal, plain
 from .views.ocr import scan
 from .views.paths import path_of
 from .views.reading_order import by_rank
-from .views.record import id_and_heading, record_of, values_of
+from .views.record import id_of
 from .views.snippet import ROOM, snippet
+from .views.values import values_of
 
 FIELDS = ["probability", "dewey", "document", "path", "kind", "snippet"]
 NOTEBOOK_ROWS = 100
@@ -75,20 +77,20 @@ class Hit(BareHit):
 
     @property
     def id(self) -> str | None:
-        """Returns the `xml:id`, `id` or `key` of the hit's record, or None.
+        """Returns the id of the hit's record, or else of the nearest element above, or None.
 
-        The record is the nearest element that has such an attribute, from the hit upwards.
+        That is an `xml:id`, `id` or `key`, or a record's field such as MARC's 001.
         """
-        return record_of(self._hit_node)[1]
+        return id_of(self._hit_node)
 
     @property
     def heading(self) -> str | None:
         """Returns a line that says what the hit belongs to, or None.
 
-        That is the `title` or `head` of the hit's record; or else its document's title and date,
-        and its page.
+        That is the title or name of the hit's record; or else its document's title and date, and
+        its page.
         """
-        return id_and_heading(hit := self._hit_node, scan.page_of(hit)[2])[1]
+        return heading_of(hit := self._hit_node, scan.page_of(hit)[2])
 
     def values(self, name: str) -> list[str]:
         """Returns a list of the hit's values of the field `name`, the likeliest first.
@@ -175,7 +177,7 @@ class Hit(BareHit):
         }
         of_page, about = scan.fields_of(hit)
         fields |= of_page
-        fields["id"], fields["heading"] = id_and_heading(hit, about)
+        fields["id"], fields["heading"] = id_of(hit), heading_of(hit, about)
         if self.score is not None:
             fields["score"] = self.score
         if names := self._search.options.fields:

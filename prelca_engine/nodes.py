@@ -9,10 +9,11 @@ from .hits import Results
 from .search.postings.highlighter import Highlighter
 from .segments.segment import Segment
 from .segments.snapshot import Snapshot
-from .views.marks import Piece, whole_text
+from .views.headings import heading_of
+from .views.marks import Piece, mark, whole_text
 from .views.ocr.scan import page_of
 from .views.paths import path_of
-from .views.record import id_and_heading, record_of
+from .views.record import id_of, record_depth
 from .views.stored_node import StoredNode
 
 MOST_PASSED = 16  # after reading through this many descendants, the next child is looked up
@@ -29,6 +30,10 @@ class Node:
 
     def __init__(self, snapshot: Snapshot, segment: Segment, lineage: list[nodes.Node]) -> None:
         self._snapshot, self._segment, self._lineage = snapshot, segment, lineage
+
+    @property
+    def _stored(self) -> StoredNode:
+        return StoredNode(self._segment, self._lineage)
 
     @property
     def dewey(self) -> str:
@@ -57,21 +62,38 @@ class Node:
 
     @property
     def id(self) -> str | None:
-        """Returns the `xml:id`, `id` or `key` of the node's record, or None.
+        """Returns the id of the node's record, or else of the nearest element above, or None.
 
-        The record is the nearest element that has such an attribute, from the node upwards.
+        That is an `xml:id`, `id` or `key`, or a record's field such as MARC's 001.
         """
-        return record_of(StoredNode(self._segment, self._lineage))[1]
+        return id_of(self._stored)
 
     @property
     def heading(self) -> str | None:
         """Returns a line that says what the node belongs to, or None.
 
-        That is the `title` or `head` of the node's record; or else its document's title and date,
-        and its page.
+        That is the title or name of the node's record; or else its document's title and date, and
+        its page.
         """
-        stored = StoredNode(self._segment, self._lineage)
-        return id_and_heading(stored, page_of(stored)[2])[1]
+        return heading_of(stored := self._stored, page_of(stored)[2])
+
+    def marked_heading(self, found: Results | None = None) -> list[tuple[str, bool]]:
+        """Returns the `heading` as a list of (text, is_keyword), with the keywords of `found`."""
+        heading = self.heading or ""
+        pieces = [(heading, False)] if found is None else mark(heading, found._search.highlighter)
+        return [piece for piece in pieces if piece[0]]
+
+    @property
+    def record(self) -> "Node | None":
+        """Returns the nearest record, from this node upwards, or None if the node is in none."""
+        depth = record_depth(self._stored)
+        above = self._lineage[: (depth or 0) + 1]
+        return None if depth is None else Node(self._snapshot, self._segment, above)
+
+    @property
+    def is_prose(self) -> bool:
+        """Says whether the node's document is running text, whose records are its passages."""
+        return self._stored.schema.is_prose
 
     @property
     def parent(self) -> "Node | None":

@@ -16,7 +16,7 @@ from ..postings.highlighter import Highlighter
 from ..postings.lists import Lists
 from ..query.keywords import Alternative, Keyword, Query
 from ..query.values import Range
-from .holders import has_holders
+from .holders import holders_name
 
 
 class _Groups(dict[int, bytes]):
@@ -91,7 +91,7 @@ def divided(lists: Lists, query: Query, has_within: bool) -> list[Group]:
     of_elements = {
         1 << at: values
         for at, keyword in enumerate(query.keywords)
-        if (values := keyword.filter) and has_holders(segment, values.name)
+        if (values := keyword.filter) and holders_name(segment, values.name)
     }
     weighed = sum(of_elements) if has_within else 0
     asked = [

@@ -18,7 +18,7 @@ from prelca_engine.search.budget cimport spend
 from prelca_engine.search.fields.numbering cimport FAILS, NO_VALUE
 
 from prelca_engine.records.columns import NESTING, REPEATS_COLUMN
-from prelca_engine.search.fields.holders import HOLDER_MARKS, Holders, has_holders
+from prelca_engine.search.fields.holders import HOLDER_MARKS, Holders, holders_name
 from prelca_engine.search.fields.stored_nesting import StoredNesting
 
 cdef enum:
@@ -315,7 +315,7 @@ cdef class Field:
     likeliest texts are read.
     """
 
-    def __cinit__(self, lists, str name not None, tuple within not None, test=None, bint is_exact=True):
+    def __cinit__(self, lists, name, tuple within not None, test=None, bint is_exact=True):
         segment = lists.segment
         self.lists, self.name, self.within, self.is_exact = lists, name, within, is_exact
         self.numbering, self.budget = Numbering(test), <Budget?>lists.budget
@@ -323,7 +323,8 @@ cdef class Field:
         if self.of_documents is not None:
             reserve_items(&self.document_values, len(self.of_documents.values))
             memset(self.document_values.items, 0, len(self.of_documents.values) * sizeof(uint32_t))
-        if not has_holders(segment, name):
+        name = holders_name(segment, name)
+        if name is None:
             self.bare_stop = END
             return
         self.skeleton = <SkeletonReader?>lists.reader.skeleton_reader()

@@ -4,8 +4,10 @@ import functools
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 
+from ...constants import DATED
 from ...format.lists.dictionary import ATTRIBUTE_MARK, ELEMENT_MARK
 from ...format.tree.nodes import Node, NodeBlock
+from ...records.columns import YEAR
 from ...segments.segment import Segment
 from ..budget import Budget
 from ..postings.lists import Lists
@@ -18,12 +20,16 @@ WEIGHED = 0  # the tag of the field whose values are weighed. A filter's tag is 
 HandUp = Callable[[int], int]
 
 
-def has_holders(segment: Segment, name: str) -> bool:
-    """Says whether elements or attributes give a segment's nodes values of this field."""
-    if segment.has_only_scans:
-        return False
-    terms = (mark + name.encode(errors="replace") for mark in HOLDER_MARKS)
-    return bool(segment.records.field_column(name)) or any(map(segment.dictionary.look_up, terms))
+def holders_name(segment: Segment, field: str) -> str | None:
+    """Returns the name of the elements and attributes that give a field its values, or None.
+
+    That is the field's own name, but a record's `year` also counts as its `dated`.
+    """
+    for name in () if segment.has_only_scans else [field, *[YEAR] * (field == DATED)]:
+        terms = (mark + name.encode(errors="replace") for mark in HOLDER_MARKS)
+        if segment.records.field_column(name) or any(map(segment.dictionary.look_up, terms)):
+            return name
+    return None
 
 
 def _most_texts(nodes: list[Node]) -> int:

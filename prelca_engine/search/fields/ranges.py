@@ -11,7 +11,7 @@ from ..postings.lists import END, Lists, NodeList, union
 from ..postings.node_sets import ComputedCursor
 from ..query.keywords import Keyword
 from .documents import value_test
-from .holders import HOLDER_MARKS, Holders
+from .holders import HOLDER_MARKS, Holders, holders_name
 from .numbering import Numbering, ValueCursor
 from .readings import Tree, as_value, too_uncertain
 
@@ -120,7 +120,8 @@ def nodes_holding(lists: Lists, keyword: Keyword) -> NodeList:
     found = [lists.of_keyword(keyword)]
     for one in keyword.alternatives:
         if one.range:
-            passing = _passing(lists, one.range.name, one.range.test())
+            name = holders_name(lists.segment, one.range.name)
+            passing = _passing(lists, name, one.range.test()) if name else []
             found += [lists.in_fields(nodes, one.fields) for nodes in passing]
         elif one.fields == (YEAR,) and lists.segment.records.has_dates:
             # No posting has the years of dates.

@@ -5,7 +5,7 @@ import re
 import time
 from collections.abc import Iterator
 
-from ..constants import field_named
+from ..constants import DATED, DICTIONARY_ROOT, field_named
 from ..errors import SearchTimeoutError
 from ..records.columns import YEAR
 from ..search.budget import Budget
@@ -72,10 +72,10 @@ def _has_field(vocabulary: Vocabulary, name: str) -> bool:
     of_documents = field_named(name, vocabulary.snapshot.field_names)
     if of_documents or _has_name(vocabulary, name, FIELD_MARKS):
         return True
-    return name == YEAR and any(
-        part.records.has_dates and part.records.field_column(name)
-        for part in vocabulary.snapshot.segments
-    )
+    if name == DATED:
+        return _has_field(vocabulary, YEAR)
+    every = (segment.records for segment in vocabulary.snapshot.segments)
+    return name == YEAR and any(one.has_dates and one.field_column(name) for one in every)
 
 
 def _about_field(vocabulary: Vocabulary, name: str, is_nested: bool = False) -> str | None:
@@ -99,6 +99,22 @@ def _about_field(vocabulary: Vocabulary, name: str, is_nested: bool = False) -> 
     return f'The index has no element or attribute named "{name}". {hint}'
 
 
+def _about_dictionaries(search: Search, vocabulary: Vocabulary) -> Iterator[str]:
+    """Yields a note if `within` names the root of dictionaries, and some documents have another."""
+    within, snapshot = search.options.within, vocabulary.snapshot
+    roots = DICTIONARY_ROOT in within and vocabulary.dictionary_roots()
+    if not roots or roots == snapshot.document_count:
+        return
+    places = (place for segment in snapshot.segments for place in segment.records.places())
+    others = {name for name, is_prose, _ in places if not is_prose} - {*within, "page"}
+    if names := [name for name in sorted(others) if _has_name(vocabulary, name)]:
+        yield (
+            f'Only {roots:,} of the {snapshot.document_count:,} documents have "{DICTIONARY_ROOT}" '
+            "as their root: a dictionary with one key has that key. To find the others' records "
+            f"too, also name: {', '.join(names[:NAMES_SHOWN])}."
+        )
+
+
 def _about_names(search: Search, vocabulary: Vocabulary) -> Iterator[str]:
     """Yields notes on the elements, fields and documents that are asked for but do not exist."""
     glob = search.options.documents
@@ -116,6 +132,7 @@ def _about_names(search: Search, vocabulary: Vocabulary) -> Iterator[str]:
         _about_field(vocabulary, name, name in nested) for name in dict.fromkeys(names_asked)
     )
     yield from itertools.islice(filter(None, unknown), 3)
+    yield from _about_dictionaries(search, vocabulary)
     if isinstance(glob, str) and not vocabulary.has_document(glob):
         yield f'No document\'s name matches "{glob}". prelca-index list shows the names.'
     elif glob == frozenset():

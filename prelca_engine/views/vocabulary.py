@@ -5,6 +5,7 @@ import itertools
 from collections import Counter
 from collections.abc import Iterator
 
+from ..constants import DICTIONARY_ROOT
 from ..format.lists.dictionary import AFTER_TERMS, ELEMENT_MARK, FIRST_TOKEN, LAYOUT_MARK, LINK_MARK
 from ..format.lists.postings import PostingList
 from ..search.budget import Budget
@@ -88,6 +89,11 @@ class Vocabulary:
     def element_names(self) -> Counter[str]:
         """Returns a Counter of the elements by their names, layout elements included."""
         return self._names(LAYOUT_MARK + AFTER_TERMS)
+
+    def dictionary_roots(self) -> int:
+        """Returns how many documents have the root that a Python dictionary is given."""
+        term = LAYOUT_MARK + DICTIONARY_ROOT.encode()
+        return sum(count for _, count in self._between(term, term + b"\1"))
 
     def field_names(self) -> list[str]:
         """Returns the names of the documents' own fields, and then of elements and attributes.

@@ -14,6 +14,7 @@ import numbers
 import reprlib
 from collections.abc import Mapping
 
+from prelca_engine.constants import DICTIONARY_ROOT
 from prelca_engine.errors import SourceError
 from prelca_engine.format.tree.events import TOO_DEEP
 from prelca_engine.interruptions import unless_interrupted
@@ -28,7 +29,7 @@ cdef enum:
     MOST_KEYS = 10_000  # keys that are remembered as checked
 
 cdef uint8_t LAST_MARKER = max(AS_SPACES)
-cdef bytes ROOT = b"document"
+cdef bytes ROOT = DICTIONARY_ROOT.encode()
 cdef double HIGHEST = 1 + SINGLE_PRECISION
 cdef object NUMBERS = numbers.Number, DATES = (datetime.date, datetime.time)
 

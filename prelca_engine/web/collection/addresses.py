@@ -18,6 +18,8 @@ from ...constants import QUOTES
 from .catalogue import Catalogue, number_of, shown_name
 from .entries import NAME_DIGITS
 
+ID_FIELDS = ("id", "key", "identifier", "recordIdentifier", "controlfield")  # these have ids
+
 
 def address(catalogue: Catalogue, dewey: str, record: str | None = None) -> str:
     """Returns the permanent URL of the node with this Dewey code, relative to the site.
@@ -68,7 +70,7 @@ def _record(catalogue: Catalogue, number: int, id: str) -> Node | None:
     if not any(map(str.isalnum, id)):
         return None
     words = '"' + "".join(letter if letter not in QUOTES else " " for letter in id) + '"'
-    text = f"id:{words} OR key:{words}"
+    text = " OR ".join(f"{name}:{words}" for name in ID_FIELDS)
     for hit in catalogue.index.query(text, top=1000, documents=[number], timeout=catalogue.timeout):
         if hit.id == id and (node := catalogue.index.node(hit.dewey)):
             while node.parent and node.parent.id == id:

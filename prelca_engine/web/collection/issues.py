@@ -13,7 +13,6 @@ from .catalogue import Catalogue, Change, Updatable, Volume
 from .entries import Entry, Natural, by_name, digest, home_of, natural
 from .profile import profile
 from .sorted_sequences import EMPTY, Counts, SortedSequence
-from .structure import is_prose
 
 Page = dict[str, Any]
 _KEY = attrgetter("key")
@@ -76,7 +75,7 @@ def _title_of_text(catalogue: Catalogue, number: int) -> str | None:
     if "work" in entry.fields:
         return entry.fields["work"]
     root = catalogue.index.node(str(number))
-    if root and is_prose(root, catalogue):
+    if root and root.is_prose:
         return root.heading or catalogue.names[number]
     return None
 

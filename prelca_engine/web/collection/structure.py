@@ -1,16 +1,12 @@
-"""What a stored XML document is made of: its elements, their texts, and whether it is prose."""
+"""What a stored XML document is made of: its elements and their texts."""
 
 import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from ... import Node, Results
-from .catalogue import Catalogue, number_of
 
 DISTRIBUTIONAL = ("ind", "mux")
-PROSE_ROOTS = {"TEI", "TEI.2", "teiCorpus", "html"}
-# JATS and DocBook share their roots' names with records, and are known by what is in them.
-PARTS_OF_PROSE = {"body", "front", "section", "sect1", "para"}
 DELETED = "[deleted: "
 MOST_CHILDREN = 200  # the children of one node that are looked at
 MOST_NODES = 500  # the most text nodes that are joined into one line
@@ -166,22 +162,3 @@ def without_marks(marked: Marked) -> str:
 def plain_text(node: Node, most: int = 300) -> str:
     """Returns a node's likeliest text as one plain line, cut after `most` characters."""
     return without_marks(marked_text(node, None, most))
-
-
-def is_prose(node: Node, catalogue: Catalogue) -> bool:
-    """Says whether a node is in running text, such as TEI, JATS or HTML, and not among records.
-
-    That is judged by its document's dialect, or else by the top element.
-    """
-    if catalogue.entries[number_of(node.dewey)].dialect == "tei":
-        return True
-    root = next((one for one in lineage(node) if one.kind == "element"), node)
-    if local_name(root) in PROSE_ROOTS:
-        return True
-    return local_name(root) in ("article", "book", "chapter") and any(
-        local_name(part) in PARTS_OF_PROSE
-        for child in first_children(root, 20)
-        for part in [child, *(first_children(child, 5) if local_name(child) == "chapter" else ())]
-        if any(one.kind == "element" for one in first_children(part, 10))
-        or local_name(part) == "para"
-    )

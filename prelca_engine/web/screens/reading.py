@@ -12,7 +12,7 @@ from ... import Node
 from ..collection.addresses import address, requested_node, root_of
 from ..collection.catalogue import Catalogue, number_of
 from ..collection.profile import profile
-from ..collection.structure import first_children, is_prose, lineage
+from ..collection.structure import first_children, lineage
 from ..parameters import whole_number
 from .parts import headings
 from .parts.divisions import ABOUT, Contents, contents, division_around, is_header, label
@@ -84,14 +84,14 @@ def read(request: Request, catalogue: Catalogue) -> Response:
         return state.link(address(catalogue, dewey), **more) + "#current"
 
     def to_facet(name: str, value: str) -> str | None:
-        is_facet = name in catalogue.derived(profile).facets and name not in headings.TITLES
+        is_facet = name in catalogue.derived(profile).facets and name != "title"
         return filter_link(name, value) if is_facet else None
 
-    if is_prose(node, catalogue):
+    if node.is_prose:
         shown, around = _prose(node, link, catalogue)
         cited = address(catalogue, shown.dewey)
     else:
-        shown = headings.record_around(node, catalogue)
+        shown = headings.record_around(node)
         around = {"kind": "record", "heading": headings.of_record(shown, catalogue)}
         cited = address(catalogue, shown.dewey, shown.id)
     writer = (

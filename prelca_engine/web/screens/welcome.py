@@ -35,7 +35,7 @@ def home(request: Request, catalogue: Catalogue) -> Response:
     sizes = {
         "page": elements.get("page", 0) * catalogue.has_scans,
         "text": issues.texts,
-        "record": sum(elements.get(name, 0) for name in known.records),
+        "record": known.record_count,
     }
     return render(
         "welcome.html",

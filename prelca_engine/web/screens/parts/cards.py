@@ -14,7 +14,6 @@ from ...collection.structure import (
     DELETED,
     Marked,
     as_printed,
-    is_prose,
     likeliest_children,
     marked_text,
 )
@@ -115,11 +114,11 @@ def card(
     else:
         node = catalogue.index.node(hit.dewey)
         assert node
-        if is_prose(node, catalogue):
+        if node.is_prose:
             kind, heading = "passage", headings.of_prose(node, catalogue, label_around(node))
             excerpt = _of_passage(excerpt, node, found)
         else:
-            record = headings.record_around(node, catalogue)
+            record = headings.record_around(node)
             kind, heading = "record", headings.of_record(record, catalogue, found)
             shown = [*heading.title, *heading.source, *itertools.chain(*heading.people)]
             if (heading.people or _keywords(excerpt)) and _keywords(excerpt) <= _keywords(shown):

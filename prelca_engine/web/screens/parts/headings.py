@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 from prelca_engine import Node, Results
 
 from ...collection.catalogue import Catalogue, number_of
-from ...collection.profile import profile
 from ...collection.structure import (
     Marked,
     found_at,
@@ -25,8 +24,8 @@ from .divisions import ABOUT
 
 MOST_PEOPLE, MOST_FIELDS = 12, 300
 SURE = 0.9  # a value that is less likely gets a question mark
-TITLES, NAMES = ("title", "head", "article-title"), ("name", "label")
 PEOPLE = ("author", "editor", "creator")
+WRAPPERS, MOST_WRAPPERS = ("did", "metadata", "originInfo"), 8  # of EAD, OAI-PMH and MODS
 SOURCES = ("journal", "booktitle", "school", "publisher")
 
 
@@ -109,22 +108,27 @@ def _name(person: Node) -> str:
 
 
 def _with_doubt(field: Node, record: Node, found: Results | None) -> Marked:
-    """Returns a record's field as a list of (text, is_keyword), with "(?)" after it if unlikely.
-
-    A title gets no question mark.
-    """
+    """Returns a record's field as a list of (text, is_keyword), with "(?)" after it if unlikely."""
     text = next((one for one in likeliest_children(field) if one.kind == "text"), field)
     chance = math.prod(one.probability for one in lineage(text)[len(lineage(record)) :])
     marked = marked_text(field, found)
-    is_doubtful = marked and chance < SURE and local_name(field) not in TITLES
-    return [*marked, (" (?)", False)] if is_doubtful else marked
+    return [*marked, (" (?)", False)] if marked and chance < SURE else marked
+
+
+def _fields(record: Node) -> dict[str, list[Node]]:
+    """Returns a record's first fields by their names, also those that one of WRAPPERS holds."""
+    fields, parents = dict[str, list[Node]](), [record]
+    for parent in parents:
+        for child in itertools.islice(likeliest_children(parent), MOST_FIELDS):
+            fields.setdefault(local_name(child), []).append(child)
+            if local_name(child) in WRAPPERS or local_name(parent) == "metadata":
+                parents += [child][: MOST_WRAPPERS - len(parents)]
+    return fields
 
 
 def of_record(record: Node, catalogue: Catalogue, found: Results | None = None) -> Heading:
     """Returns a record's heading, made from its fields, with the keywords of `found` marked."""
-    fields: dict[str, list[Node]] = {}
-    for child in itertools.islice(likeliest_children(record), MOST_FIELDS):
-        fields.setdefault(local_name(child), []).append(child)
+    fields = _fields(record)
 
     def values(*names: str) -> list[Marked]:
         """Returns the marked texts of the first of these fields that the record has, or []."""
@@ -137,22 +141,22 @@ def of_record(record: Node, catalogue: Catalogue, found: Results | None = None) 
     number, people = number_of(record.dewey), values(*PEOPLE)
     numbered = f"{label_of(local_name(record))} {rank_of(record)}"
     own = numbered if record.parent else catalogue.names[number]
-    title = values(*TITLES) or values(*NAMES) or [_unmarked(record.heading or record.id or own)]
+    title = record.marked_heading(found) or _unmarked(record.id or own)
     if people[MOST_PEOPLE:]:
         people[MOST_PEOPLE:] = [_unmarked("and others")]
-    date = values("date", "year") or [_unmarked(catalogue.entries[number].date)]
+    date = values("date", "year", "unitdate", "dateIssued") or [
+        _unmarked(catalogue.entries[number].date)
+    ]
     source = next(iter(values(*SOURCES)), [])
     place = [
         f"{word} {without_marks(value[0])}"
         for name, word in (("volume", "vol."), ("number", "no."), ("pages", "pp."))
         if source and (value := values(name))
     ]
-    return Heading(title[0], people, source, without_marks(date[0]), ", ".join(place))
+    return Heading(title, people, source, without_marks(date[0]), ", ".join(place))
 
 
-def record_around(node: Node, catalogue: Catalogue) -> Node:
-    """Returns the highest record that contains a node, or else the node's nearest element."""
-    elements = [one for one in lineage(node) if one.kind == "element"] or [node]
-    names = catalogue.derived(profile).records
-    records = (one for one in elements if local_name(one) in names)
-    return next(records, elements[-1])
+def record_around(node: Node) -> Node:
+    """Returns the record that a node is in, or else the node's nearest element."""
+    elements = (one for one in reversed(lineage(node)) if one.kind == "element")
+    return node.record or next(elements, node)

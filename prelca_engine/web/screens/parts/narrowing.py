@@ -170,7 +170,9 @@ class Counts:
 
     def __init__(self, found: Results, state: State, catalogue: Catalogue) -> None:
         self._found, self._state, self._known = found, state, catalogue.derived(profile)
-        self._of_documents = catalogue.info["fields"]
+        self._quick = catalogue.info["fields"]
+        if catalogue.info["format"] > 3:
+            self._quick = [*self._quick, "year", *catalogue.info["record_facets"]]
         self._deadline = time.monotonic() + catalogue.timeout / 2  # no facet starts after this
         self.total: int | None = None
         self.expected = 0.0
@@ -185,9 +187,9 @@ class Counts:
         """
         known, counted, left_out = self._known, dict[str, Rows](), list[str]()
         names = [*([known.time.field] if known.time else []), *known.facets]
-        # Fields of documents add next to nothing to a pass over the hits, so they share one.
-        # A field of elements may be too slow, so each gets a pass of its own.
-        quick = [name for name in names if name in self._of_documents]
+        # Fields with columns and few values add little to a pass over the hits, so they share one.
+        # Another field may be too slow, so each gets a pass of its own.
+        quick = [name for name in names if name in self._quick]
         for some in filter(None, [quick, *([name] for name in names if name not in quick)]):
             try:
                 if time.monotonic() > self._deadline:

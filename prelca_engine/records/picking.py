@@ -52,9 +52,11 @@ class _Lists:
     def _nested(self, record: str) -> set[str]:
         """Returns the names of the records within a record.
 
-        They have a name or title and an id, or they repeat with titles, or there are very many.
+        They have a name or title and an id, or there are very many. In a record with no id, it is
+        enough that they repeat with titles, or are sections with heads.
         """
         outline, cited = self._outline, self._below(self.citations([record]))
+        has_id = outline.has(record, *IDS)
         return {
             name
             for parent in self._below([record]) - cited
@@ -64,7 +66,7 @@ class _Lists:
             and (
                 (count == MANY and outline.elements(name))
                 or (outline.has(name, *IDS) and outline.has(name, *NAMES))
-                or (count > ONCE and outline.has(name, *TITLES))
+                or (not has_id and outline.has(name, "head", *TITLES * (count > ONCE)))
             )
         }
 

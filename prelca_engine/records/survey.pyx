@@ -151,6 +151,8 @@ cdef class Survey:
                 malformed()
             self.depth += 1
             self.parents[self.depth] = pair[1]
+        elif self.depth == 0:  # the whole document is one text
+            self.end_document()
         return not self.is_scanned
 
     cdef int end_document(self) except -1 nogil:

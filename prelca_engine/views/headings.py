@@ -17,7 +17,7 @@ from .record import MOST_NODES, attribute, children, first_text, has_fields, rec
 from .stored_node import StoredNode
 
 TITLES = ("title", "head", "article-title", "unittitle", "titleproper")
-NAMES = ("title", "name", "label")  # a record with no title is headed by such a field or attribute
+NAMES = ("name", "label")  # a record with no title is headed by such a field or attribute
 # TEI, JATS, MODS, EAD, OAI-PMH, SRU, DocBook and HTML keep a title in these.
 AROUND_TITLES = {
     "teiHeader", "fileDesc", "titleStmt", "analytic", "monogr", "front", "article-meta",
@@ -52,7 +52,7 @@ def _titles(segment: Segment, element: bytes, schema: Schema | None) -> list[Tit
         name = local_name(node.name)
         if node.kind == "text":
             break
-        is_title = node.kind == "element" and name in TITLES and not (is_html and name == "head")
+        is_title = name in TITLES and not (is_html and name == "head")
         is_title |= name == "datafield" and attribute(segment, node, "tag") == "245"
         if is_title or (schema and name in NAMES):
             chance = 1.0
@@ -108,13 +108,15 @@ def _text_of(segment: Segment, title: bytes, given: bytes) -> str:
     return _clipped(next(filter(None, (as_value(text) for _, text, _ in likeliest)), ""))
 
 
-def _title_from(hit: StoredNode, depth: int) -> str:
-    """Returns the title of a hit's nearest ancestor that has one, from `depth` upwards, or "".
+def _title_of(hit: StoredNode) -> str:
+    """Returns the title of a hit's record, or else of the nearest element above with one, or "".
 
-    Of rival titles, the one that the hit is in wins, or else the likeliest.
+    The elements between the hit and its record come last. Of rival titles, the one that the hit is
+    in wins, or else the likeliest.
     """
-    met_empty = False
-    for element in reversed(hit.lineage[: depth + 1]):
+    met_empty, depth = False, record_depth(hit)
+    below = 0 if depth is None else depth + 1
+    for element in reversed(hit.lineage[below:] + hit.lineage[:below]):
         titles = _titles_of(hit, element)
         for code, _ in sorted(
             titles, key=lambda t: (not hit.code.startswith(t.code), -t.probability)
@@ -135,10 +137,8 @@ def _clipped(text: str) -> str:
 
 def heading_of(hit: StoredNode, about: About) -> str | None:
     """Returns a hit's heading, or None. `about` describes its OCR page, if it is on one."""
-    if not hit.is_scanned:
-        depth = record_depth(hit)
-        if title := _title_from(hit, len(hit.lineage) - 1 if depth is None else depth):
-            return title
+    if not hit.is_scanned and (title := _title_of(hit)):
+        return title
     fields = hit.segment.documents[hit.lineage[0].ordinal].fields
     title, page = fields.get("title") or about.title or "", about.label or about.place
     parts = [_clipped(title), fields.get("date") or fields.get("year"), page and f"page {page}"]

@@ -254,7 +254,7 @@ def test_a_damaged_replacement_is_logged_and_shown(site_of, tmp_path, caplog):
     index.unlink()
     assert health() == (503, "stale") and "there is no index" in caplog.text
     newer = Path(build(tmp_path / "files", tmp_path / "newer.fs").index).read_bytes()
-    replace(newer.replace(b"Ferry", b"Fairy"))  # the stored text, which opening does not read
+    replace(newer.replace(b"Ferry", b"Fairy", 1))  # the stored text, which opening does not read
     assert client.get("/api/search?q=ferry").status_code == 503 and health() == (503, "damaged")
     replace(whole)
     assert health() == (200, "ok") and "opens again" in caplog.text

@@ -80,7 +80,7 @@ def add(
     """
     began = time.perf_counter()
     options = checked_options(dialect, encoding, dtd, root, inline, keep_attributes, record)
-    catalogue = None if metadata is None else Catalogue(metadata)
+    catalogue, named = None if metadata is None else Catalogue(metadata), options.record
     given = Gathering(source)
     with changing(os.fspath(index), scheduler, _checked_wait(wait)) as target:
         if inherit:
@@ -115,6 +115,7 @@ def add(
     report._absorb(gathered)
     report.unchanged = len(listing.items) - len(items) + known.unchanged
     report.warnings += listing.warnings
+    report._warn_of_records(named)
     report.seconds = time.perf_counter() - began
     return report
 

@@ -78,5 +78,6 @@ def build(
 
         report = write_shards(target, gather, settings, shards, scheduler, progress)
     report.warnings += warnings
+    report._warn_of_records(options.record)
     report.seconds = time.perf_counter() - began
     return report

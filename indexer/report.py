@@ -26,6 +26,8 @@ class Report:
     seconds: float = 0.0
     # For each kind of warning: the first one, and how many files have it.
     _warned: dict[str, tuple[str, int]] = field(default_factory=dict, repr=False, compare=False)
+    # Those of the records that a user named which some document has
+    _records: set[str] = field(default_factory=set, repr=False, compare=False)
 
     def _count(self, documents: Sequence[IndexedDocument]) -> None:
         """Adds newly indexed documents to the totals."""
@@ -44,10 +46,19 @@ class Report:
             for text, files in self._warned.values()
         ]
 
+    def _warn_of_records(self, named: Sequence[str]) -> None:
+        """Adds a warning for each of the records that a user named which no new document has."""
+        self.warnings += [
+            f'no document has the record "{name}". prelca-index info lists the elements.'
+            for name in named
+            if self.documents and name not in self._records
+        ]
+
     def _absorb(self, other: "Report") -> None:
         """Adds another report's totals of indexed documents, its skipped files and its warnings."""
         for name in ("documents", "nodes", "distributional", "source_bytes", "dialects"):
             setattr(self, name, getattr(self, name) + getattr(other, name))
         self.skipped |= other.skipped
+        self._records |= other._records
         for kind, (message, count) in other._warned.items():
             self._warn(kind, message, count)

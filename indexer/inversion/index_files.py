@@ -49,7 +49,10 @@ def index_files(
             report._count(outcome.documents)
             for kind, warning in outcome.warnings.items():
                 report._warn(kind, warning)
-        return builder.finish(), report
+        segment = builder.finish()
+    if settings.options.record:
+        report._records = segment.records.all_named() | ({"page"} if segment.has_scans else set())
+    return segment, report
 
 
 def require_documents(report: Report) -> None:

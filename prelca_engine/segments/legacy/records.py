@@ -15,7 +15,7 @@ from ...records.derivation import Derivation
 from ...records.directory import Directory, RecordField, read_directory
 from ...records.outline import Outline
 from ...records.picking import picked_schema
-from ...records.schema import PAGES, Names, Schema
+from ...records.schema import PAGES, Schema
 from ...records.survey import Survey
 from ...records.vocabularies import CITATIONS
 from ..parts.dictionary import Dictionary
@@ -122,9 +122,3 @@ class SampledRecords(Records):
         with_fields = {name for one in schemas if not one.is_prose for name in one.records}
         names = sorted({name for one in schemas for name in one.records})
         return ((name, name not in with_fields, None) for name in names)
-
-    def named(self) -> Iterator[tuple[int, Names]]:
-        return iter(())
-
-    def named_in(self, document: int) -> Names:
-        return ()

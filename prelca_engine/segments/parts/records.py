@@ -97,15 +97,20 @@ class Records:
             ranges = None if is_everywhere else array("I", column.bounds(texts.__contains__))
             yield (*kind, None if ranges is None else ranges.tobytes())
 
+    def all_named(self) -> set[str]:
+        """Returns the names that a user has given as records, as far as any document has them."""
+        schemas = map(loaded, self._schemas.values[1:])
+        return {name for schema in schemas if schema.is_named for name in schema.records}
+
     def named(self) -> Iterator[tuple[int, Names]]:
         """Yields (document number, the records that a user named) wherever those names change."""
         last = None
-        if any(loaded(text).is_named for text in self._schemas.values[1:]):
+        if self.is_stored and self.all_named():
             for document in self._documents:
                 if (names := self.named_in(document.number)) != last:
                     yield document.number, (last := names)
 
     def named_in(self, document: int) -> Names:
         """Returns the records that a user has named for a document, or () if they were picked."""
-        schema = self.schema_of(document)
+        schema = self.schema_of(document) if self.is_stored else Schema()
         return schema.records if schema.is_named else ()

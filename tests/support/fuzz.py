@@ -19,6 +19,7 @@ from pathlib import Path
 from prelca_engine import Index, PrelcaError
 from prelca_engine.format.common.packing import pack, unpack
 from prelca_engine.format.tree import pdewey
+from prelca_engine.records import derivation
 from prelca_engine.storage.database import Database
 from prelca_indexer import build
 from prelca_indexer.inversion import segment_builder
@@ -49,6 +50,8 @@ QUERIES = [
     '"w1 common"~2',
     "year:[2000 TO 2015] OR u:[a TO v3]",
     'title:gazette -"the light"',
+    "curlew",
+    "*:*",
 ]
 FORMAT_1 = ROOT / "tests" / "fixtures" / "format-1.fs"
 
@@ -83,7 +86,8 @@ def use(index, rng):
         rng.choice(QUERIES), misreads=rng.random() < 0.2, top=rng.choice([3, None]),
         full_scan=rng.random() < 0.3, order=rng.choice([None, None, "relevance", "year:desc"]),
         any_word=rng.random() < 0.1,
-        **rng.choice([*MODES, {"within": "page"}]),
+        filters=rng.choice([(), (), "year>=2012", ["year=1880", "author=A"]]),
+        **rng.choice([*MODES, {"within": "page"}, {"within": ["article", "c", "rec"]}]),
     )  # fmt: skip
     for hit in found[:3]:
         hit.as_dict(), hit.xml(1), hit.show(1), hit.explain(), hit.values("title")
@@ -91,7 +95,7 @@ def use(index, rng):
         [
             index.info,
             lambda: found.notes,
-            lambda: (found.total, found.facet(rng.choice(["year", "date", "t"]))),
+            lambda: (found.total, found.facet(rng.choice(["year", "date", "t", "author"]))),
             lambda: list(index.postings("a")),
             lambda: list(itertools.islice(index.terms("w"), 50)),
             index.check if rng.random() < 0.1 else int,
@@ -116,6 +120,8 @@ def fuzz_blocks(folder, rounds, rng):
     ) = 400
     segment_builder.INLINE_BYTES, segment_builder.SKELETON_BITS = 60, 5
     sources = [*sorted(CASES.glob("*.prxml")), LIBRARY, folder / "records.xml", *SCANS]
+    sources += [CASES / "field" / name for name in ("aid.xml", "inner.xml", "inherited.prxml")]
+    derivation.INLINE_BYTES = 30
     (folder / "c.csv").write_text("file,title,date\npage-*,Gazette,1882\nrecords.xml,R,2001-02")
     location = build(sources, folder / "fuzzed.fs", metadata=folder / "c.csv").index
     payload = Database.payload

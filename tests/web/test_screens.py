@@ -13,7 +13,7 @@ from PIL import Image
 from starlette.testclient import TestClient
 from support import LIBRARY, ROOT, records, write_files
 from support.scans import strings
-from support.screens import FIRST_HIT, follow, hits_of, screen, texts
+from support.screens import FIRST_HIT, follow, hits_of, letter, screen, texts
 
 from prelca_engine import Index, Results, SearchTimeoutError
 from prelca_engine.web import create_app
@@ -322,3 +322,25 @@ def test_a_name_of_the_catalogue_is_offered_as_a_filter(site_of):
         assert texts(screen(client, "/", q=typed), offers) == ["Author: Søren 青鷺"]
     for address in ("/?q=-wick", "/?q=lamp+wick", "/?q=lamp&filter=title=Lamp+News", "/?all=1"):
         assert not screen(client, address).xpath(offers)
+
+
+def test_papers_and_a_dated_text_have_one_order_of_time(site_of):
+    papers = "".join(
+        f'<article key="k{year}"><title>Oil {year}</title><year>{year}</year></article>'
+        for year in (1990, 1870, 2001)
+    )
+    client = site_of({"dblp.xml": f"<dblp>{papers}</dblp>", "l.xml": letter("1882-03-24")}, "tei")
+    page = screen(client, "/", q="oil")
+    oldest, newest = (
+        hits_of(follow(client, page, f"//a[.='{order}']")) for order in ("Oldest", "Newest")
+    )
+    assert oldest == newest[::-1] and len(oldest) == 4
+    assert [oldest[0], *oldest[2:]] == ["Oil 1870", "Oil 1990", "Oil 2001"]
+
+
+def test_a_record_within_a_record_has_its_own_heading(site_of):
+    city = '<city id="c"><name>Port <i>Gull</i></name><note>oil</note></city>'
+    client = site_of({"m.xml": f'<world><land id="l" name="Ternland">{city}</land></world>'})
+    page = screen(client, "/", q="gull oil")
+    assert sorted(hits_of(page)) == ["Port Gull", "Ternland"]
+    assert texts(page, "//ol[@class='results']//h2//mark") == ["Gull"]

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from prelca_engine import Index
-from prelca_indexer import build
+from prelca_indexer import Document, build
 
 from ..measuring import interleaved, table, warm_seconds
 from .setting import Setting, search_cost, unpacked, words_by_rank
@@ -31,12 +31,27 @@ def _row(location: Path, within: str, word: str, *flags: str, **options: Any) ->
     return [total, 1000 * count, facet / count, 1000 * first, second / first]
 
 
+def _wide_mux(folder: Path, count: int) -> list[object]:
+    """Returns the row of one record whose MUX has this many years, half of them beside the word."""
+    years = (f'<g p:prob="{1 / count}"><year>{n}</year>{"a" * (n % 2)}</g>' for n in range(count))
+    text = f'<rec xmlns:p="urn:prelca:prxml"><p:mux>{"".join(years)}</p:mux></rec>'
+    with Index(build(Document("wide", text), folder / "wide.fs", record="rec").index) as index:
+        search = partial(index.search, "a", within="rec")
+        calls = {
+            "facet": lambda: search().facet("year"),
+            "order": partial(search, order="year:asc"),
+        }
+        return [count, *(1e6 * seconds / count for seconds in warm_seconds(calls, 3).values())]
+
+
 def report(setting: Setting) -> Iterator[str]:
     yield "### Counts"
     location = setting.work / "records.fs"
     build(setting.source(), location)
     rows = [[word, *_row(location, "article", word)] for word in ("query", "probabilistic")]
     yield table(["Records, by their `year`", *HEADS], rows)
+    rows = [_wide_mux(setting.work, round(setting.megabytes * times)) for times in (30, 300)]
+    yield table(["Years in one MUX", "Facet, µs for each", "Order, µs for each"], rows)
     if setting.real is None:
         yield "The pages are left out: they are in the folder that `--real` names."
         return

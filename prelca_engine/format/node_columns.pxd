@@ -73,4 +73,4 @@ cdef class NodeBlockWriter:
     cdef size_t count, unread
 
     cdef int add(self, NodeId node, const Text* value) except -1 nogil
-    cdef tuple take(self)
+    cdef tuple finish(self)

@@ -39,7 +39,7 @@ cdef class NodeBlockWriter:
         self.unread += value == NULL
         return put_varint(&self.numbers, number)
 
-    cdef tuple take(self):
+    cdef tuple finish(self):
         """Ends the block, and returns (last node, entries, UNREAD entries, the three parts)."""
         parts = (as_bytes(self.nodes.data, self.nodes.size), as_bytes(self.numbers.data, self.numbers.size),
                  as_bytes(self.values.data, self.values.size))
@@ -132,7 +132,8 @@ cdef class NodeColumnReader:
         self.slot, self.block = self.shared.cached.slots + block, block
         self.entries, self.values = (<NodeColumnBlock>loaded).entries, (<NodeColumnBlock>loaded).values
         self.first = lasts[block - 1] + 1 if block else 0
-        if self.entries.items[self.entries.count - 1].node != lasts[block] or self.entries.items.node < self.first:
+        if (self.entries.items[self.entries.count - 1].node != lasts[block]
+                or self.entries.items.node < self.first):
             malformed()
         self.entry = self.entries.items
         return 0

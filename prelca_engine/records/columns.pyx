@@ -10,14 +10,14 @@ from libc.string cimport memcpy, memset
 
 from prelca_engine.format.common.arrays cimport append, release_items
 from prelca_engine.format.common.buffers cimport (
-    Buffer, Reader, Text, as_bytes, malformed, put, put_byte, reader_over, release, take,
+    Buffer, Reader, Text, malformed, put, put_byte, reader_over, release, take,
 )
 from prelca_engine.format.common.strings cimport (
-    Strings, add_string, clear_strings, find_string, is_same, release_strings, string_at,
+    Strings, add_string, clear_strings, find_string, is_same, name_at, release_strings, string_at,
 )
 from prelca_engine.format.node_columns cimport NodeBlockWriter
 from prelca_engine.format.tree.nodes cimport (
-    ATTRIBUTE, CLOSE, ELEMENT, MUX_NODE, NUMBER, TEXT, Event, take_event, take_text,
+    CLOSE, ELEMENT, MUX_NODE, NUMBER, TEXT, Event, take_event, take_text,
 )
 from prelca_engine.format.tree.pdewey cimport MAX_DEPTH, MAX_STEPS
 from prelca_engine.format.tree.skeleton cimport NodeId
@@ -194,12 +194,8 @@ cdef class ColumnsWriter:
 
     def of_records(self):
         """Returns {a field's name: how often it is a record's own field}."""
-        return {self.name_of(self.drafts + at): self.drafts[at].of_records
+        return {name_at(&self.fields, at): self.drafts[at].of_records
                 for at in range(self.fields.ends.count) if self.drafts[at].of_records}
-
-    cdef str name_of(self, const Draft* draft):
-        cdef Text name = string_at(&self.fields, draft - self.drafts)
-        return as_bytes(name.data, name.size).decode(errors="replace")
 
     cdef int begin_document(self, NodeId root) except -1 nogil:
         cdef Reader reader
@@ -231,7 +227,7 @@ cdef class ColumnsWriter:
                 self.block.add(entry.node, NULL if entry.state == UNREAD else &value)
             if self.block.count and (self.block.count == self.most_entries or at + 1 == draft.entries.count):
                 with gil:
-                    self.blocks.append((self.name_of(draft), *self.block.take()))
+                    self.blocks.append((name_at(&self.fields, draft - self.drafts), *self.block.finish()))
         draft.entries.count = draft.letters.size = 0
         return 0
 
@@ -385,8 +381,8 @@ cdef class ColumnsWriter:
                 malformed()
             self.depth += 1
             memset(own, 0, sizeof(Open))
-            own.kind, own.element, own.record, own.level = event.kind, parent.element, parent.record, parent.level
-            own.in_header, own.repeats = parent.in_header, parent.repeats
+            own.kind, own.element, own.record = event.kind, parent.element, parent.record
+            own.level, own.in_header, own.repeats = parent.level, parent.in_header, parent.repeats
             memcpy(own.nesting, parent.nesting, NESTING_BYTES)
             if event.kind == ELEMENT:
                 self.open_element(event, own, self.opened + parent.element)

@@ -8,7 +8,7 @@ from prelca_engine.format.common.buffers cimport (
     Reader, as_bytes, malformed, put, put_byte, put_varint, reader_over, release,
 )
 from prelca_engine.format.common.strings cimport (
-    add_string, clear_strings, find_string, release_strings, string_at,
+    add_string, clear_strings, find_string, name_at, release_strings, string_at,
 )
 from prelca_engine.format.tree.nodes cimport (
     ATTRIBUTE, CLOSE, ELEMENT, NUMBER, TEXT, put_number, take_event,
@@ -180,8 +180,9 @@ cdef class Survey:
             self.schema = self.answers.items[at]
             with gil:
                 self.on_schema(self.root, self.listed[self.schema])
-        if not self.changes.count or self.changes.items[self.changes.count - 1].roles != self.answers.items[at + 1]:
-            append(&self.changes, Change(self.root, self.answers.items[at + 1]))
+        cdef uint32_t roles = self.answers.items[at + 1]
+        if not self.changes.count or self.changes.items[self.changes.count - 1].roles != roles:
+            append(&self.changes, Change(self.root, roles))
         return 0
 
     cdef int decide(self) except -1:
@@ -189,11 +190,10 @@ cdef class Survey:
         cdef const uint32_t* pairs = <const uint32_t*>self.pairs.letters.data
         cdef size_t at
         cdef uint32_t number
-        names = [as_bytes(string_at(&self.names, at).data, string_at(&self.names, at).size).decode(errors="replace")
-                 for at in range(self.names.ends.count)]
-        seen = outline.Outline(
-            [(names[pairs[2 * at]], names[pairs[2 * at + 1]], self.counts.data[at]) for at in range(self.counts.size)],
-            self.is_dictionary)
+        names = [name_at(&self.names, at) for at in range(self.names.ends.count)]
+        listed = [(names[pairs[2 * at]], names[pairs[2 * at + 1]], self.counts.data[at])
+                  for at in range(self.counts.size)]
+        seen = outline.Outline(listed, self.is_dictionary)
         schema = PAGES if self.is_scanned else self.choose(seen)
         number = self.schemas.setdefault(schema, len(self.listed))
         if number == len(self.listed):

@@ -95,7 +95,7 @@ class Segment:
         """Returns the documents' schemas and the node columns, or an older format's samples."""
         if self._has_records:
             return Records(self.store, self.documents)
-        from .legacy.records import SampledRecords
+        from .parts.sampled_records import SampledRecords
 
         reader = self.skeleton and partial(SkeletonReader, self.skeleton, self.skeleton_loader)
         return SampledRecords(self.store, self.documents, self.nodes, self.dictionary, reader)

@@ -1,6 +1,6 @@
 """What a facet costs, beside the count alone."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -37,7 +37,7 @@ def _wide_mux(folder: Path, count: int) -> list[object]:
     text = f'<rec xmlns:p="urn:prelca:prxml"><p:mux>{"".join(years)}</p:mux></rec>'
     with Index(build(Document("wide", text), folder / "wide.fs", record="rec").index) as index:
         search = partial(index.search, "a", within="rec")
-        calls = {
+        calls: dict[str, Callable[[], object]] = {
             "facet": lambda: search().facet("year"),
             "order": partial(search, order="year:asc"),
         }

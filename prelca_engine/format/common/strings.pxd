@@ -35,6 +35,12 @@ cdef inline Text string_at(const Strings* strings, size_t number) noexcept nogil
     return Text(strings.letters.data + start, strings.ends.items[number] - start)
 
 
+cdef inline str name_at(const Strings* strings, size_t number):
+    # Returns the string with this number, decoded.
+    cdef Text text = string_at(strings, number)
+    return (<const char*>text.data)[:text.size].decode("utf-8", "replace") if text.size else ""
+
+
 cdef inline Slot* slot_of(const Strings* strings, Text text, uint32_t hash) noexcept nogil:
     # Returns the string's slot, or else the free slot that it would get. There must be slots.
     cdef size_t at = hash & strings.size - 1

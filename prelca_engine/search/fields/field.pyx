@@ -4,6 +4,7 @@ They are its own, or else those of its nearest ancestor that passes any on, or e
 """
 
 cimport cython
+from libc.stdint cimport uint8_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport memcmp, memset
 
@@ -70,10 +71,11 @@ cdef class Nesting:
 
 cdef bint share_a_name(Text one, const Buffer* other) noexcept nogil:
     """Says whether two series of repeating elements have a name in common."""
+    cdef const uint8_t* names = one.data + 1
     cdef size_t i, j
     for i in range(one.size // REPEAT_BYTES):
         for j in range(other.size // REPEAT_BYTES):
-            if not memcmp(one.data + i * REPEAT_BYTES + 1, other.data + j * REPEAT_BYTES + 1, REPEAT_BYTES - 1):
+            if not memcmp(names + i * REPEAT_BYTES, other.data + j * REPEAT_BYTES + 1, REPEAT_BYTES - 1):
                 return True
     return False
 
@@ -88,7 +90,7 @@ cdef inline bint is_ordinary(const NodeInfo* info) noexcept nogil:
 
 cdef inline long long next_entry(Field field, NodeId start) except -1 nogil:
     """Returns the first node from `start` on that has an entry in the column, or is a holder."""
-    return field.listed.first_from(start) if field.column is None else field.column.reader.find(start)
+    return field.listed.find(start) if field.column is None else field.column.reader.find(start)
 
 
 cdef int read_stored(Field field, NodeId holder, Sources* into) except -1 with gil:
@@ -194,7 +196,7 @@ cdef long long end_of_unit(Field field, NodeId node, int depth, NodeId* asked) e
         field.skeleton.read_ancestor(node, depth, &info)
         if info.node > asked[0] and info.end > info.node + 1:
             asked[0] = info.node
-            if field.units.first_from(info.node) == info.node:
+            if field.units.find(info.node) == info.node:
                 return info.end
     return 0
 
@@ -299,7 +301,8 @@ cdef inline int find_of_document(Field field, NodeId hit) except -1 nogil:
         return 0
     if field.document_values.items[stored] == 0:
         with gil:
-            field.document_values.items[stored] = field.numbering.number_of(field.of_documents.values[stored]) + 1
+            number = field.numbering.number_of(field.of_documents.values[stored])
+            field.document_values.items[stored] = number + 1
     number = field.document_values.items[stored] - 1
     if number != NO_VALUE and (field.numbering.test is None or number != FAILS):
         append(&field.own, Source(hit, number, hit, 0, 0, 1))

@@ -28,5 +28,6 @@ cdef class ColumnValues:
 
     cdef inline long long number(self) except -1 nogil:
         # Returns the number of the value of the entry that the reader has last found.
-        cdef uint32_t known = self.known.items[self.reader.entry.number] if self.block == self.reader.block + 1 else 0
-        return known - 1 if known else self.look_up()
+        if self.block == self.reader.block + 1 and self.known.items[self.reader.entry.number]:
+            return self.known.items[self.reader.entry.number] - 1
+        return self.look_up()

@@ -21,7 +21,7 @@ cdef str value_of(Text stored):
     cdef size_t at
     text = (<const char*>stored.data)[:stored.size].decode("utf-8", "replace")
     for at in range(stored.size):
-        if not (b" " < stored.data[at] <= b"~" or stored.data[at] == b" " and at and stored.data[at - 1] != b" "):
+        if not b" " <= stored.data[at] <= b"~" or (at and stored.data[at - 1] == stored.data[at] == b" "):
             return as_value(text)
     return text
 

@@ -46,7 +46,8 @@ cdef class RankedValues:
         if self.weigher is not None and <size_t>len(self.weigher.field.numbering.values) <= self.most_values:
             self.weigher.weigh(node)
             return self.weigher.shares
-        self.weigher = Weigher(Field(self.lists, self.name, self.within, None, False), Conditions(self.lists).at)
+        field = Field(self.lists, self.name, self.within, None, False)
+        self.weigher = Weigher(field, Conditions(self.lists).at)
         self.most_values = self.version = 0
         self.weigher.weigh(node)
         self.most_values = VALUES_KEPT + 2 * len(self.weigher.field.numbering.values)

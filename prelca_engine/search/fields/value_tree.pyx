@@ -28,7 +28,8 @@ cdef int rising(const uint32_t* a, const uint32_t* b) noexcept nogil:
 
 cdef inline uint32_t at_the_hit(Stack stack, uint32_t state) noexcept nogil:
     """Returns a hit's state with all the keywords if it is a hit in that state, and else with none."""
-    return state & stack.unscreened & ~stack.unwanted | (stack.full if state & stack.tested == stack.full else 0)
+    cdef bint is_hit = state & stack.tested == stack.full
+    return state & stack.unscreened & ~stack.unwanted | stack.full * is_hit
 
 
 cdef int make_table(ValueTree tree, Part* part, uint32_t value, Range* table) except -1 nogil:
@@ -69,7 +70,8 @@ cdef int complete(ValueTree tree, uint32_t index, const uint32_t* children, size
     return make_table(tree, part, 0, &part.table)
 
 
-cdef long long group(ValueTree tree, const uint32_t* children, size_t count, bint are_exclusive) except -1 nogil:
+cdef long long group(ValueTree tree, const uint32_t* children, size_t count,
+                     bint are_exclusive) except -1 nogil:
     """Returns a new part that stands for some siblings: an IND, or a MUX for those of a MUX."""
     cdef double total = 0
     cdef size_t at

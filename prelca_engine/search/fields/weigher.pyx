@@ -108,11 +108,11 @@ cdef int mark_postings(Weigher weigher, NodeId hit) except -1 nogil:
     weigher.field.skeleton.read_node(hit, &info)
     for at in range(weigher.lists.count):
         bit = 1 << at if at < weigher.keywords else weigher.tree.stack.unwanted
-        node = (<Rereader>weigher.lists.items[at]).first_from(hit)
+        node = (<Rereader>weigher.lists.items[at]).find(hit)
         while node < info.end:
             spend(weigher.field.budget, 1)
             append(&weigher.tree.marks, Mark(node, bit, 0, 0, 1))
-            node = (<Rereader>weigher.lists.items[at]).first_from(node + 1)
+            node = (<Rereader>weigher.lists.items[at]).find(node + 1)
     return 0
 
 
@@ -160,7 +160,8 @@ cdef int mark_worlds(Weigher weigher, NodeId hit, uint32_t filters, Shares* shar
             if source.value == PARTIAL:
                 wanted.add((source.holder, tag))
     holders = sorted(wanted, reverse=True)
-    marks = sorted([(mark.node, mark.bits, mark.value) for mark in tree.marks.items[:tree.marks.count]], reverse=True)
+    marks = [(mark.node, mark.bits, mark.value) for mark in tree.marks.items[:tree.marks.count]]
+    marks.sort(reverse=True)
     tree.marks.count, field = 0, weigher.field
     while marks or holders:
         if not holders or marks and marks[-1][0] < holders[-1][0]:
@@ -193,13 +194,16 @@ cdef list taken_before(list falling, end):
     return taken
 
 
-cdef int weigh_on_the_stack(Weigher weigher, NodeId hit, uint32_t filters, int top, Shares* shares) except -1 nogil:
+cdef int weigh_on_the_stack(Weigher weigher, NodeId hit, uint32_t filters, int top,
+                            Shares* shares) except -1 nogil:
     """Sets the shares that are not certain. The hit's postings must be marked."""
     cdef bint has_parts = mark_sources(weigher, &weigher.field.sources, 0)
     cdef size_t at, kept = 0
+    cdef uint32_t bit
     for at in range(weigher.filters.count):
-        if filters & bit_of_filter(weigher, at):
-            has_parts |= mark_sources(weigher, &(<Field>weigher.filters.items[at]).sources, bit_of_filter(weigher, at))
+        bit = filters & bit_of_filter(weigher, at)
+        if bit:
+            has_parts |= mark_sources(weigher, &(<Field>weigher.filters.items[at]).sources, bit)
     if has_parts:
         mark_worlds(weigher, hit, filters, shares)
     weigher.tree.build(weigher.field.skeleton, hit, top)
@@ -260,7 +264,7 @@ cdef class Weigher:
         cdef Shares* shares = &self.own
         cdef uint32_t filters
         cdef bint is_joint
-        cdef int doubt = 0
+        cdef int doubt = 0, top
         self.field.find(hit)
         self.shares, self.version = shares, 0
         if self.field.stamp == 0 or self.field.sources.count < 2:
@@ -285,8 +289,8 @@ cdef class Weigher:
         if doubt and (doubt > 1 or filters or is_joint or not are_independent(self)):
             if is_outside or self.keywords == 0:
                 append(&self.tree.marks, Mark(hit, self.tree.stack.full, 0, 0, 1))
-            weigh_on_the_stack(
-                self, hit, filters, 0 if self.field.stamp or is_joint else self.field.skeleton.path_to(hit) - 1, shares)
+            top = 0 if self.field.stamp or is_joint else self.field.skeleton.path_to(hit) - 1
+            weigh_on_the_stack(self, hit, filters, top, shares)
         if is_outside:
             put(&self.key, self.new_key.data, self.new_key.size)
             self.versions += 1

@@ -103,4 +103,4 @@ cdef class Rereader:
     cdef Cursor cursor
     cdef NodeId asked  # the cursor stands on the list's first node from this one on
 
-    cdef long long first_from(self, NodeId node) except -1 nogil
+    cdef long long find(self, NodeId node) except -1 nogil

@@ -239,7 +239,7 @@ cdef class Rereader:
     def __cinit__(self, nodes, Budget budget not None):
         self.nodes, self.budget = nodes, budget
 
-    cdef long long first_from(self, NodeId node) except -1 nogil:
+    cdef long long find(self, NodeId node) except -1 nogil:
         """Returns the list's first node that is not before `node`, or else END."""
         if self.cursor is None or node < self.asked:
             with gil:
@@ -251,7 +251,7 @@ cdef class Rereader:
     def between(self, NodeId start, NodeId stop, size_t limit=END):
         """Returns a list of up to `limit` of the list's nodes, from `start` up to `stop`."""
         cdef list nodes = []
-        while <size_t>len(nodes) < limit and self.first_from(start) < stop:
+        while <size_t>len(nodes) < limit and self.find(start) < stop:
             nodes.append(self.cursor.node)
             start = self.cursor.node + 1
         return nodes

@@ -18,11 +18,11 @@ from ...records.picking import picked_schema
 from ...records.schema import PAGES, Schema
 from ...records.survey import Survey
 from ...records.vocabularies import CITATIONS
-from ..parts.dictionary import Dictionary
-from ..parts.live_documents import LiveDocuments
-from ..parts.records import Records
-from ..parts.store import Store
-from ..parts.stored_nodes import AllBut, StoredNodes
+from .dictionary import Dictionary
+from .live_documents import LiveDocuments
+from .records import Records
+from .store import Store
+from .stored_nodes import AllBut, StoredNodes
 
 BLOCKS = 32  # a document's outline is that of this many first blocks, and as many from all over it
 DOCUMENTS = 60  # a segment's records are those of this many documents

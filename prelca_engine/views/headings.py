@@ -126,7 +126,7 @@ def _title_of(hit: StoredNode) -> str:
                 continue
             given = hit.code if hit.code.startswith(code) else code
             if text := hit.recalled(_text_of, hit.segment, code, given):
-                return str(text)
+                return str(text).removesuffix(",")  # EAD has one before a title's date
             met_empty = True
     return ""
 

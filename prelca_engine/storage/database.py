@@ -14,7 +14,7 @@ from ..errors import PrelcaError, damaged
 from ..interruptions import ignoring, interruption_in
 from .cache import BlockCache
 from .locking import Locking
-from .records import BadRecord, CheckedStorage, require_format, stock_class
+from .records import BadRecord, CheckedStorage, block_in, require_format, stock_class
 
 MANIFEST = "prelca"
 
@@ -141,12 +141,15 @@ class Database(Locking):
     def payload(self, holder: Any) -> bytes:
         """Returns the bytes of the block that is the one item of the persistent list `holder`.
 
-        Call it inside `with database:`. ZODB is made to let go of the bytes, since what we cache is
-        their decoded form.
+        Call it inside `with database:`. ZODB does not keep the bytes, since what we cache is their
+        decoded form. Mostly it need not even unpickle them, which takes longer than to read them.
         """
-        data: bytes = holder[0]
-        holder._p_deactivate()
         self._loads += 1
         if self._loads % 64 == 0:
             self.connection.cacheGC()
+        is_stored = holder._p_changed is None
+        if is_stored and (block := block_in(self.connection._storage.load(holder._p_oid)[0])):
+            return block
+        data: bytes = holder[0]
+        holder._p_deactivate()
         return data

@@ -85,14 +85,17 @@ def _read(file: File, size: int, at: int) -> bytes:
     return os.pread(file, size, at) if isinstance(file, int) else file.read(size, at)
 
 
-def read_record(file: File, at: int, end: int) -> tuple[bytes, bytes, bytes]:
+def read_record(file: File, at: int, end: int, likely_size: int = 0) -> tuple[bytes, bytes, bytes]:
     """Returns (oid, serial, data) of the ZODB record at byte `at`, or raises BadRecord.
 
     `end` is the end of the file's valid part. The data ends in its checksum, which is not checked.
+    If the record has no more than `likely_size` bytes, it takes one read and not two.
     """
-    header = _read(file, _RECORD.size, at) if 0 < at < end else b""
-    if len(header) == _RECORD.size:
-        oid, serial, size = _RECORD.unpack(header)
+    start = _read(file, likely_size or _RECORD.size, at) if 0 < at < end else b""
+    if len(start) >= _RECORD.size:
+        oid, serial, size = _RECORD.unpack_from(start)
+        if size <= len(start) - _RECORD.size:
+            return oid, serial, start[_RECORD.size : _RECORD.size + size]
         if size <= min(end - at, 1 << 28):
             return oid, serial, _read(file, size, at + _RECORD.size)
     raise BadRecord(f"no record stands at byte {at:,}")

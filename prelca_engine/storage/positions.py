@@ -68,7 +68,7 @@ class Positions:
         self.moved = dict(_MOVED.iter_unpack(data[middle : -_COUNTS.size]))
 
     def _table_with(self, oid: int) -> Table:
-        after = bisect.bisect_right(self.tables, oid, key=lambda table: table.first)
+        after = bisect.bisect_right(self.tables, (oid + 1,))
         if not after:
             raise BadRecord(f"record {oid} is missing")
         return self.tables[after - 1]

@@ -19,6 +19,8 @@ from .mapping import Mapping
 from .positions import Positions
 from .records import BadRecord
 
+LIKELY_BYTES = 16384  # most records are smaller, and to read too much costs less than a second read
+
 
 class PublishedFile:
     """A read-only ZODB storage for an index file, as it was published when it was opened.
@@ -65,7 +67,7 @@ class PublishedFile:
             (at,) = POSITION.unpack_from(self._packed, POSITION.size * int.from_bytes(oid))
         else:
             at = self._positions.of(int.from_bytes(oid), self._file)
-        _, serial, data = read_record(self._file, at, self.anchor.end)
+        _, serial, data = read_record(self._file, at, self.anchor.end, LIKELY_BYTES)
         # Another index that is copied over this one may have a good record in the same place.
         if not (self._packed or self._first_transaction <= serial <= self.anchor.last_transaction):
             raise BadRecord("a record is another index's, as if that was copied over it")

@@ -18,6 +18,14 @@ _CLASSES = {
     for kind in (OOBTree, OOBucket, LOBTree, LOBucket, PersistentList, PersistentMapping)
 }
 
+# How ZODB pickles a block, which is a PersistentList of one string of bytes, around those bytes
+_BLOCK_START = (
+    b"\x80\x03cpersistent.list\nPersistentList\nq\x00."
+    b"\x80\x03}q\x01X\x04\x00\x00\x00dataq\x02]q\x03"
+)
+_BLOCK_END = b"q\x04as."
+_SIZE_BYTES = {b"B": 4, b"C": 1}  # by the pickle's code for a long or a short string of bytes
+
 
 class BadRecord(Exception):
     """A damaged record. This becomes a DamagedIndexError where the index's name is known."""
@@ -39,6 +47,15 @@ def stock_class(connection: object, module: str, name: str) -> Any:
     if (module, name) not in _CLASSES:
         raise BadRecord(f"a record names {module}.{name}, which no index holds")
     return _CLASSES[module, name]
+
+
+def block_in(record: bytes) -> bytes | None:
+    """Returns the bytes of the block that a record holds, or None if it must be unpickled."""
+    at = len(_BLOCK_START) + 1
+    start = at + _SIZE_BYTES.get(record[at - 1 : at], 0)
+    end = start + int.from_bytes(record[at:start], "little")
+    is_usual = start > at and record.startswith(_BLOCK_START) and record[end:] == _BLOCK_END
+    return record[start:end] if is_usual else None
 
 
 def _checksum(oid: bytes, data: bytes) -> bytes:

@@ -22,6 +22,9 @@ RECORDS = {
     "xmark": ["item", "category", "person", "open_auction", "closed_auction"],
 }
 
+SHOWN = 1000  # how many hits get a snippet
+YEARS = "year:[2010 TO 2015]"
+
 Searcher = Callable[[Sequence[str]], list[object]]
 
 
@@ -33,15 +36,19 @@ def _elements(source: str, shape: str) -> Iterator[etree._Element]:
             del record.getparent()[0]
 
 
-def _texts(source: str, shape: str) -> Iterator[str]:
-    if shape == "alto":
-        for file in sorted(Path(source).iterdir()):
-            words = etree.iterparse(file, tag="{*}String")
-            yield " ".join(word.get("CONTENT") for _, word in words)
+def _text_of(record: etree._Element) -> str:
+    values = [value for name, value in record.items() if name[0] != "{"]
+    return " ".join([*values, *record.itertext()])
+
+
+def texts(source: str, shape: str) -> Iterator[str]:
+    """Yields the whole text of each record of a file, or of each ALTO page in a folder."""
+    if shape != "alto":
+        yield from map(_text_of, _elements(source, shape))
         return
-    for record in _elements(source, shape):
-        values = [value for name, value in record.items() if name[0] != "{"]
-        yield " ".join([*values, *record.itertext()])
+    for file in sorted(Path(source).iterdir()):
+        words = etree.iterparse(file, tag="{*}String")
+        yield " ".join(word.get("CONTENT") for _, word in words)
 
 
 def build_nothing(source: str, shape: str, folder: str) -> None:
@@ -53,9 +60,20 @@ def build_nothing(source: str, shape: str, folder: str) -> None:
 def build_tantivy(source: str, shape: str, folder: str) -> None:
     import tantivy
 
-    schema = tantivy.SchemaBuilder().add_text_field("text", stored=True).build()
-    writer = tantivy.Index(schema, folder).writer()
-    for text in _texts(source, shape):
+    fields = tantivy.SchemaBuilder().add_text_field("text", stored=True)
+    if shape == "dblp":
+        fields.add_unsigned_field("year", fast=True)
+        fields.add_text_field("journal", fast=True, tokenizer_name="raw", index_option="basic")
+    writer = tantivy.Index(fields.build(), folder).writer()
+    for record in _elements(source, shape) if shape == "dblp" else ():
+        document = tantivy.Document(text=_text_of(record))
+        for field in record.iter("year", "journal"):
+            if field.tag == "year":
+                document.add_unsigned("year", int(field.text))
+            else:
+                document.add_text("journal", field.text)
+        writer.add_document(document)
+    for text in () if shape == "dblp" else texts(source, shape):
         writer.add_document(tantivy.Document(text=text))
     writer.commit()
     writer.wait_merging_threads()
@@ -64,7 +82,7 @@ def build_tantivy(source: str, shape: str, folder: str) -> None:
 def build_fts5(source: str, shape: str, folder: str) -> None:
     with sqlite3.connect(f"{folder}/index.db") as db:
         db.execute("CREATE VIRTUAL TABLE records USING fts5(text)")
-        db.executemany("INSERT INTO records VALUES (?)", zip(_texts(source, shape)))
+        db.executemany("INSERT INTO records VALUES (?)", zip(texts(source, shape)))
     db.close()
 
 
@@ -92,7 +110,22 @@ class Tantivy:
         query = self._index.parse_query(_all_of(keywords), ["text"])
         return int(self._searcher.search(query, 1, count=True).count)
 
-    def snippets(self, keywords: Sequence[str], top: int) -> list[object]:
+    def facets(self, keywords: Sequence[str]) -> object:
+        """Counts the hits by year and by journal."""
+        counts = {name: {"terms": {"field": name, "size": 1000}} for name in ("year", "journal")}
+        return self._searcher.aggregate(
+            self._index.parse_query(_all_of(keywords), ["text"]), counts
+        )
+
+    def newest(self, keywords: Sequence[str]) -> list[object]:
+        query = self._index.parse_query(_all_of(keywords), ["text"])
+        return list(self._searcher.search(query, 10, count=False, order_by_field="year").hits)
+
+    def in_years(self, keywords: Sequence[str]) -> list[object]:
+        query = self._index.parse_query(f"{_all_of(keywords)} AND {YEARS}", ["text"])
+        return list(self._searcher.search(query, 10, count=False).hits)
+
+    def snippets(self, keywords: Sequence[str], top: int = SHOWN) -> list[object]:
         query, searcher = self._index.parse_query(_all_of(keywords), ["text"]), self._searcher
         cutter = self._module.SnippetGenerator.create(searcher, query, self._schema, "text")
         hits = searcher.search(query, top, count=False).hits

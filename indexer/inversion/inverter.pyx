@@ -12,7 +12,7 @@ from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memcmp
 
-from prelca_engine.format.common.arrays cimport append, release_items, reserve_items, sort_items
+from prelca_engine.format.common.arrays cimport append, prefetch, release_items, reserve_items, sort_items
 from prelca_engine.format.common.buffers cimport (
     HEAD_BYTES, Buffer, Key, Keyed, KeyedArray, Reader, compare, key_of, malformed, put,
     put_byte, put_varint, reader_over, release, reserve,
@@ -63,10 +63,6 @@ cdef enum:
     FIRST_ROOM = 24  # bytes for a new term's occurrences: most terms have just one
     WRITE_BYTES = 1 << 20
     AHEAD = 16  # tokens whose terms are fetched from memory together
-
-
-cdef extern from *:
-    void prefetch "__builtin_prefetch"(const void* address) noexcept nogil
 
 
 cdef inline bint is_term(const Term* term, const Key* key) noexcept nogil:

@@ -5,7 +5,7 @@ from libc.stdint cimport uint64_t
 
 from prelca_engine.format.common.arrays cimport append, bytes_held, first_from, release_items, reserve_items
 from prelca_engine.format.common.buffers cimport (
-    Reader, as_bytes, malformed, put, put_varint, reader_over, release, take, take_varint,
+    Reader, as_bytes, drained, malformed, put, put_varint, reader_over, release, take, take_varint,
 )
 from prelca_engine.format.common.cached_blocks cimport unpin
 from prelca_engine.format.common.strings cimport add_string, clear_strings, release_strings
@@ -41,10 +41,8 @@ cdef class NodeBlockWriter:
 
     cdef tuple finish(self):
         """Ends the block, and returns (last node, entries, UNREAD entries, the three parts)."""
-        parts = (as_bytes(self.nodes.data, self.nodes.size), as_bytes(self.numbers.data, self.numbers.size),
-                 as_bytes(self.values.data, self.values.size))
+        parts = drained(&self.nodes), drained(&self.numbers), drained(&self.values)
         block = self.after - 1, self.count, self.unread, parts
-        self.nodes.size = self.numbers.size = self.values.size = 0
         self.after = self.count = self.unread = 0
         clear_strings(&self.distinct)
         return block

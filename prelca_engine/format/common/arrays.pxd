@@ -77,6 +77,8 @@ cdef extern from *:
         for (size_t top_ = (count) / 2; top_--;) heap_sift_down(heap, count, top_, precedes); \\
     } while (0)
     """
+    void prefetch "__builtin_prefetch"(const void* address) noexcept nogil
+
     int reserve_items "array_reserve"(void* array, size_t extra) except -1 nogil
     int shrink_items "array_shrink"(void* array) except -1 nogil
     void release_items "array_release"(void* array) noexcept nogil

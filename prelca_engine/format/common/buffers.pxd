@@ -107,6 +107,12 @@ cdef inline bytes as_bytes(const uint8_t* data, size_t size):
     return (<const char*>data)[:size] if size else b""
 
 
+cdef inline bytes drained(Buffer* buffer):
+    # Returns the buffer's bytes, and empties the buffer.
+    data, buffer.size = as_bytes(buffer.data, buffer.size), 0
+    return data
+
+
 cdef inline Reader reader_over(const uint8_t* data, size_t size) noexcept nogil:
     cdef Reader reader
     reader.at = data
@@ -137,6 +143,15 @@ cdef inline int take_varint(Reader* reader, uint64_t* value) except -1 nogil:
             return 0
         shift += VARINT_BITS
     return malformed()
+
+
+cdef inline uint64_t take_number(Reader* reader, uint64_t most) except? 0xFFFFFFFFFFFFFFFF nogil:
+    # Returns the next varint, which may not be above `most`.
+    cdef uint64_t value
+    take_varint(reader, &value)
+    if value > most:
+        malformed()
+    return value
 
 
 cdef inline Key key_of(const uint8_t* data, size_t size) noexcept nogil:

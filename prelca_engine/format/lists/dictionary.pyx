@@ -5,7 +5,7 @@ from libc.string cimport memchr
 
 from prelca_engine.format.common.arrays cimport append, bytes_held, release_items, reserve_items
 from prelca_engine.format.common.buffers cimport (
-    Key, Reader, as_bytes, compare, key_of, malformed, put, put_byte, put_varint, reader_over,
+    Key, Reader, as_bytes, compare, drained, key_of, malformed, put, put_byte, put_varint, reader_over,
     release, shared_prefix, take_varint,
 )
 from prelca_engine.format.lists.postings cimport PostingList
@@ -79,12 +79,6 @@ cdef class DictionaryWriter:
             (drained(&self.sizes), drained(&self.nodes), drained(&self.positions))
             + words * bool(words[1]),
         )
-
-
-cdef bytes drained(Buffer* buffer):
-    """Returns the buffer's bytes, and empties the buffer."""
-    data, buffer.size = as_bytes(buffer.data, buffer.size), 0
-    return data
 
 
 @cython.final

@@ -7,7 +7,7 @@
 from libc.stdint cimport uint8_t, uint64_t
 from libc.string cimport memcpy
 
-from prelca_engine.format.common.buffers cimport Reader, malformed, take
+from prelca_engine.format.common.buffers cimport Buffer, Reader, malformed, reserve, take
 
 
 cdef enum:
@@ -95,6 +95,12 @@ cdef inline size_t write_probability(uint8_t* out, double probability) noexcept 
     memcpy(&digits, &probability, sizeof(double))
     out[0] = WHOLE_DOUBLE
     return 1 + write_big_endian(out + 1, digits, sizeof(double))
+
+
+cdef inline int put_probability(Buffer* out, double probability) except -1 nogil:
+    reserve(out, MAX_PROBABILITY_BYTES)
+    out.size += write_probability(out.data + out.size, probability)
+    return 0
 
 
 cdef inline size_t write_step(uint8_t* out, uint64_t ordinal, int type,

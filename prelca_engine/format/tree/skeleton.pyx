@@ -5,7 +5,7 @@ from libc.string cimport memset
 
 from prelca_engine.format.common.arrays cimport append, bytes_held, first_from, release_items, reserve_items
 from prelca_engine.format.common.buffers cimport (
-    Reader, as_bytes, malformed, reader_over, release, reserve, scattered, take, take_varint,
+    Reader, as_bytes, malformed, reader_over, release, reserve, scattered, take, take_number,
 )
 from prelca_engine.format.tree.nodes cimport ATTRIBUTE, ELEMENT, IND_NODE, KIND_MASK
 from prelca_engine.format.tree.pdewey cimport (
@@ -41,14 +41,6 @@ cdef inline int certain_depth_of(int above, int kind, double probability) noexce
     `above` is the same number for its parent.
     """
     return -1 if above < 0 or probability < 1 else above + (kind != IND_NODE and kind != MUX_NODE)
-
-
-cdef inline uint64_t take_number(Reader* reader, uint64_t most) except? 0 nogil:
-    cdef uint64_t value
-    take_varint(reader, &value)
-    if value > most:
-        malformed()
-    return value
 
 
 cdef int read_inherited(SkeletonBlock block, Reader* ends, Reader* values,

@@ -5,12 +5,12 @@ from libc.stdint cimport uint8_t
 
 from prelca_engine.format.common.arrays cimport append, release_items
 from prelca_engine.format.common.buffers cimport (
-    Reader, as_bytes, malformed, put_byte, put_varint, reader_over, release, reserve,
+    Reader, as_bytes, malformed, put_byte, put_varint, reader_over, release,
 )
 from prelca_engine.format.tree.nodes cimport (
     CLOSE, ELEMENT, IND_NODE, MUX_NODE, NUMBER, Event, take_event,
 )
-from prelca_engine.format.tree.pdewey cimport MAX_DEPTH, MAX_PROBABILITY_BYTES, write_probability
+from prelca_engine.format.tree.pdewey cimport MAX_DEPTH, put_probability
 from prelca_engine.format.tree.skeleton cimport (
     CLOSES_SHIFT, END, MANY_CLOSES, MAX_CERTAIN_DEPTH, SHAPE_NUMBERED, SHAPE_UNCERTAIN, LAYOUT_ELEMENT,
 )
@@ -18,12 +18,6 @@ from prelca_engine.format.tree.skeleton cimport (
 from prelca_engine.errors import PrelcaError
 
 cdef double NEARLY_CERTAIN = 1 - 1e-10  # a probability above this may be ranked as 1
-
-
-cdef inline int put_probability(Buffer* out, double probability) except -1 nogil:
-    reserve(out, MAX_PROBABILITY_BYTES)
-    out.size += write_probability(out.data + out.size, probability)
-    return 0
 
 
 @cython.final

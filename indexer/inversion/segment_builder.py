@@ -47,9 +47,9 @@ class SegmentBuilder:
     def __init__(self, update: Update, memory: float, cleanup: contextlib.ExitStack) -> None:
         self._writer = SegmentWriter(update)
         self._cutter = BlockCutter(NODE_BLOCK_BYTES)
-        self._runs, self._drafts, events, self._column_blocks = (
+        self._runs, self._drafts, events, self._token_counts, self._column_blocks = (
             cleanup.enter_context(tempfile.TemporaryFile(dir=update.folder))  # noqa: SIM115
-            for _ in range(4)
+            for _ in range(5)
         )
         self._lengths = LengthsWriter(SKELETON_BITS)
         self._inverter = Inverter(self._runs, int(memory * 1e6), update.tokenizer, self._lengths)
@@ -100,7 +100,15 @@ class SegmentBuilder:
         return _compressed(self._cutter.feed(events))
 
     def _derive_records(self) -> tuple[bytes, ...]:
-        return self._records.finish(lambda *block: pickle.dump(block, self._column_blocks))
+        def store(*block: object) -> None:
+            pickle.dump(block, self._column_blocks)
+
+        return self._records.finish(store, loads(self._token_counts))
+
+    def _store_lengths(self, blocks: Blocks) -> None:
+        for counts, _ in blocks:
+            pickle.dump(counts, self._token_counts)
+        self._writer.add_lengths(blocks)
 
     def _store_skeleton(self) -> None:
         for draft in self._skeleton.finish():
@@ -121,7 +129,7 @@ class SegmentBuilder:
         while len(self._ahead) > ahead:
             inverted, packed = self._ahead.popleft()
             self._store(packed.result())
-            self._writer.add_lengths(inverted.result())
+            self._store_lengths(inverted.result())
 
     def _store(self, blocks: Blocks) -> None:
         for last, block in blocks:
@@ -131,7 +139,6 @@ class SegmentBuilder:
         """Merges the runs into lists, stores the rest, and returns the unpublished segment."""
         self._dispatch()
         spilled = self._inverting.submit(self._inverter.spill)
-        records = self._compressing.submit(self._derive_records)
         self._settle(0)
         self._store(_compressed(self._cutter.finish()))
         self._store_skeleton()
@@ -139,7 +146,8 @@ class SegmentBuilder:
         spilled.result()
         skeleton = self._skeleton.summary()
         self._lengths.finish(skeleton["nodes"])
-        self._writer.add_lengths(self._lengths.take_blocks())
+        self._store_lengths(self._lengths.take_blocks())
+        records = self._compressing.submit(self._derive_records)
         self._writer.add_page_table(self._inverter.page_table(SKELETON_BITS))
         merger = Merger(
             self._runs.fileno(), self._inverter.runs, BLOCK_BYTES, INLINE_BYTES, TERM_BLOCK_BYTES

@@ -25,6 +25,7 @@ from prelca_engine.records.runs cimport MOST_LEVEL, NESTING_BYTES
 from prelca_engine.records.survey cimport (
     CITATION, DATE, HAS_FIELDS, HEADER, KEEPS_VALUES, REPEATS, WRAPPER, Survey, local_name,
 )
+from prelca_engine.records.table cimport TableWriter
 from prelca_engine.records.years cimport year_of_date, year_of_marc
 
 NESTING, REPEATS_COLUMN, YEAR = "#nesting", "#repeats", "year"
@@ -64,6 +65,7 @@ cdef struct Draft:  # the end of a column
     Buffer letters
     int holds  # how many open elements may still change the entries
     bint is_dropped
+    bint is_loose  # some holder is in no row of the record table
     size_t of_records  # how many of the field's attributes, and elements with text, are a record's own
 
 
@@ -114,10 +116,12 @@ cdef inline void drop_from(Draft* draft, size_t mark, State state, uint32_t reco
 cdef class ColumnsWriter:
     """The encoder of a segment's node columns, in blocks of up to 2 ** `bits` entries.
 
-    It takes the events that the `survey` has returned, once that has seen them all.
+    It takes the events that the `survey` has returned, once that has seen them all. It hands them
+    on to the writer of the record table, if there is one.
     """
 
     cdef Survey survey
+    cdef TableWriter table
     cdef size_t change  # the next of the survey's changes
     cdef Strings named  # the names that have roles in the current document
     cdef Buffer roles  # their roles
@@ -135,9 +139,9 @@ cdef class ColumnsWriter:
     cdef Buffer repeats  # the value of the column REPEATS for the open nodes
     cdef Buffer[2] runs  # the values of the two runs that have not ended
 
-    def __cinit__(self, Survey survey not None, int bits):
+    def __cinit__(self, Survey survey not None, TableWriter table, int bits):
         cdef bytes name
-        self.survey, self.most_entries = survey, 1 << bits
+        self.survey, self.table, self.most_entries = survey, table, 1 << bits
         self.block, self.blocks = NodeBlockWriter(), []
         for text in (NESTING, REPEATS_COLUMN, YEAR):
             name = text.encode()
@@ -196,6 +200,10 @@ cdef class ColumnsWriter:
         """Returns {a field's name: how often it is a record's own field}."""
         return {name_at(&self.fields, at): self.drafts[at].of_records
                 for at in range(self.fields.ends.count) if self.drafts[at].of_records}
+
+    def loose(self):
+        """Returns the set of the fields that some node outside the records has."""
+        return {name_at(&self.fields, at) for at in range(self.fields.ends.count) if self.drafts[at].is_loose}
 
     cdef int begin_document(self, NodeId root) except -1 nogil:
         cdef Reader reader
@@ -325,6 +333,7 @@ cdef class ColumnsWriter:
         if draft == NULL:
             return 0
         draft.of_records += self.has_record_fields(element)
+        draft.is_loose |= self.table is None or not self.table.record_depth
         self.note_value(draft, element)
         if value.size > MOST_VALUE_BYTES:
             wait(draft, self.node, Text(NULL, 0), UNREAD)
@@ -362,6 +371,7 @@ cdef class ColumnsWriter:
         if own.draft != NULL and own.draft.is_dropped:
             own.draft = NULL
         if own.draft != NULL:
+            own.draft.is_loose |= self.table is None or not self.table.record_depth
             own.mark = own.draft.entries.count
             own.draft.holds += 1
             wait(own.draft, self.node, Text(NULL, 0), DROPPED)
@@ -370,6 +380,7 @@ cdef class ColumnsWriter:
     cdef int add(self, const Event* event) except -1 nogil:
         cdef Open* parent = self.opened + self.depth
         cdef Open* own = parent + 1
+        cdef Text name
         if event.kind < ELEMENT:
             self.place(parent)
             if event.kind == TEXT:
@@ -387,6 +398,12 @@ cdef class ColumnsWriter:
             if event.kind == ELEMENT:
                 self.open_element(event, own, self.opened + parent.element)
                 self.place(own)
+        if self.table is not None:
+            if event.kind == ELEMENT and own.roles & KEEPS_VALUES:
+                name = local_name(event.name)
+                self.table.add(self.node, event, &name)
+            else:
+                self.table.add(self.node, event, NULL)
         self.node += 1
         return 0
 
@@ -397,6 +414,8 @@ cdef class ColumnsWriter:
         if self.depth == 0:
             malformed()
         self.depth -= 1
+        if self.table is not None:
+            self.table.close()
         if own.kind != ELEMENT:
             self.count_texts(own - 1, own.texts)
             return 0

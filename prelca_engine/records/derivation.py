@@ -1,18 +1,20 @@
-"""Derives a segment's schemas and node columns from its node events, in two passes."""
+"""Derives a segment's schemas, node columns and record table from its events, in two passes."""
 
 import functools
+import itertools
 import pickle
-from collections.abc import Callable, Container, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from typing import IO, Any
 
 from ..format.columns import ColumnWriter
 from ..format.common.packing import pack, unpack
 from ..format.node_columns import NodeColumnBlock
 from .columns import NESTING, REPEATS_COLUMN, YEAR, ColumnsWriter
-from .directory import Directory, Listed, Parts, RecordField
+from .directory import TABLE_KEY, Directory, Listed, Parts, RecordField, Rows
 from .picking import picked_schema
 from .schema import PAGES, Names, Schema
 from .survey import Survey
+from .table import TableWriter
 
 # A field gets a column if the different values in its first block take at most this many bytes for
 # each entry, and a few more. Titles and addresses do not, and so are not stored twice.
@@ -77,14 +79,18 @@ class _Columns:
                 self._store((number << 32) + len(lasts), pack(*parts))
             lasts.append(last)
             counts = column.entries + entries, column.unread + unread
-            self._columns[name] = Listed(number, *counts, lasts, parts if is_inline else ())
+            self._columns[name] = Listed(number, *counts, lasts, False, parts if is_inline else ())
 
-    def directory(self) -> Directory:
+    def directory(self, rows: dict[str, Rows], table_ends: list[int]) -> Directory:
+        loose = self._writer.loose()
+        columns = {
+            name: one._replace(is_loose=name in loose) for name, one in self._columns.items()
+        }
         fields = {
             name: RecordField(total, self._groups_well.get(name, False))
             for name, total in self._writer.of_records().items()
         }
-        return Directory(self._columns, fields)
+        return Directory(columns, fields, rows, table_ends)
 
 
 class Derivation:
@@ -123,22 +129,28 @@ class Derivation:
         if needed := self.survey.feed(events):
             pickle.dump(pack(needed), self._spool)
 
-    def finish(self, store: Store, only: Container[str] | None = None) -> tuple[bytes, ...]:
+    def finish(
+        self, store: Store, lengths: Iterable[bytes] | None, only: Container[str] | None = None
+    ) -> tuple[bytes, ...]:
         """Makes the second pass, and returns the directory's two parts and the schemas' three.
 
-        It hands `store` the blocks that are not in the directory. With `only`, just the columns of
-        those names are kept.
+        It hands `store` the blocks that are not in the directory. `lengths` has the `counts` of the
+        segment's blocks of lengths, without which there is no record table. With `only`, just the
+        columns of those names are kept.
         """
         self.survey.finish()
         self._on_schema(self.survey.count, None)
-        writer = ColumnsWriter(self.survey, self._bits)
-        columns = _Columns(writer, store, only)
-        for packed in () if self.has_only_pages else loads(self._spool):
+        table = None if lengths is None else TableWriter(lengths, 1 << max(self._bits - 2, 1))
+        writer = ColumnsWriter(self.survey, table, self._bits)
+        columns, ends = _Columns(writer, store, only), list[int]()
+        for packed in itertools.chain(() if self.has_only_pages else loads(self._spool), [None]):
             if self.is_cancelled:
                 break
-            for block in writer.feed(unpack(packed, 1)[0]):
+            for block in writer.feed(unpack(packed, 1)[0]) if packed else writer.finish():
                 columns.add(*block)
-        for block in writer.finish():
-            columns.add(*block)
+            for end, parts in table.take(not packed) if table else ():
+                store(TABLE_KEY + len(ends), pack(*parts))
+                ends.append(end)
         self.records = writer.records
-        return (*columns.directory().parts(), *self._schemas.parts())
+        rows = {name: Rows(*counts) for name, *counts in table.names_seen()} if table else {}
+        return (*columns.directory(rows, ends).parts(), *self._schemas.parts())

@@ -1,9 +1,11 @@
-"""The directory of a segment's node columns, and of the fields of its records."""
+"""The directory of a segment's node columns, the fields of its records, and its record table."""
 
 import json
 from typing import NamedTuple
 
 from ..errors import damaged
+
+TABLE_KEY = 1 << 48  # the key of the record table's first block, among those of the columns
 
 Parts = tuple[bytes, ...]  # the three parts of a block; see format/node_columns.pxd
 
@@ -15,6 +17,7 @@ class Listed(NamedTuple):
     entries: int
     unread: int  # how many of the entries are UNREAD
     lasts: list[int]  # each block's last node
+    is_loose: bool = False  # some of its entries are in no record, and so may be inherited
     inline: Parts = ()  # the only block of a small column, which is stored in the directory
 
 
@@ -25,11 +28,21 @@ class RecordField(NamedTuple):
     groups_well: bool  # its first values are short words that many records share
 
 
+class Rows(NamedTuple):
+    """What the directory says of the records of one name in the record table."""
+
+    records: int
+    nodes: int
+    ancestors: int  # the most ordinary ancestors that any of them has
+
+
 class Directory(NamedTuple):
-    """A segment's node columns and the fields of its records, both by their names."""
+    """A segment's node columns, the fields of its records, and its record table."""
 
     columns: dict[str, Listed]
     fields: dict[str, RecordField]
+    rows: dict[str, Rows]  # in the order of the names' numbers
+    table_ends: list[int]  # where each block of the record table ends
 
     def parts(self) -> tuple[bytes, bytes]:
         """Returns the directory as it is stored: (JSON, the parts of the inline blocks)."""
@@ -37,13 +50,13 @@ class Directory(NamedTuple):
             name: [*one[:-1], list(map(len, one.inline))] for name, one in self.columns.items()
         }
         inline = b"".join(part for one in self.columns.values() for part in one.inline)
-        return json.dumps([columns, self.fields], separators=(",", ":")).encode(), inline
+        return json.dumps([columns, *self[1:]], separators=(",", ":")).encode(), inline
 
     @property
     def nbytes(self) -> int:
         """Returns about how many bytes of memory the directory holds."""
         each = (40 * len(one.lasts) + sum(map(len, one.inline)) for one in self.columns.values())
-        return sum(each) + 400 * (len(self.columns) + len(self.fields))
+        return sum(each) + 40 * len(self.table_ends) + 400 * (len(self.columns) + len(self.fields))
 
 
 def _count(number: object) -> int:
@@ -54,17 +67,19 @@ def _count(number: object) -> int:
 
 def read_directory(text: bytes, inline: bytes) -> Directory:
     """Returns the directory that `Directory.parts` has made these parts from."""
-    directory, end = Directory({}, {}), 0
+    directory, end = Directory({}, {}, {}, []), 0
     try:
-        columns, fields = json.loads(text)
-        for name, (number, entries, unread, lasts, sizes) in columns.items():
+        columns, fields, rows, ends = json.loads(text)
+        for name, (number, entries, unread, lasts, is_loose, sizes) in columns.items():
             parts = tuple(inline[end : (end := end + _count(size))] for size in sizes)
             if len(parts) not in (0, 3) or _count(number) >> 16:
                 raise ValueError(name)
             counts = _count(entries), _count(unread), list(map(_count, lasts))
-            directory.columns[name] = Listed(number, *counts, parts)
+            directory.columns[name] = Listed(number, *counts, bool(is_loose), parts)
         for name, (total, groups_well) in fields.items():
             directory.fields[name] = RecordField(_count(total), bool(groups_well))
+        directory.rows.update((name, Rows(*map(_count, row))) for name, row in rows.items())
+        directory.table_ends.extend(map(_count, ends))
     except (ValueError, TypeError, AttributeError, RecursionError):
         raise damaged("the index", "the directory of columns is malformed") from None
     return directory

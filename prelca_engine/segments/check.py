@@ -148,7 +148,7 @@ class _SegmentCheck:
                 self._require(stored == document.fields, "a document's fields disagree")
 
     def records(self) -> None:
-        """Derives the node columns again from the stored nodes and schemas, and compares them."""
+        """Derives the node columns and the record table again, and compares them."""
         segment, records, keys = self._whole, self._whole.records, list[int]()
         with self._database:
             tree, bits = segment.state.get("columns", {}), segment.state["summary"]["bits"]
@@ -156,8 +156,8 @@ class _SegmentCheck:
         def compare(key: int, block: bytes) -> None:
             keys.append(key)
             with self._database:
-                stored = key in tree and unpack(segment.store.payload(tree, key), 3)
-            self._require(stored == unpack(block, 3), "a column and the stored nodes disagree")
+                stored = key in tree and unpack(segment.store.payload(tree, key), 3, 1)
+            self._require(stored == unpack(block, 3, 1), "a column and the stored nodes disagree")
 
         with tempfile.TemporaryFile() as spool:
             derivation, numbers = Derivation(spool, bits), (one.number for one in segment.documents)
@@ -165,11 +165,11 @@ class _SegmentCheck:
                 derivation.keep_schema(next(run), schema)
             for events, _ in segment.nodes.events(()):
                 derivation.feed(events)
-            parts = derivation.finish(compare, records.directory.columns)
+            parts = derivation.finish(compare, segment.token_counts(), records.directory.columns)
         with self._database:
             self._require(len(keys) == len(tree), "a column has a block too many")
         derived, stored = (
-            (one.columns, {name: field.total for name, field in one.fields.items()})
+            (one.columns, *one[2:], {name: field.total for name, field in one.fields.items()})
             for one in (read_directory(*parts[:2]), records.directory)
         )
         self._require(derived == stored, "the directory of columns is wrong")

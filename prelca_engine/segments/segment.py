@@ -5,7 +5,7 @@ document numbers in the manifest.
 """
 
 import bisect
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache, cached_property, partial
 from typing import Any, Literal, NamedTuple
 
@@ -36,6 +36,7 @@ class Traits(NamedTuple):
     has_page_table: bool
     has_lattice: bool  # it has OCR pages, whose positions count through each page
     has_only_scans: bool
+    has_record_table: bool  # it may have one, and has no OCR pages
 
 
 _traits = cache(Traits)
@@ -78,7 +79,11 @@ class Segment:
             self.has_only_scans = self.totals["dialects"].keys() <= set(OCR_DIALECTS)
             has_lattice = self.has_scans and not self.lacks("phrases over OCR words")
             self.traits = _traits(
-                bool(self.skeleton), bool(self.page_table), has_lattice, self.has_only_scans
+                bool(self.skeleton),
+                bool(self.page_table),
+                has_lattice,
+                self.has_only_scans,
+                self._has_records and not self.has_scans,
             )
 
     def lacks(self, feature: Feature) -> str | None:
@@ -137,6 +142,12 @@ class Segment:
             return LengthsBlock(*unpack(self.store.payload(self._length_blocks, at), 2))
 
         return LengthsReader(self.lengths, (load, self.store.account))
+
+    def token_counts(self) -> Iterator[bytes]:
+        """Yields the stored column `counts` of each block of lengths."""
+        with self.database:
+            keys = list(self._length_blocks.keys())
+        return (unpack(self.store.payload(self._length_blocks, at), 1)[0] for at in keys)
 
     def pages_reader(self) -> PagesReader | None:
         """Returns a new reader of the page table, or None if the segment has no page table."""

@@ -3,25 +3,32 @@
 from array import array
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 from ...format.columns import Column
 from ...format.common.packing import unpack
 from ...format.node_columns import NodeColumn, NodeColumnBlock, NodeColumnReader
+from ...format.record_table import RecordsBlock, RecordsReader, RecordTable
 from ...interruptions import Check, unchecked
 from ...records.columns import NESTING, REPEATS_COLUMN
-from ...records.directory import Directory, Listed, RecordField, read_directory
+from ...records.directory import TABLE_KEY, Directory, Listed, RecordField, read_directory
 from ...records.schema import Names, Schema, loaded
 from .live_documents import LiveDocuments
 from .store import Store
 
 
-def _load_block(store: Store, column: Listed, at: int, check: Check = unchecked) -> NodeColumnBlock:
+def _load_block(
+    store: Store, tree: Any, column: Listed, at: int, check: Check = unchecked
+) -> NodeColumnBlock:
     check()
     if column.inline:
         return NodeColumnBlock(*column.inline)
-    with store.database:
-        record = store.payload(store.state["columns"], (column.number << 32) + at)
-    return NodeColumnBlock(*unpack(record, 3))
+    return NodeColumnBlock(*unpack(store.payload(tree, (column.number << 32) + at), 3))
+
+
+def _load_records(store: Store, tree: Any, at: int, check: Check = unchecked) -> RecordsBlock:
+    check()
+    return RecordsBlock(*unpack(store.payload(tree, TABLE_KEY + at), 4))
 
 
 class Records:
@@ -31,6 +38,8 @@ class Records:
 
     def __init__(self, store: Store, documents: LiveDocuments) -> None:
         self._store, self._documents = store, documents
+        with store.database:
+            self._tree = store.state.get("columns")
 
     def parts(self, count: int = 5) -> list[bytes]:
         """Returns the directory's two stored parts, and then the schemas' three."""
@@ -54,7 +63,19 @@ class Records:
         if listed is None:
             return None
         column = store.cached_slots(f"column {name}", lambda: NodeColumn(listed.lasts))
-        return NodeColumnReader(column, (partial(_load_block, store, listed), store.account), check)
+        return NodeColumnReader(
+            column, (partial(_load_block, store, self._tree, listed), store.account), check
+        )
+
+    def table(self, check: Check = unchecked) -> RecordsReader | None:
+        """Returns a new reader of the record table, or None if there is no such table."""
+        store, ends = self._store, self.directory.table_ends
+        if not ends:
+            return None
+        table = store.cached_slots("records", lambda: RecordTable(ends))
+        return RecordsReader(
+            table, (partial(_load_records, store, self._tree), store.account), check
+        )
 
     def schema_of(self, document: int) -> Schema:
         """Returns the schema of the document with this number."""

@@ -54,7 +54,7 @@ class SampledRecords(Records):
 
     @property
     def directory(self) -> Directory:
-        return Directory({}, {})
+        return Directory({}, {}, {}, [])
 
     def _blocks(self, document: int) -> Iterator[NodeBlock]:
         """Yields a document's first blocks of stored nodes, and then some from all over it."""
@@ -102,7 +102,9 @@ class SampledRecords(Records):
             for events in itertools.islice(self._nodes.events_of(number), BLOCKS):
                 derivation.feed(events)
             derivation.survey.finish()
-        fields = read_directory(*derivation.finish(lambda key, block: None, [YEAR])[:2]).fields
+        fields = read_directory(
+            *derivation.finish(lambda key, block: None, None, [YEAR])[:2]
+        ).fields
         names = {name for one in schemas if not one.is_prose for name in one.records}
         scale = max(sum(map(self._postings, names)) / (derivation.records or 1), 1)
         for name, field in fields.items():

@@ -69,7 +69,8 @@ def test_a_subtree_whose_postings_are_unlikely_together_is_passed_over(index_of)
         return f"<e><p:{kind}>{texts}</p:{kind}></e>"
 
     records = record("ind", 0.8) + record("ind", 0.1, 0.2, 0.3) * 500
-    index = index_of(f"<r {P}>{records}{record('mux', 0.45, 0.45)}{record('ind', 0.7, 0.7)}</r>")
+    last = record("mux", 0.45, 0.45) + record("ind", 0.7, 0.7)
+    index = index_of(f"<r {P}>{records}{last}</r>", record="r")  # so that no record table serves
     found = index.search("a", within="e", top=2, min_probability=0.8)
     assert [hit.probability for hit in found] == pytest.approx([0.91, 0.9])
     assert found.stats.postings < 1100 < index.search("a", within="e", top=None).stats.postings

@@ -17,6 +17,7 @@ cdef class PlainWords:
     cdef Budget budget
     cdef bint slca, no_root
     cdef size_t keywords
+    cdef tuple within
     # Each has an item for each word, and then one for the names of `within`; see SegmentSet.slots.
     cdef list terms, slots
     cdef tuple loader  # the loader that fills those slots
@@ -28,7 +29,7 @@ cdef class PlainWords:
 
     cdef int look_up(self, size_t at) except -1
     cdef ListCursor open(self, size_t number, PostingList entry, tuple loader)
-    cdef int collect(self, segment, Collector collector) except -1
+    cdef int collect(self, segment, Collector collector, bint finds_records) except -1
 
 
 cdef class PlainPages:

@@ -13,6 +13,7 @@ from prelca_engine.search.pages.page_list cimport PageCursor, PageList
 from prelca_engine.search.pages.page_merge cimport PAGES
 from prelca_engine.search.postings.cursors cimport Cursor
 from prelca_engine.search.prelca.stack cimport Stack
+from prelca_engine.search.records.record_merge cimport RecordMerge
 
 from functools import partial
 
@@ -21,6 +22,7 @@ from prelca_engine.search.postings.cursors import AnyCursor
 from prelca_engine.search.postings.lists import ELEMENT_MARKS
 from prelca_engine.search.postings.node_sets import BothCursor, RangeCursor
 from prelca_engine.search.prelca.skipping import SkippingMerge
+from prelca_engine.search.records.units import record_units
 
 # A search of up to this many postings and keywords keeps the GIL. To get it back from another thread
 # would take longer than the search.
@@ -47,7 +49,7 @@ cdef class PlainWords:
         options = plan.options
         self.budget, self.slca, self.no_root = budget, options.semantics == "slca", options.no_root
         self.terms = [(encoded(keyword.alternatives[0].tokens[0]),) for keyword in plan.query.keywords]
-        self.keywords = len(self.terms)
+        self.keywords, self.within = len(self.terms), options.within
         if options.within:
             self.terms.append(
                 tuple([mark + encoded(name) for name in options.within for mark in ELEMENT_MARKS]))
@@ -88,25 +90,32 @@ cdef class PlainWords:
             (<ListCursor>self.cursors[number]).restart(entry, loader)
         return self.cursors[number]
 
-    cdef int collect(self, segment, Collector collector) except -1:
+    cdef int collect(self, segment, Collector collector, bint finds_records) except -1:
         """Hands the collector the hits of the segment in which `look_up` has found all lists."""
         cdef size_t keywords = self.keywords, postings = 0, at
         cdef tuple loader = segment.list_loader
         cdef Cursor within = None, wanted
         for at in range(keywords):
             postings += self.open(at, self.entries[at], loader).entry.postings
-        if self.names:
+        units = record_units(segment, self.within) if finds_records and self.names else None
+        cdef bint by_records = units is not None and units.names
+        if self.names and not by_records:
             named = [self.open(keywords + at, self.names[at], loader) for at in range(len(self.names))]
             within = AnyCursor(named, self.budget) if len(named) > 1 else named[0]
         wanted = collector.candidates() if self.names or keywords == 1 else None
-        if wanted is not None:
+        if wanted is not None and not by_records:
             within = BothCursor(wanted, within or self.open(1, self.entries[0], loader))
         if self.skeleton is None:
             self.skeleton = SkeletonReader.__new__(
                 SkeletonReader, segment.skeleton, segment.skeleton_loader, self.budget.check)
         else:
             self.skeleton.restart(segment.skeleton, segment.skeleton_loader)
-        if self.merge is None or self.merge.stack.within is not within:
+        if by_records:
+            if not isinstance(self.merge, RecordMerge):
+                stack = Stack.__new__(Stack, keywords, self.budget, collector, False, Cursor())
+                self.merge = RecordMerge(stack, self.skeleton, self.cursors[:keywords], None)
+            (<RecordMerge>self.merge).over(segment.records.table(self.budget.check), units, wanted)
+        elif self.merge is None or self.merge.stack.within is not within:
             stack = Stack.__new__(Stack, keywords, self.budget, collector, self.slca, within, self.no_root)
             self.merge = SkippingMerge(stack, self.skeleton, self.cursors[:keywords], None)
         self.merge.stack.collector, self.merge.allowed = collector, live_nodes(segment, self.budget)

@@ -33,7 +33,8 @@ class Route:
     1. With `may_skip`, a segment is passed over if its skeleton shows that no hit is wanted.
     2. The `shortcut` answers a query of plain words.
     3. The `page_lists` give the OCR pages that need no stack, and rule out those that cannot rank.
-    4. The `merge` feeds the stack from the keywords' lists.
+    4. The `merge` feeds the stack from the keywords' lists. With `finds_records`, a RecordMerge
+       takes its place wherever the units are rows of the record table.
     5. The `page_feeder` feeds it from the OCR pages, if a keyword may span their words. The merge
        then reads only the other documents.
 
@@ -51,6 +52,7 @@ class Route:
         self.may_skip = traits.has_skeleton and not (options.full_scan or misreads)
         # Whether the hits in OCR output are whole pages, for which page lists can be made
         self.finds_pages = traits.has_page_table and hits_are_pages(options)
+        self.finds_records = traits.has_record_table and not (options.full_scan or options.no_root)
         self.shortcut: type[PlainWords | PlainPages] | None = None
         self.merge: type[Merge] | None = Merge if options.full_scan else SkippingMerge
         self.page_feeder: type[PageFeeder] | None = None

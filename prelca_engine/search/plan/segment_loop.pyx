@@ -19,7 +19,7 @@ cdef class SegmentLoop:
     cdef CollectorManager manager
     cdef Budget budget
     cdef object traits, shortcut  # the last segment's traits, and its route's shortcut or None
-    cdef bint may_skip
+    cdef bint may_skip, finds_records
     cdef dict shortcuts  # the shortcuts that have been made, by their classes
 
     def __cinit__(self, bound, CollectorManager manager not None, Budget budget not None):
@@ -42,6 +42,7 @@ cdef class SegmentLoop:
         if kind not in self.shortcuts:
             self.shortcuts[kind] = kind(self.bound, self.budget)
         self.traits, self.may_skip, self.shortcut = traits, route.may_skip, self.shortcuts[kind]
+        self.finds_records = route.finds_records
         return 0
 
     cdef int search_segment(self, at, segment) except -1:
@@ -51,7 +52,7 @@ cdef class SegmentLoop:
             finding = (<PlainWords>self.shortcut).look_up(at)
             if finding == ALL_LISTS:
                 collector = self.manager.collector_for(at, self.bound, self.budget)
-                (<PlainWords>self.shortcut).collect(segment, collector)
+                (<PlainWords>self.shortcut).collect(segment, collector, self.finds_records)
             if finding != NAMES_TOO:
                 return 0
         collector = self.manager.collector_for(at, self.bound, self.budget)

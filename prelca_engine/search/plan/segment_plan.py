@@ -23,6 +23,8 @@ from ..prelca.skipping import SkippingMerge
 from ..prelca.stack import Distribution, Stack
 from ..query.keywords import Query
 from ..query.values import Range
+from ..records.record_merge import RecordMerge
+from ..records.units import record_units
 from .plan import Plan
 
 _SIZE = attrgetter("size")
@@ -125,6 +127,8 @@ class SegmentPlan:
         budget.listed += self._found.listed
         rarest_first = sorted(keywords, key=_SIZE)
         if rarest_first and (rarest_first[0].size or self._options.full_scan):
+            if self._merge_records(rarest_first, collector, budget):
+                return
             cursors, allowed = [nodes.open(budget) for nodes in rarest_first], self.lists.allowed()
             if pages:
                 allowed = both(allowed, outside_pages(self.lists))
@@ -153,6 +157,27 @@ class SegmentPlan:
             unwanted = RangeCursor(array("I", [tracked[1], tracked[1] + 1]).tobytes())
         cursors = [nodes.open(budget) for nodes in self.keywords]
         return SkippingMerge(stack, skeleton, cursors, unwanted).distribution_of(node)
+
+    def _merge_records(
+        self, keywords: list[NodeList], collector: Collector, budget: Budget
+    ) -> bool:
+        """Collects the hits through the record table, if they are its rows, and says if it has."""
+        within, segment = self._options.within, self.segment
+        if not (
+            within and self._route.finds_records and (units := record_units(segment, within)).names
+        ):
+            return False
+        stack = Stack(len(keywords), budget, collector, False, Cursor())
+        cursors, unwanted = (
+            [nodes.open(budget) for nodes in keywords],
+            opened(self.unwanted, budget),
+        )
+        merge = RecordMerge(
+            stack, self.reader.skeleton_reader(), cursors, unwanted, self.lists.allowed()
+        )
+        wanted = collector.candidates() if self.query.keywords else None
+        merge.over(segment.records.table(budget.check), units, wanted).search()
+        return True
 
     def _stack(self, collector: Collector, budget: Budget) -> Stack:
         options, within = self._options, opened(self._found.within, budget)
@@ -202,6 +227,8 @@ class _Listing(SegmentPlan):
         _, unwanted, units, _ = self._found
         assert units
         budget.listed += self._found.listed
+        if self._merge_records([units], collector, budget):
+            return
         no_root, within = self._options.no_root, units.open(budget)
         if self.query.unwanted and self._route.page_feeder:
             # The page feeder sees only the nodes that may hold something unwanted.

@@ -1,6 +1,7 @@
 from typing import Self, final
 
 from ...format.lists.lengths import LengthsReader
+from ...format.record_table import RecordsReader
 from ...format.tree.skeleton import SkeletonReader
 from ..budget import Budget
 from ..ocr.occurrences import OccurrenceFinder
@@ -18,6 +19,7 @@ class Counts:
 @final
 class Counter:
     def __new__(cls, skeleton: SkeletonReader, lengths: LengthsReader, budget: Budget) -> Self: ...
+    def use_table(self, table: RecordsReader | None, names: int) -> None: ...
     def add_list(self, cursor: Cursor, allowed: Cursor | None, within: Cursor | None) -> None: ...
     def add_page_list(self, pages: PageCursor, allowed: Cursor | None) -> None: ...
     def add_pages(

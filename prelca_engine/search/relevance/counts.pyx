@@ -6,6 +6,7 @@ from libc.stdint cimport UINT32_MAX
 from prelca_engine.format.common.arrays cimport append, bytes_held, release_items, shrink_items, sort_items
 from prelca_engine.format.ocr.layout cimport PAGE
 from prelca_engine.format.lists.lengths cimport LengthsReader
+from prelca_engine.format.record_table cimport MANY_TOKENS, Record, RecordsReader
 from prelca_engine.format.tree.pdewey cimport MAX_STEPS
 from prelca_engine.format.lists.postings cimport Positions, distinct_starts
 from prelca_engine.format.tree.skeleton cimport END, LAYOUT_ELEMENT, NodeInfo, SkeletonReader
@@ -56,6 +57,8 @@ cdef class Counter:
     cdef LengthsReader lengths
     cdef Budget budget
     cdef Cursor within
+    cdef RecordsReader table
+    cdef uint64_t names  # the units, as RecordUnits has them
     cdef Step[MAX_STEPS + 1] path  # step 0 stands above the roots
     cdef int depth
     cdef bint is_ocr
@@ -110,21 +113,47 @@ cdef class Counter:
             if self.path[depth].entry >= 0:
                 units[self.path[depth].entry].count += count
 
+    def use_table(self, RecordsReader table, uint64_t names):
+        """Lets `add_list` spare the skeleton. `names` are the units among the rows, or 0 for texts."""
+        self.table, self.names = table, names
+
+    cdef inline bint add_by_table(self, NodeId node, double occurrences) except -1 nogil:
+        """Counts a node's occurrences if the record table says enough, and says whether it does."""
+        if not self.table.find(node) or node < self.table.record.node:
+            return self.names != 0
+        cdef const Record* record = self.table.record
+        cdef CountArray* units = &self.made.units
+        if not record.is_detailed:
+            return False
+        cdef double count = occurrences * (record.existence * self.table.choice_of(node).chance)
+        if not self.names:
+            if not 0 < self.table.tokens_of(node) < MANY_TOKENS:
+                return False
+            append(units, Count(node, self.table.tokens_of(node), count))
+        elif units.count and units.items[units.count - 1].node == record.node:
+            units.items[units.count - 1].count += count
+        elif self.names >> record.name & 1:
+            append(units, Count(record.node, record.length, count))
+            self.made.only_leaves &= record.end == record.node + 1
+        return spend(self.budget, 1) + True
+
     def add_list(self, Cursor cursor not None, Cursor allowed, Cursor within):
         """Adds the occurrences in a term's list to its counts. The cursor must have positions."""
         cdef NodeId low = 0
-        cdef double existence
+        cdef double existence, occurrences
         self.within, self.depth = within, 0
         with nogil:
             while seek(cursor, low) != END:
                 low = cursor.node if allowed is None else seek(allowed, cursor.node)
                 if low > cursor.node:
                     continue
-                self.move_to(low)
-                self.positions.count, existence = 0, self.path[self.depth].existence
+                self.positions.count = 0
                 cursor.positions(&self.positions)
-                self.add(distinct_starts(&self.positions)
-                         * (damped(existence) if self.is_ocr else existence))
+                occurrences = distinct_starts(&self.positions)
+                if self.table is None or not self.add_by_table(low, occurrences):
+                    self.move_to(low)
+                    existence = self.path[self.depth].existence
+                    self.add(occurrences * (damped(existence) if self.is_ocr else existence))
                 low += 1
 
     def add_page_list(self, PageCursor pages not None, Cursor allowed):

@@ -22,6 +22,7 @@ from ..postings.lists import Lists, both, opened
 from ..postings.node_sets import RangeCursor
 from ..query.keywords import Alternative, Query
 from ..query.options import Options
+from ..records.units import record_units
 from .bm25 import Scorer
 from .counts import ONE, Counter, Counts, total_length
 from .terms import weighted_terms
@@ -71,6 +72,8 @@ def _count(lists: Lists, plan: Plan) -> Counts:
     (term,) = plan.query.alternatives
     units = lists.of_names(within) if within else None
     counter = Counter(lists.reader.skeleton_reader(), lists.reader.lengths_reader(), budget)
+    if route.finds_records and ((names := record_units(lists.segment, within).names) or not within):
+        counter.use_table(lists.segment.records.table(budget.check), names)
     if route.finds_pages:
         counter.add_page_list(TermPages(lists, term, plan.misreads).open(budget), lists.allowed())
     elif route.page_feeder:

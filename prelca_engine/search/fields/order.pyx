@@ -1,23 +1,31 @@
 """Ranks a node's values of a field, and keeps the first k hits by their likeliest value."""
 
 cimport cython
-from libc.stdint cimport uint64_t
+from libc.stdint cimport uint32_t, uint64_t
 from libc.string cimport memcpy
 
 from prelca_engine.format.common.arrays cimport append
+from prelca_engine.format.common.buffers cimport Buffer, put_byte, release
 from prelca_engine.format.tree.skeleton cimport NodeId, Skeleton
 from prelca_engine.search.budget cimport Budget
 from prelca_engine.search.collectors.collector cimport Collector
 from prelca_engine.search.collectors.top_k cimport (
     Ranked, TopK, address_of, least_competitive, rounded, sort_by_rank,
 )
-from prelca_engine.search.fields.field cimport Field
+from prelca_engine.search.fields.field cimport PARTIAL, Field, Sources
 from prelca_engine.search.fields.weigher cimport Share, Shares, Weigher
 
 from prelca_engine.search.fields.conditions import Conditions
 from prelca_engine.search.query.values import sort_key
 
-cdef size_t SPARE = 1024  # a sort waits for this many hits, and for twice k
+cdef enum Standing:  # how a value compares with that of the k-th hit
+    UNKNOWN
+    BEFORE
+    LEVEL
+    AFTER
+
+cdef size_t SPARE = 64  # a sort waits for this many hits, and for twice k
+cdef size_t FEW = 16  # a hit with more values is weighed without a look at each
 cdef size_t VALUES_KEPT = 8192  # after this many more values, a reader forgets those it has seen
 
 
@@ -83,17 +91,53 @@ cdef class FieldOrderCollector(Collector):
     cdef TopByField manager
     cdef size_t segment
     cdef RankedValues values
+    cdef Field field  # the one whose values' numbers `standings` is for
+    cdef uint64_t cuts  # the manager's, for which the standings hold
+    cdef Buffer standings
 
     def __cinit__(self, TopByField manager not None, size_t segment, RankedValues values not None):
         self.manager, self.segment, self.values = manager, segment, values
         self.min_competitive = least_competitive(manager.threshold)
 
+    def __dealloc__(self):
+        release(&self.standings)
+
+    cdef inline int standing(self, uint32_t value) except -1 nogil:
+        while self.standings.size <= value:
+            put_byte(&self.standings, UNKNOWN)
+        if self.standings.data[value] == UNKNOWN:
+            with gil:
+                self.standings.data[value] = self.manager.standing(self.field.numbering.values[value])
+        return self.standings.data[value]
+
+    cdef inline bint may_rank(self, double probability, NodeId node) except -1 nogil:
+        """Says whether a hit could beat the k-th with any of its values, which spares weighing them."""
+        cdef const Sources* sources = &self.field.sources
+        cdef size_t at
+        cdef int best = AFTER
+        self.field.find(node)
+        if sources.count == 0:
+            best = self.standing(0)
+        for at in range(sources.count):
+            if sources.items[at].value == PARTIAL or at == FEW:
+                return True
+            best = min(best, self.standing(sources.items[at].value))
+        return best == BEFORE or (best == LEVEL and probability >= self.manager.least_if_level)
+
     cdef int collect(self, double probability, int ancestors, NodeId node) except -1 nogil:
+        if probability < self.min_competitive:
+            return 0
+        if (self.cuts and self.standings.size <= self.values.most_values + 1
+                and not self.may_rank(probability, node)):
+            return 0
         cdef Ranked hit = Ranked(
             rounded(probability), probability, address_of(self.segment, node), ancestors, 0)
         if hit.key >= self.manager.threshold:
             with gil:
                 self.manager.add(hit, self.values.first(node))
+                if self.cuts != self.manager.cuts or self.field is not self.values.weigher.field:
+                    self.field, self.cuts = self.values.weigher.field, self.manager.cuts
+                    self.standings.size = 0
         return 0
 
 
@@ -109,6 +153,11 @@ cdef class TopByField(TopK):
     cdef list values  # each group's value; "" stands for none
     cdef dict groups  # each value's group
     cdef Budget budget
+    # Once there are k hits: the sort key of the last one's value, or "" if it has none; the least
+    # probability with which a hit of that value can beat it; and how often that key has changed.
+    cdef object last_key
+    cdef double least_if_level
+    cdef uint64_t cuts
 
     def __init__(self, top, threshold, offset, name, descending, within):
         super().__init__(top, threshold, offset)
@@ -130,6 +179,14 @@ cdef class TopByField(TopK):
         if self.hits.count // 2 >= self.top and self.hits.count >= SPARE:
             self.sort()
 
+    cdef int standing(self, str value) except -1:
+        key = value and sort_key(value, self.descending)
+        if key == self.last_key:
+            return LEVEL
+        if not (key and self.last_key):
+            return BEFORE if key else AFTER
+        return BEFORE if (key < self.last_key) != self.descending else AFTER
+
     cdef sort(self):
         """Sorts the hits by the field's value, and keeps only the first k and their values.
 
@@ -148,6 +205,10 @@ cdef class TopByField(TopK):
         value_of = dict(zip(groups, self.values))
         self.values = [value_of[group] for group in range(kept)]
         self.groups = {value: group for group, value in enumerate(self.values)}
+        if self.hits.count == self.top:
+            key = self.values[-1] and sort_key(self.values[-1], self.descending)
+            self.cuts += key != self.last_key
+            self.last_key, self.least_if_level = key, least_competitive(self.hits.items[self.top - 1].key)
 
     def branch(self):
         return TopByField(self.top, self.threshold, 0, self.name, self.descending, self.within)

@@ -125,6 +125,7 @@ cdef class SkeletonReader:  # a reader of a skeleton, for one thread
     cdef int path_to(self, NodeId node) except -1 nogil
     cdef int read_ancestor(self, NodeId node, int depth, NodeInfo* info) except -1 nogil
     cdef int read_node(self, NodeId node, NodeInfo* info) except -1 nogil
+    cdef double chance_below(self, NodeId node, NodeId top, NodeId* choice) except -1 nogil
     cdef double any_of(self, const NodeId* nodes, const NodeId* end, double enough) except -1 nogil
     cdef uint64_t ordinal(self, int depth) noexcept nogil
     cpdef str dewey(self, NodeId node)

@@ -279,6 +279,35 @@ cdef class SkeletonReader:
         info.probability = 1 if link & CERTAIN else self.probabilities[self.values[node - self.base]]
         return 0 if node < info.end <= self.shared.count else malformed()
 
+    cdef double chance_below(self, NodeId node, NodeId top, NodeId* choice) except -1 nogil:
+        """Returns the probability that a node exists, given that its ancestor `top` does.
+
+        `choice` is set to the highest node between them that may be absent, or to its parent if
+        that is a MUX. Two nodes with different choices are independent. It is END if there is none.
+        """
+        cdef double chance = 1, probability
+        cdef uint32_t link
+        cdef NodeId above
+        cdef int kind
+        choice[0] = END
+        while node > top:
+            self.turn_to(node)
+            link = self.links[node - self.base]
+            if link & CERTAIN:
+                break
+            probability = self.probabilities[self.values[node - self.base]]
+            above = link & OFFSET_MASK
+            if link & OUTER:
+                above, kind = self.inherited[above].info.node, self.inherited[above].info.kind
+            else:
+                above, kind = self.base + above, self.links[above] >> KIND_SHIFT & KIND_MASK
+            if above >= node:
+                malformed()
+            if probability < 1:
+                chance, choice[0] = chance * probability, above if kind == MUX_NODE else node
+            node = above
+        return chance
+
     cdef double any_of(self, const NodeId* nodes, const NodeId* end, double enough) except -1 nogil:
         """Returns an upper bound on the probability that any of some nodes is chosen by its parent.
 

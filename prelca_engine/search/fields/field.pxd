@@ -4,6 +4,7 @@ from prelca_engine.format.columns cimport Column
 from prelca_engine.format.common.arrays cimport Numbers
 from prelca_engine.format.common.buffers cimport Buffer, Text
 from prelca_engine.format.node_columns cimport NodeColumnReader
+from prelca_engine.format.record_table cimport RecordsReader
 from prelca_engine.format.tree.pdewey cimport MAX_STEPS
 from prelca_engine.format.tree.skeleton cimport NodeId, NodeInfo, SkeletonReader
 from prelca_engine.search.budget cimport Budget
@@ -20,7 +21,7 @@ cdef struct Source:  # a node that gives a hit a value in the worlds where it ex
     NodeId node
     uint32_t value  # its number, or PARTIAL
     NodeId holder  # for a PARTIAL value: the element whose text it is a part of
-    NodeId start, end  # the choices on which it depends are among these nodes
+    uint32_t group  # in a hit, nodes of different groups are independent; END if it is certain
     double chance  # the probability that it exists, given that the hit does; above 0
 
 
@@ -59,9 +60,13 @@ cdef class Field:
     cdef Sources sources  # borrowed
     cdef uint64_t stamp  # 0, or for inherited sources a number that changes whenever they do
     cdef bint overlaps  # they are inherited, and yet depend on nodes in the hit
+    cdef NodeId hit, end  # the hit and its end, unless its document has no holder
+    cdef bint is_in_table  # the hit is the detailed record that `table` stands on
 
     cdef Numbering numbering
     cdef SkeletonReader skeleton
+    cdef RecordsReader table
+    cdef bint is_loose  # some holder may be outside the records
     cdef Budget budget
     cdef bint is_exact
     cdef object lists, name, within, holders
@@ -80,4 +85,5 @@ cdef class Field:
     cdef uint64_t stamps
 
     cdef int find(self, NodeId hit) except -1 nogil
+    cdef double chance_in_hit(self, NodeId node, uint32_t* group) except -1 nogil
     cdef stored_text(self)

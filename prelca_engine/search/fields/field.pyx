@@ -12,6 +12,7 @@ from prelca_engine.format.common.arrays cimport append, first_from, release_item
 from prelca_engine.format.common.buffers cimport put, release
 from prelca_engine.format.common.strings cimport is_same
 from prelca_engine.format.node_columns cimport UNREAD
+from prelca_engine.format.record_table cimport Choice
 from prelca_engine.format.tree.nodes cimport IND_NODE, MUX_NODE
 from prelca_engine.format.tree.skeleton cimport END
 from prelca_engine.records.runs cimport MOST_LEVEL, NESTING_BYTES, REPEAT_BYTES
@@ -98,7 +99,7 @@ cdef int read_stored(Field field, NodeId holder, Sources* into) except -1 with g
     for node, value in field.stored_text().entries(holder):
         number = PARTIAL if value is None else field.numbering.number_of(value)
         if number != NO_VALUE:
-            append(into, Source(node, number, holder, 0, 0, 1))
+            append(into, Source(node, number, holder, END, 1))
     return 0
 
 
@@ -113,7 +114,7 @@ cdef inline bint read_entry(Field field, NodeId node, Sources* into) except -1 n
     else:
         number = field.column.number()
         if number != NO_VALUE:
-            append(into, Source(node, number, node, 0, 0, 1))
+            append(into, Source(node, number, node, END, 1))
     field.counted += not field.is_exact
     if field.counted < MOST_SHOWN:
         return True
@@ -128,20 +129,18 @@ cdef inline bint read_entry(Field field, NodeId node, Sources* into) except -1 n
 cdef inline bint is_possible(Field field, Source* source, NodeId hit, int depth) except -1 nogil:
     """Sets a source's chance, and says whether any world has both the source and the hit.
 
-    The ancestor at `depth` is common to both.
+    The ancestor at `depth` is common to both. It is -1 for a source of the hit's own.
     """
     cdef NodeInfo parent, info
-    cdef int steps = field.skeleton.path_to(source.node)
-    source.chance, source.start, source.end = 1, 0, 0
-    parent.kind = IND_NODE
-    for depth in range(depth + 1, steps):
+    if depth < 0:
+        source.chance = field.chance_in_hit(source.node, &source.group)
+        return source.chance > 0
+    source.chance, parent.kind = 1, IND_NODE
+    for depth in range(depth + 1, field.skeleton.path_to(source.node)):
         field.skeleton.read_ancestor(source.node, depth, &info)
         if not info.node <= hit < info.end:
             if parent.kind == MUX_NODE and parent.node < hit < parent.end:
                 return False
-            if info.probability < 1 and not source.end:
-                source.start = parent.node if parent.kind == MUX_NODE else info.node
-                source.end = parent.end if parent.kind == MUX_NODE else info.end
             source.chance *= info.probability
         parent = info
     return source.chance > 0
@@ -167,7 +166,13 @@ cdef inline bint find_own(Field field, NodeId hit) except -1 nogil:
     cdef NodeInfo info
     cdef long long node = next_entry(field, hit)
     cdef bint skips_citations = field.has_citations
-    field.skeleton.read_node(hit, &info)
+    field.is_in_table = (field.table is not None and field.table.find(hit)
+                         and field.table.record.node == hit and field.table.record.is_detailed)
+    if field.is_in_table:
+        info.end = field.table.record.end
+    else:
+        field.skeleton.read_node(hit, &info)
+    field.hit, field.end = hit, info.end
     if node >= info.end:
         return False
     if skips_citations:
@@ -183,7 +188,7 @@ cdef inline bint find_own(Field field, NodeId hit) except -1 nogil:
         elif not read_entry(field, node, &field.own):
             break
         node = next_entry(field, node + 1)
-    return keep_possible(field, &field.own, hit, field.skeleton.path_to(hit) - 1)
+    return keep_possible(field, &field.own, hit, -1)
 
 
 cdef long long end_of_unit(Field field, NodeId node, int depth, NodeId* asked) except -1 nogil:
@@ -305,7 +310,7 @@ cdef inline int find_of_document(Field field, NodeId hit) except -1 nogil:
             field.document_values.items[stored] = number + 1
     number = field.document_values.items[stored] - 1
     if number != NO_VALUE and (field.numbering.test is None or number != FAILS):
-        append(&field.own, Source(hit, number, hit, 0, 0, 1))
+        append(&field.own, Source(hit, number, hit, END, 1))
     return 0
 
 
@@ -331,7 +336,10 @@ cdef class Field:
             self.bare_stop = END
             return
         self.skeleton = <SkeletonReader?>lists.reader.skeleton_reader()
-        if segment.records.field_column(name):
+        self.table = segment.records.table(self.budget.check) if within else None
+        listed = segment.records.field_column(name)
+        self.is_loose = listed is None or listed.is_loose
+        if listed:
             self.column = ColumnValues(segment.records.column(name, self.budget.check), self.numbering)
         else:
             self.listed = Rereader(lists.of_names([name], HOLDER_MARKS), self.budget)
@@ -349,6 +357,14 @@ cdef class Field:
         release_items(&self.own)
         release_items(&self.document_values)
 
+    cdef double chance_in_hit(self, NodeId node, uint32_t* group) except -1 nogil:
+        """Returns the probability of a node in the last hit, given the hit, and sets its group."""
+        if not self.is_in_table:
+            return self.skeleton.chance_below(node, self.hit, group)
+        cdef const Choice* choice = self.table.choice_of(node)
+        group[0] = choice.group or END
+        return choice.chance
+
     cdef stored_text(self):
         """Returns the Holders that read what no column has."""
         if self.holders is None:
@@ -361,7 +377,7 @@ cdef class Field:
         if self.bare_start <= hit < self.bare_stop:
             find_of_document(self, hit)
         elif not find_own(self, hit):
-            if find_inherited(self, hit):
+            if (self.is_loose or not self.is_in_table) and find_inherited(self, hit):
                 return 0
             find_of_document(self, hit)
         self.sources = self.own

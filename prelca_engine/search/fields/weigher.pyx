@@ -10,7 +10,7 @@ from libc.string cimport memset
 from prelca_engine.format.common.arrays cimport append, release_items, reserve_items
 from prelca_engine.format.common.buffers cimport Text, put, release
 from prelca_engine.format.common.strings cimport is_same
-from prelca_engine.format.tree.skeleton cimport NodeInfo
+from prelca_engine.format.tree.skeleton cimport END
 from prelca_engine.search.budget cimport spend
 from prelca_engine.search.fields.field cimport PARTIAL, Source, Sources
 from prelca_engine.search.fields.numbering cimport FAILS, PASSES
@@ -101,30 +101,30 @@ cdef bint is_known(Weigher weigher, uint32_t filters) except -1 nogil:
 
 
 cdef int mark_postings(Weigher weigher, NodeId hit) except -1 nogil:
-    cdef NodeInfo info
     cdef long long node
     cdef uint32_t bit
     cdef size_t at
-    weigher.field.skeleton.read_node(hit, &info)
     for at in range(weigher.lists.count):
         bit = 1 << at if at < weigher.keywords else weigher.tree.stack.unwanted
         node = (<Rereader>weigher.lists.items[at]).find(hit)
-        while node < info.end:
+        while node < weigher.field.end:
             spend(weigher.field.budget, 1)
             append(&weigher.tree.marks, Mark(node, bit, 0, 0, 1))
             node = (<Rereader>weigher.lists.items[at]).find(node + 1)
     return 0
 
 
-cdef inline bint are_independent(Weigher weigher) noexcept nogil:
+cdef inline bint are_independent(Weigher weigher) except -1 nogil:
     """Says whether it is plain that no marked posting depends on a choice that a source does."""
     cdef const Sources* sources = &weigher.field.sources
+    cdef uint32_t group
     cdef size_t i, j
     if sources.count * weigher.tree.marks.count > FEW:
         return False
-    for i in range(sources.count):
-        for j in range(weigher.tree.marks.count):
-            if sources.items[i].start <= weigher.tree.marks.items[j].node < sources.items[i].end:
+    for j in range(weigher.tree.marks.count):
+        weigher.field.chance_in_hit(weigher.tree.marks.items[j].node, &group)
+        for i in range(sources.count if group != END else 0):
+            if sources.items[i].group == group:
                 return False
     return True
 

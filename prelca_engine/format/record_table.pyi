@@ -7,7 +7,9 @@ from .common.cached_blocks import Loader
 @final
 class RecordsBlock:
     nbytes: int
-    def __new__(cls, rows: bytes, choices: bytes, nodes: bytes, tokens: bytes) -> Self: ...
+    def __new__(
+        cls, rows: bytes, choices: bytes, edges: bytes, nodes: bytes, tokens: bytes
+    ) -> Self: ...
 
 @final
 class RecordTable:

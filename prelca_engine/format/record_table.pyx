@@ -4,32 +4,13 @@ cimport cython
 from libc.stdint cimport UINT8_MAX, UINT32_MAX, uint64_t
 
 from prelca_engine.format.common.arrays cimport append, bytes_held, first_from, release_items, reserve_items
-from prelca_engine.format.common.buffers cimport Reader, reader_over, take, take_number
+from prelca_engine.format.common.buffers cimport Reader, reader_over, take_number
 from prelca_engine.format.common.cached_blocks cimport unpin
 from prelca_engine.format.tree.pdewey cimport read_probability
 from prelca_engine.format.tree.skeleton cimport END
 
 cdef enum:
     NEAR = 8  # a search looks at this many records one by one before it bisects
-
-
-cdef int read_choices(Choices* choices, Reader* reader, size_t count) except -1 nogil:
-    """Appends a record's choices."""
-    cdef const uint8_t* links
-    cdef const Choice* above
-    cdef double probability
-    cdef size_t at
-    reserve_items(choices, count)
-    cdef Choice* own = choices.items + choices.count - 1
-    for at in range(1, count + 1):
-        links = take(reader, 2)
-        if links[0] >= at:
-            malformed()
-        read_probability(reader, &probability)
-        above = own + links[0] if links[0] else choices.items
-        own[at] = Choice(above.chance * probability, above.group or links[1] or at)
-    choices.count += count
-    return 0
 
 
 @cython.final
@@ -39,17 +20,21 @@ cdef class RecordsBlock:
     It is decoded and checked once, and immutable afterwards, so that threads can share it.
     """
 
-    def __cinit__(self, bytes rows not None, bytes choices not None, bytes nodes not None,
-                  bytes tokens not None):
-        cdef Reader reader = reader_over(rows, len(rows)), of_choices = reader_over(choices, len(choices))
-        cdef uint64_t end = 0, detailed = 0, size, count
+    def __cinit__(self, bytes rows not None, bytes choices not None, bytes edges not None,
+                  bytes nodes not None, bytes tokens not None):
+        cdef Reader reader = reader_over(edges, len(edges))
+        cdef uint64_t end = 0, detailed = 0, chosen = 0, size, count
+        cdef double probability
         cdef Record record
-        self.held = nodes, tokens
+        self.held = choices, nodes, tokens
+        self.choices = choices
         self.nodes = nodes
         self.tokens = tokens
+        while reader.at < reader.end:
+            read_probability(&reader, &probability)
+            append(&self.edges, probability)
+        reader = reader_over(rows, len(rows))
         reserve_items(&self.records, len(rows) // 7)
-        reserve_items(&self.choices, 1 + len(choices) // 3)
-        append(&self.choices, Choice(1, 0))
         while reader.at < reader.end or not self.records.count:
             end += take_number(&reader, END)
             size = take_number(&reader, END)
@@ -61,23 +46,23 @@ cdef class RecordsBlock:
             if take_number(&reader, 1):
                 read_probability(&reader, &record.existence)
             record.is_detailed, record.last_choice = count > 0, count - (count > 0)
-            record.first_node, record.first_choice = detailed, self.choices.count - 1
-            detailed += size * record.is_detailed
+            record.first_node, record.first_choice = detailed, chosen
+            detailed, chosen = detailed + size * record.is_detailed, chosen + record.last_choice
             if size == 0 or end >= END:
                 malformed()
-            read_choices(&self.choices, &of_choices, record.last_choice)
             append(&self.records, record)
-        if not detailed == <size_t>len(nodes) == <size_t>len(tokens):
+        if not (detailed == <size_t>len(nodes) == <size_t>len(tokens)
+                and chosen * CHOICE_BYTES == <size_t>len(choices)):
             malformed()
 
     def __dealloc__(self):
         release_items(&self.records)
-        release_items(&self.choices)
+        release_items(&self.edges)
 
     @property
     def nbytes(self):
         """The bytes of memory that this block holds."""
-        return bytes_held(&self.records) + bytes_held(&self.choices) + 2 * len(self.held[0])
+        return bytes_held(&self.records) + bytes_held(&self.edges) + sum(map(len, self.held))
 
 
 @cython.final
@@ -123,7 +108,8 @@ cdef class RecordsReader:
             self.slot, self.record = NULL, NULL
             block = self.shared.cached.pin(at, <PyObject*>self.loader, <PyObject*>self.check)
             self.slot = self.shared.cached.slots + at
-            self.records, self.choices = (<RecordsBlock>block).records, (<RecordsBlock>block).choices.items
+            self.records, self.edges = (<RecordsBlock>block).records, (<RecordsBlock>block).edges
+            self.choices = (<RecordsBlock>block).choices
             self.nodes, self.tokens = (<RecordsBlock>block).nodes, (<RecordsBlock>block).tokens
             self.start, self.stop = self.shared.ends.items[at - 1] if at else 0, self.shared.ends.items[at]
             if (self.records.items[self.records.count - 1].end != self.stop
@@ -133,7 +119,6 @@ cdef class RecordsReader:
             for at in range(NEAR):
                 self.record += 1
                 if node < self.record.end:
-                    self.fetch_ahead()
                     return True
         self.record = self.records.items + first_from(&self.records, node + 1)
         return True

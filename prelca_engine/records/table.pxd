@@ -35,7 +35,8 @@ cdef class TableWriter:
 
     cdef Strings names
     cdef Named[MOST_RECORD_NAMES] named
-    cdef Buffer rows, choices, nodes, tokens
+    cdef Strings probabilities  # those in `edges`
+    cdef Buffer rows, choices, edges, nodes, tokens
     cdef size_t count, most_rows
     cdef list blocks
 

@@ -1,13 +1,15 @@
 """The encoder of the record table, whose layout is in format/record_table.pxd."""
 
 cimport cython
-from libc.stdint cimport UINT8_MAX, UINT32_MAX
+from libc.stdint cimport UINT8_MAX, UINT32_MAX, uint8_t
 
 from prelca_engine.format.common.buffers cimport (
     drained, malformed, put_byte, put_varint, reader_over, release, take_varint,
 )
-from prelca_engine.format.common.strings cimport add_string, find_string, name_at, release_strings
-from prelca_engine.format.record_table cimport MANY_TOKENS, MOST_CHOICES
+from prelca_engine.format.common.strings cimport (
+    add_string, clear_strings, find_string, name_at, release_strings,
+)
+from prelca_engine.format.record_table cimport MANY_TOKENS, MOST_CHOICES, MOST_EDGES
 from prelca_engine.format.tree.nodes cimport ELEMENT, IND_NODE, MUX_NODE
 from prelca_engine.format.tree.pdewey cimport put_probability
 
@@ -31,6 +33,15 @@ cdef long long tokens_of(TableWriter writer, NodeId node) except -1 nogil:
 
 cdef inline bint is_detailed(TableWriter writer) noexcept nogil:
     return writer.end - writer.start <= MOST_NODES and writer.choice_count <= MOST_CHOICES
+
+
+cdef int put_edge(TableWriter writer, double probability) except -1 nogil:
+    cdef size_t known = writer.probabilities.ends.count
+    cdef size_t number = add_string(&writer.probabilities, Text(<uint8_t*>&probability, sizeof(double)))
+    if number == known:
+        put_probability(&writer.edges, probability)
+    put_byte(&writer.choices, number)
+    return put_byte(&writer.choices, number >> 8)
 
 
 cdef int begin_record(TableWriter writer, NodeId node, Text name) except -1 nogil:
@@ -62,13 +73,16 @@ cdef int end_record(TableWriter writer) except -1 nogil:
                      max(named.ancestors, own.ordinary - 1))
     writer.record_depth, writer.last_end = 0, writer.end
     writer.count += 1
-    if writer.count == writer.most_rows or writer.nodes.size > NODES_FOR_A_ROW * writer.most_rows:
+    if (writer.count == writer.most_rows or writer.nodes.size > NODES_FOR_A_ROW * writer.most_rows
+            or writer.probabilities.ends.count > MOST_EDGES - MOST_CHOICES):
         end_block(writer)
     return 0
 
 
 cdef int end_block(TableWriter writer) except -1 with gil:
-    parts = drained(&writer.rows), drained(&writer.choices), drained(&writer.nodes), drained(&writer.tokens)
+    parts = (drained(&writer.rows), drained(&writer.choices), drained(&writer.edges),
+             drained(&writer.nodes), drained(&writer.tokens))
+    clear_strings(&writer.probabilities)
     writer.blocks.append((writer.last_end, parts))
     writer.count = 0
     return 0
@@ -87,7 +101,9 @@ cdef class TableWriter:
 
     def __dealloc__(self):
         release_strings(&self.names)
+        release_strings(&self.probabilities)
         release(&self.rows)
+        release(&self.edges)
         release(&self.choices)
         release(&self.nodes)
         release(&self.tokens)
@@ -106,7 +122,7 @@ cdef class TableWriter:
             if is_detailed(self):
                 put_byte(&self.choices, parent.choice)
                 put_byte(&self.choices, parent.first_rival or own.choice)
-                put_probability(&self.choices, event.probability)
+                put_edge(self, event.probability)
         elif not self.record_depth and record != NULL:
             begin_record(self, node, record[0])
         if self.record_depth:
@@ -129,7 +145,7 @@ cdef class TableWriter:
         return 0
 
     def take(self, bint is_last=False):
-        """Returns a list of (where it ends, its four parts) for the blocks since the last call."""
+        """Returns a list of (where it ends, its five parts) for the blocks since the last call."""
         if is_last and self.count:
             end_block(self)
         blocks, self.blocks = self.blocks, []

@@ -156,8 +156,8 @@ class _SegmentCheck:
         def compare(key: int, block: bytes) -> None:
             keys.append(key)
             with self._database:
-                stored = key in tree and unpack(segment.store.payload(tree, key), 3, 1)
-            self._require(stored == unpack(block, 3, 1), "a column and the stored nodes disagree")
+                stored = key in tree and unpack(segment.store.payload(tree, key), 3, 2)
+            self._require(stored == unpack(block, 3, 2), "a column and the stored nodes disagree")
 
         with tempfile.TemporaryFile() as spool:
             derivation, numbers = Derivation(spool, bits), (one.number for one in segment.documents)

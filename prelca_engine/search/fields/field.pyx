@@ -361,7 +361,8 @@ cdef class Field:
         """Returns the probability of a node in the last hit, given the hit, and sets its group."""
         if not self.is_in_table:
             return self.skeleton.chance_below(node, self.hit, group)
-        cdef const Choice* choice = self.table.choice_of(node)
+        cdef Choice choice
+        self.table.read_choice(node, &choice)
         group[0] = choice.group or END
         return choice.chance
 

@@ -9,7 +9,7 @@ from prelca_engine.search.prelca.merge cimport Merge
 cdef struct Posting:
     NodeId node
     uint32_t bits
-    const Choice* choice  # NULL in a record that is not detailed
+    Choice choice  # unless the record is not detailed
 
 
 cdef struct Postings:

@@ -30,7 +30,7 @@ cdef int by_node(const Posting* a, const Posting* b) noexcept nogil:
 
 cdef inline int read_postings(RecordMerge merge, const Record* record) except -1 nogil:
     """Reads a record's postings that may be absent, and returns the bits that are certain in it."""
-    cdef const Choice* choice = NULL
+    cdef Choice choice = Choice(0, 0, 0)
     cdef uint32_t certain = 0
     cdef long long node
     cdef int bit = 0
@@ -39,8 +39,8 @@ cdef inline int read_postings(RecordMerge merge, const Record* record) except -1
         node = seek_at(&merge.cursors, bit, record.node) if merge.listed >> bit & 1 else END
         while node < record.end:
             if record.is_detailed:
-                choice = merge.table.choice_of(node)
-            if node == record.node or (record.is_detailed and choice.group == 0):
+                merge.table.read_choice(node, &choice)
+            if node == record.node or (record.is_detailed and choice.number == 0):
                 certain |= 1 << bit
                 break
             append(&merge.found, Posting(node, 1 << bit, choice))
@@ -58,10 +58,10 @@ cdef inline bint find_leaves(RecordMerge merge, uint32_t certain) except -1 nogi
         posting = merge.found.items + at
         if not posting.bits & ~certain:
             continue
-        if posting.choice == NULL or merge.leaves.count == MOST_LEAVES:
+        if posting.choice.number == 0 or merge.leaves.count == MOST_LEAVES:
             return False
         for known in range(merge.leaves.count):
-            if merge.leaves.items[known].choice == posting.choice:
+            if merge.leaves.items[known].choice.number == posting.choice.number:
                 merge.leaves.items[known].bits |= posting.bits
                 break
             if merge.leaves.items[known].choice.group == posting.choice.group:

@@ -28,7 +28,7 @@ def _load_block(
 
 def _load_records(store: Store, tree: Any, at: int, check: Check = unchecked) -> RecordsBlock:
     check()
-    return RecordsBlock(*unpack(store.payload(tree, TABLE_KEY + at), 4))
+    return RecordsBlock(*unpack(store.payload(tree, TABLE_KEY + at), 5))
 
 
 class Records:

@@ -120,6 +120,10 @@ class Segment:
         """
         return self.database.cache.fetch((self.key, self.removed, *key), make)
 
+    def if_derived(self, key: tuple[str, ...]) -> Any:
+        """Returns what `derived` has cached for a key, or None."""
+        return self.database.cache.get((self.key, self.removed, *key))
+
     def reader(self, documents: Documents = None, check: Check = unchecked) -> "SegmentReader":
         """Returns a reader of this segment for one search of the chosen `documents`, or of all."""
         return SegmentReader(self, documents, check)

@@ -107,6 +107,11 @@ class BlockCache:
         value: Value = entry[0]
         return value
 
+    def get(self, key: Key) -> Any:
+        """Returns the key's value, which then counts as just used, or None if there is none."""
+        entry = self._values.get(key)
+        return entry and self.fetch(key, lambda: entry[0])
+
     def _evict(self) -> None:
         """Drops the least recently used values until the cache is within its size limit.
 

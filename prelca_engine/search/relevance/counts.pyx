@@ -6,7 +6,7 @@ from libc.stdint cimport UINT32_MAX
 from prelca_engine.format.common.arrays cimport append, bytes_held, release_items, shrink_items, sort_items
 from prelca_engine.format.ocr.layout cimport PAGE
 from prelca_engine.format.lists.lengths cimport LengthsReader
-from prelca_engine.format.record_table cimport MANY_TOKENS, Record, RecordsReader
+from prelca_engine.format.record_table cimport MANY_TOKENS, Choice, Record, RecordsReader
 from prelca_engine.format.tree.pdewey cimport MAX_STEPS
 from prelca_engine.format.lists.postings cimport Positions, distinct_starts
 from prelca_engine.format.tree.skeleton cimport END, LAYOUT_ELEMENT, NodeInfo, SkeletonReader
@@ -48,7 +48,7 @@ cdef class Counts:
 cdef class Counter:
     """Adds up one term's expected count in each unit of a segment, and makes a Counts of them.
 
-    Each `add_` method makes one pass. Its cursor `allowed` has the nodes to count, and `within` has
+    Each `add_` method makes one pass, and so does a list. The cursor `allowed` has the nodes to count, and `within` has
     the units, as in a search. Either may be None.
     """
 
@@ -56,7 +56,7 @@ cdef class Counter:
     cdef SkeletonReader skeleton
     cdef LengthsReader lengths
     cdef Budget budget
-    cdef Cursor within
+    cdef Cursor cursor, allowed, within
     cdef RecordsReader table
     cdef uint64_t names  # the units, as RecordUnits has them
     cdef Step[MAX_STEPS + 1] path  # step 0 stands above the roots
@@ -114,7 +114,7 @@ cdef class Counter:
                 units[self.path[depth].entry].count += count
 
     def use_table(self, RecordsReader table, uint64_t names):
-        """Lets `add_list` spare the skeleton. `names` are the units among the rows, or 0 for texts."""
+        """Lets `read_list` spare the skeleton. `names` are the units among the rows, or 0 for texts."""
         self.table, self.names = table, names
 
     cdef inline bint add_by_table(self, NodeId node, double occurrences) except -1 nogil:
@@ -123,9 +123,11 @@ cdef class Counter:
             return self.names != 0
         cdef const Record* record = self.table.record
         cdef CountArray* units = &self.made.units
+        cdef Choice choice
         if not record.is_detailed:
             return False
-        cdef double count = occurrences * (record.existence * self.table.choice_of(node).chance)
+        self.table.read_choice(node, &choice)
+        cdef double count = occurrences * (record.existence * choice.chance)
         if not self.names:
             if not 0 < self.table.tokens_of(node) < MANY_TOKENS:
                 return False
@@ -137,13 +139,17 @@ cdef class Counter:
             self.made.only_leaves &= record.end == record.node + 1
         return spend(self.budget, 1) + True
 
-    def add_list(self, Cursor cursor not None, Cursor allowed, Cursor within):
-        """Adds the occurrences in a term's list to its counts. The cursor must have positions."""
-        cdef NodeId low = 0
+    def begin_list(self, Cursor cursor not None, Cursor allowed, Cursor within):
+        """Sets the term's list, which `read_list` then counts. The cursor must have positions."""
+        self.cursor, self.allowed, self.within, self.depth = cursor, allowed, within, 0
+
+    def read_list(self, NodeId stop):
+        """Adds the list's occurrences before the node `stop` to the counts. Returns its next node."""
+        cdef Cursor cursor = self.cursor, allowed = self.allowed
+        cdef NodeId low = max(cursor.node, 0)
         cdef double existence, occurrences
-        self.within, self.depth = within, 0
         with nogil:
-            while seek(cursor, low) != END:
+            while seek(cursor, low) < stop:
                 low = cursor.node if allowed is None else seek(allowed, cursor.node)
                 if low > cursor.node:
                     continue
@@ -155,6 +161,7 @@ cdef class Counter:
                     existence = self.path[self.depth].existence
                     self.add(occurrences * (damped(existence) if self.is_ocr else existence))
                 low += 1
+        return cursor.node
 
     def add_page_list(self, PageCursor pages not None, Cursor allowed):
         """Takes a term's counts from its page list, where the units are just the OCR pages."""

@@ -5,6 +5,7 @@ score does not depend on the segment that has the hit. Removed documents are lef
 """
 
 import functools
+import itertools
 import math
 import operator
 import sys
@@ -13,12 +14,14 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from ...format.lists.postings import PostingList
+from ...segments.segment import Segment
 from ..budget import Budget
 from ..misreads.lookup import Misreads
 from ..ocr.page_terms import PageTerms
 from ..pages.terms import TermPages, outside_pages
 from ..plan.plan import Plan, plan_of_term
-from ..postings.lists import Lists, both, opened
+from ..postings.cursors import Cursor
+from ..postings.lists import END, Lists, both, opened
 from ..postings.node_sets import RangeCursor
 from ..query.keywords import Alternative, Query
 from ..query.options import Options
@@ -27,6 +30,7 @@ from .bm25 import Scorer
 from .counts import ONE, Counter, Counts, total_length
 from .terms import weighted_terms
 
+SIDE_BY_SIDE, STRETCH = 64, 1 << 20  # so many terms are counted in turns, of so many nodes each
 MANY_TERMS = 1000  # the counts of more terms than this are cached as one value
 
 
@@ -66,8 +70,11 @@ class _AllCounts(list[Counts]):
         return sum([sys.getsizeof(counts) + counts.nbytes for counts in self])
 
 
-def _count(lists: Lists, plan: Plan) -> Counts:
-    """Counts the occurrences of a plan's only term in one segment, along the plan's route."""
+def _counter(lists: Lists, plan: Plan) -> Counter:
+    """Begins to count a plan's only term in one segment, along the plan's route.
+
+    The OCR pages are counted at once, and the caller must read the term's list.
+    """
     budget, route, within = lists.budget, plan.route(lists.segment.traits), plan.options.within
     (term,) = plan.query.alternatives
     units = lists.of_names(within) if within else None
@@ -79,13 +86,32 @@ def _count(lists: Lists, plan: Plan) -> Counts:
     elif route.page_feeder:
         finder = PageTerms(lists, plan.query, plan.misreads).finder(budget)
         counter.add_pages(finder, lists.allowed(), opened(units, budget))
-    allowed = lists.allowed()
-    if route.finds_pages or route.page_feeder:
-        if lists.segment.has_only_scans:
-            return counter.finish()
-        allowed = both(allowed, outside_pages(lists))
-    counter.add_list(lists.of_occurrences(term).open(budget), allowed, opened(units, budget))
-    return counter.finish()
+    allowed, has_pages = lists.allowed(), route.finds_pages or route.page_feeder
+    if has_pages and lists.segment.has_only_scans:
+        counter.begin_list(Cursor(), None, None)
+        return counter
+    allowed = both(allowed, outside_pages(lists)) if has_pages else allowed
+    counter.begin_list(lists.of_occurrences(term).open(budget), allowed, opened(units, budget))
+    return counter
+
+
+def _counts(lists: Lists, plans: Iterable[Plan]) -> Iterator[Counts]:
+    """Yields the counts of each plan's only term in one segment.
+
+    Several terms go through the segment side by side, so that they share the blocks that they need,
+    which a large segment has too many of for the cache.
+    """
+    waiting = iter(plans)
+    while counters := [_counter(lists, plan) for plan in itertools.islice(waiting, SIDE_BY_SIDE)]:
+        node = 0
+        while node < END:
+            stop = min(node + STRETCH, END)
+            node = min([counter.read_list(stop) for counter in counters])
+        yield from (counter.finish() for counter in counters)
+
+
+def _same(counts: Counts) -> Counts:
+    return counts
 
 
 def _sums_of_texts(lists: Lists, removed: list[range]) -> Iterator[tuple[int, int]]:
@@ -143,6 +169,7 @@ class Relevance:
         self.whole: Statistics | None = None  # the whole index's, set after the first pass
         setting = f"{len(self.within)} {options.text_only} {misreads and misreads.key}"
         self._setting = ("counts", setting, *self.within)
+        self._last: tuple[Segment, list[Counts]] | None = None
         self._keys = [term.key for term in budget.each(self.weights)]
 
     @property
@@ -159,19 +186,32 @@ class Relevance:
         """Returns each term's expected counts in a segment.
 
         They are cached for the second pass and later searches. Those of many terms are cached
-        together, since counting the last of them would drive the first out of the cache.
+        together, since counting the last of them would drive the first out of the cache. The last
+        segment's are also kept here, since the cache may not have room for them.
         """
-        derived = lists.segment.derived
+        segment, last = lists.segment, self._last
+        if last and last[0] is segment:
+            return last[1]
         if len(self.terms) > MANY_TERMS:
-            each = (self._count(lists, term) for term in lists.budget.each(self.terms))
-            return list(derived(("all", *self.key), lambda: _AllCounts(each)))
-        return [
-            derived((*self._setting, key), functools.partial(self._count, lists, term))
-            for term, key in zip(lists.budget.each(self.weights), self._keys, strict=True)
-        ]
+            each = self._count(lists, self.terms)
+            counts = list(segment.derived(("all", *self.key), lambda: _AllCounts(each)))
+        else:
+            keys = [(*self._setting, key) for key in self._keys]
+            known = [segment.if_derived(key) for key in keys]
+            new = self._count(lists, [t for t, c in zip(self.terms, known, strict=True) if not c])
+            counts = [
+                own or segment.derived(key, functools.partial(_same, next(new)))
+                for key, own in zip(keys, known, strict=True)
+            ]
+        self._last = segment, counts
+        return counts
 
-    def _count(self, lists: Lists, term: Alternative) -> Counts:
-        return _count(lists, plan_of_term(term, self._counting, self.misreads))
+    def _count(self, lists: Lists, terms: list[Alternative]) -> Iterator[Counts]:
+        each = lists.budget.each(terms)
+        return _counts(lists, (plan_of_term(one, self._counting, self.misreads) for one in each))
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_last": None}
 
     def statistics(self, lists: Lists) -> Statistics:
         """Returns the BM25 statistics of the segment that these lists belong to."""

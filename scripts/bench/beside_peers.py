@@ -9,7 +9,7 @@ from datasets.queries import QUERIES
 from prelca_engine import Index
 
 from ..measuring import Cost, figure, interleaved, megabytes_in, process_cost, table, warm_seconds
-from . import features, peers
+from . import features, new_queries, peers
 from .setting import Setting, index_cost, top_ten
 
 OURS = "PrELCA"
@@ -90,6 +90,9 @@ def _queries(setting: Setting, shape: str) -> Iterator[str]:
 def report(setting: Setting, shape: str) -> Iterator[str]:
     yield f"### {'DBLP' if shape == 'dblp' else 'XMark'}-shaped, beside other engines"
     yield _builds(setting, shape)
+    if shape == "dblp":
+        indexes = setting.work / OURS / "index.fs", setting.work / "tantivy"
+        yield from new_queries.report("New queries", shape, setting.source(), *indexes)
     yield from _queries(setting, shape)
     if shape == "dblp":
         yield from features.report(setting.work / OURS / "index.fs", setting.work / "tantivy")

@@ -21,7 +21,7 @@ OPERATORS = {
     "query NOT xml": "query xml",
     "query processing NOT of": "query processing of",
 }
-RECORDS, SHOWN = peers.RECORDS["dblp"], 1000
+RECORDS, SHOWN = peers.RECORDS["dblp"], peers.SHOWN
 PATTERNS = ("*ology", "wom?n", "query~", "probabilistic~", "s* d*")
 
 

@@ -22,7 +22,7 @@ from ..measuring import (
     table,
     warm_seconds,
 )
-from . import peers
+from . import new_queries, peers
 from .setting import (
     Search,
     Setting,
@@ -125,6 +125,7 @@ def beside_tantivy(setting: Setting) -> Iterator[str]:
     count, ours, theirs = round(200 * setting.megabytes), setting.work / "i.fs", setting.work / "t"
     yield f"### {count:,} ALTO pages"
     yield _builds(pages(setting.data, count), ours, theirs)
+    yield from new_queries.report("New queries", "alto", pages(setting.data, count), ours, theirs)
     yield from searches(ours, theirs)
 
 

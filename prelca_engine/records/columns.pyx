@@ -17,13 +17,13 @@ from prelca_engine.format.common.strings cimport (
 )
 from prelca_engine.format.node_columns cimport NodeBlockWriter
 from prelca_engine.format.tree.nodes cimport (
-    CLOSE, ELEMENT, MUX_NODE, NUMBER, TEXT, Event, take_event, take_text,
+    CLOSE, ELEMENT, MUX_NODE, NUMBER, TEXT, Event, local_name, take_event, take_text,
 )
 from prelca_engine.format.tree.pdewey cimport MAX_DEPTH, MAX_STEPS
 from prelca_engine.format.tree.skeleton cimport NodeId
 from prelca_engine.records.runs cimport MOST_LEVEL, NESTING_BYTES
 from prelca_engine.records.survey cimport (
-    CITATION, DATE, HAS_FIELDS, HEADER, KEEPS_VALUES, REPEATS, WRAPPER, Survey, local_name,
+    CITATION, DATE, HAS_FIELDS, HEADER, KEEPS_VALUES, REPEATS, WRAPPER, Survey,
 )
 from prelca_engine.records.table cimport TableWriter
 from prelca_engine.records.years cimport year_of_date, year_of_marc

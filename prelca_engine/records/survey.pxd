@@ -1,7 +1,7 @@
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
 from prelca_engine.format.common.arrays cimport Numbers
-from prelca_engine.format.common.buffers cimport Buffer, Text
+from prelca_engine.format.common.buffers cimport Buffer
 from prelca_engine.format.common.strings cimport Strings
 from prelca_engine.format.tree.nodes cimport Event
 from prelca_engine.format.tree.pdewey cimport MAX_STEPS
@@ -55,11 +55,3 @@ cdef class Survey:
     cdef int add(self, const Event* event) except -1 nogil
     cdef int end_document(self) except -1 nogil
     cdef int decide(self) except -1
-
-
-cdef inline Text local_name(Text name) noexcept nogil:
-    # Returns a name without its namespace prefix.
-    cdef const uint8_t* start = name.data + name.size
-    while start > name.data and start[-1] != b":":
-        start -= 1
-    return Text(start, name.data + name.size - start)

@@ -5,13 +5,13 @@ from libc.stdint cimport UINT64_MAX
 
 from prelca_engine.format.common.arrays cimport append, release_items
 from prelca_engine.format.common.buffers cimport (
-    Reader, as_bytes, malformed, put, put_byte, put_varint, reader_over, release,
+    Reader, Text, as_bytes, malformed, put, put_byte, put_varint, reader_over, release,
 )
 from prelca_engine.format.common.strings cimport (
     add_string, clear_strings, find_string, name_at, release_strings, string_at,
 )
 from prelca_engine.format.tree.nodes cimport (
-    ATTRIBUTE, CLOSE, ELEMENT, NUMBER, TEXT, put_number, take_event,
+    ATTRIBUTE, CLOSE, ELEMENT, NUMBER, TEXT, local_name, put_number, take_event,
 )
 from prelca_engine.format.tree.pdewey cimport MAX_DEPTH
 

@@ -1,5 +1,6 @@
 """Finds the heading of a hit: its record's title, or else its document's."""
 
+import functools
 import itertools
 import re
 from typing import NamedTuple
@@ -11,9 +12,10 @@ from ..records.outline import local_name
 from ..records.schema import Schema
 from ..search.budget import Budget
 from ..search.fields.readings import Tree, as_value
+from ..segments.parts.stored_nodes import MOST_NODES
 from ..segments.segment import Segment
 from .marks import GAP
-from .record import MOST_NODES, attribute, children, first_text, has_fields, record_depth
+from .record import attribute, first_text, has_fields, record_depth
 from .stored_node import StoredNode
 
 TITLES = ("title", "head", "article-title", "unittitle", "titleproper")
@@ -24,6 +26,7 @@ AROUND_TITLES = {
     "title-group", "titleInfo", "eadheader", "control", "filedesc", "titlestmt", "metadata",
     "recordData", "info",
 }  # fmt: skip
+_HEADING_FIELDS = {*TITLES, *NAMES, "datafield"}
 MARC_TITLE = "abfgknps"  # the subfields of 245 that are the title, and not who made the work
 # A cataloguer ends a title with one of these signs, but the full stop may be an initial's.
 _CLOSING_SIGNS = re.compile(r"(?:\s*[/:;=,]|(?<![. ]\w)(?<!\.)\.)$")
@@ -37,18 +40,23 @@ class Title(NamedTuple):
     probability: float  # the probability that the title exists, given its record
 
 
-def _titles(segment: Segment, element: bytes, schema: Schema | None) -> list[Title]:
+@functools.lru_cache(64)
+def _around_titles(schema: Schema | None, is_html: bool) -> set[str]:
+    """Returns the names of the elements in which a record's title may stand."""
+    through = {*AROUND_TITLES, *(schema.wrappers if schema else ())}.difference(TITLES)
+    if schema and schema.records == ("record",):  # a harvest has a MARC record in each of its own
+        through.add("record")
+    return through | {"head"} if is_html else through
+
+
+def _titles(segment: Segment, element: bytes, is_html: bool, schema: Schema | None) -> list[Title]:
     """Returns the titles of the element with this pDewey code, up to the first that is certain.
 
     A title in running text is another work's, and is left out. `schema` is None unless the element
     is a record with fields.
     """
     titles, names = list[Title](), list[Title]()
-    through = {*AROUND_TITLES, *(schema.wrappers if schema else ())}.difference(TITLES)
-    if schema and schema.records == ("record",):  # a harvest has a MARC record in each of its own
-        through.add("record")
-    is_html = local_name(segment.nodes.node(element).name) == "html"
-    for node in children(segment, element, {*through, "head"} if is_html else through):
+    for node in segment.nodes.children(element, _HEADING_FIELDS, _around_titles(schema, is_html)):
         name = local_name(node.name)
         if node.kind == "text":
             break
@@ -74,15 +82,18 @@ def _titles_of(hit: StoredNode, element: Node) -> list[Title]:
         return []
     segment, code = hit.segment, element.code
     schema = hit.schema if has_fields(element, hit.schema) else None
+    given = segment, code, local_name(element.name) == "html", schema
     if element.depth == 0 and segment.documents[hit.lineage[0].ordinal].nodes > MOST_NODES:
-        return segment.derived(("titles", code.hex()), lambda: _titles(segment, code, schema))
-    titles: list[Title] = hit.recalled(_titles, segment, code, schema)
+        return segment.derived(("titles", code.hex()), lambda: _titles(*given))
+    titles: list[Title] = hit.recalled(_titles, *given)
     return titles
 
 
 def _marc_title(segment: Segment, field: Node) -> str:
     """Returns the title in MARC's field 245, without the signs that end it."""
-    subfields = (one for one in children(segment, field.code, ()) if one.kind == "element")
+    subfields = (
+        one for one in segment.nodes.children(field.code, ["subfield"]) if one.kind == "element"
+    )
     parts = (one for one in subfields if (attribute(segment, one, "code") or "?") in MARC_TITLE)
     return _CLOSING_SIGNS.sub("", " ".join(first_text(segment, one) for one in parts))
 

@@ -1,7 +1,6 @@
 """Finds the record that a node is in, and that record's id."""
 
 import itertools
-from collections.abc import Container, Iterator
 
 from ..format.tree.nodes import Node
 from ..records.outline import local_name
@@ -13,7 +12,6 @@ from .stored_node import StoredNode
 IDS = ("xml:id", "id", "key")  # the attributes that give an id; an earlier name here wins
 ID_ELEMENTS = ("id", "recordIdentifier", "identifier")  # the fields that do so for a record
 AROUND_IDS = ("header", "recordInfo")  # OAI-PMH and MODS keep such a field in these
-MOST_NODES = 1000  # a title or an id is looked for among this many of an element's first nodes
 
 
 def record_depth(node: StoredNode) -> int | None:
@@ -26,19 +24,6 @@ def record_depth(node: StoredNode) -> int | None:
 def has_fields(element: Node, schema: Schema) -> bool:
     """Says whether an element is a record that is no passage of running text."""
     return not schema.is_prose and local_name(element.name) in schema.records
-
-
-def children(segment: Segment, code: bytes, through: Container[str]) -> Iterator[Node]:
-    """Yields the first ordinary children of the element with this pDewey code.
-
-    A child whose name is in `through` is followed by its own.
-    """
-    passed = None  # the code of a child that is not looked into
-    for node in itertools.islice(segment.nodes.subtree(code), 1, MOST_NODES):
-        if not (passed and node.code.startswith(passed)) and node.kind not in ("ind", "mux"):
-            yield node
-            if local_name(node.name) not in through:
-                passed = node.code
 
 
 def first_text(segment: Segment, element: Node) -> str:
@@ -70,7 +55,7 @@ def _id_among_attributes(segment: Segment, code: bytes) -> str | None:
 def _id_among_fields(segment: Segment, code: bytes) -> str | None:
     """Returns the id that a field gives the record with this pDewey code, or None."""
     ids: dict[str, str] = {}
-    for child in children(segment, code, AROUND_IDS):
+    for child in segment.nodes.children(code, (*ID_ELEMENTS, "controlfield"), AROUND_IDS):
         name = local_name(child.name) if child.kind == "element" else ""
         if name == "controlfield" and attribute(segment, child, "tag") == "001":
             name = "id"

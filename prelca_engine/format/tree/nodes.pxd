@@ -62,6 +62,14 @@ cdef inline Event blank_event(int kind, double probability) noexcept nogil:
     return event
 
 
+cdef inline Text local_name(Text name) noexcept nogil:
+    # Returns a name without its namespace prefix.
+    cdef const uint8_t* start = name.data + name.size
+    while start > name.data and start[-1] != b":":
+        start -= 1
+    return Text(start, name.data + name.size - start)
+
+
 cdef inline int put_text(Buffer* out, Text text) except -1 nogil:
     put(out, text.data, text.size)
     return put_byte(out, 0)

@@ -240,6 +240,39 @@ cdef class NodeBlock:
         cdef size_t at = self.find(code)
         return at < self.count and (at > self.first or self.has_code(at, code))
 
+    cdef inline bint is_under(self, size_t at, const uint8_t* code, size_t size) noexcept:
+        cdef const Entry* entry = self.entries.items + at
+        return entry.code_size >= size and not memcmp(self.codes.data + entry.code, code, size)
+
+    def children(self, bytes code not None, bytes passed, wanted, through, size_t most):
+        """Looks for an element's texts, and its children whose local names are `wanted`.
+
+        The element has the pDewey code `code`. The children of those whose names are in `through`
+        count too. Up to `most` nodes are looked at, but not those in the node with the code
+        `passed`. It returns (the Nodes, and `passed` and `most` for the next block).
+        """
+        cdef Reader reader
+        cdef Event event
+        cdef const Entry* entry
+        cdef size_t at
+        found = []
+        for at in range(self.find(code + b"\0"), self.count):
+            if most == 0 or not self.is_under(at, code, len(code)):
+                return found, passed, 0
+            most -= 1
+            if passed is not None and self.is_under(at, passed, len(passed)):
+                continue
+            reader, entry = reader_over(self.data, len(self.data)), self.entries.items + at
+            take(&reader, entry.event)
+            take_event(&reader, &event)
+            if event.kind <= ELEMENT:
+                name = decoded(local_name(event.name))
+                if event.kind == TEXT or name in wanted:
+                    found.append(self.node(at))
+                if event.kind == ELEMENT and name not in through:
+                    passed = as_bytes(self.codes.data + entry.code, entry.code_size)
+        return found, passed, most
+
     def plain_value(self, size_t at, size_t end):
         """Returns (index of the node with the text, stored text) for a plain value, or None.
 

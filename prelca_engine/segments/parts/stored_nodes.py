@@ -11,6 +11,7 @@ from ...format.tree.pdewey import child_bound, subtree_end
 from ...storage.records import BadRecord
 from .store import Store
 
+MOST_NODES = 1000  # a title or an id is looked for among this many of an element's first nodes
 FIRST_FEW = 20  # how many of an element's nodes `first_text` looks at
 
 
@@ -91,6 +92,21 @@ class StoredNodes:
     def subtree(self, code: bytes) -> Iterator[Node]:
         """Yields the node with this pDewey code and then its descendants, in document order."""
         return self.between(code, subtree_end(code))
+
+    def children(
+        self, code: bytes, wanted: Container[str], through: Container[str] = ()
+    ) -> Iterator[Node]:
+        """Yields an element's texts, and its children whose local names are `wanted`.
+
+        A child whose name is in `through` is followed by its own. Only the element's first
+        MOST_NODES nodes are looked at.
+        """
+        passed, most = None, MOST_NODES - 1
+        for block in self.blocks(code):
+            found, passed, most = block.children(code, passed, wanted, through, most)
+            yield from found
+            if not most:
+                return
 
     def first_text(self, code: bytes) -> bytes:
         """Returns the first stored text among an element's first few nodes, or b"" if none."""

@@ -31,7 +31,7 @@ class RecordField(NamedTuple):
 class Rows(NamedTuple):
     """What the directory says of the records of one name in the record table."""
 
-    records: int
+    records: int  # without those that are in no world, which have no postings either
     nodes: int
     ancestors: int  # the most ordinary ancestors that any of them has
 

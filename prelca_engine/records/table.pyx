@@ -69,7 +69,7 @@ cdef int end_record(TableWriter writer) except -1 nogil:
     put_varint(&writer.rows, own.existence < 1)
     if own.existence < 1:
         put_probability(&writer.rows, own.existence)
-    named[0] = Named(named.records + 1, named.nodes + writer.end - writer.start,
+    named[0] = Named(named.records + (own.existence > 0), named.nodes + writer.end - writer.start,
                      max(named.ancestors, own.ordinary - 1))
     writer.record_depth, writer.last_end = 0, writer.end
     writer.count += 1

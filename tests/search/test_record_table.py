@@ -121,3 +121,8 @@ def test_counts_and_facets_of_independent_fields_need_no_skeleton(index_of, monk
     assert found.facet("y") == [("7", 50, pytest.approx(2))]
     with pytest.raises(TypeError):
         found[0].dewey  # noqa: B018 (this does need the skeleton)
+
+
+def test_a_record_in_no_world_does_not_stand_in_for_a_nested_one(index_of):
+    index = index_of(f'<r {P}><e p:prob="0"/><e><e>a</e></e></r>', record="e")
+    assert list(asked(index, "a", within="e")) == ["1.2.1", "1.2"]

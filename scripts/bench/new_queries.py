@@ -28,7 +28,7 @@ class Kind(NamedTuple):
     theirs: str = "top_ten"
     sizes: tuple[int, ...] = (1, 2, 3)
     is_phrase: bool = False
-    count: int = MEASURED
+    timed: int = MEASURED
 
 
 def _facets(index: Index, words: Words, **options: Any) -> object:
@@ -56,7 +56,7 @@ def kinds(shape: str) -> dict[str, Kind]:
         "A phrase": Kind(records, sizes=(2, 3), is_phrase=True),
         "With the count": Kind(partial(counts, within=within), "count"),
     }
-    few = partial(Kind, sizes=(1,), count=90)
+    few = partial(Kind, sizes=(1,), timed=90)
     if shape == "alto":
         misread = partial(records, order="relevance", misreads=True)
         return common | {"Misreads by relevance, beside fuzzy": few(misread, "fuzzy")}
@@ -87,7 +87,7 @@ def stream(records: list[list[str]], kind: Kind) -> list[Words]:
         start = dice.randrange(len(words) - size + 1)
         query = tuple(words[start : start + size])
         queries[(" ".join(query),) if kind.is_phrase else query] = None
-        if len(queries) == WARMING + kind.count:
+        if len(queries) == WARMING + kind.timed:
             break
     return list(queries)
 

@@ -197,11 +197,11 @@ class Relevance:
             counts = list(segment.derived(("all", *self.key), lambda: _AllCounts(each)))
         else:
             keys = [(*self._setting, key) for key in self._keys]
-            known = [segment.if_derived(key) for key in keys]
+            known = [segment.if_derived(key) for key in lists.budget.each(keys)]
             new = self._count(lists, [t for t, c in zip(self.terms, known, strict=True) if not c])
             counts = [
                 own or segment.derived(key, functools.partial(_same, next(new)))
-                for key, own in zip(keys, known, strict=True)
+                for key, own in zip(lists.budget.each(keys), known, strict=True)
             ]
         self._last = segment, counts
         return counts

@@ -99,7 +99,7 @@ cdef class RecordsReader:
     cdef bint search(self, NodeId node) except -1 nogil:
         """Does what `find` does, where the record is not the last one found, nor the one after."""
         cdef PyObject* block
-        cdef size_t at
+        cdef size_t at, _
         if self.record == NULL or not self.start <= node < self.stop:
             at = first_from(&self.shared.ends, node + 1) if node < END else self.shared.ends.count
             if at == self.shared.ends.count:
@@ -116,7 +116,7 @@ cdef class RecordsReader:
                     or self.records.items.node < self.start):
                 malformed()
         elif self.record.end <= node:  # mostly it is near
-            for at in range(NEAR):
+            for _ in range(NEAR):
                 self.record += 1
                 if node < self.record.end:
                     return True

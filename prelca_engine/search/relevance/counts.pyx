@@ -48,8 +48,8 @@ cdef class Counts:
 cdef class Counter:
     """Adds up one term's expected count in each unit of a segment, and makes a Counts of them.
 
-    Each `add_` method makes one pass, and so does a list. The cursor `allowed` has the nodes to count, and `within` has
-    the units, as in a search. Either may be None.
+    Each `add_` method makes one pass, and so does a list. The cursor `allowed` has the nodes to
+    count, and `within` has the units, as in a search. Either may be None.
     """
 
     cdef Counts made

@@ -131,11 +131,11 @@ cdef inline bint is_possible(Field field, Source* source, NodeId hit, int depth)
 
     The ancestor at `depth` is common to both. It is -1 for a source of the hit's own.
     """
-    cdef NodeInfo parent, info
+    cdef NodeInfo info, parent = NodeInfo(0, 0, IND_NODE, 1)
     if depth < 0:
         source.chance = field.chance_in_hit(source.node, &source.group)
         return source.chance > 0
-    source.chance, parent.kind = 1, IND_NODE
+    source.chance = 1
     for depth in range(depth + 1, field.skeleton.path_to(source.node)):
         field.skeleton.read_ancestor(source.node, depth, &info)
         if not info.node <= hit < info.end:

@@ -15,9 +15,10 @@
 
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
-from prelca_engine.format.common.arrays cimport Numbers, sort_items
+from prelca_engine.format.common.arrays cimport Numbers, append, sort_items
 from prelca_engine.format.common.buffers cimport (
-    MAX_VARINT_BYTES, Buffer, Reader, malformed, put_byte, put_varint, reserve, take, take_varint,
+    MAX_VARINT_BYTES, Buffer, Reader, Text, malformed, put_byte, put_varint, reader_over, reserve, take,
+    take_varint,
 )
 from prelca_engine.format.common.cached_blocks cimport CachedBlocks
 from prelca_engine.format.tree.pdewey cimport MAX_PROBABILITY_BYTES, read_probability, write_probability
@@ -39,11 +40,6 @@ cdef struct OcrWord:  # the OCR word that a posting is in
     bint is_shared  # the word has another token or reading, so that two terms may depend on it
 
 
-cdef struct OcrWords:
-    OcrWord* items
-    size_t count, capacity
-
-
 cdef struct Position:
     uint32_t start, stop
     bint is_part  # the token is a part of a hyphenated word
@@ -57,9 +53,12 @@ cdef struct Positions:
 cdef class Block:
     # A block is decoded and checked once, and immutable afterwards, so that threads can share it.
     cdef Numbers nodes
-    cdef Positions positions  # empty unless they were asked for
-    cdef Numbers firsts  # the index of each node's first position, and then their count
-    cdef OcrWords words  # each node's OCR word, if the block has any; decoded with the positions
+    # If the positions were asked for, they and the OCR words stay encoded, since a search needs few.
+    cdef bytes held_positions, held_words
+    cdef Text positions, words
+    # Where each node's positions start, doubled, and plus 1 if it has several; and then their end
+    cdef Numbers position_starts
+    cdef Numbers word_starts  # where each node's word starts; empty if each has just one byte
     cdef readonly size_t count
 
 
@@ -122,6 +121,27 @@ cdef inline int take_word(Reader* reader, OcrWord* word, NodeId node) except -1 
         return 0
     reader.at -= 1
     return read_probability(reader, &word.probability)
+
+
+cdef inline int read_positions(Block block, size_t at, Positions* out) except -1 nogil:
+    # Appends the positions of the block's node at an index. The block must have positions.
+    cdef const uint32_t* starts = block.position_starts.items + at
+    cdef Reader reader = reader_over(block.positions.data + (starts[0] >> 1), (starts[1] >> 1) - (starts[0] >> 1))
+    cdef Position position
+    while reader.at < reader.end:
+        take_position(&reader, &position)
+        append(out, position)
+    return 0
+
+
+cdef inline bint read_ocr_word(Block block, size_t at, OcrWord* word) except -1 nogil:
+    # Reads the OCR word of the block's node at an index, and says whether the block has one for it.
+    if not block.words.size:
+        return False
+    cdef size_t start = block.word_starts.items[at] if block.word_starts.count else at
+    cdef Reader reader = reader_over(block.words.data + start, block.words.size - start)
+    take_word(&reader, word, block.nodes.items[at])
+    return word.probability > 0
 
 
 cdef inline int by_start(const Position* a, const Position* b) noexcept nogil:

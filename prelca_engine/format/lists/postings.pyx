@@ -3,36 +3,68 @@
 cimport cython
 
 from prelca_engine.format.common.arrays cimport append, bytes_held, release_items, reserve_items, shrink_items
-from prelca_engine.format.common.buffers cimport as_bytes, malformed, reader_over, release
+from prelca_engine.format.common.buffers cimport VARINT_BITS, VARINT_MORE, as_bytes, malformed, release
 from prelca_engine.format.tree.skeleton cimport END
 
 
-cdef size_t read_numbers(bytes column, Numbers* out, Numbers* firsts) except? 0:
-    """Decodes a `nodes` column into its distinct node numbers in `out`, and returns their count.
+cdef inline long long take_short(Reader* reader) except -1 nogil:
+    """Returns the next varint, with no branch on whether it has one byte or two, which is random."""
+    cdef uint64_t value, more
+    if reader.end - reader.at < 2 or reader.at[0] & reader.at[1] & VARINT_MORE:
+        take_varint(reader, &value)
+        return value
+    more = reader.at[0] >> VARINT_BITS
+    value = reader.at[0] & ~VARINT_MORE | (reader.at[1] << VARINT_BITS) * more
+    reader.at += 1 + more
+    return value
 
-    Unless `firsts` is NULL, it gets the first row of each node, and then the count of rows.
-    """
+
+cdef size_t read_numbers(bytes column, Numbers* out) except? 0:
+    """Decodes a `nodes` column into its distinct node numbers in `out`, and returns their count."""
     cdef Reader reader = reader_over(column, len(column))
     cdef uint64_t distance, after = 0
-    cdef uint32_t row = 0
     cdef size_t count = 0
     reserve_items(out, len(column))
     cdef NodeId* numbers = out.items
     while reader.at < reader.end:
-        take_varint(&reader, &distance)
+        distance = take_short(&reader)
         after += distance
         if not 0 < after <= END:
             malformed()
-        if distance:
-            numbers[count] = after - 1
-            count += 1
-            if firsts != NULL:
-                append(firsts, row)
-        row += 1
-    if firsts != NULL:
-        append(firsts, row)
+        numbers[count] = after - 1
+        count += distance > 0
     out.count = count
     return count
+
+
+cdef int find_positions(Block block, bytes nodes) except -1:
+    """Finds where each node's positions start. `nodes` is the block's column of that name."""
+    cdef Reader rows = reader_over(nodes, len(nodes))
+    cdef Reader reader = reader_over(block.positions.data, block.positions.size)
+    cdef size_t count = 0
+    reserve_items(&block.position_starts, block.count + 1)
+    cdef uint32_t* starts = block.position_starts.items
+    while rows.at < rows.end:
+        if take_short(&rows):
+            starts[count] = (reader.at - block.positions.data) << 1
+            count += 1
+        else:
+            starts[count - 1] |= 1
+        if take_short(&reader) & 1:
+            take_short(&reader)
+    starts[count] = (reader.at - block.positions.data) << 1
+    return 0
+
+
+cdef int find_words(Block block) except -1:
+    cdef Reader reader = reader_over(block.words.data, block.words.size)
+    cdef OcrWord word
+    cdef size_t at
+    reserve_items(&block.word_starts, block.count)
+    for at in range(block.count):
+        append(&block.word_starts, <uint32_t>(reader.at - block.words.data))
+        take_word(&reader, &word, block.nodes.items[at])
+    return 0
 
 
 @cython.final
@@ -40,43 +72,38 @@ cdef class Block:
     """A decoded block of postings: its nodes and, if given, their positions and OCR words."""
 
     def __cinit__(self, bytes nodes not None, bytes positions=None, bytes words=None):
-        self.count = read_numbers(nodes, &self.nodes, NULL if positions is None else &self.firsts)
+        self.count = read_numbers(nodes, &self.nodes)
         if self.count == 0:
             malformed()
         shrink_items(&self.nodes)
         if positions is None:
             return
-        cdef Reader reader = reader_over(positions, len(positions))
-        cdef size_t rows = self.firsts.items[self.count], row
-        reserve_items(&self.positions, rows)
-        for row in range(rows):
-            take_position(&reader, self.positions.items + row)
+        self.held_positions, self.positions = positions, Text(positions, len(positions))
+        find_positions(self, nodes)
         if words:
-            reader = reader_over(words, len(words))
-            reserve_items(&self.words, self.count)
-            for row in range(self.count):
-                take_word(&reader, self.words.items + row, self.nodes.items[row])
-            self.words.count = self.count
+            self.held_words, self.words = words, Text(words, len(words))
+            if self.words.size != self.count:
+                find_words(self)
 
     def __dealloc__(self):
         release_items(&self.nodes)
-        release_items(&self.firsts)
-        release_items(&self.positions)
-        release_items(&self.words)
+        release_items(&self.position_starts)
+        release_items(&self.word_starts)
 
     @property
     def nbytes(self):
         """The bytes of memory that this block holds."""
-        return (bytes_held(&self.nodes) + bytes_held(&self.firsts) + bytes_held(&self.positions)
-                + bytes_held(&self.words))
+        return (bytes_held(&self.nodes) + bytes_held(&self.position_starts) + bytes_held(&self.word_starts)
+                + self.positions.size + self.words.size)
 
     def word(self, size_t at):
         """Returns (probability, OCR word's node number) for the posting at index `at`.
 
         It returns None if the posting is not OCR output, or the block was decoded without `words`.
         """
-        if at < self.words.count and self.words.items[at].probability:
-            return self.words.items[at].probability, self.words.items[at].node
+        cdef OcrWord word
+        if at < self.count and read_ocr_word(self, at, &word):
+            return word.probability, word.node
 
     def node(self, size_t at):
         if at >= self.count:
@@ -98,7 +125,7 @@ cdef class PostingList:
         self.term, self.postings, self.columns = term, postings, columns
         self.certain_depth = certain_depth
         if lasts:
-            self.blocks = read_numbers(lasts, &self.lasts, NULL)
+            self.blocks = read_numbers(lasts, &self.lasts)
         elif postings:
             self.blocks = 1
             append(&self.lasts, END - 1)

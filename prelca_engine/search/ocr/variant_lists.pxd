@@ -72,12 +72,11 @@ cdef inline int read_edges(VariantLists* lists, Budget budget, size_t variant, s
     cdef const Cursors* cursors = &lists.cursors
     cdef size_t at = own.cursor + piece
     cdef NodeId node = seek_at(cursors, at, page.node)
-    cdef const OcrWord* word
+    cdef OcrWord word = OcrWord(0, 0, False)
     cdef double confidence
     cdef size_t i
     while node < page.end:
-        word = (<Cursor>cursors.items[at]).word()
-        confidence = word.probability if word != NULL and word.node == node else 0
+        confidence = word.probability if (<Cursor>cursors.items[at]).read_word(&word) and word.node == node else 0
         lists.positions.count = 0
         positions_at(cursors, at, &lists.positions)
         for i in range(lists.positions.count):

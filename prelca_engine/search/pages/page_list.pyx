@@ -55,18 +55,16 @@ cdef int read_words(Cursor cursor, SkeletonReader skeleton, Positions* positions
 
     Words are independent, and the readings of one word exclude each other.
     """
-    cdef const OcrWord* word
-    cdef OcrWord looked_up
+    cdef OcrWord word
     cdef NodeId last = END
     cdef double in_word = 0
     cdef NodeInfo info
     while cursor.node < entry.end:
-        word = cursor.word()
-        if word == NULL:  # as in the merged list of a very wide prefix
+        if not cursor.read_word(&word):  # as in the merged list of a very wide prefix
             skeleton.read_ancestor(cursor.node, WORD, &info)
-            looked_up = OcrWord(0, info.node, True)
+            word = OcrWord(0, info.node, True)
             skeleton.read_node(cursor.node, &info)
-            looked_up.probability, word = info.probability, &looked_up
+            word.probability = info.probability
         if word.node != last:
             entry.probability, in_word, last = either(entry.probability, in_word), 0, word.node
         in_word += word.probability

@@ -8,7 +8,7 @@ from cpython.ref cimport PyObject
 
 from prelca_engine.format.common.arrays cimport append
 from prelca_engine.format.common.cached_blocks cimport Slot
-from prelca_engine.format.lists.postings cimport Block, OcrWord, Positions, PostingList
+from prelca_engine.format.lists.postings cimport Block, OcrWord, Positions, PostingList, distinct_starts
 from prelca_engine.format.tree.skeleton cimport NodeId, SkeletonReader
 from prelca_engine.search.budget cimport Budget
 
@@ -24,9 +24,16 @@ cdef class Cursor:
     # Appends the positions of the current node, if the cursor was opened with positions.
     cdef int positions(self, Positions* out) except -1 nogil
 
-    # Returns the current node's OCR word, if the cursor was opened with positions. Returns NULL if
-    # the node is in no such word, or if the cursor cannot tell.
-    cdef const OcrWord* word(self) noexcept nogil
+    # Says whether the current node may have several positions. If not, it is one occurrence.
+    cdef bint may_repeat(self) noexcept nogil
+
+    # Reads the current node's OCR word, if the cursor was opened with positions. Says no if the node
+    # is in no such word, or if the cursor cannot tell.
+    cdef bint read_word(self, OcrWord* word) except -1 nogil
+
+    # Does what `seek` does, but may give up at `stop`. It then returns `stop` or more, and the next
+    # target may not be before `stop`. That spares a cursor whose nodes are costly to find.
+    cdef long long seek_before(self, NodeId target, NodeId stop) except -1 nogil
 
     # Returns an upper bound on the probability that one of the list's nodes, from the current one
     # up to `end`, exists. It may answer 1 as soon as the bound reaches `enough`.
@@ -61,6 +68,15 @@ cdef inline long long seek(Cursor cursor, NodeId target) except -1 nogil:
     if cursor.node < target:
         cursor.move(target)
     return cursor.node
+
+
+cdef inline long long occurrences(Cursor cursor, Positions* spare) except -1 nogil:
+    # Counts the occurrences in the node of a cursor that has positions. `spare` is working space.
+    if not cursor.may_repeat():
+        return 1
+    spare.count = 0
+    cursor.positions(spare)
+    return distinct_starts(spare)
 
 
 # Code without the GIL cannot index a tuple, so it reaches cursors through an array of borrowed

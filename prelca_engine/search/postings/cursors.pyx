@@ -1,12 +1,11 @@
 """Cursors over one list, and over the union of several. See cursors.pxd."""
 
 cimport cython
-from libc.stdint cimport uint32_t
 
-from prelca_engine.format.common.arrays cimport extend, release_items, sift_down
+from prelca_engine.format.common.arrays cimport release_items, sift_down
 from prelca_engine.format.common.buffers cimport malformed
 from prelca_engine.format.common.cached_blocks cimport unpin
-from prelca_engine.format.lists.postings cimport Block, BlockWriter, PostingList
+from prelca_engine.format.lists.postings cimport Block, BlockWriter, PostingList, read_ocr_word, read_positions
 from prelca_engine.format.tree.skeleton cimport END, MAX_CERTAIN_DEPTH
 from prelca_engine.search.budget cimport Budget, spend
 
@@ -30,8 +29,14 @@ cdef class Cursor:
     cdef int positions(self, Positions* out) except -1 nogil:
         return 0
 
-    cdef const OcrWord* word(self) noexcept nogil:
-        return NULL
+    cdef bint may_repeat(self) noexcept nogil:
+        return True
+
+    cdef bint read_word(self, OcrWord* word) except -1 nogil:
+        return False
+
+    cdef long long seek_before(self, NodeId target, NodeId stop) except -1 nogil:
+        return seek(self, target)
 
     cdef long long skip_uncertain(self, NodeId target, int least) except -1 nogil:
         return END if self.certain_depth < least else target
@@ -142,16 +147,16 @@ cdef class ListCursor(Cursor):
     cdef int positions(self, Positions* out) except -1 nogil:
         if not self.with_positions or self.node == END:
             return 0
-        cdef const uint32_t* first = (<Block>self.block).firsts.items
-        first += self.at - (<Block>self.block).nodes.items
-        return extend(out, (<Block>self.block).positions.items + first[0], first[1] - first[0])
+        return read_positions(<Block>self.block, self.at - (<Block>self.block).nodes.items, out)
 
-    cdef const OcrWord* word(self) noexcept nogil:
-        if self.at == NULL or self.node == END or not (<Block>self.block).words.count:
-            return NULL
-        cdef const OcrWord* word = (<Block>self.block).words.items
-        word += self.at - (<Block>self.block).nodes.items
-        return word if word.probability else NULL
+    cdef bint may_repeat(self) noexcept nogil:
+        return self.with_positions and self.node != END and (
+            (<Block>self.block).position_starts.items[self.at - (<Block>self.block).nodes.items] & 1)
+
+    cdef bint read_word(self, OcrWord* word) except -1 nogil:
+        if self.at == NULL or self.node == END:
+            return False
+        return read_ocr_word(<Block>self.block, self.at - (<Block>self.block).nodes.items, word)
 
 
 @cython.final
@@ -199,8 +204,8 @@ cdef class AnyCursor(Cursor):
     cdef int positions(self, Positions* out) except -1 nogil:
         return self.gather(0, out)
 
-    cdef const OcrWord* word(self) noexcept nogil:
-        return (<Cursor>self.parts.items[self.heap.items.cursor]).word()
+    cdef bint read_word(self, OcrWord* word) except -1 nogil:
+        return (<Cursor>self.parts.items[self.heap.items.cursor]).read_word(word)
 
     cdef int gather(self, size_t at, Positions* out) except -1 nogil:
         """Appends positions from the heap's entry `at` and the entries below it.

@@ -196,8 +196,8 @@ cdef class FieldCursor(Cursor):
     cdef int positions(self, Positions* out) except -1 nogil:
         return self.inner.positions(out)
 
-    cdef const OcrWord* word(self) noexcept nogil:
-        return self.inner.word()
+    cdef bint read_word(self, OcrWord* word) except -1 nogil:
+        return self.inner.read_word(word)
 
 
 @cython.final

@@ -154,9 +154,21 @@ cdef class PhraseCursor(Cursor):
         release_items(&self.found)
 
     cdef int move(self, NodeId target) except -1 nogil:
+        self.node = self.next_match(target, END)
+        return 0
+
+    cdef long long seek_before(self, NodeId target, NodeId stop) except -1 nogil:
+        if self.node >= target:
+            return self.node
+        target = self.next_match(target, stop)
+        self.node = target if target < stop else self.node
+        return target
+
+    cdef inline long long next_match(self, NodeId target, NodeId stop) except -1 nogil:
+        """Returns the first node from the target on that has a match, or else `stop` or more."""
         cdef size_t agreeing = 0  # how many of the cursors, from the first, stand on the target
         cdef NodeId node
-        while target != END:
+        while target < stop:
             spend(self.budget, 1)
             if agreeing < self.terms.count:
                 node = seek_at(&self.terms, agreeing, target)
@@ -165,8 +177,7 @@ cdef class PhraseCursor(Cursor):
                 break
             else:
                 agreeing, target = 0, target + 1
-        self.node = target
-        return 0
+        return target
 
     cdef int positions(self, Positions* out) except -1 nogil:
         """Appends to `out` the position of the first token of each match in the current node.

@@ -14,16 +14,17 @@ from libc.string cimport memcmp
 
 from prelca_engine.format.common.arrays cimport append, prefetch, release_items, reserve_items, sort_items
 from prelca_engine.format.common.buffers cimport (
-    HEAD_BYTES, Buffer, Key, Keyed, KeyedArray, Reader, compare, key_of, malformed, put,
+    HEAD_BYTES, Buffer, Key, Keyed, KeyedArray, Reader, Text, compare, key_of, malformed, put,
     put_byte, put_varint, reader_over, release, reserve,
 )
 from prelca_engine.format.lists.dictionary cimport ATTRIBUTE_NAME, ELEMENT_NAME, LINK, LAYOUT_NAME
 from prelca_engine.format.ocr.lattice cimport Edge, Lattice
 from prelca_engine.format.lists.lengths_writer cimport LengthsWriter
 from prelca_engine.format.tree.nodes cimport (
-    ATTRIBUTE, CLOSE, ELEMENT, IND_NODE, MUX_NODE, NUMBER, Event, take_event,
+    ATTRIBUTE, CLOSE, ELEMENT, IND_NODE, MUX_NODE, NUMBER, DeweyPath, Event, follow, take_event,
 )
-from prelca_engine.format.ocr.page_table cimport Page, Pages, blocks_of
+from prelca_engine.format.ocr.layout cimport PAGE
+from prelca_engine.format.ocr.page_table cimport PageTableWriter
 from prelca_engine.format.tree.pdewey cimport MAX_DEPTH, MAX_STEPS
 from prelca_engine.format.lists.postings cimport OcrWord, Position, put_position, put_word
 from prelca_engine.format.tree.skeleton cimport MAX_CERTAIN_DEPTH, NodeId
@@ -79,7 +80,7 @@ cdef class Inverter:
     """An accumulator of postings, which it writes to `file` in sorted runs.
 
     It writes a run whenever its terms take `budget` bytes, and works without the GIL. As it alone
-    sees the tokens, it also hands them to `lengths`, the writer of the nodes' lengths.
+    sees the tokens, it also hands them to `lengths`, and each OCR page's count of them to `pages`.
     """
 
     cdef object file
@@ -95,7 +96,9 @@ cdef class Inverter:
     cdef Scan scan
     cdef Lattice page
     cdef int page_depth  # the depth of the open page of OCR output, or 0
-    cdef Pages pages
+    cdef NodeId page_node
+    cdef PageTableWriter pages
+    cdef DeweyPath path  # it is followed only down to the pages
     cdef NodeId next_node
     cdef NodeId word  # the last node that is not under a MUX
     cdef Open[MAX_STEPS + 1] opened
@@ -103,9 +106,9 @@ cdef class Inverter:
     cdef bint in_mux
 
     def __cinit__(self, file, size_t budget, Tokenizer tokenizer not None,
-                  LengthsWriter lengths not None):
+                  LengthsWriter lengths not None, PageTableWriter pages not None):
         self.file, self.budget, self.tokenizer, self.lengths = file, budget, tokenizer, lengths
-        self.runs, self.page = [], Lattice()
+        self.runs, self.page, self.pages = [], Lattice(), pages
         self.opened[0].certain = True
         self.resize(FIRST_SLOTS)
 
@@ -113,7 +116,6 @@ cdef class Inverter:
         self.clear()
         free(self.slots)
         end_scan(&self.scan)
-        release_items(&self.pages)
         release(&self.name)
         release(&self.link)
 
@@ -218,8 +220,8 @@ cdef class Inverter:
                              self.page.letters.data)
             at += AHEAD
         self.page.clear()
-        cdef Page* page = self.pages.items + self.pages.count - 1
-        page.end, page.length = self.next_node, self.tokens - self.opened[self.depth].tokens
+        self.pages.add(self.page_node, self.next_node, self.tokens - self.opened[self.depth].tokens,
+                       Text(&self.path.code[0], self.path.size))
         self.page_depth = 0
         return 0
 
@@ -264,6 +266,8 @@ cdef class Inverter:
         with nogil:
             while reader.at < reader.end:
                 take_event(&reader, &event)
+                if self.depth <= PAGE + (event.kind == CLOSE):
+                    follow(&self.path, &event)
                 if event.kind == CLOSE:
                     self.close()
                 elif event.kind != NUMBER:
@@ -303,8 +307,7 @@ cdef class Inverter:
             self.opened[self.depth] = own
             self.in_mux = event.kind == MUX_NODE
             if event.is_layout and not self.page_depth and self.depth > 1:  # no page is a root
-                self.page_depth = self.depth
-                append(&self.pages, Page(0, node, 0))
+                self.page_depth, self.page_node = self.depth, node
         if own.impossible:
             return 0
         if event.kind == ELEMENT or event.kind == ATTRIBUTE:
@@ -315,13 +318,6 @@ cdef class Inverter:
         self.tokens += self.tokenizer.more(&self.scan, ALL)
         return self.page.add_reading(&self.scan, node, own.certain_depth,
                                      OcrWord(event.probability, self.word, False))
-
-    def page_table(self, int bits):
-        """Returns the page table as a list of (end of the last page, column), one for each block.
-
-        A block has 2 ** `bits` pages.
-        """
-        return blocks_of(&self.pages, bits)
 
     def spill(self):
         """Writes the postings in memory to the file as one sorted run, and frees them."""

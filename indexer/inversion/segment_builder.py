@@ -9,6 +9,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 
 from prelca_engine.format.common.packing import pack
 from prelca_engine.format.lists.lengths_writer import LengthsWriter
+from prelca_engine.format.ocr.page_table import PageTableWriter
 from prelca_engine.format.tree.nodes import BlockCutter
 from prelca_engine.format.tree.skeleton_writer import SkeletonWriter
 from prelca_engine.records.derivation import Derivation, loads
@@ -52,7 +53,10 @@ class SegmentBuilder:
             for _ in range(5)
         )
         self._lengths = LengthsWriter(SKELETON_BITS)
-        self._inverter = Inverter(self._runs, int(memory * 1e6), update.tokenizer, self._lengths)
+        self._pages = PageTableWriter(1 << SKELETON_BITS)
+        self._inverter = Inverter(
+            self._runs, int(memory * 1e6), update.tokenizer, self._lengths, self._pages
+        )
         self._skeleton = SkeletonWriter(SKELETON_BITS)
         self._records = Derivation(events, SKELETON_BITS)
         self._inverting = cleanup.enter_context(ThreadPoolExecutor(1))
@@ -148,7 +152,7 @@ class SegmentBuilder:
         self._lengths.finish(skeleton["nodes"])
         self._store_lengths(self._lengths.take_blocks())
         records = self._compressing.submit(self._derive_records)
-        self._writer.add_page_table(self._inverter.page_table(SKELETON_BITS))
+        self._writer.add_page_table(self._pages.finish())
         merger = Merger(
             self._runs.fileno(), self._inverter.runs, BLOCK_BYTES, INLINE_BYTES, TERM_BLOCK_BYTES
         )

@@ -5,24 +5,28 @@
 # Each node exists in just the worlds that have its nearest choice, itself included, or 0 if it has
 # none. A record with too many nodes or choices is not *detailed*, and the skeleton must serve.
 #
-# A block of records has five parts:
+# A block of records has six parts:
 #   rows     for each record, as varints: how many nodes lie between it and the record before, or
 #            the start of the segment; its nodes; its tokens; the number of its name; its ordinary
 #            ancestors; 0, or 1 + its choices if it is detailed; and 0, or 1 and then its existence
-#   choices  four bytes for each choice: the choice above it, or 0; the first choice that has the
-#            same MUX as its parent, or else itself; and the number of its edge's probability,
-#            with the low byte first
-#   edges    those probabilities, each once
+#   choices  for a detailed record, four zero bytes, and then four bytes for each choice: the choice
+#            above it, or 0; its group; and the number of its edge's probability, low byte first.
+#            The group is the highest choice on its path, or that one's first rival under a MUX
+#   edges    those probabilities, each once, from number 1. Number 0 stands for certainty
 #   nodes    for each node of a detailed record, a byte for its nearest choice
 #   tokens   and one for its own tokens, up to MANY_TOKENS
+#   codes    for each record, the size of its pDewey code as a varint, and the code
+#
+# An OCR page is a record too. Pages have a table of their own, with a shorter layout: see
+# ocr/page_table.pxd.
 
 from cpython.ref cimport PyObject
-from libc.stdint cimport uint8_t, uint32_t
+from libc.stdint cimport uint8_t, uint16_t, uint32_t
 
-from prelca_engine.format.common.arrays cimport Numbers
+from prelca_engine.format.common.arrays cimport Numbers, first_from
 from prelca_engine.format.common.buffers cimport malformed
 from prelca_engine.format.common.cached_blocks cimport CachedBlocks, Slot
-from prelca_engine.format.tree.skeleton cimport NodeId
+from prelca_engine.format.tree.skeleton cimport NodeId, ShortNumbers
 
 
 cdef enum:
@@ -57,13 +61,26 @@ cdef struct Records:
     size_t count, capacity
 
 
+cdef struct Rows:  # all that a reader needs of a decoded block
+    Records records
+    # For each run of 2 ** `shift` nodes from `first` on, the index of the first record that ends later
+    ShortNumbers runs
+    NodeId first, end  # where the first record starts, and where the last ends
+    int shift
+    Edges edges
+    const uint8_t* choices
+    const uint8_t* nodes
+    const uint8_t* tokens
+
+
 cdef class RecordsBlock:
-    cdef Records records
-    cdef Edges edges
+    cdef Rows rows
     cdef tuple held
-    cdef const uint8_t* choices
-    cdef const uint8_t* nodes
-    cdef const uint8_t* tokens
+    cdef bytes codes
+    cdef Numbers code_starts  # empty if the block has no codes
+
+    # Ends the decoding, once the block has its records. `codes` may be None.
+    cdef int finish(self, bytes codes) except -1
 
 
 cdef class RecordTable:
@@ -76,43 +93,48 @@ cdef class RecordsReader:
     cdef tuple loader
     cdef object check
     cdef Slot* slot
+    cdef PyObject* block
     cdef NodeId start, stop  # the current block has the next record for these nodes
-    cdef Records records  # that block's, borrowed
-    cdef Edges edges
-    cdef const uint8_t* choices
-    cdef const uint8_t* nodes
-    cdef const uint8_t* tokens
+    cdef Rows rows  # that block's, borrowed
     cdef const Record* record  # the record that was last found
 
-    cdef bint search(self, NodeId node) except -1 nogil
+    cdef bint turn_to(self, NodeId node) except -1 nogil
+    cpdef bytes code(self, NodeId node)
 
     cdef inline bint find(self, NodeId node) except -1 nogil:
         # Finds the record that has a node, or else the next one, and says whether there is one.
-        if self.record != NULL and self.record.node <= node < self.stop:
-            if node < self.record.end:
-                return True
-            if node < self.record[1].end:
-                self.record += 1
-                return True
-        return self.search(node)
+        if not (self.start <= node < self.stop or self.turn_to(node)):
+            return False
+        cdef NodeId offset = max(node, self.rows.first) - self.rows.first
+        cdef const Record* record = self.rows.records.items + self.rows.runs.items[offset >> self.rows.shift]
+        record += record.end <= node
+        if record.end <= node:
+            record = self.rows.records.items + first_from(&self.rows.records, node + 1)
+        self.record = record
+        return True
 
     cdef inline int read_choice(self, NodeId node, Choice* found) except -1 nogil:
-        # Finds the nearest choice of a node in the record, which must be detailed.
-        cdef uint32_t number = self.nodes[self.record.first_node + node - self.record.node]
-        cdef uint32_t below = self.record.last_choice + 1, edge
-        cdef const uint8_t* stored
-        found[0] = Choice(1, number, 0)
-        while number:
-            if number >= below:
+        # Finds the nearest choice of a node in the record, which must be detailed. The first two
+        # steps up are taken even from choice 0, since a branch on that would be as good as random.
+        cdef uint32_t number = self.rows.nodes[self.record.first_node + node - self.record.node]
+        cdef const uint8_t* choices = self.rows.choices + <size_t>self.record.first_choice * CHOICE_BYTES
+        if number > self.record.last_choice:
+            malformed()
+        cdef const uint8_t* own = choices + number * CHOICE_BYTES
+        found[0] = Choice(self.edge_of(own), number, own[1])
+        while True:
+            if own[0] >= number + (number == 0):
                 malformed()
-            stored = self.choices + (<size_t>self.record.first_choice + number - 1) * CHOICE_BYTES
-            edge = stored[2] | stored[3] << 8
-            if edge >= self.edges.count:
-                malformed()
-            found.chance *= self.edges.items[edge]
-            found.group, below, number = stored[1] or number, number, stored[0]
-        return 0
+            number = own[0]
+            own = choices + number * CHOICE_BYTES
+            found.chance *= self.edge_of(own)
+            if own[0] == 0:
+                return 0
+
+    cdef inline double edge_of(self, const uint8_t* choice) except -1 nogil:
+        cdef uint32_t edge = choice[2] | choice[3] << 8
+        return self.rows.edges.items[edge] if edge < self.rows.edges.count else malformed()
 
     cdef inline uint8_t tokens_of(self, NodeId node) noexcept nogil:
         # Returns the tokens of a node in the record, which must be detailed.
-        return self.tokens[self.record.first_node + node - self.record.node]
+        return self.rows.tokens[self.record.first_node + node - self.record.node]

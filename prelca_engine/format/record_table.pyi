@@ -1,4 +1,4 @@
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Self, final
 
 from ..interruptions import Check
@@ -7,9 +7,10 @@ from .common.cached_blocks import Loader
 @final
 class RecordsBlock:
     nbytes: int
-    def __new__(
-        cls, rows: bytes, choices: bytes, edges: bytes, nodes: bytes, tokens: bytes
-    ) -> Self: ...
+
+def records_block(
+    rows: bytes, choices: bytes, edges: bytes, nodes: bytes, tokens: bytes, codes: bytes
+) -> RecordsBlock: ...
 
 @final
 class RecordTable:
@@ -17,4 +18,6 @@ class RecordTable:
 
 @final
 class RecordsReader:
-    def __new__(cls, table: RecordTable, loader: Loader, check: Check) -> Self: ...
+    def __new__(cls, table: RecordTable, loader: Loader, check: Check | None = None) -> Self: ...
+    def code(self, node: int) -> bytes | None: ...
+    def __iter__(self) -> Iterator[tuple[int, int, int]]: ...

@@ -1,68 +1,105 @@
 """The decoder of the record table. The layout is in record_table.pxd."""
 
 cimport cython
-from libc.stdint cimport UINT8_MAX, UINT32_MAX, uint64_t
+from libc.stdint cimport UINT8_MAX, UINT16_MAX, UINT32_MAX, uint64_t
 
-from prelca_engine.format.common.arrays cimport append, bytes_held, first_from, release_items, reserve_items
-from prelca_engine.format.common.buffers cimport Reader, reader_over, take_number
+from prelca_engine.format.common.arrays cimport append, bytes_held, release_items, reserve_items
+from prelca_engine.format.common.buffers cimport Reader, as_bytes, reader_over, take, take_number
 from prelca_engine.format.common.cached_blocks cimport unpin
-from prelca_engine.format.tree.pdewey cimport read_probability
+from prelca_engine.format.tree.pdewey cimport MAX_CODE, read_probability
 from prelca_engine.format.tree.skeleton cimport END
 
 cdef enum:
-    NEAR = 8  # a search looks at this many records one by one before it bisects
+    RUNS_FOR_A_RECORD = 4  # the most, so that a run seldom has the ends of two records
+
+
+cdef int find_runs(Rows* rows) except -1:
+    cdef const Record* records = rows.records.items
+    cdef size_t at = 0, run
+    rows.first, rows.end = records.node, records[rows.records.count - 1].end
+    while (rows.end - rows.first) >> rows.shift >= RUNS_FOR_A_RECORD * rows.records.count:
+        rows.shift += 1
+    rows.runs.count = 0
+    reserve_items(&rows.runs, ((rows.end - 1 - rows.first) >> rows.shift) + 1)
+    for run in range(((rows.end - 1 - rows.first) >> rows.shift) + 1):
+        while records[at].end <= rows.first + (run << rows.shift):
+            at += 1
+        rows.runs.items[run] = at
+    return 0
 
 
 @cython.final
 cdef class RecordsBlock:
-    """A decoded block of the record table.
+    """A decoded block of a record table.
 
     It is decoded and checked once, and immutable afterwards, so that threads can share it.
     """
 
-    def __cinit__(self, bytes rows not None, bytes choices not None, bytes edges not None,
-                  bytes nodes not None, bytes tokens not None):
-        cdef Reader reader = reader_over(edges, len(edges))
-        cdef uint64_t end = 0, detailed = 0, chosen = 0, size, count
-        cdef double probability
-        cdef Record record
-        self.held = choices, nodes, tokens
-        self.choices = choices
-        self.nodes = nodes
-        self.tokens = tokens
-        while reader.at < reader.end:
-            read_probability(&reader, &probability)
-            append(&self.edges, probability)
-        reader = reader_over(rows, len(rows))
-        reserve_items(&self.records, len(rows) // 7)
-        while reader.at < reader.end or not self.records.count:
-            end += take_number(&reader, END)
-            size = take_number(&reader, END)
-            record.node, record.end, end = end, end + size, end + size
-            record.length = take_number(&reader, UINT32_MAX)
-            record.name = take_number(&reader, MOST_RECORD_NAMES - 1)
-            record.ancestors = take_number(&reader, UINT8_MAX)
-            count, record.existence = take_number(&reader, MOST_CHOICES + 1), 1
-            if take_number(&reader, 1):
-                read_probability(&reader, &record.existence)
-            record.is_detailed, record.last_choice = count > 0, count - (count > 0)
-            record.first_node, record.first_choice = detailed, chosen
-            detailed, chosen = detailed + size * record.is_detailed, chosen + record.last_choice
-            if size == 0 or end >= END:
-                malformed()
-            append(&self.records, record)
-        if not (detailed == <size_t>len(nodes) == <size_t>len(tokens)
-                and chosen * CHOICE_BYTES == <size_t>len(choices)):
+    cdef int finish(self, bytes codes) except -1:
+        cdef Reader reader
+        if not 0 < self.rows.records.count <= UINT16_MAX:
             malformed()
+        find_runs(&self.rows)
+        if codes is not None:
+            self.codes, reader = codes, reader_over(codes, len(codes))
+            reserve_items(&self.code_starts, self.rows.records.count)
+            while self.code_starts.count < self.rows.records.count:
+                append(&self.code_starts, <uint32_t>(len(codes) - (reader.end - reader.at)))
+                take(&reader, take_number(&reader, MAX_CODE))
+        return 0
 
     def __dealloc__(self):
-        release_items(&self.records)
-        release_items(&self.edges)
+        release_items(&self.rows.records)
+        release_items(&self.rows.runs)
+        release_items(&self.rows.edges)
+        release_items(&self.code_starts)
 
     @property
     def nbytes(self):
         """The bytes of memory that this block holds."""
-        return bytes_held(&self.records) + bytes_held(&self.edges) + sum(map(len, self.held))
+        return (bytes_held(&self.rows.records) + bytes_held(&self.rows.runs) + bytes_held(&self.rows.edges)
+                + bytes_held(&self.code_starts) + len(self.codes or b"") + sum(map(len, self.held or ())))
+
+
+def records_block(bytes rows not None, bytes choices not None, bytes edges not None,
+                  bytes nodes not None, bytes tokens not None, bytes codes not None):
+    """Decodes a block of the record table from its parts."""
+    cdef RecordsBlock block = RecordsBlock()
+    cdef Reader reader = reader_over(edges, len(edges))
+    cdef uint64_t end = 0, detailed = 0, chosen = 0, size, count
+    cdef double probability = 1
+    cdef Record record = Record(0, 0, 0, 0, 0, 0, 0, 0, 0, 1)
+    block.held = choices, nodes, tokens
+    block.rows.choices = choices
+    block.rows.nodes = nodes
+    block.rows.tokens = tokens
+    append(&block.rows.edges, probability)
+    while reader.at < reader.end:
+        read_probability(&reader, &probability)
+        append(&block.rows.edges, probability)
+    reader = reader_over(rows, len(rows))
+    reserve_items(&block.rows.records, len(rows) // 7)
+    while reader.at < reader.end:
+        end += take_number(&reader, END)
+        size = take_number(&reader, END)
+        record.node, record.end, end = end, end + size, end + size
+        record.length = take_number(&reader, UINT32_MAX)
+        record.name = take_number(&reader, MOST_RECORD_NAMES - 1)
+        record.ancestors = take_number(&reader, UINT8_MAX)
+        count, record.existence = take_number(&reader, MOST_CHOICES + 1), 1
+        if take_number(&reader, 1):
+            read_probability(&reader, &record.existence)
+        record.is_detailed, record.last_choice = count > 0, count - (count > 0)
+        record.first_node, record.first_choice = detailed, chosen
+        detailed, chosen = detailed + size * record.is_detailed, chosen + count
+        if size == 0 or end >= END:
+            malformed()
+        append(&block.rows.records, record)
+    if not (detailed == <size_t>len(nodes) == <size_t>len(tokens)
+            and chosen * CHOICE_BYTES == <size_t>len(choices)):
+        malformed()
+    block.finish(codes)
+    return block
 
 
 @cython.final
@@ -90,35 +127,40 @@ cdef class RecordsReader:
     `check` goes to the loader's function, which calls it before it reads a block.
     """
 
-    def __cinit__(self, RecordTable table not None, tuple loader not None, check):
+    def __cinit__(self, RecordTable table not None, tuple loader not None, check=None):
         self.shared, self.loader, self.check = table, loader, check
 
     def __dealloc__(self):
         unpin(self.slot)
 
-    cdef bint search(self, NodeId node) except -1 nogil:
-        """Does what `find` does, where the record is not the last one found, nor the one after."""
-        cdef PyObject* block
-        cdef size_t at, _
-        if self.record == NULL or not self.start <= node < self.stop:
-            at = first_from(&self.shared.ends, node + 1) if node < END else self.shared.ends.count
-            if at == self.shared.ends.count:
-                return False
-            unpin(self.slot)
-            self.slot, self.record = NULL, NULL
-            block = self.shared.cached.pin(at, <PyObject*>self.loader, <PyObject*>self.check)
-            self.slot = self.shared.cached.slots + at
-            self.records, self.edges = (<RecordsBlock>block).records, (<RecordsBlock>block).edges
-            self.choices = (<RecordsBlock>block).choices
-            self.nodes, self.tokens = (<RecordsBlock>block).nodes, (<RecordsBlock>block).tokens
-            self.start, self.stop = self.shared.ends.items[at - 1] if at else 0, self.shared.ends.items[at]
-            if (self.records.items[self.records.count - 1].end != self.stop
-                    or self.records.items.node < self.start):
-                malformed()
-        elif self.record.end <= node:  # mostly it is near
-            for _ in range(NEAR):
-                self.record += 1
-                if node < self.record.end:
-                    return True
-        self.record = self.records.items + first_from(&self.records, node + 1)
+    cdef bint turn_to(self, NodeId node) except -1 nogil:
+        """Loads the block that has a node's record, or else the next record. Says if there is one."""
+        cdef size_t at = first_from(&self.shared.ends, node + 1) if node < END else self.shared.ends.count
+        if at == self.shared.ends.count:
+            return False
+        unpin(self.slot)
+        self.slot, self.record, self.stop = NULL, NULL, 0
+        self.block = self.shared.cached.pin(at, <PyObject*>self.loader, <PyObject*>self.check)
+        self.slot, self.rows = self.shared.cached.slots + at, (<RecordsBlock>self.block).rows
+        self.start = self.shared.ends.items[at - 1] if at else 0
+        if self.rows.end != self.shared.ends.items[at] or self.rows.first < self.start:
+            malformed()
+        self.stop = self.rows.end
         return True
+
+    cpdef bytes code(self, NodeId node):
+        """Returns the pDewey code of the record that is this node, or None if the table lacks it."""
+        if not self.find(node) or self.record.node != node or (<RecordsBlock>self.block).codes is None:
+            return None
+        cdef RecordsBlock block = <RecordsBlock>self.block
+        cdef Reader reader = reader_over(block.codes, len(block.codes))
+        take(&reader, block.code_starts.items[self.record - self.rows.records.items])
+        cdef size_t size = take_number(&reader, MAX_CODE)
+        return as_bytes(reader.at, size)
+
+    def __iter__(self):
+        """Yields (node number, end of its subtree, count of tokens) for each record, in order."""
+        cdef NodeId end = 0
+        while self.find(end):
+            end = self.record.end
+            yield self.record.node, end, self.record.length

@@ -169,8 +169,12 @@ cdef class ColumnsWriter:
         with nogil:
             while reader.at < reader.end:
                 take_event(&reader, &event)
-                if event.kind == NUMBER:
+                if event.kind == NUMBER and self.depth == 0:
                     self.begin_document(event.number)
+                    take_event(&reader, &event)
+                if event.kind == NUMBER:
+                    if self.table is not None:
+                        self.table.number(&event)
                 elif event.kind == CLOSE:
                     self.close()
                 else:

@@ -82,7 +82,7 @@ cdef class Survey:
     def feed(self, bytes events not None):
         """Adds node events, and returns those that the second pass needs.
 
-        They lack the OCR pages, and the NUMBER before a document is that of its first node.
+        They lack the OCR pages. Two NUMBERs come before a document: its first node's, and its own.
         """
         cdef Reader reader = reader_over(events, len(events))
         cdef const uint8_t* start
@@ -110,7 +110,7 @@ cdef class Survey:
         cdef long long at
         if event.kind == NUMBER:
             self.document = self.document if self.depth else event.number - 1
-            return False
+            return self.depth and not self.is_scanned
         if event.kind == CLOSE:
             if self.depth == 0:
                 malformed()
@@ -120,6 +120,7 @@ cdef class Survey:
             put_number(&self.passed, self.count)
             self.root, self.is_scanned, self.is_dictionary = self.count, False, event.is_layout
             self.document += 1
+            put_number(&self.passed, self.document)
             clear_strings(&self.names)
             clear_strings(&self.pairs)
             self.counts.size = 0

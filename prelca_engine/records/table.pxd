@@ -3,7 +3,7 @@ from libc.stdint cimport uint32_t, uint64_t
 from prelca_engine.format.common.buffers cimport Buffer, Reader, Text
 from prelca_engine.format.common.strings cimport Strings
 from prelca_engine.format.record_table cimport MOST_RECORD_NAMES
-from prelca_engine.format.tree.nodes cimport Event
+from prelca_engine.format.tree.nodes cimport DeweyPath, Event
 from prelca_engine.format.tree.pdewey cimport MAX_STEPS
 from prelca_engine.format.tree.skeleton cimport NodeId
 
@@ -11,7 +11,7 @@ from prelca_engine.format.tree.skeleton cimport NodeId
 cdef struct Step:  # an open node
     double existence
     int kind, ordinary  # `ordinary` counts the ordinary nodes on its path
-    uint32_t choice  # its nearest one in the record
+    uint32_t choice, group  # its nearest choice in the record, and that one's group
     uint32_t first_rival  # for a MUX: the first of its children that is a choice, or 0
 
 
@@ -28,6 +28,7 @@ cdef class TableWriter:
 
     cdef Step[MAX_STEPS + 2] path
     cdef int depth
+    cdef DeweyPath dewey  # it is followed only down to the records
     cdef int record_depth  # the depth of the open record, or 0
     cdef NodeId start, end, last_end  # its first node, the end of its nodes so far, and the last's
     cdef uint64_t length, choice_count, name
@@ -36,9 +37,10 @@ cdef class TableWriter:
     cdef Strings names
     cdef Named[MOST_RECORD_NAMES] named
     cdef Strings probabilities  # those in `edges`
-    cdef Buffer rows, choices, edges, nodes, tokens
+    cdef Buffer rows, choices, edges, nodes, tokens, codes
     cdef size_t count, most_rows
     cdef list blocks
 
     cdef int add(self, NodeId node, const Event* event, const Text* record) except -1 nogil
+    cdef int number(self, const Event* event) except -1 nogil
     cdef int close(self) except -1 nogil

@@ -4,13 +4,13 @@ cimport cython
 from libc.stdint cimport UINT8_MAX, UINT32_MAX, uint8_t
 
 from prelca_engine.format.common.buffers cimport (
-    drained, malformed, put_byte, put_varint, reader_over, release, take_varint,
+    drained, malformed, put, put_byte, put_varint, reader_over, release, take_varint,
 )
 from prelca_engine.format.common.strings cimport (
     add_string, clear_strings, find_string, name_at, release_strings,
 )
-from prelca_engine.format.record_table cimport MANY_TOKENS, MOST_CHOICES, MOST_EDGES
-from prelca_engine.format.tree.nodes cimport ELEMENT, IND_NODE, MUX_NODE
+from prelca_engine.format.record_table cimport CHOICE_BYTES, MANY_TOKENS, MOST_CHOICES, MOST_EDGES
+from prelca_engine.format.tree.nodes cimport CLOSE, ELEMENT, IND_NODE, MUX_NODE, blank_event, follow
 from prelca_engine.format.tree.pdewey cimport put_probability
 
 cdef enum:
@@ -40,8 +40,8 @@ cdef int put_edge(TableWriter writer, double probability) except -1 nogil:
     cdef size_t number = add_string(&writer.probabilities, Text(<uint8_t*>&probability, sizeof(double)))
     if number == known:
         put_probability(&writer.edges, probability)
-    put_byte(&writer.choices, number)
-    return put_byte(&writer.choices, number >> 8)
+    put_byte(&writer.choices, number + 1)
+    return put_byte(&writer.choices, number + 1 >> 8)
 
 
 cdef int begin_record(TableWriter writer, NodeId node, Text name) except -1 nogil:
@@ -51,6 +51,9 @@ cdef int begin_record(TableWriter writer, NodeId node, Text name) except -1 nogi
         writer.record_depth, writer.name, writer.start = writer.depth + 1, number, node
         writer.length = writer.choice_count = 0
         writer.first_node, writer.first_choice = writer.nodes.size, writer.choices.size
+        put(&writer.choices, <const char*>b"\0\0\0\0", CHOICE_BYTES)
+        put_varint(&writer.codes, writer.dewey.size)
+        put(&writer.codes, writer.dewey.code, writer.dewey.size)
     return 0
 
 
@@ -74,14 +77,14 @@ cdef int end_record(TableWriter writer) except -1 nogil:
     writer.record_depth, writer.last_end = 0, writer.end
     writer.count += 1
     if (writer.count == writer.most_rows or writer.nodes.size > NODES_FOR_A_ROW * writer.most_rows
-            or writer.probabilities.ends.count > MOST_EDGES - MOST_CHOICES):
+            or writer.probabilities.ends.count >= MOST_EDGES - MOST_CHOICES):
         end_block(writer)
     return 0
 
 
 cdef int end_block(TableWriter writer) except -1 with gil:
     parts = (drained(&writer.rows), drained(&writer.choices), drained(&writer.edges),
-             drained(&writer.nodes), drained(&writer.tokens))
+             drained(&writer.nodes), drained(&writer.tokens), drained(&writer.codes))
     clear_strings(&writer.probabilities)
     writer.blocks.append((writer.last_end, parts))
     writer.count = 0
@@ -97,7 +100,7 @@ cdef class TableWriter:
 
     def __cinit__(self, lengths, size_t most_rows):
         self.lengths, self.most_rows, self.blocks = iter(lengths), most_rows, []
-        self.path[0] = Step(1, IND_NODE, 0, 0, 0)
+        self.path[0] = Step(1, IND_NODE, 0, 0, 0, 0)
 
     def __dealloc__(self):
         release_strings(&self.names)
@@ -107,21 +110,25 @@ cdef class TableWriter:
         release(&self.choices)
         release(&self.nodes)
         release(&self.tokens)
+        release(&self.codes)
 
     cdef int add(self, NodeId node, const Event* event, const Text* record) except -1 nogil:
         """Adds the next node. `record` is its local name if it is a record, and else NULL."""
         cdef Step* parent = self.path + self.depth
         cdef Step own = Step(parent.existence * event.probability, event.kind,
-                             parent.ordinary + (event.kind < IND_NODE), parent.choice, 0)
+                             parent.ordinary + (event.kind < IND_NODE), parent.choice, parent.group, 0)
         cdef uint64_t tokens
+        if not self.record_depth:
+            follow(&self.dewey, event)
         if self.record_depth and event.probability < 1:
             self.choice_count += 1
             own.choice = self.choice_count
             if parent.kind == MUX_NODE and not parent.first_rival:
                 parent.first_rival = own.choice
+            own.group = parent.group or parent.first_rival or own.choice
             if is_detailed(self):
                 put_byte(&self.choices, parent.choice)
-                put_byte(&self.choices, parent.first_rival or own.choice)
+                put_byte(&self.choices, own.group)
                 put_edge(self, event.probability)
         elif not self.record_depth and record != NULL:
             begin_record(self, node, record[0])
@@ -138,14 +145,22 @@ cdef class TableWriter:
             parent[1] = own
         return 0
 
+    cdef int number(self, const Event* event) except -1 nogil:
+        """Adds a NUMBER event, which sets the next node's ordinal."""
+        return 0 if self.record_depth else follow(&self.dewey, event)
+
     cdef int close(self) except -1 nogil:
+        cdef Event event
         if self.depth == self.record_depth:
             end_record(self)
+        if not self.record_depth:
+            event = blank_event(CLOSE, 1)
+            follow(&self.dewey, &event)
         self.depth -= 1
         return 0
 
     def take(self, bint is_last=False):
-        """Returns a list of (where it ends, its five parts) for the blocks since the last call."""
+        """Returns a list of (where it ends, its six parts) for the blocks since the last call."""
         if is_last and self.count:
             end_block(self)
         blocks, self.blocks = self.blocks, []

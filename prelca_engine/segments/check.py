@@ -106,10 +106,10 @@ class _SegmentCheck:
         self._require(counted == (lengths.texts, lengths.tokens), "the totals of lengths are wrong")
 
     def pages(self) -> None:
-        """Checks each row of the page table: an OCR page's node, its end and its length.
+        """Checks each row of the page table: an OCR page's node, end, length and pDewey code.
 
         They must agree with the postings of the layout element `page`, the skeleton and the
-        lengths.
+        lengths. Format 3 has no codes there.
         """
         segment, table = self._whole, self._whole.pages_reader()
         skeleton, lengths = segment.skeleton_reader(), segment.lengths_reader()
@@ -123,7 +123,9 @@ class _SegmentCheck:
         for page, node in itertools.zip_longest(table or (), listed):
             end = node and skeleton.end(node)
             expected = node, end, node and lengths.totals(node, end)[1]
-            self._require(page == expected, "the table of pages is wrong")
+            code = table and node and table.code(node)
+            is_right = page == expected and (not code or code == skeleton.code(node))
+            self._require(is_right, "the table of pages is wrong")
 
     def _word(self, block: Block) -> None:
         """Checks the OCR word of a block's first posting against the skeleton.
@@ -156,8 +158,8 @@ class _SegmentCheck:
         def compare(key: int, block: bytes) -> None:
             keys.append(key)
             with self._database:
-                stored = key in tree and unpack(segment.store.payload(tree, key), 3, 2)
-            self._require(stored == unpack(block, 3, 2), "a column and the stored nodes disagree")
+                stored = key in tree and unpack(segment.store.payload(tree, key), 3, 3)
+            self._require(stored == unpack(block, 3, 3), "a column and the stored nodes disagree")
 
         with tempfile.TemporaryFile() as spool:
             derivation, numbers = Derivation(spool, bits), (one.number for one in segment.documents)

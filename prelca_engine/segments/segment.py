@@ -14,7 +14,8 @@ from ..format.common.cached_blocks import Loader
 from ..format.common.packing import unpack
 from ..format.lists.lengths import Lengths, LengthsBlock, LengthsReader
 from ..format.lists.postings import PostingList
-from ..format.ocr.page_table import PagesBlock, PagesReader, PageTable
+from ..format.ocr.page_table import pages_block
+from ..format.record_table import RecordsBlock, RecordsReader, RecordTable
 from ..format.tree.skeleton import Skeleton, SkeletonBlock, SkeletonReader
 from ..interruptions import Check, unchecked
 from ..storage.database import Database
@@ -47,6 +48,10 @@ def _load_skeleton(store: Store, tree: Any, at: int, check: Check = unchecked) -
     return SkeletonBlock(*unpack(store.payload(tree, at), 3))
 
 
+def _load_pages(store: Store, tree: Any, at: int) -> RecordsBlock:
+    return pages_block(*unpack(store.payload(tree, at), 1, 1))
+
+
 class Segment:
     """One segment of format 2 or later, open for reading. A subclass in legacy/ reads format 1."""
 
@@ -67,10 +72,11 @@ class Segment:
             self.skeleton: Skeleton | None = None  # format 1 has none
             if "skeleton" in state:
                 self.skeleton = store.cached_slots("skeleton", lambda: Skeleton(state["summary"]))
-            self.page_table: PageTable | None = None  # formats 1 and 2 have none
+            self.page_table: RecordTable | None = None  # formats 1 and 2 have none
             if ends := state.get("page_table_ends"):
-                self.page_table = store.cached_slots("pages", lambda: PageTable(ends))
-            self._length_blocks, self._page_blocks = state.get("lengths"), state.get("page_table")
+                self.page_table = store.cached_slots("pages", lambda: RecordTable(ends))
+            self._page_loader = partial(_load_pages, store, state.get("page_table")), store.account
+            self._length_blocks = state.get("lengths")
             load_skeleton = partial(_load_skeleton, store, state.get("skeleton"))
             self.skeleton_loader: Loader = load_skeleton, store.account
             self._has_records = "records" in state
@@ -153,13 +159,16 @@ class Segment:
             keys = list(self._length_blocks.keys())
         return (unpack(self.store.payload(self._length_blocks, at), 1)[0] for at in keys)
 
-    def pages_reader(self) -> PagesReader | None:
+    def pages_reader(self) -> RecordsReader | None:
         """Returns a new reader of the page table, or None if the segment has no page table."""
+        return RecordsReader(self.page_table, self._page_loader) if self.page_table else None
 
-        def load(at: int) -> PagesBlock:
-            return PagesBlock(*unpack(self.store.payload(self._page_blocks, at), 1))
-
-        return PagesReader(self.page_table, (load, self.store.account)) if self.page_table else None
+    @cached_property
+    def main_table(self) -> tuple[RecordTable, Loader] | None:
+        """Returns the page table, or else the record table, with its loader; or else None."""
+        if self.page_table:
+            return self.page_table, self._page_loader
+        return self.records.stored_table if self._has_records else None
 
 
 class SegmentReader:

@@ -94,10 +94,10 @@ class SegmentWriter:
             self._put_columns("lengths", self._length_blocks, columns)
             self._length_blocks += 1
 
-    def add_page_table(self, blocks: Sequence[tuple[int, bytes]]) -> None:
-        """Stores the whole page table, given as (end of the last page, column) for each block."""
-        for at, (_, column) in enumerate(blocks):
-            self._put_columns("page_table", at, [column])
+    def add_page_table(self, blocks: Sequence[tuple[int, Iterable[bytes]]]) -> None:
+        """Stores the whole page table, given as (end of the last page, columns) for each block."""
+        for at, (_, columns) in enumerate(blocks):
+            self._put_columns("page_table", at, columns)
         with self._database:
             self._state["page_table_ends"] = tuple(end for end, _ in blocks)
 

@@ -3,8 +3,11 @@
 It is compiled, since in Python ten hits would take a fifth of a quick search's time.
 """
 
+from prelca_engine.format.record_table cimport RecordsReader
 from prelca_engine.format.tree.skeleton cimport NodeId, Skeleton, SkeletonReader
 from prelca_engine.search.collectors.top_k cimport Ranked, TopK
+
+from prelca_engine.format.tree.pdewey import dewey
 
 
 cdef class BareHit:
@@ -27,6 +30,9 @@ cdef class BareHit:
         """Returns the hit's Dewey code, such as 3.1.2. Its first number is the document's."""
         cdef SkeletonReader reader
         segment = self._search.snapshot.segments[self._segment]
+        table = self._search.options.within and segment.main_table
+        if table and (code := RecordsReader(table[0], table[1]).code(self._node)):
+            return dewey(code)  # the skeleton has far more blocks, so this one would seldom be cached
         cdef Skeleton skeleton = segment.skeleton
         if skeleton is None:  # format 1 makes a skeleton for each search
             reader = self._search.bound.part_with(self._segment, self._node).reader.skeleton_reader()

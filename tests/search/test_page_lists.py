@@ -88,6 +88,7 @@ def test_a_search_of_pages_reads_no_skeleton(tmp_path, monkeypatch, text, option
     monkeypatch.delattr(segment, "SkeletonBlock")
     found = index.query(text, top=3, **{"within": "page"} | options)
     assert (len(found), found.total) == (3, 8)
+    assert [hit.dewey for hit in found] == [f"{hit.document[-5]}.1" for hit in found]
 
 
 def test_only_the_pages_that_can_rank_reach_the_stack(tmp_path, monkeypatch, tiny_blocks):
@@ -104,7 +105,16 @@ def test_only_the_pages_that_can_rank_reach_the_stack(tmp_path, monkeypatch, tin
     [
         (
             "add_page_table",
-            lambda blocks: ([(end, data[:-1] + b"\x7f") for end, data in blocks],),
+            lambda blocks: (
+                [(end, (rows[:-1] + b"\x7f", codes)) for end, (rows, codes) in blocks],
+            ),
+            "pages",
+        ),
+        (
+            "add_page_table",
+            lambda blocks: (
+                [(end, (rows, codes[:-1] + b"\x10")) for end, (rows, codes) in blocks],
+            ),
             "pages",
         ),
         (

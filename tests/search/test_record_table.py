@@ -119,8 +119,9 @@ def test_counts_and_facets_of_independent_fields_need_no_skeleton(index_of, monk
     found = index.search("a b c", within="e", order="relevance")
     assert (found.total, found.expected) == (51, pytest.approx(21))
     assert found.facet("y") == [("7", 50, pytest.approx(2))]
+    assert found[0].dewey == "1.51"
     with pytest.raises(TypeError):
-        found[0].dewey  # noqa: B018 (this does need the skeleton)
+        index.search("a b c")  # this does need the skeleton
 
 
 def test_a_record_in_no_world_does_not_stand_in_for_a_nested_one(index_of):

@@ -22,7 +22,13 @@ def steps(bytes code not None):
 
 def dewey(bytes code not None):
     """Returns the plain Dewey code of a pDewey code, such as 1.3.6.9."""
-    return ".".join([str(step[0]) for step in steps(code)])
+    cdef Reader reader = reader_over(code, len(code))
+    cdef Step step
+    ordinals = []
+    while reader.at < reader.end:
+        read_step(&reader, &step)
+        ordinals.append(f"{step.ordinal}")
+    return ".".join(ordinals)
 
 
 def child_bound(bytes parent not None, uint64_t ordinal):

@@ -9,7 +9,7 @@ from libc.stdint cimport uint32_t
 
 from prelca_engine.format.common.arrays cimport Numbers
 from prelca_engine.format.ocr.layout cimport WORD
-from prelca_engine.format.ocr.page_table cimport PagesReader
+from prelca_engine.format.record_table cimport RecordsReader
 from prelca_engine.format.tree.nodes cimport TEXT
 from prelca_engine.format.tree.skeleton cimport NodeId, NodeInfo, SkeletonReader
 from prelca_engine.search.budget cimport Budget
@@ -41,7 +41,7 @@ cdef struct Occurrences:
 
 cdef class OccurrenceFinder:
     cdef SkeletonReader skeleton
-    cdef PagesReader page_table  # may be None, and pages are then found in the skeleton
+    cdef RecordsReader page_table  # may be None, and pages are then found in the skeleton
     cdef Budget budget
     cdef list held
     cdef VariantLists lists

@@ -2,7 +2,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Self, TypeAlias, final
 
 from ...format.lists.lengths import LengthsReader
-from ...format.ocr.page_table import PagesReader
+from ...format.record_table import RecordsReader
 from ...format.tree.skeleton import SkeletonReader
 from ..budget import Budget
 from ..misreads.model import Odds
@@ -25,7 +25,7 @@ class OccurrenceFinder:
         needed: int,
         misreads: bool,
         lengths: LengthsReader | None = None,
-        page_table: PagesReader | None = None,
+        page_table: RecordsReader | None = None,
     ) -> Self: ...
     def on_page(self, page: int) -> list[tuple[int, int, float, list[_Link]]]: ...
     def on_each_page(self) -> Iterator[tuple[int, list[tuple[int, int, float, list[_Link]]]]]: ...

@@ -6,7 +6,7 @@ from prelca_engine.format.common.arrays cimport append, release_items
 from prelca_engine.format.ocr.layout cimport LINE, PAGE
 from prelca_engine.format.lists.lengths cimport LengthsReader
 from prelca_engine.format.tree.nodes cimport MUX_NODE, TEXT
-from prelca_engine.format.ocr.page_table cimport Page
+from prelca_engine.format.record_table cimport Record
 from prelca_engine.format.lists.postings cimport Position
 from prelca_engine.format.tree.skeleton cimport END, LAYOUT_ELEMENT
 from prelca_engine.search.budget cimport spend
@@ -111,7 +111,7 @@ cdef class OccurrenceFinder:
 
     def __cinit__(self, SkeletonReader skeleton not None, Budget budget not None, variants, phrases,
                   uint32_t needed, bint misreads, LengthsReader lengths=None,
-                  PagesReader page_table=None):
+                  RecordsReader page_table=None):
         cdef Variant variant
         cdef size_t terms = 0
         self.skeleton, self.budget, self.needed, self.misreads = skeleton, budget, needed, misreads
@@ -176,12 +176,13 @@ cdef class OccurrenceFinder:
         If the node is on no page, `page` gets a range of node numbers that may be passed over, and
         a kind other than LAYOUT_ELEMENT.
         """
-        cdef Page found
+        cdef const Record* found
         if self.page_table is not None:
-            self.page_table.read_page(node, &found)
-            page[0] = NodeInfo(found.node, found.end, LAYOUT_ELEMENT, 1)
-            if found.node > node:
-                page[0] = NodeInfo(node, found.node, TEXT, 1)
+            found = self.page_table.record if self.page_table.find(node) else NULL
+            if found == NULL or found.node > node:
+                page[0] = NodeInfo(node, END if found == NULL else found.node, TEXT, 1)
+            else:
+                page[0] = NodeInfo(found.node, found.end, LAYOUT_ELEMENT, 1)
             return 0
         self.skeleton.read_ancestor(node, min(self.skeleton.path_to(node) - 1, <int>PAGE), page)
         return 0 if page.kind == LAYOUT_ELEMENT else self.skeleton.read_ancestor(node, 0, page)

@@ -7,7 +7,7 @@ from cpython.ref cimport PyObject
 from libc.stdint cimport uint32_t
 
 from prelca_engine.format.common.cached_blocks cimport CachedBlocks, Slot
-from prelca_engine.format.ocr.page_table cimport PageTable
+from prelca_engine.format.record_table cimport RecordTable
 from prelca_engine.format.tree.skeleton cimport NodeId
 from prelca_engine.search.budget cimport Budget
 from prelca_engine.search.postings.cursors cimport Cursor
@@ -34,7 +34,7 @@ cdef class PageBlock:
 
 
 cdef class PageList:
-    cdef PageTable table
+    cdef RecordTable table
     cdef CachedBlocks cached
     cdef readonly size_t size  # how many postings the list is made from
 

@@ -1,7 +1,7 @@
 from typing import Self, final
 
 from ...format.common.cached_blocks import Loader
-from ...format.ocr.page_table import PagesReader, PageTable
+from ...format.record_table import RecordsReader, RecordTable
 from ...format.tree.skeleton import SkeletonReader
 from ..budget import Budget
 from ..ocr.occurrences import OccurrenceFinder
@@ -15,7 +15,7 @@ class PageBlock:
 class PageList:
     size: int
     nbytes: int
-    def __new__(cls, table: PageTable, size: int) -> Self: ...
+    def __new__(cls, table: RecordTable, size: int) -> Self: ...
 
 @final
 class PageCursor(Cursor):
@@ -23,6 +23,6 @@ class PageCursor(Cursor):
     def __new__(cls, pages: PageList, loader: Loader, budget: Budget) -> Self: ...
 
 def block_of_words(
-    cursor: Cursor, table: PagesReader, at: int, skeleton: SkeletonReader, budget: Budget
+    cursor: Cursor, table: RecordsReader, at: int, skeleton: SkeletonReader, budget: Budget
 ) -> PageBlock: ...
-def block_of_occurrences(finder: OccurrenceFinder, table: PagesReader, at: int) -> PageBlock: ...
+def block_of_occurrences(finder: OccurrenceFinder, table: RecordsReader, at: int) -> PageBlock: ...

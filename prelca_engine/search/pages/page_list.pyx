@@ -6,7 +6,7 @@ from libc.math cimport sqrt
 from prelca_engine.format.common.arrays cimport append, bytes_held, first_from, release_items, shrink_items
 from prelca_engine.format.common.cached_blocks cimport unpin
 from prelca_engine.format.ocr.layout cimport WORD
-from prelca_engine.format.ocr.page_table cimport Page, PagesReader
+from prelca_engine.format.record_table cimport Record, RecordsReader
 from prelca_engine.format.lists.postings cimport OcrWord, Positions, distinct_starts
 from prelca_engine.format.tree.skeleton cimport END, NodeInfo, SkeletonReader
 from prelca_engine.search.budget cimport spend
@@ -78,24 +78,23 @@ cdef int read_words(Cursor cursor, SkeletonReader skeleton, Positions* positions
     return 0
 
 
-def block_of_words(Cursor cursor not None, PagesReader table not None, size_t at,
+def block_of_words(Cursor cursor not None, RecordsReader table not None, size_t at,
                    SkeletonReader skeleton not None, Budget budget not None):
     """Makes block `at` of the page list of a term of one token. The cursor must have positions."""
     cdef PageBlock block = PageBlock()
     cdef Positions positions = Positions(NULL, 0, 0)
-    cdef const Page* page
+    cdef const Record* page
+    cdef NodeId low = table.shared.ends.items[at - 1] if at else 0, stop = table.shared.ends.items[at]
     cdef Entry entry
-    cdef size_t i
     try:
         with nogil:
-            table.turn_to(at)
-            for i in range(table.pages.count):
-                page = table.pages.items + i
+            while seek(cursor, low) < stop and table.find(cursor.node):
+                page, low = table.record, table.record.end
                 if seek(cursor, page.node + 1) < page.end:
                     entry = Entry(page.end, page.node, page.length, True, False, 0, 0, 0)
                     read_words(cursor, skeleton, &positions, &entry)
                     add(block, entry)
-                    spend(budget, 4)
+                spend(budget, 4)
             shrink_items(&block.entries)
     finally:
         release_items(&positions)
@@ -138,23 +137,21 @@ cdef int read_occurrences(OccurrenceFinder finder, Entry* entry) except -1 nogil
     return 0
 
 
-def block_of_occurrences(OccurrenceFinder finder not None, PagesReader table not None, size_t at):
+def block_of_occurrences(OccurrenceFinder finder not None, RecordsReader table not None, size_t at):
     """Makes block `at` of the page list of the only keyword that `finder` looks for.
 
     That keyword is a phrase, near words, or a word with its misreads.
     """
     cdef PageBlock block = PageBlock()
     cdef NodeInfo info
-    cdef Page page
     cdef Entry entry
     cdef NodeId end
     with nogil:
-        table.turn_to(at)
-        info.end, end = table.pages.items[0].node, table.shared.ends.items[at]
+        info.end, end = table.shared.ends.items[at - 1] if at else 0, table.shared.ends.items[at]
         while finder.next_page(info.end, None, None, &info) and info.node < end:
             if finder.find(&info):
-                table.read_page(info.node, &page)
-                entry = Entry(page.end, page.node, page.length, True, False, 0, 0, 0)
+                table.find(info.node)
+                entry = Entry(info.end, info.node, table.record.length, True, False, 0, 0, 0)
                 read_occurrences(finder, &entry)
                 add(block, entry)
         shrink_items(&block.entries)
@@ -166,7 +163,7 @@ def block_of_occurrences(OccurrenceFinder finder not None, PagesReader table not
 cdef class PageList:
     """A term's page list in one segment: a slot for each block, which is made on first use."""
 
-    def __cinit__(self, PageTable table not None, size_t size):
+    def __cinit__(self, RecordTable table not None, size_t size):
         self.table, self.size, self.cached = table, size, CachedBlocks(table.ends.count)
 
     @property

@@ -2,13 +2,14 @@
 
 from array import array
 from collections.abc import Iterator
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 from ...format.columns import Column
+from ...format.common.cached_blocks import Loader
 from ...format.common.packing import unpack
 from ...format.node_columns import NodeColumn, NodeColumnBlock, NodeColumnReader
-from ...format.record_table import RecordsBlock, RecordsReader, RecordTable
+from ...format.record_table import RecordsBlock, RecordsReader, RecordTable, records_block
 from ...interruptions import Check, unchecked
 from ...records.columns import NESTING, REPEATS_COLUMN
 from ...records.directory import TABLE_KEY, Directory, Listed, RecordField, read_directory
@@ -28,7 +29,7 @@ def _load_block(
 
 def _load_records(store: Store, tree: Any, at: int, check: Check = unchecked) -> RecordsBlock:
     check()
-    return RecordsBlock(*unpack(store.payload(tree, TABLE_KEY + at), 5))
+    return records_block(*unpack(store.payload(tree, TABLE_KEY + at), 6))
 
 
 class Records:
@@ -67,15 +68,18 @@ class Records:
             column, (partial(_load_block, store, self._tree, listed), store.account), check
         )
 
-    def table(self, check: Check = unchecked) -> RecordsReader | None:
-        """Returns a new reader of the record table, or None if there is no such table."""
-        store, ends = self._store, self.directory.table_ends
+    @cached_property
+    def stored_table(self) -> tuple[RecordTable, Loader] | None:
+        """Returns the record table with its loader, or None if there is no such table."""
+        store, ends = self._store, self.is_stored and self.directory.table_ends
         if not ends:
             return None
         table = store.cached_slots("records", lambda: RecordTable(ends))
-        return RecordsReader(
-            table, (partial(_load_records, store, self._tree), store.account), check
-        )
+        return table, (partial(_load_records, store, self._tree), store.account)
+
+    def table(self, check: Check = unchecked) -> RecordsReader | None:
+        """Returns a new reader of the record table, or None if there is no such table."""
+        return RecordsReader(*self.stored_table, check) if self.stored_table else None
 
     def schema_of(self, document: int) -> Schema:
         """Returns the schema of the document with this number."""

@@ -124,7 +124,7 @@ class Search:
                 return relevance.total(self._remote.run(snapshot, self.plan, job, budget))
             return job(self.bound, budget)
 
-        relevance.whole = snapshot.cache.fetch((snapshot.key, *relevance.key), first_pass)
+        relevance.use(snapshot.cache.fetch((snapshot.key, *relevance.key), first_pass))
         return relevance
 
     @property

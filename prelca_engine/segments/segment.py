@@ -73,8 +73,9 @@ class Segment:
             if "skeleton" in state:
                 self.skeleton = store.cached_slots("skeleton", lambda: Skeleton(state["summary"]))
             self.page_table: RecordTable | None = None  # formats 1 and 2 have none
-            if ends := state.get("page_table_ends"):
-                self.page_table = store.cached_slots("pages", lambda: RecordTable(ends))
+            self.page_ends: tuple[int, ...] = state.get("page_table_ends", ())  # of its blocks
+            if self.page_ends:
+                self.page_table = store.cached_slots("pages", partial(RecordTable, self.page_ends))
             self._page_loader = partial(_load_pages, store, state.get("page_table")), store.account
             self._length_blocks = state.get("lengths")
             load_skeleton = partial(_load_skeleton, store, state.get("skeleton"))
@@ -129,6 +130,10 @@ class Segment:
     def if_derived(self, key: tuple[str, ...]) -> Any:
         """Returns what `derived` has cached for a key, or None."""
         return self.database.cache.get((self.key, self.removed, *key))
+
+    def keep_derived(self, key: tuple[str, ...], value: Value) -> Value:
+        """Caches a value as `derived` would, and returns the one that the cache then has."""
+        return self.derived(key, lambda: value)
 
     def reader(self, documents: Documents = None, check: Check = unchecked) -> "SegmentReader":
         """Returns a reader of this segment for one search of the chosen `documents`, or of all."""

@@ -154,20 +154,20 @@ def _contributor(hit: HitNode, chance: float, one: Occurrence) -> dict[str, Any]
 
 def _relevance(hit: HitNode, probability: float, score: float) -> dict[str, Any]:
     relevance = hit.search.relevance
-    assert relevance and relevance.whole
+    assert relevance
     length, held = hit.shares(probability)
     shares = (held.get(term, (0.0, 0.0)) for term in relevance.terms)
     terms: list[dict[str, Any]] = [
         {"term": term.text, "share": share, "count": count, "idf": idf, "weight": weight}
         for (term, weight), idf, (count, share) in zip(
-            relevance.weights.items(), relevance.whole.idfs, shares, strict=True
+            relevance.weights.items(), relevance.idfs, shares, strict=True
         )
     ]
     terms.sort(key=lambda term: -term["share"])
     return {
         "score": score,
         "length": length,
-        "mean_length": relevance.whole.mean_length,
+        "mean_length": relevance.mean_length,
         "terms": terms,
     }
 

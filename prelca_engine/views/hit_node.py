@@ -8,11 +8,9 @@ from ..search.budget import Budget
 from ..search.plan.segment_plan import SegmentPlan
 from ..search.query.keywords import Alternative, Keyword
 from ..search.relevance.bm25 import Scorer
-from ..search.relevance.statistics import Relevance
 from ..search.relevance.terms import as_one_phrase
 from ..search.searcher import Search, lists_of
 from ..segments.segment import Segment
-from ..segments.snapshot import Snapshot
 from .occurrences import Occurrence, first_in_list, in_list, on_page
 from .stored_node import StoredNode
 
@@ -45,9 +43,9 @@ def _best(shares: dict[Alternative, float], just_a_few: bool) -> list[Alternativ
     return best
 
 
-def _scorer(relevance: Relevance, snapshot: Snapshot, segment: Segment, text_only: bool) -> Scorer:
-    """Returns a segment's scorer with no time limit, for the hits that are shown to share."""
-    return relevance.scorer(lists_of(snapshot, segment, Budget(), text_only=text_only))
+def _idle_scorers(segment: Segment) -> list[Scorer]:
+    """Returns an empty list, in which a search's hits leave a segment's scorers for each other."""
+    return []
 
 
 class HitNode(StoredNode):
@@ -88,10 +86,16 @@ class HitNode(StoredNode):
         """Returns (length, {term: (count, share of the score)}) for the terms that the hit has."""
         search, relevance = self.search, self.search.relevance
         assert relevance
-        scorer = self.recalled(
-            _scorer, relevance, search.snapshot, self.segment, search.options.text_only
-        )
+        idle = self.recalled(_idle_scorers, self.segment)
+        try:
+            scorer = idle.pop()  # so no other thread uses it meanwhile
+        except IndexError:
+            text_only = search.options.text_only
+            scorer = relevance.scorer(
+                lists_of(search.snapshot, self.segment, Budget(), None, text_only)
+            )
         length, shares = scorer.shares(self.node, probability)
+        idle.append(scorer)
         return length, {relevance.terms[at]: pair for at, pair in shares.items()}
 
     def _occurrences(self, plan: SegmentPlan, keywords: int) -> list[Iterator[Occurrence]]:

@@ -7,7 +7,7 @@ from support import LIBRARY, MODES, close_to, hits, opened, records
 from support.scans import strings
 
 from prelca_engine import QueryError
-from prelca_engine.search.relevance import statistics
+from prelca_engine.search.relevance.sources import UnitSource
 from prelca_engine.search.relevance.statistics import Relevance
 from prelca_engine.storage import cache
 from prelca_indexer import build
@@ -88,13 +88,12 @@ def test_a_hit_costs_only_the_words_that_it_has(index_of, monkeypatch, mode, top
 
 
 def test_many_terms_are_counted_once_though_they_fill_the_cache(index_of, monkeypatch):
-    words, counted, count = [f"id{n}" for n in range(200)], [], statistics._counter
+    words, counted, count = [f"id{n}" for n in range(200)], [], UnitSource._reader
     expected = index_of(records(200)).search(words, any_word=True)
     expected = [(hit.dewey, hit.score) for hit in expected]
     index = index_of(records(200))
-    monkeypatch.setattr(statistics, "MANY_TERMS", 100)
     monkeypatch.setattr(cache, "CACHE_BYTES", 200_000)
     monkeypatch.setattr(cache, "SHARD_BYTES", 0)
-    monkeypatch.setattr(statistics, "_counter", lambda *given: counted.append(1) or count(*given))
+    monkeypatch.setattr(UnitSource, "_reader", lambda *given: counted.append(1) or count(*given))
     assert [(hit.dewey, hit.score) for hit in index.search(words, any_word=True)] == expected
-    assert len(counted) == 2 * len(words) - 1
+    assert len(counted) == len(words)

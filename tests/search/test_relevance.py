@@ -52,9 +52,15 @@ def by_the_formula(root, words, hits, within):
     terms = [((word,), 1) for word in words]
     terms += [(pair, 3 / (len(words) - 1)) for pair in itertools.pairwise(words)]
     found = dict.fromkeys(hits, 0)
+
+    def frequency(word):
+        each = [sum(counts(word, below(d))) for d in units] if within else counts(word, nodes)
+        return sum(min(count, 1) for count in each)
+
     for term, weight in terms:
-        each = [sum(counts(term, below(d))) for d in units] if within else counts(term, nodes)
-        holding = sum(min(count, 1) for count in each)
+        holding = frequency(term[:1])
+        if term[1:]:
+            holding *= frequency(term[1:]) / max(len(units), holding, frequency(term[1:]), 1) / 4
         idf = math.log(1 + (max(len(units) - holding, 0) + 0.5) / (holding + 0.5))
         for dewey, probability in hits.items():
             own = counts(term, below(dewey))

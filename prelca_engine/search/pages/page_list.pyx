@@ -1,27 +1,18 @@
-"""Makes the blocks of page lists, and reads them. See page_list.pxd."""
+"""Computes a term's entry for each OCR page, from its postings and the page table."""
 
 cimport cython
-from libc.math cimport sqrt
 
-from prelca_engine.format.common.arrays cimport append, bytes_held, first_from, release_items, shrink_items
-from prelca_engine.format.common.cached_blocks cimport unpin
+from prelca_engine.format.common.arrays cimport release_items
+from prelca_engine.format.lists.postings cimport OcrWord, Positions
 from prelca_engine.format.ocr.layout cimport WORD
 from prelca_engine.format.record_table cimport Record, RecordsReader
-from prelca_engine.format.lists.postings cimport OcrWord, Positions, distinct_starts
-from prelca_engine.format.tree.skeleton cimport END, NodeInfo, SkeletonReader
-from prelca_engine.search.budget cimport spend
+from prelca_engine.format.tree.skeleton cimport END, NodeId, NodeInfo, SkeletonReader
+from prelca_engine.search.budget cimport Budget, spend
 from prelca_engine.search.ocr.edges cimport Edge
 from prelca_engine.search.ocr.occurrences cimport Occurrence, OccurrenceFinder, edge_of, starts_alike
 from prelca_engine.search.ocr.page_bound cimport upper_bound
-from prelca_engine.search.postings.cursors cimport seek
-
-cdef enum:
-    NEAR = 4  # a seek compares this many entries one by one, before it bisects
-
-
-cdef double damped(double probability) noexcept nogil:
-    """Returns the fourth root, which keeps the order of probabilities but lessens their effect."""
-    return sqrt(sqrt(probability))
+from prelca_engine.search.postings.cursors cimport Cursor, occurrences, seek
+from prelca_engine.search.records.unit_list cimport Entry, UnitCursor, damped
 
 
 cdef inline double either(double a, double b) noexcept nogil:
@@ -29,76 +20,70 @@ cdef inline double either(double a, double b) noexcept nogil:
     return a + (1 - a) * min(b, 1)
 
 
-@cython.final
-cdef class PageBlock:
-    """One block of a page list. It is immutable once it is made, so that threads can share it."""
-
-    def __dealloc__(self):
-        release_items(&self.entries)
-
-    @property
-    def nbytes(self):
-        """Returns how many bytes of memory the entries hold."""
-        return bytes_held(&self.entries)
+cdef inline Entry empty_entry(const Record* page) noexcept nogil:
+    return Entry(page.node, page.end, page.length, True, False, 0, 0, 0)
 
 
-cdef inline int add(PageBlock block, Entry entry) except -1 nogil:
+cdef inline void finish(Entry* entry) noexcept nogil:
     if entry.is_exact and entry.probability == 1:
         entry.is_shared = False  # what is certain depends on nothing
-    block.highest = max(block.highest, entry.probability)
-    return append(&block.entries, entry)
 
 
-cdef int read_words(Cursor cursor, SkeletonReader skeleton, Positions* positions,
-                    Entry* entry) except -1 nogil:
-    """Adds a cursor's postings on one OCR page to that page's entry in a page list.
+@cython.final
+cdef class PagesOfWord(UnitCursor):
+    """A cursor over the pages that have a term of one token. `postings` must have positions."""
 
-    Words are independent, and the readings of one word exclude each other.
-    """
-    cdef OcrWord word
-    cdef NodeId last = END
-    cdef double in_word = 0
-    cdef NodeInfo info
-    while cursor.node < entry.end:
-        if not cursor.read_word(&word):  # as in the merged list of a very wide prefix
-            skeleton.read_ancestor(cursor.node, WORD, &info)
-            word = OcrWord(0, info.node, True)
-            skeleton.read_node(cursor.node, &info)
-            word.probability = info.probability
-        if word.node != last:
-            entry.probability, in_word, last = either(entry.probability, in_word), 0, word.node
-        in_word += word.probability
-        entry.best, positions.count = max(entry.best, word.probability), 0
-        if word.is_shared:
-            entry.is_shared = True
-            cursor.positions(positions)
-        entry.count += distinct_starts(positions) * damped(word.probability)
-        seek(cursor, cursor.node + 1)
-    entry.probability = either(entry.probability, in_word)
-    return 0
+    cdef Cursor postings
+    cdef RecordsReader table
+    cdef SkeletonReader skeleton
+    cdef Budget budget
+    cdef Positions spare
 
+    def __cinit__(self, Cursor postings not None, RecordsReader table not None,
+                  SkeletonReader skeleton not None, Budget budget not None):
+        self.postings, self.table, self.skeleton, self.budget = postings, table, skeleton, budget
 
-def block_of_words(Cursor cursor not None, RecordsReader table not None, size_t at,
-                   SkeletonReader skeleton not None, Budget budget not None):
-    """Makes block `at` of the page list of a term of one token. The cursor must have positions."""
-    cdef PageBlock block = PageBlock()
-    cdef Positions positions = Positions(NULL, 0, 0)
-    cdef const Record* page
-    cdef NodeId low = table.shared.ends.items[at - 1] if at else 0, stop = table.shared.ends.items[at]
-    cdef Entry entry
-    try:
-        with nogil:
-            while seek(cursor, low) < stop and table.find(cursor.node):
-                page, low = table.record, table.record.end
-                if seek(cursor, page.node + 1) < page.end:
-                    entry = Entry(page.end, page.node, page.length, True, False, 0, 0, 0)
-                    read_words(cursor, skeleton, &positions, &entry)
-                    add(block, entry)
-                spend(budget, 4)
-            shrink_items(&block.entries)
-    finally:
-        release_items(&positions)
-    return block
+    def __dealloc__(self):
+        release_items(&self.spare)
+
+    cdef int move(self, NodeId target) except -1 nogil:
+        cdef const Record* page
+        cdef NodeId low = target
+        while seek(self.postings, low) != END and self.table.find(self.postings.node):
+            page, low = self.table.record, self.table.record.end
+            spend(self.budget, 4)
+            if page.node >= target and seek(self.postings, page.node + 1) < page.end:
+                self.node, self.own = page.node, empty_entry(page)
+                return self.read_words(&self.own)
+        self.node = END
+        return 0
+
+    cdef inline int read_words(self, Entry* entry) except -1 nogil:
+        """Adds the postings on a page to its entry.
+
+        Words are independent, and the readings of one word exclude each other.
+        """
+        cdef OcrWord word = OcrWord(0, 0, False)
+        cdef NodeId last = END
+        cdef double in_word = 0, count
+        cdef NodeInfo info
+        while self.postings.node < entry.end:
+            if not self.postings.read_word(&word):  # as in the merged list of a very wide prefix
+                self.skeleton.read_ancestor(self.postings.node, WORD, &info)
+                word = OcrWord(0, info.node, True)
+                self.skeleton.read_node(self.postings.node, &info)
+                word.probability = info.probability
+            if word.node != last:
+                entry.probability, in_word, last = either(entry.probability, in_word), 0, word.node
+            in_word += word.probability
+            entry.best, count = max(entry.best, word.probability), 1
+            if word.is_shared:
+                entry.is_shared, count = True, occurrences(self.postings, &self.spare)
+            entry.count += count * damped(word.probability)
+            seek(self.postings, self.postings.node + 1)
+        entry.probability = either(entry.probability, in_word)
+        finish(entry)
+        return 0
 
 
 cdef int read_occurrences(OccurrenceFinder finder, Entry* entry) except -1 nogil:
@@ -134,90 +119,38 @@ cdef int read_occurrences(OccurrenceFinder finder, Entry* entry) except -1 nogil
         entry.is_exact, entry.probability = False, min(upper_bound(finder), 1)
     if not (entry.is_exact and is_one_word):
         entry.best = entry.probability
+    finish(entry)
     return 0
 
 
-def block_of_occurrences(OccurrenceFinder finder not None, RecordsReader table not None, size_t at):
-    """Makes block `at` of the page list of the only keyword that `finder` looks for.
+@cython.final
+cdef class PagesOfOccurrences(UnitCursor):
+    """A cursor over the pages that have the only keyword that `finder` looks for.
 
     That keyword is a phrase, near words, or a word with its misreads.
     """
-    cdef PageBlock block = PageBlock()
-    cdef NodeInfo info
-    cdef Entry entry
-    cdef NodeId end
-    with nogil:
-        info.end, end = table.shared.ends.items[at - 1] if at else 0, table.shared.ends.items[at]
-        while finder.next_page(info.end, None, None, &info) and info.node < end:
-            if finder.find(&info):
-                table.find(info.node)
-                entry = Entry(info.end, info.node, table.record.length, True, False, 0, 0, 0)
-                read_occurrences(finder, &entry)
-                add(block, entry)
-        shrink_items(&block.entries)
-    return block
 
+    cdef OccurrenceFinder finder
+    cdef RecordsReader table
 
-@cython.final
-@cython.no_gc_clear
-cdef class PageList:
-    """A term's page list in one segment: a slot for each block, which is made on first use."""
-
-    def __cinit__(self, RecordTable table not None, size_t size):
-        self.table, self.size, self.cached = table, size, CachedBlocks(table.ends.count)
-
-    @property
-    def nbytes(self):
-        return 200 + self.cached.count * sizeof(Slot)
-
-
-@cython.final
-@cython.no_gc_clear
-cdef class PageCursor(Cursor):
-    """A cursor over the pages of a page list. `loader` makes the blocks that are not cached."""
-
-    def __cinit__(self, PageList pages, tuple loader not None, Budget budget not None):
-        self.pages, self.loader, self.budget = pages, loader, budget
-
-    def __dealloc__(self):
-        unpin(self.slot)
-
-    cdef void restart(self, PageList pages, tuple loader, segment) noexcept:
-        unpin(self.slot)
-        self.slot, self.entry, self.end, self.next_block = NULL, NULL, NULL, 0
-        self.pages, self.loader, self.segment, self.node, self.least = pages, loader, segment, -1, 0
+    def __cinit__(self, OccurrenceFinder finder not None, RecordsReader table not None):
+        self.finder, self.table = finder, table
 
     cdef int move(self, NodeId target) except -1 nogil:
-        cdef const Entry* entry = self.entry
-        cdef Entries rest
-        while True:
-            if self.end - entry > NEAR and entry[NEAR].end <= target:
-                rest = Entries(<Entry*>entry, self.end - entry, 0)
-                entry += first_from(&rest, min(target, END - 1) + 1)
-            while entry < self.end and (entry.end <= target or self.bound(entry) < self.least):
-                entry += 1
-            if entry < self.end:
-                self.entry, self.node = entry, entry.node
-                self.budget.postings += 1
-                return 0
-            if not self.turn_to(target):
-                self.node = END
-                return 0
-            entry = self.entry
+        self.node = self.seek_before(target, END)
+        return 0
 
-    cdef bint turn_to(self, NodeId target) except -1 nogil:
-        """Loads the next block that may have a page from the target on, and says if one exists."""
-        cdef size_t at = max(self.next_block, first_from(&self.pages.table.ends, target))
-        cdef PyObject* block
-        unpin(self.slot)
-        self.slot, self.entry, self.end = NULL, NULL, NULL
-        if at >= self.pages.cached.count:
-            return False
-        block = self.pages.cached.pin(at, <PyObject*>self.loader, <PyObject*>self.segment)
-        self.slot, self.next_block = self.pages.cached.slots + at, at + 1
-        self.entry = self.end = (<PageBlock>block).entries.items
-        if self.may_gain or (<PageBlock>block).highest >= self.least:
-            self.end += (<PageBlock>block).entries.count
-        self.budget.blocks += 1
-        spend(self.budget, 256)
-        return True
+    cdef long long seek_before(self, NodeId target, NodeId stop) except -1 nogil:
+        cdef NodeInfo page = NodeInfo(0, target, 0, 1)
+        if self.node >= target:
+            return self.node
+        while page.end < stop:
+            if not self.finder.next_page(page.end, None, None, &page):
+                return END
+            if page.node >= stop:
+                return page.node
+            if page.node >= target and self.finder.find(&page) and self.table.find(page.node):
+                self.node, self.own = page.node, empty_entry(self.table.record)
+                read_occurrences(self.finder, &self.own)
+                return self.node
+        return stop

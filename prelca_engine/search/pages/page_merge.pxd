@@ -13,7 +13,7 @@ cpdef enum:  # what the hits of a search are
 
 cdef class PageMerge(Cursor):
     cdef list held
-    # The PageCursors of each keyword's alternatives in turn, and then those of the unwanted words.
+    # The ListedCursors of each keyword's alternatives in turn, and then those of the unwanted words.
     cdef Cursors lists
     cdef Numbers ends  # where each keyword's cursors end in `lists`
     cdef int hits

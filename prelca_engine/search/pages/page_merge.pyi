@@ -4,7 +4,7 @@ from typing import Self, final
 from ..budget import Budget
 from ..collectors.collector import Collector
 from ..postings.cursors import Cursor
-from .page_list import PageCursor
+from ..records.unit_list import ListedCursor
 
 PAGES: int
 HOLDERS: int
@@ -14,8 +14,8 @@ ANY_NODES: int
 class PageMerge(Cursor):
     def __new__(
         cls,
-        keywords: Sequence[Sequence[PageCursor]],
-        unwanted: Sequence[PageCursor],
+        keywords: Sequence[Sequence[ListedCursor]],
+        unwanted: Sequence[ListedCursor],
         hits: int,
         are_distinct: bool,
         collector: Collector,

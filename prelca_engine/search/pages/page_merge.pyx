@@ -11,7 +11,7 @@ from prelca_engine.format.common.arrays cimport append, release_items
 from prelca_engine.format.ocr.layout cimport LINE
 from prelca_engine.format.tree.skeleton cimport END
 from prelca_engine.search.budget cimport spend
-from prelca_engine.search.pages.page_list cimport Entry, PageCursor
+from prelca_engine.search.records.unit_list cimport Entry, ListedCursor
 from prelca_engine.search.postings.cursors cimport borrow, seek, seek_at
 
 from prelca_engine.search import precision
@@ -24,12 +24,12 @@ cdef double LEAST_LOCAL = precision.LEAST_LOCAL
 cdef class PageMerge(Cursor):
     """The merge of a query's page lists, and a cursor over the nodes that still need the stack.
 
-    Each keyword, and `unwanted`, is a list of PageCursors. `hits` is PAGES, HOLDERS or ANY_NODES.
+    Each keyword, and `unwanted`, is a list of ListedCursors. `hits` is PAGES, HOLDERS or ANY_NODES.
     """
 
     def __cinit__(self, keywords, unwanted, int hits, bint are_distinct, Collector collector not None,
                   Budget budget not None):
-        cdef PageCursor cursor
+        cdef ListedCursor cursor
         self.hits, self.are_distinct, self.collector, self.budget = hits, are_distinct, collector, budget
         self.held = []
         for alternatives in keywords:
@@ -37,6 +37,7 @@ cdef class PageMerge(Cursor):
             append(&self.ends, len(self.held))
         self.held += unwanted
         for cursor in self.held:
+            cursor.stays_inside = True
             borrow(&self.lists, cursor)
 
     def __dealloc__(self):
@@ -105,7 +106,7 @@ cdef class PageMerge(Cursor):
             spend(self.budget, 1)
             first, found = self.ends.items[keyword - 1] if keyword else 0, END
             if self.ends.items[keyword] == first + 1:
-                (<PageCursor>self.lists.items[first]).least = self.collector.min_competitive
+                (<ListedCursor>self.lists.items[first]).least = self.collector.min_competitive
             for at in range(first, self.ends.items[keyword]):
                 found = min(found, seek_at(&self.lists, at, target))
             agreeing, page, target = agreeing + 1 if found == page else 1, found, max(target, found)
@@ -125,17 +126,17 @@ cdef class PageMerge(Cursor):
         for keyword in range(self.ends.count):
             any_of = total = 0
             while at < self.ends.items[keyword]:
-                if (<PageCursor>self.lists.items[at]).node == page:
-                    entry = (<PageCursor>self.lists.items[at]).entry
+                if (<ListedCursor>self.lists.items[at]).node == page:
+                    entry = (<ListedCursor>self.lists.items[at]).entry
                     any_of = any_of + (1 - any_of) * entry.probability
-                    total += (<PageCursor>self.lists.items[at]).bound(entry)
+                    total += (<ListedCursor>self.lists.items[at]).bound(entry)
                     best, self.end = max(best, entry.best), entry.end
                     sharing += entry.is_shared | (entry.is_exact == 0)
                     is_exact &= entry.is_exact
                 at += 1
             product, least = product * any_of, min(least, total)
         self.bound, self.is_exact = least, False
-        if self.are_distinct and sharing <= 1 and not (<PageCursor>self.lists.items[0]).may_gain:
+        if self.are_distinct and sharing <= 1 and not (<ListedCursor>self.lists.items[0]).may_gain:
             self.bound = best if self.hits == HOLDERS else product
             self.is_exact = is_exact and self.hits == PAGES
         while self.is_exact and at < self.lists.count:

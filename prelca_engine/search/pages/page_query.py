@@ -17,12 +17,14 @@ from .terms import TermPages, outside_pages
 MOST_LISTS = 256  # page lists of one query; more are quicker to read as one list of postings
 
 
+def units_are_pages(within: tuple[str, ...]) -> bool:
+    """Says whether, in OCR output, these names are those of just the pages."""
+    return "page" in within and "block" not in within and "line" not in within
+
+
 def hits_are_pages(options: Options) -> bool:
-    """Says whether the hits in OCR output are just its pages, and no blocks or lines."""
-    within = options.within
-    return (
-        "page" in within and "block" not in within and "line" not in within and not options.no_root
-    )
+    """Says whether the hits in OCR output are just its pages."""
+    return units_are_pages(options.within) and not options.no_root
 
 
 def _are_distinct(terms: list[Alternative], misreads: Misreads | None) -> bool:

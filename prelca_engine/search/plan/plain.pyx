@@ -9,7 +9,7 @@ cimport cython
 from cpython.unicode cimport PyUnicode_AsEncodedString
 
 from prelca_engine.format.common.cached_blocks cimport CachedBlocks
-from prelca_engine.search.pages.page_list cimport PageCursor, PageList
+from prelca_engine.search.records.unit_list cimport ListedCursor, UnitList
 from prelca_engine.search.pages.page_merge cimport PAGES
 from prelca_engine.search.postings.cursors cimport Cursor
 from prelca_engine.search.prelca.stack cimport Stack
@@ -142,14 +142,14 @@ cdef class PlainPages:
     cdef bint collect(self, at, segment, Collector collector) except -1:
         """Hands the collector the pages that need no stack, and says whether any page needs it."""
         cdef size_t word, listed = 0
-        cdef PageList pages
+        cdef UnitList pages
         if self.merge is None:
-            cursors = [[PageCursor.__new__(PageCursor, None, (), self.budget)] for _ in self.slots]
+            cursors = [[ListedCursor.__new__(ListedCursor, None, (), self.budget)] for _ in self.slots]
             self.merge = PageMerge(cursors, (), PAGES, True, collector, self.budget)
         self.merge.collector, account = collector, segment.store.account
         for word in range(<size_t>len(self.slots)):
             pages = (<CachedBlocks>self.slots[word]).get(at, self.loaders[word])
-            (<PageCursor>self.merge.held[word]).restart(pages, (self.block_makers[word], account), at)
+            (<ListedCursor>self.merge.held[word]).restart(pages, (self.block_makers[word], account), at)
             listed += pages.size
         allowed, wanted = live_nodes(segment, self.budget), collector.candidates()
         if listed <= FEW_POSTINGS:

@@ -1,10 +1,12 @@
 """Chooses the route from a query to its hits. No other module makes that choice."""
 
+from typing import Literal
+
 from ...segments.segment import Traits
 from ..misreads.lookup import Misreads
 from ..ocr.near_feeder import NearFeeder
 from ..ocr.page_feeder import PageFeeder
-from ..pages.page_query import PageQuery, hits_are_pages, page_query
+from ..pages.page_query import PageQuery, hits_are_pages, page_query, units_are_pages
 from ..prelca.merge import Merge
 from ..prelca.skipping import SkippingMerge
 from ..query.keywords import PLAIN, Query
@@ -23,6 +25,25 @@ def _is_plain(query: Query) -> bool:
         ):
             return False
     return bool(query.keywords) and not query.unwanted
+
+
+def counting_route(
+    traits: Traits, within: tuple[str, ...]
+) -> Literal["pages", "records", "texts", "paths"]:
+    """Returns where a ranking gets its terms' counts in the units that `within` names.
+
+    They come from page lists, from the rows of the record table if those are the units, from the
+    texts that hold the terms, or else along the skeleton's paths.
+    """
+    if traits.has_lattice:
+        return (
+            "pages"
+            if traits.has_only_scans and traits.has_page_table and units_are_pages(within)
+            else "paths"
+        )
+    if not within:
+        return "texts"
+    return "records" if traits.has_record_table else "paths"
 
 
 class Route:

@@ -165,15 +165,18 @@ cdef class PhraseCursor(Cursor):
         return target
 
     cdef inline long long next_match(self, NodeId target, NodeId stop) except -1 nogil:
-        """Returns the first node from the target on that has a match, or else `stop` or more."""
+        """Returns the first node from the target on that has a match.
+
+        From `stop` on, it is enough that a node has all the terms.
+        """
         cdef size_t agreeing = 0  # how many of the cursors, from the first, stand on the target
         cdef NodeId node
-        while target < stop:
+        while target != END:
             spend(self.budget, 1)
             if agreeing < self.terms.count:
                 node = seek_at(&self.terms, agreeing, target)
                 agreeing, target = agreeing + 1 if node == target or agreeing == 0 else 0, node
-            elif self.matches(target):
+            elif target >= stop or self.matches(target):
                 break
             else:
                 agreeing, target = 0, target + 1

@@ -1,9 +1,10 @@
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Self, final
 
 from ...segments.segment import SegmentReader
 from ..budget import Budget
-from .counts import Counts
+from ..records.unit_list import UnitCursor
+from .summary import Summary
 
 K1: float
 B: float
@@ -12,8 +13,10 @@ B: float
 class Scorer:
     def __new__(
         cls,
-        counts: list[Counts],
+        summaries: list[Summary],
+        pairs: Iterable[tuple[int, int]],
         weights: Iterable[float],
+        open_term: Callable[[int], UnitCursor],
         mean_length: float,
         is_within: bool,
         reader: SegmentReader,

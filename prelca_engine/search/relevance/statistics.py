@@ -5,42 +5,36 @@ score does not depend on the segment that has the hit. Removed documents are lef
 """
 
 import functools
-import itertools
 import math
 import operator
-import sys
 from array import array
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from ...format.lists.postings import PostingList
 from ...segments.segment import Segment
 from ..budget import Budget
 from ..misreads.lookup import Misreads
-from ..ocr.page_terms import PageTerms
-from ..pages.terms import TermPages, outside_pages
-from ..plan.plan import Plan, plan_of_term
-from ..postings.cursors import Cursor
-from ..postings.lists import END, Lists, both, opened
+from ..postings.lists import Lists
 from ..postings.node_sets import RangeCursor
-from ..query.keywords import Alternative, Query
+from ..query.keywords import Query
 from ..query.options import Options
-from ..records.units import record_units
+from ..records.unit_list import UnitCursor
 from .bm25 import Scorer
-from .counts import ONE, Counter, Counts, total_length
+from .counts import total_length
+from .sources import UnitSource
+from .summary import ONE, Summary
 from .terms import weighted_terms
 
-SIDE_BY_SIDE, STRETCH = 64, 1 << 20  # so many terms are counted in turns, of so many nodes each
-MANY_TERMS = 1000  # the counts of more terms than this are cached as one value
+SIDE_BY_SIDE = 1 / 4  # the assumed share of the units with two words in which these are a pair
 
 
-@dataclass(frozen=True)
-class Statistics:
+class Statistics(NamedTuple):
     """The totals that BM25 needs, of one segment or of several."""
 
-    units: int  # how many units there are; see counts.pxd
+    units: int  # how many units there are; see ../records/unit_list.pxd
     tokens: int  # how many tokens those units have
-    frequencies: tuple[int, ...]  # each term's `frequency`, as in Counts
+    frequencies: tuple[int, ...]  # each word's `frequency`, as in its Summary
 
     def plus(self, other: "Statistics") -> "Statistics":
         frequencies = tuple(map(operator.add, self.frequencies, other.frequencies))
@@ -52,66 +46,21 @@ class Statistics:
 
     @property
     def nbytes(self) -> int:
-        """Returns how many bytes of memory the statistics hold, `idfs` included."""
-        return 80 * len(self.frequencies)
+        """Returns how many bytes of memory the statistics hold."""
+        return 40 * len(self.frequencies)
 
-    @functools.cached_property
-    def idfs(self) -> list[float]:
-        """Returns each term's inverse document frequency."""
-        holding = (frequency / ONE for frequency in self.frequencies)
-        return [math.log1p((max(self.units - n, 0) + 0.5) / (n + 0.5)) for n in holding]
+    def idfs(self, pairs: list[tuple[int, int]]) -> list[float]:
+        """Returns the inverse document frequency of each word, and then of each pair of them.
 
-
-class _AllCounts(list[Counts]):
-    """The counts of all a query's terms in one segment."""
-
-    @property
-    def nbytes(self) -> int:
-        return sum([sys.getsizeof(counts) + counts.nbytes for counts in self])
+        A pair's frequency is estimated from its words', since to count it would read their lists.
+        """
+        units, holding = self.units, [frequency / ONE for frequency in self.frequencies]
+        holding += [_of_pair(holding[first], holding[second], units) for first, second in pairs]
+        return [math.log1p((max(units - n, 0) + 0.5) / (n + 0.5)) for n in holding]
 
 
-def _counter(lists: Lists, plan: Plan) -> Counter:
-    """Begins to count a plan's only term in one segment, along the plan's route.
-
-    The OCR pages are counted at once, and the caller must read the term's list.
-    """
-    budget, route, within = lists.budget, plan.route(lists.segment.traits), plan.options.within
-    (term,) = plan.query.alternatives
-    units = lists.of_names(within) if within else None
-    counter = Counter(lists.reader.skeleton_reader(), lists.reader.lengths_reader(), budget)
-    if route.finds_records and ((names := record_units(lists.segment, within).names) or not within):
-        counter.use_table(lists.segment.records.table(budget.check), names)
-    if route.finds_pages:
-        counter.add_page_list(TermPages(lists, term, plan.misreads).open(budget), lists.allowed())
-    elif route.page_feeder:
-        finder = PageTerms(lists, plan.query, plan.misreads).finder(budget)
-        counter.add_pages(finder, lists.allowed(), opened(units, budget))
-    allowed, has_pages = lists.allowed(), route.finds_pages or route.page_feeder
-    if has_pages and lists.segment.has_only_scans:
-        counter.begin_list(Cursor(), None, None)
-        return counter
-    allowed = both(allowed, outside_pages(lists)) if has_pages else allowed
-    counter.begin_list(lists.of_occurrences(term).open(budget), allowed, opened(units, budget))
-    return counter
-
-
-def _counts(lists: Lists, plans: Iterable[Plan]) -> Iterator[Counts]:
-    """Yields the counts of each plan's only term in one segment.
-
-    Several terms go through the segment side by side, so that they share the blocks that they need,
-    which a large segment has too many of for the cache.
-    """
-    waiting = iter(plans)
-    while counters := [_counter(lists, plan) for plan in itertools.islice(waiting, SIDE_BY_SIDE)]:
-        node = 0
-        while node < END:
-            stop = min(node + STRETCH, END)
-            node = min([counter.read_list(stop) for counter in counters])
-        yield from (counter.finish() for counter in counters)
-
-
-def _same(counts: Counts) -> Counts:
-    return counts
+def _of_pair(first: float, second: float, units: int) -> float:
+    return SIDE_BY_SIDE * first * second / max(units, first, second, 1)
 
 
 def _sums_of_texts(lists: Lists, removed: list[range]) -> Iterator[tuple[int, int]]:
@@ -163,77 +112,61 @@ class Relevance:
     def __init__(
         self, query: Query, options: Options, misreads: Misreads | None, budget: Budget
     ) -> None:
-        self.weights = weighted_terms(query, misreads is not None, budget)
+        self.weights, self._pairs = weighted_terms(query, misreads is not None, budget)
         self.terms = list(self.weights)
+        self._words = self.terms[: len(self.terms) - len(self._pairs)]
         self.within, self.misreads = options.within, misreads
-        self.whole: Statistics | None = None  # the whole index's, set after the first pass
+        self._has_any_nodes = not self.within and len(query.keywords) > 1  # as hits
         setting = f"{len(self.within)} {options.text_only} {misreads and misreads.key}"
-        self._setting = ("counts", setting, *self.within)
-        self._last: tuple[Segment, list[Counts]] | None = None
-        self._keys = [term.key for term in budget.each(self.weights)]
-
-    @property
-    def key(self) -> tuple[str, ...]:
-        """Returns the key under which the whole index's BM25 statistics are cached."""
-        return (*self._setting, *self._keys)
-
-    @functools.cached_property
-    def _counting(self) -> Options:
-        """Returns the options for counting terms. Only the units carry over from the search."""
-        return Options(within=self.within)
-
-    def _counts(self, lists: Lists) -> list[Counts]:
-        """Returns each term's expected counts in a segment.
-
-        They are cached for the second pass and later searches. Those of many terms are cached
-        together, since counting the last of them would drive the first out of the cache. The last
-        segment's are also kept here, since the cache may not have room for them.
-        """
-        segment, last = lists.segment, self._last
-        if last and last[0] is segment:
-            return last[1]
-        if len(self.terms) > MANY_TERMS:
-            each = self._count(lists, self.terms)
-            counts = list(segment.derived(("all", *self.key), lambda: _AllCounts(each)))
-        else:
-            keys = [(*self._setting, key) for key in self._keys]
-            known = [segment.if_derived(key) for key in lists.budget.each(keys)]
-            new = self._count(lists, [t for t, c in zip(self.terms, known, strict=True) if not c])
-            counts = [
-                own or segment.derived(key, functools.partial(_same, next(new)))
-                for key, own in zip(lists.budget.each(keys), known, strict=True)
-            ]
-        self._last = segment, counts
-        return counts
-
-    def _count(self, lists: Lists, terms: list[Alternative]) -> Iterator[Counts]:
-        each = lists.budget.each(terms)
-        return _counts(lists, (plan_of_term(one, self._counting, self.misreads) for one in each))
+        # The key under which the whole index's statistics are cached
+        self.key = "counts", setting, *self.within, *[one.key for one in budget.each(self._words)]
+        self.mean_length, self.idfs = 1.0, list[float]()  # set by `use`, after the first pass
+        self._last: tuple[Segment, list[Summary]] | None = None
 
     def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"_last": None}
 
+    def _source(self, lists: Lists) -> UnitSource:
+        return UnitSource(lists, self.within, self.misreads, self._has_any_nodes)
+
+    def _summaries(self, segment: Segment, source: UnitSource) -> list[Summary]:
+        """Returns the words' summaries in a segment.
+
+        The last segment's are held for the second pass, since the cache may have no room for them.
+        """
+        last = self._last
+        if not (last and last[0] is segment):
+            last = self._last = segment, source.summaries(self._words)
+        return last[1]
+
     def statistics(self, lists: Lists) -> Statistics:
         """Returns the BM25 statistics of the segment that these lists belong to."""
-        units, tokens = lists.segment.derived(
-            ("units", repr(self.within)), lambda: _units(lists, self.within)
-        )
-        return Statistics(units, tokens, tuple([own.frequency for own in self._counts(lists)]))
+        segment, within = lists.segment, self.within
+        units, tokens = segment.derived(("totals", *within), lambda: _units(lists, within))
+        summaries = self._summaries(segment, self._source(lists))
+        return Statistics(units, tokens, tuple([summary.frequency for summary in summaries]))
 
     def total(self, parts: Iterable[Statistics]) -> Statistics:
         """Returns the sum of several segments' BM25 statistics."""
-        return functools.reduce(Statistics.plus, parts, Statistics(0, 0, (0,) * len(self.weights)))
+        return functools.reduce(Statistics.plus, parts, Statistics(0, 0, (0,) * len(self._words)))
+
+    def use(self, whole: Statistics) -> None:
+        """Takes the whole index's statistics, which a scorer needs."""
+        self.mean_length, self.idfs = whole.mean_length, whole.idfs(self._pairs)
 
     def scorer(self, lists: Lists) -> Scorer:
-        """Returns the BM25 scorer for the segment that these lists belong to.
+        """Returns the BM25 scorer for the segment that these lists belong to."""
+        source, terms, words = self._source(lists), self.terms, len(self._words)
 
-        The caller must first set `whole` to the whole index's statistics.
-        """
-        assert self.whole
+        def open_term(at: int) -> UnitCursor:
+            return source.open(terms[at], at >= words)
+
         return Scorer(
-            self._counts(lists),
-            map(operator.mul, self.weights.values(), self.whole.idfs),
-            self.whole.mean_length,
+            self._summaries(lists.segment, source),
+            self._pairs,
+            map(operator.mul, self.weights.values(), self.idfs),
+            open_term,
+            self.mean_length,
             bool(self.within),
             lists.reader,
             lists.budget,

@@ -1,6 +1,7 @@
 """The terms of a query's score."""
 
 import itertools
+from typing import NamedTuple
 
 from ..budget import Budget
 from ..query.keywords import KEYWORD_LIMIT, Alternative, Query
@@ -36,22 +37,34 @@ def as_one_phrase(query: Query, misreads: bool) -> Alternative | None:
     )
 
 
-def weighted_terms(query: Query, misreads: bool, budget: Budget) -> dict[Alternative, float]:
-    """Returns {term: weight} for the terms of a query's BM25 score.
+class Terms(NamedTuple):
+    """The terms of a score. The last of them are the `pairs`, and the others are its words."""
+
+    weights: dict[Alternative, float]
+    pairs: list[tuple[int, int]]  # for each pair, the indexes of its two words
+
+
+def weighted_terms(query: Query, misreads: bool, budget: Budget) -> Terms:
+    """Returns the terms of a query's BM25 score.
 
     Each word or phrase weighs as many times as it was typed. Then come the pairs: each two
-    neighbouring words as a phrase. The pairs share PAIRS_WEIGHT.
+    neighbouring words as a phrase. The pairs share PAIRS_WEIGHT. With misreads a pair may be found
+    where its words are not, and so is treated as a word.
     """
     weights: dict[Alternative, float] = {}
     for term in itertools.chain.from_iterable(query.typed):
         budget.check()
         weights[term] = weights.get(term, 0) + 1
-    pairs = []
+    places, found = dict(zip(weights, itertools.count())), []
     for first, second in itertools.pairwise(query.typed):
         budget.check()
         if pair := _pair(first, second):
-            pairs.append(pair._replace(is_implied=True) if misreads else pair)
-    for pair in pairs:
+            found.append((pair, places[first[0]], places[second[0]]))
+    pairs = []
+    for pair, before, after in found:
         budget.check()
-        weights[pair] = weights.get(pair, 0) + PAIRS_WEIGHT / len(pairs)
-    return weights
+        term = pair._replace(is_implied=True) if misreads else pair
+        if not (misreads or term in weights):
+            pairs.append((before, after))
+        weights[term] = weights.get(term, 0) + PAIRS_WEIGHT / len(found)
+    return Terms(weights, pairs)

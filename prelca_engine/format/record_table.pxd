@@ -114,9 +114,16 @@ cdef class RecordsReader:
         return True
 
     cdef inline int read_choice(self, NodeId node, Choice* found) except -1 nogil:
-        # Finds the nearest choice of a node in the record, which must be detailed. The first two
-        # steps up are taken even from choice 0, since a branch on that would be as good as random.
-        cdef uint32_t number = self.rows.nodes[self.record.first_node + node - self.record.node]
+        # Finds the nearest choice of a node in the record, which must be detailed.
+        return self.read_numbered_choice(self.choice_of(node), found)
+
+    cdef inline uint8_t choice_of(self, NodeId node) noexcept nogil:
+        # Returns the number of the nearest choice of a node in the record, which must be detailed.
+        return self.rows.nodes[self.record.first_node + node - self.record.node]
+
+    cdef inline int read_numbered_choice(self, uint32_t number, Choice* found) except -1 nogil:
+        # The first step up is taken even from choice 0, since a branch on that would be as good as
+        # random.
         cdef const uint8_t* choices = self.rows.choices + <size_t>self.record.first_choice * CHOICE_BYTES
         if number > self.record.last_choice:
             malformed()

@@ -6,6 +6,7 @@ leaf. Otherwise the postings go through the stack with their whole paths, as in 
 """
 
 cimport cython
+from libc.stdint cimport UINT64_MAX
 
 from prelca_engine.format.common.arrays cimport append, release_items, sort_items
 from prelca_engine.format.record_table cimport Record
@@ -24,42 +25,68 @@ cdef enum:
     MOST_LEAVES = 32  # a record's choices are compared in pairs up to this many
 
 
+cdef extern from *:
+    int lowest_bit "__builtin_ctzll"(uint64_t word) noexcept nogil
+
+
 cdef int by_node(const Posting* a, const Posting* b) noexcept nogil:
     return (a.node > b.node) - (a.node < b.node)
 
 
-cdef inline int read_postings(RecordMerge merge, const Record* record) except -1 nogil:
-    """Reads a record's postings that may be absent, and returns the bits that are certain in it."""
-    cdef Choice choice = Choice(0, 0, 0)
-    cdef uint32_t certain = 0
+cdef inline int read_postings(RecordMerge merge, const Record* record, uint64_t* deciding) except -1 nogil:
+    """Reads a record's postings that may be absent, and returns the bits that are certain in it.
+
+    Often one list's choices are also those of all other lists that are not certain. `deciding` then
+    has a bit for each of them, and is otherwise 0.
+    """
+    cdef uint64_t choices, common = UINT64_MAX, fewest = UINT64_MAX
+    cdef uint32_t certain = 0, number
     cdef long long node
+    cdef size_t before
     cdef int bit = 0
     merge.found.count = 0
     while merge.listed >> bit:
         node = seek_at(&merge.cursors, bit, record.node) if merge.listed >> bit & 1 else END
+        choices, before = 0, merge.found.count
         while node < record.end:
-            if record.is_detailed:
-                merge.table.read_choice(node, &choice)
-            if node == record.node or (record.is_detailed and choice.number == 0):
-                certain |= 1 << bit
+            number = merge.table.choice_of(node) if record.is_detailed else node != record.node
+            if number == 0:
+                certain, merge.found.count, choices = certain | 1 << bit, before, 0
                 break
-            append(&merge.found, Posting(node, 1 << bit, choice))
+            choices |= 1ULL << number % 64
+            append(&merge.found, Posting(node, 1 << bit, Choice(0, 0, 0)))
             node = seek_at(&merge.cursors, bit, node + 1)
+        if choices:
+            common, fewest = common & choices * (bit < merge.stack.keywords), min(fewest, choices)
         bit += 1
+    deciding[0] = common if common == fewest and record.is_detailed and record.last_choice < 64 else 0
     return certain
 
 
-cdef inline bint find_leaves(RecordMerge merge, uint32_t certain) except -1 nogil:
-    """Joins the postings of each choice that adds a bit, and says whether those are independent."""
-    cdef const Posting* posting
+cdef inline double any_of(RecordMerge merge, uint64_t choices) except -2 nogil:
+    """Returns the probability that any of some choices exists, or -1 if they are not independent."""
+    cdef uint64_t groups = 0
+    cdef double local = 0
+    cdef Choice choice = Choice(0, 0, 0)
+    while choices:
+        merge.table.read_numbered_choice(lowest_bit(choices), &choice)
+        if groups >> choice.group % 64 & 1:
+            return -1
+        groups, choices = groups | 1ULL << choice.group % 64, choices & choices - 1
+        local += (1 - local) * choice.chance
+    return local
+
+
+cdef inline bint find_leaves(RecordMerge merge) except -1 nogil:
+    """Joins the postings of each choice, and says whether the choices are independent."""
+    cdef Posting* posting
     cdef size_t at, known
     merge.leaves.count = 0
     for at in range(merge.found.count):
         posting = merge.found.items + at
-        if not posting.bits & ~certain:
-            continue
-        if posting.choice.number == 0 or merge.leaves.count == MOST_LEAVES:
+        if not merge.table.record.is_detailed or merge.leaves.count == MOST_LEAVES:
             return False
+        merge.table.read_choice(posting.node, &posting.choice)
         for known in range(merge.leaves.count):
             if merge.leaves.items[known].choice.number == posting.choice.number:
                 merge.leaves.items[known].bits |= posting.bits
@@ -68,15 +95,6 @@ cdef inline bint find_leaves(RecordMerge merge, uint32_t certain) except -1 nogi
                 return False
         else:
             append(&merge.leaves, posting[0])
-    return True
-
-
-cdef inline bint each_completes(RecordMerge merge, uint32_t certain) noexcept nogil:
-    """Says whether each leaf alone makes the record a hit, so that it is one if any exists."""
-    cdef size_t at
-    for at in range(merge.leaves.count):
-        if merge.leaves.items[at].bits | certain != merge.stack.full:
-            return False
     return True
 
 
@@ -105,20 +123,18 @@ cdef int push_postings(RecordMerge merge, const Record* record) except -1 nogil:
 
 cdef inline int weigh(RecordMerge merge, const Record* record, double existence) except -1 nogil:
     """Hands a record to the collector if it is a hit."""
-    cdef uint32_t certain = read_postings(merge, record)
-    cdef bint are_leaves = find_leaves(merge, certain)
-    cdef const Posting* leaves = merge.leaves.items
-    cdef double local = 0
+    cdef uint64_t deciding = 0
+    cdef uint32_t certain = read_postings(merge, record, &deciding)
+    cdef double local = 1 if merge.found.count == 0 else any_of(merge, deciding) if deciding else -1
     cdef size_t at
     if certain & merge.stack.unwanted:
         return 0
-    if are_leaves and each_completes(merge, certain):
-        for at in range(merge.leaves.count):
-            local += (1 - local) * leaves[at].choice.chance
-        local = local if merge.leaves.count else 1
+    if local >= 0:
         if local >= LEAST_LOCAL and local * existence > 0:
             merge.stack.collector.collect(local * existence, record.ancestors, record.node)
         return 0
+    cdef bint are_leaves = find_leaves(merge)
+    cdef const Posting* leaves = merge.leaves.items
     cdef NodeInfo info = NodeInfo(record.node, record.end, ELEMENT, existence)
     cdef Frame* frame = push_without_table(merge.stack, &info)
     frame.is_candidate, frame.ancestors, frame.settled = True, record.ancestors, certain

@@ -1,6 +1,8 @@
 from libc.stdint cimport uint32_t
 
 from prelca_engine.format.common.arrays cimport Numbers
+from prelca_engine.format.common.buffers cimport Text
+from prelca_engine.format.common.strings cimport Strings
 from prelca_engine.format.node_columns cimport NodeColumnReader
 
 
@@ -14,8 +16,12 @@ cdef class Numbering:
     cdef readonly list values  # by their numbers, unless there is a test
     cdef dict numbers
     cdef object test
+    # The stored texts that were seen, with their numbers. They spare the GIL in each further block.
+    cdef Strings stored
+    cdef Numbers of_stored
 
     cpdef long long number_of(self, str value) except -1
+    cdef long long number_of_stored(self, Text text) except -1 nogil
 
 
 cdef class ColumnValues:

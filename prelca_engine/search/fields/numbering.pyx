@@ -3,8 +3,8 @@
 cimport cython
 from libc.string cimport memset
 
-from prelca_engine.format.common.arrays cimport release_items, reserve_items
-from prelca_engine.format.common.buffers cimport Text
+from prelca_engine.format.common.arrays cimport append, release_items, reserve_items
+from prelca_engine.format.common.strings cimport add_string, find_string, release_strings
 from prelca_engine.format.node_columns cimport UNREAD
 from prelca_engine.format.tree.skeleton cimport END, NodeId
 from prelca_engine.search.budget cimport Budget, spend
@@ -14,6 +14,7 @@ from prelca_engine.search.fields.readings import as_value
 
 cdef enum:
     VERDICTS_KEPT = 4096
+    STORED_KEPT = 1 << 16
 
 
 cdef str value_of(Text stored):
@@ -49,6 +50,22 @@ cdef class Numbering:
         self.numbers[value] = number
         return number
 
+    cdef long long number_of_stored(self, Text text) except -1 nogil:
+        cdef long long known = find_string(&self.stored, text)
+        cdef uint32_t number
+        if 0 <= known < <long long>self.of_stored.count:
+            return self.of_stored.items[known]
+        with gil:
+            number = self.number_of(value_of(text))
+        if self.of_stored.count == self.stored.ends.count < STORED_KEPT:
+            add_string(&self.stored, text)
+            append(&self.of_stored, number)
+        return number
+
+    def __dealloc__(self):
+        release_strings(&self.stored)
+        release_items(&self.of_stored)
+
 
 @cython.final
 cdef class ColumnValues:
@@ -66,8 +83,7 @@ cdef class ColumnValues:
             reserve_items(&self.known, self.reader.values.count)
             memset(self.known.items, 0, self.reader.values.count * sizeof(uint32_t))
             self.block = self.reader.block + 1
-        with gil:
-            self.known.items[own] = self.numbering.number_of(value_of(self.reader.values.items[own])) + 1
+        self.known.items[own] = self.numbering.number_of_stored(self.reader.values.items[own]) + 1
         return self.known.items[own] - 1
 
 

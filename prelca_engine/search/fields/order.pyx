@@ -6,17 +6,23 @@ from libc.string cimport memcpy
 
 from prelca_engine.format.common.arrays cimport append
 from prelca_engine.format.common.buffers cimport Buffer, put_byte, release
-from prelca_engine.format.tree.skeleton cimport NodeId, Skeleton
+from prelca_engine.format.node_columns cimport UNREAD
+from prelca_engine.format.record_table cimport RecordsReader
+from prelca_engine.format.tree.skeleton cimport END, NodeId, Skeleton
 from prelca_engine.search.budget cimport Budget
 from prelca_engine.search.collectors.collector cimport Collector
 from prelca_engine.search.collectors.top_k cimport (
     Ranked, TopK, address_of, least_competitive, rounded, sort_by_rank,
 )
 from prelca_engine.search.fields.field cimport PARTIAL, Field, Sources
+from prelca_engine.search.fields.numbering cimport ColumnValues, Numbering
 from prelca_engine.search.fields.weigher cimport Share, Shares, Weigher
+from prelca_engine.search.postings.cursors cimport Cursor
 
 from prelca_engine.search.fields.conditions import Conditions
+from prelca_engine.search.fields.holders import holders_name
 from prelca_engine.search.query.values import sort_key
+from prelca_engine.search.records.units import record_units
 
 cdef enum Standing:  # how a value compares with that of the k-th hit
     UNKNOWN
@@ -26,6 +32,8 @@ cdef enum Standing:  # how a value compares with that of the k-th hit
 
 cdef size_t SPARE = 64  # a sort waits for this many hits, and for twice k
 cdef size_t FEW = 16  # a hit with more values is weighed without a look at each
+cdef size_t AHEAD = 256  # the most entries of a column that one move passes over
+cdef size_t MOST_STANDINGS = 1024  # with more values than this, passing over records does not pay
 cdef size_t VALUES_KEPT = 8192  # after this many more values, a reader forgets those it has seen
 
 
@@ -85,6 +93,61 @@ cdef class RankedValues:
 
 
 @cython.final
+cdef class Standings:
+    """Remembers how the values of a Numbering compare with that of a manager's k-th hit."""
+
+    cdef TopByField manager
+    cdef Numbering numbering
+    cdef uint64_t cuts  # the manager's, for which the standings hold
+    cdef Buffer known
+
+    def __cinit__(self, TopByField manager not None, Numbering numbering not None):
+        self.manager, self.numbering = manager, numbering
+
+    def __dealloc__(self):
+        release(&self.known)
+
+    cdef inline int of(self, uint32_t value) except -1 nogil:
+        if self.cuts != self.manager.cuts:
+            self.cuts, self.known.size = self.manager.cuts, 0
+        while self.known.size <= value:
+            put_byte(&self.known, UNKNOWN)
+        if self.known.data[value] == UNKNOWN:
+            with gil:
+                self.known.data[value] = self.manager.standing(self.numbering.values[value])
+        return self.known.data[value]
+
+
+@cython.final
+cdef class RankingRecords(Cursor):
+    """A cursor that passes over the records whose values in a column all come after the k-th hit's."""
+
+    cdef ColumnValues column
+    cdef RecordsReader table
+    cdef Standings standings
+
+    def __cinit__(self, TopByField manager, column, RecordsReader table not None):
+        self.column, self.table = ColumnValues(column, Numbering()), table
+        self.standings = Standings(manager, self.column.numbering)
+
+    cdef int move(self, NodeId target) except -1 nogil:
+        cdef long long node = target
+        cdef size_t _
+        self.node = target
+        if not (self.standings.manager.cuts and self.standings.known.size < MOST_STANDINGS
+                and self.standings.of(0) == AFTER):
+            return 0
+        node = self.column.reader.find(target)
+        for _ in range(AHEAD):
+            if (node == END or self.column.reader.entry.number == UNREAD
+                    or self.standings.of(self.column.number()) != AFTER):
+                break
+            node = self.column.reader.find(node + 1)
+        self.node = max(target, self.table.record.node) if self.table.find(node) else END
+        return 0
+
+
+@cython.final
 cdef class FieldOrderCollector(Collector):
     """A collector that hands each hit to its manager, with the hit's likeliest value."""
 
@@ -92,23 +155,21 @@ cdef class FieldOrderCollector(Collector):
     cdef size_t segment
     cdef RankedValues values
     cdef Field field  # the one whose values' numbers `standings` is for
-    cdef uint64_t cuts  # the manager's, for which the standings hold
-    cdef Buffer standings
+    cdef Standings standings
 
     def __cinit__(self, TopByField manager not None, size_t segment, RankedValues values not None):
         self.manager, self.segment, self.values = manager, segment, values
         self.min_competitive = least_competitive(manager.threshold)
 
-    def __dealloc__(self):
-        release(&self.standings)
-
-    cdef inline int standing(self, uint32_t value) except -1 nogil:
-        while self.standings.size <= value:
-            put_byte(&self.standings, UNKNOWN)
-        if self.standings.data[value] == UNKNOWN:
-            with gil:
-                self.standings.data[value] = self.manager.standing(self.field.numbering.values[value])
-        return self.standings.data[value]
+    cpdef Cursor candidates(self):
+        segment, check = self.values.lists.segment, self.values.lists.budget.check
+        within, name = self.values.within, holders_name(segment, self.values.name)
+        if not (name and segment.traits.has_record_table and within and record_units(segment, within).names):
+            return None
+        listed = segment.records.field_column(name)
+        if listed is None or listed.is_loose or segment.columns.get(self.values.name):
+            return None  # a record may have a value that is not in its part of the column
+        return RankingRecords(self.manager, segment.records.column(name, check), segment.records.table(check))
 
     cdef inline bint may_rank(self, double probability, NodeId node) except -1 nogil:
         """Says whether a hit could beat the k-th with any of its values, which spares weighing them."""
@@ -117,17 +178,17 @@ cdef class FieldOrderCollector(Collector):
         cdef int best = AFTER
         self.field.find(node)
         if sources.count == 0:
-            best = self.standing(0)
+            best = self.standings.of(0)
         for at in range(sources.count):
             if sources.items[at].value == PARTIAL or at == FEW:
                 return True
-            best = min(best, self.standing(sources.items[at].value))
+            best = min(best, self.standings.of(sources.items[at].value))
         return best == BEFORE or (best == LEVEL and probability >= self.manager.least_if_level)
 
     cdef int collect(self, double probability, int ancestors, NodeId node) except -1 nogil:
         if probability < self.min_competitive:
             return 0
-        if (self.cuts and self.standings.size <= self.values.most_values + 1
+        if (self.standings is not None and self.standings.known.size <= self.values.most_values + 1
                 and not self.may_rank(probability, node)):
             return 0
         cdef Ranked hit = Ranked(
@@ -135,9 +196,9 @@ cdef class FieldOrderCollector(Collector):
         if hit.key >= self.manager.threshold:
             with gil:
                 self.manager.add(hit, self.values.first(node))
-                if self.cuts != self.manager.cuts or self.field is not self.values.weigher.field:
-                    self.field, self.cuts = self.values.weigher.field, self.manager.cuts
-                    self.standings.size = 0
+                if self.manager.cuts and self.field is not self.values.weigher.field:
+                    self.field = self.values.weigher.field
+                    self.standings = Standings(self.manager, self.field.numbering)
         return 0
 
 

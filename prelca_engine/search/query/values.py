@@ -1,5 +1,6 @@
 """How a field's values compare: as numbers, as dates, or as text."""
 
+import functools
 import re
 import unicodedata
 from collections.abc import Callable
@@ -17,6 +18,7 @@ _FIRST, _LAST = (0, 1, 1, 0, 0, 0), (0, 12, 31, 23, 59, 59)  # defaults for a da
 
 _FRACTION_AND_ZONE = re.compile(r"[T ][0-9:]+(\.[0-9]+)?(?:([-+])([0-9]{2}):?([0-9]{2})?)?")
 _DIGITS = re.compile(r"([0-9]+)")
+SHORT = 32  # the sort keys of values up to this length are cached, since years and the like recur
 
 Parts = tuple["Decimal | int", ...]  # a number alone, or a date from its year on
 SortKey = tuple[int, Parts, tuple[str | tuple[int, str], ...]]
@@ -83,10 +85,17 @@ def sort_key(value: str, descending: bool) -> SortKey:
 
     In either direction, text follows numbers and dates.
     """
+    return (_recent_key if len(value) <= SHORT else _sort_key)(value, descending)
+
+
+def _sort_key(value: str, descending: bool) -> SortKey:
     parts = _parts(value)
     if parts is None:
         return int(not descending), (), _natural(value)
     return int(descending), _instant(value, parts) if parts[3:] else parts, ()
+
+
+_recent_key = functools.lru_cache(1024)(_sort_key)
 
 
 def _equals(wanted: str) -> Callable[[str], bool]:

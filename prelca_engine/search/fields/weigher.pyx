@@ -101,17 +101,37 @@ cdef bint is_known(Weigher weigher, uint32_t filters) except -1 nogil:
 
 
 cdef int mark_postings(Weigher weigher, NodeId hit) except -1 nogil:
+    """Marks the hit's postings. In a row of the record table, a certain keyword marks just the hit."""
     cdef long long node
     cdef uint32_t bit
-    cdef size_t at
+    cdef size_t at, before
     for at in range(weigher.lists.count):
         bit = 1 << at if at < weigher.keywords else weigher.tree.stack.unwanted
-        node = (<Rereader>weigher.lists.items[at]).find(hit)
+        node, before = (<Rereader>weigher.lists.items[at]).find(hit), weigher.tree.marks.count
         while node < weigher.field.end:
             spend(weigher.field.budget, 1)
+            if weigher.field.is_in_table and weigher.field.table.choice_of(node) == 0:
+                weigher.tree.marks.count = before
+                append(&weigher.tree.marks, Mark(hit, bit, 0, 0, 1))
+                break
             append(&weigher.tree.marks, Mark(node, bit, 0, 0, 1))
             node = (<Rereader>weigher.lists.items[at]).find(node + 1)
     return 0
+
+
+cdef inline bint is_implied(Weigher weigher) noexcept nogil:
+    """Says whether the hit has one source, which exists with each marked posting of some keyword."""
+    cdef const Mark* marks = weigher.tree.marks.items
+    cdef uint32_t beside = 0, apart = 0
+    cdef size_t at
+    if not (weigher.field.is_in_table and weigher.field.sources.count == 1 and weigher.field.stamp == 0):
+        return False
+    for at in range(weigher.tree.marks.count):
+        if weigher.field.table.choice_of(marks[at].node) == weigher.field.table.choice_of(weigher.field.sources.items.node):
+            beside |= marks[at].bits
+        else:
+            apart |= marks[at].bits
+    return beside & ~apart & weigher.tree.stack.full != 0
 
 
 cdef inline bint are_independent(Weigher weigher) except -1 nogil:
@@ -286,7 +306,9 @@ cdef class Weigher:
         self.tree.marks.count = 0
         if doubt and not is_outside:
             mark_postings(self, hit)
-        if doubt and (doubt > 1 or filters or is_joint or not are_independent(self)):
+        if doubt == 1 and is_implied(self):
+            shares.items.probability = 1
+        elif doubt and (doubt > 1 or filters or is_joint or not are_independent(self)):
             if is_outside or self.keywords == 0:
                 append(&self.tree.marks, Mark(hit, self.tree.stack.full, 0, 0, 1))
             top = 0 if self.field.stamp or is_joint else self.field.skeleton.path_to(hit) - 1

@@ -10,8 +10,8 @@
 #            the start of the segment; its nodes; its tokens; the number of its name; its ordinary
 #            ancestors; 0, or 1 + its choices if it is detailed; and 0, or 1 and then its existence
 #   choices  for a detailed record, four zero bytes, and then four bytes for each choice: the choice
-#            above it, or 0; its group; and the number of its edge's probability, low byte first.
-#            The group is the highest choice on its path, or that one's first rival under a MUX
+#            above it, or 0; its first rival, which is the first choice with the same MUX as its parent,
+#            or else itself; and the number of its edge's probability, with the low byte first
 #   edges    those probabilities, each once, from number 1. Number 0 stands for certainty
 #   nodes    for each node of a detailed record, a byte for its nearest choice
 #   tokens   and one for its own tokens, up to MANY_TOKENS
@@ -40,7 +40,7 @@ cdef enum:
 cdef struct Choice:
     double chance  # the probability that it exists, given that its record does
     uint32_t number
-    uint32_t group  # two choices of a record are independent unless they have the same group
+    uint32_t group  # the first rival of the highest choice on its path; see `read_choice`
 
 
 cdef struct Edges:
@@ -114,7 +114,8 @@ cdef class RecordsReader:
         return True
 
     cdef inline int read_choice(self, NodeId node, Choice* found) except -1 nogil:
-        # Finds the nearest choice of a node in the record, which must be detailed.
+        # Finds the nearest choice of a node in the record, which must be detailed. Two choices of
+        # a record are independent unless they have the same group.
         return self.read_numbered_choice(self.choice_of(node), found)
 
     cdef inline uint8_t choice_of(self, NodeId node) noexcept nogil:
@@ -124,19 +125,23 @@ cdef class RecordsReader:
     cdef inline int read_numbered_choice(self, uint32_t number, Choice* found) except -1 nogil:
         # The first step up is taken even from choice 0, since a branch on that would be as good as
         # random.
-        cdef const uint8_t* choices = self.rows.choices + <size_t>self.record.first_choice * CHOICE_BYTES
         if number > self.record.last_choice:
             malformed()
-        cdef const uint8_t* own = choices + number * CHOICE_BYTES
+        cdef const uint8_t* own = self.stored_choice(number)
         found[0] = Choice(self.edge_of(own), number, own[1])
         while True:
             if own[0] >= number + (number == 0):
                 malformed()
             number = own[0]
-            own = choices + number * CHOICE_BYTES
+            own = self.stored_choice(number)
             found.chance *= self.edge_of(own)
+            found.group += (own[1] - found.group) * (number > 0)
             if own[0] == 0:
                 return 0
+
+    cdef inline const uint8_t* stored_choice(self, uint32_t number) noexcept nogil:
+        # Returns the four bytes of a choice, which `read_numbered_choice` must have checked.
+        return self.rows.choices + (<size_t>self.record.first_choice + number) * CHOICE_BYTES
 
     cdef inline double edge_of(self, const uint8_t* choice) except -1 nogil:
         cdef uint32_t edge = choice[2] | choice[3] << 8

@@ -11,7 +11,8 @@ from prelca_engine.format.tree.skeleton cimport NodeId
 cdef struct Step:  # an open node
     double existence
     int kind, ordinary  # `ordinary` counts the ordinary nodes on its path
-    uint32_t choice, group  # its nearest choice in the record, and that one's group
+    uint32_t choice  # its nearest one in the record
+    int nested  # how many choices its path has in the record
     uint32_t first_rival  # for a MUX: the first of its children that is a choice, or 0
 
 
@@ -32,6 +33,7 @@ cdef class TableWriter:
     cdef int record_depth  # the depth of the open record, or 0
     cdef NodeId start, end, last_end  # its first node, the end of its nodes so far, and the last's
     cdef uint64_t length, choice_count, name
+    cdef int nested  # the most choices on any of its paths
     cdef size_t first_node, first_choice  # where it starts in the block's parts
 
     cdef Strings names

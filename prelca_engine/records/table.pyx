@@ -15,6 +15,7 @@ from prelca_engine.format.tree.pdewey cimport put_probability
 
 cdef enum:
     MOST_NODES = 4096  # the most nodes of a record that is detailed
+    MOST_NESTED = 64  # and the most choices on one of its paths. Each takes two frames of the stack
     NODES_FOR_A_ROW = 64  # a block ends early if its records have more nodes than this on average
 
 
@@ -32,7 +33,8 @@ cdef long long tokens_of(TableWriter writer, NodeId node) except -1 nogil:
 
 
 cdef inline bint is_detailed(TableWriter writer) noexcept nogil:
-    return writer.end - writer.start <= MOST_NODES and writer.choice_count <= MOST_CHOICES
+    return (writer.end - writer.start <= MOST_NODES and writer.choice_count <= MOST_CHOICES
+            and writer.nested <= MOST_NESTED)
 
 
 cdef int put_edge(TableWriter writer, double probability) except -1 nogil:
@@ -49,7 +51,7 @@ cdef int begin_record(TableWriter writer, NodeId node, Text name) except -1 nogi
                              else find_string(&writer.names, name))
     if number >= 0 and writer.path[writer.depth].ordinary <= UINT8_MAX:
         writer.record_depth, writer.name, writer.start = writer.depth + 1, number, node
-        writer.length = writer.choice_count = 0
+        writer.length = writer.choice_count = writer.nested = 0
         writer.first_node, writer.first_choice = writer.nodes.size, writer.choices.size
         put(&writer.choices, <const char*>b"\0\0\0\0", CHOICE_BYTES)
         put_varint(&writer.codes, writer.dewey.size)
@@ -116,19 +118,19 @@ cdef class TableWriter:
         """Adds the next node. `record` is its local name if it is a record, and else NULL."""
         cdef Step* parent = self.path + self.depth
         cdef Step own = Step(parent.existence * event.probability, event.kind,
-                             parent.ordinary + (event.kind < IND_NODE), parent.choice, parent.group, 0)
+                             parent.ordinary + (event.kind < IND_NODE), parent.choice, parent.nested, 0)
         cdef uint64_t tokens
         if not self.record_depth:
             follow(&self.dewey, event)
         if self.record_depth and event.probability < 1:
             self.choice_count += 1
-            own.choice = self.choice_count
+            own.choice, own.nested = self.choice_count, own.nested + 1
+            self.nested = max(self.nested, own.nested)
             if parent.kind == MUX_NODE and not parent.first_rival:
                 parent.first_rival = own.choice
-            own.group = parent.group or parent.first_rival or own.choice
             if is_detailed(self):
                 put_byte(&self.choices, parent.choice)
-                put_byte(&self.choices, own.group)
+                put_byte(&self.choices, parent.first_rival or own.choice)
                 put_edge(self, event.probability)
         elif not self.record_depth and record != NULL:
             begin_record(self, node, record[0])

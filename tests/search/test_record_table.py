@@ -112,6 +112,13 @@ def test_scores_do_not_depend_on_the_table(index_of, within):
     assert len(scores[0]) > 20 and scores[0] == pytest.approx(scores[1], rel=1e-10)
 
 
+def test_choices_that_depend_on_each_other_need_no_skeleton(index_of, monkeypatch):
+    rivals = '<p:mux><t p:prob="0.5">a <u p:prob="0.4">b</u></t><t p:prob="0.3">a b</t></p:mux>'
+    index = index_of(f"<r {P}><e>{rivals}</e></r>", record="e")
+    monkeypatch.setattr(segment, "SkeletonBlock", None)
+    assert asked(index, "a b", within="e") == close_to({"1.1": 0.5 * 0.4 + 0.3})
+
+
 def test_counts_and_facets_of_independent_fields_need_no_skeleton(index_of, monkeypatch):
     fields = '<t p:prob="0.5">a b</t><p:ind><t p:prob="0.8">a c</t></p:ind><y p:prob="0.1">7</y>'
     index = index_of(f"<r {P}>{f'<e>{fields}</e>' * 50}<e>a b c</e></r>")
@@ -127,3 +134,11 @@ def test_counts_and_facets_of_independent_fields_need_no_skeleton(index_of, monk
 def test_a_record_in_no_world_does_not_stand_in_for_a_nested_one(index_of):
     index = index_of(f'<r {P}><e p:prob="0"/><e><e>a</e></e></r>', record="e")
     assert list(asked(index, "a", within="e")) == ["1.2.1", "1.2"]
+
+
+@pytest.mark.parametrize("depth", [64, 65, 200])
+def test_deeply_nested_choices(index_of, depth):
+    nested = '<g p:prob="0.99">a ' * depth + "<t>b</t>" + "</g>" * depth
+    index = index_of(f'<r {P}><e>{nested}<t p:prob="0.5">b</t></e></r>', record="e")
+    expected = 0.99 * (1 - 0.5 * (1 - 0.99 ** (depth - 1)))
+    assert asked(index, "a b", within="e") == close_to({"1.1": expected})

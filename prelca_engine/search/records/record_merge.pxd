@@ -1,15 +1,13 @@
 from libc.stdint cimport uint32_t, uint64_t
 
-from prelca_engine.format.record_table cimport Choice, RecordsReader
-from prelca_engine.format.tree.skeleton cimport NodeId
+from prelca_engine.format.record_table cimport RecordsReader
 from prelca_engine.search.postings.cursors cimport Cursor
 from prelca_engine.search.prelca.merge cimport Merge
 
 
 cdef struct Posting:
-    NodeId node
+    uint32_t place  # the number of its choice; in a record that is not detailed, of its node
     uint32_t bits
-    Choice choice  # unless the record is not detailed
 
 
 cdef struct Postings:
@@ -22,6 +20,6 @@ cdef class RecordMerge(Merge):
     cdef uint64_t names
     cdef int ancestors
     cdef Cursor wanted
-    cdef Postings found, leaves
+    cdef Postings found
 
     cpdef RecordMerge over(self, RecordsReader table, units, Cursor wanted)

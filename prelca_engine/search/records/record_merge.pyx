@@ -1,36 +1,49 @@
 """Merges the keywords' lists a record at a time, where the hits are rows of the record table.
 
 The table says which choice each posting depends on. Mostly a record's postings are certain, or have
-the same choice, or independent ones. Each choice then joins the record's distribution table as one
-leaf. Otherwise the postings go through the stack with their whole paths, as in Algorithm 1.
+the same choice, or independent ones, and their probabilities just combine. Otherwise they go through
+the stack, as in Algorithm 1: under their choices, or in a record that is not detailed, under their
+whole paths.
 """
 
 cimport cython
-from libc.stdint cimport UINT64_MAX
+from libc.stdint cimport UINT64_MAX, uint8_t
 
 from prelca_engine.format.common.arrays cimport append, release_items, sort_items
-from prelca_engine.format.record_table cimport Record
-from prelca_engine.format.tree.nodes cimport ELEMENT
-from prelca_engine.format.tree.skeleton cimport END, NodeInfo
+from prelca_engine.format.common.buffers cimport malformed
+from prelca_engine.format.record_table cimport MOST_CHOICES, Choice, Record
+from prelca_engine.format.tree.nodes cimport ELEMENT, IND_NODE, MUX_NODE
+from prelca_engine.format.tree.pdewey cimport MAX_STEPS
+from prelca_engine.format.tree.skeleton cimport END, NodeId, NodeInfo
 from prelca_engine.search.budget cimport spend
 from prelca_engine.search.postings.cursors cimport seek, seek_at
 from prelca_engine.search.prelca.stack cimport Frame, discard_top, push_without_table, top
-from prelca_engine.search.prelca.tables cimport add_leaf, start_table
+from prelca_engine.search.prelca.tables cimport start_table
 
 from prelca_engine.search import precision
 
 cdef double LEAST_LOCAL = precision.LEAST_LOCAL
-
-cdef enum:
-    MOST_LEAVES = 32  # a record's choices are compared in pairs up to this many
 
 
 cdef extern from *:
     int lowest_bit "__builtin_ctzll"(uint64_t word) noexcept nogil
 
 
-cdef int by_node(const Posting* a, const Posting* b) noexcept nogil:
-    return (a.node > b.node) - (a.node < b.node)
+cdef int by_place(const Posting* a, const Posting* b) noexcept nogil:
+    return (a.place > b.place) - (a.place < b.place)
+
+
+cdef inline void sort_postings(Postings* postings) noexcept nogil:
+    """Sorts postings by place, and joins those that have the same."""
+    cdef size_t at, kept = 0
+    sort_items(postings, by_place)
+    for at in range(postings.count):
+        if kept and postings.items[kept - 1].place == postings.items[at].place:
+            postings.items[kept - 1].bits |= postings.items[at].bits
+        else:
+            postings.items[kept] = postings.items[at]
+            kept += 1
+    postings.count = kept
 
 
 cdef inline int read_postings(RecordMerge merge, const Record* record, uint64_t* deciding) except -1 nogil:
@@ -54,7 +67,7 @@ cdef inline int read_postings(RecordMerge merge, const Record* record, uint64_t*
                 certain, merge.found.count, choices = certain | 1 << bit, before, 0
                 break
             choices |= 1ULL << number % 64
-            append(&merge.found, Posting(node, 1 << bit, Choice(0, 0, 0)))
+            append(&merge.found, Posting(number if record.is_detailed else node, 1 << bit))
             node = seek_at(&merge.cursors, bit, node + 1)
         if choices:
             common, fewest = common & choices * (bit < merge.stack.keywords), min(fewest, choices)
@@ -77,47 +90,50 @@ cdef inline double any_of(RecordMerge merge, uint64_t choices) except -2 nogil:
     return local
 
 
-cdef inline bint find_leaves(RecordMerge merge) except -1 nogil:
-    """Joins the postings of each choice, and says whether the choices are independent."""
-    cdef Posting* posting
-    cdef size_t at, known
-    merge.leaves.count = 0
-    for at in range(merge.found.count):
-        posting = merge.found.items + at
-        if not merge.table.record.is_detailed or merge.leaves.count == MOST_LEAVES:
-            return False
-        merge.table.read_choice(posting.node, &posting.choice)
-        for known in range(merge.leaves.count):
-            if merge.leaves.items[known].choice.number == posting.choice.number:
-                merge.leaves.items[known].bits |= posting.bits
-                break
-            if merge.leaves.items[known].choice.group == posting.choice.group:
-                return False
-        else:
-            append(&merge.leaves, posting[0])
-    return True
-
-
-cdef int push_postings(RecordMerge merge, const Record* record) except -1 nogil:
-    """Merges a record's postings into its table on the stack, with the nodes between them."""
-    cdef int above = merge.skeleton.path_to(record.node) - 1, step
-    cdef const Posting* posting
-    cdef NodeInfo info
-    cdef uint32_t bits = 0
-    cdef size_t at
-    sort_items(&merge.found, by_node)
-    for at in range(merge.found.count):
-        posting, bits = merge.found.items + at, bits | merge.found.items[at].bits
-        if at + 1 < merge.found.count and posting[1].node == posting.node:
-            continue
-        while top(merge.stack).end <= posting.node:
+cdef inline int reach(RecordMerge merge, int depth, const NodeInfo* info, uint32_t bits) except -1 nogil:
+    """Makes a node the stack's frame at a depth, unless it is that already. Returns the depth."""
+    if merge.stack.depth < depth or merge.stack.frames[depth].node != info.node:
+        while merge.stack.depth >= depth:
             merge.stack.pop()
-        for step in range(above + merge.stack.depth, merge.skeleton.path_to(posting.node)):
-            merge.skeleton.read_ancestor(posting.node, step, &info)
-            merge.stack.push(&info, bits if info.node == posting.node else 0)
-        bits = 0
-    while merge.stack.depth > 1:
+        if depth > MAX_STEPS:
+            malformed()
+        merge.stack.push(info, bits)
+    return depth
+
+
+cdef int push_choice(RecordMerge merge, uint32_t number, uint32_t bits) except -1 nogil:
+    """Pops and pushes until a choice is the top node, with its own bits. Choices must come in order.
+
+    The stack has the record, and then a frame for each choice on the way. A choice that follows a
+    rival goes into the same MUX, for which the first rival's number stands.
+    """
+    cdef uint8_t[MOST_CHOICES] path
+    cdef const uint8_t* stored
+    cdef Choice choice = Choice(0, 0, 0)
+    cdef NodeInfo info
+    cdef int count = 0, depth = 1
+    merge.table.read_numbered_choice(number, &choice)
+    while number:
+        path[count], number = number, merge.table.stored_choice(number)[0]
+        count += 1
+    for count in reversed(range(count)):
+        stored = merge.table.stored_choice(path[count])
+        info = NodeInfo(stored[1], END, MUX_NODE, 1)
+        depth = reach(merge, depth + 1, &info, 0)
+        info = NodeInfo(path[count], END, IND_NODE, merge.table.edge_of(stored))
+        depth = reach(merge, depth + 1, &info, 0 if count else bits)
+    return 0
+
+
+cdef int push_path(RecordMerge merge, const Record* record, NodeId node, uint32_t bits) except -1 nogil:
+    """Pops and pushes until a node is the top one, with its own bits. Nodes must come in order."""
+    cdef int above = merge.skeleton.path_to(record.node) - 1, step
+    cdef NodeInfo info
+    while top(merge.stack).end <= node:
         merge.stack.pop()
+    for step in range(above + merge.stack.depth, merge.skeleton.path_to(node)):
+        merge.skeleton.read_ancestor(node, step, &info)
+        merge.stack.push(&info, bits if info.node == node else 0)
     return 0
 
 
@@ -133,16 +149,18 @@ cdef inline int weigh(RecordMerge merge, const Record* record, double existence)
         if local >= LEAST_LOCAL and local * existence > 0:
             merge.stack.collector.collect(local * existence, record.ancestors, record.node)
         return 0
-    cdef bint are_leaves = find_leaves(merge)
-    cdef const Posting* leaves = merge.leaves.items
     cdef NodeInfo info = NodeInfo(record.node, record.end, ELEMENT, existence)
     cdef Frame* frame = push_without_table(merge.stack, &info)
     frame.is_candidate, frame.ancestors, frame.settled = True, record.ancestors, certain
     start_table(&frame.table, certain, 0)
-    if not are_leaves:
-        push_postings(merge, record)
-    for at in range(merge.leaves.count * are_leaves):
-        add_leaf(&merge.stack.builder, &frame.table, leaves[at].bits, leaves[at].choice.chance)
+    sort_postings(&merge.found)
+    for at in range(merge.found.count):
+        if record.is_detailed:
+            push_choice(merge, merge.found.items[at].place, merge.found.items[at].bits)
+        else:
+            push_path(merge, record, merge.found.items[at].place, merge.found.items[at].bits)
+    while merge.stack.depth > 1:
+        merge.stack.pop()
     merge.stack.report_top()
     discard_top(merge.stack)
     return spend(merge.stack.budget, merge.found.count)
@@ -172,7 +190,6 @@ cdef class RecordMerge(Merge):
 
     def __dealloc__(self):
         release_items(&self.found)
-        release_items(&self.leaves)
 
     cpdef RecordMerge over(self, RecordsReader table, units, Cursor wanted):
         """Sets the table and its RecordUnits, and returns itself. Only `wanted` nodes may be hits."""

@@ -258,10 +258,13 @@ class Index:
 
     def check(self) -> None:
         """Reads the whole index, and raises DamagedIndexError at the first fault."""
+        from .search.relevance.stored import check_summaries
         from .segments.check import check
 
         self._current()
-        check(Snapshot(self._reopen_at))  # afresh, so that no cache hides a fault
+        check(snapshot := Snapshot(self._reopen_at))  # afresh, so that no cache hides a fault
+        for segment in snapshot.segments:
+            check_summaries(segment)
 
     def refresh(self) -> None:
         """Reopens the index, so that later searches see its changes.

@@ -158,7 +158,14 @@ class SegmentBuilder:
         )
         merger.merge(self._writer)
         self._writer.add_records(records.result(), loads(self._column_blocks))
-        return self._writer.finish(merger.terms, merger.postings, skeleton, self._lengths.summary())
+        segment = self._writer.finish(
+            merger.terms, merger.postings, skeleton, self._lengths.summary()
+        )
+        if segment.dictionary.has_long_lists:
+            from prelca_engine.search.relevance.stored import summaries_to_store
+
+            self._writer.add_summaries(summaries_to_store(segment))
+        return segment
 
 
 @contextlib.contextmanager

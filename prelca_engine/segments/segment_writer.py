@@ -111,7 +111,15 @@ class SegmentWriter:
         with self._database:
             self._state["records"] = PersistentList([pack(*parts)])
 
-    def _put_columns(self, tree: str, key: int | str, columns: Iterable[bytes]) -> None:
+    def add_summaries(self, summaries: Iterable[tuple[bytes, Iterable[bytes]]]) -> None:
+        """Stores the columns of each common token's summary. They are made after `finish`."""
+        for token, columns in summaries:
+            with self._database:
+                if "summaries" not in self._state:
+                    self._state["summaries"] = OOBTree()
+            self._put_columns("summaries", token, columns)
+
+    def _put_columns(self, tree: str, key: int | str | bytes, columns: Iterable[bytes]) -> None:
         record = pack(*columns)
         self._put(tree, key, PersistentList([record]), len(record))
 

@@ -7,8 +7,11 @@ import pytest
 from support import P, asked, close_to, field_oracle, opened, oracle, seeded, write_files
 from support.oracle import Node
 
+from prelca_engine import DamagedIndexError
 from prelca_engine.search.records.units import record_units
+from prelca_engine.search.relevance import stored
 from prelca_engine.segments import segment
+from prelca_engine.segments.segment_writer import SegmentWriter
 from prelca_indexer import build, remove
 
 QUERIES = {
@@ -110,6 +113,45 @@ def test_scores_do_not_depend_on_the_table(index_of, within):
         for index in (index_of(text, record=record) for record in ("rec,other", "year"))
     ]
     assert len(scores[0]) > 20 and scores[0] == pytest.approx(scores[1], rel=1e-10)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_stored_summaries_change_no_score(tmp_path, monkeypatch, tiny_blocks, seed):
+    rng = seeded(seed)
+    texts = {f"{n}.xml": oracle.to_xml(collection(rng, 30)) for n in range(3)}
+    folder, answers = write_files(tmp_path / "in", texts), []
+    for common in (8, 10**9):
+        monkeypatch.setattr(stored, "COMMON", common)
+        location = build(folder, tmp_path / f"{common}.fs", record="rec,other").index
+        remove(location, folder / "1.xml")
+        index = opened(location)
+        assert bool(index._snapshot.segments[0].dictionary.summary(b"a")) == (common == 8)
+        answers.append(
+            [
+                [(hit.dewey, hit.score) for hit in index.search(text, any_word=True, **options)]
+                for text in ("a", "b a", "a b c", "t a")
+                for within, top in itertools.product(["rec", ["other", "rec"]], [1, 5, None])
+                for options in [{"within": within, "top": top}]
+            ]
+        )
+    assert answers[0] == answers[1] and all(answers[0])
+
+
+def test_a_ranking_reads_little_of_a_common_word(index_of, tiny_blocks):
+    index = index_of("<r>" + "<e>a</e>" * 5 + "<e>a b</e>" * 500 + "</r>", record="e")
+    found = index.search("a", within="e", order="relevance", top=3)
+    assert found.stats.postings < 50 and found[0].dewey == "1.1"
+
+
+def test_check_compares_a_summary_with_its_list(index_of, monkeypatch, tiny_blocks):
+    add = SegmentWriter.add_summaries
+
+    def forged(writer, summaries):
+        add(writer, ((token, [totals, zones[:-3]]) for token, (totals, zones) in summaries))
+
+    monkeypatch.setattr(SegmentWriter, "add_summaries", forged)
+    with pytest.raises(DamagedIndexError, match="summary"):
+        index_of("<r>" + "<e>a</e>" * 20 + "</r>")
 
 
 def test_choices_that_depend_on_each_other_need_no_skeleton(index_of, monkeypatch):

@@ -20,6 +20,7 @@ from prelca_engine import Index, PrelcaError
 from prelca_engine.format.common.packing import pack, unpack
 from prelca_engine.format.tree import pdewey
 from prelca_engine.records import derivation
+from prelca_engine.search.relevance import stored
 from prelca_engine.storage.database import Database
 from prelca_indexer import build
 from prelca_indexer.inversion import segment_builder
@@ -87,7 +88,7 @@ def use(index, rng):
         full_scan=rng.random() < 0.3, order=rng.choice([None, None, "relevance", "year:desc"]),
         any_word=rng.random() < 0.1,
         filters=rng.choice([(), (), "year>=2012", ["year=1880", "author=A"]]),
-        **rng.choice([*MODES, {"within": "page"}, {"within": ["article", "c", "rec"]}]),
+        **rng.choice([*MODES, {"within": "page"}, {"within": ["article", "c", "rec", "e"]}]),
     )  # fmt: skip
     for hit in found[:3]:
         hit.as_dict(), hit.xml(1), hit.show(1), hit.explain(), hit.values("title")
@@ -121,7 +122,7 @@ def fuzz_blocks(folder, rounds, rng):
     segment_builder.INLINE_BYTES, segment_builder.SKELETON_BITS = 60, 5
     sources = [*sorted(CASES.glob("*.prxml")), LIBRARY, folder / "records.xml", *SCANS]
     sources += [CASES / "field" / name for name in ("aid.xml", "inner.xml", "inherited.prxml")]
-    derivation.INLINE_BYTES = 30
+    derivation.INLINE_BYTES, stored.COMMON = 30, 8
     (folder / "c.csv").write_text("file,title,date\npage-*,Gazette,1882\nrecords.xml,R,2001-02")
     location = build(sources, folder / "fuzzed.fs", metadata=folder / "c.csv").index
     payload = Database.payload

@@ -21,7 +21,7 @@ cdef inline double either(double a, double b) noexcept nogil:
 
 
 cdef inline Entry empty_entry(const Record* page) noexcept nogil:
-    return Entry(page.node, page.end, page.length, True, False, 0, 0, 0)
+    return Entry(page.node, page.end, page.length, 0, True, False, 0, 0, 0)
 
 
 cdef inline void finish(Entry* entry) noexcept nogil:

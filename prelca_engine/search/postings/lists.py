@@ -295,12 +295,12 @@ class Lists:
         if not self.segment.removed and self.reader.documents is None:
             return entry.postings
         cursor = self.of_entry(entry).open(self.budget)
-        if self.reader.documents is None and self._left_out:
-            return entry.postings - count_nodes(cursor, RangeCursor(self._left_out))
+        if self.reader.documents is None and self.left_out:
+            return entry.postings - count_nodes(cursor, RangeCursor(self.left_out))
         return count_nodes(cursor, self.allowed())
 
     @functools.cached_property
-    def _left_out(self) -> bytes:
+    def left_out(self) -> bytes:
         """Returns the ranges of the nodes that are not searched, in the form of `allowed`'s."""
         if (ranges := self.reader.allowed()) is None:
             return b""

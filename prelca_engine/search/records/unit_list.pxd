@@ -19,6 +19,7 @@ from prelca_engine.search.postings.cursors cimport Cursor
 cdef struct Entry:
     NodeId node, end  # the unit's node, and the end of its subtree
     uint32_t length  # how many tokens the unit has
+    unsigned char name  # the number of a record's name in the record table, and else 0
     unsigned char is_exact  # if false, `probability` and `best` are only upper bounds
     unsigned char is_shared  # another token may depend on the same words
     double probability  # the probability that the term occurs in the unit
@@ -78,7 +79,7 @@ cdef class ListedCursor(UnitCursor):
 
 cdef inline Entry counted(NodeId node, NodeId end, uint32_t length, double count) noexcept nogil:
     # Returns an entry that gives a count, and says nothing of the term's probability.
-    return Entry(node, end, length, False, True, 1, 1, count)
+    return Entry(node, end, length, 0, False, True, 1, 1, count)
 
 
 cdef inline int add_entry(UnitBlock block, const Entry* entry) except -1 nogil:

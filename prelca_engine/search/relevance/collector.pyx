@@ -202,20 +202,21 @@ cdef class MaxScoreCursor(Cursor):
     cdef inline long long next_competitive(self, NodeId target, double least) except -1 nogil:
         cdef long long first, node
         cdef size_t rank, at, lead = 0
-        while not self.scorer.merged.count:
+        while target != END and not self.scorer.merged.count:
             self.scorer.count_look_ups(self.words.count)
+            if target >= self.window_end:
+                self.open_window(target)
+            if self.window_bound < least:
+                target = self.window_end
+                continue
             first = END
             for rank in range(self.essential, self.order.count):
                 at = self.order.items[rank].word
                 node = self.seek_term(&self.words.items[at].cursor, at, target, END)
                 if node < first:
                     first, lead = node, at
-            if first == END:
-                return END
             if first >= self.window_end:
-                self.open_window(first)
-            if self.window_bound < least:
-                target = self.window_end
+                target = first
             elif self.can_reach(first, (<UnitCursor>self.words.items[lead].cursor).entry.length, least):
                 return first
             else:

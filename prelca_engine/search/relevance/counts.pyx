@@ -102,6 +102,7 @@ cdef class RecordCounts(UnitCursor):
             count += occurrences(self.postings, &self.spare) * (record.existence * choice.chance)
             node = self.postings.seek_before(node + 1, record.end)
         self.node, self.own = record.node, counted(record.node, record.end, record.length, count)
+        self.own.name = record.name
         return True
 
 

@@ -15,10 +15,10 @@ from ..query.options import Options
 from ..records.unit_list import ListedCursor, UnitCursor
 from ..records.units import record_units
 from .counts import Counter, RecordCounts, TextCounts
+from .stored import ZONE, read_in_turns, summary_if_stored
 from .summary import Summarizer, Summary
 
-IN_TURNS, STRETCH = 64, 1 << 20  # so many terms are read in turns, of so many nodes each
-ZONE = 64  # the entries that share a bound
+IN_TURNS, STRETCH = 64, 1 << 21  # so many lists are read in turns, of so many nodes each
 KEPT = 50_000  # a list of more postings is computed again where it is needed, to save memory
 
 
@@ -37,6 +37,7 @@ class UnitSource:
         self._names = record_units(lists.segment, within).names if self._route == "records" else 0
         if self._route == "records" and not self._names:
             self._route = "paths"
+        self._postings: dict[Alternative, NodeList] = {}
         self._setting = "units", f"{len(within)} {lists.text_only} {misreads and misreads.key}"
 
     def _key(self, term: Alternative) -> tuple[str, ...]:
@@ -60,7 +61,9 @@ class UnitSource:
             pages = TermPages(self._lists, term, self._misreads)
             return pages.computed(budget) if is_pair else pages.open(budget)
         if self._route != "paths" and not self._keeps_all:
-            return self._computed(self._lists.of_occurrences(term))
+            if term not in self._postings:
+                self._postings[term] = self._lists.of_occurrences(term)
+            return self._computed(self._postings[term])
         kept = self.summaries([term])[0].open(budget)
         assert kept
         return kept
@@ -76,30 +79,26 @@ class UnitSource:
         )
 
     def _summarized(self, terms: Iterable[Alternative]) -> Iterator[Summary]:
-        """Yields the summary of each term's list.
-
-        Several terms go through the segment side by side, so that they share the blocks that they
-        need, which a large segment has too many of for the cache.
-        """
+        """Yields the summary of each term's list."""
         budget, waiting = self._lists.budget, iter(terms)
-        while readers := list(map(self._reader, itertools.islice(waiting, IN_TURNS))):
-            node = 0
-            while node < END:
-                stop = min(node + STRETCH, END) if readers[1:] else END
-                node = min([reader.read(stop) for reader in readers])
-            for reader in readers:
-                if isinstance(reader, Counter):
-                    counted = ListedCursor(reader.finish(), None, budget)
-                    reader = Summarizer(counted, None, ZONE, True, budget)
-                    reader.read(END)
-                yield reader.finish()
+        while some := list(map(self._reader, itertools.islice(waiting, IN_TURNS))):
+            read_in_turns([reader for reader in some if not isinstance(reader, Summary)], STRETCH)
+            for one in some:
+                if isinstance(one, Counter):
+                    counted = ListedCursor(one.finish(), None, budget)
+                    one = Summarizer(counted, None, ZONE, True, budget)
+                    one.read(END)
+                yield one if isinstance(one, Summary) else one.finish()
 
-    def _reader(self, term: Alternative) -> Summarizer | Counter:
+    def _reader(self, term: Alternative) -> Summary | Summarizer | Counter:
+        """Returns what will read a term's list, or else the summary that is stored for it."""
         lists, budget = self._lists, self._lists.budget
         if self._route == "paths":
             return self._counter(term)
         if self._route == "pages":  # a page list is cached by itself
             return Summarizer(self.open(term, False), lists.allowed(), ZONE, False, budget)
+        if self._names and (stored := summary_if_stored(lists, term, self._names)):
+            return stored
         nodes = lists.of_occurrences(term)
         keeps = self._keeps_all or nodes.size <= KEPT
         return Summarizer(self._computed(nodes), lists.allowed(), ZONE, keeps, budget)

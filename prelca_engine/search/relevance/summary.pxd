@@ -1,4 +1,9 @@
 # What a ranking must know of a term's unit list (see ../records/unit_list.pxd) before it reads it.
+#
+# A segment stores this for the records of each common token, in two columns of varints:
+#   totals  the count of entries, and then the frequency among the records of each name, by its number
+#   zones   for each zone: how far its end is from the last one's; and its two bounds in 256ths,
+#           rounded outwards
 
 from prelca_engine.format.tree.skeleton cimport NodeId
 from prelca_engine.search.records.unit_list cimport UnitList

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from ...format.common.cached_blocks import CachedBlocks, Loader
 from ...format.common.packing import unpack
-from ...format.lists.dictionary import AFTER_TERMS, ShortLists, Terms
+from ...format.lists.dictionary import AFTER_TERMS, FIRST_TOKEN, ShortLists, Terms
 from ...format.lists.postings import Block, PostingList
 from ...interruptions import Check
 from .store import Store
@@ -102,6 +102,23 @@ class Dictionary:
         with self._store.database:
             record = self._store.payload(self._lists[entry.term], entry.last(at))
         return Block(*unpack(record, 1 + with_positions, with_positions))
+
+    @property
+    def has_long_lists(self) -> bool:
+        with self._store.database:
+            return bool(self._lists)
+
+    def long_lists_of_tokens(self) -> Iterator[PostingList]:
+        """Yields the entries of the tokens whose lists have B+-trees of their own."""
+        with self._store.database:
+            tokens = list(self._lists.keys(FIRST_TOKEN))
+        return (entry for token in tokens for entry in self.look_up(token)[:1])
+
+    def summary(self, token: bytes) -> list[bytes] | None:
+        """Returns the columns of a token's stored summary, or None if it has none."""
+        with self._store.database:
+            tree = self._store.state.get("summaries", ())
+            return unpack(self._store.payload(tree, token, False), 2) if token in tree else None
 
     def has_all_blocks(self, entry: PostingList) -> bool:
         """Says whether a long list's B+-tree has as many blocks as the dictionary says."""

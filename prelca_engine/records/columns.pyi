@@ -5,10 +5,6 @@ from .table import TableWriter
 
 _Block: TypeAlias = tuple[str, int, int, int, tuple[bytes, bytes, bytes]]
 
-NESTING: str
-REPEATS_COLUMN: str
-YEAR: str
-
 @final
 class ColumnsWriter:
     records: int

@@ -28,7 +28,7 @@ from prelca_engine.records.survey cimport (
 from prelca_engine.records.table cimport TableWriter
 from prelca_engine.records.years cimport year_of_date, year_of_marc
 
-NESTING, REPEATS_COLUMN, YEAR = "#nesting", "#repeats", "year"
+from prelca_engine.records.directory import NESTING, REPEATS_COLUMN, YEAR
 
 cdef enum:
     MOST_COLUMNS = 256

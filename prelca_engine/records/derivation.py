@@ -9,8 +9,18 @@ from typing import IO, Any
 from ..format.columns import ColumnWriter
 from ..format.common.packing import pack, unpack
 from ..format.node_columns import NodeColumnBlock
-from .columns import NESTING, REPEATS_COLUMN, YEAR, ColumnsWriter
-from .directory import TABLE_KEY, Directory, Listed, Parts, RecordField, Rows
+from .columns import ColumnsWriter
+from .directory import (
+    NESTING,
+    REPEATS_COLUMN,
+    TABLE_KEY,
+    YEAR,
+    Directory,
+    Listed,
+    Parts,
+    RecordField,
+    Rows,
+)
 from .picking import picked_schema
 from .schema import PAGES, Names, Schema
 from .survey import Survey

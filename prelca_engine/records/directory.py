@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ..errors import damaged
 
+NESTING, REPEATS_COLUMN, YEAR = "#nesting", "#repeats", "year"  # the names of three columns
 TABLE_KEY = 1 << 48  # the key of the record table's first block, among those of the columns
 
 Parts = tuple[bytes, ...]  # the three parts of a block; see format/node_columns.pxd

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from ..constants import DATED, DICTIONARY_ROOT, field_named
 from ..errors import SearchTimeoutError
-from ..records.columns import YEAR
+from ..records.directory import YEAR
 from ..search.budget import Budget
 from ..search.postings.lists import FIELD_MARKS
 from ..search.query.keywords import Alternative, Keyword, Query

@@ -19,7 +19,7 @@ from prelca_engine.records.runs cimport MOST_LEVEL, NESTING_BYTES, REPEAT_BYTES
 from prelca_engine.search.budget cimport spend
 from prelca_engine.search.fields.numbering cimport FAILS, NO_VALUE
 
-from prelca_engine.records.columns import NESTING, REPEATS_COLUMN
+from prelca_engine.records.directory import NESTING, REPEATS_COLUMN
 from prelca_engine.search.fields.holders import HOLDER_MARKS, Holders, holders_name
 from prelca_engine.search.fields.stored_nesting import StoredNesting
 

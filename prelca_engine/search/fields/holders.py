@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from ...constants import DATED
 from ...format.lists.dictionary import ATTRIBUTE_MARK, ELEMENT_MARK
 from ...format.tree.nodes import Node, NodeBlock
-from ...records.columns import YEAR
+from ...records.directory import YEAR
 from ...segments.segment import Segment
 from ..budget import Budget
 from ..postings.lists import Lists

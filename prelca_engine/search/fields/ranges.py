@@ -4,7 +4,7 @@ import functools
 import heapq
 from collections.abc import Callable
 
-from ...records.columns import YEAR
+from ...records.directory import YEAR
 from ..budget import Budget
 from ..postings.cursors import Cursor, Rereader
 from ..postings.lists import END, Lists, NodeList, union

@@ -11,8 +11,15 @@ from ...format.common.packing import unpack
 from ...format.node_columns import NodeColumn, NodeColumnBlock, NodeColumnReader
 from ...format.record_table import RecordsBlock, RecordsReader, RecordTable, records_block
 from ...interruptions import Check, unchecked
-from ...records.columns import NESTING, REPEATS_COLUMN
-from ...records.directory import TABLE_KEY, Directory, Listed, RecordField, read_directory
+from ...records.directory import (
+    NESTING,
+    REPEATS_COLUMN,
+    TABLE_KEY,
+    Directory,
+    Listed,
+    RecordField,
+    read_directory,
+)
 from ...records.schema import Names, Schema, loaded
 from .live_documents import LiveDocuments
 from .store import Store

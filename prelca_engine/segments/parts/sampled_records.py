@@ -10,9 +10,8 @@ from ...format.lists.dictionary import ELEMENT_MARK
 from ...format.tree.nodes import NodeBlock
 from ...format.tree.pdewey import child_bound
 from ...format.tree.skeleton import SkeletonReader
-from ...records.columns import YEAR
 from ...records.derivation import Derivation
-from ...records.directory import Directory, RecordField, read_directory
+from ...records.directory import YEAR, Directory, RecordField, read_directory
 from ...records.outline import Outline
 from ...records.picking import picked_schema
 from ...records.schema import PAGES, Schema

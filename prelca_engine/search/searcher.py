@@ -27,9 +27,9 @@ from .postings.stems import with_stems
 from .query.keywords import Alternative, Keyword, Query
 from .query.options import Options
 from .query.stemmer import Stemmer
-from .relevance.statistics import Relevance, Statistics
 
 if TYPE_CHECKING:
+    from .relevance.statistics import Relevance, Statistics
     from .remote import Remote
 
 # How many results `Search.recalled` keeps. A hit may need three for each of its 256 ancestors, and
@@ -111,14 +111,16 @@ class Search:
             collect(bound, manager, budget)
         return manager
 
-    def _relevance(self) -> Relevance:
+    def _relevance(self) -> "Relevance":
         """Returns the terms of the score, with their statistics over the whole index."""
+        from .relevance.statistics import Relevance
+
         snapshot, budget = self.snapshot, self._budget
         relevance = Relevance(self.query, self.options, self.misreads, budget)
         if self.misreads:
             look_up_misreads(self.misreads, relevance.weights, budget)
 
-        def first_pass() -> Statistics:
+        def first_pass() -> "Statistics":
             job = functools.partial(_statistics, relevance)
             if self._remote and not self._remote.is_closed:
                 return relevance.total(self._remote.run(snapshot, self.plan, job, budget))
@@ -196,7 +198,7 @@ def _exported(
     return manager.export()
 
 
-def _statistics(relevance: Relevance, bound: BoundPlan, budget: Budget) -> Statistics:
+def _statistics(relevance: "Relevance", bound: BoundPlan, budget: Budget) -> "Statistics":
     return relevance.total(map_segments(bound, relevance.statistics, budget))
 
 

@@ -2,17 +2,20 @@
 
 import itertools
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from ..format.tree.nodes import Node
 from ..search.budget import Budget
 from ..search.plan.segment_plan import SegmentPlan
 from ..search.query.keywords import Alternative, Keyword
-from ..search.relevance.bm25 import Scorer
 from ..search.relevance.terms import as_one_phrase
 from ..search.searcher import Search, lists_of
 from ..segments.segment import Segment
 from .occurrences import Occurrence, first_in_list, in_list, on_page
 from .stored_node import StoredNode
+
+if TYPE_CHECKING:
+    from ..search.relevance.bm25 import Scorer
 
 SAMPLE = 32  # the most occurrences of each keyword from which a snippet chooses
 SAMPLE_OF_ANY_WORD = 1000
@@ -43,7 +46,7 @@ def _best(shares: dict[Alternative, float], just_a_few: bool) -> list[Alternativ
     return best
 
 
-def _idle_scorers(segment: Segment) -> list[Scorer]:
+def _idle_scorers(segment: Segment) -> list["Scorer"]:
     """Returns an empty list, in which a search's hits leave a segment's scorers for each other."""
     return []
 

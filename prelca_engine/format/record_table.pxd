@@ -16,6 +16,7 @@
 #   nodes    for each node of a detailed record, a byte for its nearest choice
 #   tokens   and one for its own tokens, up to MANY_TOKENS
 #   codes    for each record, the size of its pDewey code as a varint, and the code
+# Few searches need the last two, which therefore stay compressed until one does.
 #
 # An OCR page is a record too. Pages have a table of their own, with a shorter layout: see
 # ocr/page_table.pxd.
@@ -26,11 +27,13 @@ from libc.stdint cimport uint8_t, uint16_t, uint32_t
 from prelca_engine.format.common.arrays cimport Numbers, first_from
 from prelca_engine.format.common.buffers cimport malformed
 from prelca_engine.format.common.cached_blocks cimport CachedBlocks, Slot
-from prelca_engine.format.tree.skeleton cimport NodeId, ShortNumbers
+from prelca_engine.format.tree.nodes cimport IND_NODE, MUX_NODE
+from prelca_engine.format.tree.skeleton cimport NodeId, NodeInfo, ShortNumbers
 
 
 cdef enum:
     MOST_CHOICES = 255
+    MOST_NESTED = 64  # the most choices on one path in a detailed record
     MOST_RECORD_NAMES = 64
     MANY_TOKENS = 255
     CHOICE_BYTES = 4
@@ -70,17 +73,17 @@ cdef struct Rows:  # all that a reader needs of a decoded block
     Edges edges
     const uint8_t* choices
     const uint8_t* nodes
-    const uint8_t* tokens
+    const uint8_t* tokens  # NULL until they are unpacked
 
 
 cdef class RecordsBlock:
     cdef Rows rows
-    cdef tuple held
-    cdef bytes codes
-    cdef Numbers code_starts  # empty if the block has no codes
+    cdef bytes choices, nodes, tokens, codes
+    cdef bytes packed_tokens, packed_codes  # records whose first columns those are; perhaps empty
+    cdef Numbers code_starts
 
-    # Ends the decoding, once the block has its records. `codes` may be None.
-    cdef int finish(self, bytes codes) except -1
+    # Ends the decoding, once the block has its records.
+    cdef int finish(self) except -1
 
 
 cdef class RecordTable:
@@ -99,6 +102,7 @@ cdef class RecordsReader:
     cdef const Record* record  # the record that was last found
 
     cdef bint turn_to(self, NodeId node) except -1 nogil
+    cdef int unpack_tokens(self) except -1 with gil
     cpdef bytes code(self, NodeId node)
 
     cdef inline bint find(self, NodeId node) except -1 nogil:
@@ -147,6 +151,26 @@ cdef class RecordsReader:
         cdef uint32_t edge = choice[2] | choice[3] << 8
         return self.rows.edges.items[edge] if edge < self.rows.edges.count else malformed()
 
-    cdef inline uint8_t tokens_of(self, NodeId node) noexcept nogil:
+    cdef inline int read_steps(self, uint32_t number, NodeInfo* steps) except -1 nogil:
+        # Fills `steps` with the path from the record down to a choice, and returns its length, which
+        # is at most 2 * MOST_NESTED. Each choice is an IND that stands in a MUX with its rivals. The
+        # `node` of a step is the choice's number, or for the MUX that of the first rival.
+        cdef Choice choice
+        cdef uint32_t above = number
+        cdef int count = 0, at
+        self.read_numbered_choice(number, &choice)
+        while above:
+            above, count = self.stored_choice(above)[0], count + 2
+        if count > 2 * MOST_NESTED:
+            malformed()
+        for at in range(count - 2, -1, -2):
+            steps[at] = NodeInfo(self.stored_choice(number)[1], 0, MUX_NODE, 1)
+            steps[at + 1] = NodeInfo(number, 0, IND_NODE, self.edge_of(self.stored_choice(number)))
+            number = self.stored_choice(number)[0]
+        return count
+
+    cdef inline int tokens_of(self, NodeId node) except -1 nogil:
         # Returns the tokens of a node in the record, which must be detailed.
+        if self.rows.tokens == NULL:
+            self.unpack_tokens()
         return self.rows.tokens[self.record.first_node + node - self.record.node]

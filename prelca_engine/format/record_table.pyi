@@ -8,9 +8,7 @@ from .common.cached_blocks import Loader
 class RecordsBlock:
     nbytes: int
 
-def records_block(
-    rows: bytes, choices: bytes, edges: bytes, nodes: bytes, tokens: bytes, codes: bytes
-) -> RecordsBlock: ...
+def records_block(stored: bytes) -> RecordsBlock: ...
 
 @final
 class RecordTable:

@@ -9,6 +9,8 @@ from prelca_engine.format.common.cached_blocks cimport unpin
 from prelca_engine.format.tree.pdewey cimport MAX_CODE, read_probability
 from prelca_engine.format.tree.skeleton cimport END
 
+from prelca_engine.format.common.packing import after, unpack
+
 cdef enum:
     RUNS_FOR_A_RECORD = 4  # the most, so that a run seldom has the ends of two records
 
@@ -32,21 +34,11 @@ cdef int find_runs(Rows* rows) except -1:
 cdef class RecordsBlock:
     """A decoded block of a record table.
 
-    It is decoded and checked once, and immutable afterwards, so that threads can share it.
+    Threads can share it. It changes only when its last two parts are unpacked, with the GIL held.
     """
 
-    cdef int finish(self, bytes codes) except -1:
-        cdef Reader reader
-        if not 0 < self.rows.records.count <= UINT16_MAX:
-            malformed()
-        find_runs(&self.rows)
-        if codes is not None:
-            self.codes, reader = codes, reader_over(codes, len(codes))
-            reserve_items(&self.code_starts, self.rows.records.count)
-            while self.code_starts.count < self.rows.records.count:
-                append(&self.code_starts, <uint32_t>(len(codes) - (reader.end - reader.at)))
-                take(&reader, take_number(&reader, MAX_CODE))
-        return 0
+    cdef int finish(self) except -1:
+        return find_runs(&self.rows) if 0 < self.rows.records.count <= UINT16_MAX else malformed()
 
     def __dealloc__(self):
         release_items(&self.rows.records)
@@ -56,23 +48,39 @@ cdef class RecordsBlock:
 
     @property
     def nbytes(self):
-        """The bytes of memory that this block holds."""
+        """The bytes of memory that this block holds, and about those that it may yet unpack."""
         return (bytes_held(&self.rows.records) + bytes_held(&self.rows.runs) + bytes_held(&self.rows.edges)
-                + bytes_held(&self.code_starts) + len(self.codes or b"") + sum(map(len, self.held or ())))
+                + len(self.choices or b"") + 2 * len(self.nodes or b"") + len(self.packed_tokens or b"")
+                + 3 * len(self.packed_codes))
 
 
-def records_block(bytes rows not None, bytes choices not None, bytes edges not None,
-                  bytes nodes not None, bytes tokens not None, bytes codes not None):
-    """Decodes a block of the record table from its parts."""
+cdef int unpack_codes(RecordsBlock block) except -1:
+    cdef bytes codes = unpack(block.packed_codes, 1)[0]
+    cdef Reader reader = reader_over(codes, len(codes))
+    if block.codes is not None:  # another thread has been quicker
+        return 0
+    block.code_starts.count = 0
+    reserve_items(&block.code_starts, block.rows.records.count)
+    while block.code_starts.count < block.rows.records.count:
+        append(&block.code_starts, <uint32_t>(len(codes) - (reader.end - reader.at)))
+        take(&reader, take_number(&reader, MAX_CODE))
+    block.codes = codes
+    return 0
+
+
+def records_block(bytes stored not None):
+    """Decodes a block of the record table, as it is stored."""
+    cdef bytes rows, choices, edges, nodes
+    rows, choices, edges, nodes = unpack(stored, 4)
     cdef RecordsBlock block = RecordsBlock()
     cdef Reader reader = reader_over(edges, len(edges))
     cdef uint64_t end = 0, detailed = 0, chosen = 0, size, count
     cdef double probability = 1
     cdef Record record = Record(0, 0, 0, 0, 0, 0, 0, 0, 0, 1)
-    block.held = choices, nodes, tokens
+    block.choices, block.nodes = choices, nodes
+    block.packed_tokens, block.packed_codes = after(stored, 4), after(stored, 5)
     block.rows.choices = choices
     block.rows.nodes = nodes
-    block.rows.tokens = tokens
     append(&block.rows.edges, probability)
     while reader.at < reader.end:
         read_probability(&reader, &probability)
@@ -95,10 +103,9 @@ def records_block(bytes rows not None, bytes choices not None, bytes edges not N
         if size == 0 or end >= END:
             malformed()
         append(&block.rows.records, record)
-    if not (detailed == <size_t>len(nodes) == <size_t>len(tokens)
-            and chosen * CHOICE_BYTES == <size_t>len(choices)):
+    if detailed != <size_t>len(nodes) or chosen * CHOICE_BYTES != <size_t>len(choices):
         malformed()
-    block.finish(codes)
+    block.finish()
     return block
 
 
@@ -148,11 +155,25 @@ cdef class RecordsReader:
         self.stop = self.rows.end
         return True
 
+    cdef int unpack_tokens(self) except -1 with gil:
+        cdef RecordsBlock block = <RecordsBlock>self.block
+        if block.tokens is None:
+            tokens = unpack(block.packed_tokens, 1)[0]
+            if len(tokens) != len(block.nodes):
+                malformed()
+            if block.tokens is None:  # else another thread has been quicker, and points to its own
+                block.tokens = tokens
+                block.rows.tokens = block.tokens
+        self.rows.tokens = block.tokens
+        return 0
+
     cpdef bytes code(self, NodeId node):
         """Returns the pDewey code of the record that is this node, or None if the table lacks it."""
-        if not self.find(node) or self.record.node != node or (<RecordsBlock>self.block).codes is None:
+        if not self.find(node) or self.record.node != node or not (<RecordsBlock>self.block).packed_codes:
             return None
         cdef RecordsBlock block = <RecordsBlock>self.block
+        if block.codes is None:
+            unpack_codes(block)
         cdef Reader reader = reader_over(block.codes, len(block.codes))
         take(&reader, block.code_starts.items[self.record - self.rows.records.items])
         cdef size_t size = take_number(&reader, MAX_CODE)

@@ -9,13 +9,12 @@ from prelca_engine.format.common.buffers cimport (
 from prelca_engine.format.common.strings cimport (
     add_string, clear_strings, find_string, name_at, release_strings,
 )
-from prelca_engine.format.record_table cimport CHOICE_BYTES, MANY_TOKENS, MOST_CHOICES, MOST_EDGES
+from prelca_engine.format.record_table cimport CHOICE_BYTES, MANY_TOKENS, MOST_CHOICES, MOST_EDGES, MOST_NESTED
 from prelca_engine.format.tree.nodes cimport CLOSE, ELEMENT, IND_NODE, MUX_NODE, blank_event, follow
 from prelca_engine.format.tree.pdewey cimport put_probability
 
 cdef enum:
     MOST_NODES = 4096  # the most nodes of a record that is detailed
-    MOST_NESTED = 64  # and the most choices on one of its paths. Each takes two frames of the stack
     NODES_FOR_A_ROW = 64  # a block ends early if its records have more nodes than this on average
 
 

@@ -49,7 +49,7 @@ def _load_skeleton(store: Store, tree: Any, at: int, check: Check = unchecked) -
 
 
 def _load_pages(store: Store, tree: Any, at: int) -> RecordsBlock:
-    return pages_block(*unpack(store.payload(tree, at), 1, 1))
+    return pages_block(store.payload(tree, at))
 
 
 class Segment:

@@ -159,6 +159,7 @@ def test_choices_that_depend_on_each_other_need_no_skeleton(index_of, monkeypatc
     index = index_of(f"<r {P}><e>{rivals}</e></r>", record="e")
     monkeypatch.setattr(segment, "SkeletonBlock", None)
     assert asked(index, "a b", within="e") == close_to({"1.1": 0.5 * 0.4 + 0.3})
+    assert index.search("b", within="e").facet("u") == [("b", 1, pytest.approx(0.2))]
 
 
 def test_counts_and_facets_of_independent_fields_need_no_skeleton(index_of, monkeypatch):

@@ -9,6 +9,7 @@ from ...errors import damaged
 
 MOST_BYTES = 1 << 28  # the largest column that `unpack` decompresses
 LEVEL = 1  # level 6 saves a twentieth of an index, and makes a build a fifth slower
+SHORTEST_MATCH = 7  # shorter matches save nothing here, and take longer to decompress
 
 _SIZE = struct.Struct(">I")
 
@@ -18,7 +19,10 @@ class _Codecs(threading.local):
 
     def __init__(self) -> None:
         self.unpack = zstandard.ZstdDecompressor().decompress
-        self.pack = zstandard.ZstdCompressor(LEVEL).compress
+        settings = zstandard.ZstdCompressionParameters(
+            compression_level=LEVEL, min_match=SHORTEST_MATCH
+        )
+        self.pack = zstandard.ZstdCompressor(compression_params=settings).compress
 
 
 _codecs = _Codecs()
@@ -28,6 +32,14 @@ def pack(*columns: bytes) -> bytes:
     """Returns a record of the columns, each compressed and preceded by its compressed size."""
     frames = map(_codecs.pack, columns)
     return b"".join([_SIZE.pack(len(frame)) + frame for frame in frames])
+
+
+def after(record: bytes, count: int) -> bytes:
+    """Returns a record without its first `count` columns. The rest stay compressed."""
+    at = 0
+    for _ in range(count):
+        at += _SIZE.size + int.from_bytes(record[at : at + _SIZE.size])
+    return record[at:]
 
 
 def unpack(record: bytes, count: int, optional: int = 0) -> list[bytes]:

@@ -10,6 +10,8 @@ from prelca_engine.format.common.buffers cimport (
 from prelca_engine.format.record_table cimport Record, RecordsBlock
 from prelca_engine.format.tree.skeleton cimport END
 
+from prelca_engine.format.common.packing import after, unpack
+
 
 cdef int end_block(PageTableWriter writer) except -1 with gil:
     writer.blocks.append((writer.last_end, (drained(&writer.rows), drained(&writer.codes))))
@@ -45,8 +47,9 @@ cdef class PageTableWriter:
         return self.blocks
 
 
-def pages_block(bytes rows not None, bytes codes=None):
-    """Decodes a block of the page table from its parts."""
+def pages_block(bytes stored not None):
+    """Decodes a block of the page table, as it is stored."""
+    cdef bytes rows = unpack(stored, 1)[0]
     cdef RecordsBlock block = RecordsBlock()
     cdef Reader reader = reader_over(rows, len(rows))
     cdef Record page = Record(0, 0, 0, 0, 0, 0, 0, 0, False, 1)
@@ -59,5 +62,6 @@ def pages_block(bytes rows not None, bytes codes=None):
         if nodes == 0 or end >= END:
             malformed()
         append(&block.rows.records, page)
-    block.finish(codes)
+    block.packed_codes = after(stored, 1)
+    block.finish()
     return block

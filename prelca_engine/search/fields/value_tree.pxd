@@ -1,6 +1,7 @@
 from libc.stdint cimport uint32_t
 
 from prelca_engine.format.common.arrays cimport Numbers
+from prelca_engine.format.record_table cimport RecordsReader
 from prelca_engine.format.tree.pdewey cimport MAX_STEPS
 from prelca_engine.format.tree.skeleton cimport NodeId, NodeInfo, SkeletonReader
 from prelca_engine.search.prelca.stack cimport Stack
@@ -67,6 +68,7 @@ cdef class ValueTree:
     cdef int depth
 
     cdef int build(self, SkeletonReader skeleton, NodeId hit, int top) except -1 nogil
+    cdef int build_from_choices(self, RecordsReader table) except -1 nogil
     cdef double share(self, uint32_t value, uint32_t conditions) except -1 nogil
     cpdef uint32_t handed_up(self, uint32_t state) noexcept
     cpdef uint32_t as_hit(self, uint32_t state) noexcept

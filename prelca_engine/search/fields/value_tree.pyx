@@ -8,7 +8,8 @@ nodes that hold the value. Many siblings are grouped, so that even a wide MUX co
 cimport cython
 
 from prelca_engine.format.common.arrays cimport append, extend, first_from, release_items, sort_items
-from prelca_engine.format.tree.nodes cimport IND_NODE, MUX_NODE
+from prelca_engine.format.record_table cimport MOST_NESTED
+from prelca_engine.format.tree.nodes cimport ELEMENT, IND_NODE, MUX_NODE
 from prelca_engine.search.budget cimport Budget, spend
 from prelca_engine.search.postings.cursors cimport Cursor
 from prelca_engine.search.prelca.stack cimport after_screening
@@ -111,6 +112,28 @@ cdef inline const NodeInfo* innermost(ValueTree tree) noexcept nogil:
     return &tree.parts.items[tree.opened[tree.depth - 1].part].info
 
 
+cdef inline void begin(ValueTree tree, NodeId hit) noexcept nogil:
+    tree.hit = hit
+    tree.depth = tree.stack.depth = tree.parts.count = tree.children.count = tree.waiting.count = 0
+    tree.ranked.count = tree.holdings.count = tree.rows.count = 0
+    sort_items(&tree.marks, by_place)
+
+
+cdef inline int add_mark(ValueTree tree, const Mark* mark) except -1 nogil:
+    """Gives the innermost open part a mark's bits and value."""
+    cdef uint32_t part = tree.opened[tree.depth - 1].part
+    cdef Part* parts = tree.parts.items
+    parts[part].bits |= mark.bits
+    return append(&tree.holdings, Holding(mark.value, part)) if mark.value else 0
+
+
+cdef int finish(ValueTree tree) except -1 nogil:
+    while tree.depth:
+        close_part(tree)
+    sort_items(&tree.holdings, rising)
+    return 0
+
+
 @cython.final
 cdef class ValueTree:
     """The tree of the marked nodes around one hit at a time, with their tables.
@@ -142,10 +165,7 @@ cdef class ValueTree:
         cdef NodeInfo info
         cdef size_t at
         cdef int depth
-        self.hit = hit
-        self.depth = self.stack.depth = self.parts.count = self.children.count = self.waiting.count = 0
-        self.ranked.count = self.holdings.count = self.rows.count = 0
-        sort_items(&self.marks, by_place)
+        begin(self, hit)
         for at in range(self.marks.count):
             mark = self.marks.items + at
             if at == 0 or mark.node != mark[-1].node:
@@ -162,13 +182,32 @@ cdef class ValueTree:
                 else:
                     open_part(self, NodeInfo(0, 0, MUX_NODE, 1))
                 open_part(self, NodeInfo(0, 0, IND_NODE, mark.probability))
-            self.parts.items[self.opened[self.depth - 1].part].bits |= mark.bits
-            if mark.value:
-                append(&self.holdings, Holding(mark.value, self.opened[self.depth - 1].part))
-        while self.depth:
-            close_part(self)
-        sort_items(&self.holdings, rising)
-        return 0
+            add_mark(self, mark)
+        return finish(self)
+
+    cdef int build_from_choices(self, RecordsReader table) except -1 nogil:
+        """Does the same with no skeleton, for the detailed record that the table stands on.
+
+        The marks must lie in it, and be of no world. A choice then stands for all of its nodes.
+        """
+        cdef NodeInfo[2 * MOST_NESTED] steps
+        cdef int count, shared, step
+        cdef size_t at
+        for at in range(self.marks.count):
+            self.marks.items[at].node = table.choice_of(self.marks.items[at].node)
+        begin(self, table.record.node)
+        open_part(self, NodeInfo(self.hit, table.record.end, ELEMENT, 1))
+        for at in range(self.marks.count):
+            count, shared = table.read_steps(self.marks.items[at].node, steps), 0
+            while (shared < min(count, self.depth - 1)
+                   and self.parts.items[self.opened[shared + 1].part].info.node == steps[shared].node):
+                shared += 1
+            while self.depth > shared + 1:
+                close_part(self)
+            for step in range(shared, count):
+                open_part(self, steps[step])
+            add_mark(self, self.marks.items + at)
+        return finish(self)
 
     cdef double share(self, uint32_t value, uint32_t conditions) except -1 nogil:
         """Returns the probability of a value, given the hit and all the bits of `conditions`."""

@@ -214,9 +214,12 @@ cdef list taken_before(list falling, end):
     return taken
 
 
-cdef int weigh_on_the_stack(Weigher weigher, NodeId hit, uint32_t filters, int top,
+cdef int weigh_on_the_stack(Weigher weigher, NodeId hit, uint32_t filters, bint is_inside,
                             Shares* shares) except -1 nogil:
-    """Sets the shares that are not certain. The hit's postings must be marked."""
+    """Sets the shares that are not certain. The hit's postings must be marked.
+
+    `is_inside` says that all the sources lie in the hit.
+    """
     cdef bint has_parts = mark_sources(weigher, &weigher.field.sources, 0)
     cdef size_t at, kept = 0
     cdef uint32_t bit
@@ -226,7 +229,10 @@ cdef int weigh_on_the_stack(Weigher weigher, NodeId hit, uint32_t filters, int t
             has_parts |= mark_sources(weigher, &(<Field>weigher.filters.items[at]).sources, bit)
     if has_parts:
         mark_worlds(weigher, hit, filters, shares)
-    weigher.tree.build(weigher.field.skeleton, hit, top)
+    if is_inside and weigher.field.is_in_table and not has_parts:
+        weigher.tree.build_from_choices(weigher.field.table)
+    else:
+        weigher.tree.build(weigher.field.skeleton, hit, weigher.field.skeleton.path_to(hit) - 1 if is_inside else 0)
     for at in range(shares.count):
         if shares.items[at].probability < 1:
             shares.items[at].probability = weigher.tree.share(shares.items[at].value, filters)
@@ -284,7 +290,7 @@ cdef class Weigher:
         cdef Shares* shares = &self.own
         cdef uint32_t filters
         cdef bint is_joint
-        cdef int doubt = 0, top
+        cdef int doubt = 0
         self.field.find(hit)
         self.shares, self.version = shares, 0
         if self.field.stamp == 0 or self.field.sources.count < 2:
@@ -311,8 +317,7 @@ cdef class Weigher:
         elif doubt and (doubt > 1 or filters or is_joint or not are_independent(self)):
             if is_outside or self.keywords == 0:
                 append(&self.tree.marks, Mark(hit, self.tree.stack.full, 0, 0, 1))
-            top = 0 if self.field.stamp or is_joint else self.field.skeleton.path_to(hit) - 1
-            weigh_on_the_stack(self, hit, filters, top, shares)
+            weigh_on_the_stack(self, hit, filters, not (self.field.stamp or is_joint), shares)
         if is_outside:
             put(&self.key, self.new_key.data, self.new_key.size)
             self.versions += 1

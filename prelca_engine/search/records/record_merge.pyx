@@ -7,13 +7,11 @@ whole paths.
 """
 
 cimport cython
-from libc.stdint cimport UINT64_MAX, uint8_t
+from libc.stdint cimport UINT64_MAX
 
 from prelca_engine.format.common.arrays cimport append, release_items, sort_items
-from prelca_engine.format.common.buffers cimport malformed
-from prelca_engine.format.record_table cimport MOST_CHOICES, Choice, Record
-from prelca_engine.format.tree.nodes cimport ELEMENT, IND_NODE, MUX_NODE
-from prelca_engine.format.tree.pdewey cimport MAX_STEPS
+from prelca_engine.format.record_table cimport MOST_NESTED, Choice, Record
+from prelca_engine.format.tree.nodes cimport ELEMENT
 from prelca_engine.format.tree.skeleton cimport END, NodeId, NodeInfo
 from prelca_engine.search.budget cimport spend
 from prelca_engine.search.postings.cursors cimport seek, seek_at
@@ -90,38 +88,16 @@ cdef inline double any_of(RecordMerge merge, uint64_t choices) except -2 nogil:
     return local
 
 
-cdef inline int reach(RecordMerge merge, int depth, const NodeInfo* info, uint32_t bits) except -1 nogil:
-    """Makes a node the stack's frame at a depth, unless it is that already. Returns the depth."""
-    if merge.stack.depth < depth or merge.stack.frames[depth].node != info.node:
-        while merge.stack.depth >= depth:
-            merge.stack.pop()
-        if depth > MAX_STEPS:
-            malformed()
-        merge.stack.push(info, bits)
-    return depth
-
-
 cdef int push_choice(RecordMerge merge, uint32_t number, uint32_t bits) except -1 nogil:
-    """Pops and pushes until a choice is the top node, with its own bits. Choices must come in order.
-
-    The stack has the record, and then a frame for each choice on the way. A choice that follows a
-    rival goes into the same MUX, for which the first rival's number stands.
-    """
-    cdef uint8_t[MOST_CHOICES] path
-    cdef const uint8_t* stored
-    cdef Choice choice = Choice(0, 0, 0)
-    cdef NodeInfo info
-    cdef int count = 0, depth = 1
-    merge.table.read_numbered_choice(number, &choice)
-    while number:
-        path[count], number = number, merge.table.stored_choice(number)[0]
-        count += 1
-    for count in reversed(range(count)):
-        stored = merge.table.stored_choice(path[count])
-        info = NodeInfo(stored[1], END, MUX_NODE, 1)
-        depth = reach(merge, depth + 1, &info, 0)
-        info = NodeInfo(path[count], END, IND_NODE, merge.table.edge_of(stored))
-        depth = reach(merge, depth + 1, &info, 0 if count else bits)
+    """Pops and pushes until a choice is the top node, with its own bits. Choices must come in order."""
+    cdef NodeInfo[2 * MOST_NESTED] steps
+    cdef int count = merge.table.read_steps(number, steps), shared = 0, at
+    while shared < min(count, merge.stack.depth - 1) and merge.stack.frames[shared + 2].node == steps[shared].node:
+        shared += 1
+    while merge.stack.depth > shared + 1:
+        merge.stack.pop()
+    for at in range(shared, count):
+        merge.stack.push(steps + at, bits if at == count - 1 else 0)
     return 0
 
 

@@ -36,7 +36,7 @@ def _load_block(
 
 def _load_records(store: Store, tree: Any, at: int, check: Check = unchecked) -> RecordsBlock:
     check()
-    return records_block(*unpack(store.payload(tree, TABLE_KEY + at), 6))
+    return records_block(store.payload(tree, TABLE_KEY + at))
 
 
 class Records:

@@ -19,7 +19,9 @@ from .stored import ZONE, read_in_turns, summary_if_stored
 from .summary import Summarizer, Summary
 
 IN_TURNS, STRETCH = 64, 1 << 21  # so many lists are read in turns, of so many nodes each
-KEPT = 50_000  # a list of more postings is computed again where it is needed, to save memory
+# To save memory, a list is computed again where it is needed if it has more postings than KEPT, and
+# more than one for so many nodes.
+KEPT, NODES_FOR_A_POSTING = 50_000, 1000
 
 
 class UnitSource:
@@ -100,7 +102,9 @@ class UnitSource:
         if self._names and (stored := summary_if_stored(lists, term, self._names)):
             return stored
         nodes = lists.of_occurrences(term)
-        keeps = self._keeps_all or nodes.size <= KEPT
+        keeps = self._keeps_all or nodes.size <= max(
+            KEPT, lists.reader.size() // NODES_FOR_A_POSTING
+        )
         return Summarizer(self._computed(nodes), lists.allowed(), ZONE, keeps, budget)
 
     def _counter(self, term: Alternative) -> Counter:

@@ -21,7 +21,9 @@ from .summary import Summarizer, Summary, stored_summary
 
 ZONE = 128  # how many entries share a bound
 COMMON = 4096  # a token is common from this many postings on
-RECORDS_FOR_A_POSTING = 256  # and only if it also has a posting for so many records
+RECORDS_FOR_A_POSTING = (
+    32  # and only if it has a posting for so many records, or zones would spare little
+)
 IN_TURNS, STRETCH = 256, 1 << 17  # so many lists are read in turns, of so many nodes each
 ALL_NAMES = (1 << 64) - 1
 

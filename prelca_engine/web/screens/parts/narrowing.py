@@ -17,6 +17,7 @@ from ...wording import date_in_words, label_of
 from .state import State
 
 ROWS, ALL_ROWS = 8, 1000  # a facet's rows at first, and when a reader asks for more
+MOST_HITS = 50_000  # of more hits, a field with many values is counted only if the site names it
 LEAST_BARS, MOST_BARS, LABELS = 8, 32, 6
 YEARS_IN_A_BAR = (1, 2, 5, 10, 20, 50, 100, 500)
 _DATE = re.compile(rf"{ISO_DATE}(?=$|[T Z])")
@@ -173,6 +174,7 @@ class Counts:
         self._quick = catalogue.info["fields"]
         if catalogue.info["format"] > 3:
             self._quick = [*self._quick, "year", *catalogue.info["record_facets"]]
+        self._named = catalogue.site.facets
         self._deadline = time.monotonic() + catalogue.timeout / 2  # no facet starts after this
         self.total: int | None = None
         self.expected = 0.0
@@ -192,7 +194,14 @@ class Counts:
         quick = [name for name in names if name in self._quick]
         for some in filter(None, [quick, *([name] for name in names if name not in quick)]):
             try:
-                if time.monotonic() > self._deadline:
+                is_wanted = some is quick or some[0] in (
+                    *self._named,
+                    whole,
+                    known.time and known.time.field,
+                )
+                if time.monotonic() > self._deadline or not (
+                    is_wanted or self._found.total <= MOST_HITS
+                ):
                     raise SearchTimeoutError
                 counted |= zip(some, self._found.facets(some, None), strict=True)
                 if known.time and known.time.field in some:
@@ -209,7 +218,7 @@ class Counts:
         ]
         if left_out:
             self.notes.append(
-                f"There are too many hits to count them in time by: {', '.join(left_out)}. "
+                f"There are too many hits to count them by: {', '.join(left_out)}. "
                 "More words, or a filter, will help."
             )
 

@@ -9,8 +9,8 @@ from datasets.generate import generate
 from datasets.pages import write_pages
 from prelca_indexer import probabilize
 
-# The factor by which `probabilize` lengthens each shape, at its default shares.
-GROWTH = {"dblp": 1.36, "xmark": 1.23}
+# The factor by which `probabilize` lengthens each shape.
+GROWTH = {"dblp": 1.36, "dense": 1.85, "xmark": 1.23}
 
 
 def plain(folder: Path, shape: str, megabytes: float) -> Path:
@@ -51,12 +51,13 @@ def split_dblp(source: Path, folder: Path, count: int) -> int:
 def p_document(folder: Path, shape: str, megabytes: float) -> Path:
     """Returns the path of a p-document of about `megabytes`, with 15% IND and 15% MUX.
 
-    The file is generated if `folder` lacks it.
+    The shape `dense` is DBLP's with 30% IND and 25% MUX. A file that `folder` lacks is generated.
     """
     path = folder / f"{shape}-like-{megabytes:g}.prxml"
     if not path.exists():
-        source = plain(folder, shape, megabytes / GROWTH[shape])
-        probabilize(source, path, seed=1)
+        source = plain(folder, "dblp" if shape == "dense" else shape, megabytes / GROWTH[shape])
+        ind, mux = (0.3, 0.25) if shape == "dense" else (0.15, 0.15)
+        probabilize(source, path, ind=ind, mux=mux, seed=1)
         source.unlink()
     return path
 

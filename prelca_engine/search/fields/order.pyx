@@ -6,7 +6,7 @@ from libc.string cimport memcpy
 
 from prelca_engine.format.common.arrays cimport append
 from prelca_engine.format.common.buffers cimport Buffer, put_byte, release
-from prelca_engine.format.node_columns cimport UNREAD
+from prelca_engine.format.node_columns cimport UNREAD, Entry
 from prelca_engine.format.record_table cimport RecordsReader
 from prelca_engine.format.tree.skeleton cimport END, NodeId, Skeleton
 from prelca_engine.search.budget cimport Budget
@@ -15,7 +15,7 @@ from prelca_engine.search.collectors.top_k cimport (
     Ranked, TopK, address_of, least_competitive, rounded, sort_by_rank,
 )
 from prelca_engine.search.fields.field cimport PARTIAL, Field, Sources
-from prelca_engine.search.fields.numbering cimport ColumnValues, Numbering
+from prelca_engine.search.fields.numbering cimport NO_VALUE, ColumnValues, Numbering
 from prelca_engine.search.fields.weigher cimport Share, Shares, Weigher
 from prelca_engine.search.postings.cursors cimport Cursor
 
@@ -32,7 +32,7 @@ cdef enum Standing:  # how a value compares with that of the k-th hit
 
 cdef size_t SPARE = 64  # a sort waits for this many hits, and for twice k
 cdef size_t FEW = 16  # a hit with more values is weighed without a look at each
-cdef size_t AHEAD = 256  # the most entries of a column that one move passes over
+cdef Py_ssize_t AHEAD = 256  # the most entries of a column that one move passes over
 cdef size_t MOST_STANDINGS = 1024  # with more values than this, passing over records does not pay
 cdef size_t VALUES_KEPT = 8192  # after this many more values, a reader forgets those it has seen
 
@@ -108,8 +108,11 @@ cdef class Standings:
         release(&self.known)
 
     cdef inline int of(self, uint32_t value) except -1 nogil:
-        if self.cuts != self.manager.cuts:
-            self.cuts, self.known.size = self.manager.cuts, 0
+        cdef size_t at
+        if self.cuts != self.manager.cuts:  # what came after the k-th hit still does
+            self.cuts = self.manager.cuts
+            for at in range(self.known.size):
+                self.known.data[at] = AFTER if self.known.data[at] == AFTER else UNKNOWN
         while self.known.size <= value:
             put_byte(&self.known, UNKNOWN)
         if self.known.data[value] == UNKNOWN:
@@ -131,20 +134,28 @@ cdef class RankingRecords(Cursor):
         self.standings = Standings(manager, self.column.numbering)
 
     cdef int move(self, NodeId target) except -1 nogil:
-        cdef long long node = target
-        cdef size_t _
         self.node = target
         if not (self.standings.manager.cuts and self.standings.known.size < MOST_STANDINGS
-                and self.standings.of(0) == AFTER):
+                and self.standings.of(NO_VALUE) == AFTER):
             return 0
-        node = self.column.reader.find(target)
-        for _ in range(AHEAD):
-            if (node == END or self.column.reader.entry.number == UNREAD
-                    or self.standings.of(self.column.number()) != AFTER):
-                break
-            node = self.column.reader.find(node + 1)
+        cdef long long node = self.column.reader.find(target)
+        if (node != END and self.column.reader.entry.number != UNREAD
+                and self.standings.of(self.column.number()) == AFTER):
+            node = self.after_run()
         self.node = max(target, self.table.record.node) if self.table.find(node) else END
         return 0
+
+    cdef inline long long after_run(self) noexcept nogil:
+        """Returns a node up to which, from the column's entry on, all values are known to come after."""
+        cdef const Entry* entry = self.column.reader.entry
+        cdef const Entry* end = self.column.reader.entries.items + self.column.reader.entries.count
+        cdef const uint32_t* numbers = self.column.known.items
+        cdef const Buffer* known = &self.standings.known
+        end = entry + min(end - entry, AHEAD)
+        while (entry < end and 0 < numbers[entry.number] <= known.size
+               and known.data[numbers[entry.number] - 1] == AFTER):
+            entry += 1
+        return entry.node if entry < end else entry[-1].node + 1
 
 
 @cython.final

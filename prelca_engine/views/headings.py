@@ -64,8 +64,8 @@ def _titles(segment: Segment, element: bytes, is_html: bool, schema: Schema | No
         is_title |= name == "datafield" and attribute(segment, node, "tag") == "245"
         if is_title or (schema and name in NAMES):
             chance = 1.0
-            for *_, probability, end in steps(node.code):
-                chance *= probability if end > len(element) else 1
+            for step in steps(node.code[len(element) :]):
+                chance *= step[2]
             if chance > 0:
                 (titles if is_title else names).append(Title(node.code, chance))
             if chance == 1 and is_title:
@@ -108,7 +108,7 @@ def _text_of(segment: Segment, title: bytes, given: bytes) -> str:
 
     It assumes that the node with the code `given` exists.
     """
-    nodes = list(itertools.islice(segment.nodes.subtree(title), MOST_NODES))
+    nodes = segment.nodes.first_of_subtree(title, MOST_NODES)
     if local_name(nodes[0].name) == "datafield":
         return _clipped(_marc_title(segment, nodes[0]))
     if len(nodes) == 1 or (len(nodes) == 2 and nodes[1].kind == "text"):
@@ -125,17 +125,17 @@ def _title_of(hit: StoredNode) -> str:
     The elements between the hit and its record come last. Of rival titles, the one that the hit is
     in wins, or else the likeliest.
     """
-    met_empty, depth = False, record_depth(hit)
+    met_empty, depth, lineage, own = False, record_depth(hit), hit.lineage, hit.code
     below = 0 if depth is None else depth + 1
-    for element in reversed(hit.lineage[below:] + hit.lineage[:below]):
+    for element in reversed(lineage[below:] + lineage[:below]):
         titles = _titles_of(hit, element)
-        for code, _ in sorted(
-            titles, key=lambda t: (not hit.code.startswith(t.code), -t.probability)
-        ):
+        if titles[1:]:
+            titles = sorted(titles, key=lambda t: (not own.startswith(t.code), -t.probability))
+        for code, _ in titles:
             # Empty titles may nest, and each would be read anew for each hit in it.
             if met_empty and not hit.recalled(_has_text, hit.segment, code):
                 continue
-            given = hit.code if hit.code.startswith(code) else code
+            given = own if own.startswith(code) else code
             if text := hit.recalled(_text_of, hit.segment, code, given):
                 return str(text).removesuffix(",")  # EAD has one before a title's date
             met_empty = True

@@ -1,6 +1,7 @@
 """Finds the record that a node is in, and that record's id."""
 
 import itertools
+from collections.abc import Iterator
 
 from ..format.tree.nodes import Node
 from ..records.outline import local_name
@@ -17,8 +18,10 @@ AROUND_IDS = ("header", "recordInfo")  # OAI-PMH and MODS keep such a field in t
 def record_depth(node: StoredNode) -> int | None:
     """Returns the depth of the nearest record, from a node upwards, or None if it is in none."""
     names = node.schema.records
-    elements = (one for one in reversed(node.lineage) if one.kind == "element")
-    return next((one.depth for one in elements if local_name(one.name) in names), None)
+    for one in reversed(node.lineage):
+        if one.kind == "element" and local_name(one.name) in names:
+            return one.depth
+    return None
 
 
 def has_fields(element: Node, schema: Schema) -> bool:
@@ -31,22 +34,21 @@ def first_text(segment: Segment, element: Node) -> str:
     return as_value(segment.nodes.first_text(element.code).decode(errors="replace"))
 
 
+def _attributes(segment: Segment, code: bytes) -> Iterator[Node]:
+    """Yields the attributes of the element with this pDewey code, which follow it at once."""
+    below = itertools.islice(segment.nodes.subtree(code), 1, None)
+    return itertools.takewhile(lambda node: node.kind == "attribute", below)
+
+
 def attribute(segment: Segment, element: Node, name: str) -> str | None:
     """Returns the value of an element's attribute, or None."""
-    below = itertools.islice(segment.nodes.subtree(element.code), 1, None)
-    attributes = itertools.takewhile(lambda node: node.kind == "attribute", below)
-    return next((one.text for one in attributes if one.name == name), None)
+    return next((one.text for one in _attributes(segment, element.code) if one.name == name), None)
 
 
 def _id_among_attributes(segment: Segment, code: bytes) -> str | None:
-    """Returns the xml:id, id or key of the element with this pDewey code, or None.
-
-    Only the start of the subtree is read, since an element's attributes follow it at once.
-    """
+    """Returns the xml:id, id or key of the element with this pDewey code, or None."""
     ids = {}
-    for child in itertools.islice(segment.nodes.subtree(code), 1, None):
-        if child.kind != "attribute":
-            break
+    for child in _attributes(segment, code):
         if (name := child.name if child.name in IDS else local_name(child.name)) in IDS:
             ids[name] = child.text.strip()
     return next(filter(None, map(ids.get, IDS)), None) if ids else None

@@ -90,9 +90,15 @@ class Records:
 
     def schema_of(self, document: int) -> Schema:
         """Returns the schema of the document with this number."""
-        schemas = self._schemas
-        is_alone = len(schemas.values) == 2
-        return loaded(schemas.value_at(0 if is_alone else self._documents.nodes_of(document).start))
+        return self._only_schema or loaded(
+            self._schemas.value_at(self._documents.nodes_of(document).start)
+        )
+
+    @cached_property
+    def _only_schema(self) -> Schema | None:
+        """Returns the schema of all the documents, or None if they differ."""
+        values = self._schemas.values
+        return loaded(values[1]) if len(values) == 2 else None
 
     @property
     def citations(self) -> frozenset[str]:

@@ -93,6 +93,14 @@ class StoredNodes:
         """Yields the node with this pDewey code and then its descendants, in document order."""
         return self.between(code, subtree_end(code))
 
+    def first_of_subtree(self, code: bytes, most: int) -> list[Node]:
+        """Returns a list of the first `most` nodes that `subtree` yields."""
+        block, at = self.place_of(code)
+        end = block.find(subtree_end(code))
+        if end == block.count:
+            return list(itertools.islice(self.subtree(code), most))
+        return list(map(block.node, range(at, min(end, at + most))))
+
     def children(
         self, code: bytes, wanted: Container[str], through: Container[str] = ()
     ) -> Iterator[Node]:

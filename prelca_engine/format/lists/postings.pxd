@@ -17,8 +17,8 @@ from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
 from prelca_engine.format.common.arrays cimport Numbers, append, sort_items
 from prelca_engine.format.common.buffers cimport (
-    MAX_VARINT_BYTES, Buffer, Reader, Text, malformed, put_byte, put_varint, reader_over, reserve, take,
-    take_varint,
+    MAX_VARINT_BYTES, VARINT_BITS, VARINT_MORE, Buffer, Reader, Text, malformed, put_byte, put_varint,
+    reader_over, reserve, take, take_varint,
 )
 from prelca_engine.format.common.cached_blocks cimport CachedBlocks
 from prelca_engine.format.tree.pdewey cimport MAX_PROBABILITY_BYTES, read_probability, write_probability
@@ -80,6 +80,18 @@ cdef class BlockWriter:
     cdef tuple finish(self)
 
 
+cdef inline long long take_short(Reader* reader) except -1 nogil:
+    # Returns the next varint, with no branch on whether it has one byte or two, which is random.
+    cdef uint64_t value, more
+    if reader.end - reader.at < 2 or reader.at[0] & reader.at[1] & VARINT_MORE:
+        take_varint(reader, &value)
+        return value
+    more = reader.at[0] >> VARINT_BITS
+    value = reader.at[0] & ~VARINT_MORE | (reader.at[1] << VARINT_BITS) * more
+    reader.at += 1 + more
+    return value
+
+
 cdef inline int put_position(Buffer* out, Position position) except -1 nogil:
     cdef bint long_edge = position.stop != position.start + 1 or position.is_part
     put_varint(out, <uint64_t>position.start << 1 | long_edge)
@@ -88,8 +100,7 @@ cdef inline int put_position(Buffer* out, Position position) except -1 nogil:
 
 
 cdef inline int take_position(Reader* reader, Position* position) except -1 nogil:
-    cdef uint64_t start, length = 1 << 1
-    take_varint(reader, &start)
+    cdef uint64_t start = take_short(reader), length = 1 << 1
     if start & 1:
         take_varint(reader, &length)
     position[0] = Position(start >> 1, (start >> 1) + (length >> 1), length & 1)
@@ -126,9 +137,9 @@ cdef inline int take_word(Reader* reader, OcrWord* word, NodeId node) except -1 
 cdef inline int read_positions(Block block, size_t at, Positions* out) except -1 nogil:
     # Appends the positions of the block's node at an index. The block must have positions.
     cdef const uint32_t* starts = block.position_starts.items + at
-    cdef Reader reader = reader_over(block.positions.data + (starts[0] >> 1), (starts[1] >> 1) - (starts[0] >> 1))
+    cdef Reader reader = Reader(block.positions.data + (starts[0] >> 1), block.positions.data + block.positions.size)
     cdef Position position
-    while reader.at < reader.end:
+    while reader.at < block.positions.data + (starts[1] >> 1):
         take_position(&reader, &position)
         append(out, position)
     return 0

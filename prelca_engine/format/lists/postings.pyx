@@ -3,20 +3,8 @@
 cimport cython
 
 from prelca_engine.format.common.arrays cimport append, bytes_held, release_items, reserve_items, shrink_items
-from prelca_engine.format.common.buffers cimport VARINT_BITS, VARINT_MORE, as_bytes, malformed, release
+from prelca_engine.format.common.buffers cimport as_bytes, malformed, release
 from prelca_engine.format.tree.skeleton cimport END
-
-
-cdef inline long long take_short(Reader* reader) except -1 nogil:
-    """Returns the next varint, with no branch on whether it has one byte or two, which is random."""
-    cdef uint64_t value, more
-    if reader.end - reader.at < 2 or reader.at[0] & reader.at[1] & VARINT_MORE:
-        take_varint(reader, &value)
-        return value
-    more = reader.at[0] >> VARINT_BITS
-    value = reader.at[0] & ~VARINT_MORE | (reader.at[1] << VARINT_BITS) * more
-    reader.at += 1 + more
-    return value
 
 
 cdef size_t read_numbers(bytes column, Numbers* out) except? 0:

@@ -51,6 +51,8 @@ cdef class OccurrenceFinder:
     cdef PhraseMatcher matcher
     cdef uint32_t needed  # the bits of the wanted keywords
     cdef bint misreads
+    # If the variants are just the words of one phrase, the index of the rarest; else -1
+    cdef public long rarest
     cdef double[REACH] shares  # the shares of a word's support that reach others, by distance
     cdef PageWords words  # the page's lattice; None if the query has no near words
 

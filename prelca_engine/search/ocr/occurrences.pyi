@@ -16,6 +16,7 @@ MORE_AFTER: int
 
 @final
 class OccurrenceFinder:
+    rarest: int
     def __new__(
         cls,
         skeleton: SkeletonReader,

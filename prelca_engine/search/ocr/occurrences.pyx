@@ -14,7 +14,9 @@ from prelca_engine.search.ocr.chances cimport (
     AFTER, BEFORE, Odds, Variant, drop_needless, share_out, weigh_phrase,
 )
 from prelca_engine.search.ocr.page_words cimport Word
-from prelca_engine.search.ocr.variant_lists cimport advance_all, first_node, read_page_edges, release_lists
+from prelca_engine.search.ocr.variant_lists cimport (
+    advance_all, first_node, read_page_edges, read_phrase_edges, release_lists,
+)
 from prelca_engine.search.postings.cursors cimport Head, Heads, borrow, seek
 from prelca_engine.search.postings.phrases cimport (
     IN_ORDER, Phrase, add_edge, add_phrase, add_place, release_phrases,
@@ -116,7 +118,7 @@ cdef class OccurrenceFinder:
         cdef size_t terms = 0
         self.skeleton, self.budget, self.needed, self.misreads = skeleton, budget, needed, misreads
         self.held, self.page_table = list(variants), page_table
-        self.shares = SHARES
+        self.shares, self.rarest = SHARES, -1
         for keywords, phrase, slop, is_whole in phrases:
             append(&self.are_whole, <uint32_t>is_whole)
             add_phrase(&self.phrases, phrase, slop, keywords)
@@ -221,7 +223,10 @@ cdef class OccurrenceFinder:
         cdef size_t i, before
         cdef uint32_t seen = 0
         self.paths.count = self.occurrences.count = self.has_near_words = 0
-        read_page_edges(&self.lists, self.budget, page, &self.edges)
+        if 0 <= self.rarest < <long>self.lists.variants.count:
+            read_phrase_edges(&self.lists, self.budget, page, self.rarest, &self.edges)
+        else:
+            read_page_edges(&self.lists, self.budget, page, &self.edges)
         if self.misreads:
             drop_needless(&self.edges, self.lists.variants.items)
         self.matcher.clear()

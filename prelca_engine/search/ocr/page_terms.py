@@ -131,9 +131,14 @@ class PageTerms:
         skeleton, needed = self._lists.reader.skeleton_reader(), (1 << self._count) - 1
         lengths = self._lists.reader.lengths_reader() if self._has_near_words else None
         misreads, table = self.misreads is not None, self._lists.segment.pages_reader()
-        return OccurrenceFinder(
+        finder = OccurrenceFinder(
             skeleton, budget, variants, self._phrases, needed, misreads, lengths, table
         )
+        if len(self._phrases) == 1 and not (misreads or self._has_near_words):
+            sizes = [one.pieces[0].size for one in self.variants]
+            if len(sizes) == len(self._phrases[0][1]):  # no word comes twice
+                finder.rarest = sizes.index(min(sizes))
+        return finder
 
     def on_page(self, page: int, start: int, stop: int) -> list[tuple[int, Any]]:
         """Returns (index, occurrence) for a page's occurrences with holders from `start` to `stop`.

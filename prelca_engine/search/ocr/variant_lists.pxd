@@ -1,6 +1,8 @@
 # The posting lists of a query's variants, from which the edges of one page after another are read.
 
 from libc.math cimport INFINITY
+from libc.stdint cimport uint8_t
+from libc.string cimport memset
 
 from prelca_engine.format.common.arrays cimport Numbers, append, first_from, release_items, sift_down
 from prelca_engine.format.lists.postings cimport OcrWord, Position, Positions
@@ -11,6 +13,15 @@ from prelca_engine.search.ocr.edges cimport Edge, Edges, sort_edges
 from prelca_engine.search.postings.cursors cimport (
     Cursor, Cursors, Head, Heads, is_earlier, positions_at, seek_at,
 )
+
+
+cdef enum:
+    VERTICES = 256
+
+
+cdef struct Meeting:  # where an edge must start or stop, to go on from some other edges
+    uint8_t[VERTICES] has_vertex  # by the vertex's number modulo VERTICES, so a few too many
+    bint is_at_start
 
 
 cdef struct Variants:
@@ -66,7 +77,8 @@ cdef inline int advance_first(VariantLists* lists, Budget budget, Heads* heap,
 
 
 cdef inline int read_edges(VariantLists* lists, Budget budget, size_t variant, size_t piece,
-                           const NodeInfo* page, Edges* out) except -1 nogil:
+                           const NodeInfo* page, Edges* out, const Meeting* meeting) except -1 nogil:
+    # Appends the edges of a variant's piece on a page. With a `meeting`, most others are left out.
     cdef const Variant* own = lists.variants.items + variant
     cdef const Position* position
     cdef const Cursors* cursors = &lists.cursors
@@ -76,11 +88,14 @@ cdef inline int read_edges(VariantLists* lists, Budget budget, size_t variant, s
     cdef double confidence
     cdef size_t i
     while node < page.end:
-        confidence = word.probability if (<Cursor>cursors.items[at]).read_word(&word) and word.node == node else 0
         lists.positions.count = 0
         positions_at(cursors, at, &lists.positions)
         for i in range(lists.positions.count):
             position = lists.positions.items + i
+            if meeting != NULL and not meeting.has_vertex[
+                    (position.start if meeting.is_at_start else position.stop) % VERTICES]:
+                continue
+            confidence = word.probability if (<Cursor>cursors.items[at]).read_word(&word) and word.node == node else 0
             append(out, Edge(position.start, position.stop, node, 0, position.is_part, own.term,
                              variant, own.value, 1, confidence, not confidence or word.is_shared,
                              0, -INFINITY))
@@ -96,7 +111,7 @@ cdef inline int read_variant(VariantLists* lists, Budget budget, size_t variant,
     cdef size_t piece, kept, at, i
     cdef Edges* after = &lists.next_edges
     cdef Edge edge
-    read_edges(lists, budget, variant, 0, page, edges)
+    read_edges(lists, budget, variant, 0, page, edges, NULL)
     for i in range(first, edges.count if pieces > 1 else first):
         edges.items[i].further = lists.further_nodes.count
         for _ in range(1, pieces):
@@ -105,7 +120,7 @@ cdef inline int read_variant(VariantLists* lists, Budget budget, size_t variant,
         if edges.count == first:
             break
         after.count, kept = 0, first
-        read_edges(lists, budget, variant, piece, page, after)
+        read_edges(lists, budget, variant, piece, page, after, NULL)
         sort_edges(after, &lists.spare)
         for i in range(first, edges.count):
             edge = edges.items[i]
@@ -139,4 +154,30 @@ cdef inline int read_page_edges(VariantLists* lists, Budget budget, const NodeIn
         while first_node(heap) < page.end:
             read_variant(lists, budget, heap.items[0].cursor, page, edges)
             advance_first(lists, budget, heap, page.end)
+    return sort_edges(edges, &lists.spare)
+
+
+cdef inline int read_phrase_edges(VariantLists* lists, Budget budget, const NodeInfo* page,
+                                  size_t rarest, Edges* edges) except -1 nogil:
+    # Does what `read_page_edges` does where the variants are just the words of one phrase, in order.
+    # It goes outwards from the rarest word, and so can leave out most edges of the common ones.
+    cdef Meeting meeting
+    cdef size_t of_rarest, first, end, i
+    cdef long variant
+    cdef int step
+    edges.count = 0
+    read_edges(lists, budget, rarest, 0, page, edges, NULL)
+    of_rarest = edges.count
+    for step in range(-1, 2, 2):
+        first, end, variant, meeting.is_at_start = 0, of_rarest, rarest + step, step > 0
+        while 0 <= variant < <long>lists.variants.count:
+            memset(meeting.has_vertex, 0, VERTICES)
+            for i in range(first, end):
+                meeting.has_vertex[(edges.items[i].stop if step > 0 else edges.items[i].start) % VERTICES] = True
+            first = edges.count
+            read_edges(lists, budget, variant, 0, page, edges, &meeting)
+            end, variant = edges.count, variant + step
+            if first == end:
+                edges.count = 0
+                return 0
     return sort_edges(edges, &lists.spare)

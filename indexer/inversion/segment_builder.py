@@ -164,6 +164,7 @@ class SegmentBuilder:
         if segment.dictionary.has_long_lists:
             from prelca_engine.search.relevance.stored import summaries_to_store
 
+            self._writer.commit()  # a server can read ahead only what it has been sent
             self._writer.add_summaries(summaries_to_store(segment))
         return segment
 

@@ -55,12 +55,9 @@ class Statistics(NamedTuple):
         A pair's frequency is estimated from its words', since to count it would read their lists.
         """
         units, holding = self.units, [frequency / ONE for frequency in self.frequencies]
-        holding += [_of_pair(holding[first], holding[second], units) for first, second in pairs]
+        both = [(holding[first], holding[second]) for first, second in pairs]
+        holding += [SIDE_BY_SIDE * a * b / max(units, a, b, 1) for a, b in both]
         return [math.log1p((max(units - n, 0) + 0.5) / (n + 0.5)) for n in holding]
-
-
-def _of_pair(first: float, second: float, units: int) -> float:
-    return SIDE_BY_SIDE * first * second / max(units, first, second, 1)
 
 
 def _sums_of_texts(lists: Lists, removed: list[range]) -> Iterator[tuple[int, int]]:

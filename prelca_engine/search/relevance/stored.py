@@ -86,8 +86,9 @@ def summary_if_stored(lists: Lists, term: Alternative, names: int) -> Summary | 
     """Returns a term's summary for the records with these `names`, or None if none is stored."""
     if term.tokens[1:] or term.fields or not term.is_exact(0) or len(term.forms_at(0)) != 1:
         return None
-    entry, *links = lists.look_up(term.forms_at(0)[0].encode()) or [None]
-    if not entry or entry.postings < COMMON or (links and not lists.text_only):
+    entries = lists.look_up(term.forms_at(0)[0].encode())
+    is_in_names = entries[1:] and not lists.text_only  # those postings would count too
+    if not entries or (entry := entries[0]).postings < COMMON or is_in_names:
         return None
     if not (columns := lists.segment.dictionary.summary(entry.term)):
         return None

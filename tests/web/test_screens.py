@@ -17,6 +17,7 @@ from support.screens import FIRST_HIT, follow, hits_of, letter, screen, texts
 
 from prelca_engine import Index, Results, SearchTimeoutError
 from prelca_engine.web import create_app
+from prelca_engine.web.screens.parts import narrowing
 from prelca_indexer import Document, build, mux
 
 MARKUP = '=<b id="x">Tom & "Jerry"</b>'
@@ -145,6 +146,19 @@ def test_a_count_that_is_too_slow_leaves_the_hits(site, monkeypatch, slow):
     page = screen(site, "/?q=ferry")
     assert hits_of(page) and "too many hits to count" in page.text_content()
     assert (texts(page, "//h1") == ["Hits"]) == (slow == "total")
+
+
+def test_a_facet_of_many_values_waits_for_fewer_hits(tmp_path, monkeypatch):
+    papers = (f"<e><author>A{n}</author><title>tide w{n % 4}</title></e>" for n in range(8))
+    source = write_files(tmp_path, {"a.xml": f"<r>{''.join(papers)}</r>"}) / "a.xml"
+    location = build(source).index
+    monkeypatch.setattr(narrowing, "MOST_HITS", 5)
+    for options, query, is_counted in [
+        ({}, "tide", False), ({}, "w1", True), ({"facets": ["author"]}, "tide", True),
+    ]:  # fmt: skip
+        page = screen(TestClient(create_app(location, **options)), f"/?q={query}")
+        assert bool(page.xpath("//a[contains(@href, 'filter=author')]")) == is_counted
+        assert ("too many hits to count them by: author" in page.text_content()) != is_counted
 
 
 def test_an_address_outlasts_other_files_and_a_move(tmp_path):

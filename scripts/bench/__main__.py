@@ -32,13 +32,15 @@ from .setting import Setting
 
 PARTS = {
     "dblp": lambda setting: beside_peers.report(setting, "dblp"),
+    "dense": lambda setting: beside_peers.report(setting, "dense"),
     "xmark": lambda setting: beside_peers.report(setting, "xmark"),
     "scale": scale.report,
     "files": collections.many_files,
     "sources": sources.report,
     "adds": changes.report,
     "storages": collections.storages,
-    "pages": scans.beside_tantivy,
+    "pages": scans.generated,
+    "polish": scans.polish,
     "misreads": scans.misreads,
     "relevance": relevance.report,
     "counts": counts.report,
@@ -59,7 +61,7 @@ LARGE = {"huge": scale.huge, "archive": shards.archive}
 @click.option(
     "--real",
     type=click.Path(exists=True, file_okay=False, path_type=Path),
-    help="A folder of real collections, for `relevance`, `counts` and `page`.",
+    help="A folder of real collections, for `polish`, `relevance`, `counts` and `page`.",
 )
 def main(
     parts: tuple[str, ...], data: str, megabytes: float, rounds: int, real: Path | None

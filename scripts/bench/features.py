@@ -1,4 +1,4 @@
-"""What the query language, snippets, threads and relevance cost, on DBLP-shaped data."""
+"""What the query language and threads cost, on DBLP-shaped data."""
 
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -11,7 +11,7 @@ from prelca_engine import Index
 
 from ..measuring import Cost, interleaved, pairs_table, table
 from . import peers
-from .setting import Search, counts, mean_costs, top_ten
+from .setting import top_ten
 
 # Each query with an operator, and the same words without the operator.
 OPERATORS = {
@@ -21,42 +21,11 @@ OPERATORS = {
     "query NOT xml": "query xml",
     "query processing NOT of": "query processing of",
 }
-RECORDS, SHOWN = peers.RECORDS["dblp"], peers.SHOWN
 PATTERNS = ("*ology", "wom?n", "query~", "probabilistic~", "s* d*")
 
 
 def _asked(index: Index, text: str) -> list[object]:
     return [(hit.dewey, hit.probability) for hit in index.query(text)]
-
-
-def _shown(index: Index, keywords: Sequence[str]) -> list[str]:
-    found = index.search(keywords, within=RECORDS, top=SHOWN)
-    return list(found.map(lambda hit: hit.snippet))
-
-
-def beside_tantivy(index: Index, theirs: peers.Tantivy) -> str:
-    paper = list(QUERIES["dblp"].values())
-    many = [[word] for word in ("data", "analysis", "of")]
-    if any(len(_shown(index, words)) < SHOWN for words in many):
-        raise RuntimeError(f"a word has fewer than {SHOWN:,} hits")
-    ranked = partial(top_ten, index, within=RECORDS, order="relevance")
-    rows: dict[str, tuple[Search, Search, Sequence[Sequence[str]]]] = {
-        "Top 10 records by relevance, D1 to D5": (ranked, theirs.top_ten, paper),
-        "Total and expected count, D1 to D5": (
-            partial(counts, index, within=RECORDS),
-            theirs.count,
-            paper,
-        ),
-        f"{SHOWN:,} records with snippets": (
-            partial(_shown, index),
-            partial(theirs.snippets, top=SHOWN),
-            many,
-        ),
-    }
-    return table(
-        ["Warm, ms", "PrELCA", "tantivy", "Ratio"],
-        ([name, *mean_costs(*row)] for name, row in rows.items()),
-    )
 
 
 def _threads(index: Index) -> str:
@@ -94,5 +63,4 @@ def report(ours: Path, tantivy: Path) -> Iterator[str]:
         ["Warm top 10, ms", "PrELCA", "tantivy"],
         {f"`{text}`": (ask(text), partial(theirs.patterns, text.split())) for text in PATTERNS},
     )
-    yield beside_tantivy(index, theirs)
     yield _threads(index)

@@ -60,6 +60,9 @@ def kinds(shape: str) -> dict[str, Kind]:
     if shape == "alto":
         misread = partial(records, order="relevance", misreads=True)
         return common | {"Misreads by relevance, beside fuzzy": few(misread, "fuzzy")}
+    common["Top 10 ELCAs, `--full-scan`"] = Kind(partial(top_ten, full_scan=True), timed=90)
+    if shape == "xmark":
+        return common
     return common | {
         "Facets by year and journal": few(partial(_facets, within=within), "facets"),
         "By year": few(partial(records, order="year:desc"), "newest"),

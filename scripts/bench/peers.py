@@ -4,12 +4,10 @@ They answer an easier question: which records hold all the words. As a program, 
 index: python -m scripts.bench.peers ENGINE SHAPE SOURCE FOLDER
 """
 
-import re
 import shutil
 import sqlite3
-import subprocess
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from lxml import etree
@@ -24,8 +22,6 @@ RECORDS = {
 
 SHOWN = 1000  # how many hits get a snippet
 YEARS = "year:[2010 TO 2015]"
-
-Searcher = Callable[[Sequence[str]], list[object]]
 
 
 def _elements(source: str, shape: str) -> Iterator[etree._Element]:
@@ -148,25 +144,6 @@ class Tantivy:
         return self.patterns([word + "~" for word in keywords])
 
 
-def open_fts5(folder: Path) -> Searcher:
-    """Returns a function that gives the top 10 records of the FTS5 index in `folder`."""
-    db = sqlite3.connect(folder / "index.db")
-    ranked = "SELECT rowid, rank FROM records WHERE records MATCH ? ORDER BY rank LIMIT 10"
-    return lambda keywords: db.execute(ranked, [_all_of(keywords)]).fetchall()
-
-
-def common_and_rare_words(folder: Path) -> tuple[list[str], str]:
-    """Returns the 12 words that most records hold, by FTS5's count, and one rare word.
-
-    The rare word is the first whose number of records is nearest to ten.
-    """
-    db = sqlite3.connect(folder / "index.db")
-    db.execute("CREATE VIRTUAL TABLE temp.words USING fts5vocab(main, records, row)")
-    words = db.execute("SELECT term, doc FROM words WHERE term NOT GLOB '*[^a-z]*'").fetchall()
-    common = [word for word, _ in sorted(words, key=lambda pair: -pair[1])[:12]]
-    return common, min(words, key=lambda pair: abs(pair[1] - 10))[0]
-
-
 def has_basex() -> bool:
     return shutil.which("basex") is not None
 
@@ -180,21 +157,6 @@ def build_command(engine: str, shape: str, source: Path, folder: Path) -> list[s
     if engine == "BaseX":
         return [*_basex(folder), "-c", "SET FTINDEX true", "-c", f"CREATE DB records {source}"]
     return [sys.executable, "-m", "scripts.bench.peers", engine, shape, str(source), str(folder)]
-
-
-def basex_seconds(folder: Path, shape: str, keywords: Sequence[str]) -> float:
-    """Returns the seconds that BaseX takes to find the first 10 records, unranked.
-
-    The time is the mean of 200 evaluations in one JVM, by BaseX's own clock. That leaves out
-    opening the database and compiling the query, which BaseX repeats for each evaluation.
-    """
-    record = " or ".join(f"self::{name}" for name in RECORDS[shape])
-    lists = [f"ft:search('records', '{k}', map {{'mode': 'phrase'}})" for k in keywords]
-    found = " intersect ".join(f"{nodes}/ancestor::*[{record}]" for nodes in lists)
-    query = f"({found})[position() <= 10] ! db:node-pre(.)"
-    command = [*_basex(folder), "-V", "-r200", "-q", query]
-    report = subprocess.run(command, capture_output=True, text=True, check=True).stdout
-    return float(re.findall(r"Evaluating: ([\d.]+) ms", report)[-1]) / 1000
 
 
 BUILDERS = {"iterparse": build_nothing, "tantivy": build_tantivy, "FTS5": build_fts5}

@@ -1,4 +1,4 @@
-"""The benchmarks of OCR output: pages beside tantivy, phrases, and misreads among many tokens."""
+"""The benchmarks of OCR output: pages beside tantivy, and misreads among many tokens."""
 
 import itertools
 import shutil
@@ -24,17 +24,16 @@ from ..measuring import (
 )
 from . import new_queries, peers
 from .setting import (
-    Search,
     Setting,
-    counts,
     first_search_cost,
     index_cost,
-    mean_costs,
     top_pages,
+    unpacked,
     with_ratio,
     words_by_rank,
 )
 
+FIRST_RANKS = [(1, 2), (100,), (101, 102), (5000,)]  # of the words of a process's first query
 MISREAD = ("web", "data", "lirdru", "streams", "drenvoric", "processing", "classification")
 
 
@@ -42,7 +41,7 @@ def _counted(index: Index, shown: str, keywords: list[str]) -> str:
     return f"`{shown}`, on {len(index.search(keywords, within='page', top=None)):,} pages"
 
 
-def _builds(source: Path, ours: Path, theirs: Path) -> str:
+def _builds(source: Path, ours: Path, theirs: Path, rounds: int) -> str:
     def tantivy() -> Cost:
         shutil.rmtree(theirs, ignore_errors=True)
         theirs.mkdir()
@@ -52,7 +51,7 @@ def _builds(source: Path, ours: Path, theirs: Path) -> str:
         "PrELCA": partial(index_cost, "build", source, "-o", ours),
         "tantivy": tantivy,
     }
-    costs = interleaved(builds, 3)
+    costs = interleaved(builds, min(rounds, 3))
     return table(
         [
             f"Build of {megabytes_in(source):,.0f} MB",
@@ -68,65 +67,41 @@ def _builds(source: Path, ours: Path, theirs: Path) -> str:
     )
 
 
-def _queries(words: list[str], turn: int = 0) -> list[list[str]]:
-    """Returns four queries: a common pair, a word of rank 100, two such words, and a rare word.
-
-    The rare word has rank 5,000. Each later `turn` takes the next words by rank.
-    """
-    ranks = [(1, 2), (100,), (101, 102), (5000,)]
-    return [[words[min(rank + 3 * turn, len(words) - 1)] for rank in query] for query in ranks]
-
-
-def _phrases(queries: list[list[str]]) -> list[list[str]]:
-    return [[" ".join(words)] for words in queries if words[1:]]
-
-
-# Each kind of search: its label, Tantivy's method, our search, and a function to adapt the queries.
-KINDS: list[tuple[str, str, Callable[..., object], Callable[..., list[list[str]]]]] = [
-    ("Top 10", "top_ten", top_pages, list),
-    ("A phrase", "top_ten", top_pages, _phrases),
-    ("Top 10 by relevance", "top_ten", partial(top_pages, order="relevance"), list),
-    ("Total and expected count", "count", partial(counts, within="page"), list),
-    ("`--misreads`, beside fuzzy", "fuzzy", partial(top_pages, misreads=True), list),
-]
-
-
-def _asked_once(ours: Search, theirs: Search, queries: list[list[str]]) -> list[float]:
-    pairs = ((partial(ours, words), partial(theirs, words)) for words in queries)
-    return with_ratio(map(seconds_of, pair) for pair in pairs)
-
-
-def searches(ours: Path, theirs: Path) -> Iterator[str]:
+def _opening(ours: Path, theirs: Path) -> str:
+    """Returns the table of the time to open an index in a new process, and to search it once."""
     words = words_by_rank(Index(ours))
-    queries = _queries(words)
+    queries = [[words[min(rank, len(words) - 1)] for rank in ranks] for ranks in FIRST_RANKS]
+    engines = {"PrELCA": ours, "tantivy": theirs}
     firsts = (
         interleaved(
-            {
-                engine: partial(first_search_cost, engine, location, keywords)
-                for engine, location in {"PrELCA": ours, "tantivy": theirs}.items()
-            },
-            5,
+            {one: partial(first_search_cost, one, at, query) for one, at in engines.items()}, 5
         )
-        for keywords in queries
+        for query in queries
     )
-    first = with_ratio([cost.seconds for cost in costs.values()] for costs in firsts)
-    rows: list[list[object]] = [["Opening, and the first top 10", *first, "", ""]]
-    for name, peer_method, search, shape in KINDS:
-        with Index(ours) as index:
-            pair = partial(search, index), getattr(peers.Tantivy(theirs), peer_method)
-            warm = mean_costs(*pair, shape(queries))
-            new = [query for turn in range(1, 6) for query in shape(_queries(words, turn))]
-            rows.append([name, *warm, *_asked_once(*pair, new)[::2]])
-    yield table(["Pages, ms", "PrELCA", "tantivy", "Ratio", "New words", "Ratio"], rows)
-    yield "The queries are " + ", ".join(f"`{' '.join(query)}`" for query in queries) + "."
+    row = with_ratio([cost.seconds for cost in costs.values()] for costs in firsts)
+    return table(["Ms", *engines, "Ratio"], [["Opening, and the first top 10", *row]])
 
 
-def beside_tantivy(setting: Setting) -> Iterator[str]:
-    count, ours, theirs = round(200 * setting.megabytes), setting.work / "i.fs", setting.work / "t"
+def _beside_tantivy(setting: Setting, source: Path) -> Iterator[str]:
+    ours, theirs = setting.work / "i.fs", setting.work / "t"
+    yield _builds(source, ours, theirs, setting.rounds)
+    yield from new_queries.report("New queries", "alto", source, ours, theirs)
+    yield _opening(ours, theirs)
+
+
+def generated(setting: Setting) -> Iterator[str]:
+    count = round(200 * setting.megabytes)
     yield f"### {count:,} ALTO pages"
-    yield _builds(pages(setting.data, count), ours, theirs)
-    yield from new_queries.report("New queries", "alto", pages(setting.data, count), ours, theirs)
-    yield from searches(ours, theirs)
+    yield from _beside_tantivy(setting, pages(setting.data, count))
+
+
+def polish(setting: Setting) -> Iterator[str]:
+    yield "### The Polish pages"
+    if setting.real is None:
+        yield "They are left out: they are in the folder that `--real` names."
+        return
+    folder = unpacked(setting.real / "truth" / "polish.tar.xz", setting.work)
+    yield from _beside_tantivy(setting, folder / "ocr")
 
 
 def _garbled(folder: Path, distinct: int) -> None:

@@ -3,8 +3,7 @@
 import subprocess
 import sys
 import tarfile
-from collections.abc import Callable, Iterable, Sequence
-from functools import partial
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from statistics import geometric_mean
 from typing import Any, NamedTuple
@@ -12,9 +11,7 @@ from typing import Any, NamedTuple
 from prelca_engine import Index
 
 from ..corpora import p_document
-from ..measuring import Cost, installed, process_cost, warm_seconds
-
-Search = Callable[[Sequence[str]], object]
+from ..measuring import Cost, installed, process_cost
 
 
 class Setting(NamedTuple):
@@ -72,12 +69,6 @@ def with_ratio(seconds: Iterable[Iterable[float]]) -> list[float]:
     """
     ours, theirs = map(geometric_mean, zip(*seconds, strict=True))
     return [1000 * ours, 1000 * theirs, ours / theirs]
-
-
-def mean_costs(ours: Search, theirs: Search, queries: Iterable[Sequence[str]]) -> list[float]:
-    """Returns our and the peer's geometric mean time for warm searches in ms, and their ratio."""
-    pairs = ({0: partial(ours, words), 1: partial(theirs, words)} for words in queries)
-    return with_ratio(warm_seconds(calls).values() for calls in pairs)
 
 
 def first_search_cost(engine: str, index: Path, keywords: Sequence[str]) -> Cost:

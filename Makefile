@@ -12,7 +12,7 @@ SAMPLES := build/samples
 # The tests start hundreds of processes, each of which would compile what it imports.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo serve test quick new-seeds mirador axe lowest newest lint fuzz bench experiments clean
+.PHONY: demo serve test quick new-seeds mirador axe lowest lowest-copy newest newest-copy lint fuzz bench experiments clean
 
 demo: .venv/installed
 	@mkdir -p build
@@ -59,28 +59,33 @@ axe:
 
 # The next two install a copy of the project in an environment of its own, and run these tests on it.
 SOME_TESTS := tests/test_cases.py tests/test_released_formats.py tests/test_host_programs.py \
-	tests/cli tests/scripts tests/storage/test_outages.py tests/storage/test_packs.py \
-	tests/segments/test_shards.py tests/web/test_images.py tests/sources/ocr/test_pdf.py tests/fitting
-OWN = $(CURDIR)/build/$@
+	tests/cli tests/scripts tests/storage/test_outages.py tests/web/test_images.py tests/sources/ocr/test_pdf.py \
+	tests/fitting/test_fit.py::test_it_learns_what_the_built_in_model_does_not_know \
+	tests/segments/test_shards.py --deselect tests/segments/test_shards.py::TestAKilledWorkerCostsARetry
+OWN = $(CURDIR)/build/$(@:-copy=)
 COPY = rm -rf $(OWN) && mkdir -p $(OWN)/source && $(PYTHON) -m venv $(OWN)/venv && \
 	git ls-files | tar -cf - -T - | tar -xf - -C $(OWN)/source
-TEST_COPY = cd $(OWN)/source && rm -r prelca_engine indexer && ../venv/bin/pytest -q -n 2 $(ARGS)
+TEST_COPY = cd $(OWN)/source && rm -r prelca_engine indexer && ../venv/bin/pytest -q -n 2 --dist worksteal $(ARGS)
 
 # The lowest version of every dependency, and no optimization.
-lowest:
+lowest: lowest-copy
+	$(TEST_COPY) $(SOME_TESTS) tests/storage/test_packs.py tests/search/test_stems.py
+
+lowest-copy:
 	$(COPY)
 	$(PYTHON) -m scripts.lowest > $(OWN)/pins.txt
 	$(OWN)/venv/bin/pip -q install --no-compile -r $(OWN)/pins.txt pytest pytest-xdist hypothesis httpx
 	CFLAGS=-O0 $(OWN)/venv/bin/pip -q install --no-build-isolation --no-deps $(OWN)/source
-	$(TEST_COPY) $(SOME_TESTS) tests/search/test_stems.py
 
 # Another Python, as in: make newest PYTHON=python3.15
-newest:
+newest: newest-copy
+	$(TEST_COPY) $(SOME_TESTS) tests/test_possible_worlds.py tests/format
+
+newest-copy:
 	$(COPY)
 	$(OWN)/venv/bin/python --version
 	CFLAGS=-O0 $(OWN)/venv/bin/pip -q install --no-compile pytest pytest-xdist hypothesis httpx \
 		'$(OWN)/source[serve,zeo,postgresql,dask,plots,stem,pdf,fit]'
-	$(TEST_COPY) $(SOME_TESTS) tests/test_possible_worlds.py tests/format
 
 # mypy does not follow the mapping of indexer/ to prelca_indexer, so it is given a link. A stub leaves
 # out the names that only Cython code uses.

@@ -11,7 +11,7 @@ from hypothesis import HealthCheck, settings
 from support import NEW_SEED, forking, indexed
 
 from prelca_engine.search.pages import terms
-from prelca_engine.search.relevance import sources, stored
+from prelca_engine.search.relevance import sources, statistics, stored
 from prelca_indexer.inversion import segment_builder
 from scripts import servers
 
@@ -147,6 +147,7 @@ def tiny_blocks(monkeypatch):
         monkeypatch.setattr(segment_builder, name, 6)
     monkeypatch.setattr(segment_builder, "SKELETON_BITS", 2)
     monkeypatch.setattr(terms, "AT_ONCE", 4)
+    monkeypatch.setattr(statistics, "RARE", 1.2345)
     for name, value in {"ZONE": 2, "KEPT": 4, "STRETCH": 50}.items():
         monkeypatch.setattr(sources, name, value)
     for name, value in {"ZONE": 2, "COMMON": 8, "STRETCH": 50}.items():

@@ -1,6 +1,7 @@
 """One search, from a query to its hits. A reader of search/ starts here, at Search."""
 
 import functools
+import itertools
 import operator
 import time
 from collections.abc import Callable
@@ -29,7 +30,7 @@ from .query.options import Options
 from .query.stemmer import Stemmer
 
 if TYPE_CHECKING:
-    from .relevance.statistics import Relevance, Statistics
+    from .relevance.statistics import Pass, Relevance, Statistics
     from .remote import Remote
 
 # How many results `Search.recalled` keeps. A hit may need three for each of its 256 ancestors, and
@@ -113,20 +114,23 @@ class Search:
 
     def _relevance(self) -> "Relevance":
         """Returns the terms of the score, with their statistics over the whole index."""
-        from .relevance.statistics import Relevance
+        from .relevance.statistics import Relevance, total
 
         snapshot, budget = self.snapshot, self._budget
         relevance = Relevance(self.query, self.options, self.misreads, budget)
         if self.misreads:
             look_up_misreads(self.misreads, relevance.weights, budget)
 
-        def first_pass() -> "Statistics":
-            job = functools.partial(_statistics, relevance)
+        def one_pass(read: "Pass") -> "Statistics":
+            job = functools.partial(_mapped, read)
             if self._remote and not self._remote.is_closed:
-                return relevance.total(self._remote.run(snapshot, self.plan, job, budget))
-            return job(self.bound, budget)
+                return total(itertools.chain(*self._remote.run(snapshot, self.plan, job, budget)))
+            return total(job(self.bound, budget))
 
-        relevance.use(snapshot.cache.fetch((snapshot.key, *relevance.key), first_pass))
+        def added_up(key: tuple[str, ...], read: "Pass") -> "Statistics":
+            return snapshot.cache.fetch((snapshot.key, *key), functools.partial(one_pass, read))
+
+        relevance.gather(added_up, budget)
         return relevance
 
     @property
@@ -198,8 +202,8 @@ def _exported(
     return manager.export()
 
 
-def _statistics(relevance: "Relevance", bound: BoundPlan, budget: Budget) -> "Statistics":
-    return relevance.total(map_segments(bound, relevance.statistics, budget))
+def _mapped(read: "Pass", bound: BoundPlan, budget: Budget) -> list["Statistics"]:
+    return map_segments(bound, read, budget)
 
 
 def lists_of(

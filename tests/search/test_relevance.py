@@ -12,6 +12,7 @@ from support.misread_oracle import READ
 from support.scans import strings
 
 from prelca_engine import QueryError
+from prelca_engine.search.relevance import statistics
 from prelca_indexer import add, build, compact, remove
 
 
@@ -58,9 +59,9 @@ def by_the_formula(root, words, hits, within):
         return sum(min(count, 1) for count in each)
 
     for term, weight in terms:
-        holding = frequency(term[:1])
-        if term[1:]:
-            holding *= frequency(term[1:]) / max(len(units), holding, frequency(term[1:]), 1) / 4
+        holding, of_words = frequency(term), [frequency((word,)) for word in term]
+        if term[1:] and max(of_words) > statistics.RARE:
+            holding = math.prod(of_words) / max(len(units), *of_words, 1) / 4
         idf = math.log(1 + (max(len(units) - holding, 0) + 0.5) / (holding + 0.5))
         for dewey, probability in hits.items():
             own = counts(term, below(dewey))

@@ -1,14 +1,15 @@
 """What a score needs to know of the whole index, and of one segment.
 
-A search by relevance goes over the segments twice. It first adds up their statistics, so that a
-score does not depend on the segment that has the hit. Removed documents are left out of them.
+A search by relevance goes over the segments more than once. It first adds up their statistics, so
+that a score does not depend on the segment that has the hit. Removed documents are left out.
 """
 
 import functools
+import itertools
 import math
 import operator
 from array import array
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from ...format.lists.postings import PostingList
@@ -17,7 +18,7 @@ from ..budget import Budget
 from ..misreads.lookup import Misreads
 from ..postings.lists import Lists
 from ..postings.node_sets import RangeCursor
-from ..query.keywords import Query
+from ..query.keywords import Alternative, Query
 from ..query.options import Options
 from ..records.unit_list import UnitCursor
 from .bm25 import Scorer
@@ -26,7 +27,9 @@ from .sources import UnitSource
 from .summary import ONE, Summary
 from .terms import weighted_terms
 
-SIDE_BY_SIDE = 1 / 4  # the assumed share of the units with two words in which these are a pair
+# The frequency of a pair is counted if neither word is in more units than RARE. To count another's
+# would read long lists, so it is taken to be this share of the units that have both by chance.
+RARE, SIDE_BY_SIDE = 2048, 1 / 4
 
 
 class Statistics(NamedTuple):
@@ -34,10 +37,12 @@ class Statistics(NamedTuple):
 
     units: int  # how many units there are; see ../records/unit_list.pxd
     tokens: int  # how many tokens those units have
-    frequencies: tuple[int, ...]  # each word's `frequency`, as in its Summary
+    frequencies: tuple[int, ...]  # each term's `frequency`, as in its Summary; empty for no segment
 
     def plus(self, other: "Statistics") -> "Statistics":
-        frequencies = tuple(map(operator.add, self.frequencies, other.frequencies))
+        frequencies = tuple(
+            map(operator.add, self.frequencies or itertools.repeat(0), other.frequencies)
+        )
         return Statistics(self.units + other.units, self.tokens + other.tokens, frequencies)
 
     @property
@@ -49,15 +54,17 @@ class Statistics(NamedTuple):
         """Returns how many bytes of memory the statistics hold."""
         return 40 * len(self.frequencies)
 
-    def idfs(self, pairs: list[tuple[int, int]]) -> list[float]:
-        """Returns the inverse document frequency of each word, and then of each pair of them.
+    def idf(self, holding: float) -> float:
+        """Returns the inverse document frequency of a term that is in so many units."""
+        return math.log1p((max(self.units - holding, 0) + 0.5) / (holding + 0.5))
 
-        A pair's frequency is estimated from its words', since to count it would read their lists.
-        """
-        units, holding = self.units, [frequency / ONE for frequency in self.frequencies]
-        both = [(holding[first], holding[second]) for first, second in pairs]
-        holding += [SIDE_BY_SIDE * a * b / max(units, a, b, 1) for a, b in both]
-        return [math.log1p((max(units - n, 0) + 0.5) / (n + 0.5)) for n in holding]
+
+Pass = Callable[[Lists], Statistics]  # what one pass over the segments reads in each
+
+
+def total(parts: Iterable[Statistics]) -> Statistics:
+    """Returns the sum of several segments' statistics."""
+    return functools.reduce(Statistics.plus, parts, Statistics(0, 0, ()))
 
 
 def _sums_of_texts(lists: Lists, removed: list[range]) -> Iterator[tuple[int, int]]:
@@ -115,9 +122,8 @@ class Relevance:
         self.within, self.misreads = options.within, misreads
         self._has_any_nodes = not self.within and len(query.keywords) > 1  # as hits
         setting = f"{len(self.within)} {options.text_only} {misreads and misreads.key}"
-        # The key under which the whole index's statistics are cached
-        self.key = "counts", setting, *self.within, *[one.key for one in budget.each(self._words)]
-        self.mean_length, self.idfs = 1.0, list[float]()  # set by `use`, after the first pass
+        self._setting = "counts", setting, *self.within
+        self.mean_length, self.idfs = 1.0, list[float]()  # set by `gather`
         self._last: tuple[Segment, list[Summary]] | None = None
 
     def __getstate__(self) -> dict[str, object]:
@@ -136,20 +142,42 @@ class Relevance:
             last = self._last = segment, source.summaries(self._words)
         return last[1]
 
-    def statistics(self, lists: Lists) -> Statistics:
-        """Returns the BM25 statistics of the segment that these lists belong to."""
+    def _of_words(self, lists: Lists) -> Statistics:
         segment, within = lists.segment, self.within
         units, tokens = segment.derived(("totals", *within), lambda: _units(lists, within))
         summaries = self._summaries(segment, self._source(lists))
         return Statistics(units, tokens, tuple([summary.frequency for summary in summaries]))
 
-    def total(self, parts: Iterable[Statistics]) -> Statistics:
-        """Returns the sum of several segments' BM25 statistics."""
-        return functools.reduce(Statistics.plus, parts, Statistics(0, 0, (0,) * len(self._words)))
+    def _of_pairs(self, pairs: list[Alternative], lists: Lists) -> Statistics:
+        summaries = self._source(lists).summaries(pairs)
+        return Statistics(0, 0, tuple([summary.frequency for summary in summaries]))
 
-    def use(self, whole: Statistics) -> None:
-        """Takes the whole index's statistics, which a scorer needs."""
-        self.mean_length, self.idfs = whole.mean_length, whole.idfs(self._pairs)
+    def gather(
+        self, added_up: Callable[[tuple[str, ...], Pass], Statistics], budget: Budget
+    ) -> None:
+        """Gets the whole index's statistics, which a scorer needs.
+
+        `added_up` makes a pass over all segments, unless it has cached the sum under the given key.
+        """
+        words, each = len(self._words), budget.each
+        whole = added_up(
+            (*self._setting, *[term.key for term in each(self._words)]), self._of_words
+        )
+        holding = [frequency / ONE for frequency in whole.frequencies] or [0.0] * words
+        rare = []
+        for first, second in each(self._pairs):
+            most = max(holding[first], holding[second])
+            if most <= RARE:
+                rare.append(len(holding))
+            holding.append(
+                SIDE_BY_SIDE * holding[first] * holding[second] / max(whole.units, most, 1)
+            )
+        if pairs := [self.terms[at] for at in rare]:
+            key = *self._setting, "pairs:", *[term.key for term in each(pairs)]
+            counted = added_up(key, functools.partial(self._of_pairs, pairs))
+            for at, frequency in zip(rare, counted.frequencies, strict=False):
+                holding[at] = frequency / ONE
+        self.mean_length, self.idfs = whole.mean_length, list(map(whole.idf, each(holding)))
 
     def scorer(self, lists: Lists) -> Scorer:
         """Returns the BM25 scorer for the segment that these lists belong to."""

@@ -9,7 +9,9 @@ from prelca_engine.format.common.buffers cimport (
 from prelca_engine.format.common.strings cimport (
     add_string, clear_strings, find_string, name_at, release_strings,
 )
-from prelca_engine.format.record_table cimport CHOICE_BYTES, MANY_TOKENS, MOST_CHOICES, MOST_EDGES, MOST_NESTED
+from prelca_engine.format.record_table cimport (
+    CHOICE_BYTES, MANY_TOKENS, MOST_CHOICES, MOST_EDGES, MOST_NESTED,
+)
 from prelca_engine.format.tree.nodes cimport CLOSE, ELEMENT, IND_NODE, MUX_NODE, blank_event, follow
 from prelca_engine.format.tree.pdewey cimport put_probability
 

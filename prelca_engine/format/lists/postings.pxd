@@ -137,7 +137,8 @@ cdef inline int take_word(Reader* reader, OcrWord* word, NodeId node) except -1 
 cdef inline int read_positions(Block block, size_t at, Positions* out) except -1 nogil:
     # Appends the positions of the block's node at an index. The block must have positions.
     cdef const uint32_t* starts = block.position_starts.items + at
-    cdef Reader reader = Reader(block.positions.data + (starts[0] >> 1), block.positions.data + block.positions.size)
+    cdef Reader reader = Reader(block.positions.data + (starts[0] >> 1),
+                                block.positions.data + block.positions.size)
     cdef Position position
     while reader.at < block.positions.data + (starts[1] >> 1):
         take_position(&reader, &position)

@@ -126,8 +126,9 @@ cdef inline bint is_implied(Weigher weigher) noexcept nogil:
     cdef size_t at
     if not (weigher.field.is_in_table and weigher.field.sources.count == 1 and weigher.field.stamp == 0):
         return False
+    cdef uint32_t choice = weigher.field.table.choice_of(weigher.field.sources.items.node)
     for at in range(weigher.tree.marks.count):
-        if weigher.field.table.choice_of(marks[at].node) == weigher.field.table.choice_of(weigher.field.sources.items.node):
+        if weigher.field.table.choice_of(marks[at].node) == choice:
             beside |= marks[at].bits
         else:
             apart |= marks[at].bits
@@ -232,7 +233,8 @@ cdef int weigh_on_the_stack(Weigher weigher, NodeId hit, uint32_t filters, bint 
     if is_inside and weigher.field.is_in_table and not has_parts:
         weigher.tree.build_from_choices(weigher.field.table)
     else:
-        weigher.tree.build(weigher.field.skeleton, hit, weigher.field.skeleton.path_to(hit) - 1 if is_inside else 0)
+        weigher.tree.build(weigher.field.skeleton, hit,
+                           weigher.field.skeleton.path_to(hit) - 1 if is_inside else 0)
     for at in range(shares.count):
         if shares.items[at].probability < 1:
             shares.items[at].probability = weigher.tree.share(shares.items[at].value, filters)

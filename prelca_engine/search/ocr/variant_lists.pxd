@@ -86,6 +86,7 @@ cdef inline int read_edges(VariantLists* lists, Budget budget, size_t variant, s
     cdef NodeId node = seek_at(cursors, at, page.node)
     cdef OcrWord word = OcrWord(0, 0, False)
     cdef double confidence
+    cdef bint is_whole
     cdef size_t i
     while node < page.end:
         lists.positions.count = 0
@@ -95,7 +96,8 @@ cdef inline int read_edges(VariantLists* lists, Budget budget, size_t variant, s
             if meeting != NULL and not meeting.has_vertex[
                     (position.start if meeting.is_at_start else position.stop) % VERTICES]:
                 continue
-            confidence = word.probability if (<Cursor>cursors.items[at]).read_word(&word) and word.node == node else 0
+            is_whole = (<Cursor>cursors.items[at]).read_word(&word) and word.node == node
+            confidence = word.probability if is_whole else 0
             append(out, Edge(position.start, position.stop, node, 0, position.is_part, own.term,
                              variant, own.value, 1, confidence, not confidence or word.is_shared,
                              0, -INFINITY))
@@ -162,7 +164,7 @@ cdef inline int read_phrase_edges(VariantLists* lists, Budget budget, const Node
     # Does what `read_page_edges` does where the variants are just the words of one phrase, in order.
     # It goes outwards from the rarest word, and so can leave out most edges of the common ones.
     cdef Meeting meeting
-    cdef size_t of_rarest, first, end, i
+    cdef size_t of_rarest, first, end, vertex, i
     cdef long variant
     cdef int step
     edges.count = 0
@@ -173,7 +175,8 @@ cdef inline int read_phrase_edges(VariantLists* lists, Budget budget, const Node
         while 0 <= variant < <long>lists.variants.count:
             memset(meeting.has_vertex, 0, VERTICES)
             for i in range(first, end):
-                meeting.has_vertex[(edges.items[i].stop if step > 0 else edges.items[i].start) % VERTICES] = True
+                vertex = edges.items[i].stop if step > 0 else edges.items[i].start
+                meeting.has_vertex[vertex % VERTICES] = True
             first = edges.count
             read_edges(lists, budget, variant, 0, page, edges, &meeting)
             end, variant = edges.count, variant + step

@@ -5,7 +5,9 @@ cimport cython
 from prelca_engine.format.common.arrays cimport release_items, sift_down
 from prelca_engine.format.common.buffers cimport malformed
 from prelca_engine.format.common.cached_blocks cimport unpin
-from prelca_engine.format.lists.postings cimport Block, BlockWriter, PostingList, read_ocr_word, read_positions
+from prelca_engine.format.lists.postings cimport (
+    Block, BlockWriter, PostingList, read_ocr_word, read_positions,
+)
 from prelca_engine.format.tree.skeleton cimport END, MAX_CERTAIN_DEPTH
 from prelca_engine.search.budget cimport Budget, spend
 

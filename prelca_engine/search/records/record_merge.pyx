@@ -92,7 +92,8 @@ cdef int push_choice(RecordMerge merge, uint32_t number, uint32_t bits) except -
     """Pops and pushes until a choice is the top node, with its own bits. Choices must come in order."""
     cdef NodeInfo[2 * MOST_NESTED] steps
     cdef int count = merge.table.read_steps(number, steps), shared = 0, at
-    while shared < min(count, merge.stack.depth - 1) and merge.stack.frames[shared + 2].node == steps[shared].node:
+    while (shared < min(count, merge.stack.depth - 1)
+           and merge.stack.frames[shared + 2].node == steps[shared].node):
         shared += 1
     while merge.stack.depth > shared + 1:
         merge.stack.pop()

@@ -3,7 +3,9 @@
 cimport cython
 from libc.math cimport sqrt
 
-from prelca_engine.format.common.arrays cimport append, first_from, heapify, release_items, sift_down, sort_items
+from prelca_engine.format.common.arrays cimport (
+    append, first_from, heapify, release_items, sift_down, sort_items,
+)
 from prelca_engine.format.tree.skeleton cimport END
 from prelca_engine.search.budget cimport spend
 from prelca_engine.search.postings.cursors cimport Cursor, Head, Heads, is_earlier, seek
@@ -213,7 +215,8 @@ cdef class Scorer:
         for at in sorted([self.found.items[i] for i in range(self.found.count)]):
             term = self.terms.items + <size_t>at
             if term.count:
-                found[at] = term.count, damped(probability) * term.weight * saturated(self, term.count, self.length)
+                share = damped(probability) * term.weight * saturated(self, term.count, self.length)
+                found[at] = term.count, share
         if found or not self.is_within:
             return int(self.length), found
         cdef LengthsReader lengths = self.reader.lengths_reader()

@@ -173,7 +173,8 @@ cdef class MaxScoreCursor(Cursor):
             self.words.items[self.order.items[i].word].rank = i
         for i in range(self.order.count):
             total += self.order.items[i].bound
-            for at in range(terms[self.order.items[i].word].first_link, terms[self.order.items[i].word].end_link):
+            for at in range(terms[self.order.items[i].word].first_link,
+                            terms[self.order.items[i].word].end_link):
                 link = self.scorer.links.items + at
                 if self.words.items[link.other].rank <= i:
                     total += terms[link.pair].weight * self.words.items[link.word].most

@@ -238,7 +238,8 @@ cdef class Counter:
                 if low == cursor.node:
                     self.move_to(low)
                     existence = self.path[self.depth].existence
-                    self.add(occurrences(cursor, &self.spare) * (damped(existence) if self.is_ocr else existence))
+                    existence = damped(existence) if self.is_ocr else existence
+                    self.add(occurrences(cursor, &self.spare) * existence)
                     low += 1
         return cursor.node
 

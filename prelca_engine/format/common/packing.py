@@ -9,7 +9,7 @@ from ...errors import damaged
 
 MOST_BYTES = 1 << 28  # the largest column that `unpack` decompresses
 LEVEL = 1  # level 6 saves a twentieth of an index, and makes a build a fifth slower
-SHORTEST_MATCH = 7  # shorter matches save nothing here, and take longer to decompress
+SHORTEST_MATCH = 7  # shorter ones save up to a twentieth, and take longer to decompress
 
 _SIZE = struct.Struct(">I")
 

@@ -190,21 +190,19 @@ class Counts:
         known, counted, left_out = self._known, dict[str, Rows](), list[str]()
         names = [*([known.time.field] if known.time else []), *known.facets]
         # Fields with columns and few values add little to a pass over the hits, so they share one.
-        # Another field may be too slow, so each gets a pass of its own.
+        # The others may be too slow, so they get a second.
         quick = [name for name in names if name in self._quick]
-        for some in filter(None, [quick, *([name] for name in names if name not in quick)]):
+        others = [name for name in names if name not in quick]
+        asked = (*self._named, whole, known.time and known.time.field)
+        for some in filter(None, [quick, others]):
             try:
-                is_wanted = some is quick or some[0] in (
-                    *self._named,
-                    whole,
-                    known.time and known.time.field,
-                )
-                if time.monotonic() > self._deadline or not (
-                    is_wanted or self._found.total <= MOST_HITS
-                ):
+                if time.monotonic() > self._deadline:
                     raise SearchTimeoutError
-                counted |= zip(some, self._found.facets(some, None), strict=True)
-                if known.time and known.time.field in some:
+                if some is others and self._found.total > MOST_HITS:
+                    left_out += (label_of(name).lower() for name in others if name not in asked)
+                    some = [name for name in others if name in asked]
+                counted |= self._facets(some)
+                if known.time and known.time.field in counted.keys() & some:
                     years = counted[known.time.field]
                     self.chart = _chart(years, self._found, known.time, self._state)
             except SearchTimeoutError:
@@ -221,6 +219,16 @@ class Counts:
                 f"There are too many hits to count them by: {', '.join(left_out)}. "
                 "More words, or a filter, will help."
             )
+
+    def _facets(self, names: list[str]) -> dict[str, Rows]:
+        """Counts the hits by some fields. One that cannot be counted gets a note, and no rows."""
+        try:
+            return dict(zip(names, self._found.facets(names, None), strict=True))
+        except QueryError:
+            if names[1:]:
+                return {name: rows for one in names for name, rows in self._facets([one]).items()}
+            self.notes.append(f"The hits cannot be counted by {names[0]}.")
+            return {}
 
     def add_total(self) -> None:
         """Counts the hits, and sets `total` and `expected`. If that fails, `total` stays None."""

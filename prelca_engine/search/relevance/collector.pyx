@@ -12,7 +12,7 @@ from prelca_engine.search.collectors.top_k cimport (
     Ranked, TopK, address_of, least_competitive, rounded,
 )
 from prelca_engine.search.postings.cursors cimport Cursor, seek
-from prelca_engine.search.records.unit_list cimport UnitCursor
+from prelca_engine.search.records.unit_list cimport Entry, UnitCursor
 from prelca_engine.search.relevance.bm25 cimport Link, Scorer, Term, most_saturated, saturated
 from prelca_engine.search.relevance.summary cimport Summary, Zone
 
@@ -86,6 +86,7 @@ cdef struct Word:
     const Zone* zone  # the first zone that ends after the last unit that was asked about
     const Zone* end
     uint32_t rank  # the word's place in the order by bounds
+    bint is_computed  # its entries are computed from its postings, at each look-up
     double most  # a bound on its saturation in the current window
     double share  # the same in the current unit; exact once the unit has been looked up
 
@@ -141,6 +142,7 @@ cdef class MaxScoreCursor(Cursor):
     cdef size_t essential  # the rank of the first essential word
     cdef NodeId window_end
     cdef double window_bound
+    cdef double total  # the bound of the unit that is being looked up
 
     def __cinit__(self, RelevanceCollector collector not None):
         self.collector, self.scorer, self.held = collector, collector.scorer, []
@@ -158,7 +160,8 @@ cdef class MaxScoreCursor(Cursor):
         cdef double total = 0
         cdef size_t at, i
         for summary in self.scorer.summaries:
-            word = Word(NULL, summary.zones.items, summary.zones.items + summary.zones.count, 0, 0, 0)
+            word = Word(NULL, summary.zones.items, summary.zones.items + summary.zones.count, 0,
+                        summary.kept is None and not self.scorer.reader.segment.has_scans, 0, 0)
             for i in range(summary.zones.count):
                 word.most = max(word.most, most_saturated(self.scorer, word.zone + i))
             append(&self.order, Bound(terms[self.words.count].weight * word.most, self.words.count))
@@ -218,7 +221,7 @@ cdef class MaxScoreCursor(Cursor):
                     first, lead = node, at
             if first >= self.window_end:
                 target = first
-            elif self.can_reach(first, (<UnitCursor>self.words.items[lead].cursor).entry.length, least):
+            elif self.can_reach((<UnitCursor>self.words.items[lead].cursor).entry[0], least):
                 return first
             else:
                 target = first + 1
@@ -265,37 +268,50 @@ cdef class MaxScoreCursor(Cursor):
             total += self.of_pair(self.scorer.links.items[at].pair - self.words.count)
         return total
 
-    cdef inline bint can_reach(self, NodeId node, double length, double least) except -1 nogil:
+    cdef inline bint can_reach(self, Entry unit, double least) except -1 nogil:
         """Says whether a unit could score `least`.
 
-        It looks up the unit's words, the weightiest first, and then its pairs.
+        It looks up the unit's words, the weightiest first, and then its pairs. But a pair is ruled out
+        by postings alone, and so comes before a word whose entry would take the record table.
         """
         cdef Word* word
-        cdef Pair* pair
-        cdef double share
         cdef size_t at, rank
+        cdef bint has_pairs = False
         for at in range(self.words.count):
             word = self.words.items + at
-            word.share = word.most and min(word.most, saturated(self.scorer, word.zone.most, length))
-        cdef double total = self.bound(node) * (1 + 1e-12)  # more than subtracting can lose
+            word.share = word.most and min(word.most, saturated(self.scorer, word.zone.most, unit.length))
+        self.total = self.bound(unit.node) * (1 + 1e-12)  # more than subtracting can lose
         for rank in reversed(range(self.order.count)):
-            if total < least:
-                return False
             at = self.order.items[rank].word
-            word, share = self.words.items + at, 0
-            if word.share and self.seek_term(&word.cursor, at, node, END) == node:
-                share = saturated(self.scorer, (<UnitCursor>word.cursor).entry.count, length)
-            total -= self.scorer.terms.items[at].weight * (word.share - share) + self.of_pairs(at)
-            word.share = share
-            total += self.of_pairs(at)
-        for at in range(self.pairs.count):
-            pair, share = self.pairs.items + at, self.of_pair(at)
-            if total < least:
+            if self.words.items[at].is_computed and rank < self.essential and not has_pairs:
+                has_pairs = self.look_up_pairs(&unit, least) + True
+            if self.total < least:
                 return False
-            if share:
-                pair.absent_before = self.seek_term(&pair.cursor, self.words.count + at, node, node + 1)
-                pair.share, self.window_end = 0, node
-                if pair.absent_before == node:
-                    pair.share = saturated(self.scorer, (<UnitCursor>pair.cursor).entry.count, length)
-                total -= share - self.of_pair(at)
-        return total >= least
+            self.look_up_word(at, &unit)
+        if not has_pairs:
+            self.look_up_pairs(&unit, least)
+        return self.total >= least
+
+    cdef inline int look_up_word(self, size_t at, const Entry* unit) except -1 nogil:
+        cdef Word* word = self.words.items + at
+        cdef double share = 0
+        if word.share and self.seek_term(&word.cursor, at, unit.node, END) == unit.node:
+            share = saturated(self.scorer, (<UnitCursor>word.cursor).entry.count, unit.length)
+        self.total -= self.scorer.terms.items[at].weight * (word.share - share) + self.of_pairs(at)
+        word.share = share
+        self.total += self.of_pairs(at)
+        return 0
+
+    cdef inline int look_up_pairs(self, const Entry* unit, double least) except -1 nogil:
+        cdef Pair* pair
+        cdef double most
+        cdef size_t at
+        for at in range(self.pairs.count):
+            pair, most = self.pairs.items + at, self.of_pair(at)
+            if most and self.total >= least:
+                pair.absent_before = self.seek_term(&pair.cursor, self.words.count + at, unit.node, unit.end)
+                pair.share, self.window_end = 0, unit.node
+                if pair.absent_before == unit.node:
+                    pair.share = saturated(self.scorer, (<UnitCursor>pair.cursor).entry.count, unit.length)
+                self.total -= most - self.of_pair(at)
+        return 0

@@ -3,7 +3,7 @@
 cimport cython
 from libc.stdint cimport UINT32_MAX, uint64_t
 
-from prelca_engine.format.common.arrays cimport append, release_items, sort_items
+from prelca_engine.format.common.arrays cimport append, first_from, release_items, sort_items
 from prelca_engine.format.lists.lengths cimport LengthsReader
 from prelca_engine.format.lists.postings cimport Positions
 from prelca_engine.format.ocr.layout cimport PAGE
@@ -47,7 +47,8 @@ cdef inline long long length_of(LengthsReader lengths, const NodeInfo* info) exc
 cdef class RecordCounts(UnitCursor):
     """A cursor over the rows of the record table that have a term. `postings` must have positions.
 
-    `names` are the units among the rows, as RecordUnits has them.
+    `names` are the units among the rows, as RecordUnits has them. The `stop` of a seek must be the
+    node after its target, or the end of a record.
     """
 
     cdef Cursor postings
@@ -75,6 +76,11 @@ cdef class RecordCounts(UnitCursor):
     cdef inline long long next_record(self, NodeId target, NodeId stop) except -1 nogil:
         cdef long long node = self.postings.seek_before(target, stop)
         cdef const Record* record
+        cdef size_t at
+        if END > node >= stop > target + 1 and not self.table.start <= node < self.table.stop:
+            # Then `stop` is a record's end, and to name the next record would load its block.
+            at = first_from(&self.table.shared.ends, node + 1)
+            return max(stop, self.table.shared.ends.items[at - 1] if at else 0)
         while node != END and self.table.find(node):
             record = self.table.record
             if record.node >= stop:

@@ -61,6 +61,7 @@ def add(
     inline: str | Iterable[str] = (),
     keep_attributes: str | Iterable[str] = (),
     record: str | Iterable[str] = (),
+    typed: bool = False,
     metadata: StrPath | None = None,
     memory: float = MEMORY,
     jobs: int | None = None,
@@ -79,7 +80,7 @@ def add(
     one that the index was built with. `wait` is how many seconds to wait for another writer.
     """
     began = time.perf_counter()
-    options = checked_options(dialect, encoding, dtd, root, inline, keep_attributes, record)
+    options = checked_options(dialect, encoding, dtd, root, inline, keep_attributes, record, typed)
     catalogue, named = None if metadata is None else Catalogue(metadata), options.record
     given = Gathering(source)
     with changing(os.fspath(index), scheduler, _checked_wait(wait)) as target:

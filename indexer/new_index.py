@@ -38,6 +38,7 @@ def build(
     inline: str | Iterable[str] = (),
     keep_attributes: str | Iterable[str] = (),
     record: str | Iterable[str] = (),
+    typed: bool = False,
     metadata: StrPath | None = None,
     memory: float = MEMORY,
     jobs: int | None = None,
@@ -52,7 +53,7 @@ def build(
     once the new one is complete. docs/api.md lists the options.
     """
     began = time.perf_counter()
-    options = checked_options(dialect, encoding, dtd, root, inline, keep_attributes, record)
+    options = checked_options(dialect, encoding, dtd, root, inline, keep_attributes, record, typed)
     settings = Settings(options, memory, jobs, skip_bad)
     given = Gathering(source)
     if scheduler is not None and shards is None:

@@ -4,6 +4,10 @@ from collections.abc import Container
 
 # The dialects whose documents are pages of recognised words.
 OCR_DIALECTS = ("alto", "hocr", "page", "abbyy", "djvu", "miniocr", "pdf", "text")
+# What two of those become if the user says that they were typed, and so have no misreads.
+TYPED_DIALECTS = {"pdf": "typed-pdf", "text": "typed-text"}
+PAGE_DIALECTS = (*OCR_DIALECTS, *TYPED_DIALECTS.values())
+PDF_DIALECTS = ("pdf", TYPED_DIALECTS["pdf"])
 
 # A regular expression for a year, a month or a day of ISO 8601, with a group for each part.
 ISO_DATE = r"([0-9]{4})(?:-(0[1-9]|1[0-2])(?:-([0-3][0-9]))?)?"

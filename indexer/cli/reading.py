@@ -9,10 +9,12 @@ import click
 from prelca_engine import Index, printable
 from prelca_engine.cli.conventions import INDEX_VARIABLE, NO_HITS, say, write
 from prelca_engine.cli.formats import to_json
+from prelca_engine.constants import TYPED_DIALECTS
 
 from .words import counted, dialects, example, size
 
 NAMES_SHOWN = 15
+NO_XML = (*TYPED_DIALECTS, *TYPED_DIALECTS.values())
 
 index_argument = click.argument("index", envvar=INDEX_VARIABLE)
 
@@ -56,7 +58,7 @@ def info(index: str, output: str) -> None:
     dead = (facts["dead_bytes"] or 0) / (facts["index_bytes"] or 1)
     names = [f"{count:>11,}  {name}" for name, count in facts["elements"].items()]
     records = [f"{count:,} {name}" for name, count in facts["records"].items()]
-    kind = "XML" if facts["dialects"].keys().isdisjoint(("pdf", "text")) else "files"
+    kind = "XML" if facts["dialects"].keys().isdisjoint(NO_XML) else "files"
     lines = [
         f"Index      {facts['index']} (format {facts['format']})",
         f"Size       {size(facts['index_bytes'])}, from {size(facts['source_bytes'])} of {kind}",

@@ -71,6 +71,7 @@ source_options = _together(
         multiple=True,
         help="The elements that are records, such as article.  [default: picked]",
     ),
+    click.option("--typed", is_flag=True, help="Plain text and PDFs are no OCR output."),
     click.option("--metadata", metavar="FILE", help="A CSV catalogue of the documents' fields."),
     text_options,
     memory_option,

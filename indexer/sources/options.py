@@ -33,6 +33,7 @@ class Options:
     inline: tuple[str, ...] = ()
     keep_attributes: tuple[str, ...] = ()
     record: tuple[str, ...] = ()
+    typed: bool = False
 
     def chosen(self) -> dict[str, Any]:
         """Returns the options that are set, by name."""
@@ -71,6 +72,7 @@ def checked_options(
     inline: str | Iterable[str] = (),
     keep_attributes: str | Iterable[str] = (),
     record: str | Iterable[str] = (),
+    typed: bool = False,
 ) -> Options:
     """Returns a caller's arguments as Options. Raises SourceError if any is wrong."""
     if dialect is not None and dialect not in DIALECTS:
@@ -83,4 +85,4 @@ def checked_options(
         _require_name(root, "element")
     dtd = None if dtd is None else os.path.realpath(dtd)
     names = _names(inline, "element"), _names(keep_attributes, "attribute")
-    return Options(dialect, encoding, dtd, root, *names, _names(record, "element"))
+    return Options(dialect, encoding, dtd, root, *names, _names(record, "element"), bool(typed))

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from prelca_engine import PrelcaError, SourceError
-from prelca_engine.constants import OCR_DIALECTS
+from prelca_engine.constants import OCR_DIALECTS, TYPED_DIALECTS
 from prelca_engine.format.tree.events import EventWriter, numbered
 from prelca_engine.pdf.process import PdfProcess
 from prelca_engine.segments.documents import IndexedDocument, Pairs
@@ -160,7 +160,7 @@ class Reader:
         document = IndexedDocument(
             0,
             item.name,
-            dialect,
+            TYPED_DIALECTS.get(dialect, dialect) if options.typed else dialect,
             stream.size,
             writer.count,
             writer.distributional,

@@ -179,7 +179,7 @@ def _compiled(
     snapshot: Snapshot, query: Query, options: Options, model: Model | None, budget: Budget
 ) -> Plan:
     """Returns a query's plan, with the stems and misreads that it stands for in the whole index."""
-    wants_misreads = options.misreads and snapshot.has_scans
+    wants_misreads = options.misreads and snapshot.may_be_misread
     if options.stem is None and not wants_misreads:
         return Plan(query, options, None)
     segments = [lists_of(snapshot, segment, budget) for segment in snapshot.segments]

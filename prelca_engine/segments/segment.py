@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from functools import cache, cached_property, partial
 from typing import Any, Literal, NamedTuple
 
-from ..constants import OCR_DIALECTS
+from ..constants import PAGE_DIALECTS
 from ..format.common.cached_blocks import Loader
 from ..format.common.packing import unpack
 from ..format.lists.lengths import Lengths, LengthsBlock, LengthsReader
@@ -83,7 +83,7 @@ class Segment:
             self._has_records = "records" in state
             self.list_loader: Loader = self.dictionary.load_block, store.account
             self.has_scans = store.has_scans
-            self.has_only_scans = self.totals["dialects"].keys() <= set(OCR_DIALECTS)
+            self.has_only_scans = self.totals["dialects"].keys() <= set(PAGE_DIALECTS)
             has_lattice = self.has_scans and not self.lacks("phrases over OCR words")
             self.traits = _traits(
                 bool(self.skeleton),

@@ -5,7 +5,7 @@ import os
 from collections import Counter
 from typing import Any
 
-from ..constants import OCR_DIALECTS
+from ..constants import OCR_DIALECTS, PAGE_DIALECTS, PDF_DIALECTS
 from ..format.text.tokens import Tokenizer
 from ..format.text.unicode import FORMAT_2_TOKENIZER, TOKENIZER
 from ..interruptions import ignoring
@@ -213,21 +213,29 @@ class Snapshot:
             "removed": sum(len(segment.removed) for segment in self.segments),
         }
 
-    @functools.cached_property
-    def has_scans(self) -> bool:
-        """Says whether any document is OCR output."""
+    def _has_pages(self, dialects: tuple[str, ...]) -> bool:
         return any(
-            sum(part.totals["dialects"].get(dialect, 0) for dialect in OCR_DIALECTS)
-            > sum(part.documents[n].dialect in OCR_DIALECTS for n in sorted(part.removed))
+            sum(part.totals["dialects"].get(dialect, 0) for dialect in dialects)
+            > sum(part.documents[n].dialect in dialects for n in sorted(part.removed))
             for part in self.segments
             if part.has_scans
         )
+
+    @functools.cached_property
+    def has_scans(self) -> bool:
+        """Says whether any document is made of pages, as OCR output is."""
+        return self._has_pages(PAGE_DIALECTS)
+
+    @functools.cached_property
+    def may_be_misread(self) -> bool:
+        """Says whether any document is made of pages that were not typed."""
+        return self._has_pages(OCR_DIALECTS)
 
     @property
     def has_volumes(self) -> bool:
         """Says whether any document is a page of a METS file, or a PDF."""
         totals = [segment.totals for segment in self.segments]
-        return any(one.get("in_volumes") or "pdf" in one["dialects"] for one in totals)
+        return any(one.get("in_volumes") or one["dialects"].keys() & PDF_DIALECTS for one in totals)
 
     @property
     def field_names(self) -> list[str]:

@@ -255,7 +255,7 @@ def advice(search: Search, empty: bool, seconds: float | None) -> list[Note]:
     notes = [*names, *_about_the_query(search), *dict.fromkeys(absent)]
     if empty and not absent and not names:
         notes.append(_about_narrowing(search))
-    if empty and not search.options.misreads and not names and search.snapshot.has_scans:
+    if empty and not search.options.misreads and not names and search.snapshot.may_be_misread:
         notes.append(_naming("The OCR engine may have misread a word. Try ", "misreads"))
     return [[(note, False)] if isinstance(note, str) else note for note in notes]
 

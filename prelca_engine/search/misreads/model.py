@@ -45,6 +45,9 @@ class Odds(NamedTuple):
         return self.base + max(self.slope, self.unscored, 0) + max(self.part, 0)
 
 
+CERTAIN = Odds(1000, 0, 0, 0, scale=1)  # the odds of a word that was typed, and not read
+
+
 def _chance(log_odds: float) -> float:
     return 1 / (1 + math.exp(min(-log_odds, 700)))
 

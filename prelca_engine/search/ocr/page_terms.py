@@ -7,12 +7,14 @@ from collections.abc import Iterable, Iterator
 from operator import itemgetter
 from typing import Any, NamedTuple
 
+from ...constants import TYPED_DIALECTS
 from ..budget import Budget
 from ..misreads.inputs import EXACT, JOINED
 from ..misreads.lookup import Misreads
+from ..misreads.model import CERTAIN
 from ..misreads.spellings import each_form, spellings_of
 from ..misreads.word_candidates import Misread
-from ..postings.lists import Lists, NodeList
+from ..postings.lists import Lists, NodeList, in_ranges, outside
 from ..query.keywords import Alternative, Query
 from .occurrences import MORE_AFTER, MORE_BEFORE, OccurrenceFinder
 
@@ -76,6 +78,24 @@ class PageTerms:
                 self.variants.append(Variant(term, part, [nodes], 0, own))
         if misreads and len(query.alternatives) > 1:
             self.variants += list(self._implied(query, terms))
+        if misreads:
+            self._spare_typed_pages(terms)
+
+    def _spare_typed_pages(self, terms: dict[Alternative, int]) -> None:
+        """Keeps the misreads off the pages that were typed, where each term is just itself."""
+        lists = self._lists
+        typed = lists.segment.documents.of_dialects(TYPED_DIALECTS.values(), lists.budget.check)
+        if not typed:
+            return
+        scanned = lists.segment.derived(("not typed",), lambda: outside(typed))
+        self.variants = [
+            one._replace(pieces=[in_ranges(nodes, scanned) for nodes in one.pieces])
+            for one in self.variants
+        ]
+        for part, term in lists.budget.each(terms.items()):
+            if not part.tokens[1:]:
+                nodes = lists.in_fields(lists.of_token(part, 0, set()), part.fields)
+                self.variants.append(Variant(term, part, [in_ranges(nodes, typed)]))
 
     def _implied(self, query: Query, terms: dict[Alternative, int]) -> Iterator[Variant]:
         """Yields a variant for each word of a run-together phrase that the query asks for again.
@@ -124,7 +144,7 @@ class PageTerms:
                 [nodes.open(budget) for nodes in one.pieces],
                 one.value,
                 one.sides,
-                one.misread and one.misread.odds,
+                one.misread.odds if one.misread else self.misreads and CERTAIN,
             )
             for one in budget.each(self.variants)
         )

@@ -4,11 +4,11 @@ import functools
 from array import array
 from collections.abc import Callable, Iterator
 
-from ...constants import OCR_DIALECTS
+from ...constants import PAGE_DIALECTS
 from ..budget import Budget
 from ..misreads.lookup import Misreads
 from ..ocr.page_terms import PageTerms
-from ..postings.lists import END, Lists, NodeList
+from ..postings.lists import END, Lists, NodeList, outside
 from ..postings.node_sets import RangeCursor
 from ..query.keywords import Alternative, Keyword, Query
 from ..records.unit_list import ListedCursor, UnitBlock, UnitCursor, UnitList
@@ -85,21 +85,16 @@ def _between_pages(lists: Lists) -> Iterator[int]:
     yield from (last, END)
 
 
-def _of_other_dialects(lists: Lists) -> Iterator[int]:
-    """Yields start, end, start, ... for the nodes of the documents that are not OCR output."""
-    documents = lists.segment.documents
-    for document in documents:
-        lists.budget.check()
-        if document.dialect not in OCR_DIALECTS:
-            nodes = documents.nodes_of(document.number)
-            yield from (nodes.start, nodes.stop)
-
-
 def outside_pages(lists: Lists) -> RangeCursor:
     """Returns a cursor over the nodes of the documents that are not OCR output."""
-    bounds = _between_pages if lists.segment.page_table else _of_other_dialects
-    ranges = lists.segment.derived(("outside pages",), lambda: array("I", bounds(lists)).tobytes())
-    return RangeCursor(ranges)
+    segment = lists.segment
+
+    def find() -> bytes:
+        if segment.page_table:
+            return array("I", _between_pages(lists)).tobytes()
+        return outside(segment.documents.of_dialects(PAGE_DIALECTS, lists.budget.check))
+
+    return RangeCursor(segment.derived(("outside pages",), find))
 
 
 class WordPages:

@@ -73,6 +73,20 @@ def union(alternatives: Sequence[NodeList]) -> NodeList:
     )
 
 
+def in_ranges(nodes: NodeList, ranges: bytes | None) -> NodeList:
+    """Narrows a list to some ranges of nodes, as a RangeCursor takes them. None stands for all."""
+    if ranges is None:
+        return nodes
+    return NodeList(nodes.size, lambda budget: BothCursor(nodes.open(budget), RangeCursor(ranges)))
+
+
+def outside(ranges: bytes) -> bytes:
+    """Returns the ranges of the nodes that are in none of these ranges."""
+    bounds = [0, *memoryview(ranges).cast("I"), END]
+    gaps = (gap for gap in zip(bounds[::2], bounds[1::2], strict=True) if gap[0] < gap[1])
+    return array("I", itertools.chain.from_iterable(gaps)).tobytes()
+
+
 class Lists:
     """Finds lists of nodes in one segment, for one search. All are found before any is opened."""
 
@@ -302,11 +316,8 @@ class Lists:
     @functools.cached_property
     def left_out(self) -> bytes:
         """Returns the ranges of the nodes that are not searched, in the form of `allowed`'s."""
-        if (ranges := self.reader.allowed()) is None:
-            return b""
-        bounds = [0, *memoryview(ranges).cast("I"), END]
-        gaps = (gap for gap in zip(bounds[::2], bounds[1::2], strict=True) if gap[0] < gap[1])
-        return array("I", itertools.chain.from_iterable(gaps)).tobytes()
+        ranges = self.reader.allowed()
+        return b"" if ranges is None else outside(ranges)
 
     def has_any(self, nodes: NodeList) -> bool:
         """Says whether a list has a node in the documents that are searched."""

@@ -102,6 +102,9 @@ cdef class BothCursor(Cursor):
     cdef int positions(self, Positions* out) except -1 nogil:
         return self.one.positions(out)
 
+    cdef bint read_word(self, OcrWord* word) except -1 nogil:
+        return self.one.read_word(word)
+
     cdef double probability_before(self, NodeId end, SkeletonReader skeleton,
                                    double enough) except -1 nogil:
         return self.one.probability_before(end, skeleton, enough)

@@ -1,7 +1,7 @@
 """A segment's documents, without those that have been removed."""
 
 from array import array
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from ...interruptions import Check
 from ..documents import IndexedDocument, names_fitting
@@ -53,6 +53,22 @@ class LiveDocuments:
     def nodes_of(self, number: int) -> range:
         """Returns the range of a document's node numbers."""
         return self.table.nodes_of(number)
+
+    def of_dialects(self, dialects: Collection[str], check: Check) -> bytes:
+        """Returns the ranges of the documents that have one of these dialects, as `ranges` does."""
+
+        def find() -> bytes:
+            bounds = array("I")
+            for document in self.table:
+                check()
+                if document.dialect in dialects:
+                    nodes = self.nodes_of(document.number)
+                    bounds.extend((nodes.start, nodes.stop))
+            return bounds.tobytes()
+
+        if self._store.totals["dialects"].keys().isdisjoint(dialects):
+            return b""
+        return self._store.cached(f"dialects {sorted(dialects)}", find)
 
     def _bounds(self, documents: Documents) -> Iterator[int]:
         """Yields start, end, start, end, ... for the ranges of node numbers that are searched."""

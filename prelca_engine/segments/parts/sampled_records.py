@@ -5,7 +5,7 @@ import itertools
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from ...constants import OCR_DIALECTS
+from ...constants import PAGE_DIALECTS
 from ...format.lists.dictionary import ELEMENT_MARK
 from ...format.tree.nodes import NodeBlock
 from ...format.tree.pdewey import child_bound
@@ -67,7 +67,7 @@ class SampledRecords(Records):
                 yield self._nodes.place_of(skeleton.code(node))[0]
 
     def _picked(self, document: int) -> Schema:
-        if self._documents[document].dialect in OCR_DIALECTS:
+        if self._documents[document].dialect in PAGE_DIALECTS:
             return PAGES
         outlines = list[Outline]()
 
@@ -91,7 +91,7 @@ class SampledRecords(Records):
         return sum(entry.postings for entry in entries)
 
     def _sampled(self) -> _Sample:
-        numbers = [one.number for one in self._documents.table if one.dialect not in OCR_DIALECTS]
+        numbers = [one.number for one in self._documents.table if one.dialect not in PAGE_DIALECTS]
         numbers = numbers[:: len(numbers) // DOCUMENTS + 1]
         schemas = {*map(self.schema_of, numbers), *[PAGES] * self._store.has_scans}
         derivation = Derivation(io.BytesIO(), BLOCK_BITS)

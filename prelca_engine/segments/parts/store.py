@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
-from ...constants import OCR_DIALECTS
+from ...constants import PAGE_DIALECTS
 from ...storage.cache import CacheAccount
 from ...storage.database import Database
 
@@ -29,7 +29,7 @@ class Store:
         self.key: bytes = (
             os.fsencode(os.path.basename(database.name)) + state._p_oid + state._p_serial
         )
-        self.has_scans = not self.totals["dialects"].keys().isdisjoint(OCR_DIALECTS)
+        self.has_scans = not self.totals["dialects"].keys().isdisjoint(PAGE_DIALECTS)
         self.account = CacheAccount(database.cache, self.key)
 
     def payload(self, tree: Any, key: Any, ahead: bool = True) -> bytes:

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from ...constants import OCR_DIALECTS
+from ...constants import PAGE_DIALECTS
 from ...format.ocr.layout import LINE
 from ...format.ocr.scans import boxes_in
 from ...format.text.tokens import first_form
@@ -17,7 +17,7 @@ from .scan import described, readings_by_word
 def _scanned(snapshot: Snapshot, number: int) -> tuple[Segment, bytes] | None:
     """Returns (segment, root's pDewey code) for a document of OCR output, or else None."""
     segment = snapshot.segment_of(number)
-    if not segment or segment.documents[number].dialect not in OCR_DIALECTS:
+    if not segment or segment.documents[number].dialect not in PAGE_DIALECTS:
         return None
     return segment, next(segment.nodes.between(child_bound(b"", number), b"\xff")).code
 

@@ -13,6 +13,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple, Self, TypeVar
 
 from ... import Index, IndexedDocument, PrelcaError
+from ...constants import OCR_DIALECTS
 from ..site import Site
 from .entries import Entry, Lookup, by_name, digest, entries_of, home_of, readable
 from .tables import Tables
@@ -79,7 +80,8 @@ class Catalogue:
         self.volume_of = _volume_of(self.tables, entries, self.volumes)
         self.has_scans = bool(self.volumes)
         self.only_scans = len(self.volume_of) == len(self.names) > 0
-        self.can_misread = self.has_scans and self.info["format"] > 1
+        self.has_ocr = not self.info["dialects"].keys().isdisjoint(OCR_DIALECTS)
+        self.can_misread = self.has_ocr and self.info["format"] > 1
         self.pages = functools.lru_cache(16)(functools.partial(_pages, index, self.volumes))
         self.pages_of = functools.lru_cache(16)(functools.partial(_by_dewey, index))
         self.matching = functools.lru_cache(2)(functools.partial(_matching, index, root))

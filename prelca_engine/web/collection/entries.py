@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import NamedTuple, TypeVar
 
 from ... import Index, IndexedDocument
-from ...constants import OCR_DIALECTS
+from ...constants import PAGE_DIALECTS, PDF_DIALECTS
 
 NAME_DIGITS, CONTENT_DIGITS = 12, 8  # the lengths of the two digests in a document's key
 CACHED_ENTRIES = 2000
@@ -49,9 +49,9 @@ def key_of(document: IndexedDocument) -> str:
 
 def home_of(document: IndexedDocument) -> str | None:
     """Returns the path of a document's volume, or None if the document is not OCR output."""
-    if document.dialect not in OCR_DIALECTS:
+    if document.dialect not in PAGE_DIALECTS:
         return None
-    if document.dialect == "pdf":
+    if document.dialect in PDF_DIALECTS:
         return document.name
     return document.volume or os.path.join(os.path.dirname(document.name), "")
 

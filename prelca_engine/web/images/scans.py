@@ -13,6 +13,7 @@ from weakref import WeakKeyDictionary
 from PIL import Image
 
 from ... import PrelcaError, printable
+from ...constants import PDF_DIALECTS
 from ...pdf.process import MISSING, PdfProcess, is_installed
 from ..collection.catalogue import LOG, Catalogue, number_of
 from .bounded import Bounded
@@ -126,7 +127,7 @@ class Scans:
                 listing = self._listings[catalogue] = _Listing(self._latest, catalogue)
         number = number_of(page["dewey"])
         document = catalogue.entries[number].document
-        pdf = document.name if document.dialect == "pdf" else None
+        pdf = document.name if document.dialect in PDF_DIALECTS else None
         if not (path := listing.pdf_of(number, pdf) if pdf else listing.path_of(page)):
             return None
         try:

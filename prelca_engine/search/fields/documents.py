@@ -94,6 +94,9 @@ def divided(lists: Lists, query: Query, has_within: bool) -> list[Group]:
         if (values := keyword.filter) and holders_name(segment, values.name)
     }
     weighed = sum(of_elements) if has_within else 0
+    # The filters that nothing but a document's own fields can satisfy
+    required = sum(1 << at for at, one in enumerate(query.keywords) if one.filter) & ~weighed
+    required *= has_within
     asked = [
         (1 << at, alternative)
         for at, keyword in enumerate([*query.keywords, query.unwanted])
@@ -110,7 +113,7 @@ def divided(lists: Lists, query: Query, has_within: bool) -> list[Group]:
         return Group(own, weighed | satisfied, filters)
 
     if not asked:
-        return [group(lists, 0)]
+        return [] if required else [group(lists, 0)]
     key = "groups", repr((asked, lists.reader.documents))
     groups = segment.derived(key, lambda: _groups(lists, asked))
     return [
@@ -119,5 +122,5 @@ def divided(lists: Lists, query: Query, has_within: bool) -> list[Group]:
             bits,
         )
         for bits, ranges in sorted(groups.items(), reverse=True)
-        if not bits & unwanted
+        if bits & (unwanted | required) == required
     ]

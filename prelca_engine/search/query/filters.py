@@ -76,6 +76,9 @@ def with_filters(
     keywords = list(query.keywords)
     for values in _ranges(filters):
         keywords.append(Keyword(values.text, (Alternative((), False, range=values),)))
-    if len(keywords) > KEYWORD_LIMIT:
+    if options.within and len(keywords) - len(query.keywords) > KEYWORD_LIMIT:
+        raise QueryError(f"the filters are over the limit of {KEYWORD_LIMIT}")
+    # Only without `within` is a filter a keyword on the stack.
+    if not options.within and len(keywords) > KEYWORD_LIMIT:
         raise QueryError(f"keywords and filters together are over the limit of {KEYWORD_LIMIT}")
     return query._replace(keywords=keywords)

@@ -28,6 +28,7 @@ from .postings.stems import with_stems
 from .query.keywords import Alternative, Keyword, Query
 from .query.options import Options
 from .query.stemmer import Stemmer
+from .records.nesting import Level
 
 if TYPE_CHECKING:
     from .relevance.statistics import Pass, Relevance, Statistics
@@ -71,7 +72,7 @@ class Search:
         self.plan = plan = _compiled(snapshot, query, options, model, budget)
         self.query, self.misreads = plan.query, plan.misreads
         self.bound = BoundPlan(plan, snapshot.searched)  # snippets and explanations use it too
-        self._term_plans: dict[tuple[int, Alternative], SegmentPlan] = {}
+        self._term_plans: dict[tuple[int, int | None, Alternative], SegmentPlan] = {}
         if not remote:
             snapshot.cache.begin_search(snapshot.stored_nodes)
         self.relevance = self._relevance() if options.order == "relevance" else None
@@ -154,12 +155,13 @@ class Search:
         """
         return functools.lru_cache(RECALLED)(operator.call)
 
-    def plan_of(self, at: int, term: Alternative) -> SegmentPlan:
+    def plan_of(self, at: int, term: Alternative, level: Level | None) -> SegmentPlan:
         """Returns segment `at`'s plan for one term of the score, to show where that term is."""
-        if (at, term) not in self._term_plans:
+        key = at, level and level.depth, term
+        if key not in self._term_plans:
             plan = plan_of_term(term, self.options, self.misreads)
-            self._term_plans[at, term] = SegmentPlan(plan, self.bound.parts(at)[0].lists)
-        return self._term_plans[at, term]
+            self._term_plans[key] = SegmentPlan(plan, self.bound.lists(at, Budget()), (), level)
+        return self._term_plans[key]
 
 
 def _require_features(snapshot: Snapshot, query: Query, options: Options) -> None:

@@ -43,6 +43,11 @@ class Traits(NamedTuple):
 _traits = cache(Traits)
 
 
+def is_in(ranges: bytes, node: int) -> bool:
+    """Says whether a node is in some ranges: the bytes of an array("I") of start, end, start, ..."""
+    return bisect.bisect_right(memoryview(ranges).cast("I"), node) % 2 == 1
+
+
 def _load_skeleton(store: Store, tree: Any, at: int, check: Check = unchecked) -> SkeletonBlock:
     check()
     return SkeletonBlock(*unpack(store.payload(tree, at), 3))
@@ -218,7 +223,7 @@ class SegmentReader:
     def allows(self, node: int) -> bool:
         """Says whether a node is among the nodes that are searched."""
         ranges = self.allowed()
-        return ranges is None or bisect.bisect_right(memoryview(ranges).cast("I"), node) % 2 == 1
+        return ranges is None or is_in(ranges, node)
 
     def allowed(self) -> bytes | None:
         """Returns the ranges of node numbers that are searched, or None if all nodes are.

@@ -157,7 +157,7 @@ class HitNode(StoredNode):
         return [name] if name and is_there else []
 
     def _sample_of(self, term: Alternative) -> list[Occurrence]:
-        plan = self.search.plan_of(self._segment_number, term)
+        plan = self.search.plan_of(self._segment_number, term, self.plan.level)
         return list(itertools.islice(self._occurrences(plan, 1)[0], SAMPLE))
 
     def best_samples(self) -> list[list[Occurrence]]:

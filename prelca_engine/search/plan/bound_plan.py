@@ -6,6 +6,7 @@ from ..budget import Budget
 from ..fields.conditions import Conditions
 from ..fields.documents import divided
 from ..postings.lists import Lists
+from ..records.nesting import nesting_of
 from .plan import Plan
 from .segment_plan import SegmentPlan, segment_plan
 
@@ -31,22 +32,25 @@ class BoundPlan:
     def parts(self, at: int, budget: Budget | None = None) -> list[SegmentPlan]:
         """Returns a plan for each group of documents in segment `at`; see fields/documents.py.
 
-        There is just one, unless the query names the documents' own fields.
+        There is just one, unless the query names the documents' own fields. Where a match belongs
+        to the innermost record, each group has a plan for each level of records, the deepest first.
         """
         parts = self._parts.get(at)
         if parts is None:
             plan = self.plan
             lists = self.lists(at, budget or Budget(), plan.options.documents)
+            nesting = nesting_of(lists, plan.options.within) if plan.options.innermost else None
             parts = self._parts[at] = [
-                segment_plan(plan.without(dropped), own, filters)
+                segment_plan(plan.without(dropped), own, filters, level)
                 for own, dropped, filters in divided(lists, plan.query, bool(plan.options.within))
+                for level in (nesting.levels[::-1] if nesting else [None])
             ]
         return parts
 
     def part_with(self, at: int, node: int, budget: Budget | None = None) -> SegmentPlan:
         """Returns the plan for the group of documents in segment `at` that has this node."""
         parts = self.parts(at, budget)
-        return next(part for part in parts if part.reader.allows(node)) if parts[1:] else parts[0]
+        return next(part for part in parts if part.has(node)) if parts[1:] else parts[0]
 
     def conditions_at(self, at: int, budget: Budget, hit: int) -> tuple[Conditions, bool]:
         """Returns (a hit's Conditions, whether all hits of segment `at` have the same)."""

@@ -77,7 +77,8 @@ class Route:
         self.shortcut: type[PlainWords | PlainPages] | None = None
         self.merge: type[Merge] | None = Merge if options.full_scan else SkippingMerge
         self.page_feeder: type[PageFeeder] | None = None
-        if self.may_skip and options.documents is None and _is_plain(query):
+        is_whole = options.documents is None and not options.innermost
+        if self.may_skip and is_whole and _is_plain(query):
             if not traits.has_page_table:
                 self.shortcut = PlainWords
             elif traits.has_only_scans and self.finds_pages:

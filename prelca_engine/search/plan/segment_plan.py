@@ -7,6 +7,7 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from ...format.ocr.layout import PAGE
+from ...segments.segment import is_in
 from ..budget import Budget
 from ..collectors.collector import Collector, Complement
 from ..fields.conditions import Conditions
@@ -17,12 +18,13 @@ from ..ocr.page_terms import PageTerms
 from ..pages.page_query import QueryPages
 from ..pages.terms import outside_pages
 from ..postings.cursors import Cursor
-from ..postings.lists import Lists, NodeList, both, opened
+from ..postings.lists import Lists, NodeList, both, in_ranges, opened
 from ..postings.node_sets import Bitmap, BitmapCursor, BothCursor, RangeCursor
 from ..prelca.skipping import SkippingMerge
 from ..prelca.stack import Distribution, Stack
-from ..query.keywords import Query
+from ..query.keywords import Keyword, Query
 from ..query.values import Range
+from ..records.nesting import Level, records_among
 from ..records.record_merge import RecordMerge
 from ..records.units import record_units
 from .plan import Plan
@@ -48,14 +50,18 @@ class _Found(NamedTuple):
 class SegmentPlan:
     """Follows a plan's route in one segment, or in a group of the segment's documents.
 
-    `filters` are those that are weighed for each hit.
+    `filters` are those that are weighed for each hit. With a `level`, the hits are the records of
+    that level, and each has only its own nodes.
     """
 
-    def __init__(self, plan: Plan, lists: Lists, filters: Sequence[Range] = ()) -> None:
-        self.filters = filters
+    def __init__(
+        self, plan: Plan, lists: Lists, filters: Sequence[Range] = (), level: Level | None = None
+    ) -> None:
+        self.filters, self.level = filters, level
         self.segment, self.reader, self.lists = lists.segment, lists.reader, lists
         self.query, self._options, self._misreads = plan.query, plan.options, plan.misreads
         self._route = plan.route(self.segment.traits)
+        self._has_pages = not (level and level.depth)  # no page is in another record
         # Format 1 needs all lists before any is opened.
         self._looked_up = None if self.segment.skeleton else self._look_up()
 
@@ -69,15 +75,28 @@ class SegmentPlan:
             self._looked_up = self._look_up()
         return self._looked_up
 
+    def has(self, node: int) -> bool:
+        """Says whether a node is among those that this plan searches."""
+        ranges = self.level and self.level.ranges
+        return self.reader.allows(node) and (ranges is None or is_in(ranges, node))
+
+    def _holding(self, keyword: Keyword) -> NodeList:
+        return in_ranges(nodes_holding(self.lists, keyword), self.level and self.level.ranges)
+
+    def _units(self) -> NodeList:
+        """Returns the list of the elements that `within` names."""
+        if self.level is None:
+            return self.lists.of_names(self._options.within)
+        return in_ranges(records_among(self.lists, self._options.within), self.level.ranges)
+
     def _look_up(self) -> _Found:
-        lists, query, within = self.lists, self.query, self._options.within
-        names = lists.of_names(within) if within else None
-        pages = PageTerms(lists, query, self._misreads) if self._route.page_feeder else None
+        query, names = self.query, self._units() if self._options.within else None
+        has_feeder = self._route.page_feeder and self._has_pages
+        pages = PageTerms(self.lists, query, self._misreads) if has_feeder else None
         if not self._route.merge:
             return _Found([], None, names, pages)
-        keywords = [nodes_holding(lists, keyword) for keyword in query.keywords]
-        unwanted = query.unwanted and nodes_holding(lists, query.unwanted)
-        return _Found(keywords, unwanted, names, pages)
+        keywords = list(map(self._holding, query.keywords))
+        return _Found(keywords, query.unwanted and self._holding(query.unwanted), names, pages)
 
     @property
     def keywords(self) -> list[NodeList]:
@@ -118,7 +137,7 @@ class SegmentPlan:
         self._collect(collector, budget, has_pages)
 
     def _collect(self, collector: Collector, budget: Budget, has_pages: bool) -> None:
-        asked = self._route.page_lists()
+        asked = self._route.page_lists() if self._has_pages else None
         by_pages = QueryPages(asked, self.lists, self._misreads) if asked else None
         if by_pages and not has_pages and not by_pages.collect(collector, budget):
             budget.listed += by_pages.listed
@@ -219,9 +238,8 @@ class _Listing(SegmentPlan):
     """
 
     def _look_up(self) -> _Found:
-        lists, unwanted, within = self.lists, self.query.unwanted, self._options.within
-        units = lists.of_names(within) if within else lists.of_top_nodes()
-        return _Found([], unwanted and nodes_holding(lists, unwanted), units, None)
+        units = self._units() if self._options.within else self.lists.of_top_nodes()
+        return _Found([], self.query.unwanted and self._holding(self.query.unwanted), units, None)
 
     def _collect(self, collector: Collector, budget: Budget, has_pages: bool) -> None:
         _, unwanted, units, _ = self._found
@@ -230,7 +248,7 @@ class _Listing(SegmentPlan):
         if self._merge_records([units], collector, budget):
             return
         no_root, within = self._options.no_root, units.open(budget)
-        if self.query.unwanted and self._route.page_feeder:
+        if self.query.unwanted and self._route.page_feeder and self._has_pages:
             # The page feeder sees only the nodes that may hold something unwanted.
             pages = PageTerms(self.lists, Query([self.query.unwanted]), self._misreads)
             others = Bitmap(self.reader.size())
@@ -243,6 +261,8 @@ class _Listing(SegmentPlan):
         self._merge(stack, [units.open(budget)], opened(unwanted, budget), self.lists.allowed())
 
 
-def segment_plan(plan: Plan, lists: Lists, filters: Sequence[Range]) -> SegmentPlan:
+def segment_plan(
+    plan: Plan, lists: Lists, filters: Sequence[Range], level: Level | None
+) -> SegmentPlan:
     """Returns the plan for the segment and the documents that these lists belong to."""
-    return (SegmentPlan if plan.query.keywords else _Listing)(plan, lists, filters)
+    return (SegmentPlan if plan.query.keywords else _Listing)(plan, lists, filters, level)

@@ -53,7 +53,7 @@ def listing_options(function: Function) -> Function:
 class Options:
     """The options of one search, checked and with their defaults filled in."""
 
-    __slots__ = ("field_order", "semantics", *_DECLARED)
+    __slots__ = ("field_order", "innermost", "semantics", *_DECLARED)
 
     def __init__(self, semantics: str = "elca", **given: Unpack[SearchOptions]) -> None:
         every = _DEFAULTS | given
@@ -79,6 +79,8 @@ class Options:
         self.field_order = None if order is None or order in ORDERS else _field_order(order)
         self.order = order or ("relevance" if self.any_word else "probability")
         self.semantics = "within" if self.within else semantics
+        # For typed text: the hits are each document's own records, and a match is the innermost's.
+        self.innermost = False
         if given or semantics != "elca":
             self._check(semantics)
 

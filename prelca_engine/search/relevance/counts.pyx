@@ -173,7 +173,8 @@ cdef class Counter:
     """Adds up one term's expected count in units of any kind, along the paths to its occurrences.
 
     Each `add_` method makes one pass, and so does a list. The cursor `allowed` has the nodes to
-    count, and `within` has the units, as in a search. Either may be None.
+    count, and `within` has the units, as in a search. Either may be None. With `inner_tokens`, as a
+    Nesting has them, an occurrence counts only for its innermost unit.
     """
 
     cdef UnitBlock made
@@ -183,13 +184,15 @@ cdef class Counter:
     cdef Cursor cursor, allowed, within
     cdef Step[MAX_STEPS + 1] path  # step 0 stands above the roots
     cdef int depth
-    cdef bint is_ocr
+    cdef bint is_ocr, is_innermost
+    cdef dict inner_tokens
     cdef Positions spare
     cdef Counts on_page
 
     def __cinit__(self, SkeletonReader skeleton not None, LengthsReader lengths not None,
-                  Budget budget not None):
+                  Budget budget not None, dict inner_tokens=None):
         self.skeleton, self.lengths, self.budget, self.made = skeleton, lengths, budget, UnitBlock()
+        self.is_innermost, self.inner_tokens = bool(inner_tokens), inner_tokens
         self.path[0] = Step(END, 1, -1)
 
     def __dealloc__(self):
@@ -225,9 +228,11 @@ cdef class Counter:
         """Adds to the term's count in each unit that the current node counts for."""
         cdef Entry* units = self.made.entries.items
         cdef int depth
-        for depth in range(self.depth if self.within is None else 1, self.depth + 1):
+        for depth in reversed(range(self.depth if self.within is None else 1, self.depth + 1)):
             if self.path[depth].entry >= 0:
                 units[self.path[depth].entry].count += count
+                if self.is_innermost:
+                    return
 
     def begin_list(self, Cursor cursor not None, Cursor allowed, Cursor within):
         """Sets the term's list, which `read` then counts. The cursor must have positions."""
@@ -301,6 +306,8 @@ cdef class Counter:
     def finish(self):
         """Returns the UnitList, once all occurrences are read."""
         cdef size_t at
+        for at in range(self.made.entries.count * self.is_innermost):
+            self.made.entries.items[at].length -= self.inner_tokens.get(self.made.entries.items[at].node, 0)
         for at in range(1, self.made.entries.count):
             if self.made.entries.items[at].node < self.made.entries.items[at - 1].node:
                 sort_items(&self.made.entries, by_node)

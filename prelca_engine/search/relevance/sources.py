@@ -12,6 +12,7 @@ from ..postings.cursors import Cursor
 from ..postings.lists import END, Lists, NodeList, both, opened
 from ..query.keywords import Alternative
 from ..query.options import Options
+from ..records.nesting import nesting_of, records_among
 from ..records.unit_list import ListedCursor, UnitCursor
 from ..records.units import record_units
 from .counts import Counter, RecordCounts, TextCounts
@@ -27,20 +28,23 @@ KEPT, NODES_FOR_A_POSTING = 50_000, 1000
 class UnitSource:
     """The source of the terms' unit lists in one segment.
 
-    `within` names the units. With `keeps_all`, no list is left to be computed again, since a
+    The `options` name the units. With `keeps_all`, no list is left to be computed again, since a
     ranking will go back and forth in it.
     """
 
     def __init__(
-        self, lists: Lists, within: tuple[str, ...], misreads: Misreads | None, keeps_all: bool
+        self, lists: Lists, options: Options, misreads: Misreads | None, keeps_all: bool
     ) -> None:
+        within = options.within
+        self._nesting = nesting_of(lists, within) if options.innermost else None
         self._lists, self._within, self._misreads = lists, within, misreads
         self._keeps_all, self._route = keeps_all, counting_route(lists.segment.traits, within)
         self._names = record_units(lists.segment, within).names if self._route == "records" else 0
         if self._route == "records" and not self._names:
             self._route = "paths"
         self._postings: dict[Alternative, NodeList] = {}
-        self._setting = "units", f"{len(within)} {lists.text_only} {misreads and misreads.key}"
+        flags = f"{len(within)} {lists.text_only} {bool(self._nesting)}"
+        self._setting = "units", f"{flags} {misreads and misreads.key}"
 
     def _key(self, term: Alternative) -> tuple[str, ...]:
         return *self._setting, *self._within, term.key, "kept" * self._keeps_all
@@ -115,7 +119,9 @@ class UnitSource:
         lists, budget, within = self._lists, self._lists.budget, self._within
         plan = plan_of_term(term, Options(within=within), self._misreads)
         route, units = plan.route(lists.segment.traits), lists.of_names(within) if within else None
-        counter = Counter(lists.reader.skeleton_reader(), lists.reader.lengths_reader(), budget)
+        units = records_among(lists, within) if self._nesting else units
+        readers = lists.reader.skeleton_reader(), lists.reader.lengths_reader()
+        counter = Counter(*readers, budget, self._nesting and self._nesting.inner_tokens)
         if route.finds_pages:
             counter.add_page_list(
                 TermPages(lists, term, plan.misreads).open(budget), lists.allowed()

@@ -119,10 +119,10 @@ class Relevance:
         self.weights, self._pairs = weighted_terms(query, misreads is not None, budget)
         self.terms = list(self.weights)
         self._words = self.terms[: len(self.terms) - len(self._pairs)]
-        self.within, self.misreads = options.within, misreads
+        self._options, self.within, self.misreads = options, options.within, misreads
         self._has_any_nodes = not self.within and len(query.keywords) > 1  # as hits
-        setting = f"{len(self.within)} {options.text_only} {misreads and misreads.key}"
-        self._setting = "counts", setting, *self.within
+        flags = f"{len(self.within)} {options.text_only} {options.innermost}"
+        self._setting = "counts", f"{flags} {misreads and misreads.key}", *self.within
         self.mean_length, self.idfs = 1.0, list[float]()  # set by `gather`
         self._last: tuple[Segment, list[Summary]] | None = None
 
@@ -130,7 +130,7 @@ class Relevance:
         return vars(self) | {"_last": None}
 
     def _source(self, lists: Lists) -> UnitSource:
-        return UnitSource(lists, self.within, self.misreads, self._has_any_nodes)
+        return UnitSource(lists, self._options, self.misreads, self._has_any_nodes)
 
     def _summaries(self, segment: Segment, source: UnitSource) -> list[Summary]:
         """Returns the words' summaries in a segment.

@@ -19,5 +19,5 @@ def manager_for(options: Options, relevance: "Relevance | None") -> TopK:
     if relevance:
         from .relevance.collector import TopByRelevance
 
-        return TopByRelevance(*limits, relevance.scorer)
+        return TopByRelevance(*limits, relevance)
     return TopK(*limits)

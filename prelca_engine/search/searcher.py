@@ -190,7 +190,8 @@ def _compiled(
         # A token that only removed documents have must bring in no misreads.
         is_kept = misreads.count if misreads else lambda token: True
         stemmer = Stemmer(options.stem, snapshot.tokenizer)
-        query = with_stems(query, stemmer, segments, is_kept, budget)
+        fields = snapshot.field_names if options.reads_fields else ()
+        query = with_stems(query, stemmer, segments, is_kept, budget, fields)
     if misreads:
         look_up_misreads(misreads, query.alternatives, budget)
     return Plan(query, options, misreads)

@@ -44,7 +44,7 @@ _traits = cache(Traits)
 
 
 def is_in(ranges: bytes, node: int) -> bool:
-    """Says whether a node is in some ranges: the bytes of an array("I") of start, end, start, ..."""
+    """Says whether a node is in some ranges: the bytes of an array("I") of start, end, ..."""
     return bisect.bisect_right(memoryview(ranges).cast("I"), node) % 2 == 1
 
 

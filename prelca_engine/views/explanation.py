@@ -9,6 +9,7 @@ from ..format.tree.pdewey import dewey
 from ..search.misreads.inputs import EXACT, JOINED, NEAR, SPLIT, alone, on_the_page
 from ..search.misreads.lookup import Misreads
 from ..search.misreads.word_candidates import Misread
+from ..search.relevance.bm25 import damping
 from .hit_node import HitNode
 from .marks import excerpt, plain
 from .occurrences import Link, Occurrence
@@ -156,6 +157,9 @@ def _relevance(hit: HitNode, probability: float, score: float) -> dict[str, Any]
     relevance = hit.search.relevance
     assert relevance
     length, held = hit.shares(probability)
+    for term, share in hit.shares_of_fields().items():
+        count, in_text = held.get(term, (0.0, 0.0))
+        held[term] = count + 1, in_text + damping(probability) * share
     shares = (held.get(term, (0.0, 0.0)) for term in relevance.terms)
     terms: list[dict[str, Any]] = [
         {"term": term.text, "share": share, "count": count, "idf": idf, "weight": weight}

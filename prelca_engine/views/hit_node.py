@@ -10,7 +10,7 @@ from ..search.plan.segment_plan import SegmentPlan
 from ..search.query.keywords import Alternative, Keyword
 from ..search.relevance.terms import as_one_phrase
 from ..search.searcher import Search, lists_of
-from ..segments.segment import Segment
+from ..segments.segment import Segment, is_in
 from .occurrences import Occurrence, first_in_list, in_list, on_page
 from .stored_node import StoredNode
 
@@ -100,6 +100,14 @@ class HitNode(StoredNode):
         length, shares = scorer.shares(self.node, probability)
         idle.append(scorer)
         return length, {relevance.terms[at]: pair for at, pair in shares.items()}
+
+    def shares_of_fields(self) -> dict[Alternative, float]:
+        """Returns what each word in the document's own fields adds to a certain hit's score."""
+        assert self.search.relevance
+        groups = self.search.relevance.of_fields(
+            self.search.bound.lists(self._segment_number, Budget())
+        )
+        return next((shares for ranges, shares in groups if is_in(ranges, self.node)), {})
 
     def _occurrences(self, plan: SegmentPlan, keywords: int) -> list[Iterator[Occurrence]]:
         if pages := plan.page_terms_at(self.node):

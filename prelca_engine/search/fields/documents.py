@@ -15,7 +15,9 @@ from ...format.text.tokens import NO_MARKERS
 from ..postings.highlighter import Highlighter
 from ..postings.lists import Lists
 from ..query.keywords import Alternative, Keyword, Query
+from ..query.options import Options
 from ..query.values import Range
+from .document_words import possible_values
 from .holders import holders_name
 
 
@@ -43,33 +45,49 @@ def value_test(lists: Lists, alternative: Alternative) -> Callable[[str], object
     return lambda value: spans(value.translate(NO_MARKERS).encode(errors="replace"), True)
 
 
-def _bounds(lists: Lists, alternative: Alternative) -> list[int]:
-    """Returns [start, stop, start, ...] for the nodes whose document satisfies an alternative."""
-    column, test = lists.segment.columns.get(alternative.names[0]), value_test(lists, alternative)
-    assert column
+def _bounds(lists: Lists, alternative: Alternative) -> Iterator[list[int]]:
+    """Yields [start, stop, start, ...] for the nodes whose document satisfies an alternative.
+
+    There is one such list for the field that it names, or else for each field that has it.
+    """
+    columns, test = lists.segment.columns, value_test(lists, alternative)
 
     def accepts(value: str) -> object:
         lists.budget.check()
         return test(value)
 
-    return column.bounds(accepts)
+    for name in alternative.names or columns.names:
+        column = columns.get(name) if alternative.names else columns.stored(name)
+        if column and alternative.names:
+            yield column.bounds(accepts)
+        elif column and (values := possible_values(lists, name, column, alternative)):
+            if alternative.tokens[1:] or alternative.edits is not None:
+                values = set(filter(accepts, values))
+            yield column.bounds(values.__contains__)
+
+
+def groups_of(lists: Lists, asked: list[tuple[int, Alternative]]) -> dict[int, bytes]:
+    """Divides the searched documents into groups by the alternatives that their fields satisfy.
+
+    `asked` has each alternative with a bit. The result has each group's ranges of nodes, by the
+    bits that it satisfies.
+    """
+    key = "groups", repr((asked, lists.reader.documents))
+    return lists.segment.derived(key, lambda: _groups(lists, asked))
 
 
 def _groups(lists: Lists, asked: list[tuple[int, Alternative]]) -> _Groups:
-    """Divides the searched documents into groups by the keywords that their fields satisfy.
-
-    `asked` has each alternative that names a document's field, with its keyword's bit.
-    """
     allowed = lists.reader.allowed()
     searched = [0, lists.reader.size()] if allowed is None else array("I", allowed)
-    each = [searched, *(_bounds(lists, alternative) for _, alternative in asked)]
+    found = [(bit, bounds) for bit, one in asked for bounds in _bounds(lists, one)]
+    each = [searched, *(bounds for _, bounds in found)]
 
     def changes(at: int) -> Iterator[tuple[int, int]]:
         return ((node, 1 << at) for node in each[at])
 
     @functools.cache
     def keywords(inside: int) -> int:
-        return sum({bit for at, (bit, _) in enumerate(asked, 1) if inside >> at & 1})
+        return sum({bit for at, (bit, _) in enumerate(found, 1) if inside >> at & 1})
 
     ranges: dict[int, array[int]] = defaultdict(lambda: array("I"))
     start = inside = 0  # a bit for each of those lists that has the nodes from `start` on
@@ -81,13 +99,13 @@ def _groups(lists: Lists, asked: list[tuple[int, Alternative]]) -> _Groups:
     return _Groups({bits: own.tobytes() for bits, own in ranges.items()})
 
 
-def divided(lists: Lists, query: Query, has_within: bool) -> list[Group]:
+def divided(lists: Lists, query: Query, options: Options) -> list[Group]:
     """Splits a segment's documents into groups by the keywords that their own fields satisfy.
 
     Documents whose fields hold something unwanted are left out. Without `within`, a filter also is
     a keyword wherever no document satisfies it, since it then decides which fragments are hits.
     """
-    segment, unwanted = lists.segment, 1 << len(query.keywords)
+    segment, unwanted, has_within = lists.segment, 1 << len(query.keywords), bool(options.within)
     of_elements = {
         1 << at: values
         for at, keyword in enumerate(query.keywords)
@@ -97,13 +115,17 @@ def divided(lists: Lists, query: Query, has_within: bool) -> list[Group]:
     # The filters that nothing but a document's own fields can satisfy
     required = sum(1 << at for at, one in enumerate(query.keywords) if one.filter) & ~weighed
     required *= has_within
+
+    def is_of_documents(one: Alternative) -> object:
+        if not one.names:
+            return options.reads_fields and segment.columns.names
+        return len(one.names) == 1 and segment.columns.get(one.names[0])
+
     asked = [
         (1 << at, alternative)
         for at, keyword in enumerate([*query.keywords, query.unwanted])
         for alternative in lists.budget.each(keyword.alternatives if keyword else ())
-        if len(alternative.names) == 1
-        and not weighed >> at & 1
-        and segment.columns.get(alternative.names[0])
+        if not weighed >> at & 1 and is_of_documents(alternative)
     ]
 
     def group(own: Lists, satisfied: int) -> Group:
@@ -114,13 +136,11 @@ def divided(lists: Lists, query: Query, has_within: bool) -> list[Group]:
 
     if not asked:
         return [] if required else [group(lists, 0)]
-    key = "groups", repr((asked, lists.reader.documents))
-    groups = segment.derived(key, lambda: _groups(lists, asked))
     return [
         group(
             Lists(lists.reader.narrowed(ranges), lists.tokenizer, lists.budget, lists.text_only),
             bits,
         )
-        for bits, ranges in sorted(groups.items(), reverse=True)
+        for bits, ranges in sorted(groups_of(lists, asked).items(), reverse=True)
         if bits & (unwanted | required) == required
     ]

@@ -42,7 +42,7 @@ class BoundPlan:
             nesting = nesting_of(lists, plan.options.within) if plan.options.innermost else None
             parts = self._parts[at] = [
                 segment_plan(plan.without(dropped), own, filters, level)
-                for own, dropped, filters in divided(lists, plan.query, bool(plan.options.within))
+                for own, dropped, filters in divided(lists, plan.query, plan.options)
                 for level in (nesting.levels[::-1] if nesting else [None])
             ]
         return parts

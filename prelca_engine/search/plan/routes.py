@@ -77,7 +77,7 @@ class Route:
         self.shortcut: type[PlainWords | PlainPages] | None = None
         self.merge: type[Merge] | None = Merge if options.full_scan else SkippingMerge
         self.page_feeder: type[PageFeeder] | None = None
-        is_whole = options.documents is None and not options.innermost
+        is_whole = options.documents is None and not (options.innermost or options.reads_fields)
         if self.may_skip and is_whole and _is_plain(query):
             if not traits.has_page_table:
                 self.shortcut = PlainWords

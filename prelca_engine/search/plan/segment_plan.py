@@ -194,9 +194,12 @@ class SegmentPlan:
         merge = RecordMerge(
             stack, self.reader.skeleton_reader(), cursors, unwanted, self.lists.allowed()
         )
-        wanted = collector.candidates() if self.query.keywords else None
-        merge.over(segment.records.table(budget.check), units, wanted).search()
+        merge.over(segment.records.table(budget.check), units, self._wanted(collector)).search()
         return True
+
+    def _wanted(self, collector: Collector) -> Cursor | None:
+        """Returns a cursor over the elements that may still rank, or None if any may."""
+        return collector.candidates()
 
     def _stack(self, collector: Collector, budget: Budget) -> Stack:
         options, within = self._options, opened(self._found.within, budget)
@@ -237,6 +240,15 @@ class _Listing(SegmentPlan):
     nothing unwanted. So each of those nodes stands in for a keyword of its own.
     """
 
+    def _wanted(self, collector: Collector) -> Cursor | None:
+        options = self._options
+        is_ranked = options.order == "relevance" and self.query.typed
+        return (
+            collector.candidates()
+            if is_ranked and options.within and not options.full_scan
+            else None
+        )
+
     def _look_up(self) -> _Found:
         units = self._units() if self._options.within else self.lists.of_top_nodes()
         return _Found([], self.query.unwanted and self._holding(self.query.unwanted), units, None)
@@ -257,7 +269,7 @@ class _Listing(SegmentPlan):
             self._feeder(pages, stack, budget).search()
             others.invert()
             within = BothCursor(within, BitmapCursor(others, budget))
-        stack = Stack(1, budget, collector, False, within, no_root)
+        stack = Stack(1, budget, collector, False, both(self._wanted(collector), within), no_root)
         self._merge(stack, [units.open(budget)], opened(unwanted, budget), self.lists.allowed())
 
 

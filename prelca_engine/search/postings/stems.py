@@ -54,15 +54,18 @@ def _forms_in(lists: Lists, stemmer: Stemmer, tokens: Sequence[str]) -> dict[str
 
 
 def _forms_in_fields(
-    alternatives: Iterable[Alternative], stemmer: Stemmer, segments: Sequence[Lists]
+    alternatives: Iterable[Alternative],
+    stemmer: Stemmer,
+    segments: Sequence[Lists],
+    every_field: Sequence[str],
 ) -> Iterator[tuple[str, str]]:
     """Yields (query's token, token with its stem) from the values of documents' own fields.
 
-    No dictionary has those tokens.
+    No dictionary has those tokens. A word that names no field is looked for in `every_field`.
     """
     wanted: dict[str, set[str]] = defaultdict(set)
     for one in alternatives:
-        for name in one.fields:
+        for name in one.fields or every_field:
             wanted[name].update(token for at, token in enumerate(one.tokens) if one.is_exact(at))
     for lists, name in itertools.product(segments, wanted):
         lists.budget.check()
@@ -77,11 +80,12 @@ def with_stems(
     segments: Sequence[Lists],
     is_kept: Callable[[str], object],
     budget: Budget,
+    every_field: Sequence[str] = (),
 ) -> Query:
     """Returns the query with each token standing for the index's tokens that have its stem.
 
     A token always stands for itself. Another token of a dictionary counts only if `is_kept` accepts
-    it.
+    it. `every_field` names the documents' own fields whose values count as their words.
     """
     alternatives = [*query.alternatives, *itertools.chain.from_iterable(query.typed)]
     forms = {
@@ -94,7 +98,7 @@ def with_stems(
         for token, found in budget.each(_forms_in(lists, stemmer, list(forms)).items()):
             forms[token].update(filter(is_kept, found.split()))
 
-    for token, form in _forms_in_fields(budget.each(alternatives), stemmer, segments):
+    for token, form in _forms_in_fields(budget.each(alternatives), stemmer, segments, every_field):
         forms[token].add(form)
 
     @functools.cache

@@ -53,7 +53,7 @@ def listing_options(function: Function) -> Function:
 class Options:
     """The options of one search, checked and with their defaults filled in."""
 
-    __slots__ = ("field_order", "innermost", "semantics", *_DECLARED)
+    __slots__ = ("field_order", "innermost", "reads_fields", "semantics", *_DECLARED)
 
     def __init__(self, semantics: str = "elca", **given: Unpack[SearchOptions]) -> None:
         every = _DEFAULTS | given
@@ -81,6 +81,7 @@ class Options:
         self.semantics = "within" if self.within else semantics
         # For typed text: the hits are each document's own records, and a match is the innermost's.
         self.innermost = False
+        self.reads_fields = False  # for typed text: a document's own fields count as its words
         if given or semantics != "elca":
             self._check(semantics)
 

@@ -17,6 +17,11 @@ K1, B = 1.2, 0.75
 cdef uint64_t MERGE_COST = 32  # merging one entry takes about as long as this many look-ups
 
 
+def damping(double probability):
+    """Returns the factor by which a hit's probability lowers its score."""
+    return damped(probability)
+
+
 cdef int by_number(const uint32_t* a, const uint32_t* b) noexcept nogil:
     return (a[0] > b[0]) - (a[0] < b[0])
 

@@ -4,7 +4,7 @@ cimport cython
 from cpython.ref cimport PyObject
 from libc.stdint cimport uint32_t
 
-from prelca_engine.format.common.arrays cimport append, release_items, sort_items
+from prelca_engine.format.common.arrays cimport append, first_from, release_items, sort_items
 from prelca_engine.format.tree.skeleton cimport END, NodeId, Skeleton
 from prelca_engine.search.budget cimport Budget
 from prelca_engine.search.collectors.collector cimport Collector
@@ -12,7 +12,7 @@ from prelca_engine.search.collectors.top_k cimport (
     Ranked, TopK, address_of, least_competitive, rounded,
 )
 from prelca_engine.search.postings.cursors cimport Cursor, seek
-from prelca_engine.search.records.unit_list cimport Entry, UnitCursor
+from prelca_engine.search.records.unit_list cimport Entry, UnitCursor, damped
 from prelca_engine.search.relevance.bm25 cimport Link, Scorer, Term, most_saturated, saturated
 from prelca_engine.search.relevance.summary cimport Summary, Zone
 
@@ -22,43 +22,74 @@ cdef double WITHOUT_TERMS = 1e-12  # a hit by fields alone scores this times its
 
 
 cdef class TopByRelevance(TopK):
-    """A collector manager that keeps the hits with the highest BM25 scores.
+    """A collector manager that keeps the hits with the highest BM25 scores."""
 
-    `scorer_of` makes a segment's Scorer from the segment's Lists.
-    """
+    cdef object relevance
 
-    cdef object scorer_of
-
-    def __init__(self, top, threshold, offset, scorer_of):
+    def __init__(self, top, threshold, offset, relevance):
         super().__init__(top, threshold, offset)
-        self.scorer_of = scorer_of
+        self.relevance = relevance
 
     cpdef bint can_skip(self, size_t at, Skeleton skeleton) except -1:
         return False
 
     cpdef Collector collector_for(self, size_t at, bound, Budget budget):
-        return RelevanceCollector(self, at, self.scorer_of(bound.lists(at, budget)))
+        lists = bound.lists(at, budget)
+        return RelevanceCollector(self, at, self.relevance.scorer(lists), self.relevance.of_fields(lists))
 
     def branch(self):
-        return self.starting_here(TopByRelevance(self.top, 0, 0, self.scorer_of))
+        return self.starting_here(TopByRelevance(self.top, 0, 0, self.relevance))
 
     def hit(self, size_t rank):
         return (*TopK.hit(self, rank), self.hits.items[rank].key)
 
 
+cdef struct Bonus:  # what the words in some documents' own fields add to a score
+    NodeId end, start  # `end` is the key for `first_from`
+    double score
+
+
+cdef struct Bonuses:
+    Bonus* items
+    size_t count, capacity
+
+
+cdef int by_end(const Bonus* a, const Bonus* b) noexcept nogil:
+    return (a.end > b.end) - (a.end < b.end)
+
+
 @cython.final
 cdef class RelevanceCollector(Collector):
-    """A collector that scores each hit, and wants only those that can beat the k-th score."""
+    """A collector that scores each hit, and wants only those that can beat the k-th score.
+
+    `of_fields` is the result of Relevance.of_fields.
+    """
 
     cdef TopK manager
     cdef size_t segment
     cdef Scorer scorer
     cdef double least_score  # no hit with a lower score is wanted
+    cdef Bonuses bonuses
+    cdef double most_bonus
 
-    def __cinit__(self, TopK manager not None, size_t segment, Scorer scorer not None):
+    def __cinit__(self, TopK manager not None, size_t segment, Scorer scorer not None, of_fields):
+        for ranges, shares in of_fields:
+            bounds, score = memoryview(ranges).cast("I"), sum(shares.values())
+            self.most_bonus = max(self.most_bonus, score)
+            for start, end in zip(bounds[::2], bounds[1::2]):
+                append(&self.bonuses, Bonus(end, start, score))
+        sort_items(&self.bonuses, by_end)
         self.manager, self.segment, self.scorer = manager, segment, scorer
         self.min_competitive = least_competitive(manager.threshold)
         self.raise_least_score()
+
+    def __dealloc__(self):
+        release_items(&self.bonuses)
+
+    cdef inline double bonus_at(self, NodeId node) noexcept nogil:
+        cdef size_t at = first_from(&self.bonuses, node + 1) if self.bonuses.count else 0
+        cdef const Bonus* bonus = self.bonuses.items + at
+        return bonus.score if at < self.bonuses.count and bonus.start <= node else 0
 
     cdef inline void raise_least_score(self) noexcept nogil:
         cdef double worst = self.manager.worst.key
@@ -73,7 +104,8 @@ cdef class RelevanceCollector(Collector):
         cdef double threshold = self.manager.threshold, score
         if probability < self.min_competitive or threshold and rounded(probability) < threshold:
             return 0
-        score = self.scorer.score(node, probability, self.least_score)
+        score = damped(probability) * self.bonus_at(node)
+        score += self.scorer.score(node, probability, self.least_score - score)
         score = max(score or WITHOUT_TERMS * probability, LEAST_SCORE)
         if score >= self.least_score and self.manager.take(
                 Ranked(rounded(score), probability, address_of(self.segment, node), ancestors, 0)):
@@ -185,7 +217,7 @@ cdef class MaxScoreCursor(Cursor):
         return 0
 
     cdef int move(self, NodeId target) except -1 nogil:
-        cdef double least = self.collector.least_score
+        cdef double least = max(self.collector.least_score - self.collector.most_bonus, 0)
         if least and not self.words.count:
             self.sort_words()
         while self.essential < self.order.count and self.order.items[self.essential].bound < least:

@@ -15,6 +15,7 @@ from typing import NamedTuple
 from ...format.lists.postings import PostingList
 from ...segments.segment import Segment
 from ..budget import Budget
+from ..fields.documents import groups_of
 from ..misreads.lookup import Misreads
 from ..postings.lists import Lists
 from ..postings.node_sets import RangeCursor
@@ -178,6 +179,25 @@ class Relevance:
             for at, frequency in zip(rare, counted.frequencies, strict=False):
                 holding[at] = frequency / ONE
         self.mean_length, self.idfs = whole.mean_length, list(map(whole.idf, each(holding)))
+
+    def of_fields(self, lists: Lists) -> list[tuple[bytes, dict[Alternative, float]]]:
+        """Returns (ranges of nodes, {word: its share}) for the documents whose fields have words.
+
+        Such a word adds as much to each hit's score as one occurrence in a text of the mean length.
+        """
+        if not (self._options.reads_fields and lists.segment.columns.names):
+            return []
+        words = [
+            (1 << at, word, weight * self.idfs[at])
+            for at, (word, weight) in enumerate(self.weights.items())
+            if at < len(self._words) and not (word.names or word.is_implied)
+        ]
+        groups = groups_of(lists, [(bit, word) for bit, word, _ in words])
+        return [
+            (ranges, {word: share for bit, word, share in words if bits & bit})
+            for bits, ranges in groups.items()
+            if bits
+        ]
 
     def scorer(self, lists: Lists) -> Scorer:
         """Returns the BM25 scorer for the segment that these lists belong to."""

@@ -79,12 +79,44 @@ def looks_like_near(keyword: str) -> bool:
     return _NEAR.match(keyword) is not None
 
 
+def _error(text: str, problem: str, at: int) -> QueryError:
+    before, after = text[max(at - 30, 0) : at], text[at : at + 30]
+    ellipsis = "…" if at > 30 else ""
+    return QueryError(f"{problem}, at character {at + 1}: {ellipsis}{before}▸{after}")
+
+
+def lexemes(query: str, check: Check) -> Iterator[Lexeme]:
+    """Yields a query's lexemes, and then one of the kind "end".
+
+    Brackets make a range only under a field. Elsewhere they are signs like any other.
+    """
+    text, at, kind = query.translate(TO_STRAIGHT_QUOTES), 0, ""
+    under_field = [False]  # a flag for the top level, and for each open parenthesis
+    while found := _LEXEME.search(text, at):
+        check()
+        if found["quote"]:
+            raise _error(query, "this quote is never closed", found.start())
+        is_under_field, at = kind == "field" or under_field[-1], found.end()
+        if is_under_field and (bounds := _RANGE.match(text, found.start())):
+            kind, found, at = "range", bounds, bounds.end()
+        elif found[0].strip(_PUNCTUATION):
+            kind = found["mark"] or found.lastgroup or ""
+        else:
+            continue
+        if kind == "(":
+            under_field.append(is_under_field)
+        elif kind == ")" and under_field[1:]:
+            under_field.pop()
+        yield Lexeme(kind, found[0], found.start())
+    yield Lexeme("end", "", len(query))
+
+
 class _Parser:
     """A recursive-descent parser for one query."""
 
     def __init__(self, text: str, tokenizer: Tokenizer, check: Check) -> None:
         self._text, self._tokenizer, self._check = text, tokenizer, check
-        self._lexemes = self._scan()
+        self._lexemes = lexemes(text, check)
         self._next = next(self._lexemes)
         self._tokens = 0
         self._passed_limit = 0  # the offset at which the clauses last became too many
@@ -92,35 +124,8 @@ class _Parser:
         self._unwanted: set[Alternative] = set()
         self._wanted: list[tuple[Alternative, ...]] = []  # see Query.typed
 
-    def _scan(self) -> Iterator[Lexeme]:
-        """Yields the query's lexemes, and then one of the kind "end".
-
-        Brackets make a range only under a field. Elsewhere they are signs like any other.
-        """
-        text, at, kind = self._text.translate(TO_STRAIGHT_QUOTES), 0, ""
-        under_field = [False]  # a flag for the top level, and for each open parenthesis
-        while found := _LEXEME.search(text, at):
-            self._check()
-            if found["quote"]:
-                raise self._error("this quote is never closed", found.start())
-            is_under_field, at = kind == "field" or under_field[-1], found.end()
-            if is_under_field and (bounds := _RANGE.match(text, found.start())):
-                kind, found, at = "range", bounds, bounds.end()
-            elif found[0].strip(_PUNCTUATION):
-                kind = found["mark"] or found.lastgroup or ""
-            else:
-                continue
-            if kind == "(":
-                under_field.append(is_under_field)
-            elif kind == ")" and under_field[1:]:
-                under_field.pop()
-            yield Lexeme(kind, found[0], found.start())
-        yield Lexeme("end", "", len(self._text))
-
     def _error(self, problem: str, at: int) -> QueryError:
-        before, after = self._text[max(at - 30, 0) : at], self._text[at : at + 30]
-        ellipsis = "…" if at > 30 else ""
-        return QueryError(f"{problem}, at character {at + 1}: {ellipsis}{before}▸{after}")
+        return _error(self._text, problem, at)
 
     def _take(self, *kinds: str) -> Lexeme | None:
         if self._next.kind not in kinds:

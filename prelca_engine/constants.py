@@ -14,6 +14,8 @@ ISO_DATE = r"([0-9]{4})(?:-(0[1-9]|1[0-2])(?:-([0-3][0-9]))?)?"
 
 QUOTES = '"“”„‟«»＂「」『』〝〞〟'  # every character that a query takes for a quote
 
+LIKELY = 0.1  # a reader is not shown a hit or a match that is less likely, at first
+
 DICTIONARY_ROOT = "document"  # the root of a Python dictionary that has no root of its own
 
 DATED = "dated"  # the field of a TEI header's date

@@ -151,6 +151,8 @@ class Hit(BareHit):
         the occurrence in its line, and as `words` the Dewey codes of the matched words. The list is
         empty unless the hit is in OCR output. Each use has the search's whole `timeout` again, and
         raises SearchTimeoutError after it.
+
+        For a typed text they are the matches that a reader is shown, and none overlaps another.
         """
         return scan.matches_of(self._hit_node)
 
@@ -182,6 +184,8 @@ class Hit(BareHit):
             fields["score"] = self.score
         if names := self._search.options.fields:
             fields["fields"] = {name: self.values(name) for name in names}
+        if self._search.reading:
+            fields["loosened"] = self._search.reading.is_loosened
         return fields
 
     def xml(self, context: int = 0, *, limit: int | None = 100_000) -> str:
@@ -264,6 +268,31 @@ class Results(Sequence[Hit]):
     def __iter__(self) -> Iterator[Hit]:
         return each_hit(Hit, self._search, self._hits)
 
+    @property
+    def reading(self) -> str | None:
+        """Returns how `Index.ask` has read its text, or None for any other search.
+
+        That is "all" or "any" for so many of its words, or "query" for the query language.
+        """
+        return self._search.reading.kind if self._search.reading else None
+
+    @property
+    def loosened(self) -> bool:
+        """Says whether a hit may lack some of what was typed."""
+        search = self._search
+        if search.reading:
+            return search.reading.is_loosened
+        return search.options.any_word and len(search.typed) > 1
+
+    def matches_on(self, page: str) -> list[dict[str, Any]]:
+        """Returns the matches on the OCR page with this Dewey code, as `Hit.matches` does.
+
+        The page need not be a hit. The list is empty if there is no such page.
+        """
+        from .views.ocr.page_matches import matches_on
+
+        return matches_on(self._search, page)
+
     def _counted(self) -> tuple[int, float]:
         if self._counts is None:
             least = self._search.options.min_probability
@@ -303,6 +332,9 @@ class Results(Sequence[Hit]):
         if not names:
             return []
         _require_field(search, names[0])
+        if search.reading and search.reading.is_outside_records:
+            note = "The hits are in no record, and a facet counts records."
+            return [Facet(name, [], top, [note]) for name in names]
         if not search.options.within:
             raise QueryError(
                 "a facet counts records or pages. Name them with --within or within=, as in "
@@ -339,7 +371,7 @@ class Results(Sequence[Hit]):
         keys = [*FIELDS, *scan.field_names(self._search.snapshot), "id", "heading"]
         if options.order == "relevance":
             keys.append("score")
-        return [*keys, "fields"] if options.fields else keys
+        return keys + ["fields"] * bool(options.fields) + ["loosened"] * bool(self._search.reading)
 
     @property
     def notes(self) -> list[str]:

@@ -1,5 +1,6 @@
 """The Index, through which a program opens and searches an index."""
 
+import functools
 import time
 from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple, Self, Unpack
@@ -22,6 +23,7 @@ from .segments.snapshot import Snapshot
 from .storage.locations import Location
 
 if TYPE_CHECKING:
+    from .search.query.typed_text import Reading
     from .views.vocabulary import Vocabulary
 
 
@@ -84,7 +86,7 @@ class Index:
             raise PrelcaError("this Index is closed. Open it again to search it.")
         return snapshot
 
-    @listing_options
+    @listing_options()
     def search(
         self,
         keywords: str | Iterable[str],
@@ -98,7 +100,7 @@ class Index:
         """
         return self._run(parse_query, keywords, Options(semantics, **options))
 
-    @listing_options
+    @listing_options()
     def query(
         self, text: str, semantics: str = "elca", **options: Unpack[SearchOptions]
     ) -> Results:
@@ -110,6 +112,29 @@ class Index:
 
         return self._run(parse_language, text, Options(semantics, **options))
 
+    @listing_options(misreads=True, text_only=True)
+    def ask(
+        self,
+        text: str,
+        semantics: str | None = None,
+        *,
+        all_words: bool = False,
+        **options: Unpack[SearchOptions],
+    ) -> Results:
+        """Returns the records that answer a text as a reader has typed it, the most relevant first.
+
+        No text is refused. It asks for all the words first and then, unless `all_words` is set, for
+        fewer. The other options are those of `search`. docs/typed-text.md has the rules.
+        """
+        from .asking.question import Question
+
+        began, snapshot = time.perf_counter(), self._current()
+        new_search = functools.partial(self._search, snapshot)
+        question = Question(text, semantics, all_words, options, snapshot, new_search)
+        query, reading = question.way()
+        search = new_search(query, question.options_for(query, reading), question.budget, reading)
+        return Results(search, *search.run(began))
+
     def _run(
         self, parse: Callable[[Any, Tokenizer, Check], Query], text: Any, options: Options
     ) -> Results:
@@ -117,14 +142,24 @@ class Index:
         began, budget = time.perf_counter(), Budget(options.timeout)
         parse = parse_any_word if options.any_word else parse
         query = parse(text, snapshot.tokenizer, budget.check)
+        search = self._search(snapshot, query, options, budget, None)
+        return Results(search, *search.run(began))
+
+    def _search(
+        self,
+        snapshot: Snapshot,
+        query: Query,
+        options: Options,
+        budget: Budget,
+        reading: "Reading | None",
+    ) -> Search:
         if options.filters:
             from .search.query.filters import with_filters
 
             if reason := snapshot.lacks("fields"):
                 raise QueryError(reason)
             query = with_filters(query, options, snapshot.field_names, self._vocabulary)
-        search = Search(snapshot, query, options, budget, self._model, self._remote)
-        return Results(search, *search.run(began))
+        return Search(snapshot, query, options, budget, self._model, self._remote, reading)
 
     def postings(self, keyword: str) -> Iterator[Posting]:
         """Yields a Posting for each node that holds a keyword itself, in Dewey order."""
@@ -171,6 +206,12 @@ class Index:
         """Returns up to three tokens of the index that are spelled like a word, closest first."""
         folded = "".join(self.tokenize(word))
         return self._vocabulary(timeout).close_spellings(folded)
+
+    def spelling(self, token: str, *, timeout: float | None = None) -> str:
+        """Returns a token as the collection mostly spells it, with accents but no capitals."""
+        from .views.spelling import spelling
+
+        return spelling(self._vocabulary(timeout), token)
 
     def documents(self, *, numbers: Iterable[int] | None = None) -> Iterator[IndexedDocument]:
         """Yields an IndexedDocument for each document of the index, by rising number.

@@ -74,6 +74,7 @@ def as_data(results: Results, facets: Sequence[Any], output: str) -> Iterator[st
     JSON is one object. The other formats have a line for the count, or for each facet value.
     """
     records: list[dict[str, Any]] = [{"total": results.total, "expected": results.expected}]
+    records[0] |= {"loosened": results.loosened} if results.reading else {}
     keys = list(records[0])
     if facets and output == "json":
         records[0]["facets"] = facets_as_data(facets)

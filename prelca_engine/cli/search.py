@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from .. import Hit, Index, Results
 from .conventions import INDEX_VARIABLE, NO_HITS, SETTINGS, run, say, version_option, write
@@ -18,7 +19,7 @@ from .table import Layout, table
 EXAMPLES = """\b
 Examples:
   prelca-search --index dblp.fs probabilistic query
-  prelca-search -i dblp.fs --within article --any "How is uncertain XML searched?"
+  prelca-search -i dblp.fs --ask "How is uncertain XML searched?"
   prelca-search -i dblp.fs --within article --show 'probab*' 'colour|color'
   prelca-search -i dblp.fs --within article -q 'title:(xml OR json) NOT author:smith'
   prelca-search -i dblp.fs --within article xml --facet year --order year:asc
@@ -74,12 +75,48 @@ def _counts(
     return list(counts.as_table(results, count, facets, given["order"], layout.width, bars)), notes
 
 
-@click.command(context_settings=SETTINGS, epilog=EXAMPLES)
+class _Command(click.Command):
+    """A command whose --ask takes a text that starts with a hyphen too, unless it is an option."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        names = {name for one in self.get_params(ctx) for name in (*one.opts, *one.secondary_opts)}
+        at = args.index("--ask") + 1 if "--ask" in args[:-1] else 0
+        if at and args[at].partition("=")[0] not in {*names, "--"}:
+            args[at - 1 : at + 1] = [f"--ask={args[at]}"]
+        return super().parse_args(ctx, args)
+
+
+def _results(index: Index, keywords: tuple[str, ...], given: dict[str, Any]) -> Results:
+    """Runs the search that the arguments ask for. `given` has the command's options."""
+    taken, context = inspect.signature(index.ask).parameters, click.get_current_context()
+    options = {
+        name: value
+        for name, value in given.items()
+        if name in taken and context.get_parameter_source(name) != ParameterSource.DEFAULT
+    }
+    if given["misread_model"] is not None:
+        options.setdefault("misreads", True)
+    options["top"] = None if given["every"] else given["top"] or 10
+    if given["count"] or given["facets"]:  # one hit is enough for the notes
+        is_sound = re.fullmatch(r"relevance|.+:(asc|desc)|", given["order"] or "")
+        options |= {"top": 1, "offset": 0, "order": "probability" if is_sound else given["order"]}
+    if given["ask"] is not None:
+        return index.ask(" ".join([given["ask"], *keywords]), **options)
+    if given["query"] is not None:
+        return index.query(given["query"], **options)
+    return index.search(keywords, **options)
+
+
+@click.command(cls=_Command, context_settings=SETTINGS, epilog=EXAMPLES)
 @click.argument("keywords", nargs=-1, metavar="KEYWORD...")
 @click.option(
     "-i", "--index", envvar=INDEX_VARIABLE, metavar="INDEX", help=f"[default: ${INDEX_VARIABLE}]"
 )
 @click.option("-q", "--query", metavar="TEXT", help="Search with OR, NOT, field:, wom?n and word~.")
+@click.option(
+    "--ask", is_flag=False, flag_value="", metavar="TEXT", help="Search as the search page does."
+)
+@click.option("--all-words", is_flag=True, help="With --ask, never ask for fewer words.")
 @click.option(
     "--any", "any_word", is_flag=True, help="Any word of pasted text, the best hits first."
 )
@@ -91,8 +128,8 @@ def _counts(
 )
 @click.option("--within", multiple=True, metavar="NAME", help="Hits are elements of this name.")
 @click.option("--stem", metavar="LANGUAGE", help="Also find words with the same stem.")
-@click.option("--misreads", is_flag=True, help="In OCR output, also find misread words.")
-@click.option("--text-only", is_flag=True, help="Names of elements and attributes are no keywords.")
+@click.option("--misreads/--no-misreads", help="In OCR output, also find misread words.")
+@click.option("--text-only/--no-text-only", help="Names of elements are no keywords.")
 @click.option("--documents", metavar="GLOB", help="Only documents whose names match.")
 @click.option("--filter", "filters", multiple=True, metavar="NAME=VALUE", help="Or >= or <= for =.")
 @click.option("--order", metavar="ORDER", help="probability, relevance, or as in year:desc.")
@@ -132,6 +169,10 @@ def search(keywords: tuple[str, ...], index: str | None, output: str, **given: A
         raise click.UsageError("Give --top or --all, not both.")
     if given["query"] is not None and keywords:
         raise click.UsageError("Give keywords or -q, not both. Quote the whole of a query.")
+    if given["query"] is not None and given["ask"] is not None:
+        raise click.UsageError("Give --ask or -q, not both.")
+    if given["all_words"] and given["ask"] is None:
+        raise click.UsageError("--all-words goes with --ask. Other searches ask for all already.")
     context = 0 if given["show"] and given["context"] is None else given["context"]
     layout = _layout(context, given["explain"], given["fields"])
     if output == "csv" and (context is not None or layout.explain):
@@ -143,21 +184,7 @@ def search(keywords: tuple[str, ...], index: str | None, output: str, **given: A
         sys.stdout.reconfigure(encoding="utf-8")
 
     with Index(index, scheduler=given["scheduler"], misread_model=given["misread_model"]) as opened:
-        taken = inspect.signature(opened.search).parameters
-        options = {name: value for name, value in given.items() if name in taken}
-        options["misreads"] |= given["misread_model"] is not None
-        options["top"] = None if given["every"] else given["top"] or 10
-        if counting:  # one hit is enough for the notes
-            is_sound = re.fullmatch(r"relevance|.+:(asc|desc)|", given["order"] or "")
-            options |= {
-                "top": 1,
-                "offset": 0,
-                "order": "probability" if is_sound else given["order"],
-            }
-        if given["query"] is None:
-            results = opened.search(keywords, **options)
-        else:
-            results = opened.query(given["query"], **options)
+        results = _results(opened, keywords, given)
         lines, notes = _counts(results, output, layout, given) if counting else ((), [])
         name_documents = opened.document_count > 1
     if counting:

@@ -82,6 +82,8 @@ def _explanation_lines(hit: Hit, width: int) -> Iterator[str]:
     explanation = hit.explain()
     exists, local = _number(explanation["existence"]), _number(explanation["local"])
     what = LOCAL_EVENTS[explanation["semantics"]]
+    if explanation.get("loosened") and explanation["semantics"] == "within":
+        what = "holds some of the words"
     unwanted = explanation.get("unwanted")
     if unwanted:
         what += ", and nothing unwanted"

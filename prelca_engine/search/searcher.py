@@ -29,8 +29,10 @@ from .query.keywords import Alternative, Keyword, Query
 from .query.options import Options
 from .query.stemmer import Stemmer
 from .records.nesting import Level
+from .relevance.terms import weighted_terms
 
 if TYPE_CHECKING:
+    from .query.typed_text import Reading
     from .relevance.statistics import Pass, Relevance, Statistics
     from .remote import Remote
 
@@ -54,7 +56,7 @@ class Search:
     """One query in one snapshot, from its plan to its hits.
 
     The constructor compiles the plan, and gathers the statistics if the order is by relevance. That
-    work and `run` share one budget.
+    work and `run` share one budget. `reading` says how the query was made, if it is a typed text.
     """
 
     def __init__(
@@ -65,8 +67,9 @@ class Search:
         budget: Budget,
         model: Model | None = None,
         remote: "Remote | None" = None,
+        reading: "Reading | None" = None,
     ) -> None:
-        self._budget, self._remote = budget, remote
+        self._budget, self._remote, self.reading = budget, remote, reading
         self.snapshot, self.options, self.model = snapshot, options, model
         _require_features(snapshot, query, options)
         self.plan = plan = _compiled(snapshot, query, options, model, budget)
@@ -144,8 +147,16 @@ class Search:
         return {term for word in self.query.typed for term in word}
 
     @functools.cached_property
+    def shown_terms(self) -> list[Alternative]:
+        """Returns the words and pairs that are shown for a typed text: all but its stop words."""
+        assert self.reading
+        terms = weighted_terms(self.query, self.misreads is not None, Budget()).weights
+        return [term for term in terms if not self.reading.stop_words.issuperset(term.tokens)]
+
+    @functools.cached_property
     def highlighter(self) -> Highlighter:
-        return Highlighter(self.keywords, self.snapshot.tokenizer)
+        shown = [Keyword(term.text, (term,)) for term in self.shown_terms] if self.reading else []
+        return Highlighter(shown or self.keywords, self.snapshot.tokenizer)
 
     @functools.cached_property
     def recalled(self) -> Callable[..., Any]:

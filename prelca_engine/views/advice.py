@@ -9,6 +9,7 @@ from ..constants import DATED, DICTIONARY_ROOT, field_named
 from ..errors import SearchTimeoutError
 from ..records.directory import YEAR
 from ..search.budget import Budget
+from ..search.fields.documents import groups_of
 from ..search.postings.lists import FIELD_MARKS
 from ..search.query.keywords import Alternative, Keyword, Query
 from ..search.query.language import (
@@ -18,7 +19,9 @@ from ..search.query.language import (
     looks_like_the_language,
 )
 from ..search.query.options import Options
+from ..search.query.typed_text import SENTENCE
 from ..search.searcher import Search
+from .spelling import spelling
 from .vocabulary import Vocabulary
 
 NAMES_SHOWN = 20
@@ -54,6 +57,10 @@ def _has(search: Search, vocabulary: Vocabulary, *alternatives: Alternative) -> 
     keyword = Keyword("", alternatives)
     if any(lists.has_any(lists.of_keyword(keyword)) for lists in vocabulary.each_segment()):
         return True
+    if search.options.reads_fields:
+        asked = [(1, one) for one in alternatives if not one.names]
+        if any(1 in groups_of(lists, asked) for lists in vocabulary.each_segment()):
+            return True
     query = Query([keyword])
     spans_words = search.snapshot.has_scans and (search.options.misreads or query.has_phrases)
     if not (spans_words or any(alternative.names for alternative in alternatives)):
@@ -68,12 +75,13 @@ def _has_name(vocabulary: Vocabulary, name: str, *marks: tuple[bytes, ...]) -> b
     return any(lists.has_any(lists.of_names([name], *marks)) for lists in vocabulary.each_segment())
 
 
-def _has_field(vocabulary: Vocabulary, name: str) -> bool:
+def has_field(vocabulary: Vocabulary, name: str) -> bool:
+    """Says whether any document, element or attribute has a field of this name."""
     of_documents = field_named(name, vocabulary.snapshot.field_names)
     if of_documents or _has_name(vocabulary, name, FIELD_MARKS):
         return True
     if name == DATED:
-        return _has_field(vocabulary, YEAR)
+        return has_field(vocabulary, YEAR)
     every = (segment.records for segment in vocabulary.snapshot.segments)
     return name == YEAR and any(one.has_dates and one.field_column(name) for one in every)
 
@@ -83,7 +91,7 @@ def _about_field(vocabulary: Vocabulary, name: str, is_nested: bool = False) -> 
 
     `is_nested` says that the query names it in a chain of fields, and so may mean a prefix.
     """
-    if _has_field(vocabulary, name):
+    if has_field(vocabulary, name):
         return None
     from difflib import get_close_matches
 
@@ -142,7 +150,11 @@ def _about_names(search: Search, vocabulary: Vocabulary) -> Iterator[str]:
 def _about_the_query(search: Search) -> Iterator[str | Note]:
     """Yields notes on the parts of a query that may not be searched as they were meant."""
     query = search.query._replace(keywords=[k for k in search.keywords if not k.filter])
+    if search.reading and search.reading.is_shortened:
+        yield "The text is long, so only its rarest words are asked for."
     if search.options.any_word:
+        if search.reading and search.reading.is_loosened:
+            yield _naming("The hits have some of the words. To ask for all, use ", "all_words")
         if search.snapshot.has_scans and not search.options.within:
             yield _naming("Each hit is a single OCR word. To rank pages, name page with ", "within")
         return
@@ -155,6 +167,8 @@ def _about_the_query(search: Search) -> Iterator[str | Note]:
             )
             why = "only letters and digits are indexed"
             yield f'{_quoted(keyword.text)} is searched as "{searched}": {why}.'
+    if search.reading and search.reading.kind == "all":
+        return
     for text in [
         k.text for k in query.keywords if query.literal and looks_like_the_language(k.text)
     ][:1]:
@@ -184,7 +198,7 @@ def _about_absent(search: Search, vocabulary: Vocabulary, keyword: Keyword) -> I
     """Yields notes on why the index has no alternative of a keyword, with close spellings."""
     for alternative in keyword.alternatives[:ALTERNATIVES_TOLD]:
         if values := alternative.range:
-            if all(_has_field(vocabulary, name) for name in alternative.names):
+            if all(has_field(vocabulary, name) for name in alternative.names):
                 why = ": its start is after its end" if values.is_reversed else ""
                 verb = "fits" if values.is_one_value else "is in"
                 yield f"No value {verb} {alternative.text}{why}."
@@ -194,7 +208,7 @@ def _about_absent(search: Search, vocabulary: Vocabulary, keyword: Keyword) -> I
             word for word in dict.fromkeys(anywhere.terms) if not _has(search, vocabulary, word)
         ]
         if alternative.fields and _has(search, vocabulary, anywhere):
-            if all(_has_field(vocabulary, name) for name in alternative.fields):
+            if all(has_field(vocabulary, name) for name in alternative.fields):
                 fields = " in ".join(alternative.fields)
                 yield f'"{" ".join(alternative.tokens)}" is in the index, but not in {fields}.'
         elif not absent and alternative.slop is not None:
@@ -208,7 +222,7 @@ def _about_absent(search: Search, vocabulary: Vocabulary, keyword: Keyword) -> I
             )
         for word in absent[:ALTERNATIVES_TOLD]:
             token = word.tokens[0]
-            close = vocabulary.close_spellings(token)
+            close = [spelling(vocabulary, one) for one in vocabulary.close_spellings(token)]
             alone = (
                 len(alternative.tokens) == len(keyword.alternatives) == 1 and not alternative.fields
             )
@@ -231,6 +245,12 @@ def _about_narrowing(search: Search) -> Note:
     return [*note, ("." if causes else "fewer keywords.", False)]
 
 
+def _loosened_words(search: Search) -> list[Keyword]:
+    """Returns the words of a short typed text that was loosened, of which some may be absent."""
+    words = [Keyword(word[0].text, word) for word in search.query.typed if word]
+    return words if search.reading and search.reading.is_loosened and len(words) < SENTENCE else []
+
+
 def advice(search: Search, empty: bool, seconds: float | None) -> list[Note]:
     """Returns a list of notes for the user on why a search found nothing, or not what was meant.
 
@@ -246,7 +266,7 @@ def advice(search: Search, empty: bool, seconds: float | None) -> list[Note]:
     )
     try:
         names += _about_names(search, vocabulary)
-        for keyword in search.keywords if empty else ():
+        for keyword in search.keywords if empty else _loosened_words(search):
             if not _has(search, vocabulary, *keyword.alternatives):
                 absent += _about_absent(search, vocabulary, keyword)
     except SearchTimeoutError:

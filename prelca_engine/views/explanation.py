@@ -9,9 +9,10 @@ from ..format.tree.pdewey import dewey
 from ..search.misreads.inputs import EXACT, JOINED, NEAR, SPLIT, alone, on_the_page
 from ..search.misreads.lookup import Misreads
 from ..search.misreads.word_candidates import Misread
+from ..search.query.keywords import Keyword
 from ..search.relevance.bm25 import damping
 from .hit_node import HitNode
-from .marks import excerpt, plain
+from .marks import excerpt, plain, unbroken
 from .occurrences import Link, Occurrence
 from .paths import path_of
 
@@ -140,7 +141,10 @@ def _misread(misreads: Misreads, misread: Misread, link: Link) -> dict[str, Any]
 def _contributor(hit: HitNode, chance: float, one: Occurrence) -> dict[str, Any]:
     lineage, highlighter = hit.lineage_of(one.holder), hit.search.highlighter
     words = (hit.stored(node) for node in one.nodes)
-    text = " ".join(plain(excerpt(w.stored or w.name.encode(), highlighter, 80)) for w in words)
+    stored = [word.stored or word.name.encode() for word in words]
+    if hit.search.reading:
+        stored = [unbroken(one.decode(errors="replace")).encode() for one in stored]
+    text = " ".join(plain(excerpt(one, highlighter, 80)) for one in stored)
     found = hit.search.misreads
     misreads = [
         _misread(found, link.variant.misread, link)
@@ -197,7 +201,12 @@ def explain(hit: HitNode, probability: float, score: float | None) -> dict[str, 
         contributed[bits] += mass
     contributions = _Contributions(hit)
     keywords = []
-    for keyword, every in zip(hit.keywords, hit.occurrences(), strict=True):
+    each: Iterator[tuple[Keyword, Iterator[Occurrence]]]
+    each = zip(hit.keywords, hit.occurrences(), strict=True)
+    if hit.shown is not None and hit.search.options.any_word and hit.search.options.within:
+        marked = zip(hit.marked, hit.marked_occurrences(), strict=True)
+        each = (pair for pair in marked if pair[0].alternatives[0] in hit.search.typed)
+    for keyword, every in each:
         best, complete = contributions.likeliest(every)
         nodes = [_contributor(hit, chance, one) for chance, one in best]
         keywords.append({"keyword": keyword.text, "nodes": nodes, "complete": complete})
@@ -221,6 +230,8 @@ def explain(hit: HitNode, probability: float, score: float | None) -> dict[str, 
     if unwanted:
         chance = sum(mass for (*_, has_it), mass in table.items() if has_it)
         told["unwanted"] = {"keyword": unwanted.text, "probability": chance}
+    if hit.search.reading:
+        told["loosened"] = hit.search.reading.is_loosened
     if score is not None:
         told["relevance"] = _relevance(hit, probability, score)
     return told

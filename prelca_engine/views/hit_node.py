@@ -11,6 +11,7 @@ from ..search.query.keywords import Alternative, Keyword
 from ..search.relevance.terms import as_one_phrase
 from ..search.searcher import Search, lists_of
 from ..segments.segment import Segment, is_in
+from .matches import LEAST_PAIR, Shown, shown_occurrences
 from .occurrences import Occurrence, first_in_list, in_list, on_page
 from .stored_node import StoredNode
 
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
 SAMPLE = 32  # the most occurrences of each keyword from which a snippet chooses
 SAMPLE_OF_ANY_WORD = 1000
 BEST_TERMS = 3
-LEAST_PAIR = 0.25  # the expected count that two words need to be shown as a pair, with misreads
 LEAST_SHARE = 0.1  # the part of the best term's share that a term needs to be shown
 
 
@@ -54,15 +54,19 @@ def _idle_scorers(segment: Segment) -> list["Scorer"]:
 class HitNode(StoredNode):
     """A hit's node, with the search, plan and skeleton that are needed to show it.
 
-    It is for one thread, and for a short while: it holds a block of the skeleton in memory.
+    It is for one thread, and for a short while: it holds a block of the skeleton in memory. An OCR
+    page that may be no hit needs a `plan` to be given.
     """
 
-    __slots__ = ("_best_terms", "_segment_number", "node", "plan", "search", "skeleton")
+    __slots__ = ("_best_terms", "_segment_number", "_shown", "node", "plan", "search", "skeleton")
 
-    def __init__(self, search: Search, segment: int, node: int) -> None:
+    def __init__(
+        self, search: Search, segment: int, node: int, plan: SegmentPlan | None = None
+    ) -> None:
         self.search, self.node, self._segment_number = search, node, segment
         self._best_terms: list[Alternative] | None = None
-        self.plan = plan = search.bound.part_with(segment, node)
+        self._shown: Shown | None = None
+        self.plan = plan = plan or search.bound.part_with(segment, node)
         self.skeleton = plan.reader.skeleton_reader()
         super().__init__(plan.segment, [], search.recalled)
 
@@ -118,14 +122,40 @@ class HitNode(StoredNode):
         """Returns for each keyword an iterator of its occurrences in the hit, in document order."""
         return self._occurrences(self.plan, len(self.keywords))
 
+    @property
+    def shown(self) -> Shown | None:
+        """Returns the occurrences to show of a typed text's terms, or None for any other query."""
+        if self._shown is None and self.search.reading and self.segment.skeleton:
+            # To look for a pair that a text lacks could take long, and its score tells.
+            held = self.search.typed if not self.is_scanned else None
+            if held and self.search.relevance:
+                held = set(self.shares()[1])
+
+            def find(term: Alternative) -> list[Occurrence]:
+                most = None if self.is_scanned else SAMPLE
+                return self._sample_of(term, most) if held is None or term in held else []
+
+            self._shown = shown_occurrences(self.search, self.keywords, find)
+        return self._shown
+
+    @property
+    def marked(self) -> list[Keyword]:
+        """Returns the keywords that are marked in the hit. For a typed text, each is one term."""
+        shown = self.shown
+        return self.keywords if shown is None else [Keyword(term.text, (term,)) for term in shown]
+
+    def marked_occurrences(self) -> list[Iterator[Occurrence]]:
+        """Returns for each `marked` keyword an iterator of its occurrences, in document order."""
+        return self.occurrences() if self.shown is None else list(map(iter, self.shown.values()))
+
     def samples(self) -> list[list[Occurrence]]:
-        """Returns for each keyword a list of its first occurrences in the hit's subtree.
+        """Returns for each `marked` keyword a list of its first occurrences in the hit's subtree.
 
         A filter has none to show.
         """
         most = SAMPLE_OF_ANY_WORD if self.search.options.any_word else SAMPLE
-        if self.is_scanned:
-            return [list(itertools.islice(some, most)) for some in self.occurrences()]
+        if self.is_scanned or self.shown is not None:
+            return [list(itertools.islice(some, most)) for some in self.marked_occurrences()]
         return [
             [] if keyword.filter else first_in_list(nodes, self.skeleton, self.node, most)
             for keyword, nodes in zip(self.keywords, self.plan.keywords, strict=True)
@@ -135,25 +165,38 @@ class HitNode(StoredNode):
     def best_terms(self) -> list[Alternative]:
         """Returns the query's terms to show in the hit in place of the keywords, the best first.
 
-        There are some only in the order by relevance. With `any_word`, they are the few that add
-        most to the score. Otherwise there are some only if two of the query's words stand side by
-        side in the hit, as those of a name do.
+        With `any_word`, they are the few that add most to the score. Otherwise there are some only
+        if two of the query's words stand side by side in the hit, as those of a name do. Both need
+        the order by relevance, but a typed text always has some.
         """
         if self._best_terms is None:
-            relevance, self._best_terms = self.search.relevance, []
-            any_word = self.search.options.any_word
-            if relevance and (any_word or (self.keywords[1:] and self.search.options.within)):
-                shares = {
-                    term: share
-                    for term, (count, share) in self.shares()[1].items()
-                    if count >= LEAST_PAIR or not term.is_implied
-                }
-                best = _best(shares, any_word)
-                if any_word:
-                    self._best_terms = best
-                elif not self.search.typed.issuperset(best):
-                    self._best_terms = self._whole_name() or best
+            any_word, shown = self.search.options.any_word, self.shown
+            best = _best(self._worth(), any_word)
+            if any_word or (shown and self.search.typed.issuperset(best)):
+                self._best_terms = best
+            elif self.search.typed.issuperset(best):
+                self._best_terms = []
+            else:
+                self._best_terms = self._whole_name() or best
         return self._best_terms
+
+    def _worth(self) -> dict[Alternative, float]:
+        """Returns how much each term says about the hit: mostly its share of the score."""
+        search, options = self.search, self.search.options
+        if self.shown is not None:
+            shares = self.shares()[1] if search.relevance and self.shown else {}
+            return {
+                term: shares[term][1] if term in shares else len(term.text) / len(some)
+                for term, some in self.shown.items()
+            }
+        if not (search.relevance and (options.any_word or (self.keywords[1:] and options.within))):
+            return {}
+        each = self.shares()[1].items()
+        return {
+            term: share
+            for term, (count, share) in each
+            if count >= LEAST_PAIR or not term.is_implied
+        }
 
     def _whole_name(self) -> list[Alternative]:
         """Returns [the whole query as one phrase] if the hit has that phrase, or else [].
@@ -164,13 +207,14 @@ class HitNode(StoredNode):
         is_there = name and any(one.probability >= LEAST_PAIR for one in self._sample_of(name))
         return [name] if name and is_there else []
 
-    def _sample_of(self, term: Alternative) -> list[Occurrence]:
+    def _sample_of(self, term: Alternative, most: int | None = SAMPLE) -> list[Occurrence]:
         plan = self.search.plan_of(self._segment_number, term, self.plan.level)
-        return list(itertools.islice(self._occurrences(plan, 1)[0], SAMPLE))
+        return list(itertools.islice(self._occurrences(plan, 1)[0], most))
 
     def best_samples(self) -> list[list[Occurrence]]:
         """Returns for each of the `best_terms` a list of its first occurrences in the hit."""
-        return list(map(self._sample_of, self.best_terms))
+        shown = self.shown or {}
+        return [shown.get(term) or self._sample_of(term) for term in self.best_terms]
 
 
 def witnesses(samples: list[list[Occurrence]]) -> list[int]:

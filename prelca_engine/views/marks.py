@@ -17,6 +17,7 @@ GAP = "…"
 JUST_MARKED = -1  # the keyword's number in a span that is marked, but that an excerpt need not have
 LONG = 1 << 14  # a text of up to this many bytes is read whole; a longer one may be read in parts
 _FORMS, _CUT = "\x01", "\x00"  # FORMS of format/text/tokens.pxd, and this module's mark for a cut
+_BROKEN = re.compile("\x01[^\x01-\x04]*\x02([^\x01-\x04]*)\x04")
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
@@ -160,6 +161,11 @@ def near_keywords(stored: bytes, highlighter: Highlighter, room: int) -> str:
             done = at + margin
         stored = b"".join(parts)
     return stored.decode(errors="ignore")
+
+
+def unbroken(stored: str) -> str:
+    """Returns a stored text with the whole form of each word that is broken at a line's end."""
+    return _BROKEN.sub(r"\1", stored)
 
 
 def one_line(stored: str) -> str:

@@ -7,7 +7,18 @@ from ..format.tree.nodes import Node
 from ..search.postings.highlighter import Highlighter
 from ..search.query.keywords import Keyword
 from .hit_node import HitNode, witnesses
-from .marks import GAP, JUST_MARKED, Marked, Span, cut, mark, near_keywords, one_line, spans_in_line
+from .marks import (
+    GAP,
+    JUST_MARKED,
+    Marked,
+    Span,
+    cut,
+    mark,
+    near_keywords,
+    one_line,
+    spans_in_line,
+    unbroken,
+)
 from .ocr.scan import first_words, matched_lines
 
 ROOM = 200
@@ -35,6 +46,7 @@ def _labelled(hit: HitNode, node: Node, room: int, best: Highlighter | None) -> 
         stored = hit.segment.nodes.first_text(node.code)
         label = [("<", False), *mark(node.name, highlighter), ("> " if stored else ">", False)]
     text = near_keywords(stored, best or highlighter, room)
+    text = unbroken(text) if hit.search.reading else text
     end = '"' if kind == "attribute" else ""
     line = one_line(text)
     return Part(label, line, spans_in_line(line, text, highlighter), end, text)
@@ -93,7 +105,7 @@ def snippet(hit: HitNode, room: int = ROOM) -> Marked:
 
     It is never empty.
     """
-    marked = _of_keywords(hit, room) if hit.keywords else []
+    marked = _of_keywords(hit, room) if hit.marked else []
     for text, _ in marked:
         if text.strip():
             return marked

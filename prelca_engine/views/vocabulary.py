@@ -80,6 +80,10 @@ class Vocabulary:
         """
         return self._between(prefix.encode() or FIRST_TOKEN, prefix.encode() + AFTER_TERMS)
 
+    def count(self, token: str) -> int:
+        """Returns how many nodes hold a token."""
+        return sum(count for _, count in self._between(token.encode(), token.encode() + b"\1"))
+
     def _names(self, stop: bytes) -> Counter[str]:
         names: Counter[str] = Counter()
         for name, count in self._between(ELEMENT_MARK, stop):

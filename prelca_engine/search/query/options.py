@@ -38,16 +38,23 @@ _DECLARED = {name: typing.get_args(hint) for name, hint in SearchOptions.__annot
 _DEFAULTS = typing.cast(SearchOptions, {name: value for name, (_, value) in _DECLARED.items()})
 
 
-def listing_options(function: Function) -> Function:
-    """Makes `help` and `inspect` list each search option in place of a function's `**options`."""
-    signature = inspect.signature(function)
-    own = [one for one in signature.parameters.values() if one.kind != one.VAR_KEYWORD]
-    options = [
-        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=kind)
-        for name, (kind, default) in _DECLARED.items()
-    ]
-    function.__signature__ = signature.replace(parameters=own + options)  # type: ignore[attr-defined]
-    return function
+def listing_options(**defaults: object) -> Callable[[Function], Function]:
+    """Makes `help` and `inspect` list each search option in place of a function's `**options`.
+
+    `defaults` are those in which the function differs from `Index.search`.
+    """
+
+    def listing(function: Function) -> Function:
+        signature, keyword = inspect.signature(function), inspect.Parameter.KEYWORD_ONLY
+        own = [one for one in signature.parameters.values() if one.kind != one.VAR_KEYWORD]
+        options = [
+            inspect.Parameter(name, keyword, default=defaults.get(name, default), annotation=kind)
+            for name, (kind, default) in _DECLARED.items()
+        ]
+        function.__signature__ = signature.replace(parameters=own + options)  # type: ignore[attr-defined]
+        return function
+
+    return listing
 
 
 class Options:

@@ -8,6 +8,7 @@ from typing import Any
 
 from ...format.ocr.layout import LINE, PAGE, WORD
 from ...format.ocr.scans import About, boxes_in, page_in, start_of_whole
+from ...format.text.tokens import first_form, shown
 from ...format.tree.nodes import Node
 from ...format.tree.pdewey import dewey, subtree_end
 from ...search.budget import Budget
@@ -16,22 +17,31 @@ from ...search.query.keywords import Alternative, Keyword
 from ...segments.segment import Segment
 from ...segments.snapshot import Snapshot
 from ..hit_node import HitNode, witnesses
-from ..marks import GAP, Span, spans_in
+from ..marks import GAP, Span, spans_in, unbroken
 from ..occurrences import Occurrence
 from ..stored_node import StoredNode
 
 Words = list[list[Node]]  # the words of a line, each as the list of its readings
+Alike = list[tuple[Keyword, Occurrence]]  # the occurrences that make one match
 LINES_KEPT = 8  # how many of a segment's lines a search keeps for its next hits and matches
 NEAR_WORDS = 100  # a snippet reads at least this many words on each side of a match
+
+
+def text_of(word: Node, is_unbroken: bool) -> str:
+    """Returns an OCR word's text. A word that is broken at a line's end has its whole form too.
+
+    If it is to be unbroken, it has only that.
+    """
+    return shown(unbroken(word.stored.decode(errors="replace"))) if is_unbroken else word.text
 
 
 class _Line:
     """An OCR line's words and likeliest text, from which the parts around any word are cut."""
 
-    def __init__(self, segment: Segment, code: bytes) -> None:
+    def __init__(self, segment: Segment, is_unbroken: bool, code: bytes) -> None:
         self._words = words = readings_by_word(segment, code)
         self._likeliest = list(map(_likeliest, words))
-        texts = [reading.text for reading in self._likeliest]
+        texts = [text_of(reading, is_unbroken) for reading in self._likeliest]
         self._codes = [word[0].code for word in words]
         self._text = " ".join(["", *texts, ""])
         # The offsets of the spaces: one before each word, and one after the last.
@@ -45,31 +55,39 @@ class _Line:
         """Returns the words after the one with this pDewey code, each preceded by a space."""
         return self._text[self._spaces[bisect.bisect_right(self._codes, subtree_end(word))] : -1]
 
-    def shown(self, matched: list[bytes], reach: int) -> Iterator[tuple[str, str, bytes]]:
-        """Yields (separator, text, pDewey code) for each reading to display.
+    def shown(self, matched: list[bytes], reach: int) -> Iterator[tuple[str, Node | None]]:
+        """Yields (separator, reading) for each reading to display, or None for words left out.
 
         `matched` has sorted codes of nodes in the line. Only the words within `reach` words of
-        those are shown, with … for the rest. A word is shown as its matched readings, or else as
-        its likeliest. The separator goes before the reading: " " for a new word, "|" within one.
+        those are shown. A word is shown as its matched readings, or else as its likeliest. The
+        separator goes before the reading: " " for a new word, "|" within one.
         """
         places = [max(bisect.bisect_right(self._codes, code) - 1, 0) for code in matched]
         codes, done = set(matched), 0
         for place in places:
             start, stop = max(place - reach, done), min(place + reach + 1, len(self._words))
             if start > done:
-                yield " ", GAP, b""
+                yield " ", None
             for at in range(start, stop):
                 readings = [node for node in self._words[at] if node.code in codes]
                 for rank, node in enumerate(readings or [self._likeliest[at]]):
-                    yield "|" if rank else " ", node.text, node.code
+                    yield "|" if rank else " ", node
             done = stop
         if done < len(self._words):
-            yield " ", GAP, b""
+            yield " ", None
 
 
-def _line_reader(segment: Segment) -> Callable[[bytes], _Line]:
+def _line_reader(segment: Segment, is_unbroken: bool) -> Callable[[bytes], _Line]:
     """Returns a function from an OCR line's pDewey code to its _Line, which keeps the last few."""
-    return functools.lru_cache(LINES_KEPT)(functools.partial(_Line, segment))
+    return functools.lru_cache(LINES_KEPT)(functools.partial(_Line, segment, is_unbroken))
+
+
+def line_reader(hit: HitNode) -> Callable[[bytes], _Line]:
+    """Returns the function that reads a hit's lines. For a typed text, their words are unbroken."""
+    reader: Callable[[bytes], _Line] = hit.recalled(
+        _line_reader, hit.segment, bool(hit.search.reading)
+    )
+    return reader
 
 
 def described(
@@ -120,14 +138,20 @@ def _boxes(hit: HitNode, found: Iterable[tuple[Keyword, Occurrence]]) -> list[di
         if own[1:] and not any(_has_the_whole(hit, word, *pair) for pair in by_node[node]):
             del own[1:]
         for x, y, width, height in own:
-            box = {"text": word.text, "x": x, "y": y, "width": width, "height": height}
+            box = {
+                "text": text_of(word, bool(hit.search.reading)),
+                "x": x,
+                "y": y,
+                "width": width,
+                "height": height,
+            }
             boxes.setdefault((x, y, width, height), box)
     return list(boxes.values())
 
 
 def _occurrences(hit: HitNode) -> Iterator[tuple[Keyword, Occurrence]]:
     if hit.is_scanned:
-        for keyword, some in zip(hit.keywords, hit.occurrences(), strict=True):
+        for keyword, some in zip(hit.marked, hit.marked_occurrences(), strict=True):
             yield from ((keyword, one) for one in some)
 
 
@@ -158,36 +182,59 @@ def fields_of(hit: HitNode) -> tuple[dict[str, Any], About]:
     return fields, about
 
 
-def _match(hit: HitNode, alike: list[tuple[Keyword, Occurrence]]) -> dict[str, Any]:
-    """Returns the dict for one match of a keyword, with the words before and after it.
+def _match(hit: HitNode, alike: Alike) -> dict[str, Any]:
+    """Returns the dict for one match, with the words before and after it.
 
-    `alike` is the keyword's occurrences that lie in the same nodes.
+    `alike` is the occurrences that make it, the longest and likeliest first. Of a word's readings,
+    the first that any of them has is taken.
     """
-    lineages = list(map(hit.lineage_of, alike[0][1].nodes))
+    words: dict[bytes, list[Node]] = {}
+    for node in dict.fromkeys(node for _, one in alike for node in one.nodes):
+        lineage = hit.lineage_of(node)
+        words.setdefault(lineage[: WORD + 1][-1].code, lineage)
+    lineages = [words[code] for code in sorted(words)]
     first, last = (lineages[at][: WORD + 1] for at in (0, -1))
-    line_at = hit.recalled(_line_reader, hit.segment)
+    line_at = line_reader(hit)
     return {
         "keyword": alike[0][0].text,
-        "probability": max(one.probability for _, one in alike),
+        "probability": alike[0][1].probability,
         "before": line_at(first[LINE].code).before(first[-1].code),
-        "text": " ".join(lineage[-1].text for lineage in lineages),
+        "text": " ".join(text_of(lineage[-1], bool(hit.search.reading)) for lineage in lineages),
         "after": line_at(last[LINE].code).after(last[-1].code),
         "boxes": _boxes(hit, alike),
         "words": [dewey(lineage[-1].code) for lineage in lineages],
     }
 
 
+def _overlapping(hit: HitNode, groups: Iterable[Alike]) -> list[Alike]:
+    """Joins the groups of occurrences that have a word in common. They must come in order."""
+    joined: list[Alike] = []
+    end = 0  # the node after the last word of the last group
+    for group in groups:
+        nodes = group[0][1].nodes
+        if nodes[0] >= end:
+            joined.append([])
+        joined[-1] += group
+        end = max(end, hit.skeleton.end(hit.skeleton.ancestors(nodes[-1])[: WORD + 1][-1][0]))
+    return joined
+
+
 def matches_of(hit: HitNode) -> list[dict[str, Any]]:
     """Returns a dict for each match of a keyword in an OCR hit, in order; see Hit.matches."""
-    alike: dict[tuple[tuple[int, ...], str], list[tuple[Keyword, Occurrence]]] = {}
+    alike: dict[tuple[tuple[int, ...], str], Alike] = {}
     budget = Budget(hit.search.options.timeout)
     for keyword, one in _occurrences(hit):
         budget.check()
         alike.setdefault((tuple(one.nodes), keyword.text), []).append((keyword, one))
+    groups = [alike[key] for key in sorted(alike)]
     matches = []
-    for key in sorted(alike):
+    for group in _overlapping(hit, groups) if hit.search.reading else groups:
         budget.check()
-        matches.append(_match(hit, alike[key]))
+        group.sort(key=lambda pair: (-len(pair[1].nodes), -pair[1].probability))
+        matches.append(_match(hit, group))
+        if reading := hit.search.reading:
+            tokens = (token for keyword, _ in group for token in keyword.alternatives[0].tokens)
+            matches[-1]["is_stop_word"] = reading.stop_words.issuperset(tokens)
     return matches
 
 
@@ -197,11 +244,11 @@ def best_match_of(hit: HitNode) -> dict[str, Any] | None:
     That is the likeliest match of the best term, or else of the keyword that the hit has least
     often.
     """
-    if not (hit.is_scanned and hit.keywords):
+    if not (hit.is_scanned and hit.marked):
         return None
     keywords = [Keyword(term.text, (term,)) for term in hit.best_terms]
     each = list(zip(keywords, hit.best_samples(), strict=True))
-    each = each or sorted(zip(hit.keywords, hit.samples(), strict=True), key=lambda k: len(k[1]))
+    each = each or sorted(zip(hit.marked, hit.samples(), strict=True), key=lambda k: len(k[1]))
     for keyword, some in each:
         if some:
             best = max(some, key=lambda one: one.probability)
@@ -260,9 +307,9 @@ def first_words(hit: HitNode, room: int) -> str:
     """
     text = ""
     for line in (node for node in hit.segment.nodes.subtree(hit.code) if node.depth == LINE):
-        text += "".join(
-            " " + _likeliest(word).text for word in readings_by_word(hit.segment, line.code)
-        )
+        for word in map(_likeliest, readings_by_word(hit.segment, line.code)):
+            printed = first_form(word.stored.decode(errors="replace"))
+            text += " " + (printed if hit.search.reading else word.text)
         if len(text) > room:
             break
     return text
@@ -289,21 +336,25 @@ def matched_lines(hit: HitNode, room: int) -> list[tuple[str, list[Span]]]:
         for node in one.nodes[1:]
         if lineages[node][LINE].code != lineages[one.nodes[0]][LINE].code
     }
-    highlighters, shown = word_highlighters(hit, samples), list[tuple[str, list[Span]]]()
-    line_at = hit.recalled(_line_reader, hit.segment)
+    highlighters, each = word_highlighters(hit, samples), list[tuple[str, list[Span]]]()
+    line_at, is_unbroken, was_broken = line_reader(hit), bool(hit.search.reading), False
     for line, matched in lines.items():
-        text, spans = shown.pop() if line in continued else ("", [])
-        for gap, word, code in line_at(line).shown(matched, max(room // 2, NEAR_WORDS)):
+        text, spans = each.pop() if line in continued else ("", [])
+        words = line_at(line).shown(matched, max(room // 2, NEAR_WORDS))
+        # The whole form of the last line's broken word has this line's first word in it.
+        for gap, node in itertools.islice(words, was_broken and line in continued, None):
             text += gap if text else ""
-            if highlighter := highlighters.get(code):
-                spans += [
-                    (len(text) + a, len(text) + b, k) for a, b, k in spans_in(word, highlighter)
-                ]
+            word = text_of(node, is_unbroken) if node else GAP
+            was_broken = bool(node and word != node.text)
+            if node and (highlighter := highlighters.get(node.code)):
+                own = spans_in(node.text, highlighter)
+                own = [(0, len(word), own[0][2])] if own and was_broken else own
+                spans += [(len(text) + start, len(text) + end, which) for start, end, which in own]
             text += word
-        shown.append(
+        each.append(
             (text, _runs(text, spans) if highlighters else spans_in(text, hit.search.highlighter))
         )
-    return shown
+    return each
 
 
 def _runs(text: str, spans: list[Span]) -> list[Span]:

@@ -1,0 +1,72 @@
+"""What an index says of the words of a typed text: their spellings, and how common they are."""
+
+import functools
+
+from ..search.query.keywords import KEYWORD_LIMIT, Alternative, Query
+from ..search.query.typed_text import Reading, Word, all_words, any_word
+from ..views.spelling import spellings
+from ..views.vocabulary import Vocabulary
+
+MOST_WORDS = 64  # of a longer text, only so many are searched
+INITIALS, APOSTROPHES = "odlm", frozenset("'’ʼ‘`´")  # as in O'Leary, d'Arcy and M'Nab
+# A stop word has at most SHORT letters, and occurs OFTEN times and in a SHARE of the postings.
+SHORT, OFTEN, SHARE = 3, 20, 1 / 250
+
+
+class Words:
+    """The words of one typed text in an index, with the queries that can be made of them."""
+
+    def __init__(self, words: list[Word], vocabulary: Vocabulary) -> None:
+        self._vocabulary, self._count = vocabulary, functools.cache(vocabulary.count)
+        self.distinct = len({word.tokens for word in words})
+        self._words = words if self.distinct > MOST_WORDS else list(map(self._respelled, words))
+
+    def _respelled(self, word: Word) -> Word:
+        """Gives a name the spelling with or without an apostrophe, if the index has that too."""
+        whole = "".join(word.tokens)
+        if word.is_name:
+            return word.spelled(whole) if self._count(whole) else word
+        if (
+            word.tokens[1:]
+            or whole[0] not in INITIALS
+            or not (whole[3:] and self._count(whole[1:]))
+        ):
+            return word
+        found = spellings(self._vocabulary, Alternative((whole[0], whole[1:]), False))
+        return (
+            word.spelled(whole[0], whole[1:]) if any(map(APOSTROPHES.intersection, found)) else word
+        )
+
+    def _rarity(self, word: Word) -> int:
+        return min(map(self._count, word.tokens))
+
+    def _distinct(self) -> list[Word]:
+        return list({word.tokens: word for word in self._words}.values())
+
+    def _stop_words(self, query: Query) -> frozenset[str]:
+        tokens = {token for word in query.typed for one in word for token in one.tokens}
+        postings = sum(one.totals["postings"] for one in self._vocabulary.snapshot.segments)
+        least = max(OFTEN, SHARE * postings)
+        found = frozenset(one for one in tokens if not one[SHORT:] and self._count(one) >= least)
+        return found if found != tokens else frozenset()
+
+    def all_of_them(self) -> tuple[Query, Reading]:
+        """Returns the query for all the words, or else for as many of the rarest as it can have."""
+        is_long = self.distinct > KEYWORD_LIMIT
+        words = self._words
+        if is_long:
+            words = sorted(self._distinct(), key=self._rarity)[:KEYWORD_LIMIT]
+        query = all_words(words)
+        return query, Reading("all", is_long, is_long, stop_words=self._stop_words(query))
+
+    def any_of_them(self) -> tuple[Query, Reading]:
+        """Returns the query for any of the words, or of the rarest that the index has."""
+        is_long = self.distinct > MOST_WORDS
+        words: list[Word | None] = list(self._words)
+        if is_long:
+            by_rarity = sorted(self._distinct(), key=lambda word: self._rarity(word) or 1 << 62)
+            kept = {word.tokens for word in by_rarity[:MOST_WORDS]}
+            words = [word if word.tokens in kept else None for word in self._words]
+        query = any_word(words)
+        is_loosened = len(set(filter(None, query.typed))) > 1
+        return query, Reading("any", is_loosened, is_long, stop_words=self._stop_words(query))

@@ -220,6 +220,8 @@ def explain(hit: HitNode, probability: float, score: float | None) -> dict[str, 
         "contributors": keywords,
     }
     dropped = (one for one in hit.search.keywords if one not in hit.keywords)
+    if hit.search.reading:  # a reader has set the filters apart from the text
+        dropped = (one for one in dropped if not one.filter)
     if satisfied := [one.text for one in dropped if one.filter not in hit.plan.filters]:
         told["by_document"] = satisfied
     if hit.plan.filters:

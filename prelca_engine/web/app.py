@@ -62,6 +62,7 @@ HEADERS = {
     "Referrer-Policy": "same-origin",
 }
 UNAVAILABLE = "The index cannot be read just now. The server's log says why."
+TOO_SLOW = "This search takes too long. Try rarer words, or fewer of them."
 
 
 class _Guard:
@@ -111,8 +112,10 @@ def _answer(
         return endpoint(request, catalogue := manager.current())
     except HTTPException as error:
         status, message = error.status_code, error.detail
-    except (QueryError, SearchTimeoutError) as error:
-        status, message = 400 if isinstance(error, QueryError) else 503, str(error)
+    except QueryError as error:
+        status, message = 400, str(error)
+    except SearchTimeoutError as error:
+        status, message = 503, TOO_SLOW if for_people else str(error)
     except PrelcaError as error:
         LOG.error("%s", error)  # only logged, since the error names the index's location
         if catalogue and isinstance(error, DamagedIndexError):
@@ -121,6 +124,16 @@ def _answer(
     if for_people and catalogue:
         return render_error(request, catalogue, status, message)
     return replies.as_json({"error": message}, status)
+
+
+def _no_such_address(request: Request, catalogue: Catalogue) -> Response:
+    raise HTTPException(404, "There is nothing at this address.")
+
+
+def _not_found(manager: CatalogueManager, request: Request, error: Exception) -> Response:
+    """Answers an address that no route has: in JSON if it is one for programs, and else in HTML."""
+    path = request.url.path.removeprefix(request.scope["root_path"])
+    return _answer(manager, _no_such_address, not path.startswith(("/api/", "/iiif/")), request)
 
 
 def _image_route(manager: CatalogueManager) -> Route:
@@ -175,6 +188,7 @@ def assemble(
     static = Mount("/static", StaticFiles(packages=[(__package__ or "", "static")]))
     app = Starlette(
         routes=[*routes, static],
+        exception_handlers={404: partial(_not_found, manager)},
         middleware=[Middleware(_Guard, cors=cors, hosts=hosts, prefix=prefix)],
     )
     app.state.manager, app.state.scans = manager, Scans(images)

@@ -12,6 +12,7 @@ from ..cli.conventions import INDEX_VARIABLE, SETTINGS, run, say, version_option
 from . import create_app
 
 LOOPBACK_NAMES = ("localhost", "127.0.0.1", "[::1]")
+MOST_HEADER_BYTES = 1 << 18  # a pasted text is in the address, and again in the Referer
 EXAMPLES = """\b
 Examples:
   prelca-serve dblp.fs
@@ -97,6 +98,7 @@ def serve(
             log_config=None,
             access_log=False,
             server_header=False,
+            h11_max_incomplete_event_size=MOST_HEADER_BYTES,
             timeout_graceful_shutdown=2,
             forwarded_allow_ips=["127.0.0.1", "::1", *trust_proxy] if trust_proxy else None,
         )

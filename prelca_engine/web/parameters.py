@@ -12,10 +12,9 @@ from .. import Hit, QueryError, Results
 from .collection.addresses import address
 from .collection.catalogue import Catalogue, number_of
 
-LIKELY = 0.1  # a hit or a match that is less likely is not shown at first
 MOST_HITS = 1000  # the most hits in one reply
 DEEPEST = 10_000  # the last rank that can be asked for
-MOST_CHARACTERS = 2000
+MOST_CHARACTERS = 2000  # of a query in the query language
 MOST_NAMES = 20  # how many fields, filters or facets a request may name
 _FLAGS = ("no_root", "full_scan", "misreads", "text_only", "any_word")
 OPTIONS = (
@@ -51,6 +50,12 @@ def _number(given: QueryParams, name: str, default: float) -> float:
         raise QueryError(f"{name} is a number, such as 0.5") from None
 
 
+def _flag(given: QueryParams, name: str) -> bool:
+    if (truth := _TRUTHS.get(given.get(name, "0").lower())) is None:
+        raise QueryError(f"{name} is 1 or 0")
+    return truth
+
+
 def names_in(given: QueryParams, parameter: str) -> list[str]:
     """Returns a list of the distinct, non-empty values of a URL parameter that can be repeated."""
     names = list(dict.fromkeys(filter(None, given.getlist(parameter))))
@@ -79,14 +84,38 @@ def options_in(given: QueryParams, catalogue: Catalogue) -> dict[str, Any]:
         "fields": names_in(given, "field"),
         "filters": names_in(given, "filter"),
     }
-    for name in _FLAGS:
-        if (truth := _TRUTHS.get(given.get(name, "0").lower())) is None:
-            raise QueryError(f"{name} is 1 or 0")
-        options[name] = truth
+    return options | {name: _flag(given, name) for name in _FLAGS}
+
+
+def typed_options_in(given: QueryParams, catalogue: Catalogue) -> dict[str, Any]:
+    """Returns a request's search options, as keyword arguments of `Index.ask`.
+
+    An option that the request lacks is the site's, or else is left out. An empty `within` asks for
+    fragments.
+    """
+    every, site = options_in(given, catalogue), catalogue.site
+    options = {name: every[name] for name in every if name in given or name not in _FLAGS}
+    options["all_words"] = _flag(given, "all_words")
+    if "stem" not in given:
+        options["stem"] = site.stem or None
+    if not ("within" in given or "semantics" in given):
+        options |= {"within": site.within, "semantics": None}
     return options
 
 
-def ask(catalogue: Catalogue, text: str, **options: Any) -> Results:
+def search_in(given: QueryParams, catalogue: Catalogue, **changed: Any) -> Results:
+    """Returns the hits of a request's typed text `ask`, or else of its query `q`.
+
+    `changed` overrides the request's options.
+    """
+    if "ask" not in given:
+        return query(catalogue, given.get("q", ""), **options_in(given, catalogue) | changed)
+    if "q" in given:
+        raise QueryError("give ask or q, not both")
+    return catalogue.index.ask(given["ask"], **typed_options_in(given, catalogue) | changed)
+
+
+def query(catalogue: Catalogue, text: str, **options: Any) -> Results:
     """Returns the hits of a query on the served index, by default within the site's time limit.
 
     `options` are those of `Index.query`. A query that is too long raises QueryError.
@@ -136,3 +165,8 @@ def suggestions(catalogue: Catalogue, prefix: str, count: int = 8) -> list[tuple
     """
     first = itertools.islice(terms_from(catalogue, prefix), 3000)
     return sorted(first, key=lambda term: -term[1])[:count]
+
+
+def spelled(catalogue: Catalogue, token: str) -> str:
+    """Returns a token as the collection spells it."""
+    return catalogue.index.spelling(token, timeout=catalogue.timeout)

@@ -14,7 +14,7 @@ from ...cli.formats import csv_rows
 from ..collection.addresses import root_of
 from ..collection.catalogue import Catalogue
 from ..collection.profile import profile
-from ..parameters import ask, options_in, record, whole_number
+from ..parameters import names_in, record, search_in, whole_number
 from .departure import while_connected
 
 ROWS_AT_ONCE = 50  # the rows that a download reads in one turn on its thread
@@ -39,7 +39,11 @@ def _pieces(found: Results, fields: list[str], catalogue: Catalogue, root: str) 
     The hits are taken in batches of rising size. A batch is read in document order, so that it
     decodes a block once, and is then yielded by rank. `Results.map` cannot pause in its reading.
     """
-    keys, start, size = [*found.fields, "url"], 0, ROWS_AT_ONCE
+    keys, start, size = (
+        [*(key for key in found.fields if key != "loosened"), "url"],
+        0,
+        ROWS_AT_ONCE,
+    )
     # The byte order mark tells a spreadsheet that the file is UTF-8.
     yield "\ufeff" + next(csv_rows([], keys, fields))
     while ranks := range(start, min(start + size, len(found))):
@@ -63,11 +67,10 @@ def download(writing: Executor, request: Request, catalogue: Catalogue) -> Respo
     An error after the first rows breaks the connection, so that a partial file never seems whole.
     """
     given = request.query_params
-    options = options_in(given, catalogue)
-    fields = options["fields"] = options["fields"] or catalogue.derived(profile).columns
+    fields = names_in(given, "field") or catalogue.derived(profile).columns
     top = whole_number(given, "top", 1, 1, ANY_NUMBER) if given.get("top") else None
     offset = whole_number(given, "offset", 0, 0, ANY_NUMBER)
-    found = ask(catalogue, given.get("q", ""), top=top, offset=offset, **options)
+    found = search_in(given, catalogue, top=top, offset=offset, fields=fields)
     pieces = _pieces(found, list(fields), catalogue, root_of(request))
     first = "".join(itertools.islice(pieces, 2))  # the header and the first batch
 

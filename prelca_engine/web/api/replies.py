@@ -12,10 +12,10 @@ from ..collection.catalogue import Catalogue
 from ..parameters import (
     DEEPEST,
     MOST_HITS,
-    ask,
     names_in,
-    options_in,
     record,
+    search_in,
+    spelled,
     suggestions,
     whole_number,
 )
@@ -53,21 +53,20 @@ def search(request: Request, catalogue: Catalogue) -> Response:
     given = request.query_params
     top = whole_number(given, "top", 10, 1, MOST_HITS)
     offset = whole_number(given, "offset", 0, 0, DEEPEST)
-    found = ask(
-        catalogue, given.get("q", ""), top=top, offset=offset, **options_in(given, catalogue)
-    )
+    found = search_in(given, catalogue, top=top, offset=offset)
     reply: dict[str, Any] = {
         "hits": list(found.map(lambda hit: record(hit, catalogue, request.scope["root_path"]))),
         "notes": found.notes,
+        "loosened": found.loosened,
     }
     counts = _counts(found, names_in(given, "facet"))
     return as_json(reply | counts | {"notes": reply["notes"] + counts["notes"]})
 
 
 def suggest(request: Request, catalogue: Catalogue) -> Response:
-    """Answers /api/suggest with common tokens that start with the parameter `q`."""
+    """Answers /api/suggest with common words that start with the parameter `q`."""
     found = suggestions(catalogue, request.query_params.get("q", ""))
-    return as_json({"terms": [term for term, _ in found]})
+    return as_json({"terms": [spelled(catalogue, term) for term, _ in found]})
 
 
 def logo(request: Request, catalogue: Catalogue) -> Response:

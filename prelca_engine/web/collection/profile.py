@@ -31,7 +31,6 @@ class Time(NamedTuple):
 class Profile(NamedTuple):
     """The kinds of hits, the facets and the dates that the search page offers for a collection."""
 
-    within: tuple[str, ...]  # the names of the elements that are hits
     records: tuple[str, ...]  # the names of the records that are no pages or passages
     record_count: int
     has_prose: bool
@@ -86,9 +85,6 @@ def profile(catalogue: Catalogue) -> Profile:
     of_records, has_fields = info["record_fields"], info["format"] > 1
     counts = Counter(info["records"]) - Counter(info["passages"])
     pages = counts.pop("page", 0) if catalogue.has_scans else 0
-    # A DBLP paper's title is no hit of its own, though a TEI text's is.
-    passages = [name for name in info["passages"] if name not in of_records]
-    within = (*["page"] * catalogue.has_scans, *counts, *passages)
 
     facets = _facets_of_documents(of_documents)
     if counts.total() > pages:  # a stray file among scans has no say
@@ -97,7 +93,6 @@ def profile(catalogue: Catalogue) -> Profile:
     facets = list(site.facets) or list(dict.fromkeys(facets))[:MOST_FACETS]
     columns = dict.fromkeys([*site.facets, *of_documents, *of_records])
     return Profile(
-        within=site.within or tuple(dict.fromkeys(within)),
         records=tuple(counts),
         record_count=counts.total(),
         has_prose=bool(info["passages"]),

@@ -12,10 +12,11 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from ... import SearchTimeoutError
+from ...constants import LIKELY
 from ..api.replies import as_json
-from ..collection.catalogue import Catalogue, Volume
+from ..collection.catalogue import Catalogue, Volume, page_code
 from ..images.figures import Canvas, canvas_of
-from ..parameters import LIKELY, OPTIONS, ask, options_in, terms_from, whole_number
+from ..parameters import OPTIONS, spelled, terms_from, typed_options_in, whole_number
 from .presentation import PRESENTATION, SEARCH, requested_volume
 
 PER_SCREEN = 100  # the IIIF hits in one reply
@@ -59,23 +60,20 @@ def _matches(
     """
     given = request.query_params
     heeded = QueryParams([pair for pair in given.multi_items() if pair[0] in OF_SEARCH])
-    text, options = given.get("q", ""), options_in(heeded, catalogue)
+    text, options = given.get("q", ""), typed_options_in(heeded, catalogue)
     if not _wants_text(request):
         return
     if not text.strip():
         pages = catalogue.pages(volume.key)
         yield from ((page, word) for page in pages for word in _words(catalogue, page))
         return
-    options |= {"within": "page", "documents": volume.documents, "top": None}
-    if "misreads" not in given:
-        options["misreads"] = catalogue.can_misread
-    least = LIKELY * options["misreads"]  # a viewer shows all hits alike
-    options["min_probability"] = options["min_probability"] or least
-    hits = {hit.dewey: hit for hit in ask(catalogue, text, **options)}
+    if options.get("misreads", catalogue.can_misread):  # a viewer shows all hits alike
+        options["min_probability"] = options["min_probability"] or LIKELY
+    options |= {"documents": volume.documents, "top": None, "order": "probability"}
+    found = catalogue.index.ask(text, **options)
+    hits = {page_code(hit.dewey) for hit in found}
     for page in (page for page in catalogue.pages(volume.key) if page["dewey"] in hits):
-        yield from (
-            (page, one) for one in hits[page["dewey"]].matches if one["probability"] >= least
-        )
+        yield from ((page, match) for match in found.matches_on(page["dewey"]))
 
 
 def _annotations(
@@ -157,7 +155,7 @@ def search(request: Request, catalogue: Catalogue) -> Response:
 
 
 def autocomplete(request: Request, catalogue: Catalogue) -> Response:
-    """Answers with the volume's commonest tokens that start with the parameter `q`.
+    """Answers with the volume's commonest words that start with the parameter `q`.
 
     A term's `count` is the number of hits that the search at its `url` has.
     """
@@ -165,10 +163,11 @@ def autocomplete(request: Request, catalogue: Catalogue) -> Response:
     least, start = whole_number(given, "min", 1, 0, 10**8), given.get("q", "")
     every = terms_from(catalogue, start if _wants_text(request) else "", volume.documents)
     common = heapq.nlargest(MOST_TERMS, every, key=lambda term: term[1])
+    words = [(spelled(catalogue, term), count) for term, count in sorted(common) if count >= least]
+    exactly = {"misreads": 0} | ({"stem": ""} if catalogue.site.stem else {})
     terms = [
-        {"match": term, "url": f"{home}/search?{urlencode({'q': term, 'misreads': 0})}", "count": n}
-        for term, n in sorted(common)
-        if n >= least
+        {"match": word, "url": f"{home}/search?{urlencode({'q': word, **exactly})}", "count": count}
+        for word, count in words
     ]
     about = {"@id": f"{home}/autocomplete?{request.url.query}", "@type": "search:TermList"}
     ignored = _ignored(request, OF_AUTOCOMPLETE)

@@ -8,17 +8,19 @@ from typing import Any
 from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 
-from ... import Node
+from ... import Node, Results
 from ..collection.addresses import address, requested_node, root_of
 from ..collection.catalogue import Catalogue, number_of
 from ..collection.profile import profile
-from ..collection.structure import first_children, lineage
+from ..collection.structure import first_children, lineage, marked_text
 from ..parameters import whole_number
 from .parts import headings
+from .parts.cards import LONGEST_PASSAGE
 from .parts.divisions import ABOUT, Contents, contents, division_around, is_header, label
 from .parts.frame import render
 from .parts.markup import MOST_MATCHES, Writer
-from .parts.question import marking, question_of
+from .parts.onward import hits_to_visit, step_in
+from .parts.question import Question
 from .parts.record_markup import RecordWriter
 from .parts.state import State, filter_link
 from .results import neighbours
@@ -68,20 +70,40 @@ def _prose(
     }
 
 
+def _onward(shown: Node, step: int, found: Results, hits: list[str], catalogue: Catalogue) -> str:
+    """Returns the Dewey code of the next of the `hits` that has a match and is on another screen.
+
+    With `step` -1 it is the previous one, and after the last comes the first. If there is none, it
+    is such a hit on the screen of `shown`, or else that element's own code.
+    """
+
+    def place(dewey: str) -> list[int]:
+        return list(map(int, dewey.split(".")))
+
+    here = place(shown.dewey)
+    ordered = sorted(hits, key=place, reverse=step < 0)
+    ordered.sort(key=lambda dewey: (place(dewey) > here) != (step > 0))
+    fallback = None
+    for node in filter(None, map(catalogue.index.node, ordered)):
+        if any(is_keyword for _, is_keyword in marked_text(node, found, LONGEST_PASSAGE)):
+            if (division_around(node) or lineage(node)[0]).dewey != shown.dewey:
+                return node.dewey
+            fallback = fallback or node.dewey
+    return fallback or shown.dewey
+
+
 def read(request: Request, catalogue: Catalogue) -> Response:
     """Shows the prose or the record around the requested node. OCR output goes to the viewer."""
     state, node = State(request, catalogue), requested_node(request, catalogue)
     number, given = number_of(node.dewey), request.query_params
     if number in catalogue.volume_of:
         return RedirectResponse(state.link(address(catalogue, node.dewey)), 303)
-    question = question_of(state, catalogue)[0] if state["q"] or "rank" in given else None
-    found, rank = None, given.get("rank")
-    if question and state["q"]:
-        text, options = marking(question, number)
-        found = question.ask(text, top=1, order="probability", **options)
+    question = Question(state, catalogue) if state["q"] or "rank" in given else None
+    found = question.unfiltered(documents=[number]) if question and state["q"] else None
+    rank = given.get("rank")
 
     def link(dewey: str, **more: Any) -> str:
-        return state.link(address(catalogue, dewey), **more) + "#current"
+        return state.link(address(catalogue, dewey), rank=rank, **more) + "#current"
 
     def to_facet(name: str, value: str) -> str | None:
         is_facet = name in catalogue.derived(profile).facets and name != "title"
@@ -90,6 +112,9 @@ def read(request: Request, catalogue: Catalogue) -> Response:
     if node.is_prose:
         shown, around = _prose(node, link, catalogue)
         cited = address(catalogue, shown.dewey)
+        if question and found is not None and (step := step_in(given)):
+            hits = hits_to_visit(question, found, [number])
+            return RedirectResponse(link(_onward(shown, step, found, hits, catalogue)), 303)
     else:
         shown = headings.record_around(node)
         around = {"kind": "record", "heading": headings.of_record(shown, catalogue)}
@@ -106,6 +131,7 @@ def read(request: Request, catalogue: Catalogue) -> Response:
     writer.write(shown)
     html, current = writer.finish(whole_number(given, "match", 0, 0, MOST_MATCHES))
     existence = math.prod(one.probability for one in lineage(shown))
+    has_parts = around.get("previous") or around.get("next")
     url = f"{root_of(request)}/{cited}"
     return render(
         "read.html",
@@ -117,7 +143,8 @@ def read(request: Request, catalogue: Catalogue) -> Response:
         existence=existence,
         matches=writer.matches,
         current=current,
-        to_match=lambda match: link(node.dewey, match=match, rank=rank),
+        to_match=lambda match: link(node.dewey, match=match),
+        onward=(lambda step: link(node.dewey, step=step)) if has_parts else None,
         hits=neighbours(request, state, question),
         tree=state.link("hit", id=node.dewey, rank=rank),
         citation=around["heading"].citation(catalogue.title, url),

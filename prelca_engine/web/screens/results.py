@@ -7,14 +7,15 @@ from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 
 from ... import Hit, Results, SearchTimeoutError
+from ...constants import LIKELY, QUOTES
 from ..collection.catalogue import Catalogue
 from ..collection.profile import profile
-from ..parameters import DEEPEST, LIKELY, whole_number
+from ..parameters import DEEPEST, spelled, whole_number
 from .parts.cards import card, opening_link
 from .parts.catalogue_values import offered_values
 from .parts.frame import render
 from .parts.narrowing import Counts, chips
-from .parts.question import Question, question_of, without_quotes
+from .parts.question import Question
 from .parts.state import USUAL, State
 
 PER_SCREEN = 10
@@ -83,6 +84,14 @@ def _notes(found: Results, state: State) -> list[str]:
     ]
 
 
+def _as_plain_words(question: Question, found: Results, text: str) -> str | None:
+    """Returns a typed text without its quotes, or None if it is then still no plain words."""
+    if found.reading != "query":
+        return text
+    bare = text.translate(dict.fromkeys(map(ord, QUOTES)))
+    return bare if bare != text and question.unfiltered(text=bare).reading != "query" else None
+
+
 def _kinds(catalogue: Catalogue) -> list[str]:
     known = catalogue.derived(profile)
     kinds = {"page": catalogue.has_scans, "passage": known.has_prose, "record": known.records}
@@ -113,7 +122,8 @@ def _noun(state: State, catalogue: Catalogue) -> str:
 def results(request: Request, state: State, catalogue: Catalogue) -> Response:
     """Shows one screen of hits, with their counts, facets and notes."""
     screen = whole_number(request.query_params, "page", 1, 1, DEEPEST // PER_SCREEN)
-    start, (question, every) = (screen - 1) * PER_SCREEN, question_of(state, catalogue)
+    start, question = (screen - 1) * PER_SCREEN, Question(state, catalogue)
+    every = question.ask(top=1, order="probability")
     found, order, likely = _listing(question, state, start, PER_SCREEN + 1)
     ranks = {hit.dewey: rank for rank, hit in enumerate(found[:PER_SCREEN], start + 1)}
 
@@ -123,30 +133,34 @@ def results(request: Request, state: State, catalogue: Catalogue) -> Response:
 
     cards = list(filter(None, found.map(shown)))
     counts, unlikely, close = Counts(every, state, catalogue), None, []
-    if every and question.has_units:
+    if every and state["within"]:
         counts.add_facets(request.query_params.get("more", ""))
     counts.add_total()
+    notes, plain = [], None
     with contextlib.suppress(SearchTimeoutError):
         if counts.total is not None:
             unlikely = 0 if counts.total == counts.expected else counts.total - likely.total
         if not (found or state.is_narrowed) and state["q"].isalnum():
-            close = catalogue.index.suggest(state["q"], timeout=catalogue.timeout)
-    unquoted = without_quotes(state["q"])
-    plain = state["q"] if question.words and question.can_have_all else unquoted
+            tokens = catalogue.index.suggest(state["q"], timeout=catalogue.timeout)
+            close = [spelled(catalogue, token) for token in tokens]
+        is_emptied = state.is_narrowed and not every  # then the filters' own chips say it best
+        notes = _notes(question.unfiltered() if is_emptied else every, state)
+        plain = _as_plain_words(question, every, state["q"])
     return render(
         "results.html",
         state,
         catalogue,
         known=catalogue.derived(profile),
         question=question,
+        every=every,
         cards=cards,
         noun=_noun(state, catalogue),
         counts=counts,
         unlikely=unlikely,
         chips=chips(state),
-        notes=_notes(every, state),
+        notes=notes,
         close=close,
-        unquoted=unquoted,
+        unquoted=plain if plain != state["q"] else None,
         offered=offered_values(plain, state, catalogue) if plain and screen == 1 else [],
         order=order,
         orders=_orders(state, catalogue),
@@ -161,7 +175,7 @@ def results(request: Request, state: State, catalogue: Catalogue) -> Response:
 def open_rank(request: Request, catalogue: Catalogue) -> Response:
     """Redirects to the hit with the requested rank, or back to the list if there is none."""
     state, rank = State(request, catalogue), whole_number(request.query_params, "rank", 1, 1, 10**6)
-    found = _listing(question_of(state, catalogue)[0], state, min(rank - 1, DEEPEST), 1).found
+    found = _listing(Question(state, catalogue), state, min(rank - 1, DEEPEST), 1).found
     if not found or rank > DEEPEST:
         return RedirectResponse(state.link("./"), 303)
     state.turn_to((rank - 1) // PER_SCREEN + 1)

@@ -8,11 +8,12 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from ... import Hit
+from ...constants import LIKELY
 from ..collection.addresses import address
 from ..collection.catalogue import Catalogue, number_of
-from ..parameters import DEEPEST, LIKELY, whole_number
+from ..parameters import DEEPEST, whole_number
 from .parts.frame import render
-from .parts.question import question_of
+from .parts.question import Question
 from .parts.state import State
 from .results import usual_order
 
@@ -27,7 +28,7 @@ def _hit_at(dewey: str, rank: int, state: State, catalogue: Catalogue) -> Hit | 
     address from an earlier release may name a smallest fragment, which was then the usual hit, so
     such hits are tried last.
     """
-    question, least = question_of(state, catalogue)[0], float(state["min_probability"] or 0)
+    question, least = Question(state, catalogue), float(state["min_probability"] or 0)
     ways: list[dict[str, Any]] = [
         {
             "top": rank,
@@ -35,7 +36,13 @@ def _hit_at(dewey: str, rank: int, state: State, catalogue: Catalogue) -> Hit | 
             "min_probability": max(least, LIKELY),
         },
         {"top": DEEPEST, "order": "probability"},
-        {"top": DEEPEST, "order": "probability", "within": None, "text_only": False},
+        {
+            "top": DEEPEST,
+            "order": "probability",
+            "within": None,
+            "semantics": state["semantics"],
+            "text_only": False,
+        },
     ]
     each = (question.ask(documents=[number_of(dewey)], **options) for options in ways)
     return next((hit for found in each for hit in found if hit.dewey == dewey), None)

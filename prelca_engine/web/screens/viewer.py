@@ -2,8 +2,9 @@
 
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
-from starlette.responses import Response
+from starlette.responses import RedirectResponse, Response
 
+from ... import Results
 from ..collection.addresses import address, requested_node, root_of
 from ..collection.catalogue import Catalogue, number_of, page_code
 from ..collection.issues import issues_of
@@ -13,7 +14,8 @@ from ..parameters import whole_number
 from .browse import trail
 from .parts import headings, page_text
 from .parts.frame import render
-from .parts.question import question_of
+from .parts.onward import hits_to_visit, step_in
+from .parts.question import Question
 from .parts.state import State
 from .results import neighbours
 
@@ -36,6 +38,22 @@ def _turn(dewey: str, step: int, catalogue: Catalogue) -> tuple[str, bool] | Non
     return (issues.pages(other.key)[::step][0]["dewey"], True) if other else None
 
 
+def _onward(
+    codes: list[str], here: str, step: int, found: Results, hits: set[str]
+) -> tuple[str, int]:
+    """Returns (Dewey code, the match's number) for the next page that has more than stop words.
+
+    `codes` are an issue's pages in the direction of the `step`, and after the last comes the first.
+    Only the `hits` are looked at. If there is no such page, the result is the page `here`.
+    """
+    at = codes.index(here) + 1
+    for code in filter(hits.__contains__, codes[at:] + codes[:at]):
+        matches = found.matches_on(code)
+        if not all(match.get("is_stop_word") for match in matches):
+            return code, 1 if step > 0 else len(matches)
+    return here, 0
+
+
 def _has_boxes(dewey: str, catalogue: Catalogue) -> bool:
     return any("x" in word for line in catalogue.index.lines(dewey) for word in line)
 
@@ -50,10 +68,9 @@ def viewer(request: Request, catalogue: Catalogue) -> Response:
     page, node, number = catalogue.page(dewey), catalogue.index.node(dewey), number_of(dewey)
     if not (page and node):
         raise HTTPException(404, "There is no such page.")
-    question = question_of(state, catalogue)[0] if state["q"] or "rank" in given else None
-    matches = []
-    if question and state["q"]:
-        matches = page_text.matches_on(dewey, target, question, bool(state["unlikely"]))
+    question = Question(state, catalogue) if state["q"] or "rank" in given else None
+    found = question.unfiltered(documents=[number]) if question and state["q"] else None
+    matches = found.matches_on(dewey) if found is not None else []
     matches = page_text.with_target(matches, node, target, catalogue)
     current = min(whole_number(given, "match", 0, 0, 10**6), len(matches))
     zoom = whole_number(given, "zoom", 1, 1, 4)
@@ -63,11 +80,19 @@ def viewer(request: Request, catalogue: Catalogue) -> Response:
     issue, url = issues.of_document(number), f"{root_of(request)}/{address(catalogue, dewey)}"
     current = current or page_text.number_at(matches, target)
 
+    codes = [one["dewey"] for one in issues.pages(issue.key)]
+
     def link(code: str, **more: object) -> str:
-        return state.link(address(catalogue, code), **{"zoom": zoom if zoom > 1 else None} | more)
+        kept = {"zoom": zoom if zoom > 1 else None, "rank": given.get("rank")}
+        return state.link(address(catalogue, code), **kept | more)
+
+    if question and found is not None and (step := step_in(given)):
+        hits = hits_to_visit(question, found, issue.documents)
+        code, match = _onward(codes[::step], dewey, step, found, {page_code(one) for one in hits})
+        return RedirectResponse(f"{link(code, match=match or None)}#current", 303)
 
     def to_match(match: int, **more: object) -> str:
-        return f"{link(target, match=match or None, rank=given.get('rank'), **more)}#current"
+        return f"{link(target, match=match or None, **more)}#current"
 
     return render(
         "page.html",
@@ -88,7 +113,8 @@ def viewer(request: Request, catalogue: Catalogue) -> Response:
         to_page=link,
         previous=_turn(dewey, -1, catalogue),
         next=_turn(dewey, 1, catalogue),
-        codes=[one["dewey"] for one in issues.pages(issue.key)],
+        codes=codes,
+        onward=(lambda step: link(dewey, step=step)) if codes[1:] else None,
         dewey=dewey,
         hits=neighbours(request, state, question),
         fields=catalogue.entries[number].fields,

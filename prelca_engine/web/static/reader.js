@@ -27,11 +27,13 @@ function choose(number) {
 }
 
 function step(by) {
+  const onward = steps.querySelector(`[data-step="${by}"]`)?.dataset.onward;
+  if (onward && (by > 0 ? current >= count : current <= 1)) return location.assign(onward);
   reveal(choose(by > 0 ? (current % count) + 1 : current > 1 ? current - 1 : count));
   document.dispatchEvent(new Event("match"));
 }
 
-if (count) {
+if (count || steps?.querySelector("[data-onward]")) {
   document.addEventListener("click", (event) => {
     const link = event.target.closest("[data-step]");
     const match = event.target.closest("[data-match]");

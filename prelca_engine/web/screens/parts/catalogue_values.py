@@ -1,6 +1,6 @@
 """The titles, authors and other values of the catalogue that have a reader's words.
 
-Fields of documents are no keywords, so a search for an author's name would not find the works.
+A search for an author's name finds the works among other hits, and a filter lists just them.
 """
 
 import heapq

@@ -6,13 +6,13 @@ import re
 from prelca_engine import Results
 
 from ...collection.catalogue import Catalogue
-from ...parameters import ask, suggestions
+from ...parameters import query, spelled, suggestions
 
 MOST_TRIED = 30
 
 
 def _found(catalogue: Catalogue, text: str, top: int = 1) -> Results:
-    return ask(catalogue, text, top=top, text_only=True)
+    return query(catalogue, text, top=top, text_only=True)
 
 
 def _is_in_a_text(catalogue: Catalogue, word: str) -> bool:
@@ -29,7 +29,8 @@ def _words(catalogue: Catalogue) -> list[str]:
         if len(word) > 6 and word.isalpha() and word not in catalogue.info["elements"]
     ]
     words = [word for word in words[:MOST_TRIED] if _is_in_a_text(catalogue, word)]
-    return words or [word for word, _ in itertools.islice(catalogue.index.terms(), 3)]
+    words = words or [word for word, _ in itertools.islice(catalogue.index.terms(), 3)]
+    return [spelled(catalogue, word) for word in words[:6]]
 
 
 def _phrase(catalogue: Catalogue, words: list[str]) -> str | None:

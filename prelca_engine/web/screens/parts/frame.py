@@ -6,9 +6,9 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, Response
 
 from prelca_engine import PrelcaError
+from prelca_engine.constants import LIKELY
 
 from ...collection.catalogue import Catalogue
-from ...parameters import LIKELY
 from ...rendering import TEMPLATES
 from .narrowing import chips
 from .state import State
@@ -16,7 +16,7 @@ from .state import State
 
 def render(name: str, state: State, catalogue: Catalogue, /, **values: Any) -> Response:
     """Renders the template `name` as a response, with the values that every screen needs."""
-    values |= {"state": state, "catalogue": catalogue, "likely": LIKELY}
+    values |= {"state": state, "catalogue": catalogue, "likely": LIKELY, "home": ""}
     return HTMLResponse(TEMPLATES.get_template(name).render(values))
 
 
@@ -30,6 +30,7 @@ def render_error(request: Request, catalogue: Catalogue, status: int, message: s
     except PrelcaError:
         state = None
     page = TEMPLATES.get_template("error.html").render(
+        home="../" * (request.url.path.removeprefix(request.scope["root_path"]).count("/") - 1),
         state=state,
         catalogue=catalogue,
         chips=chips(state) if state else [],

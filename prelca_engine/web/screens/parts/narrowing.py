@@ -14,7 +14,7 @@ from prelca_engine.constants import ISO_DATE
 from ...collection.catalogue import Catalogue
 from ...collection.profile import Time, profile
 from ...wording import date_in_words, label_of
-from .state import State
+from .state import USUAL, State
 
 ROWS, ALL_ROWS = 8, 1000  # a facet's rows at first, and when a reader asks for more
 MOST_HITS = 50_000  # of more hits, a field with many values is counted only if the site names it
@@ -49,13 +49,16 @@ def chips(state: State) -> list[tuple[str, str]]:
     for one in state.filters:
         name, _, value = one.partition("=")
         others = [other for other in state.filters if other != one]
-        words = one if name.endswith(("<", ">")) else f"{label_of(name)}: {value}"
-        shown.append((words, state.hits(filter=others)))
+        bound = {"<": "up to ", ">": "from "}.get(name[-1:], "")
+        label = label_of(name[:-1] if bound else name)
+        shown.append((f"{label}: {bound}{value}", state.hits(filter=others)))
     if state["from"] or state["to"]:
         period = period_in_words(state["from"], state["to"])
         shown.append((f"Date: {period}", state.hits(**{"from": None, "to": None})))
     if state["documents"]:
         shown.append((f"Files: {state['documents']}", state.hits(documents=None)))
+    if state["within"] not in (USUAL, "", "block", "line"):  # the form names those
+        shown.append((f"Only: {state['within'].replace(',', ', ')}", state.hits(within=None)))
     return shown
 
 

@@ -5,13 +5,9 @@ from typing import Any, NamedTuple
 
 from prelca_engine import Node
 
-from ...collection.catalogue import Catalogue, number_of
+from ...collection.catalogue import Catalogue
 from ...collection.structure import is_under
-from ...parameters import LIKELY
-from .question import Question, marking
 
-# A match below this share of the best match's probability is hidden even among unlikely hits.
-FAINT = 0.02
 WORD_STEPS = 5  # the steps in a word's Dewey code: document, page, block, line and word
 
 Match = dict[str, Any]
@@ -27,49 +23,6 @@ class Run(NamedTuple):
 def _place(dewey: str) -> tuple[int, ...]:
     """Returns a word's Dewey code as a tuple of integers, the same for all of its readings."""
     return tuple(map(int, dewey.split(".")[:WORD_STEPS]))
-
-
-def _joined(matches: list[Match]) -> list[Match]:
-    """Returns a page's matches in the order of its text, with those that overlap merged.
-
-    A merged match has the probability of the longest match in it.
-    """
-    joined: list[Match] = []
-    # Of the last merged match: its words' places, the last of those, and its boxes.
-    places: set[tuple[int, ...]] = set()
-    end: tuple[int, ...] = ()
-    boxes: set[frozenset[Any]] = set()
-    for match in sorted(matches, key=lambda one: _place(one["words"][0])):
-        own = list(map(_place, match["words"]))
-        own_boxes = [frozenset(box.items()) for box in match["boxes"]]
-        if own[0] > end:
-            joined.append(match | {"length": len(own), "words": [], "boxes": []})
-            places, boxes = set(), set()
-        last = joined[-1]
-        if (len(own), match["probability"]) > (last["length"], last["probability"]):
-            last |= {"probability": match["probability"], "length": len(own)}
-        last["words"] += itertools.compress(match["words"], [one not in places for one in own])
-        last["boxes"] += itertools.compress(match["boxes"], [one not in boxes for one in own_boxes])
-        places.update(own)
-        boxes.update(own_boxes)
-        end = max(end, *own)
-    return joined
-
-
-def matches_on(page: str, target: str, question: Question, with_unlikely: bool) -> list[Match]:
-    """Returns a list of the matches to show on the page with the Dewey code `page`, in order.
-
-    They are dicts as in `Hit.matches`. Unlikely ones are left out, or with `with_unlikely` only the
-    faintest. The likeliest match on the word with the Dewey code `target` is always shown.
-    """
-    text, options = marking(question, number_of(page))
-    options |= {"within": "page", "semantics": "elca", "top": None, "order": "probability"}
-    every = next((hit.matches for hit in question.ask(text, **options) if hit.dewey == page), [])
-    best = max((match["probability"] for match in every), default=0)
-    least = FAINT * best if with_unlikely else min(LIKELY, best / 2)
-    opened = [match["probability"] for match in every if target in match["words"]]
-    least = min(least, max(opened, default=1))
-    return _joined([match for match in every if match["probability"] >= least])
 
 
 def _readings(word: Node) -> list[Node]:
@@ -90,12 +43,12 @@ def with_target(matches: list[Match], page: Node, target: str, catalogue: Catalo
     `target` is the Dewey code of that block, line or word. Nothing is added if it has a match
     already, or is the page itself.
     """
-    is_held = any(is_under(word, target) for match in matches for word in match["words"])
+    place = ".".join(map(str, _place(target)))
+    is_held = any(is_under(word, place) for match in matches for word in match["words"])
     if is_held or target == page.dewey:
         return matches
     nodes = [word[0].dewey for block in _words(page) for line in block for word in line]
     read = [word for line in catalogue.index.lines(page.dewey) for word in line]
-    place = ".".join(map(str, _place(target)))
     own = [(code, word) for code, word in zip(nodes, read, strict=True) if is_under(code, place)]
     if not own:
         return matches
@@ -105,7 +58,7 @@ def with_target(matches: list[Match], page: Node, target: str, catalogue: Catalo
         "words": [target] if len(_place(target)) == WORD_STEPS else [code for code, _ in own],
         "boxes": [word for _, word in own if "x" in word],
     }
-    return _joined([*matches, match])
+    return sorted([*matches, match], key=lambda one: _place(one["words"][0]))
 
 
 def number_at(matches: list[Match], target: str) -> int:

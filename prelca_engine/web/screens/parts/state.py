@@ -11,7 +11,6 @@ from urllib.parse import urlencode
 from starlette.requests import Request
 
 from ...collection.catalogue import Catalogue
-from ...collection.profile import profile
 from ...parameters import names_in
 
 USUAL = "*"  # the form's value for the default `within`
@@ -24,12 +23,12 @@ KEPT = (
 def _defaults(catalogue: Catalogue) -> dict[str, str]:
     is_one_tree = len(catalogue.names) == 1 and not catalogue.has_scans
     return {
-        "within": ",".join(catalogue.derived(profile).within),
+        "within": USUAL,
         "semantics": "elca",
         "min_probability": "0",
         "misreads": str(int(catalogue.can_misread)),
         "stem": catalogue.site.stem,
-        "text_only": str(int(not catalogue.only_scans)),
+        "text_only": "1",
         "no_root": str(int(is_one_tree)),  # the root of a large document would match any words
         "page": "1",
     }
@@ -52,8 +51,9 @@ class State:
         values = self._defaults | {name: given[name] for name in KEPT if name in given}
         if "semantics" in given and "within" not in given:
             values["within"] = ""
-        if values["within"] == USUAL:
-            del values["within"]
+        first, last = values.get("from", "").strip(), values.get("to", "").strip()
+        if last and first[: len(last)] > last:
+            values |= {"from": last, "to": first}
         if given.get("any_word") == "1":  # the JSON API's name for words=any
             values["words"] = "any"
         self._own = {name: " ".join(value.split()) for name, value in values.items()}
@@ -91,6 +91,9 @@ class State:
             for one in value if isinstance(value, list) else [value]:
                 if one is not None and str(one) != self._defaults.get(name, ""):
                     yield name, str(one)
+        # An address with `semantics` alone asks for fragments.
+        if values["within"] in (USUAL, None) and values["semantics"] != self._defaults["semantics"]:
+            yield "within", USUAL
 
     def link(self, path: str, **changed: Any) -> str:
         """Returns a link to `path` that carries the search. `path` may have parameters already."""

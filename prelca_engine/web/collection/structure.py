@@ -7,8 +7,10 @@ from typing import NamedTuple
 from ... import Node, Results
 
 DISTRIBUTIONAL = ("ind", "mux")
+GAPS, GAP = ("gap", "ellipsis"), "[…]"  # the elements for what a text lacks, and their sign
 DELETED = "[deleted: "
 MOST_CHILDREN = 200  # the children of one node that are looked at
+LOOKED_AT = 40  # the nodes of a MUX's alternative in which keywords are looked for
 MOST_NODES = 500  # the most text nodes that are joined into one line
 
 Marked = list[tuple[str, bool]]  # pieces of text; True where it is a keyword
@@ -78,37 +80,45 @@ def found_at(node: Node, path: str) -> Iterator[Node]:
             yield from found_at(child, rest) if rest else (child,)
 
 
-def _has_keyword(node: Node, found: Results | None) -> bool:
-    texts = [node, *first_children(node, 20)] if found is not None else []
-    return any(piece.is_keyword for text in texts for piece in text.pieces(found))
+def _keywords_in(node: Node, found: Results | None) -> int:
+    """Returns how many different words of a search are in the first nodes of a subtree."""
+    words, nodes = set[str](), [node] if found is not None else []
+    for one in nodes:
+        words.update(
+            *(piece.text.lower().split() for piece in one.pieces(found) if piece.is_keyword)
+        )
+        nodes += itertools.islice(one.children(), LOOKED_AT - len(nodes))
+    return len(words)
 
 
 def likeliest_children(node: Node, found: Results | None = None) -> Iterator[Node]:
     """Yields a node's ordinary children, but only one alternative of each MUX.
 
-    An alternative with a keyword of `found` is preferred, and otherwise the likeliest is taken.
+    The alternative with the most keywords of `found` is taken, and of those the likeliest.
     """
     children = node.children()
     if node.kind == "mux":
         rivals = list(itertools.islice(children, MOST_CHILDREN))
-        rivals.sort(key=lambda one: (not _has_keyword(one, found), -one.probability))
+        rivals.sort(key=lambda one: (-_keywords_in(one, found), -one.probability))
         children = iter(rivals[:1])
     for child in children:
         yield from likeliest_children(child, found) if child.kind in DISTRIBUTIONAL else (child,)
 
 
-def _texts(node: Node, found: Results | None) -> Iterator[Node | None]:
+def _texts(node: Node, found: Results | None) -> Iterator[Node | str]:
     """Yields the text nodes below a node, with one alternative of each MUX and no `note` elements.
 
-    None is yielded between two elements, where white space is not stored.
+    A string is yielded for a gap, and between two elements, where white space is not stored.
     """
     after_element = False
     for child in likeliest_children(node, found):
         if child.kind == "text":
             yield child
+        elif child.kind == "element" and local_name(child) in GAPS:
+            yield f" {GAP} "
         elif child.kind == "element" and local_name(child) != "note":
             if after_element:
-                yield None
+                yield " "
             yield from _texts(child, found)
         after_element = child.kind == "element"
 
@@ -139,9 +149,10 @@ def marked_text(node: Node, found: Results | None = None, most: int = 300) -> Ma
     marked: Marked = []
     texts = _texts(node, found) if node.kind not in ("text", "attribute") else iter([node])
     for text in itertools.islice(texts, MOST_NODES):
-        if text is None and marked:
-            marked.append((" ", False))
-        for piece, is_keyword in _on_a_line(text, found) if text else ():
+        if isinstance(text, str):
+            marked += [(text, False)] if marked or text.strip() else []
+            continue
+        for piece, is_keyword in _on_a_line(text, found):
             if len(piece) > most:
                 return [*marked, (piece[:most].rstrip() + "…", is_keyword)]
             marked.append((piece, is_keyword))
@@ -152,6 +163,11 @@ def marked_text(node: Node, found: Results | None = None, most: int = 300) -> Ma
 def as_printed(word: Node) -> str:
     """Returns an OCR word's text without its further forms, such as a broken word's whole."""
     return "".join([piece.text for piece in word.pieces() if not piece.is_further_form])
+
+
+def is_broken(word: Node) -> bool:
+    """Says whether an OCR line's last word goes on in the next line."""
+    return any(piece.is_further_form for piece in word.pieces())
 
 
 def without_marks(marked: Marked) -> str:

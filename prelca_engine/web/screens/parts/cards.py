@@ -14,6 +14,7 @@ from ...collection.structure import (
     DELETED,
     Marked,
     as_printed,
+    is_broken,
     likeliest_children,
     marked_text,
 )
@@ -24,6 +25,7 @@ from .state import State
 
 EXCERPT, SHORT_LINE, LONGEST_PASSAGE = 260, 60, 5000  # lengths in characters
 CUT_OUT_PIXELS = 900
+HYPHENS = "-‐¬⸗=\xad"
 
 
 def _link(
@@ -70,14 +72,14 @@ def _of_passage(excerpt: Marked, node: Node, found: Results) -> Marked:
     return around if is_one_word or any(DELETED in text for text, _ in around) else excerpt
 
 
-def _line_beside(word: str, step: int, catalogue: Catalogue) -> str:
-    """Returns the text of the line after a word's line, or with `step` -1 of the line before.
+def _line_beside(word: str, step: int, catalogue: Catalogue) -> list[Node]:
+    """Returns the words of the line that is `step` lines after a word's line, or before it.
 
-    `word` is an OCR word's Dewey code. The text is empty if its block has no such line.
+    `word` is an OCR word's Dewey code. The list is empty if its block has no such line.
     """
     *block, line = word.split(".")[:4]
     node = catalogue.index.node(".".join([*block, str(int(line) + step)]))
-    return " ".join(map(as_printed, likeliest_children(node))) if node else ""
+    return list(likeliest_children(node)) if node else []
 
 
 def _with_lines_around(excerpt: Marked, match: dict[str, Any], catalogue: Catalogue) -> Marked:
@@ -87,9 +89,15 @@ def _with_lines_around(excerpt: Marked, match: dict[str, Any], catalogue: Catalo
     """
     if _length(excerpt) > SHORT_LINE or any("…" in t for t, _ in excerpt):
         return excerpt
-    before = _line_beside(match["words"][0], -1, catalogue)
-    after = _line_beside(match["words"][-1], 1, catalogue)
-    return [(f"{before} ".lstrip(), False), *excerpt, (f" {after}".rstrip(), False)]
+    first, last = match["words"][0], match["words"][-1]
+    above, own, below = (
+        _line_beside(*place, catalogue) for place in [(first, -1), (last, 0), (last, 1)]
+    )
+    before = " ".join(map(as_printed, above))
+    # The excerpt has a broken word whole at its end, and only the rest of one at its start.
+    before = before.rstrip(HYPHENS) if above and is_broken(above[-1]) else f"{before} ".lstrip()
+    after = " ".join(map(as_printed, below[is_broken(own[-1]) :]))
+    return [(before, False), *excerpt, (f" {after}".rstrip(), False)]
 
 
 def _keywords(marked: Marked) -> set[str]:

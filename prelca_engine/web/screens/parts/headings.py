@@ -10,11 +10,13 @@ from prelca_engine import Node, Results
 from ...collection.catalogue import Catalogue, number_of
 from ...collection.structure import (
     Marked,
+    first_children,
     found_at,
     likeliest_children,
     lineage,
     local_name,
     marked_text,
+    ordinary_children,
     plain_text,
     rank_of,
     without_marks,
@@ -24,6 +26,7 @@ from .divisions import ABOUT
 
 MOST_PEOPLE, MOST_FIELDS = 12, 300
 SURE = 0.9  # a value that is less likely gets a question mark
+TITLES = ("title", "unittitle", "head", "name")
 PEOPLE = ("author", "editor", "creator")
 WRAPPERS, MOST_WRAPPERS = ("did", "metadata", "originInfo"), 8  # of EAD, OAI-PMH and MODS
 SOURCES = ("journal", "booktitle", "school", "publisher")
@@ -109,17 +112,30 @@ def _name(person: Node) -> str:
 
 def _with_doubt(field: Node, record: Node, found: Results | None) -> Marked:
     """Returns a record's field as a list of (text, is_keyword), with "(?)" after it if unlikely."""
-    text = next((one for one in likeliest_children(field) if one.kind == "text"), field)
+    text = next((one for one in likeliest_children(field, found) if one.kind == "text"), field)
     chance = math.prod(one.probability for one in lineage(text)[len(lineage(record)) :])
     marked = marked_text(field, found)
     return [*marked, (" (?)", False)] if marked and chance < SURE else marked
 
 
-def _fields(record: Node) -> dict[str, list[Node]]:
-    """Returns a record's first fields by their names, also those that one of WRAPPERS holds."""
+def _if_uncertain(title: Node, record: Node, found: Results | None) -> Marked:
+    """Returns a record's title as `_with_doubt` does, or [] if all of it is certain."""
+    steps = lineage(title)[len(lineage(record)) :]
+    parts = [
+        *(one.probability for one in steps),
+        *(one.probability for one in ordinary_children(title)),
+    ]
+    return _with_doubt(title, record, found) if min(parts) < 1 else []
+
+
+def _fields(record: Node, found: Results | None) -> dict[str, list[Node]]:
+    """Returns a record's first fields by their names, also those that one of WRAPPERS holds.
+
+    Of rival fields, the one with the keywords of `found` is taken.
+    """
     fields, parents = dict[str, list[Node]](), [record]
     for parent in parents:
-        for child in itertools.islice(likeliest_children(parent), MOST_FIELDS):
+        for child in itertools.islice(likeliest_children(parent, found), MOST_FIELDS):
             fields.setdefault(local_name(child), []).append(child)
             if local_name(child) in WRAPPERS or local_name(parent) == "metadata":
                 parents += [child][: MOST_WRAPPERS - len(parents)]
@@ -128,7 +144,7 @@ def _fields(record: Node) -> dict[str, list[Node]]:
 
 def of_record(record: Node, catalogue: Catalogue, found: Results | None = None) -> Heading:
     """Returns a record's heading, made from its fields, with the keywords of `found` marked."""
-    fields = _fields(record)
+    fields = _fields(record, found)
 
     def values(*names: str) -> list[Marked]:
         """Returns the marked texts of the first of these fields that the record has, or []."""
@@ -142,6 +158,8 @@ def of_record(record: Node, catalogue: Catalogue, found: Results | None = None) 
     numbered = f"{label_of(local_name(record))} {rank_of(record)}"
     own = numbered if record.parent else catalogue.names[number]
     title = record.marked_heading(found) or _unmarked(record.id or own)
+    if titles := [one for name in TITLES for one in fields.get(name, []) if first_children(one, 1)]:
+        title = _if_uncertain(titles[0], record, found) or title
     if people[MOST_PEOPLE:]:
         people[MOST_PEOPLE:] = [_unmarked("and others")]
     date = values("date", "year", "unitdate", "dateIssued") or [

@@ -14,6 +14,8 @@ from markupsafe import Markup, escape
 from prelca_engine import Node, Results, printable
 
 from ...collection.structure import (
+    GAP,
+    GAPS,
     found_at,
     has_own_text,
     is_under,
@@ -57,7 +59,6 @@ EDITORIAL = {
 }
 BLOCKS = {"line", "group", "quoted"}
 FORMS = {"choice", "app"}  # the elements whose children are forms, in TEI indexed as plain XML
-GAPS = {"gap", "ellipsis"}
 BREAKS = {"lb", "pb", "cb", "br"}
 ASIDES = {name for name, kind in CLASSES.items() if kind == "aside"}
 
@@ -118,8 +119,9 @@ class Writer:
 
     def _chance(self, probability: float) -> None:
         if not is_certain(probability):
+            self._text(" ")
             with self._in("small", "odds"):
-                self._text(percent(probability))
+                self._text(f"{percent(probability)} likely")
 
     def _mark(self, text: str) -> None:
         """Writes a keyword in an HTML <mark> element. Keywords side by side count as one match."""
@@ -248,7 +250,7 @@ class Writer:
         name, kind = local_name(node), CLASSES.get(local_name(node), "")
         is_other = is_division(node) and not is_under(self._target, node.dewey)
         if name in GAPS or name in BREAKS:
-            self._text("[…]" if name in GAPS else " ")
+            self._text(GAP if name in GAPS else " ")
         elif is_inline:
             is_line = name in PARAGRAPHS or is_division(node)
             with self._in("span", kind or ("line" if is_line else "")):

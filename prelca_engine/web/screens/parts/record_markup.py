@@ -18,6 +18,8 @@ from ...collection.structure import (
 from ...wording import label_of
 from .markup import MOST_DEPTH, WINDOW, Writer
 
+MOST_ATTRIBUTES = 12
+
 
 def _rank(child: Child) -> int:
     """Returns the sort key of a record's child: fields, then attributes, then inner records.
@@ -69,6 +71,19 @@ class RecordWriter(Writer):
         self._value(child)
         self._out.append("</a>" if link else "")
         self._chance(child.probability)
+        if child.node.kind == "element" and has_own_text(child.node):
+            self._attributes(child.node)
+
+    def _attributes(self, field: Node) -> None:
+        """Writes the attributes of a field that has a text, which `_value` leaves out."""
+        attributes = [
+            one for one in first_children(field, MOST_ATTRIBUTES) if one.kind == "attribute"
+        ]
+        for at, one in enumerate(attributes):
+            with self._in("span", "attributes"):
+                self._text(f"{', ' if at else ' ('}{label_of(local_name(one)).lower()}: ")
+                self._pieces(one)
+                self._text("" if attributes[at + 1 :] else ")")
 
     def _fields(self, node: Node) -> None:
         children = list(itertools.islice(ordinary_children(node), WINDOW + 1))

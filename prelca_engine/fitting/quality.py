@@ -1,6 +1,7 @@
 """Measures how well a search finds the pages on which its words were printed."""
 
 import itertools
+import math
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from .truth import Collection, Words
 # A function that takes a query, and gives each found document's number and probability
 Engine = Callable[[Words], Iterable[tuple[int, float]]]
 BINS = 10
+LEAST = 0.001  # in the log loss, the truth is never given less
 
 
 class Outcome(NamedTuple):
@@ -59,6 +61,17 @@ class Outcome(NamedTuple):
             abs(p - right) for tenth, (p, right, _) in self.bins().items() if 0 < tenth < BINS - 1
         )
         return sum(gaps) / max(self.in_the_middle, 1)
+
+    @property
+    def log_loss(self) -> float:
+        """Returns the sum of -ln(the probability given to the truth), for each right answer.
+
+        Wrong hits add to the sum too, and a right answer that is no hit counts as one of the LEAST
+        probability. Unlike the middle gap, it cannot be lowered by hedging.
+        """
+        given = [p if is_right else 1 - p for p, is_right in self.hits]
+        given += [0] * (self.right - sum(is_right for _, is_right in self.hits))
+        return -sum(math.log(max(p, LEAST)) for p in given) / max(self.right, 1)
 
     def at(self, threshold: float) -> tuple[float, float]:
         """Returns (recall, precision) for the hits whose probability is `threshold` or more."""

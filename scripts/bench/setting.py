@@ -30,9 +30,11 @@ class Setting(NamedTuple):
 
 def unpacked(archive: Path, work: Path) -> Path:
     """Unpacks a TAR into `work`, and returns the folder there that is named like the archive."""
+    name = archive.name.partition(".")[0]
     with tarfile.open(archive) as packed:
-        packed.extractall(work, filter="data")
-    return work / archive.name.partition(".")[0]
+        has_folder = Path(packed.getnames()[0]).parts[:1] == (name,)
+        packed.extractall(work if has_folder else work / name, filter="data")
+    return work / name
 
 
 def index_cost(*arguments: str | Path) -> Cost:

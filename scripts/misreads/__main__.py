@@ -61,14 +61,14 @@ def _tables(head: str, outcomes: dict[str, Outcomes], with_mean: bool) -> str:
             if "exact" in found:
                 heads += ["tantivy", "Its fuzzy"]
                 rows[name] += [found[peer].average_precision for peer in ("exact", "fuzzy")]
-            rows[name] += [*ours.at(0.5), ours.middle_gap, ours.in_the_middle]
+            rows[name] += [*ours.at(0.5), ours.log_loss, ours.middle_gap, ours.in_the_middle]
         if with_mean:
             rows["Mean"] = list(map(mean, zip(*rows.values(), strict=True)))
         lines = (
             [name, *(f"{x:.3f}" for x in row[:-2]), f"{row[-2]:.2f} ({row[-1]:,.0f})"]
             for name, row in rows.items()
         )
-        heads += ["Found at 0.5", "Right at 0.5", "Middle gap (hits)"]
+        heads += ["Found at 0.5", "Right at 0.5", "Log loss", "Middle gap (hits)"]
         parts.append(table([f"{kind}{head}", *heads], lines))
     return "\n".join(parts)
 

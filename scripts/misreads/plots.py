@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 
 from prelca_engine.fitting.quality import Outcome
 
+COLOURS = 10  # how many lines Matplotlib draws before it repeats a colour
 FEWEST = 10  # the fewest hits for which a point is drawn
 
 
@@ -17,9 +18,10 @@ def draw(outcomes: dict[str, dict[str, Outcome]], target: Path) -> None:
     figure = Figure(figsize=(12, 5), layout="constrained")
     for axes, (kind, sets) in zip(figure.subplots(1, len(outcomes)), outcomes.items(), strict=True):
         axes.plot([0, 1], [0, 1], color="lightgray", linewidth=4)
-        for name, outcome in sets.items():
+        for at, (name, outcome) in enumerate(sets.items()):
             points = [(p / n, right / n) for p, right, n in outcome.bins().values() if n >= FEWEST]
-            axes.plot(*zip(*points, strict=True), "o-", markersize=4, label=name)
+            style = "s--" if at >= COLOURS else "o-"
+            axes.plot(*zip(*points, strict=True), style, markersize=4, label=name)
         axes.set(title=kind, xlabel="Probability given", ylabel="Share of right hits")
     figure.legend(*axes.get_legend_handles_labels(), loc="outside right center")
     figure.savefig(target, dpi=80)

@@ -23,6 +23,12 @@ SETS = {
     "Grenzboten, ABBYY": ("grenzboten", "abbyy"),
     "Old books": ("oldbooks", "ocr"),
     "Zonaras": ("zonaras", "ocr"),
+    "HIMANIS": ("icdar/himanis", "ocr"),
+    "IMPACT, Polish": ("icdar/impact-polish", "ocr"),
+    "Incunabula": ("icdar/incunabula", "ocr"),
+    "Kallimachos": ("icdar/kallimachos", "ocr"),
+    "Neue Zürcher Zeitung": ("icdar/nzz", "ocr"),
+    "Receipts": ("icdar/receipts", "ocr"),
     "Icelandic": ("icelandic", "ocr"),
     "Polish": ("polish", "ocr"),
 }
@@ -47,7 +53,7 @@ def sets(real: Path, work: Path) -> Iterator[Set]:
         folder = real / "truth" / source
         if not folder.is_dir():
             folder = unpacked(folder.with_suffix(".tar.xz"), work)
-        yield Set(name, source, true_pages(folder / ocr, folder / "truth")[0])
+        yield Set(name, Path(source).name, true_pages(folder / ocr, folder / "truth")[0])
 
 
 def worn(real: Path, work: Path) -> Set:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from ..constants import LIKELY
-from ..errors import QueryError
+from ..errors import QueryError, SearchTimeoutError
 from ..search.budget import Budget
 from ..search.query.keywords import KEYWORD_LIMIT, Alternative, Keyword, Query
 from ..search.query.options import Options, SearchOptions
@@ -68,7 +68,7 @@ class Question:
         self._finds_records = semantics is None and not options.within
         self._can_rank = not snapshot.lacks("relevance")
 
-    def options_for(self, query: Query, reading: Reading, **changed: object) -> Options:
+    def options_for(self, query: Query, reading: Reading) -> Options:
         """Returns the options of the search for one reading of the text."""
         options = copy.copy(self._options)
         if self._finds_records and not reading.is_outside_records:
@@ -80,23 +80,25 @@ class Question:
             options.order = "relevance" if self._can_rank and query.keywords else "probability"
         options.any_word = reading.kind == "any"
         options.reads_fields = bool(self._snapshot.field_names)
-        for name, value in changed.items():
-            setattr(options, name, value)
         return options
 
-    def _best(self, query: Query, reading: Reading, order: str = "probability") -> _Best | None:
+    def _best(
+        self, way: Way, order: str = "probability", budget: Budget | None = None
+    ) -> _Best | None:
         """Returns a reading's best hit in the whole index, whatever narrows or sorts the answer."""
-        options = self.options_for(
-            query, reading, top=1, offset=0, order=order, field_order=None, documents=None,
-            min_probability=LIKELY if order == "relevance" else 0, fields=(), filters=(), full_scan=False,
-        )  # fmt: skip
-        hits, _ = self._new_search(query, options, self.budget.branch(), None).run(
-            time.perf_counter()
-        )
+        options = self.options_for(*way)
+        options.top, options.offset, options.order, options.field_order = 1, 0, order, None
+        options.documents, options.filters, options.fields = None, (), ()
+        options.min_probability = LIKELY if order == "relevance" else 0
+        options.full_scan = False
+        search = self._new_search(way[0], options, budget or self.budget.branch(), None)
+        hits, _ = search.run(time.perf_counter())
         return _Best(*hits.hit(0)[:3]) if hits else None
 
     def _is_printed(self, phrase: Alternative) -> bool:
-        best = self._best(Query([Keyword("", (phrase,))]), Reading("all", is_outside_records=True))
+        best = self._best(
+            (Query([Keyword("", (phrase,))]), Reading("all", is_outside_records=True))
+        )
         return best is not None and best.probability >= LIKELY
 
     def _formula(self) -> Formula | None:
@@ -110,43 +112,63 @@ class Question:
             formula if has_fields and not any(map(self._is_printed, formula.surroundings)) else None
         )
 
-    def _ways(self) -> Iterator[Way]:
+    def _in_records(self) -> Iterator[Way]:
         """Yields the readings of the text that are worth a try, the strictest first."""
-        first: Way | None = None
         if formula := self._formula():
-            yield (first := (formula.query, Reading("query")))
-        if not formula or formula.is_sentence:
-            typed = words_of(self._text, self._snapshot.tokenizer, self.budget.check)
-            words, is_sentence = Words(typed, self._vocabulary), len(typed) >= SENTENCE
-            loose = None if self._all_words and typed else words.any_of_them()
-            may_have_all = self._all_words or words.distinct <= KEYWORD_LIMIT
-            if typed and may_have_all and not self._options.any_word:
-                strict = words.all_of_them()
-                if not (loose and is_sentence and self._is_outranked(strict, loose)):
-                    yield strict
-                    first = first or strict
-            if loose and (loose[1].is_loosened or not first):
-                yield loose
-                first = loose if is_sentence else first or loose
-        assert first
+            yield formula.query, Reading("query")
+            if not formula.is_sentence:
+                return
+        typed = words_of(self._text, self._snapshot.tokenizer, self.budget.check)
+        words = Words(typed, self._vocabulary)
+        if typed and self._all_words:
+            yield words.all_of_them()
+            return
+        loose = words.any_of_them()
+        if self._options.any_word or not 0 < words.distinct <= KEYWORD_LIMIT:
+            yield loose
+            return
+        strict = words.all_of_them()
+        if len(typed) < SENTENCE or not self._is_outranked(strict, loose):
+            yield strict
+        if loose[1].is_loosened or len(typed) >= SENTENCE:
+            yield loose
+
+    def _ways(self) -> list[Way]:
+        """Returns the readings in records, and then the same for the text outside all records.
+
+        Those need a last reading of one keyword. Otherwise they would find what the others have
+        refused: words in different records, or a part of a record that has an unwanted word.
+        """
+        ways = list(self._in_records())
+        query = ways[-1][0]
         has_xml = not all(segment.has_only_scans for segment in self._snapshot.segments)
-        if self._finds_records and has_xml and 0 < len(first[0].keywords) < SENTENCE:
-            yield first[0], first[1]._replace(is_outside_records=True)
+        if self._finds_records and has_xml and len(query.keywords) == 1 and not query.unwanted:
+            tried = [way for way in ways if len(way[0].keywords) < SENTENCE and not way[0].unwanted]
+            ways += [(one, how._replace(is_outside_records=True)) for one, how in tried]
+        return ways
 
     def _is_outranked(self, strict: Way, loose: Way) -> bool:
         """Says whether the best hit for any of a sentence's words lacks some, though others do not.
 
         Then its source has lost a word to the OCR engine, and the others only happen to have all.
         """
-        best = self._best(*strict, "relevance") if self._can_rank else None
-        return best is not None and best[1:] != (self._best(*loose, "relevance") or best)[1:]
+        timeout = self._options.timeout
+        budget = Budget(timeout and timeout / 3)  # an answer needs the rest
+        try:
+            best = self._best(strict, "relevance", budget.branch()) if self._can_rank else None
+            return (
+                best is not None
+                and best[1:] != (self._best(loose, "relevance", budget) or best)[1:]
+            )
+        except SearchTimeoutError:
+            return False
 
     def _choice(self) -> Way:
         """Returns the first reading with a likely hit, or else the first with any, or the first."""
-        ways, tried = list(self._ways()), list[tuple[bool, Way]]()
+        ways, tried = self._ways(), list[tuple[bool, Way]]()
         for way in ways if ways[1:] else ():
             try:
-                best = self._best(*way)
+                best = self._best(way)
             except QueryError:  # the search passes a limit
                 continue
             if best and best.probability >= LIKELY:

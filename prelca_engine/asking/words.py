@@ -9,8 +9,8 @@ from ..views.vocabulary import Vocabulary
 
 MOST_WORDS = 64  # of a longer text, only so many are searched
 INITIALS, APOSTROPHES = "odlm", frozenset("'’ʼ‘`´")  # as in O'Leary, d'Arcy and M'Nab
-# A stop word has at most SHORT letters, and occurs OFTEN times and in a SHARE of the postings.
-SHORT, OFTEN, SHARE = 3, 20, 1 / 250
+# By its letters, the count and the share of all postings that make a word a stop word
+STOP_WORDS = {1: (2, 1 / 250), 2: (2, 1 / 250), 3: (20, 1 / 125)}
 
 
 class Words:
@@ -46,8 +46,9 @@ class Words:
     def _stop_words(self, query: Query) -> frozenset[str]:
         tokens = {token for word in query.typed for one in word for token in one.tokens}
         postings = sum(one.totals["postings"] for one in self._vocabulary.snapshot.segments)
-        least = max(OFTEN, SHARE * postings)
-        found = frozenset(one for one in tokens if not one[SHORT:] and self._count(one) >= least)
+        least = {size: max(count, share * postings) for size, (count, share) in STOP_WORDS.items()}
+        short = (one for one in tokens if len(one) in least and one.isalpha())
+        found = frozenset(one for one in short if self._count(one) >= least[len(one)])
         return found if found != tokens else frozenset()
 
     def all_of_them(self) -> tuple[Query, Reading]:

@@ -82,7 +82,7 @@ class _Command(click.Command):
         names = {name for one in self.get_params(ctx) for name in (*one.opts, *one.secondary_opts)}
         at = args.index("--ask") + 1 if "--ask" in args[:-1] else 0
         if at and args[at].partition("=")[0] not in {*names, "--"}:
-            args[at - 1 : at + 1] = [f"--ask={args[at]}"]
+            args[at - 1 : at + 1] = [f"--ask= {args[at]}"]  # the space hides a hyphen from click
         return super().parse_args(ctx, args)
 
 

@@ -203,6 +203,9 @@ def _about_absent(search: Search, vocabulary: Vocabulary, keyword: Keyword) -> I
                 verb = "fits" if values.is_one_value else "is in"
                 yield f"No value {verb} {alternative.text}{why}."
             continue
+        if search.reading and search.reading.kind != "query" and alternative.tokens[1:]:
+            yield f"{_quoted(keyword.text)} is not in the index."
+            continue
         anywhere = alternative._replace(fields=())
         absent = [
             word for word in dict.fromkeys(anywhere.terms) if not _has(search, vocabulary, word)

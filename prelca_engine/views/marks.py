@@ -75,7 +75,8 @@ def _marked(text: str, spans: Sequence[Span], done: int, stop: int) -> Marked:
         if end > done and start < stop:
             if start > done:
                 marked.append((text[done:start], False))
-            marked.append((text[max(start, done) : min(end, stop)], True))
+            before = marked.pop()[0] if start < done and marked else ""  # the two overlap
+            marked.append((before + text[max(start, done) : min(end, stop)], True))
             done = end
     return [*marked, (text[done:stop], False)] if done < stop else marked
 

@@ -20,10 +20,10 @@ def _from(least: float, found: Shown, terms: Iterable[Alternative]) -> Shown:
     return {term: some for term, some in each if some}
 
 
-def _likeliest(found: Shown, terms: list[Alternative]) -> Shown:
-    """Returns the terms' occurrences that are likely, or else nearly as likely as the best."""
+def _likeliest(least: float, found: Shown, terms: list[Alternative]) -> Shown:
+    """Returns the terms' occurrences that reach `least`, or are nearly as likely as the best."""
     best = max((one.probability for term in terms for one in found[term]), default=0)
-    return _from(min(LIKELY, best / 2), found, terms)
+    return _from(min(least, best / 2), found, terms)
 
 
 def shown_occurrences(
@@ -31,19 +31,20 @@ def shown_occurrences(
 ) -> Shown:
     """Returns {term: its occurrences to show} for one node, in which `find` finds a term.
 
-    They are the likely occurrences of the words, and of their pairs. If the node has all the
-    `required` keywords, each is shown, however unlikely. A stop word is shown only in a pair, or if
-    nothing else is likely.
+    They are the occurrences of the words and of their pairs; with misreads, the likely ones. If the
+    node has all the `required` keywords, each is shown, however unlikely. A stop word is shown only
+    in a pair, or if nothing else is.
     """
     found = {term: find(term) for term in search.shown_terms}
+    least = LIKELY if search.misreads else 0
     words = [term for term in found if term in search.typed]
-    shown = _from(LIKELY, found, words)
+    shown = _from(least, found, words)
     each = [[term for term in keyword.alternatives if term in found] for keyword in required]
     if all(any(map(found.get, terms)) for terms in each if terms) and not search.options.any_word:
         for terms in each:
-            shown |= _likeliest(found, terms)
+            shown |= _likeliest(least, found, terms)
     if not shown:
         every = dict.fromkeys(term for word in search.query.typed for term in word)
         found |= {term: find(term) for term in every if term not in found}
-        shown = _likeliest(found, list(every))
+        shown = _likeliest(least, found, list(every))
     return shown | _from(LEAST_PAIR, found, (term for term in found if term not in search.typed))

@@ -92,6 +92,7 @@ class _Guard:
             scope = {
                 **scope,
                 "root_path": root,
+                "site_path": root,  # a Mount changes the other
                 "path": path if f"{path}/".startswith(f"{root}/") else root + path,
             }
         await app(scope, receive, send_with_headers)
@@ -132,7 +133,7 @@ def _no_such_address(request: Request, catalogue: Catalogue) -> Response:
 
 def _not_found(manager: CatalogueManager, request: Request, error: Exception) -> Response:
     """Answers an address that no route has: in JSON if it is one for programs, and else in HTML."""
-    path = request.url.path.removeprefix(request.scope["root_path"])
+    path = request.url.path.removeprefix(request.scope["site_path"])
     return _answer(manager, _no_such_address, not path.startswith(("/api/", "/iiif/")), request)
 
 

@@ -43,7 +43,8 @@ def whole_number(given: QueryParams, name: str, default: int, least: int, most: 
     return int(text)
 
 
-def _number(given: QueryParams, name: str, default: float) -> float:
+def number_in(given: QueryParams, name: str, default: float) -> float:
+    """Returns the parameter `name` as a number, or `default` if it is missing or empty."""
     try:
         return float(given.get(name) or default)
     except ValueError:
@@ -74,11 +75,11 @@ def options_in(given: QueryParams, catalogue: Catalogue) -> dict[str, Any]:
         "semantics": given.get("semantics") or "elca",
         "within": [name for names in given.getlist("within") for name in names.split(",") if name]
         or None,
-        "min_probability": _number(given, "min_probability", 0),
+        "min_probability": number_in(given, "min_probability", 0),
         "documents": catalogue.matching(given["documents"][:200])
         if given.get("documents")
         else None,
-        "timeout": min(_number(given, "timeout", catalogue.timeout), catalogue.timeout),
+        "timeout": min(number_in(given, "timeout", catalogue.timeout), catalogue.timeout),
         "order": given.get("order") or None,
         "stem": given.get("stem") or None,
         "fields": names_in(given, "field"),

@@ -1,6 +1,7 @@
 """A reader's tasks, in headless Chromium."""
 
 import csv
+import functools
 import re
 import shutil
 
@@ -54,10 +55,8 @@ def visit(browser, home):
 
 @pytest.fixture(scope="module")
 def found(library, home):
-    """found(text, **options) is what the API finds with the page's defaults."""
-    index, within = Index(library / "i.fs"), ["page", "pamphlet", "p", "opener", "closer"]
-    usual = {"within": within, "misreads": True, "text_only": True, "top": None}
-    return lambda text, **options: index.query(text, **usual | options)
+    """found(text, **options) is what the API finds."""
+    return functools.partial(Index(library / "i.fs").ask, top=None)
 
 
 def press(page, name, role="link"):
@@ -105,8 +104,10 @@ def test_the_best_pages_come_first(visit):
 def test_hits_are_counted_and_the_unlikely_folded_away(visit, found):
     page, every = visit("?q=berry"), found("berry")
     unlikely = sum(hit.probability < 0.1 for hit in every)
-    expected = f"{every.expected:.1f}".removesuffix(".0")
-    expect(page.locator("h1")).to_have_text(f"{every.total} hits {expected} expected")
+    expect(page.locator("h1")).to_have_text(f"{every.total} hits")
+    expect(page.locator(".summary")).to_contain_text(
+        f"about {round(every.expected)} should be real"
+    )
     expect(page.locator(".paging")).to_contain_text(f"1 to 10 of {every.total - unlikely}")
     press(page, f"{unlikely} unlikely hit")
     chances = [float(one.get_attribute("value")) for one in page.locator(".results meter").all()]
@@ -242,7 +243,9 @@ def test_a_letter_and_a_record(visit):
     page = visit("?q=sandpaper")
     open_hit(page, "passage")
     expect(page.locator("article p")).to_have_count(5)
-    expect(page.locator(".rivals").first).to_have_text("Sandpiper80% or Sandpaper20%")
+    expect(page.locator(".rivals").first).to_have_text(
+        "Sandpiper 80% likely or Sandpaper 20% likely"
+    )
     expect(page.locator("article")).to_contain_text("but that beem (beam), and we")
     expect(page.get_by_role("deletion")).to_have_text("not")
     expect(page.locator("mark.current")).to_have_text("Sandpaper")
@@ -310,7 +313,7 @@ def test_suggestions_and_options(visit):
     page.get_by_label("Search", exact=True).press_sequentially("old harb")
     expect(page.locator("#suggestions option").first).to_have_attribute("value", "old harbour")
     search(page, "harbor")
-    expect(page.locator("main")).to_contain_text("No hit is likely")
+    expect(page.locator("h1")).to_have_text("No likely hits")
     page.get_by_text("Options").click()
     page.get_by_label("Include misread words").uncheck()
     press(page, "Apply", "button")
@@ -339,3 +342,25 @@ def test_every_screen_fits_and_passes_axe(visit, home, device):
 
 def test_on_loopback_another_host_is_refused(visit, home):
     assert visit().request.get(home, headers={"Host": "other.example"}).status == 400
+
+
+def test_a_pasted_chapter_is_searched_and_its_hits_open(visit):
+    page = visit()
+    search(page, 'THE PILOT AND NOT HER "BROTHER (we did not lose a spoon): ' + "żółć — 青 " * 700)
+    expect(page.locator(".results h2").first).to_have_text("The pilot to her brother")
+    open_hit(page, "passage")
+    expect(page.locator("mark.current")).to_contain_text("spoon")
+
+
+def test_the_key_for_the_next_match_turns_the_page(visit):
+    page = visit("page?id=1.1&q=ferry&rank=1")
+    for _ in range(20):
+        shown, last = page.locator("#matches span").inner_text().split(",")[0].split()[1::2]
+        if shown == last:
+            break
+        page.keyboard.press("n")
+    with page.expect_navigation():
+        page.keyboard.press("n")
+    expect(page.locator("#matches span")).to_contain_text("Match 1 of")
+    expect(page.get_by_role("navigation", name="Pages")).to_contain_text("2 of 2")
+    expect(page.get_by_role("link", name="Next hit")).to_be_visible()

@@ -86,8 +86,8 @@ def test_a_download_without_hits_has_its_header(app):
 # Under 2.4, which uvicorn 0.31 declares, Starlette waits for `send` to raise.
 @pytest.mark.parametrize("spec", ["2.3", "2.4"])
 def test_the_first_rows_come_early_and_the_work_ends_with_its_client(app, read, spec, monkeypatch):
-    results, ask = weakref.WeakValueDictionary(), download.ask
-    monkeypatch.setattr(download, "ask", lambda *a, **k: results.setdefault(0, ask(*a, **k)))
+    results, ask = weakref.WeakValueDictionary(), download.search_in
+    monkeypatch.setattr(download, "search_in", lambda *a, **k: results.setdefault(0, ask(*a, **k)))
 
     async def visit():
         client = Client(app, spec=spec, stalls=True)
@@ -123,7 +123,7 @@ def test_few_rows_wait_for_a_slow_client_and_they_are_read_in_document_order(
 
 
 def test_downloads_leave_threads_for_others_and_give_up_their_turns(app, monkeypatch):
-    asked, free, ask = [], threading.Event(), download.ask
+    asked, free, ask = [], threading.Event(), download.search_in
 
     def held(*arguments, **options):
         asked.append(free.wait(20))
@@ -140,7 +140,7 @@ def test_downloads_leave_threads_for_others_and_give_up_their_turns(app, monkeyp
         await Client(app, method="HEAD").served
         assert len(asked) <= 2
 
-    monkeypatch.setattr(download, "ask", held)
+    monkeypatch.setattr(download, "search_in", held)
     run(visit)
 
 

@@ -10,7 +10,7 @@ from support.screens import FIRST_HIT, follow, hits_of, letter, screen, texts
 
 from prelca_engine import Index
 from prelca_engine.web import create_app
-from prelca_engine.web.screens.parts import markup, page_text
+from prelca_engine.web.screens.parts import markup
 from prelca_indexer import add, build
 
 
@@ -189,8 +189,9 @@ def test_a_phrase_that_is_not_found_leads_to_its_words(site_of):
     assert hits_of(follow(client, page, "//a[.='without the quotes']")) == ["A letter"]
 
 
-def test_a_chain_of_overlapping_matches_is_joined_in_one_pass(site_of, monkeypatch):
-    site, placed, place = site_of({"a.xml": strings(*["ho ho ho ho"] * 25)}), [], page_text._place
-    monkeypatch.setattr(page_text, "_place", lambda word: placed.append(word) or place(word))
-    reply = site.get("/page", params={"id": "1.1", "q": '"ho ho"'})
-    assert reply.status_code == 200 and len(set(placed)) > 100 and len(placed) < 6 * 100
+def test_a_chain_of_overlapping_matches_is_one_match(site_of):
+    page = screen(
+        site_of({"a.xml": strings(*["ho ho ho ho"] * 25)}), "/page", id="1.1", q='"ho ho"'
+    )
+    assert texts(page, "//nav[@id='matches']/span")[0].startswith("Match 1 of 1")
+    assert len(page.xpath("//rect[@data-match='1']")) == 100

@@ -30,35 +30,6 @@ PAGES = {
 }
 
 
-@pytest.mark.parametrize(
-    ("typed", "found", "is_loose"),
-    [
-        ("keeper lamp", "12", False),
-        ("keeper lamp?", "12", False),
-        ("(keeper, lit", "1", False),
-        ("keeper ferry", "312", True),
-        ("Who was it that lit the lamp?", "132", True),
-        ('He said "lit the lamp" and left the room at once', "132", True),
-        (" ".join(f"word{n}" for n in range(30)) + " ferry", "3", True),
-        ('"keeper ferry"', "", False),
-        ("keeper NOT oil", "1", False),
-        ("keeper OR", "21", True),
-        ("NOT ferry", "3", True),
-        ("?!", "", False),
-    ],
-)
-def test_how_typed_text_is_read(site_of, typed, found, is_loose):
-    client = site_of(PAGES)
-    page = screen(client, "/", q=typed, misreads=0)
-    names = hits_of(page)
-    assert sorted(names) == [f"{n}.alto" for n in sorted(found)]
-    assert not is_loose or not found or names[0] == f"{found[0]}.alto"
-    assert ("some of your words" in page.text_content()) == is_loose
-    for link in page.xpath("//a[@download]/@href"):
-        rows = csv.DictReader(io.StringIO(client.get(link).text.lstrip("\ufeff")))
-        assert [row["document"] for row in rows] == names
-
-
 def test_a_filter_does_not_loosen_a_search(site_of):
     client = site_of(PAGES | {"c.csv": "file,date\n1.alto,1880\n2.alto,1881\n3.alto,1882"})
     assert hits_of(screen(client, "/?q=keeper+lit&from=1881")) == []
@@ -108,8 +79,8 @@ def test_documents_from_memory_are_records(tmp_path):
     page = screen(client, "/?q=curfew+wool")
     assert hits_of(page) == ["log/1", "log/2"]
     assert texts(follow(client, page, FIRST_HIT), "//article//dd") == [
-        "Curlew70%",
-        "or Curfew20%",
+        "Curlew 70% likely",
+        "or Curfew 20% likely",
         "wool",
     ]
 
@@ -296,18 +267,6 @@ def test_the_searches_to_try_are_words_of_the_text(site_of):
     assert texts(page, "//ul[@class='examples']//a") == ["harbour"]
 
 
-def test_a_looser_try_that_fails_is_no_error(site, monkeypatch):
-    query = Index.query
-
-    def slow_for_any_word(index, text, **options):
-        if options.get("any_word"):
-            raise SearchTimeoutError("late")
-        return query(index, text, **options)
-
-    monkeypatch.setattr(Index, "query", slow_for_any_word)
-    assert texts(screen(site, "/?q=ferry+zzzz"), "//h1") == ["No hits"]
-
-
 def test_requests_that_come_together_derive_a_thing_once(samples):
     catalogue, calls = create_app(samples / "Harbour.fs").state.manager.current(), []
     together = threading.Barrier(4)
@@ -334,7 +293,12 @@ def test_a_name_of_the_catalogue_is_offered_as_a_filter(site_of):
     assert texts(screen(client, "/?q=lamp"), offers) == ["Title: Lamp News"]
     for typed in ("soren", "鷺", '"Søren"'):
         assert texts(screen(client, "/", q=typed), offers) == ["Author: Søren 青鷺"]
-    for address in ("/?q=-wick", "/?q=lamp+wick", "/?q=lamp&filter=title=Lamp+News", "/?all=1"):
+    for address in (
+        "/?q=lamp+-wick",
+        "/?q=lamp+wick",
+        "/?q=lamp&filter=title=Lamp+News",
+        "/?all=1",
+    ):
         assert not screen(client, address).xpath(offers)
 
 
@@ -356,5 +320,6 @@ def test_a_record_within_a_record_has_its_own_heading(site_of):
     city = '<city id="c"><name>Port <i>Gull</i></name><note>oil</note></city>'
     client = site_of({"m.xml": f'<world><land id="l" name="Ternland">{city}</land></world>'})
     page = screen(client, "/", q="gull oil")
-    assert sorted(hits_of(page)) == ["Port Gull", "Ternland"]
+    assert hits_of(page) == ["Port Gull"]
+    assert hits_of(screen(client, "/", q="ternland")) == ["Ternland"]
     assert texts(page, "//ol[@class='results']//h2//mark") == ["Gull"]

@@ -144,7 +144,7 @@ class PageTerms:
                 [nodes.open(budget) for nodes in one.pieces],
                 one.value,
                 one.sides,
-                one.misread.odds if one.misread else self.misreads and CERTAIN,
+                one.misread.odds if one.misread else CERTAIN if self.misreads else None,
             )
             for one in budget.each(self.variants)
         )

@@ -22,7 +22,7 @@ def _as_a_hit(search: Search, document: int, page: str) -> HitNode | None:
     options.top, options.offset, options.min_probability = None, 0, 0
     again = Search(search.snapshot, search.query, options, Budget(options.timeout))
     hits, _ = again.run(time.perf_counter())
-    each = (HitNode(again, *hits.hit(rank)[:2]) for rank in range(len(hits)))
+    each = (HitNode(again, *hits.hit(rank)[1:3]) for rank in range(len(hits)))
     return next((hit for hit in each if hit.skeleton.dewey(hit.node) == page), None)
 
 
@@ -32,7 +32,7 @@ def _page(search: Search, page: str) -> HitNode | None:
         return None
     segment = search.snapshot.segment_of(int(number))
     if not (segment and segment.skeleton):
-        return segment and _as_a_hit(search, int(number), page)
+        return _as_a_hit(search, int(number), page) if segment else None
     at, nodes = search.snapshot.segments.index(segment), segment.documents.nodes_of(int(number))
     lists = search.bound.lists(at, Budget())
     pages = lists.of_names(["page"]).open(lists.budget).read(nodes.start, nodes.stop, int(ordinal))

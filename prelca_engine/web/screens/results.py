@@ -57,7 +57,7 @@ def usual_order(state: State, catalogue: Catalogue) -> str:
 
 def _listing(question: Question, state: State, start: int, count: int) -> Listing:
     order = usual_order(state, question.catalogue)
-    least = max(LIKELY, float(state["min_probability"] or 0))
+    least = max(LIKELY, question.least)
     if state["unlikely"]:
         likely = question.ask(top=1, order="probability", min_probability=least)
         found = question.ask(top=count, offset=likely.total + start, order="probability")

@@ -28,21 +28,13 @@ def _hit_at(dewey: str, rank: int, state: State, catalogue: Catalogue) -> Hit | 
     address from an earlier release may name a smallest fragment, which was then the usual hit, so
     such hits are tried last.
     """
-    question, least = Question(state, catalogue), float(state["min_probability"] or 0)
+    question = Question(state, catalogue)
+    fragments = {"within": None, "semantics": state["semantics"], "text_only": False}
+    order = usual_order(state, catalogue)
     ways: list[dict[str, Any]] = [
-        {
-            "top": rank,
-            "order": usual_order(state, catalogue),
-            "min_probability": max(least, LIKELY),
-        },
+        {"top": rank, "order": order, "min_probability": max(question.least, LIKELY)},
         {"top": DEEPEST, "order": "probability"},
-        {
-            "top": DEEPEST,
-            "order": "probability",
-            "within": None,
-            "semantics": state["semantics"],
-            "text_only": False,
-        },
+        {"top": DEEPEST, "order": "probability", **fragments},
     ]
     each = (question.ask(documents=[number_of(dewey)], **options) for options in ways)
     return next((hit for found in each for hit in found if hit.dewey == dewey), None)

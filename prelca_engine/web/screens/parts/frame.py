@@ -30,7 +30,7 @@ def render_error(request: Request, catalogue: Catalogue, status: int, message: s
     except PrelcaError:
         state = None
     page = TEMPLATES.get_template("error.html").render(
-        home="../" * (request.url.path.removeprefix(request.scope["root_path"]).count("/") - 1),
+        home="../" * (request.url.path.removeprefix(request.scope["site_path"]).count("/") - 1),
         state=state,
         catalogue=catalogue,
         chips=chips(state) if state else [],

@@ -136,7 +136,8 @@ class Writer:
         runs = itertools.groupby(node.pieces(self._found), lambda p: (p.is_further_form, p.markup))
         for (is_further, names), pieces in runs:
             with self._marked_as(["further", *names] if is_further else list(names)):
-                for text, is_keyword, *_ in pieces:
+                for is_keyword, some in itertools.groupby(pieces, lambda piece: piece.is_keyword):
+                    text = "".join(piece.text for piece in some)
                     if is_keyword and self.matches < MOST_MATCHES:
                         self._mark(text)
                     else:

@@ -12,7 +12,7 @@ from prelca_engine.constants import ISO_DATE
 
 from ...collection.catalogue import Catalogue
 from ...collection.profile import profile
-from ...parameters import search_in
+from ...parameters import number_in, search_in
 from .state import USUAL, State
 
 EVERYTHING = "*:*"
@@ -44,6 +44,7 @@ class Question:
         elif state["within"] != USUAL:
             chosen.append(("within", state["within"]))
         self._chosen = chosen
+        self.least = number_in(QueryParams(chosen), "min_probability", 0)
 
     def ask(self, text: str | None = None, **changed: Any) -> Results:
         """Returns this search's Results, with another `text` or `changed` options if given."""
@@ -52,8 +53,8 @@ class Question:
 
     def unfiltered(self, **changed: Any) -> Results:
         """Returns the Results that the text has whatever narrows the search, by probability."""
-        whole = {"filters": None, "documents": None, "min_probability": 0}
-        return self.ask(**{"top": 1, "order": "probability"} | whole | changed)
+        whole: dict[str, Any] = {"filters": None, "documents": None, "min_probability": 0}
+        return self.ask(**whole | {"top": 1, "order": "probability"} | changed)
 
     def download(self, order: str) -> str:
         """Returns the link to all the hits as CSV, in this order."""

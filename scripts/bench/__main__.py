@@ -24,6 +24,7 @@ from . import (
     scale,
     scans,
     search_page,
+    sentences,
     serving,
     shards,
     sources,
@@ -43,6 +44,7 @@ PARTS = {
     "polish": scans.polish,
     "misreads": scans.misreads,
     "relevance": relevance.report,
+    "sentences": sentences.report,
     "counts": counts.report,
     "shards": shards.beside_one,
     "serve": serving.report,
@@ -61,7 +63,7 @@ LARGE = {"huge": scale.huge, "archive": shards.archive}
 @click.option(
     "--real",
     type=click.Path(exists=True, file_okay=False, path_type=Path),
-    help="A folder of real collections, for `polish`, `relevance`, `counts` and `page`.",
+    help="A folder of real collections, for the parts that need them.",
 )
 def main(
     parts: tuple[str, ...], data: str, megabytes: float, rounds: int, real: Path | None

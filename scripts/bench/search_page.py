@@ -41,9 +41,7 @@ def report(setting: Setting) -> Iterator[str]:
         port = int(server.address.rpartition(":")[2])
         with closing(http.client.HTTPConnection(servers.HOST, port)) as connection:
             for name, text in queries.items():
-                same = {"within": "page", "misreads": 1, "order": "relevance"}
-                same["any_word"] = int(text.count(" ") > 4)
-                api = partial(_get, connection, "/api/search", q=text, **same)
+                api = partial(_get, connection, "/api/search", ask=text)
                 calls = {0: partial(_get, connection, "/", q=text), 1: api, 2: partial(api, top=1)}
                 page, ten, one = warm_seconds(calls).values()
                 rows.append([name, 1000 * page, page / ten, page / one])

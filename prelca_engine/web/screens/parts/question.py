@@ -18,6 +18,9 @@ from .state import USUAL, State
 EVERYTHING = "*:*"
 _DATE = re.compile(ISO_DATE)
 _PASSED_ON = ("min_probability", "documents", "misreads", "stem", "text_only")
+_UNFILTERED: dict[str, Any] = {
+    "filters": None, "documents": None, "min_probability": 0, "top": 1, "order": "probability",
+}  # fmt: skip
 
 
 def _time_filters(state: State, catalogue: Catalogue) -> Iterator[str]:
@@ -53,8 +56,7 @@ class Question:
 
     def unfiltered(self, **changed: Any) -> Results:
         """Returns the Results that the text has whatever narrows the search, by probability."""
-        whole: dict[str, Any] = {"filters": None, "documents": None, "min_probability": 0}
-        return self.ask(**whole | {"top": 1, "order": "probability"} | changed)
+        return self.ask(**_UNFILTERED | changed)
 
     def download(self, order: str) -> str:
         """Returns the link to all the hits as CSV, in this order."""

@@ -56,8 +56,6 @@ class Question:
         usual: SearchOptions = {
             "misreads": not snapshot.lacks("misreads"),
             "text_only": True,
-            # The root of one large document would have any words.
-            "no_root": snapshot.document_count == 1 and not snapshot.has_scans,
         }
         self._given, self._semantics = usual | given, semantics
         self._options = options = Options(semantics or "elca", **self._given)
@@ -75,7 +73,8 @@ class Question:
             options.within, options.innermost = records_of(self._snapshot, self.budget)
         if options.within:
             options.semantics = "within"
-            options.no_root = False
+        elif "no_root" not in self._given:  # the root of one large document would have any words
+            options.no_root = self._snapshot.document_count == 1 and not self._snapshot.has_scans
         if not self._given.get("order"):
             options.order = "relevance" if self._can_rank and query.keywords else "probability"
         options.any_word = reading.kind == "any"
@@ -160,7 +159,7 @@ class Question:
                 best is not None
                 and best[1:] != (self._best(loose, "relevance", budget) or best)[1:]
             )
-        except SearchTimeoutError:
+        except (SearchTimeoutError, QueryError):  # the search passes a limit
             return False
 
     def _choice(self) -> Way:
@@ -181,7 +180,7 @@ class Question:
         snapshot, options = self._snapshot, self._options
         setting = (
             self._semantics, self._all_words, options.within, options.any_word, options.misreads,
-            options.text_only, options.no_root, options.stem,
+            options.text_only, self._given.get("no_root"), options.stem,
         )  # fmt: skip
         key = snapshot.key, "reading", repr(setting), self._text
         return snapshot.cache.fetch(key, self._choice, BYTES_A_CHARACTER * len(self._text))

@@ -1,11 +1,14 @@
 """A typed text's hits: the innermost records, with their documents' fields for words too."""
 
+import itertools
 import math
+import shutil
 from collections import defaultdict
 from fractions import Fraction
 
 import pytest
-from support import close_to, opened, oracle, seeded, write_files
+from support import ROOT, close_to, opened, oracle, seeded, write_files
+from support.documents import wide_document
 from support.oracle import Node
 from support.scans import strings
 
@@ -92,6 +95,30 @@ def test_a_match_belongs_to_the_innermost_record(index_of, tiny_blocks, seed):
         own = innermost(root, wanted, unwanted, "1990")
         filtered = probabilities(index.ask(text, all_words=True, top=None, filters="year=1990"))
         assert {code: filtered.get(code) for code in own} == close_to(own)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_skipping_among_nested_records_equals_the_full_scan(index_of, tiny_blocks, seed):
+    index = index_of(oracle.to_xml(wide_document(seeded(seed))), record=["e", "f"])
+    for text, words in itertools.product(
+        ["a", "c b", "a b c", '"a b" -c'], ["all_words", "any_word"]
+    ):
+        for order in ("relevance", "probability"):
+            options = {words: True, "order": order}
+            every = index.ask(text, top=None, full_scan=True, **options)
+            found = index.ask(text, top=5, **options)
+            assert [hit.dewey for hit in found] == [hit.dewey for hit in every[:5]]
+            assert (found.total, found.expected) == (len(every), pytest.approx(every.expected))
+
+
+@pytest.mark.parametrize("name", ["format-1.fs", "format-2.fs", "format-3.fs"])
+def test_an_older_index_answers(tmp_path, name):
+    found = opened(shutil.copy(ROOT / "tests" / "fixtures" / name, tmp_path)).ask(
+        "harbour ferry zzz"
+    )
+    assert found.loosened and all(hit.snippet and hit.explain() for hit in found)
+    page = next(hit for hit in found if hit.boxes)
+    assert found.matches_on(page.dewey) == page.matches != []
 
 
 def test_an_outer_record_is_ranked_and_shown_by_its_own_words(index_of):

@@ -340,3 +340,17 @@ def test_what_cannot_be_sharded_is_refused(folder, tmp_path):
         done = run("prelca-index", "build", folder, *options, cwd=tmp_path)
         assert (done.returncode, done.stderr.count("\n")) == (2, 1) and message in done.stderr
     assert os.listdir(tmp_path) == ["in"]
+
+
+def test_a_typed_text_has_the_same_hits_in_shards(tmp_path, scheduler):
+    aid = (
+        "<ead><archdesc><dsc><c><did>tern</did><c><did>auk {}</did></c></c></dsc></archdesc></ead>"
+    )
+    files = {f"{n}.xml": aid.format("gull " * n) for n in range(6)}
+    folder = write_files(tmp_path / "aids", files | {"c.csv": "file,title\n2.xml,Skua"})
+    one = Index(build(folder, tmp_path / "one.fs", metadata=folder / "c.csv").index)
+    build(folder, tmp_path / "many", metadata=folder / "c.csv", shards=3)
+    with Index(tmp_path / "many", scheduler=scheduler) as many:
+        for text in ("tern auk", "skua gull", "gull zzz"):
+            here, there = ([(hit.dewey, hit.score) for hit in i.ask(text)] for i in (one, many))
+            assert here == there != []

@@ -20,7 +20,9 @@ def _as_a_hit(search: Search, document: int, page: str) -> HitNode | None:
         frozenset([document]),
     )
     options.top, options.offset, options.min_probability = None, 0, 0
-    again = Search(search.snapshot, search.query, options, Budget(options.timeout))
+    again = Search(
+        search.snapshot, search.query, options, Budget(options.timeout), reading=search.reading
+    )
     hits, _ = again.run(time.perf_counter())
     each = (HitNode(again, *hits.hit(rank)[1:3]) for rank in range(len(hits)))
     return next((hit for hit in each if hit.skeleton.dewey(hit.node) == page), None)

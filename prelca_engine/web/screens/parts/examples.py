@@ -8,7 +8,7 @@ from prelca_engine import Results
 from ...collection.catalogue import Catalogue
 from ...parameters import query, spelled, suggestions
 
-MOST_TRIED = 30
+MOST_TRIED, MOST_USED = 30, 6
 
 
 def _found(catalogue: Catalogue, text: str, top: int = 1) -> Results:
@@ -28,9 +28,10 @@ def _words(catalogue: Catalogue) -> list[str]:
         for word, _ in sorted(common, key=lambda term: -term[1])
         if len(word) > 6 and word.isalpha() and word not in catalogue.info["elements"]
     ]
-    words = [word for word in words[:MOST_TRIED] if _is_in_a_text(catalogue, word)]
+    in_texts = (word for word in words[:MOST_TRIED] if _is_in_a_text(catalogue, word))
+    words = list(itertools.islice(in_texts, MOST_USED))
     words = words or [word for word, _ in itertools.islice(catalogue.index.terms(), 3)]
-    return [spelled(catalogue, word) for word in words[:6]]
+    return [spelled(catalogue, word) for word in words]
 
 
 def _phrase(catalogue: Catalogue, words: list[str]) -> str | None:

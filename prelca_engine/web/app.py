@@ -24,6 +24,7 @@ from .collection.catalogue import LOG, Catalogue, CatalogueManager
 from .iiif import content_search, presentation
 from .images.pictures import image, kept_image
 from .images.scans import Scans
+from .rendering import compile_templates
 from .screens.browse import browse
 from .screens.parts.frame import render_error
 from .screens.reading import read
@@ -180,6 +181,7 @@ def assemble(
     prefix: str,
 ) -> Starlette:
     """Builds the ASGI app for an open index. `images` is the folder of scans, if there is one."""
+    compile_templates()
     manager = CatalogueManager(index, site)
     routes = [
         Route(path, partial(_answer, manager, endpoint, path in FOR_PEOPLE))

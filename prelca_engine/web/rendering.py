@@ -29,3 +29,9 @@ TEMPLATES.filters |= {
     "label": wording.label_of,
 }
 TEMPLATES.tests["certain"] = wording.is_certain
+
+
+def compile_templates() -> None:
+    """Compiles all the templates, so that the first reader of a screen does not wait for that."""
+    for name in TEMPLATES.list_templates():
+        TEMPLATES.get_template(name)

@@ -113,12 +113,14 @@ class Question:
 
     def _in_records(self) -> Iterator[Way]:
         """Yields the readings of the text that are worth a try, the strictest first."""
-        if formula := self._formula():
+        formula = self._formula()
+        if formula and not formula.is_sentence:
             yield formula.query, Reading("query")
-            if not formula.is_sentence:
-                return
+            return
         typed = words_of(self._text, self._snapshot.tokenizer, self.budget.check)
         words = Words(typed, self._vocabulary)
+        if formula:
+            yield formula.query, Reading("query", stop_words=words.stop_words(formula.query))
         if typed and self._all_words:
             yield words.all_of_them()
             return

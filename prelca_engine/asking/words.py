@@ -43,13 +43,18 @@ class Words:
     def _distinct(self) -> list[Word]:
         return list({word.tokens: word for word in self._words}.values())
 
-    def _stop_words(self, query: Query) -> frozenset[str]:
-        tokens = {token for word in query.typed for one in word for token in one.tokens}
+    def stop_words(self, query: Query) -> frozenset[str]:
+        """Returns a query's stop words, but for those that make up a whole phrase or pattern."""
+        terms = {one for word in query.typed for one in word}
+        tokens = {token for one in terms for token in one.tokens}
         postings = sum(one.totals["postings"] for one in self._vocabulary.snapshot.segments)
         least = {size: max(count, share * postings) for size, (count, share) in STOP_WORDS.items()}
         short = (one for one in tokens if len(one) in least and one.isalpha())
         found = frozenset(one for one in short if self._count(one) >= least[len(one)])
-        return found if found != tokens else frozenset()
+        if found == tokens:
+            return frozenset()
+        meant = (one.tokens for one in terms if one.tokens[1:] or not one.is_exact(0))
+        return found.difference(*filter(found.issuperset, meant))
 
     def all_of_them(self) -> tuple[Query, Reading]:
         """Returns the query for all the words, or else for as many of the rarest as it can have."""
@@ -58,7 +63,7 @@ class Words:
         if is_long:
             words = sorted(self._distinct(), key=self._rarity)[:KEYWORD_LIMIT]
         query = all_words(words)
-        return query, Reading("all", is_long, is_long, stop_words=self._stop_words(query))
+        return query, Reading("all", is_long, is_long, stop_words=self.stop_words(query))
 
     def any_of_them(self) -> tuple[Query, Reading]:
         """Returns the query for any of the words, or of the rarest that the index has."""
@@ -70,4 +75,4 @@ class Words:
             words = [word if word.tokens in kept else None for word in self._words]
         query = any_word(words)
         is_loosened = len(set(filter(None, query.typed))) > 1
-        return query, Reading("any", is_loosened, is_long, stop_words=self._stop_words(query))
+        return query, Reading("any", is_loosened, is_long, stop_words=self.stop_words(query))

@@ -63,6 +63,22 @@ def test_the_unlikely_word_that_makes_a_hit_is_shown(index_of):
     assert {one["keyword"] for one in hit.matches} == {"keeper", "lamp"}
 
 
+@pytest.mark.parametrize(
+    ("typed", "shown"),
+    [
+        ('who saw the "old keeper" ring', ["who saw", "old keeper", "ring"]),
+        ('who saw the "to be" ring', ["who saw", "to be", "to be", "ring"]),
+        ("who saw the to-be ring", ["who saw", "to be", "to be", "ring"]),
+        ("who saw the old th* ring", ["who saw", *["the"] * 20, "old", "ring"]),
+        ("the AND ring", [*["the"] * 20, "ring"]),
+    ],
+)
+def test_a_sentence_shows_a_stop_word_only_where_its_signs_ask_for_it(index_of, typed, shown):
+    text = "who saw x " + "the x " * 20 + "old keeper x to be x to be x ring"
+    (hit,) = index_of(strings(" ".join(f"{word}:1" for word in text.split()))).ask(typed)
+    assert [match["text"] for match in hit.matches] == shown
+
+
 def test_the_next_match_leads_to_the_next_page_that_has_one(site_of):
     words = [
         "keeper:1 lamp:1 x:1 lamp:1",

@@ -81,8 +81,19 @@ def _joined(parts: list[Part], room: int) -> Marked:
         room -= sum([len(text) for text, _ in shown[at]])
     marked: Marked = []
     for at, part in enumerate(parts):
-        marked += [(f" {GAP} " if at else "", False), *part.label, *shown[at], (part.end, False)]
+        own = [*part.label, *shown[at], (part.end, False)]
+        marked = _with_one_gap(marked, own) if at else own
     return marked
+
+
+def _with_one_gap(left: Marked, right: Marked) -> Marked:
+    """Joins two parts of a snippet with one sign of a gap, which either may have already."""
+    left, right = ([piece for piece in side if piece[0]] for side in (left, right))
+    if left and left[-1][0].endswith(GAP):
+        left[-1] = left[-1][0].removesuffix(GAP).rstrip(), left[-1][1]
+    if right and right[0][0].startswith(GAP):
+        right[0] = right[0][0].removeprefix(GAP).lstrip(), right[0][1]
+    return [*left, (f" {GAP} ", False), *right]
 
 
 def _opening(hit: HitNode, room: int) -> Marked:

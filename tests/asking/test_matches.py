@@ -147,6 +147,15 @@ def test_an_excerpt_has_whole_words_and_open_gaps(site_of):
     assert texts(screen(client, "/?q=bosun"), SNIPPETS) == ["I have […] forgiven the bosun"]
 
 
+def test_the_parts_of_a_snippet_have_one_gap_between_them(index_of):
+    lines = [f"{'tea ' * 40}{word} {'toast ' * 40}" for word in ("keeper", "lamp", "bell")]
+    scanned = strings(*(line.replace(" ", ":1 ") for line in lines))
+    record = f"<dblp><book>{''.join(f'<note>{line}</note>' for line in lines)}</book></dblp>"
+    for source in (scanned, record):
+        (hit,) = index_of(source).ask("bell keeper lamp")
+        assert hit.snippet.count("toast … tea") == 2 and hit.snippet.count("…") == 4
+
+
 def test_a_probability_looks_like_nothing_else(site_of):
     group = '<group percentage="3" p:prob="0.09">Greeks</group>'
     client = site_of({"m.xml": f'<world {P}><land id="l" name="Ternland">{group}</land></world>'})

@@ -72,6 +72,19 @@ def test_the_sums_are_those_of_the_models_possible_worlds(tmp_path, monkeypatch,
 
 
 @pytest.mark.parametrize(
+    ("read", "shorter"), [("portfer", "port ferry"), ("portferrypor", "port ferry port")]
+)
+def test_words_that_one_phrase_finds_run_together_count_in_another(tmp_path, read, shorter):
+    page = [[[[("rv", 0.6), ("ferry", 0.3)], [("po", 0.6), (read, 0.3)], [(read, 0.9)]]]]
+    index, query = indexed(tmp_path, page_oracle.to_xml(page)), [f"ferry {shorter}", shorter]
+    expected = misread_oracle.answers(index, page, query)
+    assert expected["page"]
+    for name, mode in page_oracle.MODES.items():
+        seen = asked(index, page_oracle.in_the_language(query, None), misreads=True, **mode)
+        assert seen == pytest.approx(dict(expected[name]))
+
+
+@pytest.mark.parametrize(
     ("lines", "query", "read", "why"),
     [
         (["the harhour:0.6"], "harbour", ["harhour"], "1 edit away"),

@@ -5,6 +5,7 @@ page is one token.
 """
 
 import functools
+import itertools
 import math
 from collections import defaultdict
 from typing import NamedTuple
@@ -59,6 +60,13 @@ class Worlds:
         self._candidates = defaultdict(list)
         self._spellings = {member: self._spelled(member) for member in self._members}
         terms = {term for some in self._spellings.values() for one in some for term in one}
+        for member in (one for one in self._members if "~" not in one):
+            words = tuple(member.split())
+            for start, stop in itertools.combinations(range(len(words) + 1), 2):
+                if stop - start > 2 and words[start:stop] in terms:
+                    self._spellings[member].append(
+                        [*zip(words[:start]), words[start:stop], *zip(words[stop:])]
+                    )
         self._edges = [edge for term in terms for edge in self._edges_of(term)]
         asked = [word for member in self._members for word in set(page_oracle.tokens(member))]
         self._edges += [

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from typing import NamedTuple
 
 from ..budget import Budget
@@ -25,6 +25,10 @@ def _term(phrase: Alternative, start: int, stop: int) -> Alternative:
 
 def _has_few_forms(phrase: Alternative) -> bool:
     return math.prod(map(len, phrase.forms)) <= MOST_FORMS
+
+
+def _may_lose_spaces(phrase: Alternative) -> bool:
+    return phrase.slop is None and 2 <= len(phrase.tokens) - phrase.prefix <= MOST_WORDS
 
 
 def each_form(part: Alternative) -> Iterator[Alternative]:
@@ -56,7 +60,7 @@ def spellings_of(alternative: Alternative, misreads: Misreads | None) -> Spellin
         return Spellings([], {})
     parts, count = alternative.terms, len(alternative.tokens) - alternative.prefix
     found = Spellings([parts], {})
-    if not (misreads and alternative.slop is None and 2 <= count <= MOST_WORDS):
+    if not (misreads and _may_lose_spaces(alternative)):
         return found
     for at in range(1, count):
         pair = _term(alternative, at - 1, at + 1)
@@ -73,6 +77,20 @@ def spellings_of(alternative: Alternative, misreads: Misreads | None) -> Spellin
         for span, some in whole.misreads.items():
             found.misreads.setdefault(_term(form, *span), []).extend(some)
     return found
+
+
+def with_words_run_together(
+    phrase: Alternative, known: Container[Alternative]
+) -> Iterator[list[Alternative]]:
+    """Yields a series of terms for each run of a phrase's words that is `known` as one term.
+
+    So words that one phrase of a query has found without their spaces count in the others too.
+    """
+    if _may_lose_spaces(phrase):
+        parts = phrase.terms
+        for start, stop in itertools.combinations(range(len(parts) - phrase.prefix + 1), 2):
+            if stop - start > 1 and (term := _term(phrase, start, stop)) in known:
+                yield [*parts[:start], term, *parts[stop:]]
 
 
 def look_up_misreads(

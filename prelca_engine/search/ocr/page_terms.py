@@ -12,7 +12,7 @@ from ..budget import Budget
 from ..misreads.inputs import EXACT, JOINED
 from ..misreads.lookup import Misreads
 from ..misreads.model import CERTAIN
-from ..misreads.spellings import each_form, spellings_of
+from ..misreads.spellings import each_form, spellings_of, with_words_run_together
 from ..misreads.word_candidates import Misread
 from ..postings.lists import Lists, NodeList, in_ranges, outside
 from ..query.keywords import Alternative, Query
@@ -54,16 +54,24 @@ class PageTerms:
         self._last_shown: list[tuple[int | None, OccurrenceFinder, list[Any]]] = []
         terms: dict[Alternative, int] = {}
         in_phrases: dict[Alternative, dict[tuple[str, ...], Misread]] = {}
+        spelled: list[tuple[int, Alternative, list[list[Alternative]]]] = []
         for bit, keyword in enumerate([*query.keywords, None, query.unwanted]):  # as a table's bits
-            for alternative in keyword.alternatives if keyword else ():
-                lists.budget.check()
+            for alternative in lists.budget.each(keyword.alternatives if keyword else ()):
                 spellings = spellings_of(alternative, misreads)
-                is_phrase = len(alternative.tokens) > 1 and alternative.slop is None
-                for parts in spellings.each:
-                    numbers = [terms.setdefault(part, len(terms)) for part in parts]
-                    self._phrases.append((1 << bit, numbers, alternative.slop, is_phrase))
+                spelled.append((1 << bit, alternative, spellings.each))
+                for part in itertools.chain(*spellings.each):
+                    terms.setdefault(part, len(terms))
                 for part, some in spellings.misreads.items():
                     in_phrases.setdefault(part, {}).update({one.read: one for one in some})
+        for mask, alternative, each in lists.budget.each(spelled):
+            if misreads and each:
+                each += [
+                    one for one in with_words_run_together(alternative, terms) if one not in each
+                ]
+            is_phrase = len(alternative.tokens) > 1 and alternative.slop is None
+            for parts in each:
+                numbers = [terms[part] for part in parts]
+                self._phrases.append((mask, numbers, alternative.slop, is_phrase))
         self._terms = len(terms)
         values: dict[tuple[str, ...], int] = {}
         for part, term in lists.budget.each(terms.items()):

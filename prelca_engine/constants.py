@@ -14,6 +14,9 @@ ISO_DATE = r"([0-9]{4})(?:-(0[1-9]|1[0-2])(?:-([0-3][0-9]))?)?"
 
 QUOTES = '"“”„‟«»＂「」『』〝〞〟'  # every character that a query takes for a quote
 
+# The signs with which a word is broken at a line's end.
+HYPHENS = "-\u2010\u2011\u2212\u00ad¬⸗=\u2e1a\u2e40\ufe63\uff0d\u05be\u058a"
+
 LIKELY = 0.1  # a reader is not shown a hit or a match that is less likely, at first
 
 DICTIONARY_ROOT = "document"  # the root of a Python dictionary that has no root of its own

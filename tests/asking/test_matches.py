@@ -132,12 +132,13 @@ def test_the_list_shows_the_rival_that_was_found(site_of):
     assert hits_of(screen(client, "/?q=Captain+Bray")) == ["Captain Bray (?)"]
 
 
-def test_an_excerpt_has_whole_words_and_open_gaps(site_of):
+@pytest.mark.parametrize("hyphen", ["-", "\u2011", "\u058a"])
+def test_an_excerpt_has_whole_words_and_open_gaps(site_of, hyphen):
     def line(text):
         return "".join(f'<String CONTENT="{word}"/>' for word in text.split())
 
     client = site_of(
-        {"1.alto": alto(line("said Hannes Haf-"), line("stein of Akureyri"), line("today"))}
+        {"1.alto": alto(line(f"said Hannes Haf{hyphen}"), line("stein of Akureyri"), line("today"))}
     )
     for typed in ("Hafstein", "Hannes", "Akureyri", "Hafstein of Akureyri"):
         (shown,) = texts(screen(client, "/", q=typed), SNIPPETS)

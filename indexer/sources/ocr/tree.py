@@ -4,12 +4,13 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from prelca_engine.constants import HYPHENS
 from prelca_engine.format.ocr.scans import Box, page_note, word_note
 from prelca_engine.format.text.tokens import with_forms
 from prelca_engine.format.text.unicode import TOKENIZER
 from prelca_engine.format.tree.events import EventWriter
 
-from ..text.hyphens import HYPHENS, first_word, is_hyphenated, last_word, with_whole
+from ..text.hyphens import first_word, is_hyphenated, last_word, with_whole
 from ..text.markers import clean
 from ..warnings import Warnings
 from .drop_capitals import MOST, join_drop_capitals

@@ -10,7 +10,9 @@ import unicodedata
 from collections.abc import Iterator
 from typing import Any
 
-from ..text.hyphens import HYPHENS, LOW_QUOTE
+from prelca_engine.constants import HYPHENS
+
+from ..text.hyphens import LOW_QUOTE
 from .markup import LINE_ENDS, name_of
 from .words import Choice, Piece, Reading
 

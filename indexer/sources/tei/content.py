@@ -5,8 +5,9 @@ import itertools
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
+from prelca_engine.constants import HYPHENS
+
 from ..options import Options
-from ..text.hyphens import HYPHENS
 from ..warnings import Warnings
 from .breaks import JOIN, LINE_END, MAYBE, NO_SPACE, POINT, mark_of, without_marks
 from .forms import all_of, are_rivals, changes_a_word, is_a_subst, options_of, revised

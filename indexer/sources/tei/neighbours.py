@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from ..text.hyphens import HYPHENS
+from prelca_engine.constants import HYPHENS
+
 from .markup import ADDED, ASIDES, BREAKS, FORMS, INLINE, NAMES, STRUCK, is_marker, name_of
 
 _WORDS = NAMES | {"w"}  # two of these are two words, even with no space between them

@@ -15,9 +15,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from prelca_engine import SourceError
+from prelca_engine.constants import HYPHENS
 from prelca_engine.format.tree.markup_ranges import MarkupRange
 
-from ..text.hyphens import HYPHENS, LOW_QUOTE
+from ..text.hyphens import LOW_QUOTE
 from .content import Content
 from .forms import are_rivals
 from .markup import FORMS, name_of

@@ -8,11 +8,11 @@ import itertools
 import re
 import unicodedata
 
+from prelca_engine.constants import HYPHENS
 from prelca_engine.format.text.tokens import shown, with_forms
 
 from .markers import clean
 
-HYPHENS = "-\u2010\u2011\u2212\u00ad¬⸗=\u2e1a\u2e40\ufe63\uff0d\u05be\u058a"
 LOW_QUOTE = "\u201e"  # the hyphen of old Dutch
 # Dashes count only when they touch a word: a dash is then a misread hyphen.
 DASHES = "\u2013\u2014" + LOW_QUOTE

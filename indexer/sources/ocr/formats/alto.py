@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from prelca_engine.constants import HYPHENS
 from prelca_engine.format.ocr.scans import Box
 
-from ...text.hyphens import HYPHENS
 from ...warnings import Warnings
 from ...xml.parsing import parse
 from .. import drop_capitals

@@ -7,6 +7,7 @@ from typing import Any
 from starlette.requests import Request
 
 from prelca_engine import Hit, Node, Results
+from prelca_engine.constants import HYPHENS
 
 from ...collection.addresses import address
 from ...collection.catalogue import Catalogue, page_code
@@ -25,7 +26,6 @@ from .state import State
 
 EXCERPT, SHORT_LINE, LONGEST_PASSAGE = 260, 60, 5000  # lengths in characters
 CUT_OUT_PIXELS = 900
-HYPHENS = "-‐¬⸗=\xad"
 
 
 def _link(

@@ -155,7 +155,7 @@ class Search:
 
     @functools.cached_property
     def highlighter(self) -> Highlighter:
-        shown = [Keyword(term.text, (term,)) for term in self.shown_terms] if self.reading else []
+        shown = list(map(Keyword.any_of, self.shown_terms)) if self.reading else []
         return Highlighter(shown or self.keywords, self.snapshot.tokenizer)
 
     @functools.cached_property

@@ -142,7 +142,7 @@ class HitNode(StoredNode):
     def marked(self) -> list[Keyword]:
         """Returns the keywords that are marked in the hit. For a typed text, each is one term."""
         shown = self.shown
-        return self.keywords if shown is None else [Keyword(term.text, (term,)) for term in shown]
+        return self.keywords if shown is None else list(map(Keyword.any_of, shown))
 
     def marked_occurrences(self) -> list[Iterator[Occurrence]]:
         """Returns for each `marked` keyword an iterator of its occurrences, in document order."""

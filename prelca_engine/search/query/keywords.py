@@ -96,6 +96,12 @@ class Keyword(NamedTuple):
     text: str
     alternatives: tuple[Alternative, ...]
 
+    @classmethod
+    def any_of(cls, *alternatives: Alternative) -> "Keyword":
+        """Returns the keyword that has these alternatives, and is named by the first few."""
+        name = " OR ".join([one.text for one in alternatives[:WORDS_NAMED]])
+        return cls(name + (" OR …" if len(alternatives) > WORDS_NAMED else ""), alternatives)
+
     @property
     def filter(self) -> Range | None:
         """Returns the keyword's range if the keyword is a filter, and else None."""
@@ -215,8 +221,7 @@ def parse_any_word(text: str | Iterable[str], tokenizer: Tokenizer, check: Check
     if not whole.isascii():
         for token in sorted(set(tokenizer.tokenize(whole, True)).difference(each)):
             typed += [(), word(token)]
-    name = " OR ".join(list(each)[:WORDS_NAMED]) + (" OR …" if len(each) > WORDS_NAMED else "")
-    return Query([Keyword(name, tuple(each.values()))], None, False, typed)
+    return Query([Keyword.any_of(*each.values())], None, False, typed)
 
 
 def parse_query(query: str | Iterable[str], tokenizer: Tokenizer, check: Check) -> Query:

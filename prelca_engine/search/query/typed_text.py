@@ -9,7 +9,7 @@ from ...constants import QUOTES
 from ...errors import QueryError
 from ...format.text.tokens import Tokenizer
 from ...interruptions import Check
-from .keywords import KEYWORD_LIMIT, WORDS_NAMED, Alternative, Keyword, Query, alternatives_of
+from .keywords import KEYWORD_LIMIT, Alternative, Keyword, Query, alternatives_of
 from .language import lexemes, parse_language
 
 SENTENCE = 5  # a text of this many words or more is a sentence
@@ -91,11 +91,7 @@ def any_word(words: Iterable[Word | None]) -> Query:
         typed += parts
         wholes += [(), word.alternatives[1 if all(parts) else 0 :]]
     typed += wholes
-    every = tuple(dict.fromkeys(itertools.chain(*typed)))
-    name = " OR ".join(one.text for one in every[:WORDS_NAMED]) + " OR …" * bool(
-        every[WORDS_NAMED:]
-    )
-    return Query([Keyword(name, every)], None, False, typed)
+    return Query([Keyword.any_of(*dict.fromkeys(itertools.chain(*typed)))], None, False, typed)
 
 
 class Formula(NamedTuple):

@@ -246,7 +246,7 @@ def best_match_of(hit: HitNode) -> dict[str, Any] | None:
     """
     if not (hit.is_scanned and hit.marked):
         return None
-    keywords = [Keyword(term.text, (term,)) for term in hit.best_terms]
+    keywords = map(Keyword.any_of, hit.best_terms)
     each = list(zip(keywords, hit.best_samples(), strict=True))
     each = each or sorted(zip(hit.marked, hit.samples(), strict=True), key=lambda k: len(k[1]))
     for keyword, some in each:

@@ -3,12 +3,12 @@
 import functools
 
 from ..search.query.keywords import KEYWORD_LIMIT, Alternative, Query
-from ..search.query.typed_text import Reading, Word, all_words, any_word
+from ..search.query.typed_text import APOSTROPHES, Reading, Word, all_words, any_word
 from ..views.spelling import spellings
 from ..views.vocabulary import Vocabulary
 
 MOST_WORDS = 64  # of a longer text, only so many are searched
-INITIALS, APOSTROPHES = "odlm", frozenset("'’ʼ‘`´")  # as in O'Leary, d'Arcy and M'Nab
+INITIALS = "odlm"  # as in O'Leary, d'Arcy and M'Nab
 # By its letters, the count and the share of all postings that make a word a stop word
 STOP_WORDS = {1: (2, 1 / 250), 2: (2, 1 / 250), 3: (20, 1 / 125)}
 
@@ -33,9 +33,8 @@ class Words:
         ):
             return word
         found = spellings(self._vocabulary, Alternative((whole[0], whole[1:]), False))
-        return (
-            word.spelled(whole[0], whole[1:]) if any(map(APOSTROPHES.intersection, found)) else word
-        )
+        has_apostrophe = any(sign in one for one in found for sign in APOSTROPHES)
+        return word.spelled(whole[0], whole[1:]) if has_apostrophe else word
 
     def _rarity(self, word: Word) -> int:
         return min(map(self._count, word.tokens))

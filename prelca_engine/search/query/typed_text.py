@@ -16,11 +16,13 @@ SENTENCE = 5  # a text of this many words or more is a sentence
 FRAGMENT = 2  # a part of a word such as keeper's says nothing alone if it has no more letters
 AROUND = 2  # how many words on each side of an operator show whether it is printed as a word
 LOGIC = ("AND", "OR", "NOT", "-")
+APOSTROPHES = "'’ʼ‘`´"
 
 # Hyphens, apostrophes and full stops keep a word together. So do the signs in 10:30 and 1,200.
 _BETWEEN_WORDS = re.compile(rf"[\s()\[\]{{}}|*?~;!…—–{QUOTES}]+|\.\.+|--+|(?<!\d)[,:/]|[,:/](?!\d)")
 _QUESTION_MARK = re.compile(rf"\?+(?=[\s)!{QUOTES}]|$)")
-_NAME = re.compile(r"\W*([OoM]['’ʼ‘`´]\w\w|[dDlL]['’ʼ‘`´][A-Z]\w)")  # as O'Leary, but not l'eau
+# A name such as O'Leary, but not l'eau
+_NAME = re.compile(rf"\W*([OoM][{APOSTROPHES}]\w\w|[dDlL][{APOSTROPHES}][A-Z]\w)")
 
 
 class Reading(NamedTuple):

@@ -18,6 +18,7 @@ QUOTES = '"“”„‟«»＂「」『』〝〞〟'  # every character that a q
 HYPHENS = "-\u2010\u2011\u2212\u00ad¬⸗=\u2e1a\u2e40\ufe63\uff0d\u05be\u058a"
 
 LIKELY = 0.1  # a reader is not shown a hit or a match that is less likely, at first
+SENTENCE = 5  # a typed text of this many words or more is a sentence
 
 DICTIONARY_ROOT = "document"  # the root of a Python dictionary that has no root of its own
 

@@ -5,12 +5,12 @@ import time
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from ..constants import LIKELY
+from ..constants import LIKELY, SENTENCE
 from ..errors import QueryError, SearchTimeoutError
 from ..search.budget import Budget
 from ..search.query.keywords import KEYWORD_LIMIT, Alternative, Keyword, Query
 from ..search.query.options import Options, SearchOptions
-from ..search.query.typed_text import SENTENCE, Formula, Reading, as_formula, words_of
+from ..search.query.typed_text import Formula, Reading, as_formula, words_of
 from ..search.searcher import Search
 from ..segments.snapshot import Snapshot
 from ..views.advice import has_field

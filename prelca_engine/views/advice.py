@@ -5,7 +5,7 @@ import re
 import time
 from collections.abc import Iterator
 
-from ..constants import DATED, DICTIONARY_ROOT, field_named
+from ..constants import DATED, DICTIONARY_ROOT, SENTENCE, field_named
 from ..errors import SearchTimeoutError
 from ..records.directory import YEAR
 from ..search.budget import Budget
@@ -19,7 +19,6 @@ from ..search.query.language import (
     looks_like_the_language,
 )
 from ..search.query.options import Options
-from ..search.query.typed_text import SENTENCE
 from ..search.searcher import Search
 from .spelling import spelling
 from .vocabulary import Vocabulary

@@ -5,14 +5,13 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple
 
-from ...constants import QUOTES
+from ...constants import QUOTES, SENTENCE
 from ...errors import QueryError
 from ...format.text.tokens import Tokenizer
 from ...interruptions import Check
 from .keywords import KEYWORD_LIMIT, Alternative, Keyword, Query, alternatives_of
 from .language import lexemes, parse_language
 
-SENTENCE = 5  # a text of this many words or more is a sentence
 FRAGMENT = 2  # a part of a word such as keeper's says nothing alone if it has no more letters
 AROUND = 2  # how many words on each side of an operator show whether it is printed as a word
 LOGIC = ("AND", "OR", "NOT", "-")

@@ -12,7 +12,7 @@ from starlette.types import Receive, Scope, Send
 from ... import DamagedIndexError, Results
 from ...cli.formats import csv_rows
 from ..collection.addresses import root_of
-from ..collection.catalogue import Catalogue
+from ..collection.catalogue import Catalogue, steps_of
 from ..collection.profile import profile
 from ..parameters import names_in, record, search_in, whole_number
 from .departure import while_connected
@@ -39,15 +39,12 @@ def _pieces(found: Results, fields: list[str], catalogue: Catalogue, root: str) 
     The hits are taken in batches of rising size. A batch is read in document order, so that it
     decodes a block once, and is then yielded by rank. `Results.map` cannot pause in its reading.
     """
-    keys, start, size = (
-        [*(key for key in found.fields if key != "loosened"), "url"],
-        0,
-        ROWS_AT_ONCE,
-    )
+    keys = [*(key for key in found.fields if key != "loosened"), "url"]
+    start, size = 0, ROWS_AT_ONCE
     # The byte order mark tells a spreadsheet that the file is UTF-8.
     yield "\ufeff" + next(csv_rows([], keys, fields))
     while ranks := range(start, min(start + size, len(found))):
-        order = sorted(ranks, key=lambda rank: list(map(int, found[rank].dewey.split("."))))
+        order = sorted(ranks, key=lambda rank: steps_of(found[rank].dewey))
         lines = csv_rows((record(found[rank], catalogue, root) for rank in order), keys, fields)
         next(lines)  # the header
         rows = [""] * len(ranks)

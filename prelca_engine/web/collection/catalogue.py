@@ -198,6 +198,11 @@ def number_of(dewey: str) -> int:
     return int(dewey.partition(".")[0])
 
 
+def steps_of(dewey: str) -> tuple[int, ...]:
+    """Returns a Dewey code's numbers, by which nodes sort in document order."""
+    return tuple(map(int, dewey.split(".")))
+
+
 def page_code(dewey: str) -> str:
     """Returns the Dewey code of the page that a node of OCR output is on."""
     return ".".join(dewey.split(".")[:2])

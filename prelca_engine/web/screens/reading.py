@@ -10,7 +10,7 @@ from starlette.responses import RedirectResponse, Response
 
 from ... import Node, Results
 from ..collection.addresses import address, requested_node, root_of
-from ..collection.catalogue import Catalogue, number_of
+from ..collection.catalogue import Catalogue, number_of, steps_of
 from ..collection.profile import profile
 from ..collection.structure import first_children, lineage, marked_text
 from ..parameters import whole_number
@@ -76,13 +76,9 @@ def _onward(shown: Node, step: int, found: Results, hits: list[str], catalogue: 
     With `step` -1 it is the previous one, and after the last comes the first. If there is none, it
     is such a hit on the screen of `shown`, or else that element's own code.
     """
-
-    def place(dewey: str) -> list[int]:
-        return list(map(int, dewey.split(".")))
-
-    here = place(shown.dewey)
-    ordered = sorted(hits, key=place, reverse=step < 0)
-    ordered.sort(key=lambda dewey: (place(dewey) > here) != (step > 0))
+    here = steps_of(shown.dewey)
+    ordered = sorted(hits, key=steps_of, reverse=step < 0)
+    ordered.sort(key=lambda dewey: (steps_of(dewey) > here) != (step > 0))
     fallback = None
     for node in filter(None, map(catalogue.index.node, ordered)):
         if any(is_keyword for _, is_keyword in marked_text(node, found, LONGEST_PASSAGE)):

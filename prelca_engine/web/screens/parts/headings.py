@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from prelca_engine import Node, Results
 
-from ...collection.catalogue import Catalogue, number_of
+from ...collection.catalogue import Catalogue, number_of, steps_of
 from ...collection.structure import (
     Marked,
     first_children,
@@ -72,7 +72,7 @@ def _of_document(catalogue: Catalogue, number: int, title: str | None, place: st
 
 def of_page(page: dict[str, Any], catalogue: Catalogue) -> Heading:
     """Returns an OCR page's heading. A page without a label or a number is known by its file."""
-    number, ordinal = map(int, page["dewey"].split("."))
+    number, ordinal = steps_of(page["dewey"])
     label = page["label"] or page["place"] or (len(catalogue.pages_of(number)) > 1 and ordinal)
     heading = _of_document(catalogue, number, page["title"], f"page {label}" if label else "")
     if label or heading.name == catalogue.names[number]:

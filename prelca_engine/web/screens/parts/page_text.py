@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from prelca_engine import Node
 
-from ...collection.catalogue import Catalogue
+from ...collection.catalogue import Catalogue, steps_of
 from ...collection.structure import is_under
 
 WORD_STEPS = 5  # the steps in a word's Dewey code: document, page, block, line and word
@@ -22,7 +22,7 @@ class Run(NamedTuple):
 
 def _place(dewey: str) -> tuple[int, ...]:
     """Returns a word's Dewey code as a tuple of integers, the same for all of its readings."""
-    return tuple(map(int, dewey.split(".")[:WORD_STEPS]))
+    return steps_of(dewey)[:WORD_STEPS]
 
 
 def _readings(word: Node) -> list[Node]:

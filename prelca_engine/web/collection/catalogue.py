@@ -79,7 +79,6 @@ class Catalogue:
         self.volumes = _volumes(self.tables, entries, root, self.title)
         self.volume_of = _volume_of(self.tables, entries, self.volumes)
         self.has_scans = bool(self.volumes)
-        self.only_scans = len(self.volume_of) == len(self.names) > 0
         self.has_ocr = not self.info["dialects"].keys().isdisjoint(OCR_DIALECTS)
         self.can_misread = self.has_ocr and self.info["format"] > 1
         self.pages = functools.lru_cache(16)(functools.partial(_pages, index, self.volumes))

@@ -70,16 +70,8 @@ def viewer(request: Request, catalogue: Catalogue) -> Response:
         raise HTTPException(404, "There is no such page.")
     question = Question(state, catalogue) if state["q"] or "rank" in given else None
     found = question.unfiltered(documents=[number]) if question and state["q"] else None
-    matches = found.matches_on(dewey) if found is not None else []
-    matches = page_text.with_target(matches, node, target, catalogue)
-    current = min(whole_number(given, "match", 0, 0, 10**6), len(matches))
-    zoom = whole_number(given, "zoom", 1, 1, 4)
-    canvas = canvas_of(page, catalogue, request.app.state.scans)
-    has_picture = canvas.scan or _has_boxes(dewey, catalogue)
-    issues, heading = issues_of(catalogue), headings.of_page(page, catalogue)
-    issue, url = issues.of_document(number), f"{root_of(request)}/{address(catalogue, dewey)}"
-    current = current or page_text.number_at(matches, target)
-
+    zoom, issues = whole_number(given, "zoom", 1, 1, 4), issues_of(catalogue)
+    issue = issues.of_document(number)
     codes = [one["dewey"] for one in issues.pages(issue.key)]
 
     def link(code: str, **more: object) -> str:
@@ -90,6 +82,15 @@ def viewer(request: Request, catalogue: Catalogue) -> Response:
         hits = hits_to_visit(question, found, issue.documents)
         code, match = _onward(codes[::step], dewey, step, found, {page_code(one) for one in hits})
         return RedirectResponse(f"{link(code, match=match or None)}#current", 303)
+
+    matches = found.matches_on(dewey) if found is not None else []
+    matches = page_text.with_target(matches, node, target, catalogue)
+    current = min(whole_number(given, "match", 0, 0, 10**6), len(matches))
+    current = current or page_text.number_at(matches, target)
+    canvas = canvas_of(page, catalogue, request.app.state.scans)
+    has_picture = canvas.scan or _has_boxes(dewey, catalogue)
+    heading = headings.of_page(page, catalogue)
+    url = f"{root_of(request)}/{address(catalogue, dewey)}"
 
     def to_match(match: int, **more: object) -> str:
         return f"{link(target, match=match or None, **more)}#current"

@@ -9,7 +9,7 @@ from prelca_engine import Index
 from prelca_indexer import Document, build
 
 from ..measuring import interleaved, table, warm_seconds
-from .setting import Setting, search_cost, unpacked, words_by_rank
+from .setting import Setting, search_cost, true_set, words_by_rank
 
 RANKS = (1, 100, 5000)
 HEADS = ["Hits", "Count, ms", "Facet ÷ count", "As a command, ms", "Facet ÷ count"]
@@ -55,7 +55,7 @@ def report(setting: Setting) -> Iterator[str]:
     if setting.real is None:
         yield "The pages are left out: they are in the folder that `--real` names."
         return
-    folder = unpacked(setting.real / "truth" / "polish.tar.xz", setting.work)
+    folder = true_set(setting.real, "polish", setting.work)
     build(folder / "ocr", location, metadata=folder / "catalogue.csv", jobs=2)
     by_rank = words_by_rank(Index(location))
     words = {rank: by_rank[rank] for rank in RANKS}

@@ -28,7 +28,7 @@ from .setting import (
     first_search_cost,
     index_cost,
     top_pages,
-    unpacked,
+    true_set,
     with_ratio,
     words_by_rank,
 )
@@ -100,7 +100,7 @@ def polish(setting: Setting) -> Iterator[str]:
     if setting.real is None:
         yield "They are left out: they are in the folder that `--real` names."
         return
-    folder = unpacked(setting.real / "truth" / "polish.tar.xz", setting.work)
+    folder = true_set(setting.real, "polish", setting.work)
     yield from _beside_tantivy(setting, folder / "ocr")
 
 

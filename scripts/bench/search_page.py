@@ -11,7 +11,7 @@ from prelca_indexer import build
 
 from .. import servers
 from ..measuring import table, warm_seconds
-from .setting import Setting, unpacked, words_by_rank
+from .setting import Setting, true_set, words_by_rank
 
 RANKS = (1, 100, 5000)
 
@@ -28,7 +28,7 @@ def report(setting: Setting) -> Iterator[str]:
     if setting.real is None:
         yield "It is left out: its pages are in the folder that `--real` names."
         return
-    folder = unpacked(setting.real / "truth" / "polish.tar.xz", setting.work)
+    folder = true_set(setting.real, "polish", setting.work)
     location = setting.work / "pages.fs"
     build(folder / "ocr", location, metadata=folder / "catalogue.csv", jobs=2)
     words, rows = words_by_rank(Index(location)), []

@@ -10,7 +10,7 @@ from prelca_indexer import build
 from prelca_indexer.fitting.true_pages import whole_words
 
 from ..measuring import table
-from .setting import Setting, unpacked
+from .setting import Setting, true_set
 
 SETS = {"Old books": "oldbooks", "Goethe": "goethe", "Icelandic": "icelandic", "Polish": "polish"}
 TRIED, WORDS = 100, range(6, 41)
@@ -59,9 +59,6 @@ def report(setting: Setting) -> Iterator[str]:
         return
     rows = []
     for name, source in SETS.items():
-        folder = setting.real / "truth" / source
-        folder = (
-            folder if folder.is_dir() else unpacked(folder.with_suffix(".tar.xz"), setting.work)
-        )
+        folder = true_set(setting.real, source, setting.work)
         rows.append([name, *_row(folder, setting.work)])
     yield table(["Its page is first", *WAYS], rows)

@@ -37,6 +37,12 @@ def unpacked(archive: Path, work: Path) -> Path:
     return work / name
 
 
+def true_set(real: Path, name: str, work: Path) -> Path:
+    """Returns the folder of a set of OCR output with its true text, unpacked if it is a TAR."""
+    folder = real / "truth" / name
+    return folder if folder.is_dir() else unpacked(folder.with_suffix(".tar.xz"), work)
+
+
 def index_cost(*arguments: str | Path) -> Cost:
     """Runs prelca-index, and returns its time and peak memory.
 

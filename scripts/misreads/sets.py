@@ -14,7 +14,7 @@ from prelca_indexer import build
 from prelca_indexer.fitting.fit import collection_of
 from prelca_indexer.fitting.true_pages import true_pages
 
-from ..bench.setting import unpacked
+from ..bench.setting import true_set, unpacked
 
 # A set's name -> its folder, and the subfolder that holds its OCR output
 SETS = {
@@ -50,9 +50,7 @@ class Set(NamedTuple):
 
 def sets(real: Path, work: Path) -> Iterator[Set]:
     for name, (source, ocr) in SETS.items():
-        folder = real / "truth" / source
-        if not folder.is_dir():
-            folder = unpacked(folder.with_suffix(".tar.xz"), work)
+        folder = true_set(real, source, work)
         yield Set(name, Path(source).name, true_pages(folder / ocr, folder / "truth")[0])
 
 

@@ -24,9 +24,7 @@ class Nesting(NamedTuple):
     """How a segment's records lie in each other."""
 
     levels: list[Level]
-    inner_tokens: dict[
-        int, int
-    ]  # for each record that has records in it, how many tokens they have
+    inner_tokens: dict[int, int]  # for each record with records in it, the tokens of those
 
     @property
     def nbytes(self) -> int:

@@ -6,9 +6,8 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 from zipfile import ZipInfo
 
+from prelca_engine.records.dates.written import DAY_SHAPE
 from prelca_engine.segments.documents import Pairs
-
-from .text.dates import DAY_SHAPE
 
 STDIN = "-"
 

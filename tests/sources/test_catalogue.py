@@ -10,10 +10,10 @@ from support.deliveries import archive, mets
 from support.scans import strings
 
 from prelca_engine import SourceError
+from prelca_engine.records.dates.written import AMBIGUOUS, NO_SUCH_DAY, UNKNOWN_FORM, read_date
 from prelca_engine.segments.documents import names_fitting
 from prelca_indexer import Document, add, build, compact, remove
 from prelca_indexer.sources.catalogue import metadata
-from prelca_indexer.sources.text.dates import AMBIGUOUS, NO_SUCH_DAY, UNKNOWN_FORM, read_date
 
 PAGES = {
     "1882/a.xml": strings("port"),

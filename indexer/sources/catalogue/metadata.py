@@ -7,11 +7,11 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
+from prelca_engine.records.dates.written import read_date
 from prelca_engine.segments.documents import IndexedDocument, Pairs, names_fitting
 
 from ..items import Item
 from ..options import StrPath
-from ..text.dates import read_date
 from ..text.markers import clean
 from ..warnings import Warnings
 from .spreadsheet import Row, read_rows

@@ -5,7 +5,8 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from ..text.dates import DATE_SHAPE, DAY_SHAPE, read_date
+from prelca_engine.records.dates.written import DATE_SHAPE, DAY_SHAPE, read_date
+
 from .structure import type_of
 
 _WHOLE = re.compile(r"(?i)newspaper|periodical|monograph|book|volume|year|month|day|issue|group")

@@ -8,9 +8,8 @@ import re
 from collections.abc import Container, Iterator
 from typing import Any
 
+from prelca_engine.records.dates.written import read_date
 from prelca_engine.segments.documents import Pairs
-
-from ..text.dates import read_date
 
 MOST_CHARACTERS = 500
 # For each field, where it may stand. The dates of the digital edition are not the text's.

@@ -1,0 +1,1 @@
+"""Dates: how people write them, how vocabularies code them, and how an index stores them."""

@@ -6,8 +6,11 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 from zipfile import ZipInfo
 
-from prelca_engine.records.dates.written import DAY_SHAPE
+from prelca_engine.records.dates.coded import NO_DATE
+from prelca_engine.records.dates.written import Date
 from prelca_engine.segments.documents import Pairs
+
+from .text.dates import DAY_SHAPE, date_fields
 
 STDIN = "-"
 
@@ -37,7 +40,7 @@ class InVolume(NamedTuple):
     volume: str  # the METS file's name as a document
     title: str | None
     pages: tuple[Listed, ...]
-    date: str | None = None
+    date: Date = NO_DATE
 
     def described(self) -> Pairs:
         """Returns the volume's date and title, where known, as (field's name, value) pairs.
@@ -48,7 +51,8 @@ class InVolume(NamedTuple):
         title = re.sub(
             rf"(?<=\w|[.)])[,:]? {DAY_SHAPE}(?:,? \[?[Ee]d\w*\.? \d+]?)?$", "", self.title or ""
         )
-        return tuple(pair for pair in (("date", self.date or ""), ("title", title)) if pair[1])
+        fields = date_fields(self.date) | {"title": title}
+        return tuple(pair for pair in fields.items() if pair[1])
 
     def as_text(self) -> str:
         """Returns the volume, title and pages as text for a fingerprint.

@@ -19,6 +19,7 @@ from .items import STDIN, Item, file_item
 from .mets.finding import Finder, InArchive, OnDisk
 from .mets.volume import Volume, read_volume
 from .options import Options
+from .text.dates import warn_of_doubt
 from .warnings import Warnings
 
 SUFFIXES = (".xml", ".nxml", ".prxml", ".pxml", ".alto", ".hocr", ".tei", ".html", ".htm", ".xhtml")
@@ -74,6 +75,7 @@ class _Lister:
         return self._kinds[item.path]
 
     def _warn_of(self, volume: Volume, path: str) -> None:
+        warn_of_doubt(self.warnings, volume.date, "of METS files", f" in {path}")
         self.warnings.count(
             "remote",
             volume.remote,

@@ -5,6 +5,7 @@ import re
 from typing import NamedTuple
 
 from ..constants import DATED
+from ..records.dates.stored import WRITTEN, year_of
 
 Pairs = tuple[tuple[str, str], ...]  # fields' names and values, sorted
 
@@ -29,9 +30,14 @@ class IndexedDocument(NamedTuple):
 
         A catalogue's values win over those from METS or from the document itself.
         """
-        fields = dict(self.described + self.catalogued)
-        if "date" in fields and "year" not in dict(self.catalogued):
-            fields["year"] = fields["date"][:4]
+        own = dict(self.catalogued)
+        fields = dict(self.described) | own
+        if "date" in fields and "year" not in own:
+            fields["year"] = year_of(fields["date"])
+        if WRITTEN in fields and "year" in fields:  # it must be that of the date that wins
+            dating = own if "date" in own or "year" in own else dict(self.described)
+            del fields[WRITTEN]
+            fields |= {WRITTEN: dating[WRITTEN]} if WRITTEN in dating else {}
         if DATED in fields and DATED not in dict(self.catalogued):
             fields[DATED] = _dated(fields)
         return fields
@@ -51,7 +57,7 @@ def _dated(fields: dict[str, str]) -> str:
     A catalogue's date or year wins over a TEI header's.
     """
     year, own = fields.get("year", ""), fields.get(DATED, "")
-    return fields.get("date") or (own if own.startswith(year) else year)
+    return fields.get("date") or (own if year.lstrip("0") in ("", year_of(own)) else year)
 
 
 def names_fitting(glob: str) -> re.Pattern[str]:

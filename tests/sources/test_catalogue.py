@@ -10,7 +10,6 @@ from support.deliveries import archive, mets
 from support.scans import strings
 
 from prelca_engine import SourceError
-from prelca_engine.records.dates.written import AMBIGUOUS, NO_SUCH_DAY, UNKNOWN_FORM, read_date
 from prelca_engine.segments.documents import names_fitting
 from prelca_indexer import Document, add, build, compact, remove
 from prelca_indexer.sources.catalogue import metadata
@@ -129,7 +128,11 @@ def test_each_doubt_gets_a_message_with_its_cause(catalogued):
         "no name",
     ):
         assert cause in said
-    assert fields_in(report.index)["a.xml"] == {"date": "1882", "year": "1882"}
+    assert fields_in(report.index)["a.xml"] == {
+        "date": "1882",
+        "year": "1882",
+        "date as written": "03/04/1882",
+    }
 
 
 @pytest.mark.parametrize(
@@ -157,32 +160,6 @@ def test_a_bad_catalogue_is_refused(catalogued, tmp_path, text, cause):
     with pytest.raises(SourceError, match=cause):
         catalogued(text)
     assert not (tmp_path / "i.fs").exists()
-
-
-@pytest.mark.parametrize(
-    ("text", "iso", "doubt"),
-    [
-        ("1882-3", "1882-03", None),
-        ("18820324", "1882-03-24", None),
-        ("1882-03-24T00:00:00Z", "1882-03-24", None),
-        ("24.03.1882 00:00", "1882-03-24", None),
-        ("3.4.1882", "1882-04-03", None),
-        ("03/1882", "1882-03", None),
-        ("03/03/1882", "1882-03-03", None),
-        ("1882-00-00", "1882", None),
-        ("[1882?]", "1882", None),
-        ("Friday, March 24th, 1882", "1882-03-24", None),
-        ("24. März 1882", "1882-03-24", None),
-        ("1900-02-29", "1900-02-29", None),
-        ("3-4-1882", "1882", AMBIGUOUS),
-        ("31.04.1882", "1882", NO_SUCH_DAY),
-        ("ca. 1882", "1882", UNKNOWN_FORM),
-        ("1882-1885", "1882", UNKNOWN_FORM),
-        ("24.03.82", "", UNKNOWN_FORM),
-    ],
-)
-def test_dates(text, iso, doubt):
-    assert read_date(text) == (iso, doubt)
 
 
 def changes_keep_fields(catalogued, folder, index, **options):

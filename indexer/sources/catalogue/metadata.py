@@ -12,6 +12,7 @@ from prelca_engine.segments.documents import IndexedDocument, Pairs, names_fitti
 
 from ..items import Item
 from ..options import StrPath
+from ..text.dates import date_fields, warn_of_doubt
 from ..text.markers import clean
 from ..warnings import Warnings
 from .spreadsheet import Row, read_rows
@@ -76,20 +77,16 @@ class Catalogue:
             # White space is collapsed, as it is in an element's value.
             for name in row.cells.keys() - {"file"}:
                 row.cells[name] = clean(row.cells[name])
-            if row.cells.get("date"):
-                row.cells["date"] = self._date(row)
-
-    def _date(self, row: Row) -> str:
-        written = row.cells["date"]
-        iso, doubt = read_date(written)
-        if doubt:
-            self.warnings.count(
-                f"{doubt} {bool(iso)}",
-                1,
-                f"date(s) in {self.path} {doubt}, such as {written[:80]} in line {row.line}, so "
-                f"{'only the year is' if iso else 'they are not'} kept. Write them as 1882-03-24.",
-            )
-        return iso
+            if "date" in row.cells:
+                date = read_date(row.cells["date"])
+                warn_of_doubt(self.warnings, date, f"in {self.path}", f" in line {row.line}")
+                self.warnings.count(
+                    "undated",
+                    bool(date.written and not (date.iso or date.doubt)),
+                    f"row(s) of {self.path} say that they have no date, such as "
+                    f"{date.written} in line {row.line}. They get no year.",
+                )
+                row.cells.update(date_fields(date))
 
     def _documents_of_rows(self, volumes: Mapping[str, str | None]) -> list[tuple[Row, list[str]]]:
         """Returns (row, names of the documents that it names) for each row of the catalogue.

@@ -5,13 +5,17 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from prelca_engine.records.dates.written import DATE_SHAPE, DAY_SHAPE, read_date
+from prelca_engine.records.dates.coded import NO_DATE, Stated, date_of_marc, dates_of
+from prelca_engine.records.dates.stored import span_of, year_of, years_of
+from prelca_engine.records.dates.written import Date, read_date
 
+from ..text.dates import DATE_SHAPE, DAY_SHAPE
 from .structure import type_of
 
 _WHOLE = re.compile(r"(?i)newspaper|periodical|monograph|book|volume|year|month|day|issue|group")
 _OF_THE_CALENDAR = ("year", "month", "day")
 _MARC_TITLE = ".//{*}datafield[@tag='245']/{*}subfield[@code='a']"
+_MARC_008 = ".//{*}controlfield[@tag='008']"
 _MARC_DATES = [f".//{{*}}datafield[@tag='{tag}']/{{*}}subfield[@code='c']" for tag in (260, 264)]
 _DIGITAL = re.compile(r"(?i)digit|captur|ele[ck]tron|online|reprodu|microf")
 _SERIES = re.compile(r"(?i)(?:newspaper|periodical|multivolume.?work)$")
@@ -65,7 +69,7 @@ def _is_of_the_copy(origin: Any) -> bool:
     return any(_DIGITAL.search(mark or "") for mark in marks)
 
 
-def _mods_dates(record: Any) -> Iterator[str | None]:
+def _mods_dates(record: Any) -> Iterator[Date]:
     """Yields the dates in a MODS record, the best first.
 
     A host's originInfo has the years of the whole newspaper, so only the host's `part` counts.
@@ -81,17 +85,28 @@ def _mods_dates(record: Any) -> Iterator[str | None]:
         for kind in ("dateCreated", "copyrightDate", "dateOther"):
             dates += () if dates else [d for one in origins for d in one.findall("{*}" + kind)]
         # NDNP calls a date questionable that was printed by mistake, and gives the right one too.
-        dates.sort(
-            key=lambda date: (date.get("qualifier") == "questionable", not date.get("keyDate"))
-        )
-        yield from (date.text for date in dates if date.get("point") != "end")
+        ranks = [(one.get("qualifier") == "questionable", not one.get("keyDate")) for one in dates]
+        stated = [Stated(one.tag.rpartition("}")[2], one.attrib, one.text or "") for one in dates]
+        ranked = sorted(zip(ranks, dates_of(stated), strict=True), key=lambda pair: pair[0])
+        yield from (date for _, date in ranked)
 
 
-def _dates(section: Any) -> Iterator[str | None]:
+def _dates(section: Any) -> Iterator[Date]:
     if records := section.findall(".//{*}mods"):
         yield from itertools.chain.from_iterable(map(_mods_dates, records))
-    else:
-        yield from map(section.findtext, (".//{*}issued", ".//{*}date", *_MARC_DATES))
+        return
+    yield date_of_marc(section.findtext(_MARC_008, ""))
+    for path in (".//{*}issued", ".//{*}date", *_MARC_DATES):
+        yield read_date(section.findtext(path, ""))
+
+
+def _refines(date: Date, best: Date) -> bool:
+    """Says whether a date is more exact than the best so far, and agrees with it."""
+    if not (date.iso and best.iso):
+        return bool(date.iso or not (best.iso or best.written))
+    if span := span_of(year_of(best.iso)):
+        return "/" not in date.iso and years_of(date.iso)[0] in span
+    return date.iso.startswith(f"{best.iso}-") and "/" not in date.iso
 
 
 def _tidy(text: str | None, most: int) -> str | None:
@@ -148,8 +163,8 @@ class Descriptions:
         """
         return next(filter(None, (_tidy(one, 1000) for one in self._candidates())), None)
 
-    def _dated(self) -> Iterator[str | None]:
-        """Yields the texts that may be the volume's date, from the issue up to its newspaper.
+    def _dated(self) -> Iterator[Date]:
+        """Yields the dates that may be the volume's, from the issue up to its newspaper.
 
         Labels count only where they must be dates.
         """
@@ -159,21 +174,22 @@ class Descriptions:
             if not (_SERIES.search(type_of(division)) and division.find("{*}div") in wholes):
                 yield from itertools.chain.from_iterable(map(_dates, self._of(division)))
             if type_of(division) in (*_OF_THE_CALENDAR, "issue"):
-                yield from re.findall(f"^{DATE_SHAPE}$", division.get("ORDERLABEL", ""))
+                label = division.get("ORDERLABEL", "")
+                yield read_date(label) if re.fullmatch(DATE_SHAPE, label) else NO_DATE
         if not any(map(_names, wholes)):
             yield from itertools.chain.from_iterable(map(_dates, self._unnamed()[:1]))
         for label in [self._root.get("LABEL", ""), *labels]:
-            yield from re.findall(DAY_SHAPE, label)
+            yield from map(read_date, re.findall(DAY_SHAPE, label))
 
-    def date(self) -> str | None:
-        """Returns the date of the issue or volume in ISO 8601, or None.
+    def date(self) -> Date:
+        """Returns the date of the issue or volume, which may be NO_DATE.
 
         It is the first date found, or a later one that agrees with that and is more exact.
         """
-        best = ""
-        for date in (read_date(text).iso for text in self._dated() if text):
-            best = date if date.startswith(best) else best
-        return best or None
+        best = NO_DATE
+        for date in self._dated():
+            best = date if _refines(date, best) else best
+        return best
 
     def label(self, page: Any) -> str | None:
         """Returns a page's label, such as its printed number, or None. `page` is its METS div."""

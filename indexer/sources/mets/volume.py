@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from prelca_engine import SourceError
+from prelca_engine.records.dates.coded import NO_DATE
+from prelca_engine.records.dates.written import Date
 
 from ..containers.starts import Kind
 from ..containers.text_stream import Text
@@ -35,6 +37,7 @@ class Volume:
     is_reel: bool = False  # the METS file lists test targets, and no page
     remote: int = 0  # the number of pages whose text is only at an address
     textless: int = 0  # the number of pages that have no text file
+    date: Date = NO_DATE
 
 
 def _counted(chunks: Iterator[bytes]) -> Iterator[bytes]:
@@ -153,9 +156,9 @@ def read_volume(mets: Item, text: Text, find: Find, kind_of: KindOf) -> Volume:
             ids = tuple(filter(None, begins[file])) if all(begins[file]) else ()
             entry = Listed(place, label, image, ids)
             listed.setdefault(item.path, (item, []))[1].append(entry)
-    title, date = descriptions.title(), descriptions.date()
+    title, volume.date = descriptions.title(), descriptions.date()
     volume.pages = [
-        item._replace(in_volume=InVolume(mets.name, title, tuple(entries), date))
+        item._replace(in_volume=InVolume(mets.name, title, tuple(entries), volume.date))
         for item, entries in listed.values()
     ]
     volume.named = [file.locations()[0] for file in files.values() if not file.is_text]

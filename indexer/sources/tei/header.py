@@ -3,58 +3,32 @@
 They are not named title, author and date, since a query for those means TEI's elements.
 """
 
-import itertools
-import re
 from collections.abc import Container, Iterator
 from typing import Any
 
-from prelca_engine.records.dates.written import read_date
+from prelca_engine.constants import DATED
+from prelca_engine.records.dates.stored import year_of
+from prelca_engine.records.dates.written import Date
 from prelca_engine.segments.documents import Pairs
 
+from ..text.dates import date_fields, warn_of_doubt
+from ..warnings import Warnings
+from .datable import best_date
+
 MOST_CHARACTERS = 500
-# For each field, where it may stand. The dates of the digital edition are not the text's.
+# For each field, where it may stand
 PLACES = {
     "work": ["titleStmt/title[@type='main']", "titleStmt/title"],
     "creator": ["titleStmt/author", "correspAction[@type='sent']/persName"],
     "recipient": ["correspAction[@type='received']/persName"],
-    "dated": [
-        "correspAction[@type='sent']/date",
-        "creation/date",
-        "origDate",
-        "sourceDesc//bibl[@type='firstEdition']//date",
-        "sourceDesc//date",
-    ],
 }
+# Where the text's own date may stand, and where that of its source. The dates of the digital
+# edition, and those of a manuscript's later life, are neither.
+OWN_DATES = ["correspAction[@type='sent']/date", "creation//date", "origDate", "origin//date"]
+SOURCE_DATES = ["sourceDesc//bibl[@type='firstEdition']//date", "sourceDesc//date"]
+LATER_LIFE = ["{*}acquisition", "{*}provenance", "{*}additional", "{*}physDesc"]
 SERIES = ("s", "j")  # the levels of a title that name a series or a journal, and not the work
 NO_PART_OF_A_NAME = {"idno", "note", "ptr", "affiliation", "email", "address"}
-_ENDS = (("from", "notBefore"), ("to", "notAfter"))
-_ZONE = re.compile(r"(Z|[+-]\d\d:\d\d)$")
-_UNSURE = "?"  # a date with no sure year. It keeps a later edition's date from standing in
-
-
-def _stated(element: Any, *attributes: str) -> str:
-    """Returns the date in the first of the attributes that is set, without a time or a zone.
-
-    A date before the Common Era gives the empty string.
-    """
-    value = next(filter(None, map(element.get, attributes)), "")
-    return "" if value.startswith("-") else read_date(_ZONE.sub("", value)).iso
-
-
-def _date(element: Any, text: str) -> str:
-    """Returns a TEI element's date in ISO 8601, from its attributes or else from its text.
-
-    For a period, the date is what its two ends have in common. With no sure year it is _UNSURE, and
-    with no date at all it is empty.
-    """
-    first, last = (_stated(element, "when", *names) for names in _ENDS)
-    parts = zip(first.split("-"), last.split("-"), strict=False)
-    shared = [a for a, _ in itertools.takewhile(lambda pair: pair[0] == pair[1], parts)]
-    return (
-        "-".join(shared)
-        or read_date(text).iso
-        or (_UNSURE if first or last or element.get("when") else "")
-    )
 
 
 def _texts(element: Any) -> Iterator[str]:
@@ -66,28 +40,39 @@ def _texts(element: Any) -> Iterator[str]:
         yield child.tail or ""
 
 
-def _elements(header: Any, name: str) -> list[Any]:
-    """Returns the elements of a header that may give a field, the best first.
+def _elements(header: Any, places: list[str], unfinished: Container[Any]) -> list[Any]:
+    """Returns the elements that a header has in some places, the best first.
 
-    That is the order of PLACES, but a series names a work only where nothing else does.
+    That is the places' order, but a series names a work only where nothing else does.
     """
-    paths = ("/".join(step and "{*}" + step for step in one.split("/")) for one in PLACES[name])
-    found = [element for path in paths for element in header.iterfind(f".//{path}")]
+    paths = ("/".join(step and "{*}" + step for step in one.split("/")) for one in places)
+    every = (element for path in paths for element in header.iterfind(f".//{path}"))
+    found = [element for element in every if element not in unfinished]
     return sorted(found, key=lambda one: one.get("level") in SERIES or one.get("type") == "series")
 
 
-def _values(header: Any, name: str, unfinished: Container[Any]) -> Iterator[str]:
-    """Yields the values that a header has for a field, the best first."""
-    for element in _elements(header, name):
-        if element in unfinished:
-            continue
-        # The parts of a name may have no space between them.
-        gap = " " if name in ("creator", "recipient") and not (element.text or "").strip() else ""
-        text = " ".join(gap.join(_texts(element)).split())[:MOST_CHARACTERS]
-        yield _date(element, text) if name == "dated" else text
+def _text(element: Any, is_a_name: bool = False) -> str:
+    # The parts of a name may have no space between them.
+    gap = " " if is_a_name and not (element.text or "").strip() else ""
+    return " ".join(gap.join(_texts(element)).split())[:MOST_CHARACTERS]
 
 
-def header_fields(root: Any, unfinished: Container[Any] = ()) -> Pairs:
+def _date(header: Any, unfinished: Container[Any]) -> Date:
+    """Returns the date of a header's text.
+
+    Its source's date stands in only if the text is no letter, and nothing is said of its own.
+    """
+
+    def best_in(places: list[str]) -> Date:
+        elements = _elements(header, places, unfinished)
+        dates = (one for one in elements if next(one.iterancestors(LATER_LIFE), None) is None)
+        return best_date((one, _text(one)) for one in dates)
+
+    own, is_letter = best_in(OWN_DATES), header.find(".//{*}correspAction") is not None
+    return own if is_letter or any(own) else best_in(SOURCE_DATES)
+
+
+def header_fields(root: Any, warnings: Warnings, unfinished: Container[Any] = ()) -> Pairs:
     """Returns the (name, value) fields that a document's teiHeader gives, sorted by name.
 
     `unfinished` has the elements that the parser is still in, which are passed over.
@@ -95,7 +80,10 @@ def header_fields(root: Any, unfinished: Container[Any] = ()) -> Pairs:
     header = root.find("{*}teiHeader")
     if header is None:
         return ()
-    first = {name: next(filter(None, _values(header, name, unfinished)), "") for name in PLACES}
-    first["dated"] = first["dated"].removesuffix(_UNSURE)
-    first["year"] = first["dated"][:4]
-    return tuple(sorted((name, value) for name, value in first.items() if value))
+    date = _date(header, unfinished)
+    warn_of_doubt(warnings, date, "of its header")
+    fields = date_fields(date, DATED) | {"year": year_of(date.iso)}
+    for name, places in PLACES.items():
+        texts = (_text(one, name != "work") for one in _elements(header, places, unfinished))
+        fields[name] = next(filter(None, texts), "")
+    return tuple(sorted((name, value) for name, value in fields.items() if value))

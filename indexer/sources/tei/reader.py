@@ -127,7 +127,7 @@ def read_tei(
             is_due = held >= min(4 * tried + STEP, MOST_NODES)
             if is_due and root is not None and not has_alt:
                 if fields is None:  # before the header is freed
-                    fields = header_fields(root, _unfinished(root))
+                    fields = header_fields(root, warnings, _unfinished(root))
                 before = paths.freed
                 stream.write_some(root)
                 flush()
@@ -144,7 +144,7 @@ def read_tei(
     for _, instruction in parse(counted(), ("pi",), between=lambda: True):
         start = instruction if start is None else start
     root = start.getroottree().getroot()
-    fields = header_fields(root) if fields is None else fields
+    fields = header_fields(root, warnings) if fields is None else fields
     if has_alt:
         paths.remember(root)
         gather_rivals(root, content.is_inline, warnings)

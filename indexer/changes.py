@@ -27,6 +27,7 @@ from .sources.containers.files import files_in
 from .sources.gathering import Gathering, Sources, flattened
 from .sources.items import STDIN, document_name, numbered
 from .sources.options import Options, StrPath, checked_options
+from .sources.text.dates import warnings_of_records
 
 LEAST_WARNED_BYTES = 500_000  # in a smaller file, dead bytes are not worth a warning
 
@@ -115,7 +116,7 @@ def add(
             listing.warnings.extend(_if_mostly_dead(target.name))
     report._absorb(gathered)
     report.unchanged = len(listing.items) - len(items) + known.unchanged
-    report.warnings += listing.warnings
+    report.warnings += listing.warnings + warnings_of_records(report._doubts)
     report._warn_of_records(named)
     report.seconds = time.perf_counter() - began
     return report

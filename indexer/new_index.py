@@ -15,6 +15,7 @@ from .sources.gathering import Gathering, Sources
 from .sources.items import STDIN, Item
 from .sources.objects.spool import Place
 from .sources.options import StrPath, checked_options
+from .sources.text.dates import warnings_of_records
 
 
 def _index_beside(given: Gathering) -> str:
@@ -78,7 +79,7 @@ def build(
         from .inversion.sharding import write_shards
 
         report = write_shards(target, gather, settings, shards, scheduler, progress)
-    report.warnings += warnings
+    report.warnings += warnings + warnings_of_records(report._doubts)
     report._warn_of_records(options.record)
     report.seconds = time.perf_counter() - began
     return report

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from operator import attrgetter
 
+from prelca_engine.records.dates.written import Date
 from prelca_engine.segments.documents import IndexedDocument
 
 
@@ -28,6 +29,8 @@ class Report:
     _warned: dict[str, tuple[str, int]] = field(default_factory=dict, repr=False, compare=False)
     # Those of the records that a user named which some document has
     _records: set[str] = field(default_factory=set, repr=False, compare=False)
+    # The dates of records that are in doubt. One date stands for all that have the same doubt.
+    _doubts: Counter[Date] = field(default_factory=Counter, repr=False, compare=False)
 
     def _count(self, documents: Sequence[IndexedDocument]) -> None:
         """Adds newly indexed documents to the totals."""
@@ -56,7 +59,7 @@ class Report:
 
     def _absorb(self, other: "Report") -> None:
         """Adds another report's totals of indexed documents, its skipped files and its warnings."""
-        for name in ("documents", "nodes", "distributional", "source_bytes", "dialects"):
+        for name in ("documents", "nodes", "distributional", "source_bytes", "dialects", "_doubts"):
             setattr(self, name, getattr(self, name) + getattr(other, name))
         self.skipped |= other.skipped
         self._records |= other._records

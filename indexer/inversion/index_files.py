@@ -50,6 +50,7 @@ def index_files(
             for kind, warning in outcome.warnings.items():
                 report._warn(kind, warning)
         segment = builder.finish()
+    report._doubts = builder.doubts
     if settings.options.record:
         report._records = segment.records.all_named() | ({"page"} if segment.has_scans else set())
     return segment, report

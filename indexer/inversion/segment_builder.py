@@ -3,7 +3,7 @@
 import contextlib
 import pickle
 import tempfile
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 
@@ -12,6 +12,7 @@ from prelca_engine.format.lists.lengths_writer import LengthsWriter
 from prelca_engine.format.ocr.page_table import PageTableWriter
 from prelca_engine.format.tree.nodes import BlockCutter
 from prelca_engine.format.tree.skeleton_writer import SkeletonWriter
+from prelca_engine.records.dates.written import Date
 from prelca_engine.records.derivation import Derivation, loads
 from prelca_engine.records.schema import Names
 from prelca_engine.segments.documents import IndexedDocument
@@ -80,6 +81,11 @@ class SegmentBuilder:
         With no names, the records are picked.
         """
         self._records.name_records(document, names)
+
+    @property
+    def doubts(self) -> Counter[Date]:
+        """Returns, after `finish`, the counts of the records' dates that are in doubt."""
+        return self._records.doubts
 
     def replay(self, segment: Segment, progress: Callable[[int], object]) -> None:
         """Copies an older segment's documents, but for the removed ones, into the new segment.

@@ -89,7 +89,12 @@ def _explanation_lines(hit: Hit, width: int) -> Iterator[str]:
         what += ", and nothing unwanted"
     if filtered := explanation.get("filtered"):
         what += ", and passes"
-    yield f"{_number(hit.probability)} = {exists} (exists) × {local} ({what})"
+    product = f"{exists} (exists) × {local} ({what})"
+    if span := explanation.get("span"):
+        years = ", ".join(" to ".join(map(str, dict.fromkeys(run))) for run in span["years"])
+        product = f"{_number(span['probability'])} (is of {years}) × {product}"
+        product += f" + {_number(span['otherwise'])} (in other years)" * bool(span["otherwise"])
+    yield f"{_number(hit.probability)} = {product}"
     if by_document := explanation.get("by_document"):
         yield clipped(f"Its document's fields satisfy {', '.join(by_document)}.", width)
     if explanation["contributors"]:

@@ -1,5 +1,6 @@
 from typing import Self, TypeAlias, final
 
+from .dates.of_records import RecordYears
 from .survey import Survey
 from .table import TableWriter
 
@@ -8,6 +9,7 @@ _Block: TypeAlias = tuple[str, int, int, int, tuple[bytes, bytes, bytes]]
 @final
 class ColumnsWriter:
     records: int
+    years: RecordYears
     def __new__(cls, survey: Survey, table: TableWriter | None, bits: int) -> Self: ...
     def feed(self, events: bytes) -> list[_Block]: ...
     def finish(self) -> list[_Block]: ...

@@ -26,8 +26,9 @@ from prelca_engine.records.survey cimport (
     CITATION, DATE, HAS_FIELDS, HEADER, KEEPS_VALUES, REPEATS, WRAPPER, Survey,
 )
 from prelca_engine.records.table cimport TableWriter
-from prelca_engine.records.years cimport year_of_date, year_of_marc
+from prelca_engine.records.years cimport YEAR_DIGITS, starts_with_its_year
 
+from prelca_engine.records.dates import of_records
 from prelca_engine.records.directory import NESTING, REPEATS_COLUMN, YEAR
 
 cdef enum:
@@ -37,21 +38,26 @@ cdef enum:
     NESTING_AT = 0  # the first three columns
     REPEATS_AT = 1
     YEAR_AT = 2
-    HOLDS_YEARS = 1 << 8  # one more role, of an open date that holds back the column of years
 
 cdef enum State:  # what a waiting entry is
     DROPPED
     UNREAD
     OF_TEXT
     SETTLED  # the value of an attribute or of a run
-    OF_DATE
+    # The nodes of a record's dates, which wait for its end to be read together
+    DATE_NAME
+    DATE_ATTRIBUTE
+    DATE_TEXT
+
+assert (of_records.NAME, of_records.ATTRIBUTE, of_records.TEXT) == (
+    0, DATE_ATTRIBUTE - DATE_NAME, DATE_TEXT - DATE_NAME)
 
 
 cdef struct Waiting:  # an entry that is not yet in a block
     NodeId node
     uint32_t start  # where its value is among the letters
     uint32_t size
-    uint32_t record  # for the year of a date: the depth of its record
+    uint32_t record  # for a node of a date: the depth of its record
     State state
 
 
@@ -83,13 +89,9 @@ cdef struct Open:  # a node whose children are being read
     # An element is *plain* while it has no element in it, and one text at most in each world.
     Draft* draft  # its field's, while it is plain
     size_t mark  # its own entry there
-    bint gives_year, is_marc  # it is a plain date of its record; it is MARC's control field
-    size_t year_mark  # where the years of its texts start; for a record, those of all its dates
-    bint has_year, has_dates  # for a record: it has a `year`, and years of dates are waiting
-
-
-cdef inline bint is_named(Text name, const char* wanted, size_t size) noexcept nogil:
-    return is_same(name, Text(<const uint8_t*>wanted, size))
+    bint gives_year  # it is a plain date of its record
+    size_t year_mark  # where its nodes start among the years; for a record, those of all its dates
+    bint has_year, has_dates  # for a record: it has a `year`, and its dates are waiting
 
 
 cdef inline Text stripped(Text text) noexcept nogil:
@@ -112,6 +114,52 @@ cdef inline void drop_from(Draft* draft, size_t mark, State state, uint32_t reco
             draft.entries.items[at].state = DROPPED
 
 
+cdef inline Text text_of(const Draft* draft, const Waiting* entry) noexcept nogil:
+    return Text(draft.letters.data + entry.start, entry.size)
+
+
+cdef inline bint is_of_dates(const Waiting* entry, uint32_t record) noexcept nogil:
+    return entry.state >= DATE_NAME and entry.record == record
+
+
+cdef int read_loose_dates(Draft* years, size_t mark, uint32_t record, reader) except -1 with gil:
+    """Replaces the nodes of a record's dates by what a RecordYears makes of them."""
+    cdef Waiting* entries = years.entries.items
+    cdef size_t at
+    cdef bytes year
+    places, nodes = [], []
+    for at in range(mark, years.entries.count):
+        if is_of_dates(entries + at, record):
+            text = (<const char*>years.letters.data + entries[at].start)[:entries[at].size]
+            places.append(at)
+            nodes.append((entries[at].state - DATE_NAME, text.decode("utf-8", "replace")))
+            entries[at].state = DROPPED
+    found = reader.entries(nodes)
+    for place, year in found.items():
+        at = places[place]
+        entries[at].start, entries[at].size, entries[at].state = years.letters.size, len(year), SETTLED
+        put(&years.letters, <const char*>year, len(year))
+    return len(found) > 0
+
+
+cdef inline bint read_dates(Draft* years, size_t mark, uint32_t record, reader) except -1 nogil:
+    """Replaces the nodes of a record's dates by their years, and says whether it has any."""
+    cdef Waiting* entry
+    cdef bint has_years = False
+    cdef size_t at
+    for at in range(mark, years.entries.count):
+        entry = years.entries.items + at
+        if is_of_dates(entry, record) and entry.state != DATE_NAME and not (
+                entry.state == DATE_TEXT and starts_with_its_year(text_of(years, entry))):
+            return read_loose_dates(years, mark, record, reader)
+    for at in range(mark, years.entries.count):
+        entry = years.entries.items + at
+        if is_of_dates(entry, record):
+            entry.state, entry.size = SETTLED if entry.state == DATE_TEXT else DROPPED, YEAR_DIGITS
+            has_years |= entry.state == SETTLED
+    return has_years
+
+
 @cython.final
 cdef class ColumnsWriter:
     """The encoder of a segment's node columns, in blocks of up to 2 ** `bits` entries.
@@ -132,6 +180,7 @@ cdef class ColumnsWriter:
     cdef NodeBlockWriter block
     cdef list blocks
     cdef readonly size_t records  # how many records with fields have been read
+    cdef readonly object years  # the RecordYears that reads their loose dates
 
     cdef Open[MAX_STEPS + 1] opened
     cdef int depth
@@ -142,7 +191,7 @@ cdef class ColumnsWriter:
     def __cinit__(self, Survey survey not None, TableWriter table, int bits):
         cdef bytes name
         self.survey, self.table, self.most_entries = survey, table, 1 << bits
-        self.block, self.blocks = NodeBlockWriter(), []
+        self.block, self.blocks, self.years = NodeBlockWriter(), [], of_records.RecordYears()
         for text in (NESTING, REPEATS_COLUMN, YEAR):
             name = text.encode()
             add_string(&self.fields, Text(name, len(name)))
@@ -234,7 +283,7 @@ cdef class ColumnsWriter:
         cdef size_t at
         for at in range(0 if draft.is_dropped else draft.entries.count):
             entry = draft.entries.items + at
-            value = Text(draft.letters.data + entry.start, entry.size)
+            value = text_of(draft, entry)
             if entry.state != DROPPED:
                 self.block.add(entry.node, NULL if entry.state == UNREAD else &value)
             if self.block.count and (self.block.count == self.most_entries or at + 1 == draft.entries.count):
@@ -281,21 +330,20 @@ cdef class ColumnsWriter:
         if draft == self.drafts + YEAR_AT and not inside.nesting[1]:
             self.opened[inside.record].has_year = True
 
-    cdef int add_year(self, Text year, const Open* inside) except -1 nogil:
-        """Gives the current node a year. It waits for its record's end, which may have a `year`."""
+    cdef int add_to_date(self, Text text, State state, const Open* inside) except -1 nogil:
+        """Has the current node wait for the end of its record, which may have a `year`."""
         cdef Open* record = self.opened + inside.record
         cdef Draft* draft = self.drafts + YEAR_AT
-        if not year.size or record.has_year:
-            return 0
         if not record.has_dates:
             record.has_dates, record.year_mark = True, draft.entries.count
             draft.holds += 1
-        return wait(draft, self.node, year, OF_DATE, inside.record)
+        text.size = min(text.size, <size_t>MOST_VALUE_BYTES)
+        return wait(draft, self.node, text, state, inside.record)
 
     cdef inline void leave_unread(self, Open* element) noexcept nogil:
         """Says that an open element is not plain, so that its stored text must give its value."""
-        if element.gives_year and self.opened[element.record].has_dates:
-            drop_from(self.drafts + YEAR_AT, element.year_mark, OF_DATE, element.record)
+        if element.gives_year:
+            drop_from(self.drafts + YEAR_AT, element.year_mark, DATE_TEXT, element.record)
         if element.draft != NULL:
             element.draft.entries.items[element.mark].state = UNREAD
             drop_from(element.draft, element.mark, OF_TEXT, 0)
@@ -312,7 +360,7 @@ cdef class ColumnsWriter:
             return 0
         self.count_texts(self.opened + self.depth, 1)
         if element.gives_year:
-            self.add_year(year_of_marc(event.text) if element.is_marc else year_of_date(value), element)
+            self.add_to_date(event.text, DATE_TEXT, element)
         if element.draft == NULL:
             return 0
         if value.size > MOST_VALUE_BYTES:
@@ -324,16 +372,18 @@ cdef class ColumnsWriter:
     cdef int add_attribute(self, const Event* event, Open* element) except -1 nogil:
         cdef Text name = local_name(event.name), value = stripped(event.text)
         cdef Draft* draft = self.draft_of(name)
+        cdef Draft* years = self.drafts + YEAR_AT
         cdef long long named = find_string(&self.named, name)
         if not value.size:
             return 0
-        if element.is_marc and is_named(name, "tag", 3):
-            element.gives_year = is_named(value, "008", 3)
-        elif element.gives_year and is_named(name, "normal", 6):  # in EAD it wins over the text
-            element.gives_year = False
-            self.add_year(year_of_date(value), element)
+        if element.gives_year:
+            self.add_to_date(name, DATE_ATTRIBUTE, element)
+            put_byte(&years.letters, b"=")
+            put(&years.letters, value.data, value.size)
+            years.entries.items[years.entries.count - 1].size += 1 + value.size
         elif named >= 0 and self.roles.data[named] & DATE and self.has_record_fields(element):
-            self.add_year(year_of_date(value), element)
+            self.add_to_date(name, DATE_NAME, element)
+            self.add_to_date(value, DATE_TEXT, element)
         if draft == NULL:
             return 0
         draft.of_records += self.has_record_fields(element)
@@ -366,10 +416,8 @@ cdef class ColumnsWriter:
             put_byte(&self.repeats, named)
             own.repeats = self.repeats.size
         if own.roles & DATE and not own.roles & HAS_FIELDS and self.has_record_fields(parent):
-            own.is_marc = is_named(name, "controlfield", 12)
-            own.gives_year, own.year_mark = not own.is_marc, self.drafts[YEAR_AT].entries.count
-            self.drafts[YEAR_AT].holds += 1
-            own.roles |= HOLDS_YEARS
+            self.add_to_date(name, DATE_NAME, own)
+            own.gives_year, own.year_mark = True, self.drafts[YEAR_AT].entries.count
         own.draft = NULL if event.is_layout else self.draft_of(name)
         own.counted = own.draft if self.has_record_fields(parent) else NULL
         if own.draft != NULL and own.draft.is_dropped:
@@ -415,6 +463,7 @@ cdef class ColumnsWriter:
         cdef Open* own = self.opened + self.depth
         cdef Draft* years = self.drafts + YEAR_AT
         cdef Draft* draft = own.draft
+        cdef int state
         if self.depth == 0:
             malformed()
         self.depth -= 1
@@ -433,8 +482,10 @@ cdef class ColumnsWriter:
                 draft.entries.count -= 1
                 draft.entries.items[own.mark] = draft.entries.items[own.mark + 1]
         if own.has_dates and own.has_year:
-            drop_from(years, own.year_mark, OF_DATE, self.depth + 1)
-        years.of_records += own.has_dates and not own.has_year
-        years.holds -= own.has_dates + (own.roles & HOLDS_YEARS != 0)
+            for state in range(<int>DATE_NAME, <int>DATE_TEXT + 1):
+                drop_from(years, own.year_mark, <State>state, self.depth + 1)
+        elif own.has_dates:
+            years.of_records += read_dates(years, own.year_mark, self.depth + 1, self.years)
+        years.holds -= own.has_dates
         self.settle(years)
         return 0 if draft == NULL else self.settle(draft)

@@ -3,6 +3,7 @@
 import functools
 import itertools
 import pickle
+from collections import Counter
 from collections.abc import Callable, Container, Iterable, Iterator
 from typing import IO, Any
 
@@ -10,6 +11,7 @@ from ..format.columns import ColumnWriter
 from ..format.common.packing import pack, unpack
 from ..format.node_columns import NodeColumnBlock
 from .columns import ColumnsWriter
+from .dates.written import Date
 from .directory import (
     NESTING,
     REPEATS_COLUMN,
@@ -100,7 +102,7 @@ class _Columns:
             name: RecordField(total, self._groups_well.get(name, False))
             for name, total in self._writer.of_records().items()
         }
-        return Directory(columns, fields, rows, table_ends)
+        return Directory(columns, fields, rows, table_ends, self._writer.years.spans)
 
 
 class Derivation:
@@ -118,6 +120,7 @@ class Derivation:
         self.name_records(0, ())
         self.has_only_pages, self.is_cancelled = True, False
         self.records = 0  # how many records with fields the second pass has read
+        self.doubts = Counter[Date]()  # their dates that are in doubt, as RecordYears counts them
 
     def _on_schema(self, node: int, schema: Schema | None) -> None:
         start, text = self._last
@@ -161,6 +164,6 @@ class Derivation:
             for end, parts in table.take(not packed) if table else ():
                 store(TABLE_KEY + len(ends), pack(*parts))
                 ends.append(end)
-        self.records = writer.records
+        self.records, self.doubts = writer.records, writer.years.doubts
         rows = {name: Rows(*counts) for name, *counts in table.names_seen()} if table else {}
         return (*columns.directory(rows, ends).parts(), *self._schemas.parts())

@@ -44,6 +44,7 @@ class Directory(NamedTuple):
     fields: dict[str, RecordField]
     rows: dict[str, Rows]  # in the order of the names' numbers
     table_ends: list[int]  # where each block of the record table ends
+    spans: int = 0  # how many entries of the column `year` are spans
 
     def parts(self) -> tuple[bytes, bytes]:
         """Returns the directory as it is stored: (JSON, the parts of the inline blocks)."""
@@ -70,7 +71,8 @@ def read_directory(text: bytes, inline: bytes) -> Directory:
     """Returns the directory that `Directory.parts` has made these parts from."""
     directory, end = Directory({}, {}, {}, []), 0
     try:
-        columns, fields, rows, ends = json.loads(text)
+        columns, fields, rows, ends, *spans = json.loads(text)
+        directory = directory._replace(spans=_count(sum(spans)))
         for name, (number, entries, unread, lasts, is_loose, sizes) in columns.items():
             parts = tuple(inline[end : (end := end + _count(size))] for size in sizes)
             if len(parts) not in (0, 3) or _count(number) >> 16:

@@ -23,8 +23,8 @@ DBLP_RECORDS = (
 EAD = Schema(
     records=("archdesc", "c", *(f"c{level:02}" for level in range(1, 13))),
     citations=("archref", "bibref"),
-    dates=("unitdate", "datesingle"),
-    wrappers=("did", "unittitle", "unitdatestructured"),
+    dates=("unitdate", "datesingle", "fromdate", "todate"),
+    wrappers=("did", "unittitle", "unitdatestructured", "dateset", "daterange"),
 )
 MARC = Schema(records=("record",), dates=("controlfield",))
 MODS = Schema(

@@ -1,6 +1,5 @@
-# The year of a record's own date.
+# The dates whose year is plain to see, which spares them the reader in dates/.
 
-from libc.stdint cimport uint8_t
 from libc.string cimport memchr, memcmp
 
 from prelca_engine.format.common.buffers cimport Text
@@ -8,35 +7,24 @@ from prelca_engine.format.common.buffers cimport Text
 
 cdef enum:
     YEAR_DIGITS = 4
-    MARC_DATE_AT = 7  # where the first date stands in MARC's control field 008, after its type
 
 
-cdef inline bint has_digits(Text text, size_t start, size_t count) noexcept nogil:
-    # Says whether a text has just this many digits in a row from `start` on.
-    cdef size_t stop = start
-    while stop < text.size and b"0" <= text.data[stop] <= b"9":
-        stop += 1
-    return stop == start + count
+cdef inline bint has_shape(Text text, const char* shape, size_t size) noexcept nogil:
+    # Says whether a text starts as a shape does, in which 0 stands for a digit and T for a space too.
+    cdef size_t at
+    if text.size < size:
+        return False
+    for at in range(size):
+        if not (b"0" <= text.data[at] <= b"9" if shape[at] == b"0"
+                else text.data[at] == shape[at] or (shape[at] == b"T" and text.data[at] == b" ")):
+            return False
+    return True
 
 
-cdef inline Text year_of_date(Text date) noexcept nogil:
-    # Returns the year of a plain year or an ISO date, or of a span within one year. For any other
-    # text the result is empty.
-    cdef const uint8_t* slash = <const uint8_t*>memchr(date.data, b"/", date.size)
-    cdef size_t first = date.size if slash == NULL else slash - date.data
-    cdef bint is_read = has_digits(date, 0, YEAR_DIGITS) and (
-        first == YEAR_DIGITS or date.data[YEAR_DIGITS] == b"-" and has_digits(date, YEAR_DIGITS + 1, 2))
-    if is_read and slash != NULL:
-        is_read = has_digits(date, first + 1, YEAR_DIGITS) and not memcmp(date.data, slash + 1, YEAR_DIGITS)
-    elif is_read and date.size == YEAR_DIGITS + 3:  # 1902-04 may be a month, but 1914-18 is a span
-        is_read = memcmp(date.data + YEAR_DIGITS + 1, b"12", 2) <= 0
-    return Text(date.data, YEAR_DIGITS * is_read)
-
-
-cdef inline Text year_of_marc(Text field) noexcept nogil:
-    # Returns the year in the text of a MARC control field 008, or an empty text if it has none.
-    cdef Text year = Text(field.data + MARC_DATE_AT, YEAR_DIGITS)
-    if (field.size < MARC_DATE_AT + YEAR_DIGITS or has_digits(Text(year.data - 1, 1), 0, 1)
-            or not has_digits(year, 0, YEAR_DIGITS) or not memcmp(year.data, b"9999", YEAR_DIGITS)):
-        year.size = 0
-    return year
+cdef inline bint starts_with_its_year(Text date) noexcept nogil:
+    # Says whether a text is one year from 1000 to 2199, or a day or a time in one, in ISO 8601.
+    if not (has_shape(date, "0000-00-00T00:00", min(date.size, 16U)) and date.size >= YEAR_DIGITS):
+        return False
+    if memcmp(date.data, b"10", 2) < 0 or memcmp(date.data, b"21", 2) > 0:
+        return False
+    return date.size in (4, 10) or 16 <= date.size <= 35 and memchr(date.data, b"/", date.size) == NULL

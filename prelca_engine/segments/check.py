@@ -15,6 +15,7 @@ from ..format.ocr.layout import WORD
 from ..records.derivation import Derivation
 from ..records.directory import read_directory
 from ..storage.published_file import PublishedFile
+from .parts.columns import BETWEEN_VALUES
 from .removals import Removals
 from .segment import Segment
 from .snapshot import Snapshot
@@ -146,8 +147,11 @@ class _SegmentCheck:
             nodes = segment.documents.nodes_of(document.number)
             for node in (nodes[0], nodes[-1]):
                 values = {name: one and one.value_at(node) for name, one in columns.items()}
-                stored = {name: value for name, value in values.items() if value}
-                self._require(stored == document.fields, "a document's fields disagree")
+                stored = {name: one.split(BETWEEN_VALUES) for name, one in values.items() if one}
+                own = document.values
+                if "year" in own and stored.get("year") == [own["year"][0].zfill(4)]:
+                    own["year"][0] = stored["year"][0]  # format 3 has four digits in every year
+                self._require(stored == own, "a document's fields disagree")
 
     def records(self) -> None:
         """Derives the node columns and the record table again, and compares them."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..constants import DATED
 from ..records.dates.stored import WRITTEN, year_of
 
-Pairs = tuple[tuple[str, str], ...]  # fields' names and values, sorted
+Pairs = tuple[tuple[str, str], ...]  # fields' names and values, sorted by name
 
 
 class IndexedDocument(NamedTuple):
@@ -25,22 +25,26 @@ class IndexedDocument(NamedTuple):
     catalogued: Pairs = ()  # the fields that a catalogue gives
 
     @property
-    def fields(self) -> dict[str, str]:
-        """Returns the document's own fields as {name: value}.
+    def values(self) -> dict[str, list[str]]:
+        """Returns the document's own fields as {name: its values}.
 
         A catalogue's values win over those from METS or from the document itself.
         """
-        own = dict(self.catalogued)
-        fields = dict(self.described) | own
-        if "date" in fields and "year" not in own:
-            fields["year"] = year_of(fields["date"])
-        if WRITTEN in fields and "year" in fields:  # it must be that of the date that wins
-            dating = own if "date" in own or "year" in own else dict(self.described)
-            del fields[WRITTEN]
-            fields |= {WRITTEN: dating[WRITTEN]} if WRITTEN in dating else {}
-        if DATED in fields and DATED not in dict(self.catalogued):
-            fields[DATED] = _dated(fields)
-        return fields
+        described, own = by_name(self.described), by_name(self.catalogued)
+        values = described | own
+        if "date" in values and "year" not in own:
+            values["year"] = list(dict.fromkeys(map(year_of, values["date"])))
+        if WRITTEN in values and "year" in values:  # it must be that of the date that wins
+            dating = own if "date" in own or "year" in own else described
+            values[WRITTEN] = dating.get(WRITTEN, [])
+        if DATED in values and DATED not in own:
+            values[DATED] = _dated(values)
+        return {name: some for name, some in values.items() if some}
+
+    @property
+    def fields(self) -> dict[str, str]:
+        """Returns the document's own fields as {name: value}, with "; " between several values."""
+        return {name: "; ".join(some) for name, some in self.values.items()}
 
     @property
     def dated(self) -> str:
@@ -48,16 +52,22 @@ class IndexedDocument(NamedTuple):
 
         This lets letters and newspapers be sorted in one order.
         """
-        return (fields := self.fields).get(DATED) or _dated(fields)
+        return "".join(((values := self.values).get(DATED) or _dated(values))[:1])
 
 
-def _dated(fields: dict[str, str]) -> str:
-    """Returns the date in a document's fields, or "".
+def by_name(pairs: Pairs) -> dict[str, list[str]]:
+    """Returns {a field's name: its values} for some pairs of a name and a value."""
+    values: dict[str, list[str]] = {}
+    for name, value in pairs:
+        values.setdefault(name, []).append(value)
+    return values
 
-    A catalogue's date or year wins over a TEI header's.
-    """
-    year, own = fields.get("year", ""), fields.get(DATED, "")
-    return fields.get("date") or (own if year.lstrip("0") in ("", year_of(own)) else year)
+
+def _dated(values: dict[str, list[str]]) -> list[str]:
+    """Returns the dates in a document's fields. A catalogue's win over a TEI header's."""
+    years, own = values.get("year", []), values.get(DATED, [])
+    agrees = own and (not years or years[0].lstrip("0") == year_of(own[0]).lstrip("0"))
+    return values.get("date") or (own if agrees else years)
 
 
 def names_fitting(glob: str) -> re.Pattern[str]:

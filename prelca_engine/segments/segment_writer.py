@@ -18,6 +18,7 @@ from ..format.lists.dictionary import AFTER_TERMS
 from ..storage.records import FORMAT
 from .documents import IndexedDocument
 from .long_words import store_long_words
+from .parts.columns import BETWEEN_VALUES
 from .parts.document_table import packed_block
 from .removals import Removals
 from .segment import Segment
@@ -186,8 +187,8 @@ class SegmentWriter:
 
         A page of a METS file also gets a second name, with that file as its folder.
         """
-        for field, value in document.fields.items():
-            self._columns[field].add(nodes, value)
+        for field, values in document.values.items():
+            self._columns[field].add(nodes, BETWEEN_VALUES.join(values))
         if document.volume:
             self._names.put(f"{document.volume}/{document.name}", document.number)
             self._totals["in_volumes"] = self._totals.get("in_volumes", 0) + 1

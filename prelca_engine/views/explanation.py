@@ -6,6 +6,10 @@ from typing import Any
 
 from ..format.ocr.layout import WORD
 from ..format.tree.pdewey import dewey
+from ..records.directory import YEAR
+from ..search.budget import Budget
+from ..search.fields.spans import cut_spans
+from ..search.fields.years import ALL, runs_of, years_of_span
 from ..search.misreads.inputs import EXACT, JOINED, NEAR, SPLIT, alone, on_the_page
 from ..search.misreads.lookup import Misreads
 from ..search.misreads.word_candidates import Misread
@@ -55,6 +59,7 @@ class _Contributions:
         self._hit, self._exists = hit, _existence(hit, hit.node)
         self._full = (1 << len(hit.keywords)) - 1
         self._always_full: set[int] = set()
+        self._spans = cut_spans(hit.plan.lists, hit.plan.keywords, None, Budget())
 
     def _screen(self, one: Occurrence) -> int | None:
         """Returns the hit's ordinary child above an occurrence, or None if nothing can screen it.
@@ -66,21 +71,23 @@ class _Contributions:
         below = self._hit.skeleton.ancestors(one.holder)[len(self._hit.lineage) :]
         return next((node for node, ordinary, _ in below if ordinary), None)
 
-    def _unscreened(self, child: int, one: Occurrence) -> float:
+    def _unscreened(self, child: int, one: Occurrence, keyword: int) -> float:
         """Returns the chance, given the hit's node, that an occurrence exists unscreened."""
         hit = self._hit
-        table = hit.plan.distribution(child, (one.number, one.holder))
+        table = hit.plan.distribution(child, (one.number, one.holder, keyword))
         rows = {key: mass for key, mass in table.items() if key[0] < self._full and not key[1]}
         if not rows:
             self._always_full.add(child)
         chance = sum(mass for (_, _, tracked), mass in rows.items() if tracked)
         return chance * _existence(hit, child) / self._exists
 
-    def likeliest(self, every: Iterator[Occurrence]) -> tuple[list[tuple[float, Occurrence]], bool]:
+    def likeliest(
+        self, every: Iterator[Occurrence], keyword: int
+    ) -> tuple[list[tuple[float, Occurrence]], bool]:
         """Returns ([(chance, occurrence), ...], is_certain) for a hit's likeliest contributors.
 
         The likeliest comes first. The choice is not certain if only the first CANDIDATES
-        occurrences were weighed, while another could be likelier.
+        occurrences were weighed, while another could be likelier. `keyword` is its index.
         """
         best: list[tuple[float, Occurrence]] = []
         for weighed, one in enumerate(every):
@@ -88,8 +95,11 @@ class _Contributions:
             if to_beat == 1 or weighed == CANDIDATES:
                 return best, to_beat == 1
             chance = min(one.probability / self._exists, 1.0)
+            if self._spans and self._spans.nodes.between(one.holder, one.holder + 1):
+                states = self._spans.at(one.holder).states()
+                chance *= sum(mass for bits, mass in states.items() if bits >> keyword & 1)
             if chance > to_beat and (child := self._screen(one)) is not None:
-                chance = 0 if child in self._always_full else self._unscreened(child, one)
+                chance = 0 if child in self._always_full else self._unscreened(child, one, keyword)
             if chance > to_beat:
                 best = sorted([*best, (chance, one)], key=lambda pair: -pair[0])[:CONTRIBUTORS]
         return best, True
@@ -180,6 +190,25 @@ def _relevance(hit: HitNode, probability: float, score: float) -> dict[str, Any]
     }
 
 
+def _of_span(hit: HitNode, probability: float) -> dict[str, Any] | None:
+    """Returns what the span of a hit's document has to do with the hit, or None if nothing.
+
+    The rest of the explanation takes the year to be in the hit's likeliest case.
+    """
+    if hit.plan.years == ALL:
+        return None
+    span = hit.segment.documents[hit.lineage[0].ordinal].fields[YEAR]
+    years = years_of_span(span) & hit.plan.years
+    chance, part = years.bit_count() / years_of_span(span).bit_count(), hit.cases[0][1]
+    return {
+        "date": span,
+        "years": [[run[0], run[-1]] for run in runs_of(years)],
+        "probability": chance,
+        "given": min(probability * part / chance, 1.0),
+        "otherwise": probability * (1 - part),
+    }
+
+
 def explain(hit: HitNode, probability: float, score: float | None) -> dict[str, Any]:
     """Returns a dict of the factors and tables behind a hit's probability and score.
 
@@ -189,7 +218,8 @@ def explain(hit: HitNode, probability: float, score: float | None) -> dict[str, 
     held: dict[int, float] = defaultdict(float)
     contributed: dict[int, float] = defaultdict(float)
     unwanted, exists = hit.search.query.unwanted, _existence(hit, hit.node)
-    local = min(probability / exists, 1.0)
+    of_span = _of_span(hit, probability)
+    local = min((of_span["given"] if of_span else probability) / exists, 1.0)
     # Where its document's fields satisfy every keyword, only unwanted words can fail a hit.
     passing = hit.plan.passing(hit.node)
     unfiltered = min(local / passing, 1.0)
@@ -206,8 +236,8 @@ def explain(hit: HitNode, probability: float, score: float | None) -> dict[str, 
     if hit.shown is not None and hit.search.options.any_word and hit.search.options.within:
         marked = zip(hit.marked, hit.marked_occurrences(), strict=True)
         each = (pair for pair in marked if pair[0].alternatives[0] in hit.search.typed)
-    for keyword, every in each:
-        best, complete = contributions.likeliest(every)
+    for at, (keyword, every) in enumerate(each):
+        best, complete = contributions.likeliest(every, at if hit.keywords[1:] else 0)
         nodes = [_contributor(hit, chance, one) for chance, one in best]
         keywords.append({"keyword": keyword.text, "nodes": nodes, "complete": complete})
     told: dict[str, Any] = {
@@ -229,6 +259,8 @@ def explain(hit: HitNode, probability: float, score: float | None) -> dict[str, 
             "filters": [one.text for one in hit.plan.filters],
             "probability": passing,
         }
+    if of_span:
+        told["span"] = of_span
     if unwanted:
         chance = sum(mass for (*_, has_it), mass in table.items() if has_it)
         told["unwanted"] = {"keyword": unwanted.text, "probability": chance}

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ..format.ocr.scans import About
 from ..format.tree.nodes import Node
 from ..format.tree.pdewey import steps
+from ..records.dates.stored import WRITTEN
 from ..records.outline import local_name
 from ..records.schema import Schema
 from ..search.budget import Budget
@@ -152,5 +153,6 @@ def heading_of(hit: StoredNode, about: About) -> str | None:
         return title
     fields = hit.segment.documents[hit.lineage[0].ordinal].fields
     title, page = fields.get("title") or about.title or "", about.label or about.place
-    parts = [_clipped(title), fields.get("date") or fields.get("year"), page and f"page {page}"]
+    date = fields.get(WRITTEN) or fields.get("date") or fields.get("year")
+    parts = [_clipped(title), date, page and f"page {page}"]
     return ", ".join(" ".join(str(part).split()) for part in parts if part) or None

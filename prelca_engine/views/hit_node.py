@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from ..format.tree.nodes import Node
 from ..search.budget import Budget
+from ..search.plan.mixture import Cases
 from ..search.plan.segment_plan import SegmentPlan
 from ..search.query.keywords import Alternative, Keyword
 from ..search.relevance.terms import as_one_phrase
@@ -84,6 +85,11 @@ class HitNode(StoredNode):
     def keywords(self) -> list[Keyword]:
         """Returns the query's keywords, except those that the document's own fields satisfy."""
         return self.plan.query.keywords
+
+    @property
+    def cases(self) -> Cases:
+        """Returns the plans of the hit's cases, each with its probability given the hit."""
+        return self.search.bound.cases_at(self._segment_number, self.node)
 
     def lineage_of(self, node: int) -> list[Node]:
         """Returns the stored nodes on the path from the root to the node with this number."""

@@ -85,7 +85,11 @@ def test_a_record_has_its_id_heading_and_year(index_of, xml, id, heading):
         ("<year/><date>1880/1880-05</date>", ["1880"]),
         ("<date>1880</date><rec><year>1881</year></rec>", ["1880", "1881"]),
         ('<p:mux><date p:prob="0.2">1880</date></p:mux><date>1881</date>', ["1881", "1880"]),
-        ("<date>1880-1890</date><date>1914-18</date><date>1880/1890</date><date>18801</date>", []),
+        ("<date>1914-15</date><date>1880-1881</date>", ["1914", "1915", "1880", "1881"]),
+        ("<date>18801</date><date>1908/09</date><date>5642</date><date>n.d.</date>", []),
+        ("<date> 3 March 950 </date><date>1200 BC</date>", ["950", "-1199"]),
+        ("<date>1880-12-30 - 1881-01-02</date>", ["1880", "1881"]),
+        ("<year>1880/1881</year>", ["1880/1881"]),
         ("<date>1880<i>s</i></date><letter><date>1880</date></letter>", []),
     ],
 )  # fmt: skip

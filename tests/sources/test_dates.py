@@ -1,10 +1,12 @@
 """One reader takes the dates of catalogues, METS, TEI and records, and never guesses."""
 
-from support import seeded
+import pytest
+from support import close_to, field_oracle, opened, seeded
 
 from prelca_engine.records.dates import points
 from prelca_engine.records.dates.stored import years_of
 from prelca_engine.records.dates.written import read_date
+from prelca_indexer import Document, build
 
 PLAIN = {
     "1882-03-24": "18820324; 1882-03-24T00:00:00Z; 24.03.1882 00:00; 24/03/1882; 3/24/1882; "
@@ -98,3 +100,79 @@ def test_any_text_gives_a_stored_date_that_reads_as_itself():
         date = read_date(text + other[rng.choice([0, 0, 1, 2, 4]) :])
         if date.iso and "0000" not in date.iso:  # catalogues write that for no date
             assert years_of(date.iso) and read_date(date.iso).iso == date.iso, date
+
+
+def mods(dates):
+    return f"<mods><originInfo>{dates}</originInfo></mods>"
+
+
+def marc(dates):
+    fields = {"005": "19990101", "008": f"      {dates}xx"}
+    each = (f'<controlfield tag="{tag}">{text}</controlfield>' for tag, text in fields.items())
+    return f"<record><leader/>{''.join(each)}</record>"
+
+
+def ead(dates):
+    return f"<ead><archdesc><did>{dates}</did></archdesc></ead>"
+
+
+START, END = (
+    '<dateIssued point="start">1880</dateIssued>',
+    '<dateIssued point="end">1883</dateIssued>',
+)
+RECORDS = {
+    mods(START + END): "1880/1883",
+    mods(START): "1880",
+    mods(END): "",
+    mods('<dateIssued>1299</dateIssued><dateIssued encoding="marc">1880</dateIssued>'): "1880",
+    mods("<dateIssued>188-</dateIssued><dateCreated>1880s</dateCreated>"): "1880/1889",
+    mods('<dateIssued calendar="hijri">1299</dateIssued>'): "",
+    marc("s1882    "): "1882",
+    marc("s188u    "): "1880/1889",
+    marc("q18801883"): "1880/1883",
+    marc("m18829999"): "1882",
+    marc("r18821700"): "1882",
+    marc("nuuuuuuuu"): "",
+    marc("b        "): "",
+    ead('<unitdate normal="1880/1883">1700</unitdate>'): "1880/1883",
+    ead('<unitdate normal="18800101/18831231"/>'): "1880/1883",
+    ead('<unitdate normal="none">ca. 1882</unitdate>'): "1882",
+    ead('<unitdate era="bce">44</unitdate>'): "-43",
+    ead('<unitdate type="bulk">1881-82</unitdate><unitdate>1880-83</unitdate>'): "1880/1883",
+    ead(
+        '<unitdatestructured><daterange><fromdate standarddate="1880"/><todate>1883</todate>'
+        "</daterange></unitdatestructured><unitdate>1880-1883</unitdate>"
+    ): "1880/1883",
+    '<letter date="1723/4"><to/></letter>': "1723/1724",
+}
+
+
+def test_a_record_has_the_years_that_its_vocabulary_states(tmp_path):
+    documents = [Document(xml, xml) for xml in RECORDS]
+    report = build(documents, tmp_path / "i.fs")
+    index = opened(report.index)
+    for number, (xml, date) in enumerate(RECORDS.items(), 1):
+        found = index.query(
+            "*:*", within=["mods", "record", "archdesc", "letter"], documents=[number]
+        )
+        years = field_oracle.years_in(date) if date else ()
+        expected = {str(year): 1 / len(years) for year in years}
+        assert {row.value: row.expected for row in found.facet("year")} == close_to(expected), xml
+    assert [warning.partition(",")[0] for warning in report.warnings] == [
+        "1 date(s) of records have no start or no end",
+        "1 date(s) of records are in another calendar",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("header", "dated"),
+    [
+        ("<sourceDesc><date>1975</date></sourceDesc><correspAction type='sent'/>", None),
+        ("<sourceDesc><acquisition><p><date>1975</date></p></acquisition></sourceDesc>", None),
+        ("<sourceDesc><date>1975</date><origDate>s. XIV</origDate></sourceDesc>", "1301/1400"),
+        ("<correspAction type='sent'><date>n.d.</date></correspAction><origDate when='1880'/>", "1880"),
+    ],
+)  # fmt: skip
+def test_a_text_has_no_date_but_its_own(index_of, header, dated):
+    index = index_of(f"<TEI><teiHeader>{header}</teiHeader></TEI>", dialect="tei")
+    assert next(index.documents()).fields.get("dated") == dated

@@ -9,6 +9,8 @@ from fractions import Fraction
 from support.oracle import Node, all_worlds, holds_directly
 
 CHANCES = [Fraction(n) for n in ("1", "1", "1", "1/2", "1/4", "4/5")]
+SPANS = ["1990/1991", "1990/1992", "1991/1993", "1992/1993"]
+TEXTS = {"date": [*SPANS, "1991"], "t": ["a", "b", "a b"], "place": ["quay", "port"]}
 
 
 def text_of(real):
@@ -236,3 +238,58 @@ def world_count(node):
     for child, count in zip(node.children, counts, strict=True):
         product *= count + (child.probability < 1)
     return product
+
+
+def spread(node):
+    """Returns a copy in which each record's `date` is a `year`, and a span a MUX of its years."""
+    children, name = list(map(spread, node.children)), node.name
+    if node.name == "date":
+        name = "year"
+    elif node.kind == "text" and "/" in node.text:
+        years = years_in(node.text)
+        each = [
+            Node("text", text=f"{year} ", probability=Fraction(1, len(years))) for year in years
+        ]
+        return Node("mux", probability=node.probability, children=each)
+    return Node(
+        node.kind, name=name, text=node.text, probability=node.probability, children=children
+    )
+
+
+def codes_of(root):
+    """Returns the set of the Dewey codes of a p-document's ordinary nodes."""
+    return set(dict(_paths(root)))
+
+
+def years_in(date):
+    first, _, last = date.partition("/")
+    return range(int(first), int(last or first) + 1)
+
+
+def random_dated(random):
+    """Returns a random p-document whose records nest, and have spans and years as their dates."""
+    budget = [random.choice([1, 3, 5])]
+
+    def uncertain(children, kind=""):
+        for child in children:
+            child.probability = random.choice(CHANCES) if budget[0] > 0 else Fraction(1)
+            child.probability /= len(children) if kind == "mux" else 1
+            budget[0] -= child.probability < 1
+        return children
+
+    def leaf(name, texts):
+        return Node("element", name=name, children=[Node("text", text=random.choice(texts) + " ")])
+
+    def part(depth):
+        kind = random.choice(
+            ["date", "date", "t", "t", "place"] + ["rec", "mux", "ind"] * (depth < 2)
+        )
+        if kind in ("mux", "ind"):
+            return Node(kind, children=uncertain([part(depth + 1), part(depth + 1)], kind))
+        return record(depth + 1) if kind == "rec" else leaf(kind, TEXTS[kind])
+
+    def record(depth):
+        parts = [part(depth) for _ in range(random.choice([1, 2, 3]))]
+        return Node("element", name="rec", children=uncertain(parts))
+
+    return Node("element", name="r", children=uncertain([record(0), record(1)]))

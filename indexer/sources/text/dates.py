@@ -1,5 +1,7 @@
 """What a source's date gives its document: fields, and a warning if it is in doubt."""
 
+from collections.abc import Mapping
+
 from prelca_engine.records.dates.stored import WRITTEN
 from prelca_engine.records.dates.written import Date
 
@@ -23,3 +25,11 @@ def warn_of_doubt(warnings: Warnings, date: Date, of: str, place: str = "", coun
         f"date(s) {of} {date.doubt}, such as {date.written[:80]}{place}, so {outcome}. Write "
         "them as 1882-03-24, or as 1880/1889.",
     )
+
+
+def warnings_of_records(doubts: Mapping[Date, int]) -> list[str]:
+    """Returns the warnings for some counts of records' dates that are in doubt."""
+    warnings = Warnings()
+    for date, count in doubts.items():
+        warn_of_doubt(warnings, date, "of records", count=count)
+    return list(warnings.values())

@@ -3,6 +3,7 @@
 What cannot be read surely is never guessed. docs/dates.md lists the forms.
 """
 
+import functools
 import re
 import unicodedata
 from typing import NamedTuple
@@ -141,6 +142,7 @@ def _as_corrected(text: str) -> Period | None:
     return _period(text) or ((found := _SUPPLIED.fullmatch(text)) and _period(found[1])) or None
 
 
+@functools.lru_cache(4096)
 def read_date(written: str) -> Date:
     """Returns the date in a text: a day, a month, a year or an interval."""
     written = " ".join(written.split())

@@ -24,6 +24,10 @@ cdef class Collector:
     cdef int min_certain_depth(self, NodeId node) noexcept nogil:
         return 0
 
+    def take(self, double probability, int ancestors, NodeId node):
+        """Takes a hit from Python code."""
+        self.collect(probability, ancestors, node)
+
     def on_hit(self, probability, ancestors, node):
         """Takes a hit, in a Python subclass. `ancestors` counts the node's ordinary ancestors."""
         raise NotImplementedError

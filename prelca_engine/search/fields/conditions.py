@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ...records.directory import YEAR
 from ..postings.lists import Lists, NodeList
 from ..query.values import Range
+from .years import ALL, Years, passing_range, years_of_all
 
 
 class Conditions(NamedTuple):
@@ -16,7 +18,15 @@ class Conditions(NamedTuple):
     keywords: Sequence[NodeList] = ()
     unwanted: NodeList | None = None
     filters: Sequence[Range] = ()  # those that are decided by each hit's values
+    years: Years = ALL  # those in which its document's span is taken to be
 
     def at(self, hit: int) -> tuple["Conditions", bool]:
         """Tells a Weigher that this hit and all others have these conditions."""
         return self, True
+
+    def years_of_documents(self) -> Years:
+        """Returns the years that a document's span may be in, given that a hit takes its year."""
+        years = self.years & years_of_all(self.lists.segment)
+        for one in self.filters if years else ():
+            years = passing_range(one)(years) if one.name == YEAR else years
+        return years

@@ -6,10 +6,12 @@ from collections.abc import Iterator
 from ...constants import DATED
 from ...format.columns import Column
 from ...format.text.tokens import NO_MARKERS, Tokenizer
+from ...records.dates.stored import WRITTEN
 from ..postings.lists import Lists
 from ..query.keywords import Alternative
 
-DATES = ("date", DATED)  # in these, a lone number would be a day or a month; `year` has the year
+# In these, a lone number would be a day, a month or the end of a span. `year` has the year.
+DATES = ("date", DATED, WRITTEN)
 
 
 def _line(value: str, tokenizer: Tokenizer) -> str:

@@ -2,16 +2,20 @@
 
 Such a keyword holds for each node of the document, so there it asks for nothing. But a filter asks
 for a hit's own values, which elements may give too. It is then weighed for each hit.
+A span of years may satisfy a keyword only by chance, and its document is then in several cases.
 """
 
 import functools
 import heapq
+import itertools
 from array import array
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from ...format.text.tokens import NO_MARKERS
+from ...records.directory import YEAR
+from ...segments.parts.columns import BETWEEN_VALUES
 from ..postings.highlighter import Highlighter
 from ..postings.lists import Lists
 from ..query.keywords import Alternative, Keyword, Query
@@ -19,6 +23,17 @@ from ..query.options import Options
 from ..query.values import Range
 from .document_words import possible_values
 from .holders import holders_name
+from .years import (
+    ALL,
+    Passing,
+    Years,
+    classes_of,
+    passing_range,
+    passing_test,
+    year_named,
+    years_of_all,
+    years_of_span,
+)
 
 
 class _Groups(dict[int, bytes]):
@@ -35,6 +50,7 @@ class Group(NamedTuple):
     lists: Lists
     dropped: int  # a bit for each keyword that is not
     filters: list[Range]  # the filters that are weighed for each hit
+    years: Years = ALL  # those in which the documents' spans are taken to be
 
 
 def value_test(lists: Lists, alternative: Alternative) -> Callable[[str], object]:
@@ -42,23 +58,61 @@ def value_test(lists: Lists, alternative: Alternative) -> Callable[[str], object
     if alternative.range:
         return alternative.range.test()
     spans = Highlighter([Keyword("", (alternative,))], lists.tokenizer).spans
-    return lambda value: spans(value.translate(NO_MARKERS).encode(errors="replace"), True)
+    is_of_years = alternative.fields in ((), (YEAR,))
+
+    def has(value: str) -> object:
+        if is_of_years and value.startswith("-") and year_named(value):
+            return False  # a word has no sign, and is no year before the era
+        return spans(value.translate(NO_MARKERS).encode(errors="replace"), True)
+
+    return has
+
+
+def passing_of(lists: Lists, alternative: Alternative) -> Passing:
+    """Returns the function that gives those of some years that meet an alternative."""
+    if alternative.range:
+        return passing_range(alternative.range)
+    if alternative.tokens[1:]:
+        return (0).__and__
+    if not alternative.is_exact(0):
+        return passing_test(value_test(lists, alternative))
+    return sum(set(map(year_named, alternative.forms_at(0)))).__and__
+
+
+def _is_of_years(alternative: Alternative) -> bool:
+    """Says whether a document's year may satisfy an alternative that asks for documents' fields."""
+    return all(name.lower() == YEAR for name in alternative.names)
 
 
 def _bounds(lists: Lists, alternative: Alternative) -> Iterator[list[int]]:
-    """Yields [start, stop, start, ...] for the nodes whose document satisfies an alternative.
+    """Yields [start, stop, ...] for the nodes whose document surely satisfies an alternative.
 
     There is one such list for the field that it names, or else for each field that has it.
     """
     columns, test = lists.segment.columns, value_test(lists, alternative)
+    spans = columns.spans if _is_of_years(alternative) else ()
+    passing = passing_of(lists, alternative)(years_of_all(lists.segment)) if spans else 0
 
     def accepts(value: str) -> object:
         lists.budget.check()
-        return test(value)
+        return any(map(test, value.split(BETWEEN_VALUES)))
+
+    def accepts_year(value: str) -> object:
+        return not span & ~passing if (span := years_of_span(value)) else accepts(value)
 
     for name in alternative.names or columns.names:
         column = columns.get(name) if alternative.names else columns.stored(name)
-        if column and alternative.names:
+        if (
+            column
+            and name.lower() == YEAR
+            and (
+                alternative.names
+                or alternative.tokens[0].isdecimal()
+                or alternative.edits is not None
+            )
+        ):
+            yield column.bounds(accepts_year)
+        elif column and alternative.names:
             yield column.bounds(accepts)
         elif column and (values := possible_values(lists, name, column, alternative)):
             if alternative.tokens[1:] or alternative.edits is not None:
@@ -66,20 +120,42 @@ def _bounds(lists: Lists, alternative: Alternative) -> Iterator[list[int]]:
             yield column.bounds(values.__contains__)
 
 
-def groups_of(lists: Lists, asked: list[tuple[int, Alternative]]) -> dict[int, bytes]:
+def _cases(lists: Lists, asked: list[tuple[int, Alternative]]) -> tuple[dict[int, Years], set[str]]:
+    """Divides the years of the documents' spans by the bits of the alternatives that they meet.
+
+    It returns ({bits: years}, the spans that have years of several such cases).
+    """
+    every = years_of_all(lists.segment)
+    of_years = [(bit, one) for bit, one in asked if every and _is_of_years(one)]
+    cases = classes_of(every, [(bit, passing_of(lists, one)(every)) for bit, one in of_years])
+    spans = lists.segment.columns.spans if len(cases) > 1 else ()
+    return cases, {
+        span for span in spans if all(years_of_span(span) & ~some for some in cases.values())
+    }
+
+
+def groups_of(
+    lists: Lists, asked: list[tuple[int, Alternative]], mixed: int = 0
+) -> dict[int, bytes]:
     """Divides the searched documents into groups by the alternatives that their fields satisfy.
 
     `asked` has each alternative with a bit. The result has each group's ranges of nodes, by the
-    bits that it satisfies.
+    bits that it satisfies. Documents whose spans may satisfy more also get the bit `mixed`.
     """
-    key = "groups", repr((asked, lists.reader.documents))
-    return lists.segment.derived(key, lambda: _groups(lists, asked))
+    key = "groups", repr((asked, mixed, lists.reader.documents))
+    return lists.segment.derived(key, lambda: _groups(lists, asked, mixed))
 
 
-def _groups(lists: Lists, asked: list[tuple[int, Alternative]]) -> _Groups:
+def _groups(lists: Lists, asked: list[tuple[int, Alternative]], mixed: int) -> _Groups:
     allowed = lists.reader.allowed()
     searched = [0, lists.reader.size()] if allowed is None else array("I", allowed)
     found = [(bit, bounds) for bit, one in asked for bounds in _bounds(lists, one)]
+    if (
+        mixed
+        and (spans := _cases(lists, asked)[1])
+        and (years := lists.segment.columns.stored(YEAR))
+    ):
+        found.append((mixed, years.bounds(spans.__contains__)))
     each = [searched, *(bounds for _, bounds in found)]
 
     def changes(at: int) -> Iterator[tuple[int, int]]:
@@ -99,9 +175,10 @@ def _groups(lists: Lists, asked: list[tuple[int, Alternative]]) -> _Groups:
     return _Groups({bits: own.tobytes() for bits, own in ranges.items()})
 
 
-def divided(lists: Lists, query: Query, options: Options) -> list[Group]:
+def divided(lists: Lists, query: Query, options: Options) -> list[list[Group]]:
     """Splits a segment's documents into groups by the keywords that their own fields satisfy.
 
+    Each item has the cases of the same documents, which are several only if they have spans.
     Documents whose fields hold something unwanted are left out. Without `within`, a filter also is
     a keyword wherever no document satisfies it, since it then decides which fragments are hits.
     """
@@ -111,6 +188,7 @@ def divided(lists: Lists, query: Query, options: Options) -> list[Group]:
         for at, keyword in enumerate(query.keywords)
         if (values := keyword.filter) and holders_name(segment, values.name)
     }
+    mixed = 2 * unwanted
     weighed = sum(of_elements) if has_within else 0
     # The filters that nothing but a document's own fields can satisfy
     required = sum(1 << at for at, one in enumerate(query.keywords) if one.filter) & ~weighed
@@ -128,19 +206,24 @@ def divided(lists: Lists, query: Query, options: Options) -> list[Group]:
         if not weighed >> at & 1 and is_of_documents(alternative)
     ]
 
-    def group(own: Lists, satisfied: int) -> Group:
+    def group(own: Lists, satisfied: int, years: Years = ALL) -> Group:
         # As a keyword, a filter also finds the values of cited works.
         bits = -1 if of_elements and segment.records.citations else weighed | satisfied
         filters = [values for bit, values in of_elements.items() if bits & bit]
-        return Group(own, weighed | satisfied, filters)
+        return Group(own, weighed | satisfied, filters, years)
+
+    def cases(bits: int, ranges: bytes) -> list[Group]:
+        own = Lists(lists.reader.narrowed(ranges), lists.tokenizer, lists.budget, lists.text_only)
+        by_bits: dict[int, Years] = defaultdict(int)
+        for more, years in _cases(lists, asked)[0].items() if bits & mixed else [(0, ALL)]:
+            by_bits[bits & ~mixed | more] |= years
+        return [
+            group(own, satisfied, years)
+            for satisfied, years in sorted(by_bits.items(), reverse=True)
+            if satisfied & (unwanted | required) == required
+        ]
 
     if not asked:
-        return [] if required else [group(lists, 0)]
-    return [
-        group(
-            Lists(lists.reader.narrowed(ranges), lists.tokenizer, lists.budget, lists.text_only),
-            bits,
-        )
-        for bits, ranges in sorted(groups_of(lists, asked).items(), reverse=True)
-        if bits & (unwanted | required) == required
-    ]
+        return [] if required else [[group(lists, 0)]]
+    groups = sorted(groups_of(lists, asked, mixed).items(), key=lambda pair: -(pair[0] & ~mixed))
+    return list(filter(None, itertools.starmap(cases, groups)))

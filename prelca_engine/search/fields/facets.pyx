@@ -11,9 +11,12 @@ from prelca_engine.search.collectors.collector cimport Collector
 from prelca_engine.search.collectors.count cimport Count, CountCollector, Tally, without_noise
 from prelca_engine.search.collectors.top_k cimport rounded
 from prelca_engine.search.fields.field cimport Field
-from prelca_engine.search.fields.weigher cimport Borrowed, Shares, Weigher
+from prelca_engine.search.fields.numbering cimport Numbering
+from prelca_engine.search.fields.weigher cimport Borrowed, Share, Shares, Weigher
 
 from functools import partial
+
+from prelca_engine.search.fields.years import EVERY, cells_of, runs_of, year_named
 
 
 cdef extern from "Python.h":
@@ -95,9 +98,15 @@ cdef class SegmentFacet:
     cdef Shares shares
     cdef uint64_t version
 
+    # Where a hit may be of several cases (see plan/mixture.py): what gives them, and their Weighers
+    cdef object cases_at
+    cdef dict of_cases
+
     def __cinit__(self, FacetRows rows not None, tuple within, bound, at, Budget budget):
         field = Field(bound.lists(at, budget), rows.name, within)
         self.rows, self.weigher = rows, Weigher(field, partial(bound.conditions_at, at, budget))
+        if bound.has_mixed_cases(at, budget):
+            self.cases_at, self.of_cases = partial(bound.cases_at, at), {}
 
     def __dealloc__(self):
         release_items(&self.by_number)
@@ -114,7 +123,36 @@ cdef class SegmentFacet:
             self.by_number.items[value].expected += hits.expected * shares.items[at].probability
         return 0
 
+    cdef int count_cases(self, double probability, NodeId node) except -1 with gil:
+        """Counts a hit once for each value that it has in any of its cases."""
+        cdef Numbering numbering = self.weigher.field.numbering
+        cdef Weigher weigher
+        cdef Share share
+        cdef Shares one = Shares(&share, 1, 1)
+        chances, of_years = {}, []
+        for case, weight in self.cases_at(node):
+            if case not in self.of_cases:
+                field = Field(self.weigher.field.lists, self.rows.name, self.weigher.field.within)
+                self.of_cases[case] = Weigher(field, case.conditions.at)
+            weigher = self.of_cases[case]
+            weigher.weigh(node)
+            for share in weigher.shares.items[:weigher.shares.count]:
+                value = weigher.field.numbering.values[share.value]
+                years = weigher.field.has_spans and (year_named(value) if isinstance(value, str) else value)
+                if years:
+                    of_years.append((years, weight * share.probability))
+                else:
+                    number = numbering.number_of(value)
+                    chances[number] = chances.get(number, 0) + weight * share.probability
+        for cell in cells_of([years for years, _ in of_years]):
+            chances[numbering.number_of_years(cell)] = sum([own for years, own in of_years if years & cell])
+        for share.value, share.probability in chances.items():
+            self.add(&one, Tally(1, probability))
+        return 0
+
     cdef inline int count(self, double probability, NodeId node) except -1 nogil:
+        if self.cases_at is not None:
+            return self.count_cases(probability, node)
         self.weigher.weigh(node)
         if not self.weigher.version:
             return self.add(self.weigher.shares, Tally(1, probability))
@@ -128,12 +166,35 @@ cdef class SegmentFacet:
 
     cdef int finish(self) except -1:
         """Adds the tallies of the values to the facet's rows."""
-        cdef list values = self.weigher.field.numbering.values
+        cdef Numbering numbering = self.weigher.field.numbering
         cdef size_t number
         self.add(&self.shares, self.alike)
         for number in range(1, self.by_number.count):
-            if self.by_number.items[number].total:
-                self.rows.add(values[number], self.by_number.items[number])
+            if self.by_number.items[number].total and not numbering.is_span(number):
+                self.rows.add(numbering.values[number], self.by_number.items[number])
+        return self.spread_spans(numbering) if numbering.fractions.count else 0
+
+    cdef int spread_spans(self, Numbering numbering) except -1:
+        """Adds each span's tally to the rows of all its years."""
+        cdef Tallies by_year = Tallies(NULL, 0, 0)
+        cdef size_t number, at
+        cdef int first = EVERY.stop
+        runs = [(number, run) for number in range(self.by_number.count) if numbering.is_span(number)
+                for run in runs_of(numbering.values[number])]
+        for _, run in runs:
+            first = min(first, run.start)
+        try:
+            for number, run in runs:
+                while by_year.count < <size_t>(run.stop - first):
+                    append(&by_year, Tally(0, 0))
+                for at in range(<size_t>(run.start - first), <size_t>(run.stop - first)):
+                    by_year.items[at].total += self.by_number.items[number].total
+                    by_year.items[at].expected += self.by_number.items[number].expected
+            for at in range(by_year.count):
+                if by_year.items[at].total:
+                    self.rows.add(str(first + <int>at), by_year.items[at])
+        finally:
+            release_items(&by_year)
         return 0
 
 

@@ -71,7 +71,11 @@ cdef class Field:
     cdef bint is_exact
     cdef object lists, name, within, holders
     cdef Column of_documents
-    cdef Numbers document_values  # for each value of that column, 1 + its number, or 0
+    # For each value of that column: 0, or 1 + where its numbers start in `document_numbers`. There
+    # NO_VALUE ends them.
+    cdef Numbers document_values, document_numbers
+    cdef bint has_spans, has_spans_of_documents
+    cdef object years  # those in which a document's span is taken to be
     cdef ColumnValues column
     cdef Rereader listed  # the holders, where they have no column
     cdef Rereader units  # the elements that `within` names
@@ -87,3 +91,4 @@ cdef class Field:
     cdef int find(self, NodeId hit) except -1 nogil
     cdef double chance_in_hit(self, NodeId node, uint32_t* group) except -1 nogil
     cdef stored_text(self)
+    cdef int keep_years(self, years) except -1

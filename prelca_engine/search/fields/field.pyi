@@ -1,9 +1,9 @@
-from collections.abc import Callable
 from typing import Self, final
 
 from ...interruptions import Check
 from ...segments.segment import Segment
 from ..postings.lists import Lists
+from ..query.values import Range
 
 @final
 class Nesting:
@@ -16,6 +16,6 @@ class Field:
         lists: Lists,
         name: str,
         within: tuple[str, ...],
-        test: Callable[[str], object] | None = None,
+        wanted: Range | None = None,
         is_exact: bool = True,
     ) -> Self: ...

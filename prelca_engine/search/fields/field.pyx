@@ -19,9 +19,11 @@ from prelca_engine.records.runs cimport MOST_LEVEL, NESTING_BYTES, REPEAT_BYTES
 from prelca_engine.search.budget cimport spend
 from prelca_engine.search.fields.numbering cimport FAILS, NO_VALUE
 
-from prelca_engine.records.directory import NESTING, REPEATS_COLUMN
+from prelca_engine.records.directory import NESTING, REPEATS_COLUMN, YEAR
 from prelca_engine.search.fields.holders import HOLDER_MARKS, Holders, holders_name
 from prelca_engine.search.fields.stored_nesting import StoredNesting
+from prelca_engine.search.fields.years import ALL, passing_range, years_of_span
+from prelca_engine.segments.parts.columns import BETWEEN_VALUES
 
 cdef enum:
     MOST_SHOWN = 10_000  # the most holders that are read to show a hit's values, or to sort it
@@ -300,17 +302,29 @@ cdef bint find_inherited(Field field, NodeId hit) except -1 nogil:
     return False
 
 
+cdef int number_document_values(Field field, uint32_t stored) except -1 with gil:
+    cdef size_t start = field.document_numbers.count
+    cdef uint32_t number
+    for value in field.of_documents.values[stored].split(BETWEEN_VALUES):
+        span = field.has_spans_of_documents and years_of_span(value)
+        number = field.numbering.number_of_years(span & field.years) if span else field.numbering.number_of(value)
+        if number != NO_VALUE and (field.numbering.test is None or number != FAILS):
+            append(&field.document_numbers, number)
+    append(&field.document_numbers, NO_VALUE)
+    field.document_values.items[stored] = start + 1
+    return 0
+
+
 cdef inline int find_of_document(Field field, NodeId hit) except -1 nogil:
-    cdef uint32_t stored = 0 if field.of_documents is None else field.of_documents.number_at(hit), number
+    cdef uint32_t stored = 0 if field.of_documents is None else field.of_documents.number_at(hit)
     if stored == 0:
         return 0
     if field.document_values.items[stored] == 0:
-        with gil:
-            number = field.numbering.number_of(field.of_documents.values[stored])
-            field.document_values.items[stored] = number + 1
-    number = field.document_values.items[stored] - 1
-    if number != NO_VALUE and (field.numbering.test is None or number != FAILS):
-        append(&field.own, Source(hit, number, hit, END, 1))
+        number_document_values(field, stored)
+    cdef const uint32_t* number = field.document_numbers.items + field.document_values.items[stored] - 1
+    while number[0] != NO_VALUE:
+        append(&field.own, Source(hit, number[0], hit, END, 1))
+        number += 1
     return 0
 
 
@@ -318,19 +332,22 @@ cdef inline int find_of_document(Field field, NodeId hit) except -1 nogil:
 cdef class Field:
     """A reader of one field in one segment, for one thread.
 
-    `within` has the names of the hits' elements, none of which passes on its values. With a `test`,
-    only the values that pass it are found. Unless `is_exact`, only a hit's first holders and their
-    likeliest texts are read.
+    `within` has the names of the hits' elements, none of which passes on its values. With a Range
+    as `wanted`, only the values in it are found. Unless `is_exact`, only a hit's first holders and
+    their likeliest texts are read.
     """
 
-    def __cinit__(self, lists, name, tuple within not None, test=None, bint is_exact=True):
+    def __cinit__(self, lists, name, tuple within not None, wanted=None, bint is_exact=True):
         segment = lists.segment
         self.lists, self.name, self.within, self.is_exact = lists, name, within, is_exact
-        self.numbering, self.budget = Numbering(test), <Budget?>lists.budget
-        self.of_documents = segment.columns.get(name)
+        self.has_spans_of_documents = name.lower() == YEAR and bool(segment.columns.spans)
+        self.has_spans = self.has_spans_of_documents or (name == YEAR and segment.records.has_spans)
+        passing = passing_range(wanted) if wanted and self.has_spans else None
+        self.numbering = Numbering(wanted and wanted.test(), passing, self.has_spans)
+        self.of_documents, self.budget = segment.columns.get(name), <Budget?>lists.budget
         if self.of_documents is not None:
             reserve_items(&self.document_values, len(self.of_documents.values))
-            memset(self.document_values.items, 0, len(self.of_documents.values) * sizeof(uint32_t))
+        self.keep_years(ALL)
         name = holders_name(segment, name)
         if name is None:
             self.bare_stop = END
@@ -356,6 +373,14 @@ cdef class Field:
         free(self.inherited)
         release_items(&self.own)
         release_items(&self.document_values)
+        release_items(&self.document_numbers)
+
+    cdef int keep_years(self, years) except -1:
+        """Takes the documents' spans to be in some years, from the next hit on."""
+        if years != self.years and self.of_documents is not None:
+            memset(self.document_values.items, 0, len(self.of_documents.values) * sizeof(uint32_t))
+            self.years, self.document_numbers.count = years, 0
+        return 0
 
     cdef double chance_in_hit(self, NodeId node, uint32_t* group) except -1 nogil:
         """Returns the probability of a node in the last hit, given the hit, and sets its group."""

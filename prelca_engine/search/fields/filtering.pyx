@@ -1,8 +1,9 @@
-"""Keeps the hits whose values pass the filters, each in the worlds where they do."""
+"""Collectors that keep a hit only in some worlds: where it passes the filters, or is of a case."""
 
 cimport cython
 from cpython.ref cimport PyObject
 
+from prelca_engine.format.columns cimport Column
 from prelca_engine.format.common.arrays cimport append, release_items
 from prelca_engine.format.tree.skeleton cimport NodeId
 from prelca_engine.search.collectors.collector cimport Collector
@@ -10,43 +11,23 @@ from prelca_engine.search.fields.field cimport Field
 from prelca_engine.search.fields.weigher cimport Borrowed, Weigher
 from prelca_engine.search.postings.cursors cimport Cursor
 
-
-def _weigher(conditions, size_t at):
-    """Returns the Weigher of one filter, whose conditions have the filters before it."""
-    one, given = conditions.filters[at], conditions._replace(filters=conditions.filters[:at])
-    return Weigher(Field(conditions.lists, one.name, conditions.within, one.test()), given.at)
+from prelca_engine.search.fields.years import years_of_span
 
 
-@cython.final
-cdef class FilterCollector(Collector):
-    """A collector that weighs the filters of some Conditions, and hands the hits on to another."""
+cdef class Narrowing(Collector):
+    """A collector that hands each hit on to another, with a share of its probability."""
 
     cdef Collector collector
-    cdef list held
-    cdef Borrowed weighers
 
-    def __cinit__(self, Collector collector not None, conditions):
+    def __cinit__(self, Collector collector not None, *_):
         self.collector = collector
         self.min_competitive, self.version = collector.min_competitive, collector.version
-        self.held = [_weigher(conditions, at) for at in range(len(conditions.filters))]
-        for weigher in self.held:
-            append(&self.weighers, <PyObject*>weigher)
-
-    def __dealloc__(self):
-        release_items(&self.weighers)
 
     cdef double passing(self, NodeId hit) except -1 nogil:
-        cdef double probability = 1
-        cdef size_t at
-        for at in range(self.weighers.count):
-            (<Weigher>self.weighers.items[at]).weigh(hit)
-            if not (<Weigher>self.weighers.items[at]).shares.count:
-                return 0
-            probability *= (<Weigher>self.weighers.items[at]).shares.items.probability
-        return probability
+        return 1
 
     def share(self, NodeId hit):
-        """Returns the probability that a node passes all the filters, given that it is a hit."""
+        """Returns the probability that a node is kept, given that it is a hit."""
         return self.passing(hit)
 
     cdef int collect(self, double probability, int ancestors, NodeId node) except -1 nogil:
@@ -65,3 +46,59 @@ cdef class FilterCollector(Collector):
 
     cpdef Cursor candidates(self):
         return self.collector.candidates()
+
+
+def _weigher(conditions, size_t at):
+    """Returns the Weigher of one filter, whose conditions have the filters before it."""
+    one, given = conditions.filters[at], conditions._replace(filters=conditions.filters[:at])
+    return Weigher(Field(conditions.lists, one.name, conditions.within, one), given.at)
+
+
+@cython.final
+cdef class FilterCollector(Narrowing):
+    """A collector that weighs the filters of some Conditions."""
+
+    cdef list held
+    cdef Borrowed weighers
+
+    def __cinit__(self, collector, conditions):
+        self.held = [_weigher(conditions, at) for at in range(len(conditions.filters))]
+        for weigher in self.held:
+            append(&self.weighers, <PyObject*>weigher)
+
+    def __dealloc__(self):
+        release_items(&self.weighers)
+
+    cdef double passing(self, NodeId hit) except -1 nogil:
+        cdef double probability = 1
+        cdef size_t at
+        for at in range(self.weighers.count):
+            (<Weigher>self.weighers.items[at]).weigh(hit)
+            if not (<Weigher>self.weighers.items[at]).shares.count:
+                return 0
+            probability *= (<Weigher>self.weighers.items[at]).shares.items.probability
+        return probability
+
+
+@cython.final
+cdef class CaseCollector(Narrowing):
+    """A collector that keeps a hit in the worlds where its document's span is in some `years`.
+
+    `column` is the documents' column of `year`.
+    """
+
+    cdef Column column
+    cdef object years
+    cdef size_t number  # that of the last document's value, whose share is `last`
+    cdef double last
+
+    def __cinit__(self, collector, Column column not None, years):
+        self.column, self.years = column, years
+
+    cdef double passing(self, NodeId hit) except -1 nogil:
+        cdef size_t number = self.column.number_at(hit)
+        if number != self.number:
+            with gil:
+                span = years_of_span(self.column.values[number])
+                self.number, self.last = number, (span & self.years).bit_count() / (span.bit_count() or 1)
+        return self.last

@@ -9,19 +9,33 @@ from prelca_engine.format.node_columns cimport NodeColumnReader
 cdef enum:
     NO_VALUE = 0  # the number of the empty text
     PASSES = 1  # with a test, every other text has one of these two numbers
-    FAILS = 2
+    FAILS = 2  # and a span that the test cuts has a higher one
+
+
+cdef struct Fractions:
+    double* items
+    size_t count, capacity
 
 
 cdef class Numbering:
-    cdef readonly list values  # by their numbers, unless there is a test
+    cdef readonly list values  # by their numbers: a text, or a span's Years. A test's texts are not
     cdef dict numbers
-    cdef object test
+    cdef object test, passing
+    cdef bint spreads
+    # For a span's number: the probability of each of its years, or with a test that of passing it.
+    # For other numbers it is 0, or missing.
+    cdef Fractions fractions
     # The stored texts that were seen, with their numbers. They spare the GIL in each further block.
     cdef Strings stored
     cdef Numbers of_stored
 
     cpdef long long number_of(self, str value) except -1
     cdef long long number_of_stored(self, Text text) except -1 nogil
+    cdef long long number_of_years(self, years) except -1
+    cdef str text_of(self, size_t number)
+
+    cdef inline bint is_span(self, size_t number) noexcept nogil:
+        return number < self.fractions.count and self.fractions.items[number] > 0
 
 
 cdef class ColumnValues:

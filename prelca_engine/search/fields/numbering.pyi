@@ -7,16 +7,26 @@ from ..postings.cursors import Cursor
 
 @final
 class Numbering:
-    values: list[str]
-    def __new__(cls, test: Callable[[str], object] | None = None) -> Self: ...
+    values: list[str | int]
+    def __new__(
+        cls,
+        test: Callable[[str], object] | None = None,
+        passing: Callable[[int], int] | None = None,
+        spreads: bool = False,
+    ) -> Self: ...
     def number_of(self, value: str) -> int: ...
 
 @final
 class ColumnValues:
     def __new__(cls, reader: NodeColumnReader, numbering: Numbering | None) -> Self: ...
+    def value_at(self, node: int) -> str | int: ...
 
 @final
 class ValueCursor(Cursor):
     def __new__(
-        cls, reader: NodeColumnReader, numbering: Numbering | None, budget: Budget
+        cls,
+        reader: NodeColumnReader,
+        numbering: Numbering | None,
+        budget: Budget,
+        of_cuts: bool = False,
     ) -> Self: ...

@@ -19,8 +19,10 @@ from prelca_engine.search.fields.numbering cimport NO_VALUE, ColumnValues, Numbe
 from prelca_engine.search.fields.weigher cimport Share, Shares, Weigher
 from prelca_engine.search.postings.cursors cimport Cursor
 
+from prelca_engine.records.directory import YEAR
 from prelca_engine.search.fields.conditions import Conditions
 from prelca_engine.search.fields.holders import holders_name
+from prelca_engine.search.fields.years import first_of, texts_of, year_named
 from prelca_engine.search.query.values import sort_key
 from prelca_engine.search.records.units import record_units
 
@@ -35,11 +37,6 @@ cdef size_t FEW = 16  # a hit with more values is weighed without a look at each
 cdef Py_ssize_t AHEAD = 256  # the most entries of a column that one move passes over
 cdef size_t MOST_STANDINGS = 1024  # with more values than this, passing over records does not pay
 cdef size_t VALUES_KEPT = 8192  # after this many more values, a reader forgets those it has seen
-
-
-cdef inline bint precedes(const Share* a, const Share* b) noexcept nogil:
-    cdef double first = rounded(a.probability), second = rounded(b.probability)
-    return first > second or (first == second and a.node < b.node)
 
 
 @cython.final
@@ -69,6 +66,17 @@ cdef class RankedValues:
         self.most_values = VALUES_KEPT + 2 * len(self.weigher.field.numbering.values)
         return self.weigher.shares
 
+    cdef start_of(self, const Share* share):
+        """Returns what breaks a tie between the values of one node: the first of a span's years."""
+        value = self.weigher.field.numbering.values[share.value]
+        return self.weigher.field.has_spans and first_of(year_named(value) if isinstance(value, str) else value)
+
+    cdef bint precedes(self, const Share* a, const Share* b) except -1:
+        cdef double first = rounded(a.probability), second = rounded(b.probability)
+        if first != second or a.node != b.node:
+            return first > second or (first == second and a.node < b.node)
+        return self.start_of(a) < self.start_of(b)
+
     cdef str first(self, NodeId node):
         """Returns a node's likeliest value, or "" if it has none."""
         cdef const Shares* shares = self.shares_of(node)
@@ -76,9 +84,9 @@ cdef class RankedValues:
         if self.weigher.version and self.weigher.version == self.version:
             return self.likeliest
         for at in range(1, shares.count):
-            if precedes(shares.items + at, shares.items + best):
+            if self.precedes(shares.items + at, shares.items + best):
                 best = at
-        value = self.weigher.field.numbering.values[shares.items[best].value if shares.count else 0]
+        value = self.weigher.field.numbering.text_of(shares.items[best].value if shares.count else 0)
         if self.weigher.version:
             self.version, self.likeliest = self.weigher.version, value
         return value
@@ -87,9 +95,10 @@ cdef class RankedValues:
         """Returns a list of a node's values, which is empty if it has none."""
         cdef const Shares* shares = self.shares_of(node)
         cdef size_t at
-        ranked = sorted([(-rounded(shares.items[at].probability), shares.items[at].node, at)
-                         for at in range(shares.count)])
-        return [self.weigher.field.numbering.values[shares.items[at].value] for _, _, at in ranked]
+        ranked = sorted([(-rounded(shares.items[at].probability), shares.items[at].node,
+                          self.start_of(shares.items + at), at) for at in range(shares.count)])
+        values = [self.weigher.field.numbering.values[shares.items[at].value] for _, _, _, at in ranked]
+        return [text for value in values for text in ([value] if isinstance(value, str) else texts_of(value))]
 
 
 @cython.final
@@ -117,7 +126,7 @@ cdef class Standings:
             put_byte(&self.known, UNKNOWN)
         if self.known.data[value] == UNKNOWN:
             with gil:
-                self.known.data[value] = self.manager.standing(self.numbering.values[value])
+                self.known.data[value] = self.manager.standing(self.numbering.text_of(value))
         return self.known.data[value]
 
 
@@ -180,6 +189,8 @@ cdef class FieldOrderCollector(Collector):
         listed = segment.records.field_column(name)
         if listed is None or listed.is_loose or segment.columns.get(self.values.name):
             return None  # a record may have a value that is not in its part of the column
+        if self.manager.descending and name == YEAR and segment.records.has_spans:
+            return None  # or a later year than any of its spans starts with
         return RankingRecords(self.manager, segment.records.column(name, check), segment.records.table(check))
 
     cdef inline bint may_rank(self, double probability, NodeId node) except -1 nogil:
@@ -193,6 +204,8 @@ cdef class FieldOrderCollector(Collector):
         for at in range(sources.count):
             if sources.items[at].value == PARTIAL or at == FEW:
                 return True
+            if sources.count > 1 and self.field.numbering.is_span(sources.items[at].value):
+                return True  # where it overlaps another, a later year than its first is the likeliest
             best = min(best, self.standings.of(sources.items[at].value))
         return best == BEFORE or (best == LEVEL and probability >= self.manager.least_if_level)
 

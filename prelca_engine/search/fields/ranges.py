@@ -7,13 +7,14 @@ from collections.abc import Callable
 from ...records.directory import YEAR
 from ..budget import Budget
 from ..postings.cursors import Cursor, Rereader
-from ..postings.lists import END, Lists, NodeList, union
+from ..postings.lists import END, Lists, NodeList, in_ranges, union
 from ..postings.node_sets import ComputedCursor
-from ..query.keywords import Keyword
-from .documents import value_test
+from ..query.keywords import Alternative, Keyword
+from .documents import passing_of, value_test
 from .holders import HOLDER_MARKS, Holders, holders_name
 from .numbering import Numbering, ValueCursor
 from .readings import Tree, as_value, too_uncertain
+from .spans import Cut, CuttingList
 
 Test = Callable[[str], object]
 
@@ -89,22 +90,27 @@ class _InRange:
         return [holder + at for bit, at in enumerate(texts) if deciding >> bit & 1]
 
 
-def _in_column(lists: Lists, name: str, size: int, numbering: Numbering | None) -> NodeList:
+def _in_column(
+    lists: Lists, name: str, size: int, numbering: Numbering | None, of_cuts: bool = False
+) -> NodeList:
     """Returns the list of the entries of a field's column that a ValueCursor gives."""
 
     def open(budget: Budget) -> Cursor:
         column = lists.segment.records.column(name, budget.check)
         assert column
-        return ValueCursor(column, numbering, budget)
+        return ValueCursor(column, numbering, budget, of_cuts)
 
     return NodeList(size, open)
 
 
-def _passing(lists: Lists, name: str, test: Test) -> list[NodeList]:
-    """Returns lists that together have the nodes whose values of a field pass a test."""
+def _passing(lists: Lists, name: str, test: Test, numbering: Numbering) -> list[NodeList]:
+    """Returns lists that together have the nodes whose values of a field surely pass a test.
+
+    The last is that of the values which only the stored text has.
+    """
     found = []
     if column := lists.segment.records.field_column(name):
-        found.append(_in_column(lists, name, column.entries - column.unread, Numbering(test)))
+        found.append(_in_column(lists, name, column.entries - column.unread, numbering))
         unread = _in_column(lists, name, column.unread, None)
     else:
         unread = lists.of_names([name], HOLDER_MARKS)
@@ -115,15 +121,38 @@ def _passing(lists: Lists, name: str, test: Test) -> list[NodeList]:
     return [*found, NodeList(unread.size, open)]
 
 
-def nodes_holding(lists: Lists, keyword: Keyword) -> NodeList:
-    """Returns the list of the nodes that hold a keyword: a word, phrase or range of values."""
-    found = [lists.of_keyword(keyword)]
+def _of_values(lists: Lists, one: Alternative) -> tuple[list[NodeList], Cut | None]:
+    """Returns (the lists of the values that meet an alternative, the spans that it cuts or None).
+
+    A word has such lists only in `year`, since no posting has the years of dates.
+    """
+    records, asked = lists.segment.records, one.range.name if one.range else YEAR
+    is_of_values = one.range or (one.fields == (YEAR,) and records.has_dates)
+    if not (is_of_values and (name := holders_name(lists.segment, asked))):
+        return [], None
+    test, spreads = value_test(lists, one), asked == YEAR and records.has_spans
+    passing = passing_of(lists, one) if spreads else None
+    numbering = Numbering(test, passing, spreads)
+    found, fields = _passing(lists, name, test, numbering), one.fields if one.range else ()
+    found = [lists.in_fields(nodes, fields) for nodes in found[: None if one.range else -1]]
+    if not passing:
+        return found, None
+    spans = _in_column(lists, name, records.directory.spans, numbering, True)
+    return found, Cut(lists.in_fields(spans, fields), passing)
+
+
+def nodes_holding(lists: Lists, keyword: Keyword, ranges: bytes | None = None) -> NodeList:
+    """Returns the list of the nodes that may hold a keyword: a word, phrase or range of values.
+
+    `ranges` narrows it, as in `in_ranges`.
+    """
+    found, cuts = [lists.of_keyword(keyword)], []
     for one in keyword.alternatives:
-        if one.range:
-            name = holders_name(lists.segment, one.range.name)
-            passing = _passing(lists, name, one.range.test()) if name else []
-            found += [lists.in_fields(nodes, one.fields) for nodes in passing]
-        elif one.fields == (YEAR,) and lists.segment.records.has_dates:
-            # No posting has the years of dates.
-            found += _passing(lists, YEAR, value_test(lists, one))[:-1]
-    return union([nodes for nodes in found if nodes.size]) if found[1:] else found[0]
+        if one.range or one.fields:
+            of_values, cut = _of_values(lists, one)
+            found += of_values
+            cuts += [cut._replace(nodes=in_ranges(cut.nodes, ranges))] if cut else []
+    certain = in_ranges(
+        union([one for one in found if one.size]) if found[1:] else found[0], ranges
+    )
+    return CuttingList(certain, cuts) if cuts else certain

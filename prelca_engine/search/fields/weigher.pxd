@@ -6,12 +6,13 @@ from prelca_engine.format.common.buffers cimport Buffer
 from prelca_engine.format.tree.skeleton cimport NodeId
 from prelca_engine.search.fields.field cimport Field
 from prelca_engine.search.fields.value_tree cimport ValueTree
+from prelca_engine.search.postings.cursors cimport Rereader
 
 
 cdef struct Share:
     uint32_t value  # its number
     NodeId node  # the first node that gives it
-    double probability
+    double probability  # for a span: that of each of its years
 
 
 cdef struct Shares:
@@ -42,5 +43,7 @@ cdef class Weigher:
     cdef size_t keywords
     cdef Borrowed filters  # their Fields
     cdef ValueTree tree
+    cdef object cut_spans  # the CutSpans of the keywords, or None
+    cdef Rereader cut_nodes  # their nodes
 
     cdef int weigh(self, NodeId hit) except -1 nogil

@@ -1,7 +1,8 @@
 """Finds the probability of each of a hit's values, given that it is a hit.
 
 Most values are certain, or independent of the keywords, and need no more than their own path. The
-others go to the stack, in value_tree.pyx.
+others go to the stack, in value_tree.pyx. A span of years goes there as a MUX, unless no condition
+cuts it and it is certain or the only value.
 """
 
 cimport cython
@@ -15,9 +16,13 @@ from prelca_engine.search.budget cimport spend
 from prelca_engine.search.fields.field cimport PARTIAL, Source, Sources
 from prelca_engine.search.fields.numbering cimport FAILS, PASSES
 from prelca_engine.search.fields.value_tree cimport Mark
-from prelca_engine.search.postings.cursors cimport Rereader
+
+from collections import Counter
 
 from prelca_engine.search.fields.holders import WEIGHED
+from prelca_engine.search.fields.readings import too_uncertain
+from prelca_engine.search.fields.spans import Span, cells_among, certain_of, cut_spans
+from prelca_engine.search.fields.years import cells_of, chance_of_any, year_named
 
 cdef enum:
     FEW = 64  # up to this many pairs of a source and a posting are compared, to spare the stack
@@ -37,11 +42,20 @@ cdef inline Share* share_of(Weigher weigher, Shares* shares, uint32_t value, Nod
     return shares.items + place - 1
 
 
-cdef inline bint is_sure(const Sources* sources) noexcept nogil:
-    """Says whether a filter passes in every world, given the sources that pass it."""
+cdef inline bint is_sure(Field field) noexcept nogil:
+    """Says whether a filter passes in every world, given the sources that may pass it."""
     cdef size_t at
-    for at in range(sources.count):
-        if sources.items[at].chance == 1 and sources.items[at].value != PARTIAL:
+    for at in range(field.sources.count):
+        if field.sources.items[at].chance == 1 and field.sources.items[at].value == PASSES:
+            return True
+    return False
+
+
+cdef inline bint has_span(Field field) noexcept nogil:
+    """Says whether any of the sources that a field has found is a span."""
+    cdef size_t at
+    for at in range(field.sources.count if field.has_spans else 0):
+        if field.numbering.is_span(field.sources.items[at].value):
             return True
     return False
 
@@ -52,8 +66,13 @@ cdef int prepare(Weigher weigher, NodeId hit) except -1 with gil:
     if conditions is not weigher.conditions:
         budget, lists = weigher.field.budget, conditions.lists
         unwanted = [conditions.unwanted] if conditions.unwanted else []
-        readers = [Rereader(nodes, budget) for nodes in (*conditions.keywords, *unwanted)]
-        fields = [Field(lists, one.name, conditions.within, one.test()) for one in conditions.filters]
+        readers = [Rereader(certain_of(nodes), budget) for nodes in (*conditions.keywords, *unwanted)]
+        fields = [Field(lists, one.name, conditions.within, one) for one in conditions.filters]
+        years = conditions.years_of_documents()
+        for one in (*fields, weigher.field):
+            (<Field>one).keep_years(years)
+        weigher.cut_spans = cut_spans(lists, conditions.keywords, conditions.unwanted, budget)
+        weigher.cut_nodes = weigher.cut_spans and weigher.cut_spans.nodes
         weigher.tree = ValueTree(len(conditions.keywords), conditions.semantics, budget)
         weigher.held, weigher.keywords = (readers, fields), len(conditions.keywords)
         weigher.lists.count = weigher.filters.count = weigher.key.size = 0
@@ -79,13 +98,24 @@ cdef long long open_filters(Weigher weigher, NodeId hit, bint* is_joint) except 
     is_joint[0] = weigher.field.overlaps
     for at in range(weigher.filters.count):
         (<Field>weigher.filters.items[at]).find(hit)
-        if not is_sure(&(<Field>weigher.filters.items[at]).sources):
+        if not is_sure(<Field>weigher.filters.items[at]):
             is_joint[0] |= (<Field>weigher.filters.items[at]).overlaps
             if ((<Field>weigher.filters.items[at]).stamp == 0) == (weigher.field.stamp == 0):
                 near |= bit_of_filter(weigher, at)
             else:
                 far |= bit_of_filter(weigher, at)
     return near | far if is_joint[0] else near
+
+
+cdef inline bint cuts_a_span(Weigher weigher, NodeId hit, uint32_t filters, bint is_outside) except -1 nogil:
+    """Says whether one of these filters cuts a span, or a keyword one in the hit."""
+    cdef size_t at
+    for at in range(weigher.filters.count):
+        if filters & bit_of_filter(weigher, at) and has_span(<Field>weigher.filters.items[at]):
+            return True
+    if weigher.cut_nodes is None or is_outside or weigher.field.hit != hit:
+        return False
+    return weigher.cut_nodes.find(hit) < weigher.field.end
 
 
 cdef bint is_known(Weigher weigher, uint32_t filters) except -1 nogil:
@@ -150,18 +180,98 @@ cdef inline bint are_independent(Weigher weigher) except -1 nogil:
     return True
 
 
-cdef bint mark_sources(Weigher weigher, const Sources* sources, uint32_t bit) except -1 nogil:
-    """Marks a filter's sources with its bit, or else with their values. Says if any is PARTIAL."""
+cdef bint mark_sources(Weigher weigher, Field field, uint32_t bit, bint has_spans) except -1 nogil:
+    """Marks a filter's sources with its bit, or else with their values. Says if any is PARTIAL.
+
+    With `has_spans`, the spans are left to `mark_spans`.
+    """
     cdef const Source* source
     cdef bint has_parts = False
     cdef size_t at
-    for at in range(sources.count):
-        source = sources.items + at
+    for at in range(field.sources.count):
+        source = field.sources.items + at
         if source.value == PARTIAL:
             has_parts = True
-        else:
+        elif not (has_spans and field.numbering.is_span(source.value)):
             append(&weigher.tree.marks, Mark(source.node, bit, 0 if bit else source.value, 0, 1))
     return has_parts
+
+
+cdef dict fields_by_tag(Weigher weigher, uint32_t filters):
+    """Returns {tag: Field} for the field that is weighed and for some filters, whose tags are bits."""
+    cdef size_t at
+    fields = {WEIGHED: weigher.field}
+    for at in range(weigher.filters.count):
+        if filters & bit_of_filter(weigher, at):
+            fields[bit_of_filter(weigher, at)] = <Field>weigher.filters.items[at]
+    return fields
+
+
+cdef list plain_years(Weigher weigher, const Shares* shares):
+    """Returns the set of one year for each of the shares that are no spans, or else an empty set."""
+    cdef Share share
+    return [year_named(weigher.field.numbering.values[share.value]) for share in shares.items[:shares.count]]
+
+
+cdef int mark_spans(Weigher weigher, NodeId hit, uint32_t filters, bint is_outside,
+                    Shares* shares) except -1 with gil:
+    """Marks the worlds of each span that is weighed or cut, and adds the shares of their years."""
+    cdef Field field
+    cdef Source source
+    cdef Mark mark
+    spans, weighed, holders = {}, {}, set()
+    if weigher.cut_nodes is not None and not is_outside:
+        spans = {node: weigher.cut_spans.at(node) for node in weigher.cut_nodes.between(hit, weigher.field.end)}
+    for tag, field in fields_by_tag(weigher, filters).items():
+        for source in field.sources.items[:field.sources.count]:
+            if source.value == PARTIAL:
+                holders.add((source.holder, field.skeleton.end(source.holder)))
+            elif field.numbering.is_span(source.value):
+                years = field.numbering.values[source.value]
+                span = spans.setdefault(source.node, Span(years, []))
+                if field.numbering.test is not None:
+                    span.conditions.append((tag or weigher.tree.has_value, field.numbering.passing(years)))
+                if tag == WEIGHED:
+                    weighed[source.node] = span
+    for start, end in holders:
+        if any([start < node < end for node in spans]):
+            holder = next(weigher.field.stored_text().subtree(start))
+            raise too_uncertain(holder, "has a span of years in it that the query cuts")
+    field = weigher.field
+    cells = [] if field.numbering.test else cells_among(list(weighed.values()), plain_years(weigher, shares))
+    for mark.node, span in spans.items():
+        field.budget.check()
+        mark.world = 0
+        for mark.probability, bits, cell in span.worlds(cells if mark.node in weighed else ()):
+            mark.world, mark.bits = mark.world + 1, bits & ~weigher.tree.has_value
+            mark.value = PASSES if bits & weigher.tree.has_value else field.numbering.number_of_years(cell)
+            if mark.value:
+                share_of(weigher, shares, mark.value, mark.node)
+            append(&weigher.tree.marks, mark)
+    return 0
+
+
+cdef int add_certain_spans(Weigher weigher, Shares* shares) except -1 with gil:
+    """Adds the shares of the years of a hit's spans, all of which are certain and cut by nothing else."""
+    cdef Field field = weigher.field
+    cdef Source source
+    cdef Share* share
+    spans, nodes = Counter(), {}
+    for source in field.sources.items[:field.sources.count]:
+        if field.numbering.is_span(source.value):
+            spans[field.numbering.values[source.value]] += 1
+            nodes.setdefault(field.numbering.values[source.value], source.node)
+    every = sum(cells_of(spans))
+    if field.numbering.test is not None:
+        share = share_of(weigher, shares, PASSES, field.hit)
+        share.probability = share.probability or chance_of_any(spans, field.numbering.passing(every))
+        return 0
+    for cell in cells_of([*spans, *[year & every for year in plain_years(weigher, shares)]]):
+        field.budget.check()
+        node = next(node for span, node in nodes.items() if span & cell)
+        share = share_of(weigher, shares, field.numbering.number_of_years(cell), node)
+        share.probability = share.probability or chance_of_any(spans, cell & -cell)
+    return 0
 
 
 cdef int mark_worlds(Weigher weigher, NodeId hit, uint32_t filters, Shares* shares) except -1 with gil:
@@ -170,12 +280,7 @@ cdef int mark_worlds(Weigher weigher, NodeId hit, uint32_t filters, Shares* shar
     cdef Field field
     cdef Source source
     cdef Mark mark
-    cdef size_t at
-    fields = {WEIGHED: weigher.field}
-    for at in range(weigher.filters.count):
-        if filters & bit_of_filter(weigher, at):
-            fields[bit_of_filter(weigher, at)] = <Field>weigher.filters.items[at]
-    wanted = set()
+    fields, wanted = fields_by_tag(weigher, filters), set()
     for tag, field in fields.items():
         for source in field.sources.items[:field.sources.count]:
             if source.value == PARTIAL:
@@ -216,21 +321,23 @@ cdef list taken_before(list falling, end):
 
 
 cdef int weigh_on_the_stack(Weigher weigher, NodeId hit, uint32_t filters, bint is_inside,
-                            Shares* shares) except -1 nogil:
+                            bint is_outside, bint has_spans, Shares* shares) except -1 nogil:
     """Sets the shares that are not certain. The hit's postings must be marked.
 
-    `is_inside` says that all the sources lie in the hit.
+    `is_inside` says that all the sources lie in the hit, and `is_outside` that none depends on it.
     """
-    cdef bint has_parts = mark_sources(weigher, &weigher.field.sources, 0)
+    cdef bint has_parts = mark_sources(weigher, weigher.field, 0, has_spans)
     cdef size_t at, kept = 0
     cdef uint32_t bit
     for at in range(weigher.filters.count):
         bit = filters & bit_of_filter(weigher, at)
         if bit:
-            has_parts |= mark_sources(weigher, &(<Field>weigher.filters.items[at]).sources, bit)
+            has_parts |= mark_sources(weigher, <Field>weigher.filters.items[at], bit, has_spans)
     if has_parts:
         mark_worlds(weigher, hit, filters, shares)
-    if is_inside and weigher.field.is_in_table and not has_parts:
+    if has_spans:
+        mark_spans(weigher, hit, filters, is_outside, shares)
+    if is_inside and weigher.field.is_in_table and not (has_parts or has_spans):
         weigher.tree.build_from_choices(weigher.field.table)
     else:
         weigher.tree.build(weigher.field.skeleton, hit,
@@ -245,10 +352,11 @@ cdef int weigh_on_the_stack(Weigher weigher, NodeId hit, uint32_t filters, bint 
     return 0
 
 
-cdef inline int add_chances(Weigher weigher, Shares* shares) except -1 nogil:
+cdef inline int add_chances(Weigher weigher, Shares* shares, bint without_spans=False) except -1 nogil:
     """Sets each value's share to its likeliest source's chance, and says how far that is right.
 
     It returns 0 if all values are certain, 1 if each of the others has one source, and else 2.
+    `without_spans`, it adds no span, and returns 0 only if the spans are certain too.
     """
     cdef const Source* source
     cdef Share* share
@@ -259,12 +367,41 @@ cdef inline int add_chances(Weigher weigher, Shares* shares) except -1 nogil:
         source = weigher.field.sources.items + at
         if source.value == PARTIAL:
             doubt = 2
-            continue
-        share = share_of(weigher, shares, source.value, source.node)
-        if source.chance < 1 and share.probability < 1:
-            doubt = max(doubt, 2 if share.probability else 1)
-        share.probability = max(share.probability, source.chance)
+        elif without_spans and weigher.field.numbering.is_span(source.value):
+            doubt = max(doubt, 2 * (source.chance < 1))
+        else:
+            share = share_of(weigher, shares, source.value, source.node)
+            if source.chance < 1 and share.probability < 1:
+                doubt = max(doubt, 2 if share.probability else 1)
+            share.probability = max(share.probability, source.chance)
     return doubt
+
+
+cdef int weigh_jointly(Weigher weigher, NodeId hit, uint32_t filters, bint is_joint, bint has_spans,
+                       Shares* shares) except -1 nogil:
+    """Sets the shares of a hit whose values may depend on its keywords, or on these filters."""
+    cdef bint is_outside = weigher.field.stamp and not is_joint
+    cdef bint is_cut = cuts_a_span(weigher, hit, filters, is_outside)
+    cdef bint is_lone_span = has_spans and weigher.field.sources.count == 1 and not is_cut
+    has_spans &= not is_lone_span  # such a span is weighed as one value, and then spread
+    cdef int doubt = add_chances(weigher, shares, has_spans)
+    if is_cut and (doubt or has_spans):
+        doubt, has_spans = 2, True
+    weigher.tree.marks.count = 0
+    if doubt and not is_outside:
+        mark_postings(weigher, hit)
+    if doubt == 0 and has_spans:
+        add_certain_spans(weigher, shares)
+    elif doubt == 1 and not has_spans and is_implied(weigher):
+        shares.items.probability = 1
+    elif doubt and (doubt > 1 or has_spans or filters or is_joint or not are_independent(weigher)):
+        if is_outside or weigher.keywords == 0:
+            append(&weigher.tree.marks, Mark(hit, weigher.tree.stack.full, 0, 0, 1))
+        weigh_on_the_stack(weigher, hit, filters, not (weigher.field.stamp or is_joint), is_outside,
+                           has_spans, shares)
+    if is_lone_span and shares.count:
+        shares.items.probability *= weigher.field.numbering.fractions.items[shares.items.value]
+    return 0
 
 
 @cython.final
@@ -292,36 +429,24 @@ cdef class Weigher:
         cdef Shares* shares = &self.own
         cdef uint32_t filters
         cdef bint is_joint
-        cdef int doubt = 0
+        if self.field.has_spans_of_documents and not self.are_fixed:
+            prepare(self, hit)
         self.field.find(hit)
         self.shares, self.version = shares, 0
-        if self.field.stamp == 0 or self.field.sources.count < 2:
-            doubt = add_chances(self, shares)
-            if doubt == 0:
+        cdef bint has_spans = has_span(self.field)
+        if not has_spans and (self.field.stamp == 0 or self.field.sources.count < 2):
+            if add_chances(self, shares) == 0:
                 return 0
-        if not self.are_fixed:
+        if not (self.are_fixed or self.field.has_spans_of_documents):
             prepare(self, hit)
         filters = open_filters(self, hit, &is_joint)
-        cdef bint is_outside = self.field.stamp and not is_joint
-        if is_outside:  # then the hits that inherit the same sources have the same shares
-            self.shares = shares = &self.inherited
-            if is_known(self, filters):
-                self.version = self.versions
-                return 0
+        if is_joint or not self.field.stamp:
+            return weigh_jointly(self, hit, filters, is_joint, has_spans, shares)
+        self.shares = &self.inherited  # the hits that inherit the same sources have the same shares
+        if not is_known(self, filters):
             self.key.size = 0
-        if self.field.stamp:
-            doubt = add_chances(self, shares)
-        self.tree.marks.count = 0
-        if doubt and not is_outside:
-            mark_postings(self, hit)
-        if doubt == 1 and is_implied(self):
-            shares.items.probability = 1
-        elif doubt and (doubt > 1 or filters or is_joint or not are_independent(self)):
-            if is_outside or self.keywords == 0:
-                append(&self.tree.marks, Mark(hit, self.tree.stack.full, 0, 0, 1))
-            weigh_on_the_stack(self, hit, filters, not (self.field.stamp or is_joint), shares)
-        if is_outside:
+            weigh_jointly(self, hit, filters, False, has_spans, &self.inherited)
             put(&self.key, self.new_key.data, self.new_key.size)
             self.versions += 1
-            self.version = self.versions
+        self.version = self.versions
         return 0

@@ -5,8 +5,10 @@ from ...segments.segment_set import SegmentSet
 from ..budget import Budget
 from ..fields.conditions import Conditions
 from ..fields.documents import divided
+from ..fields.years import ALL
 from ..postings.lists import Lists
 from ..records.nesting import nesting_of
+from .mixture import Cases, Mixture
 from .plan import Plan
 from .segment_plan import SegmentPlan, segment_plan
 
@@ -22,14 +24,14 @@ class BoundPlan:
 
     def __init__(self, plan: Plan, segments: SegmentSet) -> None:
         self.plan, self.segments = plan, segments
-        self._parts: dict[int, list[SegmentPlan]] = {}
+        self._parts: dict[int, list[SegmentPlan | Mixture]] = {}
 
     def lists(self, at: int, budget: Budget, documents: Documents = None) -> Lists:
         """Returns the Lists of segment number `at`, for `documents` or else for all of them."""
         reader = self.segments.by_number[at].reader(documents, budget.check)
         return Lists(reader, self.segments.tokenizer, budget, self.plan.options.text_only)
 
-    def parts(self, at: int, budget: Budget | None = None) -> list[SegmentPlan]:
+    def parts(self, at: int, budget: Budget | None = None) -> list[SegmentPlan | Mixture]:
         """Returns a plan for each group of documents in segment `at`; see fields/documents.py.
 
         There is just one, unless the query names the documents' own fields. Where a match belongs
@@ -40,17 +42,32 @@ class BoundPlan:
             plan = self.plan
             lists = self.lists(at, budget or Budget(), plan.options.documents)
             nesting = nesting_of(lists, plan.options.within) if plan.options.innermost else None
-            parts = self._parts[at] = [
-                segment_plan(plan.without(dropped), own, filters, level)
-                for own, dropped, filters in divided(lists, plan.query, plan.options)
+            each = (
+                [segment_plan(plan, case, level) for case in cases]
+                for cases in divided(lists, plan.query, plan.options)
                 for level in (nesting.levels[::-1] if nesting else [None])
-            ]
+            )
+            parts = [cases[0] if cases[0].years == ALL else Mixture(cases) for cases in each]
+            self._parts[at] = parts
         return parts
 
-    def part_with(self, at: int, node: int, budget: Budget | None = None) -> SegmentPlan:
-        """Returns the plan for the group of documents in segment `at` that has this node."""
+    def cases_at(self, at: int, node: int, budget: Budget | None = None) -> Cases:
+        """Returns (plan, its probability given the hit) for each case of a hit in segment `at`.
+
+        The likeliest comes first. There is one unless a span decides; see mixture.py.
+        """
         parts = self.parts(at, budget)
-        return next(part for part in parts if part.has(node)) if parts[1:] else parts[0]
+        part = next(part for part in parts if part.has(node)) if parts[1:] else parts[0]
+        return part.cases_of(node) if isinstance(part, Mixture) else [(part, 1)]
+
+    def has_mixed_cases(self, at: int, budget: Budget) -> bool:
+        """Says whether a hit in segment `at` may be of several cases."""
+        parts = self.parts(at, budget) if self.segments.by_number[at].columns.spans else ()
+        return any(isinstance(part, Mixture) and part.cases[1:] for part in parts)
+
+    def part_with(self, at: int, node: int, budget: Budget | None = None) -> SegmentPlan:
+        """Returns the plan that finds a hit in segment `at`, in the hit's likeliest case."""
+        return self.cases_at(at, node, budget)[0][0]
 
     def conditions_at(self, at: int, budget: Budget, hit: int) -> tuple[Conditions, bool]:
         """Returns (a hit's Conditions, whether all hits of segment `at` have the same)."""

@@ -4,15 +4,19 @@ from array import array
 from collections.abc import Sequence
 from functools import cached_property
 from operator import attrgetter
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from ...format.ocr.layout import PAGE
+from ...records.directory import YEAR
 from ...segments.segment import is_in
 from ..budget import Budget
 from ..collectors.collector import Collector, Complement
 from ..fields.conditions import Conditions
+from ..fields.documents import Group
 from ..fields.filtering import FilterCollector
 from ..fields.ranges import nodes_holding
+from ..fields.spans import cut_spans, leaves_of
+from ..fields.years import ALL, Years
 from ..ocr.page_feeder import PageFeeder
 from ..ocr.page_terms import PageTerms
 from ..pages.page_query import QueryPages
@@ -20,6 +24,7 @@ from ..pages.terms import outside_pages
 from ..postings.cursors import Cursor
 from ..postings.lists import Lists, NodeList, both, in_ranges, opened
 from ..postings.node_sets import Bitmap, BitmapCursor, BothCursor, RangeCursor
+from ..prelca.merge import Merge
 from ..prelca.skipping import SkippingMerge
 from ..prelca.stack import Distribution, Stack
 from ..query.keywords import Keyword, Query
@@ -29,6 +34,7 @@ from ..records.record_merge import RecordMerge
 from ..records.units import record_units
 from .plan import Plan
 
+AnyMerge = TypeVar("AnyMerge", bound=Merge)
 _SIZE = attrgetter("size")
 
 
@@ -51,13 +57,18 @@ class SegmentPlan:
     """Follows a plan's route in one segment, or in a group of the segment's documents.
 
     `filters` are those that are weighed for each hit. With a `level`, the hits are the records of
-    that level, and each has only its own nodes.
+    that level, and each has only its own nodes. The documents' spans are taken to be in `years`.
     """
 
     def __init__(
-        self, plan: Plan, lists: Lists, filters: Sequence[Range] = (), level: Level | None = None
+        self,
+        plan: Plan,
+        lists: Lists,
+        filters: Sequence[Range] = (),
+        level: Level | None = None,
+        years: Years = ALL,
     ) -> None:
-        self.filters, self.level = filters, level
+        self.filters, self.level, self.years = filters, level, years
         self.segment, self.reader, self.lists = lists.segment, lists.reader, lists
         self.query, self._options, self._misreads = plan.query, plan.options, plan.misreads
         self._route = plan.route(self.segment.traits)
@@ -81,7 +92,15 @@ class SegmentPlan:
         return self.reader.allows(node) and (ranges is None or is_in(ranges, node))
 
     def _holding(self, keyword: Keyword) -> NodeList:
-        return in_ranges(nodes_holding(self.lists, keyword), self.level and self.level.ranges)
+        return nodes_holding(self.lists, keyword, self.level and self.level.ranges)
+
+    @property
+    def lacks_a_year(self) -> bool:
+        """Says whether there is no hit, since a keyword asks for a year and no node has one."""
+        of_years = (
+            k for k in self.query.keywords if all(a.names == (YEAR,) for a in k.alternatives)
+        )
+        return not all(self._holding(keyword).size for keyword in of_years)
 
     def _units(self) -> NodeList:
         """Returns the list of the elements that `within` names."""
@@ -114,7 +133,7 @@ class SegmentPlan:
         options = self._options
         semantics = options.semantics if self.query.keywords else "within"
         lists = self.keywords, self.unwanted
-        return Conditions(self.lists, semantics, options.within, *lists, self.filters)
+        return Conditions(self.lists, semantics, options.within, *lists, self.filters, self.years)
 
     def passing(self, node: int) -> float:
         """Returns the probability that a node passes the `filters`, given that it is a hit."""
@@ -142,7 +161,7 @@ class SegmentPlan:
         if by_pages and not has_pages and not by_pages.collect(collector, budget):
             budget.listed += by_pages.listed
             return
-        keywords, unwanted, _, pages = self._found
+        keywords, _, _, pages = self._found
         budget.listed += self._found.listed
         rarest_first = sorted(keywords, key=_SIZE)
         if rarest_first and (rarest_first[0].size or self._options.full_scan):
@@ -153,29 +172,35 @@ class SegmentPlan:
                 allowed = both(allowed, outside_pages(self.lists))
             elif by_pages:  # without one keyword's postings, a page has no hit
                 cursors[0] = BothCursor(cursors[0], by_pages.others(collector, budget))
-            self._merge(self._stack(collector, budget), cursors, opened(unwanted, budget), allowed)
+            assert self._route.merge
+            stack = self._stack(collector, budget)
+            self._merging(self._route.merge, stack, rarest_first, cursors, allowed, budget).search()
         if pages:
             only = by_pages.others(collector, budget) if by_pages else None
             stack = self._stack(collector, budget)
             self._feeder(pages, stack, budget, self._options.full_scan, only).search()
 
-    def distribution(self, node: int, tracked: tuple[int, int] | None = None) -> Distribution:
+    def distribution(self, node: int, tracked: tuple[int, int, int] | None = None) -> Distribution:
         """Returns a node's distribution table as a dict of probabilities, to explain a hit.
 
         A key is (the keywords' bits, whether a child is full, whether there is an unwanted word).
-        `tracked` is (an occurrence's index on its page, its holder). That occurrence then counts as
-        the only unwanted word, which gives it a bit of its own in the table.
+        `tracked` is (an occurrence's index on its page, its holder, its keyword's index). That
+        occurrence then counts as the only unwanted word, which gives it a bit of its own.
         """
         budget, skeleton = Budget(), self.reader.skeleton_reader()
         stack = Stack(len(self.query.keywords), budget)
         if pages := self.page_terms_at(node):
             page, number = skeleton.ancestors(node)[PAGE][0], tracked[0] if tracked else -1
             return self._feeder(pages, stack, budget).distribution_of(page, node, number)
-        unwanted = opened(self.unwanted, budget)
+        unwanted, followed = self.unwanted, (-1, 0, 0)
         if tracked:
-            unwanted = RangeCursor(array("I", [tracked[1], tracked[1] + 1]).tobytes())
+            ranges = array("I", [tracked[1], tracked[1] + 1]).tobytes()
+            unwanted = NodeList(1, lambda _: RangeCursor(ranges))
+            followed = tracked[1], 1 << tracked[2], 2 << len(self.keywords)
         cursors = [nodes.open(budget) for nodes in self.keywords]
-        return SkippingMerge(stack, skeleton, cursors, unwanted).distribution_of(node)
+        leaves = leaves_of(cut_spans(self.lists, self.keywords, unwanted, budget), followed)
+        merge = SkippingMerge(stack, skeleton, cursors, opened(unwanted, budget), None, leaves)
+        return merge.distribution_of(node)
 
     def _merge_records(
         self, keywords: list[NodeList], collector: Collector, budget: Budget
@@ -187,13 +212,8 @@ class SegmentPlan:
         ):
             return False
         stack = Stack(len(keywords), budget, collector, False, Cursor())
-        cursors, unwanted = (
-            [nodes.open(budget) for nodes in keywords],
-            opened(self.unwanted, budget),
-        )
-        merge = RecordMerge(
-            stack, self.reader.skeleton_reader(), cursors, unwanted, self.lists.allowed()
-        )
+        cursors = [nodes.open(budget) for nodes in keywords]
+        merge = self._merging(RecordMerge, stack, keywords, cursors, self.lists.allowed(), budget)
         merge.over(segment.records.table(budget.check), units, self._wanted(collector)).search()
         return True
 
@@ -211,11 +231,19 @@ class SegmentPlan:
         slca = options.semantics == "slca"
         return Stack(len(self.query.keywords), budget, collector, slca, within, options.no_root)
 
-    def _merge(
-        self, stack: Stack, cursors: list[Cursor], unwanted: Cursor | None, allowed: Cursor | None
-    ) -> None:
-        assert self._route.merge
-        self._route.merge(stack, self.reader.skeleton_reader(), cursors, unwanted, allowed).search()
+    def _merging(
+        self,
+        kind: type[AnyMerge],
+        stack: Stack,
+        keywords: list[NodeList],
+        cursors: list[Cursor],
+        allowed: Cursor | None,
+        budget: Budget,
+    ) -> AnyMerge:
+        """Returns a merge of some cursors, which are over these keywords' lists."""
+        skeleton, unwanted = self.reader.skeleton_reader(), self.unwanted
+        leaves = leaves_of(cut_spans(self.lists, keywords, unwanted, budget))
+        return kind(stack, skeleton, cursors, opened(unwanted, budget), allowed, leaves)
 
     def _feeder(
         self,
@@ -254,7 +282,7 @@ class _Listing(SegmentPlan):
         return _Found([], self.query.unwanted and self._holding(self.query.unwanted), units, None)
 
     def _collect(self, collector: Collector, budget: Budget, has_pages: bool) -> None:
-        _, unwanted, units, _ = self._found
+        _, _, units, _ = self._found
         assert units
         budget.listed += self._found.listed
         if self._merge_records([units], collector, budget):
@@ -270,11 +298,13 @@ class _Listing(SegmentPlan):
             others.invert()
             within = BothCursor(within, BitmapCursor(others, budget))
         stack = Stack(1, budget, collector, False, both(self._wanted(collector), within), no_root)
-        self._merge(stack, [units.open(budget)], opened(unwanted, budget), self.lists.allowed())
+        assert self._route.merge
+        cursors, allowed = [units.open(budget)], self.lists.allowed()
+        self._merging(self._route.merge, stack, [units], cursors, allowed, budget).search()
 
 
-def segment_plan(
-    plan: Plan, lists: Lists, filters: Sequence[Range], level: Level | None
-) -> SegmentPlan:
-    """Returns the plan for the segment and the documents that these lists belong to."""
-    return (SegmentPlan if plan.query.keywords else _Listing)(plan, lists, filters, level)
+def segment_plan(plan: Plan, group: Group, level: Level | None) -> SegmentPlan:
+    """Returns the plan for a group of a segment's documents."""
+    plan = plan.without(group.dropped)
+    kind = SegmentPlan if plan.query.keywords else _Listing
+    return kind(plan, group.lists, group.filters, level, group.years)

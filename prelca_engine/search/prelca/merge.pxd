@@ -1,8 +1,9 @@
 from libc.stdint cimport uint32_t
 
-from prelca_engine.format.tree.skeleton cimport END, NodeId, SkeletonReader
+from prelca_engine.format.tree.skeleton cimport END, NodeId, NodeInfo, SkeletonReader
 from prelca_engine.search.postings.cursors cimport Cursor, Cursors, seek, seek_at
-from prelca_engine.search.prelca.stack cimport Stack
+from prelca_engine.search.prelca.leaves cimport UncertainLeaves
+from prelca_engine.search.prelca.stack cimport Stack, top
 
 
 cdef class Merge:
@@ -15,6 +16,7 @@ cdef class Merge:
     cdef uint32_t listed  # the bits that have a list: the keywords', and perhaps `unwanted`
     cdef Cursor allowed  # the nodes of the documents to search, or None for all
     cdef NodeId document_end  # the end of the last document that was found to be allowed
+    cdef UncertainLeaves leaves  # or None
 
     cdef int run(self) except -1 nogil
 
@@ -44,3 +46,15 @@ cdef inline int lists_with(Merge merge, uint32_t lists, NodeId node) except -1 n
             found |= (seek_at(&merge.cursors, bit, node) == node) << bit
         bit += 1
     return found
+
+
+cdef inline bint is_uncertain_leaf(Merge merge, NodeId node) except -1 nogil:
+    return merge.leaves is not None and merge.leaves.has(node)
+
+
+cdef inline int push_node(Merge merge, const NodeInfo* info, uint32_t lists) except -1 nogil:
+    # Pushes a node that is in the lists with these bits.
+    if not (lists and is_uncertain_leaf(merge, info.node)):
+        return merge.stack.push(info, lists)
+    merge.stack.push(info, 0)
+    return merge.leaves.start_table(&top(merge.stack).table, info.node, lists, 0)

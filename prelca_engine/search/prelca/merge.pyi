@@ -3,6 +3,7 @@ from typing import Self
 
 from ...format.tree.skeleton import SkeletonReader
 from ..postings.cursors import Cursor
+from .leaves import UncertainLeaves
 from .stack import Stack
 
 class Merge:
@@ -13,5 +14,6 @@ class Merge:
         cursors: Iterable[Cursor],
         unwanted: Cursor | None,
         allowed: Cursor | None = None,
+        leaves: UncertainLeaves | None = None,
     ) -> Self: ...
     def search(self) -> None: ...

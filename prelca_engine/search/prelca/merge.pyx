@@ -16,8 +16,8 @@ cdef class Merge:
     """A feeder that makes one pass over a cursor for each keyword and one for unwanted words."""
 
     def __cinit__(self, Stack stack not None, SkeletonReader skeleton not None, cursors,
-                  Cursor unwanted, Cursor allowed=None):
-        self.stack, self.skeleton, self.allowed = stack, skeleton, allowed
+                  Cursor unwanted, Cursor allowed=None, UncertainLeaves leaves=None):
+        self.stack, self.skeleton, self.allowed, self.leaves = stack, skeleton, allowed, leaves
         self.held = (*cursors, stack.within, unwanted)
         if len(self.held) != stack.keywords + 2:
             raise ValueError("each keyword needs a cursor")
@@ -49,7 +49,7 @@ cdef class Merge:
                 self.stack.pop()                                        # 10 to 12
             for j in range(p, self.skeleton.path_to(v)):                # 14
                 self.skeleton.read_ancestor(v, j, &step)
-                self.stack.push(&step, lists_with(self, self.listed, step.node))  # 15 to 18
+                push_node(self, &step, lists_with(self, self.listed, step.node))  # 15 to 18
             v = next_node(self, v + 1)                                  # 4
         while self.stack.depth > 0:                                     # 21
             self.stack.report_top()                                     # 22

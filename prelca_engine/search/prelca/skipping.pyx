@@ -14,7 +14,9 @@ from prelca_engine.format.tree.pdewey cimport MAX_STEPS, MUX, ORDINARY
 from prelca_engine.format.tree.skeleton cimport NodeId, NodeInfo
 from prelca_engine.search.budget cimport spend
 from prelca_engine.search.postings.cursors cimport Cursor, seek, seek_at
-from prelca_engine.search.prelca.merge cimport Merge, is_excluded, lists_with, next_posting
+from prelca_engine.search.prelca.merge cimport (
+    Merge, is_excluded, is_uncertain_leaf, lists_with, next_posting, push_node,
+)
 from prelca_engine.search.prelca.stack cimport Frame, discard_top, is_eligible, push_without_table, top
 from prelca_engine.search.prelca.tables cimport STATES, add_leaf, start_table
 
@@ -55,7 +57,7 @@ cdef class SkippingMerge(Merge):
         """
         cdef NodeInfo info
         self.skeleton.read_node(node, &info)
-        self.stack.push(&info, lists_with(self, self.listed, node))
+        push_node(self, &info, lists_with(self, self.listed, node))
         self.visits[0] = Visit(0, 0, True, 0)
         self.visits[1] = Visit(node + 1, self.skeleton.path_to(node), True, self.goal)
         with nogil:
@@ -153,7 +155,7 @@ cdef class SkippingMerge(Merge):
             complete = complete and info.node >= visit.next and self.is_complete(&info)
             if complete or frame.type == MUX or info.kind == MUX_NODE:
                 break
-            if info.end == info.node + 1:
+            if info.end == info.node + 1 and not is_uncertain_leaf(self, posting):
                 visit.next = info.end
                 frame.settled = add_leaf(&self.stack.builder, &frame.table,
                                          lists_with(self, needed, posting), info.probability)
@@ -260,7 +262,7 @@ cdef class SkippingMerge(Merge):
         """
         cdef Frame* frame = push_without_table(self.stack, info)
         cdef Visit* visit = &self.visits[self.stack.depth]
-        cdef uint32_t full = self.stack.full, unwanted = self.stack.unwanted
+        cdef uint32_t full = self.stack.full, unwanted = self.stack.unwanted, own
         visit[-1].next = info.end
         visit[0] = Visit(info.node + 1, depth + 1, complete, visit[-1].goal)
         frame.settled, frame.screens = frame[-1].settled, complete and frame.type == ORDINARY
@@ -273,5 +275,8 @@ cdef class SkippingMerge(Merge):
                 visit.goal, frame.screened = full | needed & unwanted, full
                 frame.settled = 0 if needed & ~unwanted else full
         if frame.type == ORDINARY:
-            frame.settled |= lists_with(self, self.needed_at(self.stack.depth), frame.node)
+            own = lists_with(self, self.needed_at(self.stack.depth), frame.node)
+            if own and is_uncertain_leaf(self, frame.node):
+                return self.leaves.start_table(&frame.table, frame.node, own, frame.settled)
+            frame.settled |= own
         return 0 if frame.type == MUX else start_table(&frame.table, frame.settled, 0)

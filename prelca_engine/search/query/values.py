@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
-from ...constants import ISO_DATE
+from ...constants import DATED, ISO_DATE
 
 if TYPE_CHECKING:
     from decimal import Decimal
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,4})?")
 _TIME = r"[T ]([0-9]{2}):([0-9]{2})(?::([0-9]{2}))?[-+.:Z0-9]*|Z"
 _DATE = re.compile(rf"{ISO_DATE}(?(3)(?:{_TIME})?)")  # only a day, group 3, can have a time
+_LOOSE_DATE = re.compile(rf"(-?){ISO_DATE}(?:/(-?){ISO_DATE})?")  # an interval, or before the era
 _FIRST, _LAST = (0, 1, 1, 0, 0, 0), (0, 12, 31, 23, 59, 59)  # defaults for a date's missing parts
 
 _FRACTION_AND_ZONE = re.compile(r"[T ][0-9:]+(\.[0-9]+)?(?:([-+])([0-9]{2}):?([0-9]{2})?)?")
@@ -34,6 +35,19 @@ def _parts(text: str) -> Parts | None:
     return None
 
 
+def _ends(text: str) -> tuple[Parts, Parts] | None:
+    """Returns the first and the last date of an interval. A number or one date is both."""
+    if parts := _parts(text):
+        return parts, parts
+    if not (found := _LOOSE_DATE.fullmatch(text)):
+        return None
+    first, last = (
+        (int(sign + year), *[int(part) for part in rest if part])
+        for sign, year, *rest in (found.groups()[:4], found.groups()[4 if found[6] else 0 :][:4])
+    )
+    return first, last
+
+
 def _earliest(parts: Parts) -> Parts:
     return parts + _FIRST[len(parts) :]
 
@@ -43,7 +57,7 @@ def _latest(parts: Parts) -> Parts:
         return parts + _LAST[len(parts) :]
     from calendar import monthrange
 
-    return _latest((*parts, monthrange(int(parts[0]) or 4, int(parts[1]))[1]))
+    return _latest((*parts, monthrange(int(parts[0]) % 400 + 400, int(parts[1]))[1]))
 
 
 def _folded(text: str) -> str:
@@ -89,9 +103,10 @@ def sort_key(value: str, descending: bool) -> SortKey:
 
 
 def _sort_key(value: str, descending: bool) -> SortKey:
-    parts = _parts(value)
-    if parts is None:
+    ends = _ends(value)
+    if ends is None:
         return int(not descending), (), _natural(value)
+    parts = ends[0]
     return int(descending), _instant(value, parts) if parts[3:] else parts, ()
 
 
@@ -124,6 +139,12 @@ class Range(NamedTuple):
         return f"{self.name}:[{self.low or '*'} TO {self.high or '*'}]"
 
     @property
+    def is_numeric(self) -> bool:
+        """Says whether the values are compared as numbers and dates, and not as texts."""
+        bounds = [bound for bound in (self.low, self.high) if bound is not None]
+        return all(map(_NUMBER.fullmatch if self.is_one_value else _parts, bounds))
+
+    @property
     def is_reversed(self) -> bool:
         """Says whether the range's low bound comes after its high bound."""
         low, high = _parts(self.low or ""), _parts(self.high or "")
@@ -138,19 +159,20 @@ class Range(NamedTuple):
         """
         if self.is_one_value:
             return _equals(self.low or "")
-        bounds = [bound for bound in (self.low, self.high) if bound is not None]
-        if not bounds:
+        if self.low is None and self.high is None:
             return bool
-        if not all(map(_parts, bounds)):
+        if not self.is_numeric:
             first, last = _folded(self.low or ""), self.high and _folded(self.high)
             return lambda value: first <= (text := _folded(value)) and (not last or text <= last)
         low, high = _parts(self.low or ""), _parts(self.high or "")
         start, end = low and _earliest(low), high and _latest(high)
 
+        is_of_dates = self.name.lower() in ("date", DATED)
+
         def has(value: str) -> bool:
-            parts = _parts(value)
-            if not parts or (start and _earliest(parts) < start):
+            ends = _ends(value) if is_of_dates else (parts := _parts(value)) and (parts, parts)
+            if not ends or (start and _earliest(ends[0]) < start):
                 return False
-            return not end or _latest(parts) <= end
+            return not end or _latest(ends[1]) <= end
 
         return has

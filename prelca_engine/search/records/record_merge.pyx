@@ -15,6 +15,7 @@ from prelca_engine.format.tree.nodes cimport ELEMENT
 from prelca_engine.format.tree.skeleton cimport END, NodeId, NodeInfo
 from prelca_engine.search.budget cimport spend
 from prelca_engine.search.postings.cursors cimport seek, seek_at
+from prelca_engine.search.prelca.merge cimport push_node
 from prelca_engine.search.prelca.stack cimport Frame, discard_top, push_without_table, top
 from prelca_engine.search.prelca.tables cimport start_table
 
@@ -110,13 +111,17 @@ cdef int push_path(RecordMerge merge, const Record* record, NodeId node, uint32_
         merge.stack.pop()
     for step in range(above + merge.stack.depth, merge.skeleton.path_to(node)):
         merge.skeleton.read_ancestor(node, step, &info)
-        merge.stack.push(&info, bits if info.node == node else 0)
+        push_node(merge, &info, bits if info.node == node else 0)
     return 0
 
 
 cdef inline int weigh(RecordMerge merge, const Record* record, double existence) except -1 nogil:
     """Hands a record to the collector if it is a hit."""
     cdef uint64_t deciding = 0
+    cdef Record with_paths
+    if merge.leaves is not None and merge.leaves.nodes.find(record.node) < record.end:
+        with_paths = record[0]  # the table has no choice for what an uncertain leaf holds
+        with_paths.is_detailed, record = False, &with_paths
     cdef uint32_t certain = read_postings(merge, record, &deciding)
     cdef double local = 1 if merge.found.count == 0 else any_of(merge, deciding) if deciding else -1
     cdef size_t at

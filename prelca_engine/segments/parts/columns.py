@@ -1,10 +1,15 @@
 """A segment's columns, which hold the fields of its documents."""
 
+from functools import cached_property
+
 from ...constants import DATED, field_named
 from ...format.columns import Column, ColumnWriter
 from ...format.common.packing import unpack
+from ...records.dates.stored import span_of
 from .live_documents import LiveDocuments
 from .store import Store
+
+BETWEEN_VALUES = "\0"  # a document's several values of a field are one value of its column
 
 
 class Columns:
@@ -22,6 +27,12 @@ class Columns:
         if asked.lower() == DATED and "year" in self.names:
             return self._store.cached(("column", ""), self._dates)
         return self.stored(asked)
+
+    @cached_property
+    def spans(self) -> list[str]:
+        """Returns the documents' values of `year` that are spans."""
+        column = self.stored("year")
+        return list(filter(span_of, column.values)) if column else []
 
     def _dates(self) -> Column:
         writer = ColumnWriter()

@@ -110,6 +110,11 @@ class Records:
         """Says whether any record may have a year from its date."""
         return bool(self.is_stored and self._store.cached("dates", partial(self._in_any, "dates")))
 
+    @cached_property
+    def has_spans(self) -> bool:
+        """Says whether any record's year is a span."""
+        return self.is_stored and self.directory.spans > 0
+
     def _in_any(self, part: str) -> frozenset[str]:
         schemas = map(loaded, self._schemas.values[1:])
         return frozenset(name for schema in schemas for name in getattr(schema, part))

@@ -40,8 +40,9 @@ def _page(search: Search, page: str) -> HitNode | None:
     pages = lists.of_names(["page"]).open(lists.budget).read(nodes.start, nodes.stop, int(ordinal))
     if not 0 < int(ordinal) == len(pages):
         return None
-    plan = next((part for part in search.bound.parts(at) if part.has(pages[-1])), None)
-    return HitNode(search, at, pages[-1], plan or SegmentPlan(search.plan, lists))
+    if any(part.has(pages[-1]) for part in search.bound.parts(at)):
+        return HitNode(search, at, pages[-1])
+    return HitNode(search, at, pages[-1], SegmentPlan(search.plan, lists))
 
 
 def matches_on(search: Search, page: str) -> list[dict[str, Any]]:

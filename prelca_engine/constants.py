@@ -1,5 +1,6 @@
 """Names and patterns on which the indexer, the engine and the search page must agree."""
 
+import re
 from collections.abc import Container
 
 # The dialects whose documents are pages of recognised words.
@@ -20,6 +21,12 @@ HYPHENS = "-\u2010\u2011\u2212\u00ad¬⸗=\u2e1a\u2e40\ufe63\uff0d\u05be\u058a"
 LIKELY = 0.1  # a reader is not shown a hit or a match that is less likely, at first
 SENTENCE = 5  # a typed text of this many words or more is a sentence
 
+# The endings that may be cut off a name. Any other part after a dot may tell two pages apart.
+_ENDING = (
+    r"\.(tiff?|jp[2efgx]|jpeg|j2[ck]|jxl|png|gif|bmp|p[bgnp]m|webp|sid|pdf|djvu|bin|nrm"
+    r"|xml|alto|hocr|x?html?|page|pagexml|abbyy|ocr|miniocr|txt|gz|bz2|xz)$"
+)
+
 DICTIONARY_ROOT = "document"  # the root of a Python dictionary that has no root of its own
 
 DATED = "dated"  # the field of a TEI header's date
@@ -32,3 +39,9 @@ def field_named(asked: str, names: Container[str]) -> str | None:
     """
     spellings = (asked.lower(), asked.lower().replace("_", " "))
     return next((name for name in spellings if name in names), None)
+
+
+def stems(name: str) -> list[str]:
+    """Returns a list of a file's name and its shorter forms: a.alto.xml, a.alto and a."""
+    shorter = re.sub(_ENDING, "", name)
+    return [name, *stems(shorter)] if shorter != name else [name]

@@ -12,7 +12,7 @@ from support.scans import strings
 from prelca_engine import SourceError
 from prelca_engine.segments.documents import names_fitting
 from prelca_indexer import Document, add, build, compact, remove
-from prelca_indexer.sources.catalogue import metadata
+from prelca_indexer.sources.catalogue import naming
 
 PAGES = {
     "1882/a.xml": strings("port"),
@@ -88,7 +88,7 @@ def test_a_glob_is_compared_with_few_names(tmp_path, monkeypatch, glob):
         fits = names_fitting(glob).match
         return SimpleNamespace(match=lambda name: compared.append(name) or fits(name))
 
-    monkeypatch.setattr(metadata, "names_fitting", counting)
+    monkeypatch.setattr(naming, "names_fitting", counting)
     rows = "".join(f"{glob.format(n)},{n}\n" for n in range(50))
     folder = write_files(tmp_path / "lists", {"c.csv": "file,issue\n" + rows})
     issues = {f"{tmp_path}/in/issue{n // 2}_{n % 2}.xml": str(n // 2) for n in range(100)}
@@ -106,7 +106,7 @@ def test_rows_name_what_a_comparison_with_every_name_gives():
 
     names, cells = some("aab/.[]!"), some([*"aab/.*?[]!", "./", "[!]a]", "[a/b/]", "[ab]"])
     cells = [cell for cell in cells if cell.strip("./")]
-    found = metadata._named(cells, [(name, name) for name in names])
+    found = naming.named(cells, [(name, name) for name in names])
     for cell, named in zip(cells, found, strict=True):
         end = "/" + cell.removeprefix("./").strip("/")
         expected = [name for name in names if name == cell or name.endswith(end)]

@@ -170,7 +170,7 @@ def test_a_record_has_the_years_that_its_vocabulary_states(tmp_path):
         ("<sourceDesc><date>1975</date></sourceDesc><correspAction type='sent'/>", None),
         ("<sourceDesc><acquisition><p><date>1975</date></p></acquisition></sourceDesc>", None),
         ("<sourceDesc><date>1975</date><origDate>s. XIV</origDate></sourceDesc>", "1301/1400"),
-        ("<correspAction type='sent'><date>n.d.</date></correspAction><origDate when='1880'/>", "1880"),
+        ("<creation><date>n.d.</date></creation><origDate when='1880'/>", "1880"),
     ],
 )  # fmt: skip
 def test_a_text_has_no_date_but_its_own(index_of, header, dated):

@@ -1,70 +1,19 @@
 """The catalogue that `--metadata` names, whose rows give documents their fields."""
 
-import itertools
 import os
-import re
-import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 from prelca_engine.records.dates.written import read_date
-from prelca_engine.segments.documents import IndexedDocument, Pairs, names_fitting
+from prelca_engine.segments.documents import IndexedDocument, Pairs
 
 from ..items import Item
 from ..options import StrPath
 from ..text.dates import date_fields, warn_of_doubt
 from ..text.markers import clean
 from ..warnings import Warnings
+from . import naming
 from .spreadsheet import Row, read_rows
-
-_WILD = re.compile(r"\[!?+\]?+[^]]*\]|[*?[]")  # a set of characters as fnmatch reads it, or a sign
-
-Paths = list[tuple[str, str]]  # each is a path, and the name of the document that it stands for
-
-
-def _folded(name: str) -> str:
-    return unicodedata.normalize("NFC", name).casefold()
-
-
-def _forward(cell: str) -> str:
-    return cell.replace("\\", "/").replace("\0", "")
-
-
-def _holders(texts: Iterable[str], paths: Paths) -> dict[str, Paths]:
-    """Returns {text: the paths that contain it}, in one pass over the paths.
-
-    Each path counts as if it started with a slash.
-    """
-    holders: dict[str, Paths] = {text: [] for text in texts}
-    sizes: dict[str, set[int]] = defaultdict(set)  # the texts' lengths, by their first characters
-    for text in holders:
-        sizes[text[0]].add(len(text))
-    for pair in paths:
-        path = "/" + pair[0]
-        starts = (at for at, first in enumerate(path) if first in sizes)
-        for part in {path[at : at + size] for at in starts for size in sizes[path[at]]}:
-            if part in holders:
-                holders[part].append(pair)
-    return holders
-
-
-def _named(cells: list[str], paths: Paths) -> Iterator[list[str]]:
-    """Yields the names of the documents that each `file` cell matches, as --documents does.
-
-    Failing that, it yields the names of those in a folder of that name, or an empty list. A cell
-    is compared only with the paths that contain the rarest of its literal parts.
-    """
-    ends = ["/" + cell.removeprefix("./").strip("/") for cell in cells]
-    literals = {end: list(filter(None, _WILD.split(end))) for end in ends if _WILD.search(end)}
-    holders = _holders(itertools.chain(ends, *literals.values()), paths)
-    for cell, end in zip(cells, ends, strict=True):
-        found = [name for path, name in holders[end] if path == cell or path.endswith(end)]
-        if not found and end in literals:
-            fits = names_fitting(cell).match
-            some = min((holders[literal] for literal in literals[end]), key=len)
-            yield [name for path, name in some if fits(path)]
-        else:
-            yield found or [name for path, name in holders[end] if end + "/" in "/" + path]
 
 
 class Catalogue:
@@ -99,17 +48,19 @@ class Catalogue:
         folder, named = os.path.dirname(self.path), dict[str, list[str]]()
         ways: list[tuple[Callable[[str], str], Callable[[str], str]]] = [
             (str, str),  # how a cell is spelt, and how both it and the paths are then folded
-            (_forward, str),
-            (lambda cell: os.path.realpath(os.path.join(folder, _forward(cell))), str),
-            (lambda cell: os.path.realpath(_forward(cell)), str),
-            (_forward, _folded),
+            (naming.forward, str),
+            (lambda cell: os.path.realpath(os.path.join(folder, naming.forward(cell))), str),
+            (lambda cell: os.path.realpath(naming.forward(cell)), str),
+            (naming.forward, naming.folded),
         ]
-        left = [row.cells["file"] for row in self._rows if _forward(row.cells["file"]).strip("./")]
+        left = [
+            row.cells["file"] for row in self._rows if naming.forward(row.cells["file"]).strip("./")
+        ]
         for spelt, fold in ways:
             if left := [cell for cell in left if not named.get(cell)]:
                 cells = [fold(spelt(cell)) for cell in left]
                 folded = [(fold(path), name) for path, name in paths]
-                named.update(zip(left, _named(cells, folded), strict=True))
+                named.update(zip(left, naming.named(cells, folded), strict=True))
         found = []
         for row in self._rows:
             written = row.cells["file"]

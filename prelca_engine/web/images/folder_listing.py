@@ -1,28 +1,17 @@
 """A listing of the images and PDFs under a folder, which can be brought up to date cheaply."""
 
 import os
-import re
 import time
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from ...constants import stems
 from ..collection.sorted_sequences import EMPTY, SortedSequence
 
 SUFFIXES = (".tif", ".tiff", ".jp2", ".j2k", ".jpx", ".png", ".jpg", ".jpeg")
-# The endings that may be cut off a name. Any other part after a dot may tell two pages apart.
-_ENDING = re.compile(
-    r"\.(tiff?|jp[2efgx]|jpeg|j2[ck]|jxl|png|gif|bmp|p[bgnp]m|webp|sid|pdf|djvu|bin|nrm"
-    r"|xml|alto|hocr|x?html?|page|pagexml|abbyy|ocr|miniocr|txt|gz|bz2|xz)$"
-)
 SETTLED_SECONDS = 3  # a folder that changed later than this may change again under the same time
 
 Parts = tuple[str, ...]  # the names of the folders from the top folder down
-
-
-def stems(name: str) -> list[str]:
-    """Returns a list of a file's name and its shorter forms: a.alto.xml, a.alto and a."""
-    shorter = _ENDING.sub("", name)
-    return [name, *stems(shorter)] if shorter != name else [name]
 
 
 class File(NamedTuple):

@@ -11,9 +11,10 @@ from typing import Any
 from urllib.parse import unquote
 
 from ... import IndexedDocument
+from ...constants import stems
 from ..collection.catalogue import Catalogue, Change, Updatable, shown_name
 from ..collection.sorted_sequences import Counts
-from .folder_listing import File, FolderListing, stems
+from .folder_listing import File, FolderListing
 
 _DIGITS = re.compile(r"\d+")
 

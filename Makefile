@@ -30,7 +30,7 @@ serve: .venv/extra-serve .venv/extra-pdf .venv/extra-stem
 		--logo datasets/harbour-logo.svg --facet title --facet place --facet creator --stem english \
 		--about "Newspapers, letters and catalogue cards of a town that never was." $(ARGS)
 
-FOR_TESTS := .venv/group-test $(addprefix .venv/extra-,serve zeo postgresql dask plots stem pdf fit)
+FOR_TESTS := .venv/group-test $(addprefix .venv/extra-,serve zeo postgresql dask plots stem pdf fit xlsx)
 PYTEST := $(BIN)/python -m pytest -n 2 --dist worksteal
 
 test: $(FOR_TESTS)

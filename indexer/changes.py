@@ -15,6 +15,7 @@ from .comparing import (
     changed_items,
     in_their_volumes,
     indexed_as,
+    rows_in,
     superseded_pages,
     with_fields,
 )
@@ -22,7 +23,7 @@ from .inversion.index_files import index_files
 from .inversion.read_files import MEMORY, Settings
 from .inversion.targets import changing, require_no_scheduler, sharded
 from .report import Report
-from .sources.catalogue.metadata import Catalogue
+from .sources.catalogue.metadata import catalogue_of
 from .sources.containers.files import files_in
 from .sources.gathering import Gathering, Sources, flattened
 from .sources.items import STDIN, document_name, numbered
@@ -53,7 +54,7 @@ def _if_mostly_dead(name: str) -> list[str]:
 
 def add(
     index: StrPath,
-    source: Sources,
+    source: Sources = (),
     *,
     dialect: str | None = None,
     encoding: str | None = None,
@@ -64,6 +65,8 @@ def add(
     record: str | Iterable[str] = (),
     typed: bool = False,
     metadata: StrPath | None = None,
+    split: str | Iterable[str] = (),
+    all_rows: bool = False,
     memory: float = MEMORY,
     jobs: int | None = None,
     skip_bad: bool = False,
@@ -82,7 +85,7 @@ def add(
     """
     began = time.perf_counter()
     options = checked_options(dialect, encoding, dtd, root, inline, keep_attributes, record, typed)
-    catalogue, named = None if metadata is None else Catalogue(metadata), options.record
+    catalogue, named = catalogue_of(metadata, split, all_rows), options.record
     given = Gathering(source)
     with changing(os.fspath(index), scheduler, _checked_wait(wait)) as target:
         if inherit:
@@ -100,7 +103,11 @@ def add(
             )
         listing = in_their_volumes(segments, listed, options)
         listing.items.extend(spooled)
+        rows = rows_in(segments, catalogue)
+        if catalogue and rows:  # they would otherwise keep what the catalogue no longer says
+            catalogue.all_rows = True
         listing = with_fields(segments, listing, catalogue, absolute(os.fspath(index)))
+        listing.items.extend(catalogue.records(target.folder, known.place) if catalogue else ())
         items, older = changed_items(segments, listing.items, options, known)
         report, replaced = Report(target.name), set()
         if items:
@@ -110,6 +117,7 @@ def add(
             replaced = {number for name, number in older.items() if name not in skipped}
             replaced |= known.replaced
         superseded = superseded_pages(segments, listed, report.skipped)
+        superseded |= {rows[name] for name in rows.keys() - {item.name for item in listing.items}}
         report.replaced, report.removed = len(replaced), len(superseded)
         if report.documents or superseded:
             target.publish(replaced | superseded)

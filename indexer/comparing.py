@@ -88,6 +88,15 @@ def superseded_pages(
     }
 
 
+def rows_in(segments: Sequence[Segment], catalogue: Catalogue | None) -> dict[str, int]:
+    """Returns {name: document number} for the indexed records that a catalogue's rows have made."""
+    return {
+        segment.documents[number].name: number
+        for segment in segments
+        for number in (segment.documents.numbers_under(catalogue.folder) if catalogue else ())
+    }
+
+
 def with_fields(
     segments: Sequence[Segment], listing: Listing, catalogue: Catalogue | None, index: str
 ) -> Listing:

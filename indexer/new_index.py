@@ -9,7 +9,7 @@ from prelca_engine import PrelcaError
 from .inversion.index_files import write_index
 from .inversion.read_files import MEMORY, Settings
 from .report import Report
-from .sources.catalogue.metadata import Catalogue
+from .sources.catalogue.metadata import catalogue_of
 from .sources.containers.files import unpacked_name
 from .sources.gathering import Gathering, Sources
 from .sources.items import STDIN, Item
@@ -18,9 +18,9 @@ from .sources.options import StrPath, checked_options
 from .sources.text.dates import warnings_of_records
 
 
-def _index_beside(given: Gathering) -> str:
-    """Returns the default path of the index: NAME.fs, beside the single source file."""
-    sources = given.paths
+def _index_beside(given: Gathering, catalogue: StrPath | None) -> str:
+    """Returns the index's default path: NAME.fs, beside the single source or else the catalogue."""
+    sources = given.paths or ([os.fspath(catalogue)] if catalogue else [])
     if given.documents:
         raise PrelcaError('name the index, as in build(documents, "records.fs")')
     if len(sources) != 1 or sources[0] == STDIN or os.path.isdir(sources[0]):
@@ -29,7 +29,7 @@ def _index_beside(given: Gathering) -> str:
 
 
 def build(
-    source: Sources,
+    source: Sources = (),
     index: StrPath | None = None,
     *,
     dialect: str | None = None,
@@ -41,6 +41,8 @@ def build(
     record: str | Iterable[str] = (),
     typed: bool = False,
     metadata: StrPath | None = None,
+    split: str | Iterable[str] = (),
+    all_rows: bool = False,
     memory: float = MEMORY,
     jobs: int | None = None,
     skip_bad: bool = False,
@@ -59,8 +61,10 @@ def build(
     given = Gathering(source)
     if scheduler is not None and shards is None:
         raise PrelcaError("a scheduler builds shards. Say how many, with --shards N.")
-    target = _index_beside(given) if index is None else os.fspath(index)
-    catalogue = None if metadata is None else Catalogue(metadata)
+    catalogue = catalogue_of(metadata, split, all_rows)
+    target = (
+        _index_beside(given, metadata if all_rows else None) if index is None else os.fspath(index)
+    )
     warnings: list[str] = []
 
     def gather(folder: str) -> tuple[list[Item], Report]:
@@ -69,7 +73,7 @@ def build(
         items = listing.items + spooled
         warnings.extend(listing.warnings)
         if catalogue:
-            items, _ = catalogue.applied(items)
+            items = catalogue.applied(items)[0] + catalogue.records(folder)
             warnings.extend(catalogue.warnings.values())
         return items, report
 

@@ -72,7 +72,16 @@ source_options = _together(
         help="The elements that are records, such as article.  [default: picked]",
     ),
     click.option("--typed", is_flag=True, help="Plain text and PDFs are no OCR output."),
-    click.option("--metadata", metavar="FILE", help="A CSV catalogue of the documents' fields."),
+    click.option(
+        "--metadata", metavar="FILE", help="A catalogue of the documents, in CSV or XLSX."
+    ),
+    click.option(
+        "--split",
+        multiple=True,
+        metavar="NAME",
+        help="A column whose cells have several values, between ; or |.",
+    ),
+    click.option("--all-rows", is_flag=True, help="A row that names no document is a record."),
     text_options,
     memory_option,
     click.option("-j", "--jobs", type=int, metavar="N", help="Parse files in N processes."),
@@ -99,13 +108,15 @@ def _finish(report: api.Report, totals: str) -> None:
 
 
 @click.command(epilog=example("build dblp.prxml", "build scans/ -o archive.fs -j 4"))
-@click.argument("sources", nargs=-1, required=True, metavar="SOURCE...")
+@click.argument("sources", nargs=-1, metavar="SOURCE...")
 @click.option("-o", "--output", metavar="INDEX", help="[default: beside the file, as NAME.fs]")
 @source_options
 @click.option("--shards", type=int, metavar="N", help="Build a folder of N indexes at once.")
 @scheduler_option
 def build(sources: tuple[str, ...], output: str | None, **options: Any) -> None:
     """Index files and folders; - is standard input."""
+    if not (sources or options["all_rows"]):
+        raise click.UsageError("Missing argument 'SOURCE...'.")
     report = api.build(sources, output, progress=sys.stderr.isatty(), **options)
     _finish(report, _indexed(report))
 

@@ -1,5 +1,6 @@
 """The options that say how sources are to be read."""
 
+import functools
 import os
 import re
 from collections.abc import Iterable
@@ -19,7 +20,8 @@ _START = (  # the characters that may start a name, in XML's fifth edition
     "A-Z_a-z\xc0-\xd6\xd8-\xf6\xf8-\u02ff\u0370-\u037d\u037f-\u1fff\u200c\u200d\u2070-\u218f"
     "\u2c00-\u2fef\u3001-\ud7ff\uf900-\ufdcf\ufdf0-\ufffd\U00010000-\U000effff"
 )
-_NAME = f"[{_START}][-.0-9\xb7\u0300-\u036f\u203f\u2040{_START}]*"
+_LATER = f"-.0-9\xb7\u0300-\u036f\u203f\u2040{_START}"
+_NAME = f"[{_START}][{_LATER}]*"
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,13 @@ def _names(given: str | Iterable[str], of: str) -> tuple[str, ...]:
 def is_name(name: str) -> bool:
     """Says whether XML allows a string as a local name."""
     return re.fullmatch(_NAME, name) is not None
+
+
+@functools.lru_cache(1024)
+def element_name(key: str) -> str:
+    """Returns any text as a local name, with _ for each run of signs that XML forbids in one."""
+    name = "_".join(filter(None, re.split(f"[^{_LATER}]+", key)))
+    return name if is_name(name) else f"_{name}"
 
 
 def _require_name(name: str, of: str) -> None:

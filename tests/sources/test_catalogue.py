@@ -139,8 +139,7 @@ def test_each_doubt_gets_a_message_with_its_cause(catalogued):
     ("text", "cause"),
     [
         ("", "It is empty"),
-        ("name;date\na;1", "Its first row has: name, date"),
-        ("file,title,Title", '2 columns "title"'),
+        ("name;date\nx;1", "Its first row has: name, date"),
         ("file,title\na.xml,b,c", "line 2: the row has 3 cells"),
         ('file,title\n\na.xml,"b\nc.xml,d', "line 3: unexpected end"),
         (b"PK\3\4", "Save it as CSV"),

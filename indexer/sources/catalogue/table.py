@@ -1,0 +1,77 @@
+"""The rows of a table, in CSV or XLSX, below the row that names its columns."""
+
+import itertools
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from prelca_engine import SourceError
+from prelca_engine.interruptions import unless_interrupted
+
+from ..text.markers import clean
+from ..warnings import Warnings
+from .csv_file import MOST_ABOVE, Line, has_cell, lines_of_csv
+
+
+class Row(NamedTuple):
+    """A row of a table, with the number of the line where it starts."""
+
+    line: int
+    cells: dict[str, list[str]]  # by their columns' names, in lower case; empty ones are left out
+
+
+class Table(NamedTuple):
+    """A table's rows, and its columns' names. A name that repeats is listed once."""
+
+    names: list[str]
+    rows: list[Row]
+
+
+def _lines(path: str, usual: str, warnings: Warnings) -> Iterator[Line]:
+    try:
+        with open(path, "rb") as file:
+            data = file.read()
+    except unless_interrupted(OSError) as error:
+        raise SourceError(f"cannot read {path}: {error.strerror}") from None
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise SourceError(f"{path} is an old or locked workbook. Save it as CSV or XLSX.")
+    if not data.startswith(b"PK\3\4"):
+        return lines_of_csv(data, path, usual, warnings)
+    from .workbook import lines_of_workbook
+
+    return iter(lines_of_workbook(data, path, usual, warnings))
+
+
+def _head(first: list[Line], usual: str) -> int:
+    """Returns the index of the row that names the columns, among a table's first rows.
+
+    It is the first with the `usual` name, or else the first that is not very narrow.
+    """
+    widths = [sum(map(bool, cells)) for _, cells in first]
+    wide = (at for at, width in enumerate(widths) if width > min(max(widths) / 2, 3))
+    return next((at for at, (_, cells) in enumerate(first) if has_cell(cells, usual)), next(wide))
+
+
+def read_table(path: str, usual: str, warnings: Warnings) -> Table:
+    """Reads a table. `usual` is a column's name, by which the row of names is best known."""
+    lines = _lines(path, usual, warnings)
+    if not (first := list(itertools.islice(lines, MOST_ABOVE))):
+        return Table([], [])
+    above = _head(first, usual)
+    names, rows = [clean(cell.lower()) for cell in first[above][1]], []
+    warnings.count("above", above, f"row(s) above the columns' names in {path} are left out.")
+    for line, cells in itertools.chain(first[above + 1 :], lines):
+        if any(cells[len(names) :]):
+            raise SourceError(
+                f"{path}, line {line}: the row has {len(cells)} cells, and there are "
+                f"{len(names)} columns. Put quotes around a cell that holds the separator."
+            )
+        row = Row(line, {name: [] for name in names})
+        for name, cell in zip(names, cells, strict=False):
+            row.cells[name] += [cell] if cell else []
+        warnings.count(
+            "unnamed",
+            len(row.cells.pop("", ())),
+            f"cell(s) of {path} are left out, since their column has no name, as in line {line}.",
+        )
+        rows.append(row)
+    return Table(list(filter(None, dict.fromkeys(names))), rows)

@@ -1,0 +1,133 @@
+"""The rows of an XLSX workbook's sheet, each cell as the text that it stands for."""
+
+import datetime
+import io
+import itertools
+import re
+import warnings as of_python
+import zipfile
+from collections.abc import Iterator
+from typing import Any
+
+from prelca_engine import SourceError
+from prelca_engine.interruptions import unless_interrupted
+
+from ..warnings import Warnings
+from .csv_file import MOST_ABOVE, Line, has_cell
+
+MOST_BYTES = 2_000_000_000  # the limit for a workbook's unpacked size
+CHUNK = 1 << 20
+_MERGED = re.compile(rb"""mergeCell ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
+
+
+def _date(value: datetime.datetime, shown_as: str) -> str:
+    """Returns a date in ISO 8601, as exact as its cell's format shows it."""
+    parts = re.sub(r'"[^"]*"|\[[^]]*\]|\\.', "", shown_as).lower()
+    if "y" in parts and "d" not in parts:
+        return value.isoformat()[: 7 if "m" in parts else 4]
+    return value.isoformat().removesuffix("T00:00:00")
+
+
+def _text(cell: Any) -> str:
+    from openpyxl.utils.escape import unescape
+
+    value = cell.value
+    if value is None or isinstance(value, str):
+        return str(unescape(value or "")).strip()
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, datetime.datetime):
+        return _date(value, cell.number_format)
+    if isinstance(value, int | float):
+        digits = str(value) if isinstance(value, int) else f"{value:.15g}"
+        return digits.zfill(len(cell.number_format) * (not cell.number_format.strip("0")))
+    return str(value)
+
+
+def _merged(packed: zipfile.ZipFile, sheet: Any) -> dict[int, list[tuple[int, int]]]:
+    """Returns {row: [(column, last row), ...]} for the cells that are merged with those below."""
+    from openpyxl.utils.cell import range_boundaries
+
+    merged: dict[int, list[tuple[int, int]]] = {}
+    with packed.open(sheet._worksheet_path) as file:  # openpyxl lists none when it streams
+        last = b""
+        while chunk := file.read(CHUNK):
+            for cells in _MERGED.findall(last + chunk):
+                column, row, _, last_row = range_boundaries(cells.decode())
+                merged.setdefault(row, []).append((column - 1, last_row))
+            last = chunk[-100:]
+    return merged
+
+
+def _rows(sheet: Any) -> Iterator[Any]:
+    sheet.reset_dimensions()  # some programs state a wrong size
+    return iter(sheet.iter_rows())
+
+
+def _chosen(book: Any, path: str, usual: str, warnings: Warnings) -> Any:
+    """Returns the first sheet that has the `usual` column, or else the first with any cell."""
+    starts = {}
+    for sheet in sorted(book.worksheets, key=lambda sheet: sheet.sheet_state != "visible"):
+        rows = (cells for row in _rows(sheet) if any(cells := list(map(_text, row))))
+        if start := list(itertools.islice(rows, MOST_ABOVE)):
+            starts[sheet] = any(has_cell(cells, usual) for cells in start)
+    chosen = max(starts, key=starts.__getitem__, default=None)
+    if chosen is not None and (others := [one.title for one in starts if one is not chosen]):
+        warnings["sheets"] = (
+            f'only the sheet "{chosen.title}" of {path} is read, and not: '
+            f"{', '.join(others)[:200]}. To have another read, put it first."
+        )
+    return chosen
+
+
+def _lines(data: bytes, path: str, usual: str, warnings: Warnings) -> Iterator[Line]:
+    import openpyxl
+
+    packed = zipfile.ZipFile(io.BytesIO(data))
+    if sum(member.file_size for member in packed.infolist()) > MOST_BYTES:
+        raise ValueError(f"it is over the limit of {MOST_BYTES:,} bytes when unpacked")
+    values, formulas = (
+        openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only)
+        for only in (True, False)
+    )
+    if (sheet := _chosen(values, path, usual, warnings)) is None:
+        return
+    merged, above = _merged(packed, sheet), dict[int, tuple[str, int]]()
+    rows = zip(_rows(sheet), _rows(formulas[sheet.title]), strict=True)
+    for line, (row, as_typed) in enumerate(rows, 1):
+        cells = dict(enumerate(map(_text, row)))
+        for at, (cell, typed) in enumerate(zip(row, as_typed, strict=True)):
+            is_unsaved = typed.data_type == "f" and cell.value is None and cell.data_type == "n"
+            if is_unsaved or cell.data_type == "e":
+                cells[at] = ""
+                warnings.count(
+                    "formula",
+                    1,
+                    f"cell(s) of {path} are left out, such as {typed.coordinate}, since they have "
+                    "an error, or a formula whose value was never saved.",
+                )
+        if any(cells.values()):
+            cells |= {at: text for at, (text, last) in above.items() if line <= last}
+            yield line, [cells.get(at, "") for at in range(max(cells) + 1)]
+        above |= {at: (cells.get(at, ""), last) for at, last in merged.get(line, ())}
+
+
+def lines_of_workbook(data: bytes, path: str, usual: str, warnings: Warnings) -> list[Line]:
+    """Returns (its number, its cells) for each row of a workbook's sheet that is not empty.
+
+    A cell that is merged with those below it counts in each row. All rows are of one length.
+    """
+    try:
+        with of_python.catch_warnings(action="ignore"):  # they are of styles and the like
+            lines = list(_lines(data, path, usual, warnings))
+    except ModuleNotFoundError:
+        raise SourceError(
+            f"{path} is a workbook, which needs openpyxl. Save it as CSV, or install the extra "
+            "xlsx: in the repository, pip install '.[xlsx]'"
+        ) from None
+    except unless_interrupted(Exception) as error:  # openpyxl raises all kinds for a broken file
+        raise SourceError(
+            f"{path} cannot be read as XLSX: {str(error)[:200].rstrip('.')}. Save it as CSV."
+        ) from None
+    width = max((len(cells) for _, cells in lines), default=0)
+    return [(line, cells + [""] * (width - len(cells))) for line, cells in lines]

@@ -4,7 +4,7 @@ import os
 import time
 from collections.abc import Iterable
 
-from prelca_engine import PrelcaError
+from prelca_engine import PrelcaError, SourceError
 
 from .inversion.index_files import write_index
 from .inversion.read_files import MEMORY, Settings
@@ -74,6 +74,8 @@ def build(
         warnings.extend(listing.warnings)
         if catalogue:
             items = catalogue.applied(items)[0] + catalogue.records(folder)
+            if not items:
+                raise SourceError(f"there is nothing to index: {catalogue.path} has no row")
             warnings.extend(catalogue.warnings.values())
         return items, report
 

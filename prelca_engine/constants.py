@@ -30,6 +30,7 @@ _ENDING = (
 DICTIONARY_ROOT = "document"  # the root of a Python dictionary that has no root of its own
 
 DATED = "dated"  # the field of a TEI header's date
+WRITTEN = "date as written"  # the field that has a document's date if ISO 8601 does not say it all
 
 
 def field_named(asked: str, names: Container[str]) -> str | None:

@@ -4,8 +4,8 @@ import fnmatch
 import re
 from typing import NamedTuple
 
-from ..constants import DATED
-from ..records.dates.stored import WRITTEN, year_of
+from ..constants import DATED, WRITTEN
+from ..records.dates.stored import year_of
 
 Pairs = tuple[tuple[str, str], ...]  # fields' names and values, sorted by name
 

@@ -5,10 +5,10 @@ import itertools
 import re
 from typing import NamedTuple
 
+from ..constants import WRITTEN
 from ..format.ocr.scans import About
 from ..format.tree.nodes import Node
 from ..format.tree.pdewey import steps
-from ..records.dates.stored import WRITTEN
 from ..records.outline import local_name
 from ..records.schema import Schema
 from ..search.budget import Budget

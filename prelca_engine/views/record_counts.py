@@ -22,7 +22,7 @@ def _count(snapshot: Snapshot, segment: Segment, name: str, ranges: bytes | None
 
 
 def record_counts(snapshot: Snapshot) -> dict[str, Any]:
-    """Returns a dict with the keys `records`, `passages`, `record_fields` and `record_facets`."""
+    """Returns a dict of what `Index.info` says about records, their fields and their spans."""
     records, passages, fields, votes = (Counter[str]() for _ in range(4))
     for segment in snapshot.segments:
         for name, is_prose, ranges in segment.records.places():
@@ -36,4 +36,5 @@ def record_counts(snapshot: Snapshot) -> dict[str, Any]:
         "passages": dict((+passages).most_common()),
         "record_fields": dict(fields.most_common()),
         "record_facets": [name for name, _ in fields.most_common() if votes[name] > 0],
+        "has_spans": any(one.columns.spans or one.records.has_spans for one in snapshot.segments),
     }

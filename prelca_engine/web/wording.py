@@ -45,13 +45,20 @@ def counted(number: int, noun: str, plural: str = "") -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
+def year_in_words(year: int) -> str:
+    """Returns a year of ISO 8601 as "950" or "44 BC"."""
+    return str(year) if year > 0 else f"{1 - year} BC"
+
+
 def date_in_words(date: str) -> str:
-    """Returns an ISO date as "24 March 1882" or "March 1882", and any other text unchanged."""
-    found = re.fullmatch(ISO_DATE, date)
-    if not (found and found[2]):
-        return date
-    year, month, day = found.groups()
-    return f"{(day or '').lstrip('0')} {MONTHS[int(month) - 1]} {year}".lstrip()
+    """Returns a stored date as "24 March 1882" or "44 BC", and any other text unchanged."""
+    ends = [re.fullmatch(f"(-?){ISO_DATE}", end) for end in date.split("/", 1)]
+    words = []
+    for sign, year, month, day in (end.groups() for end in ends if end):
+        parts = day and int(day), month and MONTHS[int(month) - 1], year_in_words(int(sign + year))
+        words.append(" ".join(map(str, filter(None, parts))))
+    dash = " – " if " " in "".join(words) else "–"
+    return dash.join(words) if all(ends) else date
 
 
 def label_of(name: str) -> str:

@@ -5,7 +5,7 @@ import shlex
 import unicodedata
 from collections import Counter
 
-from prelca_engine.records.dates.stored import WRITTEN
+from prelca_engine.constants import WRITTEN
 
 from ..warnings import Warnings
 from .cells import FILE, SEPARATORS
@@ -56,7 +56,8 @@ def advise(table: Table, path: str, warnings: Warnings) -> None:
         if pairs := _variants(values):
             warnings[f"variants {name}"] = (
                 f'{len(pairs):,} value(s) of "{name}" in {path} differ from another only in case '
-                f'or spacing, as "{pairs[0][1]}" does from "{pairs[0][0]}". Facets count them apart.'
+                f'or spacing, as "{pairs[0][1]}" does from "{pairs[0][0]}". A facet '
+                "counts them apart."
             )
         if numbers := _unread_numbers(values):
             warnings[f"numbers {name}"] = (

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 
 from prelca_engine import SourceError
-from prelca_engine.constants import field_named
-from prelca_engine.records.dates.stored import WRITTEN, span_of, year_of
+from prelca_engine.constants import WRITTEN, field_named
+from prelca_engine.records.dates.stored import span_of, year_of
 from prelca_engine.records.dates.written import Date, read_date
 
 from ..text.dates import date_fields, warn_of_doubt

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
 from prelca_engine import SourceError
-from prelca_engine.records.dates.stored import WRITTEN
+from prelca_engine.constants import WRITTEN
 from prelca_engine.segments.documents import IndexedDocument, Pairs, by_name
 
 from ..items import Item

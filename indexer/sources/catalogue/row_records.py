@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 
-from prelca_engine.records.dates.stored import WRITTEN
+from prelca_engine.constants import WRITTEN
 
 from ..items import document_name
 from ..objects.documents import Document

@@ -61,7 +61,7 @@ def _merged(packed: zipfile.ZipFile, sheet: Any) -> dict[int, list[tuple[int, in
 
 def _rows(sheet: Any) -> Iterator[Any]:
     sheet.reset_dimensions()  # some programs state a wrong size
-    return iter(sheet.iter_rows())
+    yield from sheet.iter_rows()
 
 
 def _chosen(book: Any, path: str, usual: str, warnings: Warnings) -> Any:

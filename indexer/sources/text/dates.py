@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from prelca_engine.records.dates.stored import WRITTEN
+from prelca_engine.constants import WRITTEN
 from prelca_engine.records.dates.written import Date
 
 from ..warnings import Warnings

@@ -5,7 +5,6 @@ A *span* is an interval that has several years. The year 0 is 1 BC, and -0001 is
 
 import re
 
-WRITTEN = "date as written"  # the field that has a document's date if ISO 8601 does not say it all
 SPAN_MARK = " "  # it starts a span in the node column `year`, where no element's text starts so
 _ENDS = re.compile(r"(-?[0-9]{4})(?:-[0-9]{2}){0,2}(?:/(-?[0-9]{4})(?:-[0-9]{2}){0,2})?")
 

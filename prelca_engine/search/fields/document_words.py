@@ -3,10 +3,9 @@
 import re
 from collections.abc import Iterator
 
-from ...constants import DATED
+from ...constants import DATED, WRITTEN
 from ...format.columns import Column
 from ...format.text.tokens import NO_MARKERS, Tokenizer
-from ...records.dates.stored import WRITTEN
 from ..postings.lists import Lists
 from ..query.keywords import Alternative
 

@@ -8,7 +8,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import NamedTuple, TypeVar
 
 from ... import Index, IndexedDocument
-from ...constants import PAGE_DIALECTS, PDF_DIALECTS
+from ...constants import PAGE_DIALECTS, PDF_DIALECTS, WRITTEN
+from ..dates import in_iso
 
 NAME_DIGITS, CONTENT_DIGITS = 12, 8  # the lengths of the two digests in a document's key
 CACHED_ENTRIES = 2000
@@ -84,7 +85,14 @@ class Entry(NamedTuple):
 
     @property
     def date(self) -> str:
-        return self.fields.get("date") or self.fields.get("dated") or self.fields.get("year") or ""
+        """Returns the document's first date in ISO 8601, or ""."""
+        dates = (self.fields.get(name, "").partition("; ")[0] for name in ("date", "dated", "year"))
+        return in_iso(next(filter(None, dates), ""))
+
+    @property
+    def date_as_written(self) -> str:
+        """Returns the document's date in its source's words if it is loose, and else `date`."""
+        return self.fields.get(WRITTEN) or self.date
 
 
 class Lookup(Mapping[Key, Value]):

@@ -9,6 +9,7 @@ from operator import attrgetter
 from typing import Any, NamedTuple, Self
 
 from ... import Index
+from ..dates import first_year
 from .catalogue import Catalogue, Change, Updatable, Volume
 from .entries import Entry, Natural, by_name, digest, home_of, natural
 from .profile import profile
@@ -198,8 +199,8 @@ class Issues(Updatable):
                 made.append(Issue(key, place.title, place.date, creator, place.volume, documents))
         self._by_key = self._by_key.minus(outdated, _KEY).plus(made, _KEY)
         self._rerun(outdated, made)
-        years = Counter(issue.date[:4] for issue in made)
-        years.subtract(issue.date[:4] for issue in outdated)
+        years = Counter(first_year(issue.date) for issue in made)
+        years.subtract(first_year(issue.date) for issue in outdated)
         self.years = self.years.plus(years)
         self.texts += sum(not one.volume for one in made) - sum(not one.volume for one in outdated)
         self._entries, self._volume_of = catalogue.entries, catalogue.volume_of

@@ -7,13 +7,14 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from ...constants import DATED
+from ...constants import DATED, WRITTEN
 from .catalogue import Catalogue
 from .field_values import FieldValues
 
 MOST_FACETS, MOST_FACETS_OF_RECORDS, MOST_COLUMNS = 6, 3, 20
+MOST_TITLES = 20  # more titles that are mostly different make no facet
 TIMES = ("year", "date")
-USUAL_OF_DOCUMENTS = ("title", "work", "creator", "author", "recipient")
+USUAL_OF_DOCUMENTS = ("title", "work", "creator", "author", "recipient", "subject")
 USUAL_OF_RECORDS = ("author", "creator", "journal", "booktitle", "subject", "publisher", "genre")
 
 Values = Mapping[str, FieldValues]  # the values of each field, by its name
@@ -46,7 +47,7 @@ def _groups_well(values: FieldValues) -> bool:
 
 
 def _facets_of_documents(values: Values) -> list[str]:
-    others = (name for name in values if name not in (*USUAL_OF_DOCUMENTS, *TIMES))
+    others = (name for name in values if name not in (*USUAL_OF_DOCUMENTS, *TIMES, WRITTEN))
     usual = [name for name in USUAL_OF_DOCUMENTS if name in values]
     return usual + [name for name in others if _groups_well(values[name])]
 
@@ -87,6 +88,11 @@ def profile(catalogue: Catalogue) -> Profile:
     pages = counts.pop("page", 0) if catalogue.has_scans else 0
 
     facets = _facets_of_documents(of_documents)
+    titles = of_documents.get("title", FieldValues())
+    if counts.total() == info["documents"] and len(titles.counts) > max(
+        titles.total / 2, MOST_TITLES
+    ):
+        facets.remove("title")  # it would only repeat the list of hits
     if counts.total() > pages:  # a stray file among scans has no say
         facets += _facets_of_records(info, counts.total())
     time = _time(of_documents, of_records) if has_fields else None

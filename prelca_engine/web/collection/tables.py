@@ -54,9 +54,9 @@ class _Rows:
                 if path and path[0] == "/":
                     self.folders[path.rpartition("/")[0]] += 1
             if one.described or one.catalogued:
-                for name, value in one.fields.items():
+                for name, values in one.values.items():
                     self.having[name].append(number)
-                    self.values[name][value] += 1
+                    self.values[name].update(values)
 
 
 class Tables(NamedTuple):

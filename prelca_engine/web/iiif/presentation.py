@@ -1,11 +1,13 @@
 """IIIF Presentation 2.1: a collection, and a manifest for each volume."""
 
+import re
 from typing import Any
 
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response
 
+from ...constants import WRITTEN
 from ..api.replies import as_json
 from ..collection.addresses import root_of
 from ..collection.catalogue import Catalogue, Volume
@@ -39,7 +41,8 @@ def _fields(volume: Volume, catalogue: Catalogue) -> dict[str, str]:
 def _title(volume: Volume, catalogue: Catalogue) -> str:
     fields, first = _fields(volume, catalogue), catalogue.index.pages(volume.documents[0])
     title = fields.get("title") or (first and first[0]["title"]) or volume.name
-    return _label(", ".join(filter(None, [title, date_in_words(fields.get("date", ""))])))
+    date = fields.get(WRITTEN) or date_in_words(fields.get("date", ""))
+    return _label(", ".join(filter(None, [title, date])))
 
 
 def _described(volume: Volume, catalogue: Catalogue) -> dict[str, Any]:
@@ -47,7 +50,8 @@ def _described(volume: Volume, catalogue: Catalogue) -> dict[str, Any]:
     pairs = [
         {"label": _label(label_of(name)), "value": _label(one)} for name, one in fields.items()
     ]
-    day = {"navDate": f"{fields['date']}T00:00:00Z"} if len(fields.get("date", "")) == 10 else {}
+    is_a_day = re.fullmatch(r"\d{4}-\d\d-\d\d", fields.get("date", ""))
+    day = {"navDate": f"{fields['date']}T00:00:00Z"} if is_a_day else {}
     return {"metadata": pairs, **day} if pairs else {}
 
 

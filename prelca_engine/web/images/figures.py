@@ -62,6 +62,16 @@ def canvas_of(page: dict[str, Any], catalogue: Catalogue, scans: Scans) -> Canva
     return Canvas(page, scan, width, height, (width / size[0], height / size[1]))
 
 
+def canvas_of_record(dewey: str, catalogue: Catalogue, scans: Scans) -> Canvas | None:
+    """Returns the Canvas of the image that a record's row names, or None.
+
+    Only a record that is a whole document has one.
+    """
+    is_whole = dewey.isascii() and dewey.isdecimal() and len(dewey) < 10
+    scan = scans.of_record(int(dewey), catalogue) if is_whole else None
+    return scan and Canvas({"dewey": dewey}, scan, *scan.picture.size, (1, 1))
+
+
 def _around(canvas: Canvas, box: Box) -> Region:
     """Returns a strip of the page around a box, a few lines high, to show as a cut-out.
 

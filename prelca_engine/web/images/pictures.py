@@ -15,7 +15,7 @@ from ... import QueryError
 from ..collection.catalogue import Catalogue
 from ..parameters import whole_number
 from ..rendering import TEMPLATES
-from .figures import WHOLE, Canvas, canvas_of, drawn_words, in_view
+from .figures import WHOLE, Canvas, canvas_of, canvas_of_record, drawn_words, in_view
 from .scans import LONGEST_SIDE, Region
 
 KEPT = {"Cache-Control": "max-age=60"}
@@ -39,7 +39,9 @@ def _region(text: str) -> Region:
 
 
 def _asked(request: Request, catalogue: Catalogue) -> tuple[Canvas, Region, int]:
-    canvas, given = requested_canvas(request, catalogue), request.query_params
+    given = request.query_params
+    canvas = canvas_of_record(given.get("id", ""), catalogue, request.app.state.scans)
+    canvas = canvas or requested_canvas(request, catalogue)
     region = _region(given["region"]) if "region" in given else WHOLE
     return canvas, region, whole_number(given, "width", LONGEST_SIDE, 1, LONGEST_SIDE)
 

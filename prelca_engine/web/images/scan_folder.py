@@ -14,7 +14,7 @@ from ... import IndexedDocument
 from ...constants import stems
 from ..collection.catalogue import Catalogue, Change, Updatable, shown_name
 from ..collection.sorted_sequences import Counts
-from .folder_listing import File, FolderListing
+from .folder_listing import SUFFIXES, File, FolderListing
 
 _DIGITS = re.compile(r"\d+")
 
@@ -115,6 +115,22 @@ class ScanFolder:
         name = unquote((page["image"] or "").partition("?")[0])
         path = name and self._named(name, document, is_pdf=False)
         return self._inside(path or self._named(document, document, is_pdf=False))
+
+    def picture_of(self, names: Iterable[str]) -> str | None:
+        """Returns the path of the first image that a row's cells name beyond doubt, or None.
+
+        Of several files with that name, it is the one whose folders the cell names too.
+        """
+        for *named, last in (_parts(unquote(name.partition("?")[0])) for name in names):
+            each = (
+                self._listing.named(stem, False) for stem in stems(last) if last.endswith(SUFFIXES)
+            )
+            files = next(filter(None, map(list, each)), [])
+            fits = {one: len({*_folders_of(one)} & {*named}) for one in files}
+            best = [one for one in files if fits[one] == max(fits.values())]
+            if len({one.folders for one in best}) == 1:
+                return self._inside(os.path.join(self._folder, *best[0].folders, best[0].name))
+        return None
 
     def pdf_of(self, document: str, indexed_at: str) -> str | None:
         """Returns the path of a document's PDF, or None.

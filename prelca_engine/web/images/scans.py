@@ -6,7 +6,7 @@ import math
 import os
 import stat
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -60,6 +60,11 @@ class _Listing:
 
     def path_of(self, page: Page) -> str | None:
         return self._folder.path_of(page, self._names[number_of(page["dewey"])])
+
+    def picture_of(self, fields: Mapping[str, list[str]]) -> str | None:
+        """Returns the path of the image that a document's fields name. A thumbnail comes last."""
+        names = sorted(fields, key=lambda name: ("thumb" in name, "small" in name))
+        return self._folder.picture_of(value for name in names for value in fields[name])
 
     def pdf_of(self, number: int, indexed_at: str) -> str | None:
         return self._folder.pdf_of(self._names[number], indexed_at)
@@ -117,23 +122,46 @@ class Scans:
             self._unreadable(path, error)
             return []
 
-    def find(self, page: Page, catalogue: Catalogue) -> Scan | None:
-        """Returns a page's scan, or None if it has none, or its file is unreadable or in doubt."""
+    def _listing_for(self, catalogue: Catalogue) -> _Listing | None:
         if not self._folder:
             return None
         with self._listing:
             if (listing := self._listings.get(catalogue)) is None:
                 self._latest = FolderListing(self._folder, self._latest)
                 listing = self._listings[catalogue] = _Listing(self._latest, catalogue)
+        return listing
+
+    def _status(self, path: str) -> os.stat_result | None:
+        try:
+            return os.stat(path)
+        except OSError as error:
+            self._unreadable(path, error)
+            return None
+
+    def of_record(self, number: int, catalogue: Catalogue) -> Scan | None:
+        """Returns the image that a catalogue's row names for a document with no pages, or None."""
+        entry = catalogue.entries.get(number)
+        listing = (
+            self._listing_for(catalogue)
+            if entry and entry.document.catalogued and number not in catalogue.volume_of
+            else None
+        )
+        path = entry and listing and listing.picture_of(entry.document.values)
+        if not (path and (status := self._status(path))):
+            return None
+        changed = status.st_mtime_ns, status.st_size
+        pictures = self._pictures.get((path, changed), lambda: self._pictures_in(path))
+        return Scan(path, changed, pictures[0]) if pictures else None
+
+    def find(self, page: Page, catalogue: Catalogue) -> Scan | None:
+        """Returns a page's scan, or None if it has none, or its file is unreadable or in doubt."""
+        if not (listing := self._listing_for(catalogue)):
+            return None
         number = number_of(page["dewey"])
         document = catalogue.entries[number].document
         pdf = document.name if document.dialect in PDF_DIALECTS else None
-        if not (path := listing.pdf_of(number, pdf) if pdf else listing.path_of(page)):
-            return None
-        try:
-            status = os.stat(path)
-        except OSError as error:
-            self._unreadable(path, error)
+        path = listing.pdf_of(number, pdf) if pdf else listing.path_of(page)
+        if not (path and (status := self._status(path))):
             return None
         changed = status.st_mtime_ns, status.st_size
         if pdf:

@@ -13,9 +13,10 @@ from ..collection.addresses import address
 from ..collection.catalogue import Catalogue, number_of
 from ..collection.issues import Issue, Page, dated_ends, issues_of
 from ..collection.profile import profile
+from ..dates import first_year, years_of
 from ..images.figures import canvas_of
 from ..parameters import whole_number
-from ..wording import counted, date_in_words
+from ..wording import counted, date_in_words, year_in_words
 from .parts.frame import render
 from .parts.state import State
 from .results import results
@@ -39,7 +40,7 @@ def issue_link(issue: Issue, catalogue: Catalogue) -> str:
 
 def trail(issue: Issue, catalogue: Catalogue) -> list[tuple[str, str]]:
     """Returns the breadcrumbs from a title down to an issue, each as (label, link)."""
-    run, year = issues_of(catalogue).run(issue.title), issue.date[:4]
+    run, year = issues_of(catalogue).run(issue.title), first_year(issue.date)
     if len(run) == 1:
         return [(issue.title, issue_link(issue, catalogue))]
     steps = [(issue.title, _to(title=issue.title))]
@@ -61,7 +62,8 @@ def title_rows(runs: Sequence[Sequence[Issue]], catalogue: Catalogue, year: str 
     """
     rows = []
     for run in runs:
-        years = [issue.date[:4] for issue in dated_ends(run)]
+        ends = [year for issue in dated_ends(run) for year in years_of(issue.date)]
+        years = map(year_in_words, [min(ends), max(ends)] if ends else [])
         first = run[0]
         rows.append(
             {

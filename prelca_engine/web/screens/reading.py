@@ -13,6 +13,7 @@ from ..collection.addresses import address, requested_node, root_of
 from ..collection.catalogue import Catalogue, number_of, steps_of
 from ..collection.profile import profile
 from ..collection.structure import first_children, lineage, marked_text
+from ..images.figures import canvas_of_record, figure
 from ..parameters import whole_number
 from .parts import headings
 from .parts.cards import LONGEST_PASSAGE
@@ -26,6 +27,7 @@ from .parts.state import State, filter_link
 from .results import neighbours
 
 LISTED = 150  # how many divisions the contents list on each side of the open division
+PICTURE_PIXELS = 1600
 
 
 def _contents_of(catalogue: Catalogue) -> Callable[[int], Contents]:
@@ -128,6 +130,7 @@ def read(request: Request, catalogue: Catalogue) -> Response:
     html, current = writer.finish(whole_number(given, "match", 0, 0, MOST_MATCHES))
     existence = math.prod(one.probability for one in lineage(shown))
     has_parts = around.get("previous") or around.get("next")
+    canvas = canvas_of_record(shown.dewey, catalogue, request.app.state.scans)
     url = f"{root_of(request)}/{cited}"
     return render(
         "read.html",
@@ -135,6 +138,7 @@ def read(request: Request, catalogue: Catalogue) -> Response:
         catalogue,
         **dict.fromkeys(["contents", "previous", "next", "start", "about"]) | around,
         html=html,
+        figure=canvas and figure(canvas, [], PICTURE_PIXELS, False),
         dewey=shown.dewey,
         existence=existence,
         matches=writer.matches,

@@ -7,10 +7,10 @@ from typing import Any
 from starlette.requests import Request
 
 from prelca_engine import Hit, Node, Results
-from prelca_engine.constants import HYPHENS
+from prelca_engine.constants import HYPHENS, WRITTEN
 
 from ...collection.addresses import address
-from ...collection.catalogue import Catalogue, page_code
+from ...collection.catalogue import Catalogue, number_of, page_code
 from ...collection.structure import (
     DELETED,
     Marked,
@@ -18,8 +18,10 @@ from ...collection.structure import (
     is_broken,
     likeliest_children,
     marked_text,
+    without_marks,
 )
-from ...images.figures import canvas_of, figure
+from ...images.figures import canvas_of, canvas_of_record, figure
+from ...wording import label_of
 from . import headings
 from .divisions import label_around
 from .state import State
@@ -104,6 +106,30 @@ def _keywords(marked: Marked) -> set[str]:
     return {word for text, is_keyword in marked if is_keyword for word in text.casefold().split()}
 
 
+def _described(
+    hit: Hit, shown: Marked, state: State, catalogue: Catalogue
+) -> tuple[str, Marked] | None:
+    """Returns (label, marked text) for the value of a hit's catalogue row that explains the hit.
+
+    That is the one with most of the reader's words that are not yet `shown`, if any has one.
+    """
+    document, tokenize = catalogue.entries[number_of(hit.dewey)].document, catalogue.index.tokenize
+    if not document.catalogued:
+        return None
+    words = set(tokenize(state["q"]))
+    missing = words.difference(tokenize(without_marks(shown)))
+    values = [pair for pair in document.catalogued if pair[0] not in ("date", "year", WRITTEN)]
+    name, value = max(
+        values, key=lambda pair: len(missing.intersection(tokenize(pair[1]))), default=("", "")
+    )
+    if missing.isdisjoint(tokenize(value)):
+        return None
+    pieces = re.split(r"(\w+)", value[:LONGEST_PASSAGE])
+    marked = [(piece, not words.isdisjoint(tokenize(piece))) for piece in pieces if piece]
+    runs = itertools.groupby(marked, lambda piece: piece[1])
+    return label_of(name), _around_keyword([("".join(t for t, _ in run), hot) for hot, run in runs])
+
+
 def card(
     hit: Hit, rank: int, found: Results, request: Request, state: State, catalogue: Catalogue
 ) -> dict[str, Any]:
@@ -128,6 +154,8 @@ def card(
         else:
             record = headings.record_around(node)
             kind, heading = "record", headings.of_record(record, catalogue, found)
+            if whole := canvas_of_record(record.dewey, catalogue, request.app.state.scans):
+                cut_out = figure(whole, [], CUT_OUT_PIXELS // 2, False)
             shown = [*heading.title, *heading.source, *itertools.chain(*heading.people)]
             if (heading.people or _keywords(excerpt)) and _keywords(excerpt) <= _keywords(shown):
                 excerpt = []  # the excerpt would only repeat the heading
@@ -139,6 +167,9 @@ def card(
         "probability": hit.probability,
         "heading": heading,
         "excerpt": excerpt,
+        "described": _described(
+            hit, [*heading.title, *itertools.chain(*heading.people), *excerpt], state, catalogue
+        ),
         "figure": cut_out,
         "link": _link(hit, match, rank, state, catalogue),
         "why": state.link("hit", id=hit.dewey, rank=rank),

@@ -38,7 +38,8 @@ class _Words(Updatable):
         self._name, self._rows = name, rows
 
     def after(self, change: Change, catalogue: Catalogue) -> "_Words":
-        values = {one.fields.get(self._name, "") for one in (*change.removed, *change.added)}
+        changed = (*change.removed, *change.added)
+        values = {value for one in changed for value in one.values.get(self._name, ())}
 
         def rows_in(state: Catalogue) -> Iterator[Row]:
             counts = state.tables.fields.get(self._name, FieldValues()).counts

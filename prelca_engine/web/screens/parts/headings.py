@@ -67,7 +67,7 @@ def _of_document(catalogue: Catalogue, number: int, title: str | None, place: st
     entry = catalogue.entries[number]
     people = [_unmarked(entry.creator)] if entry.creator else []
     name = entry.title or title or catalogue.names[number]
-    return Heading(_unmarked(name), people, [], entry.date, place)
+    return Heading(_unmarked(name), people, [], entry.date_as_written, place)
 
 
 def of_page(page: dict[str, Any], catalogue: Catalogue) -> Heading:
@@ -163,7 +163,7 @@ def of_record(record: Node, catalogue: Catalogue, found: Results | None = None) 
     if people[MOST_PEOPLE:]:
         people[MOST_PEOPLE:] = [_unmarked("and others")]
     date = values("date", "year", "unitdate", "dateIssued") or [
-        _unmarked(catalogue.entries[number].date)
+        _unmarked(catalogue.entries[number].date_as_written)
     ]
     source = next(iter(values(*SOURCES)), [])
     place = [

@@ -13,14 +13,15 @@ from prelca_engine.constants import ISO_DATE
 
 from ...collection.catalogue import Catalogue
 from ...collection.profile import Time, profile
-from ...wording import date_in_words, label_of
+from ...dates import in_iso, years_of
+from ...wording import date_in_words, label_of, year_in_words
 from .state import USUAL, State
 
 ROWS, ALL_ROWS = 8, 1000  # a facet's rows at first, and when a reader asks for more
 MOST_HITS = 50_000  # of more hits, a field with many values is counted only if the site names it
 LEAST_BARS, MOST_BARS, LABELS = 8, 32, 6
-YEARS_IN_A_BAR = (1, 2, 5, 10, 20, 50, 100, 500)
-_DATE = re.compile(rf"{ISO_DATE}(?=$|[T Z])")
+YEARS_IN_A_BAR = (1, 2, 5, 10, 20, 50, 100, 500, 1000)
+_DATE = re.compile(rf"-?{ISO_DATE}(?=$|[T Z])")
 
 
 Rows = Sequence[tuple[str, int, float]]  # a facet's rows: value, total and expected hits
@@ -38,6 +39,7 @@ class Bar(NamedTuple):
 
 def period_in_words(first: str, last: str) -> str:
     """Returns a range of dates in words. Either bound may be empty."""
+    first, last = in_iso(first), in_iso(last)
     if first and last and first != last:
         return f"{date_in_words(first)} to {date_in_words(last)}"
     return ("" if first == last else "from " if first else "until ") + date_in_words(first or last)
@@ -71,7 +73,7 @@ def _years(first: int, last: int, low: int, high: int) -> list[Bar]:
         first, last = max(first - 1, low), min(last + 1, high)
     step = next(n for n in YEARS_IN_A_BAR if last // n - first // n < MOST_BARS)
     return [
-        Bar(f"{max(start, low):04}", f"{min(start + step - 1, high):04}", str(start))
+        Bar(in_iso(str(max(start, low))), in_iso(str(min(start + step - 1, high))), str(start))
         for start in range(first - first % step, last + 1, step)
     ]
 
@@ -93,15 +95,25 @@ def _within_a_year(dates: list[str], year: str) -> list[Bar]:
 
 
 def _filled(bars: list[Bar], rows: list[tuple[str, int, float]]) -> list[Bar]:
-    width, sums = len(bars[0].first), defaultdict[str, list[float]](lambda: [0, 0])
+    width, sums = len(bars[0].first), defaultdict[Any, list[float]](lambda: [0, 0])
+
+    def place(date: str) -> Any:
+        return date[:width] if width > len("-0044") else years_of(date)[0]
+
     for date, total, expected in rows:
-        sums[date[:width]][0] += total
-        sums[date[:width]][1] += expected
-    own = ([n for date, n in sums.items() if bar.first <= date <= bar.last] for bar in bars)
+        sums[place(date)][0] += total
+        sums[place(date)][1] += expected
+    ends = [(place(bar.first), place(bar.last)) for bar in bars]
+    own = ([n for at, n in sums.items() if first <= at <= last] for first, last in ends)
     return [
         bar._replace(total=int(sum(n[0] for n in some)), expected=sum(n[1] for n in some))
         for bar, some in zip(bars, own, strict=True)
     ]
+
+
+def _chosen_years(state: State) -> tuple[int, int]:
+    """Returns the first and the last year that the reader's filter lets through."""
+    return (*years_of(state["from"]), -9999)[0], (*years_of(state["to"]), 9999)[0]
 
 
 def _dated(facet: Rows, state: State) -> list[tuple[str, int, float]]:
@@ -109,20 +121,27 @@ def _dated(facet: Rows, state: State) -> list[tuple[str, int, float]]:
 
     A record with two years may have one outside the filter.
     """
-    rows = ((_DATE.match(value), total, n) for value, total, n in facet)
-    low, high = state["from"][:4], state["to"][:4] or "9999"
-    return [(date[0], total, n) for date, total, n in rows if date and low <= date[1] <= high]
+    rows = ((_DATE.match(in_iso(value)), total, n) for value, total, n in facet)
+    low, high = _chosen_years(state)
+    return [
+        (date[0], total, n)
+        for date, total, n in rows
+        if date and low <= years_of(date[0])[0] <= high
+    ]
 
 
-def _chart(of_years: Rows, found: Results, known: Time, state: State) -> dict[str, Any] | None:
+def _chart(
+    of_years: Rows, found: Results, known: Time, state: State, has_spans: bool
+) -> dict[str, Any] | None:
     if not (rows := _dated(of_years, state)):
         return None
-    low, high = int(state["from"][:4] or 1), int(state["to"][:4] or 9999)
-    years = [int(date[:4]) for date, *_ in rows] + [min(max(y, low), high) for y in known.years]
+    low, high = _chosen_years(state)
+    years = [years_of(date)[0] for date, *_ in rows] + [min(max(y, low), high) for y in known.years]
     bars, unit = _years(min(years), max(years), min(low, *years), high), "year"
     if min(years) == max(years) and known.months:
-        dates = _dated(found.facet(known.months, None), state)
-        if dates and all(len(date) > 4 for date, *_ in dates):
+        dates = _dated(facet := found.facet(known.months, None), state)
+        has_intervals = any("/" in value for value, *_ in facet)
+        if dates and not has_intervals and all(date[4:5] == "-" for date, *_ in dates):
             rows, bars = dates, _within_a_year([date for date, *_ in dates], dates[0][0][:4])
             unit = "month" if len(bars[0].first) == 7 else "day"
     if not bars[1:]:
@@ -134,7 +153,9 @@ def _chart(of_years: Rows, found: Results, known: Time, state: State) -> dict[st
     most, every = max(bar.expected for bar in bars), math.ceil(len(bars) / LABELS)
     columns = [
         {
-            "bar": bar,
+            "bar": bar._replace(label=year_in_words(int(bar.label)))
+            if bar.label[0] in "-0"
+            else bar,
             "words": period_in_words(bar.first, bar.last),
             "height": max(100 * bar.expected / most, 1.5),
             "has_label": at % every == 0,
@@ -143,9 +164,11 @@ def _chart(of_years: Rows, found: Results, known: Time, state: State) -> dict[st
         for at, bar in enumerate(bars)
     ]
     of = {"year": "", "month": bars[0].first[:4], "day": date_in_words(bars[0].first[:7])}
-    dated = sum(bar.total for bar in bars)
+    # A hit with a span is in the totals of several years, but its shares add up to its probability.
+    dated = sum(bar.expected if has_spans else bar.total for bar in bars)
     return {
-        "dated": dated,
+        "has_undated": dated < (found.expected * (1 - 1e-9) if has_spans else found.total),
+        "has_spans": has_spans,
         "unit": unit,
         "period": of.get(unit, ""),
         "most": most,
@@ -177,7 +200,7 @@ class Counts:
         self._quick = catalogue.info["fields"]
         if catalogue.info["format"] > 3:
             self._quick = [*self._quick, "year", *catalogue.info["record_facets"]]
-        self._named = catalogue.site.facets
+        self._named, self._has_spans = catalogue.site.facets, catalogue.info["has_spans"]
         self._deadline = time.monotonic() + catalogue.timeout / 2  # no facet starts after this
         self.total: int | None = None
         self.expected = 0.0
@@ -207,7 +230,9 @@ class Counts:
                 counted |= self._facets(some)
                 if known.time and known.time.field in counted.keys() & some:
                     years = counted[known.time.field]
-                    self.chart = _chart(years, self._found, known.time, self._state)
+                    self.chart = _chart(
+                        years, self._found, known.time, self._state, self._has_spans
+                    )
             except SearchTimeoutError:
                 left_out += (label_of(name).lower() for name in some)
             except QueryError:

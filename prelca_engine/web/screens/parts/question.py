@@ -12,11 +12,12 @@ from prelca_engine.constants import ISO_DATE
 
 from ...collection.catalogue import Catalogue
 from ...collection.profile import profile
+from ...dates import in_iso
 from ...parameters import number_in, search_in
 from .state import USUAL, State
 
 EVERYTHING = "*:*"
-_DATE = re.compile(ISO_DATE)
+_DATE = re.compile(f"{ISO_DATE}|-[0-9]{{4}}")
 _PASSED_ON = ("min_probability", "documents", "misreads", "stem", "text_only")
 _UNFILTERED: dict[str, Any] = {
     "filters": None, "documents": None, "min_probability": 0, "top": 1, "order": "probability",
@@ -25,10 +26,10 @@ _UNFILTERED: dict[str, Any] = {
 
 def _time_filters(state: State, catalogue: Catalogue) -> Iterator[str]:
     time, bounds = catalogue.derived(profile).time, {">=": state["from"], "<=": state["to"]}
-    if not all(map(_DATE.fullmatch, filter(None, bounds.values()))):
+    if not all(_DATE.fullmatch(in_iso(bound)) for bound in bounds.values() if bound):
         raise QueryError("write a date as 1882, 1882-03 or 1882-03-24.")
     field = time.field if time else "year"
-    if time and time.months and any(bound[4:] for bound in bounds.values()):
+    if time and time.months and any("-" in bound[1:] for bound in bounds.values()):
         field = time.months
     return (field + sign + bound for sign, bound in bounds.items() if bound)
 

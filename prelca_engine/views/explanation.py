@@ -8,7 +8,7 @@ from ..format.ocr.layout import WORD
 from ..format.tree.pdewey import dewey
 from ..records.directory import YEAR
 from ..search.budget import Budget
-from ..search.fields.spans import cut_spans
+from ..search.fields.cut_spans import cut_spans
 from ..search.fields.years import ALL, runs_of, years_of_span
 from ..search.misreads.inputs import EXACT, JOINED, NEAR, SPLIT, alone, on_the_page
 from ..search.misreads.lookup import Misreads
@@ -96,7 +96,7 @@ class _Contributions:
                 return best, to_beat == 1
             chance = min(one.probability / self._exists, 1.0)
             if self._spans and self._spans.nodes.between(one.holder, one.holder + 1):
-                states = self._spans.at(one.holder).states()
+                states = self._spans.states_of(one.holder)
                 chance *= sum(mass for bits, mass in states.items() if bits >> keyword & 1)
             if chance > to_beat and (child := self._screen(one)) is not None:
                 chance = 0 if child in self._always_full else self._unscreened(child, one, keyword)

@@ -46,6 +46,7 @@ PARTS = {
     "relevance": relevance.report,
     "sentences": sentences.report,
     "counts": counts.report,
+    "spans": counts.spans,
     "shards": shards.beside_one,
     "serve": serving.report,
     "refresh": refreshing.report,

@@ -1,5 +1,6 @@
-"""What a facet costs, beside the count alone."""
+"""What a facet costs, beside the count alone, and what spans of years cost."""
 
+import itertools
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -42,6 +43,42 @@ def _wide_mux(folder: Path, count: int) -> list[object]:
             "order": partial(search, order="year:asc"),
         }
         return [count, *(1e6 * seconds / count for seconds in warm_seconds(calls, 3).values())]
+
+
+def _dated(folder: Path, count: int, years: int, as_rows: bool) -> Path:
+    """Returns an index of records, each dated by a span of some years, or else by one year."""
+    starts = [1001 + 7 * n % 200 for n in range(count)]
+    dates = ["/".join(map(str, sorted({start, start + years - 1}))) for start in starts]
+    location = folder / f"spans-{years}-{as_rows}.fs"
+    if as_rows:
+        (path := folder / "rows.csv").write_text("t,date\n" + "".join(f"a,{d}\n" for d in dates))
+        return Path(build((), location, metadata=path, all_rows=True).index)
+    records = "".join(f"<record><t>a</t><date>{date}</date></record>" for date in dates)
+    return Path(build(Document("all", f"<all>{records}</all>"), location).index)
+
+
+def _span_costs(location: Path, count: int) -> list[float]:
+    """Returns the µs a record of four searches. Each range is asked once."""
+    with Index(location) as index:
+        query, years = partial(index.query, within="record", top=1), itertools.count(1100)
+        calls: dict[str, Callable[[], object]] = {
+            "filter": lambda: query("a", filters=f"year<={next(years)}").total,
+            "or": lambda: query(f"t OR year:[* TO {next(years)}]").total,
+            "facet": lambda: query("a").facet("year"),
+            "both": lambda: query("a", filters=f"year<={next(years)}").facet("year"),
+        }
+        return [1e6 * seconds / count for seconds in warm_seconds(calls, 3).values()]
+
+
+def spans(setting: Setting) -> Iterator[str]:
+    yield "### Spans"
+    count = round(setting.megabytes * 500)
+    rows = [
+        [kind, years, *_span_costs(_dated(setting.work, count, years, kind != "Records"), count)]
+        for kind, years in itertools.product(["Records", "Documents"], [1, 10, 1000])
+    ]
+    heads = ["Filter, count", "OR, count", "Facet", "Filter, facet"]
+    yield table([f"µs for each of {count:,}", "Years in a span", *heads], rows)
 
 
 def report(setting: Setting) -> Iterator[str]:

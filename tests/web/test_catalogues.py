@@ -43,7 +43,7 @@ def test_the_chart_spreads_a_span_and_a_hit_has_its_date_as_written(site):
     spread = "1 hit, 0.1 expected"
     assert bars(page) == [f"1883: {spread}", "1884: 2 hits, 1.1 expected", f"1885: {spread}"]
     assert [words in page for words in ("188X", "ca. 1884", "30%", "no date")] == [1, 1, 1, 0]
-    page = site.get("/", params={"q": "curlew"}).text
+    page = site.get("/", params={"q": "curlew", "misreads": 0}).text
     assert bars(page) == ["101 BC to 2 BC: 1 expected", "1800 to 1899: 2 expected"]
     assert "44 BC" in site.get("/", params={"q": "curlew", "from": "-0100", "to": "-0001"}).text
     assert "44 BC" in site.get("/browse").text

@@ -65,12 +65,13 @@ def _rows(sheet: Any) -> Iterator[Any]:
 
 
 def _chosen(book: Any, path: str, usual: str, warnings: Warnings) -> Any:
-    """Returns the first sheet that has the `usual` column, or else the first with any cell."""
+    """Returns the first sheet that has the `usual` column, or else the first that is a table."""
     starts = {}
     for sheet in sorted(book.worksheets, key=lambda sheet: sheet.sheet_state != "visible"):
         rows = (cells for row in _rows(sheet) if any(cells := list(map(_text, row))))
         if start := list(itertools.islice(rows, MOST_ABOVE)):
-            starts[sheet] = any(has_cell(cells, usual) for cells in start)
+            wide = sum(sum(map(bool, cells)) > 1 for cells in start)
+            starts[sheet] = any(has_cell(cells, usual) for cells in start), wide > 1
     chosen = max(starts, key=starts.__getitem__, default=None)
     if chosen is not None and (others := [one.title for one in starts if one is not chosen]):
         warnings["sheets"] = (

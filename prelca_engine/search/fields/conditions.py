@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ...records.directory import YEAR
 from ..postings.lists import Lists, NodeList
 from ..query.values import Range
-from .years import ALL, Years, passing_range, years_of_all
+from .years import ALL, Years, passing_range
 
 
 class Conditions(NamedTuple):
@@ -24,9 +24,8 @@ class Conditions(NamedTuple):
         """Tells a Weigher that this hit and all others have these conditions."""
         return self, True
 
-    def years_of_documents(self) -> Years:
-        """Returns the years that a document's span may be in, given that a hit takes its year."""
-        years = self.years & years_of_all(self.lists.segment)
+    def filtered(self, years: Years) -> Years:
+        """Returns those of some years that pass all the filters on the year."""
         for one in self.filters if years else ():
             years = passing_range(one)(years) if one.name == YEAR else years
         return years

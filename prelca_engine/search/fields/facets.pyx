@@ -16,7 +16,7 @@ from prelca_engine.search.fields.weigher cimport Borrowed, Share, Shares, Weighe
 
 from functools import partial
 
-from prelca_engine.search.fields.years import EVERY, cells_of, runs_of, year_named
+from prelca_engine.search.fields.years import EVERY, as_years, cells_of, runs_of
 
 
 cdef extern from "Python.h":
@@ -138,7 +138,7 @@ cdef class SegmentFacet:
             weigher.weigh(node)
             for share in weigher.shares.items[:weigher.shares.count]:
                 value = weigher.field.numbering.values[share.value]
-                years = weigher.field.has_spans and (year_named(value) if isinstance(value, str) else value)
+                years = weigher.field.has_spans and as_years(value)
                 if years:
                     of_years.append((years, weight * share.probability))
                 else:

@@ -307,7 +307,10 @@ cdef int number_document_values(Field field, uint32_t stored) except -1 with gil
     cdef uint32_t number
     for value in field.of_documents.values[stored].split(BETWEEN_VALUES):
         span = field.has_spans_of_documents and years_of_span(value)
-        number = field.numbering.number_of_years(span & field.years) if span else field.numbering.number_of(value)
+        if span:
+            number = field.numbering.number_of_years(span & field.years)
+        else:
+            number = field.numbering.number_of(value)
         if number != NO_VALUE and (field.numbering.test is None or number != FAILS):
             append(&field.document_numbers, number)
     append(&field.document_numbers, NO_VALUE)

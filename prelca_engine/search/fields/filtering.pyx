@@ -89,16 +89,15 @@ cdef class CaseCollector(Narrowing):
 
     cdef Column column
     cdef object years
-    cdef size_t number  # that of the last document's value, whose share is `last`
-    cdef double last
+    cdef dict shares  # of the spans so far, by their numbers in the column
 
     def __cinit__(self, collector, Column column not None, years):
-        self.column, self.years = column, years
+        self.column, self.years, self.shares = column, years, {}
 
     cdef double passing(self, NodeId hit) except -1 nogil:
         cdef size_t number = self.column.number_at(hit)
-        if number != self.number:
-            with gil:
+        with gil:
+            if number not in self.shares:
                 span = years_of_span(self.column.values[number])
-                self.number, self.last = number, (span & self.years).bit_count() / (span.bit_count() or 1)
-        return self.last
+                self.shares[number] = (span & self.years).bit_count() / span.bit_count()
+            return self.shares[number]

@@ -37,6 +37,9 @@ cdef class Numbering:
     cdef inline bint is_span(self, size_t number) noexcept nogil:
         return number < self.fractions.count and self.fractions.items[number] > 0
 
+    cdef inline double fraction(self, size_t number) noexcept nogil:
+        return self.fractions.items[number] if self.is_span(number) else 1
+
 
 cdef class ColumnValues:
     cdef NodeColumnReader reader

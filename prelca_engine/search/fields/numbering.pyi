@@ -19,7 +19,6 @@ class Numbering:
 @final
 class ColumnValues:
     def __new__(cls, reader: NodeColumnReader, numbering: Numbering | None) -> Self: ...
-    def value_at(self, node: int) -> str | int: ...
 
 @final
 class ValueCursor(Cursor):

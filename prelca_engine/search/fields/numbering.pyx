@@ -108,12 +108,6 @@ cdef class ColumnValues:
     def __dealloc__(self):
         release_items(&self.known)
 
-    def value_at(self, NodeId node):
-        """Returns the value of the entry at a node, as the numbering's `values` have it."""
-        if self.reader.find(node) != node or self.reader.entry.number == UNREAD:
-            raise KeyError(node)
-        return self.numbering.values[self.number()]
-
     cdef long long look_up(self) except -1 nogil:
         cdef size_t own = self.reader.entry.number
         if self.block != self.reader.block + 1:

@@ -22,7 +22,7 @@ from prelca_engine.search.postings.cursors cimport Cursor
 from prelca_engine.records.directory import YEAR
 from prelca_engine.search.fields.conditions import Conditions
 from prelca_engine.search.fields.holders import holders_name
-from prelca_engine.search.fields.years import first_of, texts_of, year_named
+from prelca_engine.search.fields.years import as_years, first_of, texts_of
 from prelca_engine.search.query.values import sort_key
 from prelca_engine.search.records.units import record_units
 
@@ -68,8 +68,8 @@ cdef class RankedValues:
 
     cdef start_of(self, const Share* share):
         """Returns what breaks a tie between the values of one node: the first of a span's years."""
-        value = self.weigher.field.numbering.values[share.value]
-        return self.weigher.field.has_spans and first_of(year_named(value) if isinstance(value, str) else value)
+        cdef Field field = self.weigher.field
+        return field.has_spans and first_of(as_years(field.numbering.values[share.value]))
 
     cdef bint precedes(self, const Share* a, const Share* b) except -1:
         cdef double first = rounded(a.probability), second = rounded(b.probability)

@@ -45,5 +45,6 @@ cdef class Weigher:
     cdef ValueTree tree
     cdef object cut_spans  # the CutSpans of the keywords, or None
     cdef Rereader cut_nodes  # their nodes
+    cdef dict filtered  # for a span's number, that of its years which pass the filters
 
     cdef int weigh(self, NodeId hit) except -1 nogil

@@ -14,15 +14,16 @@ from prelca_engine.format.common.strings cimport is_same
 from prelca_engine.format.tree.skeleton cimport END
 from prelca_engine.search.budget cimport spend
 from prelca_engine.search.fields.field cimport PARTIAL, Source, Sources
-from prelca_engine.search.fields.numbering cimport FAILS, PASSES
+from prelca_engine.search.fields.numbering cimport FAILS, PASSES, Numbering
 from prelca_engine.search.fields.value_tree cimport Mark
 
 from collections import Counter
 
+from prelca_engine.search.fields.cut_spans import cut_spans
 from prelca_engine.search.fields.holders import WEIGHED
 from prelca_engine.search.fields.readings import too_uncertain
-from prelca_engine.search.fields.spans import Span, cells_among, certain_of, cut_spans
-from prelca_engine.search.fields.years import cells_of, chance_of_any, year_named
+from prelca_engine.search.fields.spans import Span, cells_among, certain_of
+from prelca_engine.search.fields.years import cells_of, chance_of_any, year_named, years_of_all
 
 cdef enum:
     FEW = 64  # up to this many pairs of a source and a posting are compared, to spare the stack
@@ -68,11 +69,11 @@ cdef int prepare(Weigher weigher, NodeId hit) except -1 with gil:
         unwanted = [conditions.unwanted] if conditions.unwanted else []
         readers = [Rereader(certain_of(nodes), budget) for nodes in (*conditions.keywords, *unwanted)]
         fields = [Field(lists, one.name, conditions.within, one) for one in conditions.filters]
-        years = conditions.years_of_documents()
+        years = conditions.filtered(conditions.years & years_of_all(lists.segment))
         for one in (*fields, weigher.field):
             (<Field>one).keep_years(years)
         weigher.cut_spans = cut_spans(lists, conditions.keywords, conditions.unwanted, budget)
-        weigher.cut_nodes = weigher.cut_spans and weigher.cut_spans.nodes
+        weigher.cut_nodes, weigher.filtered = weigher.cut_spans and weigher.cut_spans.nodes, {}
         weigher.tree = ValueTree(len(conditions.keywords), conditions.semantics, budget)
         weigher.held, weigher.keywords = (readers, fields), len(conditions.keywords)
         weigher.lists.count = weigher.filters.count = weigher.key.size = 0
@@ -107,15 +108,19 @@ cdef long long open_filters(Weigher weigher, NodeId hit, bint* is_joint) except 
     return near | far if is_joint[0] else near
 
 
-cdef inline bint cuts_a_span(Weigher weigher, NodeId hit, uint32_t filters, bint is_outside) except -1 nogil:
-    """Says whether one of these filters cuts a span, or a keyword one in the hit."""
+cdef inline bint filters_cut(Weigher weigher, uint32_t filters) noexcept nogil:
+    """Says whether one of these filters cuts a span."""
     cdef size_t at
     for at in range(weigher.filters.count):
         if filters & bit_of_filter(weigher, at) and has_span(<Field>weigher.filters.items[at]):
             return True
-    if weigher.cut_nodes is None or is_outside or weigher.field.hit != hit:
-        return False
-    return weigher.cut_nodes.find(hit) < weigher.field.end
+    return False
+
+
+cdef inline bint keywords_cut(Weigher weigher, NodeId hit) except -1 nogil:
+    """Says whether a keyword cuts a span in the hit, which has none if its document has no holder."""
+    return (weigher.cut_nodes is not None and weigher.field.hit == hit
+            and weigher.cut_nodes.find(hit) < weigher.field.end)
 
 
 cdef bint is_known(Weigher weigher, uint32_t filters) except -1 nogil:
@@ -221,7 +226,8 @@ cdef int mark_spans(Weigher weigher, NodeId hit, uint32_t filters, bint is_outsi
     cdef Mark mark
     spans, weighed, holders = {}, {}, set()
     if weigher.cut_nodes is not None and not is_outside:
-        spans = {node: weigher.cut_spans.at(node) for node in weigher.cut_nodes.between(hit, weigher.field.end)}
+        for node in weigher.cut_nodes.between(hit, weigher.field.end):
+            spans[node] = weigher.cut_spans.at(node)
     for tag, field in fields_by_tag(weigher, filters).items():
         for source in field.sources.items[:field.sources.count]:
             if source.value == PARTIAL:
@@ -249,6 +255,18 @@ cdef int mark_spans(Weigher weigher, NodeId hit, uint32_t filters, bint is_outsi
                 share_of(weigher, shares, mark.value, mark.node)
             append(&weigher.tree.marks, mark)
     return 0
+
+
+cdef int add_filtered_span(Weigher weigher, Shares* shares) except -1 with gil:
+    """Sets the shares of a hit whose only year is a span, which therefore has passed the filters."""
+    cdef Numbering numbering = weigher.field.numbering
+    cdef const Source* source = weigher.field.sources.items
+    cdef uint32_t number
+    if source.value not in weigher.filtered:
+        years = weigher.conditions.filtered(numbering.values[source.value])
+        weigher.filtered[source.value] = numbering.number_of_years(years)
+    number, shares.count = weigher.filtered[source.value], 0
+    return append(shares, Share(number, source.node, numbering.fraction(number)))
 
 
 cdef int add_certain_spans(Weigher weigher, Shares* shares) except -1 with gil:
@@ -381,8 +399,12 @@ cdef int weigh_jointly(Weigher weigher, NodeId hit, uint32_t filters, bint is_jo
                        Shares* shares) except -1 nogil:
     """Sets the shares of a hit whose values may depend on its keywords, or on these filters."""
     cdef bint is_outside = weigher.field.stamp and not is_joint
-    cdef bint is_cut = cuts_a_span(weigher, hit, filters, is_outside)
+    cdef bint is_cut = not is_outside and keywords_cut(weigher, hit)
     cdef bint is_lone_span = has_spans and weigher.field.sources.count == 1 and not is_cut
+    if filters_cut(weigher, filters):
+        if is_lone_span and weigher.field.numbering.test is None:
+            return add_filtered_span(weigher, shares)
+        is_cut, is_lone_span = True, False
     has_spans &= not is_lone_span  # such a span is weighed as one value, and then spread
     cdef int doubt = add_chances(weigher, shares, has_spans)
     if is_cut and (doubt or has_spans):
@@ -400,7 +422,7 @@ cdef int weigh_jointly(Weigher weigher, NodeId hit, uint32_t filters, bint is_jo
         weigh_on_the_stack(weigher, hit, filters, not (weigher.field.stamp or is_joint), is_outside,
                            has_spans, shares)
     if is_lone_span and shares.count:
-        shares.items.probability *= weigher.field.numbering.fractions.items[shares.items.value]
+        shares.items.probability *= weigher.field.numbering.fraction(shares.items.value)
     return 0
 
 

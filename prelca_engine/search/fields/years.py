@@ -41,6 +41,11 @@ def year_named(value: str) -> Years:
     return 1 << int(value) - EVERY.start if is_year else 0
 
 
+def as_years(value: str | Years) -> Years:
+    """Returns the years of a value that a Numbering has, which is a text or a span's years."""
+    return year_named(value) if isinstance(value, str) else value
+
+
 def first_of(years: Years) -> int:
     return (years & -years).bit_length() - 1 + EVERY.start
 

@@ -12,10 +12,10 @@ from ...segments.segment import is_in
 from ..budget import Budget
 from ..collectors.collector import Collector, Complement
 from ..fields.conditions import Conditions
+from ..fields.cut_spans import cut_spans
 from ..fields.documents import Group
 from ..fields.filtering import FilterCollector
 from ..fields.ranges import nodes_holding
-from ..fields.spans import cut_spans, leaves_of
 from ..fields.years import ALL, Years
 from ..ocr.page_feeder import PageFeeder
 from ..ocr.page_terms import PageTerms
@@ -192,13 +192,14 @@ class SegmentPlan:
         if pages := self.page_terms_at(node):
             page, number = skeleton.ancestors(node)[PAGE][0], tracked[0] if tracked else -1
             return self._feeder(pages, stack, budget).distribution_of(page, node, number)
-        unwanted, followed = self.unwanted, (-1, 0, 0)
+        unwanted, followed = self.unwanted, None
         if tracked:
             ranges = array("I", [tracked[1], tracked[1] + 1]).tobytes()
             unwanted = NodeList(1, lambda _: RangeCursor(ranges))
             followed = tracked[1], 1 << tracked[2], 2 << len(self.keywords)
         cursors = [nodes.open(budget) for nodes in self.keywords]
-        leaves = leaves_of(cut_spans(self.lists, self.keywords, unwanted, budget), followed)
+        spans = cut_spans(self.lists, self.keywords, unwanted, budget)
+        leaves = spans.leaves(followed) if spans else None
         merge = SkippingMerge(stack, skeleton, cursors, opened(unwanted, budget), None, leaves)
         return merge.distribution_of(node)
 
@@ -242,7 +243,8 @@ class SegmentPlan:
     ) -> AnyMerge:
         """Returns a merge of some cursors, which are over these keywords' lists."""
         skeleton, unwanted = self.reader.skeleton_reader(), self.unwanted
-        leaves = leaves_of(cut_spans(self.lists, keywords, unwanted, budget))
+        spans = cut_spans(self.lists, keywords, unwanted, budget)
+        leaves = spans.leaves() if spans else None
         return kind(stack, skeleton, cursors, opened(unwanted, budget), allowed, leaves)
 
     def _feeder(

@@ -12,7 +12,8 @@ from prelca_engine.search.collectors.count cimport Count, CountCollector, Tally,
 from prelca_engine.search.collectors.top_k cimport rounded
 from prelca_engine.search.fields.field cimport Field
 from prelca_engine.search.fields.numbering cimport Numbering
-from prelca_engine.search.fields.weigher cimport Borrowed, Share, Shares, Weigher
+from prelca_engine.search.fields.weigher cimport Weigher
+from prelca_engine.search.fields.weighing cimport Borrowed, Share, Shares
 
 from functools import partial
 

@@ -8,7 +8,8 @@ from prelca_engine.format.common.arrays cimport append, release_items
 from prelca_engine.format.tree.skeleton cimport NodeId
 from prelca_engine.search.collectors.collector cimport Collector
 from prelca_engine.search.fields.field cimport Field
-from prelca_engine.search.fields.weigher cimport Borrowed, Weigher
+from prelca_engine.search.fields.weigher cimport Weigher
+from prelca_engine.search.fields.weighing cimport Borrowed
 from prelca_engine.search.postings.cursors cimport Cursor
 
 from prelca_engine.search.fields.years import years_of_span

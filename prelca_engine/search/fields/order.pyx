@@ -16,7 +16,8 @@ from prelca_engine.search.collectors.top_k cimport (
 )
 from prelca_engine.search.fields.field cimport PARTIAL, Field, Sources
 from prelca_engine.search.fields.numbering cimport NO_VALUE, ColumnValues, Numbering
-from prelca_engine.search.fields.weigher cimport Share, Shares, Weigher
+from prelca_engine.search.fields.weigher cimport Weigher
+from prelca_engine.search.fields.weighing cimport Share, Shares
 from prelca_engine.search.postings.cursors cimport Cursor
 
 from prelca_engine.records.directory import YEAR

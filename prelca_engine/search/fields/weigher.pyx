@@ -6,41 +6,30 @@ cuts it and it is certain or the only value.
 """
 
 cimport cython
-from libc.string cimport memset
+from cpython.ref cimport PyObject
+from libc.stdint cimport uint32_t, uint64_t
 
-from prelca_engine.format.common.arrays cimport append, release_items, reserve_items
-from prelca_engine.format.common.buffers cimport Text, put, release
+from prelca_engine.format.common.arrays cimport append
+from prelca_engine.format.common.buffers cimport Text, put
 from prelca_engine.format.common.strings cimport is_same
 from prelca_engine.format.tree.skeleton cimport END
 from prelca_engine.search.budget cimport spend
-from prelca_engine.search.fields.field cimport PARTIAL, Source, Sources
-from prelca_engine.search.fields.numbering cimport FAILS, PASSES, Numbering
-from prelca_engine.search.fields.value_tree cimport Mark
-
-from collections import Counter
+from prelca_engine.search.fields.field cimport PARTIAL, Field, Source, Sources
+from prelca_engine.search.fields.numbering cimport FAILS, PASSES
+from prelca_engine.search.fields.span_shares cimport (
+    add_certain_spans, add_filtered_span, filters_cut, has_span, keywords_cut, mark_spans,
+)
+from prelca_engine.search.fields.value_tree cimport Mark, ValueTree
+from prelca_engine.search.fields.weighing cimport Share, Shares, bit_of_filter, fields_by_tag, share_of
+from prelca_engine.search.postings.cursors cimport Rereader
 
 from prelca_engine.search.fields.cut_spans import cut_spans
 from prelca_engine.search.fields.holders import WEIGHED
-from prelca_engine.search.fields.readings import too_uncertain
-from prelca_engine.search.fields.spans import Span, cells_among, certain_of
-from prelca_engine.search.fields.years import cells_of, chance_of_any, year_named, years_of_all
+from prelca_engine.search.fields.spans import certain_of
+from prelca_engine.search.fields.years import years_of_all
 
 cdef enum:
     FEW = 64  # up to this many pairs of a source and a posting are compared, to spare the stack
-
-
-cdef inline Share* share_of(Weigher weigher, Shares* shares, uint32_t value, NodeId node) except NULL nogil:
-    """Returns a value's share, which is added with the probability 0 if it is new."""
-    cdef Numbers* places = &weigher.places
-    if value >= places.count:
-        reserve_items(places, value + 1 - places.count)
-        memset(places.items + places.count, 0, (places.capacity - places.count) * sizeof(uint32_t))
-        places.count = places.capacity
-    cdef uint32_t place = places.items[value]
-    if not 0 < place <= shares.count or shares.items[place - 1].value != value:
-        append(shares, Share(value, node, 0))
-        place = places.items[value] = shares.count
-    return shares.items + place - 1
 
 
 cdef inline bint is_sure(Field field) noexcept nogil:
@@ -48,15 +37,6 @@ cdef inline bint is_sure(Field field) noexcept nogil:
     cdef size_t at
     for at in range(field.sources.count):
         if field.sources.items[at].chance == 1 and field.sources.items[at].value == PASSES:
-            return True
-    return False
-
-
-cdef inline bint has_span(Field field) noexcept nogil:
-    """Says whether any of the sources that a field has found is a span."""
-    cdef size_t at
-    for at in range(field.sources.count if field.has_spans else 0):
-        if field.numbering.is_span(field.sources.items[at].value):
             return True
     return False
 
@@ -85,10 +65,6 @@ cdef int prepare(Weigher weigher, NodeId hit) except -1 with gil:
     return 0
 
 
-cdef inline uint32_t bit_of_filter(Weigher weigher, size_t at) noexcept nogil:
-    return weigher.tree.has_value << 1 + at
-
-
 cdef long long open_filters(Weigher weigher, NodeId hit, bint* is_joint) except -1 nogil:
     """Returns the bits of the filters that a hit may fail, and that its values may depend on.
 
@@ -106,21 +82,6 @@ cdef long long open_filters(Weigher weigher, NodeId hit, bint* is_joint) except 
             else:
                 far |= bit_of_filter(weigher, at)
     return near | far if is_joint[0] else near
-
-
-cdef inline bint filters_cut(Weigher weigher, uint32_t filters) noexcept nogil:
-    """Says whether one of these filters cuts a span."""
-    cdef size_t at
-    for at in range(weigher.filters.count):
-        if filters & bit_of_filter(weigher, at) and has_span(<Field>weigher.filters.items[at]):
-            return True
-    return False
-
-
-cdef inline bint keywords_cut(Weigher weigher, NodeId hit) except -1 nogil:
-    """Says whether a keyword cuts a span in the hit, which has none if its document has no holder."""
-    return (weigher.cut_nodes is not None and weigher.field.hit == hit
-            and weigher.cut_nodes.find(hit) < weigher.field.end)
 
 
 cdef bint is_known(Weigher weigher, uint32_t filters) except -1 nogil:
@@ -200,96 +161,6 @@ cdef bint mark_sources(Weigher weigher, Field field, uint32_t bit, bint has_span
         elif not (has_spans and field.numbering.is_span(source.value)):
             append(&weigher.tree.marks, Mark(source.node, bit, 0 if bit else source.value, 0, 1))
     return has_parts
-
-
-cdef dict fields_by_tag(Weigher weigher, uint32_t filters):
-    """Returns {tag: Field} for the field that is weighed and for some filters, whose tags are bits."""
-    cdef size_t at
-    fields = {WEIGHED: weigher.field}
-    for at in range(weigher.filters.count):
-        if filters & bit_of_filter(weigher, at):
-            fields[bit_of_filter(weigher, at)] = <Field>weigher.filters.items[at]
-    return fields
-
-
-cdef list plain_years(Weigher weigher, const Shares* shares):
-    """Returns the set of one year for each of the shares that are no spans, or else an empty set."""
-    cdef Share share
-    return [year_named(weigher.field.numbering.values[share.value]) for share in shares.items[:shares.count]]
-
-
-cdef int mark_spans(Weigher weigher, NodeId hit, uint32_t filters, bint is_outside,
-                    Shares* shares) except -1 with gil:
-    """Marks the worlds of each span that is weighed or cut, and adds the shares of their years."""
-    cdef Field field
-    cdef Source source
-    cdef Mark mark
-    spans, weighed, holders = {}, {}, set()
-    if weigher.cut_nodes is not None and not is_outside:
-        for node in weigher.cut_nodes.between(hit, weigher.field.end):
-            spans[node] = weigher.cut_spans.at(node)
-    for tag, field in fields_by_tag(weigher, filters).items():
-        for source in field.sources.items[:field.sources.count]:
-            if source.value == PARTIAL:
-                holders.add((source.holder, field.skeleton.end(source.holder)))
-            elif field.numbering.is_span(source.value):
-                years = field.numbering.values[source.value]
-                span = spans.setdefault(source.node, Span(years, []))
-                if field.numbering.test is not None:
-                    span.conditions.append((tag or weigher.tree.has_value, field.numbering.passing(years)))
-                if tag == WEIGHED:
-                    weighed[source.node] = span
-    for start, end in holders:
-        if any([start < node < end for node in spans]):
-            holder = next(weigher.field.stored_text().subtree(start))
-            raise too_uncertain(holder, "has a span of years in it that the query cuts")
-    field = weigher.field
-    cells = [] if field.numbering.test else cells_among(list(weighed.values()), plain_years(weigher, shares))
-    for mark.node, span in spans.items():
-        field.budget.check()
-        mark.world = 0
-        for mark.probability, bits, cell in span.worlds(cells if mark.node in weighed else ()):
-            mark.world, mark.bits = mark.world + 1, bits & ~weigher.tree.has_value
-            mark.value = PASSES if bits & weigher.tree.has_value else field.numbering.number_of_years(cell)
-            if mark.value:
-                share_of(weigher, shares, mark.value, mark.node)
-            append(&weigher.tree.marks, mark)
-    return 0
-
-
-cdef int add_filtered_span(Weigher weigher, Shares* shares) except -1 with gil:
-    """Sets the shares of a hit whose only year is a span, which therefore has passed the filters."""
-    cdef Numbering numbering = weigher.field.numbering
-    cdef const Source* source = weigher.field.sources.items
-    cdef uint32_t number
-    if source.value not in weigher.filtered:
-        years = weigher.conditions.filtered(numbering.values[source.value])
-        weigher.filtered[source.value] = numbering.number_of_years(years)
-    number, shares.count = weigher.filtered[source.value], 0
-    return append(shares, Share(number, source.node, numbering.fraction(number)))
-
-
-cdef int add_certain_spans(Weigher weigher, Shares* shares) except -1 with gil:
-    """Adds the shares of the years of a hit's spans, all of which are certain and cut by nothing else."""
-    cdef Field field = weigher.field
-    cdef Source source
-    cdef Share* share
-    spans, nodes = Counter(), {}
-    for source in field.sources.items[:field.sources.count]:
-        if field.numbering.is_span(source.value):
-            spans[field.numbering.values[source.value]] += 1
-            nodes.setdefault(field.numbering.values[source.value], source.node)
-    every = sum(cells_of(spans))
-    if field.numbering.test is not None:
-        share = share_of(weigher, shares, PASSES, field.hit)
-        share.probability = share.probability or chance_of_any(spans, field.numbering.passing(every))
-        return 0
-    for cell in cells_of([*spans, *[year & every for year in plain_years(weigher, shares)]]):
-        field.budget.check()
-        node = next(node for span, node in nodes.items() if span & cell)
-        share = share_of(weigher, shares, field.numbering.number_of_years(cell), node)
-        share.probability = share.probability or chance_of_any(spans, cell & -cell)
-    return 0
 
 
 cdef int mark_worlds(Weigher weigher, NodeId hit, uint32_t filters, Shares* shares) except -1 with gil:
@@ -427,7 +298,7 @@ cdef int weigh_jointly(Weigher weigher, NodeId hit, uint32_t filters, bint is_jo
 
 
 @cython.final
-cdef class Weigher:
+cdef class Weigher(Weighing):
     """Weighs the values of one Field, for one thread.
 
     `conditions_at(hit)` returns (the hit's Conditions, whether all hits have those). It is called
@@ -436,15 +307,6 @@ cdef class Weigher:
 
     def __cinit__(self, Field field not None, conditions_at):
         self.field, self.conditions_at = field, conditions_at
-
-    def __dealloc__(self):
-        release_items(&self.own)
-        release_items(&self.inherited)
-        release_items(&self.places)
-        release_items(&self.lists)
-        release_items(&self.filters)
-        release(&self.key)
-        release(&self.new_key)
 
     cdef int weigh(self, NodeId hit) except -1 nogil:
         """Sets `shares` to a hit's values, each with its probability given the hit's conditions."""

@@ -11,6 +11,7 @@ from urllib.parse import urlencode
 from starlette.requests import Request
 
 from ...collection.catalogue import Catalogue
+from ...dates import years_of
 from ...parameters import names_in
 
 USUAL = "*"  # the form's value for the default `within`
@@ -52,7 +53,7 @@ class State:
         if "semantics" in given and "within" not in given:
             values["within"] = ""
         first, last = values.get("from", "").strip(), values.get("to", "").strip()
-        if last and first[: len(last)] > last:
+        if first and last and (years_of(first), first[: len(last)]) > (years_of(last), last):
             values |= {"from": last, "to": first}
         if given.get("any_word") == "1":  # the JSON API's name for words=any
             values["words"] = "any"

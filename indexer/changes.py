@@ -54,7 +54,7 @@ def _if_mostly_dead(name: str) -> list[str]:
 
 def add(
     index: StrPath,
-    source: Sources = (),
+    source: Sources,
     *,
     dialect: str | None = None,
     encoding: str | None = None,

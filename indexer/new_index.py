@@ -29,7 +29,7 @@ def _index_beside(given: Gathering, catalogue: StrPath | None) -> str:
 
 
 def build(
-    source: Sources = (),
+    source: Sources,
     index: StrPath | None = None,
     *,
     dialect: str | None = None,

@@ -121,7 +121,8 @@ def test_a_date_s_wording_goes_with_the_date(built, tmp_path):
     ]
     write_files(tmp_path, {"c.csv": "file,date\nbox,1883"})
     assert all(
-        len(own) == 2 for own in values_in(add(report.index, metadata=tmp_path / "c.csv")).values()
+        len(own) == 2
+        for own in values_in(add(report.index, [], metadata=tmp_path / "c.csv")).values()
     )
 
 
@@ -138,9 +139,9 @@ def test_rows_are_records_and_follow_their_catalogue(built, tmp_path, shards):
     assert (hit.heading, hit.id, hit.probability) == ("The gannet", "p/2", pytest.approx(0.3))
     assert hit.document.endswith("c.csv/p%2F2") and hit.values("2nd name (if any)") == ["Sula"]
     assert not any("name no document" in one for one in report.warnings)
-    assert add(report.index, metadata=tmp_path / "c.csv").unchanged == 2
+    assert add(report.index, [], metadata=tmp_path / "c.csv").unchanged == 2
     write_files(tmp_path, {"c.csv": ROWS.replace("188X", "1890").replace("gone.jpg", "b.jpg")})
-    changed = add(report.index, metadata=tmp_path / "c.csv")
+    changed = add(report.index, [], metadata=tmp_path / "c.csv")
     assert (changed.replaced, changed.removed) == (2, 1)
     assert [hit.values("year") for hit in opened(report.index).ask("gannet")] == [["1890"]]
     assert [hit.path for hit in opened(report.index).ask("nets")] == ["/page[1]"]

@@ -28,6 +28,7 @@ from . import (
     serving,
     shards,
     sources,
+    typeset,
 )
 from .setting import Setting
 
@@ -38,6 +39,7 @@ PARTS = {
     "scale": scale.report,
     "files": collections.many_files,
     "sources": sources.report,
+    "typeset": typeset.report,
     "adds": changes.report,
     "storages": collections.storages,
     "pages": scans.generated,

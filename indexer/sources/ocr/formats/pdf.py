@@ -20,8 +20,8 @@ from ...warnings import Warnings
 from ..limits import MOST_PAGE_WORDS
 from ..lines import by_boxes
 from ..model import Block, Line, Page
+from ..printed.spacing import FEWEST, join_letters
 from ..words import boxed_lines
-from .spacing import FEWEST, join_letters
 
 CHUNK = 1 << 20
 BLOCK_GAP = 1.5  # lines further apart than this times the page's usual distance end a block

@@ -1,0 +1,1 @@
+"""Makes words, lines and blocks of the characters on a PDF's page."""

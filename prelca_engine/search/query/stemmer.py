@@ -22,8 +22,10 @@ ACCENTS = {
     "catalan": "àçèéíïòó", "czech": "áčéěíňšůýž", "french": "âèéî", "hungarian": "áéóöőúüű",
     "irish": "áíóú", "italian": "àèéìò", "lithuanian": "ąčėęįšūųž", "polish": "ąćęłńóśż",
     "portuguese": "áâãçéêíóõ", "romanian": "ăâîșț", "russian": "й", "spanish": "áéíó",
-    "turkish": "çğıöşü",
+    "turkish": "çğıöşü", "swedish": "åäö", "danish": "åæø", "norwegian": "åæø",
 }  # fmt: skip
+# In these, an accent may keep letters from being an ending: gevär is not gev with -ar.
+ACCENTS_KEEP_ENDINGS = {"danish", "norwegian", "swedish"}
 ENDING = 6  # on this many last letters of a token, up to MOST_ACCENTS accents are tried
 MOST_ACCENTS = 2
 
@@ -49,25 +51,30 @@ class Stemmer:
         for letter in ACCENTS.get(self.language, ""):
             self._folded[ord(letter)] = folded = "".join(tokenizer.tokenize(letter))
             self._accented[folded].append(letter)
-        self._with_accents = functools.cache(self._stem_with_accents)
+        self._with_accents = functools.cache(self._stems_with_accents)
 
-    def _stem_with_accents(self, token: str) -> str:
-        """Returns a token's shortest stem, over the accents that its ending may have had."""
+    def _stems_with_accents(self, token: str) -> list[str]:
+        """Returns a token's stems, the shortest first, over the accents that it may have had.
+
+        In most languages only the shortest counts.
+        """
         spellings = [(token, 0)]
-        for at in range(max(len(token) - ENDING, 1), len(token)):
+        for at in reversed(range(max(len(token) - ENDING, 1), len(token))):
             spellings += [
-                (spelling[:at] + letter + spelling[at + 1 :], accents + 1)
-                for letter in self._accented.get(token[at], ())
+                (spelling[:at] + letter + spelling[at + len(folded) :], accents + 1)
+                for folded in {token[at], token[at : at + 2]}  # æ has become two letters
+                for letter in self._accented.get(folded, ())
                 for spelling, accents in spellings
-                if accents < MOST_ACCENTS
+                if accents < MOST_ACCENTS and spelling.startswith(folded, at)
             ]
-        shortest: str = min(self._stems([spelling for spelling, _ in spellings]), key=len)
-        return shortest.translate(self._folded)
+        stems = sorted(self._stems([spelling for spelling, _ in spellings]), key=len)
+        kept = stems if self.language in ACCENTS_KEEP_ENDINGS else stems[:1]
+        return list(dict.fromkeys(stem.translate(self._folded) for stem in kept))
 
     def shared_start(self, token: str) -> str:
         """Returns a prefix, perhaps empty, of every token that has the same stem as `token`."""
         if self.language in ONLY_ENDINGS:
-            return self._with_accents(token)[:-CHANGED] or token[0]
+            return self._with_accents(token)[0][:-CHANGED] or token[0]
         return token[0] if self.language in KEEP_THE_FIRST_LETTER else ""
 
     def matches(self, tokens: Iterable[str], among: list[str]) -> Iterator[tuple[str, str]]:
@@ -78,7 +85,9 @@ class Stemmer:
         for token in tokens:
             if stem := self._stems([token])[0]:
                 yield from ((token, other) for other in by_stem.get(stem, ()))
-            if self._accented and (stem := self._with_accents(token)):
-                start = stem[: max(len(stem) - 1, 2)]
+            if self._accented and (stems := self._with_accents(token))[0]:
+                start, own = stems[0][: max(len(stems[0]) - 1, 2)], set(stems)
                 close = (other for other in among if other.startswith(start))
-                yield from ((token, other) for other in close if self._with_accents(other) == stem)
+                yield from (
+                    (token, one) for one in close if not own.isdisjoint(self._with_accents(one))
+                )

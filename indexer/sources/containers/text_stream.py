@@ -19,7 +19,7 @@ class Text:
     def __init__(self, stream: Stream, options: Options) -> None:
         self._stream, self.warnings = stream, stream.warnings
         start = stream.read(HEAD)
-        self.decoder = Decoder(start, options.encoding, options.dialect == "text")
+        self.decoder = Decoder(start, options.encoding, options.dialect == "text", stream.ended)
         self.head = self._decode(start).removeprefix("\ufeff")
 
     @property

@@ -1,6 +1,7 @@
 """Decodes a file's bytes to text, in the encoding that the file shows or declares."""
 
 import codecs
+import itertools
 import re
 
 from prelca_engine import SourceError
@@ -23,6 +24,14 @@ _WIDE = (
 _DECLARED = re.compile(rb"""\s*<\?xml\s[^>]*?encoding\s*=\s*["']([^"'>]*)""")
 _HIGH = re.compile(rb"[\x80-\xff]+")
 _NO_TEXT = re.compile("[\x01-\x08\x0e-\x19\ufffd]")
+_ISO_2022 = re.compile(rb"\x1b\$([@B]|\(D|\)C)")
+# Two bytes that are a letter and a quote in cp1252, and in UTF-8 a letter of another script
+_LOOKALIKE = re.compile(
+    rb"(?<=[A-Za-z])[\xd1-\xdf][\x85\x91-\x94\xa0\xab\xbb](?![\x80-\xffA-Za-z])"
+)
+MOST_LOOKALIKES, FEWEST_WIDE_BYTES = 3, 16
+_KANA = re.compile("[\u3001-\u30ff]")
+_ONE_SCRIPT = ("gb2312", "big5", "cp932", "euc_kr", "cp1251", "cp1253", "cp1255", "cp1256", "cp874")
 _META = re.compile(rb"""(?i)<meta\s[^<>]*?charset\s*=\s*["']?([\w-]+)""")
 
 
@@ -63,10 +72,49 @@ def _wide_text(start: bytes) -> str | None:
     return None if is_narrow else "utf-16-be" if even > odd else "utf-16-le"
 
 
+def _spaceless_wide_text(start: bytes) -> str | None:
+    """Returns the UTF-16 codec of a text with few zero bytes, as Japanese has, or else None.
+
+    Read so, it is in one script's usual letters. Read byte by byte, it is no text, or for kana has
+    a 0 in every other place.
+    """
+    some = start[:4096]
+    if len(start) % 2 or len(some) < FEWEST_WIDE_BYTES or some.count(0) > len(some) / 4:
+        return None
+    is_narrow = not _NO_TEXT.search(some.decode(errors="replace")[:-3].replace("\0", "\1"))
+    for name in ("utf-16-le", "utf-16-be"):
+        text = some.decode(name, "replace")
+        has_kana = 4 * len(_KANA.findall(text)) > len(text) and not some.isalnum()
+        usual = max(len(text.encode(one, "ignore").decode(one)) for one in _ONE_SCRIPT)
+        if (has_kana or not is_narrow) and usual >= 0.98 * len(text) and "\0" not in text:
+            return name
+    return None
+
+
+def _guessed(start: bytes, is_whole: bool) -> str | None:
+    """Returns the codec of a plain text that may decode as UTF-8 and yet is none, or None."""
+    if start.isascii() and (escape := _ISO_2022.search(start)):
+        return "iso2022_kr" if escape[1] == b")C" else "iso2022_jp_ext"
+    runs = list(itertools.islice(_HIGH.finditer(start), MOST_LOOKALIKES + 1))
+    if (
+        is_whole
+        and 0 < len(runs) <= MOST_LOOKALIKES
+        and all(_LOOKALIKE.match(start, run.start()) for run in runs)
+    ):
+        return "cp1252"
+    return _spaceless_wide_text(start)
+
+
 def _looks_western(data: bytes) -> bool:
-    """Says whether the bytes above ASCII stand alone among letters, as in Windows' "ANSI" files."""
+    """Says whether the bytes above ASCII stand alone among letters, as in Windows' "ANSI" files.
+
+    A few pairs of them may happen to be UTF-8, as ß and a closing quote are.
+    """
     runs = _HIGH.findall(data)
-    has_utf8 = any(run.decode(errors="ignore") for run in runs[:100])
+    as_utf8 = [run for run in runs if run.decode(errors="ignore")]
+    has_utf8 = len(as_utf8) > min(len(runs) / 2, 1 + len(runs) / 20) or any(
+        len(run.decode(errors="ignore")) > 1 for run in as_utf8
+    )
     return not has_utf8 and sum(map(len, runs)) <= min(1.5 * len(runs) + 2, len(data) / 3 + 1)
 
 
@@ -75,14 +123,18 @@ class Decoder:
 
     The encoding is told from the first chunk, `start`, which must still be passed to `decode`.
     `chosen` is the encoding that the user named, if any. Plain text (`is_plain`) declares nothing,
-    and so its encoding may be guessed.
+    and so its encoding may be guessed. `is_whole` says that `start` is all of the file.
     """
 
-    def __init__(self, start: bytes, chosen: str | None, is_plain: bool = False) -> None:
+    def __init__(
+        self, start: bytes, chosen: str | None, is_plain: bool = False, is_whole: bool = False
+    ) -> None:
         self._shown, self._size = _shown(start, chosen), 0
         if is_plain and not self._shown:
             self._shown = _wide_text(start)
-        self._may_guess, self._has_guessed = is_plain and not self._shown, False
+        guessed = _guessed(start, is_whole) if is_plain and not self._shown else None
+        self._shown, self._has_guessed = self._shown or guessed, bool(guessed)
+        self._may_guess = is_plain and not self._shown
         declared = None if self._shown or is_plain else _DECLARED.match(start)
         self._use(self._shown or (_declared(declared) if declared else "utf-8"))
         # A <meta> counts only for what is not UTF-8, since XHTML ignores it.
@@ -108,8 +160,9 @@ class Decoder:
         try:
             text = self._decoder.decode(data, last)
         except UnicodeError as error:
-            self._has_guessed = self._may_guess and self._ascii and _looks_western(held + data)
-            if self._has_guessed or (self._meta and self._ascii):
+            is_western = self._may_guess and self._ascii and _looks_western(held + data)
+            if is_western or (self._meta and self._ascii):
+                self._has_guessed, self._may_guess = is_western, False
                 self._use(_declared(self._meta) if self._meta else "cp1252")
                 self._meta, self._size = None, self._size - len(held + data)
                 return self.decode(held + data, last)
@@ -134,6 +187,8 @@ class Decoder:
     @property
     def warning(self) -> str | None:
         """Returns a warning if the encoding was guessed or seems wrongly declared, or else None."""
+        if self._has_guessed and self._name != "cp1252":
+            return f"it looks like {self._name}, and is read so. Say which it is with --encoding."
         if self._has_guessed:
             return (
                 "it is not UTF-8, and is read as Western European text, in cp1252. Say which it "

@@ -51,20 +51,28 @@ class Text(NamedTuple):
         """
         has_case = self.paragraphs[0][0].upper() != self.paragraphs[0][0]
 
-        def plain(word: str) -> str:
-            return latin.format(word) if word.isascii() and not has_case else word
+        def joined(words: list[str]) -> str:
+            """Joins some words. Those of another script are one run, and keep their order."""
+            runs = itertools.groupby(words, lambda word: word.isascii() and not has_case)
+            each = (
+                (latin if is_other else "{}").format(self.space.join(run)) for is_other, run in runs
+            )
+            return self.space.join(each)
 
         for number, paragraph in enumerate(self.paragraphs):
-            words = list(map(plain, paragraph))
+            words = list(paragraph)
             if has_case:
                 words[5] = small.format(words[5])
             if has_case and number % 6 == 0 and words[0].isalpha():
                 words[0] = initial.format(words[0][0].upper(), words[0][1:])
-            for at in range(len(words)):
-                words[at] += "," * (at % 9 == 8 and has_case)
-                if own := self.notes.get((number, at)):
-                    words[at] += note.format(self.space.join(map(plain, own)))
-            yield self.space.join(words) + "."
+            words = [word + "," * (at % 9 == 8 and has_case) for at, word in enumerate(words)]
+            ends = [at + 1 for at in range(len(words)) if (number, at) in self.notes]
+            parts = [
+                joined(words[start:end]) + note.format(joined(self.notes[number, end - 1]))
+                for start, end in itertools.pairwise([0, *ends])
+            ]
+            rest = words[max(ends, default=0) :]
+            yield self.space.join(parts + [joined(rest)] * bool(rest)) + "."
 
 
 def text_in(language: str, seed: int) -> Text:
@@ -88,9 +96,10 @@ def _tex(program: str, text: Text, folder: Path) -> None:
         features = f"Script={script}" if script else "Numbers=OldStyle"
         lines.append(rf"\usepackage{{fontspec}}\setmainfont{{{text.font}}}[{features}]")
         lines.append(rf"\newfontfamily\latin{{{OTHER_FONT}}}")
+        lines.append(r"\renewcommand\thefootnote{{\latin\arabic{footnote}}}")
         latin = r"\LR{{\latin {}}}" if text.language in LEFTWARD else r"{{\latin {}}}"
     if text.language in LEFTWARD:
-        lines.append(r"\usepackage[rldocument]{bidi}\begin{document}")
+        lines.append(r"\usepackage[rldocument]{bidi}\begin{document}\setfootnoteRL")
     else:
         lines += [
             r"\usepackage[switch]{lineno}\linenumbers\pagestyle{myheadings}",
@@ -121,8 +130,10 @@ def _as_html(text: Text, style: str, note: str) -> str:
     return (
         f'<!doctype html><html lang="en" dir="{"rtl" if text.language in LEFTWARD else "ltr"}">'
         f'<meta charset="utf-8"><style>body {{ font: 11pt "{text.font}", "{OTHER_FONT}"; '
-        "text-align: justify; hyphens: auto } .initial { float: left; font-size: 3em; line-height: 1 }"
-        f'@page {{ @top-center {{ content: "{HEAD}" }} @bottom-center {{ content: counter(page) }} }}'
+        "text-align: justify; hyphens: auto }"
+        ".initial { float: left; font-size: 3em; line-height: 1 }"
+        f'@page {{ @top-center {{ content: "{HEAD}" }}'
+        "@bottom-center { content: counter(page) } }"
         f"{style}</style>{''.join(f'<p>{one}</p>' for one in body)}"
     )
 

@@ -30,6 +30,7 @@ class Word:
     whole: str | None = None  # the whole word, if this is only its first part
     expansion: str | None = None  # a second form, such as an abbreviation written out
     initial_of: "Word | None" = None  # the rest of the word whose drop capital this is
+    rest: str | None = None  # if it is broken at its page's end: what the next page has of it
 
     def __post_init__(self) -> None:
         spaced = (Reading(as_one_line(text), score) for text, score in self.readings)
@@ -50,6 +51,8 @@ class Page:
     about: About | None = None
     element: Any = None  # the page's element in the file, valid until the next page is read
     drop_capitals: list[Word] = field(default_factory=list)  # the words that the file marks so
+    # The sizes of a PDF's lines, by their ids. It is 0 for a line that is no running text.
+    sizes: dict[int, float] = field(default_factory=dict)
 
 
 def numbers(values: Iterable[str | None]) -> list[float]:

@@ -11,6 +11,7 @@ from ..items import InVolume, Listed
 from ..warnings import Warnings
 from .formats import abbyy, alto, djvu, hocr, miniocr, page
 from .model import Page
+from .page_ends import across_pages
 from .tree import write_page
 
 _IN_XML = {"alto": alto, "page": page, "abbyy": abbyy, "djvu": djvu, "miniocr": miniocr}
@@ -86,7 +87,7 @@ def write_pages(
     """
     about = None
     writer.open_ind()
-    for one in pages:
+    for one in across_pages(pages):
         about = one.about
         write_page(writer, one, warnings)
         flush()

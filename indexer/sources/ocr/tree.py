@@ -54,7 +54,7 @@ def chances(readings: Sequence[Reading]) -> list[Chance]:
     return [(text, chance / total) for text, chance in raised]
 
 
-def _last_word(line: Line) -> Word:
+def last_of(line: Line) -> Word:
     """Returns a line's last word, passing over a hyphen that some tools make a word of its own.
 
     The word before such a hyphen is marked as broken if it ends in a letter.
@@ -65,7 +65,13 @@ def _last_word(line: Line) -> Word:
     return line[-1]
 
 
-def _goes_on(word: Word) -> bool:
+def likeliest(word: Word) -> str:
+    """Returns the text of a word's likeliest reading."""
+    return max(chances(word.readings), key=lambda chance: chance[1])[0]
+
+
+def goes_on(word: Word) -> bool:
+    """Says whether a line's last word is broken."""
     return word.hyphenated or any([is_hyphenated(text) for text, _ in word.readings])
 
 
@@ -83,10 +89,11 @@ def _completed(word: Word, text: str, rest: str) -> str:
 
 def _write_word(writer: EventWriter, word: Word, rest: Rest) -> None:
     readings, boxes = chances(word.readings), [word.box]
+    rest = rest if word.rest is None else Rest(word.rest, [])
     completed = [(_completed(word, text, rest.text), chance) for text, chance in readings]
-    goes_on = completed != readings and not word.expansion
+    is_joined = completed != readings and not word.expansion
     further = [word.initial_of.box] if word.initial_of else rest.boxes
-    note = word_note(filter(None, boxes + further if goes_on else boxes))
+    note = word_note(filter(None, boxes + further if is_joined else boxes))
     if len(readings) > 1:
         writer.open_mux()
     for text, chance in completed:
@@ -103,8 +110,8 @@ def _rests(lines: list[Line]) -> list[Rest]:
     rests = [NO_REST]
     for line in reversed(lines[1:]):
         word, after = line[0], rests[-1]
-        text = max(chances(word.readings), key=lambda chance: chance[1])[0]
-        alone = word is _last_word(line) and " " not in text
+        text = likeliest(word)
+        alone = word is last_of(line) and " " not in text
         if alone and (word.hyphenated or is_hyphenated(text)) and len(after.boxes) < MOST_PARTS:
             rests.append(Rest(first_word(last_word(text)) + after.text, [word.box, *after.boxes]))
         else:
@@ -126,8 +133,8 @@ def write_page(writer: EventWriter, page: Page, warnings: Warnings) -> None:
     if page.drop_capitals:
         join_drop_capitals(page.drop_capitals, blocks, warnings)
     lines = [line for block in blocks for line in block]
-    lasts = list(map(_last_word, lines))
-    broken = [last if _goes_on(last) else None for last in lasts]
+    lasts = list(map(last_of, lines))
+    broken = [last if goes_on(last) else None for last in lasts]
     rests = _rests(lines) if any(broken) else [NO_REST] * len(lines)
     for capital in page.drop_capitals[:MOST]:  # its word may be broken too
         for first_part, rest in zip(broken, rests, strict=False):

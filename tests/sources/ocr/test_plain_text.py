@@ -51,6 +51,64 @@ def test_an_encoding_that_cannot_be_guessed(read, monkeypatch):
     assert read(b"only later comes a caf\xe9\x1a")[0].search("café")
 
 
+@pytest.mark.parametrize(
+    ("words", "encoding", "said"),
+    [
+        ("Es war schön, „zu Fuß“ über die Brücke", "cp1252", "cp1252"),
+        ("Er kam zu Fuß“ an", "cp1252", "cp1252"),
+        ("灯台の光が港をてらす", "iso2022_jp", "iso2022_jp"),
+        ("등대 불빛", "iso2022_kr", "iso2022_kr"),
+        ("灯台の光が港をてらす", "utf-16-le", "utf-16-le"),
+        ("かもめがそらをとぶ。", "utf-16-be", "utf-16-be"),
+        ("港口的灯塔照亮了渔船", "utf-16-le", "utf-16-le"),
+        ("Водонепроницаемый", "utf-16-be", "utf-16-be"),
+        ("Bush hid the facts", "utf-8", ""),
+        ("A0B0C0D0E0F0", "utf-8", ""),
+        ("5 kΩ, a ɔ and naïve", "utf-8", ""),
+    ],
+)
+def test_an_encoding_that_passes_for_another_is_told(read, words, encoding, said):
+    index, warnings = read(words.encode(encoding))
+    assert index.search([words]) and said in warnings and bool(said) == bool(warnings)
+
+
+@pytest.mark.parametrize(
+    ("end", "start", "is_joined"),
+    [
+        ("", "", True),
+        ("\n12", "13\n", True),
+        ("\n\n- xii -", "THE HARBOUR REVIEW\n\n", True),
+        ("\nThe Harbour Review 12", "13 Tides of the North\n", True),
+        ("\n\n1 A note on it, which is long and goes on\nover two lines.\n\n12", "", True),
+        ("\n\nPrinted at the quay", "Figure 3: A bird\nin flight\n\n", True),
+        ("\nrant and more", "", False),
+        ("\n\nThen came a further paragraph, with many words in its line", "", False),
+    ],
+)
+def test_a_word_that_is_broken_at_a_page_s_end(read, end, start, is_joined):
+    index, _ = read(f"the old cur-{end}\f{start}lew came home".encode())
+    assert [hit.path for hit in index.search('"old curlew"', within="page")] == [
+        "/page[1]"
+    ] * is_joined
+    assert not index.search("cur12") and index.search("lew", within="page")[0].path == "/page[2]"
+
+
+def test_a_broken_word_on_an_ocr_page_has_no_box_of_the_next(index_of):
+    def page(*lines):
+        words = (
+            f'<String CONTENT="{text}" HPOS="1" VPOS="{at}" WIDTH="9" HEIGHT="1"/>'
+            for at, text in enumerate(lines)
+        )
+        body = "".join(f"<TextLine>{one}</TextLine>" for one in words)
+        return f"<Page><TextBlock>{body}</TextBlock></Page>"
+
+    index = index_of(
+        f"<alto><Layout>{page('cur-', '12')}{page('13', 'lew', 'gan-', '14')}</Layout></alto>"
+    )
+    assert [box["y"] for box in index.search("curlew", within="page")[0].boxes] == [0]
+    assert not index.search("gan14")
+
+
 def test_it_finds_what_the_same_words_in_alto_do(tmp_path):
     chance = seeded(1)
     words = [

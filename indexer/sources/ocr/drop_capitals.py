@@ -9,12 +9,14 @@ from .model import Block, Line, Word
 
 MARK = re.compile(r"(?i)drop.?cap")  # marks a drop capital in a file's types, classes or tags
 MOST = 100  # the most drop capitals that are joined on a page: each is compared with every line
+CLOSE = 0.4  # the reach of a capital that is known only by its size
 
 
-def _beside(capital: Word, blocks: list[Block]) -> tuple[Block, Line] | None:
+def _beside(capital: Word, blocks: list[Block], reach: float = 1) -> tuple[Block, Line] | None:
     """Returns (block, line) for the line that starts nearest to a drop capital, or else None.
 
-    Only lines that start at the capital's height and close by count.
+    Only lines that start at the capital's height and close by count: within `reach` times that
+    height of it.
     """
     if not capital.box:
         return None
@@ -24,7 +26,8 @@ def _beside(capital: Word, blocks: list[Block]) -> tuple[Block, Line] | None:
         for block in blocks
         for line in block
         if (box := line[0].box) and line[0] is not capital
-        if y - box[3] < box[1] < y + height and x - height <= box[0] <= x + width + height
+        if y - box[3] < box[1] < y + height
+        and x - reach * height <= box[0] <= x + width + reach * height
     ]
     return min(near, key=lambda one: one[0])[1:] if near else None
 
@@ -36,6 +39,14 @@ def _index(block: Block, line: Line) -> int:
 def _is_a_capital(word: Word) -> bool:
     text = first_word(word.readings[0].text) if word.readings else ""
     return text.isalpha() and len(text) <= 2 and " " not in word.readings[0].text
+
+
+def large_initials(large: list[Line], blocks: list[Block]) -> list[Word]:
+    """Returns the drop capitals among some lines of large type, for a file that marks none."""
+    capitals = [line[0] for line in large if len(line) == 1 and _is_a_capital(line[0])][:MOST]
+    return [
+        one for one in capitals if one.readings[0].text.isupper() and _beside(one, blocks, CLOSE)
+    ]
 
 
 def join_drop_capitals(marked: list[Word], blocks: list[Block], warnings: Warnings) -> None:

@@ -50,13 +50,13 @@ def _is_a_row(boxes: list[Box], overlap: float) -> bool:
     )
 
 
-def _as_read(from_left: Line) -> Line:
+def as_read(from_left: Line, is_leftward: bool = False) -> Line:
     """Returns a line's words in reading order, given them in their order from left to right.
 
-    The line runs leftward if at least half of its words with letters do. A run of words in the
-    other direction is reversed.
+    The line runs leftward if that is known, or if at least half of its words with letters do. A run
+    of words in the other direction is reversed.
     """
-    main = -1 if sum(map(_direction, from_left)) <= 0 else 1
+    main = -1 if is_leftward or sum(map(_direction, from_left)) <= 0 else 1
     words = from_left[::main]
     lettered = [at for at, word in enumerate(words) if _direction(word)]
     for direction, places in itertools.groupby(lettered, lambda at: _direction(words[at])):
@@ -89,7 +89,7 @@ def by_boxes(words: Line) -> Line:
     is_doubtful = -1 in directions and not same_order(from_left, _has_token)
     if is_doubtful and 1 in directions:
         return words
-    read = _as_read(from_left)
+    read = as_read(from_left)
     return words if same_order(read, _direction if is_doubtful else _has_token) else read
 
 

@@ -1,27 +1,21 @@
-"""A page's text layer, as words with their boxes.
+"""A page's text layer, as characters with their places, sizes and directions.
 
 This module calls the PDFium that pypdfium2 has loaded, by its functions' addresses: through ctypes,
 asking for each character's box would cost a call from Python.
 """
 
 cimport cython
-from cpython.unicode cimport Py_UNICODE_ISSPACE, PyUnicode_4BYTE_KIND, PyUnicode_FromKindAndData
-from libc.math cimport fabs
+from libc.math cimport fabs, hypot, isfinite
 from libc.stdint cimport uint32_t
 from libc.string cimport strstr
 
-from prelca_engine.format.common.arrays cimport Numbers, append, release_items
+from prelca_engine.format.common.arrays cimport append, release_items
+from prelca_engine.pdf.characters cimport (
+    AFTER_LINE, AFTER_SPACE, BY_OCR, HIGH, IN_DINGBATS, IN_SYMBOL, MIRRORED, STATED, UNMAPPED,
+    Character, Characters, Point, Rect,
+)
 
 import ctypes
-
-
-cdef struct Rect:  # PDFium's FS_RECTF. On an upright page, y grows downward
-    float left, top, right, bottom
-
-
-cdef struct Rects:
-    Rect* items
-    size_t count, capacity
 
 
 cdef struct Matrix:
@@ -41,6 +35,9 @@ ctypedef int (*SetFloat)(Handle, float) noexcept
 ctypedef void (*SetInt)(Handle, int) noexcept
 ctypedef void (*Close)(Handle) noexcept
 ctypedef double (*MeasureAt)(Handle, int) noexcept
+ctypedef int (*PointAt)(Handle, int, double*, double*) noexcept
+ctypedef int (*BoxAt)(Handle, int, double*, double*, double*, double*) noexcept
+ctypedef int (*AskKey)(Handle, const char*) noexcept
 ctypedef unsigned long (*NameAt)(Handle, int, void*, unsigned long, int*) noexcept
 
 cdef enum:
@@ -49,10 +46,10 @@ cdef enum:
     STROKE = 1  # a mode of rendering text
     HYPHEN = 2  # a hyphen at a line's end, where PDFium then adds no line break
     OTHER_HYPHEN = 0xFFFE
-    UNKNOWN = 0xFFFD
     SAMPLES = 31  # about how many of a page's characters vote on its direction
 
 cdef float NARROW = 0.01  # PDFium passes over a text object that is less wide than this
+cdef float ABOVE = 0.2  # in ems: a font's own raised signs start this far above the baseline
 
 
 cdef void* address_of(pointer) except NULL:
@@ -75,32 +72,30 @@ cdef inline Rect turned(Rect box, const Rect* page, int turns) noexcept:
     return Rect(page.top - box.top, page.right - box.right, page.top - box.bottom, page.right - box.left)
 
 
-cdef inline bint is_leftward(uint32_t point) noexcept:
-    """Says whether a code point is a Hebrew or Arabic letter."""
-    return (0x5D0 <= point <= 0x64A or 0x671 <= point <= 0x6D3 or 0xFB1D <= point <= 0xFDFF
-            or 0xFE70 <= point <= 0xFEFC)
+cdef inline Point seen(double x, double y, const Rect* page, int turns) noexcept:
+    cdef Rect place = turned(Rect(x, y, x, y), page, turns)
+    return Point(place.left, place.top)
 
 
-cdef inline bint are_apart(float low, float high, float other_low, float other_high) noexcept:
-    """Says whether neither of two intervals on an axis holds the other's middle."""
-    return fabs(low + high - other_low - other_high) > max(high - low, other_high - other_low)
-
-
-cdef str text_of(const Numbers* points):
-    """Returns code points as a string. PDFium may give a character as two surrogates."""
-    text = PyUnicode_FromKindAndData(PyUnicode_4BYTE_KIND, points.items, points.count)
-    return text.encode("utf-16-le", "surrogatepass").decode("utf-16-le", "replace")
+cdef inline Matrix then(Matrix first, Matrix second) noexcept:
+    return Matrix(first.a * second.a + first.b * second.c, first.a * second.b + first.b * second.d,
+                  first.c * second.a + first.d * second.c, first.c * second.b + first.d * second.d,
+                  first.e * second.a + first.f * second.c + second.e,
+                  first.e * second.b + first.f * second.d + second.f)
 
 
 @cython.final
 cdef class LayerReader:
-    """A reader of the words and boxes on PDF pages, through the PDFium functions in `library`."""
+    """A reader of the characters on PDF pages, through the PDFium functions in `library`."""
 
-    cdef Ask count_objects, count_in_form, type_of, rotation_of, count_chars
-    cdef AskAt unicode_at, is_unmapped, set_mode
+    cdef Ask count_objects, count_in_form, type_of, rotation_of, count_chars, count_marks
+    cdef AskAt unicode_at, is_unmapped, is_generated, set_mode
+    cdef AskKey type_in_mark
     cdef Get load_text
-    cdef GetAt object_at
-    cdef GetAtLong object_in_form
+    cdef GetAt object_at, object_of
+    cdef GetAtLong object_in_form, mark_at
+    cdef PointAt origin_at
+    cdef BoxAt ink_at
     cdef Fill bounds_of_page, get_matrix, set_matrix
     cdef FillAt box_at, matrix_at
     cdef Bounds bounds_of
@@ -110,11 +105,10 @@ cdef class LayerReader:
     cdef MeasureAt size_at
     cdef NameAt font_at
 
-    cdef Numbers points  # the code points of the page's text
-    cdef Rects words, letters  # the boxes of the page's words, and of the open word's letters
-    cdef int unknown, dropped
-    # The turns that would make the open word upright in the view, and the same for the word before.
-    cdef int turns, last_turns
+    cdef Characters characters
+    cdef dict runs  # the number of each text object, by its address
+    cdef dict stated  # for each object of an ActualText, by its address: the whole text's bounds
+    cdef int dropped
 
     def __cinit__(self, library):
         self.count_objects = <Ask>address_of(library.FPDFPage_CountObjects)
@@ -139,11 +133,16 @@ cdef class LayerReader:
         self.set_rotation = <SetInt>address_of(library.FPDFPage_SetRotation)
         self.close_text = <Close>address_of(library.FPDFText_ClosePage)
         self.size_at = <MeasureAt>address_of(library.FPDFText_GetFontSize)
+        self.count_marks = <Ask>address_of(library.FPDFPageObj_CountMarks)
+        self.mark_at = <GetAtLong>address_of(library.FPDFPageObj_GetMark)
+        self.type_in_mark = <AskKey>address_of(library.FPDFPageObjMark_GetParamValueType)
+        self.is_generated = <AskAt>address_of(library.FPDFText_IsGenerated)
+        self.object_of = <GetAt>address_of(library.FPDFText_GetTextObject)
+        self.origin_at = <PointAt>address_of(library.FPDFText_GetCharOrigin)
+        self.ink_at = <BoxAt>address_of(library.FPDFText_GetCharBox)
 
     def __dealloc__(self):
-        release_items(&self.points)
-        release_items(&self.words)
-        release_items(&self.letters)
+        release_items(&self.characters)
 
     cdef bint is_narrow(self, Handle object) noexcept:
         cdef Rect box
@@ -151,20 +150,48 @@ cdef class LayerReader:
                 and box.right - box.left < NARROW)
 
     cdef void widen(self, Handle object) noexcept:
-        """Gives an outline, and so a width, to each text object in `object` that has no width.
+        """Gives a text object an outline, and so a width, if it has none.
 
         Text whose glyphs are missing has no width, and would be lost.
         """
-        cdef int kind = self.type_of(object), at
         cdef Matrix matrix
-        if kind == FORM_OBJECT:
-            for at in range(self.count_in_form(object)):
-                self.widen(self.object_in_form(object, at))
-        elif kind == TEXT_OBJECT and self.is_narrow(object) and self.get_matrix(object, &matrix):
+        if self.is_narrow(object) and self.get_matrix(object, &matrix):
             self.set_mode(object, STROKE)
             self.set_stroke(object, 1)
             self.set_matrix(object, &matrix)  # which makes PDFium measure it again
             self.dropped += self.is_narrow(object)
+
+    cdef int add_to_stated(self, Handle object, Matrix to_page) except -1:
+        """Adds a text object's bounds to those of its ActualText, if it has one.
+
+        PDFium gives such a text the bounds of its first object alone.
+        """
+        cdef Handle mark
+        cdef Rect box = Rect(0, 0, 0, 0)
+        cdef int at
+        for at in range(self.count_marks(object)):
+            mark = self.mark_at(object, at)
+            if self.type_in_mark(mark, b"ActualText"):
+                self.bounds_of(object, &box.left, &box.bottom, &box.right, &box.top)
+                corners = self.stated[<size_t>object] = self.stated.setdefault(<size_t>mark, [])
+                for x, y in [(box.left, box.top), (box.right, box.bottom)]:
+                    corners.append((x * to_page.a + y * to_page.c + to_page.e,
+                                    x * to_page.b + y * to_page.d + to_page.f))
+        return 0
+
+    cdef int prepare(self, Handle object, Matrix to_page) except -1:
+        """Numbers the text objects in an object, and has PDFium keep them all."""
+        cdef int kind = self.type_of(object), at
+        cdef Matrix matrix = Matrix(1, 0, 0, 1, 0, 0)
+        if kind == FORM_OBJECT:
+            self.get_matrix(object, &matrix)
+            for at in range(self.count_in_form(object)):
+                self.prepare(self.object_in_form(object, at), then(matrix, to_page))
+        elif kind == TEXT_OBJECT:
+            self.runs[<size_t>object] = len(self.runs)
+            self.widen(object)
+            self.add_to_stated(object, to_page)
+        return 0
 
     cdef int turns_at(self, Handle text, int at) noexcept:
         """Returns how many clockwise quarter turns make the character at index `at` upright.
@@ -195,124 +222,108 @@ cdef class LayerReader:
                 turns = other
         return turns
 
-    cdef bint begins_a_line(self, Rect box) noexcept:
-        """Says whether the word being read, which has this box, begins a new line.
+    cdef uint32_t flags_of_font(self, Handle text, int at) noexcept:
+        """Returns what the name of a character's font says of it.
 
-        PDFium misses line ends on a page whose text runs in several directions.
-        """
-        cdef const Rect* last = self.words.items + self.words.count - 1
-        if self.words.count == 0 or self.turns != self.last_turns:
-            return self.words.count > 0
-        if self.turns % 2:
-            return are_apart(box.left, box.right, last.left, last.right)
-        # An upright word must also go back, since an OCR engine's boxes may stray up or down.
-        return are_apart(box.top, box.bottom, last.top, last.bottom) and (self.turns or box.left < last.left)
-
-    cdef bint is_by_tesseract(self, Handle text, int at) noexcept:
-        """Says whether a character is in Tesseract's font.
-
-        PDFium reads only a part of that font's table, but the font's codes are Unicode anyway.
+        PDFium reads only a part of the table of Tesseract's font, but its codes are Unicode anyway.
         """
         cdef char[64] name
         name[0] = 0
         self.font_at(text, at, name, sizeof(name), NULL)
-        return strstr(name, b"GlyphLessFont") != NULL
+        if strstr(name, b"GlyphLessFont") != NULL:
+            return BY_OCR
+        if strstr(name, b"dings") != NULL or strstr(name, b"ingbat") != NULL:
+            return IN_DINGBATS
+        return IN_SYMBOL if strstr(name, b"Symbol") != NULL else 0
 
-    cdef void mend_direction(self) noexcept:
-        """Reverses the word being read if it is Hebrew or Arabic and came from left to right."""
-        cdef size_t count = self.letters.count, at
-        cdef uint32_t* points = self.points.items + self.points.count - count
-        cdef const Rect* boxes = self.letters.items
-        cdef int rightward = 0
-        for at in range(1, count):
-            if c'0' <= points[at] <= c'z' and points[at] != c':':
-                return
-            if is_leftward(points[at - 1]) and is_leftward(points[at]):
-                rightward += (boxes[at].left > boxes[at - 1].left) - (boxes[at].left < boxes[at - 1].left)
-        if rightward > 0:
-            for at in range(count // 2):
-                points[at], points[count - 1 - at] = points[count - 1 - at], points[at]
-
-    cdef int end_word(self, uint32_t separator) except -1:
-        cdef Rect box
-        cdef size_t at
-        if self.letters.count:
-            box = self.letters.items[0]
-            for at in range(1, self.letters.count):
-                box = Rect(min(box.left, self.letters.items[at].left),
-                           min(box.top, self.letters.items[at].top),
-                           max(box.right, self.letters.items[at].right),
-                           max(box.bottom, self.letters.items[at].bottom))
-            self.mend_direction()
-            if self.begins_a_line(box):
-                self.points.items[self.points.count - self.letters.count - 1] = c'\n'
-            self.last_turns = self.turns
-            append(&self.words, box)
-            append(&self.points, separator)
-            self.letters.count = 0
-        elif separator == c'\n' and self.points.count:
-            self.points.items[self.points.count - 1] = separator
+    cdef int begin_run(self, Character* shared, Handle text, int at, const Rect* page, int turns) except -1:
+        """Sets what all characters of a text object share, given the index of one."""
+        cdef Handle object = self.object_of(text, at)
+        cdef Matrix matrix = Matrix(1, 0, 0, 1, 0, 0)
+        cdef Rect nowhere = Rect(0, 0, 0, 0)
+        cdef double size = self.size_at(text, at)
+        self.matrix_at(text, at, &matrix)
+        cdef double area = matrix.a * matrix.d - matrix.b * matrix.c, width = hypot(matrix.a, matrix.b) or 1
+        cdef double sign = -1 if (area < 0) != (size < 0) else 1
+        shared.run, shared.size = self.runs.get(<size_t>object, 0), fabs(size * area) / width
+        shared.direction = seen(sign * matrix.a / width, sign * matrix.b / width, &nowhere, turns)
+        shared.flags = self.flags_of_font(text, at) | (MIRRORED if area < 0 else 0)
+        if corners := self.stated.get(<size_t>object):
+            xs, ys = zip(*corners)
+            shared.flags |= STATED
+            shared.box = turned(Rect(min(xs), max(ys), max(xs), min(ys)), page, turns)
         return 0
 
-    cdef int read_words(self, Handle text, const Rect* page, int turns) except -1:
-        cdef int at
-        cdef uint32_t point
-        cdef bint is_hyphen
-        cdef Rect box
-        for at in range(self.count_chars(text)):
-            point = self.unicode_at(text, at)
-            is_hyphen = point == HYPHEN or point == OTHER_HYPHEN
-            if point != c' ' and self.is_unmapped(text, at) == 1:
-                self.unknown += not self.is_by_tesseract(text, at)
-                is_hyphen = False
-            elif point == c'\n':
-                self.end_word(c'\n')
-                continue
-            if is_hyphen:
-                point = c'-'
-            elif point > 0x10FFFF or point < c' ' and not Py_UNICODE_ISSPACE(point):
-                point = UNKNOWN
-            elif Py_UNICODE_ISSPACE(point):
-                self.end_word(c' ')
-                continue
-            if self.letters.count == 0:
-                self.turns = (self.turns_at(text, at) - turns) & 3
-            box = Rect(0, 0, 0, 0)
+    cdef bint place(self, Character* one, Handle text, int at, const Rect* page, int turns) noexcept:
+        """Sets a character's origin, box and ink, and says whether they are numbers."""
+        cdef Rect box = Rect(0, 0, 0, 0)
+        cdef double x = 0, y = 0, left = 0, right = 0, bottom = 0, top = 0
+        self.origin_at(text, at, &x, &y)
+        one.origin = seen(x, y, page, turns)
+        if not one.flags & STATED:
             self.box_at(text, at, &box)
-            append(&self.points, point)
-            append(&self.letters, turned(box, page, turns))
-            if is_hyphen:
-                self.end_word(c'\n')
-        return self.end_word(c'\n')
+            one.box = turned(box, page, turns)
+        self.ink_at(text, at, &left, &right, &bottom, &top)
+        box = turned(Rect(left, top, right, bottom), page, turns)
+        one.ink = Point((box.left + box.right) / 2, (box.top + box.bottom) / 2)
+        if (c'0' <= one.point <= c'9' or c'a' <= one.point <= c'z') and one.direction.x > 0.99:
+            one.flags |= HIGH if box.bottom < one.origin.y - ABOVE * one.size else 0
+        return isfinite(one.origin.x + one.origin.y + one.size + one.direction.x + one.direction.y + one.ink.x
+                        + one.ink.y + one.box.left + one.box.top + one.box.right + one.box.bottom)
+
+    cdef int read_characters(self, Handle text, const Rect* page, int turns) except -1:
+        cdef Character shared, one
+        cdef Handle object, last = NULL
+        cdef uint32_t point, after = 0
+        cdef int at
+        for at in range(self.count_chars(text)):
+            point, object = self.unicode_at(text, at), self.object_of(text, at)
+            if object == NULL or (point <= c' ' and self.is_generated(text, at) == 1):
+                after |= AFTER_SPACE if point == c' ' else AFTER_LINE
+                continue
+            if object != last:
+                self.begin_run(&shared, text, at, page, turns)
+                last = object
+            one = shared
+            one.point, one.flags = point, shared.flags | after
+            if self.is_unmapped(text, at) == 1:
+                one.flags |= 0 if shared.flags & BY_OCR else UNMAPPED
+            elif point == HYPHEN or point == OTHER_HYPHEN:
+                one.point = c'-'
+            if not self.place(&one, text, at, page, turns):
+                self.dropped += 1
+            elif point == c' ' and one.box.top == one.box.bottom and one.box.left == one.box.right:
+                after |= AFTER_SPACE  # in right-to-left text, PDFium forgets that it has made it up
+            else:
+                after = 0
+                append(&self.characters, one)
+        return 0
 
     def read(self, loaded):
-        """Returns (text, boxes, (width, height), turns, unknown, dropped) for a loaded PDF page.
+        """Returns (characters, (width, height), turns, dropped) for a loaded PDF page.
 
-        - The text has a space or else a line end after each word.
-        - `boxes` is bytes, with four floats for each word: left, top, right and bottom. They and
-          the size are in the view where the text is upright.
+        - `characters` is the bytes of an array; see characters.pxd. The size is in the same view.
         - `turns` counts the clockwise quarter turns from that view to the page as it is shown.
-        - `unknown` counts the characters with no known meaning, and `dropped` the lost pieces of
-          text.
+        - `dropped` counts the lost pieces of text.
         """
         cdef Handle page = address_of(loaded), text
         cdef Rect bounds = Rect(0, 0, 0, 0), whole
         cdef int shown = self.rotation_of(page), turns, at
-        self.points.count = self.words.count = self.letters.count = self.unknown = self.dropped = 0
+        self.characters.count, self.dropped, self.runs, self.stated = 0, 0, {}, {}
         self.bounds_of_page(page, &bounds)
         for at in range(self.count_objects(page)):
-            self.widen(self.object_at(page, at))
+            self.prepare(self.object_at(page, at), Matrix(1, 0, 0, 1, 0, 0))
         text = self.load_text(page)
         try:
             turns = self.turns_to_upright(text, shown)
-            if turns != shown:  # PDFium orders text by where it is shown
+            if turns != shown:  # PDFium looks for spaces by where the text is shown
                 self.close_text(text)
                 self.set_rotation(page, turns)
                 text = self.load_text(page)
-            self.read_words(text, &bounds, turns)
+            self.read_characters(text, &bounds, turns)
         finally:
             self.close_text(text)
         whole = turned(bounds, &bounds, turns)
-        boxes = (<char*>self.words.items)[:sizeof(Rect) * self.words.count] if self.words.count else b""
-        return (text_of(&self.points), boxes,
-                (whole.right, whole.bottom), (shown - turns) & 3, self.unknown, self.dropped)
+        cdef size_t size = sizeof(Character) * self.characters.count
+        characters = (<char*>self.characters.items)[:size] if size else b""
+        return characters, (whole.right, whole.bottom), (shown - turns) & 3, self.dropped

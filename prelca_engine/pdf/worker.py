@@ -5,6 +5,7 @@ A request is a line of JSON. A reply is a series of messages, each its size and 
 
 import contextlib
 import ctypes
+import functools
 import importlib
 import json
 import marshal
@@ -20,6 +21,16 @@ TAIL_BYTES = 1 << 16  # how much of a file's end is searched for %%EOF
 # about this many bytes.
 KEPT_BYTES = 16 << 20
 FEWEST_PAGES = 8  # the fewest pages that are read before the file is opened anew
+# A page with a glyph that stands for two Hebrew letters, and below it an ActualText of two others
+PROBE = b"""%PDF-1.5
+1 0 obj<</Type/Catalog/Pages 2 0 R>>endobj 2 0 obj<</Type/Pages/Count 1/Kids[3 0 R]>>endobj
+3 0 obj<</Type/Page/Parent 2 0 R/MediaBox[0 0 99 99]/Contents 4 0 R/Resources<</Font<</F<</Type/Font
+/Subtype/Type1/BaseFont/Courier/ToUnicode 5 0 R>>>>>>>>endobj
+4 0 obj<<>>stream
+BT/F 9 Tf 9 80 Td(A)Tj 0 -40 Td/Span<</ActualText<FEFF05D205D3>>>BDC(B)Tj EMC ET
+endstream endobj 5 0 obj<<>>stream
+2 beginbfchar<41><05D005D1><42><05D2>endbfchar
+endstream endobj trailer<</Root 1 0 R>>"""
 
 
 class BadFile(Exception):
@@ -60,9 +71,9 @@ def _string(function: Any, *arguments: object) -> str:
 
     A first call says how many bytes PDFium needs, and a second writes them, in UTF-16.
     """
-    room = ctypes.create_string_buffer(size := function(*arguments, None, 0))
-    function(*arguments, room, size)
-    return " ".join(room.raw.decode("utf-16-le", "replace").replace("\0", " ").split())
+    size = function(*arguments, None, 0)
+    function(*arguments, room := (ctypes.c_ushort * (size // 2))(), size)
+    return " ".join(bytes(room).decode("utf-16-le", "replace").replace("\0", " ").split())
 
 
 def _is_cut_short(path: str) -> bool:
@@ -71,27 +82,58 @@ def _is_cut_short(path: str) -> bool:
         return b"%%EOF" not in file.read().rpartition(b"endobj")[2]
 
 
-def _notes_on(page: Any) -> int:
-    """Counts a page's comments and form fields that have text, which the text layer lacks."""
+def _notes_on(page: Any, form: Any) -> tuple[int, int]:
+    """Counts a page's (comments and form fields that have text, attached files).
+
+    A field may have its value from a parent, which only the document's `form` knows.
+    """
     from pypdfium2 import raw
 
-    count = 0
+    notes = files = 0
     for at in range(raw.FPDFPage_GetAnnotCount(page)):
         if note := raw.FPDFPage_GetAnnot(page, at):
-            if raw.FPDFAnnot_GetSubtype(note) not in (raw.FPDF_ANNOT_LINK, raw.FPDF_ANNOT_POPUP):
-                sizes = (
-                    raw.FPDFAnnot_GetStringValue(note, k, None, 0) for k in (b"Contents", b"V")
-                )
-                count += max(sizes) > len("\0".encode("utf-16-le"))
+            kind = raw.FPDFAnnot_GetSubtype(note)
+            files += kind == raw.FPDF_ANNOT_FILEATTACHMENT
+            if kind not in (raw.FPDF_ANNOT_LINK, raw.FPDF_ANNOT_POPUP):
+                texts = [
+                    _string(raw.FPDFAnnot_GetStringValue, note, k) for k in (b"Contents", b"V")
+                ]
+                if form and kind == raw.FPDF_ANNOT_WIDGET:
+                    texts.append(_string(raw.FPDFAnnot_GetFormFieldValue, form, note))
+                notes += any(text not in ("", "Off") for text in texts)
             raw.FPDFPage_CloseAnnot(note)
-    return count
+    return notes, files
+
+
+@contextlib.contextmanager
+def _form_of(document: Any) -> Iterator[Any]:
+    """Gives PDFium's handle of a document's form, or None if it has none."""
+    from pypdfium2 import raw
+
+    settings = raw.FPDF_FORMFILLINFO(version=1)
+    has_form = raw.FPDF_GetFormType(document) != raw.FORMTYPE_NONE
+    form = raw.FPDFDOC_InitFormFillEnvironment(document, settings) if has_form else None
+    try:
+        yield form
+    finally:
+        if form:
+            raw.FPDFDOC_ExitFormFillEnvironment(form)
+
+
+@functools.cache
+def _reversals() -> tuple[bool, bool]:
+    """Says whether this PDFium reverses (a glyph's letters, an ActualText) in Hebrew."""
+    import pypdfium2 as pdfium
+
+    with contextlib.closing(pdfium.PdfDocument(PROBE)) as document:
+        text = document[0].get_textpage().get_text_range()
+    return "\u05d1\u05d0" in text, "\u05d3\u05d2" in text
 
 
 def read(path: str) -> Iterator[Any]:
-    """Yields a PDF's (count of pages, title, is repaired, count of attachments), then its pages.
+    """Yields a dict of facts about a PDF, and then its pages.
 
-    Each page is (label, count of comments and form fields with text, text layer). The text layer is
-    the tuple from LayerReader.read. A file is repaired if PDFium had to mend it.
+    Each page is (label, the counts of `_notes_on`, the tuple from LayerReader.read).
     """
     from pypdfium2 import raw
     from text_layer import LayerReader  # beside this script
@@ -103,15 +145,24 @@ def read(path: str) -> Iterator[Any]:
             raise BadFile("it is a damaged PDF: it is cut short")
         if not (count := len(document)):
             raise BadFile("it is a PDF with no pages")
-        title = _string(raw.FPDF_GetMetaText, document, b"Title")
-        yield count, title, is_repaired, raw.FPDFDoc_GetAttachmentCount(document)
+        some = {0, count // 2, count - 1}
+        labels = {_string(raw.FPDF_GetPageLabel, document, at) for at in some}
+        yield {
+            "pages": count,
+            "title": _string(raw.FPDF_GetMetaText, document, b"Title"),
+            "is_repaired": is_repaired,  # PDFium had to mend it
+            "attached": raw.FPDFDoc_GetAttachmentCount(document),
+            "has_xfa": raw.FPDF_GetFormType(document) > raw.FORMTYPE_ACRO_FORM,
+            "reversals": _reversals(),
+        }
+    has_labels = count < 3 or len(labels) > 1  # one label for all pages tells none apart
     step = max(count * KEPT_BYTES // os.path.getsize(path), FEWEST_PAGES)
     for start in range(0, count, step):
-        with _opened(path) as document:
+        with _opened(path) as document, _form_of(document) as form:
             for at in range(start, min(start + step, count)):
                 with _page(document, at) as page:
-                    label = _string(raw.FPDF_GetPageLabel, document, at)
-                    yield label, _notes_on(page), reader.read(page)
+                    label = _string(raw.FPDF_GetPageLabel, document, at) if has_labels else ""
+                    yield label, _notes_on(page, form), reader.read(page)
 
 
 def render(path: str, at: int, size: list[float], width: int, height: int) -> Iterator[bytes]:

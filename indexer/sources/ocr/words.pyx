@@ -210,18 +210,18 @@ cdef inline double tenths(double number, double most) noexcept:
 def boxed_lines(str text not None, bytes stored not None, double width, double height):
     """Returns (lines, number of words outside the page) for a PDF page's text layer.
 
-    Each line is (Words, top, bottom, number of one-character words). `text` ends each line with a
+    Each line is (Words, number of one-character words). `text` ends each line with a
     newline, and `stored` has four C floats for each word: left, top, right and bottom. Boxes are
     cut to the page, and a word that is outside the page has no box.
     """
     cdef const float* box = <const float*><const char*>stored
     cdef const float* end = box + len(stored) // sizeof(float)
-    cdef double x, y, top, bottom
+    cdef double x, y
     cdef size_t outside = 0, single
     cdef list lines = [], words
     cdef str one
     for line in text.split("\n")[:-1]:
-        words, top, bottom, single = [], height, 0, 0
+        words, single = [], 0
         for one in line.split(" "):
             if box + 4 > end:
                 raise ValueError("a word has no box")
@@ -229,12 +229,11 @@ def boxed_lines(str text not None, bytes stored not None, double width, double h
                 x, y = tenths(box[0], width), tenths(box[1], height)
                 words.append(new_word(
                     one, None, (x, y, tenths(box[2] - x, width - x), tenths(box[3] - y, height - y))))
-                top, bottom = min(top, box[1]), max(bottom, box[3])
             else:
                 words.append(new_word(one, None, None))
                 outside += 1
             box, single = box + 4, single + (len(one) == 1)
-        lines.append((words, top, bottom, single))
+        lines.append((words, single))
     return lines, outside
 
 

@@ -1,9 +1,7 @@
-"""Reads a PDF's text layer. PDFium finds its words and lines, in prelca_engine/pdf/."""
+"""Reads a PDF's text layer. PDFium gives its characters, and printed/ makes lines of them."""
 
 import contextlib
-import itertools
 import os
-import re
 import statistics
 import tempfile
 from collections.abc import Generator, Iterator
@@ -17,34 +15,20 @@ from ...containers.files import unpacked_name
 from ...containers.stream import Stream
 from ...items import Item
 from ...warnings import Warnings
+from ..drop_capitals import large_initials
 from ..limits import MOST_PAGE_WORDS
-from ..lines import by_boxes
-from ..model import Block, Line, Page
+from ..lines import as_read
+from ..model import Page
+from ..printed.blocks import Printed, in_blocks
+from ..printed.layout import Layout
+from ..printed.names import label_of, title_of
 from ..printed.spacing import FEWEST, join_letters
+from ..printed.spelling import LEFTWARD, Speller
 from ..words import boxed_lines
 
 CHUNK = 1 << 20
-BLOCK_GAP = 1.5  # lines further apart than this times the page's usual distance end a block
-WIDEST_LEADING = 3  # so do lines further apart than this times a line's height
-NO_TITLES = ("untitled", "unknown")  # what some programs fill in for a missing title
-
-_LEFTWARD = re.compile("[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]")
-
-
-def _blocks(lines: list[tuple[Line, float, float]]) -> list[Block]:
-    """Groups a PDF page's lines, each given as (words, top, bottom), into text blocks.
-
-    A wide step down ends a block, and so does a step up, as to the next column.
-    """
-    steps = [below[2] - above[2] for above, below in itertools.pairwise(lines)]
-    usual = statistics.median_low([step for step in steps if step > 0] or [0])
-    blocks: list[Block] = []
-    for (words, top, bottom), step in zip(lines, [None, *steps], strict=False):
-        height = bottom - top
-        if step is None or not -height < step <= min(BLOCK_GAP * usual, WIDEST_LEADING * height):
-            blocks.append([])
-        blocks[-1].append(words)
-    return blocks
+INITIAL = 1.6  # a drop capital is at least this many times as large as the text
+ATTACHED = "attached file(s) are not read. Save and index them too."
 
 
 def _turned(box: Box, width: float, height: float) -> Box:
@@ -53,19 +37,38 @@ def _turned(box: Box, width: float, height: float) -> Box:
     return max(round(height - y - high, 1), 0), x, high, wide
 
 
-def _page(layer: tuple[Any, ...], place: int, warnings: Warnings) -> Page:
-    text, boxes, (width, height), turns, unknown, dropped = layer
-    if text.count(" ") > 10 * MOST_PAGE_WORDS:
+def _lines(layout: Layout, width: float, height: float) -> tuple[list[Printed], int]:
+    """Returns (a page's lines, each in reading order, the number of words outside the page)."""
+    found, outside = boxed_lines(layout.text, layout.boxes, width, height)
+    leftward = 0 if layout.text.isascii() else len(LEFTWARD.findall(layout.text))
+    is_leftward, lines = 3 * leftward > len(layout.text), []
+    for (words, single), place in zip(found, layout.places, strict=True):
+        if leftward and any(LEFTWARD.search(word.readings[0].text) for word in words):
+            words = as_read(words, is_leftward)
+        lines.append(Printed(join_letters(words) if single >= FEWEST else words, *place))
+    return lines, outside
+
+
+def _in_blocks(lines: list[Printed]) -> Page:
+    """Returns a page that has only its blocks, its drop capitals and its lines' sizes."""
+    least = INITIAL * statistics.median_low([line.size for line in lines] or [0])
+    printed, others = in_blocks(lines)
+    blocks = [[line.words for line in block] for block in printed]
+    sizes = {id(line.words): line.size for line in lines} | {id(line.words): 0 for line in others}
+    large = [line.words for line in lines if sizes[id(line.words)] > least]
+    return Page(None, None, blocks, drop_capitals=large_initials(large, blocks), sizes=sizes)
+
+
+def _page(layer: tuple[Any, ...], speller: Speller, place: int, warnings: Warnings) -> Page:
+    characters, (width, height), turns, dropped = layer
+    known = speller.unknown
+    layout = Layout(characters, speller)
+    if layout.text.count(" ") > 10 * MOST_PAGE_WORDS:
         raise SourceError(f"page {place:,} is over the limit of {MOST_PAGE_WORDS:,} words")
-    found, outside = boxed_lines(text, boxes, width, height)
-    lines, has_leftward = [], _LEFTWARD.search(text)
-    for words, top, bottom, single in found:
-        words = join_letters(words) if single >= FEWEST else words
-        if has_leftward and any(_LEFTWARD.search(word.readings[0].text) for word in words):
-            words = by_boxes(words)
-        lines.append((words, top, bottom))
+    lines, outside = _lines(layout, width, height)
+    page = _in_blocks(lines)
     for _ in range(turns):
-        for word in (word for words, _, _ in lines for word in words):
+        for word in (word for block in page.blocks for line in block for word in line):
             word.box = word.box and _turned(word.box, width, height)
         width, height = height, width
     first, cure = f"the first on page {place:,}", "OCR can read them, as with ocrmypdf --force-ocr."
@@ -77,7 +80,7 @@ def _page(layer: tuple[Any, ...], place: int, warnings: Warnings) -> Page:
     )
     warnings.count(
         "unmapped",
-        unknown,
+        speller.unknown - known,
         f"character(s) may be wrong, {first}, since their font does not say which they are. {cure}",
     )
     warnings.count("dropped", dropped, f"piece(s) of text cannot be extracted, {first}. {cure}")
@@ -86,7 +89,8 @@ def _page(layer: tuple[Any, ...], place: int, warnings: Warnings) -> Page:
         outside,
         f"word(s) are cropped off their page, {first}. They are found, and have no box.",
     )
-    return Page(None, (0, 0, round(width, 2), round(height, 2)), _blocks(lines))
+    page.box = 0, 0, round(width, 2), round(height, 2)
+    return page
 
 
 @contextlib.contextmanager
@@ -109,23 +113,25 @@ def pages(item: Item, stream: Stream, process: PdfProcess) -> Generator[Page, No
     """Yields the pages of a PDF, which `process` reads, and warns of what is not read."""
     warnings, name = stream.warnings, os.path.basename(unpacked_name(item.path))
     with _as_a_file(item, stream) as path, contextlib.closing(process.ask("read", path)) as replies:
-        count, title, is_repaired, attached = next(replies)
-        title = title if title and title.lower() not in NO_TITLES else None
-        if is_repaired:
+        facts = next(replies)
+        count, title = facts["pages"], title_of(facts["title"])
+        speller = Speller(facts["reversals"])
+        if facts["is_repaired"]:
             warnings["repaired"] = (
                 "its table of objects is damaged, and was rebuilt. Text may be missing."
             )
-        warnings.count(
-            "attached", attached, "attached file(s) are not read. Save and index them too."
-        )
-        for place, (label, notes, layer) in enumerate(replies, 1):
+        if facts["has_xfa"]:
+            warnings["xfa"] = "its XFA form is not read. Print it to a new PDF, and index that."
+        warnings.count("attached", facts["attached"], ATTACHED)
+        for place, (label, (notes, files), layer) in enumerate(replies, 1):
+            warnings.count("attached", files, ATTACHED)
             warnings.count(
                 "notes",
                 notes,
                 f"comment(s) or form field(s) are not read, the first on page {place:,}.",
             )
-            page = _page(layer, place, warnings)
-            page.image, page.about = name, About(title, label or None, place, place - 1)
+            page = _page(layer, speller, place, warnings)
+            page.image, page.about = name, About(title, label_of(label), place, place - 1)
             yield page
             # The file is hashed in step with its pages, so that the progress bar moves with them.
             while not stream.ended and (place == count or stream.size < item.size * place / count):

@@ -1,6 +1,7 @@
 # A glyph, which is the characters that share a place as a ligature's do, and how two glyphs stand
 # to each other. Distances are in ems.
 
+from cpython.unicode cimport Py_UNICODE_ISALNUM
 from libc.math cimport fabs
 from libc.stdint cimport uint32_t
 
@@ -10,6 +11,7 @@ from prelca_engine.pdf.characters cimport (
 
 
 cdef extern from *:
+    const float TIGHT "0.07f"  # letters with a narrower gap touch
     const float WORD_GAP "0.15f"  # a wider gap ends a word, where PDFium has no say
     const float SURE_GAP "0.2f"  # and this one between two runs, whatever it says
     const float PIECE_GAP "0.4f"  # a wider gap within a run may have other runs in it
@@ -41,6 +43,7 @@ cdef struct Glyph:
     float low, high  # its extent along its line
     size_t mark  # 0, or the index of the next mark or accent that belongs to it
     bint is_vertical, is_plain
+    bint joins_words  # its run is short and goes on a word, so that its spacing is not for emphasis
 
 
 cdef inline float along(Point point, Point direction) noexcept:
@@ -87,7 +90,7 @@ cdef inline Glyph glyph_of(const Character* one, Kind kind, size_t first) noexce
     if not one.flags & (MIRRORED | STATED) and low < origin < centre:  # its outline juts out
         low = origin
     return Glyph(first, 1, one, one, one, kind, moved(one.origin, direction, low - origin), direction,
-                 centre + half - low, max(size, 0.01), 0, 0, 0, False, is_plain(one))
+                 centre + half - low, max(size, 0.01), 0, 0, 0, False, is_plain(one), False)
 
 
 cdef inline bint is_beside(const Glyph* a, const Glyph* b) noexcept:
@@ -123,6 +126,18 @@ cdef inline int shift_of(const Glyph* one, const Glyph* base) noexcept:
     return 1 if drop < -(RAISED if is_small else FAR_RAISED) else -(is_small and drop > LOWERED)
 
 
+cdef inline bint touch(const Glyph* a, const Glyph* b) noexcept:
+    # Says whether two letters or digits of different runs stand side by side with no gap.
+    return (a.character.run != b.character.run and fabs(gap_between(a, b)) < 2 * TIGHT * a.size
+            and Py_UNICODE_ISALNUM(min(a.character.point, 0xFFFFU))
+            and Py_UNICODE_ISALNUM(min(b.character.point, 0xFFFFU)))
+
+
+cdef inline bint overlap(const Glyph* a, const Glyph* b) noexcept:
+    # Says whether most of one glyph of a line is drawn over another.
+    return min(a.high, b.high) - max(a.low, b.low) > 0.8 * min(a.width, b.width)
+
+
 cdef inline bint is_word_gap(const Glyph* a, const Glyph* b, bint has_spaces) noexcept:
     # Says whether a word ends between two neighbours in a line that have no space between them.
     #
@@ -143,4 +158,8 @@ cdef inline bint is_word_gap(const Glyph* a, const Glyph* b, bint has_spaces) no
         return gap > SURE_GAP
     if verdict & AFTER_LINE:
         return gap > WORD_GAP
+    if is_one_run and has_spaces and gap < TIGHT:  # PDFium has taken a wide kern for a space
+        return False
+    if is_one_run and gap > WORD_GAP and a.joins_words:
+        return True
     return verdict & AFTER_SPACE or not is_one_run and gap > SURE_GAP

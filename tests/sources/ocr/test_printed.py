@@ -59,6 +59,24 @@ def test_loose_accents_belong_to_their_letters(read):
     assert read(content)[0] == ["Grünwald façade l´homme", "École Kaḥira"]
 
 
+@pytest.mark.parametrize(
+    ("drawn", "text"),
+    [
+        ("(the ol)Tj 6 Tc (dq)Tj 0 Tc [600(uay)]TJ", "the old quay"),
+        ("(the )Tj 3 Tc (old)Tj 0 Tc ( quay)Tj", "the old quay"),
+    ],
+    ids=["between words, as by Ghostscript", "for emphasis"],
+)
+def test_gaps_that_are_set_as_the_spacing_of_letters(read, drawn, text):
+    assert read(f"BT /F 10 Tf 72 700 Td {drawn} ET")[0] == [text]
+
+
+def test_an_unmapped_part_of_a_letter_is_counted_and_spoils_no_word(read):
+    font = "/Subtype/Type1/BaseFont/Courier/Encoding<</Differences[65/g7]>>"
+    lines, _, warnings = read("BT /F 10 Tf 72 700 Td [(curA)600(lew)]TJ ET", font=font)
+    assert lines == ["curlew"] and "1 character(s)" in warnings
+
+
 TEXT = [
     "The pilot went near the curlew",
     "and steered for the old",
@@ -102,14 +120,13 @@ def test_a_table_keeps_its_numbers(read):
     assert read(shown(rows))[0] == [" ".join(row.split()) for row in rows]
 
 
-def test_notes_part_neither_columns_nor_pages(read):
+@pytest.mark.parametrize(("mark", "y"), [("", 99), ("*", 650)], ids=["far below", "close"])
+def test_notes_part_neither_columns_nor_pages(read, mark, y):
     left, right = (
         shown([*TEXT[:3], "and the har-"], 72, 700, 10),
         shown(["bour had a cur-"], 300, 700, 10),
     )
-    notes = [
-        shown(["see the tide tables of that year, which are lost"], x, 99, 8) for x in (72, 300)
-    ]
+    notes = [shown([f"{mark}see the tide tables, which are lost"], x, y, 8) for x in (72, 300)]
     head = shown(["tides and tables"], 72, 760, 8)
     _, index, _ = read(
         left + notes[0] + right + notes[1], head + shown(["lew in it", *TEXT], size=10)

@@ -19,6 +19,7 @@ NUMBER_GAP, TABLE_GAP = 0.5, 1.8  # in ems: beside a line's number, and between 
 SMALL_NUMBER = 0.75  # a number below this share of its line's height is no cell of a table
 STEPS = (1, 2, 3, 4, 5, 10)  # from one line number to the next
 FEWEST_NUMBERS = 3
+NOTE_MARKS = "¹²³⁴⁵⁶⁷⁸⁹*†‡"
 LARGER, MOST_INTERRUPTING = 1.6, 3  # a stamp is this much larger than the text, and has few lines
 
 
@@ -32,6 +33,9 @@ class Printed(NamedTuple):
 
     def runs_as(self, other: "Printed") -> bool:
         return abs(self.angle - other.angle) <= SKEW
+
+    def is_a_note_under(self, other: "Printed") -> bool:
+        return self.size < SMALLER * other.size and self.words[0].readings[0].text[0] in NOTE_MARKS
 
 
 Printeds = list[Printed]
@@ -80,9 +84,8 @@ def _line_numbers(lines: Printeds) -> list[tuple[int, Word]]:
         assert word.box
         for side, edge in enumerate([word.box[0], word.box[0] + word.box[2]]):
             near = ((side, round(edge) + off) for off in (0, -1, 1))
-            margins[next((key for key in near if key in margins), (side, round(edge)))].append(
-                (at, word)
-            )
+            known = next((key for key in near if key in margins), (side, round(edge)))
+            margins[known].append((at, word))
     found = {}
     for margin in margins.values():
         values = [int(word.readings[0].text) for _, word in margin]
@@ -123,13 +126,14 @@ def _interrupting(lines: Printeds, usual: Printed) -> set[int]:
 
 
 def _grouped(lines: Printeds) -> list[Printeds]:
-    """Groups lines into blocks. A wide step down ends one, and so does a step up or a turn."""
+    """Groups lines into blocks. A wide step down ends one, as do a step up, a turn and a note."""
     steps = [below.baseline - above.baseline for above, below in itertools.pairwise(lines)]
     usual = statistics.median_low([step for step in steps if step > 0] or [0])
     blocks: list[Printeds] = []
     for line, step in zip(lines, [None, *steps], strict=False):
         most = min(BLOCK_GAP * usual, WIDEST_LEADING * line.size)
-        if step is None or not (-1.1 * line.size < step <= most and line.runs_as(blocks[-1][-1])):
+        is_near = step is not None and -1.1 * line.size < step <= most
+        if not (is_near and line.runs_as(blocks[-1][-1])) or line.is_a_note_under(blocks[-1][-1]):
             blocks.append([])
         blocks[-1].append(line)
     return blocks
@@ -146,9 +150,7 @@ def _between_columns(blocks: list[Printeds], usual: Printed) -> set[int]:
             and above.baseline < block[0].baseline
             and above.words[-1].readings[0].text[-1] not in ".!?:"
         )
-        has_a_mark = start[0] in "¹²³⁴⁵⁶⁷⁸⁹*†‡" or (
-            interrupts and start.isdecimal() and len(start) < 4
-        )
+        has_a_mark = start[0] in NOTE_MARKS or (interrupts and start.isdecimal() and len(start) < 4)
         return block[len(block) // 2].size >= SMALLER * usual.size and not has_a_mark
 
     running: list[int] = []

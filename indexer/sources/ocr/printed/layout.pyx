@@ -18,7 +18,7 @@ from prelca_engine.pdf.characters cimport (
 from prelca_engine.pdf.glyphs cimport (
     ACCENT, ATTACHED, MARK, PIECE_GAP, PLAIN, RAISED, SIGN, SMALLER, SPACE, WORD_GAP, Glyph, Kind, along,
     below, gap_between, glyph_of, is_beside, is_leftward, is_plain, is_under, is_word_gap, middle, moved,
-    shift_of,
+    overlap, shift_of, touch,
 )
 
 import unicodedata
@@ -27,6 +27,7 @@ from . import spelling
 
 cdef enum:
     RECENT_LINES = 4  # a piece may go on with one of this many lines, after others have come between
+    LONGEST_JOINT = 4  # the most glyphs of a run whose letters' spacing may be the gap between words
     SAMPLES = 31  # about how many glyphs give the page's usual size
 
 cdef float SAME_LINE = 0.62, MARK_IN_LINE = 0.9  # how far baselines may differ
@@ -111,7 +112,8 @@ cdef int by_line(const Piece* a, const Piece* b) noexcept nogil:
 
 
 cdef inline bint has_same_place(const Character* a, const Character* b) noexcept:
-    return a.run == b.run and a.origin.x == b.origin.x and a.origin.y == b.origin.y
+    return (a.run == b.run and a.origin.x == b.origin.x and a.origin.y == b.origin.y
+            and not (a.flags ^ b.flags) & UNMAPPED)
 
 
 @cython.final
@@ -140,6 +142,7 @@ cdef class Layout:
         self.sort(<const Character*><const char*>characters, len(characters) // sizeof(Character))
         self.make_glyphs()
         self.find_columns()
+        self.find_joints()
         self.make_pieces()
         self.read_lines()
         self.text = PyUnicode_FromKindAndData(PyUnicode_4BYTE_KIND, self.points.items, self.points.count)
@@ -228,6 +231,23 @@ cdef class Layout:
                 one.direction, one.width = Point(-one.direction.y, one.direction.x), one.size
                 one.start = moved(one.start, one.direction, -one.size / 2)
         return 0
+
+    cdef void find_joints(self) noexcept:
+        """Marks the short runs that end one word and start the next.
+
+        Ghostscript sets the gap in such a run as the spacing of its letters, which PDFium discounts.
+        """
+        cdef Glyph* glyphs = self.glyphs.items
+        cdef size_t at, first = 0, stop, count = self.glyphs.count
+        for stop in range(1, count + 1):
+            if stop < count and glyphs[stop].character.run == glyphs[first].character.run:
+                continue
+            if stop - first <= LONGEST_JOINT and (
+                    first and touch(glyphs + first - 1, glyphs + first)
+                    or stop < count and touch(glyphs + stop - 1, glyphs + stop)):
+                for at in range(first, stop):
+                    glyphs[at].joins_words = True
+            first = stop
 
     cdef bint fits(self, const Line* line, const Glyph* first, bint has_letters) noexcept:
         """Says whether a piece that starts with this glyph stands in a line."""
@@ -338,6 +358,9 @@ cdef class Layout:
                 space = space if space != NULL and not self.is_void(space, one) else one
             if one.kind == SPACE or one.kind == ATTACHED or last != NULL and self.repeats(one, last):
                 continue
+            if self.is_unnamed_part(at):
+                self.speller.unknown += 1
+                continue
             if space != NULL and self.is_void(space, one):
                 if space.character.flags & UNMAPPED and one.character.point in b"lL":  # TeX's stroke
                     one.mark, one.is_plain = space - self.glyphs.items + 1, False
@@ -364,10 +387,25 @@ cdef class Layout:
 
     cdef inline bint repeats(self, const Glyph* one, const Glyph* last) except -1:
         """Says whether an ActualText says again what a glyph in the same place has said."""
-        cdef float overlap = min(one.high, last.high) - max(one.low, last.low)
         return ((one.character.flags | last.character.flags) & STATED
                 and one.character.run != last.character.run
-                and overlap > 0.8 * min(one.width, last.width) and self.text_of(one) == self.text_of(last))
+                and overlap(one, last) and self.text_of(one) == self.text_of(last))
+
+    cdef bint is_unnamed_part(self, size_t at) noexcept:
+        """Says whether a glyph of the `row` is unmapped, and is drawn over a neighbour that is mapped.
+
+        It is then a part of that letter, such as its accent, and its code would only spoil the word.
+        """
+        cdef const Glyph* one = self.glyphs.items + self.row.items[at]
+        cdef const Glyph* other
+        cdef size_t near
+        if not one.character.flags & UNMAPPED:
+            return False
+        for near in range(at - min(at, 2U), min(at + 3, self.row.count)):
+            other = self.glyphs.items + self.row.items[near]
+            if other.kind == PLAIN and not other.character.flags & UNMAPPED and overlap(one, other):
+                return True
+        return False
 
     cdef str text_of(self, const Glyph* glyph):
         cdef const Character* one

@@ -96,9 +96,7 @@ class Speller:
 
     def __init__(self, reversals: tuple[bool, bool]) -> None:
         self._reversals, self.unknown = reversals, 0
-        self._has_vowels_first = (
-            False  # such a vowel sign has been seen with no consonant before it
-        )
+        self._has_vowels_first = False  # a vowel sign has been seen with no consonant before it
 
     def _known(self, text: str, font: str, is_unmapped: bool) -> str:
         """Returns a glyph's text with UNKNOWN for each character that has no meaning."""

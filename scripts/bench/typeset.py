@@ -2,6 +2,7 @@
 
 import itertools
 import shutil
+import statistics
 import subprocess
 from collections.abc import Iterator
 from pathlib import Path
@@ -14,7 +15,7 @@ from ..measuring import table
 from .setting import Setting
 from .typesetting import PRODUCERS, Text, text_in
 
-SEED = 2
+SEED, AIM = 4, 99.9
 
 
 def typeset(name: str, text: Text, folder: Path) -> Path:
@@ -41,15 +42,27 @@ def missed(source: Path, text: Text, work: Path, **options: Any) -> list[list[st
         ]
 
 
-def _shares(pdf: Path, text: Text, work: Path) -> list[str]:
-    """Returns the shares of the words and the pairs that are found, each beside pdftotext's."""
+def _shares(pdf: Path, text: Text, work: Path) -> list[float]:
+    """Returns the percentages of the words and the pairs that are found, each with pdftotext's."""
     subprocess.run(["pdftotext", pdf, plain := work / "text.txt"], check=True, capture_output=True)
     ours, theirs = missed(pdf, text, work), missed(plain, text, work, dialect="text")
     return [
-        f"{100 - 100 * len(lost[at]) / len(asked):.2f}"
+        100 - 100 * len(lost[at]) / len(asked)
         for at, asked in enumerate(asked_for(text))
         for lost in (ours, theirs)
     ]
+
+
+def _row(name: str, setting: Setting) -> list[str]:
+    """Returns a producer's mean shares over its texts, and those texts that miss the aim."""
+    shares = {}
+    for language in PRODUCERS[name].languages.split():
+        text = text_in(language, SEED)
+        pdf = typeset(name, text, setting.data / f"typeset-{SEED}" / f"{name}-{language}")
+        shares[language] = _shares(pdf, text, setting.work)
+    means = [f"{statistics.mean(some):.2f}" for some in zip(*shares.values(), strict=True)]
+    below = [f"{language} {own[0]:.2f}" for language, own in shares.items() if own[0] < AIM]
+    return [name, str(len(shares)), *means, ", ".join(below)]
 
 
 def report(setting: Setting) -> Iterator[str]:
@@ -57,12 +70,8 @@ def report(setting: Setting) -> Iterator[str]:
     if not shutil.which("pdftotext"):
         yield "It is left out, since pdftotext is not installed."
         return
-    rows, installed = [], [name for name, one in PRODUCERS.items() if one.is_installed]
-    for name in installed:
-        for language in PRODUCERS[name].languages.split():
-            text = text_in(language, SEED)
-            pdf = typeset(name, text, setting.data / f"typeset-{SEED}" / f"{name}-{language}")
-            rows.append([name, language, *_shares(pdf, text, setting.work)])
-    yield table(["Producer", "Text", "Words, %", "pdftotext", "Pairs, %", "pdftotext"], rows)
+    installed = [name for name, one in PRODUCERS.items() if one.is_installed]
+    heads = ["Producer", "Texts", "Words, %", "pdftotext", "Pairs, %", "pdftotext", f"Below {AIM}%"]
+    yield table(heads, [_row(name, setting) for name in installed])
     if absent := [name for name in PRODUCERS if name not in installed]:
         yield f"Not installed: {', '.join(absent)}."

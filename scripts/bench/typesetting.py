@@ -91,7 +91,7 @@ def _run(folder: Path, name: str, source: str, *command: str) -> None:
 def _tex(program: str, text: Text, folder: Path) -> None:
     lines = [r"\documentclass[twocolumn]{article}\usepackage{lettrine,eso-pic,graphicx,xcolor}"]
     latin = "{}"
-    if program != "pdflatex":
+    if program in ("xelatex", "lualatex"):
         script = {"arabic": "Arabic", "hebrew": "Hebrew", "hindi": "Devanagari"}.get(text.language)
         features = f"Script={script}" if script else "Numbers=OldStyle"
         lines.append(rf"\usepackage{{fontspec}}\setmainfont{{{text.font}}}[{features}]")
@@ -109,6 +109,19 @@ def _tex(program: str, text: Text, folder: Path) -> None:
     body = text.marked_up(r"\footnote{{{}}}", r"\textsc{{{}}}", r"\lettrine{{{}}}{{{}}}", latin)
     source = "\n\n".join([*lines, r"\sloppy", *body, r"\end{document}"])
     _run(folder, "text.tex", source, program, "-interaction=nonstopmode")
+
+
+def _dvips(text: Text, folder: Path) -> None:
+    _tex("latex", text, folder)
+    command = "dvips -o - text.dvi | ps2pdf - text.pdf"
+    subprocess.run(["sh", "-c", command], cwd=folder, capture_output=True, check=True, timeout=300)
+
+
+def _cairo(text: Text, folder: Path) -> None:
+    """Writes XeTeX's PDF anew, as printing to a file from a viewer does."""
+    _tex("xelatex", text, folder)
+    first = (folder / "text.pdf").rename(folder / "first.pdf")
+    subprocess.run(["pdftocairo", "-pdf", first, folder / "text.pdf"], check=True, timeout=300)
 
 
 def _typst(text: Text, folder: Path) -> None:
@@ -205,13 +218,13 @@ def _groff(text: Text, folder: Path) -> None:
 class Producer(NamedTuple):
     """A program that makes PDFs, with the languages that it is given."""
 
-    needs: str  # a command, or a Python module
+    needs: str  # commands or Python modules, with spaces between them
     typeset: Callable[[Text, Path], None]  # writes text.pdf in a folder
     languages: str
 
     @property
     def is_installed(self) -> bool:
-        return bool(shutil.which(self.needs) or importlib.util.find_spec(self.needs))
+        return all(shutil.which(one) or importlib.util.find_spec(one) for one in self.needs.split())
 
 
 EVERY = "english accents greek russian hebrew arabic hindi japanese"
@@ -223,5 +236,7 @@ PRODUCERS = {
     "LibreOffice": Producer("soffice", _libreoffice, EVERY),
     "LuaTeX": Producer("lualatex", partial(_tex, "lualatex"), "english accents greek russian"),
     "WeasyPrint": Producer("weasyprint", _weasyprint, EVERY),
-    "groff, Ghostscript": Producer("groff", _groff, "english"),
+    "groff, Ghostscript": Producer("groff ps2pdf", _groff, "english"),
+    "dvips, Ghostscript": Producer("dvips ps2pdf", _dvips, "english accents"),
+    "Cairo": Producer("pdftocairo xelatex", _cairo, "english accents greek russian hebrew arabic"),
 }

@@ -5,7 +5,7 @@ asking for each character's box would cost a call from Python.
 """
 
 cimport cython
-from libc.math cimport fabs, hypot, isfinite
+from libc.math cimport INFINITY, fabs, hypot, isfinite
 from libc.stdint cimport uint32_t
 from libc.string cimport strstr
 
@@ -85,13 +85,28 @@ cdef inline Matrix then(Matrix first, Matrix second) noexcept:
 
 
 @cython.final
+cdef class Extent:
+    """The smallest box around some points, in a PDF page's coordinates."""
+
+    cdef Rect box
+
+    def __cinit__(self):
+        self.box = Rect(INFINITY, -INFINITY, -INFINITY, INFINITY)
+
+    cdef void add(self, float x, float y, Matrix to_page) noexcept:
+        x, y = x * to_page.a + y * to_page.c + to_page.e, x * to_page.b + y * to_page.d + to_page.f
+        self.box = Rect(min(self.box.left, x), max(self.box.top, y),
+                        max(self.box.right, x), min(self.box.bottom, y))
+
+
+@cython.final
 cdef class LayerReader:
     """A reader of the characters on PDF pages, through the PDFium functions in `library`."""
 
     cdef Ask count_objects, count_in_form, type_of, rotation_of, count_chars, count_marks
     cdef AskAt unicode_at, is_unmapped, is_generated, set_mode
     cdef AskKey type_in_mark
-    cdef Get load_text
+    cdef Get load_text, font_of
     cdef GetAt object_at, object_of
     cdef GetAtLong object_in_form, mark_at
     cdef PointAt origin_at
@@ -107,8 +122,10 @@ cdef class LayerReader:
 
     cdef Characters characters
     cdef dict runs  # the number of each text object, by its address
-    cdef dict stated  # for each object of an ActualText, by its address: the whole text's bounds
+    cdef dict stated  # for each object of an ActualText, by its address: the whole text's Extent
     cdef int dropped
+    cdef Handle font  # that of the last run
+    cdef uint32_t font_flags
 
     def __cinit__(self, library):
         self.count_objects = <Ask>address_of(library.FPDFPage_CountObjects)
@@ -120,6 +137,7 @@ cdef class LayerReader:
         self.is_unmapped = <AskAt>address_of(library.FPDFText_HasUnicodeMapError)
         self.set_mode = <AskAt>address_of(library.FPDFTextObj_SetTextRenderMode)
         self.load_text = <Get>address_of(library.FPDFText_LoadPage)
+        self.font_of = <Get>address_of(library.FPDFTextObj_GetFont)
         self.font_at = <NameAt>address_of(library.FPDFText_GetFontInfo)
         self.object_at = <GetAt>address_of(library.FPDFPage_GetObject)
         self.object_in_form = <GetAtLong>address_of(library.FPDFFormObj_GetObject)
@@ -167,16 +185,17 @@ cdef class LayerReader:
         PDFium gives such a text the bounds of its first object alone.
         """
         cdef Handle mark
+        cdef Extent extent
         cdef Rect box = Rect(0, 0, 0, 0)
         cdef int at
         for at in range(self.count_marks(object)):
             mark = self.mark_at(object, at)
             if self.type_in_mark(mark, b"ActualText"):
                 self.bounds_of(object, &box.left, &box.bottom, &box.right, &box.top)
-                corners = self.stated[<size_t>object] = self.stated.setdefault(<size_t>mark, [])
-                for x, y in [(box.left, box.top), (box.right, box.bottom)]:
-                    corners.append((x * to_page.a + y * to_page.c + to_page.e,
-                                    x * to_page.b + y * to_page.d + to_page.f))
+                extent = self.stated.get(<size_t>mark) or Extent()
+                self.stated[<size_t>object] = self.stated[<size_t>mark] = extent
+                extent.add(box.left, box.top, to_page)
+                extent.add(box.right, box.bottom, to_page)
         return 0
 
     cdef int prepare(self, Handle object, Matrix to_page) except -1:
@@ -247,11 +266,12 @@ cdef class LayerReader:
         cdef double sign = -1 if (area < 0) != (size < 0) else 1
         shared.run, shared.size = self.runs.get(<size_t>object, 0), fabs(size * area) / width
         shared.direction = seen(sign * matrix.a / width, sign * matrix.b / width, &nowhere, turns)
-        shared.flags = self.flags_of_font(text, at) | (MIRRORED if area < 0 else 0)
-        if corners := self.stated.get(<size_t>object):
-            xs, ys = zip(*corners)
+        if self.font != self.font_of(object):
+            self.font, self.font_flags = self.font_of(object), self.flags_of_font(text, at)
+        shared.flags = self.font_flags | (MIRRORED if area < 0 else 0)
+        if self.stated and (extent := self.stated.get(<size_t>object)):
             shared.flags |= STATED
-            shared.box = turned(Rect(min(xs), max(ys), max(xs), min(ys)), page, turns)
+            shared.box = turned((<Extent>extent).box, page, turns)
         return 0
 
     cdef bint place(self, Character* one, Handle text, int at, const Rect* page, int turns) noexcept:
@@ -310,6 +330,7 @@ cdef class LayerReader:
         cdef Rect bounds = Rect(0, 0, 0, 0), whole
         cdef int shown = self.rotation_of(page), turns, at
         self.characters.count, self.dropped, self.runs, self.stated = 0, 0, {}, {}
+        self.font, self.font_flags = NULL, 0
         self.bounds_of_page(page, &bounds)
         for at in range(self.count_objects(page)):
             self.prepare(self.object_at(page, at), Matrix(1, 0, 0, 1, 0, 0))

@@ -13,6 +13,7 @@ LAST_LINES, FIRST_LINES = 60, 60  # how many lines of a page's end and start are
 SHORT = 8  # the most words of a running head or foot
 SIZES_APART = 1.07  # lines whose sizes differ by more than this factor are of different texts
 
+_WORD = re.compile(r"(?<!\S)(?=\S*?[^\W_])\S+")
 _NUMBER = re.compile(r"\W*(?:\d{1,5}|[ivxlc]{1,8}|[IVXLC]{1,8})\W*")
 _SYLLABLES = ("li", "ci", "vil", "cil", "ill")  # more often a word's end than a Roman number
 _NOTE_MARK = re.compile(r"[(\[]?[\d¹²³⁴-⁹*†‡]")
@@ -37,8 +38,7 @@ class _Placed(NamedTuple):
     @property
     def is_folio(self) -> bool:
         """Says whether the line is a page's number, alone or in a running head or foot."""
-        texts = " ".join(map(likeliest, self.words[: SHORT + 1])).split()
-        texts = [text for text in texts if any(map(str.isalnum, text))]
+        texts = _WORD.findall(" ".join(map(likeliest, self.words[: SHORT + 1])))
         if len(texts) < 2:
             return all(map(_NUMBER.fullmatch, texts)) and "".join(texts) not in _SYLLABLES
         has_a_number = any(text.strip("()[].-").isdecimal() for text in (texts[0], texts[-1]))
@@ -63,11 +63,11 @@ def _is_small(word: str) -> bool:
 
 def _ends_its_text(line: _Placed, later: list[_Placed]) -> bool:
     """Says whether only furniture and notes follow a line on its page."""
-    like = [one for one in later if one.is_like(line) and not one.is_folio]
-    if like and (like[0].block == line.block or _is_small(first_word(like[0].start))):
-        return False
-    for _, block in itertools.groupby(like, lambda one: one.block):
-        first, *more = block
+    like = (one for one in later if one.is_like(line) and not one.is_folio)
+    for at, (_, block) in enumerate(itertools.groupby(like, lambda one: one.block)):
+        first, *more = itertools.islice(block, 3)
+        if not at and (first.block == line.block or _is_small(first_word(first.start))):
+            return False
         above, own = first.words[0].box, line.words[0].box
         if above and own and above[1] < own[1] and more:  # the next column
             return False
@@ -94,13 +94,10 @@ def _join(page: Page, after: Page | None) -> None:
     lines = _placed(page, -1, LAST_LINES)
     for at, (line, following) in enumerate(itertools.zip_longest(lines, lines[1:])):
         word = last_of(line.words)
-        is_last = goes_on(word) and not (
-            following
-            and following.block == line.block
-            and not following.is_folio
-            and following.is_like(line)
-        )
-        if is_last and _ends_its_text(line, lines[at + 1 :]):
+        if not goes_on(word):
+            continue
+        is_inside = following and following.block == line.block and following.is_like(line)
+        if (not is_inside or following.is_folio) and _ends_its_text(line, lines[at + 1 :]):
             word.rest = _rest_in(_placed(after, 1, FIRST_LINES), line, word) if after else ""
 
 

@@ -67,11 +67,15 @@ def last_of(line: Line) -> Word:
 
 def likeliest(word: Word) -> str:
     """Returns the text of a word's likeliest reading."""
+    if len(word.readings) == 1:
+        return word.readings[0].text
     return max(chances(word.readings), key=lambda chance: chance[1])[0]
 
 
 def goes_on(word: Word) -> bool:
     """Says whether a line's last word is broken."""
+    if len(word.readings) == 1:
+        return word.hyphenated or is_hyphenated(word.readings[0].text)
     return word.hyphenated or any([is_hyphenated(text) for text, _ in word.readings])
 
 
@@ -102,21 +106,21 @@ def _write_word(writer: EventWriter, word: Word, rest: Rest) -> None:
         writer.close()
 
 
-def _rests(lines: list[Line]) -> list[Rest]:
-    """Returns, for each line, the Rest that would complete its last word if that is broken.
+def _rests(lines: list[Line], broken: list[Word | None]) -> list[Rest]:
+    """Returns, for each line, the Rest that completes its last word if that is `broken`.
 
     It is the next line's first word, and more if a long word goes on over several lines.
     """
-    rests = [NO_REST]
-    for line in reversed(lines[1:]):
-        word, after = line[0], rests[-1]
+    rests = [NO_REST] * len(lines)
+    for at in reversed([at for at, word in enumerate(broken[:-1]) if word]):
+        word, after = lines[at + 1][0], rests[at + 1]
         text = likeliest(word)
-        alone = word is last_of(line) and " " not in text
+        alone = word is broken[at + 1] and " " not in text
         if alone and (word.hyphenated or is_hyphenated(text)) and len(after.boxes) < MOST_PARTS:
-            rests.append(Rest(first_word(last_word(text)) + after.text, [word.box, *after.boxes]))
+            rests[at] = Rest(first_word(last_word(text)) + after.text, [word.box, *after.boxes])
         else:
-            rests.append(Rest(first_word(text), [word.box]))
-    return rests[::-1]
+            rests[at] = Rest(first_word(text), [word.box])
+    return rests
 
 
 def write_page(writer: EventWriter, page: Page, warnings: Warnings) -> None:
@@ -135,7 +139,7 @@ def write_page(writer: EventWriter, page: Page, warnings: Warnings) -> None:
     lines = [line for block in blocks for line in block]
     lasts = list(map(last_of, lines))
     broken = [last if goes_on(last) else None for last in lasts]
-    rests = _rests(lines) if any(broken) else [NO_REST] * len(lines)
+    rests = _rests(lines, broken)
     for capital in page.drop_capitals[:MOST]:  # its word may be broken too
         for first_part, rest in zip(broken, rests, strict=False):
             if (

@@ -16,6 +16,7 @@ cdef extern from *:
     """
     #pragma weak xmlFreeDoc
     """
+    void PyObject_GC_UnTrack(void* object)
 
 etree.import_lxml__etree()
 
@@ -76,8 +77,11 @@ cdef long whole_number(const char* text) noexcept:
 
 cdef inline object new_word(str text, chance, box):
     """Returns a Word with one reading. `text` must have no white space, as it is not cleaned."""
-    word = new_object(Word)
-    word.readings, word.box = [new_tuple(Reading, (text, chance))], box
+    word, reading = new_object(Word), new_tuple(Reading, (text, chance))
+    word.readings, word.box = (readings := [reading]), box
+    PyObject_GC_UnTrack(<void*>word)  # words form no cycles, so the collector need not walk them
+    PyObject_GC_UnTrack(<void*>readings)
+    PyObject_GC_UnTrack(<void*>reading)
     return word
 
 

@@ -18,7 +18,7 @@ SMALLER = 0.92  # a note's or a caption's size is below this share of the text's
 NUMBER_GAP, TABLE_GAP = 0.5, 1.8  # in ems: beside a line's number, and between a table's cells
 SMALL_NUMBER = 0.75  # a number below this share of its line's height is no cell of a table
 STEPS = (1, 2, 3, 4, 5, 10)  # from one line number to the next
-FEWEST_NUMBERS = 3
+FEWEST_NUMBERS, MOST_TESTED = 3, 12  # of the numbers in one margin
 NOTE_MARKS = "¹²³⁴⁵⁶⁷⁸⁹*†‡"
 LARGER, MOST_INTERRUPTING = 1.6, 3  # a stamp is this much larger than the text, and has few lines
 
@@ -49,11 +49,12 @@ def _gap(one: Word, other: Word) -> float:
 def _numbers_at_the_ends(lines: Printeds) -> Iterator[tuple[int, Word]]:
     """Yields (a line's index, a word) for the numbers that stand apart at an end of their lines."""
     for at, (words, size, angle, _) in enumerate(lines):
-        for word, inner in [(words[0], words[1:2]), (words[-1], words[-2:-1])][: len(words)]:
-            text = word.readings[0].text
-            is_a_number = text.isdecimal() and len(text) < 6 and word.box and abs(angle) <= SKEW
-            if is_a_number and all(_gap(word, one) > NUMBER_GAP * size for one in inner):
-                yield at, word
+        for end, inner in ((0, 1), (-1, -2)) if len(words) > 1 else ((0, 0),):
+            word = words[end]
+            if word.readings[0].text.isdecimal() and word.box and abs(angle) <= SKEW:
+                is_apart = not inner or _gap(word, words[inner]) > NUMBER_GAP * size
+                if is_apart and len(word.readings[0].text) < 6:
+                    yield at, word
 
 
 def _counts_lines(run: list[tuple[int, Word]], step: int, lines: Printeds) -> bool:
@@ -63,6 +64,7 @@ def _counts_lines(run: list[tuple[int, Word]], step: int, lines: Printeds) -> bo
     """
     if len(run) < (FEWEST_NUMBERS if step < 5 else 2):
         return False
+    run = run[:MOST_TESTED]
     distances = [b[0] - a[0] for a, b in itertools.pairwise(run)]
     own = [[one for one in lines[at].words if one is not word] for at, word in run]
     gapped = sum(
@@ -169,7 +171,7 @@ def in_blocks(lines: Printeds) -> tuple[list[Printeds], Printeds]:
     if not lines:
         return [], []
     numbers = _line_numbers(lines)
-    apart = [lines[at]._replace(words=[word]) for at, word in numbers]
+    apart = [Printed([word], *lines[at][1:]) for at, word in numbers]
     for at, word in numbers:
         lines[at].words[:] = [one for one in lines[at].words if one is not word]
     lines = [line for line in lines if line.words]

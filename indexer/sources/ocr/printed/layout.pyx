@@ -410,15 +410,19 @@ cdef class Layout:
     cdef str text_of(self, const Glyph* glyph):
         cdef const Character* one
         cdef size_t at
-        letters = []
+        cdef list letters = []
+        if glyph.count == 1 and glyph.character.point <= 0x10FFFF:
+            return <Py_UCS4>glyph.character.point
         for at in range(glyph.first, glyph.first + glyph.count):
             one = self.entries.items[at].character
             letters.append(chr(one.point) if one.point <= 0x10FFFF else "\ufffd")
         return "".join(letters)
 
-    cdef object spelled(self, const Glyph* glyph, const Glyph* base):
-        """Returns a glyph as a spelling.Glyph."""
+    cdef str spelled(self, const Glyph* glyph):
+        """Returns the text of a glyph with its marks."""
         cdef uint32_t flags = glyph.character.flags
+        if glyph.count == 1 and not (glyph.mark or flags & UNMAPPED) and c' ' < glyph.character.point < 0xD800:
+            return <Py_UCS4>glyph.character.point
         cdef size_t number = glyph.mark
         cdef const Glyph* mark
         marks = []
@@ -427,8 +431,20 @@ cdef class Layout:
             marks.append((self.text_of(mark), below(mark.character.ink, glyph.start, glyph.direction) > 0))
             number = mark.mark
         font = "symbol" if flags & IN_SYMBOL else "dingbats" if flags & IN_DINGBATS else ""
-        return (self.text_of(glyph), marks[::-1], shift_of(glyph, base), font, flags & UNMAPPED != 0,
-                flags & STATED != 0, flags & MIRRORED != 0)
+        return self.speller.glyph((self.text_of(glyph), tuple(marks[::-1]), font, flags & UNMAPPED != 0,
+                                   flags & STATED != 0, flags & MIRRORED != 0))
+
+    cdef str spelled_word(self, const Glyph* base):
+        cdef const Glyph* one
+        cdef uint32_t of_all = MIRRORED, of_any = 0
+        cdef list texts = [], shifts = []
+        cdef size_t at
+        for at in range(self.letters.count):
+            one = self.glyphs.items + self.letters.items[at]
+            of_all, of_any = of_all & one.character.flags, of_any | one.character.flags
+            texts.append(self.spelled(one))
+            shifts.append(shift_of(one, base))
+        return self.speller.word(texts, shifts, of_all != 0, of_any & STATED != 0)
 
     cdef int end_word(self) except -1:
         """Writes the word of the `letters`, if there are any."""
@@ -452,9 +468,7 @@ cdef class Layout:
                 append(&self.points, self.entries.items[number].character.point)
         if not are_plain:
             self.points.count = before
-            text = self.speller.word([self.spelled(self.glyphs.items + self.letters.items[at], base)
-                                      for at in range(self.letters.count)])
-            for letter in <str>text:
+            for letter in self.spelled_word(base):
                 append(&self.points, <Py_UCS4>letter)
         self.letters.count = 0
         if self.points.count > before:

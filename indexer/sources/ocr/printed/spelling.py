@@ -8,10 +8,11 @@ from prelca_engine.format.text.tokens import with_forms
 
 from .private_use import is_private, meaning
 
-# A glyph's text; its marks, each with whether it is below the baseline; 1 if it is raised and -1
-# if it is lowered; its kind of font; and whether it is unmapped, an ActualText, and mirrored
-Glyph = tuple[str, list[tuple[str, bool]], int, str, bool, bool, bool]
+# A glyph's text; its marks, each with whether it is below the baseline; its kind of font; and
+# whether it is unmapped, an ActualText, and mirrored
+Glyph = tuple[str, tuple[tuple[str, bool], ...], str, bool, bool, bool]
 
+MOST_REMEMBERED = 10_000  # glyphs
 UNKNOWN = "\ufffd"
 # The signs that TeX and others draw over a letter, each with its combining mark
 ACCENTS = dict(zip(
@@ -31,6 +32,7 @@ LONGEST_SYMBOL = 3  # more letters than these make a word, and no symbol of a fo
 LEFTWARD = re.compile(
     "[\u05d0-\u05f2\u0620-\u064a\u066e-\u06d3\u06fa-\u07b1\ufb1d-\ufdff\ufe70-\ufefc]"
 )
+_RIGHTWARD = re.compile(rf"(?!{LEFTWARD.pattern})[^\W_]")
 # The end of a word that is longer than a symbol, or the last letter in a script without spaces
 _LAST_WORD = re.compile(
     rf"(?:([^\W\u2e80-\ud7ff]{{{LONGEST_SYMBOL + 1},}}+)|[\u2e80-\ud7ff])[)\]]*$"
@@ -39,19 +41,16 @@ _LAST_WORD = re.compile(
 _BEFORE = "\u093f\u09bf\u09c7\u09c8\u0a3f\u0abf\u0b47\u0bc6-\u0bc8\u0d46-\u0d48\u0dd9-\u0ddb"
 _NUKTAS, _VIRAMAS = "\u093c\u09bc\u0a3c\u0abc\u0b3c", "\u094d\u09cd\u0a4d\u0acd\u0b4d\u0d4d"
 _PRINTED_FIRST = re.compile(rf"([{_BEFORE}])((?:\w[{_NUKTAS}]?[{_VIRAMAS}])*\w[{_NUKTAS}]?)")
+_A_VOWEL = re.compile(f"[{_BEFORE}]")
 _WITHOUT_A_CONSONANT = re.compile(rf"(?<![\w{_NUKTAS}\u200c\u200d])[{_BEFORE}]")
-_ALEFS = "اآأإٱ"
+_ALEFS = frozenset("اآأإٱ")
 _CLOSING = ".,;:!?’”»\"'،؛؟"
 _IN_A_NUMBER = ".,:/-+%'’@_٫٬"
 
 
-def _is_rightward(text: str) -> bool:
-    return text[:1].isalnum() and not LEFTWARD.match(text)
-
-
 def _in_reading_order(from_left: list[tuple[str, int]]) -> list[tuple[str, int]]:
     """Returns the glyphs of a right-to-left word. Its digits and Latin letters keep their order."""
-    glyphs, keeps = from_left[::-1], [_is_rightward(text) for text, _ in from_left[::-1]]
+    glyphs, keeps = from_left[::-1], [bool(_RIGHTWARD.match(one)) for one, _ in from_left[::-1]]
     for at in range(1, len(glyphs) - 1):
         keeps[at] |= glyphs[at][0] in _IN_A_NUMBER and keeps[at - 1] and keeps[at + 1]
     runs = itertools.groupby(zip(glyphs, keeps, strict=True), lambda pair: (pair[1], pair[0][1]))
@@ -97,6 +96,7 @@ class Speller:
     def __init__(self, reversals: tuple[bool, bool]) -> None:
         self._reversals, self.unknown = reversals, 0
         self._has_vowels_first = False  # a vowel sign has been seen with no consonant before it
+        self._texts: dict[Glyph, tuple[str, int]] = {}  # each with its unknown characters' number
 
     def _known(self, text: str, font: str, is_unmapped: bool) -> str:
         """Returns a glyph's text with UNKNOWN for each character that has no meaning."""
@@ -119,19 +119,15 @@ class Speller:
         PDFium does not reverse what it has spelled out itself, as the ligatures of lam and alef.
         """
         letters = [one for one in text if not unicodedata.combining(one)]
-        if (
-            len(letters) == 2
-            and "ل" in letters
-            and any(one in _ALEFS for one in letters)
-            and not is_stated
-        ):
+        is_lam_alef = len(letters) == 2 and "ل" in letters and not _ALEFS.isdisjoint(letters)
+        if is_lam_alef and not is_stated:
             letters.sort(key="ل".__ne__)
         elif self._reversals[is_stated] and not "".join(letters).endswith("لله"):
             letters.reverse()
         return "".join([*letters, *filter(unicodedata.combining, text)])
 
     def _text(self, glyph: Glyph) -> str:
-        text, marks, _, font, is_unmapped, is_stated, is_mirrored = glyph
+        text, marks, font, is_unmapped, is_stated, is_mirrored = glyph
         text = self._known(text, font, is_unmapped)
         if text[1:] and not is_mirrored and LEFTWARD.search(text):
             text = self._ligature(text, is_stated)
@@ -143,20 +139,34 @@ class Speller:
                 text = text.translate(_DOTTED) + mark * (mark not in _UNDER)
         return text
 
-    def word(self, glyphs: list[Glyph]) -> str:
-        """Returns the stored text of a word's glyphs, which are given from left to right.
+    def glyph(self, glyph: Glyph) -> str:
+        """Returns the text of a glyph that is more than one known character."""
+        if found := self._texts.get(glyph):
+            self.unknown += found[1]
+            return found[0]
+        known, text = self.unknown, self._text(glyph)
+        if len(self._texts) < MOST_REMEMBERED:
+            self._texts[glyph] = text, self.unknown - known
+        return text
 
-        It has no plain space, and may be empty.
+    def word(self, texts: list[str], shifts: list[int], is_mirrored: bool, is_stated: bool) -> str:
+        """Returns the stored text of a word. It has no plain space, and may be empty.
+
+        `texts` are its glyphs', from left to right. `shifts` has 1 for each that is raised, -1 for
+        each that is lowered and else 0. An OCR engine's mirrored word is drawn as it is read.
         """
-        spelled = [(self._text(glyph), glyph[2]) for glyph in glyphs]
-        if all(glyph[6] for glyph in glyphs):  # an OCR engine writes a word as it is read
-            spelled.reverse()
-        elif any(LEFTWARD.match(text) for text, _ in spelled):
-            spelled = _in_reading_order(spelled)
-        by_shift = itertools.groupby(spelled, lambda pair: pair[1])
-        runs = [("".join(text for text, _ in run), shift) for shift, run in by_shift]
-        text = _with_marks(runs)
-        self._has_vowels_first |= bool(_WITHOUT_A_CONSONANT.search(text))
-        if self._has_vowels_first and not any(glyph[5] for glyph in glyphs):
-            text = _PRINTED_FIRST.sub(r"\2\1", text)
+        text = "".join(texts)
+        is_leftward = is_mirrored or LEFTWARD.search(text)
+        if any(shifts) or (is_leftward and _RIGHTWARD.search(text)):
+            spelled = list(zip(texts, shifts, strict=True))
+            if is_leftward:
+                spelled = spelled[::-1] if is_mirrored else _in_reading_order(spelled)
+            runs = itertools.groupby(spelled, lambda pair: pair[1])
+            text = _with_marks([("".join([one for one, _ in run]), shift) for shift, run in runs])
+        elif is_leftward:
+            text = "".join(texts[::-1])
+        if _A_VOWEL.search(text):
+            self._has_vowels_first |= bool(_WITHOUT_A_CONSONANT.search(text))
+            if self._has_vowels_first and not is_stated:
+                text = _PRINTED_FIRST.sub(r"\2\1", text)
         return "\xa0".join(unicodedata.normalize("NFC", text).split())

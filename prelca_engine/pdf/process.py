@@ -5,6 +5,7 @@ another process, that costs only the file.
 """
 
 import contextlib
+import fcntl
 import importlib.util
 import json
 import marshal
@@ -23,6 +24,7 @@ SECONDS = 30.0  # the processor time that one page may take
 MOST_BYTES = 2 << 30  # the memory that the worker may take
 MISSING = "PDF files need pypdfium2. Install the extra pdf: in the repository, pip install '.[pdf]'"
 
+PIPE_BYTES = 1 << 20  # room for a few pages, so that neither process waits for the other
 _WORKER = os.path.join(os.path.dirname(__file__), "worker.py")
 
 
@@ -64,6 +66,9 @@ class PdfProcess:
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,
             )
+            assert self._process.stdout
+            with contextlib.suppress(AttributeError, OSError):  # only Linux can, within a limit
+                fcntl.fcntl(self._process.stdout, fcntl.F_SETPIPE_SZ, PIPE_BYTES)
             self._end = weakref.finalize(self, _end, self._process, os.getpid())
         return self._process
 

@@ -85,8 +85,9 @@ def _spaceless_wide_text(start: bytes) -> str | None:
     for name in ("utf-16-le", "utf-16-be"):
         text = some.decode(name, "replace")
         has_kana = 4 * len(_KANA.findall(text)) > len(text) and not some.isalnum()
-        usual = max(len(text.encode(one, "ignore").decode(one)) for one in _ONE_SCRIPT)
-        if (has_kana or not is_narrow) and usual >= 0.98 * len(text) and "\0" not in text:
+        kept = (text.encode(one, "ignore").decode(one, "ignore") for one in _ONE_SCRIPT)
+        is_usual = (len(one) >= 0.98 * len(text) for one in kept)
+        if (has_kana or not is_narrow) and "\0" not in text and any(is_usual):
             return name
     return None
 

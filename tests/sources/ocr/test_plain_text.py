@@ -63,6 +63,7 @@ def test_an_encoding_that_cannot_be_guessed(read, monkeypatch):
         ("港口的灯塔照亮了渔船", "utf-16-le", "utf-16-le"),
         ("Водонепроницаемый", "utf-16-be", "utf-16-be"),
         ("Bush hid the facts", "utf-8", ""),
+        ("d1 and e2 are on the quay.", "utf-8", ""),  # as UTF-16, it has Korean's filler
         ("A0B0C0D0E0F0", "utf-8", ""),
         ("5 kΩ, a ɔ and naïve", "utf-8", ""),
     ],

@@ -421,7 +421,8 @@ cdef class Layout:
     cdef str spelled(self, const Glyph* glyph):
         """Returns the text of a glyph with its marks."""
         cdef uint32_t flags = glyph.character.flags
-        if glyph.count == 1 and not (glyph.mark or flags & UNMAPPED) and c' ' < glyph.character.point < 0xD800:
+        cdef bint is_alone = glyph.count == 1 and not glyph.mark
+        if is_alone and not flags & UNMAPPED and c' ' < glyph.character.point < 0xD800:
             return <Py_UCS4>glyph.character.point
         cdef size_t number = glyph.mark
         cdef const Glyph* mark

@@ -21,6 +21,8 @@ QUERIES = {  # the keywords, as the oracle takes them, and what is unwanted
     "a year:[1990 TO 1991]": (["a", EARLY], ""),
     "year:[1991 TO *]": ([LATE], ""),
     "year:[* TO 1991] year:[1991 TO 1995]": ([EARLY, LATE], ""),
+    "a year:>1990": (["a", LATE], ""),
+    "year:<1992 -year:<=1990": ([EARLY], "1990"),
     "b OR year:1992": (["b|1992"], ""),
     "a (b OR year:[1990 TO 1991])": (["a", f"b|{EARLY}"], ""),
     "(a OR year:1990) (b OR year:1992)": (["a|1990", "b|1992"], ""),

@@ -5,6 +5,7 @@ import itertools
 import pytest
 from support import P, asked, close_to, field_oracle, opened, oracle, seeded
 
+from prelca_engine import QueryError
 from prelca_engine.search.fields.holders import Holders
 from prelca_engine.search.query.values import sort_key
 from prelca_indexer import build
@@ -134,3 +135,42 @@ def test_short_fields_need_no_stored_text(index_of, monkeypatch):
     found = index.query("a year:[1991 TO *]", within="rec", filters=filters, order="year:desc")
     assert [len(facet) for facet in found.facets(["year", "kind", "place"])] == [7, 1, 1]
     assert found[0].values("year") == ["1997"] and found.total == 70
+
+
+@pytest.mark.parametrize(
+    ("query", "found"),
+    [
+        ("total:>50", "50.5 900"),
+        ("total:>=50", "50 50.5 900"),
+        ("total:≥ 900", "900"),
+        ("total:<50", "-7"),
+        ("total:<=-7", "-7"),
+        ("(total:>50) -total:>100", "50.5"),
+        ("total:<0 OR total:>100", "-7 900"),
+        ("date:>1882", "1883-01-01"),
+        ("date:<1882-03", "1882-02-28"),
+        ("date:<=1882-03", "1882-02-28 1882-03-01"),
+        ("ship:>curlew", "Gannet"),
+        ('ship:<"gannet"', "Curlew"),
+        ("ship:<gannet>", "Gannet"),
+    ],
+)
+def test_a_comparison_means_what_it_says(index_of, query, found):
+    fields = {
+        "total": "-7 50 50.5 900 none",
+        "date": "1882-02-28 1882-03-01 1882 1883-01-01",
+        "ship": "Curlew Gannet",
+    }
+    bills = (
+        f"<bill id='{value}'><{name}>{value}</{name}></bill>"
+        for name, values in fields.items()
+        for value in values.split()
+    )
+    hits = index_of(f"<all>{''.join(bills)}</all>").query(query, within="bill")
+    assert [hit.id for hit in hits] == found.split()
+
+
+@pytest.mark.parametrize("bound", ["1,500", "$50"])
+def test_a_number_that_would_compare_as_text_is_refused(index_of, bound):
+    with pytest.raises(QueryError, match="no comma or currency"):
+        index_of("<total>900</total>").query(f"total:>{bound}")

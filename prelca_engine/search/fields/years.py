@@ -78,8 +78,9 @@ def passing_test(test: Callable[[str], object]) -> Passing:
 
 
 @functools.lru_cache(64)
-def _between(low: str | None, high: str | None) -> Years:
-    reaches, is_within = Range("", low, None).test(), Range("", None, high).test()
+def _between(low: str | None, high: str | None, is_strict: bool) -> Years:
+    reaches = Range("", low, None, is_strict=is_strict).test()
+    is_within = Range("", None, high, is_strict=is_strict).test()
     start = bisect.bisect_left(EVERY, True, key=lambda year: bool(reaches(str(year))))
     stop = bisect.bisect_left(EVERY, True, key=lambda year: not is_within(str(year)))
     return years_in(EVERY[start:stop])
@@ -89,7 +90,7 @@ def passing_range(values: Range) -> Passing:
     """Returns the Passing for a range or a filter."""
     if not values.is_numeric:
         return passing_test(values.test())
-    return _between(values.low, values.high).__and__
+    return _between(values.low, values.high, values.is_strict).__and__
 
 
 def classes_of(years: Years, conditions: Iterable[tuple[int, Years]]) -> dict[int, Years]:

@@ -34,6 +34,8 @@ _LEXEME = re.compile(
 )
 _BOUND = r"""("[^"]*+"|[^\s"\[\]]++)"""
 _RANGE = re.compile(rf"\[\s*{_BOUND}\s+TO\s+{_BOUND}\s*\]")
+_COMPARISON = re.compile(r"""([<>]=?|[≤≥])\s*("[^"]++"|[^\s"()<>=|]++)(?=[\s()]|$)""")
+_FORMATTED_NUMBER = re.compile(r"[-+]?[0-9.]+,[0-9.,]+|[$€£¥][0-9.,]+")
 _LIKE_A_RANGE = re.compile(r"(?i)(?:\S*:)?[\[{][^\s\]}]+(?:\s+to\s+\S+[\]}])?$")
 _LOCAL_DATE = re.compile(r"[0-9]{1,2}([./])[0-9]{1,2}\1[0-9]{4}")
 _PUNCTUATION = "&,;./–—"  # the signs that are ignored where they stand between words
@@ -88,7 +90,8 @@ def _error(text: str, problem: str, at: int) -> QueryError:
 def lexemes(query: str, check: Check) -> Iterator[Lexeme]:
     """Yields a query's lexemes, and then one of the kind "end".
 
-    Brackets make a range only under a field. Elsewhere they are signs like any other.
+    Brackets make a range only under a field, and a comparison only right after one. Elsewhere they
+    are signs like any other.
     """
     text, at, kind = query.translate(TO_STRAIGHT_QUOTES), 0, ""
     under_field = [False]  # a flag for the top level, and for each open parenthesis
@@ -97,7 +100,8 @@ def lexemes(query: str, check: Check) -> Iterator[Lexeme]:
         if found["quote"]:
             raise _error(query, "this quote is never closed", found.start())
         is_under_field, at = kind == "field" or under_field[-1], found.end()
-        if is_under_field and (bounds := _RANGE.match(text, found.start())):
+        pattern = _COMPARISON if kind == "field" and found[0][0] in "<>≤≥" else _RANGE
+        if is_under_field and (bounds := pattern.match(text, found.start())):
             kind, found, at = "range", bounds, bounds.end()
         elif found[0].strip(_PUNCTUATION):
             kind = found["mark"] or found.lastgroup or ""
@@ -257,15 +261,24 @@ class _Parser:
 
     def _range(self, bounds: Lexeme, fields: tuple[str, ...]) -> Formula:
         """Returns the formula for a range of values, which applies to the innermost field."""
-        found = _RANGE.match(bounds.text)
-        assert found
-        low, high = (None if one == "*" else one.strip('"') or None for one in found.groups())
+        is_strict = False
+        if found := _RANGE.match(bounds.text):
+            low, high = (None if one == "*" else one.strip('"') or None for one in found.groups())
+        else:
+            found = _COMPARISON.match(bounds.text)
+            assert found
+            sign, bound = found[1], found[2].strip('"')
+            if _FORMATTED_NUMBER.fullmatch(found[2]):
+                raise self._error("write a number with no comma or currency, as 1500.25", bounds.at)
+            low, high = (bound, None) if sign[0] in ">≥" else (None, bound)
+            is_strict = sign in ("<", ">")
         if any(_LOCAL_DATE.fullmatch(bound or "") for bound in (low, high)):
             raise self._error("in a range, write a date as 1882-03-24", bounds.at)
         self._tokens += 1
         if self._tokens > MOST_TOKENS:
             raise self._error(TOO_LONG, bounds.at)
-        outer, values = tuple(sorted(fields[:-1])), Range(fields[-1], low, high)
+        outer = tuple(sorted(fields[:-1]))
+        values = Range(fields[-1], low, high, is_strict=is_strict)
         alternative = Alternative((), False, fields=outer, range=values)
         self._typed.setdefault(alternative, alternative.text)
         self._wanted.append(())

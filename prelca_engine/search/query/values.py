@@ -1,10 +1,11 @@
 """How a field's values compare: as numbers, as dates, or as text."""
 
 import functools
+import operator
 import re
 import unicodedata
 from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ...constants import DATED, ISO_DATE
 
@@ -131,11 +132,14 @@ class Range(NamedTuple):
     high: str | None
     is_one_value: bool = False  # only the very text `low` fits, or the same number
     is_filter: bool = False  # it asks for a hit's values, as a facet counts them
+    is_strict: bool = False  # it has one bound, which does not fit itself
 
     @property
     def text(self) -> str:
         if self.is_one_value:
             return f"{self.name}={self.low}"
+        if self.is_strict:
+            return f"{self.name}:>{self.low}" if self.low else f"{self.name}:<{self.high}"
         return f"{self.name}:[{self.low or '*'} TO {self.high or '*'}]"
 
     @property
@@ -161,18 +165,21 @@ class Range(NamedTuple):
             return _equals(self.low or "")
         if self.low is None and self.high is None:
             return bool
+        precedes: Callable[[Any, Any], bool] = operator.lt if self.is_strict else operator.le
         if not self.is_numeric:
             first, last = _folded(self.low or ""), self.high and _folded(self.high)
-            return lambda value: first <= (text := _folded(value)) and (not last or text <= last)
+            return lambda value: (
+                precedes(first, text := _folded(value)) and (not last or precedes(text, last))
+            )
         low, high = _parts(self.low or ""), _parts(self.high or "")
-        start, end = low and _earliest(low), high and _latest(high)
-
+        start = low and (_latest if self.is_strict else _earliest)(low)
+        end = high and (_earliest if self.is_strict else _latest)(high)
         is_of_dates = self.name.lower() in ("date", DATED)
 
         def has(value: str) -> bool:
             ends = _ends(value) if is_of_dates else (parts := _parts(value)) and (parts, parts)
-            if not ends or (start and _earliest(ends[0]) < start):
+            if not ends or (start and not precedes(start, _earliest(ends[0]))):
                 return False
-            return not end or _latest(ends[1]) <= end
+            return not end or precedes(_latest(ends[1]), end)
 
         return has

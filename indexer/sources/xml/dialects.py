@@ -109,6 +109,11 @@ def read_xml(
             "its XInclude elements are not followed, so their text is missing. Index those files "
             "too, or join them first: xmllint --xinclude FILE"
         )
+    if walker.other_kind:
+        warnings["other kind"] = (
+            f"its <{walker.other_kind}> elements are read as ordinary XML, so the probabilities "
+            "under them may be wrong. Only the kinds ind, mux and det are known."
+        )
     if walker.oddity and (dialect is None or (dialect == "prxml" and not walker.uncertain)):
         otherwise = "prxml" if walker.uncertain else "plain"
         warnings["dialect"] = (

@@ -8,6 +8,7 @@ class Walker:
     includes: bool
     may_be_ocr: bool
     oddity: str | None
+    other_kind: str | None
     line: int
     cut_words: dict[str, int]
     def __new__(cls, writer: EventWriter, dialect: str, inline_names: Iterable[str]) -> Self: ...

@@ -147,6 +147,7 @@ cdef class Walker:
     cdef readonly bint includes  # whether it has met an XInclude
     cdef readonly bint may_be_ocr  # whether it has met a name or a class that OCR formats use
     cdef readonly str oddity  # the first markup that looks probabilistic and was read as text
+    cdef readonly str other_kind  # the first distributional node of a kind that is not supported
     # The line of the element last opened or closed. It is not to be trusted from 65535 on.
     cdef readonly int line
 
@@ -299,6 +300,10 @@ cdef class Walker:
             if self.bare:
                 return IND_NODE if is_named(name, b"ind") else MUX_NODE
             self.oddity = self.oddity or f"<{shown(name)}> elements"
+        elif self.bare and is_named(name, b"det"):
+            return GROUP
+        elif self.bare and (is_named(name, b"cie") or is_named(name, b"fie") or is_named(name, b"exp")):
+            self.other_kind = self.other_kind or shown(name)
         elif self.twente and is_named(name, b"prob"):
             return MUX_NODE
         elif self.twente and is_named(name, b"poss"):

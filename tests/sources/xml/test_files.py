@@ -145,6 +145,7 @@ def test_probabilities_as_typed(index_of, typed):
             "twente",
             {"1": 0.5},
         ),
+        ('<r><mux><det prob=".5"><e>a</e>b</det><e prob=".4">a</e></mux></r>', "bare", {"1": 0.5}),
         ("<r><ind><e>a</e></ind><prob>b</prob></r>", "plain", {"1": 1}),
         ('<r><!-- <ind><e prob="1"/> --><e>a</e><e t=\'prob="1"\'>b</e></r>', "plain", {"1": 1}),
     ],

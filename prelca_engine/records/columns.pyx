@@ -5,10 +5,10 @@ say what each node stands in; see runs.pxd.
 """
 
 cimport cython
-from libc.stdint cimport uint8_t, uint32_t
+from libc.stdint cimport uint8_t
 from libc.string cimport memcpy, memset
 
-from prelca_engine.format.common.arrays cimport append, release_items
+from prelca_engine.format.common.arrays cimport release_items
 from prelca_engine.format.common.buffers cimport (
     Buffer, Reader, Text, malformed, put, put_byte, reader_over, release, take,
 )
@@ -21,12 +21,16 @@ from prelca_engine.format.tree.nodes cimport (
 )
 from prelca_engine.format.tree.pdewey cimport MAX_DEPTH, MAX_STEPS
 from prelca_engine.format.tree.skeleton cimport NodeId
+from prelca_engine.records.drafted_dates cimport read_dates
+from prelca_engine.records.drafts cimport (
+    DATE_ATTRIBUTE, DATE_NAME, DATE_TEXT, DROPPED, OF_TEXT, SETTLED, UNREAD, Draft, State, Waiting, drop_from,
+    text_of, wait,
+)
 from prelca_engine.records.runs cimport MOST_LEVEL, NESTING_BYTES
 from prelca_engine.records.survey cimport (
     CITATION, DATE, HAS_FIELDS, HEADER, KEEPS_VALUES, REPEATS, WRAPPER, Survey,
 )
 from prelca_engine.records.table cimport TableWriter
-from prelca_engine.records.years cimport YEAR_DIGITS, starts_with_its_year
 
 from prelca_engine.records.dates import of_records
 from prelca_engine.records.directory import NESTING, REPEATS_COLUMN, YEAR
@@ -39,40 +43,8 @@ cdef enum:
     REPEATS_AT = 1
     YEAR_AT = 2
 
-cdef enum State:  # what a waiting entry is
-    DROPPED
-    UNREAD
-    OF_TEXT
-    SETTLED  # the value of an attribute or of a run
-    # The nodes of a record's dates, which wait for its end to be read together
-    DATE_NAME
-    DATE_ATTRIBUTE
-    DATE_TEXT
-
 assert (of_records.NAME, of_records.ATTRIBUTE, of_records.TEXT) == (
     0, DATE_ATTRIBUTE - DATE_NAME, DATE_TEXT - DATE_NAME)
-
-
-cdef struct Waiting:  # an entry that is not yet in a block
-    NodeId node
-    uint32_t start  # where its value is among the letters
-    uint32_t size
-    uint32_t record  # for a node of a date: the depth of its record
-    State state
-
-
-cdef struct WaitingEntries:
-    Waiting* items
-    size_t count, capacity
-
-
-cdef struct Draft:  # the end of a column
-    WaitingEntries entries
-    Buffer letters
-    int holds  # how many open elements may still change the entries
-    bint is_dropped
-    bint is_loose  # some holder is in no row of the record table
-    size_t of_records  # how many of the field's attributes, and elements with text, are a record's own
 
 
 cdef struct Open:  # a node whose children are being read
@@ -100,64 +72,6 @@ cdef inline Text stripped(Text text) noexcept nogil:
     while text.size and text.data[text.size - 1] in b" \t\r\n":
         text.size -= 1
     return text
-
-
-cdef inline int wait(Draft* draft, NodeId node, Text value, State state, int record=0) except -1 nogil:
-    append(&draft.entries, Waiting(node, draft.letters.size, value.size, record, state))
-    return put(&draft.letters, value.data, value.size)
-
-
-cdef inline void drop_from(Draft* draft, size_t mark, State state, uint32_t record) noexcept nogil:
-    cdef size_t at
-    for at in range(mark, draft.entries.count):
-        if draft.entries.items[at].state == state and draft.entries.items[at].record == record:
-            draft.entries.items[at].state = DROPPED
-
-
-cdef inline Text text_of(const Draft* draft, const Waiting* entry) noexcept nogil:
-    return Text(draft.letters.data + entry.start, entry.size)
-
-
-cdef inline bint is_of_dates(const Waiting* entry, uint32_t record) noexcept nogil:
-    return entry.state >= DATE_NAME and entry.record == record
-
-
-cdef int read_loose_dates(Draft* years, size_t mark, uint32_t record, reader) except -1 with gil:
-    """Replaces the nodes of a record's dates by what a RecordYears makes of them."""
-    cdef Waiting* entries = years.entries.items
-    cdef size_t at
-    cdef bytes year
-    places, nodes = [], []
-    for at in range(mark, years.entries.count):
-        if is_of_dates(entries + at, record):
-            text = (<const char*>years.letters.data + entries[at].start)[:entries[at].size]
-            places.append(at)
-            nodes.append((entries[at].state - DATE_NAME, text.decode("utf-8", "replace")))
-            entries[at].state = DROPPED
-    found = reader.entries(nodes)
-    for place, year in found.items():
-        at = places[place]
-        entries[at].start, entries[at].size, entries[at].state = years.letters.size, len(year), SETTLED
-        put(&years.letters, <const char*>year, len(year))
-    return len(found) > 0
-
-
-cdef inline bint read_dates(Draft* years, size_t mark, uint32_t record, reader) except -1 nogil:
-    """Replaces the nodes of a record's dates by their years, and says whether it has any."""
-    cdef Waiting* entry
-    cdef bint has_years = False
-    cdef size_t at
-    for at in range(mark, years.entries.count):
-        entry = years.entries.items + at
-        if is_of_dates(entry, record) and entry.state != DATE_NAME and not (
-                entry.state == DATE_TEXT and starts_with_its_year(text_of(years, entry))):
-            return read_loose_dates(years, mark, record, reader)
-    for at in range(mark, years.entries.count):
-        entry = years.entries.items + at
-        if is_of_dates(entry, record):
-            entry.state, entry.size = SETTLED if entry.state == DATE_TEXT else DROPPED, YEAR_DIGITS
-            has_years |= entry.state == SETTLED
-    return has_years
 
 
 @cython.final

@@ -1,1 +1,1 @@
-"""Makes words, lines and blocks of the characters on a PDF's page."""
+"""Makes words and blocks of the lines on a PDF's page."""

@@ -5,6 +5,7 @@ import re
 import unicodedata
 
 from prelca_engine.format.text.tokens import with_forms
+from prelca_engine.pdf.page_glyphs import ACCENTS
 
 from .private_use import is_private, meaning
 
@@ -14,13 +15,6 @@ Glyph = tuple[str, tuple[tuple[str, bool], ...], str, bool, bool, bool]
 
 MOST_REMEMBERED = 10_000  # glyphs
 UNKNOWN = "\ufffd"
-# The signs that TeX and others draw over a letter, each with its combining mark
-ACCENTS = dict(zip(
-    "`´ˆ^˜~¯ˉ˘˙¨˚˝ˇ¸˛ˊˋ",
-    "\u0300\u0301\u0302\u0302\u0303\u0303\u0304\u0304\u0306\u0307\u0308\u030a\u030b\u030c"
-    "\u0327\u0328\u0301\u0300",
-    strict=True,
-))  # fmt: skip
 _UNDER = {".": "\u0323", ",": "\u0326", "¯": "\u0331", "ˉ": "\u0331"}
 _DOTTED, _STROKED = str.maketrans("ıȷ", "ij"), str.maketrans("lL", "łŁ")
 _RAISED = str.maketrans(

@@ -79,6 +79,10 @@ def passing_of(lists: Lists, alternative: Alternative) -> Passing:
     return sum(set(map(year_named, alternative.forms_at(0)))).__and__
 
 
+def _may_be_a_year(one: Alternative) -> bool:
+    return bool(one.names) or one.tokens[0].isdecimal() or one.edits is not None
+
+
 def _is_of_years(alternative: Alternative) -> bool:
     """Says whether a document's year may satisfy an alternative that asks for documents' fields."""
     return all(name.lower() == YEAR for name in alternative.names)
@@ -102,15 +106,7 @@ def _bounds(lists: Lists, alternative: Alternative) -> Iterator[list[int]]:
 
     for name in alternative.names or columns.names:
         column = columns.get(name) if alternative.names else columns.stored(name)
-        if (
-            column
-            and name.lower() == YEAR
-            and (
-                alternative.names
-                or alternative.tokens[0].isdecimal()
-                or alternative.edits is not None
-            )
-        ):
+        if column and name.lower() == YEAR and _may_be_a_year(alternative):
             yield column.bounds(accepts_year)
         elif column and alternative.names:
             yield column.bounds(accepts)
@@ -120,18 +116,18 @@ def _bounds(lists: Lists, alternative: Alternative) -> Iterator[list[int]]:
             yield column.bounds(values.__contains__)
 
 
-def _cases(lists: Lists, asked: list[tuple[int, Alternative]]) -> tuple[dict[int, Years], set[str]]:
-    """Divides the years of the documents' spans by the bits of the alternatives that they meet.
-
-    It returns ({bits: years}, the spans that have years of several such cases).
-    """
+def _cases(lists: Lists, asked: list[tuple[int, Alternative]]) -> dict[int, Years]:
+    """Divides the years of the documents' spans by the bits of the alternatives that they meet."""
     every = years_of_all(lists.segment)
     of_years = [(bit, one) for bit, one in asked if every and _is_of_years(one)]
-    cases = classes_of(every, [(bit, passing_of(lists, one)(every)) for bit, one in of_years])
+    return classes_of(every, [(bit, passing_of(lists, one)(every)) for bit, one in of_years])
+
+
+def _mixed_spans(lists: Lists, asked: list[tuple[int, Alternative]]) -> set[str]:
+    """Returns the documents' spans that have years of several cases."""
+    cases = _cases(lists, asked).values()
     spans = lists.segment.columns.spans if len(cases) > 1 else ()
-    return cases, {
-        span for span in spans if all(years_of_span(span) & ~some for some in cases.values())
-    }
+    return {span for span in spans if all(years_of_span(span) & ~some for some in cases)}
 
 
 def groups_of(
@@ -150,11 +146,8 @@ def _groups(lists: Lists, asked: list[tuple[int, Alternative]], mixed: int) -> _
     allowed = lists.reader.allowed()
     searched = [0, lists.reader.size()] if allowed is None else array("I", allowed)
     found = [(bit, bounds) for bit, one in asked for bounds in _bounds(lists, one)]
-    if (
-        mixed
-        and (spans := _cases(lists, asked)[1])
-        and (years := lists.segment.columns.stored(YEAR))
-    ):
+    spans = _mixed_spans(lists, asked) if mixed else None
+    if spans and (years := lists.segment.columns.stored(YEAR)):
         found.append((mixed, years.bounds(spans.__contains__)))
     each = [searched, *(bounds for _, bounds in found)]
 
@@ -215,7 +208,7 @@ def divided(lists: Lists, query: Query, options: Options) -> list[list[Group]]:
     def cases(bits: int, ranges: bytes) -> list[Group]:
         own = Lists(lists.reader.narrowed(ranges), lists.tokenizer, lists.budget, lists.text_only)
         by_bits: dict[int, Years] = defaultdict(int)
-        for more, years in _cases(lists, asked)[0].items() if bits & mixed else [(0, ALL)]:
+        for more, years in _cases(lists, asked).items() if bits & mixed else [(0, ALL)]:
             by_bits[bits & ~mixed | more] |= years
         return [
             group(own, satisfied, years)

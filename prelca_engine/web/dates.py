@@ -4,6 +4,8 @@ import re
 
 from ..records.dates import stored
 
+year_in_iso = stored.year_in_iso
+
 
 def in_iso(value: str) -> str:
     """Returns a year with four digits, as in 0950, and any other value unchanged."""
@@ -18,4 +20,4 @@ def years_of(value: str) -> tuple[int, ...]:
 
 def first_year(value: str) -> str:
     """Returns the year, in ISO 8601, in which a date starts, or ""."""
-    return "".join(in_iso(str(year)) for year in years_of(value)[:1])
+    return "".join(map(year_in_iso, years_of(value)[:1]))

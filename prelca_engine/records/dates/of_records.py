@@ -30,9 +30,8 @@ class RecordYears:
 
     def __init__(self) -> None:
         self.spans = 0
-        self.doubts = Counter[
-            Date
-        ]()  # for each kind of doubt: its first date, and how many have it
+        # For each kind of doubt: its first date, and how many have it
+        self.doubts = Counter[Date]()
         self._firsts: dict[object, Date] = {}
 
     def entries(self, nodes: list[tuple[int, str]]) -> dict[int, bytes]:

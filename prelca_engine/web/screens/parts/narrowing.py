@@ -13,7 +13,7 @@ from prelca_engine.constants import ISO_DATE
 
 from ...collection.catalogue import Catalogue
 from ...collection.profile import Time, profile
-from ...dates import in_iso, years_of
+from ...dates import in_iso, year_in_iso, years_of
 from ...wording import date_in_words, label_of, year_in_words
 from .state import USUAL, State
 
@@ -73,7 +73,7 @@ def _years(first: int, last: int, low: int, high: int) -> list[Bar]:
         first, last = max(first - 1, low), min(last + 1, high)
     step = next(n for n in YEARS_IN_A_BAR if last // n - first // n < MOST_BARS)
     return [
-        Bar(in_iso(str(max(start, low))), in_iso(str(min(start + step - 1, high))), str(start))
+        Bar(year_in_iso(max(start, low)), year_in_iso(min(start + step - 1, high)), str(start))
         for start in range(first - first % step, last + 1, step)
     ]
 

@@ -105,7 +105,7 @@ cdef class SegmentFacet:
 
     def __cinit__(self, FacetRows rows not None, tuple within, bound, at, Budget budget):
         field = Field(bound.lists(at, budget), rows.name, within)
-        self.rows, self.weigher = rows, Weigher(field, partial(bound.conditions_at, at, budget))
+        self.rows, self.weigher = rows, Weigher(field, partial(bound.criteria_at, at, budget))
         if bound.has_mixed_cases(at, budget):
             self.cases_at, self.of_cases = partial(bound.cases_at, at), {}
 
@@ -134,7 +134,7 @@ cdef class SegmentFacet:
         for case, weight in self.cases_at(node):
             if case not in self.of_cases:
                 field = Field(self.weigher.field.lists, self.rows.name, self.weigher.field.within)
-                self.of_cases[case] = Weigher(field, case.conditions.at)
+                self.of_cases[case] = Weigher(field, case.criteria.at)
             weigher = self.of_cases[case]
             weigher.weigh(node)
             for share in weigher.shares.items[:weigher.shares.count]:

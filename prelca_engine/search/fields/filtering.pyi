@@ -2,7 +2,7 @@ from typing import Self, final
 
 from ...format.columns import Column
 from ..collectors.collector import Collector
-from .conditions import Conditions
+from .criteria import Criteria
 
 class Narrowing(Collector):
     def __new__(cls, collector: Collector, *_: object) -> Self: ...
@@ -10,7 +10,7 @@ class Narrowing(Collector):
 
 @final
 class FilterCollector(Narrowing):
-    def __new__(cls, collector: Collector, conditions: Conditions) -> Self: ...
+    def __new__(cls, collector: Collector, criteria: Criteria) -> Self: ...
 
 @final
 class CaseCollector(Narrowing):

@@ -49,21 +49,21 @@ cdef class Narrowing(Collector):
         return self.collector.candidates()
 
 
-def _weigher(conditions, size_t at):
-    """Returns the Weigher of one filter, whose conditions have the filters before it."""
-    one, given = conditions.filters[at], conditions._replace(filters=conditions.filters[:at])
-    return Weigher(Field(conditions.lists, one.name, conditions.within, one), given.at)
+def _weigher(criteria, size_t at):
+    """Returns the Weigher of one filter, whose criteria have the filters before it."""
+    one, given = criteria.filters[at], criteria._replace(filters=criteria.filters[:at])
+    return Weigher(Field(criteria.lists, one.name, criteria.within, one), given.at)
 
 
 @cython.final
 cdef class FilterCollector(Narrowing):
-    """A collector that weighs the filters of some Conditions."""
+    """A collector that weighs the filters of some Criteria."""
 
     cdef list held
     cdef Borrowed weighers
 
-    def __cinit__(self, collector, conditions):
-        self.held = [_weigher(conditions, at) for at in range(len(conditions.filters))]
+    def __cinit__(self, collector, criteria):
+        self.held = [_weigher(criteria, at) for at in range(len(criteria.filters))]
         for weigher in self.held:
             append(&self.weighers, <PyObject*>weigher)
 

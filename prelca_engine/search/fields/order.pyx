@@ -21,7 +21,7 @@ from prelca_engine.search.fields.weighing cimport Share, Shares
 from prelca_engine.search.postings.cursors cimport Cursor
 
 from prelca_engine.records.directory import YEAR
-from prelca_engine.search.fields.conditions import Conditions
+from prelca_engine.search.fields.criteria import Criteria
 from prelca_engine.search.fields.holders import holders_name
 from prelca_engine.search.fields.years import as_years, first_of, texts_of
 from prelca_engine.search.query.values import sort_key
@@ -61,7 +61,7 @@ cdef class RankedValues:
             self.weigher.weigh(node)
             return self.weigher.shares
         field = Field(self.lists, self.name, self.within, None, False)
-        self.weigher = Weigher(field, Conditions(self.lists).at)
+        self.weigher = Weigher(field, Criteria(self.lists).at)
         self.most_values = self.version = 0
         self.weigher.weigh(node)
         self.most_values = VALUES_KEPT + 2 * len(self.weigher.field.numbering.values)

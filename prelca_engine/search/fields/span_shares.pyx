@@ -65,7 +65,7 @@ cdef int add_filtered_span(Weighing weigher, Shares* shares) except -1 with gil:
     cdef const Source* source = weigher.field.sources.items
     cdef uint32_t number
     if source.value not in weigher.filtered:
-        years = weigher.conditions.filtered(numbering.values[source.value])
+        years = weigher.criteria.filtered(numbering.values[source.value])
         weigher.filtered[source.value] = numbering.number_of_years(years)
     number, shares.count = weigher.filtered[source.value], 0
     return append(shares, Share(number, source.node, numbering.fraction(number)))

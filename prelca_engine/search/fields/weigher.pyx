@@ -42,26 +42,26 @@ cdef inline bint is_sure(Field field) noexcept nogil:
 
 
 cdef int prepare(Weigher weigher, NodeId hit) except -1 with gil:
-    """Opens the lists and filters of a hit's conditions, unless they are those of the last hit."""
-    conditions, are_fixed = weigher.conditions_at(hit)
-    if conditions is not weigher.conditions:
-        budget, lists = weigher.field.budget, conditions.lists
-        unwanted = [conditions.unwanted] if conditions.unwanted else []
-        readers = [Rereader(certain_of(nodes), budget) for nodes in (*conditions.keywords, *unwanted)]
-        fields = [Field(lists, one.name, conditions.within, one) for one in conditions.filters]
-        years = conditions.filtered(conditions.years & years_of_all(lists.segment))
+    """Opens the lists and filters of a hit's criteria, unless they are those of the last hit."""
+    criteria, are_fixed = weigher.criteria_at(hit)
+    if criteria is not weigher.criteria:
+        budget, lists = weigher.field.budget, criteria.lists
+        unwanted = [criteria.unwanted] if criteria.unwanted else []
+        readers = [Rereader(certain_of(nodes), budget) for nodes in (*criteria.keywords, *unwanted)]
+        fields = [Field(lists, one.name, criteria.within, one) for one in criteria.filters]
+        years = criteria.filtered(criteria.years & years_of_all(lists.segment))
         for one in (*fields, weigher.field):
             (<Field>one).keep_years(years)
-        weigher.cut_spans = cut_spans(lists, conditions.keywords, conditions.unwanted, budget)
+        weigher.cut_spans = cut_spans(lists, criteria.keywords, criteria.unwanted, budget)
         weigher.cut_nodes, weigher.filtered = weigher.cut_spans and weigher.cut_spans.nodes, {}
-        weigher.tree = ValueTree(len(conditions.keywords), conditions.semantics, budget)
-        weigher.held, weigher.keywords = (readers, fields), len(conditions.keywords)
+        weigher.tree = ValueTree(len(criteria.keywords), criteria.semantics, budget)
+        weigher.held, weigher.keywords = (readers, fields), len(criteria.keywords)
         weigher.lists.count = weigher.filters.count = weigher.key.size = 0
         for one in readers:
             append(&weigher.lists, <PyObject*>one)
         for one in fields:
             append(&weigher.filters, <PyObject*>one)
-    weigher.conditions, weigher.are_fixed = conditions, are_fixed
+    weigher.criteria, weigher.are_fixed = criteria, are_fixed
     return 0
 
 
@@ -301,15 +301,15 @@ cdef int weigh_jointly(Weigher weigher, NodeId hit, uint32_t filters, bint is_jo
 cdef class Weigher(Weighing):
     """Weighs the values of one Field, for one thread.
 
-    `conditions_at(hit)` returns (the hit's Conditions, whether all hits have those). It is called
+    `criteria_at(hit)` returns (the hit's Criteria, whether all hits have those). It is called
     only once a value is uncertain.
     """
 
-    def __cinit__(self, Field field not None, conditions_at):
-        self.field, self.conditions_at = field, conditions_at
+    def __cinit__(self, Field field not None, criteria_at):
+        self.field, self.criteria_at = field, criteria_at
 
     cdef int weigh(self, NodeId hit) except -1 nogil:
-        """Sets `shares` to a hit's values, each with its probability given the hit's conditions."""
+        """Sets `shares` to a hit's values, each with its probability given the hit's criteria."""
         cdef Shares* shares = &self.own
         cdef uint32_t filters
         cdef bint is_joint

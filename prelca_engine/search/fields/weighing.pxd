@@ -37,8 +37,8 @@ cdef class Weighing:
     cdef Buffer key, new_key  # the stamps of the sources that `inherited` was made from
     cdef Numbers places  # for each value's number, 1 + its index among the shares that are made
 
-    cdef object conditions_at, conditions
-    cdef bint are_fixed  # all hits have the same conditions
+    cdef object criteria_at, criteria
+    cdef bint are_fixed  # all hits have the same criteria
     cdef tuple held
     cdef Borrowed lists  # a Rereader for each keyword, and then for the unwanted words, if any
     cdef size_t keywords

@@ -3,7 +3,7 @@
 from ...segments.parts.live_documents import Documents
 from ...segments.segment_set import SegmentSet
 from ..budget import Budget
-from ..fields.conditions import Conditions
+from ..fields.criteria import Criteria
 from ..fields.documents import divided
 from ..fields.years import ALL
 from ..postings.lists import Lists
@@ -69,6 +69,6 @@ class BoundPlan:
         """Returns the plan that finds a hit in segment `at`, in the hit's likeliest case."""
         return self.cases_at(at, node, budget)[0][0]
 
-    def conditions_at(self, at: int, budget: Budget, hit: int) -> tuple[Conditions, bool]:
-        """Returns (a hit's Conditions, whether all hits of segment `at` have the same)."""
-        return self.part_with(at, hit, budget).conditions, len(self.parts(at)) == 1
+    def criteria_at(self, at: int, budget: Budget, hit: int) -> tuple[Criteria, bool]:
+        """Returns (a hit's Criteria, whether all hits of segment `at` have the same)."""
+        return self.part_with(at, hit, budget).criteria, len(self.parts(at)) == 1

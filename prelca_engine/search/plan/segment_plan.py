@@ -11,7 +11,7 @@ from ...records.directory import YEAR
 from ...segments.segment import is_in
 from ..budget import Budget
 from ..collectors.collector import Collector, Complement
-from ..fields.conditions import Conditions
+from ..fields.criteria import Criteria
 from ..fields.cut_spans import cut_spans
 from ..fields.documents import Group
 from ..fields.filtering import FilterCollector
@@ -128,16 +128,16 @@ class SegmentPlan:
         return self._found.unwanted
 
     @cached_property
-    def conditions(self) -> Conditions:
+    def criteria(self) -> Criteria:
         """Returns what a hit's values are weighed against."""
         options = self._options
         semantics = options.semantics if self.query.keywords else "within"
         lists = self.keywords, self.unwanted
-        return Conditions(self.lists, semantics, options.within, *lists, self.filters, self.years)
+        return Criteria(self.lists, semantics, options.within, *lists, self.filters, self.years)
 
     def passing(self, node: int) -> float:
         """Returns the probability that a node passes the `filters`, given that it is a hit."""
-        return FilterCollector(Collector(), self.conditions).share(node) if self.filters else 1
+        return FilterCollector(Collector(), self.criteria).share(node) if self.filters else 1
 
     def page_terms_at(self, node: int) -> PageTerms | None:
         """Returns the query's terms in OCR output if the page feeder reads `node`, else None."""
@@ -152,7 +152,7 @@ class SegmentPlan:
         With `has_pages`, a shortcut has already handed it the pages that need no stack.
         """
         if self.filters:
-            collector = FilterCollector(collector, self.conditions)
+            collector = FilterCollector(collector, self.criteria)
         self._collect(collector, budget, has_pages)
 
     def _collect(self, collector: Collector, budget: Budget, has_pages: bool) -> None:

@@ -9,7 +9,7 @@ from ..query.values import Range
 from .years import ALL, Years, passing_range
 
 
-class Conditions(NamedTuple):
+class Criteria(NamedTuple):
     """The lists and filters that decide the hits in one group of a segment's documents."""
 
     lists: Lists
@@ -20,8 +20,8 @@ class Conditions(NamedTuple):
     filters: Sequence[Range] = ()  # those that are decided by each hit's values
     years: Years = ALL  # those in which its document's span is taken to be
 
-    def at(self, hit: int) -> tuple["Conditions", bool]:
-        """Tells a Weigher that this hit and all others have these conditions."""
+    def at(self, hit: int) -> tuple["Criteria", bool]:
+        """Tells a Weigher that this hit and all others have these criteria."""
         return self, True
 
     def filtered(self, years: Years) -> Years:

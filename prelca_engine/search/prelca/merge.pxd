@@ -2,6 +2,7 @@ from libc.stdint cimport uint32_t
 
 from prelca_engine.format.tree.skeleton cimport END, NodeId, NodeInfo, SkeletonReader
 from prelca_engine.search.postings.cursors cimport Cursor, Cursors, seek, seek_at
+from prelca_engine.search.prelca.conditions cimport names_giving
 from prelca_engine.search.prelca.leaves cimport UncertainLeaves
 from prelca_engine.search.prelca.stack cimport Stack, top
 
@@ -11,9 +12,12 @@ cdef class Merge:
     cdef SkeletonReader skeleton
     cdef tuple held
     # Cursor i belongs to bit i of a state: the keywords, then `within` in the slot of `child_full`,
-    # which has no list, and then the unwanted words.
+    # which has no list, then the unwanted words, and then the conditions' inner keywords.
     cdef Cursors cursors
-    cdef uint32_t listed  # the bits that have a list: the keywords', and perhaps `unwanted`
+    cdef uint32_t listed  # the bits that have a list
+    # A keyword that a condition gives lists the elements that may meet it too. These cursors are
+    # without those elements, and a name's bit has the elements with that name.
+    cdef Cursors direct
     cdef Cursor allowed  # the nodes of the documents to search, or None for all
     cdef NodeId document_end  # the end of the last document that was found to be allowed
     cdef UncertainLeaves leaves  # or None
@@ -37,15 +41,23 @@ cdef inline long long next_posting(Merge merge, uint32_t lists, NodeId start) ex
     return first
 
 
-cdef inline int lists_with(Merge merge, uint32_t lists, NodeId node) except -1 nogil:
-    # Returns the bits of the lists that have the node, among the lists with the given bits.
+cdef inline int having(const Cursors* cursors, uint32_t lists, NodeId node) except -1 nogil:
+    # Returns the bits of the cursors that have the node, among the cursors with the given bits.
     cdef int bit = 0, found = 0
-    lists &= merge.listed
     while lists >> bit:
         if lists >> bit & 1:
-            found |= (seek_at(&merge.cursors, bit, node) == node) << bit
+            found |= (seek_at(cursors, bit, node) == node) << bit
         bit += 1
     return found
+
+
+cdef inline int lists_with(Merge merge, uint32_t lists, NodeId node) except -1 nogil:
+    # Returns those of some bits that a node has itself, and its names that may give it others.
+    cdef uint32_t found = having(&merge.cursors, lists & merge.listed, node)
+    cdef uint32_t given = found & merge.stack.conditions.given
+    if not given:
+        return found
+    return found ^ given | having(&merge.direct, given | names_giving(&merge.stack.conditions, given), node)
 
 
 cdef inline bint is_uncertain_leaf(Merge merge, NodeId node) except -1 nogil:
@@ -56,5 +68,6 @@ cdef inline int push_node(Merge merge, const NodeInfo* info, uint32_t lists) exc
     # Pushes a node that is in the lists with these bits.
     if not (lists and is_uncertain_leaf(merge, info.node)):
         return merge.stack.push(info, lists)
-    merge.stack.push(info, 0)
-    return merge.leaves.start_table(&top(merge.stack).table, info.node, lists, 0)
+    cdef uint32_t names = lists & merge.stack.conditions.names
+    merge.stack.push(info, names)
+    return merge.leaves.start_table(&top(merge.stack).table, info.node, lists, names)

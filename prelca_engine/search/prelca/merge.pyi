@@ -1,4 +1,4 @@
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Self
 
 from ...format.tree.skeleton import SkeletonReader
@@ -15,5 +15,7 @@ class Merge:
         unwanted: Cursor | None,
         allowed: Cursor | None = None,
         leaves: UncertainLeaves | None = None,
+        inner: Sequence[Cursor | None] = (),
+        direct: Sequence[Cursor | None] = (),
     ) -> Self: ...
     def search(self) -> None: ...

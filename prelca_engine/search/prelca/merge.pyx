@@ -13,21 +13,30 @@ from prelca_engine.search.postings.cursors cimport borrow
 
 @cython.no_gc_clear
 cdef class Merge:
-    """A feeder that makes one pass over a cursor for each keyword and one for unwanted words."""
+    """A feeder that makes one pass over a cursor for each keyword and one for unwanted words.
+
+    With conditions, `inner` has a cursor or None for each further bit, and `direct` for every bit.
+    """
 
     def __cinit__(self, Stack stack not None, SkeletonReader skeleton not None, cursors,
-                  Cursor unwanted, Cursor allowed=None, UncertainLeaves leaves=None):
+                  Cursor unwanted, Cursor allowed=None, UncertainLeaves leaves=None, inner=(), direct=()):
         self.stack, self.skeleton, self.allowed, self.leaves = stack, skeleton, allowed, leaves
-        self.held = (*cursors, stack.within, unwanted)
-        if len(self.held) != stack.keywords + 2:
+        by_bit = (*cursors, stack.within, unwanted, *inner)
+        if len(by_bit) - len(inner) != stack.keywords + 2:
             raise ValueError("each keyword needs a cursor")
-        reserve_items(&self.cursors, len(self.held))
-        for cursor in self.held:
+        if stack.conditions.names >> len(direct) or stack.conditions.inner >> len(by_bit):
+            raise ValueError("each bit of a condition needs a cursor")
+        self.held = (*by_bit, *direct)
+        reserve_items(&self.cursors, len(by_bit))
+        for cursor in by_bit:
             borrow(&self.cursors, cursor)
-        self.listed = stack.full if unwanted is None else stack.full | stack.unwanted
+        for cursor in direct:
+            borrow(&self.direct, cursor)
+        self.listed = stack.full | stack.conditions.inner | (0 if unwanted is None else stack.unwanted)
 
     def __dealloc__(self):
         release_items(&self.cursors)
+        release_items(&self.direct)
 
     def search(self):
         """Hands the hits to the stack's collector."""

@@ -14,6 +14,7 @@ from prelca_engine.format.tree.pdewey cimport MAX_STEPS, MUX, ORDINARY
 from prelca_engine.format.tree.skeleton cimport NodeId, NodeInfo
 from prelca_engine.search.budget cimport spend
 from prelca_engine.search.postings.cursors cimport Cursor, seek, seek_at
+from prelca_engine.search.prelca.conditions cimport asked_by
 from prelca_engine.search.prelca.merge cimport (
     Merge, is_excluded, is_uncertain_leaf, lists_with, next_posting, push_node,
 )
@@ -42,7 +43,7 @@ cdef class SkippingMerge(Merge):
 
     def __cinit__(self):
         self.required = self.stack.keywords + (self.stack.within is not None)
-        self.goal = self.listed | self.stack.tested & self.stack.child_full
+        self.goal = self.listed & ~self.stack.conditions.inner | self.stack.tested & self.stack.child_full
         self.visits = <Visit*>malloc((MAX_STEPS + 2) * sizeof(Visit))
         if self.visits == NULL:
             raise MemoryError()
@@ -59,7 +60,8 @@ cdef class SkippingMerge(Merge):
         self.skeleton.read_node(node, &info)
         push_node(self, &info, lists_with(self, self.listed, node))
         self.visits[0] = Visit(0, 0, True, 0)
-        self.visits[1] = Visit(node + 1, self.skeleton.path_to(node), True, self.goal)
+        self.visits[1] = Visit(node + 1, self.skeleton.path_to(node), True,
+                               self.goal | asked_by(&self.stack.conditions, top(self.stack).settled))
         with nogil:
             self.finish_top()
         return self.stack.distribution()
@@ -149,6 +151,7 @@ cdef class SkippingMerge(Merge):
         cdef Visit* visit = &self.visits[self.stack.depth]
         cdef int depth = visit.child_depth
         cdef bint complete = visit.complete
+        cdef uint32_t own
         cdef NodeInfo info
         while True:
             self.skeleton.read_ancestor(posting, depth, &info)
@@ -156,9 +159,11 @@ cdef class SkippingMerge(Merge):
             if complete or frame.type == MUX or info.kind == MUX_NODE:
                 break
             if info.end == info.node + 1 and not is_uncertain_leaf(self, posting):
+                own = lists_with(self, needed, posting)
+                if own & self.stack.conditions.names:
+                    break
                 visit.next = info.end
-                frame.settled = add_leaf(&self.stack.builder, &frame.table,
-                                         lists_with(self, needed, posting), info.probability)
+                frame.settled = add_leaf(&self.stack.builder, &frame.table, own, info.probability)
                 return spend(self.stack.budget, frame.table.count)
             if info.node == posting or info.probability < 1:
                 break
@@ -262,21 +267,41 @@ cdef class SkippingMerge(Merge):
         """
         cdef Frame* frame = push_without_table(self.stack, info)
         cdef Visit* visit = &self.visits[self.stack.depth]
-        cdef uint32_t full = self.stack.full, unwanted = self.stack.unwanted, own
+        cdef uint32_t full = self.stack.full, unscreened = self.stack.unscreened, own
+        cdef uint32_t names = self.stack.conditions.names
         visit[-1].next = info.end
         visit[0] = Visit(info.node + 1, depth + 1, complete, visit[-1].goal)
-        frame.settled, frame.screens = frame[-1].settled, complete and frame.type == ORDINARY
+        frame.settled, frame.screens = frame[-1].settled & ~names, complete and frame.type == ORDINARY
+        frame.dropped = self.stack.conditions.inner & ~visit.goal
         if frame.screens:
             frame.is_candidate = self.is_candidate(frame)
             if frame.is_candidate:
                 visit.goal, frame.screened, frame.settled = self.goal, self.stack.frames.screened, 0
             else:
                 # Only whether it is full matters, and even that only if its parent wants to know.
-                visit.goal, frame.screened = full | needed & unwanted, full
-                frame.settled = 0 if needed & ~unwanted else full
+                visit.goal, frame.screened = full, full
+                frame.settled = 0 if needed & ~unscreened else full
+            visit.goal |= needed & unscreened
         if frame.type == ORDINARY:
             own = lists_with(self, self.needed_at(self.stack.depth), frame.node)
+            if own & names:
+                own = self.open_conditions(own)
             if own and is_uncertain_leaf(self, frame.node):
+                frame.settled |= own & names
                 return self.leaves.start_table(&frame.table, frame.node, own, frame.settled)
             frame.settled |= own
         return 0 if frame.type == MUX else start_table(&frame.table, frame.settled, 0)
+
+    cdef int open_conditions(self, uint32_t own) except -1 nogil:
+        """Makes the top node need the inner keywords of the conditions whose names are in `own`.
+
+        What its parent has settled of those says nothing about it. Returns all the node's own bits.
+        """
+        cdef uint32_t opened = 0, inner
+        while own & self.stack.conditions.names & ~opened:
+            opened = own & self.stack.conditions.names
+            inner = asked_by(&self.stack.conditions, opened)
+            self.visits[self.stack.depth].goal |= inner
+            top(self.stack).settled &= ~inner
+            own |= lists_with(self, inner, top(self.stack).node)
+        return own

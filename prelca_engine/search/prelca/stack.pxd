@@ -6,6 +6,7 @@ from prelca_engine.format.tree.skeleton cimport NodeId, NodeInfo
 from prelca_engine.search.budget cimport Budget
 from prelca_engine.search.collectors.collector cimport Collector
 from prelca_engine.search.postings.cursors cimport Cursor, seek
+from prelca_engine.search.prelca.conditions cimport Conditions, after_conditions
 from prelca_engine.search.prelca.failed_sets cimport FailedSet
 from prelca_engine.search.prelca.tables cimport Row, Table, TableBuilder
 
@@ -21,6 +22,7 @@ cdef struct Frame:  # the paper's stack entry
     bint screens  # when the node is full, it hides its keywords from its parent
     uint32_t screened  # the state that a full child hands the node in place of its keywords
     uint32_t settled  # bits that are set in every row, so that no further child can change them
+    uint32_t dropped  # bits of conditions' inner keywords that no node above needs
     FailedSet failed_if_absent  # the open occurrences that need this node; see failed_sets.pxd
     # For a MUX: the sum of its children's probabilities so far, and that sum's rounding error.
     double chosen, lost
@@ -34,8 +36,9 @@ cdef class Stack:
     # The bits of a state
     cdef uint32_t full  # the bits of all the keywords
     cdef uint32_t child_full, unwanted
-    cdef uint32_t unscreened  # the bits that no node hides: `unwanted`, and a caller's above it
+    cdef uint32_t unscreened  # the bits that no node hides: `unwanted`, and all above it
     cdef uint32_t tested  # a state is a hit's if, of these bits, it has just `full`
+    cdef Conditions conditions
 
     cdef Collector collector
     cdef Budget budget
@@ -71,7 +74,7 @@ cdef inline Frame* push_without_table(Stack stack, const NodeInfo* info) noexcep
     frame.ancestors = parent.ancestors + (parent.type == ORDINARY)
     frame.existence = parent.existence * info.probability
     frame.is_candidate, frame.screens, frame.screened = False, frame.type == ORDINARY, parent.screened
-    frame.table.count = frame.settled = frame.failed_if_absent = 0
+    frame.table.count = frame.settled = frame.dropped = frame.failed_if_absent = 0
     frame.chosen = frame.lost = 0
     return frame
 
@@ -96,4 +99,5 @@ cdef inline uint32_t after_screening(Stack stack, uint32_t state, uint32_t scree
 
 cdef inline uint32_t contributed(Stack stack, const Frame* frame, uint32_t state) noexcept nogil:
     # Returns what a node in this state contributes to its parent.
+    state = after_conditions(&stack.conditions, state) & ~frame.dropped
     return after_screening(stack, state, frame[-1].screened) if frame.screens else state

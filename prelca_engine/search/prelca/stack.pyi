@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from typing import Self, TypeAlias, final
 
 from ..budget import Budget
@@ -17,4 +18,5 @@ class Stack:
         slca: bool = False,
         within: Cursor | None = None,
         no_root: bool = False,
+        conditions: Iterable[tuple[int, int, int, int]] = (),
     ) -> Self: ...

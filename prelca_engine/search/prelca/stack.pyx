@@ -12,15 +12,16 @@ from prelca_engine.format.common.arrays cimport extend, release_items
 from prelca_engine.format.tree.pdewey cimport MAX_STEPS
 from prelca_engine.format.tree.skeleton cimport END
 from prelca_engine.search.budget cimport spend
+from prelca_engine.search.prelca.conditions cimport Condition, add_condition
 from prelca_engine.search.prelca.tables cimport (
-    MAX_KEYWORDS, Row, add, add_table, build, convolve, make_room, release_builder, start_table,
-    total_mass,
+    MAX_CONDITIONS, MAX_KEYWORDS, Row, add, add_table, build, convolve, make_room, release_builder,
+    start_table, total_mass,
 )
 
 from prelca_engine.search import precision
-from prelca_engine.search.query.keywords import KEYWORD_LIMIT
+from prelca_engine.search.query.keywords import CONDITION_LIMIT, KEYWORD_LIMIT
 
-assert KEYWORD_LIMIT <= MAX_KEYWORDS
+assert KEYWORD_LIMIT <= MAX_KEYWORDS and CONDITION_LIMIT <= MAX_CONDITIONS
 
 Distribution = dict  # see Stack.distribution
 
@@ -31,11 +32,12 @@ cdef double LEAST_LOCAL = precision.LEAST_LOCAL, LEAST_REMAINDER = precision.LEA
 cdef class Stack:
     """The paper's stack, which computes the nodes' tables and reports the hits to a collector.
 
-    Without a collector it reports nothing, and only computes tables.
+    Without a collector it reports nothing, and only computes tables. Each of `conditions` is
+    (name, wanted, unwanted, gives); see conditions.pxd.
     """
 
     def __cinit__(self, int keywords, Budget budget not None, Collector collector=None,
-                  bint slca=False, Cursor within=None, bint no_root=False):
+                  bint slca=False, Cursor within=None, bint no_root=False, conditions=()):
         if not 0 < keywords <= MAX_KEYWORDS:
             raise ValueError(f"a stack takes 1 to {MAX_KEYWORDS} keywords")
         if collector is None:
@@ -46,6 +48,8 @@ cdef class Stack:
         self.child_full, self.unwanted = 1 << keywords, 2 << keywords
         self.full = self.child_full - 1
         self.tested, self.unscreened = self.full | self.unwanted, ~(self.unwanted - 1)
+        for name, wanted, unwanted, gives in conditions:
+            add_condition(&self.conditions, Condition(name, wanted, unwanted, gives))
 
         # The three kinds of hit differ only in what a full child means to its parent.
         cdef uint32_t screened = self.child_full  # ELCA: a full child gives no keyword
@@ -61,7 +65,7 @@ cdef class Stack:
         self.frames[0] = Frame(
             node=0, end=END, type=IND, ancestors=0, probability=1, existence=1,
             table=Table(NULL, 0, 0), is_candidate=False, screens=False, screened=screened, settled=0,
-            failed_if_absent=0, chosen=0, lost=0)
+            dropped=0, failed_if_absent=0, chosen=0, lost=0)
 
     def __dealloc__(self):
         cdef int depth
@@ -89,7 +93,7 @@ cdef class Stack:
             return 0
         # Equation 11: the local probability is the mass of the states that have every keyword.
         for i in range(frame.table.count):
-            if frame.table.items[i].state & self.tested == self.full:
+            if after_conditions(&self.conditions, frame.table.items[i].state) & self.tested == self.full:
                 local += frame.table.items[i].mass
         if local == 0:
             return 0
@@ -137,7 +141,7 @@ cdef class Stack:
         cdef size_t i
         found = {}
         for i in range(table.count):
-            state = table.items[i].state
+            state = after_conditions(&self.conditions, table.items[i].state)
             key = state & self.full, state & self.child_full != 0, state & self.unwanted != 0
             found[key] = found.get(key, 0) + table.items[i].mass / total
         return found

@@ -18,7 +18,8 @@ from prelca_engine.search.prelca.failed_sets cimport (
 
 cdef enum:
     MAX_KEYWORDS = 12
-    STATES = 4 << MAX_KEYWORDS
+    MAX_CONDITIONS = 5  # each takes a bit; see conditions.pxd
+    STATES = 8 << MAX_KEYWORDS + MAX_CONDITIONS
     MOST_ROWS = 1 << 21
 
 

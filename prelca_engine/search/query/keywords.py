@@ -12,6 +12,7 @@ from ...interruptions import Check, unchecked
 from .values import Range
 
 KEYWORD_LIMIT = 12
+CONDITION_LIMIT = 5
 PATTERN_LIMIT = 63  # the most characters of a pattern
 MOST_CHARACTERS = 20_000_000  # the limit for a query, which is more than the longest token
 MOST_PHRASE_TOKENS = 1_000

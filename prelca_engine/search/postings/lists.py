@@ -17,7 +17,7 @@ from ...format.lists.postings import PostingList
 from ...format.text.tokens import Tokenizer
 from ...segments.segment import SegmentReader
 from ..budget import Budget
-from ..query.keywords import Alternative, Keyword
+from ..query.keywords import Alternative, Condition, Keyword
 from .automaton import Automaton
 from .cursors import AnyCursor, Cursor, ListCursor
 from .highlighter import Highlighter
@@ -122,7 +122,7 @@ class Lists:
     def of_keyword(self, keyword: Keyword) -> NodeList:
         """Returns the list of the nodes that hold a keyword's words or phrases.
 
-        The keyword's ranges of values are left to search/fields/ranges.py.
+        The keyword's ranges of values and its conditions are left to search/fields/.
         """
         words = [alternative for alternative in keyword.alternatives if not alternative.range]
         return self._any([found for one in words for found in self._of_alternative(one)])
@@ -146,6 +146,10 @@ class Lists:
     def of_names(self, names: Iterable[str], marks: Iterable[bytes] = ELEMENT_MARKS) -> NodeList:
         """Returns the list of the nodes that have one of these names: by default, of elements."""
         return self._any(list(map(self.of_entry, self.names(names, marks))))
+
+    def of_elements(self, condition: Condition) -> NodeList:
+        """Returns the list of the elements that a condition is asked of."""
+        return self.in_fields(self.of_names([condition.name]), condition.fields)
 
     def of_token(self, alternative: Alternative, at: int, names: set[bytes]) -> NodeList:
         """Returns the list of a phrase's token or prefix number `at`, with positions.

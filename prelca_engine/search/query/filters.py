@@ -8,6 +8,7 @@ from ...constants import DATED, field_named
 from ...errors import QueryError
 from .keywords import KEYWORD_LIMIT, Alternative, Keyword, Query
 from .options import Options
+from .state_bits import over_the_limits
 from .values import Range
 
 _FILTER = re.compile(r"([^=]+?)(>=|<=|=)(.+)", re.DOTALL)
@@ -79,6 +80,7 @@ def with_filters(
     if options.within and len(keywords) - len(query.keywords) > KEYWORD_LIMIT:
         raise QueryError(f"the filters are over the limit of {KEYWORD_LIMIT}")
     # Only without `within` is a filter a keyword on the stack.
-    if not options.within and len(keywords) > KEYWORD_LIMIT:
+    query = query._replace(keywords=keywords)
+    if not options.within and over_the_limits(query):
         raise QueryError(f"keywords and filters together are over the limit of {KEYWORD_LIMIT}")
-    return query._replace(keywords=keywords)
+    return query

@@ -91,11 +91,32 @@ class Alternative(NamedTuple):
 PLAIN = Alternative((), False)[1:]  # what follows the tokens in an alternative with no operator
 
 
+class Condition(NamedTuple):
+    """A query that one element of a name must meet in its subtree, as in name:{a b}."""
+
+    name: str
+    fields: tuple[str, ...]  # the names of the fields, under all of which the element must stand
+    keywords: tuple["Keyword", ...]
+    unwanted: "Keyword | None"
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Returns the names of the fields that the element stands under, and then its own."""
+        return (*self.fields, self.name)
+
+
+Member = Alternative | Condition  # one of the things that a keyword is the OR of
+
+
 class Keyword(NamedTuple):
-    """What a hit must hold, in any one of several alternatives. `text` names it to the user."""
+    """What a hit must hold, in any one of several alternatives. `text` names it to the user.
+
+    An element also holds it where it meets one of the `conditions`.
+    """
 
     text: str
     alternatives: tuple[Alternative, ...]
+    conditions: tuple[Condition, ...] = ()
 
     @classmethod
     def any_of(cls, *alternatives: Alternative) -> "Keyword":
@@ -109,6 +130,19 @@ class Keyword(NamedTuple):
         values = self.alternatives[0].range if self.alternatives else None
         return values if values and values.is_filter else None
 
+    @property
+    def members(self) -> list[Member]:
+        """Returns the alternatives, and then the conditions."""
+        return [*self.alternatives, *self.conditions]
+
+    def flattened(self, with_unwanted: bool = False) -> list["Keyword"]:
+        """Returns the keyword, and then the wanted keywords in its conditions, at any depth."""
+        found = [self]
+        for one in self.conditions:
+            for inner in (*one.keywords, *[one.unwanted] * with_unwanted):
+                found += inner.flattened(with_unwanted) if inner else ()
+        return found
+
 
 class Query(NamedTuple):
     """A parsed query: the keywords that a hit must hold, and the unwanted words as one more."""
@@ -121,18 +155,46 @@ class Query(NamedTuple):
     typed: Sequence[tuple[Alternative, ...]] = ()
 
     @property
+    def wanted(self) -> list[Keyword]:
+        """Returns the keywords, each followed by the wanted ones in its braces."""
+        return [one for keyword in self.keywords for one in keyword.flattened()]
+
+    @property
+    def flattened(self) -> list[Keyword]:
+        """Returns the keywords, then the unwanted words, each followed by those in its braces."""
+        found: list[Keyword] = []
+        for keyword in [*self.keywords, self.unwanted] if self.unwanted else self.keywords:
+            found += keyword.flattened(True) if keyword.conditions else [keyword]
+        return found
+
+    @property
     def alternatives(self) -> list[Alternative]:
-        """Returns the alternatives of all the keywords, and then the unwanted ones."""
+        """Returns the alternatives of all the keywords, wanted or not, in braces or not."""
         found: list[Alternative] = []
-        for keyword in self.keywords:
+        for keyword in self.flattened:
             found += keyword.alternatives
-        return [*found, *self.unwanted.alternatives] if self.unwanted else found
+        return found
+
+    @property
+    def conditions(self) -> list[Condition]:
+        """Returns all the conditions, with those that are in others."""
+        return [one for keyword in self.flattened for one in keyword.conditions]
+
+    @property
+    def members(self) -> list[Member]:
+        """Returns all the alternatives, and then all the conditions."""
+        return [*self.alternatives, *self.conditions]
 
     def rewritten(self, change: Callable[[Alternative], Alternative]) -> "Query":
         """Returns a copy of the query in which `change` has been applied to each alternative."""
 
+        def in_braces(one: Condition) -> Condition:
+            unwanted = one.unwanted and of(one.unwanted)
+            return one._replace(keywords=tuple(map(of, one.keywords)), unwanted=unwanted)
+
         def of(keyword: Keyword) -> Keyword:
-            return Keyword(keyword.text, tuple(map(change, keyword.alternatives)))
+            alternatives = tuple(map(change, keyword.alternatives))
+            return Keyword(keyword.text, alternatives, tuple(map(in_braces, keyword.conditions)))
 
         typed = [tuple(map(change, word)) for word in self.typed]
         unwanted = self.unwanted and of(self.unwanted)
@@ -173,7 +235,7 @@ def parse_keyword(text: str, tokenizer: Tokenizer, check: Check = unchecked) -> 
     if len(text) > MOST_CHARACTERS or text.count("|") >= MOST_TOKENS:
         raise QueryError(TOO_LONG)
     if text.isascii() and text.isalnum():  # the usual case
-        return _new(Keyword, (text, (_new(Alternative, ((text.lower(),), *PLAIN)),)))
+        return _new(Keyword, (text, (_new(Alternative, ((text.lower(),), *PLAIN)),), ()))
     alternatives: list[Alternative] = []
     for part in text.split("|"):
         check()

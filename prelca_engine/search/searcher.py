@@ -156,7 +156,7 @@ class Search:
     @functools.cached_property
     def highlighter(self) -> Highlighter:
         shown = list(map(Keyword.any_of, self.shown_terms)) if self.reading else []
-        return Highlighter(shown or self.keywords, self.snapshot.tokenizer)
+        return Highlighter(shown or self.query.wanted, self.snapshot.tokenizer)
 
     @functools.cached_property
     def recalled(self) -> Callable[..., Any]:

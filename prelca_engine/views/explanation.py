@@ -13,6 +13,7 @@ from ..search.fields.years import ALL, runs_of, years_of_span
 from ..search.misreads.inputs import EXACT, JOINED, NEAR, SPLIT, alone, on_the_page
 from ..search.misreads.lookup import Misreads
 from ..search.misreads.word_candidates import Misread
+from ..search.plan.tracking import Tracked
 from ..search.query.keywords import Keyword
 from ..search.relevance.bm25 import damping
 from .hit_node import HitNode
@@ -59,7 +60,9 @@ class _Contributions:
         self._hit, self._exists = hit, _existence(hit, hit.node)
         self._full = (1 << len(hit.keywords)) - 1
         self._always_full: set[int] = set()
-        self._spans = cut_spans(hit.plan.lists, hit.plan.keywords, None, Budget())
+        self._spans = cut_spans(
+            hit.plan.lists, hit.plan.asked.direct[: len(hit.keywords)], Budget()
+        )
 
     def _screen(self, one: Occurrence) -> int | None:
         """Returns the hit's ordinary child above an occurrence, or None if nothing can screen it.
@@ -74,7 +77,9 @@ class _Contributions:
     def _unscreened(self, child: int, one: Occurrence, keyword: int) -> float:
         """Returns the chance, given the hit's node, that an occurrence exists unscreened."""
         hit = self._hit
-        table = hit.plan.distribution(child, (one.number, one.holder, keyword))
+        table = hit.plan.distribution(
+            child, Tracked(one.holder, 1 << keyword, one.number, one.condition)
+        )
         rows = {key: mass for key, mass in table.items() if key[0] < self._full and not key[1]}
         if not rows:
             self._always_full.add(child)
@@ -95,7 +100,11 @@ class _Contributions:
             if to_beat == 1 or weighed == CANDIDATES:
                 return best, to_beat == 1
             chance = min(one.probability / self._exists, 1.0)
-            if self._spans and self._spans.nodes.between(one.holder, one.holder + 1):
+            if (
+                self._spans
+                and not one.condition
+                and self._spans.nodes.between(one.holder, one.holder + 1)
+            ):
                 states = self._spans.states_of(one.holder)
                 chance *= sum(mass for bits, mass in states.items() if bits >> keyword & 1)
             if chance > to_beat and (child := self._screen(one)) is not None:
@@ -150,7 +159,7 @@ def _misread(misreads: Misreads, misread: Misread, link: Link) -> dict[str, Any]
 
 def _contributor(hit: HitNode, chance: float, one: Occurrence) -> dict[str, Any]:
     lineage, highlighter = hit.lineage_of(one.holder), hit.search.highlighter
-    words = (hit.stored(node) for node in one.nodes)
+    words = (hit.stored(node) for node in hit.witnesses_of(one))
     stored = [word.stored or word.name.encode() for word in words]
     if hit.search.reading:
         stored = [unbroken(one.decode(errors="replace")).encode() for one in stored]
@@ -249,7 +258,8 @@ def explain(hit: HitNode, probability: float, score: float | None) -> dict[str, 
         "contributing": _rows(hit, contributed),
         "contributors": keywords,
     }
-    dropped = (one for one in hit.search.keywords if one not in hit.keywords)
+    kept = {one.text for one in hit.keywords}
+    dropped = (one for one in hit.search.keywords if one.text not in kept)
     if hit.search.reading:  # a reader has set the filters apart from the text
         dropped = (one for one in dropped if not one.filter)
     if satisfied := [one.text for one in dropped if one.filter not in hit.plan.filters]:

@@ -1,7 +1,7 @@
 """A hit's node, with all that is needed to show it."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from ..format.tree.nodes import Node
@@ -9,11 +9,13 @@ from ..search.budget import Budget
 from ..search.plan.mixture import Cases
 from ..search.plan.segment_plan import SegmentPlan
 from ..search.query.keywords import Alternative, Keyword
+from ..search.query.state_bits import each_bit
 from ..search.relevance.terms import as_one_phrase
 from ..search.searcher import Search, lists_of
 from ..segments.segment import Segment, is_in
+from .hit_occurrences import Occurrences
 from .matches import LEAST_PAIR, Shown, shown_occurrences
-from .occurrences import Occurrence, first_in_list, in_list, on_page
+from .occurrences import Occurrence, first_in_list
 from .stored_node import StoredNode
 
 if TYPE_CHECKING:
@@ -119,19 +121,31 @@ class HitNode(StoredNode):
         )
         return next((shares for ranges, shares in groups if is_in(ranges, self.node)), {})
 
-    def _occurrences(self, plan: SegmentPlan, keywords: int) -> list[Iterator[Occurrence]]:
-        if pages := plan.page_terms_at(self.node):
-            return on_page(pages, keywords, self.skeleton, self.node)
-        return [in_list(nodes, self.skeleton, self.node) for nodes in plan.keywords]
-
     def occurrences(self) -> list[Iterator[Occurrence]]:
         """Returns for each keyword an iterator of its occurrences in the hit, in document order."""
-        return self._occurrences(self.plan, len(self.keywords))
+        found = Occurrences(self.plan, self.skeleton, self.node)
+        return [found.of_keyword(bit, self.node) for bit in each_bit(self.plan.bits.full)]
+
+    def _flattened(self, wanted: int, root: int, most: int | None) -> list[Iterator[Occurrence]]:
+        found = Occurrences(self.plan, self.skeleton, self.node)
+        each = found.flattened(wanted, [root], likeliest=most is not None)
+        return [itertools.islice(some, most) for some in each]
+
+    def witnesses_of(self, one: Occurrence) -> Sequence[int]:
+        """Returns the nodes that show an occurrence: for a condition, the words that meet it."""
+        if one.condition is None:
+            return one.nodes
+        each = self._flattened(one.condition.wanted, one.holder, SAMPLE)
+        return witnesses(list(map(list, each))) or one.nodes
 
     @property
     def shown(self) -> Shown | None:
-        """Returns the occurrences to show of a typed text's terms, or None for any other query."""
-        if self._shown is None and self.search.reading and self.segment.skeleton:
+        """Returns the occurrences to show of a typed text's terms, or None for any other query.
+
+        With conditions it is None too, since a word then counts only in some elements.
+        """
+        is_typed = self.search.reading and not self.plan.bits.conditions
+        if self._shown is None and is_typed and self.segment.skeleton:
             # To look for a pair that a text lacks could take long, and its score tells.
             held = self.search.typed if not self.is_scanned else None
             if held and self.search.relevance:
@@ -147,12 +161,15 @@ class HitNode(StoredNode):
     @property
     def marked(self) -> list[Keyword]:
         """Returns the keywords that are marked in the hit. For a typed text, each is one term."""
-        shown = self.shown
-        return self.keywords if shown is None else list(map(Keyword.any_of, shown))
+        if (shown := self.shown) is not None:
+            return list(map(Keyword.any_of, shown))
+        return self.plan.query.wanted if self.plan.bits.conditions else self.keywords
 
     def marked_occurrences(self) -> list[Iterator[Occurrence]]:
         """Returns for each `marked` keyword an iterator of its occurrences, in document order."""
-        return self.occurrences() if self.shown is None else list(map(iter, self.shown.values()))
+        if self.shown is None:
+            return self._flattened(self.plan.bits.full, self.node, None)
+        return list(map(iter, self.shown.values()))
 
     def samples(self) -> list[list[Occurrence]]:
         """Returns for each `marked` keyword a list of its first occurrences in the hit's subtree.
@@ -160,11 +177,16 @@ class HitNode(StoredNode):
         A filter has none to show.
         """
         most = SAMPLE_OF_ANY_WORD if self.search.options.any_word else SAMPLE
-        if self.is_scanned or self.shown is not None:
-            return [list(itertools.islice(some, most)) for some in self.marked_occurrences()]
+        if self.shown is not None:
+            return [some[:most] for some in self.shown.values()]
+        if self.is_scanned or self.plan.bits.conditions:
+            each = zip(
+                self.marked, self._flattened(self.plan.bits.full, self.node, most), strict=True
+            )
+            return [[] if keyword.filter else list(some) for keyword, some in each]
         return [
             [] if keyword.filter else first_in_list(nodes, self.skeleton, self.node, most)
-            for keyword, nodes in zip(self.keywords, self.plan.keywords, strict=True)
+            for keyword, nodes in zip(self.keywords, self.plan.asked.keywords, strict=True)
         ]
 
     @property
@@ -195,7 +217,8 @@ class HitNode(StoredNode):
                 term: shares[term][1] if term in shares else len(term.text) / len(some)
                 for term, some in self.shown.items()
             }
-        if not (search.relevance and (options.any_word or (self.keywords[1:] and options.within))):
+        has_pairs = self.keywords[1:] and options.within and not self.plan.bits.conditions
+        if not (search.relevance and (options.any_word or has_pairs)):
             return {}
         each = self.shares()[1].items()
         return {
@@ -215,7 +238,8 @@ class HitNode(StoredNode):
 
     def _sample_of(self, term: Alternative, most: int | None = SAMPLE) -> list[Occurrence]:
         plan = self.search.plan_of(self._segment_number, term, self.plan.level)
-        return list(itertools.islice(self._occurrences(plan, 1)[0], most))
+        found = Occurrences(plan, self.skeleton, self.node).of_words(1, self.node)
+        return list(itertools.islice(found, most))
 
     def best_samples(self) -> list[list[Occurrence]]:
         """Returns for each of the `best_terms` a list of its first occurrences in the hit."""

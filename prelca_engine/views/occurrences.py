@@ -9,6 +9,7 @@ from ..search.budget import Budget
 from ..search.ocr.page_terms import PageTerms, Variant
 from ..search.postings.cursors import Cursor
 from ..search.postings.lists import NodeList
+from ..search.query.state_bits import ConditionBits
 
 BATCH = 32  # how many nodes are read at once
 
@@ -31,6 +32,7 @@ class Occurrence(NamedTuple):
     nodes: Sequence[int]
     links: Sequence[Link] = ()
     number: int = -1  # the occurrence's index among those on its OCR page
+    condition: ConditionBits | None = None  # the one that the holder meets, if it is no word
 
 
 def _first_in(
@@ -63,17 +65,16 @@ def in_list(nodes: NodeList, skeleton: SkeletonReader, node: int) -> Iterator[Oc
 
 def on_page(
     terms: PageTerms, keywords: int, skeleton: SkeletonReader, node: int
-) -> list[Iterator[Occurrence]]:
-    """Returns for each keyword an iterator of its occurrences in a subtree of OCR output.
+) -> Iterator[Occurrence]:
+    """Returns the occurrences in a subtree of OCR output of the keywords with these bits.
 
-    They are in document order. `node` is the subtree's root, and `keywords` the number of keywords.
+    They are in document order. `node` is the subtree's root.
     """
-    found = [list[Occurrence]() for _ in range(keywords)]
+    found = []
     every = terms.on_page(skeleton.ancestors(node)[PAGE][0], node, skeleton.end(node))
     for number, (bit, holder, probability, links) in every:
-        if bit.bit_length() <= keywords:
+        if bit & keywords:
             nodes = sorted({part for link in links for part in link[0]})
             tokens = [Link(terms.variants[link[1]], *link[2:]) for link in links]
-            one = Occurrence(holder, probability, nodes, tokens, number)
-            found[bit.bit_length() - 1].append(one)
-    return [iter(sorted(some, key=lambda one: one.nodes[0])) for some in found]
+            found.append(Occurrence(holder, probability, nodes, tokens, number))
+    return iter(sorted(found, key=lambda one: one.nodes[0]))

@@ -132,9 +132,8 @@ def _of_keywords(hit: HitNode, room: int) -> Marked:
         return _joined([_around(best, line) for line in lines], room)
     nodes = [hit.node]
     # The hit of a lone keyword holds it itself, and so does a leaf.
-    if (hit.search.options.within or hit.keywords[1:]) and hit.skeleton.end(
-        hit.node
-    ) > hit.node + 1:
+    is_lone = not (hit.search.options.within or hit.keywords[1:] or hit.plan.bits.conditions)
+    if not is_lone and hit.skeleton.end(hit.node) > hit.node + 1:
         nodes = witnesses(hit.best_samples() if best else hit.samples()) or witnesses(hit.samples())
     parts: list[Part] = []
     for node in nodes:

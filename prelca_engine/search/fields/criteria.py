@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ...records.directory import YEAR
-from ..postings.lists import Lists, NodeList
+from ..postings.lists import Lists
 from ..query.values import Range
+from .state_lists import StateLists
 from .years import ALL, Years, passing_range
 
 
@@ -15,8 +16,7 @@ class Criteria(NamedTuple):
     lists: Lists
     semantics: str = "within"
     within: tuple[str, ...] = ()
-    keywords: Sequence[NodeList] = ()
-    unwanted: NodeList | None = None
+    asked: StateLists = StateLists()
     filters: Sequence[Range] = ()  # those that are decided by each hit's values
     years: Years = ALL  # those in which its document's span is taken to be
 

@@ -16,5 +16,5 @@ class CutSpans:
     def leaves(self, tracked: tuple[int, int, int] | None = None) -> UncertainLeaves: ...
 
 def cut_spans(
-    lists: Lists, keywords: Sequence[NodeList], unwanted: NodeList | None, budget: Budget
+    lists: Lists, by_bit: Sequence[NodeList | None], budget: Budget
 ) -> CutSpans | None: ...

@@ -71,7 +71,6 @@ cdef class CutSpans:
         return UncertainLeaves(self.nodes, states_of if tracked else self.states_of)
 
 
-def cut_spans(lists, keywords, unwanted, budget):
+def cut_spans(lists, by_bit, budget):
     """Returns the reader of the spans that a stack's lists cut, or None if they cut none."""
-    by_bit = [*(keywords or [None]), None, unwanted]  # a stack has at least one keyword
     return CutSpans(lists, by_bit, budget) if CuttingList in map(type, by_bit) else None

@@ -10,7 +10,7 @@ import heapq
 import itertools
 from array import array
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from ...format.text.tokens import NO_MARKERS
@@ -18,8 +18,9 @@ from ...records.directory import YEAR
 from ...segments.parts.columns import BETWEEN_VALUES
 from ..postings.highlighter import Highlighter
 from ..postings.lists import Lists
-from ..query.keywords import Alternative, Keyword, Query
+from ..query.keywords import Condition, Keyword, Member, Query
 from ..query.options import Options
+from ..query.state_bits import StateBits
 from ..query.values import Range
 from .document_words import possible_values
 from .holders import holders_name
@@ -53,8 +54,13 @@ class Group(NamedTuple):
     years: Years = ALL  # those in which the documents' spans are taken to be
 
 
-def value_test(lists: Lists, alternative: Alternative) -> Callable[[str], object]:
-    """Returns a function that says whether a value is in a range, or has a word or phrase."""
+def value_test(lists: Lists, alternative: Member) -> Callable[[str], object]:
+    """Returns a function that says whether a value is in a range, or has a word or phrase.
+
+    For a condition, the one value must meet the whole query in the braces.
+    """
+    if isinstance(alternative, Condition):
+        return _meeting(lists, alternative)
     if alternative.range:
         return alternative.range.test()
     spans = Highlighter([Keyword("", (alternative,))], lists.tokenizer).spans
@@ -68,8 +74,24 @@ def value_test(lists: Lists, alternative: Alternative) -> Callable[[str], object
     return has
 
 
-def passing_of(lists: Lists, alternative: Alternative) -> Passing:
+def _meeting(lists: Lists, condition: Condition) -> Callable[[str], bool]:
+    def tests(keyword: Keyword | None) -> list[Callable[[str], object]]:
+        members = keyword.members if keyword else []
+        return [value_test(lists, one) for one in members if {condition.name} >= {*one.names}]
+
+    wanted, unwanted = list(map(tests, condition.keywords)), tests(condition.unwanted)
+
+    def meets(value: str) -> bool:
+        has_all = all(any(has(value) for has in some) for some in wanted)
+        return has_all and not any(has(value) for has in unwanted)
+
+    return meets
+
+
+def passing_of(lists: Lists, alternative: Member) -> Passing:
     """Returns the function that gives those of some years that meet an alternative."""
+    if isinstance(alternative, Condition):
+        return passing_test(value_test(lists, alternative))
     if alternative.range:
         return passing_range(alternative.range)
     if alternative.tokens[1:]:
@@ -79,16 +101,18 @@ def passing_of(lists: Lists, alternative: Alternative) -> Passing:
     return sum(set(map(year_named, alternative.forms_at(0)))).__and__
 
 
-def _may_be_a_year(one: Alternative) -> bool:
-    return bool(one.names) or one.tokens[0].isdecimal() or one.edits is not None
+def _may_be_a_year(one: Member) -> bool:
+    if isinstance(one, Condition) or one.names:
+        return True
+    return one.tokens[0].isdecimal() or one.edits is not None
 
 
-def _is_of_years(alternative: Alternative) -> bool:
+def _is_of_years(alternative: Member) -> bool:
     """Says whether a document's year may satisfy an alternative that asks for documents' fields."""
     return all(name.lower() == YEAR for name in alternative.names)
 
 
-def _bounds(lists: Lists, alternative: Alternative) -> Iterator[list[int]]:
+def _bounds(lists: Lists, alternative: Member) -> Iterator[list[int]]:
     """Yields [start, stop, ...] for the nodes whose document surely satisfies an alternative.
 
     There is one such list for the field that it names, or else for each field that has it.
@@ -106,24 +130,26 @@ def _bounds(lists: Lists, alternative: Alternative) -> Iterator[list[int]]:
 
     for name in alternative.names or columns.names:
         column = columns.get(name) if alternative.names else columns.stored(name)
-        if column and name.lower() == YEAR and _may_be_a_year(alternative):
+        if not column:
+            continue
+        if name.lower() == YEAR and _may_be_a_year(alternative):
             yield column.bounds(accepts_year)
-        elif column and alternative.names:
+        elif isinstance(alternative, Condition) or alternative.names:
             yield column.bounds(accepts)
-        elif column and (values := possible_values(lists, name, column, alternative)):
+        elif values := possible_values(lists, name, column, alternative):
             if alternative.tokens[1:] or alternative.edits is not None:
                 values = set(filter(accepts, values))
             yield column.bounds(values.__contains__)
 
 
-def _cases(lists: Lists, asked: list[tuple[int, Alternative]]) -> dict[int, Years]:
+def _cases(lists: Lists, asked: Sequence[tuple[int, Member]]) -> dict[int, Years]:
     """Divides the years of the documents' spans by the bits of the alternatives that they meet."""
     every = years_of_all(lists.segment)
     of_years = [(bit, one) for bit, one in asked if every and _is_of_years(one)]
     return classes_of(every, [(bit, passing_of(lists, one)(every)) for bit, one in of_years])
 
 
-def _mixed_spans(lists: Lists, asked: list[tuple[int, Alternative]]) -> set[str]:
+def _mixed_spans(lists: Lists, asked: Sequence[tuple[int, Member]]) -> set[str]:
     """Returns the documents' spans that have years of several cases."""
     cases = _cases(lists, asked).values()
     spans = lists.segment.columns.spans if len(cases) > 1 else ()
@@ -131,7 +157,7 @@ def _mixed_spans(lists: Lists, asked: list[tuple[int, Alternative]]) -> set[str]
 
 
 def groups_of(
-    lists: Lists, asked: list[tuple[int, Alternative]], mixed: int = 0
+    lists: Lists, asked: Sequence[tuple[int, Member]], mixed: int = 0
 ) -> dict[int, bytes]:
     """Divides the searched documents into groups by the alternatives that their fields satisfy.
 
@@ -142,7 +168,7 @@ def groups_of(
     return lists.segment.derived(key, lambda: _groups(lists, asked, mixed))
 
 
-def _groups(lists: Lists, asked: list[tuple[int, Alternative]], mixed: int) -> _Groups:
+def _groups(lists: Lists, asked: Sequence[tuple[int, Member]], mixed: int) -> _Groups:
     allowed = lists.reader.allowed()
     searched = [0, lists.reader.size()] if allowed is None else array("I", allowed)
     found = [(bit, bounds) for bit, one in asked for bounds in _bounds(lists, one)]
@@ -168,35 +194,35 @@ def _groups(lists: Lists, asked: list[tuple[int, Alternative]], mixed: int) -> _
     return _Groups({bits: own.tobytes() for bits, own in ranges.items()})
 
 
-def divided(lists: Lists, query: Query, options: Options) -> list[list[Group]]:
+def divided(lists: Lists, query: Query, state: StateBits, options: Options) -> list[list[Group]]:
     """Splits a segment's documents into groups by the keywords that their own fields satisfy.
 
     Each item has the cases of the same documents, which are several only if they have spans.
     Documents whose fields hold something unwanted are left out. Without `within`, a filter also is
     a keyword wherever no document satisfies it, since it then decides which fragments are hits.
     """
-    segment, unwanted, has_within = lists.segment, 1 << len(query.keywords), bool(options.within)
+    segment, unwanted, has_within = lists.segment, state.unwanted, bool(options.within)
     of_elements = {
         1 << at: values
         for at, keyword in enumerate(query.keywords)
         if (values := keyword.filter) and holders_name(segment, values.name)
     }
-    mixed = 2 * unwanted
+    mixed = state.spare
     weighed = sum(of_elements) if has_within else 0
     # The filters that nothing but a document's own fields can satisfy
     required = sum(1 << at for at, one in enumerate(query.keywords) if one.filter) & ~weighed
     required *= has_within
 
-    def is_of_documents(one: Alternative) -> object:
+    def is_of_documents(bit: int, one: Member) -> object:
         if not one.names:
-            return options.reads_fields and segment.columns.names
+            return options.reads_fields and bit <= unwanted and segment.columns.names
         return len(one.names) == 1 and segment.columns.get(one.names[0])
 
     asked = [
-        (1 << at, alternative)
-        for at, keyword in enumerate([*query.keywords, query.unwanted])
-        for alternative in lists.budget.each(keyword.alternatives if keyword else ())
-        if not weighed >> at & 1 and is_of_documents(alternative)
+        (bit, one)
+        for bit, keyword in state.keywords.items()
+        for one in lists.budget.each(keyword.members)
+        if not weighed & bit and is_of_documents(bit, one)
     ]
 
     def group(own: Lists, satisfied: int, years: Years = ALL) -> Group:

@@ -12,6 +12,7 @@ from prelca_engine.format.record_table cimport MOST_NESTED
 from prelca_engine.format.tree.nodes cimport ELEMENT, IND_NODE, MUX_NODE
 from prelca_engine.search.budget cimport Budget, spend
 from prelca_engine.search.postings.cursors cimport Cursor
+from prelca_engine.search.prelca.conditions cimport after_conditions
 from prelca_engine.search.prelca.stack cimport after_screening
 from prelca_engine.search.prelca.tables cimport Row
 
@@ -29,6 +30,7 @@ cdef int rising(const uint32_t* a, const uint32_t* b) noexcept nogil:
 
 cdef inline uint32_t at_the_hit(Stack stack, uint32_t state) noexcept nogil:
     """Returns a hit's state with all the keywords if it is a hit in that state, and else with none."""
+    state = after_conditions(&stack.conditions, state)
     cdef bint is_hit = state & stack.tested == stack.full
     return state & stack.unscreened & ~stack.unwanted | stack.full * is_hit
 
@@ -138,13 +140,15 @@ cdef int finish(ValueTree tree) except -1 nogil:
 cdef class ValueTree:
     """The tree of the marked nodes around one hit at a time, with their tables.
 
-    `keywords` counts the query's keywords, and `semantics` is "elca", "slca" or "within".
+    `semantics` is "elca", "slca" or "within". `keywords` and `conditions` are as for a Stack.
     """
 
-    def __cinit__(self, int keywords, str semantics not None, Budget budget not None):
+    def __cinit__(self, int keywords, str semantics not None, Budget budget not None, conditions=()):
         self.stack = Stack(max(keywords, 1), budget, None, semantics == "slca",
-                           Cursor() if semantics == "within" else None)
+                           Cursor() if semantics == "within" else None, False, conditions)
         self.has_value = 2 * self.stack.unwanted
+        while self.has_value <= self.stack.conditions.names:
+            self.has_value *= 2
 
     def __dealloc__(self):
         release_items(&self.marks)
@@ -241,6 +245,7 @@ cdef class ValueTree:
 
     cpdef uint32_t handed_up(self, uint32_t state) noexcept:
         """Returns the state that an ordinary node in the hit hands its parent."""
+        state = after_conditions(&self.stack.conditions, state)
         return after_screening(self.stack, state, self.stack.frames.screened)
 
     cpdef uint32_t as_hit(self, uint32_t state) noexcept:

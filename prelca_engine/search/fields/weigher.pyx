@@ -45,17 +45,16 @@ cdef int prepare(Weigher weigher, NodeId hit) except -1 with gil:
     """Opens the lists and filters of a hit's criteria, unless they are those of the last hit."""
     criteria, are_fixed = weigher.criteria_at(hit)
     if criteria is not weigher.criteria:
-        budget, lists = weigher.field.budget, criteria.lists
-        unwanted = [criteria.unwanted] if criteria.unwanted else []
-        readers = [Rereader(certain_of(nodes), budget) for nodes in (*criteria.keywords, *unwanted)]
+        budget, lists, asked = weigher.field.budget, criteria.lists, criteria.asked
+        readers = [nodes and Rereader(certain_of(nodes), budget) for nodes in asked.direct]
         fields = [Field(lists, one.name, criteria.within, one) for one in criteria.filters]
         years = criteria.filtered(criteria.years & years_of_all(lists.segment))
         for one in (*fields, weigher.field):
             (<Field>one).keep_years(years)
-        weigher.cut_spans = cut_spans(lists, criteria.keywords, criteria.unwanted, budget)
+        weigher.cut_spans = cut_spans(lists, asked.direct, budget)
         weigher.cut_nodes, weigher.filtered = weigher.cut_spans and weigher.cut_spans.nodes, {}
-        weigher.tree = ValueTree(len(criteria.keywords), criteria.semantics, budget)
-        weigher.held, weigher.keywords = (readers, fields), len(criteria.keywords)
+        weigher.tree = ValueTree(asked.keyword_count, criteria.semantics, budget, asked.conditions)
+        weigher.held, weigher.keywords = (readers, fields), asked.keyword_count
         weigher.lists.count = weigher.filters.count = weigher.key.size = 0
         for one in readers:
             append(&weigher.lists, <PyObject*>one)
@@ -96,17 +95,24 @@ cdef bint is_known(Weigher weigher, uint32_t filters) except -1 nogil:
     return is_same(Text(weigher.key.data, weigher.key.size), Text(weigher.new_key.data, weigher.new_key.size))
 
 
+cdef inline bint is_by_choices(Weigher weigher) noexcept nogil:
+    """Says whether the hit is a row of the record table, whose choices can stand for its nodes."""
+    return weigher.field.is_in_table and not weigher.tree.stack.conditions.count
+
+
 cdef int mark_postings(Weigher weigher, NodeId hit) except -1 nogil:
     """Marks the hit's postings. In a row of the record table, a certain keyword marks just the hit."""
     cdef long long node
     cdef uint32_t bit
     cdef size_t at, before
     for at in range(weigher.lists.count):
-        bit = 1 << at if at < weigher.keywords else weigher.tree.stack.unwanted
+        if weigher.lists.items[at] == <PyObject*>None:
+            continue
+        bit = 1 << at
         node, before = (<Rereader>weigher.lists.items[at]).find(hit), weigher.tree.marks.count
         while node < weigher.field.end:
             spend(weigher.field.budget, 1)
-            if weigher.field.is_in_table and weigher.field.table.choice_of(node) == 0:
+            if is_by_choices(weigher) and weigher.field.table.choice_of(node) == 0:
                 weigher.tree.marks.count = before
                 append(&weigher.tree.marks, Mark(hit, bit, 0, 0, 1))
                 break
@@ -120,7 +126,7 @@ cdef inline bint is_implied(Weigher weigher) noexcept nogil:
     cdef const Mark* marks = weigher.tree.marks.items
     cdef uint32_t beside = 0, apart = 0
     cdef size_t at
-    if not (weigher.field.is_in_table and weigher.field.sources.count == 1 and weigher.field.stamp == 0):
+    if not (is_by_choices(weigher) and weigher.field.sources.count == 1 and weigher.field.stamp == 0):
         return False
     cdef uint32_t choice = weigher.field.table.choice_of(weigher.field.sources.items.node)
     for at in range(weigher.tree.marks.count):
@@ -226,7 +232,7 @@ cdef int weigh_on_the_stack(Weigher weigher, NodeId hit, uint32_t filters, bint 
         mark_worlds(weigher, hit, filters, shares)
     if has_spans:
         mark_spans(weigher, hit, filters, is_outside, shares)
-    if is_inside and weigher.field.is_in_table and not (has_parts or has_spans):
+    if is_inside and is_by_choices(weigher) and not (has_parts or has_spans):
         weigher.tree.build_from_choices(weigher.field.table)
     else:
         weigher.tree.build(weigher.field.skeleton, hit,

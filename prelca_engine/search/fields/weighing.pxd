@@ -40,7 +40,7 @@ cdef class Weighing:
     cdef object criteria_at, criteria
     cdef bint are_fixed  # all hits have the same criteria
     cdef tuple held
-    cdef Borrowed lists  # a Rereader for each keyword, and then for the unwanted words, if any
+    cdef Borrowed lists  # a Rereader or None for each bit of a state
     cdef size_t keywords
     cdef Borrowed filters  # their Fields
     cdef ValueTree tree

@@ -70,8 +70,13 @@ cdef class NearFeeder(PageFeeder):
     cdef Starts starts
     cdef Starts own_starts  # a view of the starts in the current word
     cdef NodeId[LEAF + 1] open_until  # by level: the last word of the occurrences that have started
-    # By level: the level that a match there counts for. With `within`, only candidates matter.
+    # By level: the level that a match there counts for. Unless keywords are handed up from level
+    # to level, for screening or for conditions, only candidates matter.
     cdef int[LEAF + 1] counts_for
+    cdef bint hands_up
+
+    def __cinit__(self):
+        self.hands_up = self.stack.within is None or self.named.count
 
     def __dealloc__(self):
         release_states(&self.before)
@@ -149,10 +154,10 @@ cdef class NearFeeder(PageFeeder):
         while self.stack.depth < WORD:
             level = self.stack.depth
             self.skeleton.read_ancestor(word, level, &info)
-            counts = self.push(&info).is_candidate or self.stack.within is None
+            counts = self.push(&info).is_candidate or self.hands_up
             if level >= PAGE:
                 self.counts_for[level] = level if counts else self.counts_for[level - 1]
-        self.counts_for[LEAF] = LEAF if self.stack.within is None else self.counts_for[LINE]
+        self.counts_for[LEAF] = LEAF if self.hands_up else self.counts_for[LINE]
         return 0
 
     cdef int report_level(self, const States* states, int level) except -1 nogil:
@@ -162,14 +167,16 @@ cdef class NearFeeder(PageFeeder):
             return 0
         for i in range(states.rows.count):
             make_room(&self.stack.builder, 1)
-            add(&self.stack.builder, states.rows.items[i].held.bits[level], 0, states.rows.items[i].mass)
+            add(&self.stack.builder, states.rows.items[i].held.bits[level] | frame.settled, 0,
+                states.rows.items[i].mass)
         build(&self.stack.builder, &frame.table)
         return self.report()
 
     cdef inline void hand_up(self, int level, int parent) noexcept nogil:
         """Moves the top node's keywords from its `level` to `parent`, in the state being made."""
-        if self.stack.within is None:
-            self.held.bits[parent] |= contributed(self.stack, top(self.stack), self.held.bits[level])
+        cdef const Frame* frame = top(self.stack)
+        if self.hands_up:
+            self.held.bits[parent] |= contributed(self.stack, frame, self.held.bits[level] | frame.settled)
         self.held.bits[level] = 0
 
     cdef int end_top(self) except -1 nogil:
@@ -339,8 +346,8 @@ cdef class NearFeeder(PageFeeder):
         if match.progress != complete:
             match.vertex = edge.stop
             return add_begun(&self.draft, match) if match.progress else 0
-        # With `within` nothing is screened, so the nodes above have the keyword at once.
-        for level in range(match.level if self.stack.within is None else PAGE, match.level + 1):
+        # If nothing is handed up, the nodes above have the keyword at once.
+        for level in range(match.level if self.hands_up else PAGE, match.level + 1):
             if self.counts_for[level] == level:
                 self.held.bits[level] |= self.keywords_of(match.phrase)
         return 0
@@ -354,4 +361,4 @@ cdef class NearFeeder(PageFeeder):
         if number == TRACKED:
             return self.stack.unwanted
         cdef uint32_t keywords = self.finder.phrases.items[number].keywords
-        return keywords if self.tracked < 0 else keywords & self.stack.full
+        return keywords & ~self.stack.unwanted if self.is_tracking else keywords

@@ -26,7 +26,7 @@ cdef struct BegunMatches:
 
 
 cdef struct Held:  # the keywords that the open nodes have so far
-    uint16_t[LEAF + 1] bits  # by level: the open node's state, as in ../prelca/tables.pxd
+    uint32_t[LEAF + 1] bits  # by level: the open node's state, as in ../prelca/tables.pxd
 
 
 cdef struct State:

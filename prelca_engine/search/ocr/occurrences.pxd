@@ -49,7 +49,7 @@ cdef class OccurrenceFinder:
     # By phrase: whether it has several words in order, which support each other
     cdef Numbers are_whole
     cdef PhraseMatcher matcher
-    cdef uint32_t needed  # the bits of the wanted keywords
+    cdef Numbers needed  # sets of keywords' bits. A page needs an occurrence of some keyword in each
     cdef bint misreads
     # If the variants are just the words of one phrase, the index of the rarest; else -1
     cdef public long rarest

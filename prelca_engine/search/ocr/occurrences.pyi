@@ -23,7 +23,7 @@ class OccurrenceFinder:
         budget: Budget,
         variants: Iterable[_Variant],
         phrases: Iterable[tuple[int, Sequence[int], int | None, bool]],
-        needed: int,
+        needed: Iterable[int],
         misreads: bool,
         lengths: LengthsReader | None = None,
         page_table: RecordsReader | None = None,

@@ -112,11 +112,13 @@ cdef class OccurrenceFinder:
     """
 
     def __cinit__(self, SkeletonReader skeleton not None, Budget budget not None, variants, phrases,
-                  uint32_t needed, bint misreads, LengthsReader lengths=None,
+                  needed, bint misreads, LengthsReader lengths=None,
                   RecordsReader page_table=None):
         cdef Variant variant
         cdef size_t terms = 0
-        self.skeleton, self.budget, self.needed, self.misreads = skeleton, budget, needed, misreads
+        self.skeleton, self.budget, self.misreads = skeleton, budget, misreads
+        for keywords in needed:
+            append(&self.needed, <uint32_t>keywords)
         self.held, self.page_table = list(variants), page_table
         self.shares, self.rarest = SHARES, -1
         for keywords, phrase, slop, is_whole in phrases:
@@ -143,6 +145,7 @@ cdef class OccurrenceFinder:
     def __dealloc__(self):
         release_lists(&self.lists)
         release_items(&self.are_whole)
+        release_items(&self.needed)
         release_phrases(&self.phrases)
         release_items(&self.edges)
         release_items(&self.paths)
@@ -197,11 +200,11 @@ cdef class OccurrenceFinder:
         """
         cdef const Phrase* phrase
         cdef long long lead = low, best, last
-        cdef uint32_t keyword = 1
+        cdef uint32_t keyword
         cdef size_t i, j
         low = max(low, 1)  # node 0 is no word, and a heap's entries start there
         advance_all(&self.lists, self.budget, low)
-        while keyword & self.needed:
+        for keyword in self.needed.items[:self.needed.count]:
             best = END
             for i in range(self.phrases.count):
                 phrase, last = self.phrases.items + i, 0
@@ -210,7 +213,7 @@ cdef class OccurrenceFinder:
                         last = max(last, first_node(self.lists.heaps.items + phrase.terms.items[j]))
                     best = min(best, last)
                     spend(self.budget, phrase.terms.count)
-            lead, keyword = max(lead, best), keyword << 1
+            lead = max(lead, best)
         return lead
 
     cdef bint find(self, const NodeInfo* page) except -1 nogil:
@@ -244,7 +247,10 @@ cdef class OccurrenceFinder:
             seen |= phrase.keywords * (self.occurrences.count > before)
         if self.misreads and self.occurrences.count:
             weigh(self)
-        return seen & self.needed == self.needed
+        for i in range(self.needed.count):
+            if not seen & self.needed.items[i]:
+                return False
+        return True
 
     cdef int find_holders(self) except -1 nogil:
         """Finds the holder of each occurrence that `find` has listed.

@@ -8,7 +8,7 @@ from prelca_engine.search.postings.phrases cimport IN_ORDER
 
 
 cdef inline double keyword_bound(OccurrenceFinder finder, uint32_t keyword) except -1 nogil:
-    # Returns an upper bound on the probability that a keyword occurs on the page.
+    # Returns an upper bound on the probability that any of some keywords occurs on the page.
     #
     # Occurrences that may share a word form a group, whose probability is at most their sum. Groups
     # that follow one another are independent. The keyword's next alternative starts at the top of
@@ -38,7 +38,7 @@ cdef inline double upper_bound(OccurrenceFinder finder) except -1 nogil:
     # Returns an upper bound on the probability of any hit on the page that the finder has read.
     # No hit on the page is likelier than its least likely keyword.
     cdef double least = 1
-    cdef uint32_t keyword = 1
-    while keyword & finder.needed:
-        least, keyword = min(least, keyword_bound(finder, keyword)), keyword << 1
+    cdef uint32_t keywords
+    for keywords in finder.needed.items[:finder.needed.count]:
+        least = min(least, keyword_bound(finder, keywords))
     return least

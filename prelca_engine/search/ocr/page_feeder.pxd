@@ -3,7 +3,7 @@ from libc.stdint cimport uint32_t
 from prelca_engine.format.common.arrays cimport Numbers
 from prelca_engine.format.tree.skeleton cimport NodeId, NodeInfo, SkeletonReader
 from prelca_engine.search.ocr.occurrences cimport LEAF, OccurrenceFinder
-from prelca_engine.search.postings.cursors cimport Cursor
+from prelca_engine.search.postings.cursors cimport Cursor, Cursors
 from prelca_engine.search.prelca.stack cimport Frame, Stack
 
 
@@ -38,6 +38,9 @@ cdef class PageFeeder:
     cdef SkeletonReader skeleton
     cdef Cursor allowed
     cdef bint full_scan
+    cdef tuple held
+    cdef Cursors named  # for each condition, the elements that it is asked of
+    cdef Numbers name_bits
     cdef Uses uses
     cdef Spans spans
     cdef Numbers free_at  # by bit: the node from which no occurrence has that bit
@@ -45,7 +48,8 @@ cdef class PageFeeder:
     cdef Uses[LEAF + 1] ready  # by level: the last uses of the occurrences that end there
     cdef NodeId watched  # the node whose distribution is asked for
     cdef dict watched_distribution
-    cdef long tracked  # see distribution_of
+    cdef bint is_tracking  # see distribution_of
+    cdef long tracked
 
     cdef int run(self) except -1 nogil
     cdef bint can_rank(self) except -1 nogil

@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from typing import Self
 
 from ...format.tree.skeleton import SkeletonReader
@@ -13,6 +14,7 @@ class PageFeeder:
         skeleton: SkeletonReader,
         allowed: Cursor | None = None,
         full_scan: bool = False,
+        named: Iterable[tuple[int, Cursor]] = (),
     ) -> Self: ...
     def search(self) -> None: ...
-    def distribution_of(self, page: int, node: int, tracked: int = -1) -> Distribution: ...
+    def distribution_of(self, page: int, node: int, tracked: int | None = None) -> Distribution: ...

@@ -17,7 +17,7 @@ from prelca_engine.search.budget cimport spend
 from prelca_engine.search.ocr.edges cimport Edge
 from prelca_engine.search.ocr.occurrences cimport LEAF, Occurrence, OccurrenceFinder, edge_of
 from prelca_engine.search.ocr.page_bound cimport upper_bound
-from prelca_engine.search.postings.cursors cimport Cursor
+from prelca_engine.search.postings.cursors cimport Cursor, borrow, seek_at
 from prelca_engine.search.prelca.failed_sets cimport FailedSet, covers, set_of, start_sets, without
 from prelca_engine.search.prelca.stack cimport (
     Frame, Stack, discard_top, is_eligible, push_without_table, top,
@@ -49,17 +49,23 @@ cdef int by_low(const Span* a, const Span* b) noexcept nogil:
 cdef class PageFeeder:
     """A feeder that pushes the nodes of the occurrences on OCR pages, a page at a time.
 
-    `allowed` has the nodes of the documents to search, or is None for all.
+    `allowed` has the nodes of the documents to search, or is None for all. Each of `named` is
+    (the bit of a condition's name, a cursor over the elements that have it).
     """
 
     def __cinit__(self, Stack stack not None, OccurrenceFinder finder not None,
-                  SkeletonReader skeleton not None, Cursor allowed=None, bint full_scan=False):
+                  SkeletonReader skeleton not None, Cursor allowed=None, bint full_scan=False, named=()):
         self.stack, self.finder, self.skeleton = stack, finder, skeleton
         self.allowed, self.full_scan, self.watched = allowed, full_scan, END
-        self.tracked = -1
+        self.tracked, self.held = -1, tuple(named)
+        for bit, cursor in self.held:
+            append(&self.name_bits, <uint32_t>bit)
+            borrow(&self.named, cursor)
 
     def __dealloc__(self):
         cdef int level
+        release_items(&self.named)
+        release_items(&self.name_bits)
         release_items(&self.uses)
         release_items(&self.spans)
         release_items(&self.free_at)
@@ -72,12 +78,12 @@ cdef class PageFeeder:
         with nogil:
             self.run()
 
-    def distribution_of(self, NodeId page, NodeId node, long tracked=-1):
+    def distribution_of(self, NodeId page, NodeId node, tracked=None):
         """Returns the distribution table of a node on an OCR page, as a dict of probabilities.
 
         A key is (the keywords' bits, whether a child is full, whether there is an unwanted word).
         If `tracked` is the index of an occurrence, that occurrence counts as the only unwanted
-        word.
+        word. If it is -1, none does.
         """
         cdef Occurrence* found
         cdef NodeInfo info
@@ -86,10 +92,11 @@ cdef class PageFeeder:
         self.finder.find(&info)
         self.finder.find_holders()
         found = self.finder.occurrences.items
-        for i in range(self.finder.occurrences.count if tracked >= 0 else 0):
-            found[i].keywords &= self.stack.full
-            found[i].keywords |= self.stack.unwanted if i == tracked else 0
-        self.watched, self.watched_distribution, self.tracked = node, {}, tracked
+        self.is_tracking, self.tracked = tracked is not None, -1 if tracked is None else tracked
+        for i in range(self.finder.occurrences.count if self.is_tracking else 0):
+            found[i].keywords &= ~self.stack.unwanted
+            found[i].keywords |= self.stack.unwanted if i == self.tracked else 0
+        self.watched, self.watched_distribution = node, {}
         self.read_page()
         return self.watched_distribution
 
@@ -168,6 +175,7 @@ cdef class PageFeeder:
 
     cdef int read_page(self) except -1 nogil:
         """Runs Algorithm 1 on one page, with the words that the occurrences use as its postings."""
+        cdef Frame* frame
         cdef NodeInfo info
         if self.finder.occurrences.count == 0:
             return 0
@@ -180,7 +188,8 @@ cdef class PageFeeder:
                 self.leave()
             while self.stack.depth < WORD:
                 self.skeleton.read_ancestor(use.node, self.stack.depth, &info)
-                start_table(&self.push(&info).table, 0, 0)
+                frame = self.push(&info)
+                start_table(&frame.table, frame.settled, 0)
             self.skeleton.read_ancestor(use.node, WORD, &info)
             after = use
             while after < end and after.node < info.end:
@@ -192,7 +201,11 @@ cdef class PageFeeder:
         return 0
 
     cdef Frame* push(self, const NodeInfo* info) except NULL nogil:
+        """Pushes a node with no table. Its frame's settled bits are those of its names."""
         cdef Frame* frame = push_without_table(self.stack, info)
+        cdef size_t at
+        for at in range(self.named.count if self.stack.depth <= WORD else 0):
+            frame.settled |= self.name_bits.items[at] * (seek_at(&self.named, at, info.node) == info.node)
         frame.is_candidate = is_eligible(self.stack, frame) and (
             self.full_scan
             or self.stack.collector.is_competitive(frame.existence, frame.ancestors, frame.node))

@@ -8,6 +8,7 @@ from operator import itemgetter
 from typing import Any, NamedTuple
 
 from ...constants import TYPED_DIALECTS
+from ...errors import QueryError
 from ..budget import Budget
 from ..misreads.inputs import EXACT, JOINED
 from ..misreads.lookup import Misreads
@@ -16,7 +17,10 @@ from ..misreads.spellings import each_form, spellings_of, with_words_run_togethe
 from ..misreads.word_candidates import Misread
 from ..postings.lists import Lists, NodeList, in_ranges, outside
 from ..query.keywords import Alternative, Query
+from ..query.state_bits import StateBits
 from .occurrences import MORE_AFTER, MORE_BEFORE, OccurrenceFinder
+
+LAYOUT = ("page", "block", "line")
 
 
 class Variant(NamedTuple):
@@ -47,7 +51,16 @@ class PageTerms:
     """A query's terms in one segment's OCR output, each with its variants and their lists."""
 
     def __init__(self, lists: Lists, query: Query, misreads: Misreads | None) -> None:
-        self._lists, self._count, self.misreads = lists, len(query.keywords), misreads
+        self._lists, self.bits, self.misreads = lists, StateBits(query), misreads
+        # For each condition, its name's bit and the elements that it is asked of
+        self.named = [
+            (own.name, lists.of_elements(one)) for one, own in self.bits.conditions.items()
+        ]
+        if any(one.name in LAYOUT and not one.keywords for one in self.bits.conditions):
+            raise QueryError(
+                "with phrases or misreads, a condition on OCR output needs a wanted word in its "
+                "braces, beside the document's own fields"
+            )
         self._has_near_words = query.has_near_words
         self.variants: list[Variant] = []
         self._phrases: list[tuple[int, list[int], int | None, bool]] = []
@@ -55,10 +68,10 @@ class PageTerms:
         terms: dict[Alternative, int] = {}
         in_phrases: dict[Alternative, dict[tuple[str, ...], Misread]] = {}
         spelled: list[tuple[int, Alternative, list[list[Alternative]]]] = []
-        for bit, keyword in enumerate([*query.keywords, None, query.unwanted]):  # as a table's bits
-            for alternative in lists.budget.each(keyword.alternatives if keyword else ()):
+        for bit, keyword in self.bits.keywords.items():
+            for alternative in lists.budget.each(keyword.alternatives):
                 spellings = spellings_of(alternative, misreads)
-                spelled.append((1 << bit, alternative, spellings.each))
+                spelled.append((bit, alternative, spellings.each))
                 for part in itertools.chain(*spellings.each):
                     terms.setdefault(part, len(terms))
                 for part, some in spellings.misreads.items():
@@ -156,7 +169,7 @@ class PageTerms:
             )
             for one in budget.each(self.variants)
         )
-        skeleton, needed = self._lists.reader.skeleton_reader(), (1 << self._count) - 1
+        skeleton, needed = self._lists.reader.skeleton_reader(), self.bits.needs(self.bits.full)
         lengths = self._lists.reader.lengths_reader() if self._has_near_words else None
         misreads, table = self.misreads is not None, self._lists.segment.pages_reader()
         finder = OccurrenceFinder(

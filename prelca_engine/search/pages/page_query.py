@@ -11,6 +11,7 @@ from ..postings.cursors import AnyCursor, Cursor
 from ..postings.lists import Lists
 from ..query.keywords import Alternative, Keyword, Query
 from ..query.options import Options
+from ..query.state_bits import StateBits, each_bit
 from .page_merge import ANY_NODES, HOLDERS, PAGES, PageMerge
 from .terms import TermPages, outside_pages
 
@@ -84,12 +85,16 @@ class PageQuery(NamedTuple):
 
 def page_query(query: Query, options: Options, misreads: Misreads | None) -> PageQuery | None:
     """Returns the part of a query that page lists can answer or bound, or None if there is none."""
-    keywords = list(map(_words, query.keywords))
+    bits = StateBits(query)
+    needs = (list(map(bits.keywords.get, each_bit(need))) for need in bits.needs(bits.full))
+    keywords = [[one for k in some if k for one in _words(k)] for some in needs if all(some)]
     if len(keywords) > 1:
         # A phrase's list would be made for all pages, though another keyword may rule out most.
         keywords = [terms for terms in keywords if not _phrases_among(terms)]
     hits, unwanted = ANY_NODES, _words(query.unwanted) if query.unwanted else []
-    if len(query.keywords) == 1 and not options.within:
+    if bits.conditions:
+        pass  # the words that they need give only a bound
+    elif len(query.keywords) == 1 and not options.within:
         # A line may hold several phrases, and is then likelier than each.
         hits = HOLDERS if _phrases_among(keywords[0]) < 2 else ANY_NODES
     elif hits_are_pages(options) and len(keywords) == len(query.keywords):
@@ -100,7 +105,7 @@ def page_query(query: Query, options: Options, misreads: Misreads | None) -> Pag
         return None
     if misreads and _share_words(query):
         return None
-    may_gain = misreads is not None and len(query.keywords) > 1
+    may_gain = misreads is not None and (len(query.keywords) > 1 or bool(bits.conditions))
     return PageQuery(keywords, unwanted, hits, _are_distinct(wanted, misreads), may_gain)
 
 

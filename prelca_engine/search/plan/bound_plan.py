@@ -44,7 +44,7 @@ class BoundPlan:
             nesting = nesting_of(lists, plan.options.within) if plan.options.innermost else None
             each = (
                 [segment_plan(plan, case, level) for case in cases]
-                for cases in divided(lists, plan.query, plan.options)
+                for cases in divided(lists, plan.query, plan.bits, plan.options)
                 for level in (nesting.levels[::-1] if nesting else [None])
             )
             parts = [cases[0] if cases[0].years == ALL else Mixture(cases) for cases in each]

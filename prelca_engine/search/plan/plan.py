@@ -4,6 +4,7 @@ from ...segments.segment import Traits
 from ..misreads.lookup import Misreads
 from ..query.keywords import Alternative, Keyword, Query
 from ..query.options import Options
+from ..query.state_bits import StateBits, without
 from .routes import Route
 
 
@@ -13,10 +14,11 @@ class Plan:
     It refers to no segment, so it can be sent to a worker. A BoundPlan puts it to work.
     """
 
-    __slots__ = ("_remainders", "_routes", "misreads", "options", "query")
+    __slots__ = ("_remainders", "_routes", "bits", "misreads", "options", "query")
 
     def __init__(self, query: Query, options: Options, misreads: Misreads | None) -> None:
         self.query, self.options, self.misreads = query, options, misreads
+        self.bits = StateBits(query)
         self._routes: dict[Traits, Route] = {}
         self._remainders: dict[int, Plan] = {}
 
@@ -39,8 +41,7 @@ class Plan:
         if not satisfied:
             return self
         if satisfied not in self._remainders:
-            left = [one for at, one in enumerate(self.query.keywords) if not satisfied >> at & 1]
-            query = self.query._replace(keywords=left)
+            query = without(self.query, satisfied)
             self._remainders[satisfied] = Plan(query, self.options, self.misreads)
         return self._remainders[satisfied]
 

@@ -22,6 +22,7 @@ def _is_plain(query: Query) -> bool:
             len(alternatives) != 1
             or len(alternatives[0].tokens) != 1
             or alternatives[0][1:] != PLAIN
+            or keyword.conditions
         ):
             return False
     return bool(query.keywords) and not query.unwanted
@@ -73,7 +74,10 @@ class Route:
         self.may_skip = traits.has_skeleton and not (options.full_scan or misreads)
         # Whether the hits in OCR output are whole pages, for which page lists can be made
         self.finds_pages = traits.has_page_table and hits_are_pages(options)
-        self.finds_records = traits.has_record_table and not (options.full_scan or options.no_root)
+        # The record table has no nodes between a record and its postings, which conditions need.
+        self.finds_records = traits.has_record_table and not (
+            options.full_scan or options.no_root or query.conditions
+        )
         self.shortcut: type[PlainWords | PlainPages] | None = None
         self.merge: type[Merge] | None = Merge if options.full_scan else SkippingMerge
         self.page_feeder: type[PageFeeder] | None = None

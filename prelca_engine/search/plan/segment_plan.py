@@ -1,9 +1,7 @@
 """A plan in one segment, where it looks up its lists, collects hits and explains them."""
 
-from array import array
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
-from operator import attrgetter
 from typing import NamedTuple, TypeVar
 
 from ...format.ocr.layout import PAGE
@@ -15,42 +13,42 @@ from ..fields.criteria import Criteria
 from ..fields.cut_spans import cut_spans
 from ..fields.documents import Group
 from ..fields.filtering import FilterCollector
-from ..fields.ranges import nodes_holding
+from ..fields.state_lists import StateLists, state_lists
 from ..fields.years import ALL, Years
 from ..ocr.page_feeder import PageFeeder
 from ..ocr.page_terms import PageTerms
 from ..pages.page_query import QueryPages
 from ..pages.terms import outside_pages
 from ..postings.cursors import Cursor
-from ..postings.lists import Lists, NodeList, both, in_ranges, opened
-from ..postings.node_sets import Bitmap, BitmapCursor, BothCursor, RangeCursor
+from ..postings.lists import NOTHING, Lists, NodeList, both, in_ranges, opened
+from ..postings.node_sets import Bitmap, BitmapCursor, BothCursor
 from ..prelca.merge import Merge
 from ..prelca.skipping import SkippingMerge
 from ..prelca.stack import Distribution, Stack
-from ..query.keywords import Keyword, Query
+from ..query.keywords import Query
+from ..query.state_bits import ConditionBits
 from ..query.values import Range
 from ..records.nesting import Level, records_among
 from ..records.record_merge import RecordMerge
 from ..records.units import record_units
 from .plan import Plan
+from .tracking import Tracked
 
 AnyMerge = TypeVar("AnyMerge", bound=Merge)
-_SIZE = attrgetter("size")
 
 
 class _Found(NamedTuple):
     """The lists that a plan has looked up in a segment."""
 
-    keywords: list[NodeList]  # empty if the route has no merge
-    unwanted: NodeList | None
+    asked: StateLists  # empty if the route has no merge
     within: NodeList | None
     pages: PageTerms | None  # the terms for the page feeder, if the route has one
 
     @property
     def listed(self) -> int:
         """Returns how many postings the lists have in all, for the search's Stats."""
-        own = sum([nodes.size for nodes in (*self.keywords, self.within, self.unwanted) if nodes])
-        return own + (self.pages.listed if self.pages and not self.keywords else 0)
+        own = sum([nodes.size for nodes in (*self.asked.direct, self.within) if nodes])
+        return own + (self.pages.listed if self.pages and not self.asked.keyword_count else 0)
 
 
 class SegmentPlan:
@@ -71,6 +69,7 @@ class SegmentPlan:
         self.filters, self.level, self.years = filters, level, years
         self.segment, self.reader, self.lists = lists.segment, lists.reader, lists
         self.query, self._options, self._misreads = plan.query, plan.options, plan.misreads
+        self.bits = plan.bits
         self._route = plan.route(self.segment.traits)
         self._has_pages = not (level and level.depth)  # no page is in another record
         # Format 1 needs all lists before any is opened.
@@ -91,16 +90,18 @@ class SegmentPlan:
         ranges = self.level and self.level.ranges
         return self.reader.allows(node) and (ranges is None or is_in(ranges, node))
 
-    def _holding(self, keyword: Keyword) -> NodeList:
-        return nodes_holding(self.lists, keyword, self.level and self.level.ranges)
-
     @property
     def lacks_a_year(self) -> bool:
         """Says whether there is no hit, since a keyword asks for a year and no node has one."""
-        of_years = (
-            k for k in self.query.keywords if all(a.names == (YEAR,) for a in k.alternatives)
+        return any(
+            not (nodes.size or keyword.conditions)
+            and all(one.names == (YEAR,) for one in keyword.alternatives)
+            for keyword, nodes in zip(self.query.keywords, self.asked.keywords, strict=False)
         )
-        return not all(self._holding(keyword).size for keyword in of_years)
+
+    def _asked(self) -> StateLists:
+        ranges = self.level and self.level.ranges
+        return state_lists(self.lists, self.bits, ranges, self._options.full_scan)
 
     def _units(self) -> NodeList:
         """Returns the list of the elements that `within` names."""
@@ -112,28 +113,19 @@ class SegmentPlan:
         query, names = self.query, self._units() if self._options.within else None
         has_feeder = self._route.page_feeder and self._has_pages
         pages = PageTerms(self.lists, query, self._misreads) if has_feeder else None
-        if not self._route.merge:
-            return _Found([], None, names, pages)
-        keywords = list(map(self._holding, query.keywords))
-        return _Found(keywords, query.unwanted and self._holding(query.unwanted), names, pages)
+        return _Found(self._asked() if self._route.merge else StateLists(), names, pages)
 
     @property
-    def keywords(self) -> list[NodeList]:
-        """Returns each keyword's list, or no lists if the route has no merge."""
-        return self._found.keywords
-
-    @property
-    def unwanted(self) -> NodeList | None:
-        """Returns the unwanted words' list, or None if there are none or the route has no merge."""
-        return self._found.unwanted
+    def asked(self) -> StateLists:
+        """Returns the lists of the query's bits, or no lists if the route has no merge."""
+        return self._found.asked
 
     @cached_property
     def criteria(self) -> Criteria:
         """Returns what a hit's values are weighed against."""
         options = self._options
         semantics = options.semantics if self.query.keywords else "within"
-        lists = self.keywords, self.unwanted
-        return Criteria(self.lists, semantics, options.within, *lists, self.filters, self.years)
+        return Criteria(self.lists, semantics, options.within, self.asked, self.filters, self.years)
 
     def passing(self, node: int) -> float:
         """Returns the probability that a node passes the `filters`, given that it is a hit."""
@@ -156,65 +148,60 @@ class SegmentPlan:
         self._collect(collector, budget, has_pages)
 
     def _collect(self, collector: Collector, budget: Budget, has_pages: bool) -> None:
-        asked = self._route.page_lists() if self._has_pages else None
-        by_pages = QueryPages(asked, self.lists, self._misreads) if asked else None
+        of_pages = self._route.page_lists() if self._has_pages else None
+        by_pages = QueryPages(of_pages, self.lists, self._misreads) if of_pages else None
         if by_pages and not has_pages and not by_pages.collect(collector, budget):
             budget.listed += by_pages.listed
             return
-        keywords, _, _, pages = self._found
+        asked, pages = self.asked.rarest_first(), self._found.pages
         budget.listed += self._found.listed
-        rarest_first = sorted(keywords, key=_SIZE)
-        if rarest_first and (rarest_first[0].size or self._options.full_scan):
-            if self._merge_records(rarest_first, collector, budget):
+        if asked.keyword_count and (asked.keywords[0].size or self._options.full_scan):
+            if self._merge_records(asked, collector, budget):
                 return
-            cursors, allowed = [nodes.open(budget) for nodes in rarest_first], self.lists.allowed()
+            allowed, only = self.lists.allowed(), None
             if pages:
                 allowed = both(allowed, outside_pages(self.lists))
-            elif by_pages:  # without one keyword's postings, a page has no hit
-                cursors[0] = BothCursor(cursors[0], by_pages.others(collector, budget))
+            elif by_pages:
+                only = by_pages.others(collector, budget)
             assert self._route.merge
-            stack = self._stack(collector, budget)
-            self._merging(self._route.merge, stack, rarest_first, cursors, allowed, budget).search()
+            stack = self._stack(collector, budget, asked.conditions)
+            self._merging(self._route.merge, stack, asked, allowed, budget, only).search()
         if pages:
             only = by_pages.others(collector, budget) if by_pages else None
-            stack = self._stack(collector, budget)
+            stack = self._stack(collector, budget, self.bits.conditions.values())
             self._feeder(pages, stack, budget, self._options.full_scan, only).search()
 
-    def distribution(self, node: int, tracked: tuple[int, int, int] | None = None) -> Distribution:
+    def distribution(self, node: int, tracked: Tracked | None = None) -> Distribution:
         """Returns a node's distribution table as a dict of probabilities, to explain a hit.
 
         A key is (the keywords' bits, whether a child is full, whether there is an unwanted word).
-        `tracked` is (an occurrence's index on its page, its holder, its keyword's index). That
-        occurrence then counts as the only unwanted word, which gives it a bit of its own.
+        A `tracked` occurrence counts as the only unwanted word, which gives it a bit of its own.
         """
-        budget, skeleton = Budget(), self.reader.skeleton_reader()
-        stack = Stack(len(self.query.keywords), budget)
+        budget, skeleton, bits = Budget(), self.reader.skeleton_reader(), self.bits
+        conditions = tracked.conditions(bits) if tracked else list(bits.conditions.values())
+        stack = Stack(max(bits.count, 1), budget, conditions=conditions)
         if pages := self.page_terms_at(node):
-            page, number = skeleton.ancestors(node)[PAGE][0], tracked[0] if tracked else -1
-            return self._feeder(pages, stack, budget).distribution_of(page, node, number)
-        unwanted, followed = self.unwanted, None
-        if tracked:
-            ranges = array("I", [tracked[1], tracked[1] + 1]).tobytes()
-            unwanted = NodeList(1, lambda _: RangeCursor(ranges))
-            followed = tracked[1], 1 << tracked[2], 2 << len(self.keywords)
-        cursors = [nodes.open(budget) for nodes in self.keywords]
-        spans = cut_spans(self.lists, self.keywords, unwanted, budget)
-        leaves = spans.leaves(followed) if spans else None
-        merge = SkippingMerge(stack, skeleton, cursors, opened(unwanted, budget), None, leaves)
+            page, number = skeleton.ancestors(node)[PAGE][0], tracked.number if tracked else None
+            named = [(bits.spare, tracked.holders)] if tracked and tracked.condition else []
+            feeder = self._feeder(pages, stack, budget, named=named)
+            return feeder.distribution_of(page, node, number)
+        asked = tracked.lists(self.asked, bits) if tracked else self.asked
+        is_followed = tracked and not tracked.condition
+        followed = (
+            (tracked.holder, tracked.keyword, bits.unwanted) if tracked and is_followed else None
+        )
+        merge = self._merging(SkippingMerge, stack, asked, None, budget, followed=followed)
         return merge.distribution_of(node)
 
-    def _merge_records(
-        self, keywords: list[NodeList], collector: Collector, budget: Budget
-    ) -> bool:
+    def _merge_records(self, asked: StateLists, collector: Collector, budget: Budget) -> bool:
         """Collects the hits through the record table, if they are its rows, and says if it has."""
         within, segment = self._options.within, self.segment
         if not (
             within and self._route.finds_records and (units := record_units(segment, within)).names
         ):
             return False
-        stack = Stack(len(keywords), budget, collector, False, Cursor())
-        cursors = [nodes.open(budget) for nodes in keywords]
-        merge = self._merging(RecordMerge, stack, keywords, cursors, self.lists.allowed(), budget)
+        stack = Stack(asked.keyword_count, budget, collector, False, Cursor())
+        merge = self._merging(RecordMerge, stack, asked, self.lists.allowed(), budget)
         merge.over(segment.records.table(budget.check), units, self._wanted(collector)).search()
         return True
 
@@ -222,30 +209,43 @@ class SegmentPlan:
         """Returns a cursor over the elements that may still rank, or None if any may."""
         return collector.candidates()
 
-    def _stack(self, collector: Collector, budget: Budget) -> Stack:
-        options, within = self._options, opened(self._found.within, budget)
+    def _stack(
+        self, collector: Collector, budget: Budget, conditions: Iterable[ConditionBits]
+    ) -> Stack:
+        options, within, query = self._options, opened(self._found.within, budget), self.query
         is_one_list = within or (
-            len(self.keywords) == 1 and not self._found.pages and not self.query.has_ranges
+            self.asked.keyword_count == 1
+            and not (self._found.pages or query.has_ranges or query.keywords[0].conditions)
         )
         if is_one_list and not options.full_scan and (wanted := collector.candidates()):
-            within = BothCursor(wanted, within or self.keywords[0].open(budget))
+            within = BothCursor(wanted, within or self.asked.keywords[0].open(budget))
         slca = options.semantics == "slca"
-        return Stack(len(self.query.keywords), budget, collector, slca, within, options.no_root)
+        return Stack(self.bits.count, budget, collector, slca, within, options.no_root, conditions)
 
     def _merging(
         self,
         kind: type[AnyMerge],
         stack: Stack,
-        keywords: list[NodeList],
-        cursors: list[Cursor],
+        asked: StateLists,
         allowed: Cursor | None,
         budget: Budget,
+        only: Cursor | None = None,
+        followed: tuple[int, int, int] | None = None,
     ) -> AnyMerge:
-        """Returns a merge of some cursors, which are over these keywords' lists."""
-        skeleton, unwanted = self.reader.skeleton_reader(), self.unwanted
-        spans = cut_spans(self.lists, keywords, unwanted, budget)
-        leaves = spans.leaves() if spans else None
-        return kind(stack, skeleton, cursors, opened(unwanted, budget), allowed, leaves)
+        """Returns a merge of some lists. With `only`, it finds hits just on that cursor's pages.
+
+        `followed` is as for `CutSpans.leaves`.
+        """
+        cursors = [nodes.open(budget) for nodes in asked.keywords]
+        if only:  # without one keyword's postings, a page has no hit
+            cursors[0] = BothCursor(cursors[0], only)
+        unwanted, *inner = (
+            opened(nodes, budget) for nodes in asked.possible[asked.keyword_count + 1 :]
+        )
+        direct = [opened(nodes, budget) for nodes in asked.direct] if asked.conditions else []
+        spans = cut_spans(self.lists, asked.direct, budget)
+        skeleton, leaves = self.reader.skeleton_reader(), spans.leaves(followed) if spans else None
+        return kind(stack, skeleton, cursors, unwanted, allowed, leaves, inner, direct)
 
     def _feeder(
         self,
@@ -254,12 +254,17 @@ class SegmentPlan:
         budget: Budget,
         full_scan: bool = False,
         only: Cursor | None = None,
+        named: Iterable[tuple[int, NodeList]] = (),
     ) -> PageFeeder:
-        """Returns the route's page feeder. With `only`, it reads just the pages in that cursor."""
+        """Returns the route's page feeder. With `only`, it reads just the pages in that cursor.
+
+        `named` has further (bit, elements), beside the conditions' names.
+        """
         assert self._route.page_feeder
         finder, allowed = pages.finder(budget), both(self.lists.allowed(), only)
+        names = [(bit, nodes.open(budget)) for bit, nodes in (*pages.named, *named)]
         return self._route.page_feeder(
-            stack, finder, self.reader.skeleton_reader(), allowed, full_scan
+            stack, finder, self.reader.skeleton_reader(), allowed, full_scan, names
         )
 
 
@@ -281,13 +286,14 @@ class _Listing(SegmentPlan):
 
     def _look_up(self) -> _Found:
         units = self._units() if self._options.within else self.lists.of_top_nodes()
-        return _Found([], self.query.unwanted and self._holding(self.query.unwanted), units, None)
+        return _Found(self._asked(), units, None)
 
     def _collect(self, collector: Collector, budget: Budget, has_pages: bool) -> None:
-        _, _, units, _ = self._found
+        asked, units, _ = self._found
         assert units
         budget.listed += self._found.listed
-        if self._merge_records([units], collector, budget):
+        asked = asked.replaced(0, units)._replace(keyword_count=1)
+        if self._merge_records(asked, collector, budget):
             return
         no_root, within = self._options.no_root, units.open(budget)
         if self.query.unwanted and self._route.page_feeder and self._has_pages:
@@ -295,14 +301,22 @@ class _Listing(SegmentPlan):
             pages = PageTerms(self.lists, Query([self.query.unwanted]), self._misreads)
             others = Bitmap(self.reader.size())
             complement = Complement(collector, self.reader.skeleton_reader(), others.add_node)
-            stack = Stack(1, budget, complement, False, units.open(budget), no_root)
+            conditions = pages.bits.conditions.values()
+            stack = Stack(1, budget, complement, False, units.open(budget), no_root, conditions)
             self._feeder(pages, stack, budget).search()
             others.invert()
             within = BothCursor(within, BitmapCursor(others, budget))
-        stack = Stack(1, budget, collector, False, both(self._wanted(collector), within), no_root)
+            # On the pages, nothing unwanted is left for the merge.
+            at, lists = asked.unwanted_at, self.lists
+            unwanted = asked.possible[at] or NOTHING
+            elsewhere = NodeList(
+                unwanted.size, lambda own: BothCursor(unwanted.open(own), outside_pages(lists))
+            )
+            asked = asked.replaced(at, asked.direct[at] or NOTHING, elsewhere)
+        wanted = both(self._wanted(collector), within)
+        stack = Stack(1, budget, collector, False, wanted, no_root, asked.conditions)
         assert self._route.merge
-        cursors, allowed = [units.open(budget)], self.lists.allowed()
-        self._merging(self._route.merge, stack, [units], cursors, allowed, budget).search()
+        self._merging(self._route.merge, stack, asked, self.lists.allowed(), budget).search()
 
 
 def segment_plan(plan: Plan, group: Group, level: Level | None) -> SegmentPlan:

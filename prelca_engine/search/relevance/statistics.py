@@ -121,7 +121,9 @@ class Relevance:
         self.terms = list(self.weights)
         self._words = self.terms[: len(self.terms) - len(self._pairs)]
         self._options, self.within, self.misreads = options, options.within, misreads
-        self._has_any_nodes = not self.within and len(query.keywords) > 1  # as hits
+        self._has_any_nodes = not self.within and bool(
+            query.keywords[1:] or query.conditions
+        )  # as hits
         flags = f"{len(self.within)} {options.text_only} {options.innermost}"
         self._setting = "counts", f"{flags} {misreads and misreads.key}", *self.within
         self.mean_length, self.idfs = 1.0, list[float]()  # set by `gather`

@@ -3,7 +3,7 @@
 import itertools
 import re
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from ..constants import DATED, DICTIONARY_ROOT, SENTENCE, field_named
 from ..errors import SearchTimeoutError
@@ -131,7 +131,11 @@ def _about_names(search: Search, vocabulary: Vocabulary) -> Iterator[str]:
         more = f", and {len(names) - len(shown):,} more" if len(names) > len(shown) else ""
         local = " Leave out the prefix." if ":" in name else ""
         yield f'No element is named "{name}".{local} The index has: {", ".join(shown)}{more}.'
-    order, alternatives = search.options.field_order, search.query.alternatives
+    for name in dict.fromkeys(one.name for one in search.query.conditions):
+        is_of_documents = field_named(name, search.snapshot.field_names)
+        if not (is_of_documents or _has_name(vocabulary, name)) and has_field(vocabulary, name):
+            yield f'Braces ask for an element, and none is named "{name}". Write {name}:(…).'
+    order, alternatives = search.options.field_order, search.query.members
     names_asked = [name for alternative in alternatives for name in alternative.names]
     names_asked += [*search.options.fields, *(order[:1] if order else ())]
     nested = {name for one in alternatives if one.names[1:] for name in one.names}
@@ -159,7 +163,8 @@ def _about_the_query(search: Search) -> Iterator[str | Note]:
         return
     if query.has_phrases and (reason := search.snapshot.lacks("phrases over OCR words")):
         yield reason
-    for keyword in query.keywords:
+    keywords = [keyword for keyword in query.wanted if not keyword.conditions]
+    for keyword in keywords:
         if _SIGNS.search(keyword.text) and not any(one.range for one in keyword.alternatives):
             searched = "|".join(
                 " ".join(m.tokens) + ("*" if m.prefix else "") for m in keyword.alternatives
@@ -173,19 +178,19 @@ def _about_the_query(search: Search) -> Iterator[str | Note]:
     ][:1]:
         more = "OR, NOT, fields, patterns and near words"
         yield f"{_quoted(text)} is searched as plain words. For {more}, use -q."
-    if any(looks_like_near(keyword.text) for keyword in query.keywords):
+    if any(looks_like_near(keyword.text) for keyword in keywords):
         how = 'write "a b"~5' + (", and use -q" if query.literal else "")
         yield f"NEAR is searched as a word. For a and b with at most 5 words between them, {how}."
-    if any(looks_like_a_range(k.text) and not k.alternatives[0].range for k in query.keywords):
+    if any(looks_like_a_range(k.text) and not k.alternatives[0].range for k in keywords):
         how = "a field, TO and both brackets, as in year:[1859 TO 1861]"
         if query.literal:
             how += ", and -q"
         yield f"What stands in brackets is searched as words. A range needs {how}."
-    words = [] if query.literal else [keyword.text for keyword in query.keywords]
+    words = [] if query.literal else [keyword.text for keyword in keywords]
     for text in list(filter(looks_like_an_operator, words))[:1]:
         operators = "OR, NOT, -word and field:word"
         yield f'"{text}" is searched as a word. Operators are written {operators}.'
-    if query.unwanted and len(query.keywords) == 1 and not search.options.within:
+    if query.unwanted and len(query.wanted) == 1 and not search.options.within:
         yield _naming(
             "The hits of one keyword are single texts or OCR words, so NOT looks no further than "
             "those. To drop whole records or pages, name them with ",
@@ -241,10 +246,21 @@ def _about_narrowing(search: Search) -> Note:
         causes.append(("filter", True))
     if search.query.unwanted:
         causes.append(("NOT", False))
+    if any(keyword.conditions for keyword in search.keywords):
+        causes.append(("braces, which ask one element for all that is in them", False))
     note = [("Each keyword is in the index, but no fragment qualifies. Try ", False)]
     for at, cause in enumerate(causes):
         note += [(" or " if at else "without ", False), cause]
     return [*note, ("." if causes else "fewer keywords.", False)]
+
+
+def _needed(keywords: Iterable[Keyword]) -> Iterator[Keyword]:
+    """Yields the keywords of words and values that every hit needs, in braces or not."""
+    for keyword in keywords:
+        if not keyword.conditions:
+            yield keyword
+        elif not (keyword.alternatives or keyword.conditions[1:]):
+            yield from _needed(keyword.conditions[0].keywords)
 
 
 def _loosened_words(search: Search) -> list[Keyword]:
@@ -259,7 +275,7 @@ def advice(search: Search, empty: bool, seconds: float | None) -> list[Note]:
     Each is a list of (text, is it an option's name). `empty` says that the search found no hit. The
     look into the index ends after `seconds`, and only what it has found by then is told.
     """
-    if search.keywords and not search.keywords[0].alternatives:
+    if search.keywords and not search.query.members:
         return [[("The text has no letter or digit to search for.", False)]]
     vocabulary, names, absent = (
         Vocabulary(search.snapshot, Budget(seconds)),
@@ -268,7 +284,7 @@ def advice(search: Search, empty: bool, seconds: float | None) -> list[Note]:
     )
     try:
         names += _about_names(search, vocabulary)
-        for keyword in search.keywords if empty else _loosened_words(search):
+        for keyword in _needed(search.keywords) if empty else _loosened_words(search):
             if not _has(search, vocabulary, *keyword.alternatives):
                 absent += _about_absent(search, vocabulary, keyword)
     except SearchTimeoutError:

@@ -105,7 +105,7 @@ class Question:
         formula = as_formula(self._text, self._snapshot.tokenizer, self.budget.check)
         if formula is None or self._options.any_word:
             return None
-        names = {name for one in formula.query.alternatives for name in one.names}
+        names = {name for one in formula.query.members for name in one.names}
         has_fields = all(has_field(self._vocabulary, name) for name in names)
         return (
             formula if has_fields and not any(map(self._is_printed, formula.surroundings)) else None

@@ -8,6 +8,7 @@ from ...errors import QueryError
 from ...format.text.tokens import Tokenizer
 from ...interruptions import Check
 from .keywords import (
+    CONDITION_LIMIT,
     KEYWORD_LIMIT,
     MOST_CHARACTERS,
     MOST_TOKENS,
@@ -15,10 +16,13 @@ from .keywords import (
     TO_STRAIGHT_QUOTES,
     TOO_LONG,
     Alternative,
+    Condition,
     Keyword,
+    Member,
     Query,
     alternatives_of,
 )
+from .state_bits import over_the_limits
 from .values import Range
 
 EVERYTHING = "*:*"  # the query that matches everything, as Lucene writes it
@@ -27,14 +31,26 @@ MOST_NEAR_TOKENS = 6
 MOST_SLOP = 50
 MOST_CLAUSES_MEANWHILE = 100  # while it is parsed, a formula may pass KEYWORD_LIMIT and shrink
 
-_FIELD = r"""[^\W\d][^\s:"()|*?~]*:(?=[^\s)])"""
-_LEXEME = re.compile(
-    rf"""(?P<mark>[()]|-(?=[^\s)-])|(?:AND|OR|NOT)(?=[\s()"]|$))|(?P<field>{_FIELD})"""
-    r"""|(?P<word>(?:"[^"]*+"|[^\s()"]++)++)|(?P<quote>")"""
-)
+
+def _field(signs: str = "") -> str:
+    return rf"""[^\W\d][^\s:"()|*?~{signs}]*:(?=[^\s){signs[1:]}])"""
+
+
+def _patterns(signs: str) -> tuple[re.Pattern[str], re.Pattern[str]]:
+    """Returns the patterns of a lexeme and of a comparison, where these `signs` end a word too."""
+    lexeme = (
+        rf"""(?P<mark>[(){signs}]|-(?=[^\s){signs[1:]}-])|(?:AND|OR|NOT)(?=[\s()"{signs}]|$))"""
+        rf"""|(?P<field>{_field(signs)})|(?P<word>(?:"[^"]*+"|[^\s()"{signs}]++)++)|(?P<quote>")"""
+    )
+    comparison = rf"""([<>]=?|[≤≥])\s*("[^"]++"|[^\s"()<>=|{signs}]++)(?=[\s(){signs}]|$)"""
+    return re.compile(lexeme), re.compile(comparison)
+
+
+_LEXEME, _COMPARISON = _patterns("")
+_IN_BRACES = _patterns("{}")
+_WITH_A_NUMBER = re.compile(r"(?:[<>]=?|[≤≥])[-+]?[0-9]")
 _BOUND = r"""("[^"]*+"|[^\s"\[\]]++)"""
 _RANGE = re.compile(rf"\[\s*{_BOUND}\s+TO\s+{_BOUND}\s*\]")
-_COMPARISON = re.compile(r"""([<>]=?|[≤≥])\s*("[^"]++"|[^\s"()<>=|]++)(?=[\s()]|$)""")
 _FORMATTED_NUMBER = re.compile(r"[-+]?[0-9.]+,[0-9.,]+|[$€£¥][0-9.,]+")
 _LIKE_A_RANGE = re.compile(r"(?i)(?:\S*:)?[\[{][^\s\]}]+(?:\s+to\s+\S+[\]}])?$")
 _LOCAL_DATE = re.compile(r"[0-9]{1,2}([./])[0-9]{1,2}\1[0-9]{4}")
@@ -44,9 +60,9 @@ _ALTERNATIVE = re.compile(r'(?:^|\|)((?:"[^"]*+"|[^|"]++)*+)')
 _NEAR_WORDS = re.compile(r'"([^"]*)"~([0-9]+)')
 _NEAR = re.compile(r"NEAR\b")
 _SPECIAL = re.compile(r'"[^"]*"|([*?~])')
-_LOOKS_LIKE = re.compile(rf"AND$|OR$|NOT$|-\w|{_FIELD}(?!/|\\)|.*\w(?:[\"”]?~[0-9]*$|\?\w)")
+_LOOKS_LIKE = re.compile(rf"AND$|OR$|NOT$|-\w|{_field()}(?!/|\\)|.*\w(?:[\"”]?~[0-9]*$|\?\w)")
 
-Formula = list[frozenset[Alternative]]  # an AND of ORs
+Formula = list[frozenset[Member]]  # an AND of ORs
 
 
 class Lexeme(NamedTuple):
@@ -90,26 +106,41 @@ def _error(text: str, problem: str, at: int) -> QueryError:
 def lexemes(query: str, check: Check) -> Iterator[Lexeme]:
     """Yields a query's lexemes, and then one of the kind "end".
 
-    Brackets make a range only under a field, and a comparison only right after one. Elsewhere they
-    are signs like any other.
+    Braces make a condition only right after a field. Brackets make a range only under a field or in
+    a condition. So does a comparison, which must come first there or touch a number, as in
+    total:(>5 <9). Elsewhere they are signs like any other.
     """
     text, at, kind = query.translate(TO_STRAIGHT_QUOTES), 0, ""
-    under_field = [False]  # a flag for the top level, and for each open parenthesis
-    while found := _LEXEME.search(text, at):
+    under_field = [False]  # a flag for the top level, and for each open parenthesis or condition
+    braces: list[bool] = []  # for each open brace, from a condition's on, whether it is one's
+    while True:
         check()
+        is_opening = kind == "field" and text.startswith("{", at)
+        lexeme, comparison = _IN_BRACES if braces or is_opening else (_LEXEME, _COMPARISON)
+        if not (found := lexeme.search(text, at)):
+            break
         if found["quote"]:
             raise _error(query, "this quote is never closed", found.start())
         is_under_field, at = kind == "field" or under_field[-1], found.end()
-        pattern = _COMPARISON if kind == "field" and found[0][0] in "<>≤≥" else _RANGE
+        compares = (
+            found[0][0] in "<>≤≥" if kind in ("field", "{") else _WITH_A_NUMBER.match(found[0])
+        )
+        pattern = comparison if compares else _RANGE
+        if found["mark"] == "{":
+            braces.append(is_opening)
         if is_under_field and (bounds := pattern.match(text, found.start())):
             kind, found, at = "range", bounds, bounds.end()
+        elif (found["mark"] == "{" and not is_opening) or (
+            found["mark"] == "}" and not braces.pop()
+        ):
+            continue
         elif found[0].strip(_PUNCTUATION):
             kind = found["mark"] or found.lastgroup or ""
         else:
             continue
-        if kind == "(":
+        if kind in ("(", "{"):
             under_field.append(is_under_field)
-        elif kind == ")" and under_field[1:]:
+        elif kind in (")", "}") and under_field[1:]:
             under_field.pop()
         yield Lexeme(kind, found[0], found.start())
     yield Lexeme("end", "", len(query))
@@ -124,8 +155,10 @@ class _Parser:
         self._next = next(self._lexemes)
         self._tokens = 0
         self._passed_limit = 0  # the offset at which the clauses last became too many
-        self._typed: dict[Alternative, str] = {}
-        self._unwanted: set[Alternative] = set()
+        self._typed: dict[Member, str] = {}
+        self._unwanted: set[Member] = set()  # those of the query, or of the innermost open braces
+        self._open: list[str] = []  # the names of the conditions whose braces are open
+        self._last_opened = 0  # the offset of the last condition that was closed
         self._wanted: list[tuple[Alternative, ...]] = []  # see Query.typed
 
     def _error(self, problem: str, at: int) -> QueryError:
@@ -135,11 +168,11 @@ class _Parser:
         if self._next.kind not in kinds:
             return None
         taken, self._next = self._next, next(self._lexemes)
-        if taken.kind in ("OR", "(", ")"):
+        if taken.kind in ("OR", "(", ")", "{", "}"):
             self._wanted.append(())
         return taken
 
-    def _least(self, clauses: Iterable[frozenset[Alternative]], most: int, at: int) -> Formula:
+    def _least(self, clauses: Iterable[frozenset[Member]], most: int, at: int) -> Formula:
         """Returns the OR clauses that no other implies, or raises QueryError if over `most`.
 
         `at` is the offset in the query that the error points to.
@@ -161,18 +194,29 @@ class _Parser:
     def query(self) -> Query:
         if self._next.kind == "end":
             raise QueryError("the query is empty: give at least one keyword")
-        formula = self._either(0, ())
+        keywords, unwanted = self._whole()
         if self._next.kind != "end":
             raise self._error("this parenthesis closes nothing", self._next.at)
-        if not formula:
-            raise self._error("NOT needs something wanted beside it", 0)
-        unwanted = self._keyword(self._unwanted) if self._unwanted else None
-        return Query(list(map(self._keyword, formula)), unwanted, False, self._wanted)
+        query = Query(keywords, unwanted, False, self._wanted)
+        if self._last_opened and (problem := over_the_limits(query)):
+            raise self._error(problem, self._last_opened)
+        return query
 
-    def _keyword(self, clause: Iterable[Alternative]) -> Keyword:
-        alternatives = tuple(filter(frozenset(clause).__contains__, self._typed))
+    def _whole(self) -> tuple[list[Keyword], Keyword | None]:
+        """Parses a query, or one in braces, and returns (its keywords, its unwanted words)."""
+        start, outer, self._unwanted = self._next.at, self._unwanted, set()
+        formula = self._either(0, ())
+        if not formula and self._next.kind != ")":
+            raise self._error("NOT needs something wanted beside it", start if self._open else 0)
+        unwanted, self._unwanted = self._unwanted, outer
+        return list(map(self._keyword, formula)), self._keyword(unwanted) if unwanted else None
+
+    def _keyword(self, clause: Iterable[Member]) -> Keyword:
+        members = list(filter(frozenset(clause).__contains__, self._typed))
         return Keyword(
-            " OR ".join(dict.fromkeys(map(self._typed.__getitem__, alternatives))), alternatives
+            " OR ".join(dict.fromkeys(map(self._typed.__getitem__, members))),
+            tuple([one for one in members if isinstance(one, Alternative)]),
+            tuple([one for one in members if isinstance(one, Condition)]),
         )
 
     def _either(self, depth: int, fields: tuple[str, ...]) -> Formula:
@@ -180,7 +224,7 @@ class _Parser:
         start = self._next.at
         formula, negation = self._both(depth, fields)
         # Operands of one clause each wait here, so that a long OR is not copied for each of them.
-        waiting: set[Alternative] = set()
+        waiting: set[Member] = set()
         while self._take("OR"):
             at = self._next.at
             other, later = self._both(depth, fields)
@@ -225,7 +269,7 @@ class _Parser:
                 )
                 if was_within and len(formula) > KEYWORD_LIMIT:
                     self._passed_limit = at
-            if not self._take("AND") and self._next.kind in ("OR", ")", "end"):
+            if not self._take("AND") and self._next.kind in ("OR", ")", "}", "end"):
                 return formula, negation
 
     def _operand(self, depth: int, fields: tuple[str, ...]) -> Formula:
@@ -240,8 +284,10 @@ class _Parser:
             if not self._take(")"):
                 raise self._error("this parenthesis is never closed", opening.at)
             return formula
+        if opening := self._take("{"):
+            return self._condition(opening, fields)
         if bounds := self._take("range"):
-            return self._range(bounds, fields)
+            return self._range(bounds, fields or tuple(self._open[-1:]))
         word, fields = self._take("word"), tuple(sorted(fields))
         if word is None:
             raise self._error("a keyword is missing", self._next.at)
@@ -258,6 +304,24 @@ class _Parser:
                 raise self._error(TOO_LONG, word.at + found.start(1))
         self._wanted.append(tuple(dict.fromkeys(alternatives)))
         return [frozenset(alternatives)]
+
+    def _condition(self, opening: Lexeme, fields: tuple[str, ...]) -> Formula:
+        """Returns the formula for a query in braces, which is asked of the innermost field."""
+        if len(self._open) == CONDITION_LIMIT:
+            raise self._error(f"braces nest deeper than the limit of {CONDITION_LIMIT}", opening.at)
+        self._open.append(fields[-1])
+        keywords, unwanted = self._whole()
+        if self._next.kind == ")":
+            raise self._error("this parenthesis closes nothing in its braces", self._next.at)
+        if not (closing := self._take("}")):
+            raise self._error("this brace is never closed", opening.at)
+        condition = Condition(
+            self._open.pop(), tuple(sorted(fields[:-1])), tuple(keywords), unwanted
+        )
+        names = "".join(f"{name}:" for name in condition.names)
+        self._typed.setdefault(condition, names + self._text[opening.at : closing.at + 1])
+        self._last_opened = opening.at
+        return [frozenset([condition])]
 
     def _range(self, bounds: Lexeme, fields: tuple[str, ...]) -> Formula:
         """Returns the formula for a range of values, which applies to the innermost field."""

@@ -117,7 +117,7 @@ def as_formula(text: str, tokenizer: Tokenizer, check: Check) -> Formula | None:
     parts = list(lexemes(text, check))
     logic = [at for at, one in enumerate(parts) if one.kind in LOGIC]
     has_signs = any(sign in one.text for one in parts for sign in '"|*?~')
-    if not (logic or has_signs or any(one.names for one in query.alternatives)):
+    if not (logic or has_signs or any(one.names for one in query.members)):
         return None
     words = sum(
         len(one.text.split())

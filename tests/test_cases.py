@@ -31,15 +31,16 @@ def test_small_cases(tmp_path, request, tiny):
 
 
 @pytest.mark.slow
-def test_near_words(index_of):
-    cases = [json.loads(line) for line in (CASES / "near.jsonl").read_text().splitlines()]
+@pytest.mark.parametrize(("file", "count"), [("near.jsonl", 60), ("nested.jsonl", 80)])
+def test_near_words_and_conditions(index_of, file, count):
+    cases = [json.loads(line) for line in (CASES / file).read_text().splitlines()]
     for case in cases:
         index = index_of(case["source"])
         for search, full_scan in itertools.product(case["searches"], (False, True)):
             mode = {name: search[name] for name in ("semantics", "within") if name in search}
             found = index.query(case["query"], top=None, full_scan=full_scan, **mode)
             assert {hit.dewey: hit.probability for hit in found} == close_to(search["hits"]), case
-    assert len(cases) == 60
+    assert len(cases) == count
 
 
 def test_real_cases(shared, tmp_path):

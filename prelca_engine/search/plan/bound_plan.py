@@ -4,13 +4,21 @@ from ...segments.parts.live_documents import Documents
 from ...segments.segment_set import SegmentSet
 from ..budget import Budget
 from ..fields.criteria import Criteria
-from ..fields.documents import divided
+from ..fields.documents import Group, divided
 from ..fields.years import ALL
 from ..postings.lists import Lists
-from ..records.nesting import nesting_of
+from ..records.nesting import Level, nesting_of
+from .listing import Listing
 from .mixture import Cases, Mixture
 from .plan import Plan
-from .segment_plan import SegmentPlan, segment_plan
+from .segment_plan import SegmentPlan
+
+
+def _segment_plan(plan: Plan, group: Group, level: Level | None) -> SegmentPlan:
+    """Returns the plan for a group of a segment's documents."""
+    plan = plan.without(group.dropped)
+    kind = SegmentPlan if plan.query.keywords else Listing
+    return kind(plan, group.lists, group.filters, level, group.years)
 
 
 class BoundPlan:
@@ -43,7 +51,7 @@ class BoundPlan:
             lists = self.lists(at, budget or Budget(), plan.options.documents)
             nesting = nesting_of(lists, plan.options.within) if plan.options.innermost else None
             each = (
-                [segment_plan(plan, case, level) for case in cases]
+                [_segment_plan(plan, case, level) for case in cases]
                 for cases in divided(lists, plan.query, plan.bits, plan.options)
                 for level in (nesting.levels[::-1] if nesting else [None])
             )

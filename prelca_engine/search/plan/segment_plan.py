@@ -8,10 +8,9 @@ from ...format.ocr.layout import PAGE
 from ...records.directory import YEAR
 from ...segments.segment import is_in
 from ..budget import Budget
-from ..collectors.collector import Collector, Complement
+from ..collectors.collector import Collector
 from ..fields.criteria import Criteria
 from ..fields.cut_spans import cut_spans
-from ..fields.documents import Group
 from ..fields.filtering import FilterCollector
 from ..fields.state_lists import StateLists, state_lists
 from ..fields.years import ALL, Years
@@ -20,12 +19,11 @@ from ..ocr.page_terms import PageTerms
 from ..pages.page_query import QueryPages
 from ..pages.terms import outside_pages
 from ..postings.cursors import Cursor
-from ..postings.lists import NOTHING, Lists, NodeList, both, in_ranges, opened
-from ..postings.node_sets import Bitmap, BitmapCursor, BothCursor
+from ..postings.lists import Lists, NodeList, both, in_ranges, opened
+from ..postings.node_sets import BothCursor
 from ..prelca.merge import Merge
 from ..prelca.skipping import SkippingMerge
 from ..prelca.stack import Distribution, Stack
-from ..query.keywords import Query
 from ..query.state_bits import ConditionBits
 from ..query.values import Range
 from ..records.nesting import Level, records_among
@@ -37,7 +35,7 @@ from .tracking import Tracked
 AnyMerge = TypeVar("AnyMerge", bound=Merge)
 
 
-class _Found(NamedTuple):
+class Found(NamedTuple):
     """The lists that a plan has looked up in a segment."""
 
     asked: StateLists  # empty if the route has no merge
@@ -76,7 +74,7 @@ class SegmentPlan:
         self._looked_up = None if self.segment.skeleton else self._look_up()
 
     @property
-    def _found(self) -> _Found:
+    def _found(self) -> Found:
         """Returns the lists of the plan's keywords, unwanted words and `within` names.
 
         They are looked up on first use, since page lists often answer a search alone.
@@ -109,11 +107,11 @@ class SegmentPlan:
             return self.lists.of_names(self._options.within)
         return in_ranges(records_among(self.lists, self._options.within), self.level.ranges)
 
-    def _look_up(self) -> _Found:
+    def _look_up(self) -> Found:
         query, names = self.query, self._units() if self._options.within else None
         has_feeder = self._route.page_feeder and self._has_pages
         pages = PageTerms(self.lists, query, self._misreads) if has_feeder else None
-        return _Found(self._asked() if self._route.merge else StateLists(), names, pages)
+        return Found(self._asked() if self._route.merge else StateLists(), names, pages)
 
     @property
     def asked(self) -> StateLists:
@@ -266,61 +264,3 @@ class SegmentPlan:
         return self._route.page_feeder(
             stack, finder, self.reader.skeleton_reader(), allowed, full_scan, names
         )
-
-
-class _Listing(SegmentPlan):
-    """The plan of a query with no keyword, or for documents whose own fields satisfy them all.
-
-    Its hits are the elements that `within` names, or else the top nodes, as far as they hold
-    nothing unwanted. So each of those nodes stands in for a keyword of its own.
-    """
-
-    def _wanted(self, collector: Collector) -> Cursor | None:
-        options = self._options
-        is_ranked = options.order == "relevance" and self.query.typed
-        return (
-            collector.candidates()
-            if is_ranked and options.within and not options.full_scan
-            else None
-        )
-
-    def _look_up(self) -> _Found:
-        units = self._units() if self._options.within else self.lists.of_top_nodes()
-        return _Found(self._asked(), units, None)
-
-    def _collect(self, collector: Collector, budget: Budget, has_pages: bool) -> None:
-        asked, units, _ = self._found
-        assert units
-        budget.listed += self._found.listed
-        asked = asked.replaced(0, units)._replace(keyword_count=1)
-        if self._merge_records(asked, collector, budget):
-            return
-        no_root, within = self._options.no_root, units.open(budget)
-        if self.query.unwanted and self._route.page_feeder and self._has_pages:
-            # The page feeder sees only the nodes that may hold something unwanted.
-            pages = PageTerms(self.lists, Query([self.query.unwanted]), self._misreads)
-            others = Bitmap(self.reader.size())
-            complement = Complement(collector, self.reader.skeleton_reader(), others.add_node)
-            conditions = pages.bits.conditions.values()
-            stack = Stack(1, budget, complement, False, units.open(budget), no_root, conditions)
-            self._feeder(pages, stack, budget).search()
-            others.invert()
-            within = BothCursor(within, BitmapCursor(others, budget))
-            # On the pages, nothing unwanted is left for the merge.
-            at, lists = asked.unwanted_at, self.lists
-            unwanted = asked.possible[at] or NOTHING
-            elsewhere = NodeList(
-                unwanted.size, lambda own: BothCursor(unwanted.open(own), outside_pages(lists))
-            )
-            asked = asked.replaced(at, asked.direct[at] or NOTHING, elsewhere)
-        wanted = both(self._wanted(collector), within)
-        stack = Stack(1, budget, collector, False, wanted, no_root, asked.conditions)
-        assert self._route.merge
-        self._merging(self._route.merge, stack, asked, self.lists.allowed(), budget).search()
-
-
-def segment_plan(plan: Plan, group: Group, level: Level | None) -> SegmentPlan:
-    """Returns the plan for a group of a segment's documents."""
-    plan = plan.without(group.dropped)
-    kind = SegmentPlan if plan.query.keywords else _Listing
-    return kind(plan, group.lists, group.filters, level, group.years)

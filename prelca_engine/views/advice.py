@@ -12,7 +12,7 @@ from ..search.budget import Budget
 from ..search.fields.documents import groups_of
 from ..search.postings.lists import FIELD_MARKS
 from ..search.query.keywords import Alternative, Keyword, Query
-from ..search.query.language import (
+from ..search.query.lexemes import (
     looks_like_a_range,
     looks_like_an_operator,
     looks_like_near,

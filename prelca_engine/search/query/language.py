@@ -1,8 +1,7 @@
 """Parses the query language into an AND of ORs, and the unwanted words."""
 
 import re
-from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from collections.abc import Iterable
 
 from ...errors import QueryError
 from ...format.text.tokens import Tokenizer
@@ -13,7 +12,6 @@ from .keywords import (
     MOST_CHARACTERS,
     MOST_TOKENS,
     PATTERN_LIMIT,
-    TO_STRAIGHT_QUOTES,
     TOO_LONG,
     Alternative,
     Condition,
@@ -22,6 +20,7 @@ from .keywords import (
     Query,
     alternatives_of,
 )
+from .lexemes import COMPARISON, RANGE, Lexeme, error_at, lexemes
 from .state_bits import over_the_limits
 from .values import Range
 
@@ -32,118 +31,18 @@ MOST_SLOP = 50
 MOST_CLAUSES_MEANWHILE = 100  # while it is parsed, a formula may pass KEYWORD_LIMIT and shrink
 
 
-def _field(signs: str = "") -> str:
-    return rf"""[^\W\d][^\s:"()|*?~{signs}]*:(?=[^\s){signs[1:]}])"""
-
-
-def _patterns(signs: str) -> tuple[re.Pattern[str], re.Pattern[str]]:
-    """Returns the patterns of a lexeme and of a comparison, where these `signs` end a word too."""
-    lexeme = (
-        rf"""(?P<mark>[(){signs}]|-(?=[^\s){signs[1:]}-])|(?:AND|OR|NOT)(?=[\s()"{signs}]|$))"""
-        rf"""|(?P<field>{_field(signs)})|(?P<word>(?:"[^"]*+"|[^\s()"{signs}]++)++)|(?P<quote>")"""
-    )
-    comparison = rf"""([<>]=?|[≤≥])\s*("[^"]++"|[^\s"()<>=|{signs}]++)(?=[\s(){signs}]|$)"""
-    return re.compile(lexeme), re.compile(comparison)
-
-
-_LEXEME, _COMPARISON = _patterns("")
-_IN_BRACES = _patterns("{}")
-_WITH_A_NUMBER = re.compile(r"(?:[<>]=?|[≤≥])[-+]?[0-9]")
-_BOUND = r"""("[^"]*+"|[^\s"\[\]]++)"""
-_RANGE = re.compile(rf"\[\s*{_BOUND}\s+TO\s+{_BOUND}\s*\]")
 _FORMATTED_NUMBER = re.compile(r"[-+]?[0-9.]+,[0-9.,]+|[$€£¥][0-9.,]+")
-_LIKE_A_RANGE = re.compile(r"(?i)(?:\S*:)?[\[{][^\s\]}]+(?:\s+to\s+\S+[\]}])?$")
 _LOCAL_DATE = re.compile(r"[0-9]{1,2}([./])[0-9]{1,2}\1[0-9]{4}")
-_PUNCTUATION = "&,;./–—"  # the signs that are ignored where they stand between words
-_NEAR_MISS = re.compile(r"(?:or|not|[^\W\d]\w*:|(?:[!–—]|--)\w.*)$")
 _ALTERNATIVE = re.compile(r'(?:^|\|)((?:"[^"]*+"|[^|"]++)*+)')
 _NEAR_WORDS = re.compile(r'"([^"]*)"~([0-9]+)')
-_NEAR = re.compile(r"NEAR\b")
 _SPECIAL = re.compile(r'"[^"]*"|([*?~])')
-_LOOKS_LIKE = re.compile(rf"AND$|OR$|NOT$|-\w|{_field()}(?!/|\\)|.*\w(?:[\"”]?~[0-9]*$|\?\w)")
 
 Formula = list[frozenset[Member]]  # an AND of ORs
-
-
-class Lexeme(NamedTuple):
-    """A piece of a query's text, with its kind and the offset at which it starts."""
-
-    kind: str  # word, field, range, end, or the mark itself
-    text: str
-    at: int
 
 
 def edits_allowed(token: str) -> int:
     """Returns how many edits `token~` allows."""
     return 1 + (len(token) > 5)
-
-
-def looks_like_the_language(keyword: str) -> bool:
-    """Says whether a plain keyword seems to be written in the query language."""
-    return _LOOKS_LIKE.match(keyword[:1000]) is not None
-
-
-def looks_like_an_operator(keyword: str) -> bool:
-    """Says whether a keyword seems to be a mistyped operator, such as `or` or `!word`."""
-    return _NEAR_MISS.match(keyword[:1000]) is not None
-
-
-def looks_like_a_range(keyword: str) -> bool:
-    return _LIKE_A_RANGE.match(keyword[:1000]) is not None
-
-
-def looks_like_near(keyword: str) -> bool:
-    """Says whether a keyword starts with NEAR, by which other engines ask for near words."""
-    return _NEAR.match(keyword) is not None
-
-
-def _error(text: str, problem: str, at: int) -> QueryError:
-    before, after = text[max(at - 30, 0) : at], text[at : at + 30]
-    ellipsis = "…" if at > 30 else ""
-    return QueryError(f"{problem}, at character {at + 1}: {ellipsis}{before}▸{after}")
-
-
-def lexemes(query: str, check: Check) -> Iterator[Lexeme]:
-    """Yields a query's lexemes, and then one of the kind "end".
-
-    Braces make a condition only right after a field. Brackets make a range only under a field or in
-    a condition. So does a comparison, which must come first there or touch a number, as in
-    total:(>5 <9). Elsewhere they are signs like any other.
-    """
-    text, at, kind = query.translate(TO_STRAIGHT_QUOTES), 0, ""
-    under_field = [False]  # a flag for the top level, and for each open parenthesis or condition
-    braces: list[bool] = []  # for each open brace, from a condition's on, whether it is one's
-    while True:
-        check()
-        is_opening = kind == "field" and text.startswith("{", at)
-        lexeme, comparison = _IN_BRACES if braces or is_opening else (_LEXEME, _COMPARISON)
-        if not (found := lexeme.search(text, at)):
-            break
-        if found["quote"]:
-            raise _error(query, "this quote is never closed", found.start())
-        is_under_field, at = kind == "field" or under_field[-1], found.end()
-        compares = (
-            found[0][0] in "<>≤≥" if kind in ("field", "{") else _WITH_A_NUMBER.match(found[0])
-        )
-        pattern = comparison if compares else _RANGE
-        if found["mark"] == "{":
-            braces.append(is_opening)
-        if is_under_field and (bounds := pattern.match(text, found.start())):
-            kind, found, at = "range", bounds, bounds.end()
-        elif (found["mark"] == "{" and not is_opening) or (
-            found["mark"] == "}" and not braces.pop()
-        ):
-            continue
-        elif found[0].strip(_PUNCTUATION):
-            kind = found["mark"] or found.lastgroup or ""
-        else:
-            continue
-        if kind in ("(", "{"):
-            under_field.append(is_under_field)
-        elif kind in (")", "}") and under_field[1:]:
-            under_field.pop()
-        yield Lexeme(kind, found[0], found.start())
-    yield Lexeme("end", "", len(query))
 
 
 class _Parser:
@@ -162,7 +61,7 @@ class _Parser:
         self._wanted: list[tuple[Alternative, ...]] = []  # see Query.typed
 
     def _error(self, problem: str, at: int) -> QueryError:
-        return _error(self._text, problem, at)
+        return error_at(self._text, problem, at)
 
     def _take(self, *kinds: str) -> Lexeme | None:
         if self._next.kind not in kinds:
@@ -326,10 +225,10 @@ class _Parser:
     def _range(self, bounds: Lexeme, fields: tuple[str, ...]) -> Formula:
         """Returns the formula for a range of values, which applies to the innermost field."""
         is_strict = False
-        if found := _RANGE.match(bounds.text):
+        if found := RANGE.match(bounds.text):
             low, high = (None if one == "*" else one.strip('"') or None for one in found.groups())
         else:
-            found = _COMPARISON.match(bounds.text)
+            found = COMPARISON.match(bounds.text)
             assert found
             sign, bound = found[1], found[2].strip('"')
             if _FORMATTED_NUMBER.fullmatch(found[2]):

@@ -10,7 +10,8 @@ from ...errors import QueryError
 from ...format.text.tokens import Tokenizer
 from ...interruptions import Check
 from .keywords import KEYWORD_LIMIT, Alternative, Keyword, Query, alternatives_of
-from .language import lexemes, parse_language
+from .language import parse_language
+from .lexemes import lexemes
 
 FRAGMENT = 2  # a part of a word such as keeper's says nothing alone if it has no more letters
 AROUND = 2  # how many words on each side of an operator show whether it is printed as a word

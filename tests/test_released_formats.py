@@ -199,3 +199,12 @@ def test_released_addresses_show_what_they_showed():
     client = TestClient(create_app(FIXTURES / "format-3.fs"))
     for entry in released("route"):
         assert entry["shows"] in client.get(entry["route"]).text, entry
+
+
+@pytest.mark.parametrize("name", ["format-1.fs", "format-2.fs", "format-2-shards", "format-3.fs"])
+def test_conditions_need_no_upgrade(name):
+    index = opened(FIXTURES / name)
+    found = index.query("author:{ottoline quillfeather} lighthouse", within="article")
+    assert [hit.probability for hit in found] == pytest.approx([0.72])
+    assert "Ottoline Quillfeather" in found[0].snippet and found[0].explain()
+    assert not index.query("author:{ottoline tinwhistle}")

@@ -5,8 +5,9 @@ from .fitting.fit import fit
 from .new_index import build
 from .probabilizing.probabilize import probabilize
 from .report import Report
-from .sources.objects.documents import Document, ind, mux
+from .sources.objects.documents import Document
 from .sources.options import DIALECTS
+from .sources.records.distributions import ind, mux
 
 __all__ = [
     "DIALECTS",

@@ -8,10 +8,10 @@ from prelca_engine.constants import WRITTEN, field_named
 from prelca_engine.records.dates.stored import span_of, year_of
 from prelca_engine.records.dates.written import Date, read_date
 
+from ..records.table import Row, Table
 from ..text.dates import date_fields, warn_of_doubt
 from ..text.markers import clean
 from ..warnings import Warnings
-from .table import Row, Table
 
 FILE = "file"  # the usual name of the column that names documents
 SEPARATORS = re.compile(r"[;|]+")

@@ -11,12 +11,12 @@ from prelca_engine.segments.documents import IndexedDocument, Pairs, by_name
 from ..items import Item
 from ..objects.spool import Place, Placing, Spool
 from ..options import StrPath, checked_options
+from ..records.table import Row, read_table
 from ..warnings import Warnings
 from .advice import advise
 from .cells import FILE, as_values
 from .naming import Documents
 from .row_records import folder_of_rows, records_of
-from .table import Row, read_table
 
 Values = dict[str, list[str]]  # by their columns' names
 Volumes = Mapping[str, str | None]  # each document's METS file, if any, by the document's name

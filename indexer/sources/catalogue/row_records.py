@@ -8,7 +8,7 @@ from prelca_engine.constants import WRITTEN
 from ..items import document_name
 from ..objects.documents import Document
 from ..options import element_name
-from .table import Row, Table
+from ..records.table import Row, Table
 
 RECORD = "record"
 LONGEST_KEY = 100

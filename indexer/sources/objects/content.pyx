@@ -16,8 +16,8 @@ from prelca_engine.errors import SourceError
 
 from ..items import Item
 from ..reader import Reader
-from .dictionaries import DictionaryWriter
-from .documents import Distribution
+from ..records.dictionaries import DictionaryWriter
+from ..records.distributions import Distribution
 from .small_xml import SmallXml
 
 cdef enum:

@@ -22,7 +22,7 @@ from prelca_engine.interruptions import unless_interrupted
 from ..options import is_name
 from ..text.markers import AS_SPACES
 from ..text.probability import SINGLE_PRECISION
-from .documents import Distribution
+from .distributions import Distribution
 
 cdef enum:
     MOST_OPEN = 2 * MAX_DEPTH  # dictionaries and lists within each other

@@ -1,0 +1,1 @@
+"""Records: dictionaries, JSON, and the rows of tables."""

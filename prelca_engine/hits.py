@@ -13,6 +13,7 @@ from .search.query.options import field_names, require_top
 from .search.searcher import Search, Stats
 from .segments.documents import IndexedDocument
 from .views.bare_hit import BareHit, each_hit
+from .views.columns import NO_METHODS, Columns, columns_of
 from .views.headings import heading_of
 from .views.hit_node import HitNode
 from .views.marks import for_terminal, plain
@@ -23,7 +24,6 @@ from .views.record import id_of
 from .views.snippet import ROOM, snippet
 from .views.values import values_of
 
-FIELDS = ["probability", "dewey", "document", "path", "kind", "snippet"]
 NOTEBOOK_ROWS = 100
 FACET_ROWS = 1000
 
@@ -45,6 +45,7 @@ class Hit(BareHit):
     """
 
     __slots__ = ()
+    __dataclass_fields__, __dataclass_params__ = Columns(), NO_METHODS
 
     @property
     def _hit_node(self) -> HitNode:
@@ -101,6 +102,16 @@ class Hit(BareHit):
         _require_field(self._search, name)
         segment = self._search.snapshot.segments[self._segment]
         return values_of(self._search, segment, self._node, name)
+
+    @property
+    def fields(self) -> dict[str, list[str]]:
+        """Returns the `values` of each field that the search's option `fields` names."""
+        return {name: self.values(name) for name in self._search.options.fields}
+
+    @property
+    def loosened(self) -> bool:
+        """Says whether the hit may lack some of what was typed."""
+        return self._search.is_loosened
 
     @property
     def snippet(self) -> str:
@@ -182,10 +193,10 @@ class Hit(BareHit):
         fields["id"], fields["heading"] = id_of(hit), heading_of(hit, about)
         if self.score is not None:
             fields["score"] = self.score
-        if names := self._search.options.fields:
-            fields["fields"] = {name: self.values(name) for name in names}
+        if self._search.options.fields:
+            fields["fields"] = self.fields
         if self._search.reading:
-            fields["loosened"] = self._search.reading.is_loosened
+            fields["loosened"] = self.loosened
         return fields
 
     def xml(self, context: int = 0, *, limit: int | None = 100_000) -> str:
@@ -279,10 +290,7 @@ class Results(Sequence[Hit]):
     @property
     def loosened(self) -> bool:
         """Says whether a hit may lack some of what was typed."""
-        search = self._search
-        if search.reading:
-            return search.reading.is_loosened
-        return search.options.any_word and len(search.typed) > 1
+        return self._search.is_loosened
 
     def matches_on(self, page: str) -> list[dict[str, Any]]:
         """Returns the matches on the OCR page with this Dewey code, as `Hit.matches` does.
@@ -367,11 +375,7 @@ class Results(Sequence[Hit]):
     @property
     def fields(self) -> list[str]:
         """Returns the keys that these hits' `as_dict()` can have, for the head of a table."""
-        options = self._search.options
-        keys = [*FIELDS, *scan.field_names(self._search.snapshot), "id", "heading"]
-        if options.order == "relevance":
-            keys.append("score")
-        return keys + ["fields"] * bool(options.fields) + ["loosened"] * bool(self._search.reading)
+        return columns_of(self._search)
 
     @property
     def notes(self) -> list[str]:

@@ -146,6 +146,13 @@ class Search:
         """Returns the wanted words and phrases that were typed, which leaves out the pairs."""
         return {term for word in self.query.typed for term in word}
 
+    @property
+    def is_loosened(self) -> bool:
+        """Says whether a hit may lack some of what was typed."""
+        if self.reading:
+            return self.reading.is_loosened
+        return self.options.any_word and len(self.typed) > 1
+
     @functools.cached_property
     def shown_terms(self) -> list[Alternative]:
         """Returns the words and pairs that are shown for a typed text: all but its stop words."""

@@ -143,8 +143,7 @@ def test_our_own_markers_are_spaces_in_a_dictionary(of, marker):
     (hit,) = index.query('"one two three"', within="document")
     assert hit.values("plain") == hit.values("chance") == ["one two three"]
     assert hit.xml().count(">one two three<") == 2 and "<alone></alone>" in hit.xml()
-    with pytest.raises(SourceError, match="is no XML name"):
-        of({text: "x"})
+    assert of({text: "x"}).query("one_two_three:x")
 
 
 def test_a_name_keeps_our_own_markers_and_a_catalogue_s_fields_do_not(tmp_path):
@@ -171,18 +170,16 @@ def nested(depth, wrap):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ({"a": [1, {"b c": 1}]}, r"content\['a'\]\[1\]: the key 'b c' is no XML name"),
-        ({3: "x"}, "the key 3 is no"),
-        ({"p:mux": "x"}, "no XML name"),
+        ({"a": [1, {"b c": b"x"}]}, r"content\['a'\]\[1\]\['b c'\]: a value is of the type bytes"),
         ({"a": mux({"x": 1.5})}, r"\['a'\]\['x'\]: the probability 1.5 is not"),
         ({"a": ind([("x", 0.5), ("y", float("nan"))])}, r"\['a'\]\[1\]: the probability nan"),
         ({"a": ind({"x": -0.1})}, "the probability -0.1"),
-        ({"a": ind({"x": "0.5"})}, "the probability '0.5'"),
+        ({"a": ind({"x": "high"})}, "the probability 'high'"),
         ({"a": mux({"x": 0.6, None: 0.6})}, "add up to 1.2"),
         ({"a": mux({"x": 0.6, "y": 0.405})}, r"\['a'\]: .*add up to 1.005"),
         ({"a": mux(["x"])}, "such pairs"),
         ({"a": ind(3)}, "such pairs"),
-        ({"a": {"x"}}, r"\['a'\]: a value is of the type set"),
+        ({"a": object()}, r"\['a'\]: a value is of the type object"),
         (cyclic(dict), r"\['again'\]: .*cycle"),
         (cyclic(list), "cycle"),
         (nested(300, lambda value: {"a": value}), "deeper than"),

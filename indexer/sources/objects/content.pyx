@@ -18,6 +18,8 @@ from ..items import Item
 from ..reader import Reader
 from ..records.dictionaries import DictionaryWriter
 from ..records.distributions import Distribution
+from ..records.python_values import as_plain
+from ..text.probability import of_scaling
 from .small_xml import SmallXml
 
 cdef enum:
@@ -43,6 +45,20 @@ cpdef bytes as_bytes(content):
 
 cdef inline bint is_a_name(name) except -1:
     return isinstance(name, str) and len(name) and (name.isprintable() or not NOT_IN_A_NAME.search(name))
+
+
+cdef object as_content(content):
+    """Returns a Document's content that is no XML as a mapping."""
+    try:
+        plain = as_plain(content)
+    except SourceError:
+        plain = None
+    if not isinstance(plain, Mapping):
+        raise SourceError(
+            f"its content is of the type {type(content).__name__}. Give XML as str or "
+            "bytes, an lxml element or tree, or a dictionary"
+        )
+    return plain
 
 
 def twice(name):
@@ -133,12 +149,11 @@ cdef class Converter:
 
     cdef int dictionary(self, str name, content) except -1:
         try:
-            if type(content) is not dict and not isinstance(content, (Mapping, Distribution)):
-                raise SourceError(
-                    f"its content is of the type {type(content).__name__}. Give XML as str or "
-                    "bytes, an lxml element or tree, or a dictionary"
-                )
+            if type(content) is not dict and type(content) is not Distribution:
+                content = as_content(content)
             self.write_dictionary(content)
+            if self.writer.scaled:
+                self.report._warn("mux", f"{name}: {of_scaling(self.writer.scaled)}")
         except SourceError as error:
             raise SourceError(f"{name}: {str(error).removesuffix('.')}.") from None
         return 0

@@ -9,8 +9,6 @@ from prelca_engine.format.tree.events cimport EventWriter
 from prelca_engine.format.tree.nodes cimport ELEMENT, IND_NODE, MUX_NODE, TEXT, Event, blank_event
 from prelca_engine.format.tree.pdewey cimport MAX_DEPTH
 
-import datetime
-import numbers
 import reprlib
 from collections.abc import Mapping
 
@@ -19,19 +17,19 @@ from prelca_engine.errors import SourceError
 from prelca_engine.format.tree.events import TOO_DEEP
 from prelca_engine.interruptions import unless_interrupted
 
-from ..options import is_name
+from ..options import element_name
 from ..text.markers import AS_SPACES
-from ..text.probability import SINGLE_PRECISION
+from ..text.probability import SINGLE_PRECISION, parse_probability, rounding_of
 from .distributions import Distribution
+from .python_values import as_plain, key_text
 
 cdef enum:
     MOST_OPEN = 2 * MAX_DEPTH  # dictionaries and lists within each other
-    MOST_KEYS = 10_000  # keys that are remembered as checked
+    MOST_KEYS = 10_000  # keys whose names are remembered
 
 cdef uint8_t LAST_MARKER = max(AS_SPACES)
 cdef bytes ROOT = DICTIONARY_ROOT.encode()
 cdef double HIGHEST = 1 + SINGLE_PRECISION
-cdef object NUMBERS = numbers.Number, DATES = (datetime.date, datetime.time)
 
 
 cdef inline bint is_mapping(value) except -1:
@@ -51,7 +49,11 @@ cdef double probability_of(given) except -1:
     cdef double probability = -1
     if type(given) is float:
         probability = given
-    elif not isinstance(given, (str, bytes)):
+    elif isinstance(given, str):
+        if not (given.startswith("0.") and given[2:].isdecimal() and given.isascii()):
+            return parse_probability(given)
+        probability = float(given)
+    elif not isinstance(given, bytes):
         try:
             probability = float(given)
         except unless_interrupted(TypeError, ValueError, OverflowError):
@@ -61,34 +63,13 @@ cdef double probability_of(given) except -1:
     return min(probability, 1)
 
 
-cdef object text_of(value):
-    """Returns a string, number, bool or date as a str, and None for None, NaN or NaT."""
-    if isinstance(value, str) or value is None:
-        return value
-    if isinstance(value, bool):
-        return "true" if value else "false"
-    if isinstance(value, (NUMBERS, DATES)) and value != value:  # NaN, and pandas' NaT
-        return None
-    if isinstance(value, NUMBERS):
-        try:
-            return str(value)
-        except unless_interrupted(ValueError):
-            raise SourceError("a number has too many digits") from None
-    if isinstance(value, DATES):
-        return value.isoformat()
-    raise SourceError(
-        f"a value is of the type {type(value).__name__}. Give a string, a number, a date, a "
-        "dictionary, a list, mux() or ind()"
-    )
-
-
 @cython.final
 cdef class DictionaryWriter:
     """A writer of dictionaries, with their lists and distributions, as node events."""
 
     cdef EventWriter writer
     cdef bytes root
-    cdef dict names  # the checked names in UTF-8, by their keys
+    cdef dict names  # the elements' names in UTF-8, by their keys
     cdef PyObject* opened[MOST_OPEN]
     cdef int depth
     cdef list place  # the keys and indexes that lead to a fault, from the innermost
@@ -135,16 +116,11 @@ cdef class DictionaryWriter:
         return 0
 
     cdef bytes name_of(self, key):
-        name = self.names.get(key)
+        name = self.names.get(key) if type(key) is str else None
         if name is None:
-            if not (isinstance(key, str) and is_name(key)):
-                raise SourceError(
-                    f"the key {reprlib.repr(key)} is no XML name. A name starts with a letter or "
-                    "_, and has no space, colon or other sign but - and ."
-                )
             if len(self.names) == MOST_KEYS:
                 self.names.clear()
-            name = self.names[key] = key.encode()
+            name = self.names[key] = element_name(key_text(key)).encode()
         return name
 
     cdef int open(self, int kind, double probability, bytes name) except -1:
@@ -171,7 +147,9 @@ cdef class DictionaryWriter:
         if isinstance(value, (list, tuple)):
             return self.series(name, value, probability)
         if not is_mapping(value):
-            return self.text(name, text_of(value), probability)
+            value = as_plain(value)
+            is_text = value is None or isinstance(value, str)
+            return self.text(name, value, probability) if is_text else self.value(name, value, probability)
         if name is None and self.depth == 0:
             return self.members(value)
         self.open(IND_NODE if name is None else ELEMENT, probability, name)
@@ -222,7 +200,14 @@ cdef class DictionaryWriter:
                 self.child(name, pair[0], pair[1], at)
                 at += 1
         self.depth -= 1
+        if self.passes_one():
+            for chance in chances.values() if type(chances) is dict else [pair[1] for pair in chances]:
+                self.writer.note_rounding(probability_of(chance), rounding_of(str(chance)))
         return self.writer.close()
+
+    cdef inline bint passes_one(self) noexcept:
+        """Says whether the children of the open node, if that is a MUX, add up to more than 1."""
+        return self.writer.nodes[self.writer.depth].total > 1
 
     cdef int child(self, bytes name, value, probability, step) except -1:
         """Writes one member of a dict, list or distribution, after checking its probability.

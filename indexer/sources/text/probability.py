@@ -65,3 +65,11 @@ def rounding_of(text: str) -> float:
     number = Decimal(typed[1], _context())
     last_digit = int(number.as_tuple().exponent) - (2 if typed[2] else 0)
     return 0.5 * 10.0**last_digit if number else 0
+
+
+def of_scaling(count: int) -> str:
+    """Returns the warning that the children of some MUX nodes were scaled to add up to 1."""
+    return (
+        f"the children of {count:,} MUX node(s) add up to just over 1, as rounded numbers can, and "
+        "are scaled down. More digits would avoid that."
+    )

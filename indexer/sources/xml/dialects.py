@@ -9,6 +9,7 @@ from prelca_engine import SourceError
 from prelca_engine.format.tree.events import EventWriter
 
 from ..options import Options
+from ..text.probability import of_scaling
 from .parsing import parse
 from .walker import Walker
 
@@ -97,10 +98,7 @@ def read_xml(
     read(True)
 
     if writer.scaled:
-        warnings["mux"] = (
-            f"the children of {writer.scaled:,} MUX node(s) add up to just over 1, as rounded "
-            "numbers can, and are scaled down. More digits would avoid that."
-        )
+        warnings["mux"] = of_scaling(writer.scaled)
     is_undecided = dialect is None and not walker.uncertain and "tei" not in warnings
     if is_undecided and (advice := _cut_words(walker.cut_words)):
         warnings["cut words"] = advice

@@ -14,7 +14,8 @@ from ..sources.containers.files import ends_in, files_in
 from ..sources.containers.stream import open_stream
 from ..sources.containers.text_stream import Text
 from ..sources.items import document_name, file_item
-from ..sources.listing import ONLY, SUFFIXES
+from ..sources.kinds import SUFFIXES, FileKind
+from ..sources.listing import ONLY
 from ..sources.options import Options, StrPath
 
 TEXT = Options(dialect="text")
@@ -38,7 +39,7 @@ def _by_page(folder: StrPath) -> dict[str, str]:
     if not os.path.isdir(top):
         raise SourceError(f"{top} is no folder")
     for path in files_in(top):
-        if ends_in((*SUFFIXES, *ONLY["text"], *ONLY["pdf"]), path):
+        if ends_in((*SUFFIXES[FileKind.MARKUP], *ONLY["text"], *ONLY["pdf"]), path):
             below, name = os.path.split(os.path.relpath(path, top))
             if (
                 other := found.setdefault(os.path.join(below, name.partition(".")[0]), path)
@@ -52,7 +53,7 @@ def _plain_text(path: str) -> str:
         contextlib.closing(Opener()) as opener,
         open_stream(file_item(path), TEXT, int, opener) as stream,
     ):
-        text = Text(stream, TEXT)
+        text = Text(stream, TEXT, is_plain=True)
         return text.head + "".join(text.rest())
 
 

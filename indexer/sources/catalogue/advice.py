@@ -7,9 +7,9 @@ from collections import Counter
 
 from prelca_engine.constants import WRITTEN
 
-from ..records.table import Table
+from ..records.table import SEPARATORS, Table
 from ..warnings import Warnings
-from .cells import FILE, SEPARATORS
+from .cells import FILE
 
 LONGEST_VALUE = 80  # a longer text is prose, and no value to count by
 MOST_WORDS = 6  # of one of a cell's several values, on average

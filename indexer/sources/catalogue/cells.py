@@ -8,13 +8,12 @@ from prelca_engine.constants import WRITTEN, field_named
 from prelca_engine.records.dates.stored import span_of, year_of
 from prelca_engine.records.dates.written import Date, read_date
 
-from ..records.table import Row, Table
+from ..records.table import SEPARATORS, Row, Table
 from ..text.dates import date_fields, warn_of_doubt
 from ..text.markers import clean
 from ..warnings import Warnings
 
 FILE = "file"  # the usual name of the column that names documents
-SEPARATORS = re.compile(r"[;|]+")
 _DUBLIN_CORE = r"(?:dublin ?core|dc|dct|dcterms) ?[:._] ?(?:{})(?:\[[\w-]*\])?"
 # For each usual field, the columns of Dublin Core that stand in for it, the best first
 _STANDING_IN = {

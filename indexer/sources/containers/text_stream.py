@@ -1,25 +1,30 @@
 """A file's bytes, in any encoding, as a stream of text."""
 
-from collections.abc import Iterator
+import io
+from collections.abc import Iterable, Iterator
+
+from prelca_engine import SourceError
 
 from ..options import Options
 from ..text.decoding import Decoder
 from .stream import Stream
 
 CHUNK = 1 << 15
+LONGEST_LINE = 2_000_000  # of a table
 HEAD = 1 << 20  # the number of first bytes from which formats and dialects are told
 
 
 class Text:
     """The decoded text of a file, read a part at a time.
 
-    `head` is the first megabyte or more, and `rest()` yields what follows.
+    `head` is the first megabyte or more, and `rest()` yields what follows. A file that
+    `is_plain` is no XML, and so declares no encoding.
     """
 
-    def __init__(self, stream: Stream, options: Options) -> None:
+    def __init__(self, stream: Stream, options: Options, is_plain: bool = False) -> None:
         self._stream, self.warnings = stream, stream.warnings
         start = stream.read(HEAD)
-        self.decoder = Decoder(start, options.encoding, options.dialect == "text", stream.ended)
+        self.decoder = Decoder(start, options.encoding, is_plain, stream.ended)
         self.head = self._decode(start).removeprefix("\ufeff")
 
     @property
@@ -49,3 +54,14 @@ class Text:
         """Yields the whole text from the offset `start` in `head` on, a chunk at a time."""
         yield from (self.head[at : at + CHUNK] for at in range(start, len(self.head), CHUNK))
         yield from self.rest()
+
+
+def lines_in(parts: Iterable[str]) -> Iterator[str]:
+    """Yields the lines of a text that comes in parts, each with its end."""
+    held = ""
+    for part in parts:
+        if len(held) > LONGEST_LINE:
+            raise SourceError(f"a line is over the limit of {LONGEST_LINE:,} characters")
+        *lines, held = list(io.StringIO(held + part, newline="")) or [""]
+        yield from lines
+    yield held

@@ -3,7 +3,6 @@
 import codecs
 import contextlib
 import csv
-import io
 import itertools
 import re
 from collections import Counter
@@ -11,12 +10,14 @@ from collections.abc import Iterable, Iterator
 
 from prelca_engine import SourceError
 
+from ..containers.text_stream import lines_in
 from ..text.labels import GAPS
 from ..warnings import Warnings
 
 DELIMITERS = ",;\t|"
 # The columns' names are sought in this many rows, since others, such as a title, may stand above.
 MOST_ABOVE = 20
+START = 1 << 18  # this many characters tell how a file is written
 
 Line = tuple[int, list[str]]  # the number of the line where a row starts, and its cells
 
@@ -39,13 +40,23 @@ def _decoded(data: bytes, path: str, warnings: Warnings) -> str:
     return data.decode("cp1252", GAPS)
 
 
-def _lines(text: str, delimiter: str, path: str) -> Iterator[Line]:
+def _lines(
+    rest: Iterable[str], delimiter: str, path: str, has_quotes: bool = True
+) -> Iterator[Line]:
     """Yields (number of its first line, cells) for each CSV row that is not empty."""
-    rest = io.StringIO(text, newline="")
-    reader, line = csv.reader(rest, delimiter=delimiter, skipinitialspace=True, strict=True), 1
+    reader, line = (
+        csv.reader(
+            rest,
+            delimiter=delimiter,
+            quotechar='"' if has_quotes else None,
+            skipinitialspace=True,
+            strict=True,
+        ),
+        1,
+    )
     try:
         for row in reader:
-            if any(cells := [cell.strip() for cell in row]):
+            if any(cells := list(map(str.strip, row))):
                 yield line, cells
             line = reader.line_num + 1
     except csv.Error as error:
@@ -63,7 +74,7 @@ def _lines(text: str, delimiter: str, path: str) -> Iterator[Line]:
 
 def has_cell(cells: Iterable[str], name: str) -> bool:
     """Says whether one of a row's cells is a column's name, in any case."""
-    return name in [cell.strip().strip('"').lower() for cell in cells]
+    return bool(name) and name in [cell.strip().strip('"').lower() for cell in cells]
 
 
 def _evenness(start: str, delimiter: str) -> tuple[int, int]:
@@ -73,17 +84,16 @@ def _evenness(start: str, delimiter: str) -> tuple[int, int]:
     """
     widths = Counter[int]()
     with contextlib.suppress(SourceError):  # the start may end within quotes
-        for _, cells in itertools.islice(_lines(start, delimiter, ""), MOST_ABOVE):
+        for _, cells in itertools.islice(_lines(lines_in([start]), delimiter, ""), MOST_ABOVE):
             widths[len(cells)] += len(cells) > 1
     return max(((count, width) for width, count in widths.items() if count), default=(0, 0))
 
 
-def _delimiter(text: str, usual: str) -> str:
+def _delimiter(start: str, usual: str) -> str:
     """Returns the CSV delimiter with which an early row has a cell with the name `usual`.
 
     If none does, it returns the one that gives the rows most evenly.
     """
-    start = text[: 1 << 20]
     lines = [line for line in start.splitlines() if line.strip(f' "{DELIMITERS}')]
     fitting = (
         one
@@ -94,8 +104,21 @@ def _delimiter(text: str, usual: str) -> str:
     return next(fitting, None) or max(DELIMITERS, key=lambda one: _evenness(start, one))
 
 
+def _has_quotes(start: str) -> bool:
+    """Says whether a TSV file's quotes enclose cells. Many programs write them as plain text."""
+    quoted = re.finditer(r'(?m)(?:^|\t)"(?:[^"]++|"")*+(?:"(?=[\t\r\n])|"?\Z|(?P<loose>"))', start)
+    is_whole = len(start) < START
+    return not any(one["loose"] or (is_whole and one[0].count('"') % 2) for one in quoted)
+
+
+def lines_of_text(start: str, rest: Iterable[str], path: str, usual: str) -> Iterator[Line]:
+    """Yields the rows that are not empty of a CSV text, whose `start` tells how it is written."""
+    start = re.sub(r"""(?i)^"?sep=."?(?=[\r\n])""", "", start)  # Excel's hint
+    delimiter = _delimiter(start[:START], usual)
+    has_quotes = delimiter != "\t" or _has_quotes(start[:START])
+    return _lines(lines_in(itertools.chain([start], rest)), delimiter, path, has_quotes)
+
+
 def lines_of_csv(data: bytes, path: str, usual: str, warnings: Warnings) -> Iterator[Line]:
     """Yields the rows of a CSV file that are not empty. A column may be named `usual`."""
-    text = _decoded(data, path, warnings)
-    text = re.sub(r"""(?i)^"?sep=."?(?=[\r\n])""", "", text)  # Excel's hint
-    return _lines(text, _delimiter(text, usual), path)
+    return lines_of_text(_decoded(data, path, warnings), (), path, usual)

@@ -1,6 +1,7 @@
 """The rows of a table, in CSV or XLSX, below the row that names its columns."""
 
 import itertools
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -10,6 +11,8 @@ from prelca_engine.interruptions import unless_interrupted
 from ..text.markers import clean
 from ..warnings import Warnings
 from .csv_file import MOST_ABOVE, Line, has_cell, lines_of_csv
+
+SEPARATORS = re.compile(r"[;|]+")  # between the values of a cell that has several
 
 
 class Row(NamedTuple):
@@ -26,7 +29,8 @@ class Table(NamedTuple):
     rows: list[Row]
 
 
-def _lines(path: str, usual: str, warnings: Warnings) -> Iterator[Line]:
+def _lines(path: str, usual: str, warnings: Warnings) -> tuple[Iterator[Line], bool]:
+    """Returns (a file's rows that are not empty, whether it is a workbook)."""
     try:
         with open(path, "rb") as file:
             data = file.read()
@@ -35,10 +39,10 @@ def _lines(path: str, usual: str, warnings: Warnings) -> Iterator[Line]:
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise SourceError(f"{path} is an old or locked workbook. Save it as CSV or XLSX.")
     if not data.startswith(b"PK\3\4"):
-        return lines_of_csv(data, path, usual, warnings)
+        return lines_of_csv(data, path, usual, warnings), False
     from .workbook import lines_of_workbook
 
-    return iter(lines_of_workbook(data, path, usual, warnings))
+    return lines_of_workbook(data, path, usual, warnings), True
 
 
 def _head(first: list[Line], usual: str) -> int:
@@ -51,20 +55,38 @@ def _head(first: list[Line], usual: str) -> int:
     return next((at for at, (_, cells) in enumerate(first) if has_cell(cells, usual)), next(wide))
 
 
+def headed(
+    lines: Iterator[Line], path: str, usual: str, warnings: Warnings, is_ragged: bool
+) -> tuple[list[str], Iterator[Line]]:
+    """Returns (the cells of the row that names a table's columns, the rows below it).
+
+    A row with further cells is an error, unless the table `is_ragged`, as a workbook may be.
+    """
+    if not (first := list(itertools.islice(lines, MOST_ABOVE))):
+        return [], lines
+    above = _head(first, usual)
+    names = first[above][1]
+    warnings.count("above", above, f"row(s) above the columns' names in {path} are left out.")
+
+    def checked() -> Iterator[Line]:
+        for line, cells in itertools.chain(first[above + 1 :], lines):
+            if len(cells) > len(names) and not is_ragged and any(cells[len(names) :]):
+                raise SourceError(
+                    f"{path}, line {line}: the row has {len(cells)} cells, and there are "
+                    f"{len(names)} columns. Put quotes around a cell that holds the separator."
+                )
+            yield line, cells
+
+    return names, checked()
+
+
 def read_table(path: str, usual: str, warnings: Warnings) -> Table:
     """Reads a table. `usual` is a column's name, by which the row of names is best known."""
-    lines = _lines(path, usual, warnings)
-    if not (first := list(itertools.islice(lines, MOST_ABOVE))):
-        return Table([], [])
-    above = _head(first, usual)
-    names, rows = [clean(cell.lower()) for cell in first[above][1]], []
-    warnings.count("above", above, f"row(s) above the columns' names in {path} are left out.")
-    for line, cells in itertools.chain(first[above + 1 :], lines):
-        if any(cells[len(names) :]):
-            raise SourceError(
-                f"{path}, line {line}: the row has {len(cells)} cells, and there are "
-                f"{len(names)} columns. Put quotes around a cell that holds the separator."
-            )
+    lines, is_workbook = _lines(path, usual, warnings)
+    head, below = headed(lines, path, usual, warnings, is_workbook)
+    names, rows = [clean(cell.lower()) for cell in head], []
+    for line, cells in below:
+        names += [""] * (len(cells) - len(names))
         row = Row(line, {name: [] for name in names})
         for name, cell in zip(names, cells, strict=False):
             row.cells[name] += [cell] if cell else []

@@ -1,5 +1,6 @@
 """The rows of an XLSX workbook's sheet, each cell as the text that it stands for."""
 
+import contextlib
 import datetime
 import io
 import itertools
@@ -7,7 +8,7 @@ import re
 import warnings as of_python
 import zipfile
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from prelca_engine import SourceError
 from prelca_engine.interruptions import unless_interrupted
@@ -17,6 +18,7 @@ from .csv_file import MOST_ABOVE, Line, has_cell
 
 MOST_BYTES = 2_000_000_000  # the limit for a workbook's unpacked size
 CHUNK = 1 << 20
+ROWS_AT_ONCE = 1000
 _MERGED = re.compile(rb"""mergeCell ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
 
 
@@ -81,7 +83,32 @@ def _chosen(book: Any, path: str, usual: str, warnings: Warnings) -> Any:
     return chosen
 
 
-def _lines(data: bytes, path: str, usual: str, warnings: Warnings) -> Iterator[Line]:
+@contextlib.contextmanager
+def _reading(path: str) -> Iterator[None]:
+    """Turns what openpyxl raises into a SourceError, and hides its warnings of styles."""
+    try:
+        with of_python.catch_warnings(action="ignore"):
+            yield
+    except ModuleNotFoundError:
+        raise SourceError(
+            f"{path} is a workbook, which needs openpyxl. Save it as CSV, or install the extra "
+            "xlsx: in the repository, pip install '.[xlsx]'"
+        ) from None
+    except unless_interrupted(Exception) as error:  # openpyxl raises all kinds for a broken file
+        raise SourceError(
+            f"{path} cannot be read as XLSX: {str(error)[:200].rstrip('.')}. Save it as CSV."
+        ) from None
+
+
+class _Book(NamedTuple):
+    """A workbook as a ZIP, and as openpyxl reads its values and its formulas."""
+
+    packed: zipfile.ZipFile
+    values: Any
+    formulas: Any
+
+
+def _opened(data: bytes) -> _Book:
     import openpyxl
 
     packed = zipfile.ZipFile(io.BytesIO(data))
@@ -91,8 +118,15 @@ def _lines(data: bytes, path: str, usual: str, warnings: Warnings) -> Iterator[L
         openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only)
         for only in (True, False)
     )
-    if (sheet := _chosen(values, path, usual, warnings)) is None:
-        return
+    return _Book(packed, values, formulas)
+
+
+def _lines(book: _Book, sheet: Any, path: str, warnings: Warnings) -> Iterator[Line]:
+    """Yields (its number, its cells) for each row of a sheet that is not empty.
+
+    A cell that is merged with those below it counts in each row.
+    """
+    packed, _, formulas = book
     merged, above = _merged(packed, sheet), dict[int, tuple[str, int]]()
     rows = zip(_rows(sheet), _rows(formulas[sheet.title]), strict=True)
     for line, (row, as_typed) in enumerate(rows, 1):
@@ -113,22 +147,36 @@ def _lines(data: bytes, path: str, usual: str, warnings: Warnings) -> Iterator[L
         above |= {at: (cells.get(at, ""), last) for at, last in merged.get(line, ())}
 
 
-def lines_of_workbook(data: bytes, path: str, usual: str, warnings: Warnings) -> list[Line]:
-    """Returns (its number, its cells) for each row of a workbook's sheet that is not empty.
+def _guarded(lines: Iterator[Line], path: str) -> Iterator[Line]:
+    while True:
+        with _reading(path):
+            some = list(itertools.islice(lines, ROWS_AT_ONCE))
+        if not some:
+            return
+        yield from some
 
-    A cell that is merged with those below it counts in each row. All rows are of one length.
-    """
-    try:
-        with of_python.catch_warnings(action="ignore"):  # they are of styles and the like
-            lines = list(_lines(data, path, usual, warnings))
-    except ModuleNotFoundError:
-        raise SourceError(
-            f"{path} is a workbook, which needs openpyxl. Save it as CSV, or install the extra "
-            "xlsx: in the repository, pip install '.[xlsx]'"
-        ) from None
-    except unless_interrupted(Exception) as error:  # openpyxl raises all kinds for a broken file
-        raise SourceError(
-            f"{path} cannot be read as XLSX: {str(error)[:200].rstrip('.')}. Save it as CSV."
-        ) from None
-    width = max((len(cells) for _, cells in lines), default=0)
-    return [(line, cells + [""] * (width - len(cells))) for line, cells in lines]
+
+def lines_of_workbook(data: bytes, path: str, usual: str, warnings: Warnings) -> Iterator[Line]:
+    """Returns the rows of the first sheet with the `usual` column, or else of the first table."""
+    with _reading(path):
+        book = _opened(data)
+        sheet = _chosen(book.values, path, usual, warnings)
+    return iter(()) if sheet is None else _guarded(_lines(book, sheet, path, warnings), path)
+
+
+def each_sheet(data: bytes, path: str, warnings: Warnings) -> dict[str, Iterator[Line]]:
+    """Returns {title: its rows} for each of a workbook's visible sheets that has any."""
+    with _reading(path):
+        book = _opened(data)
+        filled = [one for one in book.values.worksheets if any(map(_has_text, _rows(one)))]
+    if hidden := [one.title for one in filled if one.sheet_state != "visible"]:
+        warnings["hidden"] = f"its hidden sheets are not read: {', '.join(hidden)[:200]}."
+    return {
+        one.title: _guarded(_lines(book, one, path, warnings), path)
+        for one in filled
+        if one.title not in hidden
+    }
+
+
+def _has_text(row: Any) -> bool:
+    return any(map(_text, row))

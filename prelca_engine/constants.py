@@ -3,8 +3,13 @@
 import re
 from collections.abc import Container
 
+# The formats of OCR output that are told by their content. Each names a module of the indexer.
+OCR_FORMATS = (
+    "alto", "hocr", "page", "abbyy", "djvu", "miniocr", "textract", "azure", "vision", "tesseract",
+)  # fmt: skip
+FROM_PYTHON = "python"  # the dialect of pages that a program gives
 # The dialects whose documents are pages of recognised words.
-OCR_DIALECTS = ("alto", "hocr", "page", "abbyy", "djvu", "miniocr", "pdf", "text")
+OCR_DIALECTS = (*OCR_FORMATS, "pdf", "text", FROM_PYTHON)
 # What two of those become if the user says that they were typed, and so have no misreads.
 TYPED_DIALECTS = {"pdf": "typed-pdf", "text": "typed-text"}
 PAGE_DIALECTS = (*OCR_DIALECTS, *TYPED_DIALECTS.values())
@@ -24,10 +29,11 @@ SENTENCE = 5  # a typed text of this many words or more is a sentence
 # The endings that may be cut off a name. Any other part after a dot may tell two pages apart.
 _ENDING = (
     r"\.(tiff?|jp[2efgx]|jpeg|j2[ck]|jxl|png|gif|bmp|p[bgnp]m|webp|sid|pdf|djvu|bin|nrm"
-    r"|xml|alto|hocr|x?html?|page|pagexml|abbyy|ocr|miniocr|txt|gz|bz2|xz)$"
+    r"|xml|alto|hocr|x?html?|page|pagexml|abbyy|ocr|miniocr|json|tsv|txt|gz|bz2|xz)$"
 )
 
 DICTIONARY_ROOT = "document"  # the root of a Python dictionary that has no root of its own
+RECORDS_ROOT, RECORD = "records", "record"  # the root of JSON or of a table, and each line or row
 
 DATED = "dated"  # the field of a TEI header's date
 WRITTEN = "date as written"  # the field that has a document's date if ISO 8601 does not say it all

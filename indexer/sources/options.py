@@ -3,16 +3,17 @@
 import functools
 import os
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
 from typing import Any
 
 from prelca_engine import SourceError
-from prelca_engine.constants import OCR_DIALECTS
+from prelca_engine.constants import OCR_FORMATS
 
 from .text.labels import codec_for
 
-DIALECTS = ("plain", "prxml", "bare", "twente", "tei", *OCR_DIALECTS)
+OF_XML = ("plain", "prxml", "bare", "twente", "tei")
+DIALECTS = (*OF_XML, *OCR_FORMATS, "pdf", "text", "json", "csv", "any")
 
 StrPath = str | os.PathLike[str]
 
@@ -36,10 +37,28 @@ class Options:
     keep_attributes: tuple[str, ...] = ()
     record: tuple[str, ...] = ()
     typed: bool = False
+    probability: str | None = None
+    rivals: tuple[str, ...] = ()
+    split: tuple[str, ...] = ()  # of tables that are sources. A catalogue has its own
+    ocr: str | None = None
+    # The next two are no choices of how to read a file, and so are in no fingerprint.
+    catalogues: tuple[str, ...] = ()  # their real paths, since they are no sources
+    inherits_dialect: bool = False
 
     def chosen(self) -> dict[str, Any]:
         """Returns the options that are set, by name."""
         return {name: value for name, value in vars(self).items() if value}
+
+    def of_reading(self) -> dict[str, Any]:
+        """Returns those of the options that are set which a file's fingerprint has."""
+        return replace(self, catalogues=(), inherits_dialect=False).chosen()
+
+    def inheriting(self, stored: dict[str, Any]) -> "Options":
+        """Returns these options, with an index's `stored` ones where these are not set."""
+        both = stored | self.chosen()
+        both["catalogues"] = [*stored.get("catalogues", ()), *self.catalogues]
+        options = checked_options(**both)
+        return replace(options, inherits_dialect=options.dialect != self.dialect)
 
 
 def _names(given: str | Iterable[str], of: str) -> tuple[str, ...]:
@@ -54,6 +73,11 @@ def _names(given: str | Iterable[str], of: str) -> tuple[str, ...]:
     for name in sorted(names):
         _require_name(name, of)
     return tuple(sorted(names))
+
+
+def _keys(given: str | Iterable[str]) -> tuple[str, ...]:
+    """Returns one key or several as a sorted tuple. A key can be any text, also with commas."""
+    return tuple(sorted({given} if isinstance(given, str) else set(map(str, given))))
 
 
 def is_name(name: str) -> bool:
@@ -82,6 +106,11 @@ def checked_options(
     keep_attributes: str | Iterable[str] = (),
     record: str | Iterable[str] = (),
     typed: bool = False,
+    probability: str | None = None,
+    rivals: str | Iterable[str] = (),
+    split: str | Iterable[str] = (),
+    ocr: str | None = None,
+    catalogues: Iterable[StrPath | None] = (),
 ) -> Options:
     """Returns a caller's arguments as Options. Raises SourceError if any is wrong."""
     if dialect is not None and dialect not in DIALECTS:
@@ -94,4 +123,22 @@ def checked_options(
         _require_name(root, "element")
     dtd = None if dtd is None else os.path.realpath(dtd)
     names = _names(inline, "element"), _names(keep_attributes, "attribute")
-    return Options(dialect, encoding, dtd, root, *names, _names(record, "element"), bool(typed))
+    if ocr is not None and not (isinstance(ocr, str) and re.fullmatch(r"\w[\w/+.-]*", ocr)):
+        raise SourceError(f"--ocr takes a language, such as eng or deu+fra, and not {ocr!r}")
+    if probability is not None and not isinstance(probability, str):
+        raise SourceError(f"probability is the name of a key, not {probability!r}")
+    return Options(
+        dialect, encoding, dtd, root, *names, _names(record, "element"), bool(typed),
+        probability or None, _keys(rivals), _keys(split), ocr,
+        _keys(os.path.realpath(path) for path in catalogues if path is not None),
+    )  # fmt: skip
+
+
+def unused(options: Options, dialects: Collection[str]) -> list[str]:
+    """Returns a warning for each option for records that is set, if no file's dialect takes it."""
+    takers = {"split": ["csv"], "probability": ["json", "csv"], "rivals": ["json"]}
+    return [
+        f"--{name} counts only for the dialect {' or '.join(some)}, and no file has that."
+        for name, some in takers.items()
+        if getattr(options, name) and dialects and set(some).isdisjoint(dialects)
+    ]

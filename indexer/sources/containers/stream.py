@@ -19,7 +19,7 @@ START = 1024  # the number of bytes in `Stream.start`
 
 
 def _hasher(options: Options, item: Item | None) -> "hashlib._Hash":
-    chosen = [f"{name}={value!r}" for name, value in options.chosen().items()]
+    chosen = [f"{name}={value!r}" for name, value in options.of_reading().items()]
     chosen += [item.in_volume.as_text()] if item and item.in_volume else []
     return hashlib.sha256(" ".join(chosen).encode() + b"\n")
 
@@ -91,6 +91,15 @@ class Stream:
             raise swollen()
         self.ended = len(data) < size
         return data
+
+    def whole(self, most: int) -> bytes:
+        """Returns all the bytes, or raises SourceError if they are more than `most`."""
+        parts = []
+        while not self.ended:
+            parts.append(self.read(1 << 20))
+            if self.size > most:
+                raise SourceError(f"it is over the limit of {most:,} bytes")
+        return b"".join(parts)
 
     @property
     def fingerprint(self) -> str:

@@ -15,6 +15,8 @@ from typing import Any
 from prelca_engine import SourceError
 from prelca_engine.interruptions import unless_interrupted
 
+from .distributions import Distribution
+
 _DATES = (datetime.date, datetime.time)
 _MISSING = ("NAType", "NaTType", "MaskedConstant")  # the types of pandas.NA and the like
 _BYTES = (bytes, bytearray, memoryview)
@@ -67,15 +69,15 @@ def _as_text(value: Any) -> str | None:
         raise SourceError("a number has too many digits") from None
 
 
-def as_plain(value: Any) -> str | Mapping[Any, Any] | list[Any] | None:
+def as_plain(value: Any) -> Any:
     """Returns a value as a text, a mapping or a list, or None if it stands for a missing value.
 
-    The members of a mapping or list are left as they are.
+    The members of a mapping or list are left as they are, and so is a `mux` or `ind`.
     """
     kind = type(value)
     if value is None or kind.__name__ in _MISSING:
         return None
-    if isinstance(value, str | Mapping):
+    if isinstance(value, str | Mapping) or kind is Distribution:
         return value
     if isinstance(value, bool):
         return "true" if value else "false"

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from ..constants import RECORD, RECORDS_ROOT
 from .outline import MANY, ONCE, SEVERAL, TEXT, TOP, Outline
 from .schema import Schema
 from .vocabularies import DUBLIN_CORE_DATES, known_schema
@@ -142,9 +143,17 @@ def _generic_schema(outline: Outline) -> Schema:
     )
 
 
+def _of_rows(outline: Outline) -> Schema | None:
+    """Returns the schema of the records of JSON or of a table, or None for any other document."""
+    if not (outline.is_dictionary and outline.has(TOP, RECORDS_ROOT)):
+        return None
+    citations = tuple(sorted(_Lists(outline).citations([RECORD])))
+    return Schema(records=(RECORD,), citations=citations, dates=("date", "Date", "DATE"))
+
+
 def picked_schema(outline: Outline, named: Iterable[str] = ()) -> Schema:
     """Returns a document's schema. Its records are those `named` that it has, if it has any."""
-    schema = known_schema(outline) or _generic_schema(outline)
+    schema = _of_rows(outline) or known_schema(outline) or _generic_schema(outline)
     had = {name.removeprefix("@") for _, name, _ in outline.pairs}
     schema = schema._replace(dates=tuple(name for name in schema.dates if name in had))
     if records := tuple(sorted(outline.names.intersection(named))):

@@ -169,7 +169,6 @@ def catalogue_of(
 ) -> Catalogue | None:
     """Returns the catalogue that the options of `build` or `add` name, or None."""
     names = [split] if isinstance(split, str) else list(split)
-    if metadata is None and (names or all_rows):
-        option = "--split" if names else "--all-rows"
-        raise SourceError(f"{option} is for a catalogue. Name one with --metadata FILE.")
+    if metadata is None and all_rows:
+        raise SourceError("--all-rows is for a catalogue. Name one with --metadata FILE.")
     return None if metadata is None else Catalogue(metadata, names, all_rows)

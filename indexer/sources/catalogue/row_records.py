@@ -3,14 +3,13 @@
 import os
 from collections.abc import Sequence
 
-from prelca_engine.constants import WRITTEN
+from prelca_engine.constants import RECORD, WRITTEN
 
 from ..items import document_name
 from ..objects.documents import Document
 from ..options import element_name
 from ..records.table import Row, Table
 
-RECORD = "record"
 LONGEST_KEY = 100
 # Only the record's document has these fields. As elements too, a span would be two spans.
 DATES = ("date", "year", WRITTEN)

@@ -1,0 +1,82 @@
+"""Finds the records in a file of JSON or of JSON lines."""
+
+import json
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from prelca_engine import SourceError
+
+from ..containers.files import ends_in
+from ..containers.json_stream import JsonStream, TooLongError
+from ..containers.text_stream import Text
+from ..options import Options
+from .python_values import merged
+from .writing import Entry
+
+MOST_CHARACTERS = 20_000_000  # of one record
+MOST_AT_ONCE = 2_000_000  # a longer outermost object is read a key at a time
+LINES = (".jsonl", ".ndjson")
+
+# Numbers stay as they were written, and so keep all their digits.
+_DECODER = json.JSONDecoder(
+    parse_float=str,
+    parse_int=str,
+    parse_constant=lambda name: None if name == "NaN" else name,
+    object_pairs_hook=merged,
+)
+
+
+def _is_a_list(whole: dict[str, Any], options: Options) -> bool:
+    """Says whether a file's only object holds lists of records, and is no record itself."""
+    is_a_record = any(key in whole for key in ("id", options.probability, *options.rivals))
+    lists = (value for value in whole.values() if type(value) is list and value)
+    return not is_a_record and any(type(some[0]) is dict for some in lists)
+
+
+def _under_keys(stream: JsonStream, options: Options) -> Iterator[Entry]:
+    """Yields the members of the next object's lists of objects, and its other values."""
+    stream.take("{")
+    for key in stream.keys(MOST_CHARACTERS):
+        if key == options.probability or key in options.rivals:
+            raise SourceError(
+                f"line {stream.line}: the key {key!r} is in the outermost object, which is too "
+                "long to be one record. Make a list of records, or name the file .jsonl"
+            )
+        if not stream.take("["):
+            value = stream.value(MOST_CHARACTERS)
+            yield Entry(stream.line, value, key, False)
+            continue
+        are_records = stream.peek() == "{"
+        for value in stream.members(MOST_CHARACTERS):
+            yield Entry(stream.line, value, key, are_records)
+    if stream.peek():
+        raise SourceError(
+            f"line {stream.line}: more follows a very long object. If each line is a record, name "
+            "the file .jsonl"
+        )
+
+
+def _of_first_object(text: Text, stream: JsonStream, options: Options) -> Iterable[Entry]:
+    try:
+        first = stream.value(MOST_AT_ONCE)
+    except TooLongError:
+        return _under_keys(stream, options)
+    line = stream.line
+    if stream.peek() or not _is_a_list(first, options):
+        return [Entry(line, first)]
+    return _under_keys(JsonStream(text, _DECODER), options)
+
+
+def entries(text: Text, path: str, options: Options) -> Iterator[Entry]:
+    """Yields the records of a text of JSON, and any values beside them. `path` is its file's."""
+    has_lines = ends_in(LINES, path)
+    while not (has_lines or text.ended or len(text.head) > MOST_AT_ONCE):
+        text.extend_head()  # so that a short object can be read again, for its records' lines
+    stream = JsonStream(text, _DECODER)
+    if stream.peek() == "{" and not has_lines:
+        yield from _of_first_object(text, stream, options)
+    while stream.peek():
+        is_list = not has_lines and stream.take("[")
+        values = stream.members(MOST_CHARACTERS) if is_list else [stream.value(MOST_CHARACTERS)]
+        for value in values:
+            yield Entry(stream.line, value)

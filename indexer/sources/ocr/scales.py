@@ -110,7 +110,8 @@ class Scale:
             except SourceError:
                 line, most = getattr(element, "sourceline", 0), 100 if self.scale == PERCENT else 1
                 raise SourceError(
-                    f"line {line}: the confidence {(text or '').strip()[:40]!r} is not a number "
+                    f"{f'line {line}: ' * bool(line)}the confidence "
+                    f"{(text or '').strip()[:40]!r} is not a number "
                     f"from 0 to {most}. Correct it, or pass over such files with --skip-bad"
                 ) from None
         return self.scores[text]

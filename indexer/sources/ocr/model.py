@@ -9,6 +9,8 @@ from prelca_engine.format.ocr.scans import About, Box
 
 from ..text.hyphens import as_one_line
 
+PREFIX = r"<(?:[\w.-]+:)?"  # a pattern for a start tag, up to its local name
+
 
 class Reading(NamedTuple):
     """A text that the OCR engine took a word for, with its score from 0 to 1 if it has one."""

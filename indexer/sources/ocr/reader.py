@@ -9,12 +9,10 @@ from prelca_engine.format.tree.events import EventWriter
 from ..containers.text_stream import Text
 from ..items import InVolume, Listed
 from ..warnings import Warnings
-from .formats import abbyy, alto, djvu, hocr, miniocr, page
+from .detection import FORMATS, IN_XML
 from .model import Page
 from .page_ends import across_pages
 from .tree import write_page
-
-_IN_XML = {"alto": alto, "page": page, "abbyy": abbyy, "djvu": djvu, "miniocr": miniocr}
 
 
 def _matcher(entries: Sequence[Listed], warnings: Warnings) -> Callable[[int, Page], Listed]:
@@ -38,11 +36,24 @@ def _matcher(entries: Sequence[Listed], warnings: Warnings) -> Callable[[int, Pa
     return listed
 
 
+def in_their_volume(
+    pages: Iterator[Page], in_volume: InVolume | None, warnings: Warnings
+) -> Iterator[Page]:
+    """Yields a file's pages, each with what a METS file says of it, if any does."""
+    listed = _matcher(in_volume.pages if in_volume else (), warnings)
+    for at, one in enumerate(pages):
+        if in_volume:
+            place, label, image, _ = listed(at, one)
+            frame = one.about.frame if one.about else None
+            one.image, one.about = image or one.image, About(in_volume.title, label, place, frame)
+        yield one
+
+
 def read_ocr(
     dialect: str,
     detected: str | None,
     text: Text,
-    chunks: Callable[[], Iterator[bytes]],
+    chunks: Callable[[], Iterator[bytes]] | None,
     writer: EventWriter,
     flush: Callable[[], object],
     in_volume: InVolume | None,
@@ -50,29 +61,19 @@ def read_ocr(
     """Reads a file in the OCR format `dialect`, and writes its pages as one document.
 
     `detected` is the format that the file looks like, and `in_volume` is what a METS file says of
-    its pages. hOCR is read from `text`, and the other formats from `chunks()`.
+    its pages. A format in XML is read from `chunks()`, and any other from `text`.
     """
-    if dialect == "hocr":
-        pages = hocr.pages(text)
-    else:
-        pages = _IN_XML[dialect].pages(chunks(), text.warnings)
-    listed = _matcher(in_volume.pages if in_volume else (), text.warnings)
+    read = FORMATS[dialect].pages
+    pages = read(chunks(), text.warnings) if chunks and dialect in IN_XML else read(text)
     has_words = False
 
-    def described() -> Iterator[Page]:
+    def watched() -> Iterator[Page]:
         nonlocal has_words
-        for at, one in enumerate(pages):
-            if in_volume:
-                place, label, image, _ = listed(at, one)
-                frame = one.about.frame if one.about else None
-                one.image, one.about = (
-                    image or one.image,
-                    About(in_volume.title, label, place, frame),
-                )
+        for one in in_their_volume(pages, in_volume, text.warnings):
             has_words = has_words or any(w.readings for b in one.blocks for line in b for w in line)
             yield one
 
-    write_pages(described(), writer, flush, text.warnings)
+    write_pages(watched(), writer, flush, text.warnings)
     # PAGE and ALTO both have a Page, so each looks blank to the other's reader.
     if dialect != detected and (writer.count == 1 or (detected and not has_words)):
         raise SourceError(f"it has no page in the format {dialect}. Leave out --dialect")

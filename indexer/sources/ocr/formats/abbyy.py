@@ -1,5 +1,6 @@
 """Reads ABBYY FineReader XML, in any version. It has characters, with spaces between words."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -9,8 +10,12 @@ from ...warnings import Warnings
 from ...xml.parsing import parse
 from ..limits import PageLimits
 from ..lines import Geometry
-from ..model import Block, Line, Page, Reading, Word, box_around, box_of, numbers, release
+from ..model import PREFIX, Block, Line, Page, Reading, Word, box_around, box_of, numbers, release
 
+MARK = re.compile(
+    rf"abbyy\.com/FineReader_xml/|{PREFIX}(?:charParams[\s>]|block\s[^<>]*?\bblockType\s*=)"
+)
+ROOTS = {"document": None, "page": None}
 _SIDES = "ltrb"
 
 

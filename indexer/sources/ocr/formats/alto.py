@@ -13,11 +13,14 @@ from ...xml.parsing import parse
 from .. import drop_capitals
 from ..limits import PageLimits
 from ..lines import Geometry, count_moved_lines, is_turned, runs_backward
-from ..model import Line, Page, Reading, Word, box_around, box_of, release
+from ..model import PREFIX, Line, Page, Reading, Word, box_around, box_of, release
 from ..scales import FRACTION, Scale
 from ..words import alto_line, alto_lines, attribute_values
 from .alto_order import in_reading_order, ranks_in
 
+MARK = re.compile(rf"{PREFIX}(?:String\s[^<>]*?\bCONTENT|TextLine\s[^<>]*?\bHPOS)\s*=")
+# Some tools export a page with nothing around it.
+ROOTS = {"alto": rf"{PREFIX}(?:Layout|MeasurementUnit)[\s/>]", "page": None, "layout": None}
 _BOX = ("HPOS", "VPOS", "WIDTH", "HEIGHT")
 _UNSURE = 9  # a character's CC goes from 0, for sure, to this
 

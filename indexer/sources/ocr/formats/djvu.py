@@ -1,5 +1,6 @@
 """Reads DjVu XML, as djvutoxml and the Internet Archive write it."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -12,6 +13,8 @@ from ..lines import Geometry
 from ..model import Block, Line, Page, Reading, Word, box_around, box_of, release
 from ..scales import PERCENT, Scale
 
+MARK = re.compile(r"<HIDDENTEXT[\s>]|<WORD\s[^<>]*?\bcoords\s*=")
+ROOTS = {"djvuxml": "", "object": None}
 _ZONES = ("HIDDENTEXT", "PAGECOLUMN", "REGION", "PARAGRAPH", "LINE")
 
 

@@ -16,6 +16,14 @@ from ..model import Line, Page, Reading, Word, as_correction, box_around, number
 from ..scales import FRACTION, PERCENT, Scale
 from .html import ended_elements
 
+MARK = re.compile(
+    r"""<[\w:]+\s[^<>]*?\bclass\s*=\s*["']?[\w\s-]*\bocrx?_(?:page|carea|par|line|word)\b"""
+    r"""|<meta\s[^<>]*?\bname\s*=\s*["']?ocr-system""",
+    re.IGNORECASE,
+)
+ROOTS = dict.fromkeys(
+    ["html", "head", "meta", "title", "body", "div", "p", "span", "section", "article"]
+)
 WORDS = {"ocrx_word", "ocr_word"}
 LINES = {"ocr_line", "ocrx_line", "ocr_header", "ocr_footer", "ocr_caption", "ocr_textfloat"}
 BLOCKS = {"ocr_carea", "ocrx_block", "ocr_column", "ocr_table", "ocr_float"}

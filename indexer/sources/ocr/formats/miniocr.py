@@ -1,5 +1,6 @@
 """Reads MiniOCR, the format of the Solr OCR highlighting plugin. Only its words are required."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -12,6 +13,8 @@ from ..lines import Geometry
 from ..model import Line, Page, Reading, Word, box_of
 from ..scales import FRACTION, Scale
 
+MARK = re.compile(r"<w\s[^<>]*?\bx\s*=|<p\s[^<>]*?\bwh\s*=")
+ROOTS = {"ocr": None, "p": None}
 ALTERNATIVES = "⇿"
 
 

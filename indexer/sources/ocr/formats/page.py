@@ -15,6 +15,7 @@ from ..corrections import reconciled
 from ..limits import PageLimits
 from ..lines import Geometry, count_moved_lines, count_reordered, is_turned, runs_backward
 from ..model import (
+    PREFIX,
     Block,
     Line,
     Page,
@@ -27,6 +28,9 @@ from ..model import (
     release,
 )
 from ..scales import FRACTION, Scale
+
+MARK = re.compile(rf"{PREFIX}(?:PcGts|TextEquiv)[\s>]")
+ROOTS = {"pcgts": "", "page": None}
 
 _CUSTOM_INDEX = re.compile(r"readingOrder\s*\{[^{}]*?\bindex\s*:\s*(\d+)")
 

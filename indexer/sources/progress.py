@@ -18,7 +18,9 @@ def byte_progress(items: Iterable[Item], wanted: bool) -> AbstractContextManager
 
 
 @contextlib.contextmanager
-def progress_bar(sizes: Iterable[int], unit: str, wanted: bool) -> Iterator[Advance]:
+def progress_bar(
+    sizes: Iterable[int], unit: str, wanted: bool, doing: str = "Reading"
+) -> Iterator[Advance]:
     """Gives a function that advances a bar toward the sum of `sizes`.
 
     Unless the bar is `wanted`, the function does nothing.
@@ -29,11 +31,11 @@ def progress_bar(sizes: Iterable[int], unit: str, wanted: bool) -> Iterator[Adva
     from tqdm import tqdm
 
     total = sum(sizes) or None
-    with tqdm(total=total, desc="Reading", unit=unit, unit_scale=True, leave=False) as bar:
+    with tqdm(total=total, desc=doing, unit=unit, unit_scale=True, leave=False) as bar:
 
         def advance(size: int) -> None:
             bar.update(size)
-            if size and bar.n == total:
+            if size and bar.n == total and doing == "Reading":
                 bar.set_description("Writing")
 
         yield advance

@@ -24,7 +24,9 @@ from ..printed.layout import Layout
 from ..printed.names import label_of, title_of
 from ..printed.spacing import FEWEST, join_letters
 from ..printed.spelling import LEFTWARD, Speller
+from ..recognition import Recognise
 from ..words import boxed_lines
+from .scanned_pdf import ScannedPages
 
 CHUNK = 1 << 20
 INITIAL = 1.6  # a drop capital is at least this many times as large as the text
@@ -73,12 +75,6 @@ def _page(layer: tuple[Any, ...], speller: Speller, place: int, warnings: Warnin
         width, height = height, width
     first, cure = f"the first on page {place:,}", "OCR can read them, as with ocrmypdf --force-ocr."
     warnings.count(
-        "no text layer",
-        not lines,
-        f"page(s) have no text layer, such as page {place:,}. If they are scans, run OCR on the "
-        "file first, as with ocrmypdf --skip-text.",
-    )
-    warnings.count(
         "unmapped",
         speller.unknown - known,
         f"character(s) may be wrong, {first}, since their font does not say which they are. {cure}",
@@ -109,10 +105,19 @@ def _as_a_file(item: Item, stream: Stream) -> Iterator[str]:
         yield copy.name
 
 
-def pages(item: Item, stream: Stream, process: PdfProcess) -> Generator[Page, None, None]:
-    """Yields the pages of a PDF, which `process` reads, and warns of what is not read."""
+def pages(
+    item: Item, stream: Stream, process: PdfProcess, recognise: Recognise | None = None
+) -> Generator[Page, None, None]:
+    """Yields the pages of a PDF, which `process` reads, and warns of what is not read.
+
+    `recognise` reads the pages that have no text.
+    """
     warnings, name = stream.warnings, os.path.basename(unpacked_name(item.path))
-    with _as_a_file(item, stream) as path, contextlib.closing(process.ask("read", path)) as replies:
+    with (
+        _as_a_file(item, stream) as path,
+        contextlib.closing(process.ask("read", path)) as replies,
+        contextlib.closing(ScannedPages(path)) as scanned,
+    ):
         facts = next(replies)
         count, title = facts["pages"], title_of(facts["title"])
         speller = Speller(facts["reversals"])
@@ -131,6 +136,15 @@ def pages(item: Item, stream: Stream, process: PdfProcess) -> Generator[Page, No
                 f"comment(s) or form field(s) are not read, the first on page {place:,}.",
             )
             page = _page(layer, speller, place, warnings)
+            has_text = any(page.blocks)
+            if recognise and page.box and not has_text:
+                page.blocks = scanned.blocks(place - 1, page.box[2:], recognise, warnings)
+            warnings.count(
+                "no text layer",
+                not (has_text or recognise),
+                f"page(s) have no text layer, such as page {place:,}. If they are scans, name "
+                "their language, as in --ocr eng.",
+            )
             page.image, page.about = name, About(title, label_of(label), place, place - 1)
             yield page
             # The file is hashed in step with its pages, so that the progress bar moves with them.

@@ -25,7 +25,7 @@ from .inversion.targets import changing, require_no_scheduler, sharded
 from .report import Report
 from .sources.catalogue.metadata import catalogue_of
 from .sources.containers.files import files_in
-from .sources.gathering import Gathering, Sources, flattened
+from .sources.gathering import Gathering, Sources, flattened, recognise
 from .sources.items import STDIN, document_name, numbered
 from .sources.options import Options, StrPath, checked_options
 from .sources.text.dates import warnings_of_records
@@ -64,6 +64,9 @@ def add(
     keep_attributes: str | Iterable[str] = (),
     record: str | Iterable[str] = (),
     typed: bool = False,
+    probability: str | None = None,
+    rivals: str | Iterable[str] = (),
+    ocr: str | None = None,
     metadata: StrPath | None = None,
     split: str | Iterable[str] = (),
     all_rows: bool = False,
@@ -84,12 +87,15 @@ def add(
     one that the index was built with. `wait` is how many seconds to wait for another writer.
     """
     began = time.perf_counter()
-    options = checked_options(dialect, encoding, dtd, root, inline, keep_attributes, record, typed)
+    options = checked_options(
+        dialect, encoding, dtd, root, inline, keep_attributes, record, typed, probability, rivals,
+        split if metadata is None else (), ocr, [metadata],
+    )  # fmt: skip
     catalogue, named = catalogue_of(metadata, split, all_rows), options.record
     given = Gathering(source)
     with changing(os.fspath(index), scheduler, _checked_wait(wait)) as target:
         if inherit:
-            options = checked_options(**target.options | options.chosen())
+            options = options.inheriting(target.options)
         settings = Settings(options, memory, jobs, skip_bad)
         segments = target.segments
         known = KnownDocuments(segments, catalogue is not None)
@@ -111,6 +117,7 @@ def add(
         items, older = changed_items(segments, listing.items, options, known)
         report, replaced = Report(target.name), set()
         if items:
+            recognise(items, options, jobs, progress)
             files, target.next_document = numbered(items, target.next_document)
             report = target.append(files, settings, progress)
             skipped = set(map(document_name, report.skipped))

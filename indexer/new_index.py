@@ -11,10 +11,10 @@ from .inversion.read_files import MEMORY, Settings
 from .report import Report
 from .sources.catalogue.metadata import catalogue_of
 from .sources.containers.files import unpacked_name
-from .sources.gathering import Gathering, Sources
+from .sources.gathering import Gathering, Sources, recognise
 from .sources.items import STDIN, Item
 from .sources.objects.spool import Place
-from .sources.options import StrPath, checked_options
+from .sources.options import StrPath, checked_options, unused
 from .sources.text.dates import warnings_of_records
 
 
@@ -40,6 +40,9 @@ def build(
     keep_attributes: str | Iterable[str] = (),
     record: str | Iterable[str] = (),
     typed: bool = False,
+    probability: str | None = None,
+    rivals: str | Iterable[str] = (),
+    ocr: str | None = None,
     metadata: StrPath | None = None,
     split: str | Iterable[str] = (),
     all_rows: bool = False,
@@ -56,7 +59,10 @@ def build(
     once the new one is complete. docs/api.md lists the options.
     """
     began = time.perf_counter()
-    options = checked_options(dialect, encoding, dtd, root, inline, keep_attributes, record, typed)
+    options = checked_options(
+        dialect, encoding, dtd, root, inline, keep_attributes, record, typed, probability, rivals,
+        split if metadata is None else (), ocr, [metadata],
+    )  # fmt: skip
     settings = Settings(options, memory, jobs, skip_bad)
     given = Gathering(source)
     if scheduler is not None and shards is None:
@@ -77,6 +83,7 @@ def build(
             if not items:
                 raise SourceError(f"there is nothing to index: {catalogue.path} has no row")
             warnings.extend(catalogue.warnings.values())
+        recognise(items, options, jobs, progress)
         return items, report
 
     if shards is None:
@@ -87,5 +94,7 @@ def build(
         report = write_shards(target, gather, settings, shards, scheduler, progress)
     report.warnings += warnings + warnings_of_records(report._doubts)
     report._warn_of_records(options.record)
+    if not given.documents:
+        report.warnings += unused(options, report.dialects)
     report.seconds = time.perf_counter() - began
     return report

@@ -14,7 +14,8 @@ from prelca_engine.constants import TYPED_DIALECTS
 from .words import counted, dialects, example, size
 
 NAMES_SHOWN = 15
-NO_XML = (*TYPED_DIALECTS, *TYPED_DIALECTS.values())
+_OF_DATA = ("json", "csv", "textract", "azure", "vision", "tesseract")
+NO_XML = (*TYPED_DIALECTS, *TYPED_DIALECTS.values(), *_OF_DATA)
 
 index_argument = click.argument("index", envvar=INDEX_VARIABLE)
 

@@ -73,6 +73,18 @@ source_options = _together(
     ),
     click.option("--typed", is_flag=True, help="Plain text and PDFs are no OCR output."),
     click.option(
+        "--probability", metavar="KEY", help="In JSON or a table, the key or column that has it."
+    ),
+    click.option(
+        "--rivals",
+        metavar="KEY",
+        multiple=True,
+        help="In JSON, a list whose members exclude each other.",
+    ),
+    click.option(
+        "--ocr", metavar="LANGUAGE", help="Read scans with Tesseract, as in --ocr eng or deu+fra."
+    ),
+    click.option(
         "--metadata", metavar="FILE", help="A catalogue of the documents, in CSV or XLSX."
     ),
     click.option(

@@ -15,6 +15,7 @@ from .objects.documents import Document
 from .objects.spool import Placing, Spool
 from .options import Options, StrPath
 from .progress import progress_bar
+from .records.python_values import is_frame
 
 Source = StrPath | Document
 Sources = Source | Iterable[Source | Iterable[Source]]
@@ -29,6 +30,8 @@ def flattened(source: object, depth: int = 0) -> Iterator[str | Document]:
         yield os.fspath(source)
     elif isinstance(source, Document):
         yield source
+    elif is_frame(source):
+        raise SourceError('a DataFrame needs a name. Write Document("rows", frame).')
     elif hasattr(source, "read"):
         raise SourceError("a source is a path, not an open file")
     elif isinstance(source, Iterable) and not isinstance(source, bytes | dict) and depth < 2:
@@ -42,6 +45,14 @@ def flattened(source: object, depth: int = 0) -> Iterator[str | Document]:
             f"a source is a path or a Document, and not of the type {type(source).__name__}. "
             "Write Document(name, content)."
         )
+
+
+def recognise(items: list[Item], options: Options, jobs: int | None, progress: bool) -> None:
+    """Has the items' pictures recognised, if the options name a language for that."""
+    if options.ocr:
+        from .recognising import recognise_ahead
+
+        recognise_ahead(items, options, jobs, progress)
 
 
 class Gathering:

@@ -87,6 +87,7 @@ class Item(NamedTuple):
     # A spooled item may stand for several Documents, and `path` is then the name of the first.
     spooled: Spooled | None = None
     records: tuple[str, ...] = ()  # for a stored document: the records that a user named for it
+    is_any: bool = False  # its folder is read as with the dialect `any`
 
     @property
     def has_file(self) -> bool:

@@ -28,6 +28,7 @@ NAMES = _names(
 SENTENCES = _names("p ab l s u head line quote")
 # A block starts on a new line or with a new word, also if --inline makes it vanish.
 BLOCKS = SENTENCES | _names("cell div item label lg list row sp speaker table zone")
+_PARTS = _names("text body front back group teiHeader entry listPerson listPlace listBibl msDesc")
 LINE_ENDS = _names("lb pb cb gb")
 BREAKS = LINE_ENDS | {"milestone", "space"}
 GAPS = _names("gap ellipsis")
@@ -79,3 +80,8 @@ def is_marker(element: Any) -> bool:
     """Says whether an element is empty and only marks a point of the text."""
     is_empty = len(element) == 0 and not element.text
     return is_empty and name_of(element) not in BLOCKS and name_of(element) not in GAPS
+
+
+def may_be_a_part(root: str, head: str) -> bool:
+    """Says whether a file with this root and first text may be a part of a TEI document."""
+    return "tei-c.org" in head or root in {*BLOCKS, *_PARTS} or root.rstrip("0123456789") == "div"

@@ -8,7 +8,6 @@ import codecs
 import hashlib
 import re
 import reprlib
-from collections.abc import Mapping
 
 from lxml import etree
 
@@ -18,8 +17,9 @@ from ..items import Item
 from ..reader import Reader
 from ..records.dictionaries import DictionaryWriter
 from ..records.distributions import Distribution
-from ..records.python_values import as_plain
 from ..text.probability import of_scaling
+from ..warnings import Warnings
+from .series import write_series
 from .small_xml import SmallXml
 
 cdef enum:
@@ -47,20 +47,6 @@ cdef inline bint is_a_name(name) except -1:
     return isinstance(name, str) and len(name) and (name.isprintable() or not NOT_IN_A_NAME.search(name))
 
 
-cdef object as_content(content):
-    """Returns a Document's content that is no XML as a mapping."""
-    try:
-        plain = as_plain(content)
-    except SourceError:
-        plain = None
-    if not isinstance(plain, Mapping):
-        raise SourceError(
-            f"its content is of the type {type(content).__name__}. Give XML as str or "
-            "bytes, an lxml element or tree, or a dictionary"
-        )
-    return plain
-
-
 def twice(name):
     """Returns the SourceError to raise when two documents have the same name."""
     return SourceError(f"{name}: two documents have this name. Give each its own.")
@@ -74,14 +60,14 @@ cdef class Converter:
     """
 
     cdef EventWriter writer
-    cdef object reader, write_dictionary, read_small, put_name, report
+    cdef object options, reader, write_dictionary, read_small, put_name, report
     cdef bint skip_bad
     cdef bytes records  # the records that the options name, as a part of each fingerprint
     cdef readonly size_t count  # the number of documents so far, bad ones included
 
     def __cinit__(self, options, bint skip_bad, names, report):
-        self.writer, self.reader = EventWriter(0), Reader(options, int)
-        self.write_dictionary = DictionaryWriter(self.writer, options.root).write
+        self.options, self.writer, self.reader = options, EventWriter(0), Reader(options, int)
+        self.write_dictionary = DictionaryWriter(self.writer, options).write
         self.read_small = SmallXml(self.writer, options).read
         self.skip_bad, self.put_name, self.report = skip_bad, names.put, report
         self.records = ",".join(options.record).encode()
@@ -127,8 +113,8 @@ cdef class Converter:
         writer.restart()
         described = ()
         if data is None:
-            self.dictionary(name, content)
-            events, dialect = writer.take(), "prxml" if writer.distributional else "plain"
+            dialect = self.of_objects(name, content)
+            events = writer.take()
             size = len(events)
         elif dialect := self.read_small(data):
             events, size = writer.take(), len(data)
@@ -147,13 +133,19 @@ cdef class Converter:
             digest.update(ascii(described).encode())
         return name, digest.hexdigest(), events, dialect, size, writer.count, writer.distributional, described
 
-    cdef int dictionary(self, str name, content) except -1:
+    cdef str of_objects(self, str name, content):
+        """Writes the events of a Document that is no XML, and returns its dialect."""
         try:
             if type(content) is not dict and type(content) is not Distribution:
-                content = as_content(content)
+                warnings = Warnings()
+                dialect, content = write_series(content, self.options, self.writer, warnings)
+                for kind, warning in warnings.items():
+                    self.report._warn(kind, f"{name}: {warning}")
+                if dialect:
+                    return dialect
             self.write_dictionary(content)
-            if self.writer.scaled:
-                self.report._warn("mux", f"{name}: {of_scaling(self.writer.scaled)}")
         except SourceError as error:
             raise SourceError(f"{name}: {str(error).removesuffix('.')}.") from None
-        return 0
+        if self.writer.scaled:
+            self.report._warn("mux", f"{name}: {of_scaling(self.writer.scaled)}")
+        return "prxml" if self.writer.distributional else "plain"

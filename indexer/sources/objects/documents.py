@@ -8,7 +8,8 @@ from typing import Any
 class Document:
     """A named document that a program holds in memory.
 
-    `content` is XML as text or bytes, an lxml element or tree, or a dictionary.
+    `content` is XML as text or bytes, an lxml element or tree, a dictionary, a list of dictionaries
+    or a DataFrame, or a Page or a list of them.
     """
 
     name: str

@@ -4,15 +4,20 @@ import os
 import re
 from collections.abc import Iterator
 
+from prelca_engine.constants import stems
+
 from ..items import Item
 from .files import page_name, unpacked_name
 
 # The words in a folder's name which show that it holds one format of a volume's pages.
-_OF_A_FORMAT = re.compile(r"(?i)alto|ocr|page|text|xml|html|abbyy|djvu|tess")
+OF_A_FORMAT = re.compile(r"(?i)alto|ocr|page|text|xml|html|abbyy|djvu|tess")
+_OF_PICTURES = re.compile(r"(?i)pdf|^(?:images?|img|scans?|masters?|tiff?s?|jpe?gs?|jp2s?|pngs?)$")
 # The Internet Archive delivers a book in several formats, of which the first is best.
 _BOOKS = ("_hocr.html", "_abbyy", "_abbyy.xml", "_chocr.html", "_djvu.xml")
 _BOOK_PDFS = ("_text.pdf", "_bw.pdf")
 _BOOK_RECORDS = ("_files.xml", "_scandata.xml")
+
+Place = tuple[str, str]  # a volume's folder, and the name of a page or book
 
 
 def beside_volumes(items: dict[str, Item]) -> Iterator[tuple[str, str]]:
@@ -28,7 +33,7 @@ def beside_volumes(items: dict[str, Item]) -> Iterator[tuple[str, str]]:
     }
     for name in items if volumes else ():
         above, folder = os.path.split(os.path.dirname(name))
-        if (volume := volumes.get((above, page_name(name)))) and _OF_A_FORMAT.search(folder):
+        if (volume := volumes.get((above, page_name(name)))) and OF_A_FORMAT.search(folder):
             yield name, volume
 
 
@@ -47,29 +52,25 @@ def of_books(items: dict[str, Item]) -> tuple[dict[str, str], list[str]]:
     return copies, [stem + ending for stem in books for ending in _BOOK_RECORDS]
 
 
-def _place(path: str) -> tuple[str, str]:
-    """Returns (volume's folder, name of the page or book) for a file's path.
-
-    The pair is the same for all formats of one page or book.
-    """
-    folder = os.path.dirname(path)
-    if _OF_A_FORMAT.search(name := os.path.basename(folder)) or "pdf" in name.lower():
+def place_of(path: str) -> Place:
+    """Returns a file's place, which is the same for all formats of one page or book."""
+    folder, name = os.path.split(unpacked_name(path))
+    if OF_A_FORMAT.search(own := os.path.basename(folder)) or _OF_PICTURES.search(own):
         folder = os.path.dirname(folder)
-    name = os.path.basename(unpacked_name(path))
     ending = next(filter(name.endswith, _BOOKS + _BOOK_PDFS), None)
-    return folder, name.removesuffix(ending) if ending else page_name(name)
+    return folder, stems((name.removesuffix(ending) if ending else page_name(name)).lower())[-1]
 
 
-def pdfs_of_their_own(paths: list[str], items: dict[str, Item]) -> list[str]:
-    """Returns the paths of the PDFs that are no copies of the items.
+def with_pdfs(items: dict[str, Item]) -> set[Place]:
+    """Returns the places at which a PDF is a copy of some items.
 
-    A PDF counts as a copy if it is named as an item, an item's METS file or an item's folder is.
+    Such a PDF is named as an item, an item's METS file or an item's folder is.
     """
     places = set()
-    for name, item in items.items() if paths else ():
-        folder, _ = place = _place(name)
-        whole = os.path.basename(folder)
+    for name, item in items.items():
+        folder, _ = place = place_of(name)
+        whole = os.path.basename(folder).lower()
         places |= {place, (folder, whole), (os.path.dirname(folder), whole)}
         if item.in_volume:
-            places.add(_place(item.in_volume.volume))
-    return [path for path in paths if _place(Item(path).name) not in places]
+            places.add(place_of(item.in_volume.volume))
+    return places

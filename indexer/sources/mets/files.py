@@ -83,14 +83,16 @@ class File(NamedTuple):
     def locations(self) -> list[str]:
         """Returns the paths to try for this file, best first, relative to the METS file's folder.
 
-        A package may give its files' addresses, or their paths on the machine that made it.
+        A package may give its files' addresses, their paths on the machine that made it, or bare
+        names, with the files in folders that are named as their groups.
         """
         href = re.sub("^file:(?://)?", "", self.href)
         path = unquote(href.partition("?")[0] if self.is_remote else href).replace("\\", "/")
         whole = path.partition("#")[0]
         given = [] if self.is_remote else list(dict.fromkeys([href, path, whole]))
         if given and not _ABSOLUTE.match(path):
-            return given
+            is_bare = self.use and "/" not in whole
+            return given + [f"{self.use}/{name}" for name in given if is_bare]
         *_, folder, name = ["", *whole.split("/")]
         homes = [*filter(None, (folder, self.use)), "."]
         return given + [f"{home}/{name}{suffix}" for suffix in ("", ".xml") for home in homes]

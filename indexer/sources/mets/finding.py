@@ -11,6 +11,7 @@ from prelca_engine import SourceError
 from prelca_engine.interruptions import unless_interrupted
 
 from ..containers.archives import TAR_SUFFIXES
+from ..containers.copies import OF_A_FORMAT
 from ..containers.files import PACKED, page_name, unpacked_name
 from ..items import Item, file_item
 from ..warnings import Warnings
@@ -48,6 +49,16 @@ class Finder:
         """
         raise NotImplementedError
 
+    def _folders_in(self, folder: str) -> Iterable[str]:
+        raise NotImplementedError
+
+    def _below(self, folder: str, name: str) -> Item | None:
+        """Returns the file with a bare name, if just one folder such as FULLTEXT/ has it."""
+        homes = filter(OF_A_FORMAT.search, self._folders_in(folder) if "/" not in name else ())
+        paths = (os.path.normpath(os.path.join(folder, home, name)) for home in homes)
+        found = [item for path in paths if (item := self._at(path, folder))]
+        return found[0] if len(found) == 1 else None
+
     def find(self, mets: str, locations: list[str]) -> Item | None:
         """Returns the file at the first of the `locations` that has one, or else None.
 
@@ -72,7 +83,7 @@ class Finder:
                     f"{item.path}, which {mets} calls {locations[0]}.",
                 )
                 return item
-        return None
+        return self._below(folder, locations[0]) if given else None
 
 
 class OnDisk(Finder):
@@ -88,6 +99,7 @@ class OnDisk(Finder):
         self._trees, self._members = set(trees), members
         self._archive = functools.cache(self._open)
         self._names_in = functools.lru_cache(64)(self._list)
+        self._homes = functools.lru_cache(64)(self._list_folders)
 
     def _at(self, path: str, folder: str) -> Item | None:
         if not os.path.isfile(path):
@@ -125,6 +137,16 @@ class OnDisk(Finder):
         packed = (self._in_an_archive(mets, one) for one in locations if "\0" not in one)
         return super().find(mets, locations) or next(filter(None, packed), None)
 
+    def _folders_in(self, folder: str) -> Iterable[str]:
+        return self._homes(folder)
+
+    @staticmethod
+    def _list_folders(folder: str) -> list[str]:
+        try:
+            return [entry.name for entry in os.scandir(folder or ".") if entry.is_dir()]
+        except unless_interrupted(OSError):
+            return []
+
     @staticmethod
     def _list(folder: str) -> dict[str, str | None]:
         try:
@@ -153,6 +175,16 @@ class InArchive(Finder):
 
     def _at(self, path: str, folder: str) -> Item | None:
         return self._members.get(path)
+
+    @functools.cached_property
+    def _homes(self) -> dict[str, list[str]]:
+        homes: dict[str, list[str]] = {}
+        for above, name in map(os.path.split, set(map(os.path.dirname, self._members))):
+            homes.setdefault(above, []).append(name)
+        return homes
+
+    def _folders_in(self, folder: str) -> Iterable[str]:
+        return self._homes.get(os.path.normpath(folder), ())
 
     @functools.cached_property
     def _paths(self) -> dict[str, str | None]:

@@ -76,6 +76,14 @@ class _Chooser:
     def __init__(self, mets: Item, find: Find, kind_of: KindOf) -> None:
         self._mets, self._find, self._kind_of = mets, find, kind_of
         self.volume = Volume()
+        self.is_remote = False  # the last page's text is only at an address
+
+    def scan(self, images: list[File]) -> dict[File, Item]:
+        """Returns {METS file entry: item} for a page's best image that is at hand, or {}."""
+        for file in sorted(images, key=lambda file: -file.image_rank):
+            if item := self._find(file.locations()):
+                return {file: item}
+        return {}
 
     def _at_hand(self, texts: list[File], is_target: bool) -> dict[File, Item | None]:
         """Maps each of a page's text files to its item, or to None if the file is missing.
@@ -100,8 +108,8 @@ class _Chooser:
         texts = list(dict.fromkeys(one.file for one in page.pointers if one.file.is_text))
         wholes = {one.file for one in page.pointers if not one.is_part}
         found = self._at_hand(texts, page.is_target)
+        self.is_remote = False
         if not found:
-            self.volume.textless += not page.is_target
             return {}
 
         def merit(file: File) -> tuple[object, ...]:
@@ -121,7 +129,7 @@ class _Chooser:
             )
             best = next(with_words, best)
         if not found[best] and best.is_remote:
-            self.volume.remote += 1
+            self.is_remote = True
             return {}
         parts = [file for file in found if file not in wholes and file.use == best.use]
         chosen = {
@@ -132,11 +140,12 @@ class _Chooser:
         return chosen
 
 
-def read_volume(mets: Item, text: Text, find: Find, kind_of: KindOf) -> Volume:
+def read_volume(mets: Item, text: Text, find: Find, kind_of: KindOf, reads_scans: bool) -> Volume:
     """Reads a METS file, and returns its volume with the best text file of each page.
 
     The volume is empty unless the file has exactly one METS document. `text` is the content of
-    `mets`. `find` locates a file that it names, and `kind_of` tells that file's kind.
+    `mets`. `find` locates a file that it names, and `kind_of` tells that file's kind. With
+    `reads_scans`, a page that has no text is read from its best image.
     """
     if (root := _root(mets, text)) is None:
         return Volume()
@@ -152,7 +161,12 @@ def read_volume(mets: Item, text: Text, find: Find, kind_of: KindOf) -> Volume:
         begins: dict[File, list[str | None]] = {}
         for pointer in page.pointers:
             begins.setdefault(pointer.file, []).append(pointer.begin)
-        for file, item in chooser.texts(page).items():
+        texts = chooser.texts(page)
+        if reads_scans and not texts and not page.is_target:
+            texts = chooser.scan(images)
+        volume.textless += not texts and not page.is_target and not chooser.is_remote
+        volume.remote += not texts and chooser.is_remote
+        for file, item in texts.items():
             ids = tuple(filter(None, begins[file])) if all(begins[file]) else ()
             entry = Listed(place, label, image, ids)
             listed.setdefault(item.path, (item, []))[1].append(entry)
@@ -161,6 +175,6 @@ def read_volume(mets: Item, text: Text, find: Find, kind_of: KindOf) -> Volume:
         item._replace(in_volume=InVolume(mets.name, title, tuple(entries), volume.date))
         for item, entries in listed.values()
     ]
-    volume.named = [file.locations()[0] for file in files.values() if not file.is_text]
+    volume.named = [one for file in files.values() if not file.is_text for one in file.locations()]
     volume.is_reel = bool(pages) and not place
     return volume

@@ -16,16 +16,23 @@ from .containers.starts import Kind, look_into
 from .containers.stream import Stream
 from .containers.text_stream import Text
 from .items import STDIN, Item, file_item
+from .kinds import SUFFIXES, FileKind
 from .mets.finding import Finder, InArchive, OnDisk
 from .mets.volume import Volume, read_volume
 from .options import Options
+from .other_files import OtherFiles
 from .text.dates import warn_of_doubt
 from .warnings import Warnings
 
-SUFFIXES = (".xml", ".nxml", ".prxml", ".pxml", ".alto", ".hocr", ".tei", ".html", ".htm", ".xhtml")
 ALSO_READ = (".mets", "_abbyy")  # the latter is the Internet Archive's
-ONLY = {"pdf": (".pdf",), "text": (".txt", ".text")}  # these dialects read only these suffixes
-UNREMARKABLE = (".fs", ".dtd", ".ent", ".mod")
+ONLY = {  # these dialects read only these suffixes
+    "pdf": SUFFIXES[FileKind.PDF],
+    "text": (".txt", ".text"),
+    "csv": SUFFIXES[FileKind.TABLE] + SUFFIXES[FileKind.WORKBOOK],
+    "tesseract": SUFFIXES[FileKind.TABLE],
+    **dict.fromkeys(("json", "textract", "azure", "vision"), SUFFIXES[FileKind.JSON]),
+}
+UNREMARKABLE = (".fs", "/shards.json", ".dtd", ".ent", ".mod")
 
 
 class Listing(NamedTuple):
@@ -44,8 +51,8 @@ class _Lister:
     """A builder of the list of items in files, folders and archives, and of the skipped files."""
 
     def __init__(self, options: Options, opener: Opener, trees: Sequence[str]) -> None:
-        self._opener = opener
-        suffixes = ONLY.get(options.dialect or "", SUFFIXES + ALSO_READ)
+        self._options, self._opener = options, opener
+        suffixes = ONLY.get(options.dialect or "", SUFFIXES[FileKind.MARKUP] + ALSO_READ)
         self._is_read = functools.partial(ends_in, suffixes)
         self._reads_deliveries = options.dialect not in ("plain", *ONLY)
         self._kinds: dict[str, Kind] = {}  # each file's kind, by path
@@ -54,12 +61,11 @@ class _Lister:
         self.items: dict[str, Item] = {}  # keyed by document name, as are the next two
         self.copies: dict[str, str] = {}  # a further copy of a page -> the file that stands for it
         self.no_content: set[str] = set()
-        self.others: list[str] = []  # paths that are passed over
+        self._others: list[Item] = []  # the files with other suffixes
+        self._found = 0  # how many files with the suffixes that are read were met
         self.known: set[str] = set()  # paths that METS files name, such as those of images
         self.warnings = Warnings()
         self._on_disk = OnDisk(self.warnings, trees, self._members)
-        # Whether the user has named a file, which may also be in a folder that is named.
-        self._has_named = False
 
     def _look_into(self, item: Item) -> None:
         if self._reads_deliveries:
@@ -95,7 +101,7 @@ class _Lister:
                 find = functools.partial(finder.find, item.path)
                 try:
                     text = Text(Stream(io.BytesIO(data), Options(), int), Options())
-                    volume = read_volume(item, text, find, self._kind_of)
+                    volume = read_volume(item, text, find, self._kind_of, bool(self._options.ocr))
                 except SourceError as error:
                     volume = Volume([item._replace(problem=str(error))])
                 self.no_content |= {other.name for other in volume.no_content}
@@ -106,6 +112,7 @@ class _Lister:
 
         `finder` locates the files that the METS files among the items name.
         """
+        self._found += len(items)
         for mets, volume in list(self._volumes(items, finder)):
             if mets.name in self.no_content:
                 continue
@@ -142,6 +149,7 @@ class _Lister:
             members = self._members(path)
         except SourceError as error:
             self.items.setdefault(Item(path).name, Item(path, problem=str(error)))
+            self._found += 1
             return
         self.warnings.count(
             "twice",
@@ -151,7 +159,7 @@ class _Lister:
         )
         self._twice.clear()
         found = sorted(members.values(), key=lambda item: item.path.split("/"))
-        self.others += [item.path for item in found if not self._is_read(item.path)]
+        self._others += [item for item in found if not self._is_read(item.path)]
         self._add(
             [item for item in found if self._is_read(item.path)], InArchive(self.warnings, members)
         )
@@ -162,24 +170,33 @@ class _Lister:
             self._look_into(item)
         self._add(items, self._on_disk)
 
-    def source(self, source: str) -> None:
-        if source == STDIN or not os.path.isdir(source):
-            self._has_named = True
-            return self.archive(source) if is_archive(source) else self.files([source])
-        paths = list(files_in(source))
+    def _folder(self, folder: str) -> None:
+        paths = list(files_in(folder))
         self.files([path for path in paths if self._is_read(path)])
         for path in paths:
             if is_archive(path):
                 self.archive(path)
             elif not self._is_read(path):
-                self.others.append(path)
+                self._others.append(file_item(path))
+
+    def source(self, source: str) -> None:
+        """Lists a file, folder or archive. One that gives nothing is read as the dialect `any`."""
+        found, first, dialect = self._found, len(self._others), self._options.dialect
+        if source != STDIN and os.path.isdir(source):
+            self._folder(source)
+        elif is_archive(source):
+            self.archive(source)
+        else:
+            self.files([source])
+        if dialect == "any" or (dialect is None and self._found == found):
+            self._others[first:] = [one._replace(is_any=True) for one in self._others[first:]]
 
     def leave_out_copies(self, named: set[str]) -> None:
         """Drops further copies of pages, and files that only describe a delivery.
 
         A file in `named`, which the user has named, stays.
         """
-        if not self._reads_deliveries:
+        if not (self._reads_deliveries and self.items):
             return
         items = self.items
         of_books, lists = copies.of_books(items)
@@ -205,29 +222,27 @@ class _Lister:
                 f"cop{'ies' if dropped[1:] else 'y'} of them went unread, such as {dropped[0]}."
             )
 
-    def unread(self, kinds: str) -> Iterator[str]:
-        """Yields warnings of the files that are passed over. `kinds` lists the suffixes read.
-
-        A PDF of pages that are read from other files gets no warning.
-        """
-        others = [
-            path
-            for path in self.others
-            if not path.endswith(UNREMARKABLE)
-            and os.path.normpath(path) not in self.known
-            and (not self._has_named or Item(path).name not in self.items)
+    def take_others(self) -> list[str]:
+        """Adds those of the other files that are wanted, and returns warnings of the rest."""
+        for name in self._options.catalogues:
+            self.items.pop(name, None)
+        others = {
+            item.name: item
+            for item in self._others
+            if not item.path.endswith(UNREMARKABLE)
+            and os.path.normpath(item.path) not in self.known
+        }
+        for name in others.keys() & {*self.items, *self._options.catalogues}:
+            del others[name]
+        pages = [
+            item
+            for item in (self.items.values() if others else ())
+            if item.in_volume or self._kinds.get(item.path) is Kind.OCR
         ]
-        pdfs = {path for path in others if ends_in(ONLY["pdf"], path)}
-        if own := copies.pdfs_of_their_own(sorted(pdfs), self.items):
-            yield (
-                f"passed over {len(own):,} PDF file(s), such as {own[0]}. To read their text, name "
-                "them, or add the folder again with --dialect pdf."
-            )
-        if others := [path for path in others if path not in pdfs]:
-            yield (
-                f"passed over {len(others):,} other file(s), such as {others[0]}. "
-                f"In a folder or an archive, only {kinds} are read."
-            )
+        sorter = OtherFiles(self._options, self._opener)
+        sorter.sort_out(list(others.values()), self.items if others else {}, pages)
+        self.items |= {item.name: item for item in sorter.items}
+        return sorter.warnings
 
 
 def list_items(sources: list[str], options: Options, tree: str | None = None) -> Listing:
@@ -240,16 +255,9 @@ def list_items(sources: list[str], options: Options, tree: str | None = None) ->
         lister = _Lister(options, opener, trees)
         for source in sources:
             lister.source(source)
-    kinds = ", ".join(ONLY.get(options.dialect or "", SUFFIXES))
+        lister.leave_out_copies({Item(source).name for source in sources})
+        passed_over = lister.take_others()
     if not lister.items:
-        cures = [
-            f" For its {count:,} {suffixes[0]} file(s), use --dialect {dialect}."
-            for dialect, suffixes in ONLY.items()
-            if (count := sum(ends_in(suffixes, path) for path in lister.others))
-        ]
-        raise SourceError(
-            f"there is nothing to index in {sources}. A folder's files end in {kinds}."
-            + "".join(cures)
-        )
-    lister.leave_out_copies({Item(source).name for source in sources})
-    return Listing(list(lister.items.values()), [*lister.warnings.values(), *lister.unread(kinds)])
+        why = "".join(f" It {warning}" for warning in passed_over)
+        raise SourceError(f"there is nothing to index in {sources}.{why}")
+    return Listing(list(lister.items.values()), [*lister.warnings.values(), *passed_over])

@@ -133,7 +133,7 @@ def test_what_is_not_read_is_counted(read):
     note = "/Annots[<</Subtype/FreeText/Rect[0 0 9 9]/Contents(ink)>><</Subtype/Link>>]"
     contents = [shown(LINES), "0 0 99 99 re f", "", shown(["beyond"], 700) + shown(["within"])]
     index, warnings = read(pdf(contents, note, info="/Title(Untitled)"))
-    assert "2 page(s) have no text layer, such as page 2" in warnings and "run OCR" in warnings
+    assert "2 page(s) have no text layer, such as page 2" in warnings and "--ocr eng" in warnings
     assert "4 comment(s)" in warnings and "1 word(s) are cropped off" in warnings
     (hit,) = index.search("beyond", within="page")
     assert (hit.path, hit.boxes, hit.heading) == ("/page[4]", [], "page 4")
@@ -223,8 +223,7 @@ def test_a_folder_counts_the_pdfs_that_are_no_copies(tmp_path):
     assert report.documents == 3 and "2 PDF file(s)" in warning and "--dialect pdf" in warning
     assert "1 PDF file(s)" in build([folder, folder / "w/1.pdf"], location).warnings[0]
     assert add(location, folder, dialect="pdf").documents == 7
-    with pytest.raises(SourceError, match=r"its 1 \.pdf file\(s\), use --dialect pdf"):
-        build(folder / "w", location)
+    assert build(folder / "w", location).dialects == {"pdf": 1}
     with pytest.raises(SourceError, match="it is no PDF"):
         build(folder / "v/1.xml", location, dialect="pdf")
 

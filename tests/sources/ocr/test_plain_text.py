@@ -181,10 +181,9 @@ def test_a_book_with_no_form_feed_loses_nothing(read, monkeypatch):
 
 def test_a_folder_memory_and_the_page(tmp_path):
     folder = write_files(tmp_path / "in", {"a.TXT": BOOK, "empty.txt": "", "c.csv": "x"})
-    with pytest.raises(SourceError, match=r"its 2 \.txt file\(s\), use --dialect text"):
-        build(folder, tmp_path / "i.fs")
+    assert build(folder, tmp_path / "i.fs").dialects == {"text": 2, "csv": 1}
     report = build([folder, Document("d", "<ferry>")], tmp_path / "i.fs", dialect="text")
-    assert report.dialects == {"text": 3} and "only .txt, .text" in report.warnings[0]
+    assert report.dialects == {"text": 3} and "1 table file(s)" in report.warnings[0]
     site = TestClient(create_app(report.index))
     assert "&lt;b&gt;" in site.get("/page?id=1.1&q=house").text
     assert site.get("/?q=ferry").text.count("<mark>") == 2

@@ -19,8 +19,8 @@ from .marks import GAP
 from .record import attribute, first_text, has_fields, record_depth
 from .stored_node import StoredNode
 
-TITLES = ("title", "head", "article-title", "unittitle", "titleproper")
-NAMES = ("name", "label")  # a record with no title is headed by such a field or attribute
+TITLES = ("title", "Title", "head", "article-title", "unittitle", "titleproper")
+NAMES = ("name", "Name", "label")  # a record with no title is headed by such a field or attribute
 # TEI, JATS, MODS, EAD, OAI-PMH, SRU, DocBook and HTML keep a title in these.
 AROUND_TITLES = {
     "teiHeader", "fileDesc", "titleStmt", "analytic", "monogr", "front", "article-meta",

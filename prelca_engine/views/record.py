@@ -11,7 +11,8 @@ from ..segments.segment import Segment
 from .stored_node import StoredNode
 
 IDS = ("xml:id", "id", "key")  # the attributes that give an id; an earlier name here wins
-ID_ELEMENTS = ("id", "recordIdentifier", "identifier")  # the fields that do so for a record
+# The fields that do so for a record. A spreadsheet's columns often have capitals.
+ID_ELEMENTS = ("id", "ID", "Id", "recordIdentifier", "identifier")
 AROUND_IDS = ("header", "recordInfo")  # OAI-PMH and MODS keep such a field in these
 
 

@@ -3,7 +3,7 @@
 import itertools
 import math
 import reprlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, SupportsFloat
 
@@ -60,7 +60,7 @@ def _readings(word: Word) -> list[model.Reading]:
     if isinstance(word.text, Distribution) and word.text.is_mux:
         chances, own = word.text.chances, 1 if own is None else own
         pairs = chances.items() if isinstance(chances, dict) else chances
-    if not all(
+    if not isinstance(pairs, Collection) or not all(
         isinstance(one, list | tuple) and len(one) == 2 and isinstance(one[0], str) for one in pairs
     ):
         raise SourceError(f"a Word is a string or a mux of strings, not {reprlib.repr(word.text)}")

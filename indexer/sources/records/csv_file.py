@@ -104,21 +104,21 @@ def _delimiter(start: str, usual: str) -> str:
     return next(fitting, None) or max(DELIMITERS, key=lambda one: _evenness(start, one))
 
 
-def _has_quotes(start: str) -> bool:
+def _has_quotes(start: str, is_whole: bool) -> bool:
     """Says whether a TSV file's quotes enclose cells. Many programs write them as plain text."""
     quoted = re.finditer(r'(?m)(?:^|\t)"(?:[^"]++|"")*+(?:"(?=[\t\r\n])|"?\Z|(?P<loose>"))', start)
-    is_whole = len(start) < START
     return not any(one["loose"] or (is_whole and one[0].count('"') % 2) for one in quoted)
 
 
-def lines_of_text(start: str, rest: Iterable[str], path: str, usual: str) -> Iterator[Line]:
+def lines_of_text(start: str, rest: Iterator[str], path: str, usual: str) -> Iterator[Line]:
     """Yields the rows that are not empty of a CSV text, whose `start` tells how it is written."""
     start = re.sub(r"""(?i)^"?sep=."?(?=[\r\n])""", "", start)  # Excel's hint
     delimiter = _delimiter(start[:START], usual)
-    has_quotes = delimiter != "\t" or _has_quotes(start[:START])
-    return _lines(lines_in(itertools.chain([start], rest)), delimiter, path, has_quotes)
+    more = next(rest, "")
+    has_quotes = delimiter != "\t" or _has_quotes(start[:START], not (more or start[START:]))
+    return _lines(lines_in(itertools.chain([start, more], rest)), delimiter, path, has_quotes)
 
 
 def lines_of_csv(data: bytes, path: str, usual: str, warnings: Warnings) -> Iterator[Line]:
     """Yields the rows of a CSV file that are not empty. A column may be named `usual`."""
-    return lines_of_text(_decoded(data, path, warnings), (), path, usual)
+    return lines_of_text(_decoded(data, path, warnings), iter(()), path, usual)

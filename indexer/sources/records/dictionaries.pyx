@@ -279,6 +279,8 @@ cdef class DictionaryWriter:
             return 0
         if name is not None:
             self.open(ELEMENT, probability, name)
+        if name == b"year" and text.endswith(".0") and text[:-2].isdecimal():
+            text = text[:-2]  # pandas makes floats of a column that has gaps
         encoded = str.encode(text, "utf-8", "replace")
         if has_marker(encoded):
             text = str.translate(text, AS_SPACES)

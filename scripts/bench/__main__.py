@@ -40,6 +40,7 @@ PARTS = {
     "scale": scale.report,
     "files": collections.many_files,
     "sources": sources.report,
+    "records": sources.records,
     "typeset": typeset.report,
     "adds": changes.report,
     "storages": collections.storages,

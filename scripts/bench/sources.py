@@ -1,6 +1,8 @@
-"""The benchmarks of documents from memory beside one file, and of a PDF beside text extraction."""
+"""The benchmarks of Documents, JSON and tables beside XML, and of a PDF beside text extraction."""
 
+import contextlib
 import itertools
+import json
 import sys
 from collections.abc import Iterator
 from functools import partial
@@ -10,7 +12,7 @@ from datasets.dice import Dice
 from datasets.pdf import pdf, shown
 from datasets.vocabulary import title_words
 
-from ..measuring import Cost, interleaved, process_cost, table
+from ..measuring import Cost, interleaved, megabytes_in, process_cost, table
 from .setting import Setting, index_cost
 
 # Each record is a ship with two readings, and an uncertain cargo.
@@ -43,6 +45,8 @@ for page in pypdfium2.PdfDocument(sys.argv[1]):
     page.close()
 """
 LINES, WORDS = 40, 10
+RECORD_BYTES = 370  # about the size of one generated line of JSON
+LABELS = ("ship", "port", "person")
 
 
 def _table(head: str, costs: dict[str, Cost]) -> str:
@@ -64,6 +68,61 @@ def _from_memory(setting: Setting) -> str:
         "A generator of XML strings": partial(records, "xml", index),
     }
     return _table(f"Build of {count:,} records", interleaved(runs, min(setting.rounds, 3)))
+
+
+def _in_each_form(folder: Path, megabytes: float) -> dict[str, Path]:
+    """Writes the same records as XML, JSON lines and JSON, and flat ones as XML and CSV."""
+    names = "records.prxml", "records.jsonl", "records.json", "rows.prxml", "rows.csv"
+    words = list(itertools.islice(title_words(Dice(1)), 1_000_003))
+    stream, root = itertools.cycle(words), '<records xmlns:p="urn:prelca:prxml">'
+    with contextlib.ExitStack() as cleanup:
+        files = [cleanup.enter_context(open(folder / name, "w")) for name in names]
+        for file, start in zip(files, [root, "", "[{}", root, "id,text,year,score\n"], strict=True):
+            file.write(start)
+        for n in range(round(1e6 * megabytes / RECORD_BYTES)):
+            text, year, score = (
+                " ".join(itertools.islice(stream, 20)),
+                1800 + n % 200,
+                n % 997 / 1000,
+            )
+            found = [
+                (next(stream), label, (n + at) % 991 / 1000) for at, label in enumerate(LABELS)
+            ]
+            own = f"<id>r{n}</id><text>{text}</text><year>{year}</year>"
+            entities = [{"name": name, "label": label, "score": p} for name, label, p in found]
+            line = json.dumps({"id": f"r{n}", "text": text, "year": year, "entity": entities})
+            inner = "".join(
+                f'<entity p:prob="{p}"><name>{name}</name><label>{label}</label></entity>'
+                for name, label, p in found
+            )
+            flat = f'<record p:prob="{score}">{own}</record>'
+            each = (
+                f"<record>{own}{inner}</record>",
+                line,
+                f",{line}",
+                flat,
+                f"r{n},{text},{year},{score}",
+            )
+            for file, one in zip(files, each, strict=True):
+                file.write(one + "\n")
+        for file, end in zip(files, ["</records>", "", "]", "</records>", ""], strict=True):
+            file.write(end)
+    return {name: folder / name for name in names}
+
+
+def records(setting: Setting) -> Iterator[str]:
+    yield "### JSON and tables"
+    files = _in_each_form(setting.work, 10 * setting.megabytes)
+    build = partial(index_cost, "build", "-o", setting.work / "records.fs")
+    for kind in ("records", "rows"):
+        runs = {
+            f"{name}, {megabytes_in(path):,.0f} MB": partial(
+                build, path, *["--probability", "score"] * (path.suffix != ".prxml")
+            )
+            for name, path in files.items()
+            if name.startswith(kind)
+        }
+        yield _table("Build of", interleaved(runs, min(setting.rounds, 3)))
 
 
 def _book(folder: Path, count: int) -> Path:

@@ -428,3 +428,29 @@ def test_real_newspapers_build_as_they_were_delivered(shared, tmp_path, name, ti
     found = opened(report.index).search("the", within="page", top=None)
     assert (report.warnings, report.documents) == ([], len(found))
     assert Counter(hit.title for hit in found) == titles
+
+
+@pytest.mark.parametrize("given", ["in", "in/mets.xml", "in.zip"])
+@pytest.mark.parametrize(
+    ("homes", "found"),
+    [
+        (["FULLTEXT", "alto"], "FULLTEXT"),
+        (["fulltext"], "fulltext"),
+        (["alto"], "alto"),
+        (["alto", "ocr"], None),
+        (["vol2"], None),
+    ],
+)
+def test_bare_names_are_found_where_that_is_not_in_doubt(tmp_path, given, homes, found):
+    files = {
+        "mets.xml": mets({"FULLTEXT": ("text/xml", "1.xml")}, ['TYPE="page" ORDERLABEL="xii"'])
+    }
+    files |= {f"{home}/1.xml": strings("curlew") for home in homes}
+    write_files(tmp_path / "in", files)
+    source = archive(tmp_path / given, files) if "zip" in given else tmp_path / given
+    if found is None:
+        with pytest.raises(SourceError, match=r"names it as 1\.xml"):
+            build(source, tmp_path / "i.fs")
+        return
+    (hit,) = opened(build(source, tmp_path / "i.fs").index).search("curlew")
+    assert hit.label == "xii" and hit.document.endswith(f"/{found}/1.xml")

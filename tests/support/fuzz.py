@@ -152,6 +152,8 @@ def fuzz_sources(folder, rounds, rng):
         (folder / name).write_bytes(mutated(data, rng))
         options = Options(inline=rng.choice([(), ("i", "e")]), root=rng.choice([None, None, "r"]))
         options = Options(dialect="tei") if "tei" in name else options
+        if name.endswith((".json", ".jsonl", ".csv")):
+            options = Options(probability=rng.choice([None, "p", "score"]), rivals=("ship",))
         with counted(outcomes), contextlib.closing(Reader(options, int)) as reader:
             for item in list_items([str(folder / name)], options).items:
                 reader.read(item, 1, len)

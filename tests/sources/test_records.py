@@ -69,11 +69,13 @@ FORMS = {
     "no suffix": LINES,
     "a.jsonl.gz": gzip.compress(LINES.encode()),
     "wide.json": json.dumps(ROWS, ensure_ascii=False).encode("utf-16"),
+    "list.jsonl": json.dumps(ROWS),
     "list.json": json.dumps(ROWS, indent=1),
     "joined.json": "".join(json.dumps(row, indent=1) for row in ROWS),
     "under a key.json": json.dumps({"count": 2, "results": ROWS}),
     "strings.json": json.dumps([row | {"p": str(row["p"])} for row in ROWS]),
     "a.csv": FRAME.to_csv(index=False),
+    "capital.csv": FRAME.rename(columns={"p": "P"}).to_csv(index=False),
     "a.tsv": FRAME.to_csv(sep="\t"),
     "german.csv": FRAME.to_csv(index=False, sep=";", decimal=",").encode("utf-8-sig"),
     "a.csv.gz": gzip.compress(FRAME.to_csv(index=False).encode()),
@@ -171,7 +173,7 @@ def test_records_under_keys_keep_their_key_and_what_stands_beside_them(read, mon
     [
         ("a.json", '{"id": 1, "e": [{}, {}]}'),
         ("a.jsonl", '{"e": [{}, {}]}'),
-        ("a.jsonl", "[{}, {}]"),
+        ("a.jsonl", "[[{}, {}]]"),
     ],
 )
 def test_what_is_one_record(read, name, text):
@@ -291,3 +293,9 @@ def test_an_add_inherits_the_keys(tmp_path, options):
     (files / "c.json").write_text('{"ship": "puffin", "p": 0.5}')
     assert (add(location, files).unchanged, len(asked(opened(location), "curlew"))) == (2, 2)
     assert [hit.probability for hit in opened(location).ask("puffin")] == [0.5]
+
+
+def test_a_line_that_is_a_list_is_one_record(read):
+    index, _ = read("a.jsonl", '[{"n": "a"}, {"n": "b"}]\n[]\n["c"]')
+    assert index.search("a b")[0].path == "/records/record[1]"
+    assert index.search("c")[0].path == "/records/record[3]/item[1]/text()"

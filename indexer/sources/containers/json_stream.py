@@ -9,16 +9,10 @@ from prelca_engine import SourceError
 from prelca_engine.format.tree.events import TOO_DEEP
 from prelca_engine.interruptions import unless_interrupted
 
-from .text_stream import Text
-
 LEAST_AHEAD = 1 << 18  # this many characters are read at a time, or more
 MARGIN = 32  # a fault this near the end of what was read may be a value that was cut off
 # JSON's white space, a byte order mark where files were joined, and the separator of RFC 7464
 _SPACE = re.compile("[ \t\r\n\ufeff\x1e]*")
-
-
-class TooLongError(SourceError):
-    """A JSON value is longer than its reader allows."""
 
 
 class JsonStream:
@@ -28,9 +22,9 @@ class JsonStream:
     objects around those.
     """
 
-    def __init__(self, text: Text, decoder: json.JSONDecoder) -> None:
-        self._parts, self._decode = text.rest(), decoder.raw_decode
-        self._text, self._has_ended = text.head, text.ended
+    def __init__(self, head: str, rest: Iterator[str], decoder: json.JSONDecoder) -> None:
+        self._parts, self._decode = rest, decoder.raw_decode
+        self._text, self._has_ended = head, False
         self._at = self._counted = 0
         self.line = 1
 
@@ -84,10 +78,7 @@ class JsonStream:
         )
 
     def value(self, most: int) -> Any:
-        """Parses the next value, whose first line is then `line`.
-
-        If it has over `most` characters, this raises TooLongError and the cursor stays.
-        """
+        """Parses the next value, whose first line is then `line`. It may have `most` characters."""
         self.peek()
         while True:
             try:
@@ -100,7 +91,7 @@ class JsonStream:
             except unless_interrupted(RecursionError):
                 raise SourceError(f"line {self.line}: {TOO_DEEP}") from None
             if end - self._at > most:
-                raise TooLongError(
+                raise SourceError(
                     f"line {self.line}: a value is over the limit of {most:,} characters"
                 )
             if self._has_ended or end <= len(self._text) - MARGIN:

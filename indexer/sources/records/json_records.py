@@ -1,13 +1,13 @@
 """Finds the records in a file of JSON or of JSON lines."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 from prelca_engine import SourceError
 
 from ..containers.files import ends_in
-from ..containers.json_stream import JsonStream, TooLongError
+from ..containers.json_stream import JsonStream
 from ..containers.text_stream import Text
 from ..options import Options
 from .python_values import merged
@@ -56,27 +56,28 @@ def _under_keys(stream: JsonStream, options: Options) -> Iterator[Entry]:
         )
 
 
-def _of_first_object(text: Text, stream: JsonStream, options: Options) -> Iterable[Entry]:
+def _is_whole(text: Text, options: Options, has_lines: bool) -> bool:
+    """Says whether a text's first value holds the records, and is not itself the first of them."""
+    stream = JsonStream(text.head, iter(()), _DECODER)
+    if (start := stream.peek()) != ("[" if has_lines else "{"):
+        return start == "["
     try:
         first = stream.value(MOST_AT_ONCE)
-    except TooLongError:
-        return _under_keys(stream, options)
-    line = stream.line
-    if stream.peek() or not _is_a_list(first, options):
-        return [Entry(line, first)]
-    return _under_keys(JsonStream(text, _DECODER), options)
+    except SourceError:  # it is long, or else its reader will name the fault
+        return len(text.head) > MOST_AT_ONCE
+    return text.ended and not stream.peek() and (has_lines or _is_a_list(first, options))
 
 
 def entries(text: Text, path: str, options: Options) -> Iterator[Entry]:
     """Yields the records of a text of JSON, and any values beside them. `path` is its file's."""
-    has_lines = ends_in(LINES, path)
-    while not (has_lines or text.ended or len(text.head) > MOST_AT_ONCE):
-        text.extend_head()  # so that a short object can be read again, for its records' lines
-    stream = JsonStream(text, _DECODER)
-    if stream.peek() == "{" and not has_lines:
-        yield from _of_first_object(text, stream, options)
+    while not text.ended and len(text.head) <= MOST_AT_ONCE:
+        text.extend_head()  # so that the first value can be read twice
+    is_whole = _is_whole(text, options, ends_in(LINES, path))
+    stream = JsonStream(text.head, text.rest(), _DECODER)
+    if is_whole and stream.peek() == "{":
+        yield from _under_keys(stream, options)
     while stream.peek():
-        is_list = not has_lines and stream.take("[")
+        is_list = is_whole and stream.take("[")
         values = stream.members(MOST_CHARACTERS) if is_list else [stream.value(MOST_CHARACTERS)]
         for value in values:
             yield Entry(stream.line, value)

@@ -34,7 +34,10 @@ def _rows(
     split = {name for name in names if name.lower() in map(str.lower, options.split)}
     for name in set(map(str.lower, options.split)) - set(map(str.lower, split)):
         warnings["no split"] = f"it has no column {name!r} to split."
-    score = options.probability if options.probability in names else None
+    score = options.probability
+    if score and score not in names:  # as in a catalogue, the case of a column's name is free
+        names = [score if name.lower() == score.lower() else name for name in names]
+    score = score if score in names else None
     for line, cells in rows:
         names += [""] * (len(cells) - len(names))
         pairs: list[tuple[str, Any]] = [pair for pair in zip(names, cells, strict=False) if pair[1]]

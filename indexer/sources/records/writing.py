@@ -1,4 +1,4 @@
-"""Writes a file's records as one document. docs/records.md states the rules."""
+"""Writes a file's records as one document. docs/json.md states the rules."""
 
 import itertools
 import re

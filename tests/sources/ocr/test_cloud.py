@@ -1,12 +1,13 @@
 """The output of Textract, Azure and Vision, Tesseract's TSV, and pages from a program."""
 
+import copy
 import json
 import re
 
 import numpy
 import pandas
 import pytest
-from support import hits, opened, write_files
+from support import hits, opened, seeded, write_files
 
 from prelca_engine import SourceError
 from prelca_indexer import Document, Page, Word, add, build, mux
@@ -124,12 +125,14 @@ FORMS = {
     "textract.json": json.dumps(textract()),
     "azure-2.json": json.dumps(azure_2()),
     "azure-4.json": json.dumps(azure_4()),
+    "azure-sorted.json": json.dumps(azure_4() | {"content": ""}, sort_keys=True),
     "azure-library.json": in_snake_case(azure_4()),
     "vision.json": json.dumps(vision()),
     "vision-batch.json": json.dumps({"responses": [vision()]}),
     "vision-library.json": in_snake_case([vision((1, 4, 5))]),
     "tesseract.tsv": "\t".join(HEADER) + "\n" + TSV,
     "tesseract-no-header.txt": TSV,
+    "tesseract-quoted.tsv": pandas.DataFrame(ROWS, columns=HEADER).to_csv(sep="\t", quoting=1),
     "tesseract-pandas.csv": pandas.DataFrame(ROWS, columns=HEADER).to_csv(),
 }
 PAGE = Page([[Word(t, p, box=(x, y, 20, 10)) for t, p, x, y in line] for line in LINES], (200, 100))
@@ -302,3 +305,28 @@ def test_real_output(shared, tmp_path, name, pages, phrase):
     hit = index.search([phrase], within="page")[0]
     assert (len(index.pages(1)), report.warnings) == (pages, []) and 0.1 < hit.probability <= 1
     assert all(0 <= box["x"] + box["width"] <= hit.page_size[0] for box in hit.boxes) and hit.boxes
+
+
+def places_in(value):
+    keys = (
+        value if isinstance(value, dict) else range(len(value)) if isinstance(value, list) else ()
+    )
+    for key in keys:
+        yield value, key
+        yield from places_in(value[key])
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_value_of_the_wrong_type_is_read_or_refused(tmp_path, seed):
+    chance, documents = seeded(seed), []
+    odd = [None, "", "x", -1, 1e400, 10**400, 2.5, True, [], [[]], [1], {}, {"x": {}}]
+    for n in range(400):
+        response = copy.deepcopy(chance.choice([textract(1), azure_2(), azure_4(), vision()]))
+        holder, key = chance.choice(list(places_in(response)))
+        holder[key] = chance.choice(odd)
+        documents.append(Document(str(n), json.dumps(response)))
+    report = build(documents, tmp_path / "i.fs", skip_bad=True)
+    index = opened(report.index)
+    assert report.skipped and len(list(index.search("the", top=None).as_dicts())) > 100
+    frames = [page["frame"] for one in index.documents() for page in index.pages(one.number)]
+    assert all(frame is None or (type(frame) is int and frame >= 0) for frame in frames)

@@ -5,17 +5,18 @@ import itertools
 import re
 from collections.abc import Callable, Iterator
 
-from prelca_engine.format.ocr.scans import About, Box
+from prelca_engine.format.ocr.scans import Box
 
 from ...containers.text_stream import Text
 from ...warnings import Warnings
 from ..model import Block, Line, Page, Reading, Word, box_of
 from ..scales import FRACTION, Scale
-from .responses import Json, box_of_points, pages_of, unparted
+from .responses import Json, box_of_points, numbered, pages_of, unparted
 
 MARK = re.compile(
     r'(?i)"(?:analyze_?result"\s*:\s*\{|(?:read|recognition)_?results"\s*:\s*\[\s*\{'
-    r'|read_?result"\s*:\s*\{|api_?version"\s*:\s*"[^"]*",\s*"model_?id")'
+    r'|read_?result"\s*:\s*\{|api_?version"\s*:\s*"[^"]*",\s*"model_?id"'
+    r'|model_?id"\s*:\s*"prebuilt-|string_?index_?type"\s*:)'
 )
 _NO_TEXT = re.compile(r":(?:selected|unselected|formula|barcode):")
 
@@ -76,7 +77,7 @@ def _page(page: Json, paragraph_of: Callable[[Json], int | None], scale: Scale) 
     blocks: list[Block] = [list(map(words_of, run)) for _, run in runs]
     number = page.get("pagenumber") or page.get("page")
     size = box_of(["0", "0", page.get("width"), page.get("height")])
-    return Page(None, size, blocks, About(frame=number - 1) if number else None)
+    return Page(None, size, blocks, numbered(number))
 
 
 def _pages(responses: Iterator[Json], warnings: Warnings) -> Iterator[Page]:

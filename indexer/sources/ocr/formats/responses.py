@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from prelca_engine import SourceError
-from prelca_engine.format.ocr.scans import Box
+from prelca_engine.format.ocr.scans import About, Box
 from prelca_engine.interruptions import unless_interrupted
 
 from ...containers.json_stream import JsonStream
@@ -30,7 +30,7 @@ _DECODER = json.JSONDecoder(
 
 
 def _responses(text: Text) -> Iterator[Json]:
-    stream = JsonStream(text, _DECODER)
+    stream = JsonStream(text.head, text.rest(), _DECODER)
     while stream.peek():
         if stream.take("["):
             yield from stream.members(MOST_CHARACTERS)
@@ -66,3 +66,8 @@ def box_of_points(points: list[Any], width: float = 1, height: float = 1) -> Box
 def unparted(text: str, score: float | None, box: Box | None) -> Line:
     """Returns the words of a line that has only a text, each with the line's score and box."""
     return [Word([Reading(word, score)], box) for word in text.split()]
+
+
+def numbered(number: object) -> About | None:
+    """Returns what a page's number, from 1, says of its place in the file that was recognised."""
+    return About(frame=number - 1) if type(number) is int and 0 < number < 10**9 else None

@@ -18,28 +18,30 @@ COLUMNS = (
     "level", "page_num", "block_num", "par_num", "line_num", "word_num", "left", "top", "width",
     "height", "conf", "text",
 )  # fmt: skip
-MARK = re.compile(
-    r'\A\s*(?:[^\n]{0,30}?page_num"?[\t,]"?block_num"?[\t,]"?par_num\b[^\n]*\bconf"?[\t,]"?text\b'
-    r"|1\t\d+(?:\t0){6}\t\d+\t\d+\t-1\b)"
-)
+_HEADER = "".join(rf"(?=[^\n]{{0,500}}\b{name}\b)" for name in (*COLUMNS[1:4], "conf", "text"))
+MARK = re.compile(rf"\A\s*+(?:(?![\[{{]){_HEADER}|1\t\d+(?:\t0){{6}}\t\d+\t\d+\t-1\b)")
 PAGE, WORD = "1", "5"
+LONGEST_LINE = 100_000
+_NEEDED = {*COLUMNS[1:4], "conf"}
 _QUOTED = re.compile(r'"((?:[^"]*"")+[^"]*)"')  # pandas quotes a cell that has a quote
 
 Row = dict[str, str]
 
 
 def _rows(lines: Iterable[str]) -> Iterator[Row]:
-    names, has_commas = list(COLUMNS), False
+    names, delimiter, has_quotes = list(COLUMNS), "\t", False
     for number, line in enumerate(lines, 1):
-        is_header = "page_num" in line and MARK.match(line)
-        has_commas = "\t" not in line if is_header else has_commas
-        line = line.rstrip("\r\n")
-        cells = next(csv.reader([line[:100_000]])) if has_commas else line.split("\t")
+        if is_header := "page_num" in line and MARK.match(line):
+            delimiter = max("\t,;", key=line.count)
+            has_quotes = delimiter != "\t" or '"' in line
+        if len(line := line.rstrip("\r\n")) > LONGEST_LINE:
+            raise SourceError(f"line {number} is over the limit of {LONGEST_LINE:,} characters")
+        cells = next(csv.reader([line], delimiter=delimiter)) if has_quotes else line.split("\t")
         if is_header:
-            names = [cell.strip('"\ufeff') for cell in cells]
+            names = [cell.strip(' "\ufeff') for cell in cells]
         elif line.strip():
             row = dict(zip(names, cells, strict=False))
-            if "conf" not in row or not row["page_num"].isdecimal() or len(cells) > len(names):
+            if not (row.keys() >= _NEEDED and row["page_num"].isdecimal()) or cells[len(names) :]:
                 raise SourceError(
                     f"line {number}: it is no row of Tesseract's {len(names)} columns"
                 )

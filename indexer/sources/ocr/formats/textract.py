@@ -4,13 +4,13 @@ import re
 from collections import deque
 from collections.abc import Iterator
 
-from prelca_engine.format.ocr.scans import About, Box
+from prelca_engine.format.ocr.scans import Box
 
 from ...containers.text_stream import Text
 from ...warnings import Warnings
 from ..model import Block, Line, Page, Reading, Word, box_of
 from ..scales import PERCENT, Scale
-from .responses import Json, pages_of, unparted
+from .responses import Json, numbered, pages_of, unparted
 
 MARK = re.compile(r'"BlockType"\s*:\s*"(?:PAGE|LINE|WORD)"')
 
@@ -70,8 +70,7 @@ class _Blocks:
                 "its lines and words do not all match, so it seems to be one part of a long "
                 "answer. Join the parts in one file, in their order, as cat does."
             )
-        about = About(frame=self.number - 1) if self.number else None
-        return Page(None, (0, 0, 1, 1), blocks, about)
+        return Page(None, (0, 0, 1, 1), blocks, numbered(self.number))
 
 
 def _pages(responses: Iterator[Json], warnings: Warnings) -> Iterator[Page]:

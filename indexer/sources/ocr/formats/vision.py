@@ -3,13 +3,13 @@
 import re
 from collections.abc import Iterator
 
-from prelca_engine.format.ocr.scans import About, Box
+from prelca_engine.format.ocr.scans import Box
 
 from ...containers.text_stream import Text
 from ...warnings import Warnings
 from ..model import Block, Page, Reading, Word, box_of, enclosing
 from ..scales import FRACTION, Scale
-from .responses import Json, box_of_points, pages_of
+from .responses import Json, box_of_points, numbered, pages_of
 
 MARK = re.compile(
     r'(?i)"(?:full_?text_?annotation"\s*:\s*\{|detected_?break"\s*:\s*\{'
@@ -104,8 +104,7 @@ def _of_response(response: Json, scale: Scale, warnings: Warnings) -> Iterator[P
     if not found:
         annotations = response.get("textannotations")
         found = [_of_annotations(annotations) if annotations else Page(None, None, [])]
-    if number := response.get("context", {}).get("pagenumber"):
-        found[0].about = About(frame=number - 1)
+    found[0].about = numbered(response.get("context", {}).get("pagenumber"))
     yield from found
 
 

@@ -89,7 +89,9 @@ class _Lister:
             "Put those files in a folder beside it, named as their group.",
         )
         if not (volume.pages or volume.remote or volume.is_reel):
-            self.warnings["no text"] = f"{path} names no page's text, and is read as XML."
+            self.warnings["no text"] = (
+                f"{path} names no page's text, and is read as XML. --ocr reads its scans."
+            )
         if volume.pages and volume.textless:
             self.warnings["textless"] = (
                 f"{path} names no text for {volume.textless:,} of its pages."
@@ -234,13 +236,15 @@ class _Lister:
         }
         for name in others.keys() & {*self.items, *self._options.catalogues}:
             del others[name]
+        if not others:
+            return []
         pages = [
-            item
-            for item in (self.items.values() if others else ())
-            if item.in_volume or self._kinds.get(item.path) is Kind.OCR
+            one
+            for one in self.items.values()
+            if one.in_volume or self._kinds.get(one.path) is Kind.OCR
         ]
         sorter = OtherFiles(self._options, self._opener)
-        sorter.sort_out(list(others.values()), self.items if others else {}, pages)
+        sorter.sort_out(list(others.values()), self.items, pages)
         self.items |= {item.name: item for item in sorter.items}
         return sorter.warnings
 

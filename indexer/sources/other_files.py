@@ -3,7 +3,6 @@
 import contextlib
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
 
 from prelca_engine import SourceError
 
@@ -13,11 +12,14 @@ from .containers.stream import open_stream
 from .file_reader import kind_of_item
 from .items import Item
 from .kinds import SUFFIXES, FileKind, as_ascii, by_name
-from .ocr.detection import detect_other_format
+from .ocr.detection import IN_MARKUP, detect_other_format
 from .options import Options
 
 LOOKED_AT = 1 << 16  # this many first bytes tell OCR output from records
-_IMAGE_NAME = re.compile(rb"(?i)[\"'>;/\\]([^\"'<>;/\\\n]{1,200}+)(?=[\"'<;])")
+NAMED_IN = 8192  # an OCR file names its image in this many first characters
+_ENDINGS = "|".join(suffix[1:] for suffix in SUFFIXES[FileKind.IMAGE])
+# An image's file name, as an attribute or an element has it
+_IMAGE_NAME = re.compile(rf"""(?i)(?<=["'>/\\])[^"'<>;/\\\n]{{1,200}}\.(?:{_ENDINGS})\b""")
 
 _ANY = "To read them too, use --dialect any."
 CURES = {
@@ -31,6 +33,11 @@ CURES = {
     FileKind.OTHER: "They are of no kind that is read.",
 }
 _COPY = "Their pages are read from their OCR files. To read one too, name it."
+_UNSEEN = "With --dialect any, their content tells if they are read."
+
+
+def _as_text(start: bytes) -> str:
+    return as_ascii(start).decode(errors="replace")
 
 
 class OtherFiles:
@@ -42,6 +49,8 @@ class OtherFiles:
     def __init__(self, options: Options, opener: Opener) -> None:
         self._options, self._opener = options, opener
         self._passed = defaultdict[tuple[FileKind, str], list[str]](list)  # by kind and cure
+        self._pages: dict[str, Item] = {}  # the files of OCR output, by their names
+        self._named: set[copies.Place] = set()  # the places of the images that those name
         self.items: list[Item] = []
 
     def _start(self, item: Item) -> bytes:
@@ -62,63 +71,55 @@ class OtherFiles:
             item.is_any or bool(self._options.ocr and is_scanned)
         )
 
-    def _told(self, item: Item) -> tuple[FileKind, bool]:
-        """Returns (a file's kind by its content, whether it is OCR output)."""
+    def _kind(self, item: Item) -> FileKind:
+        """Returns a file's kind by its content, and notes the file if it is OCR output."""
         if not (start := self._start(item)):
-            return by_name(item.path) or FileKind.OTHER, False
-        kind = kind_of_item(item, start, self._options)
-        is_data = kind in (FileKind.JSON, FileKind.TABLE)
-        return kind, bool(is_data and detect_other_format(as_ascii(start).decode("latin-1")))
+            return by_name(item.path) or FileKind.OTHER
+        kind, head = kind_of_item(item, start, self._options), _as_text(start)
+        if kind in (FileKind.JSON, FileKind.TABLE) and detect_other_format(head):
+            self._pages[item.name] = item
+        elif kind is FileKind.MARKUP and any(one.MARK.search(head) for one in IN_MARKUP.values()):
+            self._pages[item.name], folder = item, copies.place_of(item.name)[0]
+            names = _IMAGE_NAME.findall(head, 0, NAMED_IN)
+            self._named.update((folder, copies.place_of(name)[1]) for name in names)
+        return kind
 
-    def _named_images(self, pages: list[Item]) -> Iterator[copies.Place]:
-        """Yields the places of the images that some OCR files name near their start."""
-        for item in map(pages.__getitem__, in_reading_order(pages)):
-            for name in _IMAGE_NAME.findall(self._start(item)[:8192]):
-                if (
-                    (text := name.decode(errors="replace").strip())
-                    .lower()
-                    .endswith(SUFFIXES[FileKind.IMAGE])
-                ):
-                    yield copies.place_of(item.name)[0], copies.place_of(text)[1]
+    def _copies(self, kinds: dict[str, FileKind]) -> dict[FileKind, set[copies.Place]]:
+        """Returns, for some kinds of file, the places at which one is a copy of what is read."""
+        pages = set(map(copies.place_of, self._pages))
+        texts = {copies.place_of(name) for name, kind in kinds.items() if kind is FileKind.TEXT}
+        return {
+            FileKind.IMAGE: pages | texts | self._named,
+            FileKind.PDF: copies.with_pdfs(self._pages),
+            FileKind.TEXT: pages,
+        }
 
-    def sort_out(self, others: list[Item], read: dict[str, Item], pages: Iterable[Item]) -> None:
+    def sort_out(self, others: list[Item], read: dict[str, Item], pages: list[Item]) -> None:
         """Takes those of the `others` that are wanted, and are no copies of OCR output.
 
-        `read` has the sources so far by their names, and `pages` those of them that are OCR output.
+        `read` has the sources so far by their names, and `pages` those that may be OCR output.
         """
-        told = {
-            at: self._told(others[at])
-            for at in in_reading_order(others)
-            if self._is_wanted(others[at])
-        }
-        scanned = [*pages, *(others[at] for at, (_, is_ocr) in told.items() if is_ocr)]
-        places = {copies.place_of(one.name) for one in scanned}
-        of_images = places | {
-            copies.place_of(others[at].name) for at in told if told[at][0] is FileKind.TEXT
-        }
-        if any(kind is FileKind.IMAGE for kind, _ in told.values()):
-            of_images.update(self._named_images([one for one in scanned if not one.in_volume]))
-        with_pdfs = copies.with_pdfs({one.name: one for one in scanned})
-        unremarked = copies.with_pdfs(read) if len(told) < len(others) else set()
-        have_copies = {FileKind.IMAGE: of_images, FileKind.PDF: with_pdfs, FileKind.TEXT: places}
-        for at, item in enumerate(others):
-            kind = told[at][0] if at in told else by_name(item.path) or FileKind.OTHER
-            place = copies.place_of(item.name)
-            if kind is FileKind.PDF and at not in told and place in unremarked:
+        wanted = list(filter(self._is_wanted, others))
+        # Where no file is at stake, a look at each page is not worth its time.
+        self._pages = {one.name: one for one in pages if one.in_volume or not wanted}
+        unseen = [*wanted, *(one for one in pages if one.name not in self._pages)]
+        kinds = {unseen[at].name: self._kind(unseen[at]) for at in in_reading_order(unseen)}
+        have_copies, with_pdfs = self._copies(kinds), copies.with_pdfs(read)
+        for item in others:
+            is_wanted, place = item.name in kinds, copies.place_of(item.name)
+            kind = kinds.get(item.name) or by_name(item.path) or FileKind.OTHER
+            is_read = kind is not FileKind.OTHER and (
+                kind is not FileKind.IMAGE or self._options.ocr
+            )
+            if kind is FileKind.PDF and not is_wanted and place in with_pdfs:
                 continue
-            is_unread = kind is FileKind.IMAGE and not self._options.ocr
             if place in have_copies.get(kind, ()):
                 self._passed[kind, _COPY].append(item.path)
-            elif at not in told or kind is FileKind.OTHER or is_unread:
-                is_unseen = kind is FileKind.OTHER and not (item.is_any or by_name(item.path))
-                cure = (
-                    "With --dialect any, their content tells if they are read."
-                    if is_unseen
-                    else CURES[kind]
-                )
-                self._passed[kind, cure].append(item.path)
-            else:
+            elif is_wanted and is_read:
                 self.items.append(item)
+            else:
+                is_known = is_wanted or by_name(item.path)
+                self._passed[kind, CURES[kind] if is_known else _UNSEEN].append(item.path)
 
     @property
     def warnings(self) -> list[str]:

@@ -74,7 +74,7 @@ def test_other_copies_of_a_page_are_not_read(tmp_path):
         "1.pdf": OTHERS["print.pdf"],
         "2.tsv": TSV,
     }
-    files |= {"2.txt": "curlew", "3.xml": "<about/>", "3.pdf": OTHERS["print.pdf"]}
+    files |= {"2.txt": "curlew", "3.xml": "<document/>", "3.pdf": OTHERS["print.pdf"]}
     report = build(write_files(tmp_path / "in", files), tmp_path / "i.fs", dialect="any")
     assert sorted(dialects(report.index)) == ["1.xml", "2.tsv", "3.pdf", "3.xml"]
     assert counts(report) == ["1 PDF", "2 text"]

@@ -254,7 +254,7 @@ cdef class ColumnsWriter:
         text.size = min(text.size, <size_t>MOST_VALUE_BYTES)
         return wait(draft, self.node, text, state, inside.record)
 
-    cdef inline void leave_unread(self, Open* element) noexcept nogil:
+    cdef inline int leave_unread(self, Open* element) except -1 nogil:
         """Says that an open element is not plain, so that its stored text must give its value."""
         if element.gives_year:
             drop_from(self.drafts + YEAR_AT, element.year_mark, DATE_TEXT, element.record)
@@ -263,7 +263,9 @@ cdef class ColumnsWriter:
             drop_from(element.draft, element.mark, OF_TEXT, 0)
             element.draft.holds -= 1
             self.note_value(element.draft, element)
+            self.settle(element.draft)
         element.draft, element.gives_year = NULL, False
+        return 0
 
     cdef inline void count_texts(self, Open* parent, size_t texts) noexcept nogil:
         parent.texts = max(parent.texts, texts) if parent.kind == MUX_NODE else parent.texts + texts

@@ -9,6 +9,10 @@ from support import P, hits, opened, run
 from support.scans import alto, word
 
 from prelca_engine import Index
+from prelca_engine.format.tree.events import EventWriter
+from prelca_engine.records.columns import ColumnsWriter
+from prelca_engine.records.picking import picked_schema
+from prelca_engine.records.survey import Survey
 from prelca_indexer import build, probabilize
 from prelca_indexer.sources.xml import parsing
 
@@ -134,3 +138,18 @@ def test_a_long_file_is_no_input_without_nodes(tmp_path, monkeypatch, start, par
     source.write_text(start + part.replace("word", "w" * 3000) * 1000 + end)
     assert build(source, dialect=dialect).nodes > 2000
     assert probabilize(source, tmp_path / "long.prxml")["ordinary"] > 1000
+
+
+def test_the_column_of_an_element_with_children_does_not_wait_for_the_end():
+    writer, survey = EventWriter(1), Survey(lambda *_: None)
+    survey.choose_with(0, picked_schema)
+    writer.open_element("r", "")
+    for _ in range(100):
+        writer.open_element("outer", "")
+        writer.open_element("inner", "")
+        writer.close(), writer.close()
+    writer.close()
+    events = survey.feed(writer.take())
+    survey.finish()
+    blocks = ColumnsWriter(survey, None, 3).feed(events)
+    assert sum(entries for name, _, entries, *_ in blocks if name == "outer") > 90

@@ -80,13 +80,20 @@ def has_cell(cells: Iterable[str], name: str) -> bool:
 def _evenness(start: str, delimiter: str) -> tuple[int, int]:
     """Returns (how many of a text's first rows have the same number of cells, that number).
 
-    Rows of one cell do not count.
+    Rows of one cell do not count. Nor do a few others among them, which have that sign in a text.
     """
-    widths = Counter[int]()
+    each: list[int] = []
     with contextlib.suppress(SourceError):  # the start may end within quotes
         for _, cells in itertools.islice(_lines(lines_in([start]), delimiter, ""), MOST_ABOVE):
-            widths[len(cells)] += len(cells) > 1
-    return max(((count, width) for width, count in widths.items() if count), default=(0, 0))
+            each.append(len(cells))
+    widths = Counter(width for width in each if width > 1)
+    if (
+        widths
+        and each[0] == 1
+        and (widths.total() == 1 or (each[-1] == 1 and 2 * widths.total() < len(each)))
+    ):
+        return -1, 0
+    return max(((count, width) for width, count in widths.items()), default=(0, 0))
 
 
 def _delimiter(start: str, usual: str) -> str:

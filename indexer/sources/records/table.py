@@ -45,28 +45,34 @@ def _lines(path: str, usual: str, warnings: Warnings) -> tuple[Iterator[Line], b
     return lines_of_workbook(data, path, usual, warnings), True
 
 
-def _head(first: list[Line], usual: str) -> int:
+def _head(first: list[Line], usual: str, keeps_unnamed: bool) -> int:
     """Returns the index of the row that names the columns, among a table's first rows.
 
-    It is the first with the `usual` name, or else the first that is not very narrow.
+    It is the first with the `usual` name, or else the first that is not very narrow. For a reader
+    that `keeps_unnamed` columns, it may leave half of them empty.
     """
     widths = [sum(map(bool, cells)) for _, cells in first]
-    wide = (at for at, width in enumerate(widths) if width > min(max(widths) / 2, 3))
+    most = max(widths)
+
+    def is_wide(width: int, cells: list[str]) -> bool:
+        is_half = 2 * width == most <= len(cells) and any(cells[1:])
+        return width > min(most / 2, 3) or (keeps_unnamed and is_half)
+
+    wide = (at for at, (_, cells) in enumerate(first) if is_wide(widths[at], cells))
     return next((at for at, (_, cells) in enumerate(first) if has_cell(cells, usual)), next(wide))
 
 
 def headed(
-    lines: Iterator[Line], path: str, usual: str, warnings: Warnings, is_ragged: bool
-) -> tuple[list[str], Iterator[Line]]:
-    """Returns (the cells of the row that names a table's columns, the rows below it).
+    lines: Iterator[Line], path: str, usual: str, is_ragged: bool, keeps_unnamed: bool = False
+) -> tuple[list[Line], list[str], Iterator[Line]]:
+    """Returns a table's (rows above the one that names its columns, that row, rows below it).
 
     A row with further cells is an error, unless the table `is_ragged`, as a workbook may be.
     """
     if not (first := list(itertools.islice(lines, MOST_ABOVE))):
-        return [], lines
-    above = _head(first, usual)
+        return [], [], lines
+    above = _head(first, usual, keeps_unnamed)
     names = first[above][1]
-    warnings.count("above", above, f"row(s) above the columns' names in {path} are left out.")
 
     def checked() -> Iterator[Line]:
         for line, cells in itertools.chain(first[above + 1 :], lines):
@@ -77,13 +83,14 @@ def headed(
                 )
             yield line, cells
 
-    return names, checked()
+    return first[:above], names, checked()
 
 
 def read_table(path: str, usual: str, warnings: Warnings) -> Table:
     """Reads a table. `usual` is a column's name, by which the row of names is best known."""
     lines, is_workbook = _lines(path, usual, warnings)
-    head, below = headed(lines, path, usual, warnings, is_workbook)
+    above, head, below = headed(lines, path, usual, is_workbook)
+    warnings.count("above", len(above), f"row(s) above the columns' names in {path} are left out.")
     names, rows = [clean(cell.lower()) for cell in head], []
     for line, cells in below:
         names += [""] * (len(cells) - len(names))

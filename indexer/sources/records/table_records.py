@@ -1,5 +1,6 @@
 """Makes a record of each row of a table, in CSV, TSV or XLSX."""
 
+import itertools
 import re
 from collections.abc import Iterator
 from typing import Any
@@ -24,7 +25,13 @@ _NUMBER = re.compile(r"[-+]?\d+(?:[.,]\d+)?")
 def _rows(
     lines: Iterator[Line], sheet: str | None, options: Options, warnings: Warnings, is_ragged: bool
 ) -> Iterator[Entry]:
-    head, rows = headed(lines, IT, (options.probability or "").lower(), warnings, is_ragged)
+    usual = (options.probability or "").lower()
+    above, head, rows = headed(lines, IT, usual, is_ragged, keeps_unnamed=True)
+    warnings.count("above", len(above), "row(s) above the columns' names are no records.")
+    yield from (Entry(line, list(filter(None, cells)), sheet or "", False) for line, cells in above)
+    if (first := next(rows, None)) is None:
+        yield Entry(1, list(filter(None, head)), sheet or "", False)
+        return
     names = list(map(clean, head))
     if names and 2 * sum(map(bool, map(_NUMBER.fullmatch, names))) >= len(names):
         warnings["no names"] = (
@@ -38,7 +45,7 @@ def _rows(
     if score and score not in names:  # as in a catalogue, the case of a column's name is free
         names = [score if name.lower() == score.lower() else name for name in names]
     score = score if score in names else None
-    for line, cells in rows:
+    for line, cells in itertools.chain([first], rows):
         names += [""] * (len(cells) - len(names))
         pairs: list[tuple[str, Any]] = [pair for pair in zip(names, cells, strict=False) if pair[1]]
         if split:

@@ -136,7 +136,7 @@ def checked_options(
 
 def unused(options: Options, dialects: Collection[str]) -> list[str]:
     """Returns a warning for each option for records that is set, if no file's dialect takes it."""
-    takers = {"split": ["csv"], "probability": ["json", "csv"], "rivals": ["json"]}
+    takers = {"split": ["csv"], "probability": ["json", "csv"], "rivals": ["json", "csv"]}
     return [
         f"--{name} counts only for the dialect {' or '.join(some)}, and no file has that."
         for name, some in takers.items()

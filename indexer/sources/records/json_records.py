@@ -15,6 +15,7 @@ from .writing import Entry
 
 MOST_CHARACTERS = 20_000_000  # of one record
 MOST_AT_ONCE = 2_000_000  # a longer outermost object is read a key at a time
+OF_A_RECORD = ("id", "text", "content")  # an object with one of these keys is a record
 LINES = (".jsonl", ".ndjson")
 
 # Numbers stay as they were written, and so keep all their digits.
@@ -28,9 +29,17 @@ _DECODER = json.JSONDecoder(
 
 def _is_a_list(whole: dict[str, Any], options: Options) -> bool:
     """Says whether a file's only object holds lists of records, and is no record itself."""
-    is_a_record = any(key in whole for key in ("id", options.probability, *options.rivals))
+    is_a_record = any(
+        key.lower() in OF_A_RECORD or key in (options.probability, *options.rivals) for key in whole
+    )
     lists = (value for value in whole.values() if type(value) is list and value)
     return not is_a_record and any(type(some[0]) is dict for some in lists)
+
+
+def _may_be_a_table(whole: dict[str, Any]) -> bool:
+    """Says whether an object has a table's rows or columns by their names, or as lists of cells."""
+    keys = [set(value) if type(value) is dict else set() for value in whole.values()]
+    return {"columns", "data"} <= whole.keys() or bool(keys[1:] and set.intersection(*keys))
 
 
 def _under_keys(stream: JsonStream, options: Options) -> Iterator[Entry]:
@@ -65,7 +74,14 @@ def _is_whole(text: Text, options: Options, has_lines: bool) -> bool:
         first = stream.value(MOST_AT_ONCE)
     except SourceError:  # it is long, or else its reader will name the fault
         return len(text.head) > MOST_AT_ONCE
-    return text.ended and not stream.peek() and (has_lines or _is_a_list(first, options))
+    if not text.ended or stream.peek():
+        return False
+    if not has_lines and _may_be_a_table(first):
+        text.warnings["one record"] = (
+            "its only object is read as one record. If it holds several, save them as a list, as "
+            'pandas does with to_json(orient="records").'
+        )
+    return has_lines or _is_a_list(first, options)
 
 
 def entries(text: Text, path: str, options: Options) -> Iterator[Entry]:

@@ -104,9 +104,9 @@ def write_records(
     An error names the `unit` of its entry's `line`.
     """
     first, numbers = _sampled(entries)
-    is_percent = _are_percentages(numbers.get(options.probability or "", []))
-    if is_percent:
-        warnings["scale"] = f"its {options.probability!r} values are read as percentages."
+    if is_percent := _are_percentages(given := numbers.get(options.probability or "", [])):
+        small = f", so {min(given)} is {min(given)}%. They may be mixed" if min(given) < 1 else ""
+        warnings["scale"] = f"its {options.probability!r} values are read as percentages{small}."
     dictionaries, flushed, has_records = DictionaryWriter(writer, options, is_percent), 0, False
     dictionaries.open_records()
     for line, content, key, is_record in itertools.chain(first, entries):

@@ -4,6 +4,7 @@ import dataclasses
 import datetime
 import enum
 import pathlib
+import types
 import uuid
 from typing import ClassVar
 
@@ -31,10 +32,10 @@ class Ship:
 class Model:
     """It has what Pydantic documents of its models: `model_fields`, and pairs to iterate over."""
 
-    model_fields: ClassVar = {"name": None}
+    model_fields: ClassVar = {"name": None, "secret": types.SimpleNamespace(exclude=True)}
 
     def __iter__(self):
-        return iter([("name", "Curlew")])
+        return iter([("name", "Curlew"), ("secret", "x")])
 
 
 @pytest.mark.parametrize(
@@ -66,6 +67,7 @@ def test_a_key_can_be_any_text(of, key, name):
         (numpy.datetime64("1882-03-24"), ["1882-03-24"]),
         (numpy.array(["1882-03-24T10:30", "NaT"], "datetime64[ns]"), ["1882-03-24T10:30:00"]),
         (numpy.ma.masked_array([1, 2], [0, 1]), ["1"]),
+        (numpy.array([("x", 1)], [("a", "U1"), ("b", "i4")]), ["x 1"]),
         (pandas.NA, []),
         (pandas.Series([1, None], dtype="Int64"), ["1"]),
         (pandas.Series({"a": "x"}), ["x"]),

@@ -97,7 +97,16 @@ def test_every_form_gives_the_same_records(read, request, name, is_cut):
     assert index.info()["records"] == {"record": 2}
 
 
-@pytest.mark.parametrize("content", [ROWS, FRAME, FRAME.set_index("id")])
+@pytest.mark.parametrize(
+    "content",
+    [
+        ROWS,
+        FRAME,
+        FRAME.set_index("id"),
+        FRAME.astype({"p": "float32"}),
+        list(FRAME.itertuples(index=False)),
+    ],
+)
 def test_a_list_or_a_data_frame_is_records_too(tmp_path, content):
     report = build(Document("rows", content), tmp_path / "i.fs", probability="p")
     assert rows_in(opened(report.index)) == EXPECTED
@@ -173,6 +182,7 @@ def test_records_under_keys_keep_their_key_and_what_stands_beside_them(read, mon
     [
         ("a.json", '{"id": 1, "e": [{}, {}]}'),
         ("a.jsonl", '{"e": [{}, {}]}'),
+        ("a.json", '{"text": "a", "e": [{}, {}]}'),
         ("a.jsonl", "[[{}, {}]]"),
     ],
 )
@@ -201,7 +211,22 @@ def test_a_table_s_cells(read):
     (hit,) = index.search("curlew", within="record")
     assert (hit.id, hit.heading, hit.values("year")) == ("007", "Curlew", ["1882"])
     assert (hit.values("subject"), hit.values("_")) == (["tea", "wool", "rope"], ["x"])
-    assert "1 row(s) above" in warnings
+    assert "1 row(s) above" in warnings and index.search("ships")[0].path == "/records/_[1]/text()"
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "last"),
+    [
+        ("a.csv", ",text\n0,Curlew sailed\n1,Gannet", "Gannet"),
+        ("a.tsv", "text\nCurlew sailed, at last\nGannet", "Gannet"),
+        ("a.csv", "text\nCurlew; sailed", "Curlew; sailed"),
+        ("a.csv", "text,port,,\nCurlew,Leith,wool,tea\nGannet,Hull,,", "Gannet"),
+    ],
+)
+def test_a_narrow_first_row_names_the_columns(read, name, text, last):
+    index, warnings = read(name, text)
+    found = [hit.values("text") for hit in index.query("*:*", within="record")]
+    assert (len(found), found[-1], warnings) == (text.count("\n"), [last], "")
 
 
 @pytest.mark.parametrize("cell", ['"Curlew" he said', '"Curlew', '12" "guns"'])
@@ -214,12 +239,14 @@ def test_each_visible_sheet_is_read(read):
     data = workbook(
         Ships=[["n", "k"], ["curlew", 7, "x"]],
         empty=[],
+        Notes=[["pencilled"]],
         hidden=[["n"], ["no"]],
         Ports=[["n"], ["quay"]],
     )
     index, warnings = read("a.xlsx", data)
     paths = [hit.path for hit in index.query("*:*", within="record")]
     assert paths == ["/records/Ships[1]/record[1]", "/records/Ports[1]/record[1]"]
+    assert index.search("pencilled")[0].path == "/records/Notes[1]/text()"
     assert index.search("curlew 7 x") and warnings.endswith("hidden sheets are not read: hidden.")
 
 
@@ -236,6 +263,9 @@ def test_each_visible_sheet_is_read(read):
         ("a.csv", "a,0.5\nb,0.7", {}, "put a row of names above"),
         ("a.csv", "n\na", {"split": "m"}, "no column 'm' to split"),
         ("a.csv", "n,k\nCafé,x".encode("cp1252"), {}, "cp1252"),
+        ("a.json", FRAME.to_json(), {}, 'to_json(orient="records")'),
+        ("a.json", FRAME.to_json(orient="split"), {}, 'to_json(orient="records")'),
+        ("a.json", '[{"p": 0.9}, {"p": 85}, {"p": 95}]', {"probability": "p"}, "so 0.9 is 0.9%"),
         ("a.json", "[]", {}, "it has no record"),
         ("a.csv", "", {}, "it has no record"),
         ("a.xml", "<r/>", {"probability": "p"}, "--probability counts only for"),

@@ -27,7 +27,7 @@ def write_series(
         pages = [content] if isinstance(content, Page) else content
         write_pages(map(as_read, pages, itertools.count(1)), writer, int, warnings)
         return FROM_PYTHON, None
-    if is_frame(content) or isinstance(content, list | tuple):
+    if is_frame(content) or (isinstance(content, list | tuple) and not hasattr(content, "_asdict")):
         rows = rows_of(content) if is_frame(content) else content
         write_records(
             map(Entry, itertools.count(1), rows), options, writer, int, warnings, "record"

@@ -46,7 +46,9 @@ def rows_of(frame: Any) -> Iterator[dict[Any, Any]]:
     if any(frame.index.names) or frame.index.dtype.kind not in "iu":
         frame = frame.reset_index(allow_duplicates=True)
     names = list(frame.columns)
-    for row in frame.itertuples(index=False, name=None):
+    # A Series would make 0.699999988079071 of a 32-bit 0.7.
+    columns = (one.array if one.dtype.kind == "f" else one for _, one in frame.items())
+    for row in zip(*columns, strict=True):
         yield merged(list(zip(names, row, strict=True)))
 
 
@@ -55,9 +57,22 @@ def _of_array(value: Any) -> Any:
     if value.ndim:
         has_names = hasattr(value, "items") and len(value) and isinstance(value.index[0], str)
         return merged(list(value.items())) if has_names else list(value)
+    if value.dtype.names:
+        return {name: value[name] for name in value.dtype.names}
     if value.dtype.kind == "M":
         return None if str(value) == "NaT" else str(value).removesuffix(".000000000")
     return as_plain(value.item())
+
+
+def _of_model(model: Any) -> Any:
+    """Returns the fields that a Pydantic model dumps. Its own dump would take a `mux` apart."""
+    kind, own = type(model), dict(model)
+    if getattr(kind, "__pydantic_root_model__", False):
+        return as_plain(own["root"])
+    for name, field in getattr(kind, "model_fields", {}).items():
+        if getattr(field, "exclude", False):
+            own.pop(name, None)
+    return own | {name: getattr(model, name) for name in getattr(kind, "model_computed_fields", ())}
 
 
 def _as_text(value: Any) -> str | None:
@@ -88,7 +103,9 @@ def as_plain(value: Any) -> Any:
     if dataclasses.is_dataclass(kind):
         return {one.name: getattr(value, one.name) for one in dataclasses.fields(value)}
     if hasattr(kind, "model_fields") or hasattr(kind, "__fields__"):  # Pydantic 2 and 1
-        return dict(value)
+        return _of_model(value)
+    if isinstance(value, tuple) and hasattr(value, "_asdict"):
+        return value._asdict()
     if kind.__module__.startswith("pydantic"):  # an address
         return str(value)
     if is_frame(value):

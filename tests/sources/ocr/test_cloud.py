@@ -123,6 +123,8 @@ ROWS = [[1, 1, 0, 0, 0, 0, 0, 0, 200, 100, -1, ""]] + [
 TSV = "".join("\t".join(map(str, row)) + "\n" for row in ROWS)
 FORMS = {
     "textract.json": json.dumps(textract()),
+    "textract-blocks.json": json.dumps(textract()["Blocks"]),
+    "textract-receipt.json": json.dumps({"ExpenseDocuments": [textract()]}),
     "azure-2.json": json.dumps(azure_2()),
     "azure-4.json": json.dumps(azure_4()),
     "azure-sorted.json": json.dumps(azure_4() | {"content": ""}, sort_keys=True),

@@ -45,7 +45,10 @@ def pages_of(
 
     Their keys are in lower case and have no _. `maker` names the service, for an error.
     """
-    otherwise = f"it is not laid out as {maker}'s OCR output is. For records, use --dialect json"
+    otherwise = (
+        f"it is not laid out as {maker}'s OCR output is: a response with nothing around it, or "
+        "several. To read it as records, use --dialect json"
+    )
     page = None
     try:
         for page in read(_responses(text)):

@@ -73,6 +73,14 @@ class _Blocks:
         return Page(None, (0, 0, 1, 1), blocks, numbered(self.number))
 
 
+def _blocks_of(response: Json) -> list[Json]:
+    """Returns the blocks of a response, also for receipts and identity cards, or a lone block."""
+    if "blocktype" in response:
+        return [response]
+    parts = response.get("expensedocuments") or response.get("identitydocuments") or [response]
+    return [block for part in parts for block in part["blocks"]]
+
+
 def _pages(responses: Iterator[Json], warnings: Warnings) -> Iterator[Page]:
     """Yields the pages of an answer, of which each response may be a part that ends anywhere."""
     scale, waiting = Scale("Confidence", PERCENT, warnings), deque[_Blocks]()
@@ -80,7 +88,7 @@ def _pages(responses: Iterator[Json], warnings: Warnings) -> Iterator[Page]:
     is_continued = False
     for response in responses:
         is_continued = "nexttoken" in response
-        for block in response["blocks"]:
+        for block in _blocks_of(response):
             kind, name, number = block["blocktype"], block["id"], block.get("page")
             while kind == "PAGE" and waiting and waiting[0].is_whole:
                 yield waiting.popleft().page(scale, warnings)

@@ -186,6 +186,9 @@ def _about_the_query(search: Search) -> Iterator[str | Note]:
         if query.literal:
             how += ", and -q"
         yield f"What stands in brackets is searched as words. A range needs {how}."
+    if any("{" in keyword.text for keyword in keywords):
+        how = "as in Line_Items:{a b}" + (", and -q" if query.literal else "")
+        yield f"A condition needs its brace right after a name with no space or quotes, {how}."
     words = [] if query.literal else [keyword.text for keyword in keywords]
     for text in list(filter(looks_like_an_operator, words))[:1]:
         operators = "OR, NOT, -word and field:word"

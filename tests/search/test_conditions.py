@@ -307,3 +307,8 @@ def test_a_query_at_the_limits(index_of):
 def test_why_nothing_is_found(index_of, text, said):
     found = index_of(ENTITIES).query(text)
     assert not found and len(found.notes) == 1 and said in found.notes[0]
+
+
+def test_a_brace_that_opens_no_condition_gets_a_note(index_of):
+    found = index_of(ENTITIES).query("entity: {paris loc}", within="doc")
+    assert found and any("A condition needs its brace right after" in one for one in found.notes)

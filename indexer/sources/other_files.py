@@ -32,7 +32,7 @@ CURES = {
     FileKind.IMAGE: "To have Tesseract read their text, name the language, as in --ocr eng.",
     FileKind.OTHER: "They are of no kind that is read.",
 }
-_COPY = "Their pages are read from their OCR files. To read one too, name it."
+_COPY = "Their text is taken to be in the OCR files of their names. To read one too, name it."
 _UNSEEN = "With --dialect any, their content tells if they are read."
 
 
@@ -50,6 +50,7 @@ class OtherFiles:
         self._options, self._opener = options, opener
         self._passed = defaultdict[tuple[FileKind, str], list[str]](list)  # by kind and cure
         self._pages: dict[str, Item] = {}  # the files of OCR output, by their names
+        self._texts: set[copies.Place] = set()  # the places of plain texts that are not empty
         self._named: set[copies.Place] = set()  # the places of the images that those name
         self.items: list[Item] = []
 
@@ -78,18 +79,19 @@ class OtherFiles:
         kind, head = kind_of_item(item, start, self._options), _as_text(start)
         if kind in (FileKind.JSON, FileKind.TABLE) and detect_other_format(head):
             self._pages[item.name] = item
+        elif kind is FileKind.TEXT and head.strip():
+            self._texts.add(copies.place_of(item.name))
         elif kind is FileKind.MARKUP and any(one.MARK.search(head) for one in IN_MARKUP.values()):
             self._pages[item.name], folder = item, copies.place_of(item.name)[0]
             names = _IMAGE_NAME.findall(head, 0, NAMED_IN)
             self._named.update((folder, copies.place_of(name)[1]) for name in names)
         return kind
 
-    def _copies(self, kinds: dict[str, FileKind]) -> dict[FileKind, set[copies.Place]]:
+    def _copies(self) -> dict[FileKind, set[copies.Place]]:
         """Returns, for some kinds of file, the places at which one is a copy of what is read."""
         pages = set(map(copies.place_of, self._pages))
-        texts = {copies.place_of(name) for name, kind in kinds.items() if kind is FileKind.TEXT}
         return {
-            FileKind.IMAGE: pages | texts | self._named,
+            FileKind.IMAGE: pages | self._texts | self._named,
             FileKind.PDF: copies.with_pdfs(self._pages),
             FileKind.TEXT: pages,
         }
@@ -104,7 +106,7 @@ class OtherFiles:
         self._pages = {one.name: one for one in pages if one.in_volume or not wanted}
         unseen = [*wanted, *(one for one in pages if one.name not in self._pages)]
         kinds = {unseen[at].name: self._kind(unseen[at]) for at in in_reading_order(unseen)}
-        have_copies, with_pdfs = self._copies(kinds), copies.with_pdfs(read)
+        have_copies, with_pdfs = self._copies(), copies.with_pdfs(read)
         for item in others:
             is_wanted, place = item.name in kinds, copies.place_of(item.name)
             kind = kinds.get(item.name) or by_name(item.path) or FileKind.OTHER

@@ -91,7 +91,7 @@ def test_a_scan_with_its_ocr_file_is_not_read_again(tmp_path, runs):
     files |= {"f.png": scan, "f.xml": "<about>no OCR</about>"}
     report = build(write_files(tmp_path / "in", files), tmp_path / "i.fs", ocr="eng")
     assert (report.dialects, runs()) == ({"alto": 4, "plain": 1, "tesseract": 1}, 1)
-    assert ["4 image file(s)" in one and "their OCR files" in one for one in report.warnings] == [
+    assert ["4 image file(s)" in one and "the OCR files" in one for one in report.warnings] == [
         True
     ]
 
@@ -144,3 +144,10 @@ def test_what_is_missing_says_what_to_install(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(tmp_path))
     with pytest.raises(PrelcaError, match="apt-get install tesseract-ocr on"):
         build(scan, ocr="eng", skip_bad=True)
+
+
+def test_a_scan_is_read_if_the_text_beside_it_is_empty(tmp_path):
+    scan = saved("PNG", "The harbour")
+    files = {"a.png": scan, "a.txt": " \n\f", "b.png": scan, "b.txt": "The harbour"}
+    report = build(write_files(tmp_path / "in", files), tmp_path / "i.fs", ocr="eng")
+    assert report.dialects == {"text": 2, "tesseract": 1} and "b.png" in report.warnings[0]

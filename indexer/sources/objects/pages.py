@@ -11,9 +11,9 @@ from prelca_engine import SourceError
 from prelca_engine.format.ocr.scans import Box
 
 from ..ocr import model
-from ..records.dictionaries import probability_of
 from ..records.distributions import Distribution
 from ..records.python_values import as_plain
+from ..records.scores import probability_of
 
 MOST_IN_ALL = 1.01  # rounded probabilities of a word's readings may add up to this
 

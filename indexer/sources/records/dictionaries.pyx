@@ -15,13 +15,13 @@ from collections.abc import Mapping
 from prelca_engine.constants import DICTIONARY_ROOT, RECORD, RECORDS_ROOT
 from prelca_engine.errors import SourceError
 from prelca_engine.format.tree.events import TOO_DEEP
-from prelca_engine.interruptions import unless_interrupted
 
 from ..options import element_name
 from ..text.markers import AS_SPACES
-from ..text.probability import SINGLE_PRECISION, parse_probability, rounding_of
+from ..text.probability import rounding_of
 from .distributions import Distribution
 from .python_values import as_plain, key_text
+from .scores import Scores, probability_of
 
 cdef enum:
     MOST_OPEN = 2 * MAX_DEPTH  # dictionaries and lists within each other
@@ -29,8 +29,6 @@ cdef enum:
 
 cdef uint8_t LAST_MARKER = max(AS_SPACES)
 cdef bytes ROOT = DICTIONARY_ROOT.encode(), RECORD_NAME = RECORD.encode()
-cdef object ABSENT = object()
-cdef double HIGHEST = 1 + SINGLE_PRECISION
 
 
 cdef inline bint is_mapping(value) except -1:
@@ -46,56 +44,26 @@ cdef inline bint has_marker(bytes text) noexcept:
     return least <= LAST_MARKER
 
 
-cpdef double probability_of(given) except -1:
-    """Returns a number or a text as a probability, or raises SourceError."""
-    cdef double probability = -1
-    if type(given) is float:
-        probability = given
-    elif isinstance(given, str):
-        if not (given.startswith("0.") and given[2:].isdecimal() and given.isascii()):
-            return parse_probability(given)
-        probability = float(given)
-    elif not isinstance(given, bytes):
-        try:
-            probability = float(given)
-        except unless_interrupted(TypeError, ValueError, OverflowError):
-            pass
-    if not 0 <= probability <= HIGHEST:
-        raise SourceError(f"the probability {reprlib.repr(given)} is not a number from 0 to 1")
-    return min(probability, 1)
-
-
-def is_score(value):
-    """Says whether a value is a number, or a text that starts as one."""
-    text = as_plain(value)
-    return isinstance(text, str) and text.lstrip("+-.")[:1].isdigit()
-
-
 @cython.final
 cdef class DictionaryWriter:
     """A writer of dictionaries, with their lists and distributions, as node events.
 
-    With `is_percent`, the numbers under the options' key for a probability run to 100.
+    `scores` reads their probabilities, by default under the key that the options name.
     """
 
     cdef EventWriter writer
     cdef bytes root
-    cdef object score_key
+    cdef object scores, score_key
     cdef frozenset rivals
-    cdef bint is_percent
     cdef dict names  # the elements' names in UTF-8, by their keys
     cdef PyObject* opened[MOST_OPEN]
     cdef int depth
     cdef list place  # the keys and indexes that lead to a fault, from the innermost
-    # So far: the mappings with the key for a probability, those where it has no value, and the
-    # rivals that share what the others leave
-    cdef readonly size_t scored, unscored, sharing
-    cdef readonly set rival_keys  # those that had rivals
 
-    def __cinit__(self, EventWriter writer not None, options, bint is_percent=False):
+    def __cinit__(self, EventWriter writer not None, options, scores=None):
         self.writer, self.root, self.names = writer, options.root.encode() if options.root else None, {}
-        self.score_key, self.is_percent = options.probability, is_percent
-        self.rivals, self.rival_keys = frozenset(options.rivals), set()
+        self.scores, self.rivals = scores or Scores(options.probability), frozenset(options.rivals)
+        self.score_key = self.scores.key
 
     cdef object located(self, str name, error):
         """Returns an error that names the keys and indexes that lead from `name` to a fault."""
@@ -148,31 +116,19 @@ cdef class DictionaryWriter:
         except SourceError as error:
             raise self.located(RECORD if is_record else "content", error) from None
 
-    cdef object score_of(self, value):
-        """Returns the probability that a mapping states, as it does, or else None or ABSENT."""
-        if self.score_key is None or not is_mapping(value):
-            return ABSENT
-        given = value.get(self.score_key, ABSENT)
-        try:
-            if type(given) is not str and given is not ABSENT:
-                given = as_plain(given)
-        except SourceError:
-            return given
-        if type(given) is str and self.is_percent and given and "%" not in given:
-            return given + "%"
-        return None if type(given) is str and not given else given
-
     cdef double chance_of(self, value) except -1:
         """Returns the probability that a mapping states, or else 1."""
-        given = self.score_of(value)
-        if given is ABSENT:
-            return 1
-        self.scored += 1
-        self.unscored += given is None
         try:
-            return 1 if given is None else probability_of(given)
+            return 1 if self.score_key is None else self.scores.chance_of(value)
         except SourceError:
             self.place = [self.score_key]
+            raise
+
+    cdef object as_rivals(self, key, value):
+        try:
+            return self.scores.as_rivals(key, value)
+        except SourceError:
+            self.place = [key]
             raise
 
     cdef int enter(self, container) except -1:
@@ -214,40 +170,6 @@ cdef class DictionaryWriter:
         self.depth -= 1
         return 0
 
-    cdef object as_rivals(self, key, value):
-        """Returns a list as a MUX of its members. Any other value stays as it is.
-
-        A member is a mapping that states its probability, a pair of a value and its probability, or
-        else takes a share of what those leave. A mapping of values to probabilities is such pairs.
-        """
-        try:
-            value = value if type(value) is list or type(value) is Distribution else as_plain(value)
-            if is_mapping(value) and self.score_of(value) is ABSENT and all(map(is_score, value.values())):
-                value = list(value.items())
-            if type(value) is not list:
-                return value
-            pairs = [self.as_rival(one) for one in value]
-            self.rival_keys.add(key)
-            if count := sum([chance is None for _, chance in pairs]):
-                self.sharing += count * (len(pairs) > 1)
-                left = 1 - sum([probability_of(chance) for _, chance in pairs if chance is not None])
-                pairs = [(one, max(left, 0) / count if chance is None else chance) for one, chance in pairs]
-            return Distribution(True, pairs) if pairs else None
-        except SourceError:
-            self.place = [key]
-            raise
-
-    cdef tuple as_rival(self, member):
-        """Returns (a rival without its probability, that probability or None)."""
-        member = member if type(member) is dict else as_plain(member)
-        if type(member) is list and len(member) == 2 and is_score(member[1]):
-            return tuple(member)
-        given = self.score_of(member)
-        if given is ABSENT:
-            return member, None
-        self.scored += 1
-        return {key: value for key, value in member.items() if key != self.score_key}, given
-
     cdef int value(self, bytes name, value, double probability) except -1:
         """Writes any Python value as elements called `name`, or as the root's content if None."""
         if type(value) is str:
@@ -264,8 +186,7 @@ cdef class DictionaryWriter:
             return self.text(name, value, probability) if is_text else self.value(name, value, probability)
         if name is None and self.depth == 0:
             return self.members(value)
-        if self.score_key is not None:
-            probability *= self.chance_of(value)
+        probability *= self.chance_of(value)
         self.open(IND_NODE if name is None else ELEMENT, probability, name)
         self.members(value)
         return self.writer.close()
@@ -331,7 +252,9 @@ cdef class DictionaryWriter:
         `step` is the member's key or index, which an error names.
         """
         try:
-            return self.value(name, value, probability_of(probability))
+            if not (type(probability) is float and 0 <= <double>probability <= 1):
+                probability = probability_of(probability)
+            return self.value(name, value, probability)
         except SourceError:
             self.place = [*(self.place or ()), step]
             raise

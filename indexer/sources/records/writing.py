@@ -13,6 +13,7 @@ from ..options import Options
 from ..text.probability import of_scaling
 from ..warnings import Warnings
 from .dictionaries import DictionaryWriter
+from .scores import Scores
 
 SAMPLED = 10_000  # the number of first values that tell what a file's scores are like
 FLUSHED = 2000  # the events are passed on after this many nodes
@@ -61,9 +62,7 @@ def _are_percentages(scores: list[float]) -> bool:
     return 2 * sum(2 < score <= 100 for score in scores) > len(scores)
 
 
-def _warn(
-    written: DictionaryWriter, options: Options, scores: list[str], warnings: Warnings
-) -> None:
+def _warn(written: Scores, options: Options, scores: list[str], warnings: Warnings) -> None:
     """Warns of scores that were not used, and of options that found nothing to apply to."""
     named = options.probability
     if named and not written.scored:
@@ -107,7 +106,8 @@ def write_records(
     if is_percent := _are_percentages(given := numbers.get(options.probability or "", [])):
         small = f", so {min(given)} is {min(given)}%. They may be mixed" if min(given) < 1 else ""
         warnings["scale"] = f"its {options.probability!r} values are read as percentages{small}."
-    dictionaries, flushed, has_records = DictionaryWriter(writer, options, is_percent), 0, False
+    written = Scores(options.probability, is_percent)
+    dictionaries, flushed, has_records = DictionaryWriter(writer, options, written), 0, False
     dictionaries.open_records()
     for line, content, key, is_record in itertools.chain(first, entries):
         try:
@@ -126,6 +126,6 @@ def write_records(
         scores = [
             key for key, some in numbers.items() if _SCORE.fullmatch(key) and max(some) <= 100
         ]
-        _warn(dictionaries, options, scores, warnings)
+        _warn(written, options, scores, warnings)
     else:
         warnings["no record"] = "it has no record."

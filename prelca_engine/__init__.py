@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from .errors import DamagedIndexError, PrelcaError, QueryError, SearchTimeoutError, SourceError
     from .facets import Facet
-    from .hits import Hit, Results
+    from .hits import Hit
     from .index import Index, Posting
     from .nodes import Node
+    from .results import Results
     from .search.searcher import Stats
     from .segments.documents import IndexedDocument
     from .views.marks import printable
@@ -41,7 +42,7 @@ _MODULES = {
     "IndexedDocument": ".segments.documents",
     "Node": ".nodes",
     "Posting": ".index",
-    "Results": ".hits",
+    "Results": ".results",
     "Stats": ".search.searcher",
     "printable": ".views.marks",
 }

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self, Unpack
 from .errors import PrelcaError, QueryError
 from .format.text.tokens import Tokenizer
 from .format.tree.pdewey import dewey, steps
-from .hits import Results
 from .interruptions import Check
 from .nodes import Node, node_at
+from .results import Results
 from .search.budget import Budget
 from .search.misreads.model import read_model
 from .search.postings.lists import Lists

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from .format.tree import nodes
 from .format.tree.pdewey import child_bound, dewey, subtree_end
-from .hits import Results
+from .results import Results
 from .search.postings.highlighter import Highlighter
 from .segments.segment import Segment
 from .segments.snapshot import Snapshot

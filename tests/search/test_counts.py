@@ -125,7 +125,7 @@ def test_a_facet_needs_within(index_of):
 @pytest.mark.slow
 def test_counting_makes_no_hit_and_keeps_none(index_of, monkeypatch):
     found = index_of(records(20_000)).search("common", within="e")
-    monkeypatch.delattr("prelca_engine.hits.Hit")
+    monkeypatch.delattr("prelca_engine.results.Hit")
     assert len(found.facet("u")) == 101  # which also fills the cache
     tracemalloc.start()
     found.facet("u")

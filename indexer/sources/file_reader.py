@@ -18,6 +18,7 @@ from .kinds import FileKind, as_ascii, by_name, file_kind
 from .ocr.detection import FORMATS, IN_MARKUP, detect_format, detect_other_format, unread_ocr
 from .ocr.model import Page
 from .ocr.reader import in_their_volume, read_ocr, write_pages
+from .ocr.recognition import Recognise
 from .options import OF_XML, Options
 from .tei import markup as tei
 from .xml.dialects import detect_dialect, read_xml
@@ -59,16 +60,16 @@ class FileReader:
         self._writer, self._flush, self._warnings = writer, flush, stream.warnings
         self.described: Pairs = item.described  # the document's own fields
 
-    def read(self, preparer: Preparer, pdf: PdfProcess) -> str:
+    def read(self, preparer: Preparer, pdf: PdfProcess, recognise: Recognise | None) -> str:
         """Reads the file, and returns the dialect that it turned out to have."""
         kind, named = (
             kind_of_item(self._item, self._stream.start, self._options),
             self._options.dialect,
         )
         if kind is FileKind.PDF:
-            return self._pdf(pdf)
+            return self._pdf(pdf, recognise)
         if kind is FileKind.IMAGE:
-            return self._image()
+            return self._image(recognise)
         if named == "pdf":
             raise SourceError("it is no PDF. Leave out --dialect, or in an add give --no-inherit")
         if named == "text" or kind is FileKind.TEXT:
@@ -87,20 +88,18 @@ class FileReader:
         if title := write_pages(pages, self._writer, self._flush, self._warnings).title:
             self.described = (("title", title),)
 
-    def _pdf(self, process: PdfProcess) -> str:
+    def _pdf(self, process: PdfProcess, recognise: Recognise | None) -> str:
         from .ocr.formats import pdf
-        from .ocr.recognition import recogniser
 
-        recognise, self.described = recogniser(self._options.ocr), ()
+        self.described = ()
         with contextlib.closing(pdf.pages(self._item, self._stream, process, recognise)) as pages:
             self._pages(pages)
         return "pdf"
 
-    def _image(self) -> str:
+    def _image(self, recognise: Recognise | None) -> str:
         from .ocr.formats import image
-        from .ocr.recognition import recogniser
 
-        if not (recognise := recogniser(self._options.ocr)):
+        if not recognise:
             raise SourceError(
                 "it is an image. To have Tesseract read it, name its language, as in --ocr eng"
             )

@@ -17,6 +17,7 @@ from .containers.archives import Opener
 from .containers.stream import open_stream
 from .file_reader import FileReader
 from .items import Item, Spooled
+from .ocr.recognition import recogniser
 from .options import Options
 from .xml.prolog import Preparer
 
@@ -35,7 +36,7 @@ class Reader:
         self._options, self._progress = options, progress
         self._preparer, self._opener = Preparer(options), Opener()
         self._open_index = functools.cache(Snapshot)
-        self._pdf = PdfProcess()
+        self._pdf, self._recognise = PdfProcess(), recogniser(options.ocr)
 
     def close(self) -> None:
         self._opener.close()
@@ -91,7 +92,7 @@ class Reader:
         options = self._options
         with open_stream(item, options, self._progress, self._opener) as stream:
             file = FileReader(item, stream, options, writer, lambda: emit(writer.take()))
-            dialect = file.read(self._preparer, self._pdf)
+            dialect = file.read(self._preparer, self._pdf, self._recognise)
         document = IndexedDocument(
             0,
             item.name,

@@ -83,6 +83,15 @@ def test_a_folder_of_scans_becomes_a_site(tmp_path, runs):
     assert (again.documents, runs()) == (7, 5) and opened(again.index).search("fares")
 
 
+def test_tesseract_is_not_asked_for_its_version_for_each_scan(tmp_path):
+    scan, asked = saved("PNG", "The harbour ferry"), []
+    for count in (1, 4):
+        folder = write_files(tmp_path / f"{count}", {f"{n}.png": scan for n in range(count)})
+        assert build(folder, tmp_path / f"{count}.fs", ocr="eng", jobs=1).documents == count
+        asked.append((tmp_path / "runs").read_text().count("--version") - sum(asked))
+    assert asked[0] == asked[1] > 0
+
+
 def test_a_scan_with_its_ocr_file_is_not_read_again(tmp_path, runs):
     scan, text = saved("PNG", "The harbour ferry"), strings("quay:0.5")
     named = text.replace("<Layout>", "<fileName>C:\\scans\\e.png</fileName><Layout>")

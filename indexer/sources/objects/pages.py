@@ -11,6 +11,7 @@ from prelca_engine import SourceError
 from prelca_engine.format.ocr.scans import Box
 
 from ..ocr import model
+from ..ocr.formats.responses import unparted
 from ..records.distributions import Distribution
 from ..records.python_values import as_plain
 from ..records.scores import probability_of
@@ -75,7 +76,7 @@ def _readings(word: Word) -> list[model.Reading]:
 
 def _words(given: Any) -> model.Line:
     if isinstance(given, str):
-        return [model.Word([model.Reading(text, None)], None) for text in given.split()]
+        return unparted(given, None, None)
     word, box = given if isinstance(given, Word) else Word(given), None
     if word.box is not None:
         x, y, width, height = _numbers(word.box, 4, "a box of x, y, width and height")

@@ -38,7 +38,8 @@ def _direction(word: Word) -> int:
     return 0
 
 
-def _has_token(word: Word) -> bool:
+def has_token(word: Word) -> bool:
+    """Says whether a word's first reading has a letter or digit."""
     return bool(word.readings) and any(map(str.isalnum, word.readings[0].text))
 
 
@@ -76,7 +77,7 @@ def by_boxes(words: Line) -> Line:
         return words
     from_left = sorted(words, key=lambda word: word.box or ())
     directions = set(map(_direction, words)) - {0}
-    boxes = [word.box for word in from_left if word.box and _has_token(word)]
+    boxes = [word.box for word in from_left if word.box and has_token(word)]
     if not directions or not _is_a_row(boxes, LEFTWARD_OVERLAP if -1 in directions else OVERLAP):
         return words
 
@@ -86,11 +87,11 @@ def by_boxes(words: Line) -> Line:
 
     # A line of both directions can be read in several ways, and its file may know better. So can
     # the groups of digits in a leftward one.
-    is_doubtful = -1 in directions and not same_order(from_left, _has_token)
+    is_doubtful = -1 in directions and not same_order(from_left, has_token)
     if is_doubtful and 1 in directions:
         return words
     read = as_read(from_left)
-    return words if same_order(read, _direction if is_doubtful else _has_token) else read
+    return words if same_order(read, _direction if is_doubtful else has_token) else read
 
 
 def count_reordered(warnings: Warnings) -> None:

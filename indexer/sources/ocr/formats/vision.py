@@ -7,6 +7,7 @@ from prelca_engine.format.ocr.scans import Box
 
 from ...containers.text_stream import Text
 from ...warnings import Warnings
+from ..lines import has_token
 from ..model import Block, Page, Reading, Word, box_of, enclosing
 from ..scales import FRACTION, Scale
 from .responses import Json, box_of_points, numbered, pages_of
@@ -36,13 +37,9 @@ def _break(part: Json, is_prefix: bool) -> str | None:
     return str(kind if isinstance(kind, str) else _BREAKS[kind]).replace("UNKNOWN", "") or None
 
 
-def _has_letters(word: Word) -> bool:
-    return any(map(str.isalnum, word.readings[0].text))
-
-
 def _joined(left: Word, right: Word) -> Word:
     """Returns a word with the punctuation that touches it. It keeps its own score."""
-    score = (right if _has_letters(right) else left).readings[0].score
+    score = (right if has_token(right) else left).readings[0].score
     text = left.readings[0].text + right.readings[0].text
     return Word([Reading(text, score)], enclosing([left, right]))
 
@@ -58,7 +55,7 @@ def _lines(paragraph: Json, page: Json, scale: Scale) -> Block:
         text, line = "".join(one.get("text", "") for one in symbols), lines[-1]
         score = scale.score(None, str(given.get("confidence") or ""))  # 0 stands for none
         word = Word([Reading(text, score)], _box(given.get("boundingbox", {}), page))
-        if word.readings and line and not gap and not all(map(_has_letters, (line[-1], word))):
+        if word.readings and line and not gap and not all(map(has_token, (line[-1], word))):
             line[-1] = _joined(line[-1], word)
         elif word.readings:
             line.append(word)

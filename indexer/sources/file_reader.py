@@ -14,7 +14,7 @@ from prelca_engine.segments.documents import Pairs
 from .containers.stream import Stream
 from .containers.text_stream import Text
 from .items import STDIN, Item
-from .kinds import FileKind, as_ascii, by_name, file_kind
+from .kinds import DECLARED_MARKUP, FileKind, as_ascii, by_name, file_kind
 from .ocr.detection import FORMATS, IN_MARKUP, detect_format, detect_other_format, unread_ocr
 from .ocr.model import Page
 from .ocr.reader import in_their_volume, read_ocr, write_pages
@@ -25,7 +25,7 @@ from .xml.dialects import detect_dialect, read_xml
 from .xml.prolog import Preparer, find_prolog
 
 XML_DIALECTS = (*OF_XML, *IN_MARKUP, "any")
-_DECLARED = re.compile(rb"<(?:\?xml\s|!DOCTYPE\s|[\w:]+\s[^<>]*xmlns)")
+_DECLARED = re.compile(DECLARED_MARKUP.encode())
 _OF_TABLES = ("csv", "tesseract")
 
 

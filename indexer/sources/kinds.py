@@ -45,6 +45,8 @@ _IMAGE = re.compile(
     rb"|GIF8[79]a|BM....\0\0\0\0|RIFF....WEBP|P[1-6]\s+(?:#[^\n]*\s+)*\d+\s+\d+\s",
     re.DOTALL,
 )
+# The start of a text that is surely markup, and not just one that starts with <
+DECLARED_MARKUP = r"<(?:\?xml\s|!DOCTYPE\s|[\w:]+\s[^<>]*xmlns)"
 _NO_TEXT = re.compile(rb"[\x01-\x08\x0e-\x19]")
 _OBJECTS = re.compile(rb'[\[\s]*\{\s*"(?:[^"\\\n]|\\.)*"\s*:')
 

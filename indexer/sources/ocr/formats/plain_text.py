@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from prelca_engine import SourceError
 
 from ...containers.text_stream import Text
+from ...kinds import DECLARED_MARKUP
 from ...warnings import Warnings
 from ..limits import MOST_PAGE_WORDS
 from ..model import Block, Page
@@ -18,7 +19,7 @@ FULL_PAGE = MOST_PAGE_WORDS // 2  # a page of more words ends where its current 
 _LINE_END = re.compile("(\r\r?\n|[\n\r\v\f\x85\u2028\u2029])")
 # Control characters, and the byte order mark of a further file that was joined on.
 _CONTROLS = re.compile("[\x00-\x08\x0e-\x1f\ufeff]")
-_MARKUP = re.compile(r"\s*<(?:\?xml\s|!DOCTYPE\s|[\w:]+\s[^<>]*xmlns)")
+_MARKUP = re.compile(rf"\s*{DECLARED_MARKUP}")
 _LAST_SPACE = re.compile(r"\s(?=\S*+\Z)")
 
 

@@ -62,10 +62,8 @@ class FileReader:
 
     def read(self, preparer: Preparer, pdf: PdfProcess, recognise: Recognise | None) -> str:
         """Reads the file, and returns the dialect that it turned out to have."""
-        kind, named = (
-            kind_of_item(self._item, self._stream.start, self._options),
-            self._options.dialect,
-        )
+        kind = kind_of_item(self._item, self._stream.start, self._options)
+        named = self._options.dialect
         if kind is FileKind.PDF:
             return self._pdf(pdf, recognise)
         if kind is FileKind.IMAGE:
@@ -161,6 +159,8 @@ class FileReader:
         if not named or named == "any":
             is_any = named or self._item.is_any
             return scanned or ("tei" if is_tei and is_any else detect_dialect(head))
+        if named != "tei" and (named in IN_MARKUP or not options.inherits_dialect):
+            return named
         shown = scanned or detect_dialect(head) or ("prxml" if NAMESPACE in head else None)
         if named == "tei" and not is_tei and (shown or not tei.may_be_a_part(name, head)):
             if options.inherits_dialect and (shown or name == "dblp"):
@@ -168,11 +168,7 @@ class FileReader:
             what = "OCR output" if scanned else f"no TEI, by its root <{name}>"
             self._warnings["no tei"] = f"it is {what}, and is read as TEI. {tei.WITHOUT_TEI}."
         shown = "tei" if is_tei else shown
-        if (
-            options.inherits_dialect
-            and named not in (*IN_MARKUP, "tei")
-            and shown not in (None, named)
-        ):
+        if named != "tei" and shown not in (None, named):
             self._warnings["inherited"] = (
                 f"it looks like {shown}, and is read as {named}, as the index's other files were. "
                 "Give add --dialect to say which."

@@ -76,9 +76,8 @@ class _Chooser:
     def __init__(self, mets: Item, find: Find, kind_of: KindOf) -> None:
         self._mets, self._find, self._kind_of = mets, find, kind_of
         self.volume = Volume()
-        self.is_remote = False  # the last page's text is only at an address
 
-    def scan(self, images: list[File]) -> dict[File, Item]:
+    def _scan(self, images: list[File]) -> dict[File, Item]:
         """Returns {METS file entry: item} for a page's best image that is at hand, or {}."""
         for file in sorted(images, key=lambda file: -file.image_rank):
             if item := self._find(file.locations()):
@@ -99,18 +98,21 @@ class _Chooser:
                 found[file] = item
         return found
 
-    def texts(self, page: MetsPage) -> dict[File, Item]:
+    def texts(self, page: MetsPage, scans: list[File]) -> dict[File, Item]:
         """Returns {METS file entry: item} for a page's best text: one file, or its several parts.
 
-        The dict is empty for a test target, and if the page has no text or its text is only at an
-        address. The item of a missing file has a `problem`.
+        If the page has no text or its text is only at an address, the dict has the best of its
+        `scans`, or nothing. A test target has nothing. A missing file's item has a `problem`.
         """
         texts = list(dict.fromkeys(one.file for one in page.pointers if one.file.is_text))
         wholes = {one.file for one in page.pointers if not one.is_part}
         found = self._at_hand(texts, page.is_target)
-        self.is_remote = False
-        if not found:
+        if page.is_target:
             return {}
+        if not found:
+            scan = self._scan(scans)
+            self.volume.textless += not scan
+            return scan
 
         def merit(file: File) -> tuple[object, ...]:
             """Returns a sort key that is greatest for the best text file, and of equals the last.
@@ -129,8 +131,9 @@ class _Chooser:
             )
             best = next(with_words, best)
         if not found[best] and best.is_remote:
-            self.is_remote = True
-            return {}
+            scan = self._scan(scans)
+            self.volume.remote += not scan
+            return scan
         parts = [file for file in found if file not in wholes and file.use == best.use]
         chosen = {
             file: found[file] or _missing(self._mets, file)
@@ -161,12 +164,7 @@ def read_volume(mets: Item, text: Text, find: Find, kind_of: KindOf, reads_scans
         begins: dict[File, list[str | None]] = {}
         for pointer in page.pointers:
             begins.setdefault(pointer.file, []).append(pointer.begin)
-        texts = chooser.texts(page)
-        if reads_scans and not texts and not page.is_target:
-            texts = chooser.scan(images)
-        volume.textless += not texts and not page.is_target and not chooser.is_remote
-        volume.remote += not texts and chooser.is_remote
-        for file, item in texts.items():
+        for file, item in chooser.texts(page, images if reads_scans else []).items():
             ids = tuple(filter(None, begins[file])) if all(begins[file]) else ()
             entry = Listed(place, label, image, ids)
             listed.setdefault(item.path, (item, []))[1].append(entry)

@@ -92,8 +92,8 @@ def _pages(responses: Iterator[Json], warnings: Warnings) -> Iterator[Page]:
             kind, name, number = block["blocktype"], block["id"], block.get("page")
             while kind == "PAGE" and waiting and waiting[0].is_whole:
                 yield waiting.popleft().page(scale, warnings)
-            numbered = (one for one in reversed(waiting) if number in (None, one.number))
-            own = None if kind == "PAGE" else owners.pop(name, None) or next(numbered, None)
+            same_number = (one for one in reversed(waiting) if number in (None, one.number))
+            own = None if kind == "PAGE" else owners.pop(name, None) or next(same_number, None)
             if kind not in ("PAGE", "LINE", "WORD") and not (own and kind.startswith("LAYOUT")):
                 continue  # a table's cells and a form's fields have the lines' words again
             if own is None or own not in waiting:

@@ -109,12 +109,12 @@ def pages(text: Text) -> Iterator[Page]:
     scale = Scale("confidence", FRACTION, text.warnings)
 
     def read(responses: Iterator[Json]) -> Iterator[Page]:
-        has_size = False
+        has_content = False
         for response in responses:
             for page in _of_response(response, scale, text.warnings):
-                has_size |= bool(page.box or page.blocks)
+                has_content |= bool(page.box or page.blocks)
                 yield page
-        if not has_size:
+        if not has_content:
             raise ValueError("no response has any text")
 
     return pages_of(text, "Google Vision", read)

@@ -14,6 +14,8 @@ OCR_DIALECTS = (*OCR_FORMATS, "pdf", "text", FROM_PYTHON)
 TYPED_DIALECTS = {"pdf": "typed-pdf", "text": "typed-text"}
 PAGE_DIALECTS = (*OCR_DIALECTS, *TYPED_DIALECTS.values())
 PDF_DIALECTS = ("pdf", TYPED_DIALECTS["pdf"])
+# The element for an article of an issue that is read by its articles, and that element's one field.
+ARTICLE, ARTICLE_TYPE = "article", "type"
 
 # A regular expression for a year, a month or a day of ISO 8601, with a group for each part.
 ISO_DATE = r"([0-9]{4})(?:-(0[1-9]|1[0-2])(?:-([0-3][0-9]))?)?"

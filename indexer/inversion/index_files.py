@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Sequence
 
 from prelca_engine import SourceError
+from prelca_engine.constants import ARTICLE
 from prelca_engine.segments.segment import Segment
 from prelca_engine.segments.update import Update, updating
 
@@ -52,7 +53,8 @@ def index_files(
         segment = builder.finish()
     report._doubts = builder.doubts
     if settings.options.record:
-        report._records = segment.records.all_named() | ({"page"} if segment.has_scans else set())
+        of_scans = ["page"] * segment.has_scans + [ARTICLE] * segment.traits.has_articles
+        report._records = segment.records.all_named().union(of_scans)
     return segment, report
 
 

@@ -164,6 +164,8 @@ class SegmentBuilder:
         )
         merger.merge(self._writer)
         self._writer.add_records(records.result(), loads(self._column_blocks))
+        if self._records.article_types:
+            self._writer.add_article_types(self._records.article_types)
         segment = self._writer.finish(
             merger.terms, merger.postings, skeleton, self._lengths.summary()
         )

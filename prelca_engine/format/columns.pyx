@@ -83,6 +83,10 @@ cdef class Column:
     def value_at(self, NodeId node):
         return self.values[self.number_at(min(node, END - 1))]
 
+    def run_starts(self):
+        """Returns the first node of each run of nodes that have the same value."""
+        return [self.starts.items[run] for run in range(self.numbers.count)]
+
     def bounds(self, accepts):
         """Returns [start, end, start, end, ...] for the node ranges whose value passes `accepts`.
 

@@ -10,6 +10,7 @@ from typing import IO, Any
 from ..format.columns import ColumnWriter
 from ..format.common.packing import pack, unpack
 from ..format.node_columns import NodeColumnBlock
+from ..format.ocr.articles import article_in
 from .columns import ColumnsWriter
 from .dates.written import Date
 from .directory import (
@@ -24,7 +25,7 @@ from .directory import (
     Rows,
 )
 from .picking import picked_schema
-from .schema import PAGES, Names, Schema
+from .schema import ARTICLES, PAGES, Names, Schema
 from .survey import Survey
 from .table import TableWriter
 
@@ -116,7 +117,8 @@ class Derivation:
         self._spool, self._bits = spool, bits
         self._schemas, self._last = ColumnWriter(), (0, "")
         self._dumped = functools.cache(Schema.dumped)
-        self.survey = Survey(self._on_schema)
+        self.survey = Survey(self._on_schema, self._on_article)
+        self.article_types: ColumnWriter | None = None  # None unless OCR output has articles
         self.name_records(0, ())
         self.has_only_pages, self.is_cancelled = True, False
         self.records = 0  # how many records with fields the second pass has read
@@ -127,7 +129,11 @@ class Derivation:
         if text:
             self._schemas.add(range(start, node), text)
         self._last = node, self._dumped(schema) if schema else ""
-        self.has_only_pages &= schema in (PAGES, None)
+        self.has_only_pages &= schema in (PAGES, ARTICLES, None)
+
+    def _on_article(self, nodes: range, note: str) -> None:
+        self.article_types = self.article_types or ColumnWriter()
+        self.article_types.add(nodes, article_in(note).type)
 
     def name_records(self, document: int, names: Names) -> None:
         """Names the records of the documents from this number on. With no names they are picked."""

@@ -4,6 +4,7 @@ import functools
 import json
 from typing import NamedTuple
 
+from ..constants import ARTICLE
 from ..errors import damaged
 
 Names = tuple[str, ...]
@@ -29,6 +30,7 @@ class Schema(NamedTuple):
 
 
 PAGES = Schema(("page",))  # the schema of OCR output
+ARTICLES = Schema((ARTICLE, "page"))  # and that of an issue that is read by its articles
 
 
 @functools.lru_cache(256)

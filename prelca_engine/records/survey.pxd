@@ -38,13 +38,15 @@ cdef class Survey:
     cdef Strings names, pairs  # a pair is two names' numbers: the parent's and the child's
     cdef Buffer counts  # for each pair, the most such children of one parent, up to MANY
     cdef uint32_t[MAX_STEPS + 1] parents  # the name of the ordinary node that is open at each depth
-    cdef bint is_scanned, is_dictionary
+    cdef bint is_scanned, is_dictionary, has_articles
+    cdef NodeId article  # the open article of OCR output, or 0
+    cdef str article_note
 
     cdef int depth
     cdef readonly NodeId count  # the nodes so far
     cdef NodeId root  # the current document's first node
     cdef uint64_t document, next_choice  # its number, and the next in `choices`
-    cdef object choices, choose, on_schema
+    cdef object choices, choose, on_schema, on_article
     cdef Strings outlines  # the outlines that `choose` has been given lately
     cdef Numbers answers  # for each, the number of its schema and then that of its roles
     cdef dict schemas  # the number of each schema that has been chosen

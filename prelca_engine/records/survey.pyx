@@ -8,8 +8,9 @@ from prelca_engine.format.common.buffers cimport (
     Reader, Text, as_bytes, malformed, put, put_byte, put_varint, reader_over, release,
 )
 from prelca_engine.format.common.strings cimport (
-    add_string, clear_strings, find_string, name_at, release_strings, string_at,
+    add_string, clear_strings, find_string, is_same, name_at, release_strings, string_at,
 )
+from prelca_engine.format.ocr.layout cimport PAGE
 from prelca_engine.format.tree.nodes cimport (
     ATTRIBUTE, CLOSE, ELEMENT, NUMBER, TEXT, local_name, put_number, take_event,
 )
@@ -17,8 +18,9 @@ from prelca_engine.format.tree.pdewey cimport MAX_DEPTH
 
 import collections
 
+from prelca_engine.constants import ARTICLE
 from prelca_engine.records import outline
-from prelca_engine.records.schema import PAGES
+from prelca_engine.records.schema import ARTICLES, PAGES
 
 cdef enum:
     MOST_PAIRS = 4096  # an outline has only a document's first pairs of names
@@ -28,6 +30,8 @@ cdef enum:
     UNKNOWN_NAME = MOST_PAIRS + 2
 
 cdef uint64_t REPEATED = outline.REPEATED, SEVERAL = outline.SEVERAL, MANY = outline.MANY
+cdef bytes ARTICLE_BYTES = ARTICLE.encode()
+cdef Text ARTICLE_NAME = Text(ARTICLE_BYTES, len(ARTICLE_BYTES))
 
 
 cdef inline uint8_t rounded(uint64_t count) noexcept nogil:
@@ -53,12 +57,12 @@ cdef bytes roles_of(schema, repeated):
 cdef class Survey:
     """Takes a segment's node events, and has a schema chosen at the end of each document.
 
-    `on_schema(node, schema)` is called with a document's first node where the schema changes. Call
-    `choose_with` first.
+    `on_schema(node, schema)` is called with a document's first node where the schema changes. And
+    `on_article(range of nodes, note)` is called for each article of OCR output. Call `choose_with` first.
     """
 
-    def __cinit__(self, on_schema):
-        self.on_schema, self.choices = on_schema, collections.deque()
+    def __cinit__(self, on_schema, on_article):
+        self.on_schema, self.on_article, self.choices = on_schema, on_article, collections.deque()
         self.schemas, self.listed, self.schema = {}, [], -1
 
     def __dealloc__(self):
@@ -115,17 +119,25 @@ cdef class Survey:
             if self.depth == 0:
                 malformed()
             self.depth -= 1
+            if self.article and self.depth == PAGE:
+                with gil:
+                    self.on_article(range(self.article, self.count), self.article_note)
+                self.article = 0
             return not self.is_scanned if self.depth else self.end_document() + True
         if self.depth == 0:
             put_number(&self.passed, self.count)
             self.root, self.is_scanned, self.is_dictionary = self.count, False, event.is_layout
-            self.document += 1
+            self.has_articles, self.document = False, self.document + 1
             put_number(&self.passed, self.document)
             clear_strings(&self.names)
             clear_strings(&self.pairs)
             self.counts.size = 0
             add_string(&self.names, Text(<const uint8_t*>b"", 0))
             add_string(&self.names, Text(<const uint8_t*>b"#", 1))
+        if event.is_layout and self.depth == PAGE and is_same(name, ARTICLE_NAME):
+            self.article, self.has_articles = self.count, True
+            with gil:
+                self.article_note = as_bytes(event.note.data, event.note.size).decode()
         self.count += 1
         self.is_scanned |= event.is_layout and self.depth > 0
         if event.kind > ELEMENT:
@@ -167,7 +179,8 @@ cdef class Survey:
                     self.choose = self.choices.popleft()[1]
                 self.next_choice = self.choices[0][0] if self.choices else UINT64_MAX
         self.scratch.size = 0
-        put_varint(&self.scratch, 4 * self.counts.size + 2 * self.is_scanned + self.is_dictionary)
+        put_varint(&self.scratch, 8 * self.counts.size + 4 * self.has_articles + 2 * self.is_scanned
+                   + self.is_dictionary)
         put(&self.scratch, self.counts.data, self.counts.size)
         put(&self.scratch, self.pairs.letters.data, self.pairs.letters.size)
         for at in range(self.names.ends.count):
@@ -195,7 +208,7 @@ cdef class Survey:
         listed = [(names[pairs[2 * at]], names[pairs[2 * at + 1]], self.counts.data[at])
                   for at in range(self.counts.size)]
         seen = outline.Outline(listed, self.is_dictionary)
-        schema = PAGES if self.is_scanned else self.choose(seen)
+        schema = ARTICLES if self.has_articles else PAGES if self.is_scanned else self.choose(seen)
         number = self.schemas.setdefault(schema, len(self.listed))
         if number == len(self.listed):
             self.listed.append(schema)

@@ -1,12 +1,15 @@
 """Verifies an index: every checksum, every B+-tree, and the counts that tie its parts together."""
 
+import heapq
 import itertools
 import tempfile
 from collections import Counter
+from collections.abc import Iterator
 from typing import Any
 
 from BTrees.check import check as check_keys
 
+from ..constants import ARTICLE
 from ..errors import damaged
 from ..format.common.packing import unpack
 from ..format.lists.dictionary import FIRST_TOKEN, LAYOUT_MARK, LINK_MARK
@@ -109,18 +112,19 @@ class _SegmentCheck:
     def pages(self) -> None:
         """Checks each row of the page table: an OCR page's node, end, length and pDewey code.
 
-        They must agree with the postings of the layout element `page`, the skeleton and the
-        lengths. Format 3 has no codes there.
+        They must agree with the postings of the layout elements `page` and `article`, the
+        skeleton and the lengths. Format 3 has no codes there.
         """
         segment, table = self._whole, self._whole.pages_reader()
         skeleton, lengths = segment.skeleton_reader(), segment.lengths_reader()
-        entries = segment.dictionary.look_up(LAYOUT_MARK + b"page")
-        blocks = (
-            segment.dictionary.load_block(2 * at, one)
-            for one in entries
-            for at in range(one.blocks)
-        )
-        listed = (block.node(at) for block in blocks for at in range(block.count))
+
+        def nodes_named(name: str) -> Iterator[int]:
+            for entry in segment.dictionary.look_up(LAYOUT_MARK + name.encode()):
+                for at in range(entry.blocks):
+                    block = segment.dictionary.load_block(2 * at, entry)
+                    yield from map(block.node, range(block.count))
+
+        listed = heapq.merge(nodes_named("page"), nodes_named(ARTICLE))
         for page, node in itertools.zip_longest(table or (), listed):
             end = node and skeleton.end(node)
             expected = node, end, node and lengths.totals(node, end)[1]
@@ -180,6 +184,8 @@ class _SegmentCheck:
         )
         self._require(derived == stored, "the directory of columns is wrong")
         self._require(list(parts[2:]) == records.parts()[2:], "a document's schema is misplaced")
+        types = list(derivation.article_types.parts()) if derivation.article_types else []
+        self._require(types == segment.columns.article_types(), "an article's type is wrong")
 
     def _list(self, entry: PostingList) -> None:
         reader, count, last = self._whole.reader(), 0, -1

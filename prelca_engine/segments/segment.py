@@ -38,6 +38,7 @@ class Traits(NamedTuple):
     has_lattice: bool  # it has OCR pages, whose positions count through each page
     has_only_scans: bool
     has_record_table: bool  # it may have one, and has no OCR pages
+    has_articles: bool  # its page table also has the articles of some issues
 
 
 _traits = cache(Traits)
@@ -96,6 +97,7 @@ class Segment:
                 has_lattice,
                 self.has_only_scans,
                 self._has_records and not self.has_scans,
+                self.columns.has_articles,
             )
 
     def lacks(self, feature: Feature) -> str | None:

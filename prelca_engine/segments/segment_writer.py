@@ -18,7 +18,7 @@ from ..format.lists.dictionary import AFTER_TERMS
 from ..storage.records import FORMAT
 from .documents import IndexedDocument
 from .long_words import store_long_words
-from .parts.columns import BETWEEN_VALUES
+from .parts.columns import ARTICLE_TYPES, BETWEEN_VALUES
 from .parts.document_table import packed_block
 from .removals import Removals
 from .segment import Segment
@@ -111,6 +111,11 @@ class SegmentWriter:
             self._put("columns", key, PersistentList([block]), len(block))
         with self._database:
             self._state["records"] = PersistentList([pack(*parts)])
+
+    def add_article_types(self, column: ColumnWriter) -> None:
+        """Stores the column that has the type of each article of OCR output."""
+        self._put_columns("fields", ARTICLE_TYPES, column.parts())
+        self._totals["has_articles"] = True
 
     def add_summaries(self, summaries: Iterable[tuple[bytes, Iterable[bytes]]]) -> None:
         """Stores the columns of each common token's summary. They are made after `finish`."""

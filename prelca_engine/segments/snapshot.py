@@ -232,6 +232,11 @@ class Snapshot:
         return self._has_pages(OCR_DIALECTS)
 
     @property
+    def has_articles(self) -> bool:
+        """Says whether any segment has an issue that was read by its articles."""
+        return any(segment.traits.has_articles for segment in self.segments)
+
+    @property
     def has_volumes(self) -> bool:
         """Says whether any document is a page of a METS file, or a PDF."""
         totals = [segment.totals for segment in self.segments]

@@ -141,7 +141,7 @@ def test_a_long_file_is_no_input_without_nodes(tmp_path, monkeypatch, start, par
 
 
 def test_the_column_of_an_element_with_children_does_not_wait_for_the_end():
-    writer, survey = EventWriter(1), Survey(lambda *_: None)
+    writer, survey = EventWriter(1), Survey(lambda *_: None, lambda *_: None)
     survey.choose_with(0, picked_schema)
     writer.open_element("r", "")
     for _ in range(100):

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from operator import itemgetter
 from typing import Any, NamedTuple
 
-from ...constants import TYPED_DIALECTS
+from ...constants import ARTICLE, TYPED_DIALECTS
 from ...errors import QueryError
 from ..budget import Budget
 from ..misreads.inputs import EXACT, JOINED
@@ -56,7 +56,8 @@ class PageTerms:
         self.named = [
             (own.name, lists.of_elements(one)) for one, own in self.bits.conditions.items()
         ]
-        if any(one.name in LAYOUT and not one.keywords for one in self.bits.conditions):
+        layout = (*LAYOUT, ARTICLE) if lists.segment.traits.has_articles else LAYOUT
+        if any(one.name in layout and not one.keywords for one in self.bits.conditions):
             raise QueryError(
                 "with phrases or misreads, a condition on OCR output needs a wanted word in its "
                 "braces, beside the document's own fields"

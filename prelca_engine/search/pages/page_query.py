@@ -4,6 +4,8 @@ import itertools
 from collections import Counter
 from typing import NamedTuple
 
+from ...constants import ARTICLE
+from ...segments.segment import Traits
 from ..budget import Budget
 from ..collectors.collector import Collector
 from ..misreads.lookup import Misreads
@@ -18,14 +20,18 @@ from .terms import TermPages, outside_pages
 MOST_LISTS = 256  # page lists of one query; more are quicker to read as one list of postings
 
 
-def units_are_pages(within: tuple[str, ...]) -> bool:
-    """Says whether, in OCR output, these names are those of just the pages."""
-    return "page" in within and "block" not in within and "line" not in within
+def units_are_pages(within: tuple[str, ...], traits: Traits) -> bool:
+    """Says whether, in a segment's OCR output, these names are those of just the page table's rows.
+
+    The rows are the pages, and any articles.
+    """
+    has_all = "page" in within and (ARTICLE in within or not traits.has_articles)
+    return has_all and "block" not in within and "line" not in within
 
 
-def hits_are_pages(options: Options) -> bool:
-    """Says whether the hits in OCR output are just its pages."""
-    return units_are_pages(options.within) and not options.no_root
+def hits_are_pages(options: Options, traits: Traits) -> bool:
+    """Says whether the hits in a segment's OCR output are just the page table's rows."""
+    return units_are_pages(options.within, traits) and not options.no_root
 
 
 def _are_distinct(terms: list[Alternative], misreads: Misreads | None) -> bool:
@@ -83,7 +89,9 @@ class PageQuery(NamedTuple):
     may_gain: bool  # see page_list.pxd
 
 
-def page_query(query: Query, options: Options, misreads: Misreads | None) -> PageQuery | None:
+def page_query(
+    query: Query, options: Options, misreads: Misreads | None, traits: Traits
+) -> PageQuery | None:
     """Returns the part of a query that page lists can answer or bound, or None if there is none."""
     bits = StateBits(query)
     needs = (list(map(bits.keywords.get, each_bit(need))) for need in bits.needs(bits.full))
@@ -97,7 +105,7 @@ def page_query(query: Query, options: Options, misreads: Misreads | None) -> Pag
     elif len(query.keywords) == 1 and not options.within:
         # A line may hold several phrases, and is then likelier than each.
         hits = HOLDERS if _phrases_among(keywords[0]) < 2 else ANY_NODES
-    elif hits_are_pages(options) and len(keywords) == len(query.keywords):
+    elif hits_are_pages(options, traits) and len(keywords) == len(query.keywords):
         hits = ANY_NODES if unwanted and _phrases_among(unwanted) else PAGES
     unwanted = unwanted if hits == PAGES else []
     wanted = list(itertools.chain(*keywords))

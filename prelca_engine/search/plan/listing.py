@@ -60,4 +60,4 @@ class Listing(SegmentPlan):
         wanted = both(self._wanted(collector), within)
         stack = Stack(1, budget, collector, False, wanted, no_root, asked.conditions)
         assert self._route.merge
-        self._merging(self._route.merge, stack, asked, self.lists.allowed(), budget).search()
+        self._merging(self._route.merge, stack, asked, self._roots(), budget).search()

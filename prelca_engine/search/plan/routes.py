@@ -39,7 +39,7 @@ def counting_route(
     if traits.has_lattice:
         return (
             "pages"
-            if traits.has_only_scans and traits.has_page_table and units_are_pages(within)
+            if traits.has_only_scans and traits.has_page_table and units_are_pages(within, traits)
             else "paths"
         )
     if not within:
@@ -68,12 +68,12 @@ class Route:
         self, query: Query, options: Options, misreads: Misreads | None, traits: Traits
     ) -> None:
         has_page_lists = traits.has_page_table and not options.full_scan
-        self._page_query_of = (query, options, misreads) if has_page_lists else None
+        self._page_query_of = (query, options, misreads, traits) if has_page_lists else None
         self._page_query: PageQuery | None = None
         # With misreads, a hit may be likelier than the skeleton says that its node is.
         self.may_skip = traits.has_skeleton and not (options.full_scan or misreads)
         # Whether the hits in OCR output are whole pages, for which page lists can be made
-        self.finds_pages = traits.has_page_table and hits_are_pages(options)
+        self.finds_pages = traits.has_page_table and hits_are_pages(options, traits)
         # The record table has no nodes between a record and its postings, which conditions need.
         self.finds_records = traits.has_record_table and not (
             options.full_scan or options.no_root or query.conditions

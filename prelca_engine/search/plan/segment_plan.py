@@ -156,7 +156,7 @@ class SegmentPlan:
         if asked.keyword_count and (asked.keywords[0].size or self._options.full_scan):
             if self._merge_records(asked, collector, budget):
                 return
-            allowed, only = self.lists.allowed(), None
+            allowed, only = self._roots(), None
             if pages:
                 allowed = both(allowed, outside_pages(self.lists))
             elif by_pages:
@@ -203,6 +203,13 @@ class SegmentPlan:
         merge.over(segment.records.table(budget.check), units, self._wanted(collector)).search()
         return True
 
+    def _roots(self) -> Cursor | None:
+        """Returns a cursor that has the roots of the documents to merge, or None for all.
+
+        Only some articles of an issue may be searched. There `_merging` narrows the lists instead.
+        """
+        return None if self.segment.traits.has_articles else self.lists.allowed()
+
     def _wanted(self, collector: Collector) -> Cursor | None:
         """Returns a cursor over the elements that may still rank, or None if any may."""
         return collector.candidates()
@@ -234,13 +241,16 @@ class SegmentPlan:
 
         `followed` is as for `CutSpans.leaves`.
         """
-        cursors = [nodes.open(budget) for nodes in asked.keywords]
+        ranges = self.reader.allowed() if self.segment.traits.has_articles else None
+
+        def narrowed(nodes: NodeList | None) -> Cursor | None:
+            return opened(nodes and in_ranges(nodes, ranges), budget)
+
+        cursors = [in_ranges(nodes, ranges).open(budget) for nodes in asked.keywords]
         if only:  # without one keyword's postings, a page has no hit
             cursors[0] = BothCursor(cursors[0], only)
-        unwanted, *inner = (
-            opened(nodes, budget) for nodes in asked.possible[asked.keyword_count + 1 :]
-        )
-        direct = [opened(nodes, budget) for nodes in asked.direct] if asked.conditions else []
+        unwanted, *inner = map(narrowed, asked.possible[asked.keyword_count + 1 :])
+        direct = list(map(narrowed, asked.direct)) if asked.conditions else []
         spans = cut_spans(self.lists, asked.direct, budget)
         skeleton, leaves = self.reader.skeleton_reader(), spans.leaves(followed) if spans else None
         return kind(stack, skeleton, cursors, unwanted, allowed, leaves, inner, direct)

@@ -75,7 +75,7 @@ class SampledRecords(Records):
             outlines.append(outline)
             return Schema()
 
-        survey = Survey(lambda node, schema: None)
+        survey = Survey(lambda node, schema: None, lambda nodes, note: None)
         survey.choose_with(0, note)
         for block in self._blocks(document):
             survey.feed(block.events(AllBut(document), True))

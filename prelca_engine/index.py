@@ -249,11 +249,23 @@ class Index:
 
         return pages_of(self._current(), document)
 
+    def articles(self, document: int) -> list[dict[str, Any]]:
+        """Returns a list with a dict for each article of the document with this number.
+
+        The keys are `dewey`, `id`, `heading`, `type`, `pages` (their Dewey codes) and `blocks`. A
+        block has its `dewey` and `page`, and any box as `x`, `y`, `width` and `height`. The list is
+        empty unless the document is an issue that was built with `articles`.
+        """
+        from .views.ocr.pages import articles_of
+
+        return articles_of(self._current(), document)
+
     def lines(self, page: str) -> list[list[dict[str, Any]]]:
         """Returns the lines of the OCR page with this Dewey code, each as a list of words' dicts.
 
         A word has the `text` and `probability` of its likeliest reading, and its box, if it has
-        one, as `x`, `y`, `width` and `height`. The list is empty if there is no such page.
+        one, as `x`, `y`, `width` and `height`. The list is empty if there is no such page. A page
+        also has the lines that its articles have on it, and an article's code gives all its own.
         """
         from .views.ocr.pages import lines_of
 

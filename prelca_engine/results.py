@@ -64,7 +64,7 @@ class Results(Sequence[Hit]):
     def matches_on(self, page: str) -> list[dict[str, Any]]:
         """Returns the matches on the OCR page with this Dewey code, as `Hit.matches` does.
 
-        The page need not be a hit. The list is empty if there is no such page.
+        The page need not be a hit, and may be an article. The list is empty if there is none.
         """
         from .views.ocr.page_matches import matches_on
 

@@ -5,7 +5,7 @@ import re
 import time
 from collections.abc import Iterable, Iterator
 
-from ..constants import DATED, DICTIONARY_ROOT, SENTENCE, field_named
+from ..constants import ARTICLE, ARTICLE_TYPE, DATED, DICTIONARY_ROOT, SENTENCE, field_named
 from ..errors import SearchTimeoutError
 from ..records.directory import YEAR
 from ..search.budget import Budget
@@ -79,6 +79,8 @@ def has_field(vocabulary: Vocabulary, name: str) -> bool:
     of_documents = field_named(name, vocabulary.snapshot.field_names)
     if of_documents or _has_name(vocabulary, name, FIELD_MARKS):
         return True
+    if name.lower() == ARTICLE_TYPE:
+        return vocabulary.snapshot.has_articles
     if name == DATED:
         return has_field(vocabulary, YEAR)
     every = (segment.records for segment in vocabulary.snapshot.segments)
@@ -122,6 +124,16 @@ def _about_dictionaries(search: Search, vocabulary: Vocabulary) -> Iterator[str]
         )
 
 
+def _about_articles(search: Search) -> Iterator[str]:
+    """Yields a note if `within` names pages, some of whose words belong to articles."""
+    within = search.options.within
+    if "page" in within and ARTICLE not in within and search.snapshot.has_articles:
+        yield (
+            "In an issue that was built with --articles, a page has only the words that are in no "
+            f"article. To find the others too, also name: {ARTICLE}."
+        )
+
+
 def _about_names(search: Search, vocabulary: Vocabulary) -> Iterator[str]:
     """Yields notes on the elements, fields and documents that are asked for but do not exist."""
     glob = search.options.documents
@@ -144,6 +156,7 @@ def _about_names(search: Search, vocabulary: Vocabulary) -> Iterator[str]:
     )
     yield from itertools.islice(filter(None, unknown), 3)
     yield from _about_dictionaries(search, vocabulary)
+    yield from _about_articles(search)
     if isinstance(glob, str) and not vocabulary.has_document(glob):
         yield f'No document\'s name matches "{glob}". prelca-index list shows the names.'
     elif glob == frozenset():

@@ -16,6 +16,7 @@ from ..search.fields.readings import Tree, as_value
 from ..segments.parts.stored_nodes import MOST_NODES
 from ..segments.segment import Segment
 from .marks import GAP
+from .ocr.articles import article_at
 from .record import attribute, first_text, has_fields, record_depth
 from .stored_node import StoredNode
 
@@ -151,6 +152,8 @@ def heading_of(hit: StoredNode, about: About) -> str | None:
     """Returns a hit's heading, or None. `about` describes its OCR page, if it is on one."""
     if not hit.is_scanned and (title := _title_of(hit)):
         return title
+    if (article := article_at(hit.segment, hit.lineage)) and article.heading:
+        return _clipped(article.heading)
     fields = hit.segment.documents[hit.lineage[0].ordinal].fields
     title, page = fields.get("title") or about.title or "", about.label or about.place
     date = fields.get(WRITTEN) or fields.get("date") or fields.get("year")

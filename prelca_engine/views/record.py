@@ -8,6 +8,7 @@ from ..records.outline import local_name
 from ..records.schema import Schema
 from ..search.fields.readings import as_value
 from ..segments.segment import Segment
+from .ocr.articles import article_at
 from .stored_node import StoredNode
 
 IDS = ("xml:id", "id", "key")  # the attributes that give an id; an earlier name here wins
@@ -72,7 +73,8 @@ def _id_among_fields(segment: Segment, code: bytes) -> str | None:
 def id_of(hit: StoredNode) -> str | None:
     """Returns the id of a node's record, or else of the nearest element above that has one."""
     if hit.is_scanned:
-        return None
+        article = article_at(hit.segment, hit.lineage)
+        return article.id if article else None
     depth = record_depth(hit)
     for node in reversed(hit.lineage[: None if depth is None else depth + 1]):
         if node.kind != "element":

@@ -3,6 +3,8 @@
 from collections import Counter
 from typing import Any
 
+from ..constants import ARTICLE
+from ..format.lists.dictionary import LAYOUT_MARK
 from ..search.budget import Budget
 from ..search.postings.lists import both
 from ..search.postings.node_sets import RangeCursor, count_nodes
@@ -21,6 +23,14 @@ def _count(snapshot: Snapshot, segment: Segment, name: str, ranges: bytes | None
     return count_nodes(nodes.open(lists.budget), allowed)
 
 
+def _articles(snapshot: Snapshot, segment: Segment) -> int:
+    """Returns how many articles a segment's OCR output has."""
+    if not segment.traits.has_articles:
+        return 0
+    lists = lists_of(snapshot, segment, Budget())
+    return sum(map(lists.count, lists.names([ARTICLE], [LAYOUT_MARK])))
+
+
 def record_counts(snapshot: Snapshot) -> dict[str, Any]:
     """Returns a dict of what `Index.info` says about records, their fields and their spans."""
     records, passages, fields, votes = (Counter[str]() for _ in range(4))
@@ -36,5 +46,6 @@ def record_counts(snapshot: Snapshot) -> dict[str, Any]:
         "passages": dict((+passages).most_common()),
         "record_fields": dict(fields.most_common()),
         "record_facets": [name for name, _ in fields.most_common() if votes[name] > 0],
+        "articles": sum(_articles(snapshot, segment) for segment in snapshot.segments),
         "has_spans": any(one.columns.spans or one.records.has_spans for one in snapshot.segments),
     }

@@ -5,7 +5,7 @@ import itertools
 from collections import Counter
 from collections.abc import Iterator
 
-from ..constants import DICTIONARY_ROOT
+from ..constants import ARTICLE_TYPE, DICTIONARY_ROOT
 from ..format.lists.dictionary import AFTER_TERMS, ELEMENT_MARK, FIRST_TOKEN, LAYOUT_MARK, LINK_MARK
 from ..format.lists.postings import PostingList
 from ..search.budget import Budget
@@ -107,6 +107,7 @@ class Vocabulary:
         of_nodes = [name for name, _ in self._names(FIRST_TOKEN).most_common()]
         directories = (segment.records.directory for segment in self.snapshot.segments)
         of_records = [name for directory in directories for name in directory.fields]
+        of_records += [ARTICLE_TYPE] * self.snapshot.has_articles
         return list(dict.fromkeys([*self.snapshot.field_names, *of_nodes, *of_records]))
 
     def _near(self, token: str, edits: int) -> Counter[tuple[int, str]]:

@@ -4,10 +4,16 @@ import copy
 import time
 from typing import Any
 
+from ...constants import ARTICLE
+from ...format.tree.nodes import Node
+from ...format.tree.pdewey import dewey
 from ...search.budget import Budget
 from ...search.plan.segment_plan import SegmentPlan
 from ...search.searcher import Search
+from ...segments.segment import Segment
 from ..hit_node import HitNode
+from .articles import articles_in, blocks_on
+from .pages import page_named
 from .scan import matches_of
 
 
@@ -28,24 +34,39 @@ def _as_a_hit(search: Search, document: int, page: str) -> HitNode | None:
     return next((hit for hit in each if hit.skeleton.dewey(hit.node) == page), None)
 
 
-def _page(search: Search, page: str) -> HitNode | None:
-    number, _, ordinal = page.partition(".")
-    if not (page.isascii() and number.isdecimal() and ordinal.isdecimal() and len(page) < 20):
-        return None
-    segment = search.snapshot.segment_of(int(number))
-    if not (segment and segment.skeleton):
-        return _as_a_hit(search, int(number), page) if segment else None
-    at, nodes = search.snapshot.segments.index(segment), segment.documents.nodes_of(int(number))
+def _as_a_node(search: Search, segment: Segment, document: int, page: Node) -> HitNode | None:
+    """Returns the HitNode of a stored page or article, whether or not it is a hit."""
+    if not segment.skeleton:
+        return _as_a_hit(search, document, dewey(page.code))
+    at, nodes = search.snapshot.segments.index(segment), segment.documents.nodes_of(document)
     lists = search.bound.lists(at, Budget())
-    pages = lists.of_names(["page"]).open(lists.budget).read(nodes.start, nodes.stop, int(ordinal))
-    if not 0 < int(ordinal) == len(pages):
-        return None
-    if any(part.has(pages[-1]) for part in search.bound.parts(at)):
-        return HitNode(search, at, pages[-1])
-    return HitNode(search, at, pages[-1], SegmentPlan(search.plan, lists))
+    rows = lists.of_names(["page", ARTICLE]).open(lists.budget)
+    node = rows.read(nodes.start, nodes.stop, page.ordinal)[-1]
+    if any(part.has(node) for part in search.bound.parts(at)):
+        return HitNode(search, at, node)
+    return HitNode(search, at, node, SegmentPlan(search.plan, lists))
 
 
-def matches_on(search: Search, page: str) -> list[dict[str, Any]]:
-    """Returns the dicts of Hit.matches for the OCR page with this Dewey code."""
-    node = _page(search, page)
-    return matches_of(node) if node else []
+def matches_on(search: Search, code: str) -> list[dict[str, Any]]:
+    """Returns the dicts of Hit.matches for the OCR page or the article with this Dewey code.
+
+    A page also has those of its articles that have a word on it, with only its own boxes.
+    """
+    if not (found := page_named(search.snapshot, code)):
+        return []
+    segment, root, page = found
+
+    def matches_in(node: Node) -> list[dict[str, Any]]:
+        hit = _as_a_node(search, segment, root.ordinal, node)
+        return matches_of(hit) if hit else []
+
+    matches = matches_in(page)
+    blocks = (
+        {dewey(block.code) for block in blocks_on(*found)} if segment.traits.has_articles else ()
+    )
+    for node, article in articles_in(segment, root):
+        for match in matches_in(node) if page.ordinal in article.pages else ():
+            if words := [one for one in match["words"] if ".".join(one.split(".")[:3]) in blocks]:
+                boxes = [box for box in match["boxes"] if box["page"] == code]
+                matches.append(match | {"boxes": boxes, "words": words})
+    return matches

@@ -6,6 +6,7 @@ import itertools
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
+from ...constants import ARTICLE
 from ...format.ocr.layout import LINE, PAGE, WORD
 from ...format.ocr.scans import About, boxes_in, page_in, start_of_whole
 from ...format.text.tokens import first_form, shown
@@ -20,6 +21,7 @@ from ..hit_node import HitNode, witnesses
 from ..marks import GAP, Span, spans_in, unbroken
 from ..occurrences import Occurrence
 from ..stored_node import StoredNode
+from .articles import BOX_KEYS, page_at
 
 Words = list[list[Node]]  # the words of a line, each as the list of its readings
 Alike = list[tuple[Keyword, Occurrence]]  # the occurrences that make one match
@@ -114,7 +116,7 @@ def page_of(hit: StoredNode) -> tuple[str | None, list[float] | None, About]:
     """
     if not hit.is_scanned:
         return None, None, About()
-    return described(hit.segment, hit.lineage[0].ordinal, hit.lineage[PAGE])
+    return described(hit.segment, hit.lineage[0].ordinal, page_at(hit.segment, hit.lineage))
 
 
 def _has_the_whole(hit: HitNode, word: Node, keyword: Keyword, one: Occurrence) -> bool:
@@ -125,27 +127,31 @@ def _has_the_whole(hit: HitNode, word: Node, keyword: Keyword, one: Occurrence) 
     return any(end > start_of_whole(word.stored) for _, end, _ in spans)
 
 
+def _page_of_word(hit: HitNode, node: int) -> dict[str, Any]:
+    """Returns the `page` and `image` of a word in an article, and else an empty dict."""
+    if hit.lineage[PAGE].name != ARTICLE:
+        return {}
+    page = page_at(hit.segment, hit.lineage_of(node))
+    image = described(hit.segment, hit.lineage[0].ordinal, page)[0]
+    return {"page": dewey(page.code), "image": image}
+
+
 def _boxes(hit: HitNode, found: Iterable[tuple[Keyword, Occurrence]]) -> list[dict[str, Any]]:
     by_node: dict[int, list[tuple[Keyword, Occurrence]]] = {}
     for keyword, one in found:
         for node in one.nodes:
             by_node.setdefault(node, []).append((keyword, one))
-    boxes: dict[tuple[float, ...], dict[str, Any]] = {}
+    boxes: dict[tuple[object, ...], dict[str, Any]] = {}
     for node in sorted(by_node):
         word = hit.stored(node)
         with hit.segment.database:
             own = boxes_in(word.note)
         if own[1:] and not any(_has_the_whole(hit, word, *pair) for pair in by_node[node]):
             del own[1:]
-        for x, y, width, height in own:
-            box = {
-                "text": text_of(word, bool(hit.search.reading)),
-                "x": x,
-                "y": y,
-                "width": width,
-                "height": height,
-            }
-            boxes.setdefault((x, y, width, height), box)
+        text, where = text_of(word, bool(hit.search.reading)), _page_of_word(hit, node)
+        for box in own:
+            placed = {"text": text, **dict(zip(BOX_KEYS, box, strict=True)), **where}
+            boxes.setdefault((*box, where.get("page")), placed)
     return list(boxes.values())
 
 

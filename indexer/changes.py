@@ -67,6 +67,7 @@ def add(
     probability: str | None = None,
     rivals: str | Iterable[str] = (),
     ocr: str | None = None,
+    articles: bool = False,
     metadata: StrPath | None = None,
     split: str | Iterable[str] = (),
     all_rows: bool = False,
@@ -89,7 +90,7 @@ def add(
     began = time.perf_counter()
     options = checked_options(
         dialect, encoding, dtd, root, inline, keep_attributes, record, typed, probability, rivals,
-        split if metadata is None else (), ocr, [metadata],
+        split if metadata is None else (), ocr, [metadata], articles,
     )  # fmt: skip
     catalogue, named = catalogue_of(metadata, split, all_rows), options.record
     given = Gathering(source)

@@ -1,8 +1,10 @@
 """Compares the sources of an `add` with the index, to tell which are new, changed or unchanged."""
 
 import contextlib
+import functools
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from prelca_engine import PrelcaError
 from prelca_engine.segments.documents import IndexedDocument
@@ -51,22 +53,46 @@ class KnownDocuments:
         return Place.ALONE if self._has_catalogue or (older and older.catalogued) else Place.BATCH
 
 
+def _issues_near(segments: Sequence[Segment], folder: str) -> Iterator[str]:
+    """Yields the METS files that are indexed by their articles, in a folder or in the one above."""
+    above = os.path.dirname(folder)
+    for segment in (one for one in segments if one.traits.has_articles):
+        for number in segment.documents.numbers_under(os.path.join(above, "")):
+            name, volume = (document := segment.documents[number]).name, document.volume
+            if name == volume and os.path.dirname(name) in (folder, above):
+                yield name
+
+
 def in_their_volumes(segments: Sequence[Segment], listing: Listing, options: Options) -> Listing:
     """Returns the listing of sources, with each page that is indexed already tied to its METS file.
 
-    A page that is added again without its METS file stays a page of that METS file.
+    A page that is added again without its METS file stays a page of that METS file. If that is read
+    by its articles, the whole issue takes the page's place.
     """
     loose: dict[str, list[str]] = {}  # the names of pages that come alone, by their METS files
-    for item in listing.items:
-        if not item.in_volume and (document := indexed_as(segments, item.name)):
-            loose.setdefault(document.volume or "", []).append(item.name)
+    near = functools.cache(lambda folder: list(_issues_near(segments, folder)))
+    for item in (item for item in listing.items if not item.in_volume):
+        document = indexed_as(segments, item.name)
+        for volume in [document.volume or ""] if document else near(os.path.dirname(item.name)):
+            loose.setdefault(volume, []).append(item.name)
     pages: dict[str, Item] = {}
     for volume, names in loose.items():
         if os.path.isfile(volume):
             tree = os.path.commonpath([volume, *names])
-            pages |= {page.name: page for page in list_items([volume], options, tree).items}
-    items = [item if item.in_volume else pages.get(item.name, item) for item in listing.items]
-    return listing._replace(items=items)
+            own = replace(options, articles=indexed_as(segments, volume) is not None)
+            listed = list_items([volume], own, tree).items
+            pages |= {file.name: item for item in listed for file in item.files}
+    items = (item if item.in_volume else pages.get(item.name, item) for item in listing.items)
+    return listing._replace(items=list({item.name: item for item in items}.values()))
+
+
+def _in_volume(segments: Sequence[Segment], volume: str) -> list[IndexedDocument]:
+    """Returns the indexed documents that a METS file stands for."""
+    return [
+        segment.documents[number]
+        for segment in segments
+        for number in segment.documents.numbers_under(os.path.join(volume, ""))
+    ]
 
 
 def superseded_pages(
@@ -80,11 +106,10 @@ def superseded_pages(
     volumes = {item.name: item.in_volume.volume for item in listing.items if item.in_volume}
     named = {item.name for item in listing.items}
     return {
-        number
+        document.number
         for volume in set(volumes.values()) - {volumes.get(name) for name in bad}
-        for segment in segments
-        for number in segment.documents.numbers_under(os.path.join(volume, ""))
-        if segment.documents[number].name not in named
+        for document in _in_volume(segments, volume)
+        if document.name not in named
     }
 
 
@@ -141,6 +166,8 @@ def changed_items(
                     unchanged.add(at)
                 elif document:
                     older[item.name] = document.number
+            elif item.issue and not item.issue.is_whole and _in_volume(segments, item.name):
+                unchanged.add(at)  # or the words of its missing pages would be lost
             elif document := indexed_as(segments, item.name):
                 alike = document.described == item.described or not (has_fields and item.in_volume)
                 if (

@@ -43,6 +43,7 @@ def build(
     probability: str | None = None,
     rivals: str | Iterable[str] = (),
     ocr: str | None = None,
+    articles: bool = False,
     metadata: StrPath | None = None,
     split: str | Iterable[str] = (),
     all_rows: bool = False,
@@ -61,7 +62,7 @@ def build(
     began = time.perf_counter()
     options = checked_options(
         dialect, encoding, dtd, root, inline, keep_attributes, record, typed, probability, rivals,
-        split if metadata is None else (), ocr, [metadata],
+        split if metadata is None else (), ocr, [metadata], articles,
     )  # fmt: skip
     settings = Settings(options, memory, jobs, skip_bad)
     given = Gathering(source)

@@ -72,6 +72,7 @@ source_options = _together(
         help="The elements that are records, such as article.  [default: picked]",
     ),
     click.option("--typed", is_flag=True, help="Plain text and PDFs are no OCR output."),
+    click.option("--articles", is_flag=True, help="Read METS issues by their articles."),
     click.option(
         "--probability", metavar="KEY", help="In JSON or a table, the key or column that has it."
     ),

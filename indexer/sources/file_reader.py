@@ -46,7 +46,10 @@ def kind_of_item(item: Item, start: bytes, options: Options) -> FileKind:
 
 
 class FileReader:
-    """A reader of one file's stream, which writes its node events and calls `flush` as it goes."""
+    """A reader of one file's stream, which writes its node events and calls `flush` as it goes.
+
+    If the file is one of an issue's, its pages go to `take_pages`, and nothing is written.
+    """
 
     def __init__(
         self,
@@ -55,7 +58,11 @@ class FileReader:
         options: Options,
         writer: EventWriter,
         flush: Callable[[], object],
+        take_pages: Callable[[Iterator[Page]], object] | None = None,
     ) -> None:
+        self._take_pages = take_pages or functools.partial(
+            write_pages, writer=writer, flush=flush, warnings=stream.warnings
+        )
         self._item, self._stream, self._options = item, stream, options
         self._writer, self._flush, self._warnings = writer, flush, stream.warnings
         self.described: Pairs = item.described  # the document's own fields
@@ -102,12 +109,7 @@ class FileReader:
                 "it is an image. To have Tesseract read it, name its language, as in --ocr eng"
             )
         pages = image.pages(self._item, self._stream, recognise)
-        write_pages(
-            in_their_volume(pages, self._item.in_volume, self._warnings),
-            self._writer,
-            self._flush,
-            self._warnings,
-        )
+        self._take_pages(in_their_volume(pages, self._item.in_volume, self._warnings))
         return "tesseract"
 
     def _text(self, kind: FileKind) -> str:
@@ -136,9 +138,7 @@ class FileReader:
             is_for_it = named not in (*XML_DIALECTS, "") and (named in _OF_TABLES) == is_table
             dialect = named if is_for_it and not options.inherits_dialect else found
             if dialect in FORMATS:
-                read_ocr(
-                    dialect, dialect, text, None, self._writer, self._flush, self._item.in_volume
-                )
+                read_ocr(dialect, dialect, text, None, self._take_pages, self._item.in_volume)
                 return dialect
             entries = (
                 table_records.of_text(text, options)
@@ -184,7 +184,7 @@ class FileReader:
         scanned = detect_format(prolog.root, text.head)
         dialect = self._dialect_of_markup(prolog.root, text.head, scanned)
         if dialect is not None and dialect in IN_MARKUP:
-            read_ocr(dialect, scanned, text, chunks, writer, flush, item.in_volume)
+            read_ocr(dialect, scanned, text, chunks, self._take_pages, item.in_volume)
             return dialect
         if dialect == "tei":
             from .tei.reader import read_tei

@@ -63,6 +63,38 @@ class InVolume(NamedTuple):
         return ascii((self.volume, self.title, pages))
 
 
+class Area(NamedTuple):
+    """A part of a page that a METS file gives to an article.
+
+    It is the words from the element `begin` to the element `end`, or else those in the `rectangle`,
+    or else the whole page.
+    """
+
+    file: int  # the index of its text file among the issue's, or -1 if it names another file
+    place: int  # the number of its page in the volume, which counts if `file` is -1
+    begin: str | None = None
+    end: str | None = None
+    rectangle: tuple[float, ...] = ()  # left, top, right and bottom, in the scan's pixels
+    is_heading: bool = False
+
+
+class Division(NamedTuple):
+    """An article as a METS file describes it, with its areas in reading order."""
+
+    heading: str | None
+    type: str
+    id: str | None
+    areas: tuple[Area, ...]
+
+
+class Issue(NamedTuple):
+    """The files of a METS file's pages, which are to become one document, and its articles."""
+
+    files: tuple["Item", ...]
+    articles: tuple[Division, ...]
+    is_whole: bool  # whether all the files that the METS file names are at hand
+
+
 class Spooled(NamedTuple):
     """The part of a temporary file that holds the node events of some Documents from memory."""
 
@@ -88,6 +120,8 @@ class Item(NamedTuple):
     spooled: Spooled | None = None
     records: tuple[str, ...] = ()  # for a stored document: the records that a user named for it
     is_any: bool = False  # its folder is read as with the dialect `any`
+    # For an issue, `path` is that of its METS file, and `member` that of the first file to read.
+    issue: Issue | None = None
 
     @property
     def has_file(self) -> bool:
@@ -103,12 +137,19 @@ class Item(NamedTuple):
         """Returns the name of the item's document: a file's real path, or else `path` itself."""
         return document_name(self.path) if self.has_file else self.path
 
+    @property
+    def files(self) -> tuple["Item", ...]:
+        """Returns the items whose bytes are read for this one: an issue's files, or else itself."""
+        return self.issue.files if self.issue else (self,)
+
     def absolute(self) -> "Item":
         """Returns the item with paths that hold from any working directory."""
         if not self.has_file:
             return self
         member = self.member and self.member._replace(archive=os.path.abspath(self.member.archive))
-        return self._replace(path=os.path.join(os.getcwd(), self.path), member=member)
+        files = tuple(map(Item.absolute, self.issue.files)) if self.issue else ()
+        issue = self.issue and self.issue._replace(files=files)
+        return self._replace(path=os.path.join(os.getcwd(), self.path), member=member, issue=issue)
 
 
 Numbered = Sequence[tuple[int, Item]]  # items, each with the number of its first document

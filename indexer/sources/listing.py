@@ -16,8 +16,9 @@ from .containers.starts import Kind, look_into
 from .containers.stream import Stream
 from .containers.text_stream import Text
 from .items import STDIN, Item, file_item
-from .kinds import SUFFIXES, FileKind
+from .kinds import SUFFIXES, FileKind, by_name
 from .mets.finding import Finder, InArchive, OnDisk
+from .mets.issues import as_issues
 from .mets.volume import Volume, read_volume
 from .options import Options
 from .other_files import OtherFiles
@@ -65,6 +66,7 @@ class _Lister:
         self._found = 0  # how many files with the suffixes that are read were met
         self.known: set[str] = set()  # paths that METS files name, such as those of images
         self.warnings = Warnings()
+        self._issues: list[tuple[Item, Volume]] = []  # the METS files to be read by their articles
         self._on_disk = OnDisk(self.warnings, trees, self._members)
 
     def _look_into(self, item: Item) -> None:
@@ -92,6 +94,18 @@ class _Lister:
             self.warnings["no text"] = (
                 f"{path} names no page's text, and is read as XML. --ocr reads its scans."
             )
+        if volume.articles and not self._options.articles:
+            self.warnings.count(
+                "articles",
+                1,
+                f"METS file(s) have articles, such as the {len(volume.articles):,} of {path}, and "
+                "are read by pages. To search by article, give --articles.",
+            )
+        self.warnings.count(
+            "no articles",
+            bool(volume.pages and self._options.articles and not volume.articles),
+            f"METS file(s) have no article with an area, and are read by pages, such as {path}.",
+        )
         if volume.pages and volume.textless:
             self.warnings["textless"] = (
                 f"{path} names no text for {volume.textless:,} of its pages."
@@ -123,6 +137,8 @@ class _Lister:
             folder = os.path.dirname(mets.path)
             self.known |= {os.path.normpath(os.path.join(folder, one)) for one in volume.named}
             self.known |= {os.path.normpath(page.path) for page in volume.pages}
+            if volume.articles and self._options.articles:
+                self._issues.append((mets, volume))
             if volume.is_reel:
                 self.no_content.add(mets.name)
             for page in volume.pages or [mets]:
@@ -248,6 +264,15 @@ class _Lister:
         self.items |= {item.name: item for item in sorter.items}
         return sorter.warnings
 
+    def with_issues(self) -> list[Item]:
+        """Returns the items, with one for each issue that is to be read by its articles."""
+
+        def has_pages(item: Item) -> bool:
+            is_scan = self._options.ocr and by_name(item.path) is FileKind.IMAGE
+            return bool(is_scan) or self._kind_of(item, False) in (Kind.OCR, Kind.BLANK)
+
+        return as_issues(self.items, self._issues, has_pages, self.warnings)
+
 
 def list_items(sources: list[str], options: Options, tree: str | None = None) -> Listing:
     """Lists the items in the files, folders and archives that `sources` names.
@@ -261,7 +286,8 @@ def list_items(sources: list[str], options: Options, tree: str | None = None) ->
             lister.source(source)
         lister.leave_out_copies({Item(source).name for source in sources})
         passed_over = lister.take_others()
-    if not lister.items:
+        items = lister.with_issues()
+    if not items:
         why = "".join(f" It {warning}" for warning in passed_over)
         raise SourceError(f"there is nothing to index in {sources}.{why}")
-    return Listing(list(lister.items.values()), [*lister.warnings.values(), *passed_over])
+    return Listing(items, [*lister.warnings.values(), *passed_over])

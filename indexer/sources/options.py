@@ -41,6 +41,7 @@ class Options:
     rivals: tuple[str, ...] = ()
     split: tuple[str, ...] = ()  # of tables that are sources. A catalogue has its own
     ocr: str | None = None
+    articles: bool = False
     # The next two are no choices of how to read a file, and so are in no fingerprint.
     catalogues: tuple[str, ...] = ()  # their real paths, since they are no sources
     inherits_dialect: bool = False
@@ -50,8 +51,11 @@ class Options:
         return {name: value for name, value in vars(self).items() if value}
 
     def of_reading(self) -> dict[str, Any]:
-        """Returns those of the options that are set which a file's fingerprint has."""
-        return replace(self, catalogues=(), inherits_dialect=False).chosen()
+        """Returns those of the options that are set which a file's fingerprint has.
+
+        `articles` changes no file's reading: it makes some files parts of an issue.
+        """
+        return replace(self, catalogues=(), inherits_dialect=False, articles=False).chosen()
 
     def inheriting(self, stored: dict[str, Any]) -> "Options":
         """Returns these options, with an index's `stored` ones where these are not set."""
@@ -111,6 +115,7 @@ def checked_options(
     split: str | Iterable[str] = (),
     ocr: str | None = None,
     catalogues: Iterable[StrPath | None] = (),
+    articles: bool = False,
 ) -> Options:
     """Returns a caller's arguments as Options. Raises SourceError if any is wrong."""
     if dialect is not None and dialect not in DIALECTS:
@@ -129,7 +134,7 @@ def checked_options(
         raise SourceError(f"probability is the name of a key, not {probability!r}")
     return Options(
         dialect, encoding, dtd, root, *names, _names(record, "element"), bool(typed),
-        probability or None, _keys(rivals), _keys(split), ocr,
+        probability or None, _keys(rivals), _keys(split), ocr, bool(articles),
         _keys(os.path.realpath(path) for path in catalogues if path is not None),
     )  # fmt: skip
 

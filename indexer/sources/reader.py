@@ -6,19 +6,21 @@ import marshal
 from collections.abc import Callable
 from typing import NamedTuple
 
-from prelca_engine import PrelcaError
+from prelca_engine import PrelcaError, SourceError
 from prelca_engine.constants import TYPED_DIALECTS
 from prelca_engine.format.tree.events import EventWriter, numbered
 from prelca_engine.pdf.process import PdfProcess
 from prelca_engine.segments.documents import IndexedDocument
 from prelca_engine.segments.snapshot import Snapshot
 
-from .containers.archives import Opener
-from .containers.stream import open_stream
+from .containers.archives import Opener, in_reading_order
+from .containers.stream import fingerprint_of_issue, naming, open_stream
 from .file_reader import FileReader
 from .items import Item, Spooled
+from .ocr.issue import IssueWriter
 from .ocr.recognition import recogniser
 from .options import Options
+from .warnings import Warnings
 from .xml.prolog import Preparer
 
 
@@ -27,6 +29,10 @@ class Read(NamedTuple):
 
     documents: list[IndexedDocument]
     warnings: dict[str, str]  # one message of each kind
+
+
+def _named(item: Item, warnings: Warnings) -> dict[str, str]:
+    return {kind: f"{item.path}: {said}" for kind, said in warnings.items()}
 
 
 class Reader:
@@ -80,8 +86,40 @@ class Reader:
             return self._read_stored(item, number, emit)
         if item.spooled:
             return self._read_spooled(item.spooled, item, number, emit)
-        (document,), warnings = self.read_file(item, EventWriter(number), emit)
+        read = self._read_issue if item.issue else self.read_file
+        (document,), warnings = read(item, EventWriter(number), emit)
         return Read([document._replace(number=number)], warnings)
+
+    def _read_issue(self, item: Item, writer: EventWriter, emit: Callable[[bytes], object]) -> Read:
+        """Reads the files of an issue as one document, as `read_file` does one file."""
+        assert item.issue and item.in_volume
+        files, own, warnings = list(item.files), Warnings(), dict[str, str]()
+        issue, streams, dialects = IssueWriter(item.issue.articles, own), {}, {}
+        for at in (at for at in in_reading_order(files) if not files[at].problem):
+            with open_stream(files[at], self._options, self._progress, self._opener) as stream:
+                take = functools.partial(issue.take, at)
+                file = FileReader(files[at], stream, self._options, writer, int, take)
+                dialects[at] = file.read(self._preparer, self._pdf, self._recognise)
+                if writer.count:
+                    raise SourceError("it is not read as OCR output, which --articles needs")
+            streams[at] = stream.size, stream.fingerprint
+            warnings = _named(files[at], stream.warnings) | warnings
+        with naming(item):
+            issue.write(writer, lambda: emit(writer.take()))
+        sizes, fingerprints = zip(*map(streams.get, sorted(streams)), strict=True)
+        document = IndexedDocument(
+            0,
+            item.name,
+            dialects[min(dialects)],
+            sum(sizes),
+            writer.count,
+            writer.distributional,
+            fingerprint_of_issue(item.issue, fingerprints),
+            item.in_volume.volume,
+            item.described,
+            item.catalogued,
+        )
+        return Read([document], warnings | _named(item, own))
 
     def read_file(self, item: Item, writer: EventWriter, emit: Callable[[bytes], object]) -> Read:
         """Reads an item's file or content through `writer`, and passes the events to `emit`.
@@ -105,6 +143,4 @@ class Reader:
             file.described,
             item.catalogued,
         )
-        return Read(
-            [document], {kind: f"{item.path}: {said}" for kind, said in stream.warnings.items()}
-        )
+        return Read([document], _named(item, stream.warnings))

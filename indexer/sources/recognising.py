@@ -31,7 +31,8 @@ def recognise_ahead(
     A bad file raises nothing here, and is left for its reader to report.
     """
     kinds = FileKind.IMAGE, FileKind.PDF, None
-    files = [one for one in items if one.has_file and one.size and by_name(one.path) in kinds]
+    every = (file for item in items for file in item.files)
+    files = [one for one in every if one.has_file and one.size and by_name(one.path) in kinds]
     tesseract, jobs = Tesseract(options.ocr or ""), jobs or _cores()
     running = deque[Future[str]]()
 

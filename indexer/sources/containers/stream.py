@@ -3,16 +3,17 @@
 import contextlib
 import hashlib
 import io
+import json
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import BinaryIO
 
 from prelca_engine import SourceError
 
-from ..items import STDIN, Item
+from ..items import STDIN, Issue, Item
 from ..options import Options
 from ..warnings import Warnings
-from .archives import Opener, reading, room_in, swollen
+from .archives import Opener, in_reading_order, reading, room_in, swollen
 from .packing import unpacked
 
 START = 1024  # the number of bytes in `Stream.start`
@@ -24,11 +25,20 @@ def _hasher(options: Options, item: Item | None) -> "hashlib._Hash":
     return hashlib.sha256(" ".join(chosen).encode() + b"\n")
 
 
+def fingerprint_of_issue(issue: Issue, of_files: Iterable[str | None]) -> str:
+    """Returns the hash of an issue's articles and of the fingerprints of its files."""
+    return hashlib.sha256(json.dumps([issue.articles, list(of_files)]).encode()).hexdigest()
+
+
 def fingerprint(item: Item, options: Options, opener: Opener) -> str | None:
     """Returns the hash that shows whether an item has changed since it was indexed.
 
     It equals `Stream.fingerprint` after a whole read. A pipe or an unreadable file gives None.
     """
+    if item.issue:
+        files = [file for file in item.files if not file.problem]
+        own = {at: fingerprint(files[at], options, opener) for at in in_reading_order(files)}
+        return fingerprint_of_issue(item.issue, map(own.get, sorted(own)))
     if item.member or os.path.isfile(item.path):  # a pipe can be read only once
         with contextlib.suppress(SourceError), opener.open(item) as file, reading():
             hasher = _hasher(options, item)
@@ -108,13 +118,19 @@ class Stream:
 
 
 @contextlib.contextmanager
+def naming(item: Item) -> Iterator[None]:
+    """Has every SourceError that is raised within its block name the item's file."""
+    try:
+        yield
+    except SourceError as error:
+        name = "standard input" if item.path == STDIN and item.has_file else item.path
+        raise SourceError(f"{name}: {error}.") from None
+
+
+@contextlib.contextmanager
 def open_stream(
     item: Item, options: Options, progress: Callable[[int], object], opener: Opener
 ) -> Iterator[Stream]:
     """Opens an item as a Stream. Every SourceError raised while it is open names the file."""
-    try:
-        with opener.open(item) as file:
-            yield Stream(file, options, progress, item)
-    except SourceError as error:
-        name = "standard input" if item.path == STDIN and item.has_file else item.path
-        raise SourceError(f"{name}: {error}.") from None
+    with naming(item), opener.open(item) as file:
+        yield Stream(file, options, progress, item)

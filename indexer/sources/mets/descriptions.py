@@ -1,4 +1,4 @@
-"""A volume's title and date, and its pages' labels, from MODS, Dublin Core, MARC and METS."""
+"""A volume's title and date, labels and headlines, from MODS, Dublin Core, MARC and METS."""
 
 import itertools
 import re
@@ -201,3 +201,9 @@ class Descriptions:
                 or section.findtext(".//{*}extent/{*}start")
             )
         return _tidy(label, 200)
+
+    def headline(self, article: Any) -> str | None:
+        """Returns an article's headline, or None. `article` is its METS div."""
+        titles = (title for section in self._of(article) for title in _titles(section))
+        tidied = (_tidy(text, 1000) for text in itertools.chain([article.get("LABEL")], titles))
+        return next((text for text in tidied if text and text.lower() != "untitled"), None)

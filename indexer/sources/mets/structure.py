@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -44,6 +45,23 @@ def type_of(element: Any) -> str:
     return str(element.get("TYPE", "").lower())
 
 
+def id_in(pointer: str) -> str | None:
+    """Returns the ID in an area's BEGIN or END, or None if that is no ID."""
+    found = _ID.fullmatch(pointer)
+    return found[1] if found else None
+
+
+def _have_orders(elements: Iterable[Any]) -> bool:
+    return all(re.fullmatch("[0-9]{1,9}", element.get("ORDER", "")) for element in elements)
+
+
+def in_stated_order(elements: list[Any]) -> list[Any]:
+    """Returns siblings sorted by their ORDER, or as they are unless each has one of its own."""
+    orders = [int(one.get("ORDER")) for one in elements] if _have_orders(elements) else []
+    is_stated = len(set(orders)) == len(elements)
+    return sorted(elements, key=lambda one: int(one.get("ORDER"))) if is_stated else elements
+
+
 def _is_page(division: Any) -> bool:
     return type_of(division).endswith("page")
 
@@ -53,8 +71,7 @@ def _pointers(division: Any, files: dict[str, File]) -> list[Pointer]:
     for element in division.iter("{*}fptr", "{*}area"):
         if file := files.get(element.get("FILEID")):
             is_part = next(element.iterancestors("{*}seq", "{*}div")) is not division
-            begin = _ID.fullmatch(element.get("BEGIN", ""))
-            pointers.append(Pointer(file, is_part, begin[1] if begin else None))
+            pointers.append(Pointer(file, is_part, id_in(element.get("BEGIN", ""))))
     return pointers
 
 
@@ -79,7 +96,7 @@ def _in_order(pages: list[MetsPage]) -> list[MetsPage]:
 
     ORDER may count through the volume, or start again in each section.
     """
-    if not all(re.fullmatch("[0-9]{1,9}", page.division.get("ORDER", "")) for page in pages):
+    if not _have_orders(page.division for page in pages):
         return pages
     sections: dict[Any, int] = {}
     keys = [

@@ -11,12 +11,13 @@ from prelca_engine.records.dates.written import Date
 
 from ..containers.starts import Kind
 from ..containers.text_stream import Text
-from ..items import InVolume, Item, Listed
+from ..items import Division, InVolume, Item, Listed
 from ..options import Options
 from ..xml.parsing import estimated_nodes, parse
 from ..xml.prolog import Preparer, find_prolog
 from .descriptions import Descriptions
 from .files import File, files_of
+from .logical import articles_of
 from .structure import MetsPage, pages_of
 
 MOST_NODES = 1_500_000  # elements and attributes
@@ -38,6 +39,7 @@ class Volume:
     remote: int = 0  # the number of pages whose text is only at an address
     textless: int = 0  # the number of pages that have no text file
     date: Date = NO_DATE
+    articles: list[Division] = field(default_factory=list)  # their areas count in `pages`
 
 
 def _counted(chunks: Iterator[bytes]) -> Iterator[bytes]:
@@ -155,9 +157,10 @@ def read_volume(mets: Item, text: Text, find: Find, kind_of: KindOf, reads_scans
     files, descriptions, chooser = files_of(root), Descriptions(root), _Chooser(mets, find, kind_of)
     pages, volume = pages_of(root, files), chooser.volume
     listed: dict[str, tuple[Item, list[Listed]]] = {}
-    place = 0
+    placed, paths, place = list[tuple[int, MetsPage]](), dict[File, str](), 0
     for page in pages:
         place += not page.is_target
+        placed += [] if page.is_target else [(place, page)]
         images = sorted({one.file for one in page.pointers if one.file.is_image})
         image = max(images, key=lambda file: file.image_rank).href if images else None
         label = descriptions.label(page.division) if page.is_its_division else None
@@ -168,6 +171,10 @@ def read_volume(mets: Item, text: Text, find: Find, kind_of: KindOf, reads_scans
             ids = tuple(filter(None, begins[file])) if all(begins[file]) else ()
             entry = Listed(place, label, image, ids)
             listed.setdefault(item.path, (item, []))[1].append(entry)
+            paths[file] = item.path
+    numbers = {path: at for at, path in enumerate(listed)}
+    read = {file: numbers[path] for file, path in paths.items()}
+    volume.articles = articles_of(root, files, placed, read, descriptions) if listed else []
     title, volume.date = descriptions.title(), descriptions.date()
     volume.pages = [
         item._replace(in_volume=InVolume(mets.name, title, tuple(entries), volume.date))

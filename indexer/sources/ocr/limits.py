@@ -5,6 +5,7 @@ from prelca_engine import SourceError
 MOST_PAGE_BYTES = 50_000_000
 MOST_PAGE_NODES = 1_000_000  # elements and attributes
 MOST_PAGE_WORDS = 100_000
+MOST_ISSUE_WORDS = 1_000_000  # an issue that is read by its articles is held whole too
 
 
 def too_large(limit: str) -> SourceError:

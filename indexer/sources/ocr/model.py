@@ -55,6 +55,13 @@ class Page:
     drop_capitals: list[Word] = field(default_factory=list)  # the words that the file marks so
     # The sizes of a PDF's lines, by their ids. It is 0 for a line that is no running text.
     sizes: dict[int, float] = field(default_factory=dict)
+    # The element of each line, by the line's id, in the formats whose elements METS may name.
+    origins: dict[int, Any] = field(default_factory=dict)
+
+    def release(self) -> None:
+        """Frees the page's XML, which is quick only once nothing refers to its lines."""
+        self.origins.clear()
+        release(self.element)
 
 
 def numbers(values: Iterable[str | None]) -> list[float]:

@@ -54,28 +54,28 @@ def read_ocr(
     detected: str | None,
     text: Text,
     chunks: Callable[[], Iterator[bytes]] | None,
-    writer: EventWriter,
-    flush: Callable[[], object],
+    take: Callable[[Iterator[Page]], object],
     in_volume: InVolume | None,
 ) -> None:
-    """Reads a file in the OCR format `dialect`, and writes its pages as one document.
+    """Reads a file in the OCR format `dialect`, and hands its pages to `take`.
 
     `detected` is the format that the file looks like, and `in_volume` is what a METS file says of
     its pages. A format in XML is read from `chunks()`, and any other from `text`.
     """
     read = FORMATS[dialect].pages
     pages = read(chunks(), text.warnings) if chunks and dialect in IN_XML else read(text)
-    has_words = False
+    has_pages = has_words = False
 
     def watched() -> Iterator[Page]:
-        nonlocal has_words
+        nonlocal has_pages, has_words
         for one in in_their_volume(pages, in_volume, text.warnings):
+            has_pages = True
             has_words = has_words or any(w.readings for b in one.blocks for line in b for w in line)
             yield one
 
-    write_pages(watched(), writer, flush, text.warnings)
+    take(watched())
     # PAGE and ALTO both have a Page, so each looks blank to the other's reader.
-    if dialect != detected and (writer.count == 1 or (detected and not has_words)):
+    if dialect != detected and (not has_pages or (detected and not has_words)):
         raise SourceError(f"it has no page in the format {dialect}. Leave out --dialect")
 
 

@@ -1,10 +1,12 @@
 """Writes pages as a p-document: an IND of pages, then blocks, lines and words."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from prelca_engine.constants import HYPHENS
+from prelca_engine.format.ocr.articles import block_note
 from prelca_engine.format.ocr.scans import Box, page_note, word_note
 from prelca_engine.format.text.tokens import with_forms
 from prelca_engine.format.text.unicode import TOKENIZER
@@ -15,7 +17,7 @@ from ..text.markers import clean
 from ..warnings import Warnings
 from .drop_capitals import MOST, join_drop_capitals
 from .limits import MOST_PAGE_WORDS, too_large
-from .model import Line, Page, Reading, Word
+from .model import Block, Line, Page, Reading, Word, enclosing
 from .words import write_plain
 
 FLOOR = 0.01  # the least probability of a reading, so that every reading can be found
@@ -106,10 +108,11 @@ def _write_word(writer: EventWriter, word: Word, rest: Rest) -> None:
         writer.close()
 
 
-def _rests(lines: list[Line], broken: list[Word | None]) -> list[Rest]:
+def _rests(lines: list[Line], broken: list[Word | None], pages: list[int]) -> list[Rest]:
     """Returns, for each line, the Rest that completes its last word if that is `broken`.
 
-    It is the next line's first word, and more if a long word goes on over several lines.
+    It is the next line's first word, and more if a long word goes on over several lines. `pages`
+    is empty, or has each line's page. A Rest has only the boxes that are on its word's page.
     """
     rests = [NO_REST] * len(lines)
     for at in reversed([at for at, word in enumerate(broken[:-1]) if word]):
@@ -120,27 +123,43 @@ def _rests(lines: list[Line], broken: list[Word | None]) -> list[Rest]:
             rests[at] = Rest(first_word(last_word(text)) + after.text, [word.box, *after.boxes])
         else:
             rests[at] = Rest(first_word(text), [word.box])
+        if pages and pages[at] != pages[at + 1]:
+            rests[at] = Rest(rests[at].text, [])
     return rests
 
 
 def write_page(writer: EventWriter, page: Page, warnings: Warnings) -> None:
-    """Writes one page's events, with its drop capitals and broken words joined.
+    """Writes one page's events. Raises SourceError if the page has too many words."""
+    writer.open_layout("page", page_note(page.image, page.box, page.about))
+    write_blocks(writer, page.blocks, page.drop_capitals, warnings)
+    writer.close()
 
-    Raises SourceError if the page has too many words.
+
+def write_blocks(
+    writer: EventWriter,
+    given: list[Block],
+    drop_capitals: list[Word],
+    warnings: Warnings,
+    pages: Sequence[int] = (),
+) -> None:
+    """Writes the blocks of a page or an article, with drop capitals and broken words joined.
+
+    For an article, `pages` has the ordinal of each block's page.
     """
     blocks = [
         [words for line in block if (words := [word for word in line if word.readings])]
-        for block in page.blocks
+        for block in given
     ]
     if sum(len(line) for block in blocks for line in block) > MOST_PAGE_WORDS:
         raise too_large(f"{MOST_PAGE_WORDS:,} words")
-    if page.drop_capitals:
-        join_drop_capitals(page.drop_capitals, blocks, warnings)
+    if drop_capitals:
+        join_drop_capitals(drop_capitals, blocks, warnings)
     lines = [line for block in blocks for line in block]
     lasts = list(map(last_of, lines))
     broken = [last if goes_on(last) else None for last in lasts]
-    rests = _rests(lines, broken)
-    for capital in page.drop_capitals[:MOST]:  # its word may be broken too
+    on_pages = [page for page, block in zip(pages, blocks, strict=False) for _ in block]
+    rests = _rests(lines, broken, on_pages)
+    for capital in drop_capitals[:MOST]:  # its word may be broken too
         for first_part, rest in zip(broken, rests, strict=False):
             if (
                 first_part
@@ -149,9 +168,11 @@ def write_page(writer: EventWriter, page: Page, warnings: Warnings) -> None:
             ):
                 capital.whole = last_word(capital.whole or "") + rest.text
     ends = zip(lasts, broken, rests, strict=False)
-    writer.open_layout("page", page_note(page.image, page.box, page.about))
-    for block in filter(None, blocks):
-        writer.open_layout("block")
+    for at, block in enumerate(blocks):
+        if not block:
+            continue
+        note = block_note(pages[at], enclosing(itertools.chain(*block))) if pages else ""
+        writer.open_layout("block", note)
         for line in block:
             writer.open_layout("line")
             last, first_part, rest = next(ends)
@@ -160,4 +181,3 @@ def write_page(writer: EventWriter, page: Page, warnings: Warnings) -> None:
                     _write_word(writer, word, rest if word is last else NO_REST)
             writer.close()
         writer.close()
-    writer.close()

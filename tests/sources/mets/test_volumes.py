@@ -135,5 +135,6 @@ def test_a_newspaper_issue_as_ndnp_has_it(tmp_path):
 def test_real_newspapers_build_as_they_were_delivered(shared, tmp_path, name, titles):
     report = build(shared / "data" / "newspapers" / f"{name}.tar.xz", tmp_path / "i.fs")
     found = opened(report.index).search("the", within="page", top=None)
-    assert (report.warnings, report.documents) == ([], len(found))
+    assert report.documents == len(found)
+    assert ["--articles" in one for one in report.warnings] == [True] * (name == "british-library")
     assert Counter(hit.title for hit in found) == titles

@@ -13,7 +13,7 @@ from ...xml.parsing import parse
 from .. import drop_capitals
 from ..limits import PageLimits
 from ..lines import Geometry, count_moved_lines, is_turned, runs_backward
-from ..model import PREFIX, Line, Page, Reading, Word, box_around, box_of, release
+from ..model import PREFIX, Line, Page, Reading, Word, box_around, box_of
 from ..scales import FRACTION, Scale
 from ..words import alto_line, alto_lines, attribute_values
 from .alto_order import in_reading_order, ranks_in
@@ -174,6 +174,7 @@ class _File:
             page.blocks.append([])
             for line in block:
                 page.blocks[-1].append(geometry.mend(words.line(line), line, self._warnings))
+                page.origins[id(page.blocks[-1][-1])] = line
                 if self._drop_capital_tags and _is_tagged(line, self._drop_capital_tags):
                     page.drop_capitals += page.blocks[-1][-1][-1:]
         return page
@@ -185,8 +186,8 @@ def pages(chunks: Iterator[bytes], warnings: Warnings) -> Iterator[Page]:
     tags = tuple(f"{{*}}{name}" for name in names)
     for _, element in parse(map(limits.count, chunks), ("end",), tags=tags, keep_blanks=False):
         if element.tag.endswith("Page"):
-            yield file.page(element)
-            release(element)
+            yield (page := file.page(element))
+            page.release()
             limits.reset()
         else:
             file.note(element)

@@ -12,7 +12,7 @@ from ...containers.text_stream import Text
 from ...warnings import Warnings
 from ..limits import PageLimits
 from ..lines import Geometry, is_turned
-from ..model import Line, Page, Reading, Word, as_correction, box_around, numbers, release
+from ..model import Line, Page, Reading, Word, as_correction, box_around, numbers
 from ..scales import FRACTION, PERCENT, Scale
 from .html import ended_elements
 
@@ -174,21 +174,24 @@ def _page(element: Any, scales: _Scales, warnings: Warnings) -> Page:
     found = _Lines(scales, "ocr_page" in _classes(element))
     found.read(element)
     blocks: dict[Any, list[Line]] = {}
+    origins = {}
     for line, words in found.lines.items():
         block, words = _nearest(line, BLOCKS), _GEOMETRY.mend(words, line, warnings)
         blocks.setdefault(line.getparent() if block is None else block, []).append(words)
+        origins[id(words)] = line
     image = _properties(element).get("image", "").strip("\"'") or None
     frame = re.fullmatch("[0-9]{1,9}", _properties(element).get("ppageno", ""))
     about = About(frame=int(frame[0])) if frame else None
-    return Page(image, _box(element), list(blocks.values()), about, element, found.drop_capitals)
+    read = list(blocks.values())
+    return Page(image, _box(element), read, about, element, found.drop_capitals, origins=origins)
 
 
 def pages(text: Text) -> Iterator[Page]:
     scales, limits = _Scales(text.warnings), PageLimits()
     for element in ended_elements(text, ("div", "section", "article", "body"), limits):
         if "ocr_page" in _classes(element):
-            yield _page(element, scales, text.warnings)
-            release(element)
+            yield (page := _page(element, scales, text.warnings))
+            page.release()
             limits.reset()
         elif element.getparent() is None and (rest := _page(element, scales, text.warnings)).blocks:
             yield rest  # lines that no page holds

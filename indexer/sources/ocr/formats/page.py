@@ -25,7 +25,6 @@ from ..model import (
     box_around,
     box_of,
     numbers,
-    release,
 )
 from ..scales import FRACTION, Scale
 
@@ -135,6 +134,7 @@ class _Reader:
         self._order, self._scale, self._warnings = _reading_order(page), scale, warnings
         self._geometry = _GEOMETRY.remembering()
         self.drop_capitals: list[Word] = []
+        self.origins: dict[int, Any] = {}
 
     def _line(self, element: Any) -> Line:
         stored = list(element.iterchildren("{*}Word"))
@@ -201,6 +201,7 @@ class _Reader:
         lines = _by_index(stored)
         count_moved_lines(stored, lines, self._warnings)
         blocks = [list(map(self._line, lines))]
+        self.origins.update(zip(map(id, blocks[0]), lines, strict=True))
         for region in sorted(_by_index(_regions(parent)), key=self._rank):
             blocks += self.blocks(region)
         if blocks := list(filter(_has_text, blocks)):
@@ -208,6 +209,7 @@ class _Reader:
             self._count_lost_words(own, [line for block in blocks for line in block])
         else:
             blocks = list(filter(_has_text, [self._own_lines(parent)]))
+            self.origins.update({id(line): parent for block in blocks for line in block})
         if blocks and drop_capitals.MARK.search(f"{parent.get('type')} {parent.get('custom')}"):
             self.drop_capitals += blocks[-1][-1][-1:]
         return blocks
@@ -217,13 +219,13 @@ def _page(element: Any, scale: Scale, warnings: Warnings) -> Page:
     size = box_of(["0", "0", element.get("imageWidth"), element.get("imageHeight")])
     reader = _Reader(element, scale, warnings)
     image, blocks = element.get("imageFilename") or None, reader.blocks(element)
-    return Page(image, size, blocks, None, element, reader.drop_capitals)
+    return Page(image, size, blocks, None, element, reader.drop_capitals, origins=reader.origins)
 
 
 def pages(chunks: Iterator[bytes], warnings: Warnings) -> Iterator[Page]:
     scale, limits = Scale("conf", FRACTION, warnings), PageLimits()
     for _, element in parse(map(limits.count, chunks), ("end",), tags=("{*}Page",)):
         scale.look_at(text.get("conf", "") for text in element.iter("{*}TextEquiv"))
-        yield _page(element, scale, warnings)
-        release(element)
+        yield (page := _page(element, scale, warnings))
+        page.release()
         limits.reset()

@@ -1,6 +1,6 @@
 """A hit: a fragment of a document, with its probability and the ways to show it."""
 
-from typing import Any
+from typing import Any, Literal, overload
 
 from .errors import QueryError
 from .search.query.options import field_names
@@ -82,15 +82,21 @@ class Hit(BareHit):
         """
         return heading_of(hit := self._hit_node, scan.page_of(hit)[2])
 
-    def values(self, name: str) -> list[str]:
+    @overload
+    def values(self, name: str, probabilities: Literal[False] = False) -> list[str]: ...
+    @overload
+    def values(self, name: str, probabilities: Literal[True]) -> list[tuple[str, float]]: ...
+    def values(self, name: str, probabilities: bool = False) -> list[str] | list[tuple[str, float]]:
         """Returns a list of the hit's values of the field `name`, the likeliest first.
 
         They are the hit's own values, or else those of its nearest ancestor or of its document. The
-        list is empty if none of these has the field.
+        list is empty if none of these has the field. With `probabilities`, each item is (value,
+        its probability given that the hit's node exists).
         """
         require_field(self._search, name)
         segment = self._search.snapshot.segments[self._segment]
-        return values_of(self._search, segment, self._node, name)
+        pairs = values_of(self._search, segment, self._node, name)
+        return pairs if probabilities else [value for value, _ in pairs]
 
     @property
     def fields(self) -> dict[str, list[str]]:
@@ -108,6 +114,16 @@ class Hit(BareHit):
         if self._snippet is None:
             self._snippet = plain(snippet(self._hit_node))
         return self._snippet
+
+    @property
+    def text(self) -> str:
+        """Returns the hit's whole text in plain words, with a blank line between its paragraphs.
+
+        It is the likeliest text, as `Node.text` is, but has the readings that make it a hit.
+        """
+        from .views.text.hit_text import hit_text
+
+        return hit_text(self._hit_node)
 
     def excerpt(self, width: int = ROOM) -> list[tuple[str, bool]]:
         """Returns the hit's snippet in about `width` characters: a list of (text, is_keyword)."""

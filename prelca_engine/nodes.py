@@ -77,6 +77,16 @@ class Node:
         """
         return heading_of(stored := self._stored, page_of(stored)[2])
 
+    @property
+    def text(self) -> str:
+        """Returns the node's likeliest text in plain words, with a blank line between paragraphs.
+
+        Broken words are whole, and deleted ones are left out.
+        """
+        from .views.text.writer import text_of
+
+        return text_of(self._stored)
+
     def marked_heading(self, found: Results | None = None) -> list[tuple[str, bool]]:
         """Returns the `heading` as a list of (text, is_keyword), with the keywords of `found`."""
         heading = self.heading or ""

@@ -19,8 +19,8 @@ class _Values:
         self.lock = threading.Lock()
 
 
-def values_of(search: Search, segment: Segment, node: int, name: str) -> list[str]:
-    """Returns a list of the values that the field `name` has for a node, the likeliest first."""
+def values_of(search: Search, segment: Segment, node: int, name: str) -> list[tuple[str, float]]:
+    """Returns (value, probability) for a node's values of the field `name`, the likeliest first."""
     values: _Values = search.recalled(
         _Values, search.snapshot, segment, name, search.options.within
     )

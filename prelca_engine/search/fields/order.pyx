@@ -93,13 +93,17 @@ cdef class RankedValues:
         return value
 
     def of(self, NodeId node):
-        """Returns a list of a node's values, which is empty if it has none."""
+        """Returns a list of (value, probability) for a node's values, which is empty if it has none."""
         cdef const Shares* shares = self.shares_of(node)
         cdef size_t at
         ranked = sorted([(-rounded(shares.items[at].probability), shares.items[at].node,
                           self.start_of(shares.items + at), at) for at in range(shares.count)])
-        values = [self.weigher.field.numbering.values[shares.items[at].value] for _, _, _, at in ranked]
-        return [text for value in values for text in ([value] if isinstance(value, str) else texts_of(value))]
+        pairs = []
+        for _, _, _, at in ranked:
+            value = self.weigher.field.numbering.values[shares.items[at].value]
+            texts = [value] if isinstance(value, str) else texts_of(value)
+            pairs += [(text, shares.items[at].probability) for text in texts]
+        return pairs
 
 
 @cython.final

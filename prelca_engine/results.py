@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
-from typing import Any, TypeVar, overload
+from typing import TYPE_CHECKING, Any, TypeVar, overload
 
 from .errors import QueryError
 from .facets import Facet, Row
@@ -15,6 +15,9 @@ from .search.searcher import Search, Stats
 from .views.bare_hit import each_hit
 from .views.columns import columns_of
 from .views.reading_order import by_rank
+
+if TYPE_CHECKING:
+    from .concordance import Concordance
 
 NOTEBOOK_ROWS = 100
 FACET_ROWS = 1000
@@ -128,6 +131,16 @@ class Results(Sequence[Hit]):
         from .views.advice import about_facet
 
         return about_facet(self._search, name, self.total)
+
+    def concordance(self, width: int = 40) -> "Concordance":
+        """Returns the matches in these hits, each with up to `width` characters on either side.
+
+        It yields a dict for each: `before`, `match`, `after`, the match's `probability` and
+        `dewey`, and the hit's `document`, `heading`, `id` and `fields`. A notebook shows a table.
+        """
+        from .concordance import Concordance
+
+        return Concordance(self._search, self._hits, self.__getitem__, width)
 
     def map(self, read: Callable[[Hit], Value]) -> Iterator[Value]:
         """Yields `read(hit)` for each hit, best first.

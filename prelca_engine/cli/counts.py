@@ -1,12 +1,11 @@
 """The output of --count and --facet, in each format."""
 
-import unicodedata
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 from .. import Results, printable
 from .formats import FACET_KEYS, csv_rows, facets_as_data, json_lines
-from .table import clipped
+from .table import clipped, width_of
 
 WIDEST_VALUE = 50
 WIDEST_BAR = 40
@@ -15,12 +14,6 @@ EIGHTHS = " ▏▎▍▌▋▊▉█"
 
 def _expected(mean: float) -> str:
     return f"{mean:,.2f}" if mean >= 0.01 or not mean else f"{mean:.2g}"
-
-
-def _width(text: str) -> int:
-    """Returns the width of a text in a terminal's columns."""
-    letters = [letter for letter in text if not unicodedata.combining(letter)]
-    return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in letters)
 
 
 def _bar(share: float, room: int) -> str:
@@ -43,12 +36,12 @@ def _facet_table(facet: Any, order: str | None, width: int, bars: bool) -> Itera
     cells = [
         (clipped(printable(" ".join(value.split())), room), n, mean) for value, n, mean in cells
     ]
-    left, middle, right = (max(map(_width, column)) for column in zip(*cells, strict=True))
+    left, middle, right = (max(map(width_of, column)) for column in zip(*cells, strict=True))
     left = min(left, WIDEST_VALUE)
     room = min(width - left - middle - right - 7, WIDEST_BAR)
     shares = [0, *(row.expected / facet[0].expected for row in rows)]
     for (value, total, expected), share in zip(cells, shares, strict=True):
-        line = f"{value}{' ' * (left - _width(value))}  {total:>{middle}}  {expected:>{right}}"
+        line = f"{value}{' ' * (left - width_of(value))}  {total:>{middle}}  {expected:>{right}}"
         yield f"{line}  {_bar(share, room) if bars and share and room > 0 else ''}".rstrip() + "\n"
 
 

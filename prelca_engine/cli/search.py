@@ -16,6 +16,7 @@ from .. import Hit, Index, Results
 from .conventions import INDEX_VARIABLE, NO_HITS, SETTINGS, run, say, version_option, write
 from .table import Layout, table
 
+USUAL_TOP = 10
 EXAMPLES = """\b
 Examples:
   prelca-search --index dblp.fs probabilistic query
@@ -96,7 +97,7 @@ def _results(index: Index, keywords: tuple[str, ...], given: dict[str, Any]) -> 
     }
     if given["misread_model"] is not None:
         options.setdefault("misreads", True)
-    options["top"] = None if given["every"] else given["top"] or 10
+    options["top"] = None if given["every"] else given["top"] or USUAL_TOP
     if given["count"] or given["facets"]:  # one hit is enough for the notes
         is_sound = re.fullmatch(r"relevance|.+:(asc|desc)|", given["order"] or "")
         options |= {"top": 1, "offset": 0, "order": "probability" if is_sound else given["order"]}
@@ -148,6 +149,10 @@ def _results(index: Index, keywords: tuple[str, ...], given: dict[str, Any]) -> 
 @click.option("--field", "fields", multiple=True, metavar="NAME", help="Show this field's values.")
 @click.option("--count", is_flag=True, help="Say how many hits there are, and are expected.")
 @click.option("--facet", "facets", multiple=True, metavar="NAME", help="Count them by this field.")
+@click.option("--concordance", is_flag=True, help="List each match between its neighbouring words.")
+@click.option(
+    "--width", type=int, metavar="N", help="With --concordance, the characters on a side."
+)
 @click.option("--show", is_flag=True, help="Draw each hit's fragment as a tree.")
 @click.option("--context", type=click.IntRange(0), metavar="N", help="Show from N ancestors up.")
 @click.option("--explain", is_flag=True, help="Say where each probability comes from.")
@@ -180,6 +185,12 @@ def search(keywords: tuple[str, ...], index: str | None, output: str, **given: A
     counting = given["count"] or given["facets"]
     if counting and (context is not None or layout.explain or layout.fields):
         raise click.UsageError("--count and --facet list no hits for --show, --explain or --field.")
+    if given["concordance"] and (counting or context is not None or layout.explain):
+        raise click.UsageError(
+            "--concordance goes with none of --count, --facet, --show, --explain."
+        )
+    if given["width"] is not None and not given["concordance"]:
+        raise click.UsageError("--width goes with --concordance.")
     if output != "table" and isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
 
@@ -189,6 +200,14 @@ def search(keywords: tuple[str, ...], index: str | None, output: str, **given: A
         name_documents = opened.document_count > 1
     if counting:
         write(lines)
+    elif given["concordance"]:
+        from .concordance import concordance
+
+        write(concordance(results, output, layout, given["width"]))
+        if not (given["every"] or given["top"]) and len(results) == USUAL_TOP:
+            notes.append(
+                f"These are the matches in the first {USUAL_TOP} hits. --all gives the rest."
+            )
     elif output == "table":
         write(table(results, layout, name_documents, given["offset"] + 1))
     else:

@@ -1,6 +1,7 @@
 """Hits as text for people."""
 
 import os
+import unicodedata
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -38,6 +39,12 @@ def clipped(text: str, room: int) -> str:
     At least 12 characters are allowed, however small `room` is.
     """
     return text if len(text) <= room else text[: max(room, 12) - 1] + GAP
+
+
+def width_of(text: str) -> int:
+    """Returns the width of a text in a terminal's columns."""
+    letters = [letter for letter in text if not unicodedata.combining(letter)]
+    return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in letters)
 
 
 def _snippet(hit: Hit, room: int, color: bool) -> str:

@@ -169,6 +169,8 @@ class HitNode(StoredNode):
         """Returns for each `marked` keyword an iterator of its occurrences, in document order."""
         if self.shown is None:
             return self._flattened(self.plan.bits.full, self.node, None)
+        if not self.is_scanned:  # `shown` then has only the first ones
+            return list(map(self._occurrences_of, self.shown))
         return list(map(iter, self.shown.values()))
 
     def samples(self) -> list[list[Occurrence]]:
@@ -236,10 +238,12 @@ class HitNode(StoredNode):
         is_there = name and any(one.probability >= LEAST_PAIR for one in self._sample_of(name))
         return [name] if name and is_there else []
 
-    def _sample_of(self, term: Alternative, most: int | None = SAMPLE) -> list[Occurrence]:
+    def _occurrences_of(self, term: Alternative) -> Iterator[Occurrence]:
         plan = self.search.plan_of(self._segment_number, term, self.plan.level)
-        found = Occurrences(plan, self.skeleton, self.node).of_words(1, self.node)
-        return list(itertools.islice(found, most))
+        return Occurrences(plan, self.skeleton, self.node).of_words(1, self.node)
+
+    def _sample_of(self, term: Alternative, most: int | None = SAMPLE) -> list[Occurrence]:
+        return list(itertools.islice(self._occurrences_of(term), most))
 
     def best_samples(self) -> list[list[Occurrence]]:
         """Returns for each of the `best_terms` a list of its first occurrences in the hit."""

@@ -1,7 +1,7 @@
-"""Hits and facets as HTML tables, for notebooks."""
+"""Hits, facets and concordances as HTML tables, for notebooks."""
 
 import html
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from .marks import Marked, printable
@@ -51,3 +51,17 @@ def html_facet(name: str, values: Sequence[tuple[str, int, float]], notes: Seque
     rows = [_row("th", [_text(name), "total", "expected"])]
     rows += [_row("td", [_text(v), f"{total:,}", f"{mean:.6g}"]) for v, total, mean in values]
     return _whole(rows, "No values.", notes)
+
+
+def html_concordance(matches: Sequence[Mapping[str, Any]], has_more: bool) -> str:
+    """Returns an HTML table of a concordance's rows, in which the matches stand in one column."""
+    fields = list(matches[0]["fields"]) if matches else []
+    head = ["before", "match", "after", "probability", *map(_text, fields), "heading", "document"]
+    rows = [_row("th", head)]
+    for one in matches:
+        cells = [f"{one['probability']:.3g}", *("; ".join(one["fields"][name]) for name in fields)]
+        cells += [one["heading"] or "", one["document"].rpartition("/")[2]]
+        words = _text(one["before"]), f"<mark>{_text(one['match'])}</mark>", _text(one["after"])
+        rows.append(_row("td", [*words, *map(_text, cells)]))
+    rows = [row.replace("text-align:left", "text-align:right", 1) for row in rows]
+    return _whole(rows, "No matches.", [f"The first {len(matches)} matches."] * has_more)

@@ -14,7 +14,7 @@ from ..hit_occurrences import Occurrences
 from ..occurrences import Occurrence, in_list
 from .spans import Found, TextSpans
 from .words import Marks, Range
-from .writer import Choices, markup_of, text_of
+from .writer import Choices, text_of
 
 MOST_TRIES = 10_000  # after so many, a keyword whose occurrences exclude the others' is left out
 MOST_KEYWORDS = 100  # of a long typed text, so many words have their readings shown
@@ -52,7 +52,7 @@ def _below(hit: HitNode, one: Occurrence) -> Iterator[tuple[Node, Node]]:
 def _is_hidden(spans: TextSpans, span: Range) -> bool:
     """Says whether a match is in a deletion, or may be in a word's further form."""
     start, end = span
-    deleted = (one for one in markup_of(spans.node) if one.name == "del")
+    deleted = (one for one in spans.markup if one.name == "del")
     is_further = spans.text.rfind("\x02", 0, end) > spans.text.rfind("\x03", 0, start)
     return is_further or any(one.start < end and start < one.end for one in deleted)
 
@@ -70,7 +70,7 @@ def _in_sight_first(hit: HitNode, found: list[Found]) -> Iterator[Found]:
     for _, alike in itertools.groupby(found, lambda pair: pair[1].probability):
         hidden = []
         for pair in alike:
-            spans = TextSpans(hit, hit.stored(pair[1].nodes[0]), [pair])
+            spans = TextSpans(hit, hit.stored(pair[1].nodes[0]), pair)
             if (span := _span(spans)) and _is_hidden(spans, span):
                 hidden.append(pair)
             else:
@@ -118,7 +118,7 @@ def hit_text(hit: HitNode) -> str:
     kept, marks = set[bytes](), dict[bytes, Marks]()
     for pair in _together(hit, _wanted(hit)[:MOST_KEYWORDS]):
         kept.update(node.code for _, node in _below(hit, pair[1]))
-        for spans in (TextSpans(hit, hit.stored(node), [pair]) for node in pair[1].nodes):
+        for spans in (TextSpans(hit, hit.stored(node), pair) for node in pair[1].nodes):
             if span := _span(spans):
                 words = [word for word in spans.words if span[0] <= word[0] < span[1]]
                 starts, ends, before = marks.get(spans.node.code, Marks())

@@ -4,6 +4,7 @@ import functools
 from collections.abc import Iterable
 
 from ...format.text.tokens import Tokenizer
+from ...format.tree.markup_ranges import MarkupRange
 from ...format.tree.nodes import Node
 from ...search.postings.highlighter import Highlighter
 from ...search.query.keywords import Alternative, Keyword
@@ -11,6 +12,7 @@ from ..hit_node import HitNode
 from ..marks import spans_in
 from ..occurrences import Occurrence
 from .words import Range
+from .writer import markup_of
 
 Found = tuple[Keyword, Occurrence]
 
@@ -30,12 +32,12 @@ def merged(ranges: Iterable[Range]) -> list[Range]:
 
 
 class TextSpans:
-    """The matches of some occurrences in one stored node, as ranges of its characters."""
+    """The matches of an occurrence in one stored node, as ranges of its characters."""
 
-    def __init__(self, hit: HitNode, node: Node, found: list[Found]) -> None:
+    def __init__(self, hit: HitNode, node: Node, found: Found) -> None:
         self._hit, self.node, self.text = hit, node, node.stored.decode(errors="replace")
-        self._asked = [one for keyword, _ in found for one in keyword.alternatives if not one.range]
-        self._read = [part for _, one in found for link in one.links for part in link.variant.read]
+        self._asked = [one for one in found[0].alternatives if not one.range]
+        self._read = [part for link in found[1].links for part in link.variant.read]
 
     def _of(self, alternatives: Iterable[Alternative]) -> list[Range]:
         given = tuple(dict.fromkeys(alternatives)), self._hit.search.snapshot.tokenizer
@@ -43,8 +45,12 @@ class TextSpans:
         return merged((start, end) for start, end, _ in spans)
 
     @functools.cached_property
+    def markup(self) -> list[MarkupRange]:
+        return markup_of(self.node)
+
+    @functools.cached_property
     def words(self) -> list[Range]:
-        """Returns the ranges of the single words that the occurrences may have matched."""
+        """Returns the ranges of the single words that the occurrence may have matched."""
         return self._of(self._read or (term for one in self._asked for term in one.terms))
 
     @functools.cached_property

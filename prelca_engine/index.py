@@ -312,12 +312,14 @@ class Index:
     def check(self) -> None:
         """Reads the whole index, and raises DamagedIndexError at the first fault."""
         from .search.relevance.stored import check_summaries
+        from .search.sizes import check_sizes
         from .segments.check import check
 
         self._current()
         check(snapshot := Snapshot(self._reopen_at))  # afresh, so that no cache hides a fault
         for segment in snapshot.segments:
             check_summaries(segment)
+            check_sizes(segment, snapshot.tokenizer)
 
     def refresh(self) -> None:
         """Reopens the index, so that later searches see its changes.

@@ -47,7 +47,7 @@ class SegmentBuilder:
     """
 
     def __init__(self, update: Update, memory: float, cleanup: contextlib.ExitStack) -> None:
-        self._writer = SegmentWriter(update)
+        self._writer, self._tokenizer = SegmentWriter(update), update.tokenizer
         self._cutter = BlockCutter(NODE_BLOCK_BYTES)
         self._runs, self._drafts, events, self._token_counts, self._column_blocks = (
             cleanup.enter_context(tempfile.TemporaryFile(dir=update.folder))  # noqa: SIM115
@@ -171,9 +171,11 @@ class SegmentBuilder:
         )
         if segment.dictionary.has_long_lists:
             from prelca_engine.search.relevance.stored import summaries_to_store
+            from prelca_engine.search.sizes import sizes_to_store
 
             self._writer.commit()  # a server can read ahead only what it has been sent
             self._writer.add_summaries(summaries_to_store(segment))
+            self._writer.add_sizes(sizes_to_store(segment, self._tokenizer))
         return segment
 
 

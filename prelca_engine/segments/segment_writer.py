@@ -120,10 +120,19 @@ class SegmentWriter:
     def add_summaries(self, summaries: Iterable[tuple[bytes, Iterable[bytes]]]) -> None:
         """Stores the columns of each common token's summary. They are made after `finish`."""
         for token, columns in summaries:
-            with self._database:
-                if "summaries" not in self._state:
-                    self._state["summaries"] = OOBTree()
-            self._put_columns("summaries", token, columns)
+            self._put_columns(self._made("summaries"), token, columns)
+
+    def add_sizes(self, sizes: Iterable[tuple[str, bytes]]) -> None:
+        """Stores the sizes of each of some fields' values. They are made after `finish`."""
+        for name, text in sizes:
+            self._put_columns(self._made("sizes"), name, [text])
+
+    def _made(self, tree: str) -> str:
+        """Returns the key of a tree that few segments have, and makes the tree if it is missing."""
+        with self._database:
+            if tree not in self._state:
+                self._state[tree] = OOBTree()
+        return tree
 
     def _put_columns(self, tree: str, key: int | str | bytes, columns: Iterable[bytes]) -> None:
         record = pack(*columns)

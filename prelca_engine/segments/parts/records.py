@@ -75,6 +75,19 @@ class Records:
             column, (partial(_load_block, store, self._tree, listed), store.account), check
         )
 
+    def sharing(self, name: str) -> float:
+        """Returns how often each of a column's first values comes, or 0 if there is no column."""
+        if not (listed := self.field_column(name)):
+            return 0
+        block = _load_block(self._store, self._tree, listed, 0)
+        return (listed.entries - listed.unread) / len(listed.lasts) / max(len(block.distinct), 1)
+
+    def sizes(self, name: str) -> bytes | None:
+        """Returns the stored sizes of a field's values, or None; see search/sizes.py."""
+        with self._store.database:
+            tree = self._store.state.get("sizes", ())
+            return unpack(self._store.payload(tree, name, False), 1)[0] if name in tree else None
+
     @cached_property
     def stored_table(self) -> tuple[RecordTable, Loader] | None:
         """Returns the record table with its loader, or None if there is no such table."""

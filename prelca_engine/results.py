@@ -15,6 +15,7 @@ from .search.searcher import Search, Stats
 from .views.bare_hit import each_hit
 from .views.columns import columns_of
 from .views.reading_order import by_rank
+from .views.sizes import Sizes
 
 if TYPE_CHECKING:
     from .concordance import Concordance
@@ -98,7 +99,8 @@ class Results(Sequence[Hit]):
     def facet(self, name: str, top: int | None = FACET_ROWS) -> Facet:
         """Returns a Facet, which counts all the hits by their values of the field `name`.
 
-        It has up to `top` rows of (value, total, expected). The search must have had `within`.
+        It has up to `top` rows of (value, total, expected), each with a `size` and a `share`. The
+        search must have had `within`.
         """
         return self.facets([name], top)[0]
 
@@ -124,7 +126,8 @@ class Results(Sequence[Hit]):
         counted = search.collect_again(partial(Facets, least, names, search.options.within))
         self._counts, facets = self._counts or counted.counts, []
         for name, rows in zip(names, counted.rows(Row), strict=True):
-            facets.append(Facet(name, rows, top, [] if rows else self._why_no_rows(name)))
+            notes, sizes = [] if rows else self._why_no_rows(name), Sizes(search, name, self.total)
+            facets.append(Facet(name, rows, top, notes, sizes))
         return facets
 
     def _why_no_rows(self, name: str) -> list[str]:

@@ -7,9 +7,9 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from .. import printable
+from .. import Facet, printable
 
-FACET_KEYS = ["value", "total", "expected"]
+FACET_KEYS = ["value", "total", "expected", "size", "share"]
 _NOT_PRINTABLE = re.compile(r"[^\n -~]")
 _SIGN = "[-=+@＝＋－＠]"  # what starts a formula
 # A spreadsheet that splits at semicolons starts a cell after each, even within our quotes.
@@ -69,8 +69,26 @@ def csv_rows(
         yield line.getvalue()
 
 
-def facets_as_data(facets: Iterable[Any]) -> dict[str, list[dict[str, Any]]]:
-    """Returns a dict from each facet's name to its list of {value, total, expected} dicts."""
+def _facet_as_data(facet: Facet, has_sizes: bool) -> list[dict[str, Any]]:
+    return [
+        dict(
+            zip(
+                FACET_KEYS,
+                (*row, *((row.size, row.share) if has_sizes else (None, None))),
+                strict=True,
+            )
+        )
+        for row in facet
+    ]
+
+
+def facets_as_data(
+    facets: Iterable[Facet], with_sizes: bool = True
+) -> dict[str, list[dict[str, Any]]]:
+    """Returns a dict from each facet's name to its rows, as dicts with the FACET_KEYS.
+
+    `size` and `share` are None where they would take long.
+    """
     return {
-        facet.name: [dict(zip(FACET_KEYS, row, strict=True)) for row in facet] for facet in facets
+        facet.name: _facet_as_data(facet, with_sizes and facet.has_quick_sizes) for facet in facets
     }

@@ -70,6 +70,12 @@ def _counts(
         for one in facets
         for note in one.notes
     ]
+    notes += [
+        f"The shares are left out, since {one.name} has very many values. Their sizes are the "
+        f"expected counts of: -q '*:*' --facet {one.name}"
+        for one in facets
+        if one and not one.has_quick_sizes
+    ]
     if output != "table":
         return list(counts.as_data(results, facets, output)), notes
     count, bars = given["count"], sys.stdout.isatty()

@@ -100,6 +100,12 @@ class Search:
         bound = BoundPlan(self.plan, self.snapshot.searched)
         return self._collect(new_manager, bound, Budget(self.options.timeout))
 
+    def collect_units(self, new_manager: Callable[[], Manager]) -> Manager:
+        """Does as `collect_again`, for all the units that pass the filters, whatever the query."""
+        query = Query([keyword for keyword in self.keywords if keyword.filter], None, False)
+        bound = BoundPlan(Plan(query, self.options.for_listing(), None), self.snapshot.searched)
+        return self._collect(new_manager, bound, Budget(self.options.timeout))
+
     def _collect(
         self, new_manager: Callable[[], Manager], bound: BoundPlan, budget: Budget
     ) -> Manager:
@@ -110,7 +116,7 @@ class Search:
         manager = new_manager()
         if self._remote and not self._remote.is_closed:
             job = functools.partial(_exported, new_manager)
-            for exported in self._remote.run(self.snapshot, self.plan, job, budget):
+            for exported in self._remote.run(self.snapshot, bound.plan, job, budget):
                 manager.merge(exported)
         else:
             collect(bound, manager, budget)

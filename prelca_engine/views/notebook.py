@@ -46,10 +46,12 @@ def html_table(
     return _whole(rows, "No hits.", [*remarks, *notes])
 
 
-def html_facet(name: str, values: Sequence[tuple[str, int, float]], notes: Sequence[str]) -> str:
-    """Returns an HTML table of a facet's rows, each given as (value, total, expected)."""
-    rows = [_row("th", [_text(name), "total", "expected"])]
-    rows += [_row("td", [_text(v), f"{total:,}", f"{mean:.6g}"]) for v, total, mean in values]
+def html_facet(name: str, values: Sequence[Sequence[Any]], notes: Sequence[str]) -> str:
+    """Returns an HTML table of a facet's rows: value, total, expected, and maybe size and share."""
+    head = [_text(name), "total", "expected", "size", "share"]
+    rows = [_row("th", head[: len(values[0]) if values else 0])]
+    for value, total, *means in values:
+        rows.append(_row("td", [_text(value), f"{total:,}", *(f"{mean:.6g}" for mean in means)]))
     return _whole(rows, "No values.", notes)
 
 

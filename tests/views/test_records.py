@@ -117,12 +117,20 @@ def test_counts_in_each_format(search):
     ) == {
         "total": 2,
         "expected": pytest.approx(1.72),
-        "facets": {"year": [{"value": "2014", "total": 1, "expected": pytest.approx(0.72)}]},
+        "facets": {
+            "year": [
+                pytest.approx(
+                    {"value": "2014", "total": 1, "expected": 0.72, "size": 0.9, "share": 0.8}
+                )
+            ]
+        },
     }
     both = search("ottoline", "--facet", "year", "--facet", "key", "--format", "csv").stdout
     assert [row["facet"] for row in csv.DictReader(both.splitlines())] == ["year"] * 3 + ["key"] * 2
+    assert both.startswith("value,total,expected,facet,size,share\n")
     curve = search("ottoline", "--facet", "year", "--order", "year:desc").stdout
     assert [line[:4] for line in curve.splitlines()] == ["year", "2017", "2014", "2011"]
+    assert curve.splitlines()[2].split() == ["2014", "1", "0.72", "0.90", "80.0%"]
     none = search("absent", "--count")
     assert (none.returncode, none.stdout) == (1, "0 hits, 0.00 expected\n")
     assert (

@@ -306,7 +306,13 @@ def test_counts_facets_and_fields(site, monkeypatch):
     asked = "?q=ottoline&within=article&top=1&order=year:desc&field=year"
     reply = site.get(f"/api/search{asked}&facet=year&facet=jahr").json()
     assert (reply["total"], reply["expected"]) == (2, pytest.approx(1.72))
-    assert reply["facets"]["year"][1] == {"value": "2011", "total": 1, "expected": 0.6}
+    assert reply["facets"]["year"][1] == {
+        "value": "2011",
+        "total": 1,
+        "expected": 0.6,
+        "size": 0.6,
+        "share": 1,
+    }
     assert reply["hits"][0]["fields"] == {"year": ["2014"]} and '"jahr"' in reply["notes"][0]
     assert site.get(f"/hits.csv{asked}").text.splitlines()[0].endswith(",id,heading,url,year")
     assert site.get("/api/search?q=ottoline&facet=year").status_code == 400

@@ -1,5 +1,6 @@
 """The options of a search: their names, types and defaults, and the checks of their values."""
 
+import copy
 import inspect
 import typing
 from collections.abc import Callable, Iterable
@@ -91,6 +92,13 @@ class Options:
         self.reads_fields = False  # for typed text: a document's own fields count as its words
         if given or semantics != "elca":
             self._check(semantics)
+
+    def for_listing(self) -> "Options":
+        """Returns a copy without what only a query's words or an order need."""
+        options = copy.copy(self)
+        options.order, options.field_order, options.stem = "probability", None, None
+        options.any_word = options.misreads = options.full_scan = False
+        return options
 
     def _check(self, semantics: str) -> None:
         least, timeout = self.min_probability, self.timeout

@@ -45,7 +45,12 @@ def _counts(found: Results, names: list[str]) -> dict[str, Any]:
         if names:
             raise
         notes.append(f"The hits could not be counted: {error}")
-    return counts | {"facets": facets_as_data(facets), "notes": notes}
+    try:
+        rows = facets_as_data(facets)
+    except SearchTimeoutError:
+        rows = facets_as_data(facets, with_sizes=False)
+        notes.append("The time limit ended the counting of the facets' sizes.")
+    return counts | {"facets": rows, "notes": notes}
 
 
 def search(request: Request, catalogue: Catalogue) -> Response:

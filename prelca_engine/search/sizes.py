@@ -23,8 +23,8 @@ from .query.options import Options
 from .records.units import record_units
 
 FEW_RECORDS = 50_000  # so many records are soon counted by any field
-MOST_FIELDS, MOST_VALUES = 4, 50_000  # of those whose sizes are stored
-SHARING = 8  # a field has few values if, among its first, each comes about so often
+MOST_FIELDS, MOST_VALUES = 5, 50_000  # of those whose sizes are stored
+SHARING = 50  # a field has few values if, among its first, each comes about so often
 
 
 def has_few_values(segment: Segment, name: str) -> bool:

@@ -23,11 +23,11 @@ serve: .venv/extra-serve .venv/extra-pdf .venv/extra-stem
 	rm -rf $(SAMPLES)
 	$(BIN)/python -m datasets.newspapers -o $(SAMPLES)
 	cp datasets/harbour-almanac.pdf $(SAMPLES)/scans
-	$(BIN)/prelca-index build $(SAMPLES)/ocr --metadata $(SAMPLES)/catalogue.csv -o $(SAMPLES).fs
+	$(BIN)/prelca-index build $(SAMPLES)/ocr --articles --metadata $(SAMPLES)/catalogue.csv -o $(SAMPLES).fs
 	$(BIN)/prelca-index add $(SAMPLES).fs datasets/harbour-almanac.pdf datasets/harbour-pamphlets.prxml
 	$(BIN)/prelca-index add $(SAMPLES).fs datasets/*.tei --dialect tei
 	$(BIN)/prelca-serve $(SAMPLES).fs --images $(SAMPLES)/scans --name "Port Curlew Library" \
-		--logo datasets/harbour-logo.svg --facet title --facet place --facet creator --stem english \
+		--logo datasets/harbour-logo.svg --facet title --facet type --facet place --facet creator --stem english \
 		--about "Newspapers, letters and catalogue cards of a town that never was." $(ARGS)
 
 FOR_TESTS := .venv/group-test $(addprefix .venv/extra-,serve zeo postgresql dask plots stem pdf fit xlsx)

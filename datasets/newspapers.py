@@ -1,5 +1,6 @@
 """Generate a run of fictional newspapers: hOCR with misreads, the scans, and a catalogue.
 
+One title also has METS files, which say which blocks are one article.
 It needs Pillow, from the extra serve.
 """
 
@@ -27,6 +28,8 @@ TITLES = {
     "The Harbour Chronicle": ("Port Curlew", 1880, 1889),
     "The Puffin Isles Courier": ("Puffin Isles", 1884, 1893),
 }
+WITH_ARTICLES = "The Harbour Chronicle"
+GOES_ON = "So much we had from a correspondent, who has promised us more by the next packet."
 PEOPLE = (
     "Ottoline Quillfeather", "Barnaby Tinwhistle", "Ignatius Pebblewick", "Zenobia Marshlight",
     "Barnaby Marshlight", "Ottoline Pebblewick",
@@ -115,7 +118,7 @@ def _story(dice: Dice, year: int, last: str) -> tuple[str, str]:
     return headline, " ".join((sentences[start:] + sentences[:start])[:3]).format(**names)
 
 
-def _blocks(dice: Dice, title: str, date: str, number: int) -> Iterator[Block]:
+def _blocks(dice: Dice, title: str, date: str, number: int, runs_on: bool) -> Iterator[Block]:
     top, room = MARGIN, WIDTH - 2 * MARGIN
     if number == 1:
         yield _lines(title.upper(), MASTHEAD, MARGIN, top, room, True)
@@ -123,6 +126,9 @@ def _blocks(dice: Dice, title: str, date: str, number: int) -> Iterator[Block]:
     yield _lines(f"{TITLES[title][0]}, {date}. Page {number}.", BODY, MARGIN, top, room, True)
     for left in (MARGIN, MARGIN + COLUMN + GUTTER):
         y, headline = top + 90, ""
+        if runs_on and (number, left) == (2, MARGIN):
+            yield (body := _lines(GOES_ON, BODY, left, y, COLUMN, False))
+            y = body[-1][0].y + 80
         while y < HEIGHT - 400:
             headline, text = _story(dice, int(date[:4]), headline)
             yield _lines(headline, HEADLINE, left, y, COLUMN, True)
@@ -144,7 +150,7 @@ def _page(dice: Dice, blocks: list[Block], scan: Path) -> str:
     """Draws a page into the image file `scan`, and returns the page's hOCR."""
     ink, read = Image.new("L", (WIDTH, HEIGHT)), []
     rule = blocks[-1][0][0].x - GUTTER // 2
-    top = next(block[0][0].y for block in blocks if block[0][0].size == HEADLINE) - 25
+    top = min(block[0][0].y for block in blocks if block[0][0].size == HEADLINE) - 25
     ImageDraw.Draw(ink).line([MARGIN, top, WIDTH - MARGIN, top], 255, 3)
     ImageDraw.Draw(ink).line([rule, top, rule, HEIGHT - MARGIN], 160, 1)
     for block in blocks:
@@ -156,14 +162,46 @@ def _page(dice: Dice, blocks: list[Block], scan: Path) -> str:
     picture.paste(INK, mask=ink.filter(ImageFilter.SMOOTH))
     picture.save(scan, quality=70)
     about = f"image &quot;{scan.name}&quot;; bbox 0 0 {WIDTH} {HEIGHT}"
-    paragraphs = "".join(f'<p class="ocr_par">{lines}</p>' for lines in read)
+    paragraphs = "".join(
+        f'<p class="ocr_par" id="{scan.stem}-{at}">{lines}</p>' for at, lines in enumerate(read)
+    )
     return f'<div class="ocr_page" title="{about}">{paragraphs}</div>\n'
 
 
-def write_newspapers(folder: Path, every: int = 1) -> None:
+def _articles(name: str, pages: list[list[Block]]) -> Iterator[str]:
+    """Yields a METS division for each story. The first page's last goes on at the second's top."""
+    stories: list[tuple[str, list[str]]] = []
+    for number, blocks in enumerate(pages, 1):
+        for at, block in enumerate(blocks):
+            area = f'<area FILEID="text" BETYPE="IDREF" BEGIN="{name}-{number}-{at}"/>'
+            if block[0][0].size == HEADLINE:
+                stories.append((" ".join(word.text for line in block for word in line), [area]))
+            elif stories and block[0][0].y > MARGIN:  # and so is no masthead or running head
+                stories[-1][1].append(area)
+    for at, (headline, areas) in enumerate(stories, 1):
+        kind = "ADVERTISEMENT" if headline == "THE FERRY" else "ARTICLE"
+        pointer = f"<fptr><seq>{''.join(areas)}</seq></fptr>"
+        yield f'<div ID="story{at}" TYPE="{kind}" LABEL="{headline}">{pointer}</div>\n'
+
+
+def _mets(name: str, label: str, pages: list[list[Block]]) -> str:
+    physical = "".join(
+        f'<div TYPE="page" ORDERLABEL="{n}"><fptr FILEID="text"/></div>' for n in (1, 2)
+    )
+    return (
+        '<mets xmlns="http://www.loc.gov/METS/" xmlns:xlink="http://www.w3.org/1999/xlink">\n'
+        f'<fileSec><fileGrp><file ID="text"><FLocat xlink:href="{name}.hocr"/></file></fileGrp>'
+        f'</fileSec>\n<structMap TYPE="PHYSICAL"><div>{physical}</div></structMap>\n'
+        f'<structMap TYPE="LOGICAL"><div TYPE="ISSUE" LABEL="{label}">\n'
+        f"{''.join(_articles(name, pages))}</div></structMap></mets>\n"
+    )
+
+
+def write_newspapers(folder: Path, every: int = 1, with_articles: str = "") -> None:
     """Writes the issues' hOCR files, their scans and a catalogue into `folder`.
 
-    Each title has an issue of two pages in one year out of `every`, and two issues in 1882.
+    Each title has an issue of two pages in one year out of `every`, and two issues in 1882. The
+    title `with_articles` also gets METS files, and stories that run over a page.
     """
     dice, rows = Dice(1), [("file", "title", "date", "place")]
     for part in ("ocr", "scans"):
@@ -173,13 +211,16 @@ def write_newspapers(folder: Path, every: int = 1) -> None:
         for year in sorted(years + [1882] * (1882 in years)):
             date = f"{year}-{dice.below(12) + 1:02}-{dice.below(28) + 1:02}"
             name = f"{title.split()[-1].lower()}-{date}"
-            pages = "".join(
-                _page(dice, list(_blocks(dice, title, date, n)), folder / f"scans/{name}-{n}.jpg")
-                for n in (1, 2)
-            )
+            pages, printed = "", list[list[Block]]()
+            for n in (1, 2):
+                printed.append(list(_blocks(dice, title, date, n, title == with_articles)))
+                pages += _page(dice, printed[-1], folder / f"scans/{name}-{n}.jpg")
             text = f'<html><head><meta charset="utf-8"/></head><body>{pages}</body></html>\n'
             (folder / "ocr" / f"{name}.hocr").write_text(text)
             rows.append((f"{name}.hocr", title, date, place))
+            if title == with_articles:
+                (folder / "ocr" / f"{name}.mets").write_text(_mets(name, title, printed))
+                rows[-1] = f"{name}.mets", title, date, place
     with open(folder / "catalogue.csv", "w", newline="") as file:
         csv.writer(file).writerows(rows)
 
@@ -189,7 +230,7 @@ def write_newspapers(folder: Path, every: int = 1) -> None:
 def main(output: Path) -> None:
     """Write fictional newspapers into a folder: ocr/, scans/ and catalogue.csv."""
     try:
-        write_newspapers(output)
+        write_newspapers(output, with_articles=WITH_ARTICLES)
     except OSError as error:
         raise click.ClickException(f"cannot write {output}: {error.strerror}") from error
 

@@ -260,6 +260,12 @@ class Index:
 
         return articles_of(self._current(), document)
 
+    def article(self, dewey: str) -> dict[str, Any] | None:
+        """Returns the dict that `articles` has for the article with this Dewey code, or None."""
+        from .views.ocr.pages import article_named
+
+        return article_named(self._current(), dewey)
+
     def lines(self, page: str) -> list[list[dict[str, Any]]]:
         """Returns the lines of the OCR page with this Dewey code, each as a list of words' dicts.
 

@@ -56,6 +56,13 @@ def articles_of(snapshot: Snapshot, number: int) -> list[dict[str, Any]]:
     return [articles.described(found[0], *one) for one in articles.articles_in(*found)]
 
 
+def article_named(snapshot: Snapshot, code: str) -> dict[str, Any] | None:
+    """Returns the dict of the article with a Dewey code, or None; see Index.article."""
+    found = page_named(snapshot, code)
+    article = found and articles.article_at(found[0], found[1:])
+    return articles.described(found[0], found[2], article) if found and article else None
+
+
 def _word(segment: Segment, readings: list[Node]) -> dict[str, Any]:
     word = max(readings, key=lambda reading: reading.probability)
     with segment.database:

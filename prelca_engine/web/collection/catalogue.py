@@ -83,6 +83,7 @@ class Catalogue:
         self.can_misread = self.has_ocr and self.info["format"] > 1
         self.pages = functools.lru_cache(16)(functools.partial(_pages, index, self.volumes))
         self.pages_of = functools.lru_cache(16)(functools.partial(_by_dewey, index))
+        self.articles_of = functools.lru_cache(16)(index.articles)
         self.matching = functools.lru_cache(2)(functools.partial(_matching, index, root))
         self._derived: dict[object, Any] = {}
         self._making: dict[object, threading.Lock] = {}
@@ -128,6 +129,15 @@ class Catalogue:
         if not (dewey.isascii() and number.isdecimal() and ordinal.isdecimal() and len(dewey) < 30):
             return None
         return self.pages_of(int(number)).get(dewey) if int(number) in self.volume_of else None
+
+    def article(self, dewey: str) -> dict[str, Any] | None:
+        """Returns the dict of the article that a node is or is in, as `Index.articles` has it."""
+        return self.index.article(page_code(dewey)) if self.info["articles"] else None
+
+    def pages_under(self, dewey: str) -> list[str]:
+        """Returns the Dewey codes of the pages that a node of OCR output may be on."""
+        article = self.article(dewey)
+        return article["pages"] if article else [page_code(dewey)]
 
 
 def shown_name(name: str, root: str) -> str:
@@ -203,7 +213,7 @@ def steps_of(dewey: str) -> tuple[int, ...]:
 
 
 def page_code(dewey: str) -> str:
-    """Returns the Dewey code of the page that a node of OCR output is on."""
+    """Returns the Dewey code of the page or the article that a node of OCR output is in."""
     return ".".join(dewey.split(".")[:2])
 
 

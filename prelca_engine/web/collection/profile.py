@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from ...constants import DATED, WRITTEN
+from ...constants import ARTICLE, ARTICLE_TYPE, DATED, WRITTEN
 from .catalogue import Catalogue
 from .field_values import FieldValues
 
@@ -32,7 +32,9 @@ class Time(NamedTuple):
 class Profile(NamedTuple):
     """The kinds of hits, the facets and the dates that the search page offers for a collection."""
 
-    records: tuple[str, ...]  # the names of the records that are no pages or passages
+    records: tuple[
+        str, ...
+    ]  # the names of the records that are no pages, their articles, or passages
     record_count: int
     has_prose: bool
     is_mostly_scans: bool
@@ -85,9 +87,11 @@ def profile(catalogue: Catalogue) -> Profile:
     site, info, of_documents = catalogue.site, catalogue.info, catalogue.tables.fields
     of_records, has_fields = info["record_fields"], info["format"] > 1
     counts = Counter(info["records"]) - Counter(info["passages"])
-    pages = counts.pop("page", 0) if catalogue.has_scans else 0
+    pages = (counts.pop("page", 0) if catalogue.has_scans else 0) + info["articles"]
+    counts -= Counter({ARTICLE: info["articles"]})
+    of_articles = [ARTICLE_TYPE] * bool(info["articles"])
 
-    facets = _facets_of_documents(of_documents)
+    facets = of_articles + _facets_of_documents(of_documents)
     titles = of_documents.get("title", FieldValues())
     if counts.total() == info["documents"] and len(titles.counts) > max(
         titles.total / 2, MOST_TITLES
@@ -97,7 +101,7 @@ def profile(catalogue: Catalogue) -> Profile:
         facets += _facets_of_records(info, counts.total())
     time = _time(of_documents, of_records) if has_fields else None
     facets = list(site.facets) or list(dict.fromkeys(facets))[:MOST_FACETS]
-    columns = dict.fromkeys([*site.facets, *of_documents, *of_records])
+    columns = dict.fromkeys([*site.facets, *of_documents, *of_records, *of_articles])
     return Profile(
         records=tuple(counts),
         record_count=counts.total(),

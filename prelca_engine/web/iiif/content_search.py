@@ -14,7 +14,7 @@ from starlette.responses import Response
 from ... import SearchTimeoutError
 from ...constants import LIKELY
 from ..api.replies import as_json
-from ..collection.catalogue import Catalogue, Volume, page_code
+from ..collection.catalogue import Catalogue, Volume
 from ..images.figures import Canvas, canvas_of
 from ..parameters import OPTIONS, spelled, terms_from, typed_options_in, whole_number
 from .presentation import PRESENTATION, SEARCH, requested_volume
@@ -71,7 +71,7 @@ def _matches(
         options["min_probability"] = options["min_probability"] or LIKELY
     options |= {"documents": volume.documents, "top": None, "order": "probability"}
     found = catalogue.index.ask(text, **options)
-    hits = {page_code(hit.dewey) for hit in found}
+    hits = {page for hit in found for page in catalogue.pages_under(hit.dewey)}
     for page in (page for page in catalogue.pages(volume.key) if page["dewey"] in hits):
         yield from ((page, match) for match in found.matches_on(page["dewey"]))
 

@@ -1,16 +1,18 @@
 """The geometry of a page's picture or of a cut-out of it, with the matches as boxes."""
 
 import statistics
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
 from ..collection.catalogue import Catalogue
-from .scans import Region, Scan, Scans
+from .scans import LONGEST_SIDE, Region, Scan, Scans
 
 WHOLE: Region = (0, 0, 1, 1)
 CUT_OUT = 4.2  # a cut-out's width ÷ its height
 LEAST_SIDE = 1000  # the longer side that a tiny canvas without a scan is enlarged to
 MOST_BOXES = 2000
+GUTTER = 0.02  # the gap between two pages ÷ their height
 
 Box = tuple[float, float, float, float]
 
@@ -106,26 +108,67 @@ def in_view(canvas: Canvas, region: Region) -> Box:
     )
 
 
-def figure(
-    canvas: Canvas, matches: list[dict[str, Any]], width: int, cut_out: bool
-) -> dict[str, Any] | None:
-    """Returns the template's dict for a page's picture, with a box on each matched word.
+def _boxes(
+    matches: list[dict[str, Any]], place: Callable[[dict[str, Any]], Box | None]
+) -> list[dict[str, Any]]:
+    """Returns the template's dict for each of the matches' boxes that `place` finds a place for."""
+    boxes = []
+    for number, match in enumerate(matches, 1):
+        placed = filter(None, map(place, match["boxes"]))
+        boxes += [
+            {"box": box, "match": match, "number": number, "first": not at}
+            for at, box in enumerate(placed)
+        ]
+    return boxes[:MOST_BOXES]
 
-    The keys are `view`, `image` and `boxes`, and the image is `width` pixels wide at most. With
-    `cut_out`, the picture is a strip around the likeliest match that has a box. The result is then
-    None if no match has a box.
+
+def strip(canvas: Canvas, match: dict[str, Any], width: int) -> dict[str, Any]:
+    """Returns a dict as `figure` does, for a strip of a page around a match that has a box."""
+    boxes = _boxes([match], canvas.placed)
+    view = in_view(canvas, region := _around(canvas, boxes[0]["box"]))
+    image = {"address": canvas.address(region, width), "box": view, "sharp": None}
+    return {"view": view, "images": [image], "boxes": boxes, "outlines": []}
+
+
+def figure(
+    canvases: list[Canvas],
+    matches: list[dict[str, Any]],
+    width: int,
+    outlined: Iterable[dict[str, Any]] = (),
+) -> dict[str, Any]:
+    """Returns the template's dict for some pages side by side, with a box on each matched word.
+
+    The keys are `view`, `images`, `boxes` and `outlines`. An image is up to `width` pixels wide,
+    and has the address of a `sharp` one if there is one. `outlined` has an article's blocks.
     """
-    boxes: list[dict[str, Any]] = [
-        {"box": canvas.placed(box), "match": match, "number": number, "first": not at}
-        for number, match in enumerate(matches, 1)
-        for at, box in enumerate(match["boxes"])
-    ][:MOST_BOXES]
-    region = WHOLE
-    if cut_out:
-        if not boxes:
+    high, left, images, lefts = canvases[0].height, 0.0, [], {}
+    for canvas in canvases:
+        grown = high / canvas.height
+        is_reduced = canvas.scan and canvas.width > width < LONGEST_SIDE
+        sharp = canvas.address(width=LONGEST_SIDE) if is_reduced else None
+        images.append(
+            {
+                "address": canvas.address(width=width),
+                "box": (left, 0, grown * canvas.width, high),
+                "sharp": sharp,
+            }
+        )
+        lefts[canvas.page["dewey"]] = canvas, left, grown
+        left += grown * canvas.width + GUTTER * high
+
+    def place(box: dict[str, Any]) -> Box | None:
+        if not (found := lefts.get(box.get("page", canvases[0].page["dewey"]))) or "x" not in box:
             return None
-        region = _around(canvas, max(boxes, key=lambda one: one["match"]["probability"])["box"])
-    return {"view": in_view(canvas, region), "image": canvas.address(region, width), "boxes": boxes}
+        canvas, left, grown = found
+        x, y, wide, tall = (grown * number for number in canvas.placed(box))
+        return left + x, y, wide, tall
+
+    return {
+        "view": (0, 0, left - GUTTER * high, high),
+        "images": images,
+        "boxes": _boxes(matches, place),
+        "outlines": list(filter(None, map(place, outlined))),
+    }
 
 
 def drawn_words(

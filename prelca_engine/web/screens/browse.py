@@ -16,8 +16,9 @@ from ..collection.profile import profile
 from ..dates import first_year, years_of
 from ..images.figures import canvas_of
 from ..parameters import whole_number
-from ..wording import counted, date_in_words, year_in_words
+from ..wording import counted, date_in_words, label_of, year_in_words
 from .parts.frame import render
+from .parts.headings import name_of, pages_in_words
 from .parts.state import State
 from .results import results
 
@@ -173,6 +174,27 @@ def _issues(title: str, year: str, request: Request, catalogue: Catalogue) -> Sh
     }
 
 
+def _articles(pages: list[Page], catalogue: Catalogue) -> list[Shown]:
+    """Returns the template's dict for each article that starts on one of these pages."""
+    codes = {page["dewey"] for page in pages}
+    numbers = (
+        dict.fromkeys(number_of(page["dewey"]) for page in pages)
+        if catalogue.info["articles"]
+        else ()
+    )
+    return [
+        {
+            "title": name_of(article),
+            "type": label_of(article["type"]) if article["heading"] else "",
+            "pages": pages_in_words(article, catalogue),
+            "link": address(catalogue, article["dewey"], article["id"]),
+        }
+        for number in numbers
+        for article in catalogue.articles_of(number)
+        if article["pages"][0] in codes
+    ]
+
+
 def _pages(issue: Issue, request: Request, catalogue: Catalogue) -> Shown:
     issues = issues_of(catalogue)
     shown, links = _on_screen(issues.pages(issue.key), TILES, request)
@@ -180,6 +202,7 @@ def _pages(issue: Issue, request: Request, catalogue: Catalogue) -> Shown:
     return {
         "steps": trail(issue, catalogue),
         "tiles": [_page_tile(page, at, request, catalogue) for at, page in shown],
+        "articles": _articles([page for _, page in shown], catalogue),
         "turns": {name: _to(issue=one.key) for name, one in beside.items() if one},
         **links,
     }
@@ -197,7 +220,9 @@ def browse(request: Request, catalogue: Catalogue) -> Response:
     title, year, key = (request.query_params.get(name, "") for name in ("title", "year", "issue"))
     if (title and not issues.run(title)) or (key and not issues.issue(key)):
         raise HTTPException(404, "This title or issue is not in the collection.")
-    shown: Shown = dict.fromkeys(("rows", "tiles", "turns", "decades", "records", "search"))
+    shown: Shown = dict.fromkeys(
+        ("rows", "tiles", "turns", "decades", "records", "search", "articles")
+    )
     if issue := issues.issue(key):
         title = issue.title
         shown |= _pages(issue, request, catalogue)

@@ -12,7 +12,7 @@ from ... import Node, Results
 from ..collection.addresses import address, requested_node, root_of
 from ..collection.catalogue import Catalogue, number_of, steps_of
 from ..collection.profile import profile
-from ..collection.structure import first_children, lineage, marked_text
+from ..collection.structure import first_children, has_own_text, lineage, marked_text
 from ..images.figures import canvas_of_record, figure
 from ..parameters import whole_number
 from .parts import headings
@@ -90,6 +90,14 @@ def _onward(shown: Node, step: int, found: Results, hits: list[str], catalogue: 
     return fallback or shown.dewey
 
 
+def _paragraphs(shown: Node) -> list[str]:
+    """Returns the paragraphs of the text to copy. Those of a whole text lack its header."""
+    is_a_text = shown.is_prose and not shown.parent and not has_own_text(shown)
+    parts = [one for one in shown.children() if one.kind != "attribute"] if is_a_text else []
+    texts = [one.text for one in parts if not is_header(one)] or [shown.text]
+    return [paragraph for text in texts for paragraph in text.split("\n\n") if paragraph]
+
+
 def read(request: Request, catalogue: Catalogue) -> Response:
     """Shows the prose or the record around the requested node. OCR output goes to the viewer."""
     state, node = State(request, catalogue), requested_node(request, catalogue)
@@ -138,7 +146,8 @@ def read(request: Request, catalogue: Catalogue) -> Response:
         catalogue,
         **dict.fromkeys(["contents", "previous", "next", "start", "about"]) | around,
         html=html,
-        figure=canvas and figure(canvas, [], PICTURE_PIXELS, False),
+        figure=canvas and figure([canvas], [], PICTURE_PIXELS),
+        paragraphs=[] if writer.is_cut else _paragraphs(shown),
         dewey=shown.dewey,
         existence=existence,
         matches=writer.matches,

@@ -94,14 +94,22 @@ def _as_plain_words(question: Question, found: Results, text: str) -> str | None
 
 def _kinds(catalogue: Catalogue) -> list[str]:
     known = catalogue.derived(profile)
-    kinds = {"page": catalogue.has_scans, "passage": known.has_prose, "record": known.records}
+    kinds = {
+        "article": catalogue.info["articles"],
+        "page": catalogue.has_scans,
+        "passage": known.has_prose,
+        "record": known.records,
+    }
     return [kind for kind, is_there in kinds.items() if is_there]
 
 
 def _units(state: State, catalogue: Catalogue) -> dict[str, str]:
     """Returns {value: label} for the values of `within` that the search form offers."""
     known = catalogue.derived(profile)
-    usual = "pages" if known.is_mostly_scans else ", ".join(f"{one}s" for one in _kinds(catalogue))
+    kinds = [
+        one for one in _kinds(catalogue) if one in ("article", "page") or not known.is_mostly_scans
+    ]
+    usual = ", ".join(f"{one}s" for one in kinds)
     units = {USUAL: ", ".join(catalogue.site.within) or usual}
     if catalogue.has_scans:
         units |= {"block": "blocks of text", "line": "lines"}

@@ -1,19 +1,23 @@
-"""The viewer of an OCR page, which shows its scan with the matches boxed, and its text."""
+"""The viewer of an OCR page or an article: its scans with the matches boxed, and its text."""
+
+from typing import Any, NamedTuple
 
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 
-from ... import Results
+from ... import Node, Results
 from ..collection.addresses import address, requested_node, root_of
 from ..collection.catalogue import Catalogue, number_of, page_code
-from ..collection.issues import issues_of
+from ..collection.issues import Page, issues_of
+from ..collection.structure import is_under
 from ..images.figures import canvas_of, figure
 from ..images.scans import LONGEST_SIDE
 from ..parameters import whole_number
 from .browse import trail
 from .parts import headings, page_text
 from .parts.frame import render
+from .parts.headings import Heading
 from .parts.onward import hits_to_visit, step_in
 from .parts.question import Question
 from .parts.state import State
@@ -21,6 +25,9 @@ from .results import neighbours
 
 # The zoom levels that are offered without JavaScript, each with its image's width.
 ZOOMS = {1: 1400, 2: 2800, 4: LONGEST_SIDE}
+MOST_PAGES = 6  # so many of an article's pages are shown side by side
+
+Article = dict[str, Any]
 
 
 def _turn(dewey: str, step: int, catalogue: Catalogue) -> tuple[str, bool] | None:
@@ -43,8 +50,8 @@ def _onward(
 ) -> tuple[str, int]:
     """Returns (Dewey code, the match's number) for the next page that has more than stop words.
 
-    `codes` are an issue's pages in the direction of the `step`, and after the last comes the first.
-    Only the `hits` are looked at. If there is no such page, the result is the page `here`.
+    `codes` are an issue's pages, or else its articles, in the direction of the `step`. After the
+    last comes the first. Only the `hits` are looked at. If none is such, the result is `here`.
     """
     at = codes.index(here) + 1
     for code in filter(hits.__contains__, codes[at:] + codes[:at]):
@@ -58,39 +65,86 @@ def _has_boxes(dewey: str, catalogue: Catalogue) -> bool:
     return any("x" in word for line in catalogue.index.lines(dewey) for word in line)
 
 
+class _Shown(NamedTuple):
+    """What the viewer shows: a page, or an article."""
+
+    heading: Heading
+    pages: list[Page]  # those whose pictures are shown
+    # The blocks of its text, in groups. Each has the article that it is a part of, if on a page.
+    sections: list[tuple[Article | None, list[Node]]]
+    codes: list[str]  # the Dewey codes of all the issue's pages, or else of its articles
+    turns: list[tuple[str, bool] | None]  # the one before and the one after, as from `_turn`
+    article: Article | None = None
+
+
+def _of_page(page: Page, node: Node, catalogue: Catalogue) -> _Shown:
+    issues, dewey, number = issues_of(catalogue), node.dewey, number_of(node.dewey)
+    sections: list[tuple[Article | None, list[Node]]] = [(None, list(node.children()))]
+    for article in (one for one in catalogue.articles_of(number) if dewey in one["pages"]):
+        blocks = (
+            catalogue.index.node(one["dewey"]) for one in article["blocks"] if one["page"] == dewey
+        )
+        sections.append((article, list(filter(None, blocks))))
+    codes = [one["dewey"] for one in issues.pages(issues.of_document(number).key)]
+    turns = [_turn(dewey, step, catalogue) for step in (-1, 1)]
+    return _Shown(headings.of_page(page, catalogue), [page], sections, codes, turns)
+
+
+def _of_article(article: Article, node: Node, target: str, catalogue: Catalogue) -> _Shown:
+    """Returns what is shown of an article. Of many pages, they are those around the `target`."""
+    pages, blocks = article["pages"], article["blocks"]
+    aimed = next((pages.index(one["page"]) for one in blocks if is_under(target, one["dewey"])), 0)
+    start = max(min(aimed - 1, len(pages) - MOST_PAGES), 0)
+    shown = list(filter(None, map(catalogue.page, pages[start : start + MOST_PAGES])))
+    codes = [one["dewey"] for one in catalogue.articles_of(number_of(target))]
+    at = codes.index(node.dewey)
+    turns = [(codes[n], False) if 0 <= n < len(codes) else None for n in (at - 1, at + 1)]
+    heading = headings.of_article(article, catalogue)
+    return _Shown(heading, shown, [(None, list(node.children()))], codes, turns, article)
+
+
+def _paragraphs(node: Node, shown: _Shown, found: Results | None) -> list[str]:
+    """Returns the paragraphs of the text to copy, which is the hit's if the node is one."""
+    hit = next((hit for hit in found or () if hit.dewey == node.dewey), None)
+    texts = [(hit or node).text, *(one.text for _, some in shown.sections[1:] for one in some)]
+    return [paragraph for text in texts for paragraph in text.split("\n\n") if paragraph]
+
+
 def viewer(request: Request, catalogue: Catalogue) -> Response:
-    """Shows the OCR page that has the requested node, with the matches of the reader's search."""
+    """Shows the OCR page or the article that has the requested node, with a search's matches."""
     state, given = State(request, catalogue), request.query_params
     target = requested_node(request, catalogue).dewey
     if "." not in target:
         target += ".1"  # a document opens at its first page
-    dewey = page_code(target)
-    page, node, number = catalogue.page(dewey), catalogue.index.node(dewey), number_of(dewey)
-    if not (page and node):
+    dewey, number = page_code(target), number_of(target)
+    if (node := catalogue.index.node(dewey)) and (page := catalogue.page(dewey)):
+        shown = _of_page(page, node, catalogue)
+    elif node and (article := catalogue.article(dewey)):
+        shown = _of_article(article, node, target, catalogue)
+    else:
         raise HTTPException(404, "There is no such page.")
     question = Question(state, catalogue) if state["q"] or "rank" in given else None
-    found = question.unfiltered(documents=[number]) if question and state["q"] else None
-    zoom, issues = whole_number(given, "zoom", 1, 1, 4), issues_of(catalogue)
-    issue = issues.of_document(number)
-    codes = [one["dewey"] for one in issues.pages(issue.key)]
+    found = question.unfiltered(documents=[number], top=None) if question and state["q"] else None
+    zoom, issue = whole_number(given, "zoom", 1, 1, 4), issues_of(catalogue).of_document(number)
 
     def link(code: str, **more: object) -> str:
         kept = {"zoom": zoom if zoom > 1 else None, "rank": given.get("rank")}
         return state.link(address(catalogue, code), **kept | more)
 
     if question and found is not None and (step := step_in(given)):
-        hits = hits_to_visit(question, found, issue.documents)
-        code, match = _onward(codes[::step], dewey, step, found, {page_code(one) for one in hits})
+        hits = set(map(page_code, hits_to_visit(question, found, issue.documents)))
+        hits.update(*map(catalogue.pages_under, list(hits)))
+        code, match = _onward(shown.codes[::step], dewey, step, found, hits)
         return RedirectResponse(f"{link(code, match=match or None)}#current", 303)
 
     matches = found.matches_on(dewey) if found is not None else []
     matches = page_text.with_target(matches, node, target, catalogue)
     current = min(whole_number(given, "match", 0, 0, 10**6), len(matches))
     current = current or page_text.number_at(matches, target)
-    canvas = canvas_of(page, catalogue, request.app.state.scans)
-    has_picture = canvas.scan or _has_boxes(dewey, catalogue)
-    heading = headings.of_page(page, catalogue)
-    url = f"{root_of(request)}/{address(catalogue, dewey)}"
+    canvases = [canvas_of(page, catalogue, request.app.state.scans) for page in shown.pages]
+    has_scan = any(canvas.scan for canvas in canvases)
+    blocks = shown.article["blocks"] if shown.article else ()
+    url = f"{root_of(request)}/{address(catalogue, dewey, node.id)}"
 
     def to_match(match: int, **more: object) -> str:
         return f"{link(target, match=match or None, **more)}#current"
@@ -99,29 +153,35 @@ def viewer(request: Request, catalogue: Catalogue) -> Response:
         "page.html",
         state,
         catalogue,
-        heading=heading,
+        heading=shown.heading,
+        article=shown.article,
+        its_pages=[catalogue.page(code) for code in shown.article["pages"]]
+        if shown.article
+        else [],
         steps=trail(issue, catalogue),
-        figure=has_picture and figure(canvas, matches, ZOOMS.get(zoom, LONGEST_SIDE), False),
-        sharp=canvas.scan and canvas.width > ZOOMS[1] and canvas.address(width=LONGEST_SIDE),
-        has_scan=canvas.scan is not None,
+        figure=(has_scan or _has_boxes(dewey, catalogue))
+        and figure(canvases, matches, ZOOMS.get(zoom, LONGEST_SIDE), blocks),
+        has_scan=has_scan,
         matches=matches,
         current=current,
         is_aimed=target != dewey or "match" in given,
         to_match=to_match,
-        blocks=page_text.text_of(node, matches),
+        sections=[(of, page_text.text_of(some, matches)) for of, some in shown.sections],
+        paragraphs=_paragraphs(node, shown, found),
         zoom=zoom,
         zooms=ZOOMS,
         to_page=link,
-        previous=_turn(dewey, -1, catalogue),
-        next=_turn(dewey, 1, catalogue),
-        codes=codes,
-        onward=(lambda step: link(dewey, step=step)) if codes[1:] else None,
+        previous=shown.turns[0],
+        next=shown.turns[1],
+        codes=shown.codes,
+        onward=(lambda step: link(dewey, step=step)) if shown.codes[1:] else None,
         dewey=dewey,
         hits=neighbours(request, state, question),
-        fields=catalogue.entries[number].fields,
+        fields=catalogue.entries[number].fields
+        | ({"type": shown.article["type"]} if shown.article else {}),
         file=catalogue.names[number],
         volume=catalogue.volume_of[number],
         tree=state.link("hit", id=dewey, rank=given.get("rank")),
-        citation=heading.citation(catalogue.title, url),
+        citation=shown.heading.citation(catalogue.title, url),
         url=url,
     )

@@ -34,6 +34,7 @@ def home(request: Request, catalogue: Catalogue) -> Response:
     )
     sizes = {
         "page": elements.get("page", 0) * catalogue.has_scans,
+        "article": catalogue.info["articles"],
         "text": issues.texts,
         "record": known.record_count,
     }

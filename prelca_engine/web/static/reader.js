@@ -55,20 +55,36 @@ if (document.getElementById("sheet") || !document.getElementById("current")) {
   reveal(text.querySelector("mark.current"));
 }
 
+// A template has paragraphs of lines, and any other element is taken as it is shown.
+function textOf(source) {
+  const joined = (parent, by, text) => [...parent.children].map(text).join(by);
+  if (!source.content) return source.innerText.trim();
+  return joined(source.content, "\n\n", (paragraph) => joined(paragraph, "\n", (line) => line.textContent));
+}
+
+async function copied(value) {
+  try {
+    await navigator.clipboard.writeText(value);
+    return true;
+  } catch {
+    // A site without TLS has no navigator.clipboard.
+    const box = document.body.appendChild(Object.assign(document.createElement("textarea"), { value, className: "skip" }));
+    box.select();
+    const isCopied = document.execCommand("copy");
+    box.remove();
+    return isCopied;
+  }
+}
+
 for (const button of document.querySelectorAll("[data-copy]")) {
   const source = document.getElementById(button.dataset.copy);
   const words = button.textContent;
   button.hidden = false;
   button.setAttribute("aria-live", "polite");
   button.addEventListener("click", async () => {
-    let isCopied = true;
-    try {
-      await navigator.clipboard.writeText(source.innerText.trim());
-    } catch {
-      getSelection().selectAllChildren(source); // a site without TLS has no navigator.clipboard
-      isCopied = document.execCommand("copy");
-    }
-    button.textContent = isCopied ? "Copied" : "Selected: now copy it";
+    const isCopied = await copied(textOf(source));
+    button.focus();
+    button.textContent = isCopied ? "Copied" : "The browser does not allow it";
     setTimeout(() => (button.textContent = words), 2500);
   });
 }

@@ -21,16 +21,18 @@
     attributionControl: false,
   });
   const fitting = map.getBoundsZoom(whole);
+  const outlines = picture.querySelectorAll(".outline");
   map.setMinZoom(fitting - 0.5).setMaxZoom(Math.max(fitting + 5, 1));
   L.svgOverlay(picture, whole, { interactive: true }).addTo(map);
 
+  function around(elements) {
+    const boxes = [...elements].map((element) => element.getBBox());
+    return L.latLngBounds(boxes.flatMap((box) => [at(box.x, box.y), at(box.x + box.width, box.y + box.height)]));
+  }
+
   function boxOfMatch() {
-    const rects = [...picture.querySelectorAll("rect.current")];
-    const corners = rects.flatMap((rect) => {
-      const [x, y, wide, high] = ["x", "y", "width", "height"].map((name) => rect[name].baseVal.value);
-      return [at(x, y), at(x + wide, y + high)];
-    });
-    return rects.length ? { bounds: L.latLngBounds(corners), line: rects[0].height.baseVal.value } : null;
+    const rects = picture.querySelectorAll("rect.current");
+    return rects.length ? { bounds: around(rects), line: rects[0].height.baseVal.value } : null;
   }
 
   // Centres the view on the current match, zooming in if the whole page is shown.
@@ -55,18 +57,22 @@
   const earlier = history.state?.view; // the view to restore after Back or a reload
   map.fitBounds(whole, { animate: false });
   if (earlier) map.setView(earlier.centre, earlier.zoom, { animate: false });
-  else if (sheet.hasAttribute("data-aimed")) showMatch(false);
+  else if (!(sheet.hasAttribute("data-aimed") && showMatch(false)) && outlines.length) {
+    map.fitBounds(around(outlines).pad(0.05), { animate: false, maxZoom: fitting + 2.5 });
+  }
   document.addEventListener("match", () => showMatch(!isCalm));
 
-  // Lays a larger picture over the first, once the zoom would blur the first.
+  // Lays a larger picture over each page in view, once the zoom would blur the first.
   function sharpen() {
-    const first = picture.querySelector("image");
-    const isBlurred = width * 2 ** map.getZoom() * devicePixelRatio > 1500;
-    if (isBlurred && sheet.dataset.sharp) {
-      const sharp = first.cloneNode();
-      sharp.setAttribute("href", sheet.dataset.sharp);
-      first.after(sharp);
-      delete sheet.dataset.sharp;
+    for (const first of picture.querySelectorAll("image[data-sharp]")) {
+      const isBlurred = first.width.baseVal.value * 2 ** map.getZoom() * devicePixelRatio > 1500;
+      if (isBlurred && map.getBounds().intersects(around([first]))) {
+        const address = first.dataset.sharp;
+        delete first.dataset.sharp;
+        const sharp = first.cloneNode();
+        sharp.setAttribute("href", address);
+        first.after(sharp);
+      }
     }
   }
   sharpen();

@@ -20,7 +20,7 @@ from ...collection.structure import (
     marked_text,
     without_marks,
 )
-from ...images.figures import canvas_of, canvas_of_record, figure
+from ...images.figures import canvas_of, canvas_of_record, figure, strip
 from ...wording import label_of
 from . import headings
 from .divisions import label_around
@@ -130,6 +130,17 @@ def _described(
     return label_of(name), _around_keyword([("".join(t for t, _ in run), hot) for hot, run in runs])
 
 
+def _cut_out(
+    match: dict[str, Any], page: dict[str, Any] | None, request: Request, catalogue: Catalogue
+) -> dict[str, Any] | None:
+    """Returns the figure of a match on a page. One in an article is shown on its first page."""
+    first = match["boxes"][0].get("page")
+    if not (page := page or catalogue.page(first)):
+        return None
+    match = match | {"boxes": [box for box in match["boxes"] if box.get("page") == first]}
+    return strip(canvas_of(page, catalogue, request.app.state.scans), match, CUT_OUT_PIXELS)
+
+
 def card(
     hit: Hit, rank: int, found: Results, request: Request, state: State, catalogue: Catalogue
 ) -> dict[str, Any]:
@@ -138,13 +149,19 @@ def card(
     `found` is the search that gave the hit, whose keywords are marked.
     """
     match, excerpt, cut_out = hit.best_match, hit.excerpt(EXCERPT), None
-    if page := catalogue.page(page_code(hit.dewey)):
-        kind, heading = "page", headings.of_page(page, catalogue)
-        if match and hit.path.count("/") < 3:  # the hit is a page or a block
+    page = catalogue.page(page_code(hit.dewey))
+    article = None if page else catalogue.article(hit.dewey)
+    if page or article:
+        kind = "page"
+        heading = (
+            headings.of_page(page, catalogue)
+            if page
+            else headings.of_article(article or {}, catalogue, found)
+        )
+        if match and hit.path.count("/") < 3:  # the hit is a page, an article or a block
             excerpt = _with_lines_around(excerpt, match, catalogue)
         if match and match["boxes"]:
-            canvas = canvas_of(page, catalogue, request.app.state.scans)
-            cut_out = figure(canvas, [match], CUT_OUT_PIXELS, True)
+            cut_out = _cut_out(match, page, request, catalogue)
     else:
         node = catalogue.index.node(hit.dewey)
         assert node
@@ -155,7 +172,7 @@ def card(
             record = headings.record_around(node)
             kind, heading = "record", headings.of_record(record, catalogue, found)
             if whole := canvas_of_record(record.dewey, catalogue, request.app.state.scans):
-                cut_out = figure(whole, [], CUT_OUT_PIXELS // 2, False)
+                cut_out = figure([whole], [], CUT_OUT_PIXELS // 2)
             shown = [*heading.title, *heading.source, *itertools.chain(*heading.people)]
             if (heading.people or _keywords(excerpt)) and _keywords(excerpt) <= _keywords(shown):
                 excerpt = []  # the excerpt would only repeat the heading

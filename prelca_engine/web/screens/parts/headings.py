@@ -80,6 +80,29 @@ def of_page(page: dict[str, Any], catalogue: Catalogue) -> Heading:
     return heading._replace(place=catalogue.entries[number].last_name)
 
 
+def pages_in_words(article: dict[str, Any], catalogue: Catalogue) -> str:
+    """Returns the pages that an article is on, as in "page 3" or "pages 1, 2"."""
+    pages = filter(None, map(catalogue.page, article["pages"]))
+    labels = list(dict.fromkeys(str(page["label"] or page["place"]) for page in pages))
+    return f"{'pages' if labels[1:] else 'page'} {', '.join(labels)}"
+
+
+def name_of(article: dict[str, Any]) -> str:
+    """Returns an article's headline, or else its type."""
+    return str(article["heading"] or label_of(article["type"]))
+
+
+def of_article(
+    article: dict[str, Any], catalogue: Catalogue, found: Results | None = None
+) -> Heading:
+    """Returns an article's heading, with the keywords of `found` marked in its headline."""
+    node, page = catalogue.index.node(article["dewey"]), catalogue.page(article["pages"][0])
+    assert node and page
+    title = node.marked_heading(found) if article["heading"] else _unmarked(name_of(article))
+    issue = _of_document(catalogue, number_of(node.dewey), page["title"], "")
+    return Heading(title, [], issue.title, issue.date, pages_in_words(article, catalogue))
+
+
 def of_prose(node: Node, catalogue: Catalogue, place: str) -> Heading:
     """Returns the heading of the text that a node is in. `place` names the node's chapter."""
     number, root = number_of(node.dewey), lineage(node)[0]

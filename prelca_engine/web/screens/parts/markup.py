@@ -94,6 +94,7 @@ class Writer:
         self.has_moved_notes = False  # whether notes were moved behind their text, as TEI's are
         self._notes: list[Node] = []  # the notes that wait for their paragraph's end
         self.matches = 0
+        self.is_cut = False  # whether some of the text is left for another screen, or left out
 
     @contextmanager
     def _in(self, tag: str, kind: str = "") -> Iterator[None]:
@@ -113,6 +114,7 @@ class Writer:
         self._out.append(escape(printable(text.translate({9: " ", 10: " ", 13: " "}))))
 
     def _anchor(self, dewey: str, words: str, kind: str) -> None:
+        self.is_cut = True
         self._out.append(f'<a class="{kind}" href="{escape(self._link(dewey))}">')
         self._text(words)
         self._out.append("</a>")
@@ -154,6 +156,7 @@ class Writer:
         if is_target:
             self._start = len(self._out)
         self._left, self._depth = self._left - 1, self._depth + 1
+        self.is_cut |= self._left <= 0
         yield
         self._depth -= 1
         if is_target:

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from prelca_engine import QueryError, Results, SearchTimeoutError
-from prelca_engine.constants import ISO_DATE
+from prelca_engine.constants import ARTICLE_TYPE, ISO_DATE
 
 from ...collection.catalogue import Catalogue
 from ...collection.profile import Time, profile
@@ -199,7 +199,12 @@ class Counts:
         self._found, self._state, self._known = found, state, catalogue.derived(profile)
         self._quick = catalogue.info["fields"]
         if catalogue.info["format"] > 3:
-            self._quick = [*self._quick, "year", *catalogue.info["record_facets"]]
+            self._quick = [
+                *self._quick,
+                *[ARTICLE_TYPE] * bool(catalogue.info["articles"]),
+                "year",
+                *catalogue.info["record_facets"],
+            ]
         self._named, self._has_spans = catalogue.site.facets, catalogue.info["has_spans"]
         self._deadline = time.monotonic() + catalogue.timeout / 2  # no facet starts after this
         self.total: int | None = None

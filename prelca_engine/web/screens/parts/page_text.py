@@ -1,6 +1,7 @@
 """An OCR page's words, and its matches as a reader goes through them."""
 
 import itertools
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from prelca_engine import Node
@@ -29,34 +30,33 @@ def _readings(word: Node) -> list[Node]:
     return list(word.children()) if word.kind == "mux" else [word]
 
 
-def _words(page: Node) -> list[list[list[list[Node]]]]:
-    """Returns an OCR page's readings as nested lists of nodes: [block][line][word][reading]."""
-    return [
-        [list(filter(None, map(_readings, line.children()))) for line in block.children()]
-        for block in page.children()
-    ]
+def _words(block: Node) -> list[list[list[Node]]]:
+    """Returns a block's readings as nested lists of nodes: [line][word][reading]."""
+    return [list(filter(None, map(_readings, line.children()))) for line in block.children()]
 
 
-def with_target(matches: list[Match], page: Node, target: str, catalogue: Catalogue) -> list[Match]:
-    """Returns a page's matches, with one added to highlight the node that the reader asked for.
+def with_target(matches: list[Match], unit: Node, target: str, catalogue: Catalogue) -> list[Match]:
+    """Returns the matches of a page or article, with one more for the node that a reader asked for.
 
     `target` is the Dewey code of that block, line or word. Nothing is added if it has a match
-    already, or is the page itself.
+    already, or is the `unit` itself.
     """
     place = ".".join(map(str, _place(target)))
     is_held = any(is_under(word, place) for match in matches for word in match["words"])
-    if is_held or target == page.dewey:
+    if is_held or target == unit.dewey:
         return matches
-    nodes = [word[0].dewey for block in _words(page) for line in block for word in line]
-    read = [word for line in catalogue.index.lines(page.dewey) for word in line]
-    own = [(code, word) for code, word in zip(nodes, read, strict=True) if is_under(code, place)]
+    nodes = [word[0].dewey for block in unit.children() for line in _words(block) for word in line]
+    read = [word for line in catalogue.index.lines(unit.dewey) for word in line]
+    own = [(code, word) for code, word in zip(nodes, read, strict=False) if is_under(code, place)]
     if not own:
         return matches
+    blocks = (catalogue.article(target) or {}).get("blocks", ())
+    page = next(({"page": one["page"]} for one in blocks if is_under(target, one["dewey"])), {})
     match = {
         "probability": 1,
         "text": " ".join(word["text"] for _, word in own),
         "words": [target] if len(_place(target)) == WORD_STEPS else [code for code, _ in own],
-        "boxes": [word for _, word in own if "x" in word],
+        "boxes": [word | page for _, word in own if "x" in word],
     }
     return sorted([*matches, match], key=lambda one: _place(one["words"][0]))
 
@@ -75,15 +75,15 @@ def number_at(matches: list[Match], target: str) -> int:
     return max(own, key=lambda number: matches[number - 1]["probability"], default=0)
 
 
-def text_of(page: Node, matches: list[Match]) -> list[list[list[Run]]]:
-    """Returns an OCR page's text as nested lists: [block][line], each a list of (text, match).
+def text_of(nodes: Iterable[Node], matches: list[Match]) -> list[list[list[Run]]]:
+    """Returns some OCR blocks' text as nested lists: [block][line], each a list of (text, match).
 
     `match` is a number from 1 in `matches`, or 0 for words in no match. Each word is shown as the
     reading that matches, or else as its likeliest reading.
     """
     numbers = {word: at for at, match in enumerate(matches, 1) for word in match["words"]}
     blocks, carried = [], 0
-    for block in _words(page):
+    for block in map(_words, nodes):
         lines = []
         for line in block:
             words = []

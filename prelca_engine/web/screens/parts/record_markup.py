@@ -104,6 +104,7 @@ class RecordWriter(Writer):
                         self._linked_value(child, name)
                     last = child.mux
         if children[WINDOW:] or self._left <= 0:
+            self.is_cut = True
             with self._in("p", "detail"):
                 self._text("There is more than is shown here.")
 

@@ -1,0 +1,153 @@
+"""The chart of a search's hits by date."""
+
+import calendar
+import math
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from prelca_engine import Results
+from prelca_engine.constants import ISO_DATE
+
+from ...collection.profile import Time
+from ...dates import in_iso, year_in_iso, years_of
+from ...wording import date_in_words, year_in_words
+from .state import State
+
+LEAST_BARS, MOST_BARS, LABELS = 8, 32, 6
+YEARS_IN_A_BAR = (1, 2, 5, 10, 20, 50, 100, 500, 1000)
+_DATE = re.compile(rf"-?{ISO_DATE}(?=$|[T Z])")
+
+
+Rows = Sequence[tuple[str, int, float]]  # a facet's rows: value, total and expected hits
+
+
+class Bar(NamedTuple):
+    """One bar of the chart of hits by date."""
+
+    first: str  # `first` and `last` are the bar's bounds, as dates
+    last: str
+    label: str  # the bar's label on the axis
+    total: int = 0
+    expected: float = 0
+
+
+def period_in_words(first: str, last: str) -> str:
+    """Returns a range of dates in words. Either bound may be empty."""
+    first, last = in_iso(first), in_iso(last)
+    if first and last and first != last:
+        return f"{date_in_words(first)} to {date_in_words(last)}"
+    return ("" if first == last else "from " if first else "until ") + date_in_words(first or last)
+
+
+def _years(first: int, last: int, low: int, high: int) -> list[Bar]:
+    """Returns the date chart's bars for the years from `first` to `last`, with no hits counted.
+
+    No bar reaches below the year `low` or above `high`, so that a click never widens a search.
+    """
+    while last - first + 1 < LEAST_BARS and (first > low or last < high):
+        first, last = max(first - 1, low), min(last + 1, high)
+    step = next(n for n in YEARS_IN_A_BAR if last // n - first // n < MOST_BARS)
+    return [
+        Bar(year_in_iso(max(start, low)), year_in_iso(min(start + step - 1, high)), str(start))
+        for start in range(first - first % step, last + 1, step)
+    ]
+
+
+def _within_a_year(dates: list[str], year: str) -> list[Bar]:
+    """Returns the date chart's bars for a year's months, with no hits counted.
+
+    If all the `dates` are days of one month, the bars are that month's days.
+    """
+    months = {date[:7] for date in dates}
+    if len(months) == 1 and all(len(date) == 10 for date in dates):
+        (month,) = months
+        days = calendar.monthrange(int(year) or 4, int(month[5:]))[1]
+        days = max(days, *(int(date[8:]) for date in dates))
+        each = [f"{month}-{day:02}" for day in range(1, days + 1)]
+        return [Bar(day, day, day[8:].lstrip("0")) for day in each]
+    each = [f"{year}-{month:02}" for month in range(1, 13)]
+    return [Bar(month, month, date_in_words(month)[:3]) for month in each]
+
+
+def _filled(bars: list[Bar], rows: list[tuple[str, int, float]]) -> list[Bar]:
+    width, sums = len(bars[0].first), defaultdict[Any, list[float]](lambda: [0, 0])
+
+    def place(date: str) -> Any:
+        return date[:width] if width > len("-0044") else years_of(date)[0]
+
+    for date, total, expected in rows:
+        sums[place(date)][0] += total
+        sums[place(date)][1] += expected
+    ends = [(place(bar.first), place(bar.last)) for bar in bars]
+    own = ([n for at, n in sums.items() if first <= at <= last] for first, last in ends)
+    return [
+        bar._replace(total=int(sum(n[0] for n in some)), expected=sum(n[1] for n in some))
+        for bar, some in zip(bars, own, strict=True)
+    ]
+
+
+def _chosen_years(state: State) -> tuple[int, int]:
+    """Returns the first and the last year that the reader's filter lets through."""
+    return (*years_of(state["from"]), -9999)[0], (*years_of(state["to"]), 9999)[0]
+
+
+def _dated(facet: Rows, state: State) -> list[tuple[str, int, float]]:
+    """Returns a list of (date, total, expected) for a facet's dates in the reader's chosen years.
+
+    A record with two years may have one outside the filter.
+    """
+    rows = ((_DATE.match(in_iso(value)), total, n) for value, total, n in facet)
+    low, high = _chosen_years(state)
+    return [
+        (date[0], total, n)
+        for date, total, n in rows
+        if date and low <= years_of(date[0])[0] <= high
+    ]
+
+
+def chart(
+    of_years: Rows, found: Results, known: Time, state: State, has_spans: bool
+) -> dict[str, Any] | None:
+    if not (rows := _dated(of_years, state)):
+        return None
+    low, high = _chosen_years(state)
+    years = [years_of(date)[0] for date, *_ in rows] + [min(max(y, low), high) for y in known.years]
+    bars, unit = _years(min(years), max(years), min(low, *years), high), "year"
+    if min(years) == max(years) and known.months:
+        dates = _dated(facet := found.facet(known.months, None), state)
+        has_intervals = any("/" in value for value, *_ in facet)
+        if dates and not has_intervals and all(date[4:5] == "-" for date, *_ in dates):
+            rows, bars = dates, _within_a_year([date for date, *_ in dates], dates[0][0][:4])
+            unit = "month" if len(bars[0].first) == 7 else "day"
+    if not bars[1:]:
+        return None
+    bars = _filled(bars, rows)
+    if unit == "year" and any(bar.first != bar.last for bar in bars):
+        step = int(bars[1].label) - int(bars[0].label)
+        unit = {10: "decade", 100: "century"}.get(step, f"{step} years")
+    most, every = max(bar.expected for bar in bars), math.ceil(len(bars) / LABELS)
+    columns = [
+        {
+            "bar": bar._replace(label=year_in_words(int(bar.label)))
+            if bar.label[0] in "-0"
+            else bar,
+            "words": period_in_words(bar.first, bar.last),
+            "height": max(100 * bar.expected / most, 1.5),
+            "has_label": at % every == 0,
+            "link": state.hits(**{"from": bar.first, "to": bar.last}),
+        }
+        for at, bar in enumerate(bars)
+    ]
+    of = {"year": "", "month": bars[0].first[:4], "day": date_in_words(bars[0].first[:7])}
+    # A hit with a span is in the totals of several years, but its shares add up to its probability.
+    dated = sum(bar.expected if has_spans else bar.total for bar in bars)
+    return {
+        "has_undated": dated < (found.expected * (1 - 1e-9) if has_spans else found.total),
+        "has_spans": has_spans,
+        "unit": unit,
+        "period": of.get(unit, ""),
+        "most": most,
+        "columns": columns,
+    }

@@ -83,10 +83,12 @@ class Hit(BareHit):
         return heading_of(hit := self._hit_node, scan.page_of(hit)[2])
 
     @overload
-    def values(self, name: str, probabilities: Literal[False] = False) -> list[str]: ...
+    def values(self, name: str, *, probabilities: Literal[False] = False) -> list[str]: ...
     @overload
-    def values(self, name: str, probabilities: Literal[True]) -> list[tuple[str, float]]: ...
-    def values(self, name: str, probabilities: bool = False) -> list[str] | list[tuple[str, float]]:
+    def values(self, name: str, *, probabilities: Literal[True]) -> list[tuple[str, float]]: ...
+    def values(
+        self, name: str, *, probabilities: bool = False
+    ) -> list[str] | list[tuple[str, float]]:
         """Returns a list of the hit's values of the field `name`, the likeliest first.
 
         They are the hit's own values, or else those of its nearest ancestor or of its document. The

@@ -7,7 +7,6 @@ from typing import Any
 from .. import Results, printable
 from .table import HIGHLIGHT, Layout, clipped, width_of
 
-COLUMNS = ["before", "match", "after", "probability", "document", "heading", "id", "dewey"]
 SIDE, LEAST_SIDE = 40, 12  # the characters on each side of a match
 MATCH, SOURCE = 14, 36  # the columns that are set aside for a match, and for its source
 
@@ -47,5 +46,5 @@ def concordance(results: Results, output: str, layout: Layout, width: int | None
 
     rows = results.concordance(SIDE if width is None else width)
     if output == "csv":
-        return formats.csv_rows(rows, COLUMNS, layout.fields)
+        return formats.csv_rows(rows, formats.CONCORDANCE_KEYS, layout.fields)
     return formats.json_array(rows) if output == "json" else formats.json_lines(rows)

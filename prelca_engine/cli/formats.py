@@ -10,6 +10,7 @@ from typing import Any
 from .. import Facet, printable
 
 FACET_KEYS = ["value", "total", "expected", "size", "share"]
+CONCORDANCE_KEYS = ["before", "match", "after", "probability", "document", "heading", "id", "dewey"]
 _NOT_PRINTABLE = re.compile(r"[^\n -~]")
 _SIGN = "[-=+@＝＋－＠]"  # what starts a formula
 # A spreadsheet that splits at semicolons starts a cell after each, even within our quotes.

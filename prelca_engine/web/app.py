@@ -19,7 +19,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from .. import DamagedIndexError, Index, PrelcaError, QueryError, SearchTimeoutError
 from .api import replies
 from .api.departure import while_connected
-from .api.download import download
+from .api.download import FILES, download
 from .collection.catalogue import LOG, Catalogue, CatalogueManager
 from .iiif import content_search, presentation
 from .images.pictures import image, kept_image
@@ -156,20 +156,20 @@ def _image_route(manager: CatalogueManager) -> Route:
     return Route("/image", respond)
 
 
-def _download_route(manager: CatalogueManager) -> Route:
-    """Returns the route /hits.csv, which has two threads of its own so that it starves no search.
+def _download_routes(manager: CatalogueManager) -> list[Route]:
+    """Returns the routes of downloads, which have two threads so that they starve no search.
 
     One thread searches and reads the first rows. On the other, the downloads take turns to read the
     rest. Reading holds the GIL, so more threads would only take time from the searches.
     """
-    searching, endpoint = ThreadPoolExecutor(1), partial(download, ThreadPoolExecutor(1))
+    searching, writing = ThreadPoolExecutor(1), ThreadPoolExecutor(1)
 
-    async def respond(request: Request) -> Response:
-        run = asyncio.get_running_loop().run_in_executor
+    async def respond(name: str, request: Request) -> Response:
+        run, endpoint = asyncio.get_running_loop().run_in_executor, partial(download, writing, name)
         begun = run(searching, _answer, manager, endpoint, False, request)
         return await while_connected(request.receive, begun) or Response(status_code=503)
 
-    return Route("/hits.csv", respond)
+    return [Route(f"/{name}", partial(respond, name)) for name in FILES]
 
 
 def assemble(
@@ -187,7 +187,7 @@ def assemble(
         Route(path, partial(_answer, manager, endpoint, path in FOR_PEOPLE))
         for path, endpoint in (FOR_PEOPLE | FOR_PROGRAMS).items()
     ]
-    routes += [_image_route(manager), _download_route(manager)]
+    routes += [_image_route(manager), *_download_routes(manager)]
     static = Mount("/static", StaticFiles(packages=[(__package__ or "", "static")]))
     app = Starlette(
         routes=[*routes, static],

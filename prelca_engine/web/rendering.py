@@ -26,6 +26,7 @@ TEMPLATES.filters |= {
     "amount": wording.amount,
     "counted": wording.counted,
     "in_words": wording.date_in_words,
+    "direction": wording.direction,
     "label": wording.label_of,
 }
 TEMPLATES.tests["certain"] = wording.is_certain

@@ -1,6 +1,8 @@
 """Numbers, dates and names as a reader sees them."""
 
 import re
+import unicodedata
+from collections import Counter
 
 from ..constants import ISO_DATE
 
@@ -65,3 +67,9 @@ def label_of(name: str) -> str:
     """Returns the label that a reader sees for a field's name."""
     words = LABELS.get(name) or re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=\w)[_-](?=\w)", " ", name).lower()
     return words[:1].upper() + words[1:]
+
+
+def direction(text: str) -> str:
+    """Returns "rtl" if most of a text's letters are written from right to left, and else "ltr"."""
+    kinds = Counter(map(unicodedata.bidirectional, text))
+    return "rtl" if kinds["R"] + kinds["AL"] > kinds["L"] else "ltr"

@@ -31,7 +31,8 @@ def test_a_hit_is_an_article_with_its_headline_and_its_type_is_a_facet(gull):
 def test_the_viewer_outlines_an_article_on_each_page_beside_its_whole_text(gull):
     page = follow(gull, screen(gull, "/", q="dusk"), FIRST_HIT)
     lefts = [float(x) for x in page.xpath("//*[@id='sheet']//image/@x")]
-    outlines = [float(d[1:].split()[0]) for d in page.xpath("//*[@id='sheet']//path/@d")]
+    (outline,) = page.xpath("//g[@class='outline']/path[2]/@d")
+    outlines = [float(block.split()[0]) for block in outline.split("M")[1:]]
     assert len(lefts) == 2 and [x > lefts[1] - 1 for x in outlines] == [False, False, True]
     assert float(page.xpath("//*[@id='sheet']//rect/@x")[0]) > lefts[1]
     assert texts(page, "//*[@id='text']/p") == [

@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 from support import ROOT, wait_until
 from support.browsing import chromium, serving
 
+from datasets.newspapers import write_newspapers
 from prelca_engine import Index
 from prelca_indexer import build
 
@@ -364,3 +365,23 @@ def test_the_key_for_the_next_match_turns_the_page(visit):
     expect(page.locator("#matches span")).to_contain_text("Match 1 of")
     expect(page.get_by_role("navigation", name="Pages")).to_contain_text("2 of 2")
     expect(page.get_by_role("link", name="Next hit")).to_be_visible()
+
+
+def test_a_historian_goes_from_a_share_to_a_story_and_its_text(browser, tmp_path):
+    write_newspapers(tmp_path, every=7, with_articles="The Harbour Chronicle")
+    build(tmp_path / "ocr", tmp_path / "i.fs", metadata=tmp_path / "catalogue.csv", articles=True)
+    with serving(tmp_path / "i.fs", "--images", tmp_path / "scans") as address:
+        page = browser.new_page(permissions=["clipboard-read", "clipboard-write"])
+        page.goto(f"{address}?q=correspondent")
+        for name in ("Share of the collection", "Concordance", "correspondent"):
+            press(page, name)
+            if AXE.exists():
+                assert not page.evaluate(AXE.read_text() + "; axe.run()")["violations"]
+        expect(page.locator("#sheet image")).to_have_count(2)
+        expect(page.locator("#sheet rect.current")).to_be_in_viewport()
+        page.get_by_role("button", name="Copy the text").click()
+        expect(page.get_by_role("button", name="Copied")).to_be_visible()
+        copied = page.evaluate("navigator.clipboard.readText()")
+        page.close()
+    assert copied.count("\n\n") == 2
+    assert copied in [hit.text for hit in Index(tmp_path / "i.fs").ask("correspondent")]

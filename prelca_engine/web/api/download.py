@@ -1,24 +1,26 @@
-"""All the hits of a search, as CSV."""
+"""All the hits of a search, or all their matches, as CSV."""
 
 import asyncio
 import itertools
 from collections.abc import AsyncIterator, Iterator
 from concurrent.futures import Executor
+from typing import Any
 
 from starlette.requests import Request
 from starlette.responses import Response, StreamingResponse
 from starlette.types import Receive, Scope, Send
 
 from ... import DamagedIndexError, Results
-from ...cli.formats import csv_rows
-from ..collection.addresses import root_of
-from ..collection.catalogue import Catalogue, steps_of
+from ...cli.formats import CONCORDANCE_KEYS, csv_rows
+from ..collection.addresses import address, root_of
+from ..collection.catalogue import Catalogue, number_of, steps_of
 from ..collection.profile import profile
 from ..parameters import names_in, record, search_in, whole_number
 from .departure import while_connected
 
 ROWS_AT_ONCE = 50  # the rows that a download reads in one turn on its thread
 HELD_CHARACTERS = 1_000_000  # about how much text may wait for a client
+WIDTH = 100  # the characters on each side of a match
 ANY_NUMBER = 999_999_999
 
 
@@ -33,7 +35,7 @@ class _Download(StreamingResponse):
         await while_connected(receive, self.stream_response(send))
 
 
-def _pieces(found: Results, fields: list[str], catalogue: Catalogue, root: str) -> Iterator[str]:
+def _hits(found: Results, fields: list[str], catalogue: Catalogue, root: str) -> Iterator[str]:
     """Yields the CSV file in pieces, each for little work. A piece may be empty.
 
     The hits are taken in batches of rising size. A batch is read in document order, so that it
@@ -58,8 +60,28 @@ def _pieces(found: Results, fields: list[str], catalogue: Catalogue, root: str) 
         start, size = ranks.stop, max(1, min(2 * size, fitting))
 
 
-def download(writing: Executor, request: Request, catalogue: Catalogue) -> Response:
-    """Streams the hits of a search as a CSV file. All but the first rows are read on `writing`.
+def _concordance(
+    found: Results, fields: list[str], catalogue: Catalogue, root: str
+) -> Iterator[str]:
+    """Yields the CSV file of the hits' matches in pieces, as `_hits` does."""
+
+    def for_visitors(row: dict[str, Any]) -> dict[str, Any]:
+        url = f"{root}/{address(catalogue, row['dewey'], row['id'])}"
+        return row | {"document": catalogue.names[number_of(row["dewey"])], "url": url}
+
+    lines = csv_rows(
+        map(for_visitors, found.concordance(WIDTH)), [*CONCORDANCE_KEYS, "url"], fields
+    )
+    yield "\ufeff" + next(lines)
+    while piece := "".join(itertools.islice(lines, ROWS_AT_ONCE)):
+        yield piece
+
+
+FILES = {"hits.csv": _hits, "concordance.csv": _concordance}
+
+
+def download(writing: Executor, name: str, request: Request, catalogue: Catalogue) -> Response:
+    """Streams one of the FILES for a search. All but the first rows are read on `writing`.
 
     An error after the first rows breaks the connection, so that a partial file never seems whole.
     """
@@ -68,7 +90,7 @@ def download(writing: Executor, request: Request, catalogue: Catalogue) -> Respo
     top = whole_number(given, "top", 1, 1, ANY_NUMBER) if given.get("top") else None
     offset = whole_number(given, "offset", 0, 0, ANY_NUMBER)
     found = search_in(given, catalogue, top=top, offset=offset, fields=fields)
-    pieces = _pieces(found, list(fields), catalogue, root_of(request))
+    pieces = FILES[name](found, list(fields), catalogue, root_of(request))
     first = "".join(itertools.islice(pieces, 2))  # the header and the first batch
 
     async def body() -> AsyncIterator[str]:
@@ -83,5 +105,5 @@ def download(writing: Executor, request: Request, catalogue: Catalogue) -> Respo
             catalogue.is_damaged = True
             raise
 
-    headers = {"Content-Disposition": 'attachment; filename="hits.csv"'}
+    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
     return _Download(body(), media_type="text/csv", headers=headers)

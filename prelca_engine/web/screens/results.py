@@ -1,6 +1,7 @@
 """The screen that lists the hits, and the links from one hit to the next."""
 
 import contextlib
+import functools
 from typing import Any, NamedTuple
 
 from starlette.requests import Request
@@ -11,6 +12,7 @@ from ...constants import LIKELY, QUOTES
 from ..collection.catalogue import Catalogue
 from ..collection.profile import profile
 from ..parameters import DEEPEST, spelled, whole_number
+from .parts import concordance
 from .parts.cards import card, opening_link
 from .parts.catalogue_values import offered_values
 from .parts.frame import render
@@ -18,7 +20,7 @@ from .parts.narrowing import Counts, chips
 from .parts.question import Question
 from .parts.state import USUAL, State
 
-PER_SCREEN = 10
+PER_SCREEN, IN_CONTEXT = 10, 25  # the hits on a screen, and on one of a concordance
 THRESHOLDS = ("0", "0.25", "0.5", "0.75", "0.9")
 _CONTROLS = {  # the form's label for each option that advice may name
     "within": "“Hits are”",
@@ -55,20 +57,19 @@ def usual_order(state: State, catalogue: Catalogue) -> str:
     return state["order"] or next(iter(_orders(state, catalogue)))
 
 
-def _listing(question: Question, state: State, start: int, count: int) -> Listing:
-    order = usual_order(state, question.catalogue)
-    least = max(LIKELY, question.least)
+def _listing(question: Question, state: State, start: int, count: int, **more: Any) -> Listing:
+    order, least = usual_order(state, question.catalogue), max(LIKELY, question.least)
+    ask = functools.partial(question.ask, top=count, **more)
     if state["unlikely"]:
         likely = question.ask(top=1, order="probability", min_probability=least)
-        found = question.ask(top=count, offset=likely.total + start, order="probability")
-        return Listing(found, "probability", likely)
+        return Listing(ask(offset=likely.total + start, order="probability"), "probability", likely)
     try:
-        found = question.ask(top=count, offset=start, order=order, min_probability=least)
+        found = ask(offset=start, order=order, min_probability=least)
     except SearchTimeoutError:
         if state["order"] or order == "probability":
             raise
         order = "probability"  # this order reads far less than relevance does
-        found = question.ask(top=count, offset=start, order=order, min_probability=least)
+        found = ask(offset=start, order=order, min_probability=least)
     return Listing(found, order, found)
 
 
@@ -127,19 +128,30 @@ def _noun(state: State, catalogue: Catalogue) -> str:
     return kinds[0] if len(kinds) == 1 else "item"
 
 
+def _per_screen(state: State) -> int:
+    return IN_CONTEXT if state["q"] and state["view"] == "context" else PER_SCREEN
+
+
 def results(request: Request, state: State, catalogue: Catalogue) -> Response:
     """Shows one screen of hits, with their counts, facets and notes."""
-    screen = whole_number(request.query_params, "page", 1, 1, DEEPEST // PER_SCREEN)
-    start, question = (screen - 1) * PER_SCREEN, Question(state, catalogue)
+    count, known = _per_screen(state), catalogue.derived(profile)
+    screen = whole_number(request.query_params, "page", 1, 1, DEEPEST // count)
+    start, question = (screen - 1) * count, Question(state, catalogue)
     every = question.ask(top=1, order="probability")
-    found, order, likely = _listing(question, state, start, PER_SCREEN + 1)
-    ranks = {hit.dewey: rank for rank, hit in enumerate(found[:PER_SCREEN], start + 1)}
+    found, order, likely = _listing(question, state, start, count + 1)
+    ranks = {hit.dewey: rank for rank, hit in enumerate(found[:count], start + 1)}
 
     def shown(hit: Hit) -> dict[str, Any] | None:
         rank = ranks.get(hit.dewey)
         return card(hit, rank, found, request, state, catalogue) if rank else None
 
-    cards = list(filter(None, found.map(shown)))
+    cards, lines, has_more_lines = [], None, False
+    if count == IN_CONTEXT:
+        dates = [known.time.field] if known.time else []
+        own = _listing(question, state, start, count, fields=dates).found
+        lines, has_more_lines = concordance.lines(own, state, catalogue)
+    else:
+        cards = list(filter(None, found.map(shown)))
     counts, unlikely, close = Counts(every, state, catalogue), None, []
     if every and state["within"]:
         counts.add_facets(request.query_params.get("more", ""))
@@ -158,7 +170,10 @@ def results(request: Request, state: State, catalogue: Catalogue) -> Response:
         "results.html",
         state,
         catalogue,
-        known=catalogue.derived(profile),
+        known=known,
+        lines=lines,
+        has_more_lines=has_more_lines,
+        ranks=list(ranks.values()),
         question=question,
         every=every,
         cards=cards,
@@ -175,8 +190,8 @@ def results(request: Request, state: State, catalogue: Catalogue) -> Response:
         units=_units(state, catalogue),
         thresholds=THRESHOLDS,
         screen=screen,
-        has_more=len(found) > PER_SCREEN,
-        is_deepest=start + PER_SCREEN >= DEEPEST,
+        has_more=len(found) > count,
+        is_deepest=start + count >= DEEPEST,
     )
 
 
@@ -186,7 +201,7 @@ def open_rank(request: Request, catalogue: Catalogue) -> Response:
     found = _listing(Question(state, catalogue), state, min(rank - 1, DEEPEST), 1).found
     if not found or rank > DEEPEST:
         return RedirectResponse(state.link("./"), 303)
-    state.turn_to((rank - 1) // PER_SCREEN + 1)
+    state.turn_to((rank - 1) // _per_screen(state) + 1)
     return RedirectResponse(opening_link(found[0], rank, state, catalogue), 303)
 
 

@@ -21,7 +21,7 @@
     attributionControl: false,
   });
   const fitting = map.getBoundsZoom(whole);
-  const outlines = picture.querySelectorAll(".outline");
+  const outlines = picture.querySelectorAll(".outline :last-child");
   map.setMinZoom(fitting - 0.5).setMaxZoom(Math.max(fitting + 5, 1));
   L.svgOverlay(picture, whole, { interactive: true }).addTo(map);
 

@@ -3,11 +3,12 @@
 import calendar
 import math
 import re
+import statistics
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from prelca_engine import Results
+from prelca_engine import Facet, Results, SearchTimeoutError
 from prelca_engine.constants import ISO_DATE
 
 from ...collection.profile import Time
@@ -16,6 +17,9 @@ from ...wording import date_in_words, year_in_words
 from .state import State
 
 LEAST_BARS, MOST_BARS, LABELS = 8, 32, 6
+# A bar has too little behind it for its share to mean much if it is under one of these parts of the
+# median bar's size: the first for any bar, and the second for one with few units.
+LITTLE, RATHER_LITTLE, FEW_UNITS = 0.1, 0.5, 20
 YEARS_IN_A_BAR = (1, 2, 5, 10, 20, 50, 100, 500, 1000)
 _DATE = re.compile(rf"-?{ISO_DATE}(?=$|[T Z])")
 
@@ -31,6 +35,11 @@ class Bar(NamedTuple):
     label: str  # the bar's label on the axis
     total: int = 0
     expected: float = 0
+    size: float = 0  # how many units the collection has between those bounds
+
+    @property
+    def share(self) -> float:
+        return self.expected / max(self.size, self.expected, 1e-300)
 
 
 def period_in_words(first: str, last: str) -> str:
@@ -107,45 +116,79 @@ def _dated(facet: Rows, state: State) -> list[tuple[str, int, float]]:
     ]
 
 
-def chart(
-    of_years: Rows, found: Results, known: Time, state: State, has_spans: bool
-) -> dict[str, Any] | None:
-    if not (rows := _dated(of_years, state)):
-        return None
-    low, high = _chosen_years(state)
-    years = [years_of(date)[0] for date, *_ in rows] + [min(max(y, low), high) for y in known.years]
-    bars, unit = _years(min(years), max(years), min(low, *years), high), "year"
-    if min(years) == max(years) and known.months:
-        dates = _dated(facet := found.facet(known.months, None), state)
-        has_intervals = any("/" in value for value, *_ in facet)
-        if dates and not has_intervals and all(date[4:5] == "-" for date, *_ in dates):
-            rows, bars = dates, _within_a_year([date for date, *_ in dates], dates[0][0][:4])
-            unit = "month" if len(bars[0].first) == 7 else "day"
-    if not bars[1:]:
-        return None
-    bars = _filled(bars, rows)
-    if unit == "year" and any(bar.first != bar.last for bar in bars):
-        step = int(bars[1].label) - int(bars[0].label)
-        unit = {10: "decade", 100: "century"}.get(step, f"{step} years")
-    most, every = max(bar.expected for bar in bars), math.ceil(len(bars) / LABELS)
-    columns = [
+def _with_sizes(bars: list[Bar], facet: Facet, state: State) -> list[Bar]:
+    """Returns the bars with their sizes, or as they are if those take too long to count."""
+    try:
+        sizes = facet.sizes if facet.has_quick_sizes else {}
+    except SearchTimeoutError:
+        return bars
+    dated = _dated([(value, 0, size) for value, size in sizes.items()], state)
+    return [
+        bar._replace(size=own.expected) for bar, own in zip(bars, _filled(bars, dated), strict=True)
+    ]
+
+
+def _columns(
+    bars: list[Bar], shows_shares: bool, state: State
+) -> tuple[list[dict[str, Any]], float]:
+    """Returns (the template's dict for each bar, the count or share that the full height is)."""
+    usual = statistics.median([bar.size for bar in bars if bar.size] or [0])
+
+    def is_thin(bar: Bar) -> bool:
+        return 0 < bar.size < usual * (RATHER_LITTLE if bar.size < FEW_UNITS else LITTLE)
+
+    heights = [bar.share if shows_shares else bar.expected for bar in bars]
+    sound = (h for h, bar in zip(heights, bars, strict=True) if not (shows_shares and is_thin(bar)))
+    most, every = max(sound, default=0) or max(heights), math.ceil(len(bars) / LABELS)
+    largest = max(bar.size for bar in bars)
+    return [
         {
             "bar": bar._replace(label=year_in_words(int(bar.label)))
             if bar.label[0] in "-0"
             else bar,
             "words": period_in_words(bar.first, bar.last),
-            "height": max(100 * bar.expected / most, 1.5),
+            "height": min(max(100 * height / most, 1.5), 100),
+            "depth": bar.size and max(100 * bar.size / largest, 4),
+            "is_thin": is_thin(bar),
             "has_label": at % every == 0,
             "link": state.hits(**{"from": bar.first, "to": bar.last}),
         }
-        for at, bar in enumerate(bars)
-    ]
+        for at, (bar, height) in enumerate(zip(bars, heights, strict=True))
+    ], most
+
+
+def chart(
+    facet: Facet, found: Results, known: Time, state: State, has_spans: bool
+) -> dict[str, Any] | None:
+    """Returns the template's dict for the chart, given the hits' years, or None for no chart."""
+    if not (rows := _dated(facet, state)):
+        return None
+    low, high = _chosen_years(state)
+    years = [years_of(date)[0] for date, *_ in rows] + [min(max(y, low), high) for y in known.years]
+    bars, unit = _years(min(years), max(years), min(low, *years), high), "year"
+    if min(years) == max(years) and known.months:
+        dates = _dated(of_dates := found.facet(known.months, None), state)
+        has_intervals = any("/" in value for value, *_ in of_dates)
+        if dates and not has_intervals and all(date[4:5] == "-" for date, *_ in dates):
+            rows, bars = dates, _within_a_year([date for date, *_ in dates], dates[0][0][:4])
+            facet, unit = of_dates, "month" if len(bars[0].first) == 7 else "day"
+    if not bars[1:]:
+        return None
+    bars = _with_sizes(_filled(bars, rows), facet, state) if state["q"] else _filled(bars, rows)
+    has_sizes = any(bar.size for bar in bars)
+    shows_shares = has_sizes and state["chart"] == "share"
+    if unit == "year" and any(bar.first != bar.last for bar in bars):
+        step = int(bars[1].label) - int(bars[0].label)
+        unit = {10: "decade", 100: "century"}.get(step, f"{step} years")
+    columns, most = _columns(bars, shows_shares, state)
     of = {"year": "", "month": bars[0].first[:4], "day": date_in_words(bars[0].first[:7])}
     # A hit with a span is in the totals of several years, but its shares add up to its probability.
     dated = sum(bar.expected if has_spans else bar.total for bar in bars)
     return {
         "has_undated": dated < (found.expected * (1 - 1e-9) if has_spans else found.total),
         "has_spans": has_spans,
+        "has_sizes": has_sizes,
+        "shows_shares": shows_shares,
         "unit": unit,
         "period": of.get(unit, ""),
         "most": most,

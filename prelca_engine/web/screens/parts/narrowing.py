@@ -1,15 +1,16 @@
 """How many hits there are, and the facets, the chart and the filters that narrow them."""
 
+import contextlib
 import time
 from typing import Any
 
-from prelca_engine import QueryError, Results, SearchTimeoutError
+from prelca_engine import Facet, QueryError, Results, SearchTimeoutError
 from prelca_engine.constants import ARTICLE_TYPE
 
 from ...collection.catalogue import Catalogue
 from ...collection.profile import profile
 from ...wording import label_of
-from .chart import Rows, chart, period_in_words
+from .chart import chart, period_in_words
 from .state import USUAL, State
 
 ROWS, ALL_ROWS = 8, 1000  # a facet's rows at first, and when a reader asks for more
@@ -35,14 +36,18 @@ def chips(state: State) -> list[tuple[str, str]]:
     return shown
 
 
-def _facet(name: str, every: Rows, state: State, is_whole: bool) -> dict[str, Any]:
-    rows = []
+def _facet(name: str, every: Facet, state: State, is_whole: bool) -> dict[str, Any]:
+    rows, has_shares = [], bool(state["q"]) and state["chart"] == "share" and every.has_quick_sizes
     for row in every[: ALL_ROWS if is_whole else ROWS]:
         own = f"{name}={row[0]}"
         others = [one for one in state.filters if one != own]
         is_chosen = own in state.filters
         link = state.hits(filter=others if is_chosen else [*others, own])
-        rows.append({"row": row, "link": link, "is_chosen": is_chosen})
+        share = None
+        with contextlib.suppress(SearchTimeoutError):
+            share = row.share if has_shares else None
+        has_shares = share is not None
+        rows.append({"row": row, "link": link, "is_chosen": is_chosen, "share": share})
     left_out = len(every) - len(rows)
     more = state.link("./", more=name) if left_out and not is_whole else None
     return {"label": label_of(name), "rows": rows, "left_out": left_out, "more": more}
@@ -77,7 +82,7 @@ class Counts:
 
         `whole` names the facet that the reader has expanded, which shows up to ALL_ROWS rows.
         """
-        known, counted, left_out = self._known, dict[str, Rows](), list[str]()
+        known, counted, left_out = self._known, dict[str, Facet](), list[str]()
         names = [*([known.time.field] if known.time else []), *known.facets]
         # Fields with columns and few values add little to a pass over the hits, so they share one.
         # The others may be too slow, so they get a second.
@@ -110,7 +115,7 @@ class Counts:
                 "More words, or a filter, will help."
             )
 
-    def _facets(self, names: list[str]) -> dict[str, Rows]:
+    def _facets(self, names: list[str]) -> dict[str, Facet]:
         """Counts the hits by some fields. One that cannot be counted gets a note, and no rows."""
         try:
             return dict(zip(names, self._found.facets(names, None), strict=True))

@@ -59,7 +59,7 @@ class Question:
         """Returns the Results that the text has whatever narrows the search, by probability."""
         return self.ask(**_UNFILTERED | changed)
 
-    def download(self, order: str) -> str:
-        """Returns the link to all the hits as CSV, in this order."""
+    def download(self, order: str, what: str) -> str:
+        """Returns the link to all the "hits" or their "concordance" as CSV, in this order."""
         given = [("ask", self._text), *self._chosen, ("order", order)]
-        return "hits.csv?" + urlencode(given, errors="replace")
+        return f"{what}.csv?" + urlencode(given, errors="replace")

@@ -17,7 +17,8 @@ from ...parameters import names_in
 USUAL = "*"  # the form's value for the default `within`
 KEPT = (
     "q", "all", "from", "to", "order", "words", "within", "semantics", "min_probability",
-    "documents", "misreads", "stem", "text_only", "no_root", "unlikely", "page",
+    "documents", "misreads", "stem", "text_only", "no_root", "unlikely", "page", "chart",
+    "view",
 )  # fmt: skip
 
 

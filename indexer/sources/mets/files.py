@@ -98,6 +98,12 @@ class File(NamedTuple):
         return given + [f"{home}/{name}{suffix}" for suffix in ("", ".xml") for home in homes]
 
 
+def xlink(element: Any, name: str) -> str:
+    """Returns an XLink attribute, or "". Old files give XLink other namespaces, or none."""
+    values = (value for key, value in element.items() if key.rpartition("}")[2] == name)
+    return str(next(filter(None, values), ""))
+
+
 def files_of(root: Any) -> dict[str, File]:
     """Returns the files that a METS document names, by their IDs.
 
@@ -107,11 +113,7 @@ def files_of(root: Any) -> dict[str, File]:
     for number, file in enumerate(root.iterfind("{*}fileSec//{*}file")):
         uses = " ".join(part.get("USE", "") for part in (file, *file.iterancestors("{*}fileGrp")))
         for location in list(file.iterchildren("{*}FLocat"))[::-1]:
-            href = (
-                location.get("{http://www.w3.org/1999/xlink}href")
-                or location.get("LOCREF")
-                or location.get("href", "")
-            ).strip()
+            href = (xlink(location, "href") or location.get("LOCREF", "")).strip()
             if file.get("ID") not in files or not _ADDRESS.match(href):
                 kind = file.get("MIMETYPE") or os.path.splitext(unpacked_name(href))[1]
                 files[file.get("ID")] = File(number, uses.strip(), kind, href)

@@ -8,10 +8,8 @@ from typing import Any, NamedTuple
 
 from ..items import Area, Division
 from .descriptions import Descriptions
-from .files import File
+from .files import File, xlink
 from .structure import MetsPage, id_in, in_stated_order, type_of
-
-_XLINK = "{http://www.w3.org/1999/xlink}"
 
 
 def _types(names: str) -> re.Pattern[str]:
@@ -107,7 +105,7 @@ def _links(root: Any) -> Iterator[tuple[str, str]]:
     """Yields the IDs at both ends of each link in a METS file's structLink, in order."""
 
     def value(element: Any, name: str) -> str:
-        return str(element.get(_XLINK + name) or element.get(name, "")).rpartition("#")[2]
+        return xlink(element, name).rpartition("#")[2]
 
     for link in root.iterfind("{*}structLink/{*}smLink"):
         yield value(link, "from"), value(link, "to")

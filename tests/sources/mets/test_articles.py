@@ -244,3 +244,12 @@ def test_no_word_of_a_real_issue_is_lost(shared, tmp_path, name, types, headline
     assert number == by_pages.document_count == 4
     assert Counter(one["type"] for one in by_articles.articles(1)) == types
     assert by_articles.articles(1)[1]["heading"] == headline
+
+
+def test_xlink_may_have_its_old_namespace(tmp_path):
+    link = '<structLink><smLink x:from="a" x:to="p1"/></structLink>'
+    mets = write_issue(tmp_path / "gull", [alto("b: one")], [div("article", ID="a")], more=link)
+    mets /= "mets.xml"
+    mets.write_text(mets.read_text().replace("1999/xlink", "TR/xlink"))
+    index = opened(build(mets.parent, tmp_path / "i.fs", articles=True).index)
+    assert [hit.path for hit in index.ask("one")] == ["/article[1]"]

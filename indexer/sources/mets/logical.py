@@ -26,6 +26,9 @@ _WHOLE = _types(
 _GROUP = _types("(?:sub_)?section rubri[ck] column department articles advertisements")
 _MASTHEAD = _types("title_section masthead nameplate publishing_stmt")
 _HEADING = _types("title heading headline head sub_(?:title|heading|headline) overline")
+_ASIDE = _types("illustration picture image figure photo(?:graph)? map caption table footnote")
+# Several of these in a division make it a section, as do several that have titles.
+_ITEM = _types("chapter obituary .*notice sponsored_ad text_content")
 _PART = _types("paragraph text text_block text_zone image caption author byline footnote zone")
 
 
@@ -126,7 +129,25 @@ class _Found(NamedTuple):
 
     division: Any
     areas: list[Area]
+    asides: list[Area]  # those of the pictures, tables and notes that interrupt its text
     is_group: bool  # it is a section or the like, each of whose divisions is an article
+
+
+def _is_an_item(division: Any) -> bool:
+    """Says whether a division would stand by itself, for its type or for having a title."""
+    kind = type_of(division)
+    if any(one.fullmatch(kind) for one in (_WHOLE, _HEADING, _ASIDE, _PART)):
+        return False
+    is_headed = any(_HEADING.fullmatch(type_of(one)) for one in division.iterchildren("{*}div"))
+    return bool(_ITEM.fullmatch(kind) or is_headed or division.get("DMDID") or division.get("MDID"))
+
+
+def _is_a_group(division: Any) -> bool:
+    """Says whether a division is a section or the like, each of whose divisions is an article."""
+    below = map(type_of, division.iterdescendants("{*}div"))
+    if _GROUP.fullmatch(type_of(division)) or any(map(_ARTICLE.fullmatch, below)):
+        return True
+    return sum(map(_is_an_item, division.iterchildren("{*}div"))) > 1
 
 
 class _Walk:
@@ -142,32 +163,31 @@ class _Walk:
     def _started_by(self, division: Any, around: _Found | None) -> _Found | None:
         kind = type_of(division)
         if _ARTICLE.fullmatch(kind) and not _GROUP.fullmatch(kind):
-            return _Found(division, [], False)
+            return _Found(division, [], [], False)
         is_inside = self._is_strict or (around and not around.is_group)
         if is_inside or not kind or any(one.fullmatch(kind) for one in (_WHOLE, _HEADING, _PART)):
             return None
-        below = map(type_of, division.iterdescendants("{*}div"))
-        return _Found(
-            division, [], bool(_GROUP.fullmatch(kind) or any(map(_ARTICLE.fullmatch, below)))
-        )
+        return _Found(division, [], [], _is_a_group(division))
 
-    def visit(self, division: Any, around: _Found | None, is_heading: bool) -> None:
+    def visit(self, division: Any, around: _Found | None, is_heading: bool, is_aside: bool) -> None:
         kind = type_of(division)
         if _MASTHEAD.fullmatch(kind) and not around:
             return
         is_top = division.getparent().tag != division.tag and not _ARTICLE.fullmatch(kind)
         if not is_top and (started := self._started_by(division, around)):
             self.found.append(started)
-            around, is_heading = started, False
+            around, is_heading, is_aside = started, False, False
+        is_aside = is_aside or bool(around and around.areas and _ASIDE.fullmatch(kind))
         is_heading = is_heading or bool(_HEADING.fullmatch(kind))
         children = in_stated_order(list(division.iterchildren("{*}div")))
         pointer = division.find("{*}fptr")  # its own areas are read where they stand
         before = 0 if pointer is None else len(list(pointer.itersiblings("{*}div", preceding=True)))
         for child in [*children[:before], None, *children[before:]]:
             if child is not None:
-                self.visit(child, around, is_heading)
+                self.visit(child, around, is_heading, is_aside)
             elif around:
-                around.areas.extend(self._pages.areas(division, is_heading))
+                areas = around.asides if is_aside else around.areas
+                areas.extend(self._pages.areas(division, is_heading and not is_aside))
 
 
 def _areas(found: _Found) -> tuple[Area, ...]:
@@ -176,12 +196,13 @@ def _areas(found: _Found) -> tuple[Area, ...]:
     Whole pages count only for what is called an article, and only those of which it has no part.
     The heading of a section is no article by itself.
     """
-    parts = [area for area in found.areas if area.begin or area.rectangle]
+    areas = found.areas + found.asides
+    parts = [area for area in areas if area.begin or area.rectangle]
     if not _ARTICLE.fullmatch(type_of(found.division)):
         is_bare = found.is_group and all(area.is_heading for area in parts)
         return () if is_bare else tuple(dict.fromkeys(parts))
     divided = {area.place for area in parts}
-    kept = (one for one in found.areas if one.begin or one.rectangle or one.place not in divided)
+    kept = (one for one in areas if one.begin or one.rectangle or one.place not in divided)
     return tuple(dict.fromkeys(kept))
 
 
@@ -201,7 +222,7 @@ def articles_of(
     for some, is_strict in [(logical, False), (maps, True)]:
         walk = _Walk(pointed_at, is_strict)
         for top in (top for one in some for top in one.iterchildren("{*}div")):
-            walk.visit(top, None, False)
+            walk.visit(top, None, False, False)
         articles = [
             Division(
                 descriptions.headline(div),

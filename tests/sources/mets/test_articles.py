@@ -253,3 +253,27 @@ def test_xlink_may_have_its_old_namespace(tmp_path):
     mets.write_text(mets.read_text().replace("1999/xlink", "TR/xlink"))
     index = opened(build(mets.parent, tmp_path / "i.fs", articles=True).index)
     assert [hit.path for hit in index.ask("one")] == ["/article[1]"]
+
+
+def test_a_caption_does_not_part_a_word_or_a_phrase(tmp_path):
+    picture = div("ILLUSTRATION", div("CAPTION", area(2, "c1")))
+    article = div("ARTICLE", div("TEXT", area(1, "a1")), picture, div("TEXT", area(2, "a2")))
+    read(tmp_path, PAGES, [article])
+    (hit,) = opened(tmp_path / "i.fs").ask('"old lighthouse at dusk"')
+    assert hit.text == "the ferry passed the old lighthouse, at dusk\n\nbuy oil"
+
+
+@pytest.mark.parametrize(
+    ("kind", "first", "found"),
+    [
+        ("OBITUARY", "TEXT", ["one two", "three four"]),
+        ("Story", "Head", ["one two", "three four"]),
+        ("Para", "TEXT", ["one two three four"]),
+    ],
+)
+def test_a_division_of_unknown_type_is_a_section_if_its_parts_stand_alone(
+    tmp_path, kind, first, found
+):
+    parts = [div(kind, div(first, area(1, f"w{n}")), area(1, f"w{n + 1}")) for n in (1, 3)]
+    articles, _ = read(tmp_path, [alto("b: one two three four")], [div("Editorial", *parts)])
+    assert [text for _, _, text in articles] == found

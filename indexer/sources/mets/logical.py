@@ -61,29 +61,32 @@ class _Pages:
 
         They often give the same area twice. Then its IDs count, and not its rectangle.
         """
-        found = []
+        found, lost = [], []
         for pointer in division.iterchildren("{*}fptr"):
             for one in in_stated_order(list(pointer.iter("{*}area"))) or [pointer]:
                 if file := self._files.get(one.get("FILEID")):
                     where = self._read.get(file, -1), place or self._of_file.get(file, 0)
                     ids = (None, None) if file.is_image else _ids(one)
                     found.append(Area(*where, *ids, _rectangle(one)))
+                elif one.get("BEGIN"):
+                    lost.append(Area(-1, -1, *_ids(one)))  # on no page, so that it is warned of
         by_ids = [area for area in found if area.begin]
         wholes = [Area(-1, area.place) for area in found]
-        return by_ids or [area for area in found if area.rectangle] or wholes
+        return by_ids or [area for area in found if area.rectangle] or lost or wholes
 
     def areas(self, division: Any, is_heading: bool) -> Iterator[Area]:
         """Yields the areas that a division points to, and those of the page parts linked to it."""
-        sources = [(division, self._place(division), is_heading)]
+        sources, wholes = [(division, self._place(division), is_heading)], []
         for linked in map(self._by_id.get, self._links.get(division.get("ID"), ())):
             if linked is None or not (place := self._place(linked)):
                 continue
             if linked in self._of_division:
-                yield Area(-1, place)
+                wholes.append(Area(-1, place))
                 continue
             for part in linked.iter("{*}div"):
                 names = type_of(part), part.get("LABEL", "").lower()
                 sources.append((part, place, is_heading or any(map(_HEADING.fullmatch, names))))
+        yield from sorted(wholes, key=lambda area: area.place)
         for source, place, is_heading in sources:
             for area in self._pointed_at(source, place):
                 yield area._replace(is_heading=is_heading)

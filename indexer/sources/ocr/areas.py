@@ -100,7 +100,7 @@ def divided(page: Page, claims: Sequence[Claim]) -> dict[Claim | None, list[Bloc
     """Returns {claim: its blocks} for those claims that are on a page, and under None the rest.
 
     Each word is in exactly one: that of the smallest area around it. A whole page is an article's
-    only if no other claims it too. A claim whose words all went to others is left out.
+    only if no other claims it too. A claim whose words all went to other articles is left out.
     """
     words = _Words(page)
     found = {claim: own for claim in claims if (own := words.of(claim[1])) is not None}
@@ -110,7 +110,12 @@ def divided(page: Page, claims: Sequence[Claim]) -> dict[Claim | None, list[Bloc
         size, indexes = found[claim]
         for at in indexes if size < math.inf or len(wholes) == 1 else ():
             owners[at] = claim
-    parts: dict[Claim | None, list[Block]] = {one: [] for one in found if not found[one][1]}
+    articles = [owner and owner[0] for owner in owners]
+    parts: dict[Claim | None, list[Block]] = {
+        claim: []
+        for claim, (_, indexes) in found.items()
+        if not indexes or any(articles[at] == claim[0] for at in indexes)
+    }
     parts[None], each = [], iter(owners)
     for block in page.blocks:
         blocks = defaultdict[Claim | None, Block](list)

@@ -65,6 +65,9 @@ class IssueWriter:
             for page, blocks in self._parts.get((at, area), {}).items()
         ]
         if not parts:
+            self._warnings.count(
+                "articles", 1, "article(s) have no words of their own, and are left out."
+            )
             return
         placed = [(ordinals[page], block) for _, page, blocks in parts for block in blocks]
         blocks = [block for _, block in placed]

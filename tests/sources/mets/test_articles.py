@@ -123,9 +123,8 @@ def test_a_rectangle_counts_only_where_the_text_is_in_pixels(tmp_path, unit, fou
     article = div("ARTICLE", '<fptr><area FILEID="scan1" SHAPE="RECT" COORDS="9,0,21,20"/></fptr>')
     articles, warnings = read(tmp_path, [alto("b: a b / c d / e f", unit=unit)], [article])
     assert articles == found
-    assert ["1 area(s) of its articles are not found" in one for one in warnings] == [True] * (
-        not found
-    )
+    assert len(warnings) == (0 if found else 2)
+    assert found or "1 area(s) of its articles are not found" in warnings[1]
 
 
 def test_a_whole_page_goes_to_an_article_only_if_no_other_has_it(tmp_path):
@@ -277,3 +276,22 @@ def test_a_division_of_unknown_type_is_a_section_if_its_parts_stand_alone(
     parts = [div(kind, div(first, area(1, f"w{n}")), area(1, f"w{n + 1}")) for n in (1, 3)]
     articles, _ = read(tmp_path, [alto("b: one two three four")], [div("Editorial", *parts)])
     assert [text for _, _, text in articles] == found
+
+
+def test_an_article_in_an_unknown_file_is_warned_of(tmp_path):
+    found, warnings = read(tmp_path, PAGES, [ARTICLES[1], div("ARTICLE", area(22, "c1"))])
+    assert len(found) == 1
+    assert "1 article(s) have no words" in warnings[0]
+    assert "1 area(s)" in warnings[1]
+
+
+def test_an_area_around_the_articles_own_smaller_ones_is_not_warned_of(tmp_path):
+    around = '<fptr><area FILEID="scan1" COORDS="0,0,99,99"/></fptr>'
+    article = div("article", div("article-part", around, div("article-zone", area(1, "b"))))
+    assert read(tmp_path, [alto("b: one")], [article]) == ([("article", None, "one")], [])
+
+
+def test_whole_pages_are_read_in_their_own_order(tmp_path):
+    links = "".join(f'<smLink x:from="a" x:to="p{page}"/>' for page in (2, 1))
+    pages, more = [alto("b: one"), alto("b: two")], f"<structLink>{links}</structLink>"
+    assert read(tmp_path, pages, [div("article", ID="a")], more=more)[0][0][2] == "one two"

@@ -32,6 +32,9 @@ def test_a_hit_has_the_reading_that_was_found_and_a_node_the_likeliest(tmp_path)
         (["a: light- / house- / keeper. Yes"], "lighthousekeeper. Yes"),
         (["a: the light - / house"], "the lighthouse"),
         (["a: the light-", "b: house is lit"], "the lighthouse is lit"),
+        (["a: to North- / America"], "to North-America"),
+        (["a: the light-", "b: The Market"], "the light-\n\nThe Market"),
+        (["a: THE LIGHT- / HOUSE"], "THE LIGHTHOUSE"),
         (["a: the last light-"], "the last light-"),
         (["a: half-way - there"], "half-way - there"),
     ],
@@ -44,6 +47,12 @@ def test_a_whole_word_that_alto_states_takes_the_place_of_both_parts(tmp_path):
     stated = 'CONTENT="light" SUBS_TYPE="HypPart1" SUBS_CONTENT="lighthouse"'
     page = alto("a: light / honse; so").replace('CONTENT="light"', stated)
     assert indexed(tmp_path, page).node("1.1").text == "lighthouse; so"
+
+
+def test_a_word_after_a_broken_one_stays_if_it_is_not_the_rest(tmp_path):
+    stated = 'CONTENT="light" SUBS_TYPE="HypPart1" SUBS_CONTENT="lighthouse"'
+    page = alto("a: light / the market").replace('CONTENT="light"', stated)
+    assert indexed(tmp_path, page).node("1.1").text == "lighthouse the market"
 
 
 def test_an_article_runs_across_its_pages(tmp_path):

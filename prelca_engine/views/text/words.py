@@ -5,6 +5,7 @@ While a text is put together, control characters mark the start and the end of a
 
 import re
 from collections.abc import Sequence
+from difflib import SequenceMatcher
 from typing import NamedTuple
 
 from ...constants import HYPHENS
@@ -25,7 +26,7 @@ _BROKEN = re.compile(
     f"\x01([^\x01-\x04]*)\x02([^\x01-\x04]*)\x04((?: [{re.escape(HYPHENS)}])?\\s+([^\\s]*))?"
 )
 _LAST_SIGNS = re.compile(r"[^\w\x05\x06]*$")
-SLIPS = 2  # by how many letters a whole word's length may differ from that of its two parts
+ALIKE = 0.5  # a misread rest has over this share of letters in common with its whole word's end
 
 Range = tuple[int, int]
 
@@ -102,7 +103,15 @@ def _joined(found: re.Match[str], keeps_parts: bool) -> str:
     is_in_whole = whole != whole.translate(_NO_MARKS)
     is_in_parts = not is_in_whole and part + following != (part + following).translate(_NO_MARKS)
     is_its_end = bool(rest) and letters.endswith(rest)
-    is_near = rest.isalpha() and abs(len(_letters(part)) + len(rest) - len(letters)) <= SLIPS
+    wanted = letters[len(_letters(part)) :]
+    is_near = rest.isalpha() and SequenceMatcher(None, rest, wanted).ratio() > ALIKE
+    if (
+        not is_in_whole
+        and part.rstrip(HYPHENS)[-1:].islower()
+        and following[:1].isupper()
+        and is_its_end
+    ):
+        return part + (after if "\n" in after else following)  # a compound, or no one word at all
     if is_in_parts and (keeps_parts or not is_its_end):
         return part + after
     if not (is_its_end or is_near):

@@ -163,3 +163,8 @@ def test_a_fragments_text_is_that_of_a_world_in_which_it_has_the_keywords(tmp_pa
                 ]
                 seen += 1
     assert seen > 10
+
+
+def test_a_raised_number_or_a_notes_mark_is_not_joined_to_its_word(tmp_path):
+    index = indexed(tmp_path, "<p>Water<xref>1</xref> at 10<sup>3</sup> m (<xref>Fig 1</xref>)</p>")
+    assert index.node("1").text == "Water 1 at 10^3 m (Fig 1)"

@@ -44,6 +44,8 @@ def _with_space(before: _Part, after: _Part) -> bool:
 
     None is stored between two elements, and two texts are never one word.
     """
+    if local_name(after.node.name) == "xref":  # the mark of a note or a source
+        return without_marks(before.text)[-1:].isalnum()
     if before.node.kind != after.node.kind:
         return False
     ends = without_marks(before.text)[-1:] + without_marks(after.text)[:1]
@@ -113,12 +115,13 @@ class TextWriter:
         is_a_text = any(part.node.kind == "text" and part.text.strip() for part in parts)
         if is_a_text and self._schema.is_prose:
             parts = sorted(parts, key=lambda part: local_name(part.node.name) in ASIDES)
-        pieces, before, waiting = [], None, ""
+        pieces, before, waiting = list[str](), None, ""
         for part in (part for part in parts if part.text):
             own = self._break_before(part, is_a_text)
             if before:
                 pieces.append(max(own, waiting) or " " * _with_space(before, part))
-            pieces.append(part.text)
+            is_raised = bool(pieces) and is_a_text and local_name(part.node.name) == "sup"
+            pieces.append(f"^{part.text}" if is_raised else part.text)
             before, waiting = part, own
         return "".join(pieces)
 

@@ -12,6 +12,7 @@ from .tree import goes_on, last_of, likeliest
 LAST_LINES, FIRST_LINES = 60, 60  # how many lines of a page's end and start are looked at
 SHORT = 8  # the most words of a running head or foot
 SIZES_APART = 1.07  # lines whose sizes differ by more than this factor are of different texts
+SIZES_APART_IN_A_BLOCK = 1.15  # the sizes in a scan's text layer vary from line to line
 
 _WORD = re.compile(r"(?<!\S)(?=\S*?[^\W_])\S+")
 _NUMBER = re.compile(r"\W*(?:\d{1,5}|[ivxlc]{1,8}|[IVXLC]{1,8})\W*")
@@ -30,10 +31,15 @@ class _Placed(NamedTuple):
     def start(self) -> str:
         return likeliest(self.words[0])
 
-    def is_like(self, other: "_Placed") -> bool:
+    def is_like(self, other: "_Placed", apart: float = SIZES_APART) -> bool:
         """Says whether two lines may be of one text."""
         sizes = sorted([self.size or 0, other.size or 0])
-        return self.size is None or 0 < sizes[1] < SIZES_APART * sizes[0]
+        return self.size is None or 0 < sizes[1] < apart * sizes[0]
+
+    def goes_on_in(self, other: "_Placed") -> bool:
+        """Says whether the next line is of the same block and the same text."""
+        apart = SIZES_APART_IN_A_BLOCK if _is_small(first_word(other.start)) else SIZES_APART
+        return other.block == self.block and self.is_like(other, apart) and not other.is_folio
 
     @property
     def is_folio(self) -> bool:
@@ -96,8 +102,7 @@ def _join(page: Page, after: Page | None) -> None:
         word = last_of(line.words)
         if not goes_on(word):
             continue
-        is_inside = following and following.block == line.block and following.is_like(line)
-        if (not is_inside or following.is_folio) and _ends_its_text(line, lines[at + 1 :]):
+        if not (following and line.goes_on_in(following)) and _ends_its_text(line, lines[at + 1 :]):
             word.rest = _rest_in(_placed(after, 1, FIRST_LINES), line, word) if after else ""
 
 

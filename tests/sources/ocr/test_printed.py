@@ -136,6 +136,11 @@ def test_notes_part_neither_columns_nor_pages(read, mark, y):
     ]
 
 
+def test_a_broken_word_goes_on_in_a_line_of_slightly_another_size(read):
+    lines = shown(["the tide and the har-"], 72, 700, 10) + shown(["bour at dusk"], 72, 689, 9)
+    assert read(lines)[1].search("harbour")
+
+
 def test_a_drop_capital_that_is_drawn_last(read):
     text = shown(["urlews left when the tide", "turned, and the pier", "was empty"], 98, 700, 10)
     _, index, warnings = read(text + shown(["C"], 72, 675, 40))

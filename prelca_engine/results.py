@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, overload
 from .errors import QueryError
 from .facets import Facet, Row
 from .hits import Hit, require_field
+from .messages import Note
 from .search.collectors.count import Count
 from .search.collectors.top_k import TopK
 from .search.fields.facets import Facets
@@ -173,7 +174,7 @@ class Results(Sequence[Hit]):
         return list(map(with_flags, self.advice))
 
     @property
-    def advice(self) -> list[list[tuple[str, bool]]]:
+    def advice(self) -> list[Note]:
         """Returns a list of the search's notes for a person, each as a list of (text, is_option).
 
         `is_option` is true where the text names an option of `Index.search`, so that a program can
@@ -183,7 +184,7 @@ class Results(Sequence[Hit]):
 
         timeout, skipped = self._search.options.timeout, self._hits.skipped
         if skipped and not self:
-            return [[(f"The offset passes all of the hits, which number {skipped:,}.", False)]]
+            return [Note(f"The offset passes all of the hits, which number {skipped:,}.")]
         return advice(self._search, not self, timeout and timeout - self.stats.seconds)
 
     def __eq__(self, other: object) -> bool:

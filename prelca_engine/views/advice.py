@@ -1,5 +1,6 @@
 """Says why a search found nothing, or not what was meant, and what to try."""
 
+import functools
 import itertools
 import re
 import time
@@ -7,6 +8,7 @@ from collections.abc import Iterable, Iterator
 
 from ..constants import ARTICLE, ARTICLE_TYPE, DATED, DICTIONARY_ROOT, SENTENCE, field_named
 from ..errors import SearchTimeoutError
+from ..messages import Choices, Note, OptionName, message, sequence
 from ..records.directory import YEAR
 from ..search.budget import Budget
 from ..search.fields.documents import groups_of
@@ -19,6 +21,7 @@ from ..search.query.lexemes import (
     looks_like_the_language,
 )
 from ..search.query.options import Options
+from ..search.query.values import Range
 from ..search.searcher import Search
 from .spelling import spelling
 from .vocabulary import Vocabulary
@@ -27,18 +30,15 @@ NAMES_SHOWN = 20
 ALTERNATIVES_TOLD = 10  # the most alternatives of one keyword that get a note
 NARROWING = ("within", "min_probability", "no_root", "text_only", "documents")
 
-Note = list[tuple[str, bool]]  # pieces of text; True where it is the name of a search's option
-
 # The signs of C++, C#, .NET, $5 and 5%, but not a sentence's punctuation.
 _SIGNS = re.compile(r"[+#$%&@<=>^¢-¥°±×÷\u20a0-\u20cf\u2190-\u22ff♭-♯]|(?<![\w.])\.\w")
 
 
-def _naming(before: str, option: str) -> Note:
-    """Returns a note for the user: one sentence of the text `before` and then an option's name."""
-    return [(before, False), (option, True), (".", False)]
+def _did_you_mean(close: list[str]) -> str:
+    return message("Did you mean: {words}?", words=", ".join(close)) if close else ""
 
 
-def with_flags(note: Note) -> str:
+def with_flags(note: list[tuple[str, bool]]) -> str:
     """Returns a note on a search as plain text, with each option as its command-line flag."""
     return "".join("--" + text.replace("_", "-") if is_option else text for text, is_option in note)
 
@@ -98,14 +98,18 @@ def _about_field(vocabulary: Vocabulary, name: str, is_nested: bool = False) -> 
 
     known, snapshot = vocabulary.field_names(), vocabulary.snapshot
     close = get_close_matches(name[:100], known, 3)
-    hint = f"Did you mean: {', '.join(close)}?" if close else f"It has: {', '.join(known[:9])}."
+    said = [
+        message('The index has no element or attribute named "{name}".', name=name),
+        _did_you_mean(close) or message("It has: {names}.", names=", ".join(known[:9])),
+    ]
     if is_nested or ":" in name:
-        hint += " Leave out a namespace's prefix."
+        said.append(message("Leave out a namespace's prefix."))
     if snapshot.has_scans and name in ("title", "date", "year"):
-        hint += " Pages get theirs from METS, or from a catalogue: prelca-index add --metadata."
+        how = "prelca-index add --metadata"
+        said.append(message("Pages get theirs from METS, or from a catalogue: {how}.", how=how))
         if snapshot.has_volumes and snapshot.format < 3:
-            hint += " In an index of format 2, run compact, and then add the METS files again."
-    return f'The index has no element or attribute named "{name}". {hint}'
+            said.append("In an index of format 2, run compact, and then add the METS files again.")
+    return sequence(" ", said)
 
 
 def _about_dictionaries(search: Search, vocabulary: Vocabulary) -> Iterator[str]:
@@ -146,7 +150,10 @@ def _about_names(search: Search, vocabulary: Vocabulary) -> Iterator[str]:
     for name in dict.fromkeys(one.name for one in search.query.conditions):
         is_of_documents = field_named(name, search.snapshot.field_names)
         if not (is_of_documents or _has_name(vocabulary, name)) and has_field(vocabulary, name):
-            yield f'Braces ask for an element, and none is named "{name}". Write {name}:(…).'
+            yield message(
+                'Braces ask for an element, and none is named "{name}". Write {name}:(…).',
+                name=name,
+            )
     order, alternatives = search.options.field_order, search.query.members
     names_asked = [name for alternative in alternatives for name in alternative.names]
     names_asked += [*search.options.fields, *(order[:1] if order else ())]
@@ -160,19 +167,25 @@ def _about_names(search: Search, vocabulary: Vocabulary) -> Iterator[str]:
     if isinstance(glob, str) and not vocabulary.has_document(glob):
         yield f'No document\'s name matches "{glob}". prelca-index list shows the names.'
     elif glob == frozenset():
-        yield "No document is among those asked for."
+        yield message("No document is among those asked for.")
 
 
-def _about_the_query(search: Search) -> Iterator[str | Note]:
+def _about_the_query(search: Search) -> Iterator[str]:
     """Yields notes on the parts of a query that may not be searched as they were meant."""
     query = search.query._replace(keywords=[k for k in search.keywords if not k.filter])
     if search.reading and search.reading.is_shortened:
-        yield "The text is long, so only its rarest words are asked for."
+        yield message("The text is long, so only its rarest words are asked for.")
     if search.options.any_word:
         if search.reading and search.reading.is_loosened:
-            yield _naming("The hits have some of the words. To ask for all, use ", "all_words")
+            yield message(
+                "The hits have some of the words. To ask for all, use {option}.",
+                option=OptionName("all_words"),
+            )
         if search.snapshot.has_scans and not search.options.within:
-            yield _naming("Each hit is a single OCR word. To rank pages, name page with ", "within")
+            yield message(
+                "Each hit is a single OCR word. To rank pages, name page with {option}.",
+                option=OptionName("within"),
+            )
         return
     if query.has_phrases and (reason := search.snapshot.lacks("phrases over OCR words")):
         yield reason
@@ -182,8 +195,11 @@ def _about_the_query(search: Search) -> Iterator[str | Note]:
             searched = "|".join(
                 " ".join(m.tokens) + ("*" if m.prefix else "") for m in keyword.alternatives
             )
-            why = "only letters and digits are indexed"
-            yield f'{_quoted(keyword.text)} is searched as "{searched}": {why}.'
+            yield message(
+                '{text} is searched as "{words}": only letters and digits are indexed.',
+                text=_quoted(keyword.text),
+                words=searched,
+            )
     if search.reading and search.reading.kind == "all":
         return
     for text in [
@@ -191,27 +207,73 @@ def _about_the_query(search: Search) -> Iterator[str | Note]:
     ][:1]:
         more = "OR, NOT, fields, patterns and near words"
         yield f"{_quoted(text)} is searched as plain words. For {more}, use -q."
+    with_q = "That needs -q." if query.literal else ""
     if any(looks_like_near(keyword.text) for keyword in keywords):
-        how = 'write "a b"~5' + (", and use -q" if query.literal else "")
-        yield f"NEAR is searched as a word. For a and b with at most 5 words between them, {how}."
+        said = message(
+            "NEAR is searched as a word. For a and b with at most 5 words between them, "
+            'write "a b"~5.'
+        )
+        yield sequence(" ", [said, with_q])
     if any(looks_like_a_range(k.text) and not k.alternatives[0].range for k in keywords):
-        how = "a field, TO and both brackets, as in year:[1859 TO 1861]"
-        if query.literal:
-            how += ", and -q"
-        yield f"What stands in brackets is searched as words. A range needs {how}."
+        said = message(
+            "What stands in brackets is searched as words. A range needs a field, TO and both "
+            "brackets, as in year:[1859 TO 1861]."
+        )
+        yield sequence(" ", [said, with_q])
     if any("{" in keyword.text for keyword in keywords):
-        how = "as in Line_Items:{a b}" + (", and -q" if query.literal else "")
-        yield f"A condition needs its brace right after a name with no space or quotes, {how}."
+        said = message(
+            "A condition needs its brace right after a name with no space or quotes, as in {how}.",
+            how="Line_Items:{a b}",
+        )
+        yield sequence(" ", [said, with_q])
     words = [] if query.literal else [keyword.text for keyword in keywords]
     for text in list(filter(looks_like_an_operator, words))[:1]:
-        operators = "OR, NOT, -word and field:word"
-        yield f'"{text}" is searched as a word. Operators are written {operators}.'
-    if query.unwanted and len(query.wanted) == 1 and not search.options.within:
-        yield _naming(
-            "The hits of one keyword are single texts or OCR words, so NOT looks no further than "
-            "those. To drop whole records or pages, name them with ",
-            "within",
+        yield message(
+            '"{text}" is searched as a word. Operators are written OR, NOT, -word and field:word.',
+            text=text,
         )
+    if query.unwanted and len(query.wanted) == 1 and not search.options.within:
+        yield message(
+            "The hits of one keyword are single texts or OCR words, so NOT looks no further than "
+            "those. To drop whole records or pages, name them with {option}.",
+            option=OptionName("within"),
+        )
+
+
+def _about_values(values: Range, text: str) -> str:
+    """Returns the note for a range or a value, written as `text`, that no field fits."""
+    if values.is_reversed:
+        return message("No value is in {range}: its start is after its end.", range=text)
+    if values.is_one_value:
+        return message("No value fits {value}.", value=text)
+    return message("No value is in {range}.", range=text)
+
+
+def _about_near_words(text: str, has_scans: bool) -> str:
+    if has_scans:
+        return message(
+            "Each word of {text} is in the index, but never so near in one text, or on one page.",
+            text=text,
+        )
+    return message("Each word of {text} is in the index, but never so near in one text.", text=text)
+
+
+def _about_a_phrase(text: str, has_scans: bool) -> str:
+    if has_scans:
+        return message(
+            "{text} is a phrase: quotes or a hyphen ask for adjacent words in one node, or on one "
+            "page, and none has them. Try them as separate keywords.",
+            text=text,
+        )
+    return message(
+        "{text} is a phrase: quotes or a hyphen ask for adjacent words in one node, and none has "
+        "them. Try them as separate keywords.",
+        text=text,
+    )
+
+
+def _not_indexed(text: str) -> str:
+    return message("{text} is not in the index.", text=_quoted(text))
 
 
 def _about_absent(search: Search, vocabulary: Vocabulary, keyword: Keyword) -> Iterator[str]:
@@ -219,12 +281,10 @@ def _about_absent(search: Search, vocabulary: Vocabulary, keyword: Keyword) -> I
     for alternative in keyword.alternatives[:ALTERNATIVES_TOLD]:
         if values := alternative.range:
             if all(has_field(vocabulary, name) for name in alternative.names):
-                why = ": its start is after its end" if values.is_reversed else ""
-                verb = "fits" if values.is_one_value else "is in"
-                yield f"No value {verb} {alternative.text}{why}."
+                yield _about_values(values, alternative.text)
             continue
         if search.reading and search.reading.kind != "query" and alternative.tokens[1:]:
-            yield f"{_quoted(keyword.text)} is not in the index."
+            yield _not_indexed(keyword.text)
             continue
         anywhere = alternative._replace(fields=())
         absent = [
@@ -232,42 +292,43 @@ def _about_absent(search: Search, vocabulary: Vocabulary, keyword: Keyword) -> I
         ]
         if alternative.fields and _has(search, vocabulary, anywhere):
             if all(has_field(vocabulary, name) for name in alternative.fields):
-                fields = " in ".join(alternative.fields)
-                yield f'"{" ".join(alternative.tokens)}" is in the index, but not in {fields}.'
+                yield message(
+                    '"{text}" is in the index, but not in {field}.',
+                    text=" ".join(alternative.tokens),
+                    field=functools.reduce(
+                        lambda a, b: message("{inner} in {outer}", inner=a, outer=b),
+                        alternative.fields,
+                    ),
+                )
         elif not absent and alternative.slop is not None:
-            where = "in one text, or on one page" if search.snapshot.has_scans else "in one text"
-            yield f"Each word of {alternative.text} is in the index, but never so near {where}."
+            yield _about_near_words(alternative.text, search.snapshot.has_scans)
         elif not absent:
-            where = "in one node, or on one page" if search.snapshot.has_scans else "in one node"
-            yield (
-                f"{_quoted(keyword.text)} is a phrase: quotes or a hyphen ask for adjacent words "
-                f"{where}, and none has them. Try them as separate keywords."
-            )
+            yield _about_a_phrase(_quoted(keyword.text), search.snapshot.has_scans)
         for word in absent[:ALTERNATIVES_TOLD]:
             token = word.tokens[0]
             close = [spelling(vocabulary, one) for one in vocabulary.close_spellings(token)]
             alone = (
                 len(alternative.tokens) == len(keyword.alternatives) == 1 and not alternative.fields
             )
-            hint = f" Did you mean: {', '.join(close)}?" if close else ""
+            said = [_not_indexed(keyword.text if alone else token), _did_you_mean(close)]
             if alternative.edits == 0 and token.endswith("?"):
-                hint += " A ? stands for one letter."
-            yield f"{_quoted(keyword.text if alone else token)} is not in the index.{hint}"
+                said.append(message("A ? stands for one letter."))
+            yield sequence(" ", said)
 
 
-def _about_narrowing(search: Search) -> Note:
+def _about_narrowing(search: Search) -> str:
     """Returns the note for a search that has no hit, though each keyword is in the index."""
-    causes = [(name, True) for name in NARROWING if getattr(search.options, name)]
+    causes: list[str] = [OptionName(name) for name in NARROWING if getattr(search.options, name)]
     if any(keyword.filter for keyword in search.keywords):
-        causes.append(("filter", True))
+        causes.append(OptionName("filter"))
     if search.query.unwanted:
-        causes.append(("NOT", False))
+        causes.append("NOT")
     if any(keyword.conditions for keyword in search.keywords):
-        causes.append(("braces, which ask one element for all that is in them", False))
-    note = [("Each keyword is in the index, but no fragment qualifies. Try ", False)]
-    for at, cause in enumerate(causes):
-        note += [(" or " if at else "without ", False), cause]
-    return [*note, ("." if causes else "fewer keywords.", False)]
+        causes.append(message("braces, which ask one element for all that is in them"))
+    said = message("Each keyword is in the index, but no fragment qualifies.")
+    if causes:
+        return sequence(" ", [said, message("Try without {causes}.", causes=Choices(causes))])
+    return sequence(" ", [said, message("Try fewer keywords.")])
 
 
 def _needed(keywords: Iterable[Keyword]) -> Iterator[Keyword]:
@@ -292,7 +353,7 @@ def advice(search: Search, empty: bool, seconds: float | None) -> list[Note]:
     look into the index ends after `seconds`, and only what it has found by then is told.
     """
     if search.keywords and not search.query.members:
-        return [[("The text has no letter or digit to search for.", False)]]
+        return [Note(message("The text has no letter or digit to search for."))]
     vocabulary, names, absent = (
         Vocabulary(search.snapshot, Budget(seconds)),
         list[str](),
@@ -305,13 +366,20 @@ def advice(search: Search, empty: bool, seconds: float | None) -> list[Note]:
                 absent += _about_absent(search, vocabulary, keyword)
     except SearchTimeoutError:
         if empty:
-            absent.append("The time limit ended the look for the reason that nothing was found.")
+            absent.append(
+                message("The time limit ended the look for the reason that nothing was found.")
+            )
     notes = [*names, *_about_the_query(search), *dict.fromkeys(absent)]
     if empty and not absent and not names:
         notes.append(_about_narrowing(search))
     if empty and not search.options.misreads and not names and search.snapshot.may_be_misread:
-        notes.append(_naming("The OCR engine may have misread a word. Try ", "misreads"))
-    return [[(note, False)] if isinstance(note, str) else note for note in notes]
+        notes.append(
+            message(
+                "The OCR engine may have misread a word. Try {option}.",
+                option=OptionName("misreads"),
+            )
+        )
+    return list(map(Note, notes))
 
 
 def about_facet(search: Search, name: str, hits: int) -> list[str]:
@@ -324,5 +392,5 @@ def about_facet(search: Search, name: str, hits: int) -> list[str]:
     except SearchTimeoutError:
         unknown = None
     if unknown:
-        return [unknown]
+        return [str(unknown)]
     return [f"No hit has a value of {name}."] if hits else []

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..format.ocr.layout import WORD
 from ..format.tree.pdewey import dewey
+from ..messages import counting, message, sequence
 from ..records.directory import YEAR
 from ..search.budget import Budget
 from ..search.fields.cut_spans import cut_spans
@@ -117,21 +118,26 @@ class _Contributions:
 def _why(misread: Misread, link: Link) -> list[str]:
     """Returns a list of short phrases that explain a misread's probability to a user."""
     clue = misread.clue
-    edits = [f"{clue.edits} edit{'s' if clue.edits > 1 else ''} away"] if clue.edits else []
-    times = f"read so {clue.of_reading:,} time{'' if clue.of_reading == 1 else 's'} in the index"
-    pieces = {2: "two", 3: "three"}.get(len(misread.read), len(misread.read))
+    edits = [counting("{count} edit away", "{count} edits away", clue.edits)] * bool(clue.edits)
+    times = counting(
+        "read so {count} time in the index", "read so {count} times in the index", clue.of_reading
+    )
+    pieces = {2: message("read as two words"), 3: message("read as three words")}.get(
+        len(misread.read), message("read as {number} words", number=len(misread.read))
+    )
     reasons = {
-        EXACT: ["the same spelling"],
-        NEAR: [*(edits or ["a long s read as f"]), times],
-        SPLIT: [f"read as {pieces} words", *edits],
-        JOINED: ["run together with another word", *edits, times],
+        EXACT: [message("the same spelling")],
+        NEAR: [*(edits or [message("a long s read as f")]), times],
+        SPLIT: [pieces, *edits],
+        JOINED: [message("run together with another word"), *edits, times],
     }[misread.kind]
     if clue.words > 1 and misread.read[1:]:
-        reasons = ["its spaces are misplaced", *edits]
-    confidence = f"confidence {link.confidence:.2g}" if link.confidence < 1 else "no confidence"
+        reasons = [message("its spaces are misplaced"), *edits]
     if link.is_part:
-        reasons.append("a part of a broken word")
-    return [*reasons, confidence]
+        reasons.append(message("a part of a broken word"))
+    if link.confidence < 1:
+        return [*reasons, message("confidence {value}", value=float(f"{link.confidence:.2g}"))]
+    return [*reasons, message("no confidence")]
 
 
 def _misread(misreads: Misreads, misread: Misread, link: Link) -> dict[str, Any]:
@@ -147,12 +153,12 @@ def _misread(misreads: Misreads, misread: Misread, link: Link) -> dict[str, Any]
     if abs(rest := link.log_odds - sum(shares.values())) > 1e-9:
         # A phrase has judged it, or a reading that starts at the same token is likelier.
         shares["the words around it"] = rest
-        reasons.append("judged with the words around it")
+        reasons.append(message("judged with the words around it"))
     return {
         "read": " ".join(misread.read),
         "taken_for": " ".join(link.variant.wanted.tokens),
         "probability": link.chance,
-        "why": ", ".join(reasons),
+        "why": sequence(", ", reasons),
         "log_odds": shares,
     }
 

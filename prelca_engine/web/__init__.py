@@ -25,6 +25,7 @@ def create_app(
     facets: str | Iterable[str] | None = None,
     within: str | Iterable[str] | None = None,
     stem: str | None = None,
+    language: str | os.PathLike[str] | None = None,
 ) -> Any:
     """Returns an ASGI app that serves an index; see docs/serving.md.
 
@@ -32,6 +33,7 @@ def create_app(
     """
     try:
         from .app import assemble
+        from .language import named
         from .site import Site, check, names, read_logo
     except ModuleNotFoundError as error:
         raise PrelcaError(
@@ -42,6 +44,7 @@ def create_app(
         raise PrelcaError(f"timeout is a number of seconds above 0, not {timeout!r}")
     picture = read_logo(logo) if logo else None
     site = Site(timeout, name or "", about or "", picture, names(facets), names(within), stem or "")
+    site = site._replace(language=named(language) if language else None)
     opened = Index(index, scheduler=scheduler, misread_model=misread_model)
     check(site, opened)
     return assemble(opened, site, os.fspath(images) if images else None, cors, hosts, prefix)

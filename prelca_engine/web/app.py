@@ -24,6 +24,7 @@ from .collection.catalogue import LOG, Catalogue, CatalogueManager
 from .iiif import content_search, presentation
 from .images.pictures import image, kept_image
 from .images.scans import Scans
+from .language import ENGLISH, N_, _, accepted, speaking
 from .rendering import compile_templates
 from .screens.browse import browse
 from .screens.parts.frame import render_error
@@ -62,8 +63,8 @@ HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",
 }
-UNAVAILABLE = "The index cannot be read just now. The server's log says why."
-TOO_SLOW = "This search takes too long. Try rarer words, or fewer of them."
+UNAVAILABLE = N_("The index cannot be read just now. The server's log says why.")
+TOO_SLOW = N_("This search takes too long. Try rarer words, or fewer of them.")
 
 
 class _Guard:
@@ -99,7 +100,7 @@ class _Guard:
         await app(scope, receive, send_with_headers)
 
 
-def _answer(
+def _reply(
     manager: CatalogueManager,
     endpoint: Callable[[Request, Catalogue], Reply],
     for_people: bool,
@@ -109,27 +110,43 @@ def _answer(
 
     The endpoint gets the current catalogue. An error is HTML if `for_people`, and otherwise JSON.
     """
-    catalogue = None
+    catalogue, reason = None, ""
     try:
         return endpoint(request, catalogue := manager.current())
     except HTTPException as error:
-        status, message = error.status_code, error.detail
+        status, said = error.status_code, error.detail
     except QueryError as error:
-        status, message = 400, str(error)
+        status, said, reason = 400, _("This search cannot be run as it is written."), str(error)
     except SearchTimeoutError as error:
-        status, message = 503, TOO_SLOW if for_people else str(error)
+        status, said = 503, _(TOO_SLOW) if for_people else str(error)
     except PrelcaError as error:
         LOG.error("%s", error)  # only logged, since the error names the index's location
         if catalogue and isinstance(error, DamagedIndexError):
             catalogue.is_damaged = True
-        status, message = 503, UNAVAILABLE
+        status, said = 503, _(UNAVAILABLE)
     if for_people and catalogue:
-        return render_error(request, catalogue, status, message)
-    return replies.as_json({"error": message}, status)
+        return render_error(request, catalogue, status, said, reason)
+    return replies.as_json({"error": reason or said}, status)
+
+
+def _answer(
+    manager: CatalogueManager,
+    endpoint: Callable[[Request, Catalogue], Reply],
+    for_people: bool,
+    request: Request,
+) -> Reply | Response:
+    """Returns what `_reply` does, in the site's language, or else for people in the reader's."""
+    is_chosen = for_people and not manager.site.language
+    wished = accepted(request.headers.get("accept-language", "")) if is_chosen else ENGLISH
+    with speaking(manager.site.language or wished):
+        reply = _reply(manager, endpoint, for_people, request)
+    if isinstance(reply, Response) and is_chosen:
+        reply.headers["Vary"] = "Accept-Language"
+    return reply
 
 
 def _no_such_address(request: Request, catalogue: Catalogue) -> Response:
-    raise HTTPException(404, "There is nothing at this address.")
+    raise HTTPException(404, _("There is nothing at this address."))
 
 
 def _not_found(manager: CatalogueManager, request: Request, error: Exception) -> Response:

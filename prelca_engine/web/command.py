@@ -53,6 +53,9 @@ def _networks(context: object, option: object, given: tuple[str, ...]) -> list[s
 @click.option("--facet", "facets", multiple=True, metavar="NAME", help="A field to narrow hits by.")
 @click.option("--within", multiple=True, metavar="NAME", help="Hits are elements of this name.")
 @click.option("--stem", metavar="LANGUAGE", help="Also find words with the same stem.")
+@click.option(
+    "--language", metavar="CODE", help="en, de, fr or a .po file.  [default: the browser's]"
+)
 @click.option("--cors", is_flag=True, help="Let other sites' pages read, as IIIF viewers must.")
 @click.option("--allow-host", multiple=True, metavar="NAME", help="A Host that a proxy passes on.")
 @click.option(

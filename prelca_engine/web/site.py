@@ -7,6 +7,7 @@ from typing import NamedTuple
 from PIL import Image
 
 from .. import Index, PrelcaError, QueryError
+from .language import Language
 
 MOST_FACETS = 12
 
@@ -26,6 +27,7 @@ class Site(NamedTuple):
     facets: tuple[str, ...] = ()
     within: tuple[str, ...] = ()
     stem: str = ""
+    language: Language | None = None  # None leaves the choice to each browser
 
 
 def names(given: str | Iterable[str] | None) -> tuple[str, ...]:

@@ -129,7 +129,7 @@ def test_a_facet_of_many_values_waits_for_fewer_hits(tmp_path, monkeypatch):
     ]:  # fmt: skip
         page = screen(TestClient(create_app(location, **options)), f"/?q={query}")
         assert bool(page.xpath("//a[contains(@href, 'filter=author')]")) == is_counted
-        assert ("too many hits to count them by: author" in page.text_content()) != is_counted
+        assert ("too many hits to count them by: Author" in page.text_content()) != is_counted
 
 
 def test_an_address_outlasts_other_files_and_a_move(tmp_path):

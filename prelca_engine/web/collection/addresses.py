@@ -15,6 +15,7 @@ from starlette.requests import Request
 
 from ... import IndexedDocument, Node
 from ...constants import QUOTES
+from ..language import _
 from .catalogue import Catalogue, number_of, shown_name
 from .entries import NAME_DIGITS
 
@@ -96,5 +97,5 @@ def requested_node(request: Request, catalogue: Catalogue) -> Node:
         if (id := given.get("record")) and not (node and node.id == id):
             node = _record(catalogue, number, id[:1000])
     if node is None:
-        raise HTTPException(404, "This page or text is not in the collection.")
+        raise HTTPException(404, _("This page or text is not in the collection."))
     return node

@@ -221,7 +221,7 @@ class CatalogueManager:
     """The holder of the current catalogue, which makes a new one when the index has changed."""
 
     def __init__(self, index: Index, site: Site) -> None:
-        self._catalogue = Catalogue(index, site)
+        self.site, self._catalogue = site, Catalogue(index, site)
         self._opening = threading.Lock()
         self.refusal: str | None = None  # why the changed index could not be opened
 

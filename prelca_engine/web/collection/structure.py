@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ... import Node, Results
+from ..language import _
 
 DISTRIBUTIONAL = ("ind", "mux")
 GAPS, GAP = ("gap", "ellipsis"), "[…]"  # the elements for what a text lacks, and their sign
-DELETED = "[deleted: "
 MOST_CHILDREN = 200  # the children of one node that are looked at
 LOOKED_AT = 40  # the nodes of a MUX's alternative in which keywords are looked for
 MOST_NODES = 500  # the most text nodes that are joined into one line
@@ -123,6 +123,11 @@ def _texts(node: Node, found: Results | None) -> Iterator[Node | str]:
         after_element = child.kind == "element"
 
 
+def deleted_label() -> str:
+    """Returns what stands before deleted words on a line. A closing bracket follows them."""
+    return _("[deleted: {words}]", words="\0").partition("\0")[0]
+
+
 def _on_a_line(text: Node, found: Results | None) -> Iterator[tuple[str, bool]]:
     """Yields (text, is_keyword) for each piece of a text node, with only each word's first form.
 
@@ -135,7 +140,7 @@ def _on_a_line(text: Node, found: Results | None) -> Iterator[tuple[str, bool]]:
         return
     for is_deleted, some in itertools.groupby(pieces, lambda piece: "del" in piece.markup):
         if is_deleted:
-            yield DELETED, False
+            yield deleted_label(), False
         yield from (piece[:2] for piece in some)
         if is_deleted:
             yield "]", False

@@ -15,6 +15,7 @@ from ..collection.issues import Issue, Page, dated_ends, issues_of
 from ..collection.profile import profile
 from ..dates import first_year, years_of
 from ..images.figures import canvas_of
+from ..language import _
 from ..parameters import whole_number
 from ..wording import counted, date_in_words, label_of, year_in_words
 from .parts.frame import render
@@ -24,7 +25,6 @@ from .results import results
 
 TILES, ROWS = 48, 100  # how many tiles, and how many rows of titles, a screen has
 THUMBNAIL_PIXELS = 300
-UNDATED = "Undated"
 
 Item = TypeVar("Item")
 Shown = dict[str, Any]  # values for the template
@@ -50,7 +50,7 @@ def trail(issue: Issue, catalogue: Catalogue) -> list[tuple[str, str]]:
     return [
         *steps,
         (
-            date_in_words(issue.date) or (UNDATED if run[0].date else issue.volume),
+            date_in_words(issue.date) or (_("Undated") if run[0].date else issue.volume),
             issue_link(issue, catalogue),
         ),
     ]
@@ -99,7 +99,7 @@ def _issue_tile(
         size.append(issue.volume)
     return {
         "words": date_in_words(issue.date)
-        or (UNDATED if is_among_dated else issue.volume or issue.title),
+        or (_("Undated") if is_among_dated else issue.volume or issue.title),
         "detail": " · ".join(filter(None, size)),
         "image": _thumbnail(pages[0], request, catalogue) if pages else None,
         "link": issue_link(issue, catalogue),
@@ -111,7 +111,7 @@ def _page_tile(page: Page, at: int, request: Request, catalogue: Catalogue) -> d
     is_numbered = page["label"] or page["place"] or len(catalogue.pages_of(number)) > 1
     file = catalogue.entries[number].last_name
     return {
-        "words": f"Page {page['label'] or at}" if is_numbered else file,
+        "words": _("Page {number}", number=str(page["label"] or at)) if is_numbered else file,
         "detail": "",
         "image": _thumbnail(page, request, catalogue),
         "link": address(catalogue, page["dewey"]),
@@ -219,7 +219,7 @@ def browse(request: Request, catalogue: Catalogue) -> Response:
         return results(request, state, catalogue)
     title, year, key = (request.query_params.get(name, "") for name in ("title", "year", "issue"))
     if (title and not issues.run(title)) or (key and not issues.issue(key)):
-        raise HTTPException(404, "This title or issue is not in the collection.")
+        raise HTTPException(404, _("This title or issue is not in the collection."))
     shown: Shown = dict.fromkeys(
         ("rows", "tiles", "turns", "decades", "records", "search", "articles")
     )

@@ -14,6 +14,7 @@ from ..collection.catalogue import Catalogue, number_of, steps_of
 from ..collection.profile import profile
 from ..collection.structure import first_children, has_own_text, lineage, marked_text
 from ..images.figures import canvas_of_record, figure
+from ..language import _, current
 from ..parameters import whole_number
 from .parts import headings
 from .parts.cards import LONGEST_PASSAGE
@@ -30,11 +31,11 @@ LISTED = 150  # how many divisions the contents list on each side of the open di
 PICTURE_PIXELS = 1600
 
 
-def _contents_of(catalogue: Catalogue) -> Callable[[int], Contents]:
+def _contents_of(catalogue: Catalogue) -> Callable[[int, str], Contents]:
     index = catalogue.index
 
     @functools.lru_cache(16)
-    def of(number: int) -> Contents:
+    def of(number: int, language: str) -> Contents:
         root = index.node(str(number))
         assert root
         return contents(root)
@@ -50,14 +51,14 @@ def _prose(
     The element is the node's header or division, or else the whole text. The dict has its heading,
     the table of contents, and the links to other parts, which `link(dewey)` makes.
     """
-    divisions, is_short = catalogue.derived(_contents_of)(number_of(node.dewey))
+    divisions, is_short = catalogue.derived(_contents_of)(number_of(node.dewey), current().code)
     above = lineage(node)
     root, header = above[0], next(filter(is_header, above), None)
     shown = header or (None if is_short else division_around(node)) or root
     codes = [root.dewey, *(one.dewey for one in divisions if not is_short)]
     at = codes.index(shown.dewey) if shown.dewey in codes else 0
     about = next(filter(is_header, first_children(root, 12)), None)
-    place = ABOUT if header else label(shown) if shown is not root else ""
+    place = _(ABOUT) if header else label(shown) if shown is not root else ""
     return shown, {
         "kind": "record" if header else "prose",
         "is_short": is_short,
@@ -135,7 +136,7 @@ def read(request: Request, catalogue: Catalogue) -> Response:
         around["kind"] == "prose" and catalogue.entries[number].dialect == "tei"
     )
     writer.write(shown)
-    html, current = writer.finish(whole_number(given, "match", 0, 0, MOST_MATCHES))
+    html, match = writer.finish(whole_number(given, "match", 0, 0, MOST_MATCHES))
     existence = math.prod(one.probability for one in lineage(shown))
     has_parts = around.get("previous") or around.get("next")
     canvas = canvas_of_record(shown.dewey, catalogue, request.app.state.scans)
@@ -151,8 +152,8 @@ def read(request: Request, catalogue: Catalogue) -> Response:
         dewey=shown.dewey,
         existence=existence,
         matches=writer.matches,
-        current=current,
-        to_match=lambda match: link(node.dewey, match=match),
+        current=match,
+        to_match=lambda number: link(node.dewey, match=number),
         onward=(lambda step: link(node.dewey, step=step)) if has_parts else None,
         hits=neighbours(request, state, question),
         tree=state.link("hit", id=node.dewey, rank=rank),

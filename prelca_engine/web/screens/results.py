@@ -11,6 +11,7 @@ from ... import Hit, Results, SearchTimeoutError
 from ...constants import LIKELY, QUOTES
 from ..collection.catalogue import Catalogue
 from ..collection.profile import profile
+from ..language import N_, _, is_translated, translated
 from ..parameters import DEEPEST, spelled, whole_number
 from .parts import concordance
 from .parts.cards import card, opening_link
@@ -23,12 +24,12 @@ from .parts.state import USUAL, State
 PER_SCREEN, IN_CONTEXT = 10, 25  # the hits on a screen, and on one of a concordance
 THRESHOLDS = ("0", "0.25", "0.5", "0.75", "0.9")
 _CONTROLS = {  # the form's label for each option that advice may name
-    "within": "“Hits are”",
-    "misreads": "“Include misread words”",
-    "min_probability": "“Probability”",
-    "text_only": "“Text only”",
-    "no_root": "“No whole documents”",
-    "documents": "“Files”",
+    "within": N_("“Hits are”"),
+    "misreads": N_("“Include misread words”"),
+    "min_probability": N_("“Probability”"),
+    "text_only": N_("“Text only”"),
+    "no_root": N_("“No whole documents”"),
+    "documents": N_("“Files”"),
 }
 
 
@@ -44,11 +45,11 @@ def _orders(state: State, catalogue: Catalogue) -> dict[str, str]:
     """Returns {order: label} for the orders of hits that a reader can choose, the default first."""
     time = catalogue.derived(profile).time
     can_rank = state["q"] and catalogue.info["format"] > 2
-    orders = {"relevance": "Best first"} if can_rank else {}
+    orders = {"relevance": _("Best first")} if can_rank else {}
     is_uncertain = catalogue.info["distributional"] > len(catalogue.volume_of)
-    orders["probability"] = "Likeliest" if state["q"] or is_uncertain else "As they stand"
+    orders["probability"] = _("Likeliest") if state["q"] or is_uncertain else _("As they stand")
     if time:
-        orders |= {f"{time.order}:asc": "Oldest", f"{time.order}:desc": "Newest"}
+        orders |= {f"{time.order}:asc": _("Oldest"), f"{time.order}:desc": _("Newest")}
     return orders
 
 
@@ -73,13 +74,14 @@ def _listing(question: Question, state: State, start: int, count: int, **more: A
     return Listing(found, order, found)
 
 
-def _notes(found: Results, state: State) -> list[str]:
-    """Returns a search's advice as sentences that name the form's controls.
+def _notes(found: Results, state: State) -> list[tuple[str, bool]]:
+    """Returns a search's advice in terms of the form, each with whether it has been translated.
 
     Advice about an option that the reader has not touched is left out.
     """
+    controls = {name: _(words) for name, words in _CONTROLS.items()}
     return [
-        "".join(_CONTROLS[text] if is_option else text for text, is_option in note)
+        (translated(note.message, controls), is_translated(note.message))
         for note in found.advice
         if all(text in _CONTROLS and state.is_chosen(text) for text, is_option in note if is_option)
     ]
@@ -110,11 +112,17 @@ def _units(state: State, catalogue: Catalogue) -> dict[str, str]:
     kinds = [
         one for one in _kinds(catalogue) if one in ("article", "page") or not known.is_mostly_scans
     ]
-    usual = ", ".join(f"{one}s" for one in kinds)
+    names = {
+        "article": _("articles"),
+        "page": _("pages"),
+        "passage": _("passages"),
+        "record": _("records"),
+    }
+    usual = ", ".join(names[one] for one in kinds)
     units = {USUAL: ", ".join(catalogue.site.within) or usual}
     if catalogue.has_scans:
-        units |= {"block": "blocks of text", "line": "lines"}
-    units[""] = "the closest words" if known.is_mostly_scans else "the smallest fragments"
+        units |= {"block": _("blocks of text"), "line": _("lines")}
+    units[""] = _("the closest words") if known.is_mostly_scans else _("the smallest fragments")
     if state.is_chosen("within"):
         units.setdefault(state["within"], state["within"])
     return units

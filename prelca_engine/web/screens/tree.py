@@ -11,6 +11,7 @@ from ... import Hit
 from ...constants import LIKELY
 from ..collection.addresses import address
 from ..collection.catalogue import Catalogue, number_of
+from ..language import _, translated
 from ..parameters import DEEPEST, whole_number
 from .parts.frame import render
 from .parts.question import Question
@@ -45,7 +46,7 @@ def tree(request: Request, catalogue: Catalogue) -> Response:
     state, given = State(request, catalogue), request.query_params
     rank = whole_number(given, "rank", DEEPEST, 1, DEEPEST)
     if (node := catalogue.index.node(given.get("id", ""))) is None:
-        raise HTTPException(404, "There is no such hit. The index may have changed.")
+        raise HTTPException(404, _("There is no such hit. The index may have changed."))
     dewey, context = node.dewey, whole_number(given, "context", int(node.kind != "element"), 0, 256)
     hit = _hit_at(dewey, rank, state, catalogue) if state["q"] else None
     lines = (hit or node).outline(context, width=WIDTH)
@@ -63,4 +64,5 @@ def tree(request: Request, catalogue: Catalogue) -> Response:
         reading=state.link(address(catalogue, dewey), rank=given.get("rank")) + "#current",
         to_context=lambda n: state.link("hit", id=dewey, rank=given.get("rank"), context=n),
         context=context,
+        translated=lambda text: translated(text, {}),
     )

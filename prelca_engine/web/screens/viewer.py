@@ -13,6 +13,7 @@ from ..collection.issues import Page, issues_of
 from ..collection.structure import is_under
 from ..images.figures import canvas_of, figure
 from ..images.scans import LONGEST_SIDE
+from ..language import _
 from ..parameters import whole_number
 from .browse import trail
 from .parts import headings, page_text
@@ -122,7 +123,7 @@ def viewer(request: Request, catalogue: Catalogue) -> Response:
     elif node and (article := catalogue.article(dewey)):
         shown = _of_article(article, node, target, catalogue)
     else:
-        raise HTTPException(404, "There is no such page.")
+        raise HTTPException(404, _("There is no such page."))
     question = Question(state, catalogue) if state["q"] or "rank" in given else None
     found = question.unfiltered(documents=[number], top=None) if question and state["q"] else None
     zoom, issue = whole_number(given, "zoom", 1, 1, 4), issues_of(catalogue).of_document(number)

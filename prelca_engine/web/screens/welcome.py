@@ -10,6 +10,7 @@ from ... import QueryError, SearchTimeoutError
 from ..collection.catalogue import Catalogue
 from ..collection.issues import issues_of
 from ..collection.profile import profile
+from ..wording import counted
 from .browse import title_rows
 from .parts.examples import examples
 from .parts.frame import render
@@ -44,7 +45,7 @@ def home(request: Request, catalogue: Catalogue) -> Response:
         catalogue,
         known=known,
         about=list(filter(str.strip, re.split(r"\n\s*\n", catalogue.site.about))),
-        sizes={noun: count for noun, count in sizes.items() if count},
+        sizes=[counted(count, kind) for kind, count in sizes.items() if count],
         examples=offered,
         rows=title_rows(issues.longest[:TITLES], catalogue),
         count=len(issues.runs),

@@ -19,7 +19,9 @@ function choose(number) {
     one.classList.toggle("current", Number(one.dataset.match) === number);
   }
   const mark = text.querySelector("mark.current");
-  steps.querySelector("span").textContent = `Match ${number} of ${count}${mark?.dataset.told ?? ""}`;
+  const figures = (value) => value.toLocaleString(document.documentElement.lang);
+  const status = steps.dataset.status.replace("{number}", figures(number)).replace("{count}", figures(count));
+  steps.querySelector("span").textContent = status + (mark?.dataset.told ?? "");
   const address = new URL(location);
   address.searchParams.set("match", number);
   history.replaceState(history.state, "", address);
@@ -84,7 +86,7 @@ for (const button of document.querySelectorAll("[data-copy]")) {
   button.addEventListener("click", async () => {
     const isCopied = await copied(textOf(source));
     button.focus();
-    button.textContent = isCopied ? "Copied" : "The browser does not allow it";
+    button.textContent = isCopied ? button.dataset.copied : button.dataset.refused;
     setTimeout(() => (button.textContent = words), 2500);
   });
 }

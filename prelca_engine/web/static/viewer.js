@@ -88,16 +88,17 @@
     sharpen();
   });
 
+  const zoom = document.getElementById("zoom");
   const buttons = [
-    ["−", "Zoom out", () => map.zoomOut()],
-    ["+", "Zoom in", () => map.zoomIn()],
-    ["Whole page", "Whole page", () => map.fitBounds(whole)],
+    ["−", zoom.dataset.out, () => map.zoomOut()],
+    ["+", zoom.dataset.in, () => map.zoomIn()],
+    [zoom.dataset.whole, zoom.dataset.whole, () => map.fitBounds(whole)],
   ].map(([sign, label, onclick]) => {
     const button = Object.assign(document.createElement("button"), { textContent: sign, title: label, onclick });
     button.setAttribute("aria-label", label);
     return button;
   });
-  document.getElementById("zoom").replaceChildren(...buttons);
+  zoom.replaceChildren(...buttons);
 
   // Without this script the browser scrolls to the box. Here the map moves, and the screen stays.
   picture.querySelector("#current")?.removeAttribute("id");

@@ -12,9 +12,9 @@ from prelca_engine.constants import HYPHENS, WRITTEN
 from ...collection.addresses import address
 from ...collection.catalogue import Catalogue, number_of, page_code
 from ...collection.structure import (
-    DELETED,
     Marked,
     as_printed,
+    deleted_label,
     is_broken,
     likeliest_children,
     marked_text,
@@ -71,7 +71,7 @@ def _of_passage(excerpt: Marked, node: Node, found: Results) -> Marked:
     if _keywords(excerpt) and not _keywords(around):
         return excerpt
     is_one_word = _length(excerpt) < SHORT_LINE and sum(hot for _, hot in excerpt) == 1
-    return around if is_one_word or any(DELETED in text for text, _ in around) else excerpt
+    return around if is_one_word or any(deleted_label() in text for text, _ in around) else excerpt
 
 
 def _line_beside(word: str, step: int, catalogue: Catalogue) -> list[Node]:

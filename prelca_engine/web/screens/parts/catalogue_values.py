@@ -14,6 +14,7 @@ from ...collection.entries import Natural, natural
 from ...collection.field_values import FieldValues
 from ...collection.profile import profile
 from ...collection.sorted_sequences import EMPTY, SortedSequence
+from ...language import _
 from ...wording import label_of
 from .state import State, filter_link
 
@@ -80,9 +81,9 @@ def offered_values(text: str, state: State, catalogue: Catalogue) -> list[tuple[
     names = [name for name in dict.fromkeys(facets) if name in catalogue.tables.fields]
     found = (catalogue.derived(_WordsOf(name)).having(words, catalogue) for name in names)
     merged = heapq.merge(*found, key=lambda one: _order(one[0])[1:3])
-    values = ((name, value) for (_, _, value), name in merged)
+    values = ((name, row[2]) for row, name in merged)
     new = (value for value in values if "=".join(value) not in state.filters)
     return [
-        (f"{label_of(name)}: {value}", filter_link(name, value))
+        (_("{field}: {value}", field=label_of(name), value=value), filter_link(name, value))
         for name, value in itertools.islice(new, MOST_OFFERED)
     ]

@@ -13,7 +13,8 @@ from prelca_engine.constants import ISO_DATE
 
 from ...collection.profile import Time
 from ...dates import in_iso, year_in_iso, years_of
-from ...wording import date_in_words, year_in_words
+from ...language import _, ngettext
+from ...wording import date_in_words, short_month, year_in_words
 from .state import State
 
 LEAST_BARS, MOST_BARS, LABELS = 8, 32, 6
@@ -46,8 +47,11 @@ def period_in_words(first: str, last: str) -> str:
     """Returns a range of dates in words. Either bound may be empty."""
     first, last = in_iso(first), in_iso(last)
     if first and last and first != last:
-        return f"{date_in_words(first)} to {date_in_words(last)}"
-    return ("" if first == last else "from " if first else "until ") + date_in_words(first or last)
+        return _("{first} to {last}", first=date_in_words(first), last=date_in_words(last))
+    date = date_in_words(first or last)
+    if first == last:
+        return date
+    return _("from {date}", date=date) if first else _("until {date}", date=date)
 
 
 def _years(first: int, last: int, low: int, high: int) -> list[Bar]:
@@ -77,7 +81,7 @@ def _within_a_year(dates: list[str], year: str) -> list[Bar]:
         each = [f"{month}-{day:02}" for day in range(1, days + 1)]
         return [Bar(day, day, day[8:].lstrip("0")) for day in each]
     each = [f"{year}-{month:02}" for month in range(1, 13)]
-    return [Bar(month, month, date_in_words(month)[:3]) for month in each]
+    return [Bar(month, month, short_month(int(month[5:]))) for month in each]
 
 
 def _filled(bars: list[Bar], rows: list[tuple[str, int, float]]) -> list[Bar]:
@@ -157,6 +161,17 @@ def _columns(
     ], most
 
 
+def _by(unit: str, bars: list[Bar]) -> str:
+    """Returns what a chart's bars are, as in "by decade". `unit` is "year", "month" or "day"."""
+    if unit == "month":
+        return _("by month of {year}", year=bars[0].first[:4])
+    if unit == "day":
+        return _("by day of {month}", month=date_in_words(bars[0].first[:7]))
+    years = int(bars[1].label) - int(bars[0].label)
+    named = {1: _("by year"), 10: _("by decade"), 100: _("by century")}
+    return named.get(years) or ngettext("by {count} year", "by {count} years", years)
+
+
 def chart(
     facet: Facet, found: Results, known: Time, state: State, has_spans: bool
 ) -> dict[str, Any] | None:
@@ -164,24 +179,22 @@ def chart(
     if not (rows := _dated(facet, state)):
         return None
     low, high = _chosen_years(state)
-    years = [years_of(date)[0] for date, *_ in rows] + [min(max(y, low), high) for y in known.years]
+    years = [years_of(date)[0] for date, *_rest in rows] + [
+        min(max(y, low), high) for y in known.years
+    ]
     bars, unit = _years(min(years), max(years), min(low, *years), high), "year"
     if min(years) == max(years) and known.months:
         dates = _dated(of_dates := found.facet(known.months, None), state)
-        has_intervals = any("/" in value for value, *_ in of_dates)
-        if dates and not has_intervals and all(date[4:5] == "-" for date, *_ in dates):
-            rows, bars = dates, _within_a_year([date for date, *_ in dates], dates[0][0][:4])
+        has_intervals = any("/" in value for value, *_rest in of_dates)
+        if dates and not has_intervals and all(date[4:5] == "-" for date, *_rest in dates):
+            rows, bars = dates, _within_a_year([date for date, *_rest in dates], dates[0][0][:4])
             facet, unit = of_dates, "month" if len(bars[0].first) == 7 else "day"
     if not bars[1:]:
         return None
     bars = _with_sizes(_filled(bars, rows), facet, state) if state["q"] else _filled(bars, rows)
     has_sizes = any(bar.size for bar in bars)
     shows_shares = has_sizes and state["chart"] == "share"
-    if unit == "year" and any(bar.first != bar.last for bar in bars):
-        step = int(bars[1].label) - int(bars[0].label)
-        unit = {10: "decade", 100: "century"}.get(step, f"{step} years")
     columns, most = _columns(bars, shows_shares, state)
-    of = {"year": "", "month": bars[0].first[:4], "day": date_in_words(bars[0].first[:7])}
     # A hit with a span is in the totals of several years, but its shares add up to its probability.
     dated = sum(bar.expected if has_spans else bar.total for bar in bars)
     return {
@@ -189,8 +202,7 @@ def chart(
         "has_spans": has_spans,
         "has_sizes": has_sizes,
         "shows_shares": shows_shares,
-        "unit": unit,
-        "period": of.get(unit, ""),
+        "by": _by(unit, bars),
         "most": most,
         "columns": columns,
     }

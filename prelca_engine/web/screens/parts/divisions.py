@@ -14,6 +14,7 @@ from ...collection.structure import (
     plain_text,
     rank_of,
 )
+from ...language import N_, _
 from ...wording import label_of
 
 DIVISIONS = {
@@ -24,7 +25,7 @@ DIVISIONS = {
 AROUND_DIVISIONS = {"TEI", "TEI.2", "teiCorpus", "text", "group", "front", "body", "back", "part"}
 HEADS = {"head", "title", "h1", "h2", "h3", "h4", "h5", "h6"}
 HEADERS = {"teiHeader", "info", "article/front", "html/head"}
-ABOUT = "About this text"  # the label of a header
+ABOUT = N_("About this text")  # the label of a header
 MOST_STEPS = 50_000  # the most children that are looked at for a table of contents
 SHORT = 60  # the most paragraphs and divisions in a text that is shown whole
 
@@ -67,10 +68,10 @@ def label(division: Node) -> str:
     if local_name(division) == "TEI" and division.heading:
         return division.heading
     told = {local_name(one): plain_text(one, 40) for one in children if one.kind == "attribute"}
-    kind = label_of(told.get("type") or "section").replace("Titlepage", "Title page")
+    kind = label_of(told.get("type") or "section")
     is_the_first_of_a_type = "type" in told and rank_of(division) == "1"
     number = told.get("n") or ("" if is_the_first_of_a_type else rank_of(division))
-    return f"{kind} {number}".rstrip()
+    return _("{kind} {number}", kind=kind, number=number) if number else kind
 
 
 def division_around(node: Node) -> Node | None:
@@ -81,7 +82,7 @@ def division_around(node: Node) -> Node | None:
 def label_around(node: Node) -> str:
     """Returns the label of the header, chapter or section that a node is in, or else ""."""
     if any(map(is_header, lineage(node))):
-        return ABOUT
+        return _(ABOUT)
     return label(division) if (division := division_around(node)) else ""
 
 
@@ -90,7 +91,7 @@ def _parts(node: Node, level: int) -> Iterator[Division | None]:
 
     None is yielded for a paragraph, or any other child that is not looked into.
     """
-    for child, *_ in ordinary_children(node):
+    for child in (one.node for one in ordinary_children(node)):
         if is_division(child):
             yield Division(child.dewey, label(child), level)
             yield from _parts(child, level + 1)

@@ -20,10 +20,13 @@ def render(name: str, state: State, catalogue: Catalogue, /, **values: Any) -> R
     return HTMLResponse(TEMPLATES.get_template(name).render(values))
 
 
-def render_error(request: Request, catalogue: Catalogue, status: int, message: str) -> Response:
+def render_error(
+    request: Request, catalogue: Catalogue, status: int, message: str, reason: str
+) -> Response:
     """Renders the error screen, with the reader's search in its form if that can be read.
 
-    It cannot if the search itself is wrong, or if the index is unreadable.
+    It cannot if the search itself is wrong, or if the index is unreadable. `message` is in the
+    reader's language, and `reason` is empty or in English.
     """
     try:
         state = State(request, catalogue)
@@ -34,6 +37,7 @@ def render_error(request: Request, catalogue: Catalogue, status: int, message: s
         state=state,
         catalogue=catalogue,
         chips=chips(state) if state else [],
-        error=message[:1].upper() + message[1:],
+        message=message,
+        reason=reason[:1].upper() + reason[1:],
     )
     return HTMLResponse(page, status)

@@ -21,6 +21,7 @@ from ...collection.structure import (
     rank_of,
     without_marks,
 )
+from ...language import N_, _, ngettext
 from ...wording import date_in_words, label_of
 from .divisions import ABOUT
 
@@ -29,6 +30,7 @@ SURE = 0.9  # a value that is less likely gets a question mark
 TITLES = ("title", "unittitle", "head", "name")
 PEOPLE = ("author", "editor", "creator")
 WRAPPERS, MOST_WRAPPERS = ("did", "metadata", "originInfo"), 8  # of EAD, OAI-PMH and MODS
+PLACES = {"volume": N_("vol. {number}"), "number": N_("no. {number}"), "pages": N_("pp. {number}")}
 SOURCES = ("journal", "booktitle", "school", "publisher")
 
 
@@ -48,7 +50,7 @@ class Heading(NamedTuple):
     def citation(self, site: str, address: str) -> str:
         """Returns a citation in plain text, ending with the site's name and the URL `address`."""
         where = [without_marks(self.source), date_in_words(self.date)]
-        if self.place != ABOUT:
+        if self.place != _(ABOUT):
             where.append(self.place)
         people, title = "; ".join(map(without_marks, self.people)), self.name
         if people or self.source:
@@ -74,7 +76,8 @@ def of_page(page: dict[str, Any], catalogue: Catalogue) -> Heading:
     """Returns an OCR page's heading. A page without a label or a number is known by its file."""
     number, ordinal = steps_of(page["dewey"])
     label = page["label"] or page["place"] or (len(catalogue.pages_of(number)) > 1 and ordinal)
-    heading = _of_document(catalogue, number, page["title"], f"page {label}" if label else "")
+    place = _("page {number}", number=str(label)) if label else ""
+    heading = _of_document(catalogue, number, page["title"], place)
     if label or heading.name == catalogue.names[number]:
         return heading
     return heading._replace(place=catalogue.entries[number].last_name)
@@ -84,7 +87,7 @@ def pages_in_words(article: dict[str, Any], catalogue: Catalogue) -> str:
     """Returns the pages that an article is on, as in "page 3" or "pages 1, 2"."""
     pages = filter(None, map(catalogue.page, article["pages"]))
     labels = list(dict.fromkeys(str(page["label"] or page["place"]) for page in pages))
-    return f"{'pages' if labels[1:] else 'page'} {', '.join(labels)}"
+    return ngettext("page {numbers}", "pages {numbers}", len(labels), numbers=", ".join(labels))
 
 
 def name_of(article: dict[str, Any]) -> str:
@@ -178,20 +181,20 @@ def of_record(record: Node, catalogue: Catalogue, found: Results | None = None) 
         return []
 
     number, people = number_of(record.dewey), values(*PEOPLE)
-    numbered = f"{label_of(local_name(record))} {rank_of(record)}"
+    numbered = _("{kind} {number}", kind=label_of(local_name(record)), number=rank_of(record))
     own = numbered if record.parent else catalogue.names[number]
     title = record.marked_heading(found) or _unmarked(record.id or own)
     if titles := [one for name in TITLES for one in fields.get(name, []) if first_children(one, 1)]:
         title = _if_uncertain(titles[0], record, found) or title
     if people[MOST_PEOPLE:]:
-        people[MOST_PEOPLE:] = [_unmarked("and others")]
+        people[MOST_PEOPLE:] = [_unmarked(_("and others"))]
     date = values("date", "year", "unitdate", "dateIssued") or [
         _unmarked(catalogue.entries[number].date_as_written)
     ]
     source = next(iter(values(*SOURCES)), [])
     place = [
-        f"{word} {without_marks(value[0])}"
-        for name, word in (("volume", "vol."), ("number", "no."), ("pages", "pp."))
+        _(words, number=without_marks(value[0]))
+        for name, words in PLACES.items()
         if source and (value := values(name))
     ]
     return Heading(title, people, source, without_marks(date[0]), ", ".join(place))

@@ -21,6 +21,7 @@ from ...collection.structure import (
     is_under,
     local_name,
 )
+from ...language import N_, _
 from ...wording import is_certain, percent
 from .divisions import AROUND_DIVISIONS, HEADS, is_division, is_header, label
 
@@ -50,12 +51,18 @@ CLASSES = {
 }
 # The start tags for what TEI's markup says of a stretch of text.
 EDITORIAL = {
-    "del": 'del title="Deleted"',
-    "add": 'ins title="Added"',
-    "supplied": 'span class="supplied" title="Supplied by the editor"',
-    "unclear": 'span class="unclear" title="Unclear"',
+    "del": "del",
+    "add": "ins",
+    "supplied": 'span class="supplied"',
+    "unclear": 'span class="unclear"',
     "hi": "i",
     "further": 'span class="further"',  # a word's further form
+}
+TOOLTIPS = {
+    "del": N_("Deleted"),
+    "add": N_("Added"),
+    "supplied": N_("Supplied by the editor"),
+    "unclear": N_("Unclear"),
 }
 BLOCKS = {"line", "group", "quoted"}
 FORMS = {"choice", "app"}  # the elements whose children are forms, in TEI indexed as plain XML
@@ -97,15 +104,21 @@ class Writer:
         self.is_cut = False  # whether some of the text is left for another screen, or left out
 
     @contextmanager
-    def _in(self, tag: str, kind: str = "") -> Iterator[None]:
-        self._out.append(f'<{tag} class="{kind}">' if kind else f"<{tag}>")
+    def _in(self, tag: str, kind: str = "", label: str = "") -> Iterator[None]:
+        """Wraps some writing in an element of a class. The style sheet shows the `label`."""
+        more = f' data-label="{escape(label)}"' if label else ""
+        self._out.append(f'<{tag} class="{kind}"{more}>' if kind else f"<{tag}>")
         self._in_match &= tag == "span" and kind not in (*BLOCKS, "reading", "reading rival")
         yield
         self._out.append(f"</{tag}>")
 
     @contextmanager
     def _marked_as(self, names: list[str]) -> Iterator[None]:
-        tags = [EDITORIAL[name] for name in names if name in EDITORIAL]
+        tags = [
+            EDITORIAL[name] + (f' title="{escape(_(TOOLTIPS[name]))}"' if name in TOOLTIPS else "")
+            for name in names
+            if name in EDITORIAL
+        ]
         self._out += (f"<{tag}>" for tag in tags)
         yield
         self._out += (f"</{tag.partition(' ')[0]}>" for tag in reversed(tags))
@@ -123,7 +136,7 @@ class Writer:
         if not is_certain(probability):
             self._text(" ")
             with self._in("small", "odds"):
-                self._text(f"{percent(probability)} likely")
+                self._text(_("{percent} likely", percent=percent(probability)))
 
     def _mark(self, text: str) -> None:
         """Writes a keyword in an HTML <mark> element. Keywords side by side count as one match."""
@@ -172,10 +185,10 @@ class Writer:
             toward = int(self._target[len(dewey) + 1 :].partition(".")[0])
             start = toward if self._left <= 0 else toward - (toward - 1) % WINDOW
         if start > 1:
-            self._anchor(f"{dewey}.{start - 1}", "Earlier text", "onward")
+            self._anchor(f"{dewey}.{start - 1}", _("Earlier text"), "onward")
         for at, child in enumerate(node.children(start), start):
             if at > toward and (self._left <= 0 or at >= start + WINDOW):
-                self._anchor(child.dewey, "Read on", "onward")
+                self._anchor(child.dewey, _("Read on"), "onward")
                 return
             if child.kind != "attribute":
                 yield child
@@ -185,7 +198,7 @@ class Writer:
             for at, one in enumerate(sorted(self._children(mux), key=lambda n: -n.probability)):
                 if at:
                     with self._in("span", "or"):
-                        self._text(" or ")
+                        self._text(f" {_('or')} ")
                 with self._in("span" if is_inline else "div", "reading rival" if at else "reading"):
                     self._node(one, is_inline)
                     self._chance(one.probability)
@@ -236,7 +249,7 @@ class Writer:
         """
         while self._notes and not is_inline:
             note, later, self._notes = self._notes[0], self._notes[1:], []
-            with self._in("div", "footnote"), self._visiting(note):
+            with self._in("div", "footnote", label=_("Note:")), self._visiting(note):
                 self._content(note, True)
             self._notes += later  # the notes inside this note come first
             if is_under(note.dewey, self._target):

@@ -9,30 +9,37 @@ from prelca_engine.constants import ARTICLE_TYPE
 
 from ...collection.catalogue import Catalogue
 from ...collection.profile import profile
+from ...language import N_, _
 from ...wording import label_of
 from .chart import chart, period_in_words
 from .state import USUAL, State
 
 ROWS, ALL_ROWS = 8, 1000  # a facet's rows at first, and when a reader asks for more
 MOST_HITS = 50_000  # of more hits, a field with many values is counted only if the site names it
+BOUNDS = {"<": N_("{field}: up to {value}"), ">": N_("{field}: from {value}")}
+UNCOUNTED = N_("The hits cannot be counted by {fields}.")
 
 
 def chips(state: State) -> list[tuple[str, str]]:
     """Returns a list of (description, link that removes it) for each filter of the search."""
     shown = []
     for one in state.filters:
-        name, _, value = one.partition("=")
+        name, value = one.partition("=")[::2]
         others = [other for other in state.filters if other != one]
-        bound = {"<": "up to ", ">": "from "}.get(name[-1:], "")
+        bound = BOUNDS.get(name[-1:])
         label = label_of(name[:-1] if bound else name)
-        shown.append((f"{label}: {bound}{value}", state.hits(filter=others)))
+        words = _(bound or N_("{field}: {value}"), field=label, value=value)
+        shown.append((words, state.hits(filter=others)))
     if state["from"] or state["to"]:
-        period = period_in_words(state["from"], state["to"])
-        shown.append((f"Date: {period}", state.hits(**{"from": None, "to": None})))
+        words = _("Date: {period}", period=period_in_words(state["from"], state["to"]))
+        shown.append((words, state.hits(**{"from": None, "to": None})))
     if state["documents"]:
-        shown.append((f"Files: {state['documents']}", state.hits(documents=None)))
+        shown.append(
+            (_("Files: {pattern}", pattern=state["documents"]), state.hits(documents=None))
+        )
     if state["within"] not in (USUAL, "", "block", "line"):  # the form names those
-        shown.append((f"Only: {state['within'].replace(',', ', ')}", state.hits(within=None)))
+        words = _("Only: {names}", names=state["within"].replace(",", ", "))
+        shown.append((words, state.hits(within=None)))
     return shown
 
 
@@ -94,16 +101,16 @@ class Counts:
                 if time.monotonic() > self._deadline:
                     raise SearchTimeoutError
                 if some is others and self._found.total > MOST_HITS:
-                    left_out += (label_of(name).lower() for name in others if name not in asked)
+                    left_out += (label_of(name) for name in others if name not in asked)
                     some = [name for name in others if name in asked]
                 counted |= self._facets(some)
                 if known.time and known.time.field in counted.keys() & some:
                     years = counted[known.time.field]
                     self.chart = chart(years, self._found, known.time, self._state, self._has_spans)
             except SearchTimeoutError:
-                left_out += (label_of(name).lower() for name in some)
+                left_out += (label_of(name) for name in some)
             except QueryError:
-                self.notes.append(f"The hits cannot be counted by {', '.join(some)}.")
+                self.notes.append(_(UNCOUNTED, fields=", ".join(some)))
         self.facets = [
             _facet(name, counted[name], self._state, name == whole)
             for name in known.facets
@@ -111,8 +118,11 @@ class Counts:
         ]
         if left_out:
             self.notes.append(
-                f"There are too many hits to count them by: {', '.join(left_out)}. "
-                "More words, or a filter, will help."
+                _(
+                    "There are too many hits to count them by: {fields}. "
+                    "More words, or a filter, will help.",
+                    fields=", ".join(left_out),
+                )
             )
 
     def _facets(self, names: list[str]) -> dict[str, Facet]:
@@ -122,7 +132,7 @@ class Counts:
         except QueryError:
             if names[1:]:
                 return {name: rows for one in names for name, rows in self._facets([one]).items()}
-            self.notes.append(f"The hits cannot be counted by {names[0]}.")
+            self.notes.append(_(UNCOUNTED, fields=names[0]))
             return {}
 
     def add_total(self) -> None:
@@ -130,4 +140,4 @@ class Counts:
         try:
             self.total, self.expected = self._found.total, self._found.expected
         except (SearchTimeoutError, QueryError):
-            self.notes = ["There are too many hits to count them in time."]
+            self.notes = [_("There are too many hits to count them in time.")]

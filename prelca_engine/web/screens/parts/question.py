@@ -6,13 +6,15 @@ from typing import Any
 from urllib.parse import urlencode
 
 from starlette.datastructures import QueryParams
+from starlette.exceptions import HTTPException
 
-from prelca_engine import QueryError, Results
+from prelca_engine import Results
 from prelca_engine.constants import ISO_DATE
 
 from ...collection.catalogue import Catalogue
 from ...collection.profile import profile
 from ...dates import in_iso
+from ...language import _
 from ...parameters import number_in, search_in
 from .state import USUAL, State
 
@@ -27,7 +29,7 @@ _UNFILTERED: dict[str, Any] = {
 def _time_filters(state: State, catalogue: Catalogue) -> Iterator[str]:
     time, bounds = catalogue.derived(profile).time, {">=": state["from"], "<=": state["to"]}
     if not all(_DATE.fullmatch(in_iso(bound)) for bound in bounds.values() if bound):
-        raise QueryError("write a date as 1882, 1882-03 or 1882-03-24.")
+        raise HTTPException(400, _("Write a date as 1882, 1882-03 or 1882-03-24."))
     field = time.field if time else "year"
     if time and time.months and any("-" in bound[1:] for bound in bounds.values()):
         field = time.months

@@ -15,6 +15,7 @@ from ...collection.structure import (
     ordinary_children,
     plain_text,
 )
+from ...language import _
 from ...wording import label_of
 from .markup import MOST_DEPTH, WINDOW, Writer
 
@@ -81,7 +82,7 @@ class RecordWriter(Writer):
         ]
         for at, one in enumerate(attributes):
             with self._in("span", "attributes"):
-                self._text(f"{', ' if at else ' ('}{label_of(local_name(one)).lower()}: ")
+                self._text(f"{', ' if at else ' ('}{local_name(one)}: ")
                 self._pieces(one)
                 self._text("" if attributes[at + 1 :] else ")")
 
@@ -100,13 +101,13 @@ class RecordWriter(Writer):
                     with self._in("dd"):
                         if child.mux and child.mux == last:
                             with self._in("span", "or"):
-                                self._text("or ")
+                                self._text(f"{_('or')} ")
                         self._linked_value(child, name)
                     last = child.mux
         if children[WINDOW:] or self._left <= 0:
             self.is_cut = True
             with self._in("p", "detail"):
-                self._text("There is more than is shown here.")
+                self._text(_("There is more than is shown here."))
 
     def write(self, node: Node) -> None:
         if node.kind != "element":

@@ -87,6 +87,13 @@ class Node:
 
         return text_of(self._stored)
 
+    def opening(self, nodes: int = 150) -> str:
+        """Returns the texts among the first nodes of the subtree, in all their readings."""
+        first = self._segment.nodes.first_of_subtree(self._lineage[-1].code, nodes)
+        texts = (node.stored[:4000] for node in first if node.kind == "text")
+        text = b" ".join(texts)[: 40 * nodes].decode(errors="ignore")
+        return " ".join(text.translate(dict.fromkeys(range(32), " ")).split())
+
     def marked_heading(self, found: Results | None = None) -> list[tuple[str, bool]]:
         """Returns the `heading` as a list of (text, is_keyword), with the keywords of `found`."""
         heading = self.heading or ""

@@ -3,13 +3,16 @@
 A build may change a document's number, so an address does not have it. An address has the
 document's name without its folders, a key, and the rest of the Dewey code. The key is a digest of
 the whole name, which no visitor may see, followed by a digest of the content. The second digest
-finds a file that has moved.
+finds a file that has moved, and shows whether it has changed. In a changed file, the node is found
+again by its record's id, or by its landmarks.
 """
 
 import itertools
 from collections.abc import Iterable
+from typing import NamedTuple
 from urllib.parse import urlencode
 
+from starlette.datastructures import QueryParams
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 
@@ -18,19 +21,43 @@ from ...constants import QUOTES
 from ..language import _
 from .catalogue import Catalogue, number_of, shown_name
 from .entries import NAME_DIGITS
+from .landmarks import LANDMARKS, found_again, landmarks, unit_of
 
 ID_FIELDS = ("id", "key", "identifier", "recordIdentifier", "controlfield")  # these have ids
 
 
-def address(catalogue: Catalogue, dewey: str, record: str | None = None) -> str:
+class Place(NamedTuple):
+    """The node that an address leads to, and whether its file has changed since then."""
+
+    node: Node
+    has_changed: bool = False
+
+
+def _known_by(catalogue: Catalogue, dewey: str, record: str | None) -> dict[str, str]:
+    """Returns the parameters by which a node is found in a new version of its file."""
+    is_scanned = number_of(dewey) in catalogue.volume_of
+    if record and not (is_scanned or catalogue.info["passages"]):
+        return {"record": record}
+    node = catalogue.index.node(dewey)
+    assert node
+    unit = unit_of(node, catalogue)
+    # The articles of all issues have the same few ids, and a paragraph has that of its text.
+    if not is_scanned and unit.id and not (unit.parent and unit.parent.id == unit.id):
+        return {"record": unit.id}
+    return {"has": " ".join(landmarks(unit.dewey, catalogue))}
+
+
+def address(catalogue: Catalogue, dewey: str, record: str | None = None, route: str = "") -> str:
     """Returns the permanent URL of the node with this Dewey code, relative to the site.
 
-    `record` is a record's id, which finds the record again in a new version of its file.
+    `record` is the id of its record, if the caller has that at hand. The `route` is by default that
+    of the screen on which the node is read.
     """
     number, place = number_of(dewey), dewey.partition(".")[2]
-    entry, route = catalogue.entries[number], "page" if number in catalogue.volume_of else "read"
-    given = {"doc": entry.last_name, "key": entry.key, "at": place, "record": record}
-    return f"{route}?" + urlencode({name: value for name, value in given.items() if value})
+    entry, usual = catalogue.entries[number], "page" if number in catalogue.volume_of else "read"
+    given = {"doc": entry.last_name, "key": entry.key, "at": place}
+    pairs = (given | _known_by(catalogue, dewey, record)).items()
+    return f"{route or usual}?" + urlencode({name: value for name, value in pairs if value})
 
 
 def root_of(request: Request) -> str:
@@ -54,16 +81,16 @@ def _document(catalogue: Catalogue, name: str, key: str) -> int | None:
     that visitors see.
     """
     entries, whole, content = catalogue.entries, key[:NAME_DIGITS], key[NAME_DIGITS:]
-    for number in catalogue.tables.numbers_at(whole):
-        if entries[number].key[:NAME_DIGITS] == whole:
-            return number
+    named = [n for n in catalogue.tables.numbers_at(whole) if entries[n].key[:NAME_DIGITS] == whole]
+    if named and entries[named[0]].key == key:
+        return named[0]
     moved = (
         number
         for number in catalogue.tables.numbers_at(content + name)
         if entries[number].last_name == name and entries[number].key[NAME_DIGITS:] == content
     )
     numbers = list(itertools.islice(moved, 2)) if key else _shown_as(catalogue, name)
-    return numbers[0] if len(numbers) == 1 else None
+    return next(iter(numbers if len(numbers) == 1 else named), None)
 
 
 def _record(catalogue: Catalogue, number: int, id: str) -> Node | None:
@@ -83,19 +110,27 @@ def _record(catalogue: Catalogue, number: int, id: str) -> Node | None:
     return None
 
 
-def requested_node(request: Request, catalogue: Catalogue) -> Node:
-    """Returns the node that a request's permanent URL names, or raises a 404.
+def _place(given: QueryParams, catalogue: Catalogue) -> Place | None:
+    name, key, id = (given.get(parameter, "") for parameter in ("doc", "key", "record"))
+    number, words = _document(catalogue, name, key), given.get("has", "")[:200].split()[:LANDMARKS]
+    node = catalogue.index.node(f"{number}.{given.get('at', '')}".rstrip("."))
+    content = number and catalogue.entries[number].key[NAME_DIGITS:]
+    has_changed = bool(key) and key[NAME_DIGITS:] != content
+    if number and id and not (node and node.id == id):
+        node = _record(catalogue, number, id[:1000])
+    elif words and has_changed:
+        node = found_again(words, node, number, name, catalogue)
+    return node and Place(node, has_changed and not id)
+
+
+def requested_place(request: Request, catalogue: Catalogue) -> Place:
+    """Returns the place that a request's permanent URL names, or raises a 404.
 
     Without `doc`, the parameter `id` names the node by its Dewey code, which holds only until the
     next build.
     """
-    given, node = request.query_params, None
-    if "doc" not in given:
-        node = catalogue.index.node(given.get("id", ""))
-    elif number := _document(catalogue, given["doc"], given.get("key", "")):
-        node = catalogue.index.node(f"{number}.{given.get('at', '')}".rstrip("."))
-        if (id := given.get("record")) and not (node and node.id == id):
-            node = _record(catalogue, number, id[:1000])
-    if node is None:
-        raise HTTPException(404, _("This page or text is not in the collection."))
-    return node
+    given = request.query_params
+    node = None if "doc" in given else catalogue.index.node(given.get("id", ""))
+    if place := _place(given, catalogue) if "doc" in given else node and Place(node):
+        return place
+    raise HTTPException(404, _("This page or text is not in the collection."))

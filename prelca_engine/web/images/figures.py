@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
+from ..collection.addresses import address
 from ..collection.catalogue import Catalogue
 from .scans import LONGEST_SIDE, Region, Scan, Scans
 
@@ -25,6 +26,7 @@ class Canvas(NamedTuple):
     width: int
     height: int
     scale: tuple[float, float]  # the factors from the units of the page's boxes to the canvas's
+    picture: str  # the permanent URL of its image, which lacks only a region and a width
 
     def placed(self, box: dict[str, Any]) -> Box:
         """Converts a dict with a word's box, in the OCR file's units, to canvas coordinates.
@@ -40,7 +42,7 @@ class Canvas(NamedTuple):
         `region` is the part to show: (left, top, right, bottom), as shares of the page.
         """
         part = {"region": ",".join(f"{share:.4f}" for share in region)} if region != WHOLE else {}
-        return "image?" + urlencode({"id": self.page["dewey"], **part, "width": width})
+        return f"{self.picture}&{urlencode({**part, 'width': width})}"
 
 
 def canvas_of(page: dict[str, Any], catalogue: Catalogue, scans: Scans) -> Canvas:
@@ -61,7 +63,8 @@ def canvas_of(page: dict[str, Any], catalogue: Catalogue, scans: Scans) -> Canva
         ]
     grown = max(LEAST_SIDE / max(size), 1) if max(size) < 100 else 1
     width, height = scan.picture.size if scan else (max(round(side * grown), 1) for side in size)
-    return Canvas(page, scan, width, height, (width / size[0], height / size[1]))
+    picture = address(catalogue, page["dewey"], route="image")
+    return Canvas(page, scan, width, height, (width / size[0], height / size[1]), picture)
 
 
 def canvas_of_record(dewey: str, catalogue: Catalogue, scans: Scans) -> Canvas | None:
@@ -71,7 +74,8 @@ def canvas_of_record(dewey: str, catalogue: Catalogue, scans: Scans) -> Canvas |
     """
     is_whole = dewey.isascii() and dewey.isdecimal() and len(dewey) < 10
     scan = scans.of_record(int(dewey), catalogue) if is_whole else None
-    return scan and Canvas({"dewey": dewey}, scan, *scan.picture.size, (1, 1))
+    picture = address(catalogue, dewey, route="image") if scan else ""
+    return scan and Canvas({"dewey": dewey}, scan, *scan.picture.size, (1, 1), picture)
 
 
 def _around(canvas: Canvas, box: Box) -> Region:

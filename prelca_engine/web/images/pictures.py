@@ -12,6 +12,7 @@ from starlette.requests import Request
 from starlette.responses import Response, StreamingResponse
 
 from ... import QueryError
+from ..collection.addresses import requested_place
 from ..collection.catalogue import Catalogue
 from ..parameters import whole_number
 from ..rendering import TEMPLATES
@@ -22,12 +23,14 @@ KEPT = {"Cache-Control": "max-age=60"}
 CHUNK = 1 << 16
 
 
-def requested_canvas(request: Request, catalogue: Catalogue) -> Canvas:
-    """Returns the canvas of the page that the parameter `id` names, or raises a 404."""
-    page = catalogue.page(request.query_params.get("id", ""))
-    if page is None:
-        raise HTTPException(404, "There is no such page.")
-    return canvas_of(page, catalogue, request.app.state.scans)
+def _canvas(request: Request, catalogue: Catalogue) -> Canvas:
+    """Returns the canvas of the page or the record that a request names, or raises a 404."""
+    dewey, scans = requested_place(request, catalogue).node.dewey, request.app.state.scans
+    if page := catalogue.page(dewey):
+        return canvas_of(page, catalogue, scans)
+    if canvas := canvas_of_record(dewey, catalogue, scans):
+        return canvas
+    raise HTTPException(404, "There is no such page.")
 
 
 def _region(text: str) -> Region:
@@ -39,9 +42,7 @@ def _region(text: str) -> Region:
 
 
 def _asked(request: Request, catalogue: Catalogue) -> tuple[Canvas, Region, int]:
-    given = request.query_params
-    canvas = canvas_of_record(given.get("id", ""), catalogue, request.app.state.scans)
-    canvas = canvas or requested_canvas(request, catalogue)
+    given, canvas = request.query_params, _canvas(request, catalogue)
     region = _region(given["region"]) if "region" in given else WHOLE
     return canvas, region, whole_number(given, "width", LONGEST_SIDE, 1, LONGEST_SIDE)
 

@@ -187,7 +187,7 @@ def _articles(pages: list[Page], catalogue: Catalogue) -> list[Shown]:
             "title": name_of(article),
             "type": label_of(article["type"]) if article["heading"] else "",
             "pages": pages_in_words(article, catalogue),
-            "link": address(catalogue, article["dewey"], article["id"]),
+            "link": address(catalogue, article["dewey"]),
         }
         for number in numbers
         for article in catalogue.articles_of(number)

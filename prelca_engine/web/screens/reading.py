@@ -9,7 +9,7 @@ from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 
 from ... import Node, Results
-from ..collection.addresses import address, requested_node, root_of
+from ..collection.addresses import address, requested_place, root_of
 from ..collection.catalogue import Catalogue, number_of, steps_of
 from ..collection.profile import profile
 from ..collection.structure import first_children, has_own_text, lineage, marked_text
@@ -101,7 +101,7 @@ def _paragraphs(shown: Node) -> list[str]:
 
 def read(request: Request, catalogue: Catalogue) -> Response:
     """Shows the prose or the record around the requested node. OCR output goes to the viewer."""
-    state, node = State(request, catalogue), requested_node(request, catalogue)
+    state, (node, has_changed) = State(request, catalogue), requested_place(request, catalogue)
     number, given = number_of(node.dewey), request.query_params
     if number in catalogue.volume_of:
         return RedirectResponse(state.link(address(catalogue, node.dewey)), 303)
@@ -147,6 +147,7 @@ def read(request: Request, catalogue: Catalogue) -> Response:
         catalogue,
         **dict.fromkeys(["contents", "previous", "next", "start", "about"]) | around,
         html=html,
+        has_changed=has_changed,
         figure=canvas and figure([canvas], [], PICTURE_PIXELS),
         paragraphs=[] if writer.is_cut else _paragraphs(shown),
         dewey=shown.dewey,
@@ -156,7 +157,7 @@ def read(request: Request, catalogue: Catalogue) -> Response:
         to_match=lambda number: link(node.dewey, match=number),
         onward=(lambda step: link(node.dewey, step=step)) if has_parts else None,
         hits=neighbours(request, state, question),
-        tree=state.link("hit", id=node.dewey, rank=rank),
+        tree=state.link(address(catalogue, node.dewey, route="hit"), rank=rank),
         citation=around["heading"].citation(catalogue.title, url),
         url=url,
     )

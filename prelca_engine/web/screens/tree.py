@@ -3,15 +3,14 @@
 import re
 from typing import Any
 
-from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response
 
 from ... import Hit
 from ...constants import LIKELY
-from ..collection.addresses import address
+from ..collection.addresses import address, requested_place
 from ..collection.catalogue import Catalogue, number_of
-from ..language import _, translated
+from ..language import translated
 from ..parameters import DEEPEST, whole_number
 from .parts.frame import render
 from .parts.question import Question
@@ -45,8 +44,7 @@ def tree(request: Request, catalogue: Catalogue) -> Response:
     """Shows the requested node as a tree, with the explanation if the node is a hit."""
     state, given = State(request, catalogue), request.query_params
     rank = whole_number(given, "rank", DEEPEST, 1, DEEPEST)
-    if (node := catalogue.index.node(given.get("id", ""))) is None:
-        raise HTTPException(404, _("There is no such hit. The index may have changed."))
+    node = requested_place(request, catalogue).node
     dewey, context = node.dewey, whole_number(given, "context", int(node.kind != "element"), 0, 256)
     hit = _hit_at(dewey, rank, state, catalogue) if state["q"] else None
     lines = (hit or node).outline(context, width=WIDTH)
@@ -62,7 +60,9 @@ def tree(request: Request, catalogue: Catalogue) -> Response:
         lines=lines,
         signs={found[1] for found in map(_UNCERTAIN.match, plain) if found},
         reading=state.link(address(catalogue, dewey), rank=given.get("rank")) + "#current",
-        to_context=lambda n: state.link("hit", id=dewey, rank=given.get("rank"), context=n),
+        to_context=lambda n: state.link(
+            address(catalogue, dewey, route="hit"), rank=given.get("rank"), context=n
+        ),
         context=context,
         translated=lambda text: translated(text, {}),
     )

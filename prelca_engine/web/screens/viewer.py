@@ -7,7 +7,7 @@ from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 
 from ... import Node, Results
-from ..collection.addresses import address, requested_node, root_of
+from ..collection.addresses import address, requested_place, root_of
 from ..collection.catalogue import Catalogue, number_of, page_code
 from ..collection.issues import Page, issues_of
 from ..collection.structure import is_under
@@ -114,7 +114,8 @@ def _paragraphs(node: Node, shown: _Shown, found: Results | None) -> list[str]:
 def viewer(request: Request, catalogue: Catalogue) -> Response:
     """Shows the OCR page or the article that has the requested node, with a search's matches."""
     state, given = State(request, catalogue), request.query_params
-    target = requested_node(request, catalogue).dewey
+    place = requested_place(request, catalogue)
+    target = place.node.dewey
     if "." not in target:
         target += ".1"  # a document opens at its first page
     dewey, number = page_code(target), number_of(target)
@@ -145,7 +146,7 @@ def viewer(request: Request, catalogue: Catalogue) -> Response:
     canvases = [canvas_of(page, catalogue, request.app.state.scans) for page in shown.pages]
     has_scan = any(canvas.scan for canvas in canvases)
     blocks = shown.article["blocks"] if shown.article else ()
-    url = f"{root_of(request)}/{address(catalogue, dewey, node.id)}"
+    url = f"{root_of(request)}/{address(catalogue, dewey)}"
 
     def to_match(match: int, **more: object) -> str:
         return f"{link(target, match=match or None, **more)}#current"
@@ -163,6 +164,7 @@ def viewer(request: Request, catalogue: Catalogue) -> Response:
         figure=(has_scan or _has_boxes(dewey, catalogue))
         and figure(canvases, matches, ZOOMS.get(zoom, LONGEST_SIDE), blocks),
         has_scan=has_scan,
+        has_changed=place.has_changed,
         matches=matches,
         current=current,
         is_aimed=target != dewey or "match" in given,
@@ -182,7 +184,7 @@ def viewer(request: Request, catalogue: Catalogue) -> Response:
         | ({"type": shown.article["type"]} if shown.article else {}),
         file=catalogue.names[number],
         volume=catalogue.volume_of[number],
-        tree=state.link("hit", id=dewey, rank=given.get("rank")),
+        tree=state.link(address(catalogue, dewey, route="hit"), rank=given.get("rank")),
         citation=shown.heading.citation(catalogue.title, url),
         url=url,
     )

@@ -33,7 +33,7 @@ CUT_OUT_PIXELS = 900
 def _link(
     hit: Hit, match: dict[str, Any] | None, rank: int, state: State, catalogue: Catalogue
 ) -> str:
-    place = address(catalogue, match["words"][0] if match else hit.dewey)
+    place = address(catalogue, match["words"][0] if match else hit.dewey, hit.id)
     return state.link(place, rank=rank) + "#current"
 
 
@@ -189,5 +189,5 @@ def card(
         ),
         "figure": cut_out,
         "link": _link(hit, match, rank, state, catalogue),
-        "why": state.link("hit", id=hit.dewey, rank=rank),
+        "why": state.link(address(catalogue, hit.dewey, hit.id, "hit"), rank=rank),
     }

@@ -120,7 +120,7 @@ def _place(given: QueryParams, catalogue: Catalogue) -> Place | None:
         node = _record(catalogue, number, id[:1000])
     elif words and has_changed:
         node = found_again(words, node, number, name, catalogue)
-    return node and Place(node, has_changed and not id)
+    return Place(node, has_changed and not id) if node else None
 
 
 def requested_place(request: Request, catalogue: Catalogue) -> Place:
@@ -130,7 +130,8 @@ def requested_place(request: Request, catalogue: Catalogue) -> Place:
     next build.
     """
     given = request.query_params
-    node = None if "doc" in given else catalogue.index.node(given.get("id", ""))
-    if place := _place(given, catalogue) if "doc" in given else node and Place(node):
+    if "doc" not in given and (node := catalogue.index.node(given.get("id", ""))):
+        return Place(node)
+    if "doc" in given and (place := _place(given, catalogue)):
         return place
     raise HTTPException(404, _("This page or text is not in the collection."))

@@ -65,7 +65,7 @@ def _having_some(words: list[str], number: int | None, catalogue: Catalogue) -> 
             any_word=True,
             misreads=False,
             top=MOST_TRIED,
-            documents=number and [number],
+            documents=[number] if number else None,
             timeout=catalogue.timeout,
         )
     except QueryError:  # an index of an old format cannot search for any word

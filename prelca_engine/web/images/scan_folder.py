@@ -7,7 +7,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import NamedTuple
 from urllib.parse import unquote
 
 from ... import IndexedDocument
@@ -15,10 +15,17 @@ from ...constants import stems
 from ..collection.catalogue import Catalogue, Change, Updatable, shown_name
 from ..collection.sorted_sequences import Counts
 from .folder_listing import SUFFIXES, File, FolderListing
+from .rivals import Page, image_of
 
 _DIGITS = re.compile(r"\d+")
 
-Page = dict[str, Any]
+
+class Choice(NamedTuple):
+    """The file that fits a page best, and how well."""
+
+    path: str
+    fit: int  # how many folder names the two paths share
+    is_sure: bool  # whether those name the page's volume, so that no other can have the file
 
 
 def _parts(path: str) -> list[str]:
@@ -85,8 +92,8 @@ class ScanFolder:
             len(shared) if _in_order(numbered, own + more) or _in_order(numbered, named) else None
         )
 
-    def _named(self, name: str, document: str, is_pdf: bool) -> str | None:
-        """Returns the path of the image or PDF that best fits a file name, for this document.
+    def _named(self, name: str, document: str, is_pdf: bool) -> Choice | None:
+        """Returns the image or PDF that best fits a file name, for this document.
 
         The result is None if no file fits, or if the choice is in doubt. Many volumes have a
         0001.jpg, so the folders decide.
@@ -103,18 +110,19 @@ class ScanFolder:
                 # Below the page's own folder, large/ and small/ are the same scan.
                 is_plain = len(homes) == 1 or (most and len(shapes) == len(homes))
                 path = os.path.join(self._folder, *best[0].folders, best[0].name)
-                return path if is_plain else None
+                numbered = set(filter(_DIGITS.search, own))
+                is_sure = bool(own) and (numbered or set(own)) <= set(_folders_of(best[0]))
+                return Choice(path, most, is_sure) if is_plain and self._inside(path) else None
         return None
 
-    def path_of(self, page: Page, document: str) -> str | None:
-        """Returns the path of a page's scan, or None.
+    def file_of(self, page: Page, document: str, is_pdf: bool) -> Choice | None:
+        """Returns a page's scan, or the PDF that was delivered with it, or None.
 
-        The scan is found by the image name in the OCR file, or else by `document`, which is the OCR
+        It is found by the image name in the OCR file, or else by `document`, which is the OCR
         file's own name.
         """
-        name = unquote((page["image"] or "").partition("?")[0])
-        path = name and self._named(name, document, is_pdf=False)
-        return self._inside(path or self._named(document, document, is_pdf=False))
+        named = self._named(name, document, is_pdf) if (name := image_of(page)) else None
+        return named or self._named(document, document, is_pdf)
 
     def picture_of(self, names: Iterable[str]) -> str | None:
         """Returns the path of the first image that a row's cells name beyond doubt, or None.
@@ -132,15 +140,15 @@ class ScanFolder:
                 return self._inside(os.path.join(self._folder, *best[0].folders, best[0].name))
         return None
 
-    def pdf_of(self, document: str, indexed_at: str) -> str | None:
-        """Returns the path of a document's PDF, or None.
+    def pdf_of(self, document: str, indexed_at: str) -> Choice | None:
+        """Returns a document's PDF, or None.
 
         `indexed_at`, the PDF's path when it was indexed, is used if that file is in the folder of
         scans. Otherwise the PDF is found by `document`, the document's name.
         """
         if os.path.isabs(indexed_at) and os.path.isfile(indexed_at) and self._inside(indexed_at):
-            return indexed_at
-        return self._inside(self._named(document, document, is_pdf=True))
+            return Choice(indexed_at, len(_parts(indexed_at)), True)
+        return self._named(document, document, is_pdf=True)
 
     def _inside(self, path: str | None) -> str | None:
         return path if path and os.path.realpath(path).startswith(self._folder) else None

@@ -1,5 +1,6 @@
 """The pages' scans: finding, scaling and caching them."""
 
+import contextlib
 import ctypes
 import io
 import math
@@ -16,11 +17,13 @@ from ... import PrelcaError, printable
 from ...constants import PDF_DIALECTS
 from ...pdf.process import MISSING, PdfProcess, is_installed
 from ..collection.catalogue import LOG, Catalogue, number_of
+from ..collection.landmarks import are_alike
 from .bounded import Bounded
 from .folder_listing import FolderListing
 from .pdf_pages import PDF, pdf_picture, rendered
+from .rivals import Page, claimants
 from .scan_files import Picture, decoded, pictures_in
-from .scan_folder import Page, ScanFolder, place_in_file
+from .scan_folder import Choice, ScanFolder, place_in_file
 
 LONGEST_SIDE = 5000  # the most pixels on a side of an image that is cached or sent
 DECODED_BYTES, ENCODED_BYTES = 150_000_000, 40_000_000
@@ -54,20 +57,44 @@ class _Listing:
 
     def __init__(self, listing: FolderListing, catalogue: Catalogue) -> None:
         self._folder, self._names = ScanFolder(listing, catalogue), catalogue.names
+        self._entries, self._doubts = catalogue.entries, Bounded[bool](FACTS_BYTES, int)
         self._groups = Bounded[ByFile](
             10 * FACTS_BYTES, lambda group: PAGE_BYTES * sum(map(len, group.values()))
         )
 
-    def path_of(self, page: Page) -> str | None:
-        return self._folder.path_of(page, self._names[number_of(page["dewey"])])
+    def choice(self, page: Page, is_pdf: bool = False) -> Choice | None:
+        """Returns the file of a page's scan, or with `is_pdf` its PDF. A PDF is its own scan."""
+        number = number_of(page["dewey"])
+        document = self._entries[number].document
+        if document.dialect in PDF_DIALECTS:
+            return self._folder.pdf_of(self._names[number], document.name)
+        return self._folder.file_of(page, self._names[number], is_pdf)
+
+    def is_in_doubt(self, page: Page, own: Choice, catalogue: Catalogue) -> bool:
+        """Says whether another volume has as good a claim to a file, and no page like this one."""
+        if own.is_sure or len(catalogue.volumes) == 1:
+            return False
+
+        def is_a_rival(other: Page) -> bool:
+            choice = self.choice(other, own.path.lower().endswith(".pdf"))
+            return bool(choice and choice.path == own.path and choice.fit >= own.fit)
+
+        def find_out() -> bool:
+            for number in claimants(own.path, catalogue):
+                volume = catalogue.volume_of[number]
+                is_other = volume.key != catalogue.volume_of[number_of(page["dewey"])].key
+                if is_other and any(map(is_a_rival, catalogue.pages_of(number).values())):
+                    rivals = filter(is_a_rival, catalogue.pages(volume.key))
+                    if not any(are_alike(page["dewey"], one["dewey"], catalogue) for one in rivals):
+                        return True
+            return False
+
+        return self._doubts.get((page["dewey"], own.path), find_out)
 
     def picture_of(self, fields: Mapping[str, list[str]]) -> str | None:
         """Returns the path of the image that a document's fields name. A thumbnail comes last."""
         names = sorted(fields, key=lambda name: ("thumb" in name, "small" in name))
         return self._folder.picture_of(value for name in names for value in fields[name])
-
-    def pdf_of(self, number: int, indexed_at: str) -> str | None:
-        return self._folder.pdf_of(self._names[number], indexed_at)
 
     def sharing(self, path: str, key: int | str, pages: Callable[[], Iterable[Page]]) -> list[Page]:
         """Returns the pages of a document or a volume whose scan is in the file at `path`.
@@ -78,7 +105,8 @@ class _Listing:
         def by_file() -> ByFile:
             groups: ByFile = {}
             for page in pages():
-                groups.setdefault(self.path_of(page), []).append(page)
+                choice = self.choice(page)
+                groups.setdefault(choice and choice.path, []).append(page)
             return groups
 
         return self._groups.get(key, by_file).get(path, [])
@@ -101,8 +129,9 @@ class Scans:
         )
         self._encoded = Bounded[bytes](ENCODED_BYTES, len)
         self._pdf, self._can_render = PdfProcess(), is_installed()
-        # The pages that PDFium has failed at. It is not asked for them again.
+        # The scans that could not be decoded. PDFium is not asked for such a page again.
         self._failed = Bounded[bool](FACTS_BYTES, int)
+        self._damaged = Bounded[bool](FACTS_BYTES, int)  # the files that could not be read
 
     def _log_once(self, message: str) -> None:
         def log() -> str:
@@ -112,6 +141,8 @@ class Scans:
         self._logged.get(message, log)
 
     def _unreadable(self, path: str, error: Exception) -> None:
+        with contextlib.suppress(OSError):
+            self._damaged.get((path, os.stat(path).st_mtime_ns), lambda: True)
         reason = getattr(error, "strerror", None) or str(error).partition(" <")[0] or repr(error)
         self._log_once(f"{path} cannot be read as an image, so its page is drawn: {reason}")
 
@@ -153,18 +184,27 @@ class Scans:
         pictures = self._pictures.get((path, changed), lambda: self._pictures_in(path))
         return Scan(path, changed, pictures[0]) if pictures else None
 
+    def _path(self, page: Page, catalogue: Catalogue, is_pdf: bool = False) -> str | None:
+        listing = self._listing_for(catalogue)
+        if not (listing and (choice := listing.choice(page, is_pdf))):
+            return None
+        if listing.is_in_doubt(page, choice, catalogue):
+            self._log_once(
+                f"{choice.path} is named by different pages of several volumes, so none gets it. "
+                "Put each volume's files in a folder with that volume's name."
+            )
+            return None
+        return choice.path
+
     def find(self, page: Page, catalogue: Catalogue) -> Scan | None:
         """Returns a page's scan, or None if it has none, or its file is unreadable or in doubt."""
-        if not (listing := self._listing_for(catalogue)):
-            return None
-        number = number_of(page["dewey"])
-        document = catalogue.entries[number].document
-        pdf = document.name if document.dialect in PDF_DIALECTS else None
-        path = listing.pdf_of(number, pdf) if pdf else listing.path_of(page)
-        if not (path and (status := self._status(path))):
+        listing, number = self._listing_for(catalogue), number_of(page["dewey"])
+        if not (
+            listing and (path := self._path(page, catalogue)) and (status := self._status(path))
+        ):
             return None
         changed = status.st_mtime_ns, status.st_size
-        if pdf:
+        if catalogue.entries[number].dialect in PDF_DIALECTS:
             return self._in_pdf(page, path, changed) if stat.S_ISREG(status.st_mode) else None
         if not (pictures := self._pictures.get((path, changed), lambda: self._pictures_in(path))):
             return None
@@ -181,6 +221,14 @@ class Scans:
         picture, size = pictures[place], page["page_size"]
         return Scan(path, changed, picture.shaped_as(*size) if size and min(size) > 0 else picture)
 
+    def is_damaged(self, page: Page, catalogue: Catalogue) -> bool:
+        """Says whether a page has no scan because its file has been found unreadable."""
+        if not ((path := self._path(page, catalogue)) and (status := self._status(path))):
+            return False
+        scan = self.find(page, catalogue)
+        has_failed = not scan or self._failed.find(scan)
+        return bool(has_failed and self._damaged.find((path, status.st_mtime_ns)))
+
     def _in_pdf(self, page: Page, path: str, changed: tuple[int, int]) -> Scan | None:
         if not self._can_render:
             self._log_once(f"the pages of PDF files are drawn. {MISSING}")
@@ -196,11 +244,7 @@ class Scans:
     def _decode(self, scan: Scan, share: float) -> Any:
         if scan.picture.format != PDF:
             return decoded(scan.path, scan.picture, share)
-        try:
-            return rendered(self._pdf, scan.path, scan.picture, scan.points, share)
-        except PrelcaError:
-            self._failed.get(scan, lambda: True)
-            raise
+        return rendered(self._pdf, scan.path, scan.picture, scan.points, share)
 
     def _at_least(self, scan: Scan, most: float, halvings: int) -> Any:
         """Returns a scan as a Pillow image, at about `most / 2**halvings` of its size or larger.
@@ -243,6 +287,7 @@ class Scans:
             try:
                 return self._encode(scan, region, width)
             except Exception as error:  # Pillow raises all kinds for a broken file
+                self._failed.get(scan, lambda: True)
                 self._unreadable(scan.path, error)
                 return b""
 

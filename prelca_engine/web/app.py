@@ -136,7 +136,7 @@ def _answer(
     request: Request,
 ) -> Reply | Response:
     """Returns what `_reply` does, in the site's language, or else for people in the reader's."""
-    is_chosen = for_people and not manager.site.language
+    is_chosen = (for_people or endpoint is image) and not manager.site.language
     wished = accepted(request.headers.get("accept-language", "")) if is_chosen else ENGLISH
     with speaking(manager.site.language or wished):
         reply = _reply(manager, endpoint, for_people, request)

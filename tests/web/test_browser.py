@@ -385,3 +385,23 @@ def test_a_historian_goes_from_a_share_to_a_story_and_its_text(browser, tmp_path
         page.close()
     assert copied.count("\n\n") == 2
     assert copied in [hit.text for hit in Index(tmp_path / "i.fs").ask("correspondent")]
+
+
+@pytest.mark.parametrize(
+    ("reply", "note"),
+    [
+        ({"status": 503}, "did not load"),
+        (
+            {"content_type": "image/svg+xml", "path": ROOT / "datasets" / "harbour-logo.svg"},
+            "damaged",
+        ),
+    ],
+)
+def test_a_picture_that_fails_is_told_of(browser, home, reply, note):
+    page = browser.new_page()
+    page.route("**/image?*", lambda route: route.fulfill(**reply))
+    page.goto(home + "?q=lighthouse")
+    open_hit(page)
+    expect(page.get_by_role("alert")).to_contain_text(note)
+    expect(page.locator("#sheet rect").first).to_be_visible(visible=note == "damaged")
+    page.close()

@@ -11,6 +11,7 @@ from support.scans import strings
 from prelca_engine import Index
 from prelca_engine.web.images import bounded, scan_files, scans
 from prelca_engine.web.images import pictures as images
+from prelca_indexer import remove
 
 
 def page(image=""):
@@ -355,3 +356,36 @@ def test_a_large_jpeg_2000_is_decoded_in_another_process(site_of, tmp_path, monk
     client = site_of({"p.alto": page(), "q.alto": page()}, images=tmp_path / "scans")
     assert [shade_of(client, f"{n}.1") for n in (1, 2)] == [pytest.approx(118, abs=2), None]
     assert "q.jp2 cannot be read" in caplog.text
+
+
+def test_volumes_do_not_share_the_scans_of_a_flat_folder(site_of, tmp_path, caplog):
+    def other(image):
+        return page(image).replace('"the"', '"market"').replace('"ferry"', '"wool"')
+
+    for name in ("1", "2", "3"):
+        save(tmp_path / "scans" / f"{name}.png", 50)
+    files = {
+        "vol1/a.alto": page("1.png"),
+        "vol1/b.alto": page("2.png"),
+        "vol1/c.alto": page("3.png"),
+        "vol2/d.alto": other("1.png"),
+        "vol3/e.alto": page("3.png"),  # another engine has read the same page
+    }
+    client = site_of(files, images=tmp_path / "scans")
+    kinds = [client.get(f"/image?id={n}.1").headers["content-type"] for n in range(1, 6)]
+    assert [kind == "image/jpeg" for kind in kinds] == [False, True, True, False, True]
+    assert "1.png is named by different pages" in caplog.text
+    remove(tmp_path / "i.fs", tmp_path / "files" / "vol2" / "d.alto")
+    assert shade_of(client) == 50
+
+
+@pytest.mark.parametrize("kept", [10, 2000], ids=["its head", "its pixels"])
+def test_a_damaged_scan_is_said_to_be_so(site_of, tmp_path, kept):
+    (file := tmp_path / "scans" / "p.png").parent.mkdir()
+    Image.effect_noise((200, 300), 90).save(file)
+    file.write_bytes(file.read_bytes()[:kept])
+    client = site_of({"p.alto": page(), "q.alto": page()}, images=tmp_path / "scans")
+    for dewey, is_damaged in [("1.1", True), ("2.1", False)]:
+        assert ("scan is damaged" in client.get(f"/image?id={dewey}").text) == is_damaged
+        shown = html.fromstring(client.get(f"/page?id={dewey}").text)
+        assert bool(shown.xpath("//*[@id='damaged'][not(@hidden)]")) == is_damaged

@@ -130,7 +130,12 @@ def strip(canvas: Canvas, match: dict[str, Any], width: int) -> dict[str, Any]:
     """Returns a dict as `figure` does, for a strip of a page around a match that has a box."""
     boxes = _boxes([match], canvas.placed)
     view = in_view(canvas, region := _around(canvas, boxes[0]["box"]))
-    image = {"address": canvas.address(region, width), "box": view, "sharp": None}
+    image = {
+        "address": canvas.address(region, width),
+        "box": view,
+        "sharp": None,
+        "is_a_scan": False,
+    }
     return {"view": view, "images": [image], "boxes": boxes, "outlines": []}
 
 
@@ -155,6 +160,7 @@ def figure(
                 "address": canvas.address(width=width),
                 "box": (left, 0, grown * canvas.width, high),
                 "sharp": sharp,
+                "is_a_scan": bool(canvas.scan),
             }
         )
         lefts[canvas.page["dewey"]] = canvas, left, grown

@@ -79,12 +79,16 @@ def kept_image(request: Request, catalogue: Catalogue) -> Response | None:
 def image(request: Request, catalogue: Catalogue) -> Response:
     """Answers /image with a region of a page: its scan as JPEG, or else its words as SVG."""
     canvas, region, width = _asked(request, catalogue)
-    if canvas.scan and (jpeg := request.app.state.scans.jpeg(canvas.scan, region, width)):
+    scans = request.app.state.scans
+    if canvas.scan and (jpeg := scans.jpeg(canvas.scan, region, width)):
         return _reply(jpeg, "image/jpeg")
+    if not catalogue.page(canvas.page["dewey"]):
+        raise HTTPException(404, "This record's image cannot be read.")
     view = in_view(canvas, region)
     drawing = TEMPLATES.get_template("drawn.svg").render(
         view=view,
         words=drawn_words(canvas, catalogue.index.lines(canvas.page["dewey"]), region),
         size=[math.ceil(side) for side in view[2:]],
+        is_damaged=scans.is_damaged(canvas.page, catalogue),
     )
     return _reply(re.sub("[\ufffe\uffff]", "\ufffd", drawing).encode(), "image/svg+xml")

@@ -143,7 +143,8 @@ def viewer(request: Request, catalogue: Catalogue) -> Response:
     matches = page_text.with_target(matches, node, target, catalogue)
     current = min(whole_number(given, "match", 0, 0, 10**6), len(matches))
     current = current or page_text.number_at(matches, target)
-    canvases = [canvas_of(page, catalogue, request.app.state.scans) for page in shown.pages]
+    scans = request.app.state.scans
+    canvases = [canvas_of(page, catalogue, scans) for page in shown.pages]
     has_scan = any(canvas.scan for canvas in canvases)
     blocks = shown.article["blocks"] if shown.article else ()
     url = f"{root_of(request)}/{address(catalogue, dewey)}"
@@ -164,6 +165,7 @@ def viewer(request: Request, catalogue: Catalogue) -> Response:
         figure=(has_scan or _has_boxes(dewey, catalogue))
         and figure(canvases, matches, ZOOMS.get(zoom, LONGEST_SIDE), blocks),
         has_scan=has_scan,
+        is_damaged=any(scans.is_damaged(page, catalogue) for page in shown.pages),
         has_changed=place.has_changed,
         matches=matches,
         current=current,

@@ -71,6 +71,8 @@
         delete first.dataset.sharp;
         const sharp = first.cloneNode();
         sharp.setAttribute("href", address);
+        sharp.toggleAttribute("data-over", true);
+        sharp.toggleAttribute("data-scan", false);
         first.after(sharp);
       }
     }

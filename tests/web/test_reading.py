@@ -195,3 +195,18 @@ def test_a_chain_of_overlapping_matches_is_one_match(site_of):
     )
     assert texts(page, "//nav[@id='matches']/span")[0].startswith("Match 1 of 1")
     assert len(page.xpath("//rect[@data-match='1']")) == 100
+
+
+def test_the_next_part_opens_at_its_start_and_skips_nothing(site_of, monkeypatch):
+    monkeypatch.setattr(markup, "WINDOW", 25)
+    client = site_of({"n.xml": novel(2, 40)}, "tei")
+    page = follow(client, screen(client, "/", q="c0p1 OR c0p35 OR c1p20"), FIRST_HIT)
+    page, seen = follow(client, page, "//nav[@class='contents']//a"), []
+    while True:
+        seen += texts(page, "//article/p")
+        assert not page.xpath("//mark[@id='current'] | //*[@id='current']/preceding-sibling::p")
+        if not page.xpath("//a[@rel='next']"):
+            break
+        page = follow(client, page, "//a[@rel='next']")
+    assert seen == [f"Words c{n}p{at}." for n in range(2) for at in range(40)]
+    assert texts(follow(client, page, "//a[@rel='prev']"), "//article/p")[0] == "Words c1p0."

@@ -91,6 +91,13 @@ def _onward(shown: Node, step: int, found: Results, hits: list[str], catalogue: 
     return fallback or shown.dewey
 
 
+def _rest_of_the_part(writer: Writer, target: str, link: Callable[[str], str]) -> dict[str, str]:
+    """Returns the links to the `previous` and `next` screen, where a long part goes on in them."""
+    later = (code for code in writer.later if steps_of(code) > steps_of(target))
+    codes = {"previous": next(reversed(writer.earlier), None), "next": next(later, None)}
+    return {name: link(code) for name, code in codes.items() if code}
+
+
 def _paragraphs(shown: Node) -> list[str]:
     """Returns the paragraphs of the text to copy. Those of a whole text lack its header."""
     is_a_text = shown.is_prose and not shown.parent and not has_own_text(shown)
@@ -112,12 +119,15 @@ def read(request: Request, catalogue: Catalogue) -> Response:
     def link(dewey: str, **more: Any) -> str:
         return state.link(address(catalogue, dewey), rank=rank, **more) + "#current"
 
+    def to_part(dewey: str) -> str:
+        return link(dewey, match=0)  # a part opens at its start, and not at a match
+
     def to_facet(name: str, value: str) -> str | None:
         is_facet = name in catalogue.derived(profile).facets and name != "title"
         return filter_link(name, value) if is_facet else None
 
     if node.is_prose:
-        shown, around = _prose(node, link, catalogue)
+        shown, around = _prose(node, to_part, catalogue)
         cited = address(catalogue, shown.dewey)
         if question and found is not None and (step := step_in(given)):
             hits = hits_to_visit(question, found, [number])
@@ -127,16 +137,19 @@ def read(request: Request, catalogue: Catalogue) -> Response:
         around = {"kind": "record", "heading": headings.of_record(shown, catalogue)}
         cited = address(catalogue, shown.dewey, shown.id)
     writer = (
-        RecordWriter(node.dewey, found, link, to_facet)
+        RecordWriter(node.dewey, found, to_part, to_facet)
         if around["kind"] == "record"
-        else Writer(node.dewey, found, link)
+        else Writer(node.dewey, found, to_part)
     )
     writer.is_whole = around.pop("is_short", False)
     writer.has_moved_notes = (
         around["kind"] == "prose" and catalogue.entries[number].dialect == "tei"
     )
     writer.write(shown)
-    html, match = writer.finish(whole_number(given, "match", 0, 0, MOST_MATCHES))
+    chosen = whole_number(given, "match", 0, 0, MOST_MATCHES) if "match" in given else None
+    html, match = writer.finish(chosen)
+    if around["kind"] == "prose":
+        around |= _rest_of_the_part(writer, node.dewey, to_part)
     existence = math.prod(one.probability for one in lineage(shown))
     has_parts = around.get("previous") or around.get("next")
     canvas = canvas_of_record(shown.dewey, catalogue, request.app.state.scans)

@@ -101,6 +101,8 @@ class Writer:
         self.has_moved_notes = False  # whether notes were moved behind their text, as TEI's are
         self._notes: list[Node] = []  # the notes that wait for their paragraph's end
         self.matches = 0
+        self.earlier: list[str] = []  # the Dewey codes at which the text before the screen ends,
+        self.later: list[str] = []  # and those at which the text after it starts
         self.is_cut = False  # whether some of the text is left for another screen, or left out
 
     @contextmanager
@@ -185,9 +187,11 @@ class Writer:
             toward = int(self._target[len(dewey) + 1 :].partition(".")[0])
             start = toward if self._left <= 0 else toward - (toward - 1) % WINDOW
         if start > 1:
+            self.earlier.append(f"{dewey}.{start - 1}")
             self._anchor(f"{dewey}.{start - 1}", _("Earlier text"), "onward")
         for at, child in enumerate(node.children(start), start):
             if at > toward and (self._left <= 0 or at >= start + WINDOW):
+                self.later.append(child.dewey)
                 self._anchor(child.dewey, _("Read on"), "onward")
                 return
             if child.kind != "attribute":
@@ -303,20 +307,19 @@ class Writer:
             self._content(node, False)
             self._footnotes(False)
 
-    def finish(self, chosen: int) -> tuple[Markup, int]:
+    def finish(self, chosen: int | None) -> tuple[Markup, int]:
         """Returns (the screen's HTML, the number of the current match, counted from 1).
 
         The current match is number `chosen` if that exists, or else the longest match in the
-        requested node. The number is 0 if there is neither.
+        requested node. The number is 0 if there is neither, or if `chosen` is 0.
         """
         out, start = self._out, self._start or 0
         words = Counter[int]()
         for at, number in self._marks:
             if start <= at < self._end:
                 words[number] += sum(any(map(str.isalnum, one)) for one in out[at + 1].split())
-        current = (
-            chosen if 0 < chosen <= self.matches else max(words, key=words.__getitem__, default=0)
-        )
+        is_chosen = chosen is not None and chosen <= self.matches
+        current = (chosen or 0) if is_chosen else max(words, key=words.__getitem__, default=0)
         anchor = ' id="current"'
         for at, number in self._marks:
             more = ""

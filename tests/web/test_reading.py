@@ -210,3 +210,34 @@ def test_the_next_part_opens_at_its_start_and_skips_nothing(site_of, monkeypatch
         page = follow(client, page, "//a[@rel='next']")
     assert seen == [f"Words c{n}p{at}." for n in range(2) for at in range(40)]
     assert texts(follow(client, page, "//a[@rel='prev']"), "//article/p")[0] == "Words c1p0."
+
+
+@pytest.mark.parametrize("lines", [1, 70], ids=["a short text", "a long one"])
+def test_a_citation_has_the_act_and_leads_to_the_passage(site_of, lines):
+    def scene(words):
+        return f"<div type='scene' n='1'>{'<p>Hush.</p>' * lines}<p>{words}</p></div>"
+
+    acts = "".join(
+        f"<div type='act' n='{n}'>{scene(w)}</div>" for n, w in [(1, "Oil"), (2, "Tallow")]
+    )
+    client = site_of({"p.xml": letter("1880", acts)}, "tei")
+    page = follow(client, screen(client, "/?q=tallow"), FIRST_HIT)
+    assert "Act 2, Scene 1." in texts(page, "//*[@id='citation']")[0]
+    assert page.xpath("//*[@id='citation']/a/@href")[0].endswith("#current")
+    cited = follow(client, page, "//*[@id='citation']/a")
+    assert texts(cited, "//*[@id='current']/following-sibling::p") == ["Tallow"]
+
+
+@pytest.mark.parametrize(
+    ("people", "cited"),
+    [
+        ("<editor>Ida Gull</editor>", "Ida Gull (ed.). Tides."),
+        ("<editor>Ida Gull</editor><editor>Odo Wick</editor>", "Ida Gull; Odo Wick (eds.). Tides."),
+        ("<editor>Ida Gull</editor><creator>Odo Wick</creator>", "Odo Wick. Tides."),
+    ],
+)
+def test_editors_are_not_cited_as_authors(site_of, people, cited):
+    books = f"<book>{people}<title>Tides</title></book><book><title>Wool</title></book>"
+    client = site_of({"r.xml": f"<books>{books}</books>"})
+    page = follow(client, screen(client, "/?q=tides"), FIRST_HIT)
+    assert texts(page, "//*[@id='citation']")[0].startswith(cited)

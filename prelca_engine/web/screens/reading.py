@@ -11,14 +11,15 @@ from starlette.responses import RedirectResponse, Response
 from ... import Node, Results
 from ..collection.addresses import address, requested_place, root_of
 from ..collection.catalogue import Catalogue, number_of, steps_of
+from ..collection.landmarks import unit_of
 from ..collection.profile import profile
 from ..collection.structure import first_children, has_own_text, lineage, marked_text
 from ..images.figures import canvas_of_record, figure
-from ..language import _, current
+from ..language import current
 from ..parameters import whole_number
 from .parts import headings
 from .parts.cards import LONGEST_PASSAGE
-from .parts.divisions import ABOUT, Contents, contents, division_around, is_header, label
+from .parts.divisions import Contents, contents, division_around, is_header, label_around
 from .parts.frame import render
 from .parts.markup import MOST_MATCHES, Writer
 from .parts.onward import hits_to_visit, step_in
@@ -58,11 +59,10 @@ def _prose(
     codes = [root.dewey, *(one.dewey for one in divisions if not is_short)]
     at = codes.index(shown.dewey) if shown.dewey in codes else 0
     about = next(filter(is_header, first_children(root, 12)), None)
-    place = _(ABOUT) if header else label(shown) if shown is not root else ""
     return shown, {
         "kind": "record" if header else "prose",
         "is_short": is_short,
-        "heading": headings.of_prose(node, catalogue, place),
+        "heading": headings.of_prose(node, catalogue, label_around(node)),
         "contents": [
             (one, link(one.dewey)) for one in divisions[max(at - LISTED, 0) : at + LISTED]
         ],
@@ -128,7 +128,9 @@ def read(request: Request, catalogue: Catalogue) -> Response:
 
     if node.is_prose:
         shown, around = _prose(node, to_part, catalogue)
-        cited = address(catalogue, shown.dewey)
+        passage = unit_of(node, catalogue)
+        is_inside = around["kind"] == "prose" and passage.dewey != shown.dewey
+        cited = address(catalogue, (passage if is_inside else shown).dewey) + "#current" * is_inside
         if question and found is not None and (step := step_in(given)):
             hits = hits_to_visit(question, found, [number])
             return RedirectResponse(link(_onward(shown, step, found, hits, catalogue)), 303)

@@ -55,6 +55,8 @@ if (count || steps?.querySelector("[data-onward]")) {
 }
 if (document.getElementById("sheet") || !document.getElementById("current")) {
   reveal(text.querySelector("mark.current"));
+} else if (!location.hash && performance.getEntriesByType("navigation")[0]?.type === "navigate") {
+  document.getElementById("current").scrollIntoView(); // an address from a download has no fragment
 }
 
 // A template has paragraphs of lines, and any other element is taken as it is shown.

@@ -27,6 +27,7 @@ HEADS = {"head", "title", "h1", "h2", "h3", "h4", "h5", "h6"}
 HEADERS = {"teiHeader", "info", "article/front", "html/head"}
 ABOUT = N_("About this text")  # the label of a header
 MOST_STEPS = 50_000  # the most children that are looked at for a table of contents
+MOST_LEVELS = 5  # the most divisions that name a place
 SHORT = 60  # the most paragraphs and divisions in a text that is shown whole
 
 
@@ -80,10 +81,11 @@ def division_around(node: Node) -> Node | None:
 
 
 def label_around(node: Node) -> str:
-    """Returns the label of the header, chapter or section that a node is in, or else ""."""
+    """Returns the label of a node's header, or its divisions' as in "Act 2, Scene 1", or ""."""
     if any(map(is_header, lineage(node))):
         return _(ABOUT)
-    return label(division) if (division := division_around(node)) else ""
+    divisions = [one for one in lineage(node) if is_division(one)]
+    return ", ".join(dict.fromkeys(map(label, divisions[-MOST_LEVELS:])))
 
 
 def _parts(node: Node, level: int) -> Iterator[Division | None]:

@@ -28,7 +28,7 @@ from .divisions import ABOUT
 MOST_PEOPLE, MOST_FIELDS = 12, 300
 SURE = 0.9  # a value that is less likely gets a question mark
 TITLES = ("title", "unittitle", "head", "name")
-PEOPLE = ("author", "editor", "creator")
+AUTHORS = ("author", "creator")
 WRAPPERS, MOST_WRAPPERS = ("did", "metadata", "originInfo"), 8  # of EAD, OAI-PMH and MODS
 PLACES = {"volume": N_("vol. {number}"), "number": N_("no. {number}"), "pages": N_("pp. {number}")}
 SOURCES = ("journal", "booktitle", "school", "publisher")
@@ -180,7 +180,9 @@ def of_record(record: Node, catalogue: Catalogue, found: Results | None = None) 
                 return some
         return []
 
-    number, people = number_of(record.dewey), values(*PEOPLE)
+    number, people = number_of(record.dewey), values(*AUTHORS)
+    editors = [] if people else values("editor")
+    people = people or editors
     numbered = _("{kind} {number}", kind=label_of(local_name(record)), number=rank_of(record))
     own = numbered if record.parent else catalogue.names[number]
     title = record.marked_heading(found) or _unmarked(record.id or own)
@@ -188,6 +190,8 @@ def of_record(record: Node, catalogue: Catalogue, found: Results | None = None) 
         title = _if_uncertain(titles[0], record, found) or title
     if people[MOST_PEOPLE:]:
         people[MOST_PEOPLE:] = [_unmarked(_("and others"))]
+    if editors:
+        people[-1] = [*people[-1], (" " + ngettext("(ed.)", "(eds.)", len(editors)), False)]
     date = values("date", "year", "unitdate", "dateIssued") or [
         _unmarked(catalogue.entries[number].date_as_written)
     ]

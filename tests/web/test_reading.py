@@ -241,3 +241,23 @@ def test_editors_are_not_cited_as_authors(site_of, people, cited):
     client = site_of({"r.xml": f"<books>{books}</books>"})
     page = follow(client, screen(client, "/?q=tides"), FIRST_HIT)
     assert texts(page, "//*[@id='citation']")[0].startswith(cited)
+
+
+def test_a_record_shows_its_fields_attributes_and_links_its_doi(site_of):
+    many = " ".join(f"a{n}='v{n}'" for n in range(14))
+    fields = (
+        f"<title {many}>Tides</title><author orcid='https://orcid.example/7'>Ida Gull</author>"
+        "<doi>10.5555/a#1</doi><ee type='oa'>https://press.example/t?a=1</ee>"
+        "<url>javascript:alert(1)</url>"
+    )
+    client = site_of(
+        {"r.xml": f"<books><book>{fields}</book><book><title>Wool</title></book></books>"}
+    )
+    page = follow(client, screen(client, "/?q=tides"), FIRST_HIT)
+    assert texts(page, "//article//dd")[0].endswith("a13: v13)")
+    assert texts(page, "//article//dd")[3].endswith("(type: oa)")
+    assert [one for one in page.xpath("//article//a/@href") if "testserver" not in one] == [
+        "https://orcid.example/7",
+        "https://doi.org/10.5555/a%231",
+        "https://press.example/t?a=1",
+    ]

@@ -1,7 +1,9 @@
 """A record as HTML: a list of its fields, whose values are written as prose is."""
 
 import itertools
+import re
 from collections.abc import Callable
+from urllib.parse import quote
 
 from markupsafe import escape
 
@@ -19,7 +21,18 @@ from ...language import _
 from ...wording import label_of
 from .markup import MOST_DEPTH, WINDOW, Writer
 
-MOST_ATTRIBUTES = 12
+MOST_ATTRIBUTES, LONGEST_LINK = 12, 2000
+_DOI = re.compile(r"(?i)(?:doi: ?)?(10\.[0-9]{4,9}/\S+)")
+_URL = re.compile(r"(?i)https?://[^\s/]\S*")
+
+
+def _link_in(value: str) -> str | None:
+    """Returns the URL that a field's whole value is, or that of the DOI which it is, or None."""
+    if len(value) > LONGEST_LINK:
+        return None
+    if doi := _DOI.fullmatch(value):
+        return f"https://doi.org/{quote(doi[1])}"
+    return value if _URL.fullmatch(value) else None
 
 
 def _rank(child: Child) -> int:
@@ -63,12 +76,15 @@ class RecordWriter(Writer):
     def _linked_value(self, child: Child, name: str) -> None:
         """Writes a field's value, with its probability.
 
-        If the field is a facet, a record's own plain value links to the other records that have it.
+        A URL or a DOI is a link. So is a record's own value of a facet, to the others that have it.
         """
-        parts = list(itertools.islice(child.node.children(), 2))
-        is_plain = self._depth == 1 and [part.kind for part in parts] == ["text"]
-        if link := is_plain and self._to_facet(name, plain_text(child.node)):
-            self._out.append(f'<a href="{escape(link)}">')
+        node = child.node
+        parts = [one.kind for one in itertools.islice(node.children(), MOST_ATTRIBUTES + 2)]
+        link = None
+        if node.kind == "attribute" or [kind for kind in parts if kind != "attribute"] == ["text"]:
+            value, is_own = plain_text(node, LONGEST_LINK + 1), self._depth == 1 and parts
+            link = _link_in(value) or (self._to_facet(name, value) if is_own else None)
+        self._out.append(f'<a href="{escape(link)}">' if link else "")
         self._value(child)
         self._out.append("</a>" if link else "")
         self._chance(child.probability)
@@ -77,13 +93,12 @@ class RecordWriter(Writer):
 
     def _attributes(self, field: Node) -> None:
         """Writes the attributes of a field that has a text, which `_value` leaves out."""
-        attributes = [
-            one for one in first_children(field, MOST_ATTRIBUTES) if one.kind == "attribute"
-        ]
+        first = itertools.islice(ordinary_children(field), WINDOW)
+        attributes = [one for one in first if one.node.kind == "attribute"]
         for at, one in enumerate(attributes):
             with self._in("span", "attributes"):
-                self._text(f"{', ' if at else ' ('}{local_name(one)}: ")
-                self._pieces(one)
+                self._text(f"{', ' if at else ' ('}{local_name(one.node)}: ")
+                self._linked_value(one, "")
                 self._text("" if attributes[at + 1 :] else ")")
 
     def _fields(self, node: Node) -> None:

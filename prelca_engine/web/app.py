@@ -21,7 +21,7 @@ from .api import replies
 from .api.departure import while_connected
 from .api.download import FILES, download
 from .collection.catalogue import LOG, Catalogue, CatalogueManager
-from .iiif import content_search, presentation
+from .iiif import manifests, version_2
 from .images.pictures import image, kept_image
 from .images.scans import Scans
 from .language import ENGLISH, N_, _, accepted, speaking
@@ -50,10 +50,11 @@ FOR_PROGRAMS = {
     "/logo": replies.logo,
     "/api/search": replies.search,
     "/api/suggest": replies.suggest,
-    "/iiif/collection": presentation.collection,
-    "/iiif/{key}/manifest": presentation.manifest,
-    "/iiif/{key}/search": content_search.search,
-    "/iiif/{key}/autocomplete": content_search.autocomplete,
+    "/iiif/collection": version_2.collection,
+    "/iiif/canvas/{name}": manifests.canvas_page,
+    "/iiif/{key}/manifest": version_2.manifest,
+    "/iiif/{key}/search": version_2.search,
+    "/iiif/{key}/autocomplete": version_2.autocomplete,
 }
 HEADERS = {
     "Content-Security-Policy": (

@@ -1,12 +1,16 @@
+import io
 import re
 import shutil
 
+import pytest
+from lxml import etree
+from PIL import Image
 from starlette.testclient import TestClient
 from support import CASES
 from support.scans import strings
 
 from prelca_engine.web import create_app
-from prelca_indexer import build
+from prelca_indexer import add, build
 
 
 def manifests(client):
@@ -57,6 +61,7 @@ def test_paging(site_of):
     while address:
         found = client.get(address).json()
         assert found["startIndex"] == len(names) and found["within"]["ignored"] == ["user"]
+        assert found["within"]["total"] == 210 and found["within"]["last"].endswith("page=3")
         assert all(re.search(r"#xywh=\d+,\d+,\d+,\d+$", one["on"]) for one in found["resources"])
         names, address = names + [one["@id"] for one in found["resources"]], found.get("next")
     assert len(set(names)) == len(names) == found["within"]["total"] == 210 and "prev" in found
@@ -108,3 +113,49 @@ def test_with_no_query_every_word_matches(site_of):
     assert [hit["match"] for hit in first["hits"] + last["hits"]] == ["the", "ferry"] * 60
     assert (last["startIndex"], last["within"]["total"]) == (100, 120)
     assert first["hits"][0]["after"] == " ferry" and "#xywh=" in first["resources"][0]["on"]
+
+
+def canvases(client):
+    return [canvas for one in manifests(client) for canvas in one["sequences"][0]["canvases"]]
+
+
+def test_a_canvas_keeps_its_id_in_a_new_build_and_no_other_page_gets_it(site_of, tmp_path):
+    (canvas,) = canvases(site_of({"m/1.alto": strings("harbour:1 ferry:1")}))
+    client = site_of({"a/1.alto": strings("market:1")})
+    assert canvases(client)[1]["@id"] == canvas["@id"]
+    assert "ferry" in client.get(canvas["@id"]).text
+    (file := tmp_path / "files" / "m" / "1.alto").write_text(strings("another:1 page:1"))
+    add(tmp_path / "i.fs", file)
+    assert canvas["@id"] not in [one["@id"] for one in canvases(client)]
+    assert client.get(canvas["@id"]).status_code == 404
+
+
+def test_a_flat_folder_has_a_manifest_for_each_issue(site_of):
+    dates = ["1882-03-24", "1882-03-24", "1882-02-30"]
+    rows = "".join(f"{n}.alto,The Gull,{date}\n" for n, date in enumerate(dates))
+    files = {f"{n}.alto": strings("ferry:1") for n in range(3)}
+    client = site_of(files | {"c.csv": "file,title,date\n" + rows})
+    found = {one.get("navDate"): one for one in manifests(client)}
+    assert set(found) == {None, "1882-03-24T00:00:00Z"}
+    issue = found["1882-03-24T00:00:00Z"]
+    assert [one["label"] for one in issue["sequences"][0]["canvases"]] == ["1", "2"]
+    assert len(client.get(issue["service"]["@id"] + "?q=ferry").json()["hits"]) == 2
+    (volume,) = client.app.state.manager.current().volumes  # as earlier releases gave it out
+    assert len(client.get(f"/iiif/{volume}/manifest").json()["sequences"][0]["canvases"]) == 3
+
+
+@pytest.mark.parametrize("scan", [None, (6000, 90), (300, 400)])
+def test_an_images_stated_size_is_its_real_one(site_of, tmp_path, scan):
+    (tmp_path / "scans").mkdir()
+    if scan:
+        Image.new("L", scan).save(tmp_path / "scans" / "p.png")
+    page = strings("ferry:1").replace("<Page>", '<Page WIDTH="21000" HEIGHT="28000">')
+    (canvas,) = canvases(client := site_of({"p.alto": page}, images=tmp_path / "scans"))
+    assert (canvas["width"], canvas["height"]) == (scan or (3750, 5000))
+    for stated in (canvas["thumbnail"], canvas["images"][0]["resource"]):
+        data = client.get(stated["@id"]).content
+        if scan:
+            size = Image.open(io.BytesIO(data)).size
+        else:
+            size = tuple(int(etree.fromstring(data).get(side)) for side in ("width", "height"))
+        assert size == (stated["width"], stated["height"]) and max(size) <= 5000

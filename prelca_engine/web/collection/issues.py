@@ -238,6 +238,11 @@ class Issues(Updatable):
         assert issue
         return issue
 
+    def key_of(self, issue: Issue) -> str:
+        """Returns the key of an issue's IIIF manifest: its volume's, if that has no other issue."""
+        volume = self._volume_of[issue.documents[0]]
+        return volume.key if len(volume.documents) == len(issue.documents) else issue.key
+
     def beside(self, issue: Issue, step: int) -> Issue | None:
         """Returns the same title's next issue that has pages, or None if there is none.
 

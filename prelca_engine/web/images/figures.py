@@ -7,11 +7,12 @@ from urllib.parse import urlencode
 
 from ..collection.addresses import address
 from ..collection.catalogue import Catalogue
-from .scans import LONGEST_SIDE, Region, Scan, Scans
+from .scans import LONGEST_SIDE, Region, Scan, Scans, scaling
 
 WHOLE: Region = (0, 0, 1, 1)
 CUT_OUT = 4.2  # a cut-out's width ÷ its height
 LEAST_SIDE = 1000  # the longer side that a tiny canvas without a scan is enlarged to
+MOST_SIDE = 10_000  # a longer side is in no pixels, but in units such as 1/1200 inch
 MOST_BOXES = 2000
 GUTTER = 0.02  # the gap between two pages ÷ their height
 
@@ -35,6 +36,10 @@ class Canvas(NamedTuple):
         """
         x, y = self.scale
         return box["x"] * x, box["y"] * y, box["width"] * x, box["height"] * y
+
+    def pixels(self, width: int, region: Region = WHOLE) -> tuple[int, int]:
+        """Returns the size of the image that is sent for a region, if `width` is asked for."""
+        return scaling((self.width, self.height), region, width)[2]
 
     def address(self, region: Region = WHOLE, width: int = 1600) -> str:
         """Returns the relative URL of an image of the page, `width` pixels wide at most.
@@ -62,6 +67,7 @@ def canvas_of(page: dict[str, Any], catalogue: Catalogue, scans: Scans) -> Canva
             for at, side in (("x", "width"), ("y", "height"))
         ]
     grown = max(LEAST_SIDE / max(size), 1) if max(size) < 100 else 1
+    grown = LONGEST_SIDE / max(size) if max(size) > MOST_SIDE else grown
     width, height = scan.picture.size if scan else (max(round(side * grown), 1) for side in size)
     picture = address(catalogue, page["dewey"], route="image")
     return Canvas(page, scan, width, height, (width / size[0], height / size[1]), picture)

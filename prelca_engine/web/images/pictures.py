@@ -1,7 +1,6 @@
 """The endpoint for a page's picture, or a part of it: its scan, or else a drawing of its words."""
 
 import contextlib
-import math
 import re
 import tempfile
 from collections.abc import AsyncIterator
@@ -88,7 +87,7 @@ def image(request: Request, catalogue: Catalogue) -> Response:
     drawing = TEMPLATES.get_template("drawn.svg").render(
         view=view,
         words=drawn_words(canvas, catalogue.index.lines(canvas.page["dewey"]), region),
-        size=[math.ceil(side) for side in view[2:]],
+        size=canvas.pixels(width, region),
         is_damaged=scans.is_damaged(canvas.page, catalogue),
     )
     return _reply(re.sub("[\ufffe\uffff]", "\ufffd", drawing).encode(), "image/svg+xml")

@@ -22,7 +22,7 @@ from .bounded import Bounded
 from .folder_listing import FolderListing
 from .pdf_pages import PDF, pdf_picture, rendered
 from .rivals import Page, claimants
-from .scan_files import Picture, decoded, pictures_in
+from .scan_files import Picture, Size, decoded, pictures_in
 from .scan_folder import Choice, ScanFolder, place_in_file
 
 LONGEST_SIDE = 5000  # the most pixels on a side of an image that is cached or sent
@@ -41,6 +41,18 @@ class Scan(NamedTuple):
     changed: tuple[int, int]  # the file's time and size
     picture: Picture
     points: tuple[float, ...] = ()  # the size of a PDF's page
+
+
+def scaling(whole: Size, region: Region, width: int) -> tuple[float, float, Size]:
+    """Returns how a region of a picture is made at most `width` pixels wide.
+
+    That is (the factor to the largest picture that is sent, the further factor, the result's size).
+    """
+    left, top, right, bottom = region
+    most = min(LONGEST_SIDE / max(whole), 1)
+    wide, high = most * whole[0] * (right - left), most * whole[1] * (bottom - top)
+    scale = min(width / wide, 1)
+    return most, scale, (max(round(wide * scale), 1), max(round(high * scale), 1))
 
 
 def _return_free_memory() -> None:
@@ -261,14 +273,10 @@ class Scans:
         return self._decoded.get((scan, halvings), lambda: self._decode(scan, share))
 
     def _encode(self, scan: Scan, region: Region, width: int) -> bytes:
-        left, top, right, bottom = region
-        most = min(LONGEST_SIDE / max(scan.picture.size), 1)
-        wide, high = (side * most for side in scan.picture.size)
-        wide, high = wide * (right - left), high * (bottom - top)
-        scale = min(width / wide, 1)
+        most, scale, size = scaling(scan.picture.size, region, width)
         image = self._at_least(scan, most, int(-math.log2(scale)))
         box = tuple(share * side for share, side in zip(region, image.size * 2, strict=True))
-        size, out = (max(round(wide * scale), 1), max(round(high * scale), 1)), io.BytesIO()
+        out = io.BytesIO()
         image.resize(size, Image.Resampling.BILINEAR, box).save(out, "JPEG", quality=80)
         return out.getvalue()
 

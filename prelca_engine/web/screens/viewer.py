@@ -185,7 +185,7 @@ def viewer(request: Request, catalogue: Catalogue) -> Response:
         fields=catalogue.entries[number].fields
         | ({"type": shown.article["type"]} if shown.article else {}),
         file=catalogue.names[number],
-        volume=catalogue.volume_of[number],
+        manifest=issues_of(catalogue).key_of(issue),
         tree=state.link(address(catalogue, dewey, route="hit"), rank=given.get("rank")),
         citation=shown.heading.citation(catalogue.title, url),
         url=url,

@@ -6,12 +6,15 @@ import httpx
 import pytest
 from lxml import html
 from PIL import ExifTags, Image, ImageChops, ImageOps, ImageStat, TiffImagePlugin
+from starlette.testclient import TestClient
+from support import ROOT, write_files
 from support.scans import strings
 
 from prelca_engine import Index
+from prelca_engine.web import create_app
 from prelca_engine.web.images import bounded, scan_files, scans
 from prelca_engine.web.images import pictures as images
-from prelca_indexer import remove
+from prelca_indexer import add, remove
 
 
 def page(image=""):
@@ -389,3 +392,20 @@ def test_a_damaged_scan_is_said_to_be_so(site_of, tmp_path, kept):
         assert ("scan is damaged" in client.get(f"/image?id={dewey}").text) == is_damaged
         shown = html.fromstring(client.get(f"/page?id={dewey}").text)
         assert bool(shown.xpath("//*[@id='damaged'][not(@hidden)]")) == is_damaged
+
+
+def test_a_page_links_to_its_pdf_if_that_is_among_the_images(site_of, tmp_path):
+    almanac = (ROOT / "datasets" / "harbour-almanac.pdf").read_bytes()
+    files = {"p.alto": page("s.tif"), "q.alto": page()}
+    write_files(tmp_path / "scans", {"a.pdf": almanac, "s.pdf": b"%PDF-1.4 copy"})
+
+    def links(client, dewey):
+        return html.fromstring(client.get(f"/page?id={dewey}").text).xpath("//a[.='PDF']/@href")
+
+    client = site_of(files, images=tmp_path / "scans")
+    add(tmp_path / "i.fs", tmp_path / "scans" / "a.pdf")
+    (own,), (copy,) = links(client, "3.2"), links(client, "1.1")
+    assert own.endswith("#page=2") and client.get(own).content == almanac
+    assert client.get(copy).content == b"%PDF-1.4 copy" and not links(client, "2.1")
+    client = TestClient(create_app(tmp_path / "i.fs"))
+    assert not links(client, "3.2") and client.get(own).status_code == 404

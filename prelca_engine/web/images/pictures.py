@@ -1,6 +1,7 @@
-"""The endpoint for a page's picture, or a part of it: its scan, or else a drawing of its words."""
+"""The endpoints for a page's PDF, and for its picture: its scan, or a drawing of its words."""
 
 import contextlib
+import os
 import re
 import tempfile
 from collections.abc import AsyncIterator
@@ -8,11 +9,12 @@ from typing import IO
 
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
-from starlette.responses import Response, StreamingResponse
+from starlette.responses import FileResponse, Response, StreamingResponse
 
 from ... import QueryError
 from ..collection.addresses import requested_place
 from ..collection.catalogue import Catalogue
+from ..collection.entries import readable
 from ..parameters import whole_number
 from ..rendering import TEMPLATES
 from .figures import WHOLE, Canvas, canvas_of, canvas_of_record, drawn_words, in_view
@@ -91,3 +93,18 @@ def image(request: Request, catalogue: Catalogue) -> Response:
         is_damaged=scans.is_damaged(canvas.page, catalogue),
     )
     return _reply(re.sub("[\ufffe\uffff]", "\ufffd", drawing).encode(), "image/svg+xml")
+
+
+def pdf(request: Request, catalogue: Catalogue) -> Response:
+    """Answers /pdf with the PDF that a page is in, or that was delivered with it."""
+    page = catalogue.page(requested_place(request, catalogue).node.dewey)
+    if not (path := page and request.app.state.scans.pdf_of(page, catalogue)):
+        raise HTTPException(404, "This page has no PDF.")
+    return FileResponse(
+        path,
+        # The usual policy would forbid a browser's own viewer.
+        headers=KEPT | {"Content-Security-Policy": "frame-ancestors 'none'"},
+        media_type="application/pdf",
+        filename=readable(os.path.basename(path)),
+        content_disposition_type="inline",
+    )

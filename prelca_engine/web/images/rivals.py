@@ -23,7 +23,7 @@ def image_of(page: Page) -> str:
 
 def _key(name: str) -> int:
     """Returns a number for a file's name without its folders and endings, whose low bits are 0."""
-    *_, stem = "", *stems(os.path.basename(name.replace("\\", "/")).lower())
+    *_, stem = "", *stems(os.path.basename(name.replace("\\", "/")).lower().removesuffix(".pdf"))
     return hash(stem) % (1 << 28) << _NUMBER_BITS
 
 

@@ -100,7 +100,9 @@ class ScanFolder:
         """
         (*named, last), own = _parts(name), _parts(document)[:-1]
         for stem in stems(last):
-            files = self._listing.named(stem, is_pdf)
+            files = self._listing.named(
+                stem.removesuffix(".pdf") + ".pdf" if is_pdf else stem, is_pdf
+            )
             fits = [(self._fit(_folders_of(f), named, own), f) for f in files]
             most = max((fit for fit, _ in fits if fit is not None), default=None)
             if most is not None:

@@ -233,6 +233,11 @@ class Scans:
         picture, size = pictures[place], page["page_size"]
         return Scan(path, changed, picture.shaped_as(*size) if size and min(size) > 0 else picture)
 
+    def pdf_of(self, page: Page, catalogue: Catalogue) -> str | None:
+        """Returns the path of the PDF that a page is in, or that came with it, or None."""
+        path = self._path(page, catalogue, is_pdf=True)
+        return path if path and os.path.isfile(path) else None
+
     def is_damaged(self, page: Page, catalogue: Catalogue) -> bool:
         """Says whether a page has no scan because its file has been found unreadable."""
         if not ((path := self._path(page, catalogue)) and (status := self._status(path))):

@@ -7,6 +7,7 @@ from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 
 from ... import Node, Results
+from ...constants import PDF_DIALECTS
 from ..collection.addresses import address, requested_place, root_of
 from ..collection.catalogue import Catalogue, number_of, page_code
 from ..collection.issues import Page, issues_of
@@ -64,6 +65,15 @@ def _onward(
 
 def _has_boxes(dewey: str, catalogue: Catalogue) -> bool:
     return any("x" in word for line in catalogue.index.lines(dewey) for word in line)
+
+
+def _pdf_link(page: Page, request: Request, catalogue: Catalogue) -> str | None:
+    """Returns the link that opens a page's PDF at that page, or None if it has none."""
+    if not request.app.state.scans.pdf_of(page, catalogue):
+        return None
+    is_in_it = catalogue.entries[number_of(page["dewey"])].dialect in PDF_DIALECTS
+    place = f"#page={page['frame'] + 1}" if is_in_it else ""
+    return address(catalogue, page["dewey"], route="pdf") + place
 
 
 class _Shown(NamedTuple):
@@ -165,6 +175,7 @@ def viewer(request: Request, catalogue: Catalogue) -> Response:
         figure=(has_scan or _has_boxes(dewey, catalogue))
         and figure(canvases, matches, ZOOMS.get(zoom, LONGEST_SIDE), blocks),
         has_scan=has_scan,
+        pdf=_pdf_link(shown.pages[0], request, catalogue),
         is_damaged=any(scans.is_damaged(page, catalogue) for page in shown.pages),
         has_changed=place.has_changed,
         matches=matches,

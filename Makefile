@@ -12,7 +12,7 @@ SAMPLES := build/samples
 # The tests start hundreds of processes, each of which would compile what it imports.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo serve test quick new-seeds mirador axe lowest lowest-copy newest newest-copy lint fuzz bench experiments clean
+.PHONY: demo serve test quick new-seeds viewers axe lowest lowest-copy newest newest-copy lint fuzz bench experiments clean
 
 demo: .venv/installed
 	@mkdir -p build
@@ -47,9 +47,13 @@ new-seeds: $(FOR_TESTS)
 		$$(grep -rlE 'seeded\(|hypothesis' tests --include='test_*.py')
 	$(MAKE) fuzz SEED=$(SEED)
 
-# The IIIF viewer that a test drives. Needs npm.
-mirador:
-	@mkdir -p build/mirador
+# The IIIF viewers that the tests drive. Needs npm.
+viewers:
+	@mkdir -p build/mirador build/clover
+	cp tests/support/clover.js build/clover
+	cd build/clover && npm install --silent --prefix . --ignore-scripts --no-audit \
+		@samvera/clover-iiif@3.3.8 react@18.3.1 react-dom@18.3.1 esbuild@0.25.0 && \
+		node_modules/.bin/esbuild clover.js --bundle --outfile=bundle.js --log-level=error
 	cd build/mirador && npm pack --silent mirador@4.0.0 && tar -xzf mirador-4.0.0.tgz
 
 # The checker of accessibility that a test runs on each screen. Needs npm.

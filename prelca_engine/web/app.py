@@ -21,8 +21,8 @@ from .api import replies
 from .api.departure import while_connected
 from .api.download import FILES, download
 from .collection.catalogue import LOG, Catalogue, CatalogueManager
-from .iiif import manifests, version_2
-from .images.pictures import image, kept_image
+from .iiif import manifests, version_2, version_3
+from .images.pictures import image, kept_image, pdf
 from .images.scans import Scans
 from .language import ENGLISH, N_, _, accepted, speaking
 from .rendering import compile_templates
@@ -48,6 +48,7 @@ FOR_PEOPLE = {
 FOR_PROGRAMS = {
     "/health": replies.health,
     "/logo": replies.logo,
+    "/pdf": pdf,
     "/api/search": replies.search,
     "/api/suggest": replies.suggest,
     "/iiif/collection": version_2.collection,
@@ -55,6 +56,10 @@ FOR_PROGRAMS = {
     "/iiif/{key}/manifest": version_2.manifest,
     "/iiif/{key}/search": version_2.search,
     "/iiif/{key}/autocomplete": version_2.autocomplete,
+    "/iiif/3/collection": version_3.collection,
+    "/iiif/3/{key}/manifest": version_3.manifest,
+    "/iiif/3/{key}/search": version_3.search,
+    "/iiif/3/{key}/autocomplete": version_3.autocomplete,
 }
 HEADERS = {
     "Content-Security-Policy": (
@@ -64,6 +69,7 @@ HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",
 }
+PREFLIGHT = {"Access-Control-Allow-Headers": "*", "Access-Control-Max-Age": "600"}
 UNAVAILABLE = N_("The index cannot be read just now. The server's log says why.")
 TOO_SLOW = N_("This search takes too long. Try rarer words, or fewer of them.")
 
@@ -74,6 +80,7 @@ class _Guard:
     def __init__(self, app: ASGIApp, cors: bool, hosts: Iterable[str] | None, prefix: str) -> None:
         self._app, self._prefix = app, prefix.strip("/") and f"/{prefix.strip('/')}"
         self._hosts = None if hosts is None else {host.lower() for host in hosts}
+        self._cors = cors
         self._headers = HEADERS | ({"Access-Control-Allow-Origin": "*"} if cors else {})
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -90,6 +97,10 @@ class _Guard:
             name = host.rpartition(":")[0] if host.rpartition(":")[2].isdecimal() else host
             if self._hosts is not None and not self._hosts & {name, host}:
                 app = PlainTextResponse("This Host is not served. See --allow-host.", 400)
+            elif (
+                self._cors and scope["method"] == "OPTIONS"
+            ):  # a viewer may send headers of its own
+                app = Response(None, 204, PREFLIGHT)
             # A proxy may or may not take the prefix off.
             root, path = scope.get("root_path", "") + self._prefix, scope["path"]
             scope = {

@@ -20,7 +20,6 @@ from ..images.figures import canvas_of
 from ..parameters import OPTIONS, spelled, terms_from, typed_options_in, whole_number
 from .manifests import Manifest, canvas_id, pages_of, part_of
 
-PER_SCREEN = 100  # the IIIF hits in one reply
 MOST_TERMS = 1000
 TOTALS_BYTES = 1_000_000
 # The parameters that each service heeds. A search is always of this manifest's pages.
@@ -28,6 +27,15 @@ OF_SEARCH = {"q", "motivation", "page", *OPTIONS} - {"within", "semantics", "doc
 OF_AUTOCOMPLETE = {"q", "motivation", "min"}
 
 Match = dict[str, Any]
+
+
+class Service(NamedTuple):
+    """A manifest's search service, as one version of IIIF has it."""
+
+    manifest: Manifest
+    url: str
+    motivation: str  # that of its annotations
+    per_screen: int  # the matches in one reply
 
 
 class Annotation(NamedTuple):
@@ -131,48 +139,40 @@ def _annotated(
             )
 
 
-def search(
-    manifest: Manifest, service: str, motivation: str, request: Request, catalogue: Catalogue
-) -> Found:
-    """Returns the requested screen of a manifest's matches.
-
-    `service` is the search's URL, and `motivation` is the one that its annotations have.
-    """
+def search(service: Service, request: Request, catalogue: Catalogue) -> Found:
+    """Returns the requested screen of a manifest's matches."""
+    manifest, url, motivation, per_screen = service
     given, deadline = request.query_params, time.monotonic() + catalogue.timeout
     screen = whole_number(given, "page", 1, 1, 10**6)
     asked = [pair for pair in given.multi_items() if pair[0] in OF_SEARCH - {"page"}]
     is_wanted = _is_wanted(motivation, request)
     matches = _matches(QueryParams(asked), manifest, catalogue) if is_wanted else iter(())
-    skipped, start = _counted(itertools.islice(matches, (screen - 1) * PER_SCREEN), deadline)
-    own = list(itertools.islice(matches, PER_SCREEN + 1))
-    hits = list(_annotated(own[:PER_SCREEN], skipped, request, catalogue))
+    skipped, start = _counted(itertools.islice(matches, (screen - 1) * per_screen), deadline)
+    own = list(itertools.islice(matches, per_screen + 1))
+    hits = list(_annotated(own[:per_screen], skipped, request, catalogue))
 
     def totals() -> tuple[int, int]:
         count, annotations = _counted(itertools.chain(own, matches), deadline)
         return skipped + count, start + annotations
 
     screens, total = (
-        {"first": 1, "prev": screen - 1, "next": len(own) > PER_SCREEN and screen + 1},
+        {"first": 1, "prev": screen - 1, "next": len(own) > per_screen and screen + 1},
         None,
     )
     try:
-        count, total = catalogue.derived(_totals).get(digest(ascii((service, asked))), totals)
-        screens["last"] = max(count - 1, 0) // PER_SCREEN + 1
+        count, total = catalogue.derived(_totals).get(digest(ascii((url, asked))), totals)
+        screens["last"] = max(count - 1, 0) // per_screen + 1
     except SearchTimeoutError:
         pass  # the hits are worth more than their number
-    links = {
-        name: f"{service}?{urlencode({**given, 'page': n})}" for name, n in screens.items() if n
-    }
+    links = {name: f"{url}?{urlencode({**given, 'page': n})}" for name, n in screens.items() if n}
     return Found(hits, start, total, links)
 
 
 def completions(
-    manifest: Manifest, service: str, motivation: str, request: Request, catalogue: Catalogue
+    service: Service, request: Request, catalogue: Catalogue
 ) -> list[tuple[str, int, str]]:
-    """Returns (word, its matches, their URL) for the commonest words that start with `q`.
-
-    The other parameters are those of `search`.
-    """
+    """Returns (word, its matches, their URL) for the commonest words that start with `q`."""
+    manifest, url, motivation, _ = service
     given = request.query_params
     least, start = whole_number(given, "min", 1, 0, 10**8), given.get("q", "")
     every = terms_from(
@@ -181,6 +181,4 @@ def completions(
     common = heapq.nlargest(MOST_TERMS, every, key=lambda term: term[1])
     words = [(spelled(catalogue, term), count) for term, count in sorted(common) if count >= least]
     exactly = {"misreads": 0} | ({"stem": ""} if catalogue.site.stem else {})
-    return [
-        (word, count, f"{service}?{urlencode({'q': word, **exactly})}") for word, count in words
-    ]
+    return [(word, count, f"{url}?{urlencode({'q': word, **exactly})}") for word, count in words]

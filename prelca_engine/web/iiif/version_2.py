@@ -16,6 +16,7 @@ from .manifests import Manifest, Picture, as_text, requested_manifest
 PRESENTATION = "http://iiif.io/api/presentation/2/context.json"
 SEARCH = "http://iiif.io/api/search/1/context.json"
 MOTIVATION = "painting"
+PER_SCREEN = 100  # the matches in one reply
 
 Json = dict[str, Any]
 
@@ -94,11 +95,15 @@ def manifest(request: Request, catalogue: Catalogue) -> Response:
     )
 
 
+def _service(request: Request, catalogue: Catalogue) -> searching.Service:
+    one = requested_manifest(request, catalogue)
+    return searching.Service(one, f"{_home(one, request)}/search", MOTIVATION, PER_SCREEN)
+
+
 def search(request: Request, catalogue: Catalogue) -> Response:
     """Answers with one screen of a manifest's matches."""
-    one = requested_manifest(request, catalogue)
-    service = f"{_home(one, request)}/search"
-    found = searching.search(one, service, MOTIVATION, request, catalogue)
+    service = _service(request, catalogue)
+    found = searching.search(service, request, catalogue)
     layer = {
         "@type": "sc:Layer",
         "total": found.total,
@@ -129,7 +134,7 @@ def search(request: Request, catalogue: Catalogue) -> Response:
     return as_json(
         {
             "@context": [PRESENTATION, SEARCH],
-            "@id": f"{service}?{request.url.query}",
+            "@id": f"{service.url}?{request.url.query}",
             "@type": "sc:AnnotationList",
             "within": {name: value for name, value in layer.items() if value is not None},
             **{name: url for name, url in found.links.items() if name in ("prev", "next")},
@@ -142,9 +147,11 @@ def search(request: Request, catalogue: Catalogue) -> Response:
 
 def autocomplete(request: Request, catalogue: Catalogue) -> Response:
     """Answers with a manifest's commonest words that start with the parameter `q`."""
-    one = requested_manifest(request, catalogue)
-    home = _home(one, request)
-    words = searching.completions(one, f"{home}/search", MOTIVATION, request, catalogue)
+    service = _service(request, catalogue)
+    home, words = (
+        _home(service.manifest, request),
+        searching.completions(service, request, catalogue),
+    )
     return as_json(
         {
             "@context": SEARCH,

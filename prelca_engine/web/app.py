@@ -13,13 +13,13 @@ from starlette.middleware import Middleware
 from starlette.requests import Request
 from starlette.responses import PlainTextResponse, Response
 from starlette.routing import Mount, Route
-from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from .. import DamagedIndexError, Index, PrelcaError, QueryError, SearchTimeoutError
 from .api import replies
 from .api.departure import while_connected
 from .api.download import FILES, download
+from .assets import Assets
 from .collection.catalogue import LOG, Catalogue, CatalogueManager
 from .iiif import manifests, version_2, version_3
 from .images.pictures import image, kept_image, pdf
@@ -27,6 +27,7 @@ from .images.scans import Scans
 from .language import ENGLISH, N_, _, accepted, speaking
 from .rendering import compile_templates
 from .screens.browse import browse
+from .screens.crawling import robots, sitemap
 from .screens.parts.frame import render_error
 from .screens.reading import read
 from .screens.results import open_rank
@@ -47,6 +48,8 @@ FOR_PEOPLE = {
 }
 FOR_PROGRAMS = {
     "/health": replies.health,
+    "/robots.txt": robots,
+    "/sitemap.xml": sitemap,
     "/logo": replies.logo,
     "/pdf": pdf,
     "/api/search": replies.search,
@@ -217,7 +220,7 @@ def assemble(
         for path, endpoint in (FOR_PEOPLE | FOR_PROGRAMS).items()
     ]
     routes += [_image_route(manager), *_download_routes(manager)]
-    static = Mount("/static", StaticFiles(packages=[(__package__ or "", "static")]))
+    static = Mount("/static", Assets())
     app = Starlette(
         routes=[*routes, static],
         exception_handlers={404: partial(_not_found, manager)},

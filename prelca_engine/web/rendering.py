@@ -5,6 +5,7 @@ from markupsafe import Markup, escape
 
 from .. import printable
 from . import language, wording
+from .assets import static_link
 
 
 def _shown(value: object) -> object:
@@ -46,6 +47,7 @@ TEMPLATES.globals |= {
     "_": _gettext,
     "ngettext": _ngettext,
     "gettext": _pattern,
+    "static": static_link,
     "language": language.current,
 }
 TEMPLATES.filters |= {
@@ -56,6 +58,7 @@ TEMPLATES.filters |= {
     "listed": wording.listed,
     "in_words": wording.date_in_words,
     "direction": wording.direction,
+    "summary": wording.summary,
     "label": wording.label_of,
 }
 TEMPLATES.tests["certain"] = wording.is_certain

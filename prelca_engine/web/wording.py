@@ -34,6 +34,7 @@ LABELS = {
     "correspdesc": N_("Correspondence"), "correspaction": N_("Action"), "persname": N_("Person"),
     "placename": N_("Place"),
 }  # fmt: skip
+SUMMARY = 200  # the most characters of a description
 ACRONYMS = ("url", "isbn", "id", "doi")
 _ANY_YEAR, _ANY_DAY = 2000, 28  # these stand in for a year and a day that Python has no date for
 
@@ -114,6 +115,12 @@ def label_of(name: str) -> str:
         return _(known)
     words = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=\w)[_-](?=\w)", " ", name).lower()
     return words.upper() if words in ACRONYMS else words[:1].upper() + words[1:]
+
+
+def summary(text: str) -> str:
+    """Returns the start of a text, on one line, as a page's description."""
+    words = " ".join(text[: 10 * SUMMARY].split())
+    return words if len(words) <= SUMMARY else words[:SUMMARY].rsplit(" ", 1)[0] + "…"
 
 
 def direction(text: str) -> str:

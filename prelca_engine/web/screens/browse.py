@@ -124,7 +124,7 @@ def _on_screen(
     """Returns ([(number, item), ...], links) for the requested screen of `count` items.
 
     The items are numbered from 1, across all screens. `links` is a dict of the `previous` and
-    `next` screen's URLs, each None if there is no such screen.
+    `next` screen's URLs, each None if there is no such screen, and the `screen`'s number.
     """
     given = request.query_params
     screen = whole_number(given, "page", 1, 1, 10**6)
@@ -133,6 +133,7 @@ def _on_screen(
         {name: given.get(name) for name in ("title", "year", "issue")},
     )
     return list(enumerate(items[start : start + count], start + 1)), {
+        "screen": screen,
         "previous": _to(**here, page=screen - 1) if screen > 1 else None,
         "next": _to(**here, page=screen + 1) if len(items) > start + count else None,
     }

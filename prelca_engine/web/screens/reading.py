@@ -1,6 +1,5 @@
 """The reading screen, which shows a text as prose or a record with its fields."""
 
-import functools
 import math
 from collections.abc import Callable
 from typing import Any
@@ -13,13 +12,12 @@ from ..collection.addresses import address, requested_place, root_of
 from ..collection.catalogue import Catalogue, number_of, steps_of
 from ..collection.landmarks import unit_of
 from ..collection.profile import profile
-from ..collection.structure import first_children, has_own_text, lineage, marked_text
+from ..collection.structure import first_children, has_own_text, lineage, marked_text, plain_text
 from ..images.figures import canvas_of_record, figure
-from ..language import current
 from ..parameters import whole_number
 from .parts import headings
 from .parts.cards import LONGEST_PASSAGE
-from .parts.divisions import Contents, contents, division_around, is_header, label_around
+from .parts.divisions import contents_of, division_around, is_header, label_around, part_around
 from .parts.frame import render
 from .parts.markup import MOST_MATCHES, Writer
 from .parts.onward import hits_to_visit, step_in
@@ -32,18 +30,6 @@ LISTED = 150  # how many divisions the contents list on each side of the open di
 PICTURE_PIXELS = 1600
 
 
-def _contents_of(catalogue: Catalogue) -> Callable[[int, str], Contents]:
-    index = catalogue.index
-
-    @functools.lru_cache(16)
-    def of(number: int, language: str) -> Contents:
-        root = index.node(str(number))
-        assert root
-        return contents(root)
-
-    return of
-
-
 def _prose(
     node: Node, link: Callable[[str], str], catalogue: Catalogue
 ) -> tuple[Node, dict[str, Any]]:
@@ -52,10 +38,9 @@ def _prose(
     The element is the node's header or division, or else the whole text. The dict has its heading,
     the table of contents, and the links to other parts, which `link(dewey)` makes.
     """
-    divisions, is_short = catalogue.derived(_contents_of)(number_of(node.dewey), current().code)
-    above = lineage(node)
-    root, header = above[0], next(filter(is_header, above), None)
-    shown = header or (None if is_short else division_around(node)) or root
+    divisions, is_short = contents_of(number_of(node.dewey), catalogue)
+    root, shown = lineage(node)[0], part_around(node, catalogue)
+    header = is_header(shown)
     codes = [root.dewey, *(one.dewey for one in divisions if not is_short)]
     at = codes.index(shown.dewey) if shown.dewey in codes else 0
     about = next(filter(is_header, first_children(root, 12)), None)
@@ -68,7 +53,7 @@ def _prose(
         ],
         "previous": link(codes[at - 1]) if at else None,
         "next": link(codes[at + 1]) if codes[at + 1 :] and not header else None,
-        "start": link(root.dewey) if shown is not root else None,
+        "start": link(root.dewey) if shown.parent else None,
         "about": link(about.dewey) if about and not header else None,
     }
 
@@ -175,4 +160,9 @@ def read(request: Request, catalogue: Catalogue) -> Response:
         tree=state.link(address(catalogue, node.dewey, route="hit"), rank=rank),
         citation=around["heading"].citation(catalogue.title, url),
         url=url,
+        canonical=None
+        if writer.earlier
+        else f"{root_of(request)}/{address(catalogue, shown.dewey)}",
+        description=(around["kind"] == "prose" and plain_text(shown))
+        or around["heading"].citation("", ""),
     )

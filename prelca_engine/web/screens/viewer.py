@@ -200,4 +200,5 @@ def viewer(request: Request, catalogue: Catalogue) -> Response:
         tree=state.link(address(catalogue, dewey, route="hit"), rank=given.get("rank")),
         citation=shown.heading.citation(catalogue.title, url),
         url=url,
+        canonical=url,
     )

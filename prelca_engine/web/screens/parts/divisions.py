@@ -1,11 +1,13 @@
 """The chapters and sections of a text."""
 
+import functools
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from prelca_engine import Node
 
+from ...collection.catalogue import Catalogue, number_of
 from ...collection.structure import (
     first_children,
     lineage,
@@ -14,7 +16,7 @@ from ...collection.structure import (
     plain_text,
     rank_of,
 )
-from ...language import N_, _
+from ...language import N_, _, current
 from ...wording import label_of
 
 DIVISIONS = {
@@ -103,6 +105,26 @@ def _parts(node: Node, level: int) -> Iterator[Division | None]:
             yield None
 
 
-def contents(root: Node) -> Contents:
-    parts = list(itertools.islice(_parts(root, 0), MOST_STEPS))
-    return Contents(list(filter(None, parts)), len(parts) <= SHORT)
+def _contents(catalogue: Catalogue) -> Callable[[int, str], Contents]:
+    index = catalogue.index
+
+    @functools.lru_cache(16)
+    def of(number: int, language: str) -> Contents:
+        root = index.node(str(number))
+        assert root
+        parts = list(itertools.islice(_parts(root, 0), MOST_STEPS))
+        return Contents(list(filter(None, parts)), len(parts) <= SHORT)
+
+    return of
+
+
+def contents_of(number: int, catalogue: Catalogue) -> Contents:
+    """Returns the table of contents of the document `number`, in the current language."""
+    return catalogue.derived(_contents)(number, current().code)
+
+
+def part_around(node: Node, catalogue: Catalogue) -> Node:
+    """Returns what is shown for a node in prose: its header or division, or else the whole text."""
+    above, is_short = lineage(node), contents_of(number_of(node.dewey), catalogue).is_short
+    header = next(filter(is_header, above), None)
+    return header or (None if is_short else division_around(node)) or above[0]

@@ -5,6 +5,7 @@ import re
 import pytest
 from starlette.testclient import TestClient
 from support import P, write_files
+from support.issues import alto
 from support.scans import strings
 from support.screens import FIRST_HIT, follow, hits_of, letter, screen, texts
 
@@ -261,3 +262,18 @@ def test_a_record_shows_its_fields_attributes_and_links_its_doi(site_of):
         "https://doi.org/10.5555/a%231",
         "https://press.example/t?a=1",
     ]
+
+
+def test_each_block_has_the_direction_of_most_of_its_letters(site_of):
+    hebrew, english = "MS 7: שלום עליכם חברים ferry", "שלום is the ferry's greeting"
+    files = {
+        "l.tei": letter("1880", f"<p>{hebrew}</p><p>{english}</p>"),
+        "p.alto": alto(
+            *(f"b{at}:{text.replace(':', '')}" for at, text in enumerate([hebrew, english]))
+        ),
+    }
+    client = site_of(files)
+    listed = screen(client, "/?q=חברים")
+    assert listed.xpath("//p[@class='snippet']/@dir") == ["rtl", "rtl"]
+    for link in listed.xpath(f"{FIRST_HIT}/@href"):
+        assert screen(client, link).xpath("//*[@id='text']//p/@dir") == ["rtl", "ltr"]

@@ -22,13 +22,14 @@ from ...collection.structure import (
     local_name,
 )
 from ...language import N_, _
-from ...wording import is_certain, percent
+from ...wording import direction, is_certain, percent
 from .divisions import AROUND_DIVISIONS, HEADS, is_division, is_header, label
 
 WINDOW = 300  # the most children of one node that a screen shows
 MOST_NODES = 20_000
 MOST_DEPTH = 60  # what lies deeper is shown without its structure
 MOST_MATCHES = 2000
+SAMPLED = 100  # the pieces of a block that decide on its direction
 PARAGRAPHS = {"p", "ab", "para", "opener", "closer", "trailer", "byline", "mixed-citation"}
 CLASSES = {
     name: kind
@@ -94,7 +95,7 @@ class Writer:
         self._left = MOST_NODES
         self._depth = 0
         self._marks: list[tuple[int, int]] = []  # each mark's index in `_out`, and match number
-        self._in_match = False
+        self._in_match = self._has_rtl = False
         self._start: int | None = None  # where the target starts in `_out`
         self._end = 0
         self.is_whole = False  # whether divisions are written out, or only named
@@ -111,8 +112,19 @@ class Writer:
         more = f' data-label="{escape(label)}"' if label else ""
         self._out.append(f'<{tag} class="{kind}"{more}>' if kind else f"<{tag}>")
         self._in_match &= tag == "span" and kind not in (*BLOCKS, "reading", "reading rival")
+        start = len(self._out)
         yield
+        if tag in ("p", "h2", "dd") or kind in (*BLOCKS, "block", "footnote"):
+            self._direct(start - 1)
         self._out.append(f"</{tag}>")
+
+    def _direct(self, at: int) -> None:
+        """Gives the start tag at this index of `_out` the direction of the text that follows it."""
+        text = "".join(one for one in self._out[at : at + SAMPLED] if isinstance(one, Markup))
+        way = direction(text[: 10 * SAMPLED])
+        self._has_rtl |= way == "rtl"
+        if self._has_rtl:  # from then on, a block may be inside one of the other direction
+            self._out[at] = f'{self._out[at][:-1]} dir="{way}">'
 
     @contextmanager
     def _marked_as(self, names: list[str]) -> Iterator[None]:
@@ -283,7 +295,7 @@ class Writer:
         elif name in HEADS or name in PARAGRAPHS:
             with self._in("h2" if name in HEADS else "p", "" if name in HEADS else name):
                 self._content(node, True)
-            if self._out[-2] == "<h2>":  # the heading has no text
+            if self._out[-2].startswith("<h2"):  # the heading has no text
                 self._out[-2:] = ["", ""]
         else:
             is_frame = is_division(node) or name in AROUND_DIVISIONS

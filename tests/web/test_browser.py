@@ -405,3 +405,56 @@ def test_a_picture_that_fails_is_told_of(browser, home, reply, note):
     expect(page.get_by_role("alert")).to_contain_text(note)
     expect(page.locator("#sheet rect").first).to_be_visible(visible=note == "damaged")
     page.close()
+
+
+@pytest.mark.parametrize("size", [(740, 360), (915, 412)])
+def test_a_match_is_in_view_on_a_phone_held_sideways(visit, size):
+    page = visit(
+        "?q=lighthouse", **PHONE | {"viewport": dict(zip(["width", "height"], size, strict=True))}
+    )
+    open_hit(page)
+    expect(page.locator("#sheet rect.current").first).to_be_in_viewport(ratio=1)
+
+
+def test_the_chart_can_be_tapped_and_read_on_a_phone(visit):
+    page = visit("?q=harbour&from=1882&to=1882", **PHONE)
+    bars = page.locator(".chart li a")
+    assert (
+        page.locator(".chart li").count() == 12
+        and min(bar.bounding_box()["width"] for bar in bars.all()) >= 24
+    )
+    page.get_by_text("The figures").tap()
+    expect(page.locator(".chart tr")).to_have_count(bars.count())
+    expect(page.locator(".chart td").first).to_be_visible()
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+    with page.expect_navigation():
+        bars.last.tap()
+    assert "from=1882-" in page.url
+
+
+def test_by_keyboard_the_facets_come_early_and_the_scan_takes_keys_at_once(visit):
+    page = visit("?q=lighthouse")
+    for _ in range(8):
+        page.keyboard.press("Tab")
+    assert page.evaluate("!!document.activeElement.closest('#narrow')")
+    open_hit(page)
+    expect(page.locator("#sheet")).to_be_focused()
+    before = page.locator("#sheet svg").bounding_box()["width"]
+    page.keyboard.press("-")
+    wait_until(lambda: page.locator("#sheet svg").bounding_box()["width"] < before)
+
+
+def test_a_printed_page_shows_the_whole_scan(visit):
+    page = visit("?q=lighthouse")
+    open_hit(page)
+    expect(page.locator("#sheet.leaflet-container svg")).to_be_visible()
+    page.emulate_media(media="print")
+    sheet, scan = (page.locator(one).first.bounding_box() for one in ("#sheet", "#sheet image"))
+    for start, side in [("x", "width"), ("y", "height")]:
+        assert (
+            sheet[start] - 1
+            <= scan[start]
+            < scan[start] + scan[side]
+            <= sheet[start] + sheet[side] + 1
+        )
+    assert scan["height"] > 400

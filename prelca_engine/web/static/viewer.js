@@ -108,4 +108,8 @@
     history.replaceState(history.state, "", location.pathname + location.search);
     if (!earlier) scrollTo(0, 0);
   }
+  // On a low screen, the headings would push the match out of sight.
+  const { top, bottom } = sheet.getBoundingClientRect();
+  if (!earlier && !location.hash && (top + bottom) / 2 > innerHeight - 2 * LINE_PIXELS) sheet.parentElement.scrollIntoView();
+  if (document.activeElement === document.body && !location.hash) sheet.focus({ preventScroll: true });
 }

@@ -272,6 +272,10 @@ def _about_a_phrase(text: str, has_scans: bool) -> str:
     )
 
 
+def _inside(inner: str, outer: str) -> str:
+    return message("{inner} in {outer}", inner=inner, outer=outer)
+
+
 def _not_indexed(text: str) -> str:
     return message("{text} is not in the index.", text=_quoted(text))
 
@@ -295,10 +299,7 @@ def _about_absent(search: Search, vocabulary: Vocabulary, keyword: Keyword) -> I
                 yield message(
                     '"{text}" is in the index, but not in {field}.',
                     text=" ".join(alternative.tokens),
-                    field=functools.reduce(
-                        lambda a, b: message("{inner} in {outer}", inner=a, outer=b),
-                        alternative.fields,
-                    ),
+                    field=functools.reduce(_inside, alternative.fields),
                 )
         elif not absent and alternative.slop is not None:
             yield _about_near_words(alternative.text, search.snapshot.has_scans)

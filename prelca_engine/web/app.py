@@ -87,12 +87,12 @@ class _Guard:
         self._headers = HEADERS | ({"Access-Control-Allow-Origin": "*"} if cors else {})
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        async def send_with_headers(message: Message) -> None:
-            if message["type"] == "http.response.start":
-                headers = MutableHeaders(scope=message)
+        async def send_with_headers(event: Message) -> None:
+            if event["type"] == "http.response.start":
+                headers = MutableHeaders(scope=event)
                 for name, value in self._headers.items():
                     headers.setdefault(name, value)
-            await send(message)
+            await send(event)
 
         app = self._app
         if scope["type"] == "http":

@@ -214,7 +214,7 @@ class Writer:
             for at, one in enumerate(sorted(self._children(mux), key=lambda n: -n.probability)):
                 if at:
                     with self._in("span", "or"):
-                        self._text(f" {_('or')} ")
+                        self._text(" " + _("or") + " ")
                 with self._in("span" if is_inline else "div", "reading rival" if at else "reading"):
                     self._node(one, is_inline)
                     self._chance(one.probability)

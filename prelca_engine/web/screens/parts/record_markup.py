@@ -116,7 +116,7 @@ class RecordWriter(Writer):
                     with self._in("dd"):
                         if child.mux and child.mux == last:
                             with self._in("span", "or"):
-                                self._text(f"{_('or')} ")
+                                self._text(_("or") + " ")
                         self._linked_value(child, name)
                     last = child.mux
         if children[WINDOW:] or self._left <= 0:

@@ -12,7 +12,7 @@ SAMPLES := build/samples
 # The tests start hundreds of processes, each of which would compile what it imports.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo serve test quick new-seeds viewers axe lowest lowest-copy newest newest-copy lint fuzz bench experiments clean
+.PHONY: demo serve test quick new-seeds viewers axe lowest lowest-copy newest newest-copy wheel lint fuzz bench experiments clean
 
 demo: .venv/installed
 	@mkdir -p build
@@ -91,6 +91,13 @@ newest-copy:
 	CFLAGS=-O0 $(OWN)/venv/bin/pip -q install --no-compile pytest pytest-xdist hypothesis httpx \
 		'$(OWN)/source[serve,zeo,postgresql,dask,plots,stem,pdf,fit]'
 
+# A manylinux wheel in dist, for $(PYTHON) and for a glibc as old as its symbols allow.
+wheel:
+	$(COPY)
+	$(OWN)/venv/bin/pip -q install auditwheel patchelf
+	$(OWN)/venv/bin/pip -q wheel --no-deps --wheel-dir $(OWN) $(OWN)/source
+	PATH="$(OWN)/venv/bin:$$PATH" auditwheel repair --strip --wheel-dir dist $(OWN)/*.whl
+
 # mypy does not follow the mapping of indexer/ to prelca_indexer, so it is given a link. A stub leaves
 # out the names that only Cython code uses.
 lint: .venv/group-lint .venv/extra-serve .venv/extra-plots
@@ -118,7 +125,7 @@ experiments: .venv/extra-plots
 	$(BIN)/python -m scripts.experiments $(ARGS)
 
 clean:
-	rm -rf .venv build *.egg-info
+	rm -rf .venv build dist *.egg-info
 	find prelca_engine indexer -name '*.so' -delete
 
 # Writes to $@.txt the packages that an expression picks from pyproject.toml, which it calls `file`.

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from .segments.documents import IndexedDocument
     from .views.marks import printable
 
-__version__ = "1.2.0"
+__version__ = "1.3.0"
 __all__ = [
     "DamagedIndexError",
     "Facet",

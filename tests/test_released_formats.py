@@ -89,7 +89,7 @@ def test_format_1_on_a_server(served):
 
 
 def opens_and_changes(location, number=2):
-    cases, documents = f"format-{number}.jsonl", {2: 7, 3: 1111}[number]
+    cases, documents = f"format-{number}.jsonl", {2: 7, 3: 1111, 4: 14}[number]
     opened(location).check()
     gives_the_expected_hits(location, cases)
     assert add(location, LIBRARY).documents == remove(location, LIBRARY).removed == 1
@@ -135,8 +135,8 @@ def test_what_needs_lengths_says_to_compact_and_then_works(tmp_path, name):
     assert all(opened(location).query(text, **options) for text, options in newer)
 
 
-@pytest.mark.parametrize("number", [2, 3])
-def test_formats_2_and_3_on_a_server(served, number):
+@pytest.mark.parametrize("number", [2, 3, 4])
+def test_later_formats_on_a_server(served, number):
     opens_and_changes(served, number)
 
 
@@ -146,6 +146,19 @@ def test_formats_2_and_3_on_a_server(served, number):
 def test_format_3(tmp_path, name, copy):
     """It also has fields of each origin, a PDF, plain text, and blocks of documents from memory."""
     opens_and_changes(copy(FIXTURES / name, tmp_path / name), 3)
+
+
+@pytest.mark.parametrize(
+    ("name", "copy"), [("format-4.fs", shutil.copy), ("format-4-shards", shutil.copytree)]
+)
+def test_format_4(tmp_path, name, copy):
+    """It also has a record table, node columns, spans, stored sizes, articles and JSON."""
+    location = copy(FIXTURES / name, tmp_path / name)
+    row = opened(location).query("rough", within="record").facet("year")[0]
+    assert row.size == pytest.approx(51_000 / 8, abs=60) and row.share == pytest.approx(
+        1 / 3, abs=0.01
+    )
+    opens_and_changes(location, 4)
 
 
 def test_an_edition_of_format_3(tmp_path):
@@ -165,9 +178,9 @@ def test_a_misread_model_of_format_3():
     assert found[0].snippet.startswith("lighthonse from dusk") and found[0].probability > 0.5
 
 
-def released(kind):
+def released(kind, numbers=(1, 2, 3, 4)):
     """Each release's file has what it added or extended."""
-    return [entry for n in (1, 2, 3) for entry in lines_of(f"release-{n}.jsonl") if kind in entry]
+    return [entry for n in numbers for entry in lines_of(f"release-{n}.jsonl") if kind in entry]
 
 
 def test_released_names_keep_their_parameters_and_bases():
@@ -194,10 +207,11 @@ def test_released_commands_keep_their_flags():
             assert set(choices) <= set(getattr(options[flag].type, "choices", []))
 
 
-def test_released_addresses_show_what_they_showed():
+@pytest.mark.parametrize(("number", "releases"), [(3, [1, 2, 3]), (4, [4])])
+def test_released_addresses_show_what_they_showed(number, releases):
     """A citation's among them."""
-    client = TestClient(create_app(FIXTURES / "format-3.fs"))
-    for entry in released("route"):
+    client = TestClient(create_app(FIXTURES / f"format-{number}.fs"))
+    for entry in released("route", releases):
         assert entry["shows"] in client.get(entry["route"]).text, entry
 
 

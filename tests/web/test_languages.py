@@ -82,9 +82,7 @@ def test_no_word_of_any_screen_is_left_untranslated(masked, library):
         if "html" not in reply.headers["content-type"]:
             continue
         page = etree.HTML(reply.text)
-        attributes = (
-            "title aria-label placeholder alt label content data-told data-label"
-        )
+        attributes = "title aria-label placeholder alt label content data-told data-label"
         shown = page.xpath("//text()[not(ancestor::pre or ancestor::*[@lang='en'])]")
         shown += (one for name in attributes.split() for one in page.xpath(f"//body//@{name}"))
         shown += page.xpath("//meta[@name='description']/@content")

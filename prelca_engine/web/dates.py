@@ -1,5 +1,6 @@
 """The years of the dates that an index has, for sorting and charting."""
 
+import functools
 import re
 
 from ..records.dates import stored
@@ -12,6 +13,7 @@ def in_iso(value: str) -> str:
     return value.zfill(4 + value.startswith("-")) if re.fullmatch(r"-?[0-9]{1,3}", value) else value
 
 
+@functools.lru_cache(4096)  # a chart asks for the same few years again and again
 def years_of(value: str) -> tuple[int, ...]:
     """Returns the first and the last year of a year, a date or an interval, and else nothing."""
     years = stored.years_of(re.split("[T Z]", in_iso(value))[0])

@@ -109,11 +109,14 @@ def current() -> Language:
     return _CURRENT.get()
 
 
+@functools.lru_cache(4096)
+def _figures(number: float, language: Language) -> str:
+    return format_decimal(number, locale=language.locale, decimal_quantization=False)
+
+
 def in_figures(value: object) -> object:
     """Returns a number as the current language writes it, and any other value unchanged."""
-    if type(value) is int or type(value) is float:
-        return format_decimal(value, locale=current().locale, decimal_quantization=False)
-    return value
+    return _figures(value, current()) if type(value) is int or type(value) is float else value
 
 
 def N_(text: str) -> str:

@@ -19,7 +19,7 @@ from starlette.requests import Request
 from ... import IndexedDocument, Node
 from ...constants import QUOTES
 from ..language import _
-from .catalogue import Catalogue, number_of, shown_name
+from .catalogue import Catalogue, number_of, page_code, shown_name
 from .entries import NAME_DIGITS
 from .landmarks import LANDMARKS, found_again, landmarks, unit_of
 
@@ -35,14 +35,14 @@ class Place(NamedTuple):
 
 def _known_by(catalogue: Catalogue, dewey: str, record: str | None) -> dict[str, str]:
     """Returns the parameters by which a node is found in a new version of its file."""
-    is_scanned = number_of(dewey) in catalogue.volume_of
-    if record and not (is_scanned or catalogue.info["passages"]):
+    if number_of(dewey) in catalogue.volume_of:  # the articles of all issues have the same few ids
+        return {"has": " ".join(landmarks(page_code(dewey), catalogue))}
+    if record and not catalogue.info["passages"]:
         return {"record": record}
     node = catalogue.index.node(dewey)
     assert node
     unit = unit_of(node, catalogue)
-    # The articles of all issues have the same few ids, and a paragraph has that of its text.
-    if not is_scanned and unit.id and not (unit.parent and unit.parent.id == unit.id):
+    if unit.id and not (unit.parent and unit.parent.id == unit.id):  # a paragraph has its text's
         return {"record": unit.id}
     return {"has": " ".join(landmarks(unit.dewey, catalogue))}
 

@@ -49,7 +49,6 @@ FOR_PEOPLE = {
 FOR_PROGRAMS = {
     "/health": replies.health,
     "/robots.txt": robots,
-    "/sitemap.xml": sitemap,
     "/logo": replies.logo,
     "/pdf": pdf,
     "/api/search": replies.search,
@@ -189,19 +188,22 @@ def _image_route(manager: CatalogueManager) -> Route:
 
 
 def _download_routes(manager: CatalogueManager) -> list[Route]:
-    """Returns the routes of downloads, which have two threads so that they starve no search.
+    """Returns the routes of downloads and the sitemap, whose two threads starve no search.
 
     One thread searches and reads the first rows. On the other, the downloads take turns to read the
     rest. Reading holds the GIL, so more threads would only take time from the searches.
     """
     searching, writing = ThreadPoolExecutor(1), ThreadPoolExecutor(1)
 
-    async def respond(name: str, request: Request) -> Response:
-        run, endpoint = asyncio.get_running_loop().run_in_executor, partial(download, writing, name)
+    endpoints = {name: partial(download, writing, name) for name in FILES}
+
+    async def respond(endpoint: Callable[..., Response], request: Request) -> Response:
+        run = asyncio.get_running_loop().run_in_executor
         begun = run(searching, _answer, manager, endpoint, False, request)
         return await while_connected(request.receive, begun) or Response(status_code=503)
 
-    return [Route(f"/{name}", partial(respond, name)) for name in FILES]
+    routes = [Route(f"/{name}", partial(respond, one)) for name, one in endpoints.items()]
+    return [*routes, Route("/sitemap.xml", partial(respond, sitemap))]
 
 
 def assemble(

@@ -13,7 +13,7 @@ from starlette.responses import RedirectResponse, Response
 from ...constants import WRITTEN
 from ..collection.addresses import address, root_of
 from ..collection.catalogue import Catalogue, steps_of
-from ..collection.entries import NAME_DIGITS, digest
+from ..collection.entries import NAME_DIGITS, by_name, digest
 from ..collection.issues import Issue, Page, issues_of
 from ..collection.landmarks import landmarks
 from ..images.figures import Canvas, canvas_of
@@ -40,10 +40,11 @@ class Picture(NamedTuple):
 
 
 def all_manifests(catalogue: Catalogue) -> Iterator[Manifest]:
-    """Yields a manifest for each issue that has pages, by title and then by date."""
+    """Yields a manifest for each issue that has pages, in the natural order of their files."""
     issues = issues_of(catalogue)
     scanned = (issue for run in issues.runs for issue in run if issue.volume)
-    return (Manifest(issues.key_of(issue), issue.documents, issue) for issue in scanned)
+    ordered = sorted(scanned, key=lambda issue: by_name(catalogue.entries)(issue.documents[0]))
+    return (Manifest(issues.key_of(issue), issue.documents, issue) for issue in ordered)
 
 
 def requested_manifest(request: Request, catalogue: Catalogue) -> Manifest:

@@ -167,11 +167,11 @@ def test_a_probability_looks_like_nothing_else(site_of):
 def test_the_explanation_says_what_was_asked(site_of):
     client = site_of({"1.alto": strings("keeper:0.5 lamp:0.5")})
     for typed, said in [
-        ("keeper lamp", "holds every keyword with 25%"),
-        ("keeper zzz", "has some of your words with 50%"),
+        ("keeper lamp", "holds every keyword. If it is there, that is so with 25%"),
+        ("keeper zzz", "has some of your words. If it is there, that is so with 50%"),
     ]:
         page = follow(client, screen(client, "/", q=typed, misreads=0), "//a[.='Why?']")
-        assert f"It is certainly there, and it {said}." in texts(page, "//main/p")
+        assert f"It is certainly there. It is a hit if it {said}." in texts(page, "//main/p")
 
 
 def test_a_restriction_is_shown_and_a_new_search_drops_it(site_of):
@@ -201,7 +201,7 @@ def test_messages_are_for_readers(site_of, monkeypatch):
     ]:
         reply = client.get(address)
         assert reply.status_code == 404 and "nothing at this address" in reply.text
-        assert f'href="{style}/style.css"' in reply.text
+        assert f'href="{style}/style.css?v=' in reply.text
     assert client.get("/api/nothing").json()["error"]
     monkeypatch.setattr(Index, "ask", Mock(side_effect=SearchTimeoutError("raise the limit")))
     reply = client.get("/?q=tide")

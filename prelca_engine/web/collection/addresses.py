@@ -95,9 +95,6 @@ def _document(catalogue: Catalogue, name: str, key: str) -> int | None:
 
 def _record(catalogue: Catalogue, number: int, id: str) -> Node | None:
     """Returns the element with this id in the document `number`, or None if none is found."""
-    if number in catalogue.volume_of:
-        named = (one["dewey"] for one in catalogue.articles_of(number) if one["id"] == id)
-        return catalogue.index.node(next(named, ""))
     if not any(map(str.isalnum, id)):
         return None
     words = '"' + "".join(letter if letter not in QUOTES else " " for letter in id) + '"'

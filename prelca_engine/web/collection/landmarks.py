@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from ... import Node, QueryError
 from .catalogue import Catalogue, number_of, page_code
-from .structure import lineage
+from .structure import lineage, record_around
 
 LANDMARKS, LONGEST = 5, 16  # how many words a node is known by, and the most letters of one
 NEAR, FAR = 150, 600  # among so many nodes landmarks are chosen, and among so many looked for
@@ -20,10 +20,7 @@ def unit_of(node: Node, catalogue: Catalogue) -> Node:
     """Returns the page, article, record or passage that a node is in, or else its element."""
     if number_of(node.dewey) in catalogue.volume_of:
         return catalogue.index.node(page_code(node.dewey)) or node
-    elements = (one for one in reversed(lineage(node)) if one.kind == "element")
-    if node.is_prose and node.kind == "element":
-        return node
-    return node.record or next(elements, node)
+    return node if node.is_prose and node.kind == "element" else record_around(node)
 
 
 def _first_words(catalogue: Catalogue) -> Callable[[str, int], list[str]]:

@@ -41,6 +41,12 @@ def lineage(node: Node) -> list[Node]:
     return nodes[::-1]
 
 
+def record_around(node: Node) -> Node:
+    """Returns the record that a node is in, or else the node's nearest element."""
+    elements = (one for one in reversed(lineage(node)) if one.kind == "element")
+    return node.record or next(elements, node)
+
+
 def is_under(dewey: str, ancestor: str) -> bool:
     """Says whether a Dewey code is that of `ancestor` or of a node below it."""
     return f"{dewey}.".startswith(f"{ancestor}.")

@@ -12,7 +12,14 @@ from ..collection.addresses import address, requested_place, root_of
 from ..collection.catalogue import Catalogue, number_of, steps_of
 from ..collection.landmarks import unit_of
 from ..collection.profile import profile
-from ..collection.structure import first_children, has_own_text, lineage, marked_text, plain_text
+from ..collection.structure import (
+    first_children,
+    has_own_text,
+    lineage,
+    marked_text,
+    plain_text,
+    record_around,
+)
 from ..images.figures import canvas_of_record, figure
 from ..parameters import whole_number
 from .parts import headings
@@ -120,7 +127,7 @@ def read(request: Request, catalogue: Catalogue) -> Response:
             hits = hits_to_visit(question, found, [number])
             return RedirectResponse(link(_onward(shown, step, found, hits, catalogue)), 303)
     else:
-        shown = headings.record_around(node)
+        shown = record_around(node)
         around = {"kind": "record", "heading": headings.of_record(shown, catalogue)}
         cited = address(catalogue, shown.dewey, shown.id)
     writer = (

@@ -18,6 +18,7 @@ from ...collection.structure import (
     is_broken,
     likeliest_children,
     marked_text,
+    record_around,
     without_marks,
 )
 from ...images.figures import canvas_of, canvas_of_record, figure, strip
@@ -169,7 +170,7 @@ def card(
             kind, heading = "passage", headings.of_prose(node, catalogue, label_around(node))
             excerpt = _of_passage(excerpt, node, found)
         else:
-            record = headings.record_around(node)
+            record = record_around(node)
             kind, heading = "record", headings.of_record(record, catalogue, found)
             if whole := canvas_of_record(record.dewey, catalogue, request.app.state.scans):
                 cut_out = figure([whole], [], CUT_OUT_PIXELS // 2)

@@ -202,9 +202,3 @@ def of_record(record: Node, catalogue: Catalogue, found: Results | None = None) 
         if source and (value := values(name))
     ]
     return Heading(title, people, source, without_marks(date[0]), ", ".join(place))
-
-
-def record_around(node: Node) -> Node:
-    """Returns the record that a node is in, or else the node's nearest element."""
-    elements = (one for one in reversed(lineage(node)) if one.kind == "element")
-    return node.record or next(elements, node)
